@@ -1,0 +1,162 @@
+#include "device_share.hpp"
+
+#include "vk/device_choice.hpp"
+#include "vk/route.hpp"
+
+GST_DEBUG_CATEGORY_EXTERN(gst_vkdmabuf_debug);
+#define GST_CAT_DEFAULT gst_vkdmabuf_debug
+
+namespace vkdmabuf {
+namespace {
+
+bool app_makes_devices(GstVulkanInstance* instance) {
+  const guint signal = g_signal_lookup("create-device", GST_TYPE_VULKAN_INSTANCE);
+  return g_signal_has_handler_pending(instance, signal, 0, FALSE) == TRUE;
+}
+
+Status check_wish(const GstVulkanDevice* device, const std::string& wish) {
+  if (wish.empty()) return {};
+  const auto index = choose_device(list_devices(device->instance), wish);
+  if (!index) return index.failure();
+  if (*index == device->physical_device->device_index) return {};
+  return fail(Fault::Unsupported, "device=\"{}\" was asked for, but a neighbour has opened {}", wish,
+              std::string(device->physical_device->properties.deviceName));
+}
+
+void log_device(GstElement* element, const Capabilities& caps) {
+  GST_INFO_OBJECT(element, "using %s", caps.device_name.c_str());
+  if (!caps.why_no_images.empty()) GST_WARNING_OBJECT(element, "no dmabuf images: %s", caps.why_no_images.c_str());
+  if (!caps.why_no_buffers.empty()) GST_WARNING_OBJECT(element, "no dmabuf buffers: %s", caps.why_no_buffers.c_str());
+  if (gst_debug_category_get_threshold(GST_CAT_DEFAULT) < GST_LEVEL_DEBUG) return;
+  for (const Format& format : formats()) {
+    for (const uint64_t modifier : known_modifiers(caps, format)) {
+      const DrmFormat pair{&format, modifier};
+      Refusals refusals;
+      const Output output{format.gst_name.empty() ? find_format("RGBA") : &format, true, true};
+      const auto way = best_way(plan_upload(caps, nominal_layout(pair, {2, 2}), true, output), refusals);
+      GST_DEBUG_OBJECT(element, "%s",
+                       text("{}: {} ({})", pair.name(), way ? name_of(way->route) : "no route",
+                            refusals.summary()).c_str());
+    }
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<const SharedDevice> DeviceShare::current() const {
+  const std::scoped_lock lock(mutex_);
+  return shared_;
+}
+
+void DeviceShare::release() {
+  std::shared_ptr<const SharedDevice> released;
+  const std::scoped_lock lock(mutex_);
+  released.swap(shared_);
+}
+
+void DeviceShare::set_context(GstContext* context) {
+  GstVulkanInstance* instance = nullptr;
+  if (!gst_context_has_context_type(context, GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR) ||
+      !gst_context_get_vulkan_instance(context, &instance)) {
+    return;
+  }
+  const std::scoped_lock lock(mutex_);
+  instance_.reset(instance);
+}
+
+Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance() {
+  const auto known = [this] {
+    const std::scoped_lock lock(mutex_);
+    return ref_object(instance_.get());
+  };
+  // Whoever answers does so through set_context().
+  if (!known()) gst_vulkan_global_context_query(element_, GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR);
+  if (auto instance = known()) {
+    if (!gst_vulkan_instance_open(instance.get(), nullptr)) {
+      return fail(Fault::Resource, "the application's Vulkan instance does not open");
+    }
+    return instance;
+  }
+  auto instance = open_instance();
+  if (!instance) return instance;
+  ContextPtr context(gst_context_new(GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR, TRUE));
+  gst_context_set_vulkan_instance(context.get(), instance->get());
+  gst_element_set_context(element_, context.get());
+  gst_element_post_message(element_, gst_message_new_have_context(GST_OBJECT(element_), context.release()));
+  return instance;
+}
+
+Result<ObjectPtr<GstVulkanDevice>> DeviceShare::find_device(const std::string& wish) {
+  GstVulkanDevice* found = nullptr;
+  if (gst_vulkan_device_run_context_query(element_, &found)) {
+    ObjectPtr<GstVulkanDevice> device(found);
+    if (auto wished = check_wish(found, wish); !wished) return wished.failure();
+    return device;
+  }
+  const auto instance = find_instance();
+  if (!instance) return instance.failure();
+  if (!wish.empty() || !app_makes_devices(instance->get())) return open_device(instance->get(), wish);
+  ObjectPtr<GstVulkanDevice> device(gst_vulkan_instance_create_device(instance->get(), nullptr));
+  if (!device) return fail(Fault::Resource, "the application's Vulkan device does not open");
+  return device;
+}
+
+Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::string& wish) {
+  auto device = find_device(wish);
+  if (!device) return device.failure();
+  SharedDevice shared{std::move(*device)};
+
+  // The lock that guards submission lives in the GstVulkanQueue, so all must share the one object.
+  GstVulkanQueue* found = nullptr;
+  gst_vulkan_queue_run_context_query(element_, &found);
+  shared.gst_queue.reset(found);
+  if (found == nullptr || found->device != shared.device.get() || !is_usable(found)) {
+    auto selected = select_queue(shared.device.get());
+    if (!selected) return selected.failure();
+    shared.gst_queue = std::move(*selected);
+  }
+  auto queue = queue_for(shared.gst_queue.get());
+  if (!queue) return queue.failure();
+  shared.queue = std::move(*queue);
+  log_device(element_, shared.queue->caps());
+  return std::make_shared<const SharedDevice>(std::move(shared));
+}
+
+Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::string& wish, bool may_wait) {
+  std::unique_lock lock(mutex_);
+  const auto idle = [this] { return searcher_ == std::thread::id(); };
+  if (may_wait && searcher_ != std::this_thread::get_id()) search_ended_.wait(lock, idle);
+  if (shared_) return shared_;
+  // Two of our elements ask each other. The one that is asked back has no answer yet.
+  if (!idle()) return fail(Fault::Interrupted, "the search for a device is under way");
+
+  searcher_ = std::this_thread::get_id();
+  lock.unlock();
+  auto found = find_all(wish);
+  lock.lock();
+  searcher_ = {};
+  if (found) shared_ = *found;
+  search_ended_.notify_all();
+  return found;
+}
+
+Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::string& wish) {
+  return acquire(wish, true);
+}
+
+bool DeviceShare::answer(GstQuery* query, const std::string& wish) {
+  const gchar* name = nullptr;
+  gst_query_parse_context_type(query, &name);
+  const std::string_view type = name;
+  if (type != GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR && type != GST_VULKAN_DEVICE_CONTEXT_TYPE_STR &&
+      type != GST_VULKAN_QUEUE_CONTEXT_TYPE_STR) {
+    return false;
+  }
+  const auto shared = acquire(wish, false);
+  if (!shared) return false;
+  GstVulkanDevice* device = (*shared)->device.get();
+  return gst_vulkan_handle_context_query(element_, query, nullptr, device->instance, device) ||
+         gst_vulkan_queue_handle_context_query(element_, query, (*shared)->gst_queue.get());
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,123 @@
+/**
+ * SECTION:element-vkdmabufdownload
+ * @title: vkdmabufdownload
+ *
+ * Hands Vulkan frames to encoders and displays as dmabufs, in the modifier that the driver chooses.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 videotestsrc ! vulkanupload ! vulkancolorconvert ! vkdmabufdownload ! waylandsink
+ * ]|
+ */
+#include "download_stream.hpp"
+#include "element.hpp"
+#include "export_buffer_pool.hpp"
+#include "janitor.hpp"
+#include "negotiation.hpp"
+#include "neighbours.hpp"
+#include "offered_pool.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+GST_DEBUG_CATEGORY_STATIC(download_debug);
+
+class DownloadElement final : public Element {
+ public:
+  explicit DownloadElement(GstBaseTransform* transform) : Element(transform, download_debug) {}
+
+ private:
+  [[nodiscard]] bool uploads() const override { return false; }
+
+  void begin() override {
+    stream_ = std::make_unique<DownloadStream>(device_->queue, statistics_);
+    janitor_ = std::make_unique<Janitor>([stream = stream_.get()] { stream->trim_cache(); });
+  }
+
+  void stop() override {
+    janitor_.reset();
+    if (stream_) static_cast<void>(stream_->drain(Interrupt{false}));
+    stream_.reset();
+    pool_.reset();
+    device_.reset();
+  }
+
+  Status drain() override { return stream_ ? stream_->drain(*interrupt_) : Status(); }
+
+  std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) override {
+    const Copy allow = allow_copy;
+    return cached_map({.allow = allow}, [&] { return CapsMap::for_download(caps, allow); });
+  }
+
+  std::string refusal_of(const Capabilities& /*caps*/, const VideoCaps& /*input*/) override {
+    return text("the driver cannot export it with allow-copy={}", name_of(allow_copy));
+  }
+
+  [[nodiscard]] CapsPtr consumer_caps() const {
+    return CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
+  }
+
+  Result<CapsPtr> choose_output(const VideoCaps& input, const GstCaps* candidates) override {
+    const ExportWishes wishes{allow_copy, names_modifiers(consumer_caps().get()), query_origin(transform_->sinkpad)};
+    return choose_memory_caps(device_->queue->device(), input, wishes, candidates);
+  }
+
+  Status decide_allocation(GstQuery* query) override {
+    pool_.take_from(query);
+    Consumer consumer{
+        .reads_video_meta = gst_query_find_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
+        .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get()),
+        .ignores_fences = may_reach_v4l2(transform_->srcpad)};
+    if (allow_copy != Copy::None) consumer.pool = pool_.activate(consumer.reads_video_meta);
+    const Status configured = stream_->configure(input_, output_, consumer, allow_copy);
+    if (!stream_->uses_consumer_pool()) pool_.reset();
+    return configured;
+  }
+
+  void propose_allocation(GstQuery* query) override {
+    gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+    gboolean wants_pool = FALSE;
+    gst_query_parse_allocation(query, nullptr, &wants_pool);
+    auto surfaces = stream_->direct_pool();
+    if (!wants_pool || !surfaces) return;
+    const auto pool = new_export_buffer_pool(device_->device.get(), std::move(surfaces), interrupt_, element());
+    gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(input_.info.size), 0, 0);
+  }
+
+  Result<BufferPtr> process(GstBuffer* buffer) override {
+    const auto frame = read_images(device_->queue->device(), buffer, input_);
+    if (!frame) {
+      return frame.failure().within(text("Cannot export {}", nominal_layout(output_.pair, output_.extent).describe()));
+    }
+    auto done = stream_->download(*frame, input_.colour_of(buffer), *interrupt_);
+    if (!done) return done.failure();
+    note_route(done->route, true);
+    return std::move(done->buffer);
+  }
+
+  std::unique_ptr<DownloadStream> stream_;
+  std::unique_ptr<Janitor> janitor_;
+  OfferedPool pool_;
+};
+
+using GstVkDmabufDownload = GstVkDmabufElement;
+using GstVkDmabufDownloadClass = GstVkDmabufElementClass;
+
+}  // namespace
+
+// NOLINTNEXTLINE: GLib's macro.
+G_DEFINE_TYPE(GstVkDmabufDownload, gst_vkdmabuf_download, gst_vkdmabuf_element_get_type())
+
+static void gst_vkdmabuf_download_class_init(GstVkDmabufDownloadClass* klass) {
+  GST_DEBUG_CATEGORY_INIT(download_debug, "vkdmabufdownload", 0,
+                          "Vulkan image to dmabuf: at INFO, each route and why no cheaper one");
+  gst_element_class_set_static_metadata(
+      GST_ELEMENT_CLASS(klass), "Vulkan dmabuf downloader", "Filter/Converter/Video/Hardware",
+      "Exports Vulkan images as dmabufs, in the modifier that the driver chooses",
+      "The gst-vkdmabuf contributors");
+  add_pad_templates(klass, image_template_caps(), memory_template_caps(false));
+}
+
+static void gst_vkdmabuf_download_init(GstVkDmabufDownload* self) { self->impl = new DownloadElement(&self->parent); }
+
+}  // namespace vkdmabuf

@@ -1,0 +1,184 @@
+#include "element.hpp"
+
+#include "negotiation.hpp"
+#include "reporting.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+std::string to_string(const GstCaps* caps) { return StringPtr(gst_caps_to_string(caps)).get(); }
+
+}  // namespace
+
+GstFlowReturn post_failure(GstElement* element, const Failure& failure) {
+  const char* reason = failure.reason.c_str();
+  switch (failure.fault) {
+    case Fault::Interrupted:
+      return GST_FLOW_FLUSHING;
+    case Fault::BadInput:
+    case Fault::Unsupported:
+      GST_ELEMENT_ERROR(element, STREAM, FORMAT, ("%s.", reason), (nullptr));
+      break;
+    case Fault::Timeout:
+      GST_ELEMENT_ERROR(element, RESOURCE, BUSY, ("%s.", reason), (nullptr));
+      break;
+    case Fault::Resource:
+    case Fault::DeviceLost:
+      GST_ELEMENT_ERROR(element, RESOURCE, FAILED, ("%s.", reason), (nullptr));
+      break;
+  }
+  return GST_FLOW_ERROR;
+}
+
+Element::Element(GstBaseTransform* transform, GstDebugCategory* category)
+    : transform_(transform), category_(category), share_(GST_ELEMENT(transform)) {}
+
+void Element::set_device_wish(std::string wish) {
+  const std::scoped_lock lock(mutex_);
+  device_wish_ = std::move(wish);
+}
+
+std::string Element::device_wish() const {
+  const std::scoped_lock lock(mutex_);
+  return device_wish_;
+}
+
+StructurePtr Element::stats() const {
+  const std::scoped_lock lock(mutex_);
+  return to_structure(statistics_->report(), device_name_);
+}
+
+bool Element::open() {
+  const auto shared = share_.acquire(device_wish());
+  std::string problem = shared ? "" : shared.failure().reason;
+  if (shared) {
+    const Capabilities& caps = (*shared)->queue->caps();
+    const bool no_images = !caps.why_no_images.empty();
+    if (no_images && (allow_copy == Copy::None || (allow_copy == Copy::Gpu && !caps.why_no_buffers.empty()))) {
+      problem = text("allow-copy={} needs dmabufs, but {}", name_of(allow_copy), caps.why_no_images);
+    }
+    const std::scoped_lock lock(mutex_);
+    device_name_ = caps.device_name;
+  }
+  if (problem.empty()) return true;
+  GST_ELEMENT_ERROR(element(), RESOURCE, NOT_FOUND, ("No usable Vulkan device: %s.", problem.c_str()), (nullptr));
+  close();
+  return false;
+}
+
+void Element::close() {
+  share_.release();
+  const std::scoped_lock lock(mutex_);
+  map_.reset();
+}
+
+std::shared_ptr<const CapsMap> Element::cached_map(const Output& settings, const std::function<CapsMap()>& make) {
+  const std::scoped_lock lock(mutex_);
+  if (!map_ || map_settings_ != settings) {
+    map_ = std::make_shared<const CapsMap>(make());
+    map_settings_ = settings;
+  }
+  return map_;
+}
+
+bool Element::start() {
+  if (!open()) return false;
+  device_ = share_.current();
+  statistics_->reset();
+  noted_route_.reset();
+  warned_of_cpu_ = false;
+  set_flushing(false);
+  begin();
+  return true;
+}
+
+std::shared_ptr<const SharedDevice> Element::device_for_queries() {
+  if (auto shared = share_.current()) return shared;
+  // In NULL the pipeline is still being linked, and a neighbour's device may be yet to come.
+  GST_OBJECT_LOCK(transform_);
+  const bool in_null = GST_STATE(transform_) == GST_STATE_NULL;
+  GST_OBJECT_UNLOCK(transform_);
+  if (in_null) return nullptr;
+  const auto shared = share_.acquire(device_wish());
+  return shared ? *shared : nullptr;
+}
+
+CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) {
+  const auto shared = device_for_queries();
+  if (!shared) {
+    return CapsPtr(gst_pad_get_pad_template_caps(direction == GST_PAD_SINK ? transform_->srcpad
+                                                                           : transform_->sinkpad));
+  }
+  const auto map = caps_map(shared->queue->caps());
+  CapsPtr sized(gst_caps_ref(const_cast<GstCaps*>(caps)));
+  adjust_size(direction, sized);
+  return (direction == GST_PAD_SINK) == uploads() ? map->to_image_caps(sized.get())
+                                                  : map->to_memory_caps(sized.get());
+}
+
+CapsPtr Element::query_caps(GstPadDirection direction) {
+  const bool on_sink = direction == GST_PAD_SINK;
+  const GstPadDirection opposite = on_sink ? GST_PAD_SRC : GST_PAD_SINK;
+  const CapsPtr beyond(gst_pad_peer_query_caps(on_sink ? transform_->srcpad : transform_->sinkpad, nullptr));
+  CapsPtr caps = transform_caps(opposite, beyond.get());
+  if (!on_sink || !gst_caps_is_empty(caps.get())) return caps;
+  // With no answer upstream could only say "not negotiated". If its caps come, we can say why.
+  return transform_caps(opposite, CapsPtr(gst_caps_new_any()).get());
+}
+
+Status Element::check_input(const GstCaps* caps) {
+  const auto parsed = parse_caps(caps);
+  if (!parsed) return parsed.failure().within("Cannot take these caps");
+  const auto shared = device_for_queries();
+  const CapsPtr sink_template(gst_pad_get_pad_template_caps(transform_->sinkpad));
+  if (!gst_caps_can_intersect(caps, sink_template.get())) {
+    return fail(Fault::Unsupported, "Cannot take {}", to_string(caps));
+  }
+  if (!shared || !gst_caps_is_empty(transform_caps(GST_PAD_SINK, caps).get())) return {};
+  return fail(Fault::Unsupported, "Cannot take {}: {}", nominal_layout(parsed->pair, parsed->extent).describe(),
+              refusal_of(shared->queue->caps(), *parsed));
+}
+
+Failure Element::explain_no_output(const GstCaps* caps) {
+  if (auto taken = check_input(caps); !taken) return taken.failure();
+  const VideoCaps input = *parse_caps(caps);
+  const std::string context = text("Cannot negotiate {}", nominal_layout(input.pair, input.extent).describe());
+  const CapsPtr ours = transform_caps(GST_PAD_SINK, caps);
+  const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
+  const CapsPtr both(gst_caps_intersect_full(ours.get(), theirs.get(), GST_CAPS_INTERSECT_FIRST));
+  if (!gst_caps_is_empty(both.get())) {
+    const auto chosen = choose_output(input, both.get());
+    if (!chosen) return chosen.failure().within(context);
+    return fail(Fault::Unsupported, "{}: downstream refuses {}", context, to_string(chosen->get()));
+  }
+  return fail(Fault::Unsupported, "{}: with allow-copy={} this device can give {}, but downstream takes {}",
+              context, name_of(allow_copy), list_formats(ours.get()), to_string(theirs.get()));
+}
+
+bool Element::set_caps(const GstCaps* input, const GstCaps* output) {
+  const auto parsed_input = parse_caps(input);
+  const auto parsed_output = parse_caps(output);
+  if (!parsed_input || !parsed_output) return false;
+  const std::scoped_lock lock(mutex_);
+  input_ = *parsed_input;
+  output_ = *parsed_output;
+  noted_route_.reset();
+  return true;
+}
+
+void Element::note_route(Route route, bool expected_dmabufs) {
+  const bool warns = route == Route::Cpu && expected_dmabufs && !std::exchange(warned_of_cpu_, true);
+  if (noted_route_ == route && !warns) return;
+  noted_route_ = route;
+  const std::string reason = statistics_->report().reason;
+  const std::string line = text("{} to {}: route {}, copy {}{}{}", nominal_layout(input_.pair, input_.extent).describe(),
+                                uploads() ? std::string(output_.format().gst_name) : output_.pair.name(), name_of(route),
+                                name_of(cost_of(route)), reason.empty() ? "" : ". Refused: ", reason);
+  GST_CAT_INFO_OBJECT(category_, transform_, "%s", line.c_str());
+  if (warns) {
+    GST_ELEMENT_WARNING(element(), STREAM, FORMAT,
+                        ("Frames are copied through system memory. %s.", reason.c_str()), (nullptr));
+  }
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,273 @@
+// GstVkDmabufElement: the GObject shell around an Element.
+#include "element.hpp"
+
+namespace vkdmabuf {
+
+// NOLINTNEXTLINE: GLib's macro.
+G_DEFINE_ABSTRACT_TYPE(GstVkDmabufElement, gst_vkdmabuf_element, GST_TYPE_BASE_TRANSFORM)
+
+namespace {
+
+enum Property : uint8_t { kAllowCopy = 1, kDevice, kStats };
+
+GstBaseTransformClass* base_class() { return GST_BASE_TRANSFORM_CLASS(gst_vkdmabuf_element_parent_class); }
+
+GType copy_type() {
+  static constexpr std::array<GEnumValue, 4> kValues{{
+      {static_cast<int>(Copy::None), "No copy: the dmabuf is the image", "none"},
+      {static_cast<int>(Copy::Gpu), "At most one GPU pass", "gpu"},
+      {static_cast<int>(Copy::Cpu), "Through system memory if nothing else works", "cpu"},
+      {},
+  }};
+  static const GType type = g_enum_register_static("GstVkDmabufAllowCopy", kValues.data());
+  return type;
+}
+
+void set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) noexcept {
+  if (id == kAllowCopy) {
+    impl_of(object).allow_copy = static_cast<Copy>(g_value_get_enum(value));
+  } else if (id == kDevice) {
+    const char* wish = g_value_get_string(value);
+    impl_of(object).set_device_wish(wish != nullptr ? wish : "");
+  } else {
+    G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+  }
+}
+
+void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) noexcept {
+  if (id == kAllowCopy) {
+    g_value_set_enum(value, static_cast<int>(impl_of(object).allow_copy.load()));
+  } else if (id == kDevice) {
+    const std::string wish = impl_of(object).device_wish();
+    g_value_set_string(value, wish.empty() ? nullptr : wish.c_str());
+  } else if (id == kStats) {
+    g_value_take_boxed(value, impl_of(object).stats().release());
+  } else {
+    G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+  }
+}
+
+void finalize(GObject* object) noexcept {
+  delete &impl_of(object);
+  G_OBJECT_CLASS(base_class())->finalize(object);
+}
+
+void set_context(GstElement* element, GstContext* context) noexcept {
+  impl_of(element).share().set_context(context);
+  GST_ELEMENT_CLASS(base_class())->set_context(element, context);
+}
+
+GstStateChangeReturn change_state(GstElement* element, GstStateChange transition) noexcept {
+  const GstBaseTransform* transform = GST_BASE_TRANSFORM(element);
+  // An element that is not linked yet cannot know its neighbours' device, and looks later.
+  const bool linked = gst_pad_is_linked(transform->sinkpad) || gst_pad_is_linked(transform->srcpad);
+  if (transition == GST_STATE_CHANGE_NULL_TO_READY && linked && !impl_of(element).open()) {
+    return GST_STATE_CHANGE_FAILURE;
+  }
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) impl_of(element).set_flushing(true);
+  const GstStateChangeReturn result = GST_ELEMENT_CLASS(base_class())->change_state(element, transition);
+  if (transition == GST_STATE_CHANGE_READY_TO_NULL) impl_of(element).close();
+  return result;
+}
+
+GstCaps* filtered(CapsPtr caps, GstCaps* filter) {
+  if (filter == nullptr) return caps.release();
+  // Our order, cheapest first, counts for more than the asker's.
+  return gst_caps_intersect_full(caps.get(), filter, GST_CAPS_INTERSECT_FIRST);
+}
+
+GstCaps* transform_caps(GstBaseTransform* transform, GstPadDirection direction, GstCaps* caps,
+                        GstCaps* filter) noexcept {
+  return filtered(impl_of(transform).transform_caps(direction, caps), filter);
+}
+
+GstCaps* fixate_caps(GstBaseTransform* transform, GstPadDirection /*direction*/, GstCaps* caps,
+                     GstCaps* others) noexcept {
+  const CapsPtr candidates(others);
+  const auto input = parse_caps(caps);
+  auto chosen = input ? impl_of(transform).choose_output(*input, candidates.get()) : input.failure();
+  return chosen ? chosen->release() : gst_caps_new_empty();
+}
+
+gboolean accept_caps(GstBaseTransform* transform, GstPadDirection direction, GstCaps* caps) noexcept {
+  if (direction == GST_PAD_SRC) return base_class()->accept_caps(transform, direction, caps);
+  const Status taken = impl_of(transform).check_input(caps);
+  // A queue or capsfilter upstream stops these caps, and then nothing else would tell why.
+  if (!taken && gst_caps_is_fixed(caps) && gst_video_is_dma_drm_caps(caps)) {
+    GST_ELEMENT_WARNING(transform, STREAM, FORMAT, ("%s.", taken.failure().reason.c_str()), (nullptr));
+  }
+  return taken ? TRUE : FALSE;
+}
+
+/// Runs before the pad asks accept_caps(), whose refusal would be a bare "not negotiated".
+GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer element) noexcept {
+  GstEvent* event = GST_PAD_PROBE_INFO_EVENT(info);
+  if (GST_EVENT_TYPE(event) != GST_EVENT_CAPS) return GST_PAD_PROBE_OK;
+  GstCaps* caps = nullptr;
+  gst_event_parse_caps(event, &caps);
+  const Status taken = impl_of(element).check_input(caps);
+  if (taken) return GST_PAD_PROBE_OK;
+  post_failure(GST_ELEMENT(element), taken.failure());
+  gst_event_unref(event);
+  GST_PAD_PROBE_INFO_FLOW_RETURN(info) = GST_FLOW_NOT_NEGOTIATED;
+  return GST_PAD_PROBE_HANDLED;
+}
+
+gboolean decide_allocation(GstBaseTransform* transform, GstQuery* query) noexcept {
+  const Status decided = impl_of(transform).decide_allocation(query);
+  if (!decided) post_failure(GST_ELEMENT(transform), decided.failure());
+  return decided ? TRUE : FALSE;
+}
+
+gboolean propose_allocation(GstBaseTransform* transform, GstQuery* decided, GstQuery* query) noexcept {
+  impl_of(transform).propose_allocation(query);
+  if (decided != nullptr &&
+      gst_query_find_allocation_meta(decided, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr)) {
+    gst_query_add_allocation_meta(query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr);
+  }
+  return TRUE;
+}
+
+gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery* query) noexcept {
+  Element& impl = impl_of(transform);
+  switch (GST_QUERY_TYPE(query)) {
+    case GST_QUERY_CONTEXT:
+      if (impl.share().answer(query, impl.device_wish())) return TRUE;
+      break;
+    case GST_QUERY_CAPS: {
+      GstCaps* filter = nullptr;
+      gst_query_parse_caps(query, &filter);
+      gst_query_set_caps_result(query, CapsPtr(filtered(impl.query_caps(direction), filter)).get());
+      return TRUE;
+    }
+    case GST_QUERY_DRAIN:
+      if (direction != GST_PAD_SINK) break;
+      // Downstream lets go first, and what it held then comes back through us.
+      base_class()->query(transform, direction, query);
+      return impl.drain() ? TRUE : FALSE;
+    case GST_QUERY_CUSTOM:
+      if (direction == GST_PAD_SRC && impl.answer_custom_query(query)) return TRUE;
+      break;
+    default:
+      break;
+  }
+  return base_class()->query(transform, direction, query);
+}
+
+void explain_failed_negotiation(GstBaseTransform* transform, const GstCaps* caps) {
+  if (caps == nullptr || GST_PAD_IS_FLUSHING(transform->srcpad)) return;
+  post_failure(GST_ELEMENT(transform), impl_of(transform).explain_no_output(caps));
+}
+
+gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
+  const GstEventType type = GST_EVENT_TYPE(event);
+  if (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP) {
+    impl_of(transform).set_flushing(type == GST_EVENT_FLUSH_START);
+  }
+  if (type != GST_EVENT_CAPS) return base_class()->sink_event(transform, event);
+  GstCaps* raw = nullptr;
+  gst_event_parse_caps(event, &raw);
+  const CapsPtr caps(gst_caps_ref(raw));
+  impl_of(transform).forget_input();
+  const gboolean negotiated = base_class()->sink_event(transform, event);
+  if (!negotiated) explain_failed_negotiation(transform, caps.get());
+  return negotiated;
+}
+
+GstFlowReturn submit_input_buffer(GstBaseTransform* transform, gboolean discont, GstBuffer* buffer) noexcept {
+  impl_of(transform).preview(buffer);
+  const GstFlowReturn flow = base_class()->submit_input_buffer(transform, discont, buffer);
+  if (flow == GST_FLOW_NOT_NEGOTIATED) {
+    explain_failed_negotiation(transform, CapsPtr(gst_pad_get_current_caps(transform->sinkpad)).get());
+  }
+  return flow;
+}
+
+GstFlowReturn generate_output(GstBaseTransform* transform, GstBuffer** output) noexcept {
+  *output = nullptr;
+  const BufferPtr input(std::exchange(transform->queued_buf, nullptr));
+  if (!input) return GST_FLOW_OK;
+  auto made = impl_of(transform).process(input.get());
+  if (!made) return post_failure(GST_ELEMENT(transform), made.failure());
+  base_class()->copy_metadata(transform, input.get(), made->get());
+  *output = made->release();
+  return GST_FLOW_OK;
+}
+
+/// The base class has dropped the metas that are tied to memory.
+gboolean transform_meta(GstBaseTransform* /*transform*/, GstBuffer* /*output*/, GstMeta* meta,
+                        GstBuffer* /*input*/) noexcept {
+  const GType api = meta->info->api;
+  return api != GST_VIDEO_META_API_TYPE && api != GST_VIDEO_CROP_META_API_TYPE ? TRUE : FALSE;
+}
+
+void install_properties(GObjectClass* klass) {
+  klass->set_property = set_property;
+  klass->get_property = get_property;
+  g_object_class_install_property(
+      klass, kAllowCopy,
+      g_param_spec_enum("allow-copy", "Allow copy",
+                        "The costliest route allowed. A frame that needs more is an error that says why",
+                        copy_type(), static_cast<int>(Copy::Cpu), kSettableInReady));
+  g_object_class_install_property(
+      klass, kDevice,
+      g_param_spec_string("device", "Device",
+                          "The Vulkan device: an index, part of its name or a DRM node. Unset: a "
+                          "neighbour's device, else the best one that can import dmabufs",
+                          nullptr, static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS)));
+  g_object_class_install_property(
+      klass, kStats,
+      g_param_spec_boxed("stats", "Statistics",
+                         "Frames per route, cache hits and misses, the current route and why each "
+                         "cheaper one was refused",
+                         GST_TYPE_STRUCTURE, static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)));
+}
+
+}  // namespace
+
+static void gst_vkdmabuf_element_class_init(GstVkDmabufElementClass* klass) {
+  G_OBJECT_CLASS(klass)->finalize = finalize;
+  install_properties(G_OBJECT_CLASS(klass));
+  GST_ELEMENT_CLASS(klass)->set_context = set_context;
+  GST_ELEMENT_CLASS(klass)->change_state = change_state;
+
+  GstBaseTransformClass& base = klass->parent_class;
+  base.start = [](GstBaseTransform* self) noexcept -> gboolean { return impl_of(self).start(); };
+  base.stop = [](GstBaseTransform* self) noexcept -> gboolean {
+    impl_of(self).stop();
+    return TRUE;
+  };
+  base.set_caps = [](GstBaseTransform* self, GstCaps* input, GstCaps* output) noexcept -> gboolean {
+    return impl_of(self).set_caps(input, output);
+  };
+  // Never called, as generate_output() does the work. Without it the base class passes through.
+  base.transform = [](GstBaseTransform*, GstBuffer*, GstBuffer*) { return GST_FLOW_NOT_SUPPORTED; };
+  base.transform_caps = transform_caps;
+  base.fixate_caps = fixate_caps;
+  base.accept_caps = accept_caps;
+  base.decide_allocation = decide_allocation;
+  base.propose_allocation = propose_allocation;
+  base.query = query;
+  base.sink_event = sink_event;
+  base.submit_input_buffer = submit_input_buffer;
+  base.generate_output = generate_output;
+  base.transform_meta = transform_meta;
+
+  gst_type_mark_as_plugin_api(gst_vkdmabuf_element_get_type(), {});
+  gst_type_mark_as_plugin_api(copy_type(), {});
+}
+
+static void gst_vkdmabuf_element_init(GstVkDmabufElement* self) {
+  gst_base_transform_set_gap_aware(&self->parent, TRUE);
+  gst_pad_add_probe(self->parent.sinkpad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, check_caps_event, self, nullptr);
+}
+
+void add_pad_templates(gpointer klass, const CapsPtr& sink, const CapsPtr& source) {
+  for (const auto& [name, direction, caps] : {std::tuple("sink", GST_PAD_SINK, sink.get()),
+                                             std::tuple("src", GST_PAD_SRC, source.get())}) {
+    gst_element_class_add_pad_template(GST_ELEMENT_CLASS(klass),
+                                       gst_pad_template_new(name, direction, GST_PAD_ALWAYS, caps));
+  }
+}
+
+}  // namespace vkdmabuf

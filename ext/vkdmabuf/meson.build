@@ -1,0 +1,18 @@
+plugin = shared_module(
+  'gstvkdmabuf',
+  'device_share.cpp',
+  'download.cpp',
+  'element.cpp',
+  'element_type.cpp',
+  'export_buffer_pool.cpp',
+  'neighbours.cpp',
+  'offered_pool.cpp',
+  'plugin.cpp',
+  'upload.cpp',
+  dependencies: core_dep,
+  gnu_symbol_visibility: 'inlineshidden',
+  install: true,
+  install_dir: get_option('libdir') / 'gstreamer-1.0',
+)
+plugin_dir = meson.current_build_dir()
+meson.add_devenv({'GST_PLUGIN_PATH': plugin_dir}, method: 'prepend')

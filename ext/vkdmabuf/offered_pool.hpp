@@ -1,0 +1,34 @@
+// A buffer pool that downstream offered, active for as long as we use it.
+#pragma once
+
+#include "gst_ptr.hpp"
+
+namespace vkdmabuf {
+
+class OfferedPool {
+ public:
+  OfferedPool() = default;
+  OfferedPool(const OfferedPool&) = delete;
+  OfferedPool& operator=(const OfferedPool&) = delete;
+  ~OfferedPool() { reset(); }
+
+  /// Takes the first pool out of an allocation query, and leaves the query with none.
+  void take_from(GstQuery* query);
+  void reset();
+
+  [[nodiscard]] GstBufferPool* get() const { return pool_.get(); }
+  /// How many buffers downstream holds on to.
+  [[nodiscard]] guint held() const { return min_; }
+  /// Configures the pool on the first call. Null if there is none or it refuses.
+  GstBufferPool* activate(bool with_video_meta);
+
+ private:
+  ObjectPtr<GstBufferPool> pool_;
+  CapsPtr caps_;
+  guint size_ = 0;
+  guint min_ = 0;
+  guint max_ = 0;
+  bool active_ = false;
+};
+
+}  // namespace vkdmabuf

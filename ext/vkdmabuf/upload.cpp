@@ -1,0 +1,222 @@
+/**
+ * SECTION:element-vkdmabufupload
+ * @title: vkdmabufupload
+ *
+ * Turns dmabufs into Vulkan images, with no copy where the driver allows it.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 v4l2src ! vkdmabufupload ! vulkansink
+ * ]|
+ */
+#include "buffer_reader.hpp"
+#include "element.hpp"
+#include "image_buffer.hpp"
+#include "janitor.hpp"
+#include "negotiation.hpp"
+#include "neighbours.hpp"
+#include "offered_pool.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+GST_DEBUG_CATEGORY_STATIC(upload_debug);
+
+enum class PlanesWish : uint8_t { Auto, Separate, Combined };
+
+class UploadElement final : public Element {
+ public:
+  explicit UploadElement(GstBaseTransform* transform) : Element(transform, upload_debug) {}
+
+  std::atomic<PlanesWish> planes = PlanesWish::Auto;
+
+ private:
+  [[nodiscard]] bool uploads() const override { return true; }
+
+  void begin() override {
+    uploader_ = std::make_unique<Uploader>(device_->queue, statistics_);
+    janitor_ = std::make_unique<Janitor>([uploader = uploader_.get()] { uploader->trim_cache(); });
+  }
+
+  void stop() override {
+    janitor_.reset();
+    if (uploader_) static_cast<void>(uploader_->drain(Interrupt{false}));
+    uploader_.reset();
+    pool_.reset();
+    device_.reset();
+    forget_input();
+  }
+
+  Status drain() override { return uploader_ ? uploader_->drain(*interrupt_) : Status(); }
+
+  /// What downstream can take, but for the format.
+  [[nodiscard]] Output receiver() const {
+    const PlanesWish wish = planes;
+    return {.takes_separate = wish != PlanesWish::Combined,
+            .takes_combined = wish == PlanesWish::Combined ||
+                              (wish == PlanesWish::Auto && takes_multi_planar(transform_->srcpad)),
+            .allow = allow_copy};
+  }
+
+  std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) override {
+    const Output wanted = receiver();
+    return cached_map(wanted, [&] { return CapsMap::for_upload(caps, wanted); });
+  }
+
+  std::string refusal_of(const Capabilities& caps, const VideoCaps& input) override {
+    Output output = receiver();
+    output.format = output.allow == Copy::None ? &input.format() : find_format("RGBA");
+    Refusals refusals;
+    const auto way = best_way(plan_upload(caps, nominal_layout(input.pair, input.extent), true, output), refusals);
+    return way ? "GStreamer has no format for its images" : way.failure().reason;
+  }
+
+  // The stock filters sample whole images, so a crop that changes the size changes the caps.
+  void preview(GstBuffer* buffer) override {
+    if (input_.pair.format == nullptr) return;
+    const Extent visible = visible_extent(buffer, input_);
+    const auto cropped = visible != input_.extent && check_extent(visible) ? std::optional(visible) : std::nullopt;
+    const std::scoped_lock lock(mutex_);
+    if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);
+  }
+
+  void forget_input() override {
+    const std::scoped_lock lock(mutex_);
+    cropped_.reset();
+  }
+
+  void adjust_size(GstPadDirection direction, CapsPtr& caps) override {
+    const std::scoped_lock lock(mutex_);
+    if (!cropped_) return;
+    caps.reset(gst_caps_make_writable(caps.release()));
+    for (guint i = 0; i < gst_caps_get_size(caps.get()); ++i) {
+      GstStructure* structure = gst_caps_get_structure(caps.get(), i);
+      gst_structure_remove_fields(structure, "width", "height", nullptr);
+      if (direction == GST_PAD_SRC) continue;
+      gst_structure_set(structure, "width", G_TYPE_INT, static_cast<int>(cropped_->width), "height",
+                        G_TYPE_INT, static_cast<int>(cropped_->height), nullptr);
+    }
+  }
+
+  Result<CapsPtr> choose_output(const VideoCaps& input, const GstCaps* candidates) override {
+    VideoCaps visible = input;
+    visible.extent = cropped_.value_or(input.extent);
+    return choose_image_caps(device_->queue->caps(), visible, receiver(), candidates);
+  }
+
+  Status check_downstream_device() {
+    const QueryPtr query(gst_query_new_context(GST_VULKAN_DEVICE_CONTEXT_TYPE_STR));
+    GstContext* context = nullptr;
+    if (gst_pad_peer_query(transform_->srcpad, query.get())) gst_query_parse_context(query.get(), &context);
+    GstVulkanDevice* found = nullptr;
+    if (context == nullptr || !gst_context_get_vulkan_device(context, &found)) return {};
+    if (ObjectPtr<GstVulkanDevice>(found) == device_->device) return {};
+    return fail(Fault::Unsupported,
+                "Downstream has opened another Vulkan device. Link the Vulkan elements before they "
+                "leave NULL, or call gst_vkdmabuf_prepare_pipeline()");
+  }
+
+  Status decide_allocation(GstQuery* query) override {
+    if (auto same = check_downstream_device(); !same) return same;
+    pool_.take_from(query);
+    if (pool_.get() != nullptr &&
+        (planes != PlanesWish::Auto || !GST_IS_VULKAN_IMAGE_BUFFER_POOL(pool_.get()))) {
+      pool_.reset();
+    }
+    Output output = receiver();
+    output.format = &output_.format();
+    if (output.format->model == Model::Rgb && may_be_drawn_on(transform_->srcpad)) {
+      output.why_not_direct = "vulkanoverlaycompositor would draw into the producer's buffer";
+    } else if (pool_.get() != nullptr && asks_for_special_images(StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {
+      output.why_not_direct = "downstream needs images from its own pool";
+    }
+    uploader_->configure(output, output_.colour);
+    return {};
+  }
+
+  void propose_allocation(GstQuery* query) override { propose_upload_allocation(query, pool_.held()); }
+
+  bool answer_custom_query(GstQuery* query) override {
+    const std::scoped_lock lock(mutex_);
+    if (!is_origin_query(query) || input_.pair.format == nullptr) return false;
+    answer_origin_query(query, input_.pair);
+    return true;
+  }
+
+  Result<SurfacePtr> acquire_offered(BufferPtr& acquired) {
+    if (pool_.activate(false) == nullptr) return SurfacePtr();
+    GstBuffer* buffer = nullptr;
+    const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool_.get(), &buffer, nullptr);
+    acquired.reset(buffer);
+    if (flow != GST_FLOW_OK) {
+      return fail(flow == GST_FLOW_FLUSHING ? Fault::Interrupted : Fault::Resource,
+                  "downstream's pool gave no buffer: {}", gst_flow_get_name(flow));
+    }
+    const auto frame = read_images(device_->queue->device(), buffer, output_);
+    if (!frame) return frame.failure();
+    return frame->surface;
+  }
+
+  Result<BufferPtr> process(GstBuffer* buffer) override {
+    const auto input = read_buffer(buffer, input_);
+    if (!input) return input.failure();
+    BufferPtr offered;
+    const auto done = uploader_->upload(*input, *interrupt_, [&] { return acquire_offered(offered); });
+    if (!done) return done.failure();
+    note_route(done->route, !input->origin.frame.dmabufs.empty());
+    return done->lease ? wrap_images(device_->device.get(), done->lease) : std::move(offered);
+  }
+
+  std::unique_ptr<Uploader> uploader_;
+  std::unique_ptr<Janitor> janitor_;
+  OfferedPool pool_;
+  std::optional<Extent> cropped_;
+};
+
+GType planes_type() {
+  static constexpr std::array<GEnumValue, 4> kValues{{
+      {static_cast<int>(PlanesWish::Auto), "What the next element can use", "auto"},
+      {static_cast<int>(PlanesWish::Separate), "One image per plane", "separate"},
+      {static_cast<int>(PlanesWish::Combined), "One multi-planar image", "combined"},
+      {},
+  }};
+  static const GType type = g_enum_register_static("GstVkDmabufPlanes", kValues.data());
+  return type;
+}
+
+UploadElement& upload_of(GObject* object) { return static_cast<UploadElement&>(impl_of(object)); }
+
+using GstVkDmabufUpload = GstVkDmabufElement;
+using GstVkDmabufUploadClass = GstVkDmabufElementClass;
+
+}  // namespace
+
+// NOLINTNEXTLINE: GLib's macro.
+G_DEFINE_TYPE(GstVkDmabufUpload, gst_vkdmabuf_upload, gst_vkdmabuf_element_get_type())
+
+static void gst_vkdmabuf_upload_class_init(GstVkDmabufUploadClass* klass) {
+  GST_DEBUG_CATEGORY_INIT(upload_debug, "vkdmabufupload", 0,
+                          "dmabuf to Vulkan image: at INFO, each route and why no cheaper one");
+  gst_element_class_set_static_metadata(
+      GST_ELEMENT_CLASS(klass), "Vulkan dmabuf uploader", "Filter/Converter/Video/Hardware",
+      "Turns dmabufs into Vulkan images, with no copy where the driver allows it",
+      "The gst-vkdmabuf contributors");
+  add_pad_templates(klass, memory_template_caps(true), image_template_caps());
+
+  GObjectClass* object_class = G_OBJECT_CLASS(klass);
+  object_class->set_property = [](GObject* object, guint, const GValue* value, GParamSpec*) noexcept {
+    upload_of(object).planes = static_cast<PlanesWish>(g_value_get_enum(value));
+  };
+  object_class->get_property = [](GObject* object, guint, GValue* value, GParamSpec*) noexcept {
+    g_value_set_enum(value, static_cast<int>(upload_of(object).planes.load()));
+  };
+  g_object_class_install_property(
+      object_class, 1,
+      g_param_spec_enum("planes", "Planes", "How the planes of a YUV frame become Vulkan images",
+                        planes_type(), static_cast<int>(PlanesWish::Auto), kSettableInReady));
+  gst_type_mark_as_plugin_api(planes_type(), {});
+}
+
+static void gst_vkdmabuf_upload_init(GstVkDmabufUpload* self) { self->impl = new UploadElement(&self->parent); }
+
+}  // namespace vkdmabuf

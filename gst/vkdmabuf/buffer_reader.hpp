@@ -1,0 +1,15 @@
+// A GstBuffer of dmabufs or system memory as plain data.
+#pragma once
+
+#include "video_caps.hpp"
+#include "vk/uploader.hpp"
+
+namespace vkdmabuf {
+
+/// The size of the picture in `buffer`, which a crop meta can make smaller than the caps.
+Extent visible_extent(GstBuffer* buffer, const VideoCaps& caps);
+
+/// Finds each plane's memory. The result holds a reference to the buffer; its layout is unchecked.
+Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps);
+
+}  // namespace vkdmabuf

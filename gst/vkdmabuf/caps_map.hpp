@@ -1,0 +1,44 @@
+// Which caps on the memory side of an element go with which on the Vulkan side.
+#pragma once
+
+#include "video_caps.hpp"
+#include "vk/route.hpp"
+
+namespace vkdmabuf {
+
+/// Immutable, and built once per device and settings.
+class CapsMap {
+ public:
+  /// `receiver` says what arrangements and copies are allowed; its format is ignored.
+  static CapsMap for_upload(const Capabilities& caps, const Output& receiver);
+  static CapsMap for_download(const Capabilities& caps, Copy allow);
+
+  /// Both list the cheapest routes first.
+  [[nodiscard]] CapsPtr to_memory_caps(const GstCaps* image_caps) const;
+  [[nodiscard]] CapsPtr to_image_caps(const GstCaps* memory_caps) const;
+
+ private:
+  struct Offer {
+    DrmFormat pair;
+    CapsKind kind;
+    std::string name;
+    Extent direct_limit;  ///< The largest frame that needs no copy. Empty if all do.
+    Extent copy_limit;
+    bool cpu_only = false;
+  };
+  class Builder;
+
+  void add(const Offer& dma_drm, bool with_dmabuf_format, Extent plain_copy_limit);
+  [[nodiscard]] bool copies(const Offer& offer, const Format& image) const;
+
+  bool uploads_ = true;
+  std::vector<Offer> offers_;
+  std::vector<const Format*> image_formats_;
+  std::vector<const Format*> copied_formats_;  ///< Those that a copy can make, or read.
+};
+
+/// Pad templates: all that some device might take.
+CapsPtr image_template_caps();
+CapsPtr memory_template_caps(bool uploads);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,121 @@
+#include "device_setup.hpp"
+
+#include "vk/device_choice.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+Failure failure_from(GError* raw, std::string_view what) {
+  const ErrorPtr error(raw);
+  return fail(Fault::Resource, "{}: {}", what, error ? error->message : "no reason given");
+}
+
+/// The device is held weakly: it holds the instance, which holds this.
+struct DeviceOffer {
+  explicit DeviceOffer(std::string named) : wish(std::move(named)) { g_weak_ref_init(&device, nullptr); }
+  DeviceOffer(const DeviceOffer&) = delete;
+  DeviceOffer& operator=(const DeviceOffer&) = delete;
+  ~DeviceOffer() { g_weak_ref_clear(&device); }
+
+  std::string wish;
+  std::mutex mutex;
+  GWeakRef device{};
+};
+
+/// A closure, because the signal gained an argument in 1.26.
+void on_create_device(GClosure* closure, GValue* result, guint /*count*/, const GValue* arguments,
+                      gpointer /*hint*/, gpointer /*marshal_data*/) noexcept {
+  auto& offer = *static_cast<DeviceOffer*>(closure->data);
+  const std::scoped_lock lock(offer.mutex);
+  gpointer device = g_weak_ref_get(&offer.device);
+  if (device == nullptr) {
+    auto opened = open_device(GST_VULKAN_INSTANCE(g_value_get_object(arguments)), offer.wish);
+    if (opened) device = opened->release();
+    g_weak_ref_set(&offer.device, device);
+  }
+  g_value_take_object(result, device);
+}
+
+}  // namespace
+
+Result<ObjectPtr<GstVulkanInstance>> open_instance() {
+  ObjectPtr<GstVulkanInstance> instance(gst_vulkan_instance_new());
+  GError* error = nullptr;
+  if (!gst_vulkan_instance_open(instance.get(), &error)) {
+    return failure_from(error, "there is no working Vulkan driver");
+  }
+  return instance;
+}
+
+std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance) {
+  std::vector<DeviceIdentity> devices;
+  for (guint i = 0; i < instance->n_physical_devices; ++i) {
+    devices.push_back(identify(instance->physical_devices[i]));
+  }
+  return devices;
+}
+
+Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish) {
+  const auto index = choose_device(list_devices(instance), wish);
+  if (!index) return index.failure();
+  ObjectPtr<GstVulkanDevice> device(gst_vulkan_device_new_with_index(instance, static_cast<guint>(*index)));
+  for (const char* extension : wanted_extensions()) gst_vulkan_device_enable_extension(device.get(), extension);
+  GError* error = nullptr;
+  if (!gst_vulkan_device_open(device.get(), &error)) return failure_from(error, "cannot open the Vulkan device");
+  return device;
+}
+
+void offer_device(GstVulkanInstance* instance, const std::string& wish) {
+  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new DeviceOffer(wish));
+  g_closure_add_finalize_notifier(closure, closure->data,
+                                  [](gpointer offer, GClosure*) { delete_as<DeviceOffer>(offer); });
+  g_closure_set_marshal(closure, on_create_device);
+  g_signal_connect_closure(instance, "create-device", closure, FALSE);
+}
+
+bool is_usable(const GstVulkanQueue* queue) {
+  const VkQueueFlags flags = queue->device->physical_device->queue_family_props[queue->family].queueFlags;
+  return (flags & kQueueFlags) == kQueueFlags;
+}
+
+Result<ObjectPtr<GstVulkanQueue>> select_queue(GstVulkanDevice* device) {
+  ObjectPtr<GstVulkanQueue> chosen;
+  gst_vulkan_device_foreach_queue(
+      device,
+      [](GstVulkanDevice*, GstVulkanQueue* queue, gpointer data) -> gboolean {
+        if (!is_usable(queue)) return TRUE;
+        *static_cast<ObjectPtr<GstVulkanQueue>*>(data) = ref_object(queue);
+        return FALSE;
+      },
+      &chosen);
+  if (!chosen) return fail(Fault::Unsupported, "the device has no queue for graphics and compute");
+  return chosen;
+}
+
+Result<QueuePtr> queue_for(GstVulkanQueue* queue) {
+  static const GQuark name = g_quark_from_static_string("vkdmabuf-queue");
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  const auto* known = static_cast<std::weak_ptr<Queue>*>(g_object_get_qdata(G_OBJECT(queue), name));
+  if (QueuePtr shared = known != nullptr ? known->lock() : nullptr) return shared;
+
+  GstVulkanDevice* device = queue->device;
+  DeviceHandles handles{.physical = gst_vulkan_device_get_physical_device(device),
+                        .device = device->device,
+                        .queue = queue->queue,
+                        .queue_family = queue->family,
+                        .lock_queue = [queue] { gst_vulkan_queue_submit_lock(queue); },
+                        .unlock_queue = [queue] { gst_vulkan_queue_submit_unlock(queue); },
+                        .owner = ref_object(queue)};
+  for (const char* extension : wanted_extensions()) {
+    if (gst_vulkan_device_is_extension_enabled(device, extension)) handles.extensions.emplace_back(extension);
+  }
+  auto made = Queue::create(std::move(handles));
+  if (made) {
+    g_object_set_qdata_full(G_OBJECT(queue), name, new std::weak_ptr<Queue>(*made),
+                            delete_as<std::weak_ptr<Queue>>);
+  }
+  return made;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,75 @@
+#include "drm/colour.hpp"
+
+#include <cmath>
+
+namespace vkdmabuf {
+namespace {
+
+/// `second` applied after `first`.
+ColourMatrix compose(const ColourMatrix& second, const ColourMatrix& first) {
+  ColourMatrix product{};
+  for (size_t row = 0; row < 3; ++row) {
+    product[row][3] = second[row][3];
+    for (size_t column = 0; column < 4; ++column) {
+      for (size_t i = 0; i < 3; ++i) product[row][column] += second[row][i] * first[i][column];
+    }
+  }
+  return product;
+}
+
+/// code / largest code = signal * scale + offset, as in ITU-T H.273.
+struct Quantisation {
+  double scale = 1;
+  double offset = 0;
+};
+
+Quantisation quantisation(const Format& format, const Colour& colour, uint32_t component) {
+  const auto bits = static_cast<int>(format.components[component].bits);
+  if (bits == 0 || format.encoding == Encoding::HalfFloat) return {};
+  const double step = std::ldexp(1.0, bits - 8) / (std::ldexp(1.0, bits) - 1);
+  if (format.model == Model::Yuv && component != 0) {
+    return {colour.limited_range ? 224 * step : 1, 128 * step};
+  }
+  return colour.limited_range ? Quantisation{219 * step, 16 * step} : Quantisation{};
+}
+
+ColourMatrix to_rgb(Model model, const Colour& colour) {
+  if (model == Model::Grey) return {{{1, 0, 0, 0}, {1, 0, 0, 0}, {1, 0, 0, 0}}};
+  if (model == Model::Rgb) return {{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}};
+  const double kg = 1 - colour.kr - colour.kb;
+  const double red = 2 * (1 - colour.kr);
+  const double blue = 2 * (1 - colour.kb);
+  return {{{1, 0, red, 0},
+           {1, -blue * colour.kb / kg, -red * colour.kr / kg, 0},
+           {1, blue, 0, 0}}};
+}
+
+ColourMatrix from_rgb(Model model, const Colour& colour) {
+  if (model != Model::Yuv) return to_rgb(Model::Rgb, colour);
+  const double kg = 1 - colour.kr - colour.kb;
+  const double red = 2 * (1 - colour.kr);
+  const double blue = 2 * (1 - colour.kb);
+  return {{{colour.kr, kg, colour.kb, 0},
+           {-colour.kr / blue, -kg / blue, 0.5, 0},
+           {0.5, -kg / red, -colour.kb / red, 0}}};
+}
+
+}  // namespace
+
+ColourMatrix colour_matrix(const Format& source, const Colour& source_colour, const Format& target,
+                           const Colour& target_colour) {
+  ColourMatrix to_signal{};
+  ColourMatrix to_code{};
+  for (uint32_t c = 0; c < 3; ++c) {
+    const Quantisation in = quantisation(source, source_colour, c);
+    const Quantisation out = quantisation(target, target_colour, c);
+    to_signal[c][c] = 1 / in.scale;
+    to_signal[c][3] = -in.offset / in.scale;
+    to_code[c][c] = out.scale;
+    to_code[c][3] = out.offset;
+  }
+  const ColourMatrix rgb = compose(to_rgb(source.model, source_colour), to_signal);
+  return compose(to_code, compose(from_rgb(target.model, target_colour), rgb));
+}
+
+}  // namespace vkdmabuf

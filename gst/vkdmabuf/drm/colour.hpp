@@ -1,0 +1,26 @@
+// What a frame's code values mean, and the matrix from one meaning to another.
+#pragma once
+
+#include "drm/format.hpp"
+
+namespace vkdmabuf {
+
+struct Colour {
+  double kr = 0;  ///< The luma weights of red and blue. RGB and grey ignore them.
+  double kb = 0;
+  bool limited_range = false;
+  bool cosited_x = false;  ///< Chroma sits on the first of its pixels, not between them.
+  bool cosited_y = false;
+  bool interlaced = false;  ///< Rows alternate between two fields.
+
+  bool operator==(const Colour&) const = default;
+};
+
+/// Three rows of three factors and a constant.
+using ColourMatrix = std::array<std::array<double, 4>, 3>;
+
+/// Maps source codes to target codes, each divided by its component's largest code.
+ColourMatrix colour_matrix(const Format& source, const Colour& source_colour, const Format& target,
+                           const Colour& target_colour);
+
+}  // namespace vkdmabuf

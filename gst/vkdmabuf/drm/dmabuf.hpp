@@ -1,0 +1,81 @@
+// Dmabuf file descriptors: identity, size, fences and CPU access.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <memory>
+#include <span>
+
+#include "drm/result.hpp"
+
+namespace vkdmabuf {
+
+/// Set by another thread to end a wait. Waits look at it every kInterruptPeriod.
+using Interrupt = std::atomic<bool>;
+inline constexpr std::chrono::milliseconds kInterruptPeriod{10};
+/// How long another device may keep a frame busy.
+inline constexpr std::chrono::milliseconds kFenceTimeout{5000};
+
+class UniqueFd {
+ public:
+  UniqueFd() = default;
+  explicit UniqueFd(int fd) : fd_(fd) {}
+  UniqueFd(UniqueFd&& other) noexcept : fd_(other.release()) {}
+  UniqueFd& operator=(UniqueFd&& other) noexcept {
+    std::swap(fd_, other.fd_);
+    return *this;
+  }
+  ~UniqueFd();
+
+  explicit operator bool() const { return fd_ >= 0; }
+  [[nodiscard]] int get() const { return fd_; }
+  int release() { return std::exchange(fd_, -1); }
+
+ private:
+  int fd_ = -1;
+};
+
+Result<UniqueFd> duplicate_fd(int fd);
+
+/// Names a dmabuf for as long as anything refers to it. Fd numbers are reused at once.
+struct DmabufId {
+  uint64_t device = 0;
+  uint64_t inode = 0;
+
+  bool operator==(const DmabufId&) const = default;
+};
+
+/// A borrowed fd with the kernel's facts about it.
+struct Dmabuf {
+  int fd = -1;
+  DmabufId id;
+  uint64_t size = 0;
+};
+
+Result<Dmabuf> inspect_dmabuf(int fd);
+
+enum class Access : uint8_t { Read, Write };
+
+/// Waits for the implicit fences that `access` must respect: writers', and for Write readers' too.
+Status wait_for_fences(int fd, Access access, const Interrupt& interrupt,
+                       std::chrono::milliseconds timeout = kFenceTimeout);
+/// Makes users of implicit sync wait for `sync_file`. Fails before Linux 6.0.
+Status attach_write_fence(int fd, int sync_file);
+
+/// A read-only mapping of a whole dmabuf, bracketed for CPU access while it exists.
+class DmabufMapping {
+ public:
+  static Result<std::unique_ptr<DmabufMapping>> create(const Dmabuf& dmabuf);
+  DmabufMapping(int fd, std::span<uint8_t> bytes);
+  DmabufMapping(const DmabufMapping&) = delete;
+  DmabufMapping& operator=(const DmabufMapping&) = delete;
+  ~DmabufMapping();
+
+  [[nodiscard]] std::span<const uint8_t> bytes() const { return bytes_; }
+
+ private:
+  int fd_;
+  std::span<uint8_t> bytes_;
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,56 @@
+// Owning types for GStreamer's references.
+#pragma once
+
+#include <gst/gst.h>
+
+#include <memory>
+#include <utility>
+
+namespace vkdmabuf {
+
+template <auto Free>
+struct FreeWith {
+  template <class T>
+  void operator()(T* pointer) const {
+    Free(pointer);
+  }
+};
+
+struct MiniObjectUnref {
+  void operator()(void* object) const { gst_mini_object_unref(static_cast<GstMiniObject*>(object)); }
+};
+
+template <class T>
+using ObjectPtr = std::unique_ptr<T, FreeWith<gst_object_unref>>;
+using BufferPtr = std::unique_ptr<GstBuffer, MiniObjectUnref>;
+using CapsPtr = std::unique_ptr<GstCaps, MiniObjectUnref>;
+using ContextPtr = std::unique_ptr<GstContext, MiniObjectUnref>;
+using MemoryPtr = std::unique_ptr<GstMemory, MiniObjectUnref>;
+using QueryPtr = std::unique_ptr<GstQuery, MiniObjectUnref>;
+using StructurePtr = std::unique_ptr<GstStructure, FreeWith<gst_structure_free>>;
+using ErrorPtr = std::unique_ptr<GError, FreeWith<g_error_free>>;
+using StringPtr = std::unique_ptr<gchar, FreeWith<g_free>>;
+
+template <class T>
+ObjectPtr<T> ref_object(T* object) {
+  return ObjectPtr<T>(object != nullptr ? static_cast<T*>(gst_object_ref(object)) : nullptr);
+}
+
+/// For `data` that GLib frees through a GDestroyNotify.
+template <class T>
+void delete_as(gpointer data) {
+  delete static_cast<T*>(data);
+}
+
+/// The T that `memory` carries under `name`, made on first use and freed with the memory.
+template <class T>
+T& attached(GstMemory* memory, GQuark name) {
+  auto* data = static_cast<T*>(gst_mini_object_get_qdata(GST_MINI_OBJECT(memory), name));
+  if (data == nullptr) {
+    data = new T();
+    gst_mini_object_set_qdata(GST_MINI_OBJECT(memory), name, data, delete_as<T>);
+  }
+  return *data;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,145 @@
+#include "negotiation.hpp"
+
+#include <gst/allocators/gstdmabuf.h>
+
+#include <algorithm>
+
+#include "vk/queue.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+std::vector<const Format*> targets_by_preference(const Format& source) {
+  std::vector<const Format*> targets;
+  for (const Format& format : formats()) {
+    if (!format.gst_name.empty() && converts(source, format)) targets.push_back(&format);
+  }
+  std::ranges::stable_sort(targets, {},
+                           [&](const Format* target) { return conversion_penalty(source, *target); });
+  return targets;
+}
+
+/// The first structure of `candidates` that has `name` in `field`, fixed to it.
+Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::string& name,
+                       const VideoCaps& source, const Format& target) {
+  Failure failure = fail(Fault::Unsupported, "downstream does not take {}", name);
+  for (guint i = 0; i < gst_caps_get_size(candidates); ++i) {
+    if (std::ranges::count(strings_of(gst_caps_get_structure(candidates, i), field), name) == 0) continue;
+    CapsPtr caps(gst_caps_copy_nth(candidates, i));
+    GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
+    gst_structure_set(structure, field, G_TYPE_STRING, name.c_str(), nullptr);
+    const Status coloured = settle_colour(structure, source, target);
+    if (coloured) return CapsPtr(gst_caps_fixate(caps.release()));
+    failure = coloured.failure();
+  }
+  return failure;
+}
+
+std::vector<std::string_view> names_in(const GstCaps* caps, const char* field) {
+  std::vector<std::string_view> names;
+  for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
+    for (const std::string_view name : strings_of(gst_caps_get_structure(caps, i), field)) {
+      if (std::ranges::count(names, name) == 0) names.push_back(name);
+    }
+  }
+  return names;
+}
+
+Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source, const Format& format,
+                               const ExportWishes& wishes, std::vector<uint64_t> modifiers) {
+  if (wishes.origin && wishes.origin->format == &format && &format == &source.format() &&
+      std::ranges::count(modifiers, wishes.origin->modifier) != 0) {
+    return wishes.origin->modifier;
+  }
+  std::erase_if(modifiers, [&](uint64_t modifier) {
+    return !source.extent.fits_in(export_limit(device->caps, {&format, modifier}, wishes.allow));
+  });
+  return choose_modifier(device, format, source.extent, std::move(modifiers));
+}
+
+}  // namespace
+
+Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
+                                  const Output& receiver, const GstCaps* candidates) {
+  const std::vector<std::string_view> taken = names_in(candidates, "format");
+  std::optional<Failure> first_failure;
+  for (const Format* target : targets_by_preference(source.format())) {
+    if (std::ranges::count(taken, target->gst_name) == 0) continue;
+    Output output = receiver;
+    output.format = target;
+    Refusals refusals;
+    const auto way =
+        best_way(plan_upload(caps, nominal_layout(source.pair, source.extent), true, output), refusals);
+    auto fixed = way ? fixate(candidates, "format", std::string(target->gst_name), source, *target)
+                     : way.failure();
+    if (fixed) return fixed;
+    if (!first_failure) first_failure = fixed.failure();
+  }
+  return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
+}
+
+bool names_modifiers(const GstCaps* consumer) {
+  for (guint i = 0; i < gst_caps_get_size(consumer); ++i) {
+    if (gst_structure_has_field(gst_caps_get_structure(consumer, i), "drm-format")) return true;
+  }
+  return false;
+}
+
+Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
+                                   const ExportWishes& wishes, const GstCaps* candidates) {
+  std::vector<DrmFormat> pairs;
+  for (const std::string_view name : names_in(candidates, "drm-format")) {
+    const auto pair = parse_drm_format(name);
+    if (pair && (wishes.names_modifiers || pair->modifier == kLinear)) pairs.push_back(*pair);
+  }
+  const std::vector<const Format*> targets = targets_by_preference(source.format());
+  std::optional<Failure> first_failure;
+  // A consumer that names dmabufs will not copy them, which is worth a conversion here.
+  for (const Format* target : targets) {
+    std::vector<uint64_t> modifiers;
+    for (const DrmFormat& pair : pairs) {
+      if (pair.format == target) modifiers.push_back(pair.modifier);
+    }
+    if (modifiers.empty()) continue;
+    const auto modifier = pick_modifier(device, source, *target, wishes, std::move(modifiers));
+    auto fixed = modifier ? fixate(candidates, "drm-format", DrmFormat{target, *modifier}.name(), source, *target)
+                          : modifier.failure();
+    if (fixed || fixed.failure().fault == Fault::DeviceLost) return fixed;
+    if (!first_failure) first_failure = fixed.failure();
+  }
+  const std::vector<std::string_view> plain = names_in(candidates, "format");
+  for (const Format* target : targets) {
+    if (std::ranges::count(plain, target->gst_name) == 0) continue;
+    auto fixed = fixate(candidates, "format", std::string(target->gst_name), source, *target);
+    if (fixed) return fixed;
+    if (!first_failure) first_failure = fixed.failure();
+  }
+  return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
+}
+
+std::string list_formats(const GstCaps* caps) {
+  if (gst_caps_is_any(caps)) return "anything";
+  std::string list;
+  for (const std::string_view name : names_in(caps, "drm-format")) append_item(list, name);
+  if (!list.empty()) list = text("drm-format {{ {} }}", list);
+  std::string ordinary;
+  for (const std::string_view name : names_in(caps, "format")) {
+    if (name != "DMA_DRM") append_item(ordinary, name);
+  }
+  if (!ordinary.empty()) append_item(list, text("format {{ {} }}", ordinary), " and ");
+  return list.empty() ? "no format" : list;
+}
+
+void propose_upload_allocation(GstQuery* query, guint held_downstream) {
+  gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+  gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
+  GstCaps* caps = nullptr;
+  gst_query_parse_allocation(query, &caps, nullptr);
+  const auto parsed = parse_caps(caps);
+  // Producers that find no pool here make their own, of the size given.
+  const gsize size = parsed ? parsed->info.size : 0;
+  gst_query_add_allocation_pool(query, nullptr, static_cast<guint>(size),
+                                Throttle::kFramesInFlight + std::max(held_downstream, 1U), 0);
+}
+
+}  // namespace vkdmabuf

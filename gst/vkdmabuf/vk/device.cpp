@@ -1,0 +1,67 @@
+#include "vk/device.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+template <class Function>
+Function load(VkDevice device, const char* name) {
+  return reinterpret_cast<Function>(vkGetDeviceProcAddr(device, name));
+}
+
+}  // namespace
+
+Result<DevicePtr> Device::create(DeviceHandles handles) {
+  VkPhysicalDeviceProperties properties;
+  vkGetPhysicalDeviceProperties(handles.physical, &properties);
+  if (properties.apiVersion < VK_API_VERSION_1_2) {
+    return fail(Fault::Unsupported, "{} has Vulkan {}.{}, but 1.2 is needed",
+                std::string(properties.deviceName), VK_API_VERSION_MAJOR(properties.apiVersion),
+                VK_API_VERSION_MINOR(properties.apiVersion));
+  }
+  uint32_t count = 0;
+  vkGetPhysicalDeviceQueueFamilyProperties(handles.physical, &count, nullptr);
+  std::vector<VkQueueFamilyProperties> families(count);
+  vkGetPhysicalDeviceQueueFamilyProperties(handles.physical, &count, families.data());
+  if (handles.queue_family >= count ||
+      (families[handles.queue_family].queueFlags & kQueueFlags) != kQueueFlags) {
+    return fail(Fault::Unsupported, "queue family {} cannot do both graphics and compute",
+                handles.queue_family);
+  }
+  return DevicePtr(std::make_shared<Device>(std::move(handles)));
+}
+
+Device::Device(DeviceHandles borrowed)
+    : handles(std::move(borrowed)),
+      caps(probe(handles.physical, handles.extensions)),
+      get_memory_fd(load<PFN_vkGetMemoryFdKHR>(get(), "vkGetMemoryFdKHR")),
+      get_memory_fd_properties(
+          load<PFN_vkGetMemoryFdPropertiesKHR>(get(), "vkGetMemoryFdPropertiesKHR")),
+      get_semaphore_fd(load<PFN_vkGetSemaphoreFdKHR>(get(), "vkGetSemaphoreFdKHR")),
+      get_image_modifier(load<PFN_vkGetImageDrmFormatModifierPropertiesEXT>(
+          get(), "vkGetImageDrmFormatModifierPropertiesEXT")) {
+  vkGetPhysicalDeviceMemoryProperties(handles.physical, &memory_);
+}
+
+Result<UniqueMemory> Device::allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
+                                      const void* next) const {
+  // These need features that the device may not have been opened with.
+  constexpr VkMemoryPropertyFlags kSpecial =
+      VK_MEMORY_PROPERTY_PROTECTED_BIT | VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD;
+  for (const VkMemoryPropertyFlags flags : {wish.required | wish.preferred, wish.required}) {
+    for (uint32_t type = 0; type < memory_.memoryTypeCount; ++type) {
+      const VkMemoryPropertyFlags has = memory_.memoryTypes[type].propertyFlags;
+      if ((requirements.memoryTypeBits & (1U << type)) == 0 || (has & (flags | kSpecial)) != flags) {
+        continue;
+      }
+      const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, next,
+                                      requirements.size, type};
+      UniqueMemory memory;
+      const Status status = memory.create(get(), vkAllocateMemory, info, "vkAllocateMemory");
+      if (!status) return status.failure();
+      return memory;
+    }
+  }
+  return fail(Fault::Unsupported, "the driver has no memory type for it");
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,57 @@
+// A borrowed Vulkan device, with what we have learnt about it.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "vk/capabilities.hpp"
+
+namespace vkdmabuf {
+
+struct DeviceHandles {
+  VkPhysicalDevice physical = VK_NULL_HANDLE;
+  VkDevice device = VK_NULL_HANDLE;
+  VkQueue queue = VK_NULL_HANDLE;
+  uint32_t queue_family = 0;
+  std::vector<std::string> extensions;  ///< Those that the device was opened with.
+  /// Held around each use of the queue.
+  std::function<void()> lock_queue;
+  std::function<void()> unlock_queue;
+  /// Dropped after the last object that we made on the device.
+  std::shared_ptr<void> owner;
+};
+
+/// Memory types are tried with both sets of flags, then with `required` alone.
+struct MemoryWish {
+  VkMemoryPropertyFlags required = 0;
+  VkMemoryPropertyFlags preferred = 0;
+};
+
+class Device {
+ public:
+  static Result<std::shared_ptr<const Device>> create(DeviceHandles handles);
+  explicit Device(DeviceHandles borrowed);
+
+  [[nodiscard]] VkDevice get() const { return handles.device; }
+  /// `next` is chained to the VkMemoryAllocateInfo.
+  Result<UniqueMemory> allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
+                                const void* next) const;
+
+  const DeviceHandles handles;
+  const Capabilities caps;
+  // Null where the extension is not enabled, and then `caps` offers nothing that needs them.
+  const PFN_vkGetMemoryFdKHR get_memory_fd;
+  const PFN_vkGetMemoryFdPropertiesKHR get_memory_fd_properties;
+  const PFN_vkGetSemaphoreFdKHR get_semaphore_fd;
+  const PFN_vkGetImageDrmFormatModifierPropertiesEXT get_image_modifier;
+
+ private:
+  VkPhysicalDeviceMemoryProperties memory_{};
+};
+
+using DevicePtr = std::shared_ptr<const Device>;
+
+/// Our passes are both draws and dispatches.
+inline constexpr VkQueueFlags kQueueFlags = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
+
+}  // namespace vkdmabuf

@@ -1,0 +1,30 @@
+// Surfaces whose memory leaves as a dmabuf.
+#pragma once
+
+#include "vk/import.hpp"
+
+namespace vkdmabuf {
+
+/// Lets the driver choose among `modifiers` with trial images. A choice whose reported layout makes
+/// no sense is withdrawn, and the driver chooses again.
+Result<uint64_t> choose_modifier(const DevicePtr& device, const Format& format, Extent extent,
+                                 std::vector<uint64_t> modifiers);
+
+struct ExportRequest {
+  DrmFormat pair;
+  Extent extent;
+  /// Set when the consumer cannot be told a layout.
+  std::optional<FrameLayout> fixed_layout;
+  bool fixed_layout_is_a_wish = false;  ///< Another layout is better than no frame.
+  bool read_by_cpu = false;
+  bool takes_system_memory = false;
+  Copy allow = Copy::Cpu;
+
+  bool operator==(const ExportRequest&) const = default;
+};
+
+/// A surface for the request, by the first way that works. Its route is Route::Direct if others can
+/// render into its images; Route::Cpu has a mapped buffer in place of a dmabuf.
+Result<Import> create_export(const DevicePtr& device, const ExportRequest& request);
+
+}  // namespace vkdmabuf

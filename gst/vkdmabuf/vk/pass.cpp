@@ -1,0 +1,275 @@
+#include "vk/pass.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "vk/texel.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+constexpr VkPipelineStageFlags kShaderStages =
+    VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT | VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
+constexpr Usage kRead{VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, kShaderStages,
+                      VK_ACCESS_SHADER_READ_BIT};
+constexpr Usage kRender{VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+                        VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
+                        VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT, true};
+constexpr Usage kStore{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT,
+                       VK_ACCESS_SHADER_WRITE_BIT, true};
+
+/// Whether each plane can have a view in the format that the shaders expect.
+bool has_plane_views(const Surface& surface) {
+  if (surface.is_combined()) {
+    const ImageInfo& info = surface.images[0]->info();
+    return (info.usage.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0 &&
+           info.format == combined_format(surface.format());
+  }
+  for (uint32_t plane = 0; plane < surface.images.size(); ++plane) {
+    if (surface.images[plane]->info().format != plane_texel(surface.format(), plane)->format) {
+      return false;
+    }
+  }
+  return true;
+}
+
+Packing packing_of(const Picture& picture) {
+  const Format& format = picture.surface->format();
+  Packing packing{.encoding = static_cast<uint32_t>(format.encoding),
+                  .subsampling_x = format.subsampling.width,
+                  .subsampling_y = format.subsampling.height,
+                  .cosited_x = format.subsampling.width > 1 && picture.colour.cosited_x ? 1U : 0U,
+                  .cosited_y = format.subsampling.height > 1 && picture.colour.cosited_y ? 1U : 0U};
+  for (uint32_t c = 0; c < kComponents; ++c) {
+    const Component& component = format.components[c];
+    if (component.bits == 0) continue;
+    const auto put = [c](uint32_t& bytes, uint32_t value) { bytes |= value << (8 * c); };
+    put(packing.planes, component.plane);
+    put(packing.bits, component.bits);
+    if (picture.surface->images.empty()) {
+      put(packing.steps, component.step);
+      put(packing.firsts, component.offset);
+      continue;
+    }
+    const Texel& texel = *plane_texel(format, component.plane);
+    const uint32_t channel = texel.channel_of(component);
+    put(packing.steps, component.step / texel.bits);
+    put(packing.firsts, component.offset / texel.bits);
+    put(packing.channels, channel);
+    put(packing.channel_bits, texel.channels[channel].bits);
+    put(packing.shifts, (component.offset % texel.bits) - texel.channels[channel].offset);
+  }
+  return packing;
+}
+
+bool is_word_aligned(const FrameLayout& layout) {
+  const auto whole = [](const Component& c) { return c.bits == 0 || std::has_single_bit(c.step); };
+  const bool pitch_in_bytes = find_tiling(layout.pair)->order != TileOrder::Columns;
+  return std::ranges::all_of(layout.format().components, whole) &&
+         std::ranges::all_of(layout.memory_planes, [&](const PlaneLayout& plane) {
+           return plane.offset % 4 == 0 && (!pitch_in_bytes || plane.pitch % 4 == 0);
+         });
+}
+
+PassConstants constants_for(const Picture& source, const Picture& target) {
+  const FrameLayout& layout = source.surface->layout;
+  const Format& from = layout.format();
+  const Format& to = target.surface->format();
+  PassConstants constants{packing_of(source), packing_of(target)};
+  if (source.surface->images.empty()) {
+    const Tiling& tiling = *find_tiling(layout.pair);
+    constants.tile_order = static_cast<uint32_t>(tiling.order);
+    constants.tile_bytes = tiling.tile_bytes;
+    constants.tile_rows_luma = tiling.rows(0);
+    constants.tile_rows_chroma = tiling.rows(1);
+    constants.word_aligned = is_word_aligned(layout) ? 1 : 0;
+  }
+  const bool diagonal = from.model == to.model && source.colour.kr == target.colour.kr &&
+                        source.colour.kb == target.colour.kb;
+  const bool same_grid = diagonal && from.subsampling == to.subsampling &&
+                         constants.source.cosited_x == constants.target.cosited_x &&
+                         constants.source.cosited_y == constants.target.cosited_y &&
+                         crops_whole_samples(layout);
+  constants.interlaced = source.colour.interlaced ? 1 : 0;
+  constants.diagonal = diagonal ? 1 : 0;
+  constants.same_chroma_grid = same_grid ? 1 : 0;
+  constants.padding = to.model == Model::Rgb ? UINT32_MAX : 0;
+  return constants;
+}
+
+PassFrame frame_for(const Picture& source, const Picture& target) {
+  const Rect& visible = source.surface->layout.visible;
+  PassFrame frame{.origin = {visible.x, visible.y},
+                  .size = {visible.extent.width, visible.extent.height}};
+  const ColourMatrix matrix =
+      colour_matrix(source.surface->format(), source.colour, target.surface->format(), target.colour);
+  for (size_t row = 0; row < matrix.size(); ++row) {
+    std::ranges::transform(matrix[row], frame.matrix[row].begin(),
+                           [](double factor) { return static_cast<float>(factor); });
+  }
+  return frame;
+}
+
+/// Binds a plane from as near its start as the device allows, and says where in there it starts.
+VkDescriptorBufferInfo plane_range(const Surface& surface, uint32_t index, uint32_t& start) {
+  const PlaneLayout& plane = surface.layout.memory_planes[index];
+  const Buffer& buffer = surface.buffers[plane.memory];
+  const uint64_t alignment = std::max<uint64_t>(buffer.device->caps.buffer_offset_alignment, 4);
+  start = static_cast<uint32_t>(plane.offset % alignment);
+  return {buffer.handle.get(), plane.offset - start,
+          round_up(start + surface.layout.plane_bytes(index), 4)};
+}
+
+class PassRecorder {
+ public:
+  PassRecorder(Batch& batch, const Picture& source, const Picture& target)
+      : batch_(batch),
+        source_(*source.surface),
+        target_(*target.surface),
+        key_{.reads_images = !source_.images.empty(), .constants = constants_for(source, target)},
+        frame_(frame_for(source, target)) {}
+
+  /// The shaders name all three planes, so the last one fills the spare bindings.
+  Status describe_source(VkImageLayout layout) {
+    for (uint32_t binding = 0; binding < kMaxFormatPlanes; ++binding) {
+      const uint32_t plane = std::min(binding, source_.format().format_planes() - 1);
+      if (key_.reads_images) {
+        const auto [image, aspect] = source_.image_plane(plane);
+        const auto view = image->view(aspect, plane_texel(source_.format(), plane)->format);
+        if (!view) return view.failure();
+        images_[binding] = {VK_NULL_HANDLE, *view, layout};
+        frame_.source_pitches[binding] = image->info().extent.width;
+      } else {
+        buffers_[binding] = plane_range(source_, plane, frame_.source_offsets[binding]);
+        frame_.source_pitches[binding] =
+            static_cast<uint32_t>(source_.layout.memory_planes[plane].pitch);
+        frame_.source_tile_rows[std::min(plane, 1U)] = source_.layout.tile_rows(plane);
+      }
+    }
+    return {};
+  }
+
+  Status draw(uint32_t plane) {
+    key_.attachment = plane_texel(target_.format(), plane)->format;
+    if (auto bound = bind(plane, VK_PIPELINE_BIND_POINT_GRAPHICS, nullptr); !bound) return bound;
+    const auto [image, aspect] = target_.image_plane(plane);
+    const auto view = image->view(aspect, key_.attachment);
+    if (!view) return view.failure();
+    Extent extent = plane_extent(target_.format(), plane, target_.layout.coded);
+    extent.width = std::min(extent.width, image->info().extent.width);
+    VkRenderPass render_pass = batch_.pipelines().render_pass(key_.attachment);
+    const auto framebuffer = image->framebuffer(*view, render_pass, extent);
+    if (!framebuffer) return framebuffer.failure();
+
+    const VkRect2D area{{0, 0}, {extent.width, extent.height}};
+    const VkViewport viewport{
+        0, 0, static_cast<float>(extent.width), static_cast<float>(extent.height), 0, 1};
+    const VkRenderPassBeginInfo begin{VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, nullptr, render_pass,
+                                      *framebuffer, area};
+    vkCmdBeginRenderPass(batch_.commands(), &begin, VK_SUBPASS_CONTENTS_INLINE);
+    vkCmdSetViewport(batch_.commands(), 0, 1, &viewport);
+    vkCmdSetScissor(batch_.commands(), 0, 1, &area);
+    vkCmdDraw(batch_.commands(), 3, 1, 0, 0);
+    vkCmdEndRenderPass(batch_.commands());
+    return {};
+  }
+
+  Status dispatch(uint32_t plane) {
+    const Format& format = target_.format();
+    uint32_t block_bits = 32;
+    for (uint32_t c = 0; c < kComponents; ++c) {
+      if (format.holds(plane, c)) block_bits = std::lcm(block_bits, format.components[c].step);
+    }
+    key_.constants.block_words = block_bits / 32;
+    const Extent size = target_.layout.coded;
+    const uint32_t words = divide_up(format.row_bytes(plane, size.width), 4);
+    const uint32_t rows = format.rows(plane, size.height);
+    const VkDescriptorBufferInfo range = plane_range(target_, plane, frame_.target_offset);
+    frame_.target_offset /= 4;
+    frame_.target_pitch = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
+    frame_.target_extent = {words, rows};
+    if (auto bound = bind(plane, VK_PIPELINE_BIND_POINT_COMPUTE, &range); !bound) return bound;
+    vkCmdDispatch(batch_.commands(), divide_up(words, key_.constants.block_words * kWorkgroupSize[0]),
+                  divide_up(rows, kWorkgroupSize[1]), 1);
+    return {};
+  }
+
+ private:
+  Status bind(uint32_t plane, VkPipelineBindPoint point, const VkDescriptorBufferInfo* target) {
+    key_.constants.plane = plane;
+    const auto pipeline = batch_.pipelines().pipeline(key_);
+    if (!pipeline) return pipeline.failure();
+    const auto set = batch_.descriptor_set(plane);
+    if (!set) return set.failure();
+
+    const auto write = [&](uint32_t binding, const VkDescriptorImageInfo* image,
+                           const VkDescriptorBufferInfo* buffer) {
+      return VkWriteDescriptorSet{
+          VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, nullptr, *set, binding, 0, 1,
+          image != nullptr ? VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+          image, buffer};
+    };
+    std::array<VkWriteDescriptorSet, kMaxFormatPlanes + 1> writes{};
+    for (uint32_t i = 0; i < kMaxFormatPlanes; ++i) {
+      writes[i] = key_.reads_images ? write(kSourceImageBinding + i, &images_[i], nullptr)
+                                    : write(kSourceBufferBinding + i, nullptr, &buffers_[i]);
+    }
+    writes.back() = write(kTargetBufferBinding, nullptr, target);
+    vkUpdateDescriptorSets(batch_.device()->get(), count_of(writes) - (target == nullptr ? 1 : 0),
+                           writes.data(), 0, nullptr);
+
+    VkPipelineLayout layout = batch_.pipelines().layout();
+    vkCmdBindPipeline(batch_.commands(), point, *pipeline);
+    vkCmdBindDescriptorSets(batch_.commands(), point, layout, 0, 1, &*set, 0, nullptr);
+    vkCmdPushConstants(batch_.commands(), layout, kPassStages, 0, sizeof(frame_), &frame_);
+    return {};
+  }
+
+  Batch& batch_;
+  const Surface& source_;
+  const Surface& target_;
+  PipelineKey key_;
+  PassFrame frame_;
+  std::array<VkDescriptorImageInfo, kMaxFormatPlanes> images_{};
+  std::array<VkDescriptorBufferInfo, kMaxFormatPlanes> buffers_{};
+};
+
+Status check_addressable(const Surface& surface) {
+  for (uint32_t i = 0; surface.images.empty() && i < surface.layout.memory_planes.size(); ++i) {
+    uint32_t start = 0;
+    const uint64_t bytes = plane_range(surface, i, start).range;
+    const uint64_t limit = surface.buffers[0].device->caps.max_buffer_range;
+    if (bytes > limit) {
+      return fail(Fault::Unsupported, "plane {} spans {} bytes, but a shader can address {}", i,
+                  bytes, limit);
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+bool pass_can_read(const Surface& surface) {
+  return surface.allows(VK_IMAGE_USAGE_SAMPLED_BIT) && has_plane_views(surface);
+}
+
+bool pass_can_write(const Surface& surface) {
+  return surface.allows(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) && has_plane_views(surface);
+}
+
+Status record_pass(Batch& batch, const Picture& source, const Picture& target) {
+  if (auto readable = check_addressable(*source.surface); !readable) return readable;
+  if (auto writable = check_addressable(*target.surface); !writable) return writable;
+  const bool renders = !target.surface->images.empty();
+  PassRecorder recorder(batch, source, target);
+  if (auto described = recorder.describe_source(batch.use(source.surface, kRead)); !described) {
+    return described;
+  }
+  batch.use(target.surface, renders ? kRender : kStore);
+  for (uint32_t plane = 0; plane < target.surface->format().format_planes(); ++plane) {
+    if (auto done = renders ? recorder.draw(plane) : recorder.dispatch(plane); !done) return done;
+  }
+  return {};
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,50 @@
+// The passes' pipelines, compiled when first needed.
+#pragma once
+
+#include <map>
+#include <span>
+
+#include "vk/handle.hpp"
+#include "vk/pass_parameters.hpp"
+
+namespace vkdmabuf {
+
+struct PipelineKey {
+  bool reads_images = false;
+  /// The colour attachment's format, or VK_FORMAT_UNDEFINED to write a buffer.
+  VkFormat attachment = VK_FORMAT_UNDEFINED;
+  PassConstants constants;
+
+  auto operator<=>(const PipelineKey&) const = default;
+};
+
+inline constexpr VkShaderStageFlags kPassStages =
+    VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
+
+class Pipelines {
+ public:
+  explicit Pipelines(VkDevice device) : device_(device) {}
+
+  Result<VkPipeline> pipeline(const PipelineKey& key);
+  // These three need a pipeline to have been made, the last with that attachment format.
+  [[nodiscard]] VkPipelineLayout layout() const { return layout_.get(); }
+  Result<UniqueDescriptorPool> allocate_sets(std::span<VkDescriptorSet> sets) const;
+  [[nodiscard]] VkRenderPass render_pass(VkFormat format) const {
+    return render_passes_.at(format).get();
+  }
+
+ private:
+  Status create_layouts();
+  Status create_render_pass(VkFormat format);
+  Result<UniquePipeline> compile(const PipelineKey& key);
+  Result<UniquePipeline> compile_graphics(const VkPipelineShaderStageCreateInfo& fragment,
+                                          VkFormat attachment);
+
+  VkDevice device_;
+  UniqueSetLayout set_layout_;
+  UniquePipelineLayout layout_;
+  std::map<VkFormat, UniqueRenderPass> render_passes_;
+  std::map<PipelineKey, UniquePipeline> pipelines_;
+};
+
+}  // namespace vkdmabuf

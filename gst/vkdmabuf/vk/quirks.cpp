@@ -1,0 +1,43 @@
+#include "vk/quirks.hpp"
+
+#include <array>
+
+namespace vkdmabuf {
+namespace {
+
+struct Quirk {
+  VkDriverId driver;
+  uint32_t fixed_in;
+  void (*apply)(Quirks&);
+};
+
+constexpr uint32_t kNotYet = UINT32_MAX;
+
+constexpr std::array<Quirk, 4> kQuirks{{
+    // lavapipe 25.0 lists NV12 with LINEAR, then fails vkCreateImage. Which release up to 26.1
+    // mended it is not known; those in between fail cleanly and get another route.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, VK_MAKE_API_VERSION(0, 25, 1, 0),
+     [](Quirks& quirks) { quirks.no_multi_planar_modifiers = true; }},
+    // lavapipe takes MEMORY_PLANE_1 for plane 0: the layout query gives offset 0, and a disjoint
+    // bind crashes. PLANE_1, which the specification forbids here, works for both.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
+     [](Quirks& quirks) { quirks.memory_planes_by_format_aspect = true; }},
+    // The specification leaves the fd of a failed import with the caller; lavapipe closes it.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
+     [](Quirks& quirks) { quirks.closes_fd_of_failed_import = true; }},
+    // lavapipe accepts any layout, but its rasteriser loads and stores 4x4 blocks. In a tight
+    // layout these reach into the next row, which another thread may be drawing, or past the end.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet, [](Quirks& quirks) { quirks.render_block = 4; }},
+}};
+
+}  // namespace
+
+Quirks quirks_for(VkDriverId driver, uint32_t version) {
+  Quirks quirks;
+  for (const Quirk& quirk : kQuirks) {
+    if (quirk.driver == driver && version < quirk.fixed_in) quirk.apply(quirks);
+  }
+  return quirks;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,20 @@
+// Every workaround for a driver, each with its reason.
+#pragma once
+
+#include <vulkan/vulkan.h>
+
+#include <cstdint>
+
+namespace vkdmabuf {
+
+struct Quirks {
+  bool no_multi_planar_modifiers = false;
+  bool memory_planes_by_format_aspect = false;
+  bool closes_fd_of_failed_import = false;
+  /// Rendering rewrites whole square blocks of this many texels, with aligned vector stores.
+  uint32_t render_block = 1;
+};
+
+Quirks quirks_for(VkDriverId driver, uint32_t version);
+
+}  // namespace vkdmabuf

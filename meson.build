@@ -1,0 +1,42 @@
+project(
+  'gst-vkdmabuf',
+  'cpp',
+  version: '0.1.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 1.1',
+  default_options: ['cpp_std=c++20', 'warning_level=2', 'buildtype=debugoptimized'],
+)
+
+cpp = meson.get_compiler('cpp')
+add_project_arguments(
+  '-DVKDMABUF_VERSION="@0@"'.format(meson.project_version()),
+  cpp.get_supported_arguments(
+    '-Wshadow',
+    # Vulkan's structures are meant to be zero wherever nothing is said.
+    '-Wno-missing-field-initializers',
+    '-Wno-missing-designated-field-initializers',
+  ),
+  language: 'cpp',
+)
+
+gst_deps = []
+foreach name : ['', '-base', '-video', '-allocators', '-vulkan']
+  gst_deps += dependency('gstreamer@0@-1.0'.format(name), version: '>= 1.24', include_type: 'system')
+endforeach
+drm_dep = dependency('libdrm', version: '>= 2.4.120', include_type: 'system')
+vulkan_dep = dependency('vulkan', version: '>= 1.3', include_type: 'system')
+threads_dep = dependency('threads')
+
+subdir('shaders')
+subdir('gst/vkdmabuf')
+subdir('ext/vkdmabuf')
+
+tests = get_option('tests')
+gtest_deps = [
+  dependency('gtest', required: tests, include_type: 'system'),
+  dependency('gmock', required: tests, include_type: 'system'),
+]
+app_dep = dependency('gstreamer-app-1.0', required: tests, include_type: 'system')
+if gtest_deps[0].found() and gtest_deps[1].found() and app_dep.found()
+  subdir('tests')
+endif

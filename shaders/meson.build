@@ -1,0 +1,24 @@
+glslang = find_program('glslang', 'glslangValidator')
+
+shader_variants = {
+  'fullscreen': ['fullscreen.vert'],
+  'image_to_image': ['write_image.frag', '-DREAD_IMAGE'],
+  'buffer_to_image': ['write_image.frag'],
+  'image_to_buffer': ['write_buffer.comp', '-DREAD_IMAGE'],
+  'buffer_to_buffer': ['write_buffer.comp'],
+}
+
+shaders = []
+foreach name, variant : shader_variants
+  shaders += custom_target(
+    name,
+    input: variant[0],
+    output: name + '.spv.inc',
+    depfile: name + '.d',
+    command: [
+      glslang, '--quiet', '--target-env', 'vulkan1.2', '-x', variant.get(1, []),
+      '--depfile', '@DEPFILE@', '-o', '@OUTPUT@', '@INPUT@',
+    ],
+  )
+endforeach
+shader_includes = include_directories('.')

@@ -1,0 +1,84 @@
+// What a pass is told. vk/pass_parameters.hpp has the same fields in the same order.
+//
+// Formats are specialisation constants, so the driver folds every branch on them and each pipeline
+// holds only the code for its own pair of formats.
+
+#extension GL_EXT_control_flow_attributes : require
+
+// Each of these holds one byte per component. In a buffer, STEPS and FIRSTS count bits. In an
+// image they count texels, and the component lies SHIFTS bits up in one of the texel's CHANNELS.
+layout(constant_id = 0) const uint SOURCE_PLANES = 0;
+layout(constant_id = 1) const uint SOURCE_BITS = 0;
+layout(constant_id = 2) const uint SOURCE_STEPS = 0;
+layout(constant_id = 3) const uint SOURCE_FIRSTS = 0;
+layout(constant_id = 4) const uint SOURCE_CHANNELS = 0;
+layout(constant_id = 5) const uint SOURCE_CHANNEL_BITS = 0;
+layout(constant_id = 6) const uint SOURCE_SHIFTS = 0;
+layout(constant_id = 7) const uint SOURCE_ENCODING = 0;
+layout(constant_id = 8) const int SOURCE_SUBSAMPLING_X = 1;
+layout(constant_id = 9) const int SOURCE_SUBSAMPLING_Y = 1;
+layout(constant_id = 10) const bool SOURCE_COSITED_X = false;
+layout(constant_id = 11) const bool SOURCE_COSITED_Y = false;
+
+layout(constant_id = 12) const uint TARGET_PLANES = 0;
+layout(constant_id = 13) const uint TARGET_BITS = 0;
+layout(constant_id = 14) const uint TARGET_STEPS = 0;
+layout(constant_id = 15) const uint TARGET_FIRSTS = 0;
+layout(constant_id = 16) const uint TARGET_CHANNELS = 0;
+layout(constant_id = 17) const uint TARGET_CHANNEL_BITS = 0;
+layout(constant_id = 18) const uint TARGET_SHIFTS = 0;
+layout(constant_id = 19) const uint TARGET_ENCODING = 0;
+layout(constant_id = 20) const int TARGET_SUBSAMPLING_X = 1;
+layout(constant_id = 21) const int TARGET_SUBSAMPLING_Y = 1;
+layout(constant_id = 22) const bool TARGET_COSITED_X = false;
+layout(constant_id = 23) const bool TARGET_COSITED_Y = false;
+
+layout(constant_id = 24) const uint TILE_ORDER = 0;
+layout(constant_id = 25) const uint TILE_BYTES = 1;
+layout(constant_id = 26) const uint TILE_ROWS_LUMA = 1;
+layout(constant_id = 27) const uint TILE_ROWS_CHROMA = 1;
+// No source sample crosses a 32-bit word, and every row starts on one.
+layout(constant_id = 28) const bool WORD_ALIGNED = false;
+layout(constant_id = 29) const bool INTERLACED = false;
+// The matrix only scales each component.
+layout(constant_id = 30) const bool DIAGONAL = false;
+// Each chroma sample of the target is one of the source.
+layout(constant_id = 31) const bool SAME_CHROMA_GRID = false;
+// The target plane that this pipeline writes.
+layout(constant_id = 32) const uint PLANE = 0;
+// For a target buffer: the words that one invocation writes, and what padding bits hold.
+layout(constant_id = 33) const uint BLOCK_WORDS = 1;
+layout(constant_id = 34) const uint PADDING = 0;
+
+const uint BIG_ENDIAN = 1, HALF_FLOAT = 2;
+
+layout(push_constant) uniform Frame {
+  vec4 matrix[3];
+  uvec4 source_offsets;  // Bytes, per plane.
+  uvec4 source_pitches;  // Bytes in a buffer; an image's width in texels.
+  ivec2 origin;          // The visible part of the source.
+  ivec2 size;
+  uvec2 source_tile_rows;
+  uvec2 target_extent;  // Words and rows.
+  uint target_offset;   // Words.
+  uint target_pitch;
+} frame;
+
+uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }
+
+uint largest(uint bits) { return (1u << bits) - 1; }
+
+uint swap_bytes(uint code) { return (code >> 8) | ((code & 0xff) << 8); }
+
+// A source component's code, as a fraction of its largest.
+float decode(uint component, uint code) {
+  if (SOURCE_ENCODING == HALF_FLOAT) return unpackHalf2x16(code).x;
+  if (SOURCE_ENCODING == BIG_ENDIAN) code = swap_bytes(code);
+  return float(int(code)) * (1.0 / float(largest(of(SOURCE_BITS, component))));
+}
+
+uint encode(uint component, float value) {
+  float top = float(largest(of(TARGET_BITS, component)));
+  uint code = uint(int(clamp(value, 0.0, 1.0) * top + 0.5));
+  return TARGET_ENCODING == BIG_ENDIAN ? swap_bytes(code) : code;
+}

@@ -1,0 +1,78 @@
+// fetch() for a source that is plain bytes, linear or tiled.
+//
+// check_layout() has shown that each sample of the frame lies inside its plane, and no word is
+// loaded that holds no part of a sample.
+
+layout(binding = 3) restrict readonly buffer Plane0 { uint words0[]; };
+layout(binding = 4) restrict readonly buffer Plane1 { uint words1[]; };
+layout(binding = 5) restrict readonly buffer Plane2 { uint words2[]; };
+
+// TileOrder in drm/modifier.hpp.
+const uint LINEAR = 0, Z_FLIP = 2, COLUMNS = 3, LOW_BITS_BY_COLUMN = 4, LOW_BITS_BY_ROW = 5;
+
+uint load_word(uint plane, uint address) {
+  uint index = address / 4;
+  return plane == 0 ? words0[index] : plane == 1 ? words1[index] : words2[index];
+}
+
+uint load_byte(uint plane, uint address) {
+  return (load_word(plane, address) >> (8 * (address % 4))) & 0xff;
+}
+
+// Samsung's order: two rows of tiles are stored together, in groups of eight that trace a Z and
+// then a flipped Z. A last row with no partner is stored straight.
+uint z_flip_index(uvec2 tile, uvec2 tiles) {
+  uint in_pair = tile.y % 2 == 1 ? 2 + (tile.x & ~3u) : (tile.x + 2) & ~3u;
+  bool alone = tile.y % 2 == 0 && tile.y + 1 == tiles.y;
+  return (tile.y & ~1u) * tiles.x + tile.x + (alone ? 0 : in_pair);
+}
+
+// Where byte `x` of row `y` is.
+uint address_of(uint plane, uint x, uint y) {
+  uint start = frame.source_offsets[plane];
+  uint pitch = frame.source_pitches[plane];
+  if (TILE_ORDER == LINEAR) return start + y * pitch + x;
+  if (TILE_ORDER == COLUMNS) {
+    return start + (x / TILE_BYTES * pitch + y) * TILE_BYTES + x % TILE_BYTES;
+  }
+
+  uint rows = plane == 0 ? TILE_ROWS_LUMA : TILE_ROWS_CHROMA;
+  uvec2 tile = uvec2(x / TILE_BYTES, y / rows);
+  uint inside = y % rows * TILE_BYTES + x % TILE_BYTES;
+  if (TILE_ORDER == Z_FLIP) {
+    uvec2 tiles = uvec2(pitch / TILE_BYTES, frame.source_tile_rows[min(plane, 1)]);
+    return start + z_flip_index(tile, tiles) * TILE_BYTES * rows + inside;
+  }
+  return start + (tile.y * pitch + tile.x * TILE_BYTES) * rows + inside;
+}
+
+// MediaTek's 10 bits: each 16x4 samples are 16 bytes of low bit pairs and then 64 high bytes.
+uint load_split_sample(uint plane, uint index, uint y) {
+  uint block = address_of(plane, index / 16 * TILE_BYTES, y & ~3u);
+  uint column = index % 16, row = y % 4;
+  uint pair = TILE_ORDER == LOW_BITS_BY_COLUMN ? column * 4 + row : row * 16 + column;
+  uint low = (load_byte(plane, block + pair / 4) >> (2 * (pair % 4))) & 3;
+  return (load_byte(plane, block + 16 + row * 16 + column) << 2) | low;
+}
+
+uint load_sample(uint component, uvec2 at) {
+  uint plane = of(SOURCE_PLANES, component);
+  uint step = of(SOURCE_STEPS, component), first = of(SOURCE_FIRSTS, component);
+  uint bits = of(SOURCE_BITS, component);
+  uint bit = at.x * step + first;
+  if (TILE_ORDER >= LOW_BITS_BY_COLUMN) return load_split_sample(plane, bit / bits, at.y);
+
+  if (WORD_ALIGNED) {
+    // `first` is kept out of the product, so that components which share a word share its load.
+    uint word = at.x * step / 32 + first / 32;
+    return (load_word(plane, address_of(plane, word * 4, at.y)) >> (bit % 32)) & largest(bits);
+  }
+  uint address = address_of(plane, bit / 8, at.y);
+  uint code = load_byte(plane, address);
+  if (bits != 8 || step % 8 != 0) {
+    code |= load_byte(plane, address + (bit % 8 + bits - 1) / 8) << 8;
+  }
+  return (code >> (bit % 8)) & largest(bits);
+}
+
+float fetch(uint component, ivec2 at) { return decode(component, load_sample(component, uvec2(at))); }

@@ -1,0 +1,49 @@
+// Packs one plane of the target into a linear buffer. An invocation writes the smallest block of
+// whole words that holds whole samples, so no two invocations share a word.
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#include "convert.glsl"
+
+layout(local_size_x = 16, local_size_y = 4) in;
+layout(binding = 6) restrict writeonly buffer Target { uint target_words[]; };
+
+const uint MAX_BLOCK_WORDS = 5;  // Sixteen 10-bit samples.
+uint words[MAX_BLOCK_WORDS + 1];
+
+void put(uint component, uint index, float value) {
+  uint bit = index * of(TARGET_STEPS, component) + of(TARGET_FIRSTS, component);
+  uint bits = of(TARGET_BITS, component), shift = bit % 32;
+  uint code = encode(component, value);
+  words[bit / 32] = (words[bit / 32] & ~(largest(bits) << shift)) | (code << shift);
+  if (shift + bits > 32) words[bit / 32 + 1] |= code >> (32 - shift);
+}
+
+// Puts the block's samples of those components in this plane that are, or are not, subsampled.
+void put_samples(ivec2 block, bool subsampled) {
+  uint count = 0;
+  [[unroll]] for (uint c = 0; c < 4; ++c) {
+    if (in_plane(c) && is_subsampled(c) == subsampled) count = BLOCK_WORDS * 32 / of(TARGET_STEPS, c);
+  }
+  [[unroll]] for (uint i = 0; i < count; ++i) {
+    ivec2 at = ivec2(uint(block.x) * count + i, block.y);
+    vec4 value = subsampled ? target_chroma(at) : target_pixel(at);
+    [[unroll]] for (uint c = 0; c < 4; ++c) {
+      if (in_plane(c) && is_subsampled(c) == subsampled) put(c, i, value[c]);
+    }
+  }
+}
+
+void main() {
+  uvec2 block = gl_GlobalInvocationID.xy;
+  uint first = block.x * BLOCK_WORDS;
+  if (first >= frame.target_extent.x || block.y >= frame.target_extent.y) return;
+
+  [[unroll]] for (uint i = 0; i <= MAX_BLOCK_WORDS; ++i) words[i] = PADDING;
+  put_samples(ivec2(block), false);
+  put_samples(ivec2(block), true);
+
+  uint row = frame.target_offset + block.y * frame.target_pitch;
+  [[unroll]] for (uint i = 0; i < BLOCK_WORDS; ++i) {
+    if (i == 0 || first + i < frame.target_extent.x) target_words[row + first + i] = words[i];
+  }
+}

@@ -1,0 +1,29 @@
+// Renders one plane of the target. Drivers allow colour attachments with more formats and
+// modifiers than storage images, compressed modifiers among them.
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#include "convert.glsl"
+
+layout(location = 0) out vec4 texel;
+
+float channel_value(uint component, float value) {
+  uint channel_bits = of(TARGET_CHANNEL_BITS, component);
+  if (channel_bits == of(TARGET_BITS, component) && TARGET_ENCODING != BIG_ENDIAN) return value;
+  uint channel = encode(component, value) << of(TARGET_SHIFTS, component);
+  return float(int(channel)) * (1.0 / float(largest(channel_bits)));
+}
+
+void main() {
+  ivec2 at = ivec2(gl_FragCoord.xy);
+  vec4 pixel = target_pixel(at);
+  vec4 chroma = target_chroma(ivec2(uint(at.x) / max(of(TARGET_STEPS, 1), 1), at.y));
+
+  vec4 channels = vec4(1.0);
+  [[unroll]] for (uint c = 0; c < 4; ++c) {
+    if (!in_plane(c)) continue;
+    float value = channel_value(c, is_subsampled(c) ? chroma[c] : pixel[c]);
+    bool here = uint(at.x) % of(TARGET_STEPS, c) == of(TARGET_FIRSTS, c);
+    channels[of(TARGET_CHANNELS, c)] = here ? value : channels[of(TARGET_CHANNELS, c)];
+  }
+  texel = channels;
+}
