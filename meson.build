@@ -27,9 +27,13 @@ drm_dep = dependency('libdrm', version: '>= 2.4.120', include_type: 'system')
 vulkan_dep = dependency('vulkan', version: '>= 1.3', include_type: 'system')
 threads_dep = dependency('threads')
 
+top_includes = include_directories('.')
+
 subdir('shaders')
 subdir('gst/vkdmabuf')
 subdir('ext/vkdmabuf')
+subdir('tools')
+alias_target('product', plugin, library, tool)
 
 tests = get_option('tests')
 gtest_deps = [

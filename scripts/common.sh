@@ -14,19 +14,27 @@ die() {
   exit 1
 }
 
-# build DIRECTORY [MESON OPTION...]: configures once, then brings the build up to date.
+# build DIRECTORY TARGET [MESON OPTION...]: configures once, then brings TARGET up to date.
+# TARGET is "all", or "product" for the plugin, the library and the tool.
 build() {
   local dir=$1 log
   if [ ! -f "$dir/build.ninja" ]; then
     say "Configuring $dir"
-    log=$(meson setup "$dir" "$checkout" "${@:2}" 2>&1) || die "$log"
+    log=$(meson setup "$dir" "$checkout" "${@:3}" 2>&1) || die "$log"
   fi
-  if ! ninja -C "$dir" -n | grep -q 'no work to do'; then
+  if [[ $(ninja -C "$dir" -n "$2") != *'no work to do'* ]]; then
     say "Building $dir"
-    ninja -C "$dir" >&2
+    ninja -C "$dir" "$2" >&2
   fi
 }
 
-build_default() {
-  build "$builds/default" -Dwerror=true -Dtests=enabled -Dsoftware-tiers=true
+checked=(-Dwerror=true -Dtests=enabled -Dsoftware-tiers=true)
+build_default() { build "$builds/default" "$1" "${checked[@]}"; }
+build_asan() {
+  build "$builds/asan" "$1" "${checked[@]}" -Db_sanitize=address,undefined -Doptimization=0 \
+    -Ddebug=false -Dcpp_args=-g1
+}
+build_tsan() {
+  build "$builds/tsan" "$1" "${checked[@]}" -Db_sanitize=thread -Doptimization=0 -Ddebug=false \
+    -Dcpp_args=-g1
 }

@@ -5,7 +5,8 @@ source "$(dirname "$0")/root.sh"
 [ $# -gt 0 ] || die "usage: ./dev exec CMD..."
 enter_root "$@"
 
-build_default
+build_default product
+build_default tests/support/libfake-udmabuf.so
 use_default_build
 export LD_PRELOAD=$builds/default/tests/support/libfake-udmabuf.so${LD_PRELOAD:+:$LD_PRELOAD}
 exec "$@"

@@ -7,7 +7,10 @@
 #include "read_buffer.glsl"
 #endif
 
-const ivec2 SOURCE_SUBSAMPLING = ivec2(SOURCE_SUBSAMPLING_X, SOURCE_SUBSAMPLING_Y);
+// The source's chroma sample that covers a pixel.
+ivec2 chroma_index(ivec2 pixel) {
+  return ivec2(uint(pixel.x) / uint(SOURCE_SUBSAMPLING_X), uint(pixel.y) / uint(SOURCE_SUBSAMPLING_Y));
+}
 
 vec2 fetch_chroma(ivec2 at) {
   return of(SOURCE_BITS, 1) == 0 ? vec2(0.0) : vec2(fetch(1, at), fetch(2, at));
@@ -21,10 +24,10 @@ int clamp_row(int row, int first, int last) {
 
 // Bilinear, from the samples that belong to the visible picture: padding may hold anything.
 vec2 upsample_chroma(ivec2 pixel) {
-  ivec2 first = ivec2(uvec2(frame.origin) / uvec2(SOURCE_SUBSAMPLING));
-  ivec2 last = ivec2(uvec2(frame.origin + frame.size - 1) / uvec2(SOURCE_SUBSAMPLING));
-  vec2 site = 0.5 * vec2(SOURCE_SUBSAMPLING - 1) * vec2(!SOURCE_COSITED_X, !SOURCE_COSITED_Y);
-  vec2 spacing = vec2(SOURCE_SUBSAMPLING);
+  ivec2 first = chroma_index(frame.origin);
+  ivec2 last = chroma_index(frame.origin + frame.size - 1);
+  vec2 spacing = vec2(SOURCE_SUBSAMPLING_X, SOURCE_SUBSAMPLING_Y);
+  vec2 site = 0.5 * (spacing - 1.0) * vec2(!SOURCE_COSITED_X, !SOURCE_COSITED_Y);
   ivec2 field = ivec2(0), stride = ivec2(1);
   if (INTERLACED && SOURCE_SUBSAMPLING_Y > 1) {
     // Chroma rows alternate between the fields, as luma rows do.
@@ -84,8 +87,8 @@ Taps chroma_taps(int index, int subsampling, bool cosited, bool fields) {
 // The target's components at one of its chroma samples.
 vec4 target_chroma(ivec2 at) {
   if (SAME_CHROMA_GRID) {
-    ivec2 last = ivec2(uvec2(frame.size - 1) / uvec2(SOURCE_SUBSAMPLING));
-    ivec2 first = ivec2(uvec2(frame.origin) / uvec2(SOURCE_SUBSAMPLING));
+    ivec2 last = chroma_index(frame.size - 1);
+    ivec2 first = chroma_index(frame.origin);
     return apply_matrix(vec4(0.0, fetch_chroma(first + min(at, last)), 1.0));
   }
   Taps across = chroma_taps(at.x, TARGET_SUBSAMPLING_X, TARGET_COSITED_X, false);

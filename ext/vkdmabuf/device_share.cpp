@@ -32,8 +32,7 @@ void log_device(GstElement* element, const Capabilities& caps) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {
       const DrmFormat pair{&format, modifier};
       Refusals refusals;
-      const Output output{format.gst_name.empty() ? find_format("RGBA") : &format, true, true};
-      const auto way = best_way(plan_upload(caps, nominal_layout(pair, {2, 2}), true, output), refusals);
+      const auto way = cheapest_way(caps, nominal_layout(pair, {2, 2}), refusals);
       GST_DEBUG_OBJECT(element, "%s",
                        text("{}: {} ({})", pair.name(), way ? name_of(way->route) : "no route",
                             refusals.summary()).c_str());
@@ -105,6 +104,10 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::str
   auto device = find_device(wish);
   if (!device) return device.failure();
   SharedDevice shared{std::move(*device)};
+  {
+    const std::scoped_lock lock(mutex_);
+    found_device_ = ref_object(shared.device.get());
+  }
 
   // The lock that guards submission lives in the GstVulkanQueue, so all must share the one object.
   GstVulkanQueue* found = nullptr;
@@ -135,6 +138,7 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::stri
   auto found = find_all(wish);
   lock.lock();
   searcher_ = {};
+  found_device_.reset();
   if (found) shared_ = *found;
   search_ended_.notify_all();
   return found;
@@ -153,7 +157,11 @@ bool DeviceShare::answer(GstQuery* query, const std::string& wish) {
     return false;
   }
   const auto shared = acquire(wish, false);
-  if (!shared) return false;
+  if (!shared) {
+    // We may be asking the asker for a queue, and it must not open a second device for that.
+    const std::scoped_lock lock(mutex_);
+    return gst_vulkan_device_handle_context_query(element_, query, found_device_.get()) == TRUE;
+  }
   GstVulkanDevice* device = (*shared)->device.get();
   return gst_vulkan_handle_context_query(element_, query, nullptr, device->instance, device) ||
          gst_vulkan_queue_handle_context_query(element_, query, (*shared)->gst_queue.get());

@@ -39,6 +39,7 @@ class DeviceShare {
   std::condition_variable search_ended_;
   std::thread::id searcher_;
   ObjectPtr<GstVulkanInstance> instance_;
+  ObjectPtr<GstVulkanDevice> found_device_;  ///< While the search goes on for a queue.
   std::shared_ptr<const SharedDevice> shared_;
 };
 

@@ -66,8 +66,8 @@ class DownloadElement final : public Element {
     pool_.take_from(query);
     Consumer consumer{
         .reads_video_meta = gst_query_find_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
-        .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get()),
-        .ignores_fences = may_reach_v4l2(transform_->srcpad)};
+        .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get())};
+    stream_->set_waits_for_gpu(may_reach_v4l2(transform_->srcpad));
     if (allow_copy != Copy::None) consumer.pool = pool_.activate(consumer.reads_video_meta);
     const Status configured = stream_->configure(input_, output_, consumer, allow_copy);
     if (!stream_->uses_consumer_pool()) pool_.reset();

@@ -10,24 +10,23 @@ std::string to_string(const GstCaps* caps) { return StringPtr(gst_caps_to_string
 
 }  // namespace
 
-GstFlowReturn post_failure(GstElement* element, const Failure& failure) {
+GstFlowReturn Element::post_failure(const Failure& failure) {
+  if (failure.fault == Fault::Interrupted) return GST_FLOW_FLUSHING;
+  if (failure.fault == Fault::Reported || failed_.exchange(true)) return GST_FLOW_ERROR;
   const char* reason = failure.reason.c_str();
-  switch (failure.fault) {
-    case Fault::Interrupted:
-      return GST_FLOW_FLUSHING;
-    case Fault::BadInput:
-    case Fault::Unsupported:
-      GST_ELEMENT_ERROR(element, STREAM, FORMAT, ("%s.", reason), (nullptr));
-      break;
-    case Fault::Timeout:
-      GST_ELEMENT_ERROR(element, RESOURCE, BUSY, ("%s.", reason), (nullptr));
-      break;
-    case Fault::Resource:
-    case Fault::DeviceLost:
-      GST_ELEMENT_ERROR(element, RESOURCE, FAILED, ("%s.", reason), (nullptr));
-      break;
+  if (failure.fault == Fault::BadInput || failure.fault == Fault::Unsupported) {
+    GST_ELEMENT_ERROR(element(), STREAM, FORMAT, ("%s.", reason), (nullptr));
+  } else if (failure.fault == Fault::Timeout) {
+    GST_ELEMENT_ERROR(element(), RESOURCE, BUSY, ("%s.", reason), (nullptr));
+  } else {
+    GST_ELEMENT_ERROR(element(), RESOURCE, FAILED, ("%s.", reason), (nullptr));
   }
   return GST_FLOW_ERROR;
+}
+
+void Element::set_flushing(bool flushing) {
+  *interrupt_ = flushing;
+  if (!flushing) failed_ = false;
 }
 
 Element::Element(GstBaseTransform* transform, GstDebugCategory* category)
@@ -151,8 +150,7 @@ Failure Element::explain_no_output(const GstCaps* caps) {
     if (!chosen) return chosen.failure().within(context);
     return fail(Fault::Unsupported, "{}: downstream refuses {}", context, to_string(chosen->get()));
   }
-  return fail(Fault::Unsupported, "{}: with allow-copy={} this device can give {}, but downstream takes {}",
-              context, name_of(allow_copy), list_formats(ours.get()), to_string(theirs.get()));
+  return no_common_format(allow_copy, ours.get(), theirs.get()).within(context);
 }
 
 bool Element::set_caps(const GstCaps* input, const GstCaps* output) {
@@ -167,6 +165,7 @@ bool Element::set_caps(const GstCaps* input, const GstCaps* output) {
 }
 
 void Element::note_route(Route route, bool expected_dmabufs) {
+  failed_ = false;
   const bool warns = route == Route::Cpu && expected_dmabufs && !std::exchange(warned_of_cpu_, true);
   if (noted_route_ == route && !warns) return;
   noted_route_ = route;

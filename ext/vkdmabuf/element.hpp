@@ -9,9 +9,6 @@
 
 namespace vkdmabuf {
 
-/// Posts the failure as an error, unless a flush or stop caused it. Returns the flow to go with it.
-GstFlowReturn post_failure(GstElement* element, const Failure& failure);
-
 /// The C++ object behind an element. GstVkDmabufElement forwards its virtual functions here.
 class Element {
  public:
@@ -31,7 +28,10 @@ class Element {
   void close();
   bool start();
   virtual void stop() = 0;
-  void set_flushing(bool flushing) { *interrupt_ = flushing; }
+  void set_flushing(bool flushing);
+  /// Posts an error, unless a flush or stop caused the failure, or it follows from one that has
+  /// been posted. Returns the flow to go with it.
+  GstFlowReturn post_failure(const Failure& failure);
   DeviceShare& share() { return share_; }
 
   /// What the other pad can have when the pad in `direction` has `caps`.
@@ -89,6 +89,7 @@ class Element {
   std::shared_ptr<const CapsMap> map_;
   Output map_settings_;
   std::optional<Route> noted_route_;
+  std::atomic<bool> failed_ = false;
   bool warned_of_cpu_ = false;
 };
 

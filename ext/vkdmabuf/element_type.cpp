@@ -107,7 +107,7 @@ GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info, gpoin
   gst_event_parse_caps(event, &caps);
   const Status taken = impl_of(element).check_input(caps);
   if (taken) return GST_PAD_PROBE_OK;
-  post_failure(GST_ELEMENT(element), taken.failure());
+  impl_of(element).post_failure(taken.failure());
   gst_event_unref(event);
   GST_PAD_PROBE_INFO_FLOW_RETURN(info) = GST_FLOW_NOT_NEGOTIATED;
   return GST_PAD_PROBE_HANDLED;
@@ -115,7 +115,7 @@ GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info, gpoin
 
 gboolean decide_allocation(GstBaseTransform* transform, GstQuery* query) noexcept {
   const Status decided = impl_of(transform).decide_allocation(query);
-  if (!decided) post_failure(GST_ELEMENT(transform), decided.failure());
+  if (!decided) impl_of(transform).post_failure(decided.failure());
   return decided ? TRUE : FALSE;
 }
 
@@ -156,7 +156,7 @@ gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery*
 
 void explain_failed_negotiation(GstBaseTransform* transform, const GstCaps* caps) {
   if (caps == nullptr || GST_PAD_IS_FLUSHING(transform->srcpad)) return;
-  post_failure(GST_ELEMENT(transform), impl_of(transform).explain_no_output(caps));
+  impl_of(transform).post_failure(impl_of(transform).explain_no_output(caps));
 }
 
 gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
@@ -188,7 +188,7 @@ GstFlowReturn generate_output(GstBaseTransform* transform, GstBuffer** output) n
   const BufferPtr input(std::exchange(transform->queued_buf, nullptr));
   if (!input) return GST_FLOW_OK;
   auto made = impl_of(transform).process(input.get());
-  if (!made) return post_failure(GST_ELEMENT(transform), made.failure());
+  if (!made) return impl_of(transform).post_failure(made.failure());
   base_class()->copy_metadata(transform, input.get(), made->get());
   *output = made->release();
   return GST_FLOW_OK;

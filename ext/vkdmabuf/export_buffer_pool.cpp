@@ -60,7 +60,7 @@ GstFlowReturn acquire_buffer(GstBufferPool* pool, GstBuffer** buffer,
   const auto lease = self->state->surfaces->acquire_for_others(*self->state->interrupt);
   if (!lease) {
     const ObjectPtr<GstElement> element(static_cast<GstElement*>(g_weak_ref_get(&self->element)));
-    return element ? post_failure(element.get(), lease.failure().within("Cannot export a frame"))
+    return element ? impl_of(element.get()).post_failure(lease.failure().within("Cannot export a frame"))
                    : GST_FLOW_ERROR;
   }
   *buffer = wrap_images(self->parent.device, *lease).release();
@@ -110,5 +110,7 @@ ObjectPtr<GstBufferPool> new_export_buffer_pool(GstVulkanDevice* device,
   g_weak_ref_init(&self->element, element);
   return ObjectPtr<GstBufferPool>(GST_BUFFER_POOL(self));
 }
+
+bool is_export_buffer_pool(GstBufferPool* pool) { return G_OBJECT_TYPE(pool) == gst_vkdmabuf_export_pool_get_type(); }
 
 }  // namespace vkdmabuf

@@ -1,7 +1,7 @@
 // The pool that vkdmabufdownload proposes: Vulkan images that are dmabufs underneath.
 #pragma once
 
-#include <gst/vulkan/vulkan.h>
+#include "gst_vulkan.hpp"
 
 #include "gst_ptr.hpp"
 #include "vk/export_pool.hpp"
@@ -15,5 +15,8 @@ ObjectPtr<GstBufferPool> new_export_buffer_pool(GstVulkanDevice* device,
                                                 std::shared_ptr<ExportPool> surfaces,
                                                 std::shared_ptr<const Interrupt> interrupt,
                                                 GstElement* element);
+
+/// Such a pool posts its own errors.
+bool is_export_buffer_pool(GstBufferPool* pool);
 
 }  // namespace vkdmabuf

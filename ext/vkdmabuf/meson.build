@@ -1,4 +1,4 @@
-plugin = shared_module(
+plugin = shared_library(
   'gstvkdmabuf',
   'device_share.cpp',
   'download.cpp',

@@ -11,6 +11,7 @@
  */
 #include "buffer_reader.hpp"
 #include "element.hpp"
+#include "export_buffer_pool.hpp"
 #include "image_buffer.hpp"
 #include "janitor.hpp"
 #include "negotiation.hpp"
@@ -145,14 +146,13 @@ class UploadElement final : public Element {
 
   Result<SurfacePtr> acquire_offered(BufferPtr& acquired) {
     if (pool_.activate(false) == nullptr) return SurfacePtr();
-    GstBuffer* buffer = nullptr;
-    const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool_.get(), &buffer, nullptr);
-    acquired.reset(buffer);
-    if (flow != GST_FLOW_OK) {
-      return fail(flow == GST_FLOW_FLUSHING ? Fault::Interrupted : Fault::Resource,
-                  "downstream's pool gave no buffer: {}", gst_flow_get_name(flow));
+    auto buffer = acquire_buffer(pool_.get());
+    if (!buffer) {
+      const bool reported = buffer.failure().fault != Fault::Interrupted && is_export_buffer_pool(pool_.get());
+      return reported ? Failure{Fault::Reported} : buffer.failure();
     }
-    const auto frame = read_images(device_->queue->device(), buffer, output_);
+    acquired = std::move(*buffer);
+    const auto frame = read_images(device_->queue->device(), acquired.get(), output_);
     if (!frame) return frame.failure();
     return frame->surface;
   }

@@ -155,4 +155,12 @@ Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   return input;
 }
 
+Result<BufferPtr> acquire_buffer(GstBufferPool* pool) {
+  GstBuffer* buffer = nullptr;
+  const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool, &buffer, nullptr);
+  if (flow == GST_FLOW_OK) return BufferPtr(buffer);
+  return fail(flow == GST_FLOW_FLUSHING ? Fault::Interrupted : Fault::Resource,
+              "downstream's pool gave no buffer: {}", gst_flow_get_name(flow));
+}
+
 }  // namespace vkdmabuf

@@ -12,4 +12,7 @@ Extent visible_extent(GstBuffer* buffer, const VideoCaps& caps);
 /// Finds each plane's memory. The result holds a reference to the buffer; its layout is unchecked.
 Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps);
 
+/// A buffer from a pool that downstream offered.
+Result<BufferPtr> acquire_buffer(GstBufferPool* pool);
+
 }  // namespace vkdmabuf

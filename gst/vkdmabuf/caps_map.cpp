@@ -1,7 +1,7 @@
 #include "caps_map.hpp"
 
 #include <gst/allocators/gstdmabuf.h>
-#include <gst/vulkan/vulkan.h>
+#include "gst_vulkan.hpp"
 
 #include <algorithm>
 
@@ -22,7 +22,7 @@ enum class Tier : uint8_t { Direct, Gpu, DmabufFormatDirect, DmabufFormat, Plain
 std::vector<const Format*> all_image_formats() {
   std::vector<const Format*> list;
   for (const Format& format : formats()) {
-    if (has_plane_texels(format) && gst_format_of({&format}) != GST_VIDEO_FORMAT_UNKNOWN) {
+    if (is_image_format(format) && gst_format_of({&format}) != GST_VIDEO_FORMAT_UNKNOWN) {
       list.push_back(&format);
     }
   }

@@ -1,7 +1,7 @@
 // GstVulkanDevices that can take dmabufs, and our Queue on them.
 #pragma once
 
-#include <gst/vulkan/vulkan.h>
+#include "gst_vulkan.hpp"
 
 #include "gst_ptr.hpp"
 #include "vk/queue.hpp"

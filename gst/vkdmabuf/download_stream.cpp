@@ -13,7 +13,6 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
   input_ = input;
   output_ = output;
   allow_ = allow;
-  downloader_.set_waits_for_gpu(consumer.ignores_fences);
   const bool plain = output.kind == CapsKind::Plain;
   ExportRequest request{.pair = output.pair,
                         .extent = output.extent,
@@ -78,20 +77,15 @@ Result<Download> DownloadStream::counted(Result<BufferPtr> buffer, Route route, 
 }
 
 Result<std::pair<BufferPtr, DmabufFrame>> DownloadStream::acquire_consumers(GstBufferPool* pool) {
-  GstBuffer* acquired = nullptr;
-  const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool, &acquired, nullptr);
-  BufferPtr buffer(acquired);
-  if (flow != GST_FLOW_OK) {
-    return fail(flow == GST_FLOW_FLUSHING ? Fault::Interrupted : Fault::Resource,
-                "downstream's pool gave no buffer: {}", gst_flow_get_name(flow));
-  }
-  auto target = read_buffer(buffer.get(), output_);
+  auto buffer = acquire_buffer(pool);
+  if (!buffer) return buffer.failure();
+  auto target = read_buffer(buffer->get(), output_);
   if (!target) return target.failure();
   DmabufFrame& frame = target->origin.frame;
   if (frame.dmabufs.empty() || frame.layout.visible != Rect{0, 0, output_.extent}) {
     return fail(Fault::Unsupported, "downstream's pool gave something other than whole dmabufs");
   }
-  return std::pair(std::move(buffer), std::move(frame));
+  return std::pair(std::move(*buffer), std::move(frame));
 }
 
 Result<Download> DownloadStream::into_consumers(const Picture& source, const Interrupt& interrupt) {

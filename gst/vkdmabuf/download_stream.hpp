@@ -9,7 +9,6 @@ namespace vkdmabuf {
 struct Consumer {
   bool reads_video_meta = true;
   bool asked_for_dmabufs = false;  ///< By name, and not by taking anything.
-  bool ignores_fences = false;
   GstBufferPool* pool = nullptr;  ///< Active, and used if its buffers are dmabufs that we can write.
 };
 
@@ -24,6 +23,8 @@ class DownloadStream {
   DownloadStream(QueuePtr queue, std::shared_ptr<Statistics> statistics);
 
   Status configure(const VideoCaps& input, const VideoCaps& output, const Consumer& consumer, Copy allow);
+  /// For a consumer that ignores a dmabuf's fences.
+  void set_waits_for_gpu(bool waits) { downloader_.set_waits_for_gpu(waits); }
   [[nodiscard]] bool uses_consumer_pool() const { return consumer_pool_ != nullptr; }
   /// The surfaces that leave with no copy if others render into them. Null if all frames need a pass.
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool() const;

@@ -2,7 +2,7 @@
 // because they differ between GStreamer versions.
 #pragma once
 
-#include <gst/vulkan/vulkan.h>
+#include "gst_vulkan.hpp"
 
 #include "video_caps.hpp"
 #include "vk/lease.hpp"

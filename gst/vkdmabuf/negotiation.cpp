@@ -9,16 +9,6 @@
 namespace vkdmabuf {
 namespace {
 
-std::vector<const Format*> targets_by_preference(const Format& source) {
-  std::vector<const Format*> targets;
-  for (const Format& format : formats()) {
-    if (!format.gst_name.empty() && converts(source, format)) targets.push_back(&format);
-  }
-  std::ranges::stable_sort(targets, {},
-                           [&](const Format* target) { return conversion_penalty(source, *target); });
-  return targets;
-}
-
 /// The first structure of `candidates` that has `name` in `field`, fixed to it.
 Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::string& name,
                        const VideoCaps& source, const Format& target) {
@@ -43,6 +33,18 @@ std::vector<std::string_view> names_in(const GstCaps* caps, const char* field) {
     }
   }
   return names;
+}
+
+std::string list_formats(const GstCaps* caps) {
+  std::string list;
+  for (const std::string_view name : names_in(caps, "drm-format")) append_item(list, name);
+  if (!list.empty()) list = text("drm-format {{ {} }}", list);
+  std::string ordinary;
+  for (const std::string_view name : names_in(caps, "format")) {
+    if (name != "DMA_DRM") append_item(ordinary, name);
+  }
+  if (!ordinary.empty()) append_item(list, text("format {{ {} }}", ordinary), " and ");
+  return list.empty() ? "no format" : list;
 }
 
 Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source, const Format& format,
@@ -117,17 +119,9 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
   return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
 }
 
-std::string list_formats(const GstCaps* caps) {
-  if (gst_caps_is_any(caps)) return "anything";
-  std::string list;
-  for (const std::string_view name : names_in(caps, "drm-format")) append_item(list, name);
-  if (!list.empty()) list = text("drm-format {{ {} }}", list);
-  std::string ordinary;
-  for (const std::string_view name : names_in(caps, "format")) {
-    if (name != "DMA_DRM") append_item(ordinary, name);
-  }
-  if (!ordinary.empty()) append_item(list, text("format {{ {} }}", ordinary), " and ");
-  return list.empty() ? "no format" : list;
+Failure no_common_format(Copy allow, const GstCaps* ours, const GstCaps* theirs) {
+  return fail(Fault::Unsupported, "with allow-copy={} this device can give {}, but downstream takes {}", name_of(allow),
+              list_formats(ours), StringPtr(gst_caps_to_string(theirs)).get());
 }
 
 void propose_upload_allocation(GstQuery* query, guint held_downstream) {

@@ -41,8 +41,8 @@ Status check_writer_succeeded(int sync_file) {
   return errno_failure(Fault::Resource, "the device that wrote the frame reported a failure");
 }
 
-void bracket_cpu_read(int fd, uint64_t edge) {
-  dma_buf_sync request{edge | DMA_BUF_SYNC_READ};
+void bracket_cpu_access(int fd, Access access, uint64_t edge) {
+  dma_buf_sync request{edge | (access == Access::Read ? DMA_BUF_SYNC_READ : DMA_BUF_SYNC_RW)};
   // Only an fd that is no dmabuf refuses, and plain memory needs no cache maintenance.
   drmIoctl(fd, DMA_BUF_IOCTL_SYNC, &request);
 }
@@ -100,19 +100,20 @@ Status attach_write_fence(int fd, int sync_file) {
   return {};
 }
 
-Result<std::unique_ptr<DmabufMapping>> DmabufMapping::create(const Dmabuf& dmabuf) {
-  void* address = mmap(nullptr, dmabuf.size, PROT_READ, MAP_SHARED, dmabuf.fd, 0);
+Result<std::unique_ptr<DmabufMapping>> DmabufMapping::create(const Dmabuf& dmabuf, Access access) {
+  const int protection = access == Access::Read ? PROT_READ : PROT_READ | PROT_WRITE;
+  void* address = mmap(nullptr, dmabuf.size, protection, MAP_SHARED, dmabuf.fd, 0);
   if (address == MAP_FAILED) return errno_failure(Fault::Resource, "cannot map the dmabuf");
   return std::make_unique<DmabufMapping>(dmabuf.fd,
-                                         std::span(static_cast<uint8_t*>(address), dmabuf.size));
+                                         std::span(static_cast<uint8_t*>(address), dmabuf.size), access);
 }
 
-DmabufMapping::DmabufMapping(int fd, std::span<uint8_t> bytes) : fd_(fd), bytes_(bytes) {
-  bracket_cpu_read(fd_, DMA_BUF_SYNC_START);
+DmabufMapping::DmabufMapping(int fd, std::span<uint8_t> bytes, Access access) : fd_(fd), bytes_(bytes), access_(access) {
+  bracket_cpu_access(fd_, access_, DMA_BUF_SYNC_START);
 }
 
 DmabufMapping::~DmabufMapping() {
-  bracket_cpu_read(fd_, DMA_BUF_SYNC_END);
+  bracket_cpu_access(fd_, access_, DMA_BUF_SYNC_END);
   munmap(bytes_.data(), bytes_.size());
 }
 

@@ -62,20 +62,21 @@ Status wait_for_fences(int fd, Access access, const Interrupt& interrupt,
 /// Makes users of implicit sync wait for `sync_file`. Fails before Linux 6.0.
 Status attach_write_fence(int fd, int sync_file);
 
-/// A read-only mapping of a whole dmabuf, bracketed for CPU access while it exists.
+/// A mapping of a whole dmabuf, bracketed for CPU access while it exists.
 class DmabufMapping {
  public:
-  static Result<std::unique_ptr<DmabufMapping>> create(const Dmabuf& dmabuf);
-  DmabufMapping(int fd, std::span<uint8_t> bytes);
+  static Result<std::unique_ptr<DmabufMapping>> create(const Dmabuf& dmabuf, Access access = Access::Read);
+  DmabufMapping(int fd, std::span<uint8_t> bytes, Access access);
   DmabufMapping(const DmabufMapping&) = delete;
   DmabufMapping& operator=(const DmabufMapping&) = delete;
   ~DmabufMapping();
 
-  [[nodiscard]] std::span<const uint8_t> bytes() const { return bytes_; }
+  [[nodiscard]] std::span<uint8_t> bytes() const { return bytes_; }
 
  private:
   int fd_;
   std::span<uint8_t> bytes_;
+  Access access_;
 };
 
 }  // namespace vkdmabuf

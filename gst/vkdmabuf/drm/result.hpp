@@ -27,6 +27,7 @@ enum class Fault : uint8_t {
   Timeout,      ///< Another device's fence did not signal.
   Interrupted,  ///< A flush or stop ended a wait.
   DeviceLost,
+  Reported,  ///< Someone else has told the user.
 };
 
 struct Failure {

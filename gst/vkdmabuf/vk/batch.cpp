@@ -17,13 +17,13 @@ Result<Batch> Batch::begin(Queue& queue) {
   return Batch(queue, std::move(*slot));
 }
 
-Result<VkDescriptorSet> Batch::descriptor_set(uint32_t plane) {
+Result<VkDescriptorSet> Batch::descriptor_set(const PipelineKey& key) {
   if (!slot_->descriptor_pool) {
     auto pool = pipelines().allocate_sets(slot_->descriptor_sets);
     if (!pool) return pool.failure();
     slot_->descriptor_pool = std::move(*pool);
   }
-  return slot_->descriptor_sets[plane];
+  return slot_->descriptor_sets[key.descriptor_set()];
 }
 
 Batch::Tracked& Batch::track(const SurfacePtr& surface) {

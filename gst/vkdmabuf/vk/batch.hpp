@@ -35,8 +35,7 @@ class Batch {
   [[nodiscard]] VkCommandBuffer commands() const { return slot_->commands; }
   [[nodiscard]] const DevicePtr& device() const { return queue_->device(); }
   [[nodiscard]] Pipelines& pipelines() const { return *queue_->progress_->pipelines; }
-  /// A set of the passes' layout. Each target plane has its own.
-  Result<VkDescriptorSet> descriptor_set(uint32_t plane);
+  Result<VkDescriptorSet> descriptor_set(const PipelineKey& key);
 
   /// Orders this use after all earlier ones, and acquires a shared surface from the foreign queue
   /// family. Returns the layout that its images are now in.

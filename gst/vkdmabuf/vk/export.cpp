@@ -196,7 +196,7 @@ Result<uint64_t> choose_modifier(const DevicePtr& device, const Format& format, 
   return last;
 }
 
-Result<Import> create_export(const DevicePtr& device, const ExportRequest& request) {
+Result<Import> create_export(const DevicePtr& device, const ExportRequest& request, std::optional<Route> only) {
   const Capabilities& caps = device->caps;
   const std::optional<Use> use = export_use(caps, request.pair, request.extent);
   const bool linear = request.pair.modifier == kLinear;
@@ -229,6 +229,7 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
                                     : "the driver does not export this format and modifier");
   }
   for (const auto& [route, make] : ways) {
+    if (only && route != *only) continue;
     if (cost_of(route) > request.allow) {
       refusals.add(route, text("allow-copy={} forbids it", name_of(request.allow)));
       continue;

@@ -12,8 +12,6 @@ Result<Route> ExportPool::route() {
     first = create_export(queue_->device(), granted_);
   }
   if (!first) return route_.emplace(first.failure());
-  // Those who were promised one route must not get a costlier one because memory runs short.
-  granted_.allow = cost_of(first->route);
   first_ = std::move(first->surface);
   reason_ = std::move(first->reason);
   return route_.emplace(first->route);
@@ -22,7 +20,8 @@ Result<Route> ExportPool::route() {
 Result<SurfacePtr> ExportPool::make() {
   SurfacePtr surface = std::exchange(first_, nullptr);
   if (!surface) {
-    auto made = create_export(queue_->device(), granted_);
+    // Those who were promised one route must not get another because memory runs short.
+    auto made = create_export(queue_->device(), granted_, **route_);
     if (!made) return made.failure();
     surface = std::move(made->surface);
   }

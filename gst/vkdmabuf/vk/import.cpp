@@ -70,10 +70,10 @@ Result<std::shared_ptr<Image>> import_image(const DevicePtr& device, const Image
       .sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, .image = image.get()};
   std::vector<UniqueMemory> memories;
   for (uint32_t i = 0; i < (disjoint ? planes.size() : 1); ++i) {
-    auto memory = import_memory(
-        *device, dmabufs[planes[i].memory],
-        disjoint ? image.requirements(image.memory_plane_aspect(i)) : image.requirements(),
-        disjoint ? nullptr : &dedicated);
+    const Dmabuf& dmabuf = dmabufs[planes[i].memory];
+    VkMemoryRequirements needs = disjoint ? image.requirements(image.memory_plane_aspect(i)) : image.requirements();
+    if (disjoint && device->caps.quirks.plane_size_is_image_size) needs.size = dmabuf.size;
+    auto memory = import_memory(*device, dmabuf, needs, disjoint ? nullptr : &dedicated);
     if (!memory) return memory.failure();
     memories.push_back(std::move(*memory));
   }

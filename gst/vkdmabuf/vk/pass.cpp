@@ -1,6 +1,7 @@
 #include "vk/pass.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "vk/texel.hpp"
@@ -33,8 +34,29 @@ bool has_plane_views(const Surface& surface) {
   return true;
 }
 
-Packing packing_of(const Picture& picture) {
-  const Format& format = picture.surface->format();
+/// The format with its padding bits counted as data, so that a frame which is only rearranged
+/// keeps every byte.
+Format with_padding(Format format) {
+  if (!has_plane_texels(format)) return format;
+  const Format plain = format;
+  uint32_t unused = 0b1111;
+  for (Component& component : format.components) {
+    if (component.bits == 0) continue;
+    const Texel& texel = *plane_texel(plain, component.plane);
+    const uint32_t index = texel.channel_of(component);
+    component.offset += texel.channels[index].offset - (component.offset % texel.bits);
+    component.bits = texel.channels[index].bits;
+    unused &= ~(1U << index);
+  }
+  if (format.model == Model::Rgb && unused != 0) {
+    const Channel spare = plane_texel(plain, 0)->channels[std::countr_zero(unused)];
+    format.components[3] = {0, spare.offset, plain.element_bits(0), spare.bits};
+  }
+  return format;
+}
+
+Packing packing_of(const Picture& picture, bool verbatim) {
+  const Format format = verbatim ? with_padding(picture.surface->format()) : picture.surface->format();
   Packing packing{.encoding = static_cast<uint32_t>(format.encoding),
                   .subsampling_x = format.subsampling.width,
                   .subsampling_y = format.subsampling.height,
@@ -51,7 +73,7 @@ Packing packing_of(const Picture& picture) {
       put(packing.firsts, component.offset);
       continue;
     }
-    const Texel& texel = *plane_texel(format, component.plane);
+    const Texel& texel = *plane_texel(picture.surface->format(), component.plane);
     const uint32_t channel = texel.channel_of(component);
     put(packing.steps, component.step / texel.bits);
     put(packing.firsts, component.offset / texel.bits);
@@ -75,7 +97,7 @@ PassConstants constants_for(const Picture& source, const Picture& target) {
   const FrameLayout& layout = source.surface->layout;
   const Format& from = layout.format();
   const Format& to = target.surface->format();
-  PassConstants constants{packing_of(source), packing_of(target)};
+  PassConstants constants{packing_of(source, &from == &to), packing_of(target, &from == &to)};
   if (source.surface->images.empty()) {
     const Tiling& tiling = *find_tiling(layout.pair);
     constants.tile_order = static_cast<uint32_t>(tiling.order);
@@ -199,7 +221,7 @@ class PassRecorder {
     key_.constants.plane = plane;
     const auto pipeline = batch_.pipelines().pipeline(key_);
     if (!pipeline) return pipeline.failure();
-    const auto set = batch_.descriptor_set(plane);
+    const auto set = batch_.descriptor_set(key_);
     if (!set) return set.failure();
 
     const auto write = [&](uint32_t binding, const VkDescriptorImageInfo* image,

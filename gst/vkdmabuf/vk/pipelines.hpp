@@ -15,8 +15,14 @@ struct PipelineKey {
   VkFormat attachment = VK_FORMAT_UNDEFINED;
   PassConstants constants;
 
+  /// Each kind of pipeline writes other bindings. With sets of its own, none keeps a stale one.
+  [[nodiscard]] uint32_t descriptor_set() const {
+    return (constants.plane * 4) + (reads_images ? 2 : 0) + (attachment != VK_FORMAT_UNDEFINED ? 1 : 0);
+  }
   auto operator<=>(const PipelineKey&) const = default;
 };
+
+inline constexpr uint32_t kDescriptorSets = 3 * 4;
 
 inline constexpr VkShaderStageFlags kPassStages =
     VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;

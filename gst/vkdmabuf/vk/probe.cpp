@@ -70,9 +70,10 @@ bool features_allow(const Listing& listing, VkFormat format, uint64_t modifier, 
   const ImageUsage usage = image_usage(use, !views.empty());
   VkFormatFeatureFlags features = features_for(usage.usage);
   if (disjoint) features |= VK_FORMAT_FEATURE_DISJOINT_BIT;
-  // The stock filters sample with a linear filter, and the sink blits.
-  if (views.empty() && use == Use::Show) {
-    features |= VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_BLIT_SRC_BIT;
+  // The stock filters sample with a linear filter, and the sink blits the formats that it takes.
+  if (use == Use::Show && views.empty()) features |= VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
+  if (use == Use::Show && (format == VK_FORMAT_R8G8B8A8_UNORM || format == VK_FORMAT_B8G8R8A8_UNORM)) {
+    features |= VK_FORMAT_FEATURE_BLIT_SRC_BIT;
   }
   if ((usage.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0) {
     // A view has the features of its own format with this modifier.

@@ -16,7 +16,7 @@ struct BatchSlot {
   UniqueCommandPool command_pool;
   VkCommandBuffer commands = VK_NULL_HANDLE;
   UniqueDescriptorPool descriptor_pool;
-  std::array<VkDescriptorSet, kMaxFormatPlanes> descriptor_sets{};
+  std::array<VkDescriptorSet, kDescriptorSets> descriptor_sets{};
   UniqueSemaphore sync_file_semaphore;
 };
 

@@ -13,7 +13,7 @@ struct Quirk {
 
 constexpr uint32_t kNotYet = UINT32_MAX;
 
-constexpr std::array<Quirk, 4> kQuirks{{
+constexpr std::array<Quirk, 5> kQuirks{{
     // lavapipe 25.0 lists NV12 with LINEAR, then fails vkCreateImage. Which release up to 26.1
     // mended it is not known; those in between fail cleanly and get another route.
     {VK_DRIVER_ID_MESA_LLVMPIPE, VK_MAKE_API_VERSION(0, 25, 1, 0),
@@ -22,6 +22,8 @@ constexpr std::array<Quirk, 4> kQuirks{{
     // bind crashes. PLANE_1, which the specification forbids here, works for both.
     {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
      [](Quirks& quirks) { quirks.memory_planes_by_format_aspect = true; }},
+    // lavapipe asks for the whole image's size for each plane of a disjoint image.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet, [](Quirks& quirks) { quirks.plane_size_is_image_size = true; }},
     // The specification leaves the fd of a failed import with the caller; lavapipe closes it.
     {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
      [](Quirks& quirks) { quirks.closes_fd_of_failed_import = true; }},

@@ -10,6 +10,7 @@ namespace vkdmabuf {
 struct Quirks {
   bool no_multi_planar_modifiers = false;
   bool memory_planes_by_format_aspect = false;
+  bool plane_size_is_image_size = false;
   bool closes_fd_of_failed_import = false;
   /// Rendering rewrites whole square blocks of this many texels, with aligned vector stores.
   uint32_t render_block = 1;

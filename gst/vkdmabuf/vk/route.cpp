@@ -1,7 +1,5 @@
 #include "vk/route.hpp"
 
-#include <drm_fourcc.h>
-
 #include <algorithm>
 
 #include "vk/texel.hpp"
@@ -185,36 +183,6 @@ std::string Refusals::summary(std::optional<Route> taken) const {
   return summary;
 }
 
-bool converts(const Format& source, const Format& target) {
-  if (&source == &target) return true;
-  if (target.model == Model::Rgb) {
-    return target.depth() >= 8 && target.element_bits(0) >= 32 && !target.gst_name.empty();
-  }
-  constexpr std::array kEncoderFormats{DRM_FORMAT_NV12, DRM_FORMAT_P010, DRM_FORMAT_YUV420,
-                                       DRM_FORMAT_YUYV};
-  return std::ranges::count(kEncoderFormats, target.fourcc) != 0 && source.model != Model::Grey;
-}
-
-uint32_t conversion_penalty(const Format& source, const Format& target) {
-  if (&source == &target) return 0;
-  const auto chroma_area = [](const Format& f) { return f.subsampling.width * f.subsampling.height; };
-  const auto excess = [](uint32_t a, uint32_t b) { return a > b ? a - b : 0; };
-  // Each criterion outweighs all those after it. Depth comes first, as banding shows most.
-  const std::array<uint32_t, 7> criteria{
-      excess(source.depth(), target.depth()),
-      excess(chroma_area(target), chroma_area(source)),
-      source.has_alpha() && !target.has_alpha() ? 1U : 0U,
-      source.model == Model::Yuv && target.model == Model::Yuv &&
-              source.subsampling != target.subsampling ? 2U : 0U,
-      source.model != target.model ? 1U : 0U,
-      excess(target.depth(), source.depth()),
-      1,
-  };
-  uint32_t penalty = 0;
-  for (const uint32_t criterion : criteria) penalty = (penalty * 16) + std::min(criterion, 15U);
-  return penalty;
-}
-
 Result<Planes> own_image_planes(const Capabilities& caps, const Output& output, Extent extent) {
   const Format& format = *output.format;
   const auto supports = [&](VkFormat image_format) {
@@ -295,6 +263,21 @@ Result<Way> best_way(std::span<const Candidate> plan, Refusals& refusals) {
     refusals.add(candidate.way.route, candidate.refusal);
   }
   return Failure{Fault::Unsupported, refusals.summary()};
+}
+
+const Format* natural_output(const Capabilities& caps, const FrameLayout& frame, Output receiver) {
+  for (const Format* format : targets_by_preference(frame.format())) {
+    receiver.format = format;
+    Refusals refusals;
+    if (best_way(plan_upload(caps, frame, true, receiver), refusals)) return format;
+  }
+  return find_format("RGBA");
+}
+
+Result<Way> cheapest_way(const Capabilities& caps, const FrameLayout& frame, Refusals& refusals) {
+  Output output{nullptr, true, true};
+  output.format = natural_output(caps, frame, output);
+  return best_way(plan_upload(caps, frame, true, output), refusals);
 }
 
 Extent upload_limit(const Capabilities& caps, DrmFormat pair, const Output& output) {

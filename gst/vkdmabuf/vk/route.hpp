@@ -2,6 +2,7 @@
 // other side wants.
 #pragma once
 
+#include "drm/conversion.hpp"
 #include "vk/capabilities.hpp"
 
 namespace vkdmabuf {
@@ -59,16 +60,15 @@ struct Output {
   bool operator==(const Output&) const = default;
 };
 
-/// Whether a pass can make `target` from `source`.
-bool converts(const Format& source, const Format& target);
-/// How much of `source` is lost in `target`, then how wasteful `target` is. 0 only for itself.
-uint32_t conversion_penalty(const Format& source, const Format& target);
-
 /// The ways to upload a frame, cheapest first. With a nominal layout only the formats are judged.
 std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& frame,
                                    bool in_dmabufs, const Output& output);
 /// The first way that plan_upload() does not refuse, or why there is none.
 Result<Way> best_way(std::span<const Candidate> plan, Refusals& refusals);
+/// The format that a receiver who takes any would get.
+const Format* natural_output(const Capabilities& caps, const FrameLayout& frame, Output receiver);
+/// The best way to a receiver who takes any format and either arrangement.
+Result<Way> cheapest_way(const Capabilities& caps, const FrameLayout& frame, Refusals& refusals);
 /// The largest frame that some way of at most `output.allow` takes. Empty if none does.
 Extent upload_limit(const Capabilities& caps, DrmFormat pair, const Output& output);
 /// How images of our own are arranged for `output`, or why they cannot be made.

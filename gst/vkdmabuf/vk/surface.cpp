@@ -59,7 +59,7 @@ VkMemoryRequirements Image::requirements(VkImageAspectFlagBits plane) const {
 }
 
 VkImageAspectFlagBits Image::memory_plane_aspect(uint32_t memory_plane) const {
-  const bool by_format = device_->caps.quirks.memory_planes_by_format_aspect && memory_plane > 0;
+  const bool by_format = device_->caps.quirks.memory_planes_by_format_aspect && !plane_view_formats(info_.format).empty();
   const auto first = by_format ? VK_IMAGE_ASPECT_PLANE_0_BIT : VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT;
   return static_cast<VkImageAspectFlagBits>(first << memory_plane);
 }

@@ -94,6 +94,8 @@ bool has_plane_texels(const Format& format) {
   return true;
 }
 
+bool is_image_format(const Format& format) { return !format.gst_name.empty() && has_plane_texels(format); }
+
 bool has_native_texels(const Format& format) {
   if (!has_plane_texels(format) || format.encoding == Encoding::BigEndian) return false;
   if (format.model == Model::Rgb) return is_same_rgb(*plane_texel(format, 0), format);

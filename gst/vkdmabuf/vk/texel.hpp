@@ -31,6 +31,8 @@ struct Texel {
 /// Null when samples straddle every format's channels, as in NV15.
 const Texel* plane_texel(const Format& format, uint32_t plane);
 bool has_plane_texels(const Format& format);
+/// Whether a frame of Vulkan images can have the format: both Vulkan and GStreamer must name it.
+bool is_image_format(const Format& format);
 /// Whether plane_texel() is the format that a GPU would have drawn the plane in. Compressed and
 /// swizzled layouts can be read only in that one.
 bool has_native_texels(const Format& format);

@@ -1,0 +1,117 @@
+// Devices, frames and errors in the C API.
+#include <algorithm>
+
+#include "api/objects.hpp"
+#include "device_setup.hpp"
+#include "vk/device_choice.hpp"
+
+using namespace vkdmabuf;
+
+std::nullptr_t vkdmabuf::report(const Failure& failure, GError** error) {
+  const auto code = [&] {
+    switch (failure.fault) {
+      case Fault::BadInput:
+        return GST_VKDMABUF_ERROR_BAD_INPUT;
+      case Fault::Unsupported:
+        return GST_VKDMABUF_ERROR_UNSUPPORTED;
+      case Fault::Timeout:
+        return GST_VKDMABUF_ERROR_TIMEOUT;
+      case Fault::DeviceLost:
+        return GST_VKDMABUF_ERROR_DEVICE_LOST;
+      default:
+        return GST_VKDMABUF_ERROR_FAILED;
+    }
+  };
+  g_set_error_literal(error, GST_VKDMABUF_ERROR, code(), failure.reason.c_str());
+  return nullptr;
+}
+
+GQuark gst_vkdmabuf_error_quark() { return g_quark_from_string("gst-vkdmabuf-error-quark"); }
+
+gboolean gst_vkdmabuf_prepare_pipeline(GstElement* pipeline, const gchar* device, GError** error) {
+  g_return_val_if_fail(GST_IS_ELEMENT(pipeline), FALSE);
+  const std::string wish = device != nullptr ? device : "";
+  const auto instance = open_instance();
+  const auto chosen = instance ? choose_device(list_devices(instance->get()), wish) : instance.failure();
+  if (!chosen) {
+    report(chosen.failure(), error);
+    return FALSE;
+  }
+  offer_device(instance->get(), wish);
+  const ContextPtr context(gst_context_new(GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR, TRUE));
+  gst_context_set_vulkan_instance(context.get(), instance->get());
+  gst_element_set_context(pipeline, context.get());
+  return TRUE;
+}
+
+const gchar** gst_vkdmabuf_get_device_extensions(VkPhysicalDevice physical_device, guint32* count) {
+  g_return_val_if_fail(physical_device != VK_NULL_HANDLE, nullptr);
+  const std::vector<std::string> present = identify(physical_device).extensions;
+  const gchar** names = g_new0(const gchar*, wanted_extensions().size() + 1);
+  guint32 found = 0;
+  for (const char* name : wanted_extensions()) {
+    if (std::ranges::count(present, name) != 0) names[found++] = name;
+  }
+  if (count != nullptr) *count = found;
+  return names;
+}
+
+void gst_vkdmabuf_add_device_features(VkPhysicalDeviceVulkan12Features* features) {
+  g_return_if_fail(features != nullptr);
+  features->timelineSemaphore = VK_TRUE;
+}
+
+GstVkDmabufContext* gst_vkdmabuf_context_new(const GstVkDmabufDeviceInfo* info, GError** error) {
+  g_return_val_if_fail(info != nullptr && info->physical_device && info->device && info->queue, nullptr);
+  g_return_val_if_fail((info->lock_queue == nullptr) == (info->unlock_queue == nullptr), nullptr);
+  g_return_val_if_fail(info->extensions != nullptr || info->n_extensions == 0, nullptr);
+  const auto bound = [data = info->user_data](void (*callback)(gpointer)) {
+    return [data, callback] {
+      if (callback != nullptr) callback(data);
+    };
+  };
+  auto queue = Queue::create({.physical = info->physical_device,
+                              .device = info->device,
+                              .queue = info->queue,
+                              .queue_family = info->queue_family,
+                              .extensions = {info->extensions, info->extensions + info->n_extensions},
+                              .lock_queue = bound(info->lock_queue),
+                              .unlock_queue = bound(info->unlock_queue),
+                              .owner = {nullptr, [release = bound(info->release_device)](void*) { release(); }}});
+  if (!queue) return report(queue.failure(), error);
+  return new GstVkDmabufContext{std::move(*queue)};
+}
+
+void gst_vkdmabuf_context_free(GstVkDmabufContext* context) { delete context; }
+
+GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps) : lease(std::move(leased)) {
+  const Surface& surface = *lease->surface;
+  for (const auto& image : surface.images) {
+    const ImageInfo& about = image->info();
+    const ImageState state = image->tracker->load();
+    info.images[info.n_images++] = {image->get(), about.format, {about.extent.width, about.extent.height},
+                                    about.usage.usage, about.usage.flags, image->semaphore(), state.timeline};
+    info.layout = state.layout;
+  }
+  info.format = gst_format_of({&surface.format()});
+  info.width = surface.layout.visible.extent.width;
+  info.height = surface.layout.visible.extent.height;
+  info.colorimetry = caps.info.colorimetry;
+  info.chroma_site = caps.info.chroma_site;
+}
+
+void GstVkDmabufFrame::set_layout(VkImageLayout layout) const {
+  for (const auto& image : lease->surface->images) image->tracker->store({layout, image->tracker->load().timeline});
+}
+
+const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(const GstVkDmabufFrame* frame) {
+  g_return_val_if_fail(frame != nullptr, nullptr);
+  return &frame->info;
+}
+
+void gst_vkdmabuf_frame_release(GstVkDmabufFrame* frame, VkImageLayout layout, VkSemaphore done, guint64 done_value) {
+  g_return_if_fail(frame != nullptr);
+  const std::unique_ptr<GstVkDmabufFrame> owned(frame);
+  frame->set_layout(layout);
+  frame->lease->end_after({done, done_value});
+}

@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# clang-format, shellcheck and clang-tidy on all code. With --fix, clang-format rewrites the files.
+# shellcheck source=scripts/root.sh
+source "$(dirname "$0")/root.sh"
+enter_root "$@"
+cd "$checkout"
+
+list() { git -c safe.directory='*' ls-files -z --cached --others --exclude-standard "$@"; }
+
+format=(--dry-run --Werror)
+if [ "${1-}" = --fix ]; then format=(-i); fi
+say "clang-format"
+list '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format "${format[@]}"
+
+say "shellcheck"
+list '*.sh' dev .ci/run | xargs -0 shellcheck --external-sources
+
+say "clang-tidy"
+build_default product
+tidy=(xargs -0 -n1 -P"$(nproc)" clang-tidy --quiet)
+list '*.cpp' | "${tidy[@]}" -p "$builds/default" 2> >(grep -v 'warnings\? generated' >&2)
+read -ra flags <<<"$(pkg-config --cflags gstreamer-app-1.0 gstreamer-video-1.0 | sed 's/-I/-isystem /g')"
+list '*.c' | xargs -0 -I{} clang-tidy --quiet {} -- -I. "${flags[@]}" 2> >(grep -v 'warnings\? generated' >&2)
+say "No findings"

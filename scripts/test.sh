@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# Runs tiers of tests. A tier that cannot start counts as a failure.
+# shellcheck source=scripts/root.sh
+source "$(dirname "$0")/root.sh"
+
+[ $# -gt 0 ] || set -- unit pipeline tool vendor kernel
+suites=()
+others=()
+for tier; do
+  case $tier in
+    unit | pipeline | tool | vendor | kernel) suites+=(--suite "$tier") ;;
+    asan | tsan | fuzz | install) others+=("$tier") ;;
+    *) die "there is no tier \"$tier\"; see ./dev --help" ;;
+  esac
+done
+ensure_root
+
+passed=0
+failed=0
+
+# meson_tier BUILD-FUNCTION DIRECTORY [MESON TEST OPTION...]
+meson_tier() {
+  local report=$builds/$2/meson-logs/testlog.junit.xml status=0 cases=0 bad=0
+  rm -f "$report"
+  # shellcheck disable=SC2016 # The inner shell expands these.
+  in_root bash -c 'source "$0" && $1 all && meson test -C "$2" --no-rebuild --print-errorlogs "${@:3}"' \
+    "$checkout/scripts/common.sh" "$1" "$builds/$2" "${@:3}" || status=$?
+  if [ -f "$report" ]; then
+    cases=$(grep -o '<testcase ' "$report" | wc -l)
+    bad=$(sed 's/<testcase /\n&/g' "$report" | grep -cE '^<testcase .*<(failure|error|skipped)' || true)
+  fi
+  passed=$((passed + cases - bad))
+  # A crash or a sanitizer's report can leave no failed case behind.
+  if [ "$bad" = 0 ] && { [ $status != 0 ] || [ "$cases" = 0 ]; }; then bad=1; fi
+  failed=$((failed + bad))
+}
+
+script_tier() {
+  if "$@"; then passed=$((passed + 1)); else failed=$((failed + 1)); fi
+}
+
+if [ ${#suites[@]} -gt 0 ]; then meson_tier build_default default "${suites[@]}"; fi
+for tier in "${others[@]}"; do
+  case $tier in
+    asan) meson_tier build_asan asan --suite unit --suite pipeline ;;
+    tsan) meson_tier build_tsan tsan --suite threads ;;
+    fuzz) script_tier in_root bash "$checkout/tests/fuzz/run.sh" ;;
+    install) script_tier bash "$checkout/tests/install/run.sh" ;;
+  esac
+done
+
+echo "$passed passed, $failed failed"
+[ "$failed" = 0 ]

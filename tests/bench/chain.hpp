@@ -1,0 +1,70 @@
+// Elements that the benchmark drives from its own thread, one frame at a time.
+#pragma once
+
+#include "gst_vulkan.hpp"
+
+#include <chrono>
+
+#include "dmabufs.hpp"
+
+namespace bench {
+
+using Clock = std::chrono::steady_clock;
+using vkdmabuf::ObjectPtr;
+
+struct Recipe {
+  /// If it has "identity name=start", a frame's time starts there, with the GPU idle.
+  std::string elements;
+  std::string format;
+  int width;
+  int height;
+  bool from_dmabuf = true;
+  int pitch_multiple = 256;
+  /// Makes the driver refuse the layout as an image, as RADV does, by way of the test layer.
+  bool refuses_images = false;
+  /// For the stock converters, whose chroma is not the reference's.
+  bool smooth_picture = false;
+};
+
+/// The frames that a recipe is fed, made once and shared by all who are compared on them.
+struct Footage {
+  explicit Footage(const Recipe& recipe);
+  test::Frame frame;
+  std::vector<test::BufferPtr> buffers;
+};
+
+class Chain {
+ public:
+  /// `with_layer` puts the test layer under the elements, to count memory.
+  Chain(const Recipe& recipe, const Footage& footage, bool with_layer);
+  Chain(const Chain&) = delete;
+  Chain& operator=(const Chain&) = delete;
+  ~Chain();
+
+  /// Milliseconds from the push until the GPU has finished.
+  double time_frame();
+  /// Sends a frame and compares what comes out with the reference. Ends the program if it is wrong.
+  void check_pixels();
+  /// The route of our last element. Empty if the chain has none of ours.
+  [[nodiscard]] std::string route() const;
+  /// Null until a frame has gone through, and for GL.
+  [[nodiscard]] GstVulkanQueue* queue() const { return queue_.get(); }
+
+ private:
+  void finish_gpu_work();
+
+  const Recipe recipe_;
+  const Footage& footage_;
+  ObjectPtr<GstElement> pipeline_;
+  ObjectPtr<GstElement> sink_;
+  ObjectPtr<GstPad> source_;
+  ObjectPtr<GstVulkanQueue> queue_;
+  Clock::time_point start_;
+  test::BufferPtr kept_;
+  bool keeps_ = false;
+  size_t turn_ = 0;
+};
+
+[[noreturn]] void die(const std::string& message);
+
+}  // namespace bench

@@ -1,0 +1,19 @@
+// libFuzzer target for the layout checks and the drm-format parser.
+#include <fuzzer/FuzzedDataProvider.h>
+
+#include <cstdlib>
+
+#include "../unit/layout_property.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  using namespace vkdmabuf;
+  FuzzedDataProvider input(data, size);
+  const Draw draw = [&](uint64_t most) { return input.ConsumeIntegralInRange<uint64_t>(0, most); };
+  if (judge_random_layout(draw) == Verdict::OutOfBounds) std::abort();
+
+  if (const auto pair = parse_drm_format(input.ConsumeRemainingBytesAsString())) {
+    const auto again = parse_drm_format(pair->name());
+    if (!again || *again != *pair) std::abort();
+  }
+  return 0;
+}

@@ -1,0 +1,154 @@
+// Real fences on real dmabufs, from vgem.
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <gst/allocators/gstdmabuf.h>
+#include <linux/dma-buf.h>
+#include <linux/dma-heap.h>
+#include <sys/ioctl.h>
+#include <xf86drm.h>
+
+#include <cstdarg>
+
+#include "programs.hpp"
+
+namespace {
+std::atomic<bool> kernel_has_sync_files = true;
+std::atomic<int> sync_files_exported = 0;
+std::atomic<int> sync_files_imported = 0;
+}  // namespace
+
+/// Counts the sync-file ioctls, or refuses them as kernels before 6.0 do.
+extern "C" int ioctl(int fd, unsigned long request, ...) noexcept {
+  static const auto real = reinterpret_cast<int (*)(int, unsigned long, ...)>(dlsym(RTLD_NEXT, "ioctl"));
+  va_list arguments;
+  va_start(arguments, request);
+  void* argument = va_arg(arguments, void*);
+  va_end(arguments);
+  const bool exports = request == DMA_BUF_IOCTL_EXPORT_SYNC_FILE;
+  if (!exports && request != DMA_BUF_IOCTL_IMPORT_SYNC_FILE) return real(fd, request, argument);
+  errno = ENOTTY;
+  const int result = kernel_has_sync_files ? real(fd, request, argument) : -1;
+  if (result == 0) ++(exports ? sync_files_exported : sync_files_imported);
+  return result;
+}
+
+namespace test {
+namespace {
+
+/// An unsignalled fence on a dmabuf. vgem signals it by itself after ten seconds.
+class Fence {
+ public:
+  Fence(int dmabuf, bool writes) : device_(open("/dev/dri/card0", O_RDWR | O_CLOEXEC)) {
+    struct {
+      uint32_t handle, flags, fence, pad;
+    } attach{0, writes ? 1U : 0U};
+    EXPECT_EQ(drmPrimeFDToHandle(device_, dmabuf, &attach.handle), 0);
+    EXPECT_EQ(drmCommandWriteRead(device_, 1, &attach, sizeof(attach)), 0);  // DRM_VGEM_FENCE_ATTACH
+  }
+  Fence(const Fence&) = delete;
+  Fence& operator=(const Fence&) = delete;
+  /// Closing the device signals its fences.
+  ~Fence() { close(device_); }
+
+ private:
+  int device_;
+};
+
+class Fenced : public testing::TestWithParam<bool> {
+ protected:
+  // Weston crashes while vgem is loaded.
+  static void SetUpTestSuite() { ASSERT_TRUE(Program("modprobe vgem").succeeds()); }
+  static void TearDownTestSuite() { EXPECT_TRUE(Program("rmmod vgem").succeeds()); }
+  void SetUp() override { kernel_has_sync_files = GetParam(); }
+  void TearDown() override { kernel_has_sync_files = true; }
+
+  const Frame first = noise("AB24", 64, 16, 1);
+  const Frame second = noise("AB24", 64, 16, 2);
+};
+
+TEST_P(Fenced, TheProducersFenceDelaysOurRead) {
+  for (const char* output : {"RGBA", "BGRA"}) {
+    const Slot slot(first);
+    Pipeline pipeline(upload("", output));
+    ASSERT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
+    const int exported = sync_files_exported;
+    {
+      const Fence writing(slot.dmabuf().fd(), true);
+      pipeline.push(slot.buffer(), first.caps());
+      for (int i = 0; i < 5; ++i) linger();
+      EXPECT_FALSE(pipeline.has_sample());
+      slot.write(second);
+    }
+    EXPECT_EQ(converted_difference(read_images(pipeline.pull().get()), second), "");
+    EXPECT_EQ(sync_files_exported > exported, GetParam());
+  }
+}
+
+TEST_P(Fenced, AnotherReadersFenceDoesNot) {
+  const Slot slot(first);
+  Pipeline pipeline(upload());
+  const Fence reading(slot.dmabuf().fd(), false);
+  EXPECT_TRUE(pipeline.process(slot.buffer(), first.caps()));
+}
+
+TEST_P(Fenced, AFenceThatNeverSignalsIsAnErrorAndAStopEndsTheWaitWithNone) {
+  const Slot slot(first);
+  Pipeline pipeline(upload());
+  ASSERT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
+  {
+    const Fence stuck(slot.dmabuf().fd(), true);
+    pipeline.push(slot.buffer(), first.caps());
+    ASSERT_TRUE(eventually([&] { return pipeline.count("cache-misses") == 2; }));
+    pipeline.set_state(GST_STATE_READY);
+    EXPECT_THAT(pipeline.own_errors(), testing::IsEmpty());
+  }
+  const Fence stuck(slot.dmabuf().fd(), true);
+  EXPECT_FALSE(pipeline.process(slot.buffer(), first.caps()));
+  EXPECT_THAT(pipeline.error(), HasSubstr("the producer's fence did not signal within 5000 ms"));
+}
+
+TEST_P(Fenced, TheConsumersFenceDelaysReuseOfAnExport) {
+  Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! " + dmabufs("AR24") + kSink);
+  const int imported = sync_files_imported;
+  SamplePtr sample = pipeline.process(in_dmabuf(first), first.caps());
+  EXPECT_EQ(converted_difference(read_memory(sample.get()), first), "");
+  ASSERT_TRUE(sample);
+  EXPECT_EQ(sync_files_imported > imported, GetParam()) << "the render fence goes to the dmabuf";
+  const uint64_t identity = identity_of(gst_sample_get_buffer(sample.get()));
+  {
+    const Fence reading(gst_dmabuf_memory_get_fd(gst_buffer_peek_memory(gst_sample_get_buffer(sample.get()), 0)), false);
+    sample.reset();
+    linger();
+    pipeline.push(in_dmabuf(second), second.caps());
+    for (int i = 0; i < 5; ++i) linger();
+    EXPECT_FALSE(pipeline.has_sample());
+  }
+  sample = pipeline.pull();
+  ASSERT_TRUE(sample);
+  EXPECT_EQ(identity_of(gst_sample_get_buffer(sample.get())), identity);
+  EXPECT_EQ(converted_difference(read_memory(sample.get()), second), "");
+}
+
+INSTANTIATE_TEST_SUITE_P(Kernels, Fenced, testing::Bool(), [](const auto& test) { return test.param ? "WithSyncFiles" : "Without"; });
+
+TEST(RealDmabuf, AWriteAfterImportShowsInTheImage) {
+  const Frame after = noise("NV12", 256, 64, 2);
+  const Slot slot(noise("NV12", 256, 64, 1));
+  Pipeline pipeline(upload());
+  const SamplePtr sample = pipeline.process(slot.buffer(), after.caps());
+  slot.write(after);
+  EXPECT_EQ(byte_difference(read_images(sample.get()), after), "");
+}
+
+TEST(RealDmabuf, AReadOnlyFdIsShown) {
+  const int heap = open("/dev/dma_heap/system", O_RDONLY);
+  dma_heap_allocation_data request{4096, 0, O_RDONLY, 0};
+  ASSERT_EQ(ioctl(heap, DMA_HEAP_IOCTL_ALLOC, &request), 0);
+  close(heap);
+  const Frame black = blank(kind_named("XR24"), 64, 16);
+  Pipeline pipeline(upload("", "RGBA"));
+  EXPECT_EQ(converted_difference(read_images(pipeline.process(buffer_of({wrap_fd(static_cast<int>(request.fd), 4096)}), black.caps()).get()), black), "");
+}
+
+}  // namespace
+}  // namespace test

@@ -1,0 +1,124 @@
+// Every format and modifier, through every route that applies.
+#include "pipeline.hpp"
+
+namespace test {
+namespace {
+
+// Odd both ways, and more than one tile of every kind across and down.
+constexpr int kWidth = 259;
+constexpr int kHeight = 69;
+
+const char* deep_enough_rgb(const Frame& frame) { return frame.picture().components[0].bits > 8 ? "RGB10A2_LE" : "RGBA"; }
+
+class EveryFormat : public testing::TestWithParam<Kind> {};
+
+TEST_P(EveryFormat, BecomesRgbByEveryRoute) {
+  const Frame frame = noise(GetParam().drm, kWidth, kHeight);
+  // RGB is converted too, by asking for another order.
+  std::string rgb = deep_enough_rgb(frame);
+  if (gst_video_format_to_string(frame.kind.storage) == rgb) rgb = rgb == "RGBA" ? "BGRA" : "BGR10A2_LE";
+  const auto check = [&](Pipeline& pipeline, BufferPtr buffer) {
+    const Frame got = read_images(pipeline.process(std::move(buffer), frame.caps()).get());
+    EXPECT_EQ(converted_difference(got, frame), "") << "by route " << pipeline.stat("route");
+  };
+  Pipeline pipeline(upload("", rgb));
+  check(pipeline, in_dmabuf(frame, 768));
+  EXPECT_EQ(pipeline.stat("copy"), "gpu");
+  layer::set_driver({.pitch_multiple = 1U << 20});
+  check(pipeline, in_dmabuf(frame));
+  EXPECT_EQ(pipeline.stat("route"), "buffer");
+  check(pipeline, in_system_memory(frame));
+  EXPECT_EQ(pipeline.stat("route"), "cpu");
+}
+
+TEST_P(EveryFormat, LosesNothingWhenDownstreamTakesAnything) {
+  const Frame frame = noise(GetParam().drm, kWidth + 1, kHeight);
+  const Picture source = frame.picture();
+  const bool ordinary = frame.kind.twist == Kind::kAsStored && !frame.kind.opaque && frame.kind.drm.find(':') == std::string::npos &&
+                        frame.kind.drm != "NV15" &&
+                        frame.planes[0].row_bytes != 3 * frame.width;  // Few drivers have 24-bit images.
+  Pipeline pipeline(upload());
+  for (const uint32_t pitch_multiple : {1U, 1U << 20}) {
+    layer::set_driver({.pitch_multiple = pitch_multiple});
+    const Frame got = read_images(pipeline.process(in_dmabuf(frame, 768), frame.caps()).get());
+    if (ordinary && on_lavapipe()) {
+      EXPECT_EQ(byte_difference(got, frame), "");
+      EXPECT_EQ(pipeline.stat("route"), pitch_multiple == 1 ? "direct" : "buffer") << pipeline.stat("reason");
+    }
+    const Picture kept = got.picture();
+    EXPECT_GE(kept.components[0].bits, source.components[0].bits);
+    EXPECT_EQ(kept.components[0].bits == source.components[0].bits && kept.model == source.model && frame.kind.twist != Kind::kHalfFloat
+                  ? difference(kept, convert(source, {}, kept, {}, {0, 0, frame.width, frame.height}), 1e-6)
+                  : converted_difference(got, frame),
+              "");
+  }
+}
+
+std::string name_of(const testing::TestParamInfo<Kind>& test) {
+  std::string name = test.param.drm;
+  std::ranges::replace_if(name, [](char letter) { return !g_ascii_isalnum(letter); }, '_');
+  return name;
+}
+
+INSTANTIATE_TEST_SUITE_P(Table, EveryFormat, testing::ValuesIn(all_kinds()), name_of);
+
+TEST(Formats, TiledFramesBecomePlainNv12OrP010) {
+  for (const Kind& kind : all_kinds()) {
+    if (!kind.drm.starts_with("NV12:") && !kind.drm.starts_with("NV15")) continue;
+    const Frame frame = noise(kind.drm, 64, 32);
+    Pipeline pipeline(upload());
+    EXPECT_EQ(field_of(pipeline.process(in_dmabuf(frame), frame.caps()).get(), "format"),
+              kind.drm.starts_with("NV12") ? "NV12" : "P010_10LE") << kind.drm;
+  }
+}
+
+TEST(Formats, TiledFramesCanBecomeOneMultiPlanarImage) {
+  const Frame frame = noise("NV12:0x0100000000000002", kWidth, kHeight);
+  Pipeline pipeline(upload("planes=combined"));
+  const SamplePtr sample = pipeline.process(in_dmabuf(frame), frame.caps());
+  EXPECT_EQ(byte_difference(read_images(sample.get()), frame), "");
+  EXPECT_EQ(gst_buffer_n_memory(gst_sample_get_buffer(sample.get())), 1);
+}
+
+TEST(Formats, Sand128InTwoDmabufsHasPitchesBelowTheWidth) {
+  const Frame frame = noise("NV12:0x0700000000000004", 1920, 1080);
+  const std::vector<Plane> planes = frame.tiled();
+  const Dmabuf luma(planes[0].bytes.size());
+  const Dmabuf chroma(planes[1].bytes.size());
+  luma.write(planes[0], 0);
+  chroma.write(planes[1], 0);
+  BufferPtr buffer = buffer_of({luma.memory(), chroma.memory()});
+  add_meta(buffer, 1920, 1080, {{0, 1080}, {luma.bytes().size(), 540}});
+  Pipeline pipeline(upload("allow-copy=gpu"));
+  EXPECT_EQ(byte_difference(read_images(pipeline.process(std::move(buffer), frame.caps()).get()), frame), "");
+}
+
+TEST(Formats, XIsNotAlpha) {
+  for (const auto& [drm, alpha] : {std::pair("XR24", 0xff), std::pair("AR24", 0x00)}) {
+    Frame frame = blank(kind_named(drm), 1, 1);
+    frame.planes[0].bytes = {0x20, 0x40, 0x80, 0x00};
+    Pipeline pipeline(upload("", "RGBA"));
+    const Frame got = read_images(pipeline.process(in_dmabuf(frame), frame.caps()).get());
+    ASSERT_FALSE(got.planes.empty());
+    EXPECT_THAT(got.planes[0].bytes, testing::ElementsAre(0x80, 0x40, 0x20, alpha)) << drm;
+  }
+}
+
+TEST(Formats, TheOutputThatLosesLeastIsChosen) {
+  struct Case {
+    const char *source, *offered, *chosen;
+  };
+  for (const auto& [source, offered, chosen] : std::vector<Case>{
+           {"P010", "{RGBA,NV12,RGBA64_LE,BGR10A2_LE}", "BGR10A2_LE"}, {"P012", "{RGBA,RGB10A2_LE,RGBA64_LE}", "RGBA64_LE"},
+           {"NV12", "{RGBA64_LE,RGB10A2_LE,BGRA}", "BGRA"}, {"NV12", "{RGBA,NV12}", "NV12"},
+           {"NV21", "{RGBA,NV12}", "NV12"}, {"UYVY", "{NV12,RGBA}", "RGBA"}, {"AR24", "{BGRx,RGBA}", "RGBA"}}) {
+    const Frame frame = noise(source, 64, 32);
+    Pipeline pipeline(upload("", offered));
+    const SamplePtr sample = pipeline.process(in_dmabuf(frame), frame.caps());
+    EXPECT_EQ(field_of(sample.get(), "format"), chosen) << source;
+    EXPECT_EQ(converted_difference(read_images(sample.get()), frame), "") << source;
+  }
+}
+
+}  // namespace
+}  // namespace test

@@ -1,0 +1,117 @@
+// Long and wide runs. VKDMABUF_SOAK=1 makes them full length.
+#include <malloc.h>
+
+#include <fstream>
+#include <thread>
+
+#include "pipeline.hpp"
+#include "producer.hpp"
+
+namespace test {
+namespace {
+
+const bool kSoak = g_getenv("VKDMABUF_SOAK") != nullptr;
+
+struct Level {
+  int fds = open_fds();
+  int objects = layer::live_objects();
+  double resident = [] {
+    malloc_trim(0);
+    double pages = 0;
+    std::ifstream("/proc/self/statm") >> pages >> pages;
+    return pages;
+  }();
+};
+
+void expect_level(const Level& warm, int slack) {
+  const Level now;
+  EXPECT_LE(now.fds, warm.fds + slack);
+  EXPECT_LE(now.objects, warm.objects + slack);
+  // A short run is too short to tell growth from noise, and sanitizers keep what is freed.
+  if (!kSoak) return;
+  EXPECT_LE(now.resident, warm.resident * 1.05);
+  std::cout << "resident memory: " << now.resident / warm.resident << " times that after warm-up\n";
+}
+
+const std::string kChain = kSource + "vkdmabufupload name=up ! queue ! vkdmabufdownload name=down ! " + dmabufs("XR24");
+
+TEST(Load, ManyFramesLeaveEverythingLevel) {
+  const Frame frame = noise("NV12", 64, 16);
+  Pipeline pipeline(kChain + kSink);
+  Producer producer(frame, 4);
+  const auto run = [&](int frames) {
+    for (int i = 0; i < frames; ++i) ASSERT_TRUE(pipeline.process(producer.next(), frame.caps()));
+  };
+  run(kSoak ? 2000 : 100);
+  const Level warm;
+  run(kSoak ? 100000 : 500);
+  expect_level(warm, 4);
+  EXPECT_EQ(converted_difference(read_memory(pipeline.process(producer.next(frame), frame.caps()).get()), frame), "");
+}
+
+TEST(Threaded, StartsAndStopsWithFramesInFlight) {
+  const Frame frame = noise("NV12", 64, 16);
+  Pipeline pipeline(kChain + " ! fakesink");
+  layer::delay(std::chrono::milliseconds(2));
+  const auto run = [&](int cycles) {
+    for (int cycle = 0; cycle < cycles; ++cycle) {
+      for (int i = 0; i < 8; ++i) pipeline.push(in_dmabuf(frame, 256), frame.caps());
+      ASSERT_TRUE(eventually([&] { return std::cmp_greater(pipeline.count("frames-direct"), cycle % 4); }));
+      pipeline.set_state(cycle % 2 == 0 && cycle + 1 < cycles ? GST_STATE_READY : GST_STATE_NULL);
+    }
+  };
+  run(kSoak ? 100 : 4);
+  const Level warm;
+  run(kSoak ? 1000 : 12);
+  expect_level(warm, 0);
+}
+
+TEST(Threaded, SixteenPipelinesInOneProcess) {
+  const auto run = [](unsigned id) {
+    Pipeline pipeline(kChain + kSink);
+    Producer producer(noise("NV12", 64, 16), 3);
+    for (unsigned i = 0; i < (kSoak ? 2000U : 10U); ++i) {
+      const Frame frame = noise("NV12", 64, 16, (id * 10000) + i);
+      ASSERT_EQ(converted_difference(read_memory(pipeline.process(producer.next(frame), frame.caps()).get()), frame), "");
+    }
+  };
+  run(99);
+  const int fds = open_fds();
+  {
+    std::vector<std::jthread> threads;
+    threads.reserve(16);
+    for (unsigned id = 0; id < 16; ++id) threads.emplace_back(run, id);
+  }
+  EXPECT_EQ(open_fds(), fds);
+}
+
+TEST(ImportCache, IsBounded) {
+  const Frame frame = noise("XR24", 64, 16);
+  Pipeline pipeline(upload());
+  Producer producer(frame, 80);
+  for (int i = 0; i < 80; ++i) ASSERT_TRUE(pipeline.process(producer.next(), frame.caps()));
+  EXPECT_EQ(pipeline.count("cache-size"), 64);
+}
+
+TEST(ImportCache, LetsGoWhenTheProducerFreesItsBuffersAndSendsNoMore) {
+  const Frame frame = noise("XR24", 64, 16);
+  Pipeline pipeline(upload());
+  {
+    Producer producer(frame, 4);
+    for (int i = 0; i < 8; ++i) ASSERT_TRUE(pipeline.process(producer.next(), frame.caps()));
+    EXPECT_EQ(pipeline.count("cache-size"), 4);
+  }
+  EXPECT_TRUE(eventually([&] { return layer::calls()["vkFreeMemory"] == 4; }));
+  EXPECT_EQ(pipeline.count("cache-size"), 0);
+}
+
+TEST(ImportCache, KnowsADmabufInANewMemoryWithANewFd) {
+  const Frame frame = noise("XR24", 64, 16);
+  const Slot slot(frame);
+  Pipeline pipeline(upload("", "RGBA"));
+  for (int i = 0; i < 5; ++i) ASSERT_TRUE(pipeline.process(slot.buffer(), frame.caps()));
+  EXPECT_GE(pipeline.count("cache-hits"), 3);
+}
+
+}  // namespace
+}  // namespace test

@@ -1,0 +1,387 @@
+#include "layer.hpp"
+
+#include <vulkan/vk_layer.h>
+
+#include <array>
+#include <atomic>
+#include <mutex>
+#include <set>
+
+#include "layer_gate.hpp"
+
+namespace layer {
+namespace {
+
+struct State {
+  std::mutex mutex;
+  Driver driver;
+  std::string failing;
+  int skip = 0;
+  VkResult failure = VK_SUCCESS;
+  bool failed = false;
+  bool lost = false;
+  std::map<std::string, int> calls;
+  std::set<std::string> fallible;
+  int created = 0;
+  int live = 0;
+  std::map<VkDeviceMemory, uint64_t> memories;
+  std::set<VkImage> driver_laid;
+  std::vector<Transfer> transfers;
+  std::map<VkDevice, std::unique_ptr<Gate>> gates;
+  // All devices in a test are of one driver, so one set of entry points serves.
+  PFN_vkCreateDevice next_create_device = nullptr;
+  PFN_vkGetInstanceProcAddr next_instance = nullptr;
+  PFN_vkGetDeviceProcAddr next_device = nullptr;
+};
+State& state = *new State;  // Never destroyed: threads may outlive main().
+
+template <class Read>
+auto locked(Read read) {
+  const std::scoped_lock lock(state.mutex);
+  return read();
+}
+
+VkResult enter(const std::string& name, bool fallible) {
+  const std::scoped_lock lock(state.mutex);
+  ++state.calls[name];
+  if (!fallible) return VK_SUCCESS;
+  state.fallible.insert(name);
+  if (state.lost && name == "vkQueueSubmit") return VK_ERROR_DEVICE_LOST;
+  if (name != state.failing || state.skip-- != 0) return VK_SUCCESS;
+  state.failed = true;
+  return state.failure;
+}
+
+void count_object(std::string_view name) {
+  const std::scoped_lock lock(state.mutex);
+  if (name.starts_with("vkCreate") || name == "vkAllocateMemory") {
+    ++state.created;
+    ++state.live;
+  } else if (name.starts_with("vkDestroy") || name == "vkFreeMemory") {
+    --state.live;
+  }
+}
+
+/// Counts and fails a function, and calls `Own`, if given, in place of the next layer's.
+template <int Id, class Function, auto Own = nullptr>
+struct Hook;
+
+template <int Id, class R, class... Args, auto Own>
+struct Hook<Id, R (*)(Args...), Own> {
+  static inline std::atomic<R (*)(Args...)> next;
+  static inline const char* name;
+
+  static R forward(Args... args) {
+    if constexpr (std::is_null_pointer_v<decltype(Own)>) {
+      return next.load()(args...);
+    } else {
+      return Own(next.load(), args...);
+    }
+  }
+  static R call(Args... args) {
+    if constexpr (std::is_void_v<R>) {
+      enter(name, false);
+      forward(args...);
+      count_object(name);
+    } else {
+      VkResult result = std::string_view(name) == "vkQueueSubmit" ? VK_SUCCESS : enter(name, true);
+      if (result == VK_SUCCESS) result = forward(args...);
+      if (result == VK_SUCCESS) count_object(name);
+      return result;
+    }
+  }
+  static PFN_vkVoidFunction install(PFN_vkVoidFunction below) {
+    if (below == nullptr) return nullptr;
+    next = reinterpret_cast<R (*)(Args...)>(below);
+    return reinterpret_cast<PFN_vkVoidFunction>(call);
+  }
+  static auto entry(const char* function) {
+    name = function;
+    return std::pair(std::string(function), &install);
+  }
+};
+
+template <class T>
+T* find_in_chain(const void* chain, VkStructureType type) {
+  auto* item = static_cast<VkBaseOutStructure*>(const_cast<void*>(chain));
+  while (item != nullptr && item->sType != type) item = item->pNext;
+  return reinterpret_cast<T*>(item);
+}
+
+Driver driver() {
+  return locked([] { return state.driver; });
+}
+
+VkResult create_image(PFN_vkCreateImage next, VkDevice device, const VkImageCreateInfo* info,
+                      const VkAllocationCallbacks* allocator, VkImage* image) {
+  // For tests of other processes, which cannot call us.
+  static const char* const kFatalFormat = std::getenv("VKDMABUF_LAYER_CRASH_ON_FORMAT");
+  if (kFatalFormat != nullptr && std::to_string(info->format) == kFatalFormat) std::abort();
+  const auto* laid = find_in_chain<VkImageDrmFormatModifierExplicitCreateInfoEXT>(
+      info->pNext, VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT);
+  for (uint32_t i = 0; laid != nullptr && i < laid->drmFormatModifierPlaneCount; ++i) {
+    if (laid->pPlaneLayouts[i].rowPitch % driver().pitch_multiple != 0) {
+      return VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
+    }
+  }
+  const VkResult result = next(device, info, allocator, image);
+  const std::scoped_lock lock(state.mutex);
+  if (result == VK_SUCCESS) state.driver_laid.erase(*image);
+  if (result == VK_SUCCESS && laid == nullptr && state.driver.reports_pitch_zero) {
+    state.driver_laid.insert(*image);
+  }
+  return result;
+}
+
+void image_layout(PFN_vkGetImageSubresourceLayout next, VkDevice device, VkImage image,
+                  const VkImageSubresource* subresource, VkSubresourceLayout* layout) {
+  next(device, image, subresource, layout);
+  if (locked([&] { return state.driver_laid.contains(image); })) layout->rowPitch = 0;
+}
+
+/// For an image, the validation layer chains VkFormatProperties3. For a view, it asks for the
+/// image's modifier and then twice for the list.
+thread_local int view_queries_due = 0;
+
+VkResult image_modifier(PFN_vkGetImageDrmFormatModifierPropertiesEXT next, VkDevice device, VkImage image,
+                        VkImageDrmFormatModifierPropertiesEXT* properties) {
+  view_queries_due = 2;
+  const VkResult result = next(device, image, properties);
+  // lavapipe 25.0 answers DRM_FORMAT_MOD_INVALID.
+  if (properties->drmFormatModifier == (1ULL << 56) - 1) properties->drmFormatModifier = 0;
+  return result;
+}
+
+void image_requirements(PFN_vkGetImageMemoryRequirements2 next, VkDevice device,
+                        const VkImageMemoryRequirementsInfo2* info, VkMemoryRequirements2* needs) {
+  next(device, info, needs);
+  needs->memoryRequirements.size += driver().extra_image_bytes;
+}
+
+template <class List>
+void hide_features(List* list) {
+  for (uint32_t i = 0; list != nullptr && list->pDrmFormatModifierProperties != nullptr &&
+                       i < list->drmFormatModifierCount; ++i) {
+    list->pDrmFormatModifierProperties[i].drmFormatModifierTilingFeatures &= ~driver().hidden_features;
+  }
+}
+
+void fill_from_older_list(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysicalDevice physical, VkFormat format,
+                          VkDrmFormatModifierPropertiesList2EXT& list2) {
+  std::array<VkDrmFormatModifierPropertiesEXT, 64> entries{};
+  VkDrmFormatModifierPropertiesListEXT list{VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT, nullptr, entries.size(), entries.data()};
+  VkFormatProperties2 properties{VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2, &list};
+  next(physical, format, &properties);
+  if (list2.drmFormatModifierCount == 0) list2.drmFormatModifierCount = list.drmFormatModifierCount;
+  for (uint32_t i = 0; list2.pDrmFormatModifierProperties != nullptr && i < list2.drmFormatModifierCount; ++i) {
+    auto& entry = list2.pDrmFormatModifierProperties[i];
+    if (entry.drmFormatModifierPlaneCount != 0) continue;
+    entry = {entries[i].drmFormatModifier, entries[i].drmFormatModifierPlaneCount, entries[i].drmFormatModifierTilingFeatures};
+  }
+}
+
+void format_properties(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysicalDevice physical,
+                       VkFormat format, VkFormatProperties2* properties) {
+  auto* list2 = find_in_chain<VkDrmFormatModifierPropertiesList2EXT>(
+      properties->pNext, VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_2_EXT);
+  next(physical, format, properties);
+  // lavapipe 25.0 leaves this list unfilled, and the validation layer then takes every modifier for
+  // featureless. Only its queries are mended, so the product still meets the fault.
+  const bool for_image = find_in_chain<void>(properties->pNext, VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3) != nullptr;
+  if (list2 != nullptr && (for_image || view_queries_due > 0)) {
+    view_queries_due = for_image ? 0 : view_queries_due - 1;
+    fill_from_older_list(next, physical, format, *list2);
+  }
+  hide_features(find_in_chain<VkDrmFormatModifierPropertiesListEXT>(
+      properties->pNext, VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT));
+  hide_features(list2);
+}
+
+void buffer_properties(PFN_vkGetPhysicalDeviceExternalBufferProperties next, VkPhysicalDevice physical,
+                       const VkPhysicalDeviceExternalBufferInfo* info, VkExternalBufferProperties* properties) {
+  next(physical, info, properties);
+  if (driver().hides_dmabuf_buffers) properties->externalMemoryProperties = {};
+}
+
+VkResult allocate_memory(PFN_vkAllocateMemory next, VkDevice device, const VkMemoryAllocateInfo* info,
+                         const VkAllocationCallbacks* allocator, VkDeviceMemory* memory) {
+  const VkResult result = next(device, info, allocator, memory);
+  const bool imported = find_in_chain<void>(info->pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR) != nullptr;
+  const std::scoped_lock lock(state.mutex);
+  if (result == VK_SUCCESS && !imported) state.memories[*memory] = info->allocationSize;
+  return result;
+}
+
+void free_memory(PFN_vkFreeMemory next, VkDevice device, VkDeviceMemory memory,
+                 const VkAllocationCallbacks* allocator) {
+  locked([&] { return state.memories.erase(memory); });
+  next(device, memory, allocator);
+}
+
+void barrier(PFN_vkCmdPipelineBarrier next, VkCommandBuffer commands, VkPipelineStageFlags from,
+             VkPipelineStageFlags to, VkDependencyFlags flags, uint32_t memory_count,
+             const VkMemoryBarrier* memory, uint32_t buffer_count, const VkBufferMemoryBarrier* buffers,
+             uint32_t image_count, const VkImageMemoryBarrier* images) {
+  next(commands, from, to, flags, memory_count, memory, buffer_count, buffers, image_count, images);
+  constexpr size_t kMostRecorded = 1000;  // The soak tests watch memory.
+  const std::scoped_lock lock(state.mutex);
+  const auto record = [](const auto& item, Transfer transfer) {
+    transfer.acquire = item.srcQueueFamilyIndex == VK_QUEUE_FAMILY_FOREIGN_EXT;
+    if ((transfer.acquire || item.dstQueueFamilyIndex == VK_QUEUE_FAMILY_FOREIGN_EXT) &&
+        state.transfers.size() < kMostRecorded) {
+      state.transfers.push_back(transfer);
+    }
+  };
+  for (uint32_t i = 0; i < buffer_count; ++i) record(buffers[i], {});
+  for (uint32_t i = 0; i < image_count; ++i) record(images[i], {false, true, images[i].oldLayout, images[i].newLayout});
+}
+
+/// A queue and its device start with the same loader key.
+Gate& gate_of(VkQueue queue) {
+  const std::scoped_lock lock(state.mutex);
+  for (const auto& [device, gate] : state.gates) {
+    if (*reinterpret_cast<void**>(device) == *reinterpret_cast<void**>(queue)) return *gate;
+  }
+  std::abort();
+}
+
+template <class Function, class Info>
+VkResult submit(Function next, VkQueue queue, uint32_t count, const Info* infos, VkFence fence) {
+  gate_of(queue).put_in_front(queue);
+  return next(queue, count, infos, fence);
+}
+
+void destroy_device(PFN_vkDestroyDevice next, VkDevice device, const VkAllocationCallbacks* allocator) {
+  locked([&] { return state.gates.extract(device); });
+  next(device, allocator);
+}
+
+#define HOOK(function, ...) Hook<__COUNTER__, PFN_##function __VA_OPT__(, ) __VA_ARGS__>::entry(#function)
+#define OBJECT(kind) HOOK(vkCreate##kind), HOOK(vkDestroy##kind)
+
+PFN_vkVoidFunction intercept(const char* name, PFN_vkVoidFunction below) {
+  static const std::map<std::string, PFN_vkVoidFunction (*)(PFN_vkVoidFunction)> kHooks{
+      OBJECT(Buffer), OBJECT(CommandPool), OBJECT(DescriptorPool), OBJECT(DescriptorSetLayout),
+      OBJECT(Framebuffer), OBJECT(ImageView), OBJECT(PipelineLayout), OBJECT(RenderPass),
+      OBJECT(Semaphore), OBJECT(ShaderModule), OBJECT(Fence), OBJECT(Sampler),
+      HOOK(vkCreateImage, create_image), HOOK(vkDestroyImage),
+      HOOK(vkCreateGraphicsPipelines), HOOK(vkCreateComputePipelines), HOOK(vkDestroyPipeline),
+      HOOK(vkAllocateMemory, allocate_memory), HOOK(vkFreeMemory, free_memory),
+      HOOK(vkDestroyDevice, destroy_device),
+      HOOK(vkAllocateCommandBuffers), HOOK(vkAllocateDescriptorSets), HOOK(vkBeginCommandBuffer),
+      HOOK(vkEndCommandBuffer), HOOK(vkBindBufferMemory), HOOK(vkBindImageMemory2), HOOK(vkMapMemory),
+      HOOK(vkGetMemoryFdKHR), HOOK(vkGetMemoryFdPropertiesKHR), HOOK(vkGetSemaphoreFdKHR),
+      HOOK(vkGetImageDrmFormatModifierPropertiesEXT, image_modifier), HOOK(vkWaitSemaphores), HOOK(vkQueueWaitIdle),
+      HOOK(vkQueueSubmit, submit<PFN_vkQueueSubmit, VkSubmitInfo>),
+      HOOK(vkQueueSubmit2, submit<PFN_vkQueueSubmit2, VkSubmitInfo2>),
+      HOOK(vkCmdPipelineBarrier, barrier),
+      HOOK(vkGetImageSubresourceLayout, image_layout),
+      HOOK(vkGetImageMemoryRequirements2, image_requirements),
+      HOOK(vkGetPhysicalDeviceFormatProperties2, format_properties),
+      HOOK(vkGetPhysicalDeviceExternalBufferProperties, buffer_properties),
+  };
+  const auto found = kHooks.find(name);
+  return found == kHooks.end() ? below : found->second(below);
+}
+
+template <class Link>
+Link* loader_link(const void* chain, VkStructureType type) {
+  auto* link = find_in_chain<Link>(chain, type);
+  while (link->function != VK_LAYER_LINK_INFO) link = find_in_chain<Link>(link->pNext, type);
+  return link;
+}
+
+VkResult create_instance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* allocator,
+                         VkInstance* instance) {
+  auto* link = loader_link<VkLayerInstanceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
+  const auto next = link->u.pLayerInfo->pfnNextGetInstanceProcAddr;
+  link->u.pLayerInfo = link->u.pLayerInfo->pNext;
+  locked([&] { return state.next_instance = next; });
+  const VkResult result = reinterpret_cast<PFN_vkCreateInstance>(next(nullptr, "vkCreateInstance"))(info, allocator, instance);
+  if (result == VK_SUCCESS) {
+    locked([&] { return state.next_create_device = reinterpret_cast<PFN_vkCreateDevice>(next(*instance, "vkCreateDevice")); });
+  }
+  return result;
+}
+
+VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
+                       const VkAllocationCallbacks* allocator, VkDevice* device) {
+  auto* link = loader_link<VkLayerDeviceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
+  const auto next = link->u.pLayerInfo->pfnNextGetDeviceProcAddr;
+  link->u.pLayerInfo = link->u.pLayerInfo->pNext;
+  VkResult result = enter("vkCreateDevice", true);
+  if (result == VK_SUCCESS) result = locked([] { return state.next_create_device; })(physical, info, allocator, device);
+  if (result != VK_SUCCESS) return result;
+  count_object("vkCreateDevice");
+  const std::scoped_lock lock(state.mutex);
+  state.next_device = next;
+  state.lost = false;
+  state.gates[*device] = std::make_unique<Gate>(*device, next);
+  return result;
+}
+
+PFN_vkVoidFunction device_proc(VkDevice device, const char* name) {
+  if (std::string_view(name) == "vkGetDeviceProcAddr") return reinterpret_cast<PFN_vkVoidFunction>(device_proc);
+  return intercept(name, locked([] { return state.next_device; })(device, name));
+}
+
+PFN_vkVoidFunction instance_proc(VkInstance instance, const char* name) {
+  const std::string_view wanted = name;
+  if (wanted == "vkGetInstanceProcAddr") return reinterpret_cast<PFN_vkVoidFunction>(instance_proc);
+  if (wanted == "vkCreateInstance") return reinterpret_cast<PFN_vkVoidFunction>(create_instance);
+  if (wanted == "vkCreateDevice") return reinterpret_cast<PFN_vkVoidFunction>(create_device);
+  const auto next = locked([] { return state.next_instance; });
+  if (next == nullptr) return nullptr;
+  return wanted.starts_with("vkGetPhysicalDevice") ? intercept(name, next(instance, name)) : next(instance, name);
+}
+
+}  // namespace
+
+void set_driver(const Driver& changed) {
+  locked([&] { return state.driver = changed; });
+}
+
+void fail(const std::string& function, int skip, VkResult result) {
+  const std::scoped_lock lock(state.mutex);
+  state.failing = function;
+  state.skip = skip;
+  state.failure = result;
+  state.failed = false;
+}
+
+VkResult before_submit() { return enter("vkQueueSubmit", true); }
+bool has_failed() { return locked([] { return state.failed; }); }
+void lose_device() { locked([] { return state.lost = true; }); }
+std::map<std::string, int> calls() { return locked([] { return state.calls; }); }
+bool can_fail(const std::string& function) { return locked([&] { return state.fallible.contains(function); }); }
+int created_objects() { return locked([] { return state.created; }); }
+int live_objects() { return locked([] { return state.live; }); }
+std::vector<Transfer> foreign_transfers() { return locked([] { return state.transfers; }); }
+
+uint64_t live_memory_bytes() {
+  const std::scoped_lock lock(state.mutex);
+  uint64_t bytes = 0;
+  for (const auto& [memory, size] : state.memories) bytes += size;
+  return bytes;
+}
+
+void reset() {
+  delay({});
+  resume();
+  fail("", 0, VK_SUCCESS);
+  const std::scoped_lock lock(state.mutex);
+  state.driver = {};
+  state.lost = false;
+  state.calls.clear();
+  state.transfers.clear();
+}
+
+}  // namespace layer
+
+extern "C" VkResult vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* pVersionStruct) {
+  pVersionStruct->loaderLayerInterfaceVersion = 2;
+  pVersionStruct->pfnGetInstanceProcAddr = layer::instance_proc;
+  pVersionStruct->pfnGetDeviceProcAddr = layer::device_proc;
+  pVersionStruct->pfnGetPhysicalDeviceProcAddr = nullptr;
+  return VK_SUCCESS;
+}

@@ -1,0 +1,61 @@
+// A Vulkan layer that makes the GPU late, fails calls, counts them and records barriers. It sits
+// between the validation layer and the driver. Tests link to it and steer it through these.
+#pragma once
+
+#include <vulkan/vulkan.h>
+
+#include <chrono>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace layer {
+
+/// Ways to make the driver stricter or wrong. Set them before a pipeline starts.
+struct Driver {
+  uint32_t pitch_multiple = 1;         ///< Explicit layouts with another pitch are refused.
+  uint64_t extra_image_bytes = 0;      ///< Added to each image's memory requirement.
+  VkFormatFeatureFlags hidden_features = 0;  ///< Taken from every modifier.
+  bool hides_dmabuf_buffers = false;
+  bool reports_pitch_zero = false;  ///< For images whose modifier the driver chose.
+};
+
+void set_driver(const Driver& driver);
+
+/// Work submitted from now on does not start until resume().
+void hold();
+void resume();
+/// Each submission starts this long after it was made.
+void delay(std::chrono::milliseconds each);
+
+/// Fails one call: the one after `skip` more calls to `function`.
+void fail(const std::string& function, int skip, VkResult result);
+bool has_failed();
+/// From now on every submission fails with VK_ERROR_DEVICE_LOST, until a device is created.
+void lose_device();
+
+/// Counts a vkQueueSubmit, and says if it is to fail. The test program calls this from above the
+/// validation layer, which would otherwise take a failed submission for one that is pending.
+VkResult before_submit();
+
+/// Calls so far, by function.
+std::map<std::string, int> calls();
+bool can_fail(const std::string& function);
+/// Objects created so far, and those not yet destroyed.
+int created_objects();
+int live_objects();
+uint64_t live_memory_bytes();
+
+struct Transfer {
+  bool acquire;  ///< From the foreign queue family, as opposed to a release to it.
+  bool image;
+  VkImageLayout old_layout;
+  VkImageLayout new_layout;
+};
+std::vector<Transfer> foreign_transfers();
+
+/// Forgets the counts and transfers, and ends all faults.
+void reset();
+
+}  // namespace layer

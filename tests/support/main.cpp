@@ -1,0 +1,30 @@
+// The main() of every test program that opens a device.
+#include "pipeline.hpp"
+
+namespace {
+
+class BetweenTests : public testing::EmptyTestEventListener {
+  void OnTestStart(const testing::TestInfo& /*test*/) override {
+    layer::reset();
+    test::forget_tolerance();
+    objects_ = layer::live_objects();
+  }
+  void OnTestEnd(const testing::TestInfo& /*test*/) override {
+    // Some stock elements leak their device, and with it whatever else they made.
+    if (test::stock_elements_are_tolerated()) return;
+    EXPECT_TRUE(test::eventually([&] { return layer::live_objects() <= objects_; }))
+        << layer::live_objects() - objects_ << " Vulkan objects leaked";
+  }
+  int objects_ = 0;
+};
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  gst_init(nullptr, nullptr);  // The tests' parameters need it.
+  testing::InitGoogleTest(&argc, argv);
+  g_log_set_always_fatal(static_cast<GLogLevelFlags>(G_LOG_LEVEL_CRITICAL | G_LOG_LEVEL_WARNING));
+  testing::UnitTest::GetInstance()->listeners().Append(new BetweenTests);
+  std::cout << "Driver: " << test::driver_name() << '\n';
+  return RUN_ALL_TESTS();
+}

@@ -1,0 +1,48 @@
+# The stand-ins load before any sanitizer's runtime, so they are built without one.
+unsanitized = ['b_sanitize=none']
+fake_udmabuf = shared_module('fake-udmabuf', 'fake_udmabuf.cpp', override_options: unsanitized)
+fake_prime = shared_module(
+  'fake-prime',
+  'fake_prime.cpp',
+  dependencies: drm_dep.partial_dependency(compile_args: true, includes: true),
+  override_options: unsanitized,
+)
+
+test_layer = shared_library(
+  'test-layer',
+  'layer.cpp',
+  'layer_gate.cpp',
+  dependencies: [vulkan_dep.partial_dependency(compile_args: true, includes: true), threads_dep],
+)
+configure_file(
+  input: 'layer.json.in',
+  output: 'layer.json',
+  configuration: {'LIBRARY': test_layer.full_path()},
+)
+layer_dir = meson.current_build_dir()
+
+# Tests take the product's owning pointer types, and none of its code that touches pixels.
+frames_deps = [core_dep.partial_dependency(includes: true), core_deps, app_dep]
+frames = static_library(
+  'test-frames',
+  'dmabufs.cpp',
+  'frames.cpp',
+  'readback.cpp',
+  'reference.cpp',
+  dependencies: frames_deps,
+)
+frames_dep = declare_dependency(link_with: frames, include_directories: '.', dependencies: frames_deps)
+
+harness = static_library(
+  'test-harness',
+  'main.cpp',
+  'pipeline.cpp',
+  'validation.cpp',
+  dependencies: [frames_dep, gtest_deps],
+  override_options: quick_compile,
+)
+harness_dep = declare_dependency(
+  link_whole: harness,
+  link_with: test_layer,
+  dependencies: [frames_dep, gtest_deps],
+)

@@ -1,0 +1,106 @@
+// A pipeline under test. By convention its appsrc is "src", its appsink is "sink", and our elements
+// are "up" and "down".
+#pragma once
+
+#include <gmock/gmock.h>
+#include <gst/app/app.h>
+#include "gst_vulkan.hpp"
+#include <gtest/gtest.h>
+
+#include <mutex>
+
+#include "dmabufs.hpp"
+#include "layer.hpp"
+#include "readback.hpp"
+#include "validation.hpp"
+
+namespace test {
+
+using testing::AllOf;
+using testing::HasSubstr;
+using testing::Not;
+using vkdmabuf::CapsPtr;
+using vkdmabuf::ObjectPtr;
+using SamplePtr = std::unique_ptr<GstSample, vkdmabuf::MiniObjectUnref>;
+
+/// Polls until `condition` holds, or for far longer than a correct program needs.
+bool eventually(const std::function<bool()>& condition);
+/// Gives a wrong program the time to do what a right one never does.
+void linger();
+
+/// One instance serves most tests, because loading the layers is slow.
+GstVulkanInstance* shared_instance();
+std::string driver_name();
+/// Which route a layout takes depends on the driver, and tests state it for lavapipe.
+bool on_lavapipe();
+bool imports_multi_planar();
+
+inline const std::string kSource = "appsrc name=src format=time ! ";
+inline const std::string kSink = " ! appsink name=sink sync=false enable-last-sample=false";
+std::string images(const std::string& format);
+std::string dmabufs(const std::string& drm_format);
+/// appsrc, vkdmabufupload with `properties`, Vulkan images of `format` if given, appsink.
+std::string upload(const std::string& properties = "", const std::string& format = "");
+
+class Pipeline {
+ public:
+  enum Instance : uint8_t { kShared, kOwn };
+  explicit Pipeline(const std::string& description, Instance instance = kShared);
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
+  /// Fails the test if there was an error that no one asked for.
+  ~Pipeline();
+
+  [[nodiscard]] GstElement* get() const { return pipeline_.get(); }
+  [[nodiscard]] GstElement* element(const char* name) const;
+  [[nodiscard]] ObjectPtr<GstPad> pad(const char* name, const char* pad_name) const;
+  bool set_state(GstState state);
+
+  /// Makes "sink" announce video meta support, and offer `pool` with the "size" set on it.
+  void answer_allocation(GstBufferPool* pool = nullptr);
+
+  /// Starts the pipeline if need be.
+  void push(BufferPtr buffer, const std::string& caps);
+  /// Null after an error or EOS.
+  SamplePtr pull();
+  [[nodiscard]] bool has_sample() const;
+  SamplePtr process(BufferPtr buffer, const std::string& caps);
+  /// Sends EOS from "src", if there is one, and waits for it. False after an error.
+  bool finish();
+
+  /// Waits for the first error, and returns its text.
+  std::string error();
+  /// All errors from our elements so far.
+  std::vector<std::string> own_errors();
+  std::vector<std::string> warnings();
+
+  [[nodiscard]] std::string stat(const char* field, const char* name = "up") const;
+  [[nodiscard]] uint64_t count(const char* field, const char* name = "up") const;
+  [[nodiscard]] std::string caps_of(const char* name, const char* pad_name) const;
+  [[nodiscard]] CapsPtr query_caps(const char* name, const char* pad_name) const;
+
+ private:
+  static GstBusSyncReply on_message(GstBus* bus, GstMessage* message, gpointer self);
+  bool has_ended();
+
+  ObjectPtr<GstElement> pipeline_;
+  std::string caps_;
+  bool playing_ = false;
+  std::mutex mutex_;
+  std::vector<std::string> errors_;
+  std::vector<std::string> own_errors_;
+  std::vector<std::string> warnings_;
+  bool errors_expected_ = false;
+  bool eos_ = false;
+};
+
+std::string field_of(GstSample* sample, const char* field);
+
+/// Sets `flag` when the buffer is freed, which is when its producer gets it back.
+void watch(const BufferPtr& buffer, std::atomic<bool>& flag);
+
+}  // namespace test
+
+#define EXPECT_ROUTE(pipeline, name, route) \
+  EXPECT_TRUE(!test::on_lavapipe() || (pipeline).stat("route", name) == (route)) \
+      << "the route is " << (pipeline).stat("route", name) << ", because " << (pipeline).stat("reason", name)

@@ -1,0 +1,34 @@
+// Reads and writes Vulkan images with plain transfers of the tests' own.
+#pragma once
+
+#include "frames.hpp"
+#include "gst_vulkan.hpp"
+
+namespace test {
+
+struct Gpu {
+  VkPhysicalDevice physical;
+  VkDevice device;
+  VkQueue queue;
+  uint32_t family;
+  GstVulkanQueue* lock = nullptr;
+};
+
+struct ImageAccess {
+  VkImage image;
+  VkImageAspectFlags aspect;
+  VkImageLayout from;
+  VkImageLayout to;
+};
+
+/// Copies one plane, and waits. Like the stock filters, it relies on queue order alone.
+void transfer_plane(const Gpu& gpu, const ImageAccess& image, Frame& frame, size_t plane, bool to_image);
+
+/// Remembers the queue that the neighbours of `element` use. Reading their images needs it.
+void note_queue(GstElement* element);
+
+/// Empty for a null sample.
+Frame read_images(GstSample* sample);
+Frame read_images(GstBuffer* buffer, GstCaps* caps);
+
+}  // namespace test

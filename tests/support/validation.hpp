@@ -1,0 +1,12 @@
+// Turns each message of the Vulkan validation layer into a failure of the running test.
+#pragma once
+
+namespace test {
+
+/// For a test whose pipeline has stock Vulkan elements: until it ends, the messages that they are
+/// known to cause are tolerated.
+void tolerate_stock_elements();
+bool stock_elements_are_tolerated();
+void forget_tolerance();
+
+}  // namespace test

@@ -1,0 +1,12 @@
+tool = executable(
+  'gst-vkdmabuf-info',
+  'explain.cpp',
+  'list.cpp',
+  'main.cpp',
+  'self_test.cpp',
+  'self_test_cases.cpp',
+  'test_card.cpp',
+  dependencies: core_dep,
+  install: true,
+)
+install_man('gst-vkdmabuf-info.1')

@@ -1,0 +1,144 @@
+// The self-test's cases. They run in a child process, which a driver may crash or hang.
+#include <unistd.h>
+
+#include <iostream>
+
+#include "test_card.hpp"
+#include "tool.hpp"
+#include "vk/downloader.hpp"
+#include "vk/texel.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+constexpr unsigned kSecondsPerCase = 120;
+const Interrupt kNever{false};
+
+struct Case {
+  DrmFormat pair;
+  bool exported;  ///< The GPU paints the dmabuf. Otherwise the CPU does.
+  Way way;
+
+  [[nodiscard]] std::string name() const {
+    return text("{} {}{}{}{}", pair.name(), exported ? "export, " : "", name_of(way.route),
+                way.planes == Planes::Combined ? " combined" : "", way.use == Use::CopyFrom ? " by transfer" : "");
+  }
+};
+
+std::vector<Case> list_cases(const Capabilities& caps) {
+  std::vector<Case> cases;
+  for (const Format& format : formats()) {
+    for (const uint64_t modifier : known_modifiers(caps, format)) {
+      const DrmFormat pair{&format, modifier};
+      const FrameLayout frame = nominal_layout(pair, kCardExtent);
+      const bool exports = is_image_format(format) && kCardExtent.fits_in(export_limit(caps, pair, Copy::Gpu));
+      const bool paints = find_tiling(pair) != nullptr;
+      Output output{nullptr, true, true};
+      output.format = natural_output(caps, frame, output);
+      bool first = true;
+      for (const auto& [way, refusal] : plan_upload(caps, frame, true, output)) {
+        if (!refusal.empty()) continue;
+        if (paints) cases.push_back({pair, false, way});
+        // With neither painter, the case is listed so that the report says what went untested.
+        if (paints ? exports && std::exchange(first, false) && way.route != Route::Cpu : true) cases.push_back({pair, true, way});
+      }
+    }
+  }
+  return cases;
+}
+
+class Runner {
+ public:
+  explicit Runner(QueuePtr queue) : queue_(std::move(queue)) {}
+
+  /// Fault::Unsupported means that the driver declined, which is its right.
+  Status run(const Case& test) {
+    if (test.way.route == Route::Cpu) {
+      const auto staged = stage(test.pair);
+      return staged ? check(*staged) : staged.failure();
+    }
+    FrameLayout layout;
+    const auto dmabuf = test.exported ? paint_by_gpu(test.pair, layout) : paint_by_cpu(test.pair, layout);
+    if (!dmabuf) return dmabuf.failure();
+    if (auto ready = wait_for_fences((*dmabuf)->exported.fd, Access::Read, kNever); !ready) return ready;
+    const auto imported = import_frame(queue_->device(), layout, {&(*dmabuf)->exported, 1}, test.way);
+    return imported ? check(*imported) : imported.failure();
+  }
+
+ private:
+  Result<SurfacePtr> stage(DrmFormat pair) {
+    uint64_t bytes = 0;
+    auto surface = allocate_buffer(queue_->device(), card_layout(pair, bytes), BufferHome::HostWrites);
+    if (surface) paint_card((*surface)->layout, (*surface)->buffers[0].mapped);
+    return surface;
+  }
+
+  Result<SurfacePtr> paint_by_cpu(DrmFormat pair, FrameLayout& layout) {
+    uint64_t bytes = 0;
+    layout = card_layout(pair, bytes);
+    auto surface = scratch_dmabuf(queue_->device(), 2 * bytes);
+    if (!surface) return surface;
+    const auto mapping = DmabufMapping::create((*surface)->exported, Access::Write);
+    if (!mapping) return mapping.failure();
+    paint_card(layout, (*mapping)->bytes());
+    return surface;
+  }
+
+  Result<SurfacePtr> paint_by_gpu(DrmFormat pair, FrameLayout& layout) {
+    // From RGBA where the element would convert, so that both the pass and the transfer are tried.
+    const Format* rgba = find_format("RGBA");
+    auto source = stage({converts(*rgba, *pair.format) ? rgba : pair.format});
+    if (!source) return source;
+    const auto target = create_export(queue_->device(), {pair, kCardExtent});
+    if (!target) return target.failure();
+    const Status done = Downloader(queue_, std::make_shared<Statistics>())
+                            .convert({*source, card_colour((*source)->format())}, {target->surface, card_colour(*pair.format)}, kNever);
+    if (!done) return done.failure();
+    layout = target->surface->layout;
+    return target->surface;
+  }
+
+  Status check(const SurfacePtr& source) {
+    const Format& rgba = *find_format("RGBA");
+    const auto image = allocate_images(queue_->device(), rgba, kCardExtent, false);
+    if (!image) return image.failure();
+    const auto pixels = allocate_buffer(queue_->device(), linear_layout(rgba, kCardExtent, 4), BufferHome::HostReads);
+    if (!pixels) return pixels.failure();
+    auto batch = Batch::begin(*queue_);
+    if (!batch) return batch.failure();
+    Status status = Converter().record(*batch, {source, card_colour(source->format())}, {*image, {}});
+    if (!status) return status;
+    batch->release(source);
+    if (auto submitted = batch->submit(); !submitted) return submitted.failure();
+    status = Downloader(queue_, std::make_shared<Statistics>()).convert({*image, {}}, {*pixels, {}}, kNever);
+    return status ? check_card((*pixels)->buffers[0].mapped, source->format()) : status;
+  }
+
+  QueuePtr queue_;
+};
+
+}  // namespace
+
+ExitCode self_test_worker(const Options& options, size_t first) {
+  alarm(kSecondsPerCase);
+  const auto queue = open_queue(options.device);
+  if (!queue) return complain(queue.failure(), kNoDevice);
+  const std::vector<Case> cases = list_cases((*queue)->caps());
+  std::cout << "device\t" << (*queue)->caps().device_name << '\n';
+  Runner runner(*queue);
+  for (size_t i = first; i < cases.size(); ++i) {
+    std::cout << "begin\t" << cases[i].name() << '\n' << std::flush;
+    alarm(kSecondsPerCase);
+    const Status status = runner.run(cases[i]);
+    if (status) {
+      std::cout << "passed\t\n";
+      continue;
+    }
+    std::cout << (status.failure().fault == Fault::Unsupported ? "declined\t" : "failed\t") << status.failure().reason << '\n';
+    if (status.failure().fault == Fault::DeviceLost) return kNegative;  // The parent starts another.
+  }
+  std::cout << "end\t\n" << std::flush;
+  return kOk;
+}
+
+}  // namespace vkdmabuf

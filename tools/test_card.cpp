@@ -1,0 +1,114 @@
+#include "test_card.hpp"
+
+#include <gst/video/video.h>
+
+#include <cmath>
+
+namespace vkdmabuf {
+namespace {
+
+constexpr uint32_t kPatch = 32;
+
+/// Quarters, which every encoding holds exactly or nearly. Neighbouring patches all differ.
+std::array<double, 3> colour_at(uint32_t x, uint32_t y, Model model) {
+  const uint32_t patch = (y / kPatch * (kCardExtent.width / kPatch)) + (x / kPatch);
+  const auto level = [](uint32_t digit) { return 0.25 * (1 + (digit % 3)); };
+  if (model == Model::Grey) return {level(patch), level(patch), level(patch)};
+  return {level(patch), level(patch / 3), level(patch / 9)};
+}
+
+uint64_t address_of(const FrameLayout& layout, uint32_t plane, uint32_t x, uint32_t y) {
+  const Tiling& tiling = *find_tiling(layout.pair);
+  const auto pitch = static_cast<uint64_t>(layout.memory_planes[plane].pitch);
+  const uint64_t width = tiling.tile_bytes;
+  const uint64_t rows = tiling.rows(plane);
+  uint64_t tile = (y / rows * (pitch / width)) + (x / width);
+  if (tiling.order == TileOrder::Columns) tile = (x / width * pitch) + y;
+  if (tiling.order == TileOrder::ZFlip) {
+    tile = gst_video_tile_get_index(GST_VIDEO_TILE_MODE_ZFLIPZ_2X2, static_cast<int>(x / width), static_cast<int>(y / rows),
+                                    static_cast<int>(pitch / width), static_cast<int>(layout.tile_rows(plane)));
+  }
+  return layout.memory_planes[plane].offset + (((tile * rows) + (y % rows)) * width) + (x % width);
+}
+
+uint32_t code_for(const Format& format, uint32_t bits, double value) {
+  if (format.encoding == Encoding::HalfFloat) {
+    int exponent = 0;
+    const double fraction = std::frexp(value, &exponent);
+    return static_cast<uint32_t>(((exponent + 14) << 10) + std::lround((fraction * 2048) - 1024));
+  }
+  const auto code = static_cast<uint16_t>(std::lround(value * ((1U << bits) - 1)));
+  return format.encoding == Encoding::BigEndian ? GUINT16_SWAP_LE_BE(code) : code;
+}
+
+void put_sample(const FrameLayout& layout, const Component& component, uint32_t x, uint32_t y, uint32_t code,
+                std::span<uint8_t> bytes) {
+  const uint32_t first = component.offset + (x * component.step);
+  if (const Tiling& tiling = *find_tiling(layout.pair); tiling.order >= TileOrder::LowBitsByColumn) {
+    // The high byte alone is within the card's tolerance.
+    const uint32_t index = first / component.bits;
+    const uint64_t block = address_of(layout, component.plane, index / 16 * tiling.tile_bytes, y / 4 * 4);
+    bytes[block + 16 + (y % 4 * 16UL) + (index % 16)] = static_cast<uint8_t>(code >> 2);
+    return;
+  }
+  for (uint32_t bit = 0; bit < component.bits; ++bit) {
+    bytes[address_of(layout, component.plane, (first + bit) / 8, y)] |= ((code >> bit) & 1) << ((first + bit) % 8);
+  }
+}
+
+}  // namespace
+
+Colour card_colour(const Format& format) {
+  return format.model == Model::Yuv ? Colour{0.2126, 0.0722, true} : Colour{};
+}
+
+FrameLayout card_layout(DrmFormat pair, uint64_t& bytes) {
+  const Tiling& tiling = *find_tiling(pair);
+  FrameLayout layout = linear_layout(*pair.format, kCardExtent, pair.modifier == kLinear ? 256 : tiling.pitch_multiple);
+  layout.pair = pair;
+  bytes = 0;
+  for (uint32_t i = 0; i < layout.memory_planes.size(); ++i) {
+    if (tiling.order == TileOrder::Columns) layout.memory_planes[i].pitch = kCardExtent.height;
+    layout.memory_planes[i].offset = bytes;
+    bytes += round_up(layout.plane_bytes(i), 3 * 4096UL);
+  }
+  return layout;
+}
+
+void paint_card(const FrameLayout& layout, std::span<uint8_t> bytes) {
+  const Format& format = layout.format();
+  const ColourMatrix matrix = colour_matrix(*find_format("RGBA"), {}, format, card_colour(format));
+  std::fill(bytes.begin(), bytes.end(), 0);
+  for (uint32_t c = 0; c < kComponents; ++c) {
+    const Extent step = format.pixels_per_sample(c);
+    for (uint32_t y = 0; format.components[c].bits != 0 && y < kCardExtent.height; y += step.height) {
+      for (uint32_t x = 0; x < kCardExtent.width; x += step.width) {
+        const auto [red, green, blue] = colour_at(x, y, format.model);
+        const double value = c == 3 ? 1 : (matrix[c][0] * red) + (matrix[c][1] * green) + (matrix[c][2] * blue) + matrix[c][3];
+        put_sample(layout, format.components[c], x / step.width, y / step.height,
+                   code_for(format, format.components[c].bits, value), bytes);
+      }
+    }
+  }
+}
+
+Status check_card(std::span<const uint8_t> rgba, const Format& format) {
+  // Chroma blends at the patches' edges, and five bits are eight levels apart.
+  constexpr uint32_t kMargin = 6;
+  constexpr double kTolerance = 6;
+  const auto inside = [](uint32_t at) { return at % kPatch >= kMargin && at % kPatch < kPatch - kMargin; };
+  for (uint32_t pixel = 0; pixel < kCardExtent.width * kCardExtent.height; ++pixel) {
+    const uint32_t x = pixel % kCardExtent.width;
+    const uint32_t y = pixel / kCardExtent.width;
+    const auto [red, green, blue] = colour_at(x, y, format.model);
+    const std::array expected{red * 255, green * 255, blue * 255, 255.0};
+    for (uint32_t c = 0; inside(x) && inside(y) && c < kComponents; ++c) {
+      const int got = rgba[(pixel * 4) + c];
+      if (std::abs(got - expected[c]) <= kTolerance) continue;
+      return fail(Fault::Resource, "{} at {},{} is {}, not {:.0f}", std::string_view("RGBA")[c], x, y, got, expected[c]);
+    }
+  }
+  return {};
+}
+
+}  // namespace vkdmabuf
