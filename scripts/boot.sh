@@ -14,7 +14,10 @@ GST_REGISTRY=$guest_registry gst-inspect-1.0 vkdmabufupload >/dev/null
   (unset LD_PRELOAD && GST_REGISTRY=$guest_registry && export -p)
   printf 'cd %q\n' "$PWD"
   printf '%q ' "$@"
-} >"$exchange/command"
+  # The console is a terminal, but the command should see one only if our output is.
+  # shellcheck disable=SC2016 # The guest expands it.
+  [ -t 3 ] || echo '2>&1 | cat; exit "${PIPESTATUS[0]}"'
+} 3>&1 >"$exchange/command"
 
 accelerator=tcg
 if [ -w /dev/kvm ]; then accelerator=kvm:tcg; fi

@@ -7,7 +7,7 @@ mount -t proc proc /proc
 mount -t sysfs sysfs /sys
 mount -t devtmpfs devtmpfs /dev
 mkdir -p /dev/shm /tmp/.X11-unix
-for directory in /dev/shm /tmp/.X11-unix; do mount -t tmpfs tmpfs "$directory"; done
+for directory in /dev/shm /tmp/.X11-unix /var/lib/xkb; do mount -t tmpfs tmpfs "$directory"; done
 mount -t tmpfs -o mode=700 tmpfs /run
 ln -s /proc/self/fd /dev/fd
 stty -onlcr

@@ -51,7 +51,8 @@ kernel() {
   local order=10
   for module in $(modprobe -S "$version" -aD virtio_pci 9pnet_virtio 9p |
     awk '$1 == "insmod" && !seen[$2]++ { print $2 }'); do
-    xz -dcf "$module" >"$initramfs/modules/$((order++)).ko"
+    xz -dcf "$module" >"$initramfs/modules/$order.ko"
+    order=$((order + 1))
   done
   cat >"$initramfs/init" <<'INIT'
 #!/busybox sh

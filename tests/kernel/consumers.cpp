@@ -25,8 +25,8 @@ Picture weston_screenshot() {
 
 TEST(Consumer, WestonShowsRgbAndYuv) {
   const Display display = Display::wayland();
-  // Weston takes all YUV as limited-range BT.709.
-  for (const auto& [format, tolerance] : {std::pair("XR24", 0), std::pair("NV12,colorimetry=bt709", 4)}) {
+  // Weston takes all YUV as limited-range BT.601.
+  for (const auto& [format, tolerance] : {std::pair("XR24", 0), std::pair("NV12,colorimetry=bt601", 4)}) {
     const Frame frame = bars(320, 192);
     Pipeline pipeline(kExporter + dmabufs(format) + " ! waylandsink sync=false");
     std::string wrong;
@@ -43,7 +43,8 @@ TEST(Consumer, WestonShowsRgbAndYuv) {
 TEST(Consumer, EglImportsTheDmabuf) {
   g_setenv("GST_GL_WINDOW", "surfaceless", TRUE);
   const Frame frame = noise("AB24", 256, 64);
-  Pipeline pipeline(kExporter + "video/x-raw,format=BGRA ! glupload name=gl ! glcolorconvert ! gldownload ! video/x-raw,format=RGBA" + kSink);
+  // The conversion makes GL sample the import, which gldownload cannot read by itself.
+  Pipeline pipeline(kExporter + "video/x-raw,format=BGRA ! glupload name=gl ! glcolorconvert ! video/x-raw(memory:GLMemory),format=ARGB ! gldownload" + kSink);
   // If the dmabuf cannot be mapped, glupload has only EGL to get at it.
   gst_pad_add_probe(
       pipeline.pad("gl", "sink").get(), GST_PAD_PROBE_TYPE_BUFFER,
@@ -53,7 +54,7 @@ TEST(Consumer, EglImportsTheDmabuf) {
         return GST_PAD_PROBE_OK;
       },
       nullptr, nullptr);
-  EXPECT_EQ(byte_difference(read_mapped(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame), "");
+  EXPECT_EQ(converted_difference(read_mapped(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame), "");
 }
 
 TEST(Consumer, ASecondProcessReadsTheFrame) {

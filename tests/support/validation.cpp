@@ -32,6 +32,8 @@ const std::vector<Tolerated> kTolerated{
     // The stock filters' barrier grants input attachment reads, and then they sample. Only they draw
     // with indices.
     {true, "SYNC-HAZARD-READ-AFTER-WRITE", "vkCmdDrawIndexed"},
+    // vulkansink waits for its swapchain image at BOTTOM_OF_PIPE, which blocks nothing.
+    {true, "SYNC-HAZARD-WRITE-AFTER-READ", "vkAcquireNextImageKHR"},
     // vulkanoverlaycompositor loads an attachment from UNDEFINED. Our render passes load nothing.
     {true, "VUID-VkAttachmentDescription-format-06699", "VK_ATTACHMENT_LOAD_OP_LOAD"},
 };

@@ -41,7 +41,7 @@ TEST(FormatTable, HasNoRowThatThePixelTestsMiss) {
 TEST(FormatTable, IsWhatTheManualSays) {
   std::ifstream manual(SOURCE_DIR "/docs/formats.md");
   std::vector<std::string> documented;
-  for (std::string line; std::getline(manual, line);) {
+  for (std::string line; std::getline(manual, line) && line != "## Colour";) {
     if (line.starts_with("| `") && !line.starts_with("| `drm-format`")) documented.push_back(line);
   }
   const auto yes = [](bool holds) { return holds ? "yes" : "no"; };
