@@ -4,18 +4,19 @@ set -euo pipefail
 screenshot=$1
 log=/run/pipeline.log
 
+trap 'jobs -p | xargs -r kill' EXIT
 mkfifo /run/display
-Xvfb -displayfd 3 -screen 0 640x360x24 -nolisten tcp 3>/run/display 2>/dev/null &
+Xvfb -displayfd 3 -screen 0 320x240x24 -nolisten tcp 3>/run/display 2>/dev/null &
 read -r display </run/display
 export DISPLAY=:$display
 
 # The emulated CPU is too slow for frames to be on time, so the sink must not drop late ones.
-echo "gst-launch-1.0 v4l2src ! video/x-raw(ANY),width=640,height=360 ! vkdmabufupload ! vulkansink sync=false"
+echo "gst-launch-1.0 v4l2src ! video/x-raw(ANY),width=320,height=180 ! vkdmabufupload ! vulkansink sync=false"
 GST_DEBUG=vkdmabufupload:INFO,vulkansink:TRACE GST_DEBUG_NO_COLOR=1 gst-launch-1.0 --no-fault \
-  v4l2src ! 'video/x-raw(ANY),width=640,height=360' ! vkdmabufupload ! vulkansink sync=false &>$log &
+  v4l2src ! 'video/x-raw(ANY),width=320,height=180' ! vkdmabufupload ! vulkansink sync=false &>$log &
 pipeline=$!
 until [ "$(grep -c 'rendering buffer' $log)" -ge 10 ]; do
-  if ! kill -0 $pipeline 2>/dev/null || [ $SECONDS -gt 600 ]; then
+  if ! kill -0 $pipeline 2>/dev/null || [ $SECONDS -gt 300 ]; then
     cat $log >&2
     exit 1
   fi

@@ -20,4 +20,5 @@ modprobe vivid n_devs=3 multiplanar=1,2,1 node_types=0x1,0x1,0x101 \
 setsid --ctty --wait bash "$exchange/command"
 echo $? >"$exchange/status"
 sync
+dmesg -D
 busybox poweroff -f

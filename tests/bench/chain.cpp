@@ -42,7 +42,7 @@ void add_probe(GstElement* element, GstPadProbeType type, GstPadProbeCallback ca
 void use_test_layer(GstElement* pipeline) {
   const ObjectPtr<GstVulkanInstance> instance(gst_vulkan_instance_new());
   if (!gst_vulkan_instance_fill_info(instance.get(), nullptr) ||
-      !gst_vulkan_instance_enable_layer(instance.get(), "VK_LAYER_VKDMABUF_test")) {
+      !gst_vulkan_instance_enable_layer(instance.get(), "VK_LAYER_VKDMABUF_test") || !gst_vulkan_instance_open(instance.get(), nullptr)) {
     die("the test layer is missing");
   }
   const vkdmabuf::ContextPtr context(gst_context_new(GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR, TRUE));
