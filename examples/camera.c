@@ -16,27 +16,32 @@ static void use_frame(Engine* engine, const GstVkDmabufFrameInfo* frame) {
   VkBufferImageCopy centre = {.imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
                               .imageOffset = {(int)frame->width / 2, (int)frame->height / 2, 0},
                               .imageExtent = {1, 1, 1}};
-  vkCmdCopyImageToBuffer(commands, frame->images[0].image, VK_IMAGE_LAYOUT_GENERAL, engine->pixel_buffer, 1, &centre);
+  vkCmdCopyImageToBuffer(commands, frame->images[0].image, VK_IMAGE_LAYOUT_GENERAL,
+                         engine->pixel_buffer, 1, &centre);
   engine_submit(engine);
-  g_print("%s %ux%u: %u %u %u %u\n", gst_video_format_to_string(frame->format), frame->width, frame->height,
-          engine->pixel[0], engine->pixel[1], engine->pixel[2], engine->pixel[3]);
+  g_print("%s %ux%u: %u %u %u %u\n", gst_video_format_to_string(frame->format), frame->width,
+          frame->height, engine->pixel[0], engine->pixel[1], engine->pixel[2], engine->pixel[3]);
 }
 
 int main(int argc, char** argv) {
   gst_init(&argc, &argv);
   Engine engine;
   engine_open(&engine);
-  GstVkDmabufImporter* importer = gst_vkdmabuf_importer_new(engine.context, GST_VKDMABUF_IMAGES_RGB, GST_VKDMABUF_COPY_CPU);
+  GstVkDmabufImporter* importer =
+      gst_vkdmabuf_importer_new(engine.context, GST_VKDMABUF_IMAGES_RGB, GST_VKDMABUF_COPY_CPU);
 
   g_autoptr(GError) error = NULL;
-  g_autofree gchar* description = g_strconcat(argc > 1 ? argv[1] : "v4l2src num-buffers=30",
-                                              " ! appsink name=sink max-buffers=1 enable-last-sample=false", NULL);
+  g_autofree gchar* description =
+      g_strconcat(argc > 1 ? argv[1] : "v4l2src num-buffers=30",
+                  " ! appsink name=sink max-buffers=1 enable-last-sample=false", NULL);
   g_autoptr(GstElement) pipeline = gst_parse_launch(description, &error);
   if (error != NULL) g_error("%s", error->message);
   g_autoptr(GstElement) sink = gst_bin_get_by_name(GST_BIN(pipeline), "sink");
   g_autoptr(GstCaps) caps = gst_vkdmabuf_importer_get_caps(importer);
   gst_app_sink_set_caps(GST_APP_SINK(sink), caps);
-  gst_app_sink_set_callbacks(GST_APP_SINK(sink), &(GstAppSinkCallbacks){.propose_allocation = on_allocation}, importer, NULL);
+  gst_app_sink_set_callbacks(GST_APP_SINK(sink),
+                             &(GstAppSinkCallbacks){.propose_allocation = on_allocation}, importer,
+                             NULL);
   gst_element_set_state(pipeline, GST_STATE_PLAYING);
 
   int frames = 0;

@@ -6,6 +6,8 @@ shader_variants = {
   'buffer_to_image': ['write_image.frag'],
   'image_to_buffer': ['write_buffer.comp', '-DREAD_IMAGE'],
   'buffer_to_buffer': ['write_buffer.comp'],
+  'image_to_blocks': ['write_blocks.comp', '-DREAD_IMAGE'],
+  'buffer_to_blocks': ['write_blocks.comp'],
 }
 
 shaders = []

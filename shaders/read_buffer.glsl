@@ -76,3 +76,13 @@ uint load_sample(uint component, uvec2 at) {
 }
 
 float fetch(uint component, ivec2 at) { return decode(component, load_sample(component, uvec2(at))); }
+
+// Sample `index` of a run of 2 or 4 that starts on a multiple of its length. With a constant index,
+// the samples of a run that share a word share its load.
+float fetch_in_run(uint component, ivec2 start, int index) {
+  if (!WORD_ALIGNED) return fetch(component, start + ivec2(index, 0));
+  uint plane = of(SOURCE_PLANES, component), step = of(SOURCE_STEPS, component);
+  uint run = uint(start.x) * step, inside = uint(index) * step + of(SOURCE_FIRSTS, component);
+  uint word = load_word(plane, address_of(plane, (run / 32 + inside / 32) * 4, uint(start.y)));
+  return decode(component, (word >> (run % 32 + inside % 32)) & largest(of(SOURCE_BITS, component)));
+}

@@ -25,3 +25,7 @@ float fetch(uint component, ivec2 at) {
   uint channel = uint(int(value * float(largest(channel_bits)) + 0.5));
   return decode(component, (channel >> of(SOURCE_SHIFTS, component)) & largest(bits));
 }
+
+float fetch_in_run(uint component, ivec2 start, int index) {
+  return fetch(component, start + ivec2(index, 0));
+}

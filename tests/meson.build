@@ -19,7 +19,7 @@ unit = executable(
   dependencies: [core_dep, frames_dep, gtest_deps, dependency('gtest_main', include_type: 'system')],
   override_options: quick_compile,
 )
-test('unit', unit, suite: 'unit', protocol: 'gtest', timeout: 120)
+test('unit', unit, env: {'GST_REGISTRY_DISABLE': 'yes'}, suite: 'unit', protocol: 'gtest', timeout: 120)
 
 device_tests = {
   'pipeline': files(
@@ -72,6 +72,11 @@ endif
 
 # The rest are the drivers of the development root, which scripts/provision.sh makes.
 drivers = {'stable': '/usr/share/vulkan/icd.d', 'backport': '/opt/mesa/usr/share/vulkan/icd.d'}
+if sanitized
+  subdir('sanitizers')
+  subdir_done()
+endif
+
 foreach name, directory : drivers
   env = common_env + {'VK_DRIVER_FILES': directory / 'lvp_icd.json'}
   test('lavapipe-' + name, programs['pipeline'], suite: 'pipeline', env: env, kwargs: common)

@@ -16,7 +16,8 @@ Result<std::vector<uint32_t>> parse_numbers(std::string_view list, char separato
     const char* const end = part.data() + part.size();
     const auto parsed = std::from_chars(part.data(), end, numbers.emplace_back());
     if (parsed.ec != std::errc() || parsed.ptr != end) {
-      return fail(Fault::BadInput, "\"{}\" is not a list of numbers with '{}' between them", list, separator);
+      return fail(Fault::BadInput, "\"{}\" is not a list of numbers with '{}' between them", list,
+                  separator);
     }
   }
   return numbers;
@@ -27,7 +28,8 @@ Result<FrameLayout> parse_frame(const Options& options, uint64_t& bytes) {
   const auto pair = parse_drm_format(options.drm_format);
   if (!pair) return pair.failure();
   const auto size = parse_numbers(options.size.empty() ? "1920x1080" : options.size, 'x');
-  if (!size || size->size() != 2) return fail(Fault::BadInput, "--size takes WIDTHxHEIGHT, not \"{}\"", options.size);
+  if (!size || size->size() != 2)
+    return fail(Fault::BadInput, "--size takes WIDTHxHEIGHT, not \"{}\"", options.size);
   const Extent extent{(*size)[0], (*size)[1]};
   if (auto sized = check_extent(extent); !sized) return sized.failure();
   const auto pitches = parse_numbers(options.pitches, ',');
@@ -42,13 +44,15 @@ Result<FrameLayout> parse_frame(const Options& options, uint64_t& bytes) {
     PlaneLayout& plane = frame.memory_planes[i];
     plane.offset = bytes;
     // A driver's own tiling is given room for any tile height, and starts each plane well aligned.
-    bytes += find_tiling(*pair) != nullptr ? round_up(frame.plane_bytes(i), frame.is_linear() ? plane.pitch : 1)
-                                           : round_up(plane.pitch * round_up(extent.height, 512), 1 << 18);
+    bytes += find_tiling(*pair) != nullptr
+                 ? round_up(frame.plane_bytes(i), frame.is_linear() ? plane.pitch : 1)
+                 : round_up(plane.pitch * round_up(extent.height, 512), 1 << 18);
   }
   return frame;
 }
 
-Result<Import> find_route(const DevicePtr& device, const FrameLayout& frame, uint64_t bytes, const Output& output, bool& tried) {
+Result<Import> find_route(const DevicePtr& device, const FrameLayout& frame, uint64_t bytes,
+                          const Output& output, bool& tried) {
   const std::vector<Candidate> plan = plan_upload(device->caps, frame, true, output);
   const auto scratch = bytes != 0 ? scratch_dmabuf(device, bytes) : Result<SurfacePtr>(Failure{});
   tried = scratch && (*scratch)->exported.size >= bytes;
@@ -71,7 +75,8 @@ ExitCode explain(const Options& options) {
   if (!frame) return complain(frame.failure(), kUsage);
   Output output{find_format(options.output)};
   if (!options.output.empty() && (output.format == nullptr || !is_image_format(*output.format))) {
-    return complain(fail(Fault::BadInput, "{} is no format of a Vulkan image", options.output), kUsage);
+    return complain(fail(Fault::BadInput, "{} is no format of a Vulkan image", options.output),
+                    kUsage);
   }
   const auto queue = open_queue(options.device);
   if (!queue) return complain(queue.failure(), kNoDevice);
@@ -83,14 +88,18 @@ ExitCode explain(const Options& options) {
   const std::string_view copy = found ? name_of(cost_of(found->route)) : "";
   const std::string& reason = found ? found->reason : found.failure().reason;
   if (options.json) {
-    std::cout << text(R"({{"device": {}, "output": {}, "route": {}, "copy": {}, "reason": {}, "tried": {}}})" "\n",
-                      json_string((*queue)->caps().device_name), json_string(output.format->gst_name), json_string(route), json_string(copy),
-                      json_string(reason), tried);
+    std::cout << text(
+        R"({{"device": {}, "output": {}, "route": {}, "copy": {}, "reason": {}, "tried": {}}})"
+        "\n",
+        json_string((*queue)->caps().device_name), json_string(output.format->gst_name),
+        json_string(route), json_string(copy), json_string(reason), tried);
   } else {
-    std::cout << text("{} to {} on {}\nRoute: {}\n", frame->describe(), output.format->gst_name, (*queue)->caps().device_name, route);
+    std::cout << text("{} to {} on {}\nRoute: {}\n", frame->describe(), output.format->gst_name,
+                      (*queue)->caps().device_name, route);
     if (found) std::cout << text("Copy: {}\n", copy);
     if (!reason.empty()) std::cout << text("Refused: {}\n", reason);
-    if (!tried) std::cout << "No frame was imported, so the driver may yet refuse a real one's layout.\n";
+    if (!tried)
+      std::cout << "No frame was imported, so the driver may yet refuse a real one's layout.\n";
   }
   return found ? kOk : kNegative;
 }

@@ -28,8 +28,10 @@ std::vector<Row> rows_of(const Capabilities& caps) {
       const auto way = cheapest_way(caps, nominal_layout(pair, {2, 2}), refusals);
       if (!way) continue;
       const bool whole = has_plane_texels(format) && format.format_planes() == 1;
-      const ModifierSupport* listed = caps.find(whole ? plane_texel(format, 0)->format : combined_format(format), modifier);
-      rows.push_back({pair, listed != nullptr ? listed->memory_planes : format.format_planes(), way->route,
+      const ModifierSupport* listed =
+          caps.find(whole ? plane_texel(format, 0)->format : combined_format(format), modifier);
+      rows.push_back({pair, listed != nullptr ? listed->memory_planes : format.format_planes(),
+                      way->route,
                       is_image_format(format) && export_limit(caps, pair, Copy::Gpu).width != 0});
     }
   }
@@ -59,15 +61,19 @@ std::string json_strings(std::vector<std::string> names) {
 }
 
 void print_table(size_t index, const DeviceIdentity& device, const std::vector<Row>& rows) {
-  std::cout << text("Device {}: {}\n  Driver: {}\n  Vulkan: {}.{}{}\n  DRM nodes: {}\n  Missing extensions: {}\n\n", index,
-                    device.name, device.driver, VK_API_VERSION_MAJOR(device.api_version), VK_API_VERSION_MINOR(device.api_version),
-                    device.api_version < VK_API_VERSION_1_2 ? " (1.2 is needed)" : "", joined(node_paths(device)),
-                    joined(missing_extensions(device.extensions)));
+  std::cout << text(
+      "Device {}: {}\n  Driver: {}\n  Vulkan: {}.{}{}\n  DRM nodes: {}\n  Missing extensions: "
+      "{}\n\n",
+      index, device.name, device.driver, VK_API_VERSION_MAJOR(device.api_version),
+      VK_API_VERSION_MINOR(device.api_version),
+      device.api_version < VK_API_VERSION_1_2 ? " (1.2 is needed)" : "", joined(node_paths(device)),
+      joined(missing_extensions(device.extensions)));
   if (rows.empty()) return;
   std::cout << "  DRM-FORMAT               PLANES  IMPORT  EXPORT  ROUTE   MODIFIER\n";
   for (const Row& row : rows) {
-    std::cout << text("  {:25}{:<8}{:8}{:8}{:8}{}\n", row.pair.name(), row.memory_planes, row.route != Route::Cpu ? "yes" : "no",
-                      row.exports ? "yes" : "no", name_of(row.route), modifier_name(row.pair.modifier));
+    std::cout << text("  {:25}{:<8}{:8}{:8}{:8}{}\n", row.pair.name(), row.memory_planes,
+                      row.route != Route::Cpu ? "yes" : "no", row.exports ? "yes" : "no",
+                      name_of(row.route), modifier_name(row.pair.modifier));
   }
   std::cout << '\n';
 }
@@ -76,14 +82,17 @@ std::string to_json(size_t index, const DeviceIdentity& device, const std::vecto
   std::vector<std::string> items;
   items.reserve(rows.size());
   for (const Row& row : rows) {
-    items.push_back(text(R"({{"drm-format": {}, "modifier": {}, "memory-planes": {}, "import": {}, "export": {}, "route": {}}})",
-                         json_string(row.pair.name()), json_string(modifier_name(row.pair.modifier)), row.memory_planes,
-                         row.route != Route::Cpu, row.exports, json_string(name_of(row.route))));
+    items.push_back(text(
+        R"({{"drm-format": {}, "modifier": {}, "memory-planes": {}, "import": {}, "export": {}, "route": {}}})",
+        json_string(row.pair.name()), json_string(modifier_name(row.pair.modifier)),
+        row.memory_planes, row.route != Route::Cpu, row.exports, json_string(name_of(row.route))));
   }
-  return text(R"({{"index": {}, "name": {}, "driver": {}, "vulkan": "{}.{}", "drm-nodes": {}, "missing-extensions": {}, "formats": {}}})",
-              index, json_string(device.name), json_string(device.driver), VK_API_VERSION_MAJOR(device.api_version),
-              VK_API_VERSION_MINOR(device.api_version), json_strings(node_paths(device)),
-              json_strings(missing_extensions(device.extensions)), json_array(items));
+  return text(
+      R"({{"index": {}, "name": {}, "driver": {}, "vulkan": "{}.{}", "drm-nodes": {}, "missing-extensions": {}, "formats": {}}})",
+      index, json_string(device.name), json_string(device.driver),
+      VK_API_VERSION_MAJOR(device.api_version), VK_API_VERSION_MINOR(device.api_version),
+      json_strings(node_paths(device)), json_strings(missing_extensions(device.extensions)),
+      json_array(items));
 }
 
 }  // namespace
@@ -97,7 +106,8 @@ ExitCode list_devices(const Options& options) {
   for (size_t i = 0; i < devices.size(); ++i) {
     if (!options.device.empty() && (!chosen || *chosen != i)) continue;
     std::vector<Row> rows;
-    if (devices[i].api_version >= VK_API_VERSION_1_2) rows = rows_of(probe((*instance)->physical_devices[i], devices[i].extensions));
+    if (devices[i].api_version >= VK_API_VERSION_1_2)
+      rows = rows_of(probe((*instance)->physical_devices[i], devices[i].extensions));
     if (options.json) {
       items.push_back(to_json(i, devices[i], rows));
     } else {

@@ -22,8 +22,10 @@ Result<QueuePtr> open_queue(const std::string& wish) {
 
 Result<SurfacePtr> scratch_dmabuf(const DevicePtr& device, uint64_t bytes) {
   constexpr uint32_t kWidth = 8192;
-  const auto rows = static_cast<uint32_t>(std::min<uint64_t>(divide_up(bytes, kWidth * 4UL), kMaxDimension));
-  auto made = create_export(device, {.pair = {find_format("RGBA")}, .extent = {kWidth, rows}, .read_by_cpu = true});
+  const auto rows =
+      static_cast<uint32_t>(std::min<uint64_t>(divide_up(bytes, kWidth * 4UL), kMaxDimension));
+  auto made = create_export(
+      device, {.pair = {find_format("RGBA")}, .extent = {kWidth, rows}, .read_by_cpu = true});
   if (!made) return made.failure();
   return made->surface;
 }
@@ -32,14 +34,16 @@ std::string json_string(std::string_view value) {
   std::string json = "\"";
   for (const char letter : value) {
     if (letter == '"' || letter == '\\') json += '\\';
-    json += static_cast<uint8_t>(letter) < ' ' ? text("\\u{:04x}", int{letter}) : std::string(1, letter);
+    json += static_cast<uint8_t>(letter) < ' ' ? text("\\u{:04x}", int{letter})
+                                               : std::string(1, letter);
   }
   return json + '"';
 }
 
 std::string json_array(std::span<const std::string> values) {
   std::string items;
-  for (const std::string& value : values) append_item(items, value, value.starts_with('{') ? ",\n" : ", ");
+  for (const std::string& value : values)
+    append_item(items, value, value.starts_with('{') ? ",\n" : ", ");
   return text("[{}]", items);
 }
 
@@ -58,30 +62,46 @@ ExitCode run(int argc, char** argv) {
   gboolean version = FALSE;
   gint first_case = -1;
   const std::array<GOptionEntry, 10> entries{{
-      {"device", 'd', 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&device), "The device: an index, part of its name or a DRM node", "DEVICE"},
+      {"device", 'd', 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&device),
+       "The device: an index, part of its name or a DRM node", "DEVICE"},
       {"json", 0, 0, G_OPTION_ARG_NONE, &json, "Print JSON", nullptr},
-      {"explain", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&drm_format), "Say which route a frame gets, and why no cheaper one", "DRM-FORMAT"},
-      {"size", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&size), "For --explain: the frame's size (default 1920x1080)", "WxH"},
-      {"pitches", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&pitches), "For --explain: each plane's pitch (default tight)", "P0,P1,..."},
-      {"output", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&output), "For --explain: the format that downstream needs (default any)", "FORMAT"},
-      {"self-test", 0, 0, G_OPTION_ARG_NONE, &tests, "Send known pictures through each format, modifier and route", nullptr},
-      {"self-test-worker", 0, G_OPTION_FLAG_HIDDEN, G_OPTION_ARG_INT, &first_case, nullptr, nullptr},
+      {"explain", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&drm_format),
+       "Say which route a frame gets, and why no cheaper one", "DRM-FORMAT"},
+      {"size", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&size),
+       "For --explain: the frame's size (default 1920x1080)", "WxH"},
+      {"pitches", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&pitches),
+       "For --explain: each plane's pitch (default tight)", "P0,P1,..."},
+      {"output", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&output),
+       "For --explain: the format that downstream needs (default any)", "FORMAT"},
+      {"self-test", 0, 0, G_OPTION_ARG_NONE, &tests,
+       "Send known pictures through each format, modifier and route", nullptr},
+      {"self-test-worker", 0, G_OPTION_FLAG_HIDDEN, G_OPTION_ARG_INT, &first_case, nullptr,
+       nullptr},
       {"version", 0, 0, G_OPTION_ARG_NONE, &version, "Print the version", nullptr},
       {},
   }};
-  const std::unique_ptr<GOptionContext, FreeWith<g_option_context_free>> context(g_option_context_new(nullptr));
-  g_option_context_set_summary(context.get(), "Shows how each Vulkan device imports and exports dmabufs.");
-  g_option_context_set_description(context.get(), "Exit status: 0 fine, 1 no route or a failed test, 2 bad usage, 3 no usable device.\n");
+  const std::unique_ptr<GOptionContext, FreeWith<g_option_context_free>> context(
+      g_option_context_new(nullptr));
+  g_option_context_set_summary(context.get(),
+                               "Shows how each Vulkan device imports and exports dmabufs.");
+  g_option_context_set_description(
+      context.get(),
+      "Exit status: 0 fine, 1 no route or a failed test, 2 bad usage, 3 no usable device.\n");
   g_option_context_add_main_entries(context.get(), entries.data(), nullptr);
   GError* error = nullptr;
   if (!g_option_context_parse(context.get(), &argc, &argv, &error)) {
     return complain({Fault::BadInput, ErrorPtr(error)->message}, kUsage);
   }
   const bool explains = drm_format != nullptr;
-  const Options options{take(device), json == TRUE, take(drm_format), take(size), take(pitches), take(output)};
-  if (argc > 1) return complain(fail(Fault::BadInput, "unexpected argument \"{}\"; see --help", argv[1]), kUsage);
+  const Options options{take(device), json == TRUE,  take(drm_format),
+                        take(size),   take(pitches), take(output)};
+  if (argc > 1)
+    return complain(fail(Fault::BadInput, "unexpected argument \"{}\"; see --help", argv[1]),
+                    kUsage);
   if (explains ? tests == TRUE : !(options.size + options.pitches + options.output).empty()) {
-    return complain({Fault::BadInput, "--size, --pitches and --output go with --explain, and --self-test does not"}, kUsage);
+    return complain({Fault::BadInput,
+                     "--size, --pitches and --output go with --explain, and --self-test does not"},
+                    kUsage);
   }
   if (version) {
     std::cout << "gst-vkdmabuf-info " VKDMABUF_VERSION "\n";

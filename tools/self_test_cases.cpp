@@ -21,7 +21,8 @@ struct Case {
 
   [[nodiscard]] std::string name() const {
     return text("{} {}{}{}{}", pair.name(), exported ? "export, " : "", name_of(way.route),
-                way.planes == Planes::Combined ? " combined" : "", way.use == Use::CopyFrom ? " by transfer" : "");
+                way.planes == Planes::Combined ? " combined" : "",
+                way.use == Use::CopyFrom ? " by transfer" : "");
   }
 };
 
@@ -31,7 +32,8 @@ std::vector<Case> list_cases(const Capabilities& caps) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {
       const DrmFormat pair{&format, modifier};
       const FrameLayout frame = nominal_layout(pair, kCardExtent);
-      const bool exports = is_image_format(format) && kCardExtent.fits_in(export_limit(caps, pair, Copy::Gpu));
+      const bool exports =
+          is_image_format(format) && kCardExtent.fits_in(export_limit(caps, pair, Copy::Gpu));
       const bool paints = find_tiling(pair) != nullptr;
       Output output{nullptr, true, true};
       output.format = natural_output(caps, frame, output);
@@ -40,7 +42,8 @@ std::vector<Case> list_cases(const Capabilities& caps) {
         if (!refusal.empty()) continue;
         if (paints) cases.push_back({pair, false, way});
         // With neither painter, the case is listed so that the report says what went untested.
-        if (paints ? exports && std::exchange(first, false) && way.route != Route::Cpu : true) cases.push_back({pair, true, way});
+        if (paints ? exports && std::exchange(first, false) && way.route != Route::Cpu : true)
+          cases.push_back({pair, true, way});
       }
     }
   }
@@ -58,17 +61,21 @@ class Runner {
       return staged ? check(*staged) : staged.failure();
     }
     FrameLayout layout;
-    const auto dmabuf = test.exported ? paint_by_gpu(test.pair, layout) : paint_by_cpu(test.pair, layout);
+    const auto dmabuf =
+        test.exported ? paint_by_gpu(test.pair, layout) : paint_by_cpu(test.pair, layout);
     if (!dmabuf) return dmabuf.failure();
-    if (auto ready = wait_for_fences((*dmabuf)->exported.fd, Access::Read, kNever); !ready) return ready;
-    const auto imported = import_frame(queue_->device(), layout, {&(*dmabuf)->exported, 1}, test.way);
+    if (auto ready = wait_for_fences((*dmabuf)->exported.fd, Access::Read, kNever); !ready)
+      return ready;
+    const auto imported =
+        import_frame(queue_->device(), layout, {&(*dmabuf)->exported, 1}, test.way);
     return imported ? check(*imported) : imported.failure();
   }
 
  private:
   Result<SurfacePtr> stage(DrmFormat pair) {
     uint64_t bytes = 0;
-    auto surface = allocate_buffer(queue_->device(), card_layout(pair, bytes), BufferHome::HostWrites);
+    auto surface =
+        allocate_buffer(queue_->device(), card_layout(pair, bytes), BufferHome::HostWrites);
     if (surface) paint_card((*surface)->layout, (*surface)->buffers[0].mapped);
     return surface;
   }
@@ -92,7 +99,8 @@ class Runner {
     const auto target = create_export(queue_->device(), {pair, kCardExtent});
     if (!target) return target.failure();
     const Status done = Downloader(queue_, std::make_shared<Statistics>())
-                            .convert({*source, card_colour((*source)->format())}, {target->surface, card_colour(*pair.format)}, kNever);
+                            .convert({*source, card_colour((*source)->format())},
+                                     {target->surface, card_colour(*pair.format)}, kNever);
     if (!done) return done.failure();
     layout = target->surface->layout;
     return target->surface;
@@ -102,15 +110,18 @@ class Runner {
     const Format& rgba = *find_format("RGBA");
     const auto image = allocate_images(queue_->device(), rgba, kCardExtent, false);
     if (!image) return image.failure();
-    const auto pixels = allocate_buffer(queue_->device(), linear_layout(rgba, kCardExtent, 4), BufferHome::HostReads);
+    const auto pixels = allocate_buffer(queue_->device(), linear_layout(rgba, kCardExtent, 4),
+                                        BufferHome::HostReads);
     if (!pixels) return pixels.failure();
     auto batch = Batch::begin(*queue_);
     if (!batch) return batch.failure();
-    Status status = Converter().record(*batch, {source, card_colour(source->format())}, {*image, {}});
+    Status status =
+        Converter().record(*batch, {source, card_colour(source->format())}, {*image, {}});
     if (!status) return status;
     batch->release(source);
     if (auto submitted = batch->submit(); !submitted) return submitted.failure();
-    status = Downloader(queue_, std::make_shared<Statistics>()).convert({*image, {}}, {*pixels, {}}, kNever);
+    status = Downloader(queue_, std::make_shared<Statistics>())
+                 .convert({*image, {}}, {*pixels, {}}, kNever);
     return status ? check_card((*pixels)->buffers[0].mapped, source->format()) : status;
   }
 
@@ -134,8 +145,10 @@ ExitCode self_test_worker(const Options& options, size_t first) {
       std::cout << "passed\t\n";
       continue;
     }
-    std::cout << (status.failure().fault == Fault::Unsupported ? "declined\t" : "failed\t") << status.failure().reason << '\n';
-    if (status.failure().fault == Fault::DeviceLost) return kNegative;  // The parent starts another.
+    std::cout << (status.failure().fault == Fault::Unsupported ? "declined\t" : "failed\t")
+              << status.failure().reason << '\n';
+    if (status.failure().fault == Fault::DeviceLost)
+      return kNegative;  // The parent starts another.
   }
   std::cout << "end\t\n" << std::flush;
   return kOk;

@@ -25,8 +25,9 @@ uint64_t address_of(const FrameLayout& layout, uint32_t plane, uint32_t x, uint3
   uint64_t tile = (y / rows * (pitch / width)) + (x / width);
   if (tiling.order == TileOrder::Columns) tile = (x / width * pitch) + y;
   if (tiling.order == TileOrder::ZFlip) {
-    tile = gst_video_tile_get_index(GST_VIDEO_TILE_MODE_ZFLIPZ_2X2, static_cast<int>(x / width), static_cast<int>(y / rows),
-                                    static_cast<int>(pitch / width), static_cast<int>(layout.tile_rows(plane)));
+    tile = gst_video_tile_get_index(GST_VIDEO_TILE_MODE_ZFLIPZ_2X2, static_cast<int>(x / width),
+                                    static_cast<int>(y / rows), static_cast<int>(pitch / width),
+                                    static_cast<int>(layout.tile_rows(plane)));
   }
   return layout.memory_planes[plane].offset + (((tile * rows) + (y % rows)) * width) + (x % width);
 }
@@ -41,18 +42,21 @@ uint32_t code_for(const Format& format, uint32_t bits, double value) {
   return format.encoding == Encoding::BigEndian ? GUINT16_SWAP_LE_BE(code) : code;
 }
 
-void put_sample(const FrameLayout& layout, const Component& component, uint32_t x, uint32_t y, uint32_t code,
-                std::span<uint8_t> bytes) {
+void put_sample(const FrameLayout& layout, const Component& component, uint32_t x, uint32_t y,
+                uint32_t code, std::span<uint8_t> bytes) {
   const uint32_t first = component.offset + (x * component.step);
-  if (const Tiling& tiling = *find_tiling(layout.pair); tiling.order >= TileOrder::LowBitsByColumn) {
+  if (const Tiling& tiling = *find_tiling(layout.pair);
+      tiling.order >= TileOrder::LowBitsByColumn) {
     // The high byte alone is within the card's tolerance.
     const uint32_t index = first / component.bits;
-    const uint64_t block = address_of(layout, component.plane, index / 16 * tiling.tile_bytes, y / 4 * 4);
+    const uint64_t block =
+        address_of(layout, component.plane, index / 16 * tiling.tile_bytes, y / 4 * 4);
     bytes[block + 16 + (y % 4 * 16UL) + (index % 16)] = static_cast<uint8_t>(code >> 2);
     return;
   }
   for (uint32_t bit = 0; bit < component.bits; ++bit) {
-    bytes[address_of(layout, component.plane, (first + bit) / 8, y)] |= ((code >> bit) & 1) << ((first + bit) % 8);
+    bytes[address_of(layout, component.plane, (first + bit) / 8, y)] |= ((code >> bit) & 1)
+                                                                        << ((first + bit) % 8);
   }
 }
 
@@ -64,7 +68,8 @@ Colour card_colour(const Format& format) {
 
 FrameLayout card_layout(DrmFormat pair, uint64_t& bytes) {
   const Tiling& tiling = *find_tiling(pair);
-  FrameLayout layout = linear_layout(*pair.format, kCardExtent, pair.modifier == kLinear ? 256 : tiling.pitch_multiple);
+  FrameLayout layout = linear_layout(*pair.format, kCardExtent,
+                                     pair.modifier == kLinear ? 256 : tiling.pitch_multiple);
   layout.pair = pair;
   bytes = 0;
   for (uint32_t i = 0; i < layout.memory_planes.size(); ++i) {
@@ -81,10 +86,13 @@ void paint_card(const FrameLayout& layout, std::span<uint8_t> bytes) {
   std::fill(bytes.begin(), bytes.end(), 0);
   for (uint32_t c = 0; c < kComponents; ++c) {
     const Extent step = format.pixels_per_sample(c);
-    for (uint32_t y = 0; format.components[c].bits != 0 && y < kCardExtent.height; y += step.height) {
+    for (uint32_t y = 0; format.components[c].bits != 0 && y < kCardExtent.height;
+         y += step.height) {
       for (uint32_t x = 0; x < kCardExtent.width; x += step.width) {
         const auto [red, green, blue] = colour_at(x, y, format.model);
-        const double value = c == 3 ? 1 : (matrix[c][0] * red) + (matrix[c][1] * green) + (matrix[c][2] * blue) + matrix[c][3];
+        const double value = c == 3 ? 1
+                                    : (matrix[c][0] * red) + (matrix[c][1] * green) +
+                                          (matrix[c][2] * blue) + matrix[c][3];
         put_sample(layout, format.components[c], x / step.width, y / step.height,
                    code_for(format, format.components[c].bits, value), bytes);
       }
@@ -96,7 +104,9 @@ Status check_card(std::span<const uint8_t> rgba, const Format& format) {
   // Chroma blends at the patches' edges, and five bits are eight levels apart.
   constexpr uint32_t kMargin = 6;
   constexpr double kTolerance = 6;
-  const auto inside = [](uint32_t at) { return at % kPatch >= kMargin && at % kPatch < kPatch - kMargin; };
+  const auto inside = [](uint32_t at) {
+    return at % kPatch >= kMargin && at % kPatch < kPatch - kMargin;
+  };
   for (uint32_t pixel = 0; pixel < kCardExtent.width * kCardExtent.height; ++pixel) {
     const uint32_t x = pixel % kCardExtent.width;
     const uint32_t y = pixel / kCardExtent.width;
@@ -105,7 +115,8 @@ Status check_card(std::span<const uint8_t> rgba, const Format& format) {
     for (uint32_t c = 0; inside(x) && inside(y) && c < kComponents; ++c) {
       const int got = rgba[(pixel * 4) + c];
       if (std::abs(got - expected[c]) <= kTolerance) continue;
-      return fail(Fault::Resource, "{} at {},{} is {}, not {:.0f}", std::string_view("RGBA")[c], x, y, got, expected[c]);
+      return fail(Fault::Resource, "{} at {},{} is {}, not {:.0f}", std::string_view("RGBA")[c], x,
+                  y, got, expected[c]);
     }
   }
   return {};

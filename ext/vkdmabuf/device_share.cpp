@@ -19,14 +19,16 @@ Status check_wish(const GstVulkanDevice* device, const std::string& wish) {
   const auto index = choose_device(list_devices(device->instance), wish);
   if (!index) return index.failure();
   if (*index == device->physical_device->device_index) return {};
-  return fail(Fault::Unsupported, "device=\"{}\" was asked for, but a neighbour has opened {}", wish,
-              std::string(device->physical_device->properties.deviceName));
+  return fail(Fault::Unsupported, "device=\"{}\" was asked for, but a neighbour has opened {}",
+              wish, std::string(device->physical_device->properties.deviceName));
 }
 
 void log_device(GstElement* element, const Capabilities& caps) {
   GST_INFO_OBJECT(element, "using %s", caps.device_name.c_str());
-  if (!caps.why_no_images.empty()) GST_WARNING_OBJECT(element, "no dmabuf images: %s", caps.why_no_images.c_str());
-  if (!caps.why_no_buffers.empty()) GST_WARNING_OBJECT(element, "no dmabuf buffers: %s", caps.why_no_buffers.c_str());
+  if (!caps.why_no_images.empty())
+    GST_WARNING_OBJECT(element, "no dmabuf images: %s", caps.why_no_images.c_str());
+  if (!caps.why_no_buffers.empty())
+    GST_WARNING_OBJECT(element, "no dmabuf buffers: %s", caps.why_no_buffers.c_str());
   if (gst_debug_category_get_threshold(GST_CAT_DEFAULT) < GST_LEVEL_DEBUG) return;
   for (const Format& format : formats()) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {
@@ -35,7 +37,8 @@ void log_device(GstElement* element, const Capabilities& caps) {
       const auto way = cheapest_way(caps, nominal_layout(pair, {2, 2}), refusals);
       GST_DEBUG_OBJECT(element, "%s",
                        text("{}: {} ({})", pair.name(), way ? name_of(way->route) : "no route",
-                            refusals.summary()).c_str());
+                            refusals.summary())
+                           .c_str());
     }
   }
 }
@@ -81,7 +84,8 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance() {
   ContextPtr context(gst_context_new(GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR, TRUE));
   gst_context_set_vulkan_instance(context.get(), instance->get());
   gst_element_set_context(element_, context.get());
-  gst_element_post_message(element_, gst_message_new_have_context(GST_OBJECT(element_), context.release()));
+  gst_element_post_message(element_,
+                           gst_message_new_have_context(GST_OBJECT(element_), context.release()));
   return instance;
 }
 
@@ -94,7 +98,8 @@ Result<ObjectPtr<GstVulkanDevice>> DeviceShare::find_device(const std::string& w
   }
   const auto instance = find_instance();
   if (!instance) return instance.failure();
-  if (!wish.empty() || !app_makes_devices(instance->get())) return open_device(instance->get(), wish);
+  if (!wish.empty() || !app_makes_devices(instance->get()))
+    return open_device(instance->get(), wish);
   ObjectPtr<GstVulkanDevice> device(gst_vulkan_instance_create_device(instance->get(), nullptr));
   if (!device) return fail(Fault::Resource, "the application's Vulkan device does not open");
   return device;
@@ -125,7 +130,8 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::str
   return std::make_shared<const SharedDevice>(std::move(shared));
 }
 
-Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::string& wish, bool may_wait) {
+Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::string& wish,
+                                                                 bool may_wait) {
   std::unique_lock lock(mutex_);
   const auto idle = [this] { return searcher_ == std::thread::id(); };
   if (may_wait && searcher_ != std::this_thread::get_id()) search_ended_.wait(lock, idle);

@@ -58,15 +58,16 @@ class DownloadElement final : public Element {
   }
 
   Result<CapsPtr> choose_output(const VideoCaps& input, const GstCaps* candidates) override {
-    const ExportWishes wishes{allow_copy, names_modifiers(consumer_caps().get()), query_origin(transform_->sinkpad)};
+    const ExportWishes wishes{allow_copy, names_modifiers(consumer_caps().get()),
+                              query_origin(transform_->sinkpad)};
     return choose_memory_caps(device_->queue->device(), input, wishes, candidates);
   }
 
   Status decide_allocation(GstQuery* query) override {
     pool_.take_from(query);
-    Consumer consumer{
-        .reads_video_meta = gst_query_find_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
-        .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get())};
+    Consumer consumer{.reads_video_meta = gst_query_find_allocation_meta(
+                                              query, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
+                      .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get())};
     stream_->set_waits_for_gpu(may_reach_v4l2(transform_->srcpad));
     if (allow_copy != Copy::None) consumer.pool = pool_.activate(consumer.reads_video_meta);
     const Status configured = stream_->configure(input_, output_, consumer, allow_copy);
@@ -79,15 +80,21 @@ class DownloadElement final : public Element {
     gboolean wants_pool = FALSE;
     gst_query_parse_allocation(query, nullptr, &wants_pool);
     auto surfaces = stream_->direct_pool();
-    if (!wants_pool || !surfaces) return;
-    const auto pool = new_export_buffer_pool(device_->device.get(), std::move(surfaces), interrupt_, element());
-    gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(input_.info.size), 0, 0);
+    if (asks_for_srgb(input_) && meets_stock_renderer(transform_->sinkpad)) surfaces.reset();
+    const auto pool = wants_pool && surfaces
+                          ? new_export_buffer_pool(device_->device.get(), std::move(surfaces),
+                                                   interrupt_, element())
+                          : nullptr;
+    // When frames pass through, what downstream holds are the first producer's own buffers.
+    gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(input_.info.size),
+                                  pool_.held(), 0);
   }
 
   Result<BufferPtr> process(GstBuffer* buffer) override {
     const auto frame = read_images(device_->queue->device(), buffer, input_);
     if (!frame) {
-      return frame.failure().within(text("Cannot export {}", nominal_layout(output_.pair, output_.extent).describe()));
+      return frame.failure().within(
+          text("Cannot export {}", nominal_layout(output_.pair, output_.extent).describe()));
     }
     auto done = stream_->download(*frame, input_.colour_of(buffer), *interrupt_);
     if (!done) return done.failure();
@@ -118,6 +125,8 @@ static void gst_vkdmabuf_download_class_init(GstVkDmabufDownloadClass* klass) {
   add_pad_templates(klass, image_template_caps(), memory_template_caps(false));
 }
 
-static void gst_vkdmabuf_download_init(GstVkDmabufDownload* self) { self->impl = new DownloadElement(&self->parent); }
+static void gst_vkdmabuf_download_init(GstVkDmabufDownload* self) {
+  self->impl = new DownloadElement(&self->parent);
+}
 
 }  // namespace vkdmabuf

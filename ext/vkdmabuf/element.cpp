@@ -53,14 +53,17 @@ bool Element::open() {
   if (shared) {
     const Capabilities& caps = (*shared)->queue->caps();
     const bool no_images = !caps.why_no_images.empty();
-    if (no_images && (allow_copy == Copy::None || (allow_copy == Copy::Gpu && !caps.why_no_buffers.empty()))) {
-      problem = text("allow-copy={} needs dmabufs, but {}", name_of(allow_copy), caps.why_no_images);
+    if (no_images &&
+        (allow_copy == Copy::None || (allow_copy == Copy::Gpu && !caps.why_no_buffers.empty()))) {
+      problem =
+          text("allow-copy={} needs dmabufs, but {}", name_of(allow_copy), caps.why_no_images);
     }
     const std::scoped_lock lock(mutex_);
     device_name_ = caps.device_name;
   }
   if (problem.empty()) return true;
-  GST_ELEMENT_ERROR(element(), RESOURCE, NOT_FOUND, ("No usable Vulkan device: %s.", problem.c_str()), (nullptr));
+  GST_ELEMENT_ERROR(element(), RESOURCE, NOT_FOUND,
+                    ("No usable Vulkan device: %s.", problem.c_str()), (nullptr));
   close();
   return false;
 }
@@ -71,7 +74,8 @@ void Element::close() {
   map_.reset();
 }
 
-std::shared_ptr<const CapsMap> Element::cached_map(const Output& settings, const std::function<CapsMap()>& make) {
+std::shared_ptr<const CapsMap> Element::cached_map(const Output& settings,
+                                                   const std::function<CapsMap()>& make) {
   const std::scoped_lock lock(mutex_);
   if (!map_ || map_settings_ != settings) {
     map_ = std::make_shared<const CapsMap>(make());
@@ -118,7 +122,8 @@ CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) 
 CapsPtr Element::query_caps(GstPadDirection direction) {
   const bool on_sink = direction == GST_PAD_SINK;
   const GstPadDirection opposite = on_sink ? GST_PAD_SRC : GST_PAD_SINK;
-  const CapsPtr beyond(gst_pad_peer_query_caps(on_sink ? transform_->srcpad : transform_->sinkpad, nullptr));
+  const CapsPtr beyond(
+      gst_pad_peer_query_caps(on_sink ? transform_->srcpad : transform_->sinkpad, nullptr));
   CapsPtr caps = transform_caps(opposite, beyond.get());
   if (!on_sink || !gst_caps_is_empty(caps.get())) return caps;
   // With no answer upstream could only say "not negotiated". If its caps come, we can say why.
@@ -134,14 +139,16 @@ Status Element::check_input(const GstCaps* caps) {
     return fail(Fault::Unsupported, "Cannot take {}", to_string(caps));
   }
   if (!shared || !gst_caps_is_empty(transform_caps(GST_PAD_SINK, caps).get())) return {};
-  return fail(Fault::Unsupported, "Cannot take {}: {}", nominal_layout(parsed->pair, parsed->extent).describe(),
+  return fail(Fault::Unsupported, "Cannot take {}: {}",
+              nominal_layout(parsed->pair, parsed->extent).describe(),
               refusal_of(shared->queue->caps(), *parsed));
 }
 
 Failure Element::explain_no_output(const GstCaps* caps) {
   if (auto taken = check_input(caps); !taken) return taken.failure();
   const VideoCaps input = *parse_caps(caps);
-  const std::string context = text("Cannot negotiate {}", nominal_layout(input.pair, input.extent).describe());
+  const std::string context =
+      text("Cannot negotiate {}", nominal_layout(input.pair, input.extent).describe());
   const CapsPtr ours = transform_caps(GST_PAD_SINK, caps);
   const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
   const CapsPtr both(gst_caps_intersect_full(ours.get(), theirs.get(), GST_CAPS_INTERSECT_FIRST));
@@ -166,17 +173,20 @@ bool Element::set_caps(const GstCaps* input, const GstCaps* output) {
 
 void Element::note_route(Route route, bool expected_dmabufs) {
   failed_ = false;
-  const bool warns = route == Route::Cpu && expected_dmabufs && !std::exchange(warned_of_cpu_, true);
+  const bool warns =
+      route == Route::Cpu && expected_dmabufs && !std::exchange(warned_of_cpu_, true);
   if (noted_route_ == route && !warns) return;
   noted_route_ = route;
   const std::string reason = statistics_->report().reason;
-  const std::string line = text("{} to {}: route {}, copy {}{}{}", nominal_layout(input_.pair, input_.extent).describe(),
-                                uploads() ? std::string(output_.format().gst_name) : output_.pair.name(), name_of(route),
-                                name_of(cost_of(route)), reason.empty() ? "" : ". Refused: ", reason);
+  const std::string line =
+      text("{} to {}: route {}, copy {}{}{}", nominal_layout(input_.pair, input_.extent).describe(),
+           uploads() ? std::string(output_.format().gst_name) : output_.pair.name(), name_of(route),
+           name_of(cost_of(route)), reason.empty() ? "" : ". Refused: ", reason);
   GST_CAT_INFO_OBJECT(category_, transform_, "%s", line.c_str());
   if (warns) {
     GST_ELEMENT_WARNING(element(), STREAM, FORMAT,
-                        ("Frames are copied through system memory. %s.", reason.c_str()), (nullptr));
+                        ("Frames are copied through system memory. %s.", reason.c_str()),
+                        (nullptr));
   }
 }
 

@@ -10,7 +10,9 @@ namespace {
 
 enum Property : uint8_t { kAllowCopy = 1, kDevice, kStats };
 
-GstBaseTransformClass* base_class() { return GST_BASE_TRANSFORM_CLASS(gst_vkdmabuf_element_parent_class); }
+GstBaseTransformClass* base_class() {
+  return GST_BASE_TRANSFORM_CLASS(gst_vkdmabuf_element_parent_class);
+}
 
 GType copy_type() {
   static constexpr std::array<GEnumValue, 4> kValues{{
@@ -65,7 +67,8 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange transition
     return GST_STATE_CHANGE_FAILURE;
   }
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) impl_of(element).set_flushing(true);
-  const GstStateChangeReturn result = GST_ELEMENT_CLASS(base_class())->change_state(element, transition);
+  const GstStateChangeReturn result =
+      GST_ELEMENT_CLASS(base_class())->change_state(element, transition);
   if (transition == GST_STATE_CHANGE_READY_TO_NULL) impl_of(element).close();
   return result;
 }
@@ -85,22 +88,26 @@ GstCaps* fixate_caps(GstBaseTransform* transform, GstPadDirection /*direction*/,
                      GstCaps* others) noexcept {
   const CapsPtr candidates(others);
   const auto input = parse_caps(caps);
-  auto chosen = input ? impl_of(transform).choose_output(*input, candidates.get()) : input.failure();
+  auto chosen =
+      input ? impl_of(transform).choose_output(*input, candidates.get()) : input.failure();
   return chosen ? chosen->release() : gst_caps_new_empty();
 }
 
-gboolean accept_caps(GstBaseTransform* transform, GstPadDirection direction, GstCaps* caps) noexcept {
+gboolean accept_caps(GstBaseTransform* transform, GstPadDirection direction,
+                     GstCaps* caps) noexcept {
   if (direction == GST_PAD_SRC) return base_class()->accept_caps(transform, direction, caps);
   const Status taken = impl_of(transform).check_input(caps);
   // A queue or capsfilter upstream stops these caps, and then nothing else would tell why.
   if (!taken && gst_caps_is_fixed(caps) && gst_video_is_dma_drm_caps(caps)) {
-    GST_ELEMENT_WARNING(transform, STREAM, FORMAT, ("%s.", taken.failure().reason.c_str()), (nullptr));
+    GST_ELEMENT_WARNING(transform, STREAM, FORMAT, ("%s.", taken.failure().reason.c_str()),
+                        (nullptr));
   }
   return taken ? TRUE : FALSE;
 }
 
 /// Runs before the pad asks accept_caps(), whose refusal would be a bare "not negotiated".
-GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer element) noexcept {
+GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info,
+                                   gpointer element) noexcept {
   GstEvent* event = GST_PAD_PROBE_INFO_EVENT(info);
   if (GST_EVENT_TYPE(event) != GST_EVENT_CAPS) return GST_PAD_PROBE_OK;
   GstCaps* caps = nullptr;
@@ -119,10 +126,11 @@ gboolean decide_allocation(GstBaseTransform* transform, GstQuery* query) noexcep
   return decided ? TRUE : FALSE;
 }
 
-gboolean propose_allocation(GstBaseTransform* transform, GstQuery* decided, GstQuery* query) noexcept {
+gboolean propose_allocation(GstBaseTransform* transform, GstQuery* decided,
+                            GstQuery* query) noexcept {
   impl_of(transform).propose_allocation(query);
-  if (decided != nullptr &&
-      gst_query_find_allocation_meta(decided, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr)) {
+  if (decided != nullptr && gst_query_find_allocation_meta(
+                                decided, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr)) {
     gst_query_add_allocation_meta(query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr);
   }
   return TRUE;
@@ -174,11 +182,13 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
   return negotiated;
 }
 
-GstFlowReturn submit_input_buffer(GstBaseTransform* transform, gboolean discont, GstBuffer* buffer) noexcept {
+GstFlowReturn submit_input_buffer(GstBaseTransform* transform, gboolean discont,
+                                  GstBuffer* buffer) noexcept {
   impl_of(transform).preview(buffer);
   const GstFlowReturn flow = base_class()->submit_input_buffer(transform, discont, buffer);
   if (flow == GST_FLOW_NOT_NEGOTIATED) {
-    explain_failed_negotiation(transform, CapsPtr(gst_pad_get_current_caps(transform->sinkpad)).get());
+    explain_failed_negotiation(transform,
+                               CapsPtr(gst_pad_get_current_caps(transform->sinkpad)).get());
   }
   return flow;
 }
@@ -206,21 +216,24 @@ void install_properties(GObjectClass* klass) {
   klass->get_property = get_property;
   g_object_class_install_property(
       klass, kAllowCopy,
-      g_param_spec_enum("allow-copy", "Allow copy",
-                        "The costliest route allowed. A frame that needs more is an error that says why",
-                        copy_type(), static_cast<int>(Copy::Cpu), kSettableInReady));
+      g_param_spec_enum(
+          "allow-copy", "Allow copy",
+          "The costliest route allowed. A frame that needs more is an error that says why",
+          copy_type(), static_cast<int>(Copy::Cpu), kSettableInReady));
   g_object_class_install_property(
       klass, kDevice,
       g_param_spec_string("device", "Device",
                           "The Vulkan device: an index, part of its name or a DRM node. Unset: a "
                           "neighbour's device, else the best one that can import dmabufs",
-                          nullptr, static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS)));
+                          nullptr,
+                          static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS)));
   g_object_class_install_property(
       klass, kStats,
       g_param_spec_boxed("stats", "Statistics",
                          "Frames per route, cache hits and misses, the current route and why each "
                          "cheaper one was refused",
-                         GST_TYPE_STRUCTURE, static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)));
+                         GST_TYPE_STRUCTURE,
+                         static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)));
 }
 
 }  // namespace
@@ -259,12 +272,13 @@ static void gst_vkdmabuf_element_class_init(GstVkDmabufElementClass* klass) {
 
 static void gst_vkdmabuf_element_init(GstVkDmabufElement* self) {
   gst_base_transform_set_gap_aware(&self->parent, TRUE);
-  gst_pad_add_probe(self->parent.sinkpad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, check_caps_event, self, nullptr);
+  gst_pad_add_probe(self->parent.sinkpad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, check_caps_event,
+                    self, nullptr);
 }
 
 void add_pad_templates(gpointer klass, const CapsPtr& sink, const CapsPtr& source) {
   for (const auto& [name, direction, caps] : {std::tuple("sink", GST_PAD_SINK, sink.get()),
-                                             std::tuple("src", GST_PAD_SRC, source.get())}) {
+                                              std::tuple("src", GST_PAD_SRC, source.get())}) {
     gst_element_class_add_pad_template(GST_ELEMENT_CLASS(klass),
                                        gst_pad_template_new(name, direction, GST_PAD_ALWAYS, caps));
   }

@@ -26,7 +26,9 @@ struct GstVkDmabufExportPoolClass {
 G_DEFINE_TYPE(GstVkDmabufExportPool, gst_vkdmabuf_export_pool, GST_TYPE_VULKAN_IMAGE_BUFFER_POOL)
 
 GstVkDmabufExportPool* self_of(gpointer pool) { return static_cast<GstVkDmabufExportPool*>(pool); }
-GstBufferPoolClass* stock_class() { return GST_BUFFER_POOL_CLASS(gst_vkdmabuf_export_pool_parent_class); }
+GstBufferPoolClass* stock_class() {
+  return GST_BUFFER_POOL_CLASS(gst_vkdmabuf_export_pool_parent_class);
+}
 
 bool can_export(ExportPool& surfaces, GstStructure* config) {
   GstCaps* caps = nullptr;
@@ -60,7 +62,8 @@ GstFlowReturn acquire_buffer(GstBufferPool* pool, GstBuffer** buffer,
   const auto lease = self->state->surfaces->acquire_for_others(*self->state->interrupt);
   if (!lease) {
     const ObjectPtr<GstElement> element(static_cast<GstElement*>(g_weak_ref_get(&self->element)));
-    return element ? impl_of(element.get()).post_failure(lease.failure().within("Cannot export a frame"))
+    return element ? impl_of(element.get())
+                         .post_failure(lease.failure().within("Cannot export a frame"))
                    : GST_FLOW_ERROR;
   }
   *buffer = wrap_images(self->parent.device, *lease).release();
@@ -104,13 +107,16 @@ ObjectPtr<GstBufferPool> new_export_buffer_pool(GstVulkanDevice* device,
                                                 std::shared_ptr<ExportPool> surfaces,
                                                 std::shared_ptr<const Interrupt> interrupt,
                                                 GstElement* element) {
-  GstVkDmabufExportPool* self = self_of(gst_object_ref_sink(g_object_new(gst_vkdmabuf_export_pool_get_type(), nullptr)));
+  GstVkDmabufExportPool* self =
+      self_of(gst_object_ref_sink(g_object_new(gst_vkdmabuf_export_pool_get_type(), nullptr)));
   self->parent.device = ref_object(device).release();
   *self->state = {std::move(surfaces), std::move(interrupt)};
   g_weak_ref_init(&self->element, element);
   return ObjectPtr<GstBufferPool>(GST_BUFFER_POOL(self));
 }
 
-bool is_export_buffer_pool(GstBufferPool* pool) { return G_OBJECT_TYPE(pool) == gst_vkdmabuf_export_pool_get_type(); }
+bool is_export_buffer_pool(GstBufferPool* pool) {
+  return G_OBJECT_TYPE(pool) == gst_vkdmabuf_export_pool_get_type();
+}
 
 }  // namespace vkdmabuf

@@ -1,9 +1,8 @@
 // The pool that vkdmabufdownload proposes: Vulkan images that are dmabufs underneath.
 #pragma once
 
-#include "gst_vulkan.hpp"
-
 #include "gst_ptr.hpp"
+#include "gst_vulkan.hpp"
 #include "vk/export_pool.hpp"
 
 namespace vkdmabuf {

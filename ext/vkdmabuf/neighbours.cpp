@@ -13,7 +13,8 @@ using Visit = std::function<bool(std::string_view)>;
 
 std::vector<ObjectPtr<GstPad>> internal_links(GstPad* pad) {
   std::vector<ObjectPtr<GstPad>> links;
-  const std::unique_ptr<GstIterator, FreeWith<gst_iterator_free>> iterator(gst_pad_iterate_internal_links(pad));
+  const std::unique_ptr<GstIterator, FreeWith<gst_iterator_free>> iterator(
+      gst_pad_iterate_internal_links(pad));
   const auto collect = [](const GValue* item, gpointer data) {
     static_cast<decltype(links)*>(data)->emplace_back(GST_PAD(g_value_dup_object(item)));
   };
@@ -24,7 +25,8 @@ std::vector<ObjectPtr<GstPad>> internal_links(GstPad* pad) {
   return links;
 }
 
-void walk_downstream(GstPad* start, const Visit& visit) {
+/// Upstream from a sink pad, and downstream from a source pad.
+void walk(GstPad* start, const Visit& visit) {
   std::vector<ObjectPtr<GstPad>> pads;
   pads.push_back(ref_object(start));
   for (size_t i = 0; i < pads.size(); ++i) {
@@ -41,7 +43,9 @@ void walk_downstream(GstPad* start, const Visit& visit) {
   }
 }
 
-bool is_download(std::string_view name) { return name == "vulkandownload" || name == "vkdmabufdownload"; }
+bool is_download(std::string_view name) {
+  return name == "vulkandownload" || name == "vkdmabufdownload";
+}
 
 }  // namespace
 
@@ -50,7 +54,7 @@ bool takes_multi_planar(GstPad* pad) {
                                                       "valve", "capsfilter", "identity"};
   bool some = false;
   bool all = true;
-  walk_downstream(pad, [&](std::string_view name) {
+  walk(pad, [&](std::string_view name) {
     if (std::ranges::count(kConduits, name) != 0) return true;
     some = true;
     all &= is_download(name);
@@ -61,16 +65,26 @@ bool takes_multi_planar(GstPad* pad) {
 
 bool may_be_drawn_on(GstPad* pad) {
   bool found = false;
-  walk_downstream(pad, [&](std::string_view name) {
+  walk(pad, [&](std::string_view name) {
     found |= name == "vulkanoverlaycompositor";
     return !is_download(name);
   });
   return found;
 }
 
+bool meets_stock_renderer(GstPad* pad) {
+  bool found = false;
+  walk(pad, [&](std::string_view name) {
+    const bool copies = name.ends_with("upload") || name.ends_with("download");
+    found |= name.starts_with("vulkan") && !copies;
+    return !copies;
+  });
+  return found;
+}
+
 bool may_reach_v4l2(GstPad* pad) {
   bool found = false;
-  walk_downstream(pad, [&](std::string_view name) {
+  walk(pad, [&](std::string_view name) {
     found |= name.starts_with("v4l2");
     return !found;
   });
@@ -78,7 +92,8 @@ bool may_reach_v4l2(GstPad* pad) {
 }
 
 std::optional<DrmFormat> query_origin(GstPad* pad) {
-  const QueryPtr query(gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty(kOriginQuery)));
+  const QueryPtr query(
+      gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty(kOriginQuery)));
   if (!gst_pad_peer_query(pad, query.get())) return std::nullopt;
   const char* name = gst_structure_get_string(gst_query_get_structure(query.get()), "drm-format");
   const auto pair = parse_drm_format(name != nullptr ? name : "");
@@ -92,7 +107,8 @@ bool is_origin_query(GstQuery* query) {
 }
 
 void answer_origin_query(GstQuery* query, DrmFormat pair) {
-  gst_structure_set(gst_query_writable_structure(query), "drm-format", G_TYPE_STRING, pair.name().c_str(), nullptr);
+  gst_structure_set(gst_query_writable_structure(query), "drm-format", G_TYPE_STRING,
+                    pair.name().c_str(), nullptr);
 }
 
 }  // namespace vkdmabuf

@@ -13,6 +13,8 @@ namespace vkdmabuf {
 bool takes_multi_planar(GstPad* pad);
 /// Whether vulkanoverlaycompositor, which draws into the frame it is given, may get these frames.
 bool may_be_drawn_on(GstPad* pad);
+/// Whether a stock Vulkan filter or the sink is on the other side of `pad`.
+bool meets_stock_renderer(GstPad* pad);
 /// Whether a V4L2 device may get these frames. V4L2 ignores the fences of a dmabuf.
 bool may_reach_v4l2(GstPad* pad);
 

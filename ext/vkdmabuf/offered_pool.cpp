@@ -13,7 +13,8 @@ void OfferedPool::take_from(GstQuery* query) {
     gst_query_parse_nth_allocation_pool(query, 0, &offered, &size_, &min_, &max_);
   }
   ObjectPtr<GstBufferPool> pool(offered);
-  while (gst_query_get_n_allocation_pools(query) > 0) gst_query_remove_nth_allocation_pool(query, 0);
+  while (gst_query_get_n_allocation_pools(query) > 0)
+    gst_query_remove_nth_allocation_pool(query, 0);
   // A pool with buffers out cannot be configured again, and for the same caps need not be.
   if (pool_ && pool == pool_ && gst_caps_is_equal(caps, caps_.get())) return;
   reset();

@@ -8,12 +8,15 @@ namespace {
 gboolean register_elements(GstPlugin* plugin) {
   GST_DEBUG_CATEGORY_INIT(gst_vkdmabuf_debug, "vkdmabuf", 0,
                           "Vulkan dmabuf devices: at DEBUG, the route of each format and modifier");
-  return gst_element_register(plugin, "vkdmabufupload", GST_RANK_NONE, vkdmabuf::gst_vkdmabuf_upload_get_type()) &&
-         gst_element_register(plugin, "vkdmabufdownload", GST_RANK_NONE, vkdmabuf::gst_vkdmabuf_download_get_type());
+  return gst_element_register(plugin, "vkdmabufupload", GST_RANK_NONE,
+                              vkdmabuf::gst_vkdmabuf_upload_get_type()) &&
+         gst_element_register(plugin, "vkdmabufdownload", GST_RANK_NONE,
+                              vkdmabuf::gst_vkdmabuf_download_get_type());
 }
 
 }  // namespace
 
 #define PACKAGE "gst-vkdmabuf"
-GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, vkdmabuf, "Vulkan images from and to dmabufs",
-                  register_elements, VKDMABUF_VERSION, "LGPL", PACKAGE, "Unknown package origin")
+GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, vkdmabuf,
+                  "Vulkan images from and to dmabufs", register_elements, VKDMABUF_VERSION, "LGPL",
+                  PACKAGE, "Unknown package origin")

@@ -68,7 +68,8 @@ class UploadElement final : public Element {
     Output output = receiver();
     output.format = output.allow == Copy::None ? &input.format() : find_format("RGBA");
     Refusals refusals;
-    const auto way = best_way(plan_upload(caps, nominal_layout(input.pair, input.extent), true, output), refusals);
+    const auto way = best_way(
+        plan_upload(caps, nominal_layout(input.pair, input.extent), true, output), refusals);
     return way ? "GStreamer has no format for its images" : way.failure().reason;
   }
 
@@ -76,7 +77,8 @@ class UploadElement final : public Element {
   void preview(GstBuffer* buffer) override {
     if (input_.pair.format == nullptr) return;
     const Extent visible = visible_extent(buffer, input_);
-    const auto cropped = visible != input_.extent && check_extent(visible) ? std::optional(visible) : std::nullopt;
+    const auto cropped =
+        visible != input_.extent && check_extent(visible) ? std::optional(visible) : std::nullopt;
     const std::scoped_lock lock(mutex_);
     if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);
   }
@@ -108,7 +110,8 @@ class UploadElement final : public Element {
   Status check_downstream_device() {
     const QueryPtr query(gst_query_new_context(GST_VULKAN_DEVICE_CONTEXT_TYPE_STR));
     GstContext* context = nullptr;
-    if (gst_pad_peer_query(transform_->srcpad, query.get())) gst_query_parse_context(query.get(), &context);
+    if (gst_pad_peer_query(transform_->srcpad, query.get()))
+      gst_query_parse_context(query.get(), &context);
     GstVulkanDevice* found = nullptr;
     if (context == nullptr || !gst_context_get_vulkan_device(context, &found)) return {};
     if (ObjectPtr<GstVulkanDevice>(found) == device_->device) return {};
@@ -119,23 +122,34 @@ class UploadElement final : public Element {
 
   Status decide_allocation(GstQuery* query) override {
     if (auto same = check_downstream_device(); !same) return same;
+    const bool srgb = asks_for_srgb(output_) && meets_stock_renderer(transform_->srcpad);
+    if (srgb && gst_query_get_n_allocation_pools(query) == 0) {
+      const ObjectPtr<GstBufferPool> stock(gst_vulkan_image_buffer_pool_new(device_->device.get()));
+      gst_query_add_allocation_pool(query, stock.get(), 1, 0, 0);
+    }
     pool_.take_from(query);
     if (pool_.get() != nullptr &&
-        (planes != PlanesWish::Auto || !GST_IS_VULKAN_IMAGE_BUFFER_POOL(pool_.get()))) {
+        ((planes != PlanesWish::Auto && !srgb) || !GST_IS_VULKAN_IMAGE_BUFFER_POOL(pool_.get()))) {
       pool_.reset();
     }
     Output output = receiver();
     output.format = &output_.format();
     if (output.format->model == Model::Rgb && may_be_drawn_on(transform_->srcpad)) {
       output.why_not_direct = "vulkanoverlaycompositor would draw into the producer's buffer";
-    } else if (pool_.get() != nullptr && asks_for_special_images(StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {
+    } else if (srgb) {
+      output.why_not_direct = "this GStreamer's Vulkan elements need sRGB images";
+    } else if (pool_.get() != nullptr &&
+               asks_for_special_images(
+                   StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {
       output.why_not_direct = "downstream needs images from its own pool";
     }
     uploader_->configure(output, output_.colour);
     return {};
   }
 
-  void propose_allocation(GstQuery* query) override { propose_upload_allocation(query, pool_.held()); }
+  void propose_allocation(GstQuery* query) override {
+    propose_upload_allocation(query, pool_.held());
+  }
 
   bool answer_custom_query(GstQuery* query) override {
     const std::scoped_lock lock(mutex_);
@@ -148,7 +162,8 @@ class UploadElement final : public Element {
     if (pool_.activate(false) == nullptr) return SurfacePtr();
     auto buffer = acquire_buffer(pool_.get());
     if (!buffer) {
-      const bool reported = buffer.failure().fault != Fault::Interrupted && is_export_buffer_pool(pool_.get());
+      const bool reported =
+          buffer.failure().fault != Fault::Interrupted && is_export_buffer_pool(pool_.get());
       return reported ? Failure{Fault::Reported} : buffer.failure();
     }
     acquired = std::move(*buffer);
@@ -161,7 +176,8 @@ class UploadElement final : public Element {
     const auto input = read_buffer(buffer, input_);
     if (!input) return input.failure();
     BufferPtr offered;
-    const auto done = uploader_->upload(*input, *interrupt_, [&] { return acquire_offered(offered); });
+    const auto done =
+        uploader_->upload(*input, *interrupt_, [&] { return acquire_offered(offered); });
     if (!done) return done.failure();
     note_route(done->route, !input->origin.frame.dmabufs.empty());
     return done->lease ? wrap_images(device_->device.get(), done->lease) : std::move(offered);
@@ -204,7 +220,8 @@ static void gst_vkdmabuf_upload_class_init(GstVkDmabufUploadClass* klass) {
   add_pad_templates(klass, memory_template_caps(true), image_template_caps());
 
   GObjectClass* object_class = G_OBJECT_CLASS(klass);
-  object_class->set_property = [](GObject* object, guint, const GValue* value, GParamSpec*) noexcept {
+  object_class->set_property = [](GObject* object, guint, const GValue* value,
+                                  GParamSpec*) noexcept {
     upload_of(object).planes = static_cast<PlanesWish>(g_value_get_enum(value));
   };
   object_class->get_property = [](GObject* object, guint, GValue* value, GParamSpec*) noexcept {
@@ -217,6 +234,8 @@ static void gst_vkdmabuf_upload_class_init(GstVkDmabufUploadClass* klass) {
   gst_type_mark_as_plugin_api(planes_type(), {});
 }
 
-static void gst_vkdmabuf_upload_init(GstVkDmabufUpload* self) { self->impl = new UploadElement(&self->parent); }
+static void gst_vkdmabuf_upload_init(GstVkDmabufUpload* self) {
+  self->impl = new UploadElement(&self->parent);
+}
 
 }  // namespace vkdmabuf

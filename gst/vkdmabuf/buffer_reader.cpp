@@ -29,12 +29,14 @@ const GstVideoCropMeta* crop_of(GstBuffer* buffer) {
 /// With offsets into the buffer's memories laid end to end.
 Result<FrameLayout> stated_layout(GstBuffer* buffer, const VideoCaps& caps) {
   const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
-  Result<FrameLayout> layout = meta != nullptr ? nominal_layout(caps.pair, caps.extent) : default_layout(caps);
+  Result<FrameLayout> layout =
+      meta != nullptr ? nominal_layout(caps.pair, caps.extent) : default_layout(caps);
   if (!layout) return layout;
   if (meta != nullptr) {
     layout->coded = {meta->width, meta->height};
     for (guint i = 0; i < std::min<guint>(meta->n_planes, GST_VIDEO_MAX_PLANES); ++i) {
-      layout->memory_planes.push_back(plane_from_stride(caps.pair, meta->offset[i], meta->stride[i]));
+      layout->memory_planes.push_back(
+          plane_from_stride(caps.pair, meta->offset[i], meta->stride[i]));
     }
   } else if (gst_buffer_n_memory(buffer) == layout->memory_planes.size()) {
     for (PlaneLayout& plane : layout->memory_planes) plane.offset = 0;
@@ -58,12 +60,14 @@ Status locate_planes(GstBuffer* buffer, FrameLayout& layout) {
       continue;
     }
     const uint64_t stated = plane.offset;
-    while (plane.memory < count && plane.offset >= gst_buffer_peek_memory(buffer, plane.memory)->size) {
+    while (plane.memory < count &&
+           plane.offset >= gst_buffer_peek_memory(buffer, plane.memory)->size) {
       plane.offset -= gst_buffer_peek_memory(buffer, plane.memory++)->size;
     }
     if (plane.memory == count) {
-      return fail(Fault::BadInput, "plane {} starts at byte {}, but the buffer's {} memories have {}",
-                  i, stated, count, gst_buffer_get_size(buffer));
+      return fail(Fault::BadInput,
+                  "plane {} starts at byte {}, but the buffer's {} memories have {}", i, stated,
+                  count, gst_buffer_get_size(buffer));
     }
   }
   return {};
@@ -92,7 +96,8 @@ Status find_dmabufs(GstBuffer* buffer, DmabufFrame& frame) {
       if (known == frame.dmabufs.end()) known = frame.dmabufs.insert(known, *dmabuf);
     }
     plane.memory = static_cast<uint32_t>(known - frame.dmabufs.begin());
-    if (__builtin_add_overflow(plane.offset, memory->offset, &plane.offset)) plane.offset = UINT64_MAX;
+    if (__builtin_add_overflow(plane.offset, memory->offset, &plane.offset))
+      plane.offset = UINT64_MAX;
   }
   frame.owner = lifetime_of(gst_buffer_peek_memory(buffer, 0));
   return {};
@@ -139,7 +144,8 @@ Extent visible_extent(GstBuffer* buffer, const VideoCaps& caps) {
 
 Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   const auto refuse = [&](const Failure& failure) {
-    return failure.within(text("Cannot import {}", nominal_layout(caps.pair, caps.extent).describe()));
+    return failure.within(
+        text("Cannot import {}", nominal_layout(caps.pair, caps.extent).describe()));
   };
   auto layout = stated_layout(buffer, caps);
   if (!layout) return refuse(layout.failure());
@@ -150,7 +156,8 @@ Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   });
   const auto hold = std::make_shared<Hold>(buffer);
   InputFrame input{{{std::move(*layout)}, hold}, {}, caps.colour_of(buffer), pool_size_of(buffer)};
-  const Status found = in_dmabufs ? find_dmabufs(buffer, input.origin.frame) : map_blocks(*hold, input);
+  const Status found =
+      in_dmabufs ? find_dmabufs(buffer, input.origin.frame) : map_blocks(*hold, input);
   if (!found) return refuse(found.failure());
   return input;
 }

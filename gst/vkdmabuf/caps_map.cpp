@@ -1,10 +1,10 @@
 #include "caps_map.hpp"
 
 #include <gst/allocators/gstdmabuf.h>
-#include "gst_vulkan.hpp"
 
 #include <algorithm>
 
+#include "gst_vulkan.hpp"
 #include "vk/texel.hpp"
 
 namespace vkdmabuf {
@@ -51,7 +51,8 @@ class NameFilter {
   std::vector<std::string_view> names_;
 };
 
-void set_names(GstStructure* structure, const char* field, std::span<const std::string_view> names) {
+void set_names(GstStructure* structure, const char* field,
+               std::span<const std::string_view> names) {
   GValue list = G_VALUE_INIT;
   gst_value_list_init(&list, static_cast<guint>(names.size()));
   for (const std::string_view name : names) {
@@ -108,7 +109,8 @@ class CapsMap::Builder {
   void add(const Group& group, std::string_view name) {
     auto found = std::ranges::find(groups_, group, &decltype(groups_)::value_type::first);
     if (found == groups_.end()) found = groups_.insert(found, {group, {}});
-    if (std::ranges::find(found->second, name) == found->second.end()) found->second.push_back(name);
+    if (std::ranges::find(found->second, name) == found->second.end())
+      found->second.push_back(name);
   }
 
   /// Turns what was added into structures, with the other fields of `base`.
@@ -121,7 +123,8 @@ class CapsMap::Builder {
       if (!group.keeps_colour) {
         gst_structure_remove_fields(structure.get(), "colorimetry", "chroma-site", nullptr);
       }
-      if (group.dma_drm) gst_structure_set(structure.get(), "format", G_TYPE_STRING, "DMA_DRM", nullptr);
+      if (group.dma_drm)
+        gst_structure_set(structure.get(), "format", G_TYPE_STRING, "DMA_DRM", nullptr);
       set_names(structure.get(), group.dma_drm ? "drm-format" : "format", names);
       if (limit_field(structure.get(), "width", group.limit.width) &&
           limit_field(structure.get(), "height", group.limit.height)) {
@@ -175,7 +178,8 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver) {
     return output;
   };
   for (const Format* format : map.image_formats_) {
-    if (own_image_planes(caps, wanting(format, Copy::Cpu), {2, 2})) map.copied_formats_.push_back(format);
+    if (own_image_planes(caps, wanting(format, Copy::Cpu), {2, 2}))
+      map.copied_formats_.push_back(format);
   }
   // Whether a frame can be read does not depend on what is made of it, and all can become RGBA.
   const Format* rgba = find_format("RGBA");
@@ -185,7 +189,8 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver) {
       const DrmFormat pair{&format, modifier};
       Offer offer{pair, CapsKind::DmaDrm, pair.name()};
       if (is_image) offer.direct_limit = upload_limit(caps, pair, wanting(&format, Copy::None));
-      if (receiver.allow != Copy::None) offer.copy_limit = upload_limit(caps, pair, wanting(rgba, Copy::Gpu));
+      if (receiver.allow != Copy::None)
+        offer.copy_limit = upload_limit(caps, pair, wanting(rgba, Copy::Gpu));
       if (offer.copy_limit.width == 0 && receiver.allow == Copy::Cpu) {
         offer.copy_limit = upload_limit(caps, pair, wanting(rgba, Copy::Cpu));
         offer.cpu_only = true;
@@ -223,7 +228,8 @@ CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow) {
 
 bool CapsMap::copies(const Offer& offer, const Format& image) const {
   const Format& memory = *offer.pair.format;
-  return offer.copy_limit.width != 0 && (uploads_ ? converts(memory, image) : converts(image, memory));
+  return offer.copy_limit.width != 0 &&
+         (uploads_ ? converts(memory, image) : converts(image, memory));
 }
 
 CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {
@@ -255,8 +261,9 @@ CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {
         keeps_colour &= image->model == format.model;
         same |= image == &format;
       }
-      const bool adds_nothing = direct && offer.copy_limit == offer.direct_limit &&
-                                (keeps_colour || !gst_structure_has_field(structure, "colorimetry"));
+      const bool adds_nothing =
+          direct && offer.copy_limit == offer.direct_limit &&
+          (keeps_colour || !gst_structure_has_field(structure, "colorimetry"));
       if (!possible || adds_nothing) continue;
       builder.add({offer.cpu_only ? Tier::Cpu : tier(same && offer.kind == CapsKind::Plain), memory,
                    dma_drm, keeps_colour, offer.copy_limit},
@@ -304,7 +311,8 @@ void append_template(GstCaps* caps, const char* memory, std::span<const std::str
         "video/x-raw", "width", GST_TYPE_INT_RANGE, 1, G_MAXINT, "height", GST_TYPE_INT_RANGE, 1,
         G_MAXINT, "framerate", GST_TYPE_FRACTION_RANGE, 0, 1, G_MAXINT, 1, nullptr);
     set_names(structure, "format", names);
-    gst_caps_append_structure_full(caps, structure, gst_caps_features_new(memory, overlay, nullptr));
+    gst_caps_append_structure_full(caps, structure,
+                                   gst_caps_features_new(memory, overlay, nullptr));
   }
 }
 

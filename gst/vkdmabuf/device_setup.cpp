@@ -12,7 +12,9 @@ Failure failure_from(GError* raw, std::string_view what) {
 
 /// The device is held weakly: it holds the instance, which holds this.
 struct DeviceOffer {
-  explicit DeviceOffer(std::string named) : wish(std::move(named)) { g_weak_ref_init(&device, nullptr); }
+  explicit DeviceOffer(std::string named) : wish(std::move(named)) {
+    g_weak_ref_init(&device, nullptr);
+  }
   DeviceOffer(const DeviceOffer&) = delete;
   DeviceOffer& operator=(const DeviceOffer&) = delete;
   ~DeviceOffer() { g_weak_ref_clear(&device); }
@@ -55,13 +57,17 @@ std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance) {
   return devices;
 }
 
-Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish) {
+Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
+                                               const std::string& wish) {
   const auto index = choose_device(list_devices(instance), wish);
   if (!index) return index.failure();
-  ObjectPtr<GstVulkanDevice> device(gst_vulkan_device_new_with_index(instance, static_cast<guint>(*index)));
-  for (const char* extension : wanted_extensions()) gst_vulkan_device_enable_extension(device.get(), extension);
+  ObjectPtr<GstVulkanDevice> device(
+      gst_vulkan_device_new_with_index(instance, static_cast<guint>(*index)));
+  for (const char* extension : wanted_extensions())
+    gst_vulkan_device_enable_extension(device.get(), extension);
   GError* error = nullptr;
-  if (!gst_vulkan_device_open(device.get(), &error)) return failure_from(error, "cannot open the Vulkan device");
+  if (!gst_vulkan_device_open(device.get(), &error))
+    return failure_from(error, "cannot open the Vulkan device");
   return device;
 }
 
@@ -74,7 +80,8 @@ void offer_device(GstVulkanInstance* instance, const std::string& wish) {
 }
 
 bool is_usable(const GstVulkanQueue* queue) {
-  const VkQueueFlags flags = queue->device->physical_device->queue_family_props[queue->family].queueFlags;
+  const VkQueueFlags flags =
+      queue->device->physical_device->queue_family_props[queue->family].queueFlags;
   return (flags & kQueueFlags) == kQueueFlags;
 }
 
@@ -108,7 +115,8 @@ Result<QueuePtr> queue_for(GstVulkanQueue* queue) {
                         .unlock_queue = [queue] { gst_vulkan_queue_submit_unlock(queue); },
                         .owner = ref_object(queue)};
   for (const char* extension : wanted_extensions()) {
-    if (gst_vulkan_device_is_extension_enabled(device, extension)) handles.extensions.emplace_back(extension);
+    if (gst_vulkan_device_is_extension_enabled(device, extension))
+      handles.extensions.emplace_back(extension);
   }
   auto made = Queue::create(std::move(handles));
   if (made) {

@@ -1,9 +1,8 @@
 // GstVulkanDevices that can take dmabufs, and our Queue on them.
 #pragma once
 
-#include "gst_vulkan.hpp"
-
 #include "gst_ptr.hpp"
+#include "gst_vulkan.hpp"
 #include "vk/queue.hpp"
 
 namespace vkdmabuf {
@@ -11,7 +10,8 @@ namespace vkdmabuf {
 Result<ObjectPtr<GstVulkanInstance>> open_instance();
 std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance);
 /// Opens the device that `wish` names, as choose_device() reads it, with our extensions.
-Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish);
+Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
+                                               const std::string& wish);
 /// Makes `instance` answer every element that asks it for a device with one and the same.
 void offer_device(GstVulkanInstance* instance, const std::string& wish);
 

@@ -30,10 +30,11 @@ void add_video_meta(GstBuffer* buffer, const FrameLayout& layout) {
     }
     strides[i] = static_cast<gint>(plane.pitch);
   }
-  gst_buffer_add_video_meta_full(buffer, GST_VIDEO_FRAME_FLAG_NONE,
-                                 layout.is_linear() ? gst_format_of(layout.pair) : GST_VIDEO_FORMAT_DMA_DRM,
-                                 layout.visible.extent.width, layout.visible.extent.height,
-                                 count_of(layout.memory_planes), offsets.data(), strides.data());
+  gst_buffer_add_video_meta_full(
+      buffer, GST_VIDEO_FRAME_FLAG_NONE,
+      layout.is_linear() ? gst_format_of(layout.pair) : GST_VIDEO_FORMAT_DMA_DRM,
+      layout.visible.extent.width, layout.visible.extent.height, count_of(layout.memory_planes),
+      offsets.data(), strides.data());
 }
 
 Result<BufferPtr> wrap_dmabufs(Surface& surface, std::span<const Dmabuf> dmabufs, const Loan& loan,
@@ -46,8 +47,8 @@ Result<BufferPtr> wrap_dmabufs(Surface& surface, std::span<const Dmabuf> dmabufs
       auto fd = duplicate_fd(dmabufs[i].fd);
       if (!fd) return fd.failure();
       const ObjectPtr<GstAllocator> allocator(gst_dmabuf_allocator_new());
-      memory.reset(gst_dmabuf_allocator_alloc_with_flags(allocator.get(), fd->release(), dmabufs[i].size,
-                                                         GST_FD_MEMORY_FLAG_KEEP_MAPPED));
+      memory.reset(gst_dmabuf_allocator_alloc_with_flags(
+          allocator.get(), fd->release(), dmabufs[i].size, GST_FD_MEMORY_FLAG_KEEP_MAPPED));
       if (loan.hold) GST_MINI_OBJECT_FLAG_SET(memory.get(), GST_MEMORY_FLAG_READONLY);
     }
     // The last user may have resized it.

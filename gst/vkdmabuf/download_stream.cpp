@@ -6,7 +6,9 @@
 namespace vkdmabuf {
 
 DownloadStream::DownloadStream(QueuePtr queue, std::shared_ptr<Statistics> statistics)
-    : queue_(std::move(queue)), statistics_(std::move(statistics)), downloader_(queue_, statistics_) {}
+    : queue_(std::move(queue)),
+      statistics_(std::move(statistics)),
+      downloader_(queue_, statistics_) {}
 
 Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output,
                                  const Consumer& consumer, Copy allow) {
@@ -33,7 +35,8 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
   consumer_pool_.reset();
   if (consumer.pool != nullptr && allow != Copy::None) {
     const auto trial = acquire_consumers(consumer.pool);
-    if (trial && downloader_.import_target(trial->second)) consumer_pool_ = ref_object(consumer.pool);
+    if (trial && downloader_.import_target(trial->second))
+      consumer_pool_ = ref_object(consumer.pool);
   }
   return {};
 }
@@ -52,7 +55,8 @@ Colour DownloadStream::output_colour(const Colour& input) const {
 std::string DownloadStream::passthrough_refusal(const Lease& lease) const {
   const FrameLayout& layout = lease.surface->layout;
   if (layout.pair != output_.pair) {
-    return text("the frame came as {}, but downstream takes {}", layout.pair.name(), output_.pair.name());
+    return text("the frame came as {}, but downstream takes {}", layout.pair.name(),
+                output_.pair.name());
   }
   const ExportRequest& request = pool_->request();
   if (request.fixed_layout && !request.fixed_layout_is_a_wish &&
@@ -64,13 +68,16 @@ std::string DownloadStream::passthrough_refusal(const Lease& lease) const {
 
 std::string DownloadStream::pass_reason(const ImageFrame& frame) const {
   if (&input_.format() != &output_.format()) {
-    return text("direct: {} must be converted to {}", input_.format().gst_name, output_.format().name());
+    return text("direct: {} must be converted to {}", input_.format().gst_name,
+                output_.format().name());
   }
-  if (frame.lease && frame.lease->origin) return text("passthrough: {}", passthrough_refusal(*frame.lease));
+  if (frame.lease && frame.lease->origin)
+    return text("passthrough: {}", passthrough_refusal(*frame.lease));
   return {};
 }
 
-Result<Download> DownloadStream::counted(Result<BufferPtr> buffer, Route route, std::string_view reason) {
+Result<Download> DownloadStream::counted(Result<BufferPtr> buffer, Route route,
+                                         std::string_view reason) {
   if (!buffer) return buffer.failure();
   statistics_->count_frame(route, reason);
   return Download{std::move(*buffer), route};
@@ -105,12 +112,14 @@ Result<Download> DownloadStream::into_own(const Picture& source, std::string rea
   if (!pool_route) return pool_route.failure();
   if (!pool_->reason().empty()) append_item(reason, pool_->reason(), "; ");
   if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
-  if (allow_ == Copy::None) return fail(Fault::Unsupported, "{}; allow-copy=none forbids a copy", reason);
+  if (allow_ == Copy::None)
+    return fail(Fault::Unsupported, "{}; allow-copy=none forbids a copy", reason);
 
   const auto lease = pool_->acquire(interrupt);
   if (!lease) return lease.failure();
   const SurfacePtr& target = (*lease)->surface;
-  const Status converted = downloader_.convert(source, {target, output_colour(source.colour)}, interrupt);
+  const Status converted =
+      downloader_.convert(source, {target, output_colour(source.colour)}, interrupt);
   if (!converted) return converted.failure();
   const Route on_gpu = target->images.empty() ? Route::Buffer : Route::Image;
   return counted(wrap_export(*lease, buffer_size_), target->shared ? on_gpu : Route::Cpu, reason);
@@ -120,7 +129,8 @@ Result<Download> DownloadStream::dispatch(const ImageFrame& frame, const Colour&
                                           const Interrupt& interrupt) {
   if (consumer_pool_) return into_consumers({frame.surface, colour}, interrupt);
   if (frame.lease && frame.lease->origin && passthrough_refusal(*frame.lease).empty()) {
-    return counted(wrap_origin(*frame.lease, *frame.lease->origin, buffer_size_), Route::Passthrough, "");
+    return counted(wrap_origin(*frame.lease, *frame.lease->origin, buffer_size_),
+                   Route::Passthrough, "");
   }
   if (frame.lease && pool_->owns(*frame.surface)) {
     if (auto published = downloader_.publish(frame.surface, interrupt); !published) {

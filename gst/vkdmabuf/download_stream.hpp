@@ -9,7 +9,8 @@ namespace vkdmabuf {
 struct Consumer {
   bool reads_video_meta = true;
   bool asked_for_dmabufs = false;  ///< By name, and not by taking anything.
-  GstBufferPool* pool = nullptr;  ///< Active, and used if its buffers are dmabufs that we can write.
+  GstBufferPool* pool =
+      nullptr;  ///< Active, and used if its buffers are dmabufs that we can write.
 };
 
 struct Download {
@@ -22,16 +23,20 @@ class DownloadStream {
  public:
   DownloadStream(QueuePtr queue, std::shared_ptr<Statistics> statistics);
 
-  Status configure(const VideoCaps& input, const VideoCaps& output, const Consumer& consumer, Copy allow);
+  Status configure(const VideoCaps& input, const VideoCaps& output, const Consumer& consumer,
+                   Copy allow);
   /// For a consumer that ignores a dmabuf's fences.
   void set_waits_for_gpu(bool waits) { downloader_.set_waits_for_gpu(waits); }
   [[nodiscard]] bool uses_consumer_pool() const { return consumer_pool_ != nullptr; }
-  /// The surfaces that leave with no copy if others render into them. Null if all frames need a pass.
+  /// The surfaces that leave with no copy if others render into them. Null if all frames need a
+  /// pass.
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool() const;
 
   /// `rendered` is for a frame that was made on another queue.
-  Result<Download> download(const ImageFrame& frame, const Colour& colour, const Interrupt& interrupt,
-                            TimelinePoint rendered = {});
+  Result<Download> download(const ImageFrame& frame, const Colour& colour,
+                            const Interrupt& interrupt, TimelinePoint rendered = {});
+  /// `rendered`, if the download failed before the queue was made to wait for it.
+  TimelinePoint take_unawaited() { return downloader_.take_unawaited(); }
   Status drain(const Interrupt& interrupt);
   void trim_cache() { downloader_.trim_cache(); }
 
@@ -41,7 +46,8 @@ class DownloadStream {
   [[nodiscard]] std::string pass_reason(const ImageFrame& frame) const;
   [[nodiscard]] Colour output_colour(const Colour& input) const;
   Result<Download> counted(Result<BufferPtr> buffer, Route route, std::string_view reason);
-  Result<Download> dispatch(const ImageFrame& frame, const Colour& colour, const Interrupt& interrupt);
+  Result<Download> dispatch(const ImageFrame& frame, const Colour& colour,
+                            const Interrupt& interrupt);
   Result<Download> into_own(const Picture& source, std::string reason, const Interrupt& interrupt);
   Result<Download> into_consumers(const Picture& source, const Interrupt& interrupt);
   Result<std::pair<BufferPtr, DmabufFrame>> acquire_consumers(GstBufferPool* pool);

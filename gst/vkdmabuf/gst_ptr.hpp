@@ -17,7 +17,9 @@ struct FreeWith {
 };
 
 struct MiniObjectUnref {
-  void operator()(void* object) const { gst_mini_object_unref(static_cast<GstMiniObject*>(object)); }
+  void operator()(void* object) const {
+    gst_mini_object_unref(static_cast<GstMiniObject*>(object));
+  }
 };
 
 template <class T>

@@ -40,15 +40,17 @@ class OwnMemoryTracker : public MemoryTracker {
 /// gst_vulkan_image_memory_wrapped() makes a query that is invalid for modifier tiling.
 GstVulkanImageMemory* new_image_memory(GstVulkanDevice* device, const Image& image) {
   gst_vulkan_image_memory_init_once();
-  const ObjectPtr<GstAllocator> allocator(gst_allocator_find(GST_VULKAN_IMAGE_MEMORY_ALLOCATOR_NAME));
+  const ObjectPtr<GstAllocator> allocator(
+      gst_allocator_find(GST_VULKAN_IMAGE_MEMORY_ALLOCATOR_NAME));
   const ImageInfo& info = image.info();
   const bool disjoint = (info.usage.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
   auto* memory = g_new0(GstVulkanImageMemory, 1);
-  memory->requirements = disjoint ? image.requirements(image.memory_plane_aspect(0)) : image.requirements();
+  memory->requirements =
+      disjoint ? image.requirements(image.memory_plane_aspect(0)) : image.requirements();
   GstAllocationParams params{.flags = GST_MEMORY_FLAG_NOT_MAPPABLE};
-  gst_vulkan_image_memory_init(memory, allocator.get(), nullptr, device, info.format, info.usage.usage,
-                               VK_IMAGE_LAYOUT_UNDEFINED, &params, memory->requirements.size,
-                               nullptr, nullptr);
+  gst_vulkan_image_memory_init(memory, allocator.get(), nullptr, device, info.format,
+                               info.usage.usage, VK_IMAGE_LAYOUT_UNDEFINED, &params,
+                               memory->requirements.size, nullptr, nullptr);
   memory->wrapped = TRUE;
   memory->image = image.get();
   memory->create_info = info.to_vulkan();
@@ -76,10 +78,12 @@ std::shared_ptr<Image> borrow_image(const DevicePtr& device, GstVulkanImageMemor
   auto& image = attached<std::shared_ptr<Image>>(&memory->parent, name);
   if (!image) {
     const VkImageCreateInfo& info = memory->create_info;
-    image = std::make_shared<Image>(
-        device,
-        ImageInfo{info.format, {info.extent.width, info.extent.height}, {memory->usage, info.flags}, info.tiling},
-        memory->image, memory->barrier.parent.semaphore);
+    image = std::make_shared<Image>(device,
+                                    ImageInfo{info.format,
+                                              {info.extent.width, info.extent.height},
+                                              {memory->usage, info.flags},
+                                              info.tiling},
+                                    memory->image, memory->barrier.parent.semaphore);
     image->tracker = std::make_unique<MemoryTracker>(memory);
   }
   return image;
@@ -94,7 +98,8 @@ Status check_images(const Surface& surface) {
       return fail(Fault::BadInput, "image {} has VkFormat {}, which does not hold {}", plane,
                   static_cast<int>(info.format), format.gst_name);
     }
-    const Extent needed = plane == 0 ? surface.layout.coded : plane_extent(format, plane, surface.layout.coded);
+    const Extent needed =
+        plane == 0 ? surface.layout.coded : plane_extent(format, plane, surface.layout.coded);
     if (!needed.fits_in(info.extent)) {
       return fail(Fault::BadInput, "image {} is {}x{}, but the caps need {}x{}", plane,
                   info.extent.width, info.extent.height, needed.width, needed.height);
@@ -127,7 +132,8 @@ BufferPtr wrap_images(GstVulkanDevice* device, const LeasePtr& lease) {
     strides[plane] = static_cast<gint>(surface.format().row_bytes(plane, extent.width));
     if (plane >= surface.images.size()) continue;
     offsets[plane] = gst_buffer_get_size(buffer.get());
-    gst_buffer_append_memory(buffer.get(), lend_image(device, *surface.images[plane], lease).release());
+    gst_buffer_append_memory(buffer.get(),
+                             lend_image(device, *surface.images[plane], lease).release());
   }
   gst_buffer_add_video_meta_full(buffer.get(), GST_VIDEO_FRAME_FLAG_NONE,
                                  gst_format_of({&surface.format()}), extent.width, extent.height,
@@ -143,7 +149,8 @@ Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const
   }
   for (guint i = 0; i < count; ++i) {
     GstMemory* memory = gst_buffer_peek_memory(buffer, i);
-    if (!gst_is_vulkan_image_memory(memory)) return fail(Fault::BadInput, "memory {} is no Vulkan image", i);
+    if (!gst_is_vulkan_image_memory(memory))
+      return fail(Fault::BadInput, "memory {} is no Vulkan image", i);
     if (reinterpret_cast<GstVulkanImageMemory*>(memory)->device->device != device->get()) {
       return fail(Fault::Unsupported,
                   "the image is on another Vulkan device. Link the Vulkan elements before they "
@@ -172,7 +179,8 @@ Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const
     if (MemoryHome::lease_of(memory)) {
       return fail(Fault::BadInput, "memory {} is one plane of another frame", i);
     }
-    surface->images.push_back(borrow_image(device, reinterpret_cast<GstVulkanImageMemory*>(memory)));
+    surface->images.push_back(
+        borrow_image(device, reinterpret_cast<GstVulkanImageMemory*>(memory)));
   }
   surface->attachment = memories;
   if (auto fitting = check_images(*surface); !fitting) return fitting.failure();
@@ -184,7 +192,14 @@ bool asks_for_special_images(const GstStructure* config) {
   guint usage = 0;
   gst_structure_get_uint(config, "usage", &usage);
   // The stock pool adds input attachment usage by default, and no stock element needs it.
-  return (usage & ~(image_usage(Use::Produce, false).usage | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)) != 0;
+  return (usage &
+          ~(image_usage(Use::Produce, false).usage | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)) != 0;
+}
+
+bool asks_for_srgb(const VideoCaps& caps) {
+  GstVideoInfo info = caps.info;
+  const VkFormat format = gst_vulkan_format_from_video_info(&info, 0);
+  return format == VK_FORMAT_R8G8B8A8_SRGB || format == VK_FORMAT_B8G8R8A8_SRGB;
 }
 
 }  // namespace vkdmabuf

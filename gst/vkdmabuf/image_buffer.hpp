@@ -3,7 +3,6 @@
 #pragma once
 
 #include "gst_vulkan.hpp"
-
 #include "video_caps.hpp"
 #include "vk/lease.hpp"
 
@@ -23,5 +22,9 @@ Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const
 /// Whether the config of a GstVulkanImageBufferPool asks for more than sampling, rendering and
 /// transfers, as a video codec's does.
 bool asks_for_special_images(const GstStructure* config);
+
+/// Whether the stock filters and sink expect an _SRGB image for these caps, as those of 1.24 do.
+/// Given our UNORM one, they would apply the transfer function a second time.
+bool asks_for_srgb(const VideoCaps& caps);
 
 }  // namespace vkdmabuf

@@ -6,7 +6,8 @@ constexpr GstClockTime kPeriod = 500 * GST_MSECOND;
 }
 
 Janitor::Janitor(std::function<void()> chore)
-    : timer_(gst_clock_new_periodic_id(clock_.get(), gst_clock_get_time(clock_.get()) + kPeriod, kPeriod)) {
+    : timer_(gst_clock_new_periodic_id(clock_.get(), gst_clock_get_time(clock_.get()) + kPeriod,
+                                       kPeriod)) {
   shared_->chore = std::move(chore);
   const auto run = [](GstClock*, GstClockTime, GstClockID, gpointer data) noexcept -> gboolean {
     Shared& shared = **static_cast<std::shared_ptr<Shared>*>(data);
@@ -14,7 +15,8 @@ Janitor::Janitor(std::function<void()> chore)
     if (shared.chore) shared.chore();
     return TRUE;
   };
-  gst_clock_id_wait_async(timer_, run, new std::shared_ptr(shared_), delete_as<std::shared_ptr<Shared>>);
+  gst_clock_id_wait_async(timer_, run, new std::shared_ptr(shared_),
+                          delete_as<std::shared_ptr<Shared>>);
 }
 
 Janitor::~Janitor() {

@@ -22,6 +22,7 @@ vk_sources = files(
   'vk/import_cache.cpp',
   'vk/lease.cpp',
   'vk/pass.cpp',
+  'vk/pass_parameters.cpp',
   'vk/pipelines.cpp',
   'vk/probe.cpp',
   'vk/queue.cpp',

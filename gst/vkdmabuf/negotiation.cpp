@@ -14,7 +14,8 @@ Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::
                        const VideoCaps& source, const Format& target) {
   Failure failure = fail(Fault::Unsupported, "downstream does not take {}", name);
   for (guint i = 0; i < gst_caps_get_size(candidates); ++i) {
-    if (std::ranges::count(strings_of(gst_caps_get_structure(candidates, i), field), name) == 0) continue;
+    if (std::ranges::count(strings_of(gst_caps_get_structure(candidates, i), field), name) == 0)
+      continue;
     CapsPtr caps(gst_caps_copy_nth(candidates, i));
     GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
     gst_structure_set(structure, field, G_TYPE_STRING, name.c_str(), nullptr);
@@ -47,8 +48,9 @@ std::string list_formats(const GstCaps* caps) {
   return list.empty() ? "no format" : list;
 }
 
-Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source, const Format& format,
-                               const ExportWishes& wishes, std::vector<uint64_t> modifiers) {
+Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
+                               const Format& format, const ExportWishes& wishes,
+                               std::vector<uint64_t> modifiers) {
   if (wishes.origin && wishes.origin->format == &format && &format == &source.format() &&
       std::ranges::count(modifiers, wishes.origin->modifier) != 0) {
     return wishes.origin->modifier;
@@ -70,8 +72,8 @@ Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& sou
     Output output = receiver;
     output.format = target;
     Refusals refusals;
-    const auto way =
-        best_way(plan_upload(caps, nominal_layout(source.pair, source.extent), true, output), refusals);
+    const auto way = best_way(
+        plan_upload(caps, nominal_layout(source.pair, source.extent), true, output), refusals);
     auto fixed = way ? fixate(candidates, "format", std::string(target->gst_name), source, *target)
                      : way.failure();
     if (fixed) return fixed;
@@ -104,7 +106,8 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
     }
     if (modifiers.empty()) continue;
     const auto modifier = pick_modifier(device, source, *target, wishes, std::move(modifiers));
-    auto fixed = modifier ? fixate(candidates, "drm-format", DrmFormat{target, *modifier}.name(), source, *target)
+    auto fixed = modifier ? fixate(candidates, "drm-format", DrmFormat{target, *modifier}.name(),
+                                   source, *target)
                           : modifier.failure();
     if (fixed || fixed.failure().fault == Fault::DeviceLost) return fixed;
     if (!first_failure) first_failure = fixed.failure();
@@ -120,7 +123,8 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
 }
 
 Failure no_common_format(Copy allow, const GstCaps* ours, const GstCaps* theirs) {
-  return fail(Fault::Unsupported, "with allow-copy={} this device can give {}, but downstream takes {}", name_of(allow),
+  return fail(Fault::Unsupported,
+              "with allow-copy={} this device can give {}, but downstream takes {}", name_of(allow),
               list_formats(ours), StringPtr(gst_caps_to_string(theirs)).get());
 }
 

@@ -47,8 +47,8 @@ GstVideoInfo converted_colour(const VideoCaps& source, Model model) {
     }
     // What GStreamer assumes when the caps are silent, so that a careless reader is right too.
     constexpr uint32_t kTallestSd = 576;
-    info.chroma_site =
-        source.extent.height > kTallestSd ? GST_VIDEO_CHROMA_SITE_MPEG2 : GST_VIDEO_CHROMA_SITE_JPEG;
+    info.chroma_site = source.extent.height > kTallestSd ? GST_VIDEO_CHROMA_SITE_MPEG2
+                                                         : GST_VIDEO_CHROMA_SITE_JPEG;
   }
   return info;
 }
@@ -74,7 +74,8 @@ Result<std::string> nearest_colorimetry(const std::vector<std::string_view>& off
   if (!same_transfer && (truth.transfer == GST_VIDEO_TRANSFER_SMPTE2084 ||
                          truth.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67)) {
     return fail(Fault::Unsupported,
-                "the frames are HDR, and downstream's colorimetry {} would need tone mapping", best);
+                "the frames are HDR, and downstream's colorimetry {} would need tone mapping",
+                best);
   }
   return best;
 }
@@ -104,7 +105,9 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
   int height = 0;
   gst_structure_get_int(structure, "width", &width);
   gst_structure_get_int(structure, "height", &height);
-  VideoCaps parsed{*pair, {static_cast<uint32_t>(std::max(width, 0)), static_cast<uint32_t>(std::max(height, 0))}};
+  VideoCaps parsed{
+      *pair,
+      {static_cast<uint32_t>(std::max(width, 0)), static_cast<uint32_t>(std::max(height, 0))}};
   if (auto sized = check_extent(parsed.extent); !sized) return sized.failure();
 
   if (gst_caps_features_contains(gst_caps_get_features(caps, 0), GST_CAPS_FEATURE_MEMORY_DMABUF)) {
@@ -140,11 +143,13 @@ PlaneLayout plane_from_stride(DrmFormat pair, uint64_t offset, int32_t stride) {
 Result<FrameLayout> default_layout(const VideoCaps& caps) {
   if (gst_format_of(caps.pair) == GST_VIDEO_FORMAT_UNKNOWN) {
     if (caps.pair.modifier == kLinear) return linear_layout(caps.format(), caps.extent, 4);
-    return fail(Fault::BadInput, "the buffer has no video meta, and this modifier has no default layout");
+    return fail(Fault::BadInput,
+                "the buffer has no video meta, and this modifier has no default layout");
   }
   FrameLayout layout = nominal_layout(caps.pair, caps.extent);
   for (uint32_t i = 0; i < GST_VIDEO_INFO_N_PLANES(&caps.info); ++i) {
-    layout.memory_planes.push_back(plane_from_stride(caps.pair, caps.info.offset[i], caps.info.stride[i]));
+    layout.memory_planes.push_back(
+        plane_from_stride(caps.pair, caps.info.offset[i], caps.info.stride[i]));
   }
   return layout;
 }
@@ -152,7 +157,8 @@ Result<FrameLayout> default_layout(const VideoCaps& caps) {
 Status settle_colour(GstStructure* structure, const VideoCaps& source, const Format& target) {
   const GstVideoInfo truth = converted_colour(source, target.model);
   if (gst_structure_has_field(structure, "colorimetry")) {
-    const auto nearest = nearest_colorimetry(strings_of(structure, "colorimetry"), truth.colorimetry);
+    const auto nearest =
+        nearest_colorimetry(strings_of(structure, "colorimetry"), truth.colorimetry);
     if (!nearest) return nearest.failure();
     gst_structure_set(structure, "colorimetry", G_TYPE_STRING, nearest->c_str(), nullptr);
   } else if (const StringPtr name{gst_video_colorimetry_to_string(&truth.colorimetry)}) {

@@ -33,7 +33,11 @@ typedef enum {
 } GstVkDmabufError;
 
 /* The costliest route allowed, as the elements' allow-copy property. */
-typedef enum { GST_VKDMABUF_COPY_NONE, GST_VKDMABUF_COPY_GPU, GST_VKDMABUF_COPY_CPU } GstVkDmabufCopy;
+typedef enum {
+  GST_VKDMABUF_COPY_NONE,
+  GST_VKDMABUF_COPY_GPU,
+  GST_VKDMABUF_COPY_CPU
+} GstVkDmabufCopy;
 
 /* ---- With GStreamer's device ---- */
 
@@ -105,21 +109,23 @@ typedef struct {
   GstVideoChromaSite chroma_site;
 } GstVkDmabufFrameInfo;
 
-GST_VKDMABUF_API const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(const GstVkDmabufFrame* frame);
+GST_VKDMABUF_API const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(
+    const GstVkDmabufFrame* frame);
 
 /* Hands a frame back and frees it. The work that uses it must have been submitted, but need not
  * have finished: the producer gets its buffer back when it has.
  *
  * `layout` is the one that the work leaves the images in. For work on the context's queue, `done`
- * is VK_NULL_HANDLE. Otherwise it is a semaphore that the work signals, with `done_value` if it is a
- * timeline, and it must live until the context's queue has passed the wait. */
+ * is VK_NULL_HANDLE. Otherwise it is a semaphore that the work signals, with `done_value` if it is
+ * a timeline, and it must live until the context's queue has passed the wait. */
 GST_VKDMABUF_API void gst_vkdmabuf_frame_release(GstVkDmabufFrame* frame, VkImageLayout layout,
                                                  VkSemaphore done, guint64 done_value);
 
 /* ---- Importing ---- */
 
 typedef enum {
-  GST_VKDMABUF_IMAGES_SEPARATE, /* One image per plane, in the source's format where Vulkan has it. */
+  GST_VKDMABUF_IMAGES_SEPARATE, /* One image per plane, in the source's format where Vulkan has it.
+                                 */
   GST_VKDMABUF_IMAGES_COMBINED, /* The same, with one multi-planar image for all planes. */
   GST_VKDMABUF_IMAGES_RGB /* One image with red, green, blue and alpha in the channels of those
                              names, as deep as the source needs. */
@@ -135,8 +141,8 @@ GST_VKDMABUF_API void gst_vkdmabuf_importer_free(GstVkDmabufImporter* importer);
 GST_VKDMABUF_API GstCaps* gst_vkdmabuf_importer_get_caps(const GstVkDmabufImporter* importer);
 /* Answers the appsink's allocation query. `held` is how many frames the application and the appsink
  * hold at once. Thread-safe. */
-GST_VKDMABUF_API gboolean gst_vkdmabuf_importer_propose_allocation(const GstVkDmabufImporter* importer,
-                                                                   GstQuery* query, guint held);
+GST_VKDMABUF_API gboolean gst_vkdmabuf_importer_propose_allocation(
+    const GstVkDmabufImporter* importer, GstQuery* query, guint held);
 /* Waits for the producer's fence, and while three earlier frames are still on the GPU. The frame
  * takes its own reference to the sample's buffer. Its images are for reading only. */
 GST_VKDMABUF_API GstVkDmabufFrame* gst_vkdmabuf_importer_import(GstVkDmabufImporter* importer,
@@ -152,21 +158,26 @@ GST_VKDMABUF_API GstStructure* gst_vkdmabuf_importer_get_stats(const GstVkDmabuf
 GST_VKDMABUF_API GstVkDmabufExporter* gst_vkdmabuf_exporter_new(GstVkDmabufContext* context,
                                                                 const GstCaps* rendered,
                                                                 const GstCaps* consumer,
-                                                                GstVkDmabufCopy allow_copy, GError** error);
+                                                                GstVkDmabufCopy allow_copy,
+                                                                GError** error);
 GST_VKDMABUF_API void gst_vkdmabuf_exporter_free(GstVkDmabufExporter* exporter);
 
 /* New caps to set on the appsrc. */
 GST_VKDMABUF_API GstCaps* gst_vkdmabuf_exporter_get_caps(const GstVkDmabufExporter* exporter);
-/* For a consumer that ignores a dmabuf's fences, as V4L2 does: makes each export wait for the GPU. */
-GST_VKDMABUF_API void gst_vkdmabuf_exporter_set_blocking(GstVkDmabufExporter* exporter, gboolean blocking);
+/* For a consumer that ignores a dmabuf's fences, as V4L2 does: makes each export wait for the GPU.
+ */
+GST_VKDMABUF_API void gst_vkdmabuf_exporter_set_blocking(GstVkDmabufExporter* exporter,
+                                                         gboolean blocking);
 /* Images to render into, one per plane, with undefined contents. On the context's queue, start with
  * a barrier from VK_PIPELINE_STAGE_ALL_COMMANDS_BIT. */
-GST_VKDMABUF_API GstVkDmabufFrame* gst_vkdmabuf_exporter_acquire(GstVkDmabufExporter* exporter, GError** error);
+GST_VKDMABUF_API GstVkDmabufFrame* gst_vkdmabuf_exporter_acquire(GstVkDmabufExporter* exporter,
+                                                                 GError** error);
 /* Makes a buffer of a frame from this exporter, and frees the frame even on failure. The other
  * arguments are as for gst_vkdmabuf_frame_release(). */
 GST_VKDMABUF_API GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter,
-                                                         GstVkDmabufFrame* frame, VkImageLayout layout,
-                                                         VkSemaphore done, guint64 done_value, GError** error);
+                                                         GstVkDmabufFrame* frame,
+                                                         VkImageLayout layout, VkSemaphore done,
+                                                         guint64 done_value, GError** error);
 GST_VKDMABUF_API GstStructure* gst_vkdmabuf_exporter_get_stats(const GstVkDmabufExporter* exporter);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(GstVkDmabufContext, gst_vkdmabuf_context_free)

@@ -1,11 +1,12 @@
 // Elements that the benchmark drives from its own thread, one frame at a time.
 #pragma once
 
-#include "gst_vulkan.hpp"
-
 #include <chrono>
+#include <optional>
 
 #include "dmabufs.hpp"
+#include "gst_vulkan.hpp"
+#include "layer.hpp"
 
 namespace bench {
 
@@ -20,8 +21,8 @@ struct Recipe {
   int height;
   bool from_dmabuf = true;
   int pitch_multiple = 256;
-  /// Makes the driver refuse the layout as an image, as RADV does, by way of the test layer.
-  bool refuses_images = false;
+  /// A stricter driver, by way of the test layer, to force a route.
+  std::optional<layer::Driver> driver;
   /// For the stock converters, whose chroma is not the reference's.
   bool smooth_picture = false;
 };

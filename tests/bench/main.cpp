@@ -32,7 +32,9 @@ struct Score {
   std::vector<double> times;
   double megabytes = 0;
 
-  [[nodiscard]] double at(double quantile) const { return times[static_cast<size_t>(quantile * static_cast<double>(times.size() - 1))]; }
+  [[nodiscard]] double at(double quantile) const {
+    return times[static_cast<size_t>(quantile * static_cast<double>(times.size() - 1))];
+  }
 };
 
 std::vector<Contest> contests() {
@@ -40,29 +42,52 @@ std::vector<Contest> contests() {
   const std::string down = "vkdmabufdownload name=ours";
   const std::string rgba = " ! video/x-raw(memory:VulkanImage),format=RGBA";
   const std::string drawn = "vulkanupload" + rgba + " ! identity name=start ! ";
-  const auto smooth = [](const std::string& elements, const char* format, bool from_dmabuf, bool refuses = false) {
-    return Recipe{elements, format, 1920, 1080, from_dmabuf, 256, refuses, true};
+  const auto smooth = [](const std::string& elements, const char* format, bool from_dmabuf,
+                         std::optional<layer::Driver> driver = {}) {
+    return Recipe{elements, format, 1920, 1080, from_dmabuf, 256, driver, true};
   };
   using enum Measure;
   return {
-      {"NV12 4K dmabuf to a Vulkan image", FrameTime,
-       {{"ours", {up, "NV12", 3840, 2160}}, {"vulkanupload", {"vulkanupload", "NV12", 3840, 2160}}}},
-      {"The same at 360p and at 8K", FrameTime, {{"360p", {up, "NV12", 640, 360}}, {"8K", {up, "NV12", 7680, 4320}}}},
-      {"RGBA 4K Vulkan image out", FrameTime,
-       {{"ours", {drawn + down, "AB24", 3840, 2160, false}}, {"vulkandownload", {drawn + "vulkandownload", "AB24", 3840, 2160, false}}}},
-      {"NV12 1080p to RGBA", FrameTime,
+      {"NV12 4K dmabuf to a Vulkan image",
+       FrameTime,
+       {{"ours", {up, "NV12", 3840, 2160}},
+        {"vulkanupload", {"vulkanupload", "NV12", 3840, 2160}}}},
+      {"The same at 360p and at 8K",
+       FrameTime,
+       {{"360p", {up, "NV12", 640, 360}}, {"8K", {up, "NV12", 7680, 4320}}}},
+      {"RGBA 4K Vulkan image out",
+       FrameTime,
+       {{"ours", {drawn + down, "AB24", 3840, 2160, false}},
+        {"vulkandownload", {drawn + "vulkandownload", "AB24", 3840, 2160, false}}}},
+      {"NV12 1080p to RGBA",
+       FrameTime,
        {{"ours", smooth(up + rgba, "NV12", true)},
-        {"ours, images refused", smooth(up + rgba, "NV12", true, true)},
+        {"ours, as images", smooth(up + rgba, "NV12", true, {{.hides_dmabuf_buffers = true}})},
+        {"ours, as a buffer", smooth(up + rgba, "NV12", true, {{.pitch_multiple = 1U << 20}})},
         {"vulkancolorconvert", smooth("vulkanupload ! vulkancolorconvert" + rgba, "NV12", true)},
-        {"glcolorconvert", smooth("glupload ! glcolorconvert ! video/x-raw(memory:GLMemory),format=RGBA", "NV12", true)}}},
-      {"RGBA 1080p to NV12", FrameTime,
-       {{"ours", smooth(drawn + down + " ! video/x-raw(memory:DMABuf),drm-format=NV12", "AB24", false)},
-        {"vulkancolorconvert", smooth(drawn + "vulkancolorconvert ! vulkandownload ! video/x-raw,format=NV12,colorimetry=bt709", "AB24", false)}}},
-      {"NV12 4K system memory in", FrameTime,
-       {{"ours", {up, "NV12", 3840, 2160, false}}, {"vulkanupload", {"vulkanupload", "NV12", 3840, 2160, false}}}},
-      {"CPU time per imported frame", CpuTime, {{"1 stream", {up, "NV12", 1280, 720}}, {"16 streams", {up, "NV12", 1280, 720}, 16}}},
-      {"Start to first frame, NV12 1080p to RGBA", StartTime,
-       {{"ours", smooth(up + rgba, "NV12", true)}, {"vulkancolorconvert", smooth("vulkanupload ! vulkancolorconvert" + rgba, "NV12", true)}}},
+        {"glcolorconvert",
+         smooth("glupload ! glcolorconvert ! video/x-raw(memory:GLMemory),format=RGBA", "NV12",
+                true)}}},
+      {"RGBA 1080p to NV12",
+       FrameTime,
+       {{"ours",
+         smooth(drawn + down + " ! video/x-raw(memory:DMABuf),drm-format=NV12", "AB24", false)},
+        {"vulkancolorconvert",
+         smooth(
+             drawn +
+                 "vulkancolorconvert ! vulkandownload ! video/x-raw,format=NV12,colorimetry=bt709",
+             "AB24", false)}}},
+      {"NV12 4K system memory in",
+       FrameTime,
+       {{"ours", {up, "NV12", 3840, 2160, false}},
+        {"vulkanupload", {"vulkanupload", "NV12", 3840, 2160, false}}}},
+      {"CPU time per imported frame",
+       CpuTime,
+       {{"1 stream", {up, "NV12", 1280, 720}}, {"16 streams", {up, "NV12", 1280, 720}, 16}}},
+      {"Start to first frame, NV12 1080p to RGBA",
+       StartTime,
+       {{"ours", smooth(up + rgba, "NV12", true)},
+        {"vulkancolorconvert", smooth("vulkanupload ! vulkancolorconvert" + rgba, "NV12", true)}}},
   };
 }
 
@@ -72,7 +97,9 @@ double cpu_milliseconds() {
   return (static_cast<double>(now.tv_sec) * 1e3) + (static_cast<double>(now.tv_nsec) / 1e6);
 }
 
-double since(Clock::time_point start) { return std::chrono::duration<double, std::milli>(Clock::now() - start).count(); }
+double since(Clock::time_point start) {
+  return std::chrono::duration<double, std::milli>(Clock::now() - start).count();
+}
 
 constexpr int kWarmUpFrames = 8;
 constexpr int kFramesPerRound = 20;
@@ -108,7 +135,8 @@ void play_round(Measure measure, const Contender& contender, const Footage& foot
     {
       std::vector<std::jthread> threads;
       threads.reserve(chains.size());
-      for (const auto& chain : chains) threads.emplace_back(run_frames, std::ref(*chain), kFrames / contender.streams);
+      for (const auto& chain : chains)
+        threads.emplace_back(run_frames, std::ref(*chain), kFrames / contender.streams);
     }
     times.push_back((cpu_milliseconds() - start) / kFrames);
   }
@@ -121,15 +149,20 @@ std::vector<Score> play(const Contest& contest, int rounds) {
   std::vector<std::vector<std::unique_ptr<Chain>>> chains(count);
   for (size_t i = 0; i < count; ++i) {
     const Contender& contender = contest.contenders[i];
-    footage[i] = i > 0 && footage[0]->frame.width == contender.recipe.width ? footage[0] : std::make_shared<Footage>(contender.recipe);
+    footage[i] = i > 0 && footage[0]->frame.width == contender.recipe.width
+                     ? footage[0]
+                     : std::make_shared<Footage>(contender.recipe);
     scores[i].name = contender.name;
     scores[i].megabytes = megabytes_of(contender, *footage[i]);
     for (int stream = 0; stream < contender.streams; ++stream) {
-      run_frames(*chains[i].emplace_back(std::make_unique<Chain>(contender.recipe, *footage[i], false)), kWarmUpFrames);
+      run_frames(
+          *chains[i].emplace_back(std::make_unique<Chain>(contender.recipe, *footage[i], false)),
+          kWarmUpFrames);
     }
   }
   for (int round = 0; round < rounds; ++round) {
-    for (size_t i = 0; i < count; ++i) play_round(contest.measure, contest.contenders[i], *footage[i], chains[i], scores[i].times);
+    for (size_t i = 0; i < count; ++i)
+      play_round(contest.measure, contest.contenders[i], *footage[i], chains[i], scores[i].times);
   }
   for (size_t i = 0; i < count; ++i) {
     chains[i][0]->check_pixels();
@@ -163,12 +196,16 @@ std::string report(const std::string& name, const std::vector<Score>& scores, bo
   std::string lines = json ? R"({"work": ")" + name + R"(", "contenders": [)" : name + "\n";
   for (const Score& score : scores) {
     const double ratio = score.at(0.5) / scores[0].at(0.5);
-    lines += json ? std::format(R"({}{{"name": "{}", "route": "{}", "median-ms": {:.4f}, "q1-ms": {:.4f}, "q3-ms": {:.4f}, )"
-                                R"("p99-ms": {:.4f}, "time-ratio": {:.3f}, "vulkan-mb": {:.1f}}})",
-                                &score == scores.data() ? "" : ", ", score.name, score.route, score.at(0.5), score.at(0.25),
-                                score.at(0.75), score.at(0.99), ratio, score.megabytes)
-                  : std::format("  {:22}{:8}{:9.3f}{:9.3f}{:9.3f}{:9.3f}{:8.2f}x{:9.1f}\n", score.name, score.route, score.at(0.5),
-                                score.at(0.25), score.at(0.75), score.at(0.99), ratio, score.megabytes);
+    lines +=
+        json
+            ? std::format(
+                  R"({}{{"name": "{}", "route": "{}", "median-ms": {:.4f}, "q1-ms": {:.4f}, "q3-ms": {:.4f}, )"
+                  R"("p99-ms": {:.4f}, "time-ratio": {:.3f}, "vulkan-mb": {:.1f}}})",
+                  &score == scores.data() ? "" : ", ", score.name, score.route, score.at(0.5),
+                  score.at(0.25), score.at(0.75), score.at(0.99), ratio, score.megabytes)
+            : std::format("  {:22}{:8}{:9.3f}{:9.3f}{:9.3f}{:9.3f}{:8.2f}x{:9.1f}\n", score.name,
+                          score.route, score.at(0.5), score.at(0.25), score.at(0.75),
+                          score.at(0.99), ratio, score.megabytes);
   }
   return json ? lines + "]}" : lines;
 }
@@ -182,13 +219,16 @@ int main(int argc, char** argv) {
   gchar* only = nullptr;
   const std::array<GOptionEntry, 4> entries{{
       {"json", 0, 0, G_OPTION_ARG_NONE, &json, "Print JSON", nullptr},
-      {"rounds", 0, 0, G_OPTION_ARG_INT, &rounds, "How many turns each contender gets (default 15)", "N"},
-      {"only", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&only), "Only the work whose name has this text", "TEXT"},
+      {"rounds", 0, 0, G_OPTION_ARG_INT, &rounds, "How many turns each contender gets (default 15)",
+       "N"},
+      {"only", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&only),
+       "Only the work whose name has this text", "TEXT"},
       {},
   }};
   GOptionContext* options = g_option_context_new(nullptr);
   g_option_context_add_main_entries(options, entries.data(), nullptr);
-  if (!g_option_context_parse(options, &argc, &argv, nullptr) || argc > 1 || rounds < 1) bench::die("see --help");
+  if (!g_option_context_parse(options, &argc, &argv, nullptr) || argc > 1 || rounds < 1)
+    bench::die("see --help");
   g_option_context_free(options);
   g_setenv("VK_ADD_LAYER_PATH", LAYER_DIR, TRUE);
   gst_init(nullptr, nullptr);
@@ -196,12 +236,16 @@ int main(int argc, char** argv) {
   std::string driver;
   const bench::Score floor = bench::empty_submit(driver);
   std::cout << (json ? R"({"driver": ")" + driver + R"(", "results": [)"
-                     : "Driver: " + driver + "\nTimes are milliseconds, to the end of the GPU's work. Each ratio is a median over the first row's.\n\n" +
-                           std::format("  {:22}{:8}{:>9}{:>9}{:>9}{:>9}{:>9}{:>9}\n", "", "route", "median", "q1", "q3", "p99", "ratio", "Vk MB"))
+                     : "Driver: " + driver +
+                           "\nTimes are milliseconds, to the end of the GPU's work. Each ratio is "
+                           "a median over the first row's.\n\n" +
+                           std::format("  {:22}{:8}{:>9}{:>9}{:>9}{:>9}{:>9}{:>9}\n", "", "route",
+                                       "median", "q1", "q3", "p99", "ratio", "Vk MB"))
             << bench::report("The floor", {floor}, json) << std::flush;
   for (const bench::Contest& contest : bench::contests()) {
     if (only != nullptr && contest.name.find(only) == std::string::npos) continue;
-    std::cout << (json ? ",\n" : "") << bench::report(contest.name, bench::play(contest, rounds), json) << std::flush;
+    std::cout << (json ? ",\n" : "")
+              << bench::report(contest.name, bench::play(contest, rounds), json) << std::flush;
   }
   std::cout << (json ? "]}\n" : "");
 }

@@ -5,7 +5,8 @@ namespace test {
 namespace {
 
 /// vivid's 75% colour bars.
-const std::vector<Rgb> kBars{{191, 191, 191}, {191, 191, 0}, {0, 191, 191}, {0, 191, 0}, {191, 0, 191}, {191, 0, 0}, {0, 0, 191}, {0, 0, 0}};
+const std::vector<Rgb> kBars{{191, 191, 191}, {191, 191, 0}, {0, 191, 191}, {0, 191, 0},
+                             {191, 0, 191},   {191, 0, 0},   {0, 0, 191},   {0, 0, 0}};
 
 struct Job {
   const char* name;
@@ -22,15 +23,19 @@ TEST_P(Camera, IsShownWithNoCpuCopy) {
   const Job& job = GetParam();
   const Display display = Display::x11();
 
-  Pipeline pipeline(std::string("v4l2src extra-controls=c,osd_text_mode=2 device=") + job.device + " ! " +
-                        (job.drm_format != nullptr ? dmabufs(job.drm_format) : "video/x-raw(ANY)") + ",width=320,height=180 ! vkdmabufupload name=up " +
-                        (job.stock_converter ? "allow-copy=none ! vulkancolorconvert" : "") + " ! vulkansink sync=false",
+  Pipeline pipeline(std::string("v4l2src extra-controls=c,osd_text_mode=2 device=") + job.device +
+                        " ! " +
+                        (job.drm_format != nullptr ? dmabufs(job.drm_format) : "video/x-raw(ANY)") +
+                        ",width=320,height=180 ! vkdmabufupload name=up " +
+                        (job.stock_converter ? "allow-copy=none ! vulkancolorconvert" : "") +
+                        " ! vulkansink sync=false",
                     Pipeline::kOwn);
   std::atomic<guint> memories = 0;
   gst_pad_add_probe(
       pipeline.pad("up", "sink").get(), GST_PAD_PROBE_TYPE_BUFFER,
       [](GstPad*, GstPadProbeInfo* info, gpointer count) {
-        *static_cast<std::atomic<guint>*>(count) = gst_buffer_n_memory(GST_PAD_PROBE_INFO_BUFFER(info));
+        *static_cast<std::atomic<guint>*>(count) =
+            gst_buffer_n_memory(GST_PAD_PROBE_INFO_BUFFER(info));
         return GST_PAD_PROBE_OK;
       },
       &memories, nullptr);
@@ -38,25 +43,29 @@ TEST_P(Camera, IsShownWithNoCpuCopy) {
   // More frames than the camera has buffers, so that they must have come back to it.
   ASSERT_TRUE(eventually([&] { return pipeline.count("cache-hits") >= 4; }));
   pipeline.set_state(GST_STATE_PAUSED);
-  EXPECT_EQ(bars_difference(capture("ximagesrc show-pointer=false use-damage=false"), kBars, 6), "") << pipeline.caps_of("up", "sink");
+  EXPECT_EQ(bars_difference(capture("ximagesrc show-pointer=false use-damage=false"), kBars, 6), "")
+      << pipeline.caps_of("up", "sink");
   EXPECT_EQ(pipeline.count("frames-cpu"), 0);
-  EXPECT_EQ(pipeline.stat("copy"), job.stock_converter || job.drm_format == nullptr ? "none" : "gpu");
+  EXPECT_EQ(pipeline.stat("copy"),
+            job.stock_converter || job.drm_format == nullptr ? "none" : "gpu");
   EXPECT_EQ(memories, job.dmabufs);
   pipeline.set_state(GST_STATE_NULL);
 }
 
-INSTANTIATE_TEST_SUITE_P(Vivid, Camera,
-                         testing::Values(Job{"Unconstrained", "/dev/video0", nullptr, false, 1},
-                                         Job{"Nv12", "/dev/video0", "NV12", false, 1},
-                                         Job{"Nv12ByStockConverter", "/dev/video0", "NV12", true, 1},
-                                         Job{"DmabufPerPlane", "/dev/video1", "YU12", false, 3},
-                                         Job{"DmabufPerPlaneByStockConverter", "/dev/video1", "NV12", true, 2}),
-                         [](const auto& test) { return test.param.name; });
+INSTANTIATE_TEST_SUITE_P(
+    Vivid, Camera,
+    testing::Values(Job{"Unconstrained", "/dev/video0", nullptr, false, 1},
+                    Job{"Nv12", "/dev/video0", "NV12", false, 1},
+                    Job{"Nv12ByStockConverter", "/dev/video0", "NV12", true, 1},
+                    Job{"DmabufPerPlane", "/dev/video1", "YU12", false, 3},
+                    Job{"DmabufPerPlaneByStockConverter", "/dev/video1", "NV12", true, 2}),
+    [](const auto& test) { return test.param.name; });
 
 TEST(Vivid, AnUnconstrainedCameraLandsOnADmabufFormat) {
   tolerate_stock_elements();
   for (const char* tail : {"", "allow-copy=none ! vulkancolorconvert"}) {
-    Pipeline pipeline(std::string("v4l2src ! vkdmabufupload name=up ") + tail + " ! " + images("BGRA") + " ! fakesink");
+    Pipeline pipeline(std::string("v4l2src ! vkdmabufupload name=up ") + tail + " ! " +
+                      images("BGRA") + " ! fakesink");
     pipeline.set_state(GST_STATE_PLAYING);
     ASSERT_TRUE(eventually([&] { return !pipeline.stat("route").empty(); }));
     EXPECT_THAT(pipeline.caps_of("up", "sink"), HasSubstr("DMA_DRM"));

@@ -11,22 +11,26 @@ const std::vector<Rgb> kBars{{200, 40, 40}, {40, 200, 40}, {40, 40, 200}, {220, 
 Frame bars(int width, int height) {
   Frame frame = blank(kind_named("AB24"), width, height);
   for (size_t i = 0; i < frame.planes[0].bytes.size(); ++i) {
-    frame.planes[0].bytes[i] = i % 4 == 3 ? 255 : kBars[i / 4 % width * kBars.size() / width][i % 4];
+    frame.planes[0].bytes[i] =
+        i % 4 == 3 ? 255 : kBars[i / 4 % width * kBars.size() / width][i % 4];
   }
   return frame;
 }
 
-const std::string kExporter = kSource + "vkdmabufupload ! vkdmabufdownload name=down allow-copy=gpu ! ";
+const std::string kExporter =
+    kSource + "vkdmabufupload ! vkdmabufdownload name=down allow-copy=gpu ! ";
 
 Picture weston_screenshot() {
-  EXPECT_TRUE(Program("sh -c 'weston-screenshooter && mv wayland-screenshot*.png screen.png'").succeeds());
+  EXPECT_TRUE(
+      Program("sh -c 'weston-screenshooter && mv wayland-screenshot*.png screen.png'").succeeds());
   return capture("filesrc location=/run/screen.png ! pngdec");
 }
 
 TEST(Consumer, WestonShowsRgbAndYuv) {
   const Display display = Display::wayland();
   // Weston takes all YUV as limited-range BT.601.
-  for (const auto& [format, tolerance] : {std::pair("XR24", 0), std::pair("NV12,colorimetry=bt601", 4)}) {
+  for (const auto& [format, tolerance] :
+       {std::pair("XR24", 0), std::pair("NV12,colorimetry=bt601", 4)}) {
     const Frame frame = bars(320, 192);
     Pipeline pipeline(kExporter + dmabufs(format) + " ! waylandsink sync=false");
     std::string wrong;
@@ -44,25 +48,36 @@ TEST(Consumer, EglImportsTheDmabuf) {
   g_setenv("GST_GL_WINDOW", "surfaceless", TRUE);
   const Frame frame = noise("AB24", 256, 64);
   // The conversion makes GL sample the import, which gldownload cannot read by itself.
-  Pipeline pipeline(kExporter + "video/x-raw,format=BGRA ! glupload name=gl ! glcolorconvert ! video/x-raw(memory:GLMemory),format=ARGB ! gldownload" + kSink);
+  Pipeline pipeline(kExporter +
+                    "video/x-raw,format=BGRA ! glupload name=gl ! glcolorconvert ! "
+                    "video/x-raw(memory:GLMemory),format=ARGB ! gldownload" +
+                    kSink);
   // If the dmabuf cannot be mapped, glupload has only EGL to get at it.
   gst_pad_add_probe(
       pipeline.pad("gl", "sink").get(), GST_PAD_PROBE_TYPE_BUFFER,
       [](GstPad*, GstPadProbeInfo* info, gpointer) {
-        GstAllocator* allocator = gst_buffer_peek_memory(GST_PAD_PROBE_INFO_BUFFER(info), 0)->allocator;
-        allocator->mem_map_full = [](GstMemory*, GstMapInfo*, gsize) -> gpointer { return nullptr; };
+        GstAllocator* allocator =
+            gst_buffer_peek_memory(GST_PAD_PROBE_INFO_BUFFER(info), 0)->allocator;
+        allocator->mem_map_full = [](GstMemory*, GstMapInfo*, gsize) -> gpointer {
+          return nullptr;
+        };
         return GST_PAD_PROBE_OK;
       },
       nullptr, nullptr);
-  EXPECT_EQ(converted_difference(read_mapped(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame), "");
+  EXPECT_EQ(converted_difference(
+                read_mapped(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame),
+            "");
 }
 
 TEST(Consumer, ASecondProcessReadsTheFrame) {
   const Frame frame = noise("AB24", 256, 64);
-  Pipeline pipeline(kExporter + dmabufs("NV12") + " ! unixfdsink socket-path=/run/frames sync=false async=false");
+  Pipeline pipeline(kExporter + dmabufs("NV12") +
+                    " ! unixfdsink socket-path=/run/frames sync=false async=false");
   pipeline.set_state(GST_STATE_PLAYING);
   ASSERT_TRUE(appears("/run/frames"));
-  Program reader("gst-launch-1.0 -q --no-fault unixfdsrc socket-path=/run/frames num-buffers=1 ! filesink location=frame.yuv buffer-mode=unbuffered");
+  Program reader(
+      "gst-launch-1.0 -q --no-fault unixfdsrc socket-path=/run/frames num-buffers=1 ! filesink "
+      "location=frame.yuv buffer-mode=unbuffered");
   Frame got = blank(kind_named("NV12"), 256, 64);
   ASSERT_TRUE(eventually([&] {
     pipeline.push(in_dmabuf(frame), frame.caps());
@@ -71,7 +86,9 @@ TEST(Consumer, ASecondProcessReadsTheFrame) {
     return std::filesystem::file_size("/run/frame.yuv", missing) >= 256 * 96 && !missing;
   }));
   std::ifstream file("/run/frame.yuv", std::ios::binary);
-  for (Plane& plane : got.planes) file.read(reinterpret_cast<char*>(plane.bytes.data()), static_cast<std::streamsize>(plane.bytes.size()));
+  for (Plane& plane : got.planes)
+    file.read(reinterpret_cast<char*>(plane.bytes.data()),
+              static_cast<std::streamsize>(plane.bytes.size()));
   EXPECT_EQ(converted_difference(got, frame), "");
 }
 
@@ -79,12 +96,22 @@ class V4l2Output : public testing::TestWithParam<const char*> {};
 
 TEST_P(V4l2Output, LoopsTheFrameBackToItsInput) {
   const Frame frame = bars(1280, 720);
-  Pipeline pipeline(kExporter + "video/x-raw,format=YUY2,colorimetry=bt709 ! v4l2sink device=/dev/video3 sync=false io-mode=" + GetParam());
+  Pipeline pipeline(kExporter +
+                    "video/x-raw,format=YUY2,colorimetry=bt709 ! v4l2sink device=/dev/video3 "
+                    "sync=false io-mode=" +
+                    GetParam());
   for (int i = 0; i < 6; ++i) pipeline.push(in_dmabuf(frame), frame.caps());
-  ASSERT_TRUE(eventually([&] { return pipeline.count("frames-image", "down") + pipeline.count("frames-buffer", "down") == 6; }));
-  EXPECT_EQ(bars_difference(capture("v4l2src device=/dev/video2 extra-controls=c,hdmi_002_0_is_connected_to=2 "
-                                    "! video/x-raw,format=YUY2,width=1280,height=720 ! capssetter caps=video/x-raw,colorimetry=bt709"), kBars, 6), "");
-  EXPECT_EQ(pipeline.stat("reason", "down").find("its own dmabufs") != std::string::npos, GetParam() == std::string("dmabuf"));
+  ASSERT_TRUE(eventually([&] {
+    return pipeline.count("frames-image", "down") + pipeline.count("frames-buffer", "down") == 6;
+  }));
+  EXPECT_EQ(bars_difference(
+                capture("v4l2src device=/dev/video2 extra-controls=c,hdmi_002_0_is_connected_to=2 "
+                        "! video/x-raw,format=YUY2,width=1280,height=720 ! capssetter "
+                        "caps=video/x-raw,colorimetry=bt709"),
+                kBars, 6),
+            "");
+  EXPECT_EQ(pipeline.stat("reason", "down").find("its own dmabufs") != std::string::npos,
+            GetParam() == std::string("dmabuf"));
 }
 
 INSTANTIATE_TEST_SUITE_P(Modes, V4l2Output, testing::Values("dmabuf", "dmabuf-import"));

@@ -19,7 +19,8 @@ std::atomic<int> sync_files_imported = 0;
 
 /// Counts the sync-file ioctls, or refuses them as kernels before 6.0 do.
 extern "C" int ioctl(int fd, unsigned long request, ...) noexcept {
-  static const auto real = reinterpret_cast<int (*)(int, unsigned long, ...)>(dlsym(RTLD_NEXT, "ioctl"));
+  static const auto real =
+      reinterpret_cast<int (*)(int, unsigned long, ...)>(dlsym(RTLD_NEXT, "ioctl"));
   va_list arguments;
   va_start(arguments, request);
   void* argument = va_arg(arguments, void*);
@@ -43,7 +44,8 @@ class Fence {
       uint32_t handle, flags, fence, pad;
     } attach{0, writes ? 1U : 0U};
     EXPECT_EQ(drmPrimeFDToHandle(device_, dmabuf, &attach.handle), 0);
-    EXPECT_EQ(drmCommandWriteRead(device_, 1, &attach, sizeof(attach)), 0);  // DRM_VGEM_FENCE_ATTACH
+    EXPECT_EQ(drmCommandWriteRead(device_, 1, &attach, sizeof(attach)),
+              0);  // DRM_VGEM_FENCE_ATTACH
   }
   Fence(const Fence&) = delete;
   Fence& operator=(const Fence&) = delete;
@@ -116,7 +118,9 @@ TEST_P(Fenced, TheConsumersFenceDelaysReuseOfAnExport) {
   EXPECT_EQ(sync_files_imported > imported, GetParam()) << "the render fence goes to the dmabuf";
   const uint64_t identity = identity_of(gst_sample_get_buffer(sample.get()));
   {
-    const Fence reading(gst_dmabuf_memory_get_fd(gst_buffer_peek_memory(gst_sample_get_buffer(sample.get()), 0)), false);
+    const Fence reading(
+        gst_dmabuf_memory_get_fd(gst_buffer_peek_memory(gst_sample_get_buffer(sample.get()), 0)),
+        false);
     sample.reset();
     linger();
     pipeline.push(in_dmabuf(second), second.caps());
@@ -129,7 +133,8 @@ TEST_P(Fenced, TheConsumersFenceDelaysReuseOfAnExport) {
   EXPECT_EQ(converted_difference(read_memory(sample.get()), second), "");
 }
 
-INSTANTIATE_TEST_SUITE_P(Kernels, Fenced, testing::Bool(), [](const auto& test) { return test.param ? "WithSyncFiles" : "Without"; });
+INSTANTIATE_TEST_SUITE_P(Kernels, Fenced, testing::Bool(),
+                         [](const auto& test) { return test.param ? "WithSyncFiles" : "Without"; });
 
 TEST(RealDmabuf, AWriteAfterImportShowsInTheImage) {
   const Frame after = noise("NV12", 256, 64, 2);
@@ -147,7 +152,13 @@ TEST(RealDmabuf, AReadOnlyFdIsShown) {
   close(heap);
   const Frame black = blank(kind_named("XR24"), 64, 16);
   Pipeline pipeline(upload("", "RGBA"));
-  EXPECT_EQ(converted_difference(read_images(pipeline.process(buffer_of({wrap_fd(static_cast<int>(request.fd), 4096)}), black.caps()).get()), black), "");
+  EXPECT_EQ(converted_difference(
+                read_images(pipeline
+                                .process(buffer_of({wrap_fd(static_cast<int>(request.fd), 4096)}),
+                                         black.caps())
+                                .get()),
+                black),
+            "");
 }
 
 }  // namespace

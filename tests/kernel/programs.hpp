@@ -15,7 +15,8 @@ class Program {
   explicit Program(const std::string& command) {
     std::array<std::string, 3> words{"/bin/sh", "-c", "cd /run && exec " + command};
     std::array<gchar*, 4> arguments{words[0].data(), words[1].data(), words[2].data()};
-    EXPECT_TRUE(g_spawn_async(nullptr, arguments.data(), nullptr, G_SPAWN_DO_NOT_REAP_CHILD, nullptr, nullptr, &pid_, nullptr));
+    EXPECT_TRUE(g_spawn_async(nullptr, arguments.data(), nullptr, G_SPAWN_DO_NOT_REAP_CHILD,
+                              nullptr, nullptr, &pid_, nullptr));
   }
   Program(const Program&) = delete;
   Program& operator=(const Program&) = delete;
@@ -42,18 +43,22 @@ inline bool appears(const std::string& path) {
 class Display {
  public:
   static Display x11() {
-    return {"Xvfb :7 -screen 0 320x180x24 -nolisten tcp -noreset -nolock", "/tmp/.X11-unix/X7", "DISPLAY", ":7"};
+    return {"Xvfb :7 -screen 0 320x180x24 -nolisten tcp -noreset -nolock", "/tmp/.X11-unix/X7",
+            "DISPLAY", ":7"};
   }
   static Display wayland() {
-    return {"weston --backend=headless --renderer=gl --shell=kiosk --width=320 --height=192 --debug "
-            "--socket=test --log=weston.log", "/run/test", "WAYLAND_DISPLAY", "test"};
+    return {
+        "weston --backend=headless --renderer=gl --shell=kiosk --width=320 --height=192 --debug "
+        "--socket=test --log=weston.log",
+        "/run/test", "WAYLAND_DISPLAY", "test"};
   }
   Display(const Display&) = delete;
   Display& operator=(const Display&) = delete;
   ~Display() { g_unsetenv(variable_); }
 
  private:
-  Display(const char* command, const char* socket, const char* variable, const char* name) : server_(command), variable_(variable) {
+  Display(const char* command, const char* socket, const char* variable, const char* name)
+      : server_(command), variable_(variable) {
     EXPECT_TRUE(appears(socket));
     g_setenv(variable, name, TRUE);
   }
@@ -64,19 +69,24 @@ class Display {
 
 /// The first frame from `source`, as RGBA.
 inline Picture capture(const std::string& source) {
-  Pipeline pipeline(source + " ! videoconvert ! video/x-raw,format=RGBA" + kSink + " max-buffers=1");
+  Pipeline pipeline(source + " ! videoconvert ! video/x-raw,format=RGBA" + kSink +
+                    " max-buffers=1");
   return read_mapped(pipeline.pull().get()).picture();
 }
 
 using Rgb = std::array<int, 3>;
 
 /// Compares the middles of equal vertical bars, on a row three quarters down.
-inline std::string bars_difference(const Picture& picture, const std::vector<Rgb>& bars, int tolerance) {
+inline std::string bars_difference(const Picture& picture, const std::vector<Rgb>& bars,
+                                   int tolerance) {
   for (size_t bar = 0; picture.width() > 0 && bar < bars.size(); ++bar) {
     for (int c = 0; c < 3; ++c) {
-      const double got = picture.components[c].at(static_cast<int>(((2 * bar) + 1) * picture.width() / (2 * bars.size())), picture.height() * 3 / 4);
+      const double got = picture.components[c].at(
+          static_cast<int>(((2 * bar) + 1) * picture.width() / (2 * bars.size())),
+          picture.height() * 3 / 4);
       if (std::abs(got - bars[bar][c]) > tolerance) {
-        return "bar " + std::to_string(bar) + " has " + std::to_string(got) + " in component " + std::to_string(c);
+        return "bar " + std::to_string(bar) + " has " + std::to_string(got) + " in component " +
+               std::to_string(c);
       }
     }
   }

@@ -45,7 +45,8 @@ TEST(Recipes, RunToTheirEnd) {
   EXPECT_GE(recipes.size(), 6);
   for (const std::string& recipe : recipes) {
     std::ofstream("/run/recipe.sh") << kPrelude << recipe;
-    EXPECT_TRUE(Program("env GST_VULKAN_WINDOW=xcb timeout 300 bash recipe.sh").succeeds()) << recipe;
+    EXPECT_TRUE(Program("env GST_VULKAN_WINDOW=xcb timeout 300 bash recipe.sh").succeeds())
+        << recipe;
   }
 }
 

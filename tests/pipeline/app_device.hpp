@@ -13,21 +13,41 @@ class AppDevice {
  public:
   AppDevice() {
     guint32 count = 0;
-    const std::unique_ptr<const gchar*, vkdmabuf::FreeWith<g_free>> extensions(gst_vkdmabuf_get_device_extensions(physical_, &count));
-    VkPhysicalDeviceVulkan12Features features{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES};
+    const std::unique_ptr<const gchar*, vkdmabuf::FreeWith<g_free>> extensions(
+        gst_vkdmabuf_get_device_extensions(physical_, &count));
+    VkPhysicalDeviceVulkan12Features features{
+        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES};
     gst_vkdmabuf_add_device_features(&features);
     const float priority = 1;
-    const VkDeviceQueueCreateInfo queue_info{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
-    const VkDeviceCreateInfo info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, &features, 0, 1, &queue_info, 0, nullptr, count, extensions.get()};
+    const VkDeviceQueueCreateInfo queue_info{
+        VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority};
+    const VkDeviceCreateInfo info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+                                  &features,
+                                  0,
+                                  1,
+                                  &queue_info,
+                                  0,
+                                  nullptr,
+                                  count,
+                                  extensions.get()};
     EXPECT_EQ(vkCreateDevice(physical_, &info, nullptr, &device), VK_SUCCESS);
     vkGetDeviceQueue(device, 0, 0, &queue_);
-    const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr, VK_SEMAPHORE_TYPE_TIMELINE};
+    const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+                                         VK_SEMAPHORE_TYPE_TIMELINE};
     const VkSemaphoreCreateInfo semaphore{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type};
     vkCreateSemaphore(device, &semaphore, nullptr, &timeline);
 
-    const GstVkDmabufDeviceInfo about{physical_, device, queue_, 0, extensions.get(), count,
-                                      [](gpointer self) { ++static_cast<AppDevice*>(self)->locks; }, [](gpointer) {},
-                                      [](gpointer self) { static_cast<AppDevice*>(self)->released = true; }, this};
+    const GstVkDmabufDeviceInfo about{
+        physical_,
+        device,
+        queue_,
+        0,
+        extensions.get(),
+        count,
+        [](gpointer self) { ++static_cast<AppDevice*>(self)->locks; },
+        [](gpointer) {},
+        [](gpointer self) { static_cast<AppDevice*>(self)->released = true; },
+        this};
     context = gst_vkdmabuf_context_new(&about, nullptr);
   }
   AppDevice(const AppDevice&) = delete;
@@ -44,8 +64,10 @@ class AppDevice {
     for (size_t i = 0; i < pixels.planes.size(); ++i) {
       const bool combined = frame.n_images < pixels.planes.size();
       const ImageAccess image{frame.images[combined ? 0 : i].image,
-                              combined ? VkImageAspectFlags{VK_IMAGE_ASPECT_PLANE_0_BIT} << i : VkImageAspectFlags{VK_IMAGE_ASPECT_COLOR_BIT},
-                              combined && i > 0 ? VK_IMAGE_LAYOUT_GENERAL : frame.layout, VK_IMAGE_LAYOUT_GENERAL};
+                              combined ? VkImageAspectFlags{VK_IMAGE_ASPECT_PLANE_0_BIT} << i
+                                       : VkImageAspectFlags{VK_IMAGE_ASPECT_COLOR_BIT},
+                              combined && i > 0 ? VK_IMAGE_LAYOUT_GENERAL : frame.layout,
+                              VK_IMAGE_LAYOUT_GENERAL};
       transfer_plane({physical_, device, queue_, 0}, image, pixels, i, to_images);
     }
   }

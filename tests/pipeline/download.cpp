@@ -7,15 +7,18 @@ namespace test {
 namespace {
 
 /// System memory in makes images of our own, which only a GPU pass can export.
-std::string through_images(const std::string& caps, const std::string& upload_properties = "planes=separate",
+std::string through_images(const std::string& caps,
+                           const std::string& upload_properties = "planes=separate",
                            const std::string& properties = "") {
-  return kSource + "vkdmabufupload name=up " + upload_properties + " ! vkdmabufdownload name=down " + properties +
-         " ! capsfilter name=filter" + (caps.empty() ? "" : " caps=\"" + caps + "\"") + kSink;
+  return kSource + "vkdmabufupload name=up " + upload_properties +
+         " ! vkdmabufdownload name=down " + properties + " ! capsfilter name=filter" +
+         (caps.empty() ? "" : " caps=\"" + caps + "\"") + kSink;
 }
 
 bool is_one_dmabuf(GstSample* sample) {
   GstBuffer* buffer = gst_sample_get_buffer(sample);
-  return gst_buffer_n_memory(buffer) == 1 && gst_is_dmabuf_memory(gst_buffer_peek_memory(buffer, 0));
+  return gst_buffer_n_memory(buffer) == 1 &&
+         gst_is_dmabuf_memory(gst_buffer_peek_memory(buffer, 0));
 }
 
 using Conversion = std::tuple<const char*, const char*>;
@@ -25,16 +28,22 @@ TEST_P(Export, HasTheRightPixelsInEveryLayout) {
   const auto [from, to] = GetParam();
   for (const bool meta : {true, false}) {
     for (const char* planes : {"planes=separate", "planes=combined"}) {
-      if (planes == std::string("planes=combined") && blank(kind_named(from), 2, 2).planes.size() == 1) continue;
+      if (planes == std::string("planes=combined") &&
+          blank(kind_named(from), 2, 2).planes.size() == 1)
+        continue;
       Pipeline pipeline(through_images(dmabufs(to), planes));
       if (meta) pipeline.answer_allocation();
-      for (const auto& [width, height] : {std::pair(64, 32), std::pair(from == std::string("YUYV") ? 38 : 37, 21)}) {
-        SCOPED_TRACE(testing::Message() << planes << (meta ? " with" : " without") << " meta at " << width);
+      for (const auto& [width, height] :
+           {std::pair(64, 32), std::pair(from == std::string("YUYV") ? 38 : 37, 21)}) {
+        SCOPED_TRACE(testing::Message()
+                     << planes << (meta ? " with" : " without") << " meta at " << width);
         const Frame frame = noise(from, width, height);
         const SamplePtr sample = pipeline.process(in_system_memory(frame), frame.plain_caps());
         ASSERT_TRUE(sample);
         const Frame got = read_memory(sample.get());
-        EXPECT_EQ(from == std::string(to) ? byte_difference(got, frame) : converted_difference(got, frame), "");
+        EXPECT_EQ(from == std::string(to) ? byte_difference(got, frame)
+                                          : converted_difference(got, frame),
+                  "");
         EXPECT_TRUE(is_one_dmabuf(sample.get()));
         EXPECT_EQ(pipeline.stat("copy", "down"), "gpu");
       }
@@ -42,12 +51,25 @@ TEST_P(Export, HasTheRightPixelsInEveryLayout) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(
-    Formats, Export,
-    testing::ValuesIn(std::vector<Conversion>{
-        {"NV12", "NV12"}, {"YU12", "YU12"}, {"P010", "P010"}, {"YUYV", "YUYV"}, {"XR24", "XR24"}, {"RG16", "RG16"},
-        {"AB24", "NV12"}, {"AR24", "P010"}, {"XR24", "YU12"}, {"AB24", "YUYV"}, {"AB24", "XR24"}, {"XR24", "RA24"},
-        {"AB24", "AR30"}, {"NV12", "XR24"}, {"NV12", "YU12"}, {"YUYV", "NV12"}, {"P010", "NV12"}, {"BG24", "NV12"}}));
+INSTANTIATE_TEST_SUITE_P(Formats, Export,
+                         testing::ValuesIn(std::vector<Conversion>{{"NV12", "NV12"},
+                                                                   {"YU12", "YU12"},
+                                                                   {"P010", "P010"},
+                                                                   {"YUYV", "YUYV"},
+                                                                   {"XR24", "XR24"},
+                                                                   {"RG16", "RG16"},
+                                                                   {"AB24", "NV12"},
+                                                                   {"AR24", "P010"},
+                                                                   {"XR24", "YU12"},
+                                                                   {"AB24", "YUYV"},
+                                                                   {"AB24", "XR24"},
+                                                                   {"XR24", "RA24"},
+                                                                   {"AB24", "AR30"},
+                                                                   {"NV12", "XR24"},
+                                                                   {"NV12", "YU12"},
+                                                                   {"YUYV", "NV12"},
+                                                                   {"P010", "NV12"},
+                                                                   {"BG24", "NV12"}}));
 
 TEST(ExportCaps, StateTheColourOfConvertedFrames) {
   const Frame frame = noise("AB24", 16, 720);
@@ -63,7 +85,9 @@ TEST(ExportCaps, AreLinearWhenDownstreamNamesNoModifier) {
   const Frame frame = noise("XR24", 64, 32);
   for (const char* caps : {"", "video/x-raw(memory:DMABuf)"}) {
     Pipeline pipeline(through_images(caps));
-    EXPECT_EQ(field_of(pipeline.process(in_system_memory(frame), frame.plain_caps()).get(), "drm-format"), "XR24");
+    EXPECT_EQ(
+        field_of(pipeline.process(in_system_memory(frame), frame.plain_caps()).get(), "drm-format"),
+        "XR24");
   }
 }
 
@@ -71,7 +95,9 @@ TEST(ExportCaps, AnEmptyIntersectionListsBothSides) {
   const Frame frame = noise("XR24", 64, 32);
   Pipeline pipeline(through_images(dmabufs("XR24:0x0f00000000000077")));
   EXPECT_FALSE(pipeline.process(in_system_memory(frame), frame.plain_caps()));
-  EXPECT_THAT(pipeline.error(), testing::ContainsRegex("can give drm-format .*XR24.*downstream takes .*0x0f00000000000077"));
+  EXPECT_THAT(
+      pipeline.error(),
+      testing::ContainsRegex("can give drm-format .*XR24.*downstream takes .*0x0f00000000000077"));
 }
 
 TEST(ExportCaps, FollowAReconfigure) {
@@ -95,9 +121,11 @@ TEST(ExportLayout, WithoutVideoMetaTheMappedBytesAreTheDefaultLayout) {
     Frame got = blank(frame.kind, 37, 21);
     size_t offset = 0;
     for (Plane& plane : got.planes) {
-      offset += gst_buffer_extract(gst_sample_get_buffer(sample.get()), offset, plane.bytes.data(), plane.bytes.size());
+      offset += gst_buffer_extract(gst_sample_get_buffer(sample.get()), offset, plane.bytes.data(),
+                                   plane.bytes.size());
     }
-    EXPECT_EQ(gst_buffer_get_size(gst_sample_get_buffer(sample.get())), gst_buffer_get_size(in_system_memory(frame).get()));
+    EXPECT_EQ(gst_buffer_get_size(gst_sample_get_buffer(sample.get())),
+              gst_buffer_get_size(in_system_memory(frame).get()));
     EXPECT_EQ(byte_difference(got, frame), "");
   }
 }
@@ -117,7 +145,10 @@ TEST(ExportRoute, SystemMemoryIsTheLastResort) {
   const Frame frame = noise("AB24", 37, 21);
   Pipeline pipeline(through_images("video/x-raw,format=NV12"));
   for (int i = 0; i < 2; ++i) {
-    EXPECT_EQ(converted_difference(read_memory(pipeline.process(in_system_memory(frame), frame.plain_caps()).get()), frame), "");
+    EXPECT_EQ(converted_difference(
+                  read_memory(pipeline.process(in_system_memory(frame), frame.plain_caps()).get()),
+                  frame),
+              "");
   }
   EXPECT_EQ(pipeline.count("frames-cpu", "down"), 2);
   EXPECT_THAT(pipeline.warnings(), testing::ElementsAre(HasSubstr("through system memory")));
@@ -127,7 +158,8 @@ TEST(ExportRoute, AForbiddenCopyIsAnErrorThatSaysWhy) {
   const Frame frame = noise("XR24", 64, 32);
   Pipeline pipeline(through_images("", "planes=separate", "allow-copy=none"));
   EXPECT_FALSE(pipeline.process(in_system_memory(frame), frame.plain_caps()));
-  EXPECT_THAT(pipeline.error(), AllOf(HasSubstr("did not render into the proposed pool"), HasSubstr("allow-copy=none")));
+  EXPECT_THAT(pipeline.error(), AllOf(HasSubstr("did not render into the proposed pool"),
+                                      HasSubstr("allow-copy=none")));
 }
 
 TEST(ExportRoute, AnUnchangedFrameLeavesInTheDmabufItCameIn) {
@@ -151,6 +183,19 @@ TEST(ExportRoute, AnUnchangedFrameLeavesInTheDmabufItCameIn) {
   EXPECT_TRUE(eventually([&] { return returned.load(); }));
 }
 
+TEST(ExportRoute, TheProducerIsToldHowManyFramesTheConsumerHolds) {
+  const Frame frame = noise("NV12", 256, 64);
+  Pipeline pipeline(through_images(""));
+  pipeline.answer_allocation(nullptr, 12);
+  ASSERT_TRUE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  const vkdmabuf::QueryPtr query(
+      gst_query_new_allocation(CapsPtr(gst_caps_from_string(frame.caps().c_str())).get(), TRUE));
+  ASSERT_TRUE(gst_pad_query(pipeline.pad("up", "sink").get(), query.get()));
+  guint least = 0;
+  gst_query_parse_nth_allocation_pool(query.get(), 0, nullptr, nullptr, &least, nullptr);
+  EXPECT_EQ(least, 3 + 12);
+}
+
 TEST(ExportRoute, APaddedFrameIsRepackedForAConsumerWithoutVideoMeta) {
   const Frame frame = noise("NV12", 256, 64);
   Pipeline pipeline(through_images("video/x-raw"));
@@ -163,7 +208,9 @@ TEST(ExportRoute, APaddedFrameIsRepackedForAConsumerWithoutVideoMeta) {
 TEST(ExportRoute, AnUploadPassRendersStraightIntoTheExport) {
   const Frame frame = noise("NV12:0x0700000000000004", 256, 64);
   Pipeline pipeline(through_images(dmabufs("NV12"), "", "allow-copy=none"));
-  EXPECT_EQ(byte_difference(read_memory(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame), "");
+  EXPECT_EQ(
+      byte_difference(read_memory(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame),
+      "");
   EXPECT_EQ(pipeline.stat("route", "down"), "direct");
 }
 
@@ -172,8 +219,11 @@ ObjectPtr<GstBufferPool> dmabuf_pool(const Slot* slot) {
   static const GType kType = g_type_register_static_simple(
       GST_TYPE_BUFFER_POOL, "TestDmabufPool", sizeof(GstBufferPoolClass),
       [](gpointer klass, gpointer) {
-        GST_BUFFER_POOL_CLASS(klass)->alloc_buffer = [](GstBufferPool* pool, GstBuffer** buffer, GstBufferPoolAcquireParams*) {
-          *buffer = static_cast<const Slot*>(g_object_get_data(G_OBJECT(pool), "slot"))->buffer().release();
+        GST_BUFFER_POOL_CLASS(klass)->alloc_buffer = [](GstBufferPool* pool, GstBuffer** buffer,
+                                                        GstBufferPoolAcquireParams*) {
+          *buffer = static_cast<const Slot*>(g_object_get_data(G_OBJECT(pool), "slot"))
+                        ->buffer()
+                        .release();
           return GST_FLOW_OK;
         };
       },

@@ -20,7 +20,9 @@ class Fault : public testing::TestWithParam<Scenario> {
     layer::set_driver({.pitch_multiple = GetParam().pitch_multiple});
     std::vector<SamplePtr> samples;
     for (int i = 0; i < 2; ++i) {
-      samples.push_back(pipeline.process(GetParam().from_dmabuf ? in_dmabuf(frame_, 256) : in_system_memory(frame_), frame_.caps()));
+      samples.push_back(pipeline.process(
+          GetParam().from_dmabuf ? in_dmabuf(frame_, 256) : in_system_memory(frame_),
+          frame_.caps()));
       if (!samples.back()) return false;
       EXPECT_EQ(converted_difference(read_memory(samples.back().get()), frame_), "");
       samples.clear();
@@ -43,16 +45,21 @@ TEST_P(Fault, InEachVulkanCallInTurn) {
   for (const auto& [function, count] : layer::calls()) {
     // libgstvulkan leaks when the first fails. With one modifier, only the validation layer calls
     // the second; the vendor tier fails it for us.
-    if (!layer::can_fail(function) || function == "vkCreateDevice" || function == "vkGetImageDrmFormatModifierPropertiesEXT") continue;
+    if (!layer::can_fail(function) || function == "vkCreateDevice" ||
+        function == "vkGetImageDrmFormatModifierPropertiesEXT")
+      continue;
     for (int skip = 0; skip < count; ++skip) {
       SCOPED_TRACE(function + " call " + std::to_string(skip));
       layer::fail(function, skip, VK_ERROR_OUT_OF_DEVICE_MEMORY);
       if (!run(pipeline)) {
-        EXPECT_THAT(pipeline.own_errors(), testing::ElementsAre(HasSubstr(function + " failed with VK_ERROR_OUT_OF_DEVICE_MEMORY")));
+        EXPECT_THAT(pipeline.own_errors(),
+                    testing::ElementsAre(
+                        HasSubstr(function + " failed with VK_ERROR_OUT_OF_DEVICE_MEMORY")));
       }
       injected += layer::has_failed() ? 1 : 0;
       pipeline.set_state(GST_STATE_NULL);
-      ASSERT_TRUE(eventually([&] { return layer::live_objects() == objects && open_fds() == fds; }));
+      ASSERT_TRUE(
+          eventually([&] { return layer::live_objects() == objects && open_fds() == fds; }));
     }
   }
   EXPECT_GT(injected, 20);
@@ -105,10 +112,15 @@ TEST_P(Fault, RunningOutOfFds) {
 
 INSTANTIATE_TEST_SUITE_P(
     Routes, Fault,
-    testing::Values(Scenario{"Passthrough", "vkdmabufupload ! vkdmabufdownload ! video/x-raw", true},
-                    Scenario{"Render", "vkdmabufupload ! video/x-raw(memory:VulkanImage),format=RGBA ! vkdmabufdownload", true},
-                    Scenario{"Buffers", "vkdmabufupload planes=combined ! vkdmabufdownload ! video/x-raw,format=I420", true, 1U << 20},
-                    Scenario{"Staging", "vkdmabufupload planes=separate ! vkdmabufdownload", false}),
+    testing::Values(
+        Scenario{"Passthrough", "vkdmabufupload ! vkdmabufdownload ! video/x-raw", true},
+        Scenario{"Render",
+                 "vkdmabufupload ! video/x-raw(memory:VulkanImage),format=RGBA ! vkdmabufdownload",
+                 true},
+        Scenario{"Buffers",
+                 "vkdmabufupload planes=combined ! vkdmabufdownload ! video/x-raw,format=I420",
+                 true, 1U << 20},
+        Scenario{"Staging", "vkdmabufupload planes=separate ! vkdmabufdownload", false}),
     [](const auto& test) { return test.param.name; });
 
 TEST(FdLeak, NoneOver2000FramesWithSomeImportsFailing) {
@@ -117,7 +129,9 @@ TEST(FdLeak, NoneOver2000FramesWithSomeImportsFailing) {
   const FdLimit limit(256);
   int most = 0;
   for (int i = 0; i < 2000; ++i) {
-    if (i % 7 == 3) layer::fail(i % 2 == 0 ? "vkAllocateMemory" : "vkBindImageMemory2", i % 3, VK_ERROR_INVALID_EXTERNAL_HANDLE);
+    if (i % 7 == 3)
+      layer::fail(i % 2 == 0 ? "vkAllocateMemory" : "vkBindImageMemory2", i % 3,
+                  VK_ERROR_INVALID_EXTERNAL_HANDLE);
     ASSERT_TRUE(pipeline.process(in_dmabuf(frame, 256), frame.caps())) << i;
     if (i < 500) most = std::max(most, open_fds());
   }

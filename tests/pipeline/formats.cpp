@@ -8,49 +8,71 @@ namespace {
 constexpr int kWidth = 259;
 constexpr int kHeight = 69;
 
-const char* deep_enough_rgb(const Frame& frame) { return frame.picture().components[0].bits > 8 ? "RGB10A2_LE" : "RGBA"; }
+const char* deep_enough_rgb(const Frame& frame) {
+  return frame.picture().components[0].bits > 8 ? "RGB10A2_LE" : "RGBA";
+}
 
 class EveryFormat : public testing::TestWithParam<Kind> {};
 
 TEST_P(EveryFormat, BecomesRgbByEveryRoute) {
-  const Frame frame = noise(GetParam().drm, kWidth, kHeight);
+  std::vector frames{noise(GetParam().drm, kWidth, kHeight)};
+  // A size of whole blocks takes another shader.
+  if (frames[0].picture().sub_x == 2)
+    frames.push_back(noise(GetParam().drm, kWidth + 1, kHeight + 1));
   // RGB is converted too, by asking for another order.
-  std::string rgb = deep_enough_rgb(frame);
-  if (gst_video_format_to_string(frame.kind.storage) == rgb) rgb = rgb == "RGBA" ? "BGRA" : "BGR10A2_LE";
-  const auto check = [&](Pipeline& pipeline, BufferPtr buffer) {
-    const Frame got = read_images(pipeline.process(std::move(buffer), frame.caps()).get());
-    EXPECT_EQ(converted_difference(got, frame), "") << "by route " << pipeline.stat("route");
+  std::string rgb = deep_enough_rgb(frames[0]);
+  if (gst_video_format_to_string(GetParam().storage) == rgb)
+    rgb = rgb == "RGBA" ? "BGRA" : "BGR10A2_LE";
+  const auto check = [&](Pipeline& pipeline, const std::function<BufferPtr(const Frame&)>& place,
+                         const char* route) {
+    for (const Frame& frame : frames) {
+      EXPECT_EQ(converted_difference(
+                    read_images(pipeline.process(place(frame), frame.caps()).get()), frame),
+                "")
+          << route;
+      EXPECT_ROUTE(pipeline, "up", route);
+    }
   };
-  Pipeline pipeline(upload("", rgb));
-  check(pipeline, in_dmabuf(frame, 768));
-  EXPECT_EQ(pipeline.stat("copy"), "gpu");
   layer::set_driver({.pitch_multiple = 1U << 20});
-  check(pipeline, in_dmabuf(frame));
-  EXPECT_EQ(pipeline.stat("route"), "buffer");
-  check(pipeline, in_system_memory(frame));
-  EXPECT_EQ(pipeline.stat("route"), "cpu");
+  Pipeline pipeline(upload("", rgb));
+  check(pipeline, [](const Frame& frame) { return in_dmabuf(frame); }, "buffer");
+  check(pipeline, in_system_memory, "cpu");
+
+  const std::string& drm = GetParam().drm;
+  if (drm.find(':') != std::string::npos || drm == "NV15" || drm == "NV20" || drm == "BG24" ||
+      drm == "RG24" || GetParam().twist == Kind::kAlphaLow) {
+    return;  // Vulkan has no format for these, or few drivers do.
+  }
+  layer::set_driver({.hides_dmabuf_buffers = true});
+  Pipeline by_images(upload("", rgb));
+  check(by_images, [](const Frame& frame) { return in_dmabuf(frame, 256); }, "image");
 }
 
 TEST_P(EveryFormat, LosesNothingWhenDownstreamTakesAnything) {
   const Frame frame = noise(GetParam().drm, kWidth + 1, kHeight);
   const Picture source = frame.picture();
-  const bool ordinary = frame.kind.twist == Kind::kAsStored && !frame.kind.opaque && frame.kind.drm.find(':') == std::string::npos &&
-                        frame.kind.drm != "NV15" &&
-                        frame.planes[0].row_bytes != 3 * frame.width;  // Few drivers have 24-bit images.
+  const bool ordinary =
+      frame.kind.twist == Kind::kAsStored && !frame.kind.opaque &&
+      frame.kind.drm.find(':') == std::string::npos && frame.kind.drm != "NV15" &&
+      frame.planes[0].row_bytes != 3 * frame.width;  // Few drivers have 24-bit images.
   Pipeline pipeline(upload());
   for (const uint32_t pitch_multiple : {1U, 1U << 20}) {
     layer::set_driver({.pitch_multiple = pitch_multiple});
     const Frame got = read_images(pipeline.process(in_dmabuf(frame, 768), frame.caps()).get());
     if (ordinary && on_lavapipe()) {
       EXPECT_EQ(byte_difference(got, frame), "");
-      EXPECT_EQ(pipeline.stat("route"), pitch_multiple == 1 ? "direct" : "buffer") << pipeline.stat("reason");
+      EXPECT_EQ(pipeline.stat("route"), pitch_multiple == 1 ? "direct" : "buffer")
+          << pipeline.stat("reason");
     }
     const Picture kept = got.picture();
     EXPECT_GE(kept.components[0].bits, source.components[0].bits);
-    EXPECT_EQ(kept.components[0].bits == source.components[0].bits && kept.model == source.model && frame.kind.twist != Kind::kHalfFloat
-                  ? difference(kept, convert(source, {}, kept, {}, {0, 0, frame.width, frame.height}), 1e-6)
-                  : converted_difference(got, frame),
-              "");
+    EXPECT_EQ(
+        kept.components[0].bits == source.components[0].bits && kept.model == source.model &&
+                frame.kind.twist != Kind::kHalfFloat
+            ? difference(kept, convert(source, {}, kept, {}, {0, 0, frame.width, frame.height}),
+                         1e-6)
+            : converted_difference(got, frame),
+        "");
   }
 }
 
@@ -68,7 +90,8 @@ TEST(Formats, TiledFramesBecomePlainNv12OrP010) {
     const Frame frame = noise(kind.drm, 64, 32);
     Pipeline pipeline(upload());
     EXPECT_EQ(field_of(pipeline.process(in_dmabuf(frame), frame.caps()).get(), "format"),
-              kind.drm.starts_with("NV12") ? "NV12" : "P010_10LE") << kind.drm;
+              kind.drm.starts_with("NV12") ? "NV12" : "P010_10LE")
+        << kind.drm;
   }
 }
 
@@ -90,7 +113,9 @@ TEST(Formats, Sand128InTwoDmabufsHasPitchesBelowTheWidth) {
   BufferPtr buffer = buffer_of({luma.memory(), chroma.memory()});
   add_meta(buffer, 1920, 1080, {{0, 1080}, {luma.bytes().size(), 540}});
   Pipeline pipeline(upload("allow-copy=gpu"));
-  EXPECT_EQ(byte_difference(read_images(pipeline.process(std::move(buffer), frame.caps()).get()), frame), "");
+  EXPECT_EQ(
+      byte_difference(read_images(pipeline.process(std::move(buffer), frame.caps()).get()), frame),
+      "");
 }
 
 TEST(Formats, XIsNotAlpha) {
@@ -108,10 +133,14 @@ TEST(Formats, TheOutputThatLosesLeastIsChosen) {
   struct Case {
     const char *source, *offered, *chosen;
   };
-  for (const auto& [source, offered, chosen] : std::vector<Case>{
-           {"P010", "{RGBA,NV12,RGBA64_LE,BGR10A2_LE}", "BGR10A2_LE"}, {"P012", "{RGBA,RGB10A2_LE,RGBA64_LE}", "RGBA64_LE"},
-           {"NV12", "{RGBA64_LE,RGB10A2_LE,BGRA}", "BGRA"}, {"NV12", "{RGBA,NV12}", "NV12"},
-           {"NV21", "{RGBA,NV12}", "NV12"}, {"UYVY", "{NV12,RGBA}", "RGBA"}, {"AR24", "{BGRx,RGBA}", "RGBA"}}) {
+  for (const auto& [source, offered, chosen] :
+       std::vector<Case>{{"P010", "{RGBA,NV12,RGBA64_LE,BGR10A2_LE}", "BGR10A2_LE"},
+                         {"P012", "{RGBA,RGB10A2_LE,RGBA64_LE}", "RGBA64_LE"},
+                         {"NV12", "{RGBA64_LE,RGB10A2_LE,BGRA}", "BGRA"},
+                         {"NV12", "{RGBA,NV12}", "NV12"},
+                         {"NV21", "{RGBA,NV12}", "NV12"},
+                         {"UYVY", "{NV12,RGBA}", "RGBA"},
+                         {"AR24", "{BGRx,RGBA}", "RGBA"}}) {
     const Frame frame = noise(source, 64, 32);
     Pipeline pipeline(upload("", offered));
     const SamplePtr sample = pipeline.process(in_dmabuf(frame), frame.caps());

@@ -33,7 +33,8 @@ void expect_level(const Level& warm, int slack) {
   std::cout << "resident memory: " << now.resident / warm.resident << " times that after warm-up\n";
 }
 
-const std::string kChain = kSource + "vkdmabufupload name=up ! queue ! vkdmabufdownload name=down ! " + dmabufs("XR24");
+const std::string kChain =
+    kSource + "vkdmabufupload name=up ! queue ! vkdmabufdownload name=down ! " + dmabufs("XR24");
 
 TEST(Load, ManyFramesLeaveEverythingLevel) {
   const Frame frame = noise("NV12", 64, 16);
@@ -46,7 +47,9 @@ TEST(Load, ManyFramesLeaveEverythingLevel) {
   const Level warm;
   run(kSoak ? 100000 : 500);
   expect_level(warm, 4);
-  EXPECT_EQ(converted_difference(read_memory(pipeline.process(producer.next(frame), frame.caps()).get()), frame), "");
+  EXPECT_EQ(converted_difference(
+                read_memory(pipeline.process(producer.next(frame), frame.caps()).get()), frame),
+            "");
 }
 
 TEST(Threaded, StartsAndStopsWithFramesInFlight) {
@@ -56,7 +59,8 @@ TEST(Threaded, StartsAndStopsWithFramesInFlight) {
   const auto run = [&](int cycles) {
     for (int cycle = 0; cycle < cycles; ++cycle) {
       for (int i = 0; i < 8; ++i) pipeline.push(in_dmabuf(frame, 256), frame.caps());
-      ASSERT_TRUE(eventually([&] { return std::cmp_greater(pipeline.count("frames-direct"), cycle % 4); }));
+      ASSERT_TRUE(
+          eventually([&] { return std::cmp_greater(pipeline.count("frames-direct"), cycle % 4); }));
       pipeline.set_state(cycle % 2 == 0 && cycle + 1 < cycles ? GST_STATE_READY : GST_STATE_NULL);
     }
   };
@@ -72,7 +76,9 @@ TEST(Threaded, SixteenPipelinesInOneProcess) {
     Producer producer(noise("NV12", 64, 16), 3);
     for (unsigned i = 0; i < (kSoak ? 2000U : 10U); ++i) {
       const Frame frame = noise("NV12", 64, 16, (id * 10000) + i);
-      ASSERT_EQ(converted_difference(read_memory(pipeline.process(producer.next(frame), frame.caps()).get()), frame), "");
+      ASSERT_EQ(converted_difference(
+                    read_memory(pipeline.process(producer.next(frame), frame.caps()).get()), frame),
+                "");
     }
   };
   run(99);

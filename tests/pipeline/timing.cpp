@@ -21,7 +21,9 @@ struct Route {
 class Late : public testing::TestWithParam<Route> {
  protected:
   void SetUp() override { layer::set_driver({.pitch_multiple = GetParam().pitch_multiple}); }
-  static std::string uploader() { return kSource + "vkdmabufupload name=up planes=separate ! " + images(GetParam().format); }
+  static std::string uploader() {
+    return kSource + "vkdmabufupload name=up planes=separate ! " + images(GetParam().format);
+  }
   static Frame picture(unsigned seed) { return noise("AB24", 64, 16, seed); }
 };
 
@@ -35,10 +37,13 @@ TEST_P(Late, AReusedFdNumberShowsTheNewDmabuf) {
   const ObjectPtr<GstAllocator> allocator(gst_dmabuf_allocator_new());
   for (const auto& [slot, frame] : {std::pair(&first, &red), std::pair(&second, &blue)}) {
     dup2(slot->dmabuf().fd(), fd);
-    BufferPtr buffer = buffer_of({gst_dmabuf_allocator_alloc_with_flags(allocator.get(), fd, 4096, GST_FD_MEMORY_FLAG_DONT_CLOSE)});
+    BufferPtr buffer = buffer_of({gst_dmabuf_allocator_alloc_with_flags(
+        allocator.get(), fd, 4096, GST_FD_MEMORY_FLAG_DONT_CLOSE)});
     std::atomic<bool> returned;
     watch(buffer, returned);
-    EXPECT_EQ(converted_difference(read_images(pipeline.process(std::move(buffer), frame->caps()).get()), *frame), "");
+    EXPECT_EQ(converted_difference(
+                  read_images(pipeline.process(std::move(buffer), frame->caps()).get()), *frame),
+              "");
     ASSERT_TRUE(eventually([&] { return returned.load(); }));
   }
   close(fd);
@@ -49,7 +54,9 @@ TEST_P(Late, OneDmabufRewrittenTenTimesIsTenPictures) {
   Producer producer(picture(0), 1);
   for (unsigned seed = 0; seed < 10; ++seed) {
     const Frame frame = picture(seed);
-    EXPECT_EQ(converted_difference(read_images(pipeline.process(producer.next(frame), frame.caps()).get()), frame), "");
+    EXPECT_EQ(converted_difference(
+                  read_images(pipeline.process(producer.next(frame), frame.caps()).get()), frame),
+              "");
   }
   EXPECT_EQ(pipeline.count("cache-misses"), 1);
   EXPECT_EQ(pipeline.count("cache-hits"), 9);
@@ -87,26 +94,35 @@ TEST_P(Late, AProducerThatOverwritesAtOnceTearsNoFrame) {
   Producer producer(picture(0), 3);
   layer::delay(5ms);
   std::vector<SamplePtr> samples;
-  for (unsigned seed = 0; seed < 12; ++seed) samples.push_back(pipeline.process(producer.next(picture(seed)), picture(0).caps()));
-  for (unsigned seed = 0; seed < 12; ++seed) EXPECT_EQ(converted_difference(read_images(samples[seed].get()), picture(seed)), "") << seed;
+  for (unsigned seed = 0; seed < 12; ++seed)
+    samples.push_back(pipeline.process(producer.next(picture(seed)), picture(0).caps()));
+  for (unsigned seed = 0; seed < 12; ++seed)
+    EXPECT_EQ(converted_difference(read_images(samples[seed].get()), picture(seed)), "") << seed;
 }
 
 TEST_P(Late, EachUseIsBracketedByAnAcquireAndARelease) {
   Pipeline pipeline(uploader() + kSink);
   Producer producer(picture(0), 1);
-  for (int i = 0; i < 3; ++i) EXPECT_EQ(converted_difference(read_images(pipeline.process(producer.next(picture(0)), picture(0).caps()).get()), picture(0)), "");
+  for (int i = 0; i < 3; ++i)
+    EXPECT_EQ(converted_difference(
+                  read_images(pipeline.process(producer.next(picture(0)), picture(0).caps()).get()),
+                  picture(0)),
+              "");
   pipeline.set_state(GST_STATE_NULL);
   const auto transfers = layer::foreign_transfers();
   ASSERT_EQ(transfers.size(), 6);
   for (size_t i = 0; i < transfers.size(); ++i) {
     EXPECT_EQ(transfers[i].acquire, i % 2 == 0);
-    EXPECT_TRUE(!transfers[i].image || (i % 2 == 0 ? transfers[i].old_layout : transfers[i].new_layout) == VK_IMAGE_LAYOUT_GENERAL);
+    EXPECT_TRUE(!transfers[i].image ||
+                (i % 2 == 0 ? transfers[i].old_layout : transfers[i].new_layout) ==
+                    VK_IMAGE_LAYOUT_GENERAL);
   }
 }
 
 TEST_P(Late, SmallFixedPoolsDoNotStall) {
   tolerate_stock_elements();
-  for (const std::string& sink : {std::string(" ! fakesink enable-last-sample=true"), " ! vulkancolorconvert ! " + images("ARGB") + " ! fakesink"}) {
+  for (const std::string& sink : {std::string(" ! fakesink enable-last-sample=true"),
+                                  " ! vulkancolorconvert ! " + images("ARGB") + " ! fakesink"}) {
     for (const int size : {2, 4}) {
       Pipeline pipeline(uploader() + sink);
       Producer producer(picture(0), size);
@@ -123,7 +139,8 @@ TEST_P(Late, SmallFixedPoolsDoNotStall) {
 }
 
 uint64_t frames_through(const Pipeline& pipeline) {
-  return pipeline.count("frames-direct") + pipeline.count("frames-image") + pipeline.count("frames-buffer");
+  return pipeline.count("frames-direct") + pipeline.count("frames-image") +
+         pipeline.count("frames-buffer");
 }
 
 TEST_P(Late, AFastProducerIsHeldBackAndAFlushOrStopEndsTheWait) {
@@ -153,7 +170,8 @@ TEST_P(Late, ADrainReturnsEveryBufferAndImportBeforeTheSizeChanges) {
     pipeline.push(std::move(buffer), narrow.caps());
   }
   ASSERT_TRUE(eventually([&] { return frames_through(pipeline) == 3; }));
-  EXPECT_TRUE(gst_pad_query(pipeline.pad("up", "sink").get(), vkdmabuf::QueryPtr(gst_query_new_drain()).get()));
+  EXPECT_TRUE(gst_pad_query(pipeline.pad("up", "sink").get(),
+                            vkdmabuf::QueryPtr(gst_query_new_drain()).get()));
   for (const auto& flag : returned) EXPECT_TRUE(flag);
   EXPECT_EQ(pipeline.count("cache-size"), 0);
   EXPECT_EQ(layer::calls()["vkAllocateMemory"], layer::calls()["vkFreeMemory"]);
@@ -177,7 +195,8 @@ TEST_P(Late, ASteadyFrameCreatesNothingAndSubmitsAtMostTwice) {
   Pipeline pipeline(uploader() + kSink);
   Producer producer(picture(0), 4);
   const auto run = [&](int frames) {
-    for (int i = 0; i < frames; ++i) ASSERT_TRUE(pipeline.process(producer.next(), picture(0).caps()));
+    for (int i = 0; i < frames; ++i)
+      ASSERT_TRUE(pipeline.process(producer.next(), picture(0).caps()));
   };
   // A late GPU brings out all the command buffers that the in-flight limit allows.
   layer::delay(20ms);
@@ -187,24 +206,30 @@ TEST_P(Late, ASteadyFrameCreatesNothingAndSubmitsAtMostTwice) {
   const int submits = layer::calls()["vkQueueSubmit"];
   run(50);
   EXPECT_EQ(layer::created_objects(), created);
-  EXPECT_NEAR(layer::calls()["vkQueueSubmit"] - submits, GetParam().name == std::string("direct") ? 100 : 50, 1);
+  EXPECT_NEAR(layer::calls()["vkQueueSubmit"] - submits,
+              GetParam().name == std::string("direct") ? 100 : 50, 1);
   EXPECT_EQ(layer::calls()["vkQueueWaitIdle"], 0);
   EXPECT_ROUTE(pipeline, "up", GetParam().name);
 }
 
 INSTANTIATE_TEST_SUITE_P(Routes, Late,
-                         testing::Values(Route{"direct", "RGBA", 1}, Route{"image", "BGRA", 1}, Route{"buffer", "RGBA", 1U << 20}),
+                         testing::Values(Route{"direct", "RGBA", 1}, Route{"image", "BGRA", 1},
+                                         Route{"buffer", "RGBA", 1U << 20}),
                          [](const auto& test) { return test.param.name; });
 
 TEST(LateStaging, SystemMemoryIsNotOverwrittenWhileTheGpuReadsIt) {
   Pipeline pipeline(upload());
   layer::delay(10ms);
   std::vector<SamplePtr> samples;
-  for (unsigned seed = 0; seed < 8; ++seed) samples.push_back(pipeline.process(in_system_memory(noise("NV12", 64, 16, seed)), noise("NV12", 64, 16).plain_caps()));
-  for (unsigned seed = 0; seed < 8; ++seed) EXPECT_EQ(byte_difference(read_images(samples[seed].get()), noise("NV12", 64, 16, seed)), "");
+  for (unsigned seed = 0; seed < 8; ++seed)
+    samples.push_back(pipeline.process(in_system_memory(noise("NV12", 64, 16, seed)),
+                                       noise("NV12", 64, 16).plain_caps()));
+  for (unsigned seed = 0; seed < 8; ++seed)
+    EXPECT_EQ(byte_difference(read_images(samples[seed].get()), noise("NV12", 64, 16, seed)), "");
 }
 
-const std::string kRoundTrip = kSource + "vkdmabufupload name=up ! vkdmabufdownload name=down ! " + dmabufs("NV12") + kSink;
+const std::string kRoundTrip =
+    kSource + "vkdmabufupload name=up ! vkdmabufdownload name=down ! " + dmabufs("NV12") + kSink;
 
 TEST(LateExport, IsCompleteWhenItIsReadAndOutlivesThePipeline) {
   std::vector<SamplePtr> samples;
@@ -217,7 +242,9 @@ TEST(LateExport, IsCompleteWhenItIsReadAndOutlivesThePipeline) {
       EXPECT_EQ(converted_difference(read_memory(samples.back().get()), frame), "");
     }
   }
-  for (unsigned seed = 0; seed < 4; ++seed) EXPECT_EQ(converted_difference(read_memory(samples[seed].get()), noise("AB24", 64, 16, seed)), "");
+  for (unsigned seed = 0; seed < 4; ++seed)
+    EXPECT_EQ(converted_difference(read_memory(samples[seed].get()), noise("AB24", 64, 16, seed)),
+              "");
 }
 
 TEST(LateExport, IsNotReusedWhileOnlyItsMemoryIsHeld) {
@@ -228,7 +255,8 @@ TEST(LateExport, IsNotReusedWhileOnlyItsMemoryIsHeld) {
   const BufferPtr memory_only(gst_buffer_copy(gst_sample_get_buffer(sample.get())));
   const CapsPtr caps(gst_caps_ref(gst_sample_get_caps(sample.get())));
   sample.reset();
-  for (int i = 0; i < 8; ++i) EXPECT_TRUE(pipeline.process(in_dmabuf(noise("AB24", 64, 16, 2)), kept.caps()));
+  for (int i = 0; i < 8; ++i)
+    EXPECT_TRUE(pipeline.process(in_dmabuf(noise("AB24", 64, 16, 2)), kept.caps()));
   EXPECT_EQ(converted_difference(read_memory(memory_only.get(), caps.get()), kept), "");
 }
 
@@ -247,13 +275,17 @@ TEST(LateExport, ASteadyFrameCreatesNothingAndIsReleasedToTheForeignQueue) {
   layer::delay(10ms);
   run(8);
   layer::delay(0ms);
-  const int created = layer::calls()["vkAllocateMemory"] + layer::calls()["vkCreateImage"] + layer::calls()["vkCreateImageView"];
+  const int created = layer::calls()["vkAllocateMemory"] + layer::calls()["vkCreateImage"] +
+                      layer::calls()["vkCreateImageView"];
   const size_t distinct = memories.size();
   run(30);
-  EXPECT_EQ(layer::calls()["vkAllocateMemory"] + layer::calls()["vkCreateImage"] + layer::calls()["vkCreateImageView"], created);
+  EXPECT_EQ(layer::calls()["vkAllocateMemory"] + layer::calls()["vkCreateImage"] +
+                layer::calls()["vkCreateImageView"],
+            created);
   EXPECT_EQ(memories.size(), distinct) << "consumers cache their imports on the GstMemory";
   pipeline.set_state(GST_STATE_NULL);
-  EXPECT_EQ(2 * std::ranges::count(layer::foreign_transfers(), false, &layer::Transfer::acquire), layer::foreign_transfers().size());
+  EXPECT_EQ(2 * std::ranges::count(layer::foreign_transfers(), false, &layer::Transfer::acquire),
+            layer::foreign_transfers().size());
 }
 
 }  // namespace

@@ -17,54 +17,72 @@ TEST(Device, ThatDoesNotExistIsAnErrorThatListsTheOthers) {
   for (const std::string wish : {"99", "no such gpu", "/dev/null"}) {
     Pipeline pipeline(upload("device=\"" + wish + "\""));
     EXPECT_FALSE(pipeline.set_state(GST_STATE_READY));
-    EXPECT_THAT(pipeline.error(), AllOf(HasSubstr("no Vulkan device matches \"" + wish), HasSubstr(driver_name().substr(0, 6))));
+    EXPECT_THAT(pipeline.error(), AllOf(HasSubstr("no Vulkan device matches \"" + wish),
+                                        HasSubstr(driver_name().substr(0, 6))));
   }
 }
 
 TEST(Device, IsSharedByAllOfOurElementsInAChain) {
   const Frame frame = noise("NV12", 256, 64);
   Pipeline pipeline(kSource + "vkdmabufupload ! queue ! vkdmabufdownload ! " + dmabufs("XR24") +
-                        " ! queue ! vkdmabufupload name=up allow-copy=none" + kSink, Pipeline::kOwn);
-  EXPECT_EQ(converted_difference(read_images(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame), "");
+                        " ! queue ! vkdmabufupload name=up allow-copy=none" + kSink,
+                    Pipeline::kOwn);
+  EXPECT_EQ(converted_difference(
+                read_images(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame),
+            "");
   EXPECT_EQ(layer::calls()["vkCreateDevice"], 1);
 }
 
 TEST(Threaded, ATeeFeedsTwoVulkanBranches) {
-  Pipeline pipeline(kSource + "vkdmabufupload ! tee name=t ! queue ! vkdmabufdownload ! " + dmabufs("NV12") + kSink +
-                    " t. ! queue ! vkdmabufdownload ! " + dmabufs("XR24") + " ! appsink name=other sync=false");
+  Pipeline pipeline(kSource + "vkdmabufupload ! tee name=t ! queue ! vkdmabufdownload ! " +
+                    dmabufs("NV12") + kSink + " t. ! queue ! vkdmabufdownload ! " +
+                    dmabufs("XR24") + " ! appsink name=other sync=false");
   for (unsigned seed = 0; seed < 20; ++seed) {
     const Frame frame = noise("AB24", 64, 16, seed);
-    EXPECT_EQ(converted_difference(read_memory(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame), "");
-    const SamplePtr other(gst_app_sink_try_pull_sample(GST_APP_SINK(pipeline.element("other")), 60 * GST_SECOND));
+    EXPECT_EQ(converted_difference(
+                  read_memory(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame),
+              "");
+    const SamplePtr other(
+        gst_app_sink_try_pull_sample(GST_APP_SINK(pipeline.element("other")), 60 * GST_SECOND));
     EXPECT_EQ(converted_difference(read_memory(other.get()), frame), "");
   }
 }
 
 TEST(Threaded, SizeFormatAndModifierChangeMidStream) {
-  for (const std::string& tail : {std::string(), " ! queue ! vkdmabufdownload ! " + dmabufs("XB24")}) {
+  for (const std::string& tail :
+       {std::string(), " ! queue ! vkdmabufdownload ! " + dmabufs("XB24")}) {
     Pipeline pipeline(kSource + "vkdmabufupload" + tail + kSink);
-    const std::vector<Frame> frames{noise("NV12", 64, 32), noise("NV12", 98, 50), noise("YUYV", 98, 50),
-                                    noise("NV12:0x0700000000000004", 98, 50), noise("XR24", 16, 16), noise("NV12", 64, 32, 2)};
+    const std::vector<Frame> frames{noise("NV12", 64, 32), noise("NV12", 98, 50),
+                                    noise("YUYV", 98, 50), noise("NV12:0x0700000000000004", 98, 50),
+                                    noise("XR24", 16, 16), noise("NV12", 64, 32, 2)};
     layer::delay(std::chrono::milliseconds(2));
     for (const Frame& frame : frames) pipeline.push(in_dmabuf(frame, 256), frame.caps());
     std::vector<SamplePtr> samples;
     samples.reserve(frames.size());
     for (size_t i = 0; i < frames.size(); ++i) samples.push_back(pipeline.pull());
     for (size_t i = 0; i < frames.size(); ++i) {
-      EXPECT_EQ(converted_difference(tail.empty() ? read_images(samples[i].get()) : read_memory(samples[i].get()), frames[i]), "") << i;
+      EXPECT_EQ(converted_difference(
+                    tail.empty() ? read_images(samples[i].get()) : read_memory(samples[i].get()),
+                    frames[i]),
+                "")
+          << i;
     }
   }
 }
 
 TEST(Threaded, SeeksPausesAndEosLeaveTheStreamIntact) {
-  Pipeline pipeline("videotestsrc pattern=red ! video/x-raw,format=NV12,width=64,height=32,framerate=30/1 ! vkdmabufupload ! queue "
-                    "! vkdmabufdownload ! video/x-raw,format=RGBA" + kSink + " max-buffers=2");
+  Pipeline pipeline(
+      "videotestsrc pattern=red ! video/x-raw,format=NV12,width=64,height=32,framerate=30/1 ! "
+      "vkdmabufupload ! queue "
+      "! vkdmabufdownload ! video/x-raw,format=RGBA" +
+      kSink + " max-buffers=2");
   layer::delay(std::chrono::milliseconds(1));
   for (int second = 1; second <= 5; ++second) {
     ASSERT_TRUE(pipeline.pull());
     if (second % 2 == 0) pipeline.set_state(GST_STATE_PAUSED);
-    ASSERT_TRUE(gst_element_seek(pipeline.get(), 1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET,
-                                 second * GST_SECOND, GST_SEEK_TYPE_SET, 6 * GST_SECOND));
+    ASSERT_TRUE(gst_element_seek(pipeline.get(), 1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+                                 GST_SEEK_TYPE_SET, second * GST_SECOND, GST_SEEK_TYPE_SET,
+                                 6 * GST_SECOND));
     const SamplePtr sample = pipeline.pull();
     ASSERT_TRUE(sample);
     EXPECT_EQ(GST_BUFFER_PTS(gst_sample_get_buffer(sample.get())), second * GST_SECOND);

@@ -15,9 +15,11 @@ struct Layout {
   const char* route = nullptr;  ///< On lavapipe, where it is the same for every output.
 };
 
-BufferPtr one_dmabuf(const Frame& frame, size_t size, const std::vector<Placement>& planes, int meta_width = 0) {
+BufferPtr one_dmabuf(const Frame& frame, size_t size, const std::vector<Placement>& planes,
+                     int meta_width = 0) {
   const Dmabuf dmabuf(size);
-  for (size_t i = 0; i < planes.size(); ++i) dmabuf.write(frame.planes[i], planes[i].offset, planes[i].stride);
+  for (size_t i = 0; i < planes.size(); ++i)
+    dmabuf.write(frame.planes[i], planes[i].offset, planes[i].stride);
   BufferPtr buffer = buffer_of({dmabuf.memory()});
   add_meta(buffer, meta_width != 0 ? meta_width : frame.width, frame.height, planes);
   return buffer;
@@ -25,7 +27,8 @@ BufferPtr one_dmabuf(const Frame& frame, size_t size, const std::vector<Placemen
 
 BufferPtr three_memories_on_one_fd(const Frame& frame) {
   const std::array<size_t, 3> sizes{1536UL * 1088, 768UL * 544, 768UL * 544};
-  const std::array<size_t, 3> starts{4096, 4096 + sizes[0] + 8192, 4096 + sizes[0] + 8192 + sizes[1]};
+  const std::array<size_t, 3> starts{4096, 4096 + sizes[0] + 8192,
+                                     4096 + sizes[0] + 8192 + sizes[1]};
   const Dmabuf dmabuf(starts[2] + sizes[2]);
   BufferPtr buffer = buffer_of({});
   for (size_t i = 0; i < 3; ++i) {
@@ -50,7 +53,8 @@ BufferPtr two_dups(const Frame& frame) {
   const Slot slot(frame);
   const auto luma = static_cast<gssize>(frame.planes[0].bytes.size());
   BufferPtr buffer = buffer_of({slot.dmabuf().memory(0, luma), slot.dmabuf().memory(luma)});
-  add_meta(buffer, frame.width, frame.height, {{0, frame.width}, {static_cast<size_t>(luma), frame.width}});
+  add_meta(buffer, frame.width, frame.height,
+           {{0, frame.width}, {static_cast<size_t>(luma), frame.width}});
   return buffer;
 }
 
@@ -68,33 +72,56 @@ BufferPtr read_only(const Frame& frame) {
 }
 
 std::vector<Layout> layouts() {
-  const auto sized = [](const char* name, int width, int height) { return Frame{kind_named(name), width, height}; };
+  const auto sized = [](const char* name, int width, int height) {
+    return Frame{kind_named(name), width, height};
+  };
   return {
       {"ChromaAfterCodedRows", sized("NV12", 1920, 1080),
        [](const Frame& f) { return one_dmabuf(f, 3133440, {{0, 1920}, {2088960, 1920}}); }},
       {"MetaWiderThanCaps", sized("NV12", 1080, 1920),
        [](const Frame& f) { return one_dmabuf(f, 3133440, {{0, 1088}, {2088960, 1088}}, 1088); }},
       {"ThreeMemoriesOnOneFd", sized("YU12", 1456, 1088), three_memories_on_one_fd},
-      {"TwoDmabufs", sized("NV12", 1280, 720), [](const Frame& f) { return two_dmabufs(f, 921600); }},
-      {"TwoDmabufsBothAtOffsetZero", sized("NV12", 1280, 720), [](const Frame& f) { return two_dmabufs(f, 0); }},
+      {"TwoDmabufs", sized("NV12", 1280, 720),
+       [](const Frame& f) { return two_dmabufs(f, 921600); }},
+      {"TwoDmabufsBothAtOffsetZero", sized("NV12", 1280, 720),
+       [](const Frame& f) { return two_dmabufs(f, 0); }},
       {"OddSize", sized("NV12", 321, 241),
        [](const Frame& f) { return one_dmabuf(f, 117612, {{0, 324}, {78408, 324}}); }},
-      {"OddPitchAndOffset", sized("P010", 33, 17),
-       [](const Frame& f) { return one_dmabuf(f, 4096, {{3, 71}, {1501, 69}}); }, {}, "buffer"},
+      {"OddPitchAndOffset",
+       sized("P010", 33, 17),
+       [](const Frame& f) { return one_dmabuf(f, 4096, {{3, 71}, {1501, 69}}); },
+       {},
+       "buffer"},
       {"TwoDupsOfOneDmabuf", sized("NV12", 320, 240), two_dups},
-      {"NoVideoMeta", sized("NV12", 322, 242), [](const Frame& f) { return buffer_of({Slot(f).dmabuf().memory()}); }},
-      {"DriverWantsMoreBytes", sized("XR24", 1280, 1440),
-       [](const Frame& f) { return one_dmabuf(f, 7372800, {{0, 5120}}); }, {.extra_image_bytes = 4096}, "buffer"},
-      {"DriverWantsWiderPitch", sized("XR24", 376, 464),
-       [](const Frame& f) { return one_dmabuf(f, 1504UL * 464, {{0, 1504}}); }, {.pitch_multiple = 256}, "buffer"},
-      {"PlaceholderSize0", sized("XR24", 1920, 1080), [](const Frame& f) { return placeholder_size(f, 0); }},
-      {"PlaceholderSize1", sized("XR24", 192, 108), [](const Frame& f) { return placeholder_size(f, 1); }},
-      {"PlaceholderSize9", sized("XR24", 192, 108), [](const Frame& f) { return placeholder_size(f, 9); }},
+      {"NoVideoMeta", sized("NV12", 322, 242),
+       [](const Frame& f) { return buffer_of({Slot(f).dmabuf().memory()}); }},
+      {"DriverWantsMoreBytes",
+       sized("XR24", 1280, 1440),
+       [](const Frame& f) { return one_dmabuf(f, 7372800, {{0, 5120}}); },
+       {.extra_image_bytes = 4096},
+       "buffer"},
+      {"DriverWantsWiderPitch",
+       sized("XR24", 376, 464),
+       [](const Frame& f) { return one_dmabuf(f, 1504UL * 464, {{0, 1504}}); },
+       {.pitch_multiple = 256},
+       "buffer"},
+      {"PlaceholderSize0", sized("XR24", 1920, 1080),
+       [](const Frame& f) { return placeholder_size(f, 0); }},
+      {"PlaceholderSize1", sized("XR24", 192, 108),
+       [](const Frame& f) { return placeholder_size(f, 1); }},
+      {"PlaceholderSize9", sized("XR24", 192, 108),
+       [](const Frame& f) { return placeholder_size(f, 9); }},
       {"ReadOnlyFd", sized("NV12", 320, 240), read_only},
-      {"CopiedButNotSampled", sized("XR24", 64, 48), [](const Frame& f) { return in_dmabuf(f); },
-       {.hidden_features = VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT}, "buffer"},
-      {"CopiedButNotSampledAndNoBuffers", sized("NV12", 64, 48), [](const Frame& f) { return in_dmabuf(f); },
-       {.hidden_features = VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT, .hides_dmabuf_buffers = true}, "image"},
+      {"CopiedButNotSampled",
+       sized("XR24", 64, 48),
+       [](const Frame& f) { return in_dmabuf(f); },
+       {.hidden_features = VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT},
+       "buffer"},
+      {"CopiedButNotSampledAndNoBuffers",
+       sized("NV12", 64, 48),
+       [](const Frame& f) { return in_dmabuf(f); },
+       {.hidden_features = VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT, .hides_dmabuf_buffers = true},
+       "image"},
   };
 }
 
@@ -116,15 +143,22 @@ class UploadLayout : public testing::TestWithParam<Layout> {
   Frame frame;
 };
 
-TEST_P(UploadLayout, IsExactWithOneImagePerPlane) { EXPECT_EQ(byte_difference(send(upload("planes=separate")), frame), ""); }
-
-TEST_P(UploadLayout, IsExactAsOneImage) { EXPECT_EQ(byte_difference(send(upload("planes=combined")), frame), ""); }
-
-TEST_P(UploadLayout, ConvertsWithinOneLevel) {
-  EXPECT_EQ(converted_difference(send(upload("", "RGBA")), frame, frame.height > 576 ? kHd : Meaning{}), "");
+TEST_P(UploadLayout, IsExactWithOneImagePerPlane) {
+  EXPECT_EQ(byte_difference(send(upload("planes=separate")), frame), "");
 }
 
-INSTANTIATE_TEST_SUITE_P(Field, UploadLayout, testing::ValuesIn(layouts()), [](const auto& test) { return test.param.name; });
+TEST_P(UploadLayout, IsExactAsOneImage) {
+  EXPECT_EQ(byte_difference(send(upload("planes=combined")), frame), "");
+}
+
+TEST_P(UploadLayout, ConvertsWithinOneLevel) {
+  EXPECT_EQ(
+      converted_difference(send(upload("", "RGBA")), frame, frame.height > 576 ? kHd : Meaning{}),
+      "");
+}
+
+INSTANTIATE_TEST_SUITE_P(Field, UploadLayout, testing::ValuesIn(layouts()),
+                         [](const auto& test) { return test.param.name; });
 
 /// The memories that a frame imported as one multi-planar image takes.
 int allocations_for(BufferPtr buffer, const Frame& frame) {

@@ -21,7 +21,8 @@ int allocate(size_t size) {
   if (const int device = open("/dev/udmabuf", O_RDWR | O_CLOEXEC); device >= 0) {
     const int pages = memfd_create("frame", MFD_CLOEXEC | MFD_ALLOW_SEALING);
     udmabuf_create request{static_cast<uint32_t>(pages), UDMABUF_FLAGS_CLOEXEC, 0, size};
-    if (ftruncate(pages, static_cast<off_t>(size)) == 0 && fcntl(pages, F_ADD_SEALS, F_SEAL_SHRINK) == 0) {
+    if (ftruncate(pages, static_cast<off_t>(size)) == 0 &&
+        fcntl(pages, F_ADD_SEALS, F_SEAL_SHRINK) == 0) {
       fd = ioctl(device, UDMABUF_CREATE, &request);
     }
     close(pages);
@@ -48,7 +49,8 @@ Dmabuf::Dmabuf(size_t size) {
   const auto page = static_cast<size_t>(getpagesize());
   size = (size + page - 1) / page * page;
   fd_ = allocate(size);
-  bytes_ = {static_cast<uint8_t*>(mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd_, 0)), size};
+  bytes_ = {static_cast<uint8_t*>(mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd_, 0)),
+            size};
   std::memset(bytes_.data(), 0xee, size);
 }
 
@@ -81,15 +83,16 @@ BufferPtr buffer_of(std::initializer_list<GstMemory*> memories) {
   return buffer;
 }
 
-void add_meta(const BufferPtr& buffer, int width, int height, const std::vector<Placement>& planes) {
+void add_meta(const BufferPtr& buffer, int width, int height,
+              const std::vector<Placement>& planes) {
   std::array<gsize, GST_VIDEO_MAX_PLANES> offsets{};
   std::array<gint, GST_VIDEO_MAX_PLANES> strides{};
   for (size_t i = 0; i < planes.size(); ++i) {
     offsets[i] = planes[i].offset;
     strides[i] = planes[i].stride;
   }
-  gst_buffer_add_video_meta_full(buffer.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_DMA_DRM, width,
-                                 height, planes.size(), offsets.data(), strides.data());
+  gst_buffer_add_video_meta_full(buffer.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_DMA_DRM,
+                                 width, height, planes.size(), offsets.data(), strides.data());
 }
 
 void add_crop(const BufferPtr& buffer, Region region) {
@@ -108,7 +111,8 @@ Slot::Slot(const Frame& frame, int pitch_multiple)
   for (const Plane& plane : frame.tiled()) {
     const int pitch = (plane.row_bytes + pitch_multiple - 1) / pitch_multiple * pitch_multiple;
     planes_.push_back({end, repitches_ ? pitch : plane.stride});
-    end += repitches_ ? static_cast<size_t>(pitch) * GST_ROUND_UP_4(plane.rows) : plane.bytes.size();
+    end +=
+        repitches_ ? static_cast<size_t>(pitch) * GST_ROUND_UP_4(plane.rows) : plane.bytes.size();
   }
   dmabuf_ = std::make_unique<Dmabuf>(end);
   write(frame);
@@ -142,13 +146,15 @@ BufferPtr in_system_memory(const Frame& frame) {
 }
 
 Frame read_memory(GstSample* sample) {
-  return sample != nullptr ? read_memory(gst_sample_get_buffer(sample), gst_sample_get_caps(sample)) : Frame{};
+  return sample != nullptr ? read_memory(gst_sample_get_buffer(sample), gst_sample_get_caps(sample))
+                           : Frame{};
 }
 
 Frame read_memory(GstBuffer* buffer, GstCaps* caps) {
   const GstStructure* structure = gst_caps_get_structure(caps, 0);
   const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
-  Frame frame = blank(kind_named(gst_structure_get_string(structure, gst_video_is_dma_drm_caps(caps) ? "drm-format" : "format")),
+  Frame frame = blank(kind_named(gst_structure_get_string(
+                          structure, gst_video_is_dma_drm_caps(caps) ? "drm-format" : "format")),
                       static_cast<int>(meta->width), static_cast<int>(meta->height));
   for (size_t i = 0; i < frame.planes.size(); ++i) {
     guint index = 0;
@@ -164,7 +170,8 @@ Frame read_memory(GstBuffer* buffer, GstCaps* caps) {
       continue;
     }
     const int fd = gst_dmabuf_memory_get_fd(memory);
-    auto* bytes = static_cast<uint8_t*>(mmap(nullptr, memory->maxsize, PROT_READ, MAP_SHARED, fd, 0));
+    auto* bytes =
+        static_cast<uint8_t*>(mmap(nullptr, memory->maxsize, PROT_READ, MAP_SHARED, fd, 0));
     sync(fd, DMA_BUF_SYNC_START | DMA_BUF_SYNC_READ);
     load_rows(frame.planes[i], bytes + memory->offset + skip, meta->stride[i]);
     sync(fd, DMA_BUF_SYNC_END | DMA_BUF_SYNC_READ);
@@ -174,13 +181,16 @@ Frame read_memory(GstBuffer* buffer, GstCaps* caps) {
 }
 
 Frame read_mapped(GstSample* sample) {
-  return sample != nullptr ? read_mapped(gst_sample_get_buffer(sample), gst_sample_get_caps(sample)) : Frame{};
+  return sample != nullptr ? read_mapped(gst_sample_get_buffer(sample), gst_sample_get_caps(sample))
+                           : Frame{};
 }
 
 Frame read_mapped(GstBuffer* buffer, GstCaps* caps) {
   GstVideoInfo info;
   GstVideoFrame mapped;
-  if (!gst_video_info_from_caps(&info, caps) || !gst_video_frame_map(&mapped, &info, buffer, GST_MAP_READ)) return {};
+  if (!gst_video_info_from_caps(&info, caps) ||
+      !gst_video_frame_map(&mapped, &info, buffer, GST_MAP_READ))
+    return {};
   Frame frame = blank(kind_named(GST_VIDEO_INFO_NAME(&info)), info.width, info.height);
   for (size_t i = 0; i < frame.planes.size(); ++i) {
     load_rows(frame.planes[i], static_cast<uint8_t*>(mapped.data[i]), mapped.info.stride[i]);
@@ -190,11 +200,14 @@ Frame read_mapped(GstBuffer* buffer, GstCaps* caps) {
 }
 
 uint64_t identity_of(GstBuffer* buffer) {
-  struct stat status {};
+  struct stat status{};
   fstat(gst_dmabuf_memory_get_fd(gst_buffer_peek_memory(buffer, 0)), &status);
   return status.st_ino;
 }
 
-int open_fds() { return static_cast<int>(std::ranges::distance(std::filesystem::directory_iterator("/proc/self/fd"))); }
+int open_fds() {
+  return static_cast<int>(
+      std::ranges::distance(std::filesystem::directory_iterator("/proc/self/fd")));
+}
 
 }  // namespace test

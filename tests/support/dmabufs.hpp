@@ -57,7 +57,9 @@ class Slot {
   std::unique_ptr<Dmabuf> dmabuf_;
 };
 
-inline BufferPtr in_dmabuf(const Frame& frame, int pitch_multiple = 1) { return Slot(frame, pitch_multiple).buffer(); }
+inline BufferPtr in_dmabuf(const Frame& frame, int pitch_multiple = 1) {
+  return Slot(frame, pitch_multiple).buffer();
+}
 BufferPtr in_system_memory(const Frame& frame);
 
 /// Reads a linear frame through its video meta, mapping each dmabuf's fd afresh.

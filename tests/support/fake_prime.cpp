@@ -13,7 +13,8 @@
 namespace {
 
 int real_ioctl(int fd, unsigned long request, void* argument) {
-  static const auto real = reinterpret_cast<int (*)(int, unsigned long, ...)>(dlsym(RTLD_NEXT, "ioctl"));
+  static const auto real =
+      reinterpret_cast<int (*)(int, unsigned long, ...)>(dlsym(RTLD_NEXT, "ioctl"));
   return real(fd, request, argument);
 }
 

@@ -39,7 +39,8 @@ extern "C" int open64(const char* path, int flags, ...) {
 }
 
 extern "C" int ioctl(int fd, unsigned long request, ...) noexcept {
-  static const auto real = reinterpret_cast<int (*)(int, unsigned long, ...)>(dlsym(RTLD_NEXT, "ioctl"));
+  static const auto real =
+      reinterpret_cast<int (*)(int, unsigned long, ...)>(dlsym(RTLD_NEXT, "ioctl"));
   va_list arguments;
   va_start(arguments, request);
   void* argument = va_arg(arguments, void*);

@@ -28,14 +28,24 @@ std::vector<Kind> written_kinds() {
   for (const char* drm : {"AR4H", "XR4H"}) add(drm, "BGRA64_LE", Kind::kHalfFloat);
   add("NV20", "P010_10LE", Kind::kTenBit422);
   for (const auto& [drm, storage] : std::initializer_list<std::pair<const char*, const char*>>{
-           {"Y216", "Y216_LE"}, {"Y416", "Y416_LE"}, {"P016", "P016_LE"}, {"S010", "I420_10LE"},
-           {"S210", "I422_10LE"}, {"S410", "Y444_10LE"}, {"S012", "I420_12LE"}, {"S212", "I422_12LE"},
-           {"S412", "Y444_12LE"}, {"S416", "Y444_16LE"}, {"R8  ", "GRAY8"}, {"R16 ", "GRAY16_LE"},
+           {"Y216", "Y216_LE"},
+           {"Y416", "Y416_LE"},
+           {"P016", "P016_LE"},
+           {"S010", "I420_10LE"},
+           {"S210", "I422_10LE"},
+           {"S410", "Y444_10LE"},
+           {"S012", "I420_12LE"},
+           {"S212", "I422_12LE"},
+           {"S412", "Y444_12LE"},
+           {"S416", "Y444_16LE"},
+           {"R8  ", "GRAY8"},
+           {"R16 ", "GRAY16_LE"},
            {"NV12:0x0900000000000001", "NV12_32L32"}}) {
     add(drm, storage);
   }
   kinds.push_back({"NV12:0x0700000000000004", GST_VIDEO_FORMAT_NV12, false, {}, Kind::kSand});
-  for (const auto& [drm, format] : {std::pair("NV12", GST_VIDEO_FORMAT_NV12), std::pair("P010", GST_VIDEO_FORMAT_P010_10LE),
+  for (const auto& [drm, format] :
+       {std::pair("NV12", GST_VIDEO_FORMAT_NV12), std::pair("P010", GST_VIDEO_FORMAT_P010_10LE),
         std::pair("YUYV", GST_VIDEO_FORMAT_YUY2), std::pair("XR24", GST_VIDEO_FORMAT_BGRx),
         std::pair("AB48", GST_VIDEO_FORMAT_RGBA64_LE)}) {
     kinds.push_back({drm + std::string(":0x0100000000000001"), format, false, {}, Kind::kIntelX});
@@ -46,7 +56,8 @@ std::vector<Kind> written_kinds() {
 
 double half_to_double(uint16_t half) {
   const int exponent = (half >> 10) & 31;
-  const double size = exponent == 0 ? std::ldexp(half & 1023, -24) : std::ldexp(1024 + (half & 1023), exponent - 25);
+  const double size = exponent == 0 ? std::ldexp(half & 1023, -24)
+                                    : std::ldexp(1024 + (half & 1023), exponent - 25);
   return (half & 0x8000) != 0 ? -size : size;
 }
 
@@ -55,13 +66,16 @@ Picture unpack_nv20(const Frame& frame) {
     int code = 0;
     for (int bit = 0; bit < 10; ++bit) {
       const int at = (index * 10) + bit;
-      code |= ((frame.planes[plane].bytes[(y * frame.planes[plane].stride) + (at / 8)] >> (at % 8)) & 1) << bit;
+      code |=
+          ((frame.planes[plane].bytes[(y * frame.planes[plane].stride) + (at / 8)] >> (at % 8)) & 1)
+          << bit;
     }
     return code;
   };
   Picture picture{Picture::kYuv, 2, 1};
   for (int c = 0; c < 3; ++c) {
-    Samples& samples = picture.components[c] = {c == 0 ? frame.width : (frame.width + 1) / 2, frame.height, 10};
+    Samples& samples =
+        picture.components[c] = {c == 0 ? frame.width : (frame.width + 1) / 2, frame.height, 10};
     for (int y = 0; y < samples.height; ++y) {
       for (int x = 0; x < samples.width; ++x) {
         samples.codes.push_back(c == 0 ? sample(0, x, y) : sample(1, (2 * x) + c - 1, y));
@@ -76,7 +90,8 @@ Plane tile(const Plane& linear, Kind::Tiles tiles) {
   Plane out;
   const auto emit = [&](int x, int y, int count) {
     for (int i = x; i < x + count; ++i) {
-      out.bytes.push_back(i < linear.row_bytes && y < linear.rows ? linear.bytes[(y * linear.stride) + i] : 0xee);
+      out.bytes.push_back(
+          i < linear.row_bytes && y < linear.rows ? linear.bytes[(y * linear.stride) + i] : 0xee);
     }
   };
   if (tiles == Kind::kSand) {
@@ -86,18 +101,21 @@ Plane tile(const Plane& linear, Kind::Tiles tiles) {
     }
     return out;
   }
-  const auto [width, height, run] = tiles == Kind::kIntelX ? std::array{512, 8, 512} : std::array{128, 32, 16};
+  const auto [width, height, run] =
+      tiles == Kind::kIntelX ? std::array{512, 8, 512} : std::array{128, 32, 16};
   out.stride = round_to(linear.row_bytes, width);
   for (int top = 0; top < linear.rows; top += height) {
     for (int left = 0; left < out.stride; left += width) {
-      for (int byte = 0; byte < 4096; byte += run) emit(left + (byte / (run * height) * run), top + (byte / run % height), run);
+      for (int byte = 0; byte < 4096; byte += run)
+        emit(left + (byte / (run * height) * run), top + (byte / run % height), run);
     }
   }
   return out;
 }
 
 std::string size_fields(const Frame& frame) {
-  return ",width=" + std::to_string(frame.width) + ",height=" + std::to_string(frame.height) + ",framerate=30/1";
+  return ",width=" + std::to_string(frame.width) + ",height=" + std::to_string(frame.height) +
+         ",framerate=30/1";
 }
 
 }  // namespace
@@ -143,7 +161,8 @@ Frame blank(const Kind& kind, int width, int height) {
   Frame frame{kind, width, height};
   if (kind.twist == Kind::kTenBit422) {
     const int bytes = ((round_to(width, 2) * 10) + 7) / 8;
-    frame.planes.assign(2, {std::vector<uint8_t>(static_cast<size_t>(bytes) * height), bytes, height, bytes});
+    frame.planes.assign(
+        2, {std::vector<uint8_t>(static_cast<size_t>(bytes) * height), bytes, height, bytes});
     return frame;
   }
   GstVideoInfo info;
@@ -154,12 +173,16 @@ Frame blank(const Kind& kind, int width, int height) {
     gst_video_format_info_component(info.finfo, i, components.data());
     int row_bytes = 0;
     for (const gint c : components) {
-      if (c >= 0) row_bytes = std::max(row_bytes, GST_VIDEO_INFO_COMP_WIDTH(&info, c) * GST_VIDEO_INFO_COMP_PSTRIDE(&info, c));
+      if (c >= 0)
+        row_bytes = std::max(
+            row_bytes, GST_VIDEO_INFO_COMP_WIDTH(&info, c) * GST_VIDEO_INFO_COMP_PSTRIDE(&info, c));
     }
-    if (kind.storage == GST_VIDEO_FORMAT_NV12_10LE40) row_bytes = ((round_to(width, i == 0 ? 1 : 2) * 10) + 7) / 8;
-    frame.planes.push_back({std::vector<uint8_t>((i + 1 < count ? info.offset[i + 1] : info.size) - info.offset[i]),
-                            info.stride[i], GST_VIDEO_INFO_COMP_HEIGHT(&info, components[0]),
-                            row_bytes != 0 ? row_bytes : info.stride[i]});
+    if (kind.storage == GST_VIDEO_FORMAT_NV12_10LE40)
+      row_bytes = ((round_to(width, i == 0 ? 1 : 2) * 10) + 7) / 8;
+    frame.planes.push_back(
+        {std::vector<uint8_t>((i + 1 < count ? info.offset[i + 1] : info.size) - info.offset[i]),
+         info.stride[i], GST_VIDEO_INFO_COMP_HEIGHT(&info, components[0]),
+         row_bytes != 0 ? row_bytes : info.stride[i]});
   }
   return frame;
 }
@@ -175,7 +198,8 @@ Frame noise(const std::string& name, int width, int height, unsigned seed) {
       uint32_t byte = random();
       if (i % 2 == 1 && spare_high) byte &= (1U << (format->depth[0] - 8)) - 1;
       // Mostly 1/32 to 2, with some negative: no infinity and no NaN.
-      if (i % 2 == 1 && frame.kind.twist == Kind::kHalfFloat) byte = (0x28 + (byte % 24)) | (byte % 17 == 0 ? 0x80 : 0);
+      if (i % 2 == 1 && frame.kind.twist == Kind::kHalfFloat)
+        byte = (0x28 + (byte % 24)) | (byte % 17 == 0 ? 0x80 : 0);
       plane.bytes[i] = static_cast<uint8_t>(byte);
     }
   }
@@ -199,15 +223,20 @@ Picture Frame::picture() const {
     strides[i] = stored[i].stride;
   }
 
-  Picture picture{GST_VIDEO_FORMAT_INFO_IS_YUV(format) ? Picture::kYuv : Picture::kRgb, 1 << format->w_sub[1], 1 << format->h_sub[1]};
+  Picture picture{GST_VIDEO_FORMAT_INFO_IS_YUV(format) ? Picture::kYuv : Picture::kRgb,
+                  1 << format->w_sub[1], 1 << format->h_sub[1]};
   if (GST_VIDEO_FORMAT_INFO_IS_GRAY(format)) picture.model = Picture::kGrey;
   const int count = static_cast<int>(format->n_components) - (kind.opaque ? 1 : 0);
-  const int unpacked_bits = static_cast<int>(gst_video_format_get_info(format->unpack_format)->bits);
+  const int unpacked_bits =
+      static_cast<int>(gst_video_format_get_info(format->unpack_format)->bits);
   // Some unpackers handle only whole tiles or whole groups of pixels.
-  const int padded = round_to(width, GST_VIDEO_FORMAT_INFO_IS_TILED(format) ? static_cast<int>(format->tile_info[0].width) : 4);
+  const int padded = round_to(width, GST_VIDEO_FORMAT_INFO_IS_TILED(format)
+                                         ? static_cast<int>(format->tile_info[0].width)
+                                         : 4);
   std::vector<uint16_t> line((static_cast<size_t>(padded) + 16) * 4);
   for (int y = 0; y < height; ++y) {
-    format->unpack_func(format, GST_VIDEO_PACK_FLAG_TRUNCATE_RANGE, line.data(), data.data(), strides.data(), 0, y, padded);
+    format->unpack_func(format, GST_VIDEO_PACK_FLAG_TRUNCATE_RANGE, line.data(), data.data(),
+                        strides.data(), 0, y, padded);
     for (int c = 0; c < count; ++c) {
       if (y % (1 << format->h_sub[c]) != 0) continue;
       Samples& samples = picture.components[c];
@@ -216,9 +245,11 @@ Picture Frame::picture() const {
       ++samples.height;
       for (int x = 0; x < width; x += 1 << format->w_sub[c]) {
         const int index = (x * 4) + ((c + 1) % 4);
-        const uint16_t value = unpacked_bits == 16 ? line[index] : reinterpret_cast<uint8_t*>(line.data())[index];
-        samples.codes.push_back(kind.twist == Kind::kHalfFloat ? half_to_double(value) * 65535
-                                                               : value >> (unpacked_bits - samples.bits));
+        const uint16_t value =
+            unpacked_bits == 16 ? line[index] : reinterpret_cast<uint8_t*>(line.data())[index];
+        samples.codes.push_back(kind.twist == Kind::kHalfFloat
+                                    ? half_to_double(value) * 65535
+                                    : value >> (unpacked_bits - samples.bits));
       }
     }
   }
@@ -233,11 +264,13 @@ std::vector<Plane> Frame::tiled() const {
 }
 
 std::string Frame::caps() const {
-  return "video/x-raw(memory:DMABuf),format=DMA_DRM,drm-format=(string)\"" + kind.drm + "\"" + size_fields(*this);
+  return "video/x-raw(memory:DMABuf),format=DMA_DRM,drm-format=(string)\"" + kind.drm + "\"" +
+         size_fields(*this);
 }
 
 std::string Frame::plain_caps() const {
-  return std::string("video/x-raw,format=") + gst_video_format_to_string(kind.storage) + size_fields(*this);
+  return std::string("video/x-raw,format=") + gst_video_format_to_string(kind.storage) +
+         size_fields(*this);
 }
 
 void load_rows(Plane& plane, const uint8_t* from, size_t pitch) {
@@ -248,13 +281,15 @@ void load_rows(Plane& plane, const uint8_t* from, size_t pitch) {
 
 std::string byte_difference(const Frame& actual, const Frame& expected) {
   if (actual.planes.empty()) return "there is no frame";
-  if (actual.kind.storage != expected.kind.storage || actual.width != expected.width || actual.height != expected.height) {
+  if (actual.kind.storage != expected.kind.storage || actual.width != expected.width ||
+      actual.height != expected.height) {
     return "the frame is " + actual.plain_caps();
   }
   for (size_t i = 0; i < expected.planes.size(); ++i) {
     const Plane& wanted = expected.planes[i];
     for (size_t y = 0; std::cmp_less(y, wanted.rows); ++y) {
-      if (std::memcmp(&actual.planes[i].bytes[y * wanted.stride], &wanted.bytes[y * wanted.stride], wanted.row_bytes) != 0) {
+      if (std::memcmp(&actual.planes[i].bytes[y * wanted.stride], &wanted.bytes[y * wanted.stride],
+                      wanted.row_bytes) != 0) {
         return "plane " + std::to_string(i) + " differs in row " + std::to_string(y);
       }
     }
@@ -265,8 +300,9 @@ std::string byte_difference(const Frame& actual, const Frame& expected) {
 std::string converted_difference(const Frame& actual, const Frame& source, const Meaning& meaning) {
   if (actual.planes.empty()) return "there is no frame";
   const Picture got = actual.picture();
-  return difference(got, convert(source.picture(), meaning, got, meaning, {0, 0, source.width, source.height}),
-                    got.components[0].bits > 8 ? 2 : 1);
+  return difference(
+      got, convert(source.picture(), meaning, got, meaning, {0, 0, source.width, source.height}),
+      got.components[0].bits > 8 ? 2 : 1);
 }
 
 }  // namespace test

@@ -63,6 +63,7 @@ void load_rows(Plane& plane, const uint8_t* from, size_t pitch);
 /// The first byte in which two frames' rows differ. Empty if none does.
 std::string byte_difference(const Frame& actual, const Frame& expected);
 /// `actual` against `source` converted by the reference: within 1 level, or 2 above 8 bits.
-std::string converted_difference(const Frame& actual, const Frame& source, const Meaning& meaning = {});
+std::string converted_difference(const Frame& actual, const Frame& source,
+                                 const Meaning& meaning = {});
 
 }  // namespace test

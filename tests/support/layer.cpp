@@ -143,8 +143,8 @@ void image_layout(PFN_vkGetImageSubresourceLayout next, VkDevice device, VkImage
 /// image's modifier and then twice for the list.
 thread_local int view_queries_due = 0;
 
-VkResult image_modifier(PFN_vkGetImageDrmFormatModifierPropertiesEXT next, VkDevice device, VkImage image,
-                        VkImageDrmFormatModifierPropertiesEXT* properties) {
+VkResult image_modifier(PFN_vkGetImageDrmFormatModifierPropertiesEXT next, VkDevice device,
+                        VkImage image, VkImageDrmFormatModifierPropertiesEXT* properties) {
   view_queries_due = 2;
   const VkResult result = next(device, image, properties);
   // lavapipe 25.0 answers DRM_FORMAT_MOD_INVALID.
@@ -161,22 +161,28 @@ void image_requirements(PFN_vkGetImageMemoryRequirements2 next, VkDevice device,
 template <class List>
 void hide_features(List* list) {
   for (uint32_t i = 0; list != nullptr && list->pDrmFormatModifierProperties != nullptr &&
-                       i < list->drmFormatModifierCount; ++i) {
-    list->pDrmFormatModifierProperties[i].drmFormatModifierTilingFeatures &= ~driver().hidden_features;
+                       i < list->drmFormatModifierCount;
+       ++i) {
+    list->pDrmFormatModifierProperties[i].drmFormatModifierTilingFeatures &=
+        ~driver().hidden_features;
   }
 }
 
-void fill_from_older_list(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysicalDevice physical, VkFormat format,
-                          VkDrmFormatModifierPropertiesList2EXT& list2) {
+void fill_from_older_list(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysicalDevice physical,
+                          VkFormat format, VkDrmFormatModifierPropertiesList2EXT& list2) {
   std::array<VkDrmFormatModifierPropertiesEXT, 64> entries{};
-  VkDrmFormatModifierPropertiesListEXT list{VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT, nullptr, entries.size(), entries.data()};
+  VkDrmFormatModifierPropertiesListEXT list{
+      VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT, nullptr, entries.size(),
+      entries.data()};
   VkFormatProperties2 properties{VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2, &list};
   next(physical, format, &properties);
   if (list2.drmFormatModifierCount == 0) list2.drmFormatModifierCount = list.drmFormatModifierCount;
-  for (uint32_t i = 0; list2.pDrmFormatModifierProperties != nullptr && i < list2.drmFormatModifierCount; ++i) {
+  for (uint32_t i = 0;
+       list2.pDrmFormatModifierProperties != nullptr && i < list2.drmFormatModifierCount; ++i) {
     auto& entry = list2.pDrmFormatModifierProperties[i];
     if (entry.drmFormatModifierPlaneCount != 0) continue;
-    entry = {entries[i].drmFormatModifier, entries[i].drmFormatModifierPlaneCount, entries[i].drmFormatModifierTilingFeatures};
+    entry = {entries[i].drmFormatModifier, entries[i].drmFormatModifierPlaneCount,
+             entries[i].drmFormatModifierTilingFeatures};
   }
 }
 
@@ -187,7 +193,8 @@ void format_properties(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysical
   next(physical, format, properties);
   // lavapipe 25.0 leaves this list unfilled, and the validation layer then takes every modifier for
   // featureless. Only its queries are mended, so the product still meets the fault.
-  const bool for_image = find_in_chain<void>(properties->pNext, VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3) != nullptr;
+  const bool for_image =
+      find_in_chain<void>(properties->pNext, VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3) != nullptr;
   if (list2 != nullptr && (for_image || view_queries_due > 0)) {
     view_queries_due = for_image ? 0 : view_queries_due - 1;
     fill_from_older_list(next, physical, format, *list2);
@@ -197,16 +204,19 @@ void format_properties(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysical
   hide_features(list2);
 }
 
-void buffer_properties(PFN_vkGetPhysicalDeviceExternalBufferProperties next, VkPhysicalDevice physical,
-                       const VkPhysicalDeviceExternalBufferInfo* info, VkExternalBufferProperties* properties) {
+void buffer_properties(PFN_vkGetPhysicalDeviceExternalBufferProperties next,
+                       VkPhysicalDevice physical, const VkPhysicalDeviceExternalBufferInfo* info,
+                       VkExternalBufferProperties* properties) {
   next(physical, info, properties);
   if (driver().hides_dmabuf_buffers) properties->externalMemoryProperties = {};
 }
 
-VkResult allocate_memory(PFN_vkAllocateMemory next, VkDevice device, const VkMemoryAllocateInfo* info,
-                         const VkAllocationCallbacks* allocator, VkDeviceMemory* memory) {
+VkResult allocate_memory(PFN_vkAllocateMemory next, VkDevice device,
+                         const VkMemoryAllocateInfo* info, const VkAllocationCallbacks* allocator,
+                         VkDeviceMemory* memory) {
   const VkResult result = next(device, info, allocator, memory);
-  const bool imported = find_in_chain<void>(info->pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR) != nullptr;
+  const bool imported =
+      find_in_chain<void>(info->pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR) != nullptr;
   const std::scoped_lock lock(state.mutex);
   if (result == VK_SUCCESS && !imported) state.memories[*memory] = info->allocationSize;
   return result;
@@ -220,8 +230,9 @@ void free_memory(PFN_vkFreeMemory next, VkDevice device, VkDeviceMemory memory,
 
 void barrier(PFN_vkCmdPipelineBarrier next, VkCommandBuffer commands, VkPipelineStageFlags from,
              VkPipelineStageFlags to, VkDependencyFlags flags, uint32_t memory_count,
-             const VkMemoryBarrier* memory, uint32_t buffer_count, const VkBufferMemoryBarrier* buffers,
-             uint32_t image_count, const VkImageMemoryBarrier* images) {
+             const VkMemoryBarrier* memory, uint32_t buffer_count,
+             const VkBufferMemoryBarrier* buffers, uint32_t image_count,
+             const VkImageMemoryBarrier* images) {
   next(commands, from, to, flags, memory_count, memory, buffer_count, buffers, image_count, images);
   constexpr size_t kMostRecorded = 1000;  // The soak tests watch memory.
   const std::scoped_lock lock(state.mutex);
@@ -233,7 +244,8 @@ void barrier(PFN_vkCmdPipelineBarrier next, VkCommandBuffer commands, VkPipeline
     }
   };
   for (uint32_t i = 0; i < buffer_count; ++i) record(buffers[i], {});
-  for (uint32_t i = 0; i < image_count; ++i) record(images[i], {false, true, images[i].oldLayout, images[i].newLayout});
+  for (uint32_t i = 0; i < image_count; ++i)
+    record(images[i], {false, true, images[i].oldLayout, images[i].newLayout});
 }
 
 /// A queue and its device start with the same loader key.
@@ -251,27 +263,51 @@ VkResult submit(Function next, VkQueue queue, uint32_t count, const Info* infos,
   return next(queue, count, infos, fence);
 }
 
-void destroy_device(PFN_vkDestroyDevice next, VkDevice device, const VkAllocationCallbacks* allocator) {
+void destroy_device(PFN_vkDestroyDevice next, VkDevice device,
+                    const VkAllocationCallbacks* allocator) {
   locked([&] { return state.gates.extract(device); });
   next(device, allocator);
 }
 
-#define HOOK(function, ...) Hook<__COUNTER__, PFN_##function __VA_OPT__(, ) __VA_ARGS__>::entry(#function)
+#define HOOK(function, ...) \
+  Hook<__COUNTER__, PFN_##function __VA_OPT__(, ) __VA_ARGS__>::entry(#function)
 #define OBJECT(kind) HOOK(vkCreate##kind), HOOK(vkDestroy##kind)
 
 PFN_vkVoidFunction intercept(const char* name, PFN_vkVoidFunction below) {
   static const std::map<std::string, PFN_vkVoidFunction (*)(PFN_vkVoidFunction)> kHooks{
-      OBJECT(Buffer), OBJECT(CommandPool), OBJECT(DescriptorPool), OBJECT(DescriptorSetLayout),
-      OBJECT(Framebuffer), OBJECT(ImageView), OBJECT(PipelineLayout), OBJECT(RenderPass),
-      OBJECT(Semaphore), OBJECT(ShaderModule), OBJECT(Fence), OBJECT(Sampler),
-      HOOK(vkCreateImage, create_image), HOOK(vkDestroyImage),
-      HOOK(vkCreateGraphicsPipelines), HOOK(vkCreateComputePipelines), HOOK(vkDestroyPipeline),
-      HOOK(vkAllocateMemory, allocate_memory), HOOK(vkFreeMemory, free_memory),
+      OBJECT(Buffer),
+      OBJECT(CommandPool),
+      OBJECT(DescriptorPool),
+      OBJECT(DescriptorSetLayout),
+      OBJECT(Framebuffer),
+      OBJECT(ImageView),
+      OBJECT(PipelineLayout),
+      OBJECT(RenderPass),
+      OBJECT(Semaphore),
+      OBJECT(ShaderModule),
+      OBJECT(Fence),
+      OBJECT(Sampler),
+      HOOK(vkCreateImage, create_image),
+      HOOK(vkDestroyImage),
+      HOOK(vkCreateGraphicsPipelines),
+      HOOK(vkCreateComputePipelines),
+      HOOK(vkDestroyPipeline),
+      HOOK(vkAllocateMemory, allocate_memory),
+      HOOK(vkFreeMemory, free_memory),
       HOOK(vkDestroyDevice, destroy_device),
-      HOOK(vkAllocateCommandBuffers), HOOK(vkAllocateDescriptorSets), HOOK(vkBeginCommandBuffer),
-      HOOK(vkEndCommandBuffer), HOOK(vkBindBufferMemory), HOOK(vkBindImageMemory2), HOOK(vkMapMemory),
-      HOOK(vkGetMemoryFdKHR), HOOK(vkGetMemoryFdPropertiesKHR), HOOK(vkGetSemaphoreFdKHR),
-      HOOK(vkGetImageDrmFormatModifierPropertiesEXT, image_modifier), HOOK(vkWaitSemaphores), HOOK(vkQueueWaitIdle),
+      HOOK(vkAllocateCommandBuffers),
+      HOOK(vkAllocateDescriptorSets),
+      HOOK(vkBeginCommandBuffer),
+      HOOK(vkEndCommandBuffer),
+      HOOK(vkBindBufferMemory),
+      HOOK(vkBindImageMemory2),
+      HOOK(vkMapMemory),
+      HOOK(vkGetMemoryFdKHR),
+      HOOK(vkGetMemoryFdPropertiesKHR),
+      HOOK(vkGetSemaphoreFdKHR),
+      HOOK(vkGetImageDrmFormatModifierPropertiesEXT, image_modifier),
+      HOOK(vkWaitSemaphores),
+      HOOK(vkQueueWaitIdle),
       HOOK(vkQueueSubmit, submit<PFN_vkQueueSubmit, VkSubmitInfo>),
       HOOK(vkQueueSubmit2, submit<PFN_vkQueueSubmit2, VkSubmitInfo2>),
       HOOK(vkCmdPipelineBarrier, barrier),
@@ -293,24 +329,31 @@ Link* loader_link(const void* chain, VkStructureType type) {
 
 VkResult create_instance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* allocator,
                          VkInstance* instance) {
-  auto* link = loader_link<VkLayerInstanceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
+  auto* link = loader_link<VkLayerInstanceCreateInfo>(
+      info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO);
   const auto next = link->u.pLayerInfo->pfnNextGetInstanceProcAddr;
   link->u.pLayerInfo = link->u.pLayerInfo->pNext;
   locked([&] { return state.next_instance = next; });
-  const VkResult result = reinterpret_cast<PFN_vkCreateInstance>(next(nullptr, "vkCreateInstance"))(info, allocator, instance);
+  const VkResult result = reinterpret_cast<PFN_vkCreateInstance>(next(nullptr, "vkCreateInstance"))(
+      info, allocator, instance);
   if (result == VK_SUCCESS) {
-    locked([&] { return state.next_create_device = reinterpret_cast<PFN_vkCreateDevice>(next(*instance, "vkCreateDevice")); });
+    locked([&] {
+      return state.next_create_device =
+                 reinterpret_cast<PFN_vkCreateDevice>(next(*instance, "vkCreateDevice"));
+    });
   }
   return result;
 }
 
 VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo* info,
                        const VkAllocationCallbacks* allocator, VkDevice* device) {
-  auto* link = loader_link<VkLayerDeviceCreateInfo>(info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
+  auto* link = loader_link<VkLayerDeviceCreateInfo>(info->pNext,
+                                                    VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
   const auto next = link->u.pLayerInfo->pfnNextGetDeviceProcAddr;
   link->u.pLayerInfo = link->u.pLayerInfo->pNext;
   VkResult result = enter("vkCreateDevice", true);
-  if (result == VK_SUCCESS) result = locked([] { return state.next_create_device; })(physical, info, allocator, device);
+  if (result == VK_SUCCESS)
+    result = locked([] { return state.next_create_device; })(physical, info, allocator, device);
   if (result != VK_SUCCESS) return result;
   count_object("vkCreateDevice");
   const std::scoped_lock lock(state.mutex);
@@ -321,7 +364,8 @@ VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo* info
 }
 
 PFN_vkVoidFunction device_proc(VkDevice device, const char* name) {
-  if (std::string_view(name) == "vkGetDeviceProcAddr") return reinterpret_cast<PFN_vkVoidFunction>(device_proc);
+  if (std::string_view(name) == "vkGetDeviceProcAddr")
+    return reinterpret_cast<PFN_vkVoidFunction>(device_proc);
   return intercept(name, locked([] { return state.next_device; })(device, name));
 }
 
@@ -332,7 +376,8 @@ PFN_vkVoidFunction instance_proc(VkInstance instance, const char* name) {
   if (wanted == "vkCreateDevice") return reinterpret_cast<PFN_vkVoidFunction>(create_device);
   const auto next = locked([] { return state.next_instance; });
   if (next == nullptr) return nullptr;
-  return wanted.starts_with("vkGetPhysicalDevice") ? intercept(name, next(instance, name)) : next(instance, name);
+  return wanted.starts_with("vkGetPhysicalDevice") ? intercept(name, next(instance, name))
+                                                   : next(instance, name);
 }
 
 }  // namespace
@@ -350,13 +395,27 @@ void fail(const std::string& function, int skip, VkResult result) {
 }
 
 VkResult before_submit() { return enter("vkQueueSubmit", true); }
-bool has_failed() { return locked([] { return state.failed; }); }
-void lose_device() { locked([] { return state.lost = true; }); }
-std::map<std::string, int> calls() { return locked([] { return state.calls; }); }
-bool can_fail(const std::string& function) { return locked([&] { return state.fallible.contains(function); }); }
-int created_objects() { return locked([] { return state.created; }); }
-int live_objects() { return locked([] { return state.live; }); }
-std::vector<Transfer> foreign_transfers() { return locked([] { return state.transfers; }); }
+bool has_failed() {
+  return locked([] { return state.failed; });
+}
+void lose_device() {
+  locked([] { return state.lost = true; });
+}
+std::map<std::string, int> calls() {
+  return locked([] { return state.calls; });
+}
+bool can_fail(const std::string& function) {
+  return locked([&] { return state.fallible.contains(function); });
+}
+int created_objects() {
+  return locked([] { return state.created; });
+}
+int live_objects() {
+  return locked([] { return state.live; });
+}
+std::vector<Transfer> foreign_transfers() {
+  return locked([] { return state.transfers; });
+}
 
 uint64_t live_memory_bytes() {
   const std::scoped_lock lock(state.mutex);
@@ -378,7 +437,8 @@ void reset() {
 
 }  // namespace layer
 
-extern "C" VkResult vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* pVersionStruct) {
+extern "C" VkResult vkNegotiateLoaderLayerInterfaceVersion(
+    VkNegotiateLayerInterface* pVersionStruct) {
   pVersionStruct->loaderLayerInterfaceVersion = 2;
   pVersionStruct->pfnGetInstanceProcAddr = layer::instance_proc;
   pVersionStruct->pfnGetDeviceProcAddr = layer::device_proc;

@@ -14,8 +14,8 @@ namespace layer {
 
 /// Ways to make the driver stricter or wrong. Set them before a pipeline starts.
 struct Driver {
-  uint32_t pitch_multiple = 1;         ///< Explicit layouts with another pitch are refused.
-  uint64_t extra_image_bytes = 0;      ///< Added to each image's memory requirement.
+  uint32_t pitch_multiple = 1;               ///< Explicit layouts with another pitch are refused.
+  uint64_t extra_image_bytes = 0;            ///< Added to each image's memory requirement.
   VkFormatFeatureFlags hidden_features = 0;  ///< Taken from every modifier.
   bool hides_dmabuf_buffers = false;
   bool reports_pitch_zero = false;  ///< For images whose modifier the driver chose.

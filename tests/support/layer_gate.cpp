@@ -49,7 +49,8 @@ void Gate::put_in_front(VkQueue queue) {
   std::unique_lock lock(mutex);
   if (!held && lateness.count() == 0) return;
   if (semaphore_ == VK_NULL_HANDLE) {
-    const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr, VK_SEMAPHORE_TYPE_TIMELINE};
+    const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+                                         VK_SEMAPHORE_TYPE_TIMELINE};
     const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type};
     NEXT(vkCreateSemaphore)(device_, &info, nullptr, &semaphore_);
     thread_ = std::thread(&Gate::open_when_due, this);
@@ -60,7 +61,8 @@ void Gate::put_in_front(VkQueue queue) {
   lock.unlock();
 
   const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-  const VkTimelineSemaphoreSubmitInfo values{VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 1, &value};
+  const VkTimelineSemaphoreSubmitInfo values{VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
+                                             nullptr, 1, &value};
   const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO, &values, 1, &semaphore_, &stage};
   NEXT(vkQueueSubmit)(queue, 1, &info, VK_NULL_HANDLE);
 }
@@ -74,7 +76,8 @@ void Gate::open_when_due() {
     due_.pop_front();
     lock.unlock();
     std::this_thread::sleep_until(due);
-    const VkSemaphoreSignalInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, semaphore_, value};
+    const VkSemaphoreSignalInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, semaphore_,
+                                     value};
     NEXT(vkSignalSemaphore)(device_, &info);
     lock.lock();
   }

@@ -15,7 +15,8 @@ VkPhysicalDeviceProperties device_properties() {
   static const VkPhysicalDeviceProperties kProperties = [] {
     Pipeline pipeline("vkdmabufupload name=up ! fakesink name=sink");
     GstVulkanDevice* found = nullptr;
-    if (!gst_vulkan_device_run_context_query(pipeline.element("sink"), &found)) g_error("there is no Vulkan device to test on");
+    if (!gst_vulkan_device_run_context_query(pipeline.element("sink"), &found))
+      g_error("there is no Vulkan device to test on");
     return ObjectPtr<GstVulkanDevice>(found)->physical_device->properties;
   }();
   return kProperties;
@@ -43,7 +44,8 @@ void linger() { std::this_thread::sleep_for(std::chrono::milliseconds(100)); }
 GstVulkanInstance* shared_instance() {
   static GstVulkanInstance* const kInstance = [] {
     GstVulkanInstance* instance = gst_vulkan_instance_new();
-    if (!gst_vulkan_instance_open(instance, nullptr)) g_error("there is no Vulkan driver to test on");
+    if (!gst_vulkan_instance_open(instance, nullptr))
+      g_error("there is no Vulkan driver to test on");
     return instance;
   }();
   return kInstance;
@@ -51,21 +53,26 @@ GstVulkanInstance* shared_instance() {
 
 std::string driver_name() {
   const uint32_t version = device_properties().driverVersion;
-  return device_properties().deviceName + (", " + std::to_string(VK_API_VERSION_MAJOR(version))) + "." +
-         std::to_string(VK_API_VERSION_MINOR(version));
+  return device_properties().deviceName + (", " + std::to_string(VK_API_VERSION_MAJOR(version))) +
+         "." + std::to_string(VK_API_VERSION_MINOR(version));
 }
 
 bool on_lavapipe() { return driver_name().starts_with("llvmpipe"); }
-bool imports_multi_planar() { return !on_lavapipe() || VK_API_VERSION_MAJOR(device_properties().driverVersion) >= 26; }
+bool imports_multi_planar() {
+  return !on_lavapipe() || VK_API_VERSION_MAJOR(device_properties().driverVersion) >= 26;
+}
 
-std::string images(const std::string& format) { return "video/x-raw(memory:VulkanImage),format=" + format; }
+std::string images(const std::string& format) {
+  return "video/x-raw(memory:VulkanImage),format=" + format;
+}
 
 std::string dmabufs(const std::string& drm_format) {
   return "video/x-raw(memory:DMABuf),format=DMA_DRM,drm-format=(string)" + drm_format;
 }
 
 std::string upload(const std::string& properties, const std::string& format) {
-  return kSource + "vkdmabufupload name=up " + properties + (format.empty() ? "" : " ! " + images(format)) + kSink;
+  return kSource + "vkdmabufupload name=up " + properties +
+         (format.empty() ? "" : " ! " + images(format)) + kSink;
 }
 
 Pipeline::Pipeline(const std::string& description, Instance instance) {
@@ -73,7 +80,8 @@ Pipeline::Pipeline(const std::string& description, Instance instance) {
   GstElement* parsed = gst_parse_launch(description.c_str(), &error);
   if (error != nullptr) g_error("%s: %s", description.c_str(), error->message);
   pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(parsed)));
-  gst_bus_set_sync_handler(ObjectPtr<GstBus>(gst_element_get_bus(get())).get(), on_message, this, nullptr);
+  gst_bus_set_sync_handler(ObjectPtr<GstBus>(gst_element_get_bus(get())).get(), on_message, this,
+                           nullptr);
   if (instance == kOwn) return;
   const vkdmabuf::ContextPtr context(gst_context_new(GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR, TRUE));
   gst_context_set_vulkan_instance(context.get(), shared_instance());
@@ -113,8 +121,13 @@ ObjectPtr<GstPad> Pipeline::pad(const char* name, const char* pad_name) const {
 }
 
 bool Pipeline::set_state(GstState state) {
-  playing_ = state == GST_STATE_PLAYING;
-  const bool changed = gst_element_set_state(get(), state) != GST_STATE_CHANGE_FAILURE;
+  const bool stops =
+      std::exchange(playing_, state == GST_STATE_PLAYING) && state <= GST_STATE_READY;
+  const auto change = [&] {
+    return gst_element_set_state(get(), state) != GST_STATE_CHANGE_FAILURE;
+  };
+  // A bin fails the change during which an error arrives, such as the source's echo of ours.
+  const bool changed = change() || (stops && change());
   if (changed && state <= GST_STATE_READY) {
     caps_.clear();
     const std::scoped_lock lock(mutex_);
@@ -124,15 +137,22 @@ bool Pipeline::set_state(GstState state) {
   return changed;
 }
 
-void Pipeline::answer_allocation(GstBufferPool* pool) {
-  const auto answer = [](GstPad*, GstPadProbeInfo* info, gpointer offered) {
+void Pipeline::answer_allocation(GstBufferPool* pool, guint held) {
+  offered_ = pool;
+  held_ = held;
+  const auto answer = [](GstPad*, GstPadProbeInfo* info, gpointer data) {
+    const auto& self = *static_cast<Pipeline*>(data);
     GstQuery* query = GST_PAD_PROBE_INFO_QUERY(info);
     if (GST_QUERY_TYPE(query) != GST_QUERY_ALLOCATION) return GST_PAD_PROBE_OK;
     gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
-    if (offered != nullptr) gst_query_add_allocation_pool(query, GST_BUFFER_POOL(offered), GPOINTER_TO_UINT(g_object_get_data(G_OBJECT(offered), "size")), 0, 0);
+    const guint size = self.offered_ != nullptr
+                           ? GPOINTER_TO_UINT(g_object_get_data(G_OBJECT(self.offered_), "size"))
+                           : 0;
+    gst_query_add_allocation_pool(query, self.offered_, size, self.held_, 0);
     return GST_PAD_PROBE_HANDLED;
   };
-  gst_pad_add_probe(pad("sink", "sink").get(), GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, answer, pool, nullptr);
+  gst_pad_add_probe(pad("sink", "sink").get(), GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, answer, this,
+                    nullptr);
 }
 
 void Pipeline::push(BufferPtr buffer, const std::string& caps) {
@@ -141,7 +161,8 @@ void Pipeline::push(BufferPtr buffer, const std::string& caps) {
     own_errors_.clear();
   }
   if (std::exchange(caps_, caps) != caps) {
-    gst_app_src_set_caps(GST_APP_SRC(element("src")), CapsPtr(gst_caps_from_string(caps.c_str())).get());
+    gst_app_src_set_caps(GST_APP_SRC(element("src")),
+                         CapsPtr(gst_caps_from_string(caps.c_str())).get());
   }
   if (!playing_) set_state(GST_STATE_PLAYING);
   gst_app_src_push_buffer(GST_APP_SRC(element("src")), buffer.release());
@@ -169,7 +190,9 @@ SamplePtr Pipeline::pull() {
   GstSample* shared = sample.get();
   sample.reset();
   gst_sample_set_buffer(shared, nullptr);
-  if (gst_buffer_n_memory(buffer) > 0 && gst_is_vulkan_image_memory(gst_buffer_peek_memory(buffer, 0))) note_queue(element("sink"));
+  if (gst_buffer_n_memory(buffer) > 0 &&
+      gst_is_vulkan_image_memory(gst_buffer_peek_memory(buffer, 0)))
+    note_queue(element("sink"));
   return own;
 }
 
@@ -184,7 +207,8 @@ SamplePtr Pipeline::process(BufferPtr buffer, const std::string& caps) {
 
 bool Pipeline::finish() {
   if (!playing_) set_state(GST_STATE_PLAYING);
-  if (GstElement* source = element("src"); GST_IS_APP_SRC(source)) gst_app_src_end_of_stream(GST_APP_SRC(source));
+  if (GstElement* source = element("src"); GST_IS_APP_SRC(source))
+    gst_app_src_end_of_stream(GST_APP_SRC(source));
   EXPECT_TRUE(eventually([&] { return has_ended(); })) << "the pipeline has stalled";
   const std::scoped_lock lock(mutex_);
   return eos_ && errors_.empty();
@@ -219,7 +243,9 @@ uint64_t Pipeline::count(const char* field, const char* name) const {
 }
 
 std::string Pipeline::caps_of(const char* name, const char* pad_name) const {
-  return StringPtr(gst_caps_to_string(CapsPtr(gst_pad_get_current_caps(pad(name, pad_name).get())).get())).get();
+  return StringPtr(
+             gst_caps_to_string(CapsPtr(gst_pad_get_current_caps(pad(name, pad_name).get())).get()))
+      .get();
 }
 
 CapsPtr Pipeline::query_caps(const char* name, const char* pad_name) const {
@@ -228,15 +254,18 @@ CapsPtr Pipeline::query_caps(const char* name, const char* pad_name) const {
 
 std::string field_of(GstSample* sample, const char* field) {
   if (sample == nullptr) return "no sample";
-  const GValue* value = gst_structure_get_value(gst_caps_get_structure(gst_sample_get_caps(sample), 0), field);
+  const GValue* value =
+      gst_structure_get_value(gst_caps_get_structure(gst_sample_get_caps(sample), 0), field);
   if (value == nullptr) return "";
-  return G_VALUE_HOLDS_STRING(value) ? g_value_get_string(value) : StringPtr(gst_value_serialize(value)).get();
+  return G_VALUE_HOLDS_STRING(value) ? g_value_get_string(value)
+                                     : StringPtr(gst_value_serialize(value)).get();
 }
 
 void watch(const BufferPtr& buffer, std::atomic<bool>& flag) {
   flag = false;
   gst_mini_object_weak_ref(
-      GST_MINI_OBJECT(buffer.get()), [](gpointer data, GstMiniObject*) { *static_cast<std::atomic<bool>*>(data) = true; }, &flag);
+      GST_MINI_OBJECT(buffer.get()),
+      [](gpointer data, GstMiniObject*) { *static_cast<std::atomic<bool>*>(data) = true; }, &flag);
 }
 
 }  // namespace test

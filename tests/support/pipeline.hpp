@@ -4,12 +4,12 @@
 
 #include <gmock/gmock.h>
 #include <gst/app/app.h>
-#include "gst_vulkan.hpp"
 #include <gtest/gtest.h>
 
 #include <mutex>
 
 #include "dmabufs.hpp"
+#include "gst_vulkan.hpp"
 #include "layer.hpp"
 #include "readback.hpp"
 #include "validation.hpp"
@@ -57,7 +57,7 @@ class Pipeline {
   bool set_state(GstState state);
 
   /// Makes "sink" announce video meta support, and offer `pool` with the "size" set on it.
-  void answer_allocation(GstBufferPool* pool = nullptr);
+  void answer_allocation(GstBufferPool* pool = nullptr, guint held = 0);
 
   /// Starts the pipeline if need be.
   void push(BufferPtr buffer, const std::string& caps);
@@ -84,6 +84,8 @@ class Pipeline {
   bool has_ended();
 
   ObjectPtr<GstElement> pipeline_;
+  GstBufferPool* offered_ = nullptr;
+  guint held_ = 0;
   std::string caps_;
   bool playing_ = false;
   std::mutex mutex_;
@@ -101,6 +103,7 @@ void watch(const BufferPtr& buffer, std::atomic<bool>& flag);
 
 }  // namespace test
 
-#define EXPECT_ROUTE(pipeline, name, route) \
+#define EXPECT_ROUTE(pipeline, name, route)                                      \
   EXPECT_TRUE(!test::on_lavapipe() || (pipeline).stat("route", name) == (route)) \
-      << "the route is " << (pipeline).stat("route", name) << ", because " << (pipeline).stat("reason", name)
+      << "the route is " << (pipeline).stat("route", name) << ", because "       \
+      << (pipeline).stat("reason", name)

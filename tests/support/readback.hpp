@@ -22,7 +22,8 @@ struct ImageAccess {
 };
 
 /// Copies one plane, and waits. Like the stock filters, it relies on queue order alone.
-void transfer_plane(const Gpu& gpu, const ImageAccess& image, Frame& frame, size_t plane, bool to_image);
+void transfer_plane(const Gpu& gpu, const ImageAccess& image, Frame& frame, size_t plane,
+                    bool to_image);
 
 /// Remembers the queue that the neighbours of `element` use. Reading their images needs it.
 void note_queue(GstElement* element);

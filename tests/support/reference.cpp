@@ -68,13 +68,15 @@ Pixel to_rgb(Pixel pixel, Picture::Model model, const Meaning& meaning) {
   if (model == Picture::kGrey) return {y, y, y, alpha};
   const double red = y + (2 * (1 - meaning.kr) * cr);
   const double blue = y + (2 * (1 - meaning.kb) * cb);
-  return {red, (y - (meaning.kr * red) - (meaning.kb * blue)) / (1 - meaning.kr - meaning.kb), blue, alpha};
+  return {red, (y - (meaning.kr * red) - (meaning.kb * blue)) / (1 - meaning.kr - meaning.kb), blue,
+          alpha};
 }
 
 Pixel from_rgb(Pixel pixel, Picture::Model model, const Meaning& meaning) {
   if (model != Picture::kYuv) return pixel;
   const auto [red, green, blue, alpha] = pixel;
-  const double y = (meaning.kr * red) + ((1 - meaning.kr - meaning.kb) * green) + (meaning.kb * blue);
+  const double y =
+      (meaning.kr * red) + ((1 - meaning.kr - meaning.kb) * green) + (meaning.kb * blue);
   return {y, (blue - y) / (2 * (1 - meaning.kb)), (red - y) / (2 * (1 - meaning.kr)), alpha};
 }
 
@@ -85,11 +87,12 @@ std::vector<Pixel> upsample(const Picture& source, const Meaning& meaning, Regio
   for (int x = part.x; x < part.x + part.width; ++x) {
     across.push_back(interpolate(x, part.x, part.width, source.sub_x, meaning.cosited_x, false));
   }
-  const std::array level{levels(source, meaning, 0), levels(source, meaning, 1), levels(source, meaning, 2),
-                         levels(source, meaning, 3)};
+  const std::array level{levels(source, meaning, 0), levels(source, meaning, 1),
+                         levels(source, meaning, 2), levels(source, meaning, 3)};
   std::vector<Pixel> pixels;
   for (int y = part.y; y < part.y + part.height; ++y) {
-    const Weights down = interpolate(y, part.y, part.height, source.sub_y, meaning.cosited_y, meaning.interlaced);
+    const Weights down =
+        interpolate(y, part.y, part.height, source.sub_y, meaning.cosited_y, meaning.interlaced);
     for (int x = 0; x < part.width; ++x) {
       Pixel& pixel = pixels.emplace_back(Pixel{0, 0, 0, 1});
       for (int c = 0; c < 4; ++c) {
@@ -100,7 +103,8 @@ std::vector<Pixel> upsample(const Picture& source, const Meaning& meaning, Regio
           code = samples.at(part.x + x, y);
         } else {
           for (const auto& [row, tall] : down) {
-            for (const auto& [column, wide] : across[x]) code += tall * wide * samples.at(column, row);
+            for (const auto& [column, wide] : across[x])
+              code += tall * wide * samples.at(column, row);
           }
         }
         pixel[c] = (code - level[c].first) / level[c].second;
@@ -112,11 +116,13 @@ std::vector<Pixel> upsample(const Picture& source, const Meaning& meaning, Regio
 
 }  // namespace
 
-Picture convert(const Picture& source, const Meaning& from, const Picture& like, const Meaning& to, Region part) {
+Picture convert(const Picture& source, const Meaning& from, const Picture& like, const Meaning& to,
+                Region part) {
   std::vector<Pixel> pixels = upsample(source, from, part);
   for (Pixel& pixel : pixels) pixel = from_rgb(to_rgb(pixel, source.model, from), like.model, to);
-  const bool same_grid = source.model == like.model && source.sub_x == like.sub_x && source.sub_y == like.sub_y &&
-                         part.x % source.sub_x == 0 && part.y % source.sub_y == 0;
+  const bool same_grid = source.model == like.model && source.sub_x == like.sub_x &&
+                         source.sub_y == like.sub_y && part.x % source.sub_x == 0 &&
+                         part.y % source.sub_y == 0;
   Picture result = like;
   for (int c = 0; c < 4; ++c) {
     Samples& samples = result.components[c];
@@ -132,13 +138,17 @@ Picture convert(const Picture& source, const Meaning& from, const Picture& like,
       for (int x = 0; x < samples.width; ++x) {
         double signal = 0;
         if (chroma && same_grid) {
-          signal = (source.components[c].at(x + (part.x / sub_x), y + (part.y / sub_y)) - source_zero) / source_unit;
+          signal =
+              (source.components[c].at(x + (part.x / sub_x), y + (part.y / sub_y)) - source_zero) /
+              source_unit;
         } else {
           for (const auto& [column, wide] : decimate(x, part.width, sub_x, to.cosited_x, false)) {
-            for (const auto& [row, tall] : down) signal += tall * wide * pixels[(row * part.width) + column][c];
+            for (const auto& [row, tall] : down)
+              signal += tall * wide * pixels[(row * part.width) + column][c];
           }
         }
-        samples.codes.push_back(std::clamp(zero + (signal * unit), 0.0, std::pow(2, samples.bits) - 1));
+        samples.codes.push_back(
+            std::clamp(zero + (signal * unit), 0.0, std::pow(2, samples.bits) - 1));
       }
     }
   }

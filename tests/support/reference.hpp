@@ -1,4 +1,5 @@
-// Pictures as numbers, and their conversion in double precision. None of this is the product's code.
+// Pictures as numbers, and their conversion in double precision. None of this is the product's
+// code.
 #pragma once
 
 #include <array>
@@ -45,7 +46,8 @@ struct Region {
 };
 
 /// `part` of `source` with the model, depths and subsampling of `like`, unrounded.
-Picture convert(const Picture& source, const Meaning& from, const Picture& like, const Meaning& to, Region part);
+Picture convert(const Picture& source, const Meaning& from, const Picture& like, const Meaning& to,
+                Region part);
 /// The first sample that is further than `tolerance` from what is expected. Empty if none is.
 std::string difference(const Picture& actual, const Picture& expected, double tolerance);
 

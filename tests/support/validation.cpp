@@ -29,7 +29,8 @@ const std::vector<Tolerated> kTolerated{
     {false, "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02284", "VK_IMAGE_ASPECT_PLANE_"},
     // Its neighbour there: lavapipe states the whole image's size for each plane of a disjoint one.
     {false, "VUID-VkBindImageMemoryInfo-pNext-01621", "VK_IMAGE_ASPECT_PLANE_"},
-    // The stock filters' barrier grants input attachment reads, and then they sample. Only they draw
+    // The stock filters' barrier grants input attachment reads, and then they sample. Only they
+    // draw
     // with indices.
     {true, "SYNC-HAZARD-READ-AFTER-WRITE", "vkCmdDrawIndexed"},
     // vulkansink waits for its swapchain image at BOTTOM_OF_PIPE, which blocks nothing.
@@ -42,7 +43,8 @@ std::atomic<bool> stock_tolerated = false;
 std::mutex mutex;
 std::map<VkInstance, VkDebugUtilsMessengerEXT> messengers;
 
-VkBool32 on_message(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/, VkDebugUtilsMessageTypeFlagsEXT /*type*/,
+VkBool32 on_message(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
+                    VkDebugUtilsMessageTypeFlagsEXT /*type*/,
                     const VkDebugUtilsMessengerCallbackDataEXT* data, void* /*user*/) {
   const std::string_view id = data->pMessageIdName != nullptr ? data->pMessageIdName : "";
   const std::string_view message = data->pMessage;
@@ -70,7 +72,8 @@ void forget_tolerance() { stock_tolerated = false; }
 }  // namespace test
 
 extern "C" VkResult vkCreateInstance(const VkInstanceCreateInfo* pCreateInfo,
-                                     const VkAllocationCallbacks* pAllocator, VkInstance* pInstance) {
+                                     const VkAllocationCallbacks* pAllocator,
+                                     VkInstance* pInstance) {
   const std::array layers{"VK_LAYER_KHRONOS_validation", "VK_LAYER_VKDMABUF_test"};
   std::vector extensions(pCreateInfo->ppEnabledExtensionNames,
                          pCreateInfo->ppEnabledExtensionNames + pCreateInfo->enabledExtensionCount);
@@ -83,36 +86,46 @@ extern "C" VkResult vkCreateInstance(const VkInstanceCreateInfo* pCreateInfo,
       {layers[0], "syncval_shader_accesses_heuristic", VK_LAYER_SETTING_TYPE_BOOL32_EXT, 1, &on},
       {layers[0], "enable_message_limit", VK_LAYER_SETTING_TYPE_BOOL32_EXT, 1, &off},
   }};
-  const VkLayerSettingsCreateInfoEXT chained{VK_STRUCTURE_TYPE_LAYER_SETTINGS_CREATE_INFO_EXT, nullptr,
-                                             settings.size(), settings.data()};
+  const VkLayerSettingsCreateInfoEXT chained{VK_STRUCTURE_TYPE_LAYER_SETTINGS_CREATE_INFO_EXT,
+                                             nullptr, settings.size(), settings.data()};
   // GStreamer's own chain asks for GPU-assisted validation, which rewrites the shaders.
-  const VkInstanceCreateInfo info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, &chained, pCreateInfo->flags,
-                                  pCreateInfo->pApplicationInfo, layers.size(), layers.data(),
-                                  static_cast<uint32_t>(extensions.size()), extensions.data()};
-  const VkResult result = test::real<PFN_vkCreateInstance>("vkCreateInstance")(&info, pAllocator, pInstance);
+  const VkInstanceCreateInfo info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+                                  &chained,
+                                  pCreateInfo->flags,
+                                  pCreateInfo->pApplicationInfo,
+                                  layers.size(),
+                                  layers.data(),
+                                  static_cast<uint32_t>(extensions.size()),
+                                  extensions.data()};
+  const VkResult result =
+      test::real<PFN_vkCreateInstance>("vkCreateInstance")(&info, pAllocator, pInstance);
   EXPECT_NE(result, VK_ERROR_LAYER_NOT_PRESENT) << "the tests need the Vulkan validation layer";
   if (result != VK_SUCCESS) return result;
 
   const VkDebugUtilsMessengerCreateInfoEXT messenger{
       .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
-      .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+      .messageSeverity = VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT |
+                         VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
       .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
       .pfnUserCallback = test::on_message};
   const std::scoped_lock lock(test::mutex);
-  return reinterpret_cast<PFN_vkCreateDebugUtilsMessengerEXT>(vkGetInstanceProcAddr(
-      *pInstance, "vkCreateDebugUtilsMessengerEXT"))(*pInstance, &messenger, nullptr, &test::messengers[*pInstance]);
+  return reinterpret_cast<PFN_vkCreateDebugUtilsMessengerEXT>(
+      vkGetInstanceProcAddr(*pInstance, "vkCreateDebugUtilsMessengerEXT"))(
+      *pInstance, &messenger, nullptr, &test::messengers[*pInstance]);
 }
 
 extern "C" void vkDestroyInstance(VkInstance instance, const VkAllocationCallbacks* pAllocator) {
   {
     const std::scoped_lock lock(test::mutex);
-    reinterpret_cast<PFN_vkDestroyDebugUtilsMessengerEXT>(vkGetInstanceProcAddr(
-        instance, "vkDestroyDebugUtilsMessengerEXT"))(instance, test::messengers.extract(instance).mapped(), nullptr);
+    reinterpret_cast<PFN_vkDestroyDebugUtilsMessengerEXT>(
+        vkGetInstanceProcAddr(instance, "vkDestroyDebugUtilsMessengerEXT"))(
+        instance, test::messengers.extract(instance).mapped(), nullptr);
   }
   test::real<PFN_vkDestroyInstance>("vkDestroyInstance")(instance, pAllocator);
 }
 
-extern "C" VkResult vkQueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInfo* pSubmits, VkFence fence) {
+extern "C" VkResult vkQueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInfo* pSubmits,
+                                  VkFence fence) {
   static const auto next = test::real<PFN_vkQueueSubmit>("vkQueueSubmit");
   const VkResult result = layer::before_submit();
   return result == VK_SUCCESS ? next(queue, submitCount, pSubmits, fence) : result;

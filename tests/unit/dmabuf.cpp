@@ -24,14 +24,16 @@ TEST(Fence, IsAwaitedUntilItSignals) {
 }
 
 TEST(Fence, ThatNeverSignalsTimesOut) {
-  const Status status = wait_for_fences(UniqueFd(eventfd(0, 0)).get(), Access::Read, Interrupt{false}, 20ms);
+  const Status status =
+      wait_for_fences(UniqueFd(eventfd(0, 0)).get(), Access::Read, Interrupt{false}, 20ms);
   ASSERT_FALSE(status);
   EXPECT_EQ(status.failure().fault, Fault::Timeout);
   EXPECT_EQ(status.failure().reason, "the producer's fence did not signal within 20 ms");
 }
 
 TEST(Fence, WaitCanBeInterrupted) {
-  const Status status = wait_for_fences(UniqueFd(eventfd(0, 0)).get(), Access::Read, Interrupt{true}, 1h);
+  const Status status =
+      wait_for_fences(UniqueFd(eventfd(0, 0)).get(), Access::Read, Interrupt{true}, 1h);
   ASSERT_FALSE(status);
   EXPECT_EQ(status.failure().fault, Fault::Interrupted);
 }

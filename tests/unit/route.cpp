@@ -18,31 +18,40 @@ class Gpu : public testing::Test {
  protected:
   Gpu() {
     gst_init(nullptr, nullptr);
-    for (const VkFormat format : {VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM, VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM}) {
+    for (const VkFormat format : {VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM,
+                                  VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM}) {
       caps.optimal[format] = {{}, kLargest};
     }
   }
 
-  ModifierSupport& list(VkFormat format, uint64_t modifier, uint32_t planes, std::initializer_list<Use> uses, Extent limit = kLargest) {
-    ModifierSupport& support = caps.modifiers[format].emplace_back(ModifierSupport{modifier, planes});
+  ModifierSupport& list(VkFormat format, uint64_t modifier, uint32_t planes,
+                        std::initializer_list<Use> uses, Extent limit = kLargest) {
+    ModifierSupport& support =
+        caps.modifiers[format].emplace_back(ModifierSupport{modifier, planes});
     for (const Use use : uses) support.joint[static_cast<size_t>(use)] = {true, true, limit};
     return support;
   }
 
   /// The route and arrangement, or the refusals.
-  [[nodiscard]] std::string way(const std::string& drm, Extent extent, std::vector<PlaneLayout> planes, Output output) const {
+  [[nodiscard]] std::string way(const std::string& drm, Extent extent,
+                                std::vector<PlaneLayout> planes, Output output) const {
     FrameLayout layout = nominal_layout(*parse_drm_format(drm), extent);
     layout.memory_planes = std::move(planes);
     if (output.format == nullptr) output.format = &layout.format();
     Refusals refusals;
     const auto best = best_way(plan_upload(caps, layout, true, output), refusals);
-    return best ? text("{}{}", name_of(best->route), best->planes == Planes::Combined ? " combined" : "") : best.failure().reason;
+    return best ? text("{}{}", name_of(best->route),
+                       best->planes == Planes::Combined ? " combined" : "")
+                : best.failure().reason;
   }
 
   [[nodiscard]] bool offers(const std::string& drm, Extent extent, Copy allow = Copy::Cpu) const {
-    const CapsPtr wanted(gst_caps_from_string(text("video/x-raw(memory:DMABuf),format=DMA_DRM,drm-format=(string){},width={},height={}",
-                                                   drm, extent.width, extent.height).c_str()));
-    const CapsPtr ours = CapsMap::for_upload(caps, {.allow = allow}).to_memory_caps(CapsPtr(gst_caps_new_any()).get());
+    const CapsPtr wanted(gst_caps_from_string(
+        text("video/x-raw(memory:DMABuf),format=DMA_DRM,drm-format=(string){},width={},height={}",
+             drm, extent.width, extent.height)
+            .c_str()));
+    const CapsPtr ours = CapsMap::for_upload(caps, {.allow = allow})
+                             .to_memory_caps(CapsPtr(gst_caps_new_any()).get());
     return gst_caps_can_intersect(ours.get(), wanted.get()) == TRUE;
   }
 
@@ -52,8 +61,10 @@ class Gpu : public testing::Test {
 TEST_F(Gpu, MetadataPlanesArePassedOnAndCounted) {
   list(VK_FORMAT_B8G8R8A8_UNORM, kIntelCcsWithClearColour, 3, {Use::Show, Use::Sample});
   const std::string drm = "XR24:0x0100000000000008";
-  EXPECT_EQ(way(drm, {1920, 1080}, {{0, 0, 7680}, {0, 8355840, 960}, {0, 8388608, 64}}, {}), "direct");
-  EXPECT_THAT(way(drm, {1920, 1080}, {{0, 0, 7680}}, {}), HasSubstr("the modifier has 3 memory planes, but the frame gives 1"));
+  EXPECT_EQ(way(drm, {1920, 1080}, {{0, 0, 7680}, {0, 8355840, 960}, {0, 8388608, 64}}, {}),
+            "direct");
+  EXPECT_THAT(way(drm, {1920, 1080}, {{0, 0, 7680}}, {}),
+              HasSubstr("the modifier has 3 memory planes, but the frame gives 1"));
 }
 
 TEST_F(Gpu, AModifierIsNotNegotiatedPastItsLimit) {
@@ -74,15 +85,18 @@ TEST_F(Gpu, LinearThatCannotBeSampledIsCopied) {
 TEST_F(Gpu, AModifierListedOnlyForNv12IsImportedWhole) {
   list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kUbwc, 2, {Use::Show, Use::CopyFrom});
   const std::string drm = "NV12:0x0500000000000001";
-  EXPECT_EQ(way(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {.takes_combined = true}), "direct combined");
+  EXPECT_EQ(way(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {.takes_combined = true}),
+            "direct combined");
   EXPECT_EQ(way(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {}), "image combined");
-  EXPECT_THAT(way(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {.allow = Copy::None}), HasSubstr("one image per plane"));
+  EXPECT_THAT(way(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {.allow = Copy::None}),
+              HasSubstr("one image per plane"));
 }
 
 TEST_F(Gpu, PlanesInTwoDmabufsNeedADisjointImage) {
   ModifierSupport& support = list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kLinear, 2, {Use::Show});
   const Output combined{.takes_separate = false, .takes_combined = true, .allow = Copy::None};
-  EXPECT_THAT(way("NV12", {64, 64}, {{0, 0, 64}, {1, 0, 64}}, combined), HasSubstr("one image of several dmabufs"));
+  EXPECT_THAT(way("NV12", {64, 64}, {{0, 0, 64}, {1, 0, 64}}, combined),
+              HasSubstr("one image of several dmabufs"));
   support.disjoint = support.joint;
   EXPECT_EQ(way("NV12", {64, 64}, {{0, 0, 64}, {1, 0, 64}}, combined), "direct combined");
 }
@@ -102,17 +116,30 @@ TEST_F(Gpu, TheDriverUntilesWhatItKnows) {
   EXPECT_EQ(way("XR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, rgba), "image");
 }
 
+TEST_F(Gpu, TurnipGetsNoOffsetThatItWouldRoundDown) {
+  caps.quirks = quirks_for(VK_DRIVER_ID_MESA_TURNIP, VK_MAKE_API_VERSION(0, 26, 1, 0));
+  list(VK_FORMAT_B8G8R8A8_UNORM, kLinear, 1, {Use::Show, Use::Sample});
+  EXPECT_EQ(way("XR24", {64, 64}, {{0, 64, 256}}, {}), "direct");
+  EXPECT_EQ(way("XR24", {64, 64}, {{0, 40, 256}}, {}), "buffer");
+}
+
 TEST_F(Gpu, APlaneThatNoShaderCanAddressIsRefused) {
   caps.max_buffer_range = 1 << 27;
-  EXPECT_THAT(way("XR24", {8192, 8192}, {{0, 0, 32768}}, {}), HasSubstr("a shader can address 134217728"));
+  EXPECT_THAT(way("XR24", {8192, 8192}, {{0, 0, 32768}}, {}),
+              HasSubstr("a shader can address 134217728"));
 }
 
 TEST(DeviceChoice, PrefersARealGpuThatCanImport) {
   const std::vector<std::string> all(wanted_extensions().begin(), wanted_extensions().end());
-  const auto device = [](const char* name, VkPhysicalDeviceType type, std::vector<std::string> extensions) {
-    return DeviceIdentity{.name = name, .api_version = VK_API_VERSION_1_3, .type = type, .extensions = std::move(extensions)};
+  const auto device = [](const char* name, VkPhysicalDeviceType type,
+                         std::vector<std::string> extensions) {
+    return DeviceIdentity{.name = name,
+                          .api_version = VK_API_VERSION_1_3,
+                          .type = type,
+                          .extensions = std::move(extensions)};
   };
-  std::vector devices{device("llvmpipe", VK_PHYSICAL_DEVICE_TYPE_CPU, all), device("Old Radeon", VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU, {}),
+  std::vector devices{device("llvmpipe", VK_PHYSICAL_DEVICE_TYPE_CPU, all),
+                      device("Old Radeon", VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU, {}),
                       device("Intel Xe", VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU, all)};
   devices[1].drm_nodes = {0x103};  // /dev/null
   EXPECT_EQ(*choose_device(devices, ""), 2);

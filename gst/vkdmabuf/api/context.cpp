@@ -32,7 +32,8 @@ gboolean gst_vkdmabuf_prepare_pipeline(GstElement* pipeline, const gchar* device
   g_return_val_if_fail(GST_IS_ELEMENT(pipeline), FALSE);
   const std::string wish = device != nullptr ? device : "";
   const auto instance = open_instance();
-  const auto chosen = instance ? choose_device(list_devices(instance->get()), wish) : instance.failure();
+  const auto chosen =
+      instance ? choose_device(list_devices(instance->get()), wish) : instance.failure();
   if (!chosen) {
     report(chosen.failure(), error);
     return FALSE;
@@ -62,7 +63,8 @@ void gst_vkdmabuf_add_device_features(VkPhysicalDeviceVulkan12Features* features
 }
 
 GstVkDmabufContext* gst_vkdmabuf_context_new(const GstVkDmabufDeviceInfo* info, GError** error) {
-  g_return_val_if_fail(info != nullptr && info->physical_device && info->device && info->queue, nullptr);
+  g_return_val_if_fail(info != nullptr && info->physical_device && info->device && info->queue,
+                       nullptr);
   g_return_val_if_fail((info->lock_queue == nullptr) == (info->unlock_queue == nullptr), nullptr);
   g_return_val_if_fail(info->extensions != nullptr || info->n_extensions == 0, nullptr);
   const auto bound = [data = info->user_data](void (*callback)(gpointer)) {
@@ -70,27 +72,31 @@ GstVkDmabufContext* gst_vkdmabuf_context_new(const GstVkDmabufDeviceInfo* info, 
       if (callback != nullptr) callback(data);
     };
   };
-  auto queue = Queue::create({.physical = info->physical_device,
-                              .device = info->device,
-                              .queue = info->queue,
-                              .queue_family = info->queue_family,
-                              .extensions = {info->extensions, info->extensions + info->n_extensions},
-                              .lock_queue = bound(info->lock_queue),
-                              .unlock_queue = bound(info->unlock_queue),
-                              .owner = {nullptr, [release = bound(info->release_device)](void*) { release(); }}});
+  auto queue = Queue::create(
+      {.physical = info->physical_device,
+       .device = info->device,
+       .queue = info->queue,
+       .queue_family = info->queue_family,
+       .extensions = {info->extensions, info->extensions + info->n_extensions},
+       .lock_queue = bound(info->lock_queue),
+       .unlock_queue = bound(info->unlock_queue),
+       .owner = {nullptr, [release = bound(info->release_device)](void*) { release(); }}});
   if (!queue) return report(queue.failure(), error);
   return new GstVkDmabufContext{std::move(*queue)};
 }
 
 void gst_vkdmabuf_context_free(GstVkDmabufContext* context) { delete context; }
 
-GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps) : lease(std::move(leased)) {
+GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps)
+    : lease(std::move(leased)) {
   const Surface& surface = *lease->surface;
   for (const auto& image : surface.images) {
     const ImageInfo& about = image->info();
     const ImageState state = image->tracker->load();
-    info.images[info.n_images++] = {image->get(), about.format, {about.extent.width, about.extent.height},
-                                    about.usage.usage, about.usage.flags, image->semaphore(), state.timeline};
+    info.images[info.n_images++] = {
+        image->get(),      about.format,      {about.extent.width, about.extent.height},
+        about.usage.usage, about.usage.flags, image->semaphore(),
+        state.timeline};
     info.layout = state.layout;
   }
   info.format = gst_format_of({&surface.format()});
@@ -101,7 +107,8 @@ GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps) : lea
 }
 
 void GstVkDmabufFrame::set_layout(VkImageLayout layout) const {
-  for (const auto& image : lease->surface->images) image->tracker->store({layout, image->tracker->load().timeline});
+  for (const auto& image : lease->surface->images)
+    image->tracker->store({layout, image->tracker->load().timeline});
 }
 
 const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(const GstVkDmabufFrame* frame) {
@@ -109,7 +116,8 @@ const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(const GstVkDmabufFrame* 
   return &frame->info;
 }
 
-void gst_vkdmabuf_frame_release(GstVkDmabufFrame* frame, VkImageLayout layout, VkSemaphore done, guint64 done_value) {
+void gst_vkdmabuf_frame_release(GstVkDmabufFrame* frame, VkImageLayout layout, VkSemaphore done,
+                                guint64 done_value) {
   g_return_if_fail(frame != nullptr);
   const std::unique_ptr<GstVkDmabufFrame> owned(frame);
   frame->set_layout(layout);

@@ -14,11 +14,15 @@ struct GstVkDmabufExporter {
     if (!parsed) return parsed.failure();
     input = *parsed;
     const CapsPtr as_images(gst_caps_copy(rendered));
-    gst_caps_set_features_simple(as_images.get(), gst_caps_features_new(GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE, nullptr));
-    const CapsPtr ours = CapsMap::for_download(queue->caps(), allow).to_memory_caps(as_images.get());
-    const CapsPtr both(gst_caps_intersect_full(ours.get(), const_cast<GstCaps*>(consumer), GST_CAPS_INTERSECT_FIRST));
+    gst_caps_set_features_simple(
+        as_images.get(), gst_caps_features_new(GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE, nullptr));
+    const CapsPtr ours =
+        CapsMap::for_download(queue->caps(), allow).to_memory_caps(as_images.get());
+    const CapsPtr both(gst_caps_intersect_full(ours.get(), const_cast<GstCaps*>(consumer),
+                                               GST_CAPS_INTERSECT_FIRST));
     if (gst_caps_is_empty(both.get())) return no_common_format(allow, ours.get(), consumer);
-    auto chosen = choose_memory_caps(queue->device(), input, {allow, names_modifiers(consumer)}, both.get());
+    auto chosen =
+        choose_memory_caps(queue->device(), input, {allow, names_modifiers(consumer)}, both.get());
     const auto output = chosen ? parse_caps(chosen->get()) : chosen.failure();
     if (!output) return output.failure();
     caps = std::move(*chosen);
@@ -50,12 +54,14 @@ struct GstVkDmabufExporter {
   VideoCaps input;
   CapsPtr caps;
   std::shared_ptr<ExportPool> direct;
-  SurfacePool images;  ///< To render into when the export needs a pass.
+  SurfacePool images{queue};  ///< To render into when the export needs a pass.
 };
 
 GstVkDmabufExporter* gst_vkdmabuf_exporter_new(GstVkDmabufContext* context, const GstCaps* rendered,
-                                               const GstCaps* consumer, GstVkDmabufCopy allow_copy, GError** error) {
-  g_return_val_if_fail(context != nullptr && GST_IS_CAPS(rendered) && GST_IS_CAPS(consumer), nullptr);
+                                               const GstCaps* consumer, GstVkDmabufCopy allow_copy,
+                                               GError** error) {
+  g_return_val_if_fail(context != nullptr && GST_IS_CAPS(rendered) && GST_IS_CAPS(consumer),
+                       nullptr);
   g_return_val_if_fail(allow_copy <= GST_VKDMABUF_COPY_CPU, nullptr);
   auto exporter = std::make_unique<GstVkDmabufExporter>(context->queue);
   const Status negotiated = exporter->negotiate(rendered, consumer, static_cast<Copy>(allow_copy));
@@ -65,7 +71,9 @@ GstVkDmabufExporter* gst_vkdmabuf_exporter_new(GstVkDmabufContext* context, cons
 
 void gst_vkdmabuf_exporter_free(GstVkDmabufExporter* exporter) {
   const std::unique_ptr<GstVkDmabufExporter> owned(exporter);
-  if (owned) static_cast<void>(owned->stream.drain(kUninterrupted));
+  if (!owned) return;
+  owned->images.clear();
+  static_cast<void>(owned->stream.drain(kUninterrupted));
 }
 
 GstCaps* gst_vkdmabuf_exporter_get_caps(const GstVkDmabufExporter* exporter) {
@@ -86,21 +94,26 @@ GstVkDmabufFrame* gst_vkdmabuf_exporter_acquire(GstVkDmabufExporter* exporter, G
 }
 
 GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmabufFrame* frame,
-                                        VkImageLayout layout, VkSemaphore done, guint64 done_value, GError** error) {
+                                        VkImageLayout layout, VkSemaphore done, guint64 done_value,
+                                        GError** error) {
   g_return_val_if_fail(exporter != nullptr && frame != nullptr, nullptr);
   const std::unique_ptr<GstVkDmabufFrame> owned(frame);
   frame->set_layout(layout);
   const SurfacePtr& surface = frame->lease->surface;
-  if (&surface->format() != &exporter->input.format() || surface->layout.visible.extent != exporter->input.extent) {
+  if (&surface->format() != &exporter->input.format() ||
+      surface->layout.visible.extent != exporter->input.extent) {
     frame->lease->end_after({done, done_value});
     return report(fail(Fault::BadInput, "the frame is not from this exporter"), error);
   }
-  auto exported = exporter->stream.download({surface, frame->lease}, exporter->input.colour, kUninterrupted, {done, done_value});
+  auto exported = exporter->stream.download({surface, frame->lease}, exporter->input.colour,
+                                            kUninterrupted, {done, done_value});
   if (exported) return exported->buffer.release();
+  frame->lease->end_after(exporter->stream.take_unawaited());
   return report(exported.failure(), error);
 }
 
 GstStructure* gst_vkdmabuf_exporter_get_stats(const GstVkDmabufExporter* exporter) {
   g_return_val_if_fail(exporter != nullptr, nullptr);
-  return to_structure(exporter->statistics->report(), exporter->queue->caps().device_name).release();
+  return to_structure(exporter->statistics->report(), exporter->queue->caps().device_name)
+      .release();
 }

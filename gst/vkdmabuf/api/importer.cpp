@@ -15,7 +15,9 @@ struct GstVkDmabufImporter {
                  .allow = allow},
         map(CapsMap::for_upload(queue->caps(), receiver)),
         wanted(images == GST_VKDMABUF_IMAGES_RGB
-                   ? CapsPtr(gst_caps_from_string("video/x-raw(memory:VulkanImage),format={RGBA,BGRA,RGB10A2_LE,BGR10A2_LE,RGBA64_LE}"))
+                   ? CapsPtr(gst_caps_from_string("video/"
+                                                  "x-raw(memory:VulkanImage),format={RGBA,BGRA,"
+                                                  "RGB10A2_LE,BGR10A2_LE,RGBA64_LE}"))
                    : CapsPtr(gst_caps_new_any())) {}
 
   Status negotiate(GstCaps* caps) {
@@ -27,8 +29,9 @@ struct GstVkDmabufImporter {
     const auto chosen = choose_image_caps(queue->caps(), *parsed, receiver, candidates.get());
     const auto converted = chosen ? parse_caps(chosen->get()) : chosen.failure();
     if (!converted) {
-      return converted.failure().within(text("Cannot import {} with allow-copy={}",
-                                             nominal_layout(parsed->pair, parsed->extent).describe(), name_of(receiver.allow)));
+      return converted.failure().within(
+          text("Cannot import {} with allow-copy={}",
+               nominal_layout(parsed->pair, parsed->extent).describe(), name_of(receiver.allow)));
     }
     input = *parsed;
     output = *converted;
@@ -51,9 +54,12 @@ struct GstVkDmabufImporter {
   VideoCaps output;
 };
 
-GstVkDmabufImporter* gst_vkdmabuf_importer_new(GstVkDmabufContext* context, GstVkDmabufImages images,
+GstVkDmabufImporter* gst_vkdmabuf_importer_new(GstVkDmabufContext* context,
+                                               GstVkDmabufImages images,
                                                GstVkDmabufCopy allow_copy) {
-  g_return_val_if_fail(context != nullptr && images <= GST_VKDMABUF_IMAGES_RGB && allow_copy <= GST_VKDMABUF_COPY_CPU, nullptr);
+  g_return_val_if_fail(context != nullptr && images <= GST_VKDMABUF_IMAGES_RGB &&
+                           allow_copy <= GST_VKDMABUF_COPY_CPU,
+                       nullptr);
   return new GstVkDmabufImporter(context->queue, images, static_cast<Copy>(allow_copy));
 }
 
@@ -67,13 +73,17 @@ GstCaps* gst_vkdmabuf_importer_get_caps(const GstVkDmabufImporter* importer) {
   return importer->map.to_memory_caps(importer->wanted.get()).release();
 }
 
-gboolean gst_vkdmabuf_importer_propose_allocation(const GstVkDmabufImporter* importer, GstQuery* query, guint held) {
-  g_return_val_if_fail(importer != nullptr && query != nullptr && GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION, FALSE);
+gboolean gst_vkdmabuf_importer_propose_allocation(const GstVkDmabufImporter* importer,
+                                                  GstQuery* query, guint held) {
+  g_return_val_if_fail(
+      importer != nullptr && query != nullptr && GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION,
+      FALSE);
   propose_upload_allocation(query, held);
   return TRUE;
 }
 
-GstVkDmabufFrame* gst_vkdmabuf_importer_import(GstVkDmabufImporter* importer, GstSample* sample, GError** error) {
+GstVkDmabufFrame* gst_vkdmabuf_importer_import(GstVkDmabufImporter* importer, GstSample* sample,
+                                               GError** error) {
   g_return_val_if_fail(importer != nullptr && GST_IS_SAMPLE(sample), nullptr);
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   if (buffer == nullptr) return report(fail(Fault::BadInput, "the sample has no buffer"), error);
@@ -89,5 +99,6 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_import(GstVkDmabufImporter* importer, Gs
 
 GstStructure* gst_vkdmabuf_importer_get_stats(const GstVkDmabufImporter* importer) {
   g_return_val_if_fail(importer != nullptr, nullptr);
-  return to_structure(importer->statistics->report(), importer->queue->caps().device_name).release();
+  return to_structure(importer->statistics->report(), importer->queue->caps().device_name)
+      .release();
 }

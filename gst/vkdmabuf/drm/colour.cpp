@@ -39,9 +39,7 @@ ColourMatrix to_rgb(Model model, const Colour& colour) {
   const double kg = 1 - colour.kr - colour.kb;
   const double red = 2 * (1 - colour.kr);
   const double blue = 2 * (1 - colour.kb);
-  return {{{1, 0, red, 0},
-           {1, -blue * colour.kb / kg, -red * colour.kr / kg, 0},
-           {1, blue, 0, 0}}};
+  return {{{1, 0, red, 0}, {1, -blue * colour.kb / kg, -red * colour.kr / kg, 0}, {1, blue, 0, 0}}};
 }
 
 ColourMatrix from_rgb(Model model, const Colour& colour) {

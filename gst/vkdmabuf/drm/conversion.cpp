@@ -9,13 +9,17 @@ namespace {
 
 /// Lower is better, and each criterion outweighs all those after it.
 auto penalty(const Format& source, const Format& target) {
-  const auto chroma_area = [](const Format& f) { return f.subsampling.width * f.subsampling.height; };
+  const auto chroma_area = [](const Format& f) {
+    return f.subsampling.width * f.subsampling.height;
+  };
   const auto excess = [](uint32_t a, uint32_t b) { return a > b ? a - b : 0; };
-  const bool resamples = source.model == Model::Yuv && target.model == Model::Yuv && source.subsampling != target.subsampling;
+  const bool resamples = source.model == Model::Yuv && target.model == Model::Yuv &&
+                         source.subsampling != target.subsampling;
   // Depth comes first, as banding shows most. Waste comes after every loss.
-  return std::tuple(excess(source.depth(), target.depth()), excess(chroma_area(target), chroma_area(source)),
-                    source.has_alpha() && !target.has_alpha(), resamples, source.model != target.model,
-                    excess(target.depth(), source.depth()), &source != &target);
+  return std::tuple(
+      excess(source.depth(), target.depth()), excess(chroma_area(target), chroma_area(source)),
+      source.has_alpha() && !target.has_alpha(), resamples, source.model != target.model,
+      excess(target.depth(), source.depth()), &source != &target);
 }
 
 }  // namespace
@@ -35,7 +39,8 @@ std::vector<const Format*> targets_by_preference(const Format& source) {
   for (const Format& format : formats()) {
     if (!format.gst_name.empty() && converts(source, format)) targets.push_back(&format);
   }
-  std::ranges::stable_sort(targets, {}, [&](const Format* target) { return penalty(source, *target); });
+  std::ranges::stable_sort(targets, {},
+                           [&](const Format* target) { return penalty(source, *target); });
   return targets;
 }
 

@@ -60,7 +60,7 @@ Result<UniqueFd> duplicate_fd(int fd) {
 }
 
 Result<Dmabuf> inspect_dmabuf(int fd) {
-  struct stat status {};
+  struct stat status{};
   if (fstat(fd, &status) != 0) return errno_failure(Fault::BadInput, "the dmabuf's fd is not open");
   // Since Linux 5.3 each dmabuf has an inode of its own, which holds its size.
   if (status.st_size <= 0 || S_ISDIR(status.st_mode)) {
@@ -104,11 +104,12 @@ Result<std::unique_ptr<DmabufMapping>> DmabufMapping::create(const Dmabuf& dmabu
   const int protection = access == Access::Read ? PROT_READ : PROT_READ | PROT_WRITE;
   void* address = mmap(nullptr, dmabuf.size, protection, MAP_SHARED, dmabuf.fd, 0);
   if (address == MAP_FAILED) return errno_failure(Fault::Resource, "cannot map the dmabuf");
-  return std::make_unique<DmabufMapping>(dmabuf.fd,
-                                         std::span(static_cast<uint8_t*>(address), dmabuf.size), access);
+  return std::make_unique<DmabufMapping>(
+      dmabuf.fd, std::span(static_cast<uint8_t*>(address), dmabuf.size), access);
 }
 
-DmabufMapping::DmabufMapping(int fd, std::span<uint8_t> bytes, Access access) : fd_(fd), bytes_(bytes), access_(access) {
+DmabufMapping::DmabufMapping(int fd, std::span<uint8_t> bytes, Access access)
+    : fd_(fd), bytes_(bytes), access_(access) {
   bracket_cpu_access(fd_, access_, DMA_BUF_SYNC_START);
 }
 

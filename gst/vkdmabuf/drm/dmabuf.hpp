@@ -65,7 +65,8 @@ Status attach_write_fence(int fd, int sync_file);
 /// A mapping of a whole dmabuf, bracketed for CPU access while it exists.
 class DmabufMapping {
  public:
-  static Result<std::unique_ptr<DmabufMapping>> create(const Dmabuf& dmabuf, Access access = Access::Read);
+  static Result<std::unique_ptr<DmabufMapping>> create(const Dmabuf& dmabuf,
+                                                       Access access = Access::Read);
   DmabufMapping(int fd, std::span<uint8_t> bytes, Access access);
   DmabufMapping(const DmabufMapping&) = delete;
   DmabufMapping& operator=(const DmabufMapping&) = delete;

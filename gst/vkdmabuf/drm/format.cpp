@@ -23,7 +23,8 @@ constexpr Format packed(uint32_t fourcc, std::string_view gst_name, std::string_
                         std::array<uint32_t, 8> bits, Encoding encoding = Encoding::LittleEndian) {
   const auto has = [&](char letter) { return order.find(letter) != std::string_view::npos; };
   const Model colourful = has('U') ? Model::Yuv : Model::Rgb;
-  Format format{fourcc, gst_name, has('U') || has('R') ? colourful : Model::Grey, k444, {}, encoding};
+  Format format{fourcc, gst_name, has('U') || has('R') ? colourful : Model::Grey,
+                k444,   {},       encoding};
   uint32_t step = 0;
   for (const uint32_t width : bits) step += width;
   uint32_t offset = step;

@@ -1,4 +1,5 @@
-// Pixel formats as data. Caps, imports, exports, shaders, the tool and the docs all read this table.
+// Pixel formats as data. Caps, imports, exports, shaders, the tool and the docs all read this
+// table.
 #pragma once
 
 #include <array>
@@ -58,9 +59,7 @@ struct Format {
     return components[component].bits != 0 && components[component].plane == plane;
   }
   /// Luma and subsampled chroma interleaved in one plane, like YUYV.
-  [[nodiscard]] bool is_packed_422() const {
-    return subsampling.width > 1 && format_planes() == 1;
-  }
+  [[nodiscard]] bool is_packed_422() const { return subsampling.width > 1 && format_planes() == 1; }
   /// Pixels per sample of `component`.
   [[nodiscard]] Extent pixels_per_sample(uint32_t component) const;
   /// Bits from one sample to the next, for the densest component of `plane`.

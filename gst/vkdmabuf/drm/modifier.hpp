@@ -31,7 +31,8 @@ enum class TileOrder : uint8_t {
   Rows = 1,     ///< Tiles left to right, then top to bottom.
   ZFlip = 2,    ///< Groups of 2x2 tiles, alternately as a Z and as a flipped Z.
   Columns = 3,  ///< Whole columns; the pitch is a column's height in rows.
-  /// As Rows. Each four rows of a tile hold the two low bits of all 64 samples, then the high bytes.
+  /// As Rows. Each four rows of a tile hold the two low bits of all 64 samples, then the high
+  /// bytes.
   LowBitsByColumn = 4,
   LowBitsByRow = 5,
 };
@@ -41,7 +42,7 @@ struct Tiling {
   uint32_t fourcc;            ///< 0: any format whose samples never cross a tile's edge.
   std::string_view gst_name;  ///< GStreamer's format for the pair, if it has one.
   TileOrder order;
-  uint32_t tile_bytes;  ///< A tile's width.
+  uint32_t tile_bytes;                ///< A tile's width.
   std::array<uint32_t, 2> tile_rows;  ///< A tile's height in the first plane and in the others.
   uint32_t pitch_multiple;
 

@@ -12,7 +12,8 @@ Result<Batch> Batch::begin(Queue& queue) {
   if (!slot) return slot.failure();
   const VkCommandBufferBeginInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, nullptr,
                                       VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT};
-  const Status status = check(vkBeginCommandBuffer((*slot)->commands, &info), "vkBeginCommandBuffer");
+  const Status status =
+      check(vkBeginCommandBuffer((*slot)->commands, &info), "vkBeginCommandBuffer");
   if (!status) return status.failure();
   return Batch(queue, std::move(*slot));
 }
@@ -120,10 +121,20 @@ Status Batch::send(Ticket ticket, VkSemaphore binary) {
 
   const std::vector<VkPipelineStageFlags> stages(waits.size(), VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
   const VkTimelineSemaphoreSubmitInfo values{VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
-                                             nullptr, count_of(wait_values), wait_values.data(),
-                                             count_of(signal_values), signal_values.data()};
-  const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO, &values, count_of(waits), waits.data(),
-                          stages.data(), 1, &slot_->commands, count_of(signals), signals.data()};
+                                             nullptr,
+                                             count_of(wait_values),
+                                             wait_values.data(),
+                                             count_of(signal_values),
+                                             signal_values.data()};
+  const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO,
+                          &values,
+                          count_of(waits),
+                          waits.data(),
+                          stages.data(),
+                          1,
+                          &slot_->commands,
+                          count_of(signals),
+                          signals.data()};
   const DeviceHandles& handles = device()->handles;
   handles.lock_queue();
   const VkResult result = vkQueueSubmit(handles.queue, 1, &info, VK_NULL_HANDLE);
@@ -170,6 +181,7 @@ Result<Submission> Batch::submit(bool want_sync_file) {
     return sent.failure();
   }
   if (binary != VK_NULL_HANDLE) submission.sync_file = export_sync_file();
+  if (auto disposed = device()->take_disposed()) keep(std::move(disposed));
 
   for (Tracked& tracked : tracked_) {
     Surface& surface = *tracked.surface;

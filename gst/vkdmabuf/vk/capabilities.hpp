@@ -25,7 +25,15 @@ inline constexpr size_t kUses = 6;
 struct ImageUsage {
   VkImageUsageFlags usage = 0;
   VkImageCreateFlags flags = 0;
+
+  [[nodiscard]] bool has_word_view() const {
+    return (usage & VK_IMAGE_USAGE_STORAGE_BIT) != 0 &&
+           (flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0;
+  }
 };
+
+/// A shader stores any 32-bit texel through this view, which needs no optional feature.
+inline constexpr VkFormat kWordView = VK_FORMAT_R32_UINT;
 
 ImageUsage image_usage(Use use, bool multi_planar);
 
@@ -50,6 +58,7 @@ struct ModifierSupport {
 struct OptimalSupport {
   ImageUsage usage;
   Extent max_extent;
+  ImageUsage storage_usage;  ///< The same, with a kWordView if the driver allows one.
 };
 
 struct DeviceIdentity {

@@ -42,6 +42,28 @@ Device::Device(DeviceHandles borrowed)
   vkGetPhysicalDeviceMemoryProperties(handles.physical, &memory_);
 }
 
+Device::~Device() {
+  if (!disposed_.empty()) wait_for_idle_queue();
+}
+
+void Device::wait_for_idle_queue() const {
+  handles.lock_queue();
+  vkQueueWaitIdle(handles.queue);
+  handles.unlock_queue();
+}
+
+void Device::dispose(UniqueSemaphore semaphore) const {
+  if (!semaphore || !caps.quirks.uses_semaphores_after_signal) return;
+  const std::scoped_lock lock(disposed_mutex_);
+  disposed_.push_back(std::move(semaphore));
+}
+
+std::shared_ptr<void> Device::take_disposed() const {
+  const std::scoped_lock lock(disposed_mutex_);
+  if (disposed_.empty()) return nullptr;
+  return std::make_shared<std::vector<UniqueSemaphore>>(std::exchange(disposed_, {}));
+}
+
 Result<UniqueMemory> Device::allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
                                       const void* next) const {
   // These need features that the device may not have been opened with.
@@ -50,7 +72,8 @@ Result<UniqueMemory> Device::allocate(const VkMemoryRequirements& requirements, 
   for (const VkMemoryPropertyFlags flags : {wish.required | wish.preferred, wish.required}) {
     for (uint32_t type = 0; type < memory_.memoryTypeCount; ++type) {
       const VkMemoryPropertyFlags has = memory_.memoryTypes[type].propertyFlags;
-      if ((requirements.memoryTypeBits & (1U << type)) == 0 || (has & (flags | kSpecial)) != flags) {
+      if ((requirements.memoryTypeBits & (1U << type)) == 0 ||
+          (has & (flags | kSpecial)) != flags) {
         continue;
       }
       const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, next,

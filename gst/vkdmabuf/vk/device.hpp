@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <mutex>
 
 #include "vk/capabilities.hpp"
 
@@ -31,11 +32,22 @@ class Device {
  public:
   static Result<std::shared_ptr<const Device>> create(DeviceHandles handles);
   explicit Device(DeviceHandles borrowed);
+  Device(const Device&) = delete;
+  Device& operator=(const Device&) = delete;
+  ~Device();
 
   [[nodiscard]] VkDevice get() const { return handles.device; }
   /// `next` is chained to the VkMemoryAllocateInfo.
   Result<UniqueMemory> allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
                                 const void* next) const;
+  /// The last resort, where nothing can be submitted to follow the work on the queue.
+  void wait_for_idle_queue() const;
+
+  /// Destroys a timeline semaphore whose users have all finished: at once, or where the driver
+  /// cannot bear that, when a later submission has finished too.
+  void dispose(UniqueSemaphore semaphore) const;
+  /// What dispose() has put off, for the next submission to keep. Null if there is nothing.
+  [[nodiscard]] std::shared_ptr<void> take_disposed() const;
 
   const DeviceHandles handles;
   const Capabilities caps;
@@ -47,6 +59,8 @@ class Device {
 
  private:
   VkPhysicalDeviceMemoryProperties memory_{};
+  mutable std::mutex disposed_mutex_;
+  mutable std::vector<UniqueSemaphore> disposed_;
 };
 
 using DevicePtr = std::shared_ptr<const Device>;

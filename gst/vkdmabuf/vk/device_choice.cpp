@@ -22,7 +22,7 @@ bool matches(const DeviceIdentity& device, size_t index, const std::string& wish
     return number == index;
   }
   if (wish.starts_with('/')) {
-    struct stat node {};
+    struct stat node{};
     return stat(wish.c_str(), &node) == 0 && S_ISCHR(node.st_mode) &&
            std::ranges::count(device.drm_nodes, node.st_rdev) != 0;
   }
@@ -48,11 +48,13 @@ Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std:
   std::string present;
   for (size_t i = 0; i < devices.size(); ++i) {
     append_item(present, text("{} \"{}\"", i, devices[i].name));
-    if (matches(devices[i], i, wish) && (!best || rank(devices[i]) < rank(devices[*best]))) best = i;
+    if (matches(devices[i], i, wish) && (!best || rank(devices[i]) < rank(devices[*best])))
+      best = i;
   }
   if (devices.empty()) return fail(Fault::Unsupported, "there is no Vulkan device");
   if (!best) {
-    return fail(Fault::Unsupported, "no Vulkan device matches \"{}\"; there are: {}", wish, present);
+    return fail(Fault::Unsupported, "no Vulkan device matches \"{}\"; there are: {}", wish,
+                present);
   }
   if (devices[*best].api_version < VK_API_VERSION_1_2) {
     return fail(Fault::Unsupported, "{} lacks Vulkan 1.2", devices[*best].name);

@@ -16,19 +16,20 @@ Downloader::Downloader(QueuePtr queue, const std::shared_ptr<Statistics>& statis
 
 Status Downloader::submit(const std::function<Status(Batch&)>& record, const SurfacePtr& target,
                           std::span<const Dmabuf> dmabufs, const Interrupt& interrupt) {
-  const TimelinePoint follows = std::exchange(follows_, {});
   if (auto room = throttle_.wait_for_room(*queue_, interrupt); !room) return room;
   auto batch = Batch::begin(*queue_);
   if (!batch) return batch.failure();
-  if (follows.semaphore != VK_NULL_HANDLE) batch->wait_for(follows);
+  if (follows_.semaphore != VK_NULL_HANDLE) batch->wait_for(follows_);
   if (auto recorded = record(*batch); !recorded) return recorded;
   if (target->shared) {
     batch->release(target);
   } else {
-    batch->use(target, {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_HOST_BIT, VK_ACCESS_HOST_READ_BIT});
+    batch->use(target,
+               {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_HOST_BIT, VK_ACCESS_HOST_READ_BIT});
   }
   const auto submitted = batch->submit(target->shared && kernel_takes_fences_ && !waits_for_gpu_);
   if (!submitted) return submitted.failure();
+  follows_ = {};
   throttle_.count(submitted->ticket);
 
   if (submitted->sync_file) {
@@ -44,7 +45,8 @@ Status Downloader::publish(const SurfacePtr& surface, const Interrupt& interrupt
   return submit([](Batch&) { return Status(); }, surface, dmabufs_of(*surface), interrupt);
 }
 
-Status Downloader::convert(const Picture& source, const Picture& target, const Interrupt& interrupt) {
+Status Downloader::convert(const Picture& source, const Picture& target,
+                           const Interrupt& interrupt) {
   return submit([&](Batch& batch) { return converter_.record(batch, source, target); },
                 target.surface, dmabufs_of(*target.surface), interrupt);
 }
@@ -66,7 +68,8 @@ Result<std::shared_ptr<const Import>> Downloader::convert_into(const Picture& so
   auto import = import_target(target);
   if (!import) return import;
   for (const Dmabuf& dmabuf : target.dmabufs) {
-    if (auto free = wait_for_fences(dmabuf.fd, Access::Write, interrupt); !free) return free.failure();
+    if (auto free = wait_for_fences(dmabuf.fd, Access::Write, interrupt); !free)
+      return free.failure();
   }
   const SurfacePtr& surface = (*import)->surface;
   const Status submitted =

@@ -17,13 +17,18 @@ class Downloader {
   /// Makes the next frame wait for work on another queue.
   void follow(TimelinePoint point) { follows_ = point; }
 
+  /// That point, if no frame has been submitted since.
+  TimelinePoint take_unawaited() { return std::exchange(follows_, {}); }
+
   /// Hands over an exported surface that someone else has rendered into.
   Status publish(const SurfacePtr& surface, const Interrupt& interrupt);
   /// Converts into an exported surface, and hands that over.
   Status convert(const Picture& source, const Picture& target, const Interrupt& interrupt);
   /// The same, into a consumer's own dmabufs.
-  Result<std::shared_ptr<const Import>> convert_into(const Picture& source, const DmabufFrame& target,
-                                                     const Colour& colour, const Interrupt& interrupt);
+  Result<std::shared_ptr<const Import>> convert_into(const Picture& source,
+                                                     const DmabufFrame& target,
+                                                     const Colour& colour,
+                                                     const Interrupt& interrupt);
   /// Imports a consumer's dmabufs for writing.
   Result<std::shared_ptr<const Import>> import_target(const DmabufFrame& target);
 

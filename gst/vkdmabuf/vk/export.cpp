@@ -30,8 +30,8 @@ Result<LaidOut> lay_out(const DevicePtr& device, const Format& format, Extent ex
                        plane_extent(format, 0, layout.coded), image_usage(use, combined),
                        VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT};
   const VkImageDrmFormatModifierListCreateInfoEXT list{
-      VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT, nullptr, count_of(modifiers),
-      modifiers.data()};
+      VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT, nullptr,
+      count_of(modifiers), modifiers.data()};
   const VkExternalMemoryImageCreateInfo external{
       VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO, &list, kDmabufHandle};
   auto image = Image::create(device, info, &external);
@@ -70,7 +70,8 @@ Status check_reported(const LaidOut& laid_out) {
 /// Allocates the memory, and leaves its dmabuf in `surface`.
 Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& request,
                                    const VkMemoryRequirements& requirements,
-                                   const VkMemoryDedicatedAllocateInfo& dedicated, Surface& surface) {
+                                   const VkMemoryDedicatedAllocateInfo& dedicated,
+                                   Surface& surface) {
   // LINEAR is what other devices and the CPU read, and video memory may be out of their reach.
   MemoryWish wish{0, request.pair.modifier == kLinear ? VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT
                                                       : VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
@@ -90,7 +91,8 @@ Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& re
   }
   surface.exported_fd = UniqueFd(fd);
   const auto dmabuf = inspect_dmabuf(fd);
-  if (!dmabuf) return fail(Fault::Resource, "the driver gave no dmabuf: {}", dmabuf.failure().reason);
+  if (!dmabuf)
+    return fail(Fault::Resource, "the driver gave no dmabuf: {}", dmabuf.failure().reason);
   fcntl(fd, F_SETFD, FD_CLOEXEC);  // The specification does not promise it.
   surface.exported = *dmabuf;
   surface.shared = true;
@@ -106,7 +108,8 @@ Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportReq
       lay_out(device, *request.pair.format, request.extent, use, {&request.pair.modifier, 1});
   if (!laid_out) return laid_out.failure();
   if (auto sane = check_reported(*laid_out); !sane) return sane.failure();
-  if (request.fixed_layout && request.fixed_layout->memory_planes != laid_out->layout.memory_planes) {
+  if (request.fixed_layout &&
+      request.fixed_layout->memory_planes != laid_out->layout.memory_planes) {
     return fail(Fault::Unsupported,
                 "downstream takes no video meta, and the driver's layout is not the default one");
   }
@@ -196,7 +199,8 @@ Result<uint64_t> choose_modifier(const DevicePtr& device, const Format& format, 
   return last;
 }
 
-Result<Import> create_export(const DevicePtr& device, const ExportRequest& request, std::optional<Route> only) {
+Result<Import> create_export(const DevicePtr& device, const ExportRequest& request,
+                             std::optional<Route> only) {
   const Capabilities& caps = device->caps;
   const std::optional<Use> use = export_use(caps, request.pair, request.extent);
   const bool linear = request.pair.modifier == kLinear;
@@ -204,7 +208,9 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
     return Failure{Fault::Unsupported, caps.why_no_buffers.empty() ? "the driver exports no buffers"
                                                                    : caps.why_no_buffers};
   };
-  const auto by_driver = [&] { return export_driver_layout(device, request, use.value_or(Use::Show)); };
+  const auto by_driver = [&] {
+    return export_driver_layout(device, request, use.value_or(Use::Show));
+  };
 
   std::vector<std::pair<Route, std::function<Result<SurfacePtr>()>>> ways;
   if (use == Use::Produce) ways.emplace_back(Route::Direct, by_driver);

@@ -26,6 +26,6 @@ struct ExportRequest {
 /// A surface for the request, by the first way that works. Its route is Route::Direct if others can
 /// render into its images; Route::Cpu has a mapped buffer in place of a dmabuf.
 Result<Import> create_export(const DevicePtr& device, const ExportRequest& request,
- std::optional<Route> only = {});
+                             std::optional<Route> only = {});
 
 }  // namespace vkdmabuf

@@ -71,7 +71,8 @@ Result<std::shared_ptr<Image>> import_image(const DevicePtr& device, const Image
   std::vector<UniqueMemory> memories;
   for (uint32_t i = 0; i < (disjoint ? planes.size() : 1); ++i) {
     const Dmabuf& dmabuf = dmabufs[planes[i].memory];
-    VkMemoryRequirements needs = disjoint ? image.requirements(image.memory_plane_aspect(i)) : image.requirements();
+    VkMemoryRequirements needs =
+        disjoint ? image.requirements(image.memory_plane_aspect(i)) : image.requirements();
     if (disjoint && device->caps.quirks.plane_size_is_image_size) needs.size = dmabuf.size;
     auto memory = import_memory(*device, dmabuf, needs, disjoint ? nullptr : &dedicated);
     if (!memory) return memory.failure();
@@ -91,8 +92,8 @@ Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs, c
   // The images may be larger than the frame: whole chroma samples, whole blocks when rendered to.
   FrameLayout touched = layout;
   if (layout.is_linear() && (way.use == Use::Produce || way.use == Use::Render)) {
-    touched.coded.height = round_up(layout.coded.height,
-                                    device->caps.quirks.render_block * format.subsampling.height);
+    touched.coded.height =
+        round_up(layout.coded.height, device->caps.quirks.render_block * format.subsampling.height);
   }
   if (auto fits = check_layout(touched, dmabufs); !fits) {
     return fits.failure().within("an image needs more than the frame's own bytes");

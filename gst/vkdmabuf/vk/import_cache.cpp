@@ -45,8 +45,8 @@ void ImportCache::trim() {
   size_t orphans = 0;
   for (auto next = entries_.begin(); next != entries_.end();) {
     const auto entry = next++;
-    const bool stale = entry->owner.expired() &&
-                       (++orphans > kMaxOrphans || now - entry->last_use > kOrphanLife);
+    const bool stale =
+        entry->owner.expired() && (++orphans > kMaxOrphans || now - entry->last_use > kOrphanLife);
     if (stale || ++kept > kCapacity) evicted.splice(evicted.end(), entries_, entry);
   }
   statistics_->set_cache_size(entries_.size());

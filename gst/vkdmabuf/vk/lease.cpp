@@ -1,6 +1,23 @@
 #include "vk/lease.hpp"
 
 namespace vkdmabuf {
+namespace {
+
+/// Releases the surface if it is a dmabuf, and keeps it and `hold` until the GPU has done all that
+/// was submitted so far. If that cannot be submitted, waits instead and returns false.
+bool submit_return(Queue& queue, const SurfacePtr& surface, TimelinePoint after = {},
+                   const std::shared_ptr<void>& hold = {}) {
+  if (auto batch = Batch::begin(queue)) {
+    if (after.semaphore != VK_NULL_HANDLE) batch->wait_for(after);
+    batch->release(surface);
+    batch->keep(hold);
+    if (batch->submit()) return true;
+  }
+  queue.device()->wait_for_idle_queue();
+  return false;
+}
+
+}  // namespace
 
 Lease::Lease(QueuePtr queue, SurfacePtr lent, std::optional<Origin> shown)
     : surface(std::move(lent)), origin(std::move(shown)), queue_(std::move(queue)) {
@@ -8,30 +25,34 @@ Lease::Lease(QueuePtr queue, SurfacePtr lent, std::optional<Origin> shown)
 }
 
 Lease::~Lease() {
-  if ((origin || after_.semaphore != VK_NULL_HANDLE) && !submit_return()) {
-    queue_->wait_idle();
-    // Still marked as lent, a surface whose state is in doubt is never used again.
+  if (surface->acquired || after_.semaphore != VK_NULL_HANDLE) {
+    // Left marked as lent, a surface whose state is in doubt is never used again.
+    if (submit_return(*queue_, surface, after_, origin ? origin->hold : nullptr))
+      surface->lent = false;
     return;
   }
+  // SurfacePool::discard() does the same two steps the other way round, so one of us submits.
   surface->lent = false;
+  if (surface->discarded) submit_return(*queue_, surface);
 }
 
-Status Lease::submit_return() {
-  auto batch = Batch::begin(*queue_);
-  if (!batch) return batch.failure();
-  if (after_.semaphore != VK_NULL_HANDLE) batch->wait_for(after_);
-  batch->release(surface);
-  if (origin) batch->keep(origin->hold);
-  const auto submitted = batch->submit();
-  if (!submitted) return submitted.failure();
-  return {};
+void SurfacePool::discard(const SurfacePtr& surface) {
+  if (!others_queue_) return;
+  surface->discarded = true;
+  if (!surface->lent) submit_return(*others_queue_, surface);
+}
+
+void SurfacePool::clear() {
+  for (const SurfacePtr& surface : std::exchange(surfaces_, {})) discard(surface);
 }
 
 Result<SurfacePtr> SurfacePool::take(const Queue* idle_on,
                                      const std::function<Result<SurfacePtr>()>& make) {
   size_t idle = 0;
   std::erase_if(surfaces_, [&](const SurfacePtr& surface) {
-    return !surface->lent && ++idle > kMaxIdle;
+    if (surface->lent || ++idle <= kMaxIdle) return false;
+    discard(surface);
+    return true;
   });
   SurfacePtr oldest;
   for (const SurfacePtr& surface : surfaces_) {

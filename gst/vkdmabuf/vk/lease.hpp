@@ -14,9 +14,9 @@ struct Origin {
   std::shared_ptr<void> hold;
 };
 
-/// When the lease ends, the surface can be lent again. If it shows a producer's memory, it is
-/// released to the foreign queue family first, and the producer's hold is dropped only when the GPU
-/// has finished everything submitted until then.
+/// When the lease ends, the surface can be lent again. If it is a dmabuf that we still own, it is
+/// released to the foreign queue family first. The producer's hold, and a surface that its pool has
+/// discarded, are dropped only when the GPU has finished everything submitted until then.
 ///
 /// The release is submitted by the thread that ends the lease. vulkansink presents without the
 /// queue's lock, so a thread of our own would race with it even in a single-threaded pipeline.
@@ -34,8 +34,6 @@ class Lease {
   const std::optional<Origin> origin;
 
  private:
-  Status submit_return();
-
   QueuePtr queue_;
   TimelinePoint after_;
 };
@@ -47,12 +45,21 @@ class SurfacePool {
  public:
   static constexpr size_t kMaxIdle = 6;
 
+  /// `others_queue` is given if borrowers submit work of their own, which we see nothing of.
+  explicit SurfacePool(QueuePtr others_queue = {}) : others_queue_(std::move(others_queue)) {}
+  SurfacePool(const SurfacePool&) = delete;
+  SurfacePool& operator=(const SurfacePool&) = delete;
+  ~SurfacePool() { clear(); }
+
   /// The least recently used surface that is not lent, or a new one. With `idle_on`, only one that
   /// this queue has finished with: the CPU and other devices cannot rely on the queue's order.
   Result<SurfacePtr> take(const Queue* idle_on, const std::function<Result<SurfacePtr>()>& make);
-  void clear() { surfaces_.clear(); }
+  void clear();
 
  private:
+  void discard(const SurfacePtr& surface);
+
+  QueuePtr others_queue_;
   std::vector<SurfacePtr> surfaces_;
 };
 

@@ -1,7 +1,6 @@
 #include "vk/pass.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <numeric>
 
 #include "vk/texel.hpp"
@@ -19,6 +18,8 @@ constexpr Usage kRender{VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
 constexpr Usage kStore{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT,
                        VK_ACCESS_SHADER_WRITE_BIT, true};
 
+constexpr Extent kBlock{4, 2};
+
 /// Whether each plane can have a view in the format that the shaders expect.
 bool has_plane_views(const Surface& surface) {
   if (surface.is_combined()) {
@@ -34,104 +35,6 @@ bool has_plane_views(const Surface& surface) {
   return true;
 }
 
-/// The format with its padding bits counted as data, so that a frame which is only rearranged
-/// keeps every byte.
-Format with_padding(Format format) {
-  if (!has_plane_texels(format)) return format;
-  const Format plain = format;
-  uint32_t unused = 0b1111;
-  for (Component& component : format.components) {
-    if (component.bits == 0) continue;
-    const Texel& texel = *plane_texel(plain, component.plane);
-    const uint32_t index = texel.channel_of(component);
-    component.offset += texel.channels[index].offset - (component.offset % texel.bits);
-    component.bits = texel.channels[index].bits;
-    unused &= ~(1U << index);
-  }
-  if (format.model == Model::Rgb && unused != 0) {
-    const Channel spare = plane_texel(plain, 0)->channels[std::countr_zero(unused)];
-    format.components[3] = {0, spare.offset, plain.element_bits(0), spare.bits};
-  }
-  return format;
-}
-
-Packing packing_of(const Picture& picture, bool verbatim) {
-  const Format format = verbatim ? with_padding(picture.surface->format()) : picture.surface->format();
-  Packing packing{.encoding = static_cast<uint32_t>(format.encoding),
-                  .subsampling_x = format.subsampling.width,
-                  .subsampling_y = format.subsampling.height,
-                  .cosited_x = format.subsampling.width > 1 && picture.colour.cosited_x ? 1U : 0U,
-                  .cosited_y = format.subsampling.height > 1 && picture.colour.cosited_y ? 1U : 0U};
-  for (uint32_t c = 0; c < kComponents; ++c) {
-    const Component& component = format.components[c];
-    if (component.bits == 0) continue;
-    const auto put = [c](uint32_t& bytes, uint32_t value) { bytes |= value << (8 * c); };
-    put(packing.planes, component.plane);
-    put(packing.bits, component.bits);
-    if (picture.surface->images.empty()) {
-      put(packing.steps, component.step);
-      put(packing.firsts, component.offset);
-      continue;
-    }
-    const Texel& texel = *plane_texel(picture.surface->format(), component.plane);
-    const uint32_t channel = texel.channel_of(component);
-    put(packing.steps, component.step / texel.bits);
-    put(packing.firsts, component.offset / texel.bits);
-    put(packing.channels, channel);
-    put(packing.channel_bits, texel.channels[channel].bits);
-    put(packing.shifts, (component.offset % texel.bits) - texel.channels[channel].offset);
-  }
-  return packing;
-}
-
-bool is_word_aligned(const FrameLayout& layout) {
-  const auto whole = [](const Component& c) { return c.bits == 0 || std::has_single_bit(c.step); };
-  const bool pitch_in_bytes = find_tiling(layout.pair)->order != TileOrder::Columns;
-  return std::ranges::all_of(layout.format().components, whole) &&
-         std::ranges::all_of(layout.memory_planes, [&](const PlaneLayout& plane) {
-           return plane.offset % 4 == 0 && (!pitch_in_bytes || plane.pitch % 4 == 0);
-         });
-}
-
-PassConstants constants_for(const Picture& source, const Picture& target) {
-  const FrameLayout& layout = source.surface->layout;
-  const Format& from = layout.format();
-  const Format& to = target.surface->format();
-  PassConstants constants{packing_of(source, &from == &to), packing_of(target, &from == &to)};
-  if (source.surface->images.empty()) {
-    const Tiling& tiling = *find_tiling(layout.pair);
-    constants.tile_order = static_cast<uint32_t>(tiling.order);
-    constants.tile_bytes = tiling.tile_bytes;
-    constants.tile_rows_luma = tiling.rows(0);
-    constants.tile_rows_chroma = tiling.rows(1);
-    constants.word_aligned = is_word_aligned(layout) ? 1 : 0;
-  }
-  const bool diagonal = from.model == to.model && source.colour.kr == target.colour.kr &&
-                        source.colour.kb == target.colour.kb;
-  const bool same_grid = diagonal && from.subsampling == to.subsampling &&
-                         constants.source.cosited_x == constants.target.cosited_x &&
-                         constants.source.cosited_y == constants.target.cosited_y &&
-                         crops_whole_samples(layout);
-  constants.interlaced = source.colour.interlaced ? 1 : 0;
-  constants.diagonal = diagonal ? 1 : 0;
-  constants.same_chroma_grid = same_grid ? 1 : 0;
-  constants.padding = to.model == Model::Rgb ? UINT32_MAX : 0;
-  return constants;
-}
-
-PassFrame frame_for(const Picture& source, const Picture& target) {
-  const Rect& visible = source.surface->layout.visible;
-  PassFrame frame{.origin = {visible.x, visible.y},
-                  .size = {visible.extent.width, visible.extent.height}};
-  const ColourMatrix matrix =
-      colour_matrix(source.surface->format(), source.colour, target.surface->format(), target.colour);
-  for (size_t row = 0; row < matrix.size(); ++row) {
-    std::ranges::transform(matrix[row], frame.matrix[row].begin(),
-                           [](double factor) { return static_cast<float>(factor); });
-  }
-  return frame;
-}
-
 /// Binds a plane from as near its start as the device allows, and says where in there it starts.
 VkDescriptorBufferInfo plane_range(const Surface& surface, uint32_t index, uint32_t& start) {
   const PlaneLayout& plane = surface.layout.memory_planes[index];
@@ -144,11 +47,13 @@ VkDescriptorBufferInfo plane_range(const Surface& surface, uint32_t index, uint3
 
 class PassRecorder {
  public:
-  PassRecorder(Batch& batch, const Picture& source, const Picture& target)
+  PassRecorder(Batch& batch, const Picture& source, const Picture& target, Writer writer)
       : batch_(batch),
         source_(*source.surface),
         target_(*target.surface),
-        key_{.reads_images = !source_.images.empty(), .constants = constants_for(source, target)},
+        key_{.reads_images = !source_.images.empty(),
+             .writer = writer,
+             .constants = constants_for(source, target, writer)},
         frame_(frame_for(source, target)) {}
 
   /// The shaders name all three planes, so the last one fills the spare bindings.
@@ -173,7 +78,7 @@ class PassRecorder {
 
   Status draw(uint32_t plane) {
     key_.attachment = plane_texel(target_.format(), plane)->format;
-    if (auto bound = bind(plane, VK_PIPELINE_BIND_POINT_GRAPHICS, nullptr); !bound) return bound;
+    if (auto bound = bind(plane, nullptr, nullptr); !bound) return bound;
     const auto [image, aspect] = target_.image_plane(plane);
     const auto view = image->view(aspect, key_.attachment);
     if (!view) return view.failure();
@@ -186,8 +91,8 @@ class PassRecorder {
     const VkRect2D area{{0, 0}, {extent.width, extent.height}};
     const VkViewport viewport{
         0, 0, static_cast<float>(extent.width), static_cast<float>(extent.height), 0, 1};
-    const VkRenderPassBeginInfo begin{VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, nullptr, render_pass,
-                                      *framebuffer, area};
+    const VkRenderPassBeginInfo begin{VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, nullptr,
+                                      render_pass, *framebuffer, area};
     vkCmdBeginRenderPass(batch_.commands(), &begin, VK_SUBPASS_CONTENTS_INLINE);
     vkCmdSetViewport(batch_.commands(), 0, 1, &viewport);
     vkCmdSetScissor(batch_.commands(), 0, 1, &area);
@@ -210,14 +115,29 @@ class PassRecorder {
     frame_.target_offset /= 4;
     frame_.target_pitch = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
     frame_.target_extent = {words, rows};
-    if (auto bound = bind(plane, VK_PIPELINE_BIND_POINT_COMPUTE, &range); !bound) return bound;
-    vkCmdDispatch(batch_.commands(), divide_up(words, key_.constants.block_words * kWorkgroupSize[0]),
+    if (auto bound = bind(plane, nullptr, &range); !bound) return bound;
+    vkCmdDispatch(batch_.commands(),
+                  divide_up(words, key_.constants.block_words * kWorkgroupSize[0]),
                   divide_up(rows, kWorkgroupSize[1]), 1);
     return {};
   }
 
+  Status dispatch_blocks() {
+    const auto view = target_.images[0]->view(VK_IMAGE_ASPECT_COLOR_BIT, kWordView);
+    if (!view) return view.failure();
+    const VkDescriptorImageInfo image{VK_NULL_HANDLE, *view, kStore.layout};
+    if (auto bound = bind(0, &image, nullptr); !bound) return bound;
+    vkCmdDispatch(batch_.commands(), divide_up(frame_.size[0], kBlock.width * kWorkgroupSize[0]),
+                  divide_up(frame_.size[1], kBlock.height * kWorkgroupSize[1]), 1);
+    return {};
+  }
+
  private:
-  Status bind(uint32_t plane, VkPipelineBindPoint point, const VkDescriptorBufferInfo* target) {
+  /// A target that is no attachment is given by one of the two descriptors.
+  Status bind(uint32_t plane, const VkDescriptorImageInfo* target_image,
+              const VkDescriptorBufferInfo* target_buffer) {
+    const bool draws = key_.writer == Writer::Image;
+    const auto point = draws ? VK_PIPELINE_BIND_POINT_GRAPHICS : VK_PIPELINE_BIND_POINT_COMPUTE;
     key_.constants.plane = plane;
     const auto pipeline = batch_.pipelines().pipeline(key_);
     if (!pipeline) return pipeline.failure();
@@ -226,18 +146,24 @@ class PassRecorder {
 
     const auto write = [&](uint32_t binding, const VkDescriptorImageInfo* image,
                            const VkDescriptorBufferInfo* buffer) {
-      return VkWriteDescriptorSet{
-          VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, nullptr, *set, binding, 0, 1,
-          image != nullptr ? VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
-          image, buffer};
+      return VkWriteDescriptorSet{VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                                  nullptr,
+                                  *set,
+                                  binding,
+                                  0,
+                                  1,
+                                  descriptor_type(binding),
+                                  image,
+                                  buffer};
     };
     std::array<VkWriteDescriptorSet, kMaxFormatPlanes + 1> writes{};
     for (uint32_t i = 0; i < kMaxFormatPlanes; ++i) {
       writes[i] = key_.reads_images ? write(kSourceImageBinding + i, &images_[i], nullptr)
                                     : write(kSourceBufferBinding + i, nullptr, &buffers_[i]);
     }
-    writes.back() = write(kTargetBufferBinding, nullptr, target);
-    vkUpdateDescriptorSets(batch_.device()->get(), count_of(writes) - (target == nullptr ? 1 : 0),
+    writes.back() = write(target_image != nullptr ? kTargetImageBinding : kTargetBufferBinding,
+                          target_image, target_buffer);
+    vkUpdateDescriptorSets(batch_.device()->get(), count_of(writes) - (draws ? 1 : 0),
                            writes.data(), 0, nullptr);
 
     VkPipelineLayout layout = batch_.pipelines().layout();
@@ -271,6 +197,14 @@ Status check_addressable(const Surface& surface) {
 
 }  // namespace
 
+bool suits_blocks(const Picture& source, const Format& target) {
+  const Rect& visible = source.surface->layout.visible;
+  return source.surface->format().subsampling.width == 2 && !source.colour.interlaced &&
+         target.model == Model::Rgb && target.element_bits(0) == 32 &&
+         (visible.x | visible.extent.width) % kBlock.width == 0 &&
+         (visible.y | visible.extent.height) % kBlock.height == 0;
+}
+
 bool pass_can_read(const Surface& surface) {
   return surface.allows(VK_IMAGE_USAGE_SAMPLED_BIT) && has_plane_views(surface);
 }
@@ -283,11 +217,15 @@ Status record_pass(Batch& batch, const Picture& source, const Picture& target) {
   if (auto readable = check_addressable(*source.surface); !readable) return readable;
   if (auto writable = check_addressable(*target.surface); !writable) return writable;
   const bool renders = !target.surface->images.empty();
-  PassRecorder recorder(batch, source, target);
+  const bool blocks = renders && target.surface->images[0]->info().usage.has_word_view() &&
+                      suits_blocks(source, target.surface->format());
+  const Writer image_writer = blocks ? Writer::Blocks : Writer::Image;
+  PassRecorder recorder(batch, source, target, renders ? image_writer : Writer::Buffer);
   if (auto described = recorder.describe_source(batch.use(source.surface, kRead)); !described) {
     return described;
   }
-  batch.use(target.surface, renders ? kRender : kStore);
+  batch.use(target.surface, renders && !blocks ? kRender : kStore);
+  if (blocks) return recorder.dispatch_blocks();
   for (uint32_t plane = 0; plane < target.surface->format().format_planes(); ++plane) {
     if (auto done = renders ? recorder.draw(plane) : recorder.dispatch(plane); !done) return done;
   }

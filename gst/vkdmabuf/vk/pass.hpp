@@ -1,16 +1,12 @@
 // The one shader pass: untile, crop and convert between any two surfaces.
 #pragma once
 
-#include "drm/colour.hpp"
 #include "vk/batch.hpp"
 
 namespace vkdmabuf {
 
-struct Picture {
-  SurfacePtr surface;
-  Colour colour;
-};
-
+/// Whether Writer::Blocks can do the conversion, given a target that is a storage image.
+bool suits_blocks(const Picture& source, const Format& target);
 bool pass_can_read(const Surface& surface);
 bool pass_can_write(const Surface& surface);
 /// Fills the target with the visible part of the source.

@@ -5,7 +5,18 @@
 #include <compare>
 #include <cstdint>
 
+#include "drm/colour.hpp"
+#include "vk/surface.hpp"
+
 namespace vkdmabuf {
+
+struct Picture {
+  SurfacePtr surface;
+  Colour colour;
+};
+
+/// Each is a shader in shaders/.
+enum class Writer : uint8_t { Image, Buffer, Blocks };
 
 /// One side of a pass. The first seven fields hold one byte per component.
 struct Packing {
@@ -61,6 +72,11 @@ static_assert(sizeof(PassFrame) <= 128, "Vulkan promises no more");
 inline constexpr uint32_t kSourceImageBinding = 0;
 inline constexpr uint32_t kSourceBufferBinding = 3;
 inline constexpr uint32_t kTargetBufferBinding = 6;
+inline constexpr uint32_t kTargetImageBinding = 7;
 inline constexpr std::array<uint32_t, 2> kWorkgroupSize{16, 4};
+
+PassConstants constants_for(const Picture& source, const Picture& target, Writer writer);
+/// Without the offsets and pitches, which depend on how the planes are bound.
+PassFrame frame_for(const Picture& source, const Picture& target);
 
 }  // namespace vkdmabuf

@@ -21,15 +21,20 @@ constexpr uint32_t kImageToBuffer[] = {
 constexpr uint32_t kBufferToBuffer[] = {
 #include "buffer_to_buffer.spv.inc"
 };
+constexpr uint32_t kImageToBlocks[] = {
+#include "image_to_blocks.spv.inc"
+};
+constexpr uint32_t kBufferToBlocks[] = {
+#include "buffer_to_blocks.spv.inc"
+};
 // NOLINTEND(*-avoid-c-arrays)
 
 using Code = std::span<const uint32_t>;
 
 Code code_for(const PipelineKey& key) {
-  if (key.attachment == VK_FORMAT_UNDEFINED) {
-    return key.reads_images ? Code(kImageToBuffer) : Code(kBufferToBuffer);
-  }
-  return key.reads_images ? Code(kImageToImage) : Code(kBufferToImage);
+  constexpr std::array<Code, 3> kFromImages{kImageToImage, kImageToBuffer, kImageToBlocks};
+  constexpr std::array<Code, 3> kFromBuffers{kBufferToImage, kBufferToBuffer, kBufferToBlocks};
+  return (key.reads_images ? kFromImages : kFromBuffers)[static_cast<size_t>(key.writer)];
 }
 
 Status create_module(VkDevice device, Code code, UniqueShaderModule& shader) {
@@ -40,19 +45,29 @@ Status create_module(VkDevice device, Code code, UniqueShaderModule& shader) {
 
 VkPipelineShaderStageCreateInfo stage_info(VkShaderStageFlagBits stage, VkShaderModule shader,
                                            const VkSpecializationInfo* constants) {
-  return {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO, nullptr, 0, stage, shader, "main",
+  return {VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+          nullptr,
+          0,
+          stage,
+          shader,
+          "main",
           constants};
 }
 
-constexpr uint32_t kBindings = kTargetBufferBinding + 1;
+constexpr uint32_t kBindings = kTargetImageBinding + 1;
 
 }  // namespace
+
+VkDescriptorType descriptor_type(uint32_t binding) {
+  if (binding == kTargetImageBinding) return VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
+  return binding < kSourceBufferBinding ? VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE
+                                        : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
+}
 
 Status Pipelines::create_layouts() {
   std::array<VkDescriptorSetLayoutBinding, kBindings> bindings{};
   for (uint32_t i = 0; i < kBindings; ++i) {
-    bindings[i] = {i, i < kSourceBufferBinding ? VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE
-                                               : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, kPassStages};
+    bindings[i] = {i, descriptor_type(i), 1, kPassStages};
   }
   const VkDescriptorSetLayoutCreateInfo set{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
                                             nullptr, 0, kBindings, bindings.data()};
@@ -66,12 +81,14 @@ Status Pipelines::create_layouts() {
 }
 
 Result<UniqueDescriptorPool> Pipelines::allocate_sets(std::span<VkDescriptorSet> sets) const {
-  const std::array<VkDescriptorPoolSize, 2> sizes{{
-      {VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE, count_of(sets) * kSourceBufferBinding},
-      {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, count_of(sets) * (kBindings - kSourceBufferBinding)},
-  }};
-  const VkDescriptorPoolCreateInfo pool_info{VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, nullptr,
-                                             0, count_of(sets), count_of(sizes), sizes.data()};
+  std::array<VkDescriptorPoolSize, kBindings> sizes{};
+  for (uint32_t i = 0; i < kBindings; ++i) sizes[i] = {descriptor_type(i), count_of(sets)};
+  const VkDescriptorPoolCreateInfo pool_info{VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
+                                             nullptr,
+                                             0,
+                                             count_of(sets),
+                                             count_of(sizes),
+                                             sizes.data()};
   UniqueDescriptorPool pool;
   Status status = pool.create(device_, vkCreateDescriptorPool, pool_info, "vkCreateDescriptorPool");
   if (!status) return status.failure();
@@ -87,14 +104,15 @@ Status Pipelines::create_render_pass(VkFormat format) {
   UniqueRenderPass& render_pass = render_passes_[format];
   if (render_pass) return {};
   // Batch::use() has made the transition, and the draw covers every texel.
-  const VkAttachmentDescription attachment{.format = format,
-                                           .samples = VK_SAMPLE_COUNT_1_BIT,
-                                           .loadOp = VK_ATTACHMENT_LOAD_OP_DONT_CARE,
-                                           .storeOp = VK_ATTACHMENT_STORE_OP_STORE,
-                                           .stencilLoadOp = VK_ATTACHMENT_LOAD_OP_DONT_CARE,
-                                           .stencilStoreOp = VK_ATTACHMENT_STORE_OP_DONT_CARE,
-                                           .initialLayout = VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
-                                           .finalLayout = VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL};
+  const VkAttachmentDescription attachment{
+      .format = format,
+      .samples = VK_SAMPLE_COUNT_1_BIT,
+      .loadOp = VK_ATTACHMENT_LOAD_OP_DONT_CARE,
+      .storeOp = VK_ATTACHMENT_STORE_OP_STORE,
+      .stencilLoadOp = VK_ATTACHMENT_LOAD_OP_DONT_CARE,
+      .stencilStoreOp = VK_ATTACHMENT_STORE_OP_DONT_CARE,
+      .initialLayout = VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+      .finalLayout = VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL};
   const VkAttachmentReference reference{0, VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL};
   const VkSubpassDescription subpass{.colorAttachmentCount = 1, .pColorAttachments = &reference};
   const VkRenderPassCreateInfo info{
@@ -106,7 +124,8 @@ Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCr
                                                    VkFormat attachment) {
   if (auto created = create_render_pass(attachment); !created) return created.failure();
   UniqueShaderModule vertex;
-  if (auto created = create_module(device_, kFullscreen, vertex); !created) return created.failure();
+  if (auto created = create_module(device_, kFullscreen, vertex); !created)
+    return created.failure();
 
   const std::array stages{stage_info(VK_SHADER_STAGE_VERTEX_BIT, vertex.get(), nullptr), fragment};
   const VkPipelineVertexInputStateCreateInfo input{
@@ -130,7 +149,8 @@ Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCr
       .pAttachments = &all_channels};
   const std::array states{VK_DYNAMIC_STATE_VIEWPORT, VK_DYNAMIC_STATE_SCISSOR};
   const VkPipelineDynamicStateCreateInfo dynamic{
-      VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO, nullptr, 0, count_of(states), states.data()};
+      VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO, nullptr, 0, count_of(states),
+      states.data()};
   const VkGraphicsPipelineCreateInfo info{.sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
                                           .stageCount = count_of(stages),
                                           .pStages = stages.data(),
@@ -157,8 +177,9 @@ Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
   const VkSpecializationInfo constants{count_of(entries), entries.data(), sizeof(PassConstants),
                                        &key.constants};
   UniqueShaderModule shader;
-  if (auto created = create_module(device_, code_for(key), shader); !created) return created.failure();
-  if (key.attachment != VK_FORMAT_UNDEFINED) {
+  if (auto created = create_module(device_, code_for(key), shader); !created)
+    return created.failure();
+  if (key.writer == Writer::Image) {
     return compile_graphics(stage_info(VK_SHADER_STAGE_FRAGMENT_BIT, shader.get(), &constants),
                             key.attachment);
   }
@@ -175,7 +196,8 @@ Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
 }
 
 Result<VkPipeline> Pipelines::pipeline(const PipelineKey& key) {
-  if (const auto found = pipelines_.find(key); found != pipelines_.end()) return found->second.get();
+  if (const auto found = pipelines_.find(key); found != pipelines_.end())
+    return found->second.get();
   if (!layout_) {
     if (auto created = create_layouts(); !created) return created.failure();
   }

@@ -11,18 +11,19 @@ namespace vkdmabuf {
 
 struct PipelineKey {
   bool reads_images = false;
-  /// The colour attachment's format, or VK_FORMAT_UNDEFINED to write a buffer.
-  VkFormat attachment = VK_FORMAT_UNDEFINED;
+  Writer writer = Writer::Image;
+  VkFormat attachment = VK_FORMAT_UNDEFINED;  ///< For Writer::Image.
   PassConstants constants;
 
   /// Each kind of pipeline writes other bindings. With sets of its own, none keeps a stale one.
   [[nodiscard]] uint32_t descriptor_set() const {
-    return (constants.plane * 4) + (reads_images ? 2 : 0) + (attachment != VK_FORMAT_UNDEFINED ? 1 : 0);
+    return (((static_cast<uint32_t>(writer) * 3) + constants.plane) * 2) + (reads_images ? 1 : 0);
   }
   auto operator<=>(const PipelineKey&) const = default;
 };
 
-inline constexpr uint32_t kDescriptorSets = 3 * 4;
+/// Three planes for two writers and one for the last, each with both readers.
+inline constexpr uint32_t kDescriptorSets = 7 * 2;
 
 inline constexpr VkShaderStageFlags kPassStages =
     VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
@@ -52,5 +53,7 @@ class Pipelines {
   std::map<VkFormat, UniqueRenderPass> render_passes_;
   std::map<PipelineKey, UniquePipeline> pipelines_;
 };
+
+VkDescriptorType descriptor_type(uint32_t binding);
 
 }  // namespace vkdmabuf

@@ -71,8 +71,10 @@ bool features_allow(const Listing& listing, VkFormat format, uint64_t modifier, 
   VkFormatFeatureFlags features = features_for(usage.usage);
   if (disjoint) features |= VK_FORMAT_FEATURE_DISJOINT_BIT;
   // The stock filters sample with a linear filter, and the sink blits the formats that it takes.
-  if (use == Use::Show && views.empty()) features |= VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
-  if (use == Use::Show && (format == VK_FORMAT_R8G8B8A8_UNORM || format == VK_FORMAT_B8G8R8A8_UNORM)) {
+  if (use == Use::Show && views.empty())
+    features |= VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
+  if (use == Use::Show &&
+      (format == VK_FORMAT_R8G8B8A8_UNORM || format == VK_FORMAT_B8G8R8A8_UNORM)) {
     features |= VK_FORMAT_FEATURE_BLIT_SRC_BIT;
   }
   if ((usage.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0) {
@@ -91,7 +93,12 @@ bool features_allow(const Listing& listing, VkFormat format, uint64_t modifier, 
 std::optional<Extent> query_image(VkPhysicalDevice physical, VkFormat format, VkImageTiling tiling,
                                   ImageUsage usage, const void* in, void* out) {
   const VkPhysicalDeviceImageFormatInfo2 info{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
-                                              in, format, VK_IMAGE_TYPE_2D, tiling, usage.usage, usage.flags};
+                                              in,
+                                              format,
+                                              VK_IMAGE_TYPE_2D,
+                                              tiling,
+                                              usage.usage,
+                                              usage.flags};
   VkImageFormatProperties2 properties{VK_STRUCTURE_TYPE_IMAGE_FORMAT_PROPERTIES_2, out};
   if (vkGetPhysicalDeviceImageFormatProperties2(physical, &info, &properties) != VK_SUCCESS) {
     return std::nullopt;
@@ -118,7 +125,8 @@ Support confirm(VkPhysicalDevice physical, VkFormat format, uint64_t modifier, U
                                   &handle, &external);
   const VkExternalMemoryFeatureFlags can = external.externalMemoryProperties.externalMemoryFeatures;
   // Every other image gets a dedicated allocation, but a disjoint one may not have it.
-  if (!extent || (disjoint && (can & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) != 0)) return {};
+  if (!extent || (disjoint && (can & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) != 0))
+    return {};
   return {(can & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) != 0,
           (can & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT) != 0, *extent};
 }
@@ -154,9 +162,17 @@ void probe_optimal(VkPhysicalDevice physical, VkFormat format, Capabilities& cap
   } else if ((features & VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT) != 0) {
     usage.usage |= VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
   }
-  if (auto extent = query_image(physical, format, VK_IMAGE_TILING_OPTIMAL, usage, nullptr, nullptr)) {
-    caps.optimal[format] = {usage, *extent};
-  }
+  const auto extent_with = [&](ImageUsage asked) {
+    return query_image(physical, format, VK_IMAGE_TILING_OPTIMAL, asked, nullptr, nullptr);
+  };
+  const auto extent = extent_with(usage);
+  if (!extent) return;
+  const ImageUsage storage{usage.usage | VK_IMAGE_USAGE_STORAGE_BIT,
+                           VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT};
+  const bool stores = texel_bits(format) == 32 &&
+                      (features & VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT) != 0 &&
+                      extent_with(storage) == extent;
+  caps.optimal[format] = {usage, *extent, stores ? storage : usage};
 }
 
 void probe_buffers(VkPhysicalDevice physical, Capabilities& caps) {
@@ -191,10 +207,11 @@ void explain_missing(const DeviceIdentity& identity, std::span<const std::string
   caps.why_no_images =
       missing == missing_extensions(identity.extensions)
           ? text("{} lacks {}", identity.name, names)
-          : text("the Vulkan device was opened by someone else without {}. Put this element in "
-                 "the same bin as the other Vulkan elements and link them before they leave NULL, "
-                 "or call gst_vkdmabuf_prepare_pipeline()",
-                 names);
+          : text(
+                "the Vulkan device was opened by someone else without {}. Put this element in "
+                "the same bin as the other Vulkan elements and link them before they leave NULL, "
+                "or call gst_vkdmabuf_prepare_pipeline()",
+                names);
   if (missing.front() != VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME) {
     caps.why_no_buffers = caps.why_no_images;
   }

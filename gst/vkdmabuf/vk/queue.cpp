@@ -13,7 +13,8 @@ Result<QueuePtr> Queue::create(DeviceHandles handles) {
   const Status status = create_timeline((*device)->get(), queue->progress_->timeline);
   if (!status) return status.failure();
   try {
-    queue->thread_ = std::thread([progress = queue->progress_] { progress->retire_until_stopped(); });
+    queue->thread_ =
+        std::thread([progress = queue->progress_] { progress->retire_until_stopped(); });
   } catch (const std::system_error& error) {
     return fail(Fault::Resource, "cannot start a thread: {}", error.what());
   }
@@ -39,6 +40,8 @@ Queue::~Queue() {
     thread_.join();
   }
 }
+
+Queue::Progress::~Progress() { device->dispose(std::move(timeline)); }
 
 void Queue::Progress::retire_until_stopped() {
   pthread_setname_np(pthread_self(), "vkdmabuf-retire");
@@ -70,7 +73,8 @@ bool Queue::is_complete(Ticket ticket) const {
   return progress_->completed >= ticket;
 }
 
-Status Queue::wait_for(Ticket Progress::* counter, Ticket ticket, const Interrupt& interrupt) const {
+Status Queue::wait_for(Ticket Progress::* counter, Ticket ticket,
+                       const Interrupt& interrupt) const {
   std::unique_lock lock(progress_->mutex);
   while ((*progress_).*counter < ticket) {
     if (interrupt) return fail(Fault::Interrupted, "interrupted");
@@ -91,13 +95,6 @@ Status Queue::drain(const Interrupt& interrupt) const {
   return wait_for(&Progress::retired, last, interrupt);
 }
 
-void Queue::wait_idle() const {
-  const DeviceHandles& handles = device_->handles;
-  handles.lock_queue();
-  vkQueueWaitIdle(handles.queue);
-  handles.unlock_queue();
-}
-
 Result<std::unique_ptr<BatchSlot>> Queue::take_slot() {
   {
     const std::scoped_lock lock(progress_->mutex);
@@ -115,8 +112,8 @@ Result<std::unique_ptr<BatchSlot>> Queue::take_slot() {
   Status status =
       slot->command_pool.create(device_->get(), vkCreateCommandPool, pool, "vkCreateCommandPool");
   if (!status) return status.failure();
-  const VkCommandBufferAllocateInfo commands{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr,
-                                             slot->command_pool.get(),
+  const VkCommandBufferAllocateInfo commands{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
+                                             nullptr, slot->command_pool.get(),
                                              VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
   status = check(vkAllocateCommandBuffers(device_->get(), &commands, &slot->commands),
                  "vkAllocateCommandBuffers");

@@ -39,8 +39,6 @@ class Queue {
   Status wait(Ticket ticket, const Interrupt& interrupt) const;
   /// Waits until all batches so far have finished and let go of what they kept.
   Status drain(const Interrupt& interrupt) const;
-  /// The last resort when a batch that had to follow the others cannot be submitted.
-  void wait_idle() const;
 
  private:
   friend class Batch;
@@ -67,6 +65,7 @@ class Queue {
     std::optional<Failure> lost;
     bool stopping = false;
 
+    ~Progress();
     void retire_until_stopped();
   };
 

@@ -13,7 +13,7 @@ struct Quirk {
 
 constexpr uint32_t kNotYet = UINT32_MAX;
 
-constexpr std::array<Quirk, 5> kQuirks{{
+constexpr std::array<Quirk, 8> kQuirks{{
     // lavapipe 25.0 lists NV12 with LINEAR, then fails vkCreateImage. Which release up to 26.1
     // mended it is not known; those in between fail cleanly and get another route.
     {VK_DRIVER_ID_MESA_LLVMPIPE, VK_MAKE_API_VERSION(0, 25, 1, 0),
@@ -23,13 +23,24 @@ constexpr std::array<Quirk, 5> kQuirks{{
     {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
      [](Quirks& quirks) { quirks.memory_planes_by_format_aspect = true; }},
     // lavapipe asks for the whole image's size for each plane of a disjoint image.
-    {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet, [](Quirks& quirks) { quirks.plane_size_is_image_size = true; }},
+    {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
+     [](Quirks& quirks) { quirks.plane_size_is_image_size = true; }},
+    // On lavapipe each texel fetch is a function call, so interpolating chroma from a buffer takes
+    // about half as long as from an image.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet, [](Quirks& quirks) { quirks.slow_texel_fetch = true; }},
+    // lavapipe 25.0 lets go of the timeline semaphores that a submission waited for only after it
+    // has signalled, and crashes if they are gone by then. Later releases count references.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, VK_MAKE_API_VERSION(0, 26, 1, 0),
+     [](Quirks& quirks) { quirks.uses_semaphores_after_signal = true; }},
     // The specification leaves the fd of a failed import with the caller; lavapipe closes it.
     {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
      [](Quirks& quirks) { quirks.closes_fd_of_failed_import = true; }},
     // lavapipe accepts any layout, but its rasteriser loads and stores 4x4 blocks. In a tight
     // layout these reach into the next row, which another thread may be drawing, or past the end.
     {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet, [](Quirks& quirks) { quirks.render_block = 4; }},
+    // Turnip checks an explicit layout's pitch but not its offset, whose low bits its texture
+    // descriptors cannot hold. The picture would be shifted.
+    {VK_DRIVER_ID_MESA_TURNIP, kNotYet, [](Quirks& quirks) { quirks.linear_offset_multiple = 64; }},
 }};
 
 }  // namespace

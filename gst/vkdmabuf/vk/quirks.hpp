@@ -11,7 +11,10 @@ struct Quirks {
   bool no_multi_planar_modifiers = false;
   bool memory_planes_by_format_aspect = false;
   bool plane_size_is_image_size = false;
+  bool slow_texel_fetch = false;
+  bool uses_semaphores_after_signal = false;
   bool closes_fd_of_failed_import = false;
+  uint32_t linear_offset_multiple = 1;
   /// Rendering rewrites whole square blocks of this many texels, with aligned vector stores.
   uint32_t render_block = 1;
 };

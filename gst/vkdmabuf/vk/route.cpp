@@ -1,6 +1,7 @@
 #include "vk/route.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "vk/texel.hpp"
 
@@ -63,9 +64,12 @@ std::string alignment_refusal(const Capabilities& caps, const FrameLayout& frame
   for (uint32_t i = 0; frame.is_linear() && i < frame.memory_planes.size(); ++i) {
     const PlaneLayout& plane = frame.memory_planes[i];
     const uint32_t multiple = plane_texel(frame.format(), i)->bytes() * block;
-    if (plane.pitch % multiple != 0 || plane.offset % multiple != 0) {
-      return text("plane {} has offset {} and pitch {}, but needs multiples of {}", i, plane.offset,
-                  plane.pitch, multiple);
+    const uint32_t offset_multiple = std::lcm(multiple, caps.quirks.linear_offset_multiple);
+    if (plane.pitch % multiple != 0)
+      return text("plane {} has pitch {}, but needs a multiple of {}", i, plane.pitch, multiple);
+    if (plane.offset % offset_multiple != 0) {
+      return text("plane {} has offset {}, but needs a multiple of {}", i, plane.offset,
+                  offset_multiple);
     }
   }
   return {};
@@ -192,7 +196,8 @@ Result<Planes> own_image_planes(const Capabilities& caps, const Output& output, 
   if (std::string odd = odd_width_refusal(format, extent); !odd.empty()) {
     return Failure{Fault::Unsupported, std::move(odd)};
   }
-  bool separate = has_plane_texels(format) && (output.takes_separate || format.format_planes() == 1);
+  bool separate =
+      has_plane_texels(format) && (output.takes_separate || format.format_planes() == 1);
   for (uint32_t plane = 0; separate && plane < format.format_planes(); ++plane) {
     separate = supports(plane_texel(format, plane)->format);
   }
@@ -221,7 +226,8 @@ std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Pl
 
 FrameLayout imported_layout(const FrameLayout& frame, const Way& way) {
   if (way.route != Route::Direct && way.route != Route::Image) return frame;
-  FrameLayout layout = way.route == Route::Direct && frame.is_cropped() ? visible_part(frame) : frame;
+  FrameLayout layout =
+      way.route == Route::Direct && frame.is_cropped() ? visible_part(frame) : frame;
   if (way.planes == Planes::Combined) layout.coded = combined_extent(frame.format(), layout.coded);
   return layout;
 }
@@ -253,6 +259,12 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
                                        : "downstream needs one image per plane (see \"planes\")";
     }
     plan.push_back({way, std::move(refusal)});
+  }
+  if (caps.quirks.slow_texel_fetch && frame.format().subsampling.width > 1 &&
+      output.format->model == Model::Rgb) {
+    std::ranges::stable_partition(plan, [](const Candidate& c) {
+      return c.way.route == Route::Direct || c.way.route == Route::Buffer;
+    });
   }
   return plan;
 }
@@ -297,7 +309,9 @@ std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& 
       {Route::Image, Separate, Use::CopyTo},
       {Route::Image, Combined, Use::CopyTo},
   }};
-  const auto whole_words = [](const PlaneLayout& p) { return p.offset % 4 == 0 && p.pitch % 4 == 0; };
+  const auto whole_words = [](const PlaneLayout& p) {
+    return p.offset % 4 == 0 && p.pitch % 4 == 0;
+  };
   std::vector<Candidate> plan;
   for (const Way& way : kWays) {
     if (way.planes == Combined && combined_format(frame.format()) == VK_FORMAT_UNDEFINED) continue;
@@ -319,7 +333,8 @@ std::vector<uint64_t> known_modifiers(const Capabilities& caps, const Format& fo
     const auto listed = caps.modifiers.find(image_format);
     if (listed == caps.modifiers.end()) continue;
     for (const ModifierSupport& support : listed->second) {
-      if (std::ranges::count(modifiers, support.modifier) == 0) modifiers.push_back(support.modifier);
+      if (std::ranges::count(modifiers, support.modifier) == 0)
+        modifiers.push_back(support.modifier);
     }
   }
   return modifiers;
@@ -350,9 +365,9 @@ Extent export_limit(const Capabilities& caps, DrmFormat pair, Copy allow) {
     const std::optional<Use> use = export_use(caps, pair, extent);
     const bool own_layout = pair.modifier == kLinear && caps.exports_buffers;
     if (allow != Copy::None) return use || own_layout;
-    return use == Use::Produce ||
-           (own_layout &&
-            image_refusal(caps, nominal_layout(pair, extent), Planes::Separate, Use::Produce).empty());
+    return use == Use::Produce || (own_layout && image_refusal(caps, nominal_layout(pair, extent),
+                                                               Planes::Separate, Use::Produce)
+                                                     .empty());
   });
 }
 

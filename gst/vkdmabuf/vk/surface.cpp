@@ -46,6 +46,7 @@ Image::~Image() {
     static_cast<void>(wait_for_timeline(device_->get(), semaphore_, tracker->load().timeline));
   }
   tracker.reset();  // It may own views.
+  device_->dispose(std::move(owned_semaphore_));
 }
 
 VkMemoryRequirements Image::requirements(VkImageAspectFlagBits plane) const {
@@ -59,8 +60,10 @@ VkMemoryRequirements Image::requirements(VkImageAspectFlagBits plane) const {
 }
 
 VkImageAspectFlagBits Image::memory_plane_aspect(uint32_t memory_plane) const {
-  const bool by_format = device_->caps.quirks.memory_planes_by_format_aspect && !plane_view_formats(info_.format).empty();
-  const auto first = by_format ? VK_IMAGE_ASPECT_PLANE_0_BIT : VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT;
+  const bool by_format = device_->caps.quirks.memory_planes_by_format_aspect &&
+                         !plane_view_formats(info_.format).empty();
+  const auto first =
+      by_format ? VK_IMAGE_ASPECT_PLANE_0_BIT : VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT;
   return static_cast<VkImageAspectFlagBits>(first << memory_plane);
 }
 
@@ -92,12 +95,14 @@ Status Image::add_semaphore() {
 }
 
 Result<VkImageView> Image::view(VkImageAspectFlags aspect, VkFormat format) {
-  UniqueImageView& view = views_[aspect];
+  UniqueImageView& view = views_[{aspect, format}];
   if (view) return view.get();
   // A decoder's image has usages that a view of one plane cannot have.
   const VkImageViewUsageCreateInfo usage{
       VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO, nullptr,
-      info_.usage.usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)};
+      info_.usage.usage &
+          (format == kWordView ? VK_IMAGE_USAGE_STORAGE_BIT
+                               : VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT)};
   const VkImageViewCreateInfo info{.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
                                    .pNext = &usage,
                                    .image = image_,
@@ -109,7 +114,8 @@ Result<VkImageView> Image::view(VkImageAspectFlags aspect, VkFormat format) {
   return view.get();
 }
 
-Result<VkFramebuffer> Image::framebuffer(VkImageView view, VkRenderPass render_pass, Extent extent) {
+Result<VkFramebuffer> Image::framebuffer(VkImageView view, VkRenderPass render_pass,
+                                         Extent extent) {
   UniqueFramebuffer& framebuffer = framebuffers_[view];
   if (framebuffer) return framebuffer.get();
   const VkFramebufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO,
@@ -162,14 +168,15 @@ bool Surface::allows(VkImageUsageFlags usage) const {
 }
 
 Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
-                                   bool combined) {
+                                   bool combined, bool for_storage) {
   auto surface = std::make_shared<Surface>();
   surface->layout = nominal_layout({&format, kLinear}, extent);
   if (combined) surface->layout.coded = combined_extent(format, extent);
   for (uint32_t plane = 0; plane < (combined ? 1 : format.format_planes()); ++plane) {
     ImageInfo info{combined ? combined_format(format) : plane_texel(format, plane)->format,
                    plane_extent(format, plane, surface->layout.coded)};
-    info.usage = device->caps.optimal.at(info.format).usage;
+    const OptimalSupport& support = device->caps.optimal.at(info.format);
+    info.usage = for_storage ? support.storage_usage : support.usage;
     auto image = Image::create(device, info);
     if (!image) return image.failure();
     auto memory = device->allocate((*image)->requirements(),
@@ -197,19 +204,23 @@ Result<SurfacePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& l
                                    BufferHome home) {
   constexpr VkMemoryPropertyFlags kHost =
       VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
-  constexpr std::array<MemoryWish, 3> kWishes{
-      {{0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT}, {kHost, 0}, {kHost, VK_MEMORY_PROPERTY_HOST_CACHED_BIT}}};
+  constexpr std::array<MemoryWish, 3> kWishes{{{0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT},
+                                               {kHost, 0},
+                                               {kHost, VK_MEMORY_PROPERTY_HOST_CACHED_BIT}}};
   // GStreamer's default layout of an interlaced frame can have one more row than it uses.
-  const uint64_t padded = layout.is_linear() ? layout.padded_bytes() + layout.memory_planes.back().pitch : 0;
+  const uint64_t padded =
+      layout.is_linear() ? layout.padded_bytes() + layout.memory_planes.back().pitch : 0;
   auto buffer = Buffer::create(device, std::max(buffer_bytes(layout, 0), padded), false);
   if (!buffer) return buffer.failure();
-  auto memory = device->allocate(buffer->requirements(), kWishes[static_cast<size_t>(home)], nullptr);
+  auto memory =
+      device->allocate(buffer->requirements(), kWishes[static_cast<size_t>(home)], nullptr);
   if (!memory) return memory.failure();
   if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound.failure();
   if (home != BufferHome::Device) {
     void* address = nullptr;
-    const Status mapped = check(
-        vkMapMemory(device->get(), buffer->memory.get(), 0, VK_WHOLE_SIZE, 0, &address), "vkMapMemory");
+    const Status mapped =
+        check(vkMapMemory(device->get(), buffer->memory.get(), 0, VK_WHOLE_SIZE, 0, &address),
+              "vkMapMemory");
     if (!mapped) return mapped.failure();
     buffer->mapped = {static_cast<uint8_t*>(address), static_cast<size_t>(buffer->size)};
   }

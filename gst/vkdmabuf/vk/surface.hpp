@@ -70,7 +70,7 @@ class Image {
   std::vector<UniqueMemory> memories_;
   UniqueImage owned_image_;
   UniqueSemaphore owned_semaphore_;
-  std::map<VkImageAspectFlags, UniqueImageView> views_;
+  std::map<std::pair<VkImageAspectFlags, VkFormat>, UniqueImageView> views_;
   std::map<VkImageView, UniqueFramebuffer> framebuffers_;
 };
 
@@ -108,19 +108,23 @@ struct Surface {
   std::shared_ptr<const void> maker;  ///< Identifies the ExportPool.
 
   std::atomic<bool> lent = false;
+  std::atomic<bool> discarded = false;  ///< Its pool has let go, so the lease is the last holder.
   std::atomic<Ticket> last_use = 0;
 
   [[nodiscard]] const Format& format() const { return layout.format(); }
-  [[nodiscard]] bool is_combined() const { return images.size() == 1 && format().format_planes() > 1; }
+  [[nodiscard]] bool is_combined() const {
+    return images.size() == 1 && format().format_planes() > 1;
+  }
   [[nodiscard]] ImagePlane image_plane(uint32_t plane) const;
   [[nodiscard]] bool allows(VkImageUsageFlags usage) const;
 };
 
 using SurfacePtr = std::shared_ptr<Surface>;
 
-/// Images with optimal tiling and timeline semaphores.
+/// Images with optimal tiling and timeline semaphores. Storage usage can cost a driver its
+/// compression, so it is there only if asked for.
 Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
-                                   bool combined);
+                                   bool combined, bool for_storage = false);
 
 enum class BufferHome : uint8_t { Device, HostWrites, HostReads };
 /// One buffer for a single-memory `layout`, mapped unless its home is the device.

@@ -94,7 +94,9 @@ bool has_plane_texels(const Format& format) {
   return true;
 }
 
-bool is_image_format(const Format& format) { return !format.gst_name.empty() && has_plane_texels(format); }
+bool is_image_format(const Format& format) {
+  return !format.gst_name.empty() && has_plane_texels(format);
+}
 
 bool has_native_texels(const Format& format) {
   if (!has_plane_texels(format) || format.encoding == Encoding::BigEndian) return false;
@@ -108,7 +110,8 @@ Extent plane_extent(const Format& format, uint32_t plane, Extent extent) {
 }
 
 VkFormat combined_format(const Format& format) {
-  const auto* found = std::ranges::find(kCombined, format.fourcc, &decltype(kCombined)::value_type::first);
+  const auto* found =
+      std::ranges::find(kCombined, format.fourcc, &decltype(kCombined)::value_type::first);
   return found == kCombined.end() ? VK_FORMAT_UNDEFINED : found->second;
 }
 

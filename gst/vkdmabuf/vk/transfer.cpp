@@ -38,7 +38,8 @@ struct End {
     return {static_cast<int32_t>(texels.width), static_cast<int32_t>(texels.height), 0};
   }
   [[nodiscard]] uint32_t width() const {
-    return surface.images.empty() ? UINT32_MAX : surface.image_plane(plane).image->info().extent.width;
+    return surface.images.empty() ? UINT32_MAX
+                                  : surface.image_plane(plane).image->info().extent.width;
   }
   [[nodiscard]] VkBuffer buffer() const {
     return surface.buffers[surface.layout.memory_planes[plane].memory].handle.get();
@@ -48,8 +49,12 @@ struct End {
     const PlaneLayout& layout = surface.layout.memory_planes[plane];
     const int64_t bytes = plane_texel(surface.format(), plane)->bytes();
     const VkOffset3D at = origin();
-    return {layout.offset + (at.y * layout.pitch) + (at.x * bytes), static_cast<uint32_t>(layout.pitch / bytes), 0, other.layers(),
-            other.origin(), extent};
+    return {layout.offset + (at.y * layout.pitch) + (at.x * bytes),
+            static_cast<uint32_t>(layout.pitch / bytes),
+            0,
+            other.layers(),
+            other.origin(),
+            extent};
   }
 };
 
@@ -64,7 +69,7 @@ bool can_transfer(const Surface& source, const Surface& target) {
 }
 
 void record_transfer(Batch& batch, const SurfacePtr& source, const Rect& part,
- const SurfacePtr& target) {
+                     const SurfacePtr& target) {
   const VkImageLayout from_layout = batch.use(source, kFrom);
   const VkImageLayout to_layout = batch.use(target, kTo);
   for (uint32_t plane = 0; plane < source->format().format_planes(); ++plane) {
@@ -80,7 +85,8 @@ void record_transfer(Batch& batch, const SurfacePtr& source, const Rect& part,
       vkCmdCopyImageToBuffer(batch.commands(), from.image(), from_layout, to.buffer(), 1, &region);
     } else {
       const VkImageCopy region{from.layers(), from.origin(), to.layers(), to.origin(), extent};
-      vkCmdCopyImage(batch.commands(), from.image(), from_layout, to.image(), to_layout, 1, &region);
+      vkCmdCopyImage(batch.commands(), from.image(), from_layout, to.image(), to_layout, 1,
+                     &region);
     }
   }
 }

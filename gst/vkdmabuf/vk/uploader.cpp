@@ -122,7 +122,8 @@ Result<LeasePtr> Uploader::convert(const InputFrame& input, const SurfacePtr& so
   const auto allocate = [&]() -> Result<SurfacePtr> {
     const auto planes = own_image_planes(queue_->caps(), output_, extent);
     if (!planes) return planes.failure();
-    return allocate_images(queue_->device(), *output_.format, extent, *planes == Planes::Combined);
+    return allocate_images(queue_->device(), *output_.format, extent, *planes == Planes::Combined,
+                           suits_blocks({source, input.colour}, *output_.format));
   };
   auto target = targets ? targets() : SurfacePtr();
   const bool own = target && !*target;
@@ -168,7 +169,8 @@ Result<Upload> Uploader::upload(const InputFrame& input, const Interrupt& interr
 
   const auto source = import.route == Route::Cpu ? stage(input) : import.surface;
   if (!source) {
-    return refuse({source.failure().fault, text("{}; cpu: {}", import.reason, source.failure().reason)});
+    return refuse(
+        {source.failure().fault, text("{}; cpu: {}", import.reason, source.failure().reason)});
   }
   auto lease = import.route == Route::Direct ? show(input, *source, interrupt)
                                              : convert(input, *source, targets);

@@ -53,7 +53,7 @@ class Uploader {
   std::vector<std::weak_ptr<Lease>> shown_;
 
   Extent images_extent_;
-  SurfacePool images_;
+  SurfacePool images_{queue_};
   FrameLayout staged_layout_;
   SurfacePool staging_;
   /// The route of frames in system memory, which have no identity to cache by.

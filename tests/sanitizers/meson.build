@@ -1,0 +1,33 @@
+env = common_env + {
+  'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json',
+  # The plugin scanner has no sanitizer runtime, so it could not load the plugin.
+  'GST_REGISTRY_FORK': 'no',
+  # A driver that is unloaded takes with it the only pointers to what it keeps for good.
+  'VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING': '1',
+  'ASAN_OPTIONS': 'verify_asan_link_order=0',
+  'LSAN_OPTIONS': 'suppressions=' + meson.current_source_dir() / 'leaks.supp',
+  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+  'TSAN_OPTIONS': 'ignore_noninstrumented_modules=1:suppressions=' + meson.current_source_dir() / 'races.supp',
+}
+
+if get_option('b_sanitize') == 'thread'
+  annotations = shared_library('glib-annotations', 'glib_annotations.cpp', dependencies: gst_deps)
+  test(
+    'threads',
+    programs['pipeline'],
+    args: '--gtest_filter=Threaded.*:Routes/Late.*:LateExport.*:ImportCache.Lets*',
+    suite: 'threads',
+    env: env + {'LD_PRELOAD': fake_udmabuf.full_path() + ':' + annotations.full_path()},
+    kwargs: common,
+  )
+else
+  foreach shard : ['0', '1']
+    test(
+      'asan-' + shard,
+      programs['pipeline'],
+      suite: 'pipeline',
+      env: env + {'GTEST_TOTAL_SHARDS': '2', 'GTEST_SHARD_INDEX': shard},
+      kwargs: common,
+    )
+  endforeach
+endif
