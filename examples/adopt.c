@@ -67,7 +67,7 @@ int main(int argc, char** argv) {
     return 2;
   }
   g_autoptr(GError) error = NULL;
-  g_autoptr(GstElement) player = gst_element_factory_make("playbin3", NULL);
+  g_autoptr(GstElement) player = gst_element_factory_make("playbin", NULL);
   if (!gst_vkdmabuf_prepare_pipeline(player, NULL, &error)) g_error("%s", error->message);
 
   GstElement* bin = gst_parse_bin_from_description(

@@ -108,6 +108,7 @@ Status map_blocks(Hold& hold, InputFrame& input) {
   const guint count = gst_buffer_n_memory(buffer);
   auto& planes = input.origin.frame.layout.memory_planes;
   std::vector<uint32_t> starts;
+  starts.reserve(planes.size());
   for (const PlaneLayout& plane : planes) starts.push_back(plane.memory);
   std::ranges::sort(starts);
   starts.erase(std::unique(starts.begin(), starts.end()), starts.end());

@@ -51,6 +51,7 @@ Result<ObjectPtr<GstVulkanInstance>> open_instance() {
 
 std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance) {
   std::vector<DeviceIdentity> devices;
+  devices.reserve(instance->n_physical_devices);
   for (guint i = 0; i < instance->n_physical_devices; ++i) {
     devices.push_back(identify(instance->physical_devices[i]));
   }

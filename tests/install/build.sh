@@ -54,6 +54,8 @@ quietly ninja -C examples/build
 read -ra words <<<"$source ! vp8enc ! webmmux ! filesink location=clip.webm"
 gst-launch-1.0 -q --no-fault "${words[@]}"
 export LD_LIBRARY_PATH=$PWD/prefix/lib
+# The stable lavapipe leaves format features blank in a way that misleads the layer.
+export VK_DRIVER_FILES=/opt/mesa/usr/share/vulkan/icd.d/lvp_icd.json
 validated() {
   VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation VK_KHRONOS_VALIDATION_VALIDATE_SYNC=true "$@" >log 2>&1 &&
     ! grep -q Validation log && return

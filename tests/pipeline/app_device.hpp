@@ -13,8 +13,8 @@ class AppDevice {
  public:
   AppDevice() {
     guint32 count = 0;
-    const std::unique_ptr<const gchar*, vkdmabuf::FreeWith<g_free>> extensions(
-        gst_vkdmabuf_get_device_extensions(physical_, &count));
+    const gchar** extensions = gst_vkdmabuf_get_device_extensions(physical_, &count);
+    const std::unique_ptr<void, vkdmabuf::FreeWith<g_free>> owner(static_cast<void*>(extensions));
     VkPhysicalDeviceVulkan12Features features{
         VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES};
     gst_vkdmabuf_add_device_features(&features);
@@ -29,7 +29,7 @@ class AppDevice {
                                   0,
                                   nullptr,
                                   count,
-                                  extensions.get()};
+                                  extensions};
     EXPECT_EQ(vkCreateDevice(physical_, &info, nullptr, &device), VK_SUCCESS);
     vkGetDeviceQueue(device, 0, 0, &queue_);
     const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
@@ -42,7 +42,7 @@ class AppDevice {
         device,
         queue_,
         0,
-        extensions.get(),
+        extensions,
         count,
         [](gpointer self) { ++static_cast<AppDevice*>(self)->locks; },
         [](gpointer) {},

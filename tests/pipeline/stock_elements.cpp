@@ -171,6 +171,25 @@ TEST_F(Stock, ADeviceOpenedWithoutOurExtensionsFallsBackAndSaysHowToAvoidThat) {
                                          HasSubstr("gst_vkdmabuf_prepare_pipeline"))));
 }
 
+/// playbin3 1.26 stalls for good if its source gets ahead of the state change, because decodebin3
+/// is still flushing. So the source's thread waits here until the change has been made.
+void pause_player(Pipeline& player) {
+  static std::mutex changing;
+  static thread_local bool is_changer = false;
+  const auto on_source = +[](GstElement*, GstElement* source, gpointer) {
+    const auto wait = [](GstPad*, GstPadProbeInfo*, gpointer) {
+      if (!is_changer) const std::scoped_lock made(changing);
+      return GST_PAD_PROBE_OK;
+    };
+    gst_pad_add_probe(GST_PAD(source->srcpads->data), GST_PAD_PROBE_TYPE_BUFFER, wait, nullptr,
+                      nullptr);
+  };
+  g_signal_connect(player.get(), "source-setup", G_CALLBACK(on_source), nullptr);
+  is_changer = true;
+  const std::scoped_lock lock(changing);
+  player.set_state(GST_STATE_PAUSED);
+}
+
 TEST_F(Stock, PlaybinPlaysAFileThroughOurElement) {
   const std::string file = testing::TempDir() + "vkdmabuf-" + std::to_string(getpid()) + ".webm";
   ASSERT_TRUE(Pipeline("videotestsrc num-buffers=12 pattern=solid-color "
@@ -182,9 +201,10 @@ TEST_F(Stock, PlaybinPlaysAFileThroughOurElement) {
     Pipeline pipeline(player + " flags=video+native-video uri=file://" + file +
                       " video-sink=\"vkdmabufupload name=up ! " + images("RGBA") +
                       " ! vulkandownload" + kSink + "\"");
-    pipeline.set_state(GST_STATE_PAUSED);
-    ASSERT_EQ(gst_element_get_state(pipeline.get(), nullptr, nullptr, GST_CLOCK_TIME_NONE),
-              GST_STATE_CHANGE_SUCCESS);
+    pause_player(pipeline);
+    ASSERT_EQ(gst_element_get_state(pipeline.get(), nullptr, nullptr, 20 * GST_SECOND),
+              GST_STATE_CHANGE_SUCCESS)
+        << player << ": " << pipeline.error();
     ASSERT_TRUE(gst_element_seek_simple(
         pipeline.get(), GST_FORMAT_TIME,
         static_cast<GstSeekFlags>(GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE),

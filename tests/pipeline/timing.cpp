@@ -94,6 +94,7 @@ TEST_P(Late, AProducerThatOverwritesAtOnceTearsNoFrame) {
   Producer producer(picture(0), 3);
   layer::delay(5ms);
   std::vector<SamplePtr> samples;
+  samples.reserve(12);
   for (unsigned seed = 0; seed < 12; ++seed)
     samples.push_back(pipeline.process(producer.next(picture(seed)), picture(0).caps()));
   for (unsigned seed = 0; seed < 12; ++seed)
@@ -221,6 +222,7 @@ TEST(LateStaging, SystemMemoryIsNotOverwrittenWhileTheGpuReadsIt) {
   Pipeline pipeline(upload());
   layer::delay(10ms);
   std::vector<SamplePtr> samples;
+  samples.reserve(8);
   for (unsigned seed = 0; seed < 8; ++seed)
     samples.push_back(pipeline.process(in_system_memory(noise("NV12", 64, 16, seed)),
                                        noise("NV12", 64, 16).plain_caps()));

@@ -1,6 +1,10 @@
 // The main() of every test program that opens a device.
 #include "pipeline.hpp"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace {
 
 class BetweenTests : public testing::EmptyTestEventListener {
@@ -18,10 +22,18 @@ class BetweenTests : public testing::EmptyTestEventListener {
   int objects_ = 0;
 };
 
+void start_gstreamer() {
+#ifdef __SANITIZE_ADDRESS__
+  // A new registry means loading every plugin on the machine, and several leak.
+  const __lsan::ScopedDisabler not_ours;
+#endif
+  gst_init(nullptr, nullptr);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
-  gst_init(nullptr, nullptr);  // The tests' parameters need it.
+  start_gstreamer();  // The tests' parameters need it.
   testing::InitGoogleTest(&argc, argv);
   g_log_set_always_fatal(static_cast<GLogLevelFlags>(G_LOG_LEVEL_CRITICAL | G_LOG_LEVEL_WARNING));
   testing::UnitTest::GetInstance()->listeners().Append(new BetweenTests);

@@ -30,6 +30,8 @@ frames = static_library(
   'readback.cpp',
   'reference.cpp',
   dependencies: frames_deps,
+  # Under a sanitizer the reference would take most of the run.
+  override_options: unsanitized + ['optimization=2'],
 )
 frames_dep = declare_dependency(link_with: frames, include_directories: '.', dependencies: frames_deps)
 

@@ -113,7 +113,9 @@ GstBusSyncReply Pipeline::on_message(GstBus* /*bus*/, GstMessage* message, gpoin
 }
 
 GstElement* Pipeline::element(const char* name) const {
-  return ObjectPtr<GstElement>(gst_bin_get_by_name(GST_BIN(get()), name)).get();
+  GstElement* found = gst_bin_get_by_name(GST_BIN(get()), name);
+  if (found != nullptr) gst_object_unref(found);  // The bin keeps it.
+  return found;
 }
 
 ObjectPtr<GstPad> Pipeline::pad(const char* name, const char* pad_name) const {

@@ -30,8 +30,7 @@ const std::vector<Tolerated> kTolerated{
     // Its neighbour there: lavapipe states the whole image's size for each plane of a disjoint one.
     {false, "VUID-VkBindImageMemoryInfo-pNext-01621", "VK_IMAGE_ASPECT_PLANE_"},
     // The stock filters' barrier grants input attachment reads, and then they sample. Only they
-    // draw
-    // with indices.
+    // draw with indices.
     {true, "SYNC-HAZARD-READ-AFTER-WRITE", "vkCmdDrawIndexed"},
     // vulkansink waits for its swapchain image at BOTTOM_OF_PIPE, which blocks nothing.
     {true, "SYNC-HAZARD-WRITE-AFTER-READ", "vkAcquireNextImageKHR"},
