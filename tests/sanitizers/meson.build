@@ -7,7 +7,7 @@ env = common_env + {
   'ASAN_OPTIONS': 'verify_asan_link_order=0',
   'LSAN_OPTIONS': 'suppressions=' + meson.current_source_dir() / 'leaks.supp',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
-  'TSAN_OPTIONS': 'ignore_noninstrumented_modules=1:suppressions=' + meson.current_source_dir() / 'races.supp',
+  'TSAN_OPTIONS': 'ignore_noninstrumented_modules=1',
 }
 
 if get_option('b_sanitize') == 'thread'
