@@ -1,6 +1,8 @@
 // The C API, on a device that the test opens as an application would.
 #include <gst/vkdmabuf/vkdmabuf.h>
 
+#include <future>
+
 #include "app_device.hpp"
 #include "pipeline.hpp"
 
@@ -160,6 +162,34 @@ TEST_F(Api, ExportsWhatTheApplicationRendersAndKeepsTheDeviceUntilTheLastBuffer)
   EXPECT_FALSE(app.released);
   exported.clear();
   EXPECT_TRUE(app.released);
+}
+
+TEST_F(Api, ABlockingExportWaitsForTheApplicationsOwnSignal) {
+  Frame frame = noise("AB24", 64, 16);
+  uint64_t value = 0;
+  for (const char* consumer : {"AB24", "NV12"}) {
+    const Exporter exporter(gst_vkdmabuf_exporter_new(
+        app.context, caps_from(frame.plain_caps()).get(), caps_from(dmabufs(consumer)).get(),
+        GST_VKDMABUF_COPY_GPU, nullptr));
+    ASSERT_TRUE(exporter);
+    gst_vkdmabuf_exporter_set_blocking(exporter.get(), TRUE);
+    // The first round compiles the pass, which could pass for a wait.
+    for (int round = 0; round < 2; ++round) {
+      GstVkDmabufFrame* target = gst_vkdmabuf_exporter_acquire(exporter.get(), nullptr);
+      ASSERT_NE(target, nullptr);
+      app.copy(*gst_vkdmabuf_frame_get_info(target), frame, true);
+      const VkSemaphoreSignalInfo signal{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr,
+                                         app.timeline, ++value};
+      auto exported = std::async(std::launch::async, [&] {
+        return BufferPtr(gst_vkdmabuf_exporter_export(
+            exporter.get(), target, VK_IMAGE_LAYOUT_GENERAL, app.timeline, value, nullptr));
+      });
+      EXPECT_EQ(exported.wait_for(std::chrono::milliseconds(100)), std::future_status::timeout);
+      vkSignalSemaphore(app.device, &signal);
+      const CapsPtr caps(gst_vkdmabuf_exporter_get_caps(exporter.get()));
+      EXPECT_EQ(converted_difference(read_memory(exported.get().get(), caps.get()), frame), "");
+    }
+  }
 }
 
 TEST_F(Api, AConsumerWithNoCommonFormatIsAnError) {
