@@ -19,8 +19,22 @@ static void use_frame(Engine* engine, const GstVkDmabufFrameInfo* frame) {
   vkCmdCopyImageToBuffer(commands, frame->images[0].image, VK_IMAGE_LAYOUT_GENERAL,
                          engine->pixel_buffer, 1, &centre);
   engine_submit(engine);
-  g_print("%s %ux%u: %u %u %u %u\n", gst_video_format_to_string(frame->format), frame->width,
-          frame->height, engine->pixel[0], engine->pixel[1], engine->pixel[2], engine->pixel[3]);
+
+  /* The format is as deep as the source needs. GStreamer unpacks it to 8 or 16 bits of ARGB. */
+  const GstVideoFormatInfo* format = gst_video_format_get_info(frame->format);
+  const gpointer planes[GST_VIDEO_MAX_PLANES] = {(gpointer)engine->pixel};
+  const gint strides[GST_VIDEO_MAX_PLANES] = {0};
+  union {
+    guint8 narrow[4];
+    guint16 wide[4];
+  } argb;
+  format->unpack_func(format, GST_VIDEO_PACK_FLAG_NONE, &argb, planes, strides, 0, 0, 1);
+  g_print("%s %ux%u:", format->name, frame->width, frame->height);
+  for (int i = 1; i <= 4; ++i) {
+    const gboolean narrow = format->unpack_format == GST_VIDEO_FORMAT_ARGB;
+    g_print(" %d", narrow ? argb.narrow[i % 4] : argb.wide[i % 4] >> 8);
+  }
+  g_print("\n");
 }
 
 int main(int argc, char** argv) {

@@ -1,5 +1,4 @@
-// Pictures as numbers, and their conversion in double precision. None of this is the product's
-// code.
+// Pictures as numbers, and their conversion in double precision. It shares no product code.
 #pragma once
 
 #include <array>

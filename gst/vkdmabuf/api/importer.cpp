@@ -7,6 +7,9 @@
 
 using namespace vkdmabuf;
 
+constexpr const char* kRgbImages =
+    "video/x-raw(memory:VulkanImage),format={RGBA,BGRA,RGB10A2_LE,BGR10A2_LE,RGBA64_LE}";
+
 struct GstVkDmabufImporter {
   GstVkDmabufImporter(QueuePtr shared, GstVkDmabufImages images, Copy allow)
       : queue(std::move(shared)),
@@ -14,11 +17,8 @@ struct GstVkDmabufImporter {
                  .takes_combined = images == GST_VKDMABUF_IMAGES_COMBINED,
                  .allow = allow},
         map(CapsMap::for_upload(queue->caps(), receiver)),
-        wanted(images == GST_VKDMABUF_IMAGES_RGB
-                   ? CapsPtr(gst_caps_from_string("video/"
-                                                  "x-raw(memory:VulkanImage),format={RGBA,BGRA,"
-                                                  "RGB10A2_LE,BGR10A2_LE,RGBA64_LE}"))
-                   : CapsPtr(gst_caps_new_any())) {}
+        wanted(images == GST_VKDMABUF_IMAGES_RGB ? CapsPtr(gst_caps_from_string(kRgbImages))
+                                                 : CapsPtr(gst_caps_new_any())) {}
 
   Status negotiate(GstCaps* caps) {
     if (negotiated && caps != nullptr && gst_caps_is_equal(caps, negotiated.get())) return {};

@@ -1,5 +1,4 @@
-// Pixel formats as data. Caps, imports, exports, shaders, the tool and the docs all read this
-// table.
+// Pixel formats as data. Caps, imports, exports, shaders, the tool and the docs all follow it.
 #pragma once
 
 #include <array>
