@@ -33,6 +33,7 @@ subdir('shaders')
 subdir('gst/vkdmabuf')
 subdir('ext/vkdmabuf')
 subdir('tools')
+alias_target('shaders', shaders)
 alias_target('product', plugin, library, tool)
 
 tests = get_option('tests')

@@ -15,7 +15,7 @@ die() {
 }
 
 # build DIRECTORY TARGET [MESON OPTION...]: configures once, then brings TARGET up to date.
-# TARGET is "all", or "product" for the plugin, the library and the tool.
+# TARGET is "all", "shaders", or "product" for the plugin, the library and the tool.
 build() {
   local dir=$1 log
   if [ ! -f "$dir/build.ninja" ]; then
@@ -30,11 +30,11 @@ build() {
 
 checked=(-Dwerror=true -Dtests=enabled -Dsoftware-tiers=true)
 build_default() { build "$builds/default" "$1" "${checked[@]}"; }
+
+# Most compile time goes on headers, so builds that no one edits in take a target as one file.
+unity=(-Dunity=on -Dunity_size=100 -Doptimization=0 -Ddebug=false)
+build_lint() { build "$builds/lint" "$1" "${checked[@]}" "${unity[@]}"; }
 build_asan() {
-  build "$builds/asan" "$1" "${checked[@]}" -Db_sanitize=address,undefined -Doptimization=0 \
-    -Ddebug=false -Dcpp_args=-g1
+  build "$builds/asan" "$1" "${checked[@]}" "${unity[@]}" -Db_sanitize=address,undefined -Dcpp_args=-g1
 }
-build_tsan() {
-  build "$builds/tsan" "$1" "${checked[@]}" -Db_sanitize=thread -Doptimization=0 -Ddebug=false \
-    -Dcpp_args=-g1
-}
+build_tsan() { build "$builds/tsan" "$1" "${checked[@]}" "${unity[@]}" -Db_sanitize=thread -Dcpp_args=-g1; }

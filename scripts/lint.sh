@@ -16,9 +16,14 @@ say "shellcheck"
 list '*.sh' dev .ci/run | xargs -0 shellcheck --external-sources
 
 say "clang-tidy"
-build_default product
-tidy=(xargs -0 -n1 -P"$(nproc)" clang-tidy --quiet)
-list '*.cpp' | "${tidy[@]}" -p "$builds/default" 2> >(grep -v 'warnings\? generated' >&2)
+build_lint shaders
+# Each target's one file, largest first, and then the sources that belong to none.
+mapfile -t units < <(ls -S "$builds"/lint/{,*/}*/*.p/*-unity*.cpp)
+{
+  printf '%s\n' "${units[@]}"
+  list '*.cpp' | while IFS= read -rd '' file; do grep -qF "/$file>" "${units[@]}" || echo "$file"; done
+} | xargs -d '\n' -n1 -P"$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p "$builds/lint" \
+  2> >(grep -v 'warnings\? generated' >&2)
 read -ra flags <<<"$(pkg-config --cflags gstreamer-app-1.0 gstreamer-video-1.0 | sed 's/-I/-isystem /g')"
 list '*.c' | xargs -0 -I{} clang-tidy --quiet {} -- -I. "${flags[@]}" 2> >(grep -v 'warnings\? generated' >&2)
 say "No findings"

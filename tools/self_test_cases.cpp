@@ -12,17 +12,17 @@ namespace vkdmabuf {
 namespace {
 
 constexpr unsigned kSecondsPerCase = 120;
-const Interrupt kNever{false};
 
 struct Case {
   DrmFormat pair;
   bool exported;  ///< The GPU paints the dmabuf. Otherwise the CPU does.
   Way way;
+  bool by_blocks = false;  ///< Read back by Writer::Blocks, and not by the fragment shader.
 
   [[nodiscard]] std::string name() const {
-    return text("{} {}{}{}{}", pair.name(), exported ? "export, " : "", name_of(way.route),
+    return text("{} {}{}{}{}{}", pair.name(), exported ? "export, " : "", name_of(way.route),
                 way.planes == Planes::Combined ? " combined" : "",
-                way.use == Use::CopyFrom ? " by transfer" : "");
+                way.use == Use::CopyFrom ? " by transfer" : "", by_blocks ? " to blocks" : "");
   }
 };
 
@@ -37,6 +37,7 @@ std::vector<Case> list_cases(const Capabilities& caps) {
       const bool paints = find_tiling(pair) != nullptr;
       Output output{nullptr, true, true};
       output.format = natural_output(caps, frame, output);
+      const size_t before = cases.size();
       bool first = true;
       for (const auto& [way, refusal] : plan_upload(caps, frame, true, output)) {
         if (!refusal.empty()) continue;
@@ -45,6 +46,9 @@ std::vector<Case> list_cases(const Capabilities& caps) {
         if (paints ? exports && std::exchange(first, false) && way.route != Route::Cpu : true)
           cases.push_back({pair, true, way});
       }
+      if (!suits_blocks(frame, card_colour(format), *find_format("RGBA"))) continue;
+      for (size_t i = before, end = cases.size(); i < end; ++i)
+        cases.push_back({pair, cases[i].exported, cases[i].way, true});
     }
   }
   return cases;
@@ -58,17 +62,17 @@ class Runner {
   Status run(const Case& test) {
     if (test.way.route == Route::Cpu) {
       const auto staged = stage(test.pair);
-      return staged ? check(*staged) : staged.failure();
+      return staged ? check(*staged, test.by_blocks) : staged.failure();
     }
     FrameLayout layout;
     const auto dmabuf =
         test.exported ? paint_by_gpu(test.pair, layout) : paint_by_cpu(test.pair, layout);
     if (!dmabuf) return dmabuf.failure();
-    if (auto ready = wait_for_fences((*dmabuf)->exported.fd, Access::Read, kNever); !ready)
+    if (auto ready = wait_for_fences((*dmabuf)->exported.fd, Access::Read, kUninterrupted); !ready)
       return ready;
     const auto imported =
         import_frame(queue_->device(), layout, {&(*dmabuf)->exported, 1}, test.way);
-    return imported ? check(*imported) : imported.failure();
+    return imported ? check(*imported, test.by_blocks) : imported.failure();
   }
 
  private:
@@ -100,16 +104,18 @@ class Runner {
     if (!target) return target.failure();
     const Status done = Downloader(queue_, std::make_shared<Statistics>())
                             .convert({*source, card_colour((*source)->format())},
-                                     {target->surface, card_colour(*pair.format)}, kNever);
+                                     {target->surface, card_colour(*pair.format)}, kUninterrupted);
     if (!done) return done.failure();
     layout = target->surface->layout;
     return target->surface;
   }
 
-  Status check(const SurfacePtr& source) {
+  Status check(const SurfacePtr& source, bool by_blocks) {
     const Format& rgba = *find_format("RGBA");
-    const auto image = allocate_images(queue_->device(), rgba, kCardExtent, false);
+    const auto image = allocate_images(queue_->device(), rgba, kCardExtent, false, by_blocks);
     if (!image) return image.failure();
+    if (by_blocks && !(*image)->images[0]->info().usage.has_word_view())
+      return fail(Fault::Unsupported, "the driver has no RGBA storage image");
     const auto pixels = allocate_buffer(queue_->device(), linear_layout(rgba, kCardExtent, 4),
                                         BufferHome::HostReads);
     if (!pixels) return pixels.failure();
@@ -121,7 +127,7 @@ class Runner {
     batch->release(source);
     if (auto submitted = batch->submit(); !submitted) return submitted.failure();
     status = Downloader(queue_, std::make_shared<Statistics>())
-                 .convert({*image, {}}, {*pixels, {}}, kNever);
+                 .convert({*image, {}}, {*pixels, {}}, kUninterrupted);
     return status ? check_card((*pixels)->buffers[0].mapped, source->format()) : status;
   }
 

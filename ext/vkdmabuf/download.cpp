@@ -36,7 +36,7 @@ class DownloadElement final : public Element {
 
   void stop() override {
     janitor_.reset();
-    if (stream_) static_cast<void>(stream_->drain(Interrupt{false}));
+    if (stream_) static_cast<void>(stream_->drain(kUninterrupted));
     stream_.reset();
     pool_.reset();
     device_.reset();

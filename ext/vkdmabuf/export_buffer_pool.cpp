@@ -54,7 +54,7 @@ gboolean start(GstBufferPool* pool) noexcept {
 
 // The surfaces are recycled by their memories, which outlive the buffers. So a buffer is made for
 // each frame and freed after it, and the base class keeps none.
-GstFlowReturn acquire_buffer(GstBufferPool* pool, GstBuffer** buffer,
+GstFlowReturn acquire_export(GstBufferPool* pool, GstBuffer** buffer,
                              GstBufferPoolAcquireParams* params) noexcept {
   GstVkDmabufExportPool* self = self_of(pool);
   if (!self->state->exports) return stock_class()->acquire_buffer(pool, buffer, params);
@@ -82,7 +82,7 @@ void release_buffer(GstBufferPool* pool, GstBuffer* buffer) noexcept {
   }
 }
 
-void finalize(GObject* object) noexcept {
+void finalize_pool(GObject* object) noexcept {
   // The base class may still stop the pool.
   const std::unique_ptr<PoolState> state(self_of(object)->state);
   g_weak_ref_clear(&self_of(object)->element);
@@ -90,11 +90,11 @@ void finalize(GObject* object) noexcept {
 }
 
 void gst_vkdmabuf_export_pool_class_init(GstVkDmabufExportPoolClass* klass) {
-  G_OBJECT_CLASS(klass)->finalize = finalize;
+  G_OBJECT_CLASS(klass)->finalize = finalize_pool;
   GstBufferPoolClass* pool_class = GST_BUFFER_POOL_CLASS(klass);
   pool_class->set_config = set_config;
   pool_class->start = start;
-  pool_class->acquire_buffer = acquire_buffer;
+  pool_class->acquire_buffer = acquire_export;
   pool_class->reset_buffer = reset_buffer;
   pool_class->release_buffer = release_buffer;
 }

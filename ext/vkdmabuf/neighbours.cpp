@@ -43,6 +43,23 @@ void walk(GstPad* start, const Visit& visit) {
   }
 }
 
+using Test = bool (*)(std::string_view);
+
+/// Whether the walk meets a `wanted` element before one that `ends` it.
+bool finds(GstPad* start, Test wanted, Test ends) {
+  bool found = false;
+  walk(start, [&](std::string_view name) {
+    if (ends(name)) return false;
+    found |= wanted(name);
+    return !found;
+  });
+  return found;
+}
+
+bool is_copier(std::string_view name) {
+  return name.ends_with("upload") || name.ends_with("download");
+}
+
 bool is_download(std::string_view name) {
   return name == "vulkandownload" || name == "vkdmabufdownload";
 }
@@ -64,31 +81,18 @@ bool takes_multi_planar(GstPad* pad) {
 }
 
 bool may_be_drawn_on(GstPad* pad) {
-  bool found = false;
-  walk(pad, [&](std::string_view name) {
-    found |= name == "vulkanoverlaycompositor";
-    return !is_download(name);
-  });
-  return found;
+  return finds(
+      pad, [](std::string_view name) { return name == "vulkanoverlaycompositor"; }, is_download);
 }
 
 bool meets_stock_renderer(GstPad* pad) {
-  bool found = false;
-  walk(pad, [&](std::string_view name) {
-    const bool copies = name.ends_with("upload") || name.ends_with("download");
-    found |= name.starts_with("vulkan") && !copies;
-    return !copies;
-  });
-  return found;
+  return finds(pad, [](std::string_view name) { return name.starts_with("vulkan"); }, is_copier);
 }
 
 bool may_reach_v4l2(GstPad* pad) {
-  bool found = false;
-  walk(pad, [&](std::string_view name) {
-    found |= name.starts_with("v4l2");
-    return !found;
-  });
-  return found;
+  return finds(
+      pad, [](std::string_view name) { return name.starts_with("v4l2"); },
+      [](std::string_view) { return false; });
 }
 
 std::optional<DrmFormat> query_origin(GstPad* pad) {

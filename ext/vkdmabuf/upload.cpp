@@ -41,7 +41,7 @@ class UploadElement final : public Element {
 
   void stop() override {
     janitor_.reset();
-    if (uploader_) static_cast<void>(uploader_->drain(Interrupt{false}));
+    if (uploader_) static_cast<void>(uploader_->drain(kUninterrupted));
     uploader_.reset();
     pool_.reset();
     device_.reset();

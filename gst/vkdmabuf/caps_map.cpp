@@ -14,10 +14,6 @@ constexpr const char* kOverlay = GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSI
 constexpr const char* kImages = GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE;
 constexpr const char* kDmabuf = GST_CAPS_FEATURE_MEMORY_DMABUF;
 constexpr const char* kSystem = GST_CAPS_FEATURE_MEMORY_SYSTEM_MEMORY;
-constexpr Extent kLargest{kMaxDimension, kMaxDimension};
-
-/// The order of structures in the caps that we give.
-enum class Tier : uint8_t { Direct, Gpu, DmabufFormatDirect, DmabufFormat, PlainSame, Plain, Cpu };
 
 std::vector<const Format*> all_image_formats() {
   std::vector<const Format*> list;
@@ -93,6 +89,9 @@ void for_each_video(const GstCaps* caps, Visit visit) {
 }
 
 }  // namespace
+
+/// The order of structures in the caps that we give.
+enum class Tier : uint8_t { Direct, Gpu, DmabufFormatDirect, DmabufFormat, PlainSame, Plain, Cpu };
 
 /// Gathers names into as few structures as their limits allow.
 class CapsMap::Builder {
@@ -217,7 +216,7 @@ CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow) {
         offer.direct_limit = upload_limit(caps, pair, {format, true, true, {}, Copy::None});
       }
       if (modifier == kLinear) {
-        map.add(offer, false, allow == Copy::Cpu ? kLargest : offer.copy_limit);
+        map.add(offer, false, allow == Copy::Cpu ? kMaxExtent : offer.copy_limit);
       } else {
         map.offers_.push_back(offer);
       }

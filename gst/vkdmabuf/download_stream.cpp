@@ -142,8 +142,7 @@ Result<Download> DownloadStream::dispatch(const ImageFrame& frame, const Colour&
 }
 
 Result<Download> DownloadStream::download(const ImageFrame& frame, const Colour& colour,
-                                          const Interrupt& interrupt, TimelinePoint rendered) {
-  downloader_.follow(rendered);
+                                          const Interrupt& interrupt) {
   auto done = dispatch(frame, colour, interrupt);
   if (done) return done;
   return done.failure().within(

@@ -9,8 +9,8 @@ namespace vkdmabuf {
 struct Consumer {
   bool reads_video_meta = true;
   bool asked_for_dmabufs = false;  ///< By name, and not by taking anything.
-  GstBufferPool* pool =
-      nullptr;  ///< Active, and used if its buffers are dmabufs that we can write.
+  /// Active, and used if its buffers are dmabufs that we can write.
+  GstBufferPool* pool = nullptr;
 };
 
 struct Download {
@@ -32,11 +32,8 @@ class DownloadStream {
   /// pass.
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool() const;
 
-  /// `rendered` is for a frame that was made on another queue.
   Result<Download> download(const ImageFrame& frame, const Colour& colour,
-                            const Interrupt& interrupt, TimelinePoint rendered = {});
-  /// `rendered`, if the download failed before the queue was made to wait for it.
-  TimelinePoint take_unawaited() { return downloader_.take_unawaited(); }
+                            const Interrupt& interrupt);
   Status drain(const Interrupt& interrupt);
   void trim_cache() { downloader_.trim_cache(); }
 

@@ -169,7 +169,7 @@ Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const
   surface->layout = nominal_layout({&caps.format()}, caps.extent);
   const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);
   if (crop != nullptr && Extent{crop->width, crop->height} == caps.extent &&
-      Extent{crop->x, crop->y}.fits_in({kMaxDimension, kMaxDimension})) {
+      Extent{crop->x, crop->y}.fits_in(kMaxExtent)) {
     surface->layout.visible = {crop->x, crop->y, caps.extent};
     surface->layout.coded = {crop->x + crop->width, crop->y + crop->height};
   }

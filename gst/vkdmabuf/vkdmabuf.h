@@ -124,11 +124,13 @@ GST_VKDMABUF_API void gst_vkdmabuf_frame_release(GstVkDmabufFrame* frame, VkImag
 /* ---- Importing ---- */
 
 typedef enum {
-  GST_VKDMABUF_IMAGES_SEPARATE, /* One image per plane, in the source's format where Vulkan has it.
-                                 */
-  GST_VKDMABUF_IMAGES_COMBINED, /* The same, with one multi-planar image for all planes. */
-  GST_VKDMABUF_IMAGES_RGB /* One image with red, green, blue and alpha in the channels of those
-                             names, as deep as the source needs. */
+  /* One image per plane, in the source's format where Vulkan has it. */
+  GST_VKDMABUF_IMAGES_SEPARATE,
+  /* The same, with one multi-planar image for all planes. */
+  GST_VKDMABUF_IMAGES_COMBINED,
+  /* One image with red, green, blue and alpha in the channels of those names, as deep as the source
+   * needs. */
+  GST_VKDMABUF_IMAGES_RGB
 } GstVkDmabufImages;
 
 GST_VKDMABUF_API GstVkDmabufImporter* gst_vkdmabuf_importer_new(GstVkDmabufContext* context,
@@ -164,8 +166,7 @@ GST_VKDMABUF_API void gst_vkdmabuf_exporter_free(GstVkDmabufExporter* exporter);
 
 /* New caps to set on the appsrc. */
 GST_VKDMABUF_API GstCaps* gst_vkdmabuf_exporter_get_caps(const GstVkDmabufExporter* exporter);
-/* For a consumer that ignores a dmabuf's fences, as V4L2 does: makes each export wait for the GPU.
- */
+/* Makes each export wait for the GPU, for a consumer that ignores fences, as V4L2 does. */
 GST_VKDMABUF_API void gst_vkdmabuf_exporter_set_blocking(GstVkDmabufExporter* exporter,
                                                          gboolean blocking);
 /* Images to render into, one per plane, with undefined contents. On the context's queue, start with

@@ -24,7 +24,7 @@ cp -r clone/tests/install/subproject application
 cp clone/examples/*.[ch] application
 unpack application/subprojects/gst-vkdmabuf
 CC=clang CXX=clang++ quietly meson setup application/build application --prefix "$PWD/prefix" \
-  --libdir lib -Doptimization=0 -Ddebug=false -Dgst-vkdmabuf:werror=true -Dgst-vkdmabuf:tests=disabled
+  --libdir lib "${unity[@]}" -Dgst-vkdmabuf:werror=true -Dgst-vkdmabuf:tests=disabled
 quietly meson install -C application/build
 c++ -shared -fPIC clone/tests/support/fake_udmabuf.cpp -o fake-udmabuf.so
 

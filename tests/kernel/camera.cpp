@@ -5,8 +5,8 @@ namespace test {
 namespace {
 
 /// vivid's 75% colour bars.
-const std::vector<Rgb> kBars{{191, 191, 191}, {191, 191, 0}, {0, 191, 191}, {0, 191, 0},
-                             {191, 0, 191},   {191, 0, 0},   {0, 0, 191},   {0, 0, 0}};
+const std::vector<Rgb> kVividBars{{191, 191, 191}, {191, 191, 0}, {0, 191, 191}, {0, 191, 0},
+                                  {191, 0, 191},   {191, 0, 0},   {0, 0, 191},   {0, 0, 0}};
 
 struct Job {
   const char* name;
@@ -43,7 +43,8 @@ TEST_P(Camera, IsShownWithNoCpuCopy) {
   // More frames than the camera has buffers, so that they must have come back to it.
   ASSERT_TRUE(eventually([&] { return pipeline.count("cache-hits") >= 4; }));
   pipeline.set_state(GST_STATE_PAUSED);
-  EXPECT_EQ(bars_difference(capture("ximagesrc show-pointer=false use-damage=false"), kBars, 6), "")
+  EXPECT_EQ(
+      bars_difference(capture("ximagesrc show-pointer=false use-damage=false"), kVividBars, 6), "")
       << pipeline.caps_of("up", "sink");
   EXPECT_EQ(pipeline.count("frames-cpu"), 0);
   EXPECT_EQ(pipeline.stat("copy"),

@@ -106,9 +106,9 @@ GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps)
   info.chroma_site = caps.info.chroma_site;
 }
 
-void GstVkDmabufFrame::set_layout(VkImageLayout layout) const {
-  for (const auto& image : lease->surface->images)
-    image->tracker->store({layout, image->tracker->load().timeline});
+void GstVkDmabufFrame::hand_back(VkImageLayout layout, TimelinePoint done) const {
+  lease->surface->note_layout(layout);
+  lease->surface->awaits = done;
 }
 
 const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(const GstVkDmabufFrame* frame) {
@@ -120,6 +120,5 @@ void gst_vkdmabuf_frame_release(GstVkDmabufFrame* frame, VkImageLayout layout, V
                                 guint64 done_value) {
   g_return_if_fail(frame != nullptr);
   const std::unique_ptr<GstVkDmabufFrame> owned(frame);
-  frame->set_layout(layout);
-  frame->lease->end_after({done, done_value});
+  frame->hand_back(layout, {done, done_value});
 }

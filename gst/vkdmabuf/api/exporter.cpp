@@ -98,18 +98,15 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
                                         GError** error) {
   g_return_val_if_fail(exporter != nullptr && frame != nullptr, nullptr);
   const std::unique_ptr<GstVkDmabufFrame> owned(frame);
-  frame->set_layout(layout);
+  frame->hand_back(layout, {done, done_value});
   const SurfacePtr& surface = frame->lease->surface;
   if (&surface->format() != &exporter->input.format() ||
       surface->layout.visible.extent != exporter->input.extent) {
-    frame->lease->end_after({done, done_value});
     return report(fail(Fault::BadInput, "the frame is not from this exporter"), error);
   }
-  auto exported = exporter->stream.download({surface, frame->lease}, exporter->input.colour,
-                                            kUninterrupted, {done, done_value});
-  if (exported) return exported->buffer.release();
-  frame->lease->end_after(exporter->stream.take_unawaited());
-  return report(exported.failure(), error);
+  auto exported =
+      exporter->stream.download({surface, frame->lease}, exporter->input.colour, kUninterrupted);
+  return exported ? exported->buffer.release() : report(exported.failure(), error);
 }
 
 GstStructure* gst_vkdmabuf_exporter_get_stats(const GstVkDmabufExporter* exporter) {

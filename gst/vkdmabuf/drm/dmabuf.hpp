@@ -12,6 +12,7 @@ namespace vkdmabuf {
 
 /// Set by another thread to end a wait. Waits look at it every kInterruptPeriod.
 using Interrupt = std::atomic<bool>;
+inline const Interrupt kUninterrupted{false};
 inline constexpr std::chrono::milliseconds kInterruptPeriod{10};
 /// How long another device may keep a frame busy.
 inline constexpr std::chrono::milliseconds kFenceTimeout{5000};

@@ -114,7 +114,7 @@ FrameLayout linear_layout(const Format& format, Extent extent, uint32_t pitch_mu
 }
 
 Status check_extent(Extent extent) {
-  if (extent.width == 0 || extent.height == 0 || !extent.fits_in({kMaxDimension, kMaxDimension})) {
+  if (extent.width == 0 || extent.height == 0 || !extent.fits_in(kMaxExtent)) {
     return fail(Fault::BadInput, "the size {}x{} is outside the limits of 1x1 and {}x{}",
                 extent.width, extent.height, kMaxDimension, kMaxDimension);
   }

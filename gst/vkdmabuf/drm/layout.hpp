@@ -7,6 +7,7 @@ namespace vkdmabuf {
 
 inline constexpr uint32_t kMaxMemoryPlanes = 4;
 inline constexpr uint32_t kMaxDimension = 16384;
+inline constexpr Extent kMaxExtent{kMaxDimension, kMaxDimension};
 /// Shaders address a plane with 32 bits.
 inline constexpr uint64_t kMaxPlaneBytes = INT32_MAX;
 

@@ -31,8 +31,7 @@ enum class TileOrder : uint8_t {
   Rows = 1,     ///< Tiles left to right, then top to bottom.
   ZFlip = 2,    ///< Groups of 2x2 tiles, alternately as a Z and as a flipped Z.
   Columns = 3,  ///< Whole columns; the pitch is a column's height in rows.
-  /// As Rows. Each four rows of a tile hold the two low bits of all 64 samples, then the high
-  /// bytes.
+  /// As Rows. Each four rows of a tile hold two low bits of all 64 samples, then the high bytes.
   LowBitsByColumn = 4,
   LowBitsByRow = 5,
 };

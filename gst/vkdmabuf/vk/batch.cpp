@@ -98,11 +98,11 @@ Status Batch::send(Ticket ticket, VkSemaphore binary) {
   std::vector<uint64_t> wait_values;
   std::vector<VkSemaphore> signals;
   std::vector<uint64_t> signal_values;
-  for (const TimelinePoint& point : waits_) {
-    waits.push_back(point.semaphore);
-    wait_values.push_back(point.value);
-  }
   for (Tracked& tracked : tracked_) {
+    if (const TimelinePoint point = tracked.surface->awaits) {
+      waits.push_back(point.semaphore);
+      wait_values.push_back(point.value);
+    }
     for (size_t i = 0; i < tracked.surface->images.size(); ++i) {
       VkSemaphore semaphore = tracked.surface->images[i]->semaphore();
       if (semaphore == VK_NULL_HANDLE) continue;
@@ -189,6 +189,7 @@ Result<Submission> Batch::submit(bool want_sync_file) {
       surface.images[i]->tracker->store(tracked.images[i]);
     }
     surface.acquired = tracked.acquired;
+    surface.awaits = {};
     surface.last_use = submission.ticket;
     keep(std::move(tracked.surface));
   }

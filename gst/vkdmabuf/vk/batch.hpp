@@ -17,11 +17,6 @@ inline constexpr VkAccessFlags kAnyAccess = VK_ACCESS_MEMORY_READ_BIT | VK_ACCES
 inline constexpr Usage kHandOver{VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
                                  VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, kAnyAccess};
 
-struct TimelinePoint {
-  VkSemaphore semaphore = VK_NULL_HANDLE;
-  uint64_t value = 0;  ///< Ignored for a binary semaphore.
-};
-
 struct Submission {
   Ticket ticket = 0;
   UniqueFd sync_file;  ///< Empty unless it was asked for and the driver gave one.
@@ -42,7 +37,6 @@ class Batch {
   VkImageLayout use(const SurfacePtr& surface, Usage usage);
   /// Gives a shared surface back to the foreign queue family, if it is ours.
   void release(const SurfacePtr& surface);
-  void wait_for(TimelinePoint point) { waits_.push_back(point); }
   /// Holds `object` until the GPU has finished the batch.
   void keep(std::shared_ptr<const void> object) { kept_.push_back(std::move(object)); }
 
@@ -66,7 +60,6 @@ class Batch {
   Queue* queue_;
   std::unique_ptr<BatchSlot> slot_;
   std::vector<Tracked> tracked_;
-  std::vector<TimelinePoint> waits_;
   std::vector<std::shared_ptr<const void>> kept_;
   /// Last, so that it is released first: dropping the above can start another batch.
   std::unique_lock<std::mutex> recording_;

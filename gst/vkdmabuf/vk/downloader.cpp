@@ -19,7 +19,6 @@ Status Downloader::submit(const std::function<Status(Batch&)>& record, const Sur
   if (auto room = throttle_.wait_for_room(*queue_, interrupt); !room) return room;
   auto batch = Batch::begin(*queue_);
   if (!batch) return batch.failure();
-  if (follows_.semaphore != VK_NULL_HANDLE) batch->wait_for(follows_);
   if (auto recorded = record(*batch); !recorded) return recorded;
   if (target->shared) {
     batch->release(target);
@@ -29,7 +28,6 @@ Status Downloader::submit(const std::function<Status(Batch&)>& record, const Sur
   }
   const auto submitted = batch->submit(target->shared && kernel_takes_fences_ && !waits_for_gpu_);
   if (!submitted) return submitted.failure();
-  follows_ = {};
   throttle_.count(submitted->ticket);
 
   if (submitted->sync_file) {

@@ -14,12 +14,6 @@ class Downloader {
   /// For a consumer that ignores a dmabuf's fences.
   void set_waits_for_gpu(bool waits) { waits_for_gpu_ = waits; }
 
-  /// Makes the next frame wait for work on another queue.
-  void follow(TimelinePoint point) { follows_ = point; }
-
-  /// That point, if no frame has been submitted since.
-  TimelinePoint take_unawaited() { return std::exchange(follows_, {}); }
-
   /// Hands over an exported surface that someone else has rendered into.
   Status publish(const SurfacePtr& surface, const Interrupt& interrupt);
   /// Converts into an exported surface, and hands that over.
@@ -44,7 +38,6 @@ class Downloader {
   ImportCache cache_;
   Converter converter_;
   Throttle throttle_;
-  TimelinePoint follows_;
   bool waits_for_gpu_ = false;
   bool kernel_takes_fences_ = true;
 };

@@ -49,9 +49,7 @@ Result<LeasePtr> ExportPool::acquire_for_others(const Interrupt& interrupt) {
   // The specification lets us take ownership with no acquire barrier, at the price of the old
   // contents ("External Resource Sharing"). That saves a submit.
   Surface& surface = *(*lease)->surface;
-  for (const auto& image : surface.images) {
-    image->tracker->store({VK_IMAGE_LAYOUT_UNDEFINED, image->tracker->load().timeline});
-  }
+  surface.note_layout(VK_IMAGE_LAYOUT_UNDEFINED);
   surface.acquired = true;
   return lease;
 }

@@ -5,10 +5,9 @@ namespace {
 
 /// Releases the surface if it is a dmabuf, and keeps it and `hold` until the GPU has done all that
 /// was submitted so far. If that cannot be submitted, waits instead and returns false.
-bool submit_return(Queue& queue, const SurfacePtr& surface, TimelinePoint after = {},
+bool submit_return(Queue& queue, const SurfacePtr& surface,
                    const std::shared_ptr<void>& hold = {}) {
   if (auto batch = Batch::begin(queue)) {
-    if (after.semaphore != VK_NULL_HANDLE) batch->wait_for(after);
     batch->release(surface);
     batch->keep(hold);
     if (batch->submit()) return true;
@@ -25,10 +24,9 @@ Lease::Lease(QueuePtr queue, SurfacePtr lent, std::optional<Origin> shown)
 }
 
 Lease::~Lease() {
-  if (surface->acquired || after_.semaphore != VK_NULL_HANDLE) {
+  if (surface->acquired || surface->awaits) {
     // Left marked as lent, a surface whose state is in doubt is never used again.
-    if (submit_return(*queue_, surface, after_, origin ? origin->hold : nullptr))
-      surface->lent = false;
+    if (submit_return(*queue_, surface, origin ? origin->hold : nullptr)) surface->lent = false;
     return;
   }
   // SurfacePool::discard() does the same two steps the other way round, so one of us submits.

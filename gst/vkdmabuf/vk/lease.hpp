@@ -27,15 +27,11 @@ class Lease {
   Lease& operator=(const Lease&) = delete;
   ~Lease();
 
-  /// For a borrower whose last use is on another queue.
-  void end_after(TimelinePoint point) { after_ = point; }
-
   const SurfacePtr surface;
   const std::optional<Origin> origin;
 
  private:
   QueuePtr queue_;
-  TimelinePoint after_;
 };
 
 using LeasePtr = std::shared_ptr<Lease>;

@@ -197,9 +197,9 @@ Status check_addressable(const Surface& surface) {
 
 }  // namespace
 
-bool suits_blocks(const Picture& source, const Format& target) {
-  const Rect& visible = source.surface->layout.visible;
-  return source.surface->format().subsampling.width == 2 && !source.colour.interlaced &&
+bool suits_blocks(const FrameLayout& source, const Colour& colour, const Format& target) {
+  const Rect& visible = source.visible;
+  return source.format().subsampling.width == 2 && !colour.interlaced &&
          target.model == Model::Rgb && target.element_bits(0) == 32 &&
          (visible.x | visible.extent.width) % kBlock.width == 0 &&
          (visible.y | visible.extent.height) % kBlock.height == 0;
@@ -218,7 +218,7 @@ Status record_pass(Batch& batch, const Picture& source, const Picture& target) {
   if (auto writable = check_addressable(*target.surface); !writable) return writable;
   const bool renders = !target.surface->images.empty();
   const bool blocks = renders && target.surface->images[0]->info().usage.has_word_view() &&
-                      suits_blocks(source, target.surface->format());
+                      suits_blocks(source.surface->layout, source.colour, target.surface->format());
   const Writer image_writer = blocks ? Writer::Blocks : Writer::Image;
   PassRecorder recorder(batch, source, target, renders ? image_writer : Writer::Buffer);
   if (auto described = recorder.describe_source(batch.use(source.surface, kRead)); !described) {

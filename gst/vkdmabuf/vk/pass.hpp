@@ -6,7 +6,7 @@
 namespace vkdmabuf {
 
 /// Whether Writer::Blocks can do the conversion, given a target that is a storage image.
-bool suits_blocks(const Picture& source, const Format& target);
+bool suits_blocks(const FrameLayout& source, const Colour& colour, const Format& target);
 bool pass_can_read(const Surface& surface);
 bool pass_can_write(const Surface& surface);
 /// Fills the target with the visible part of the source.

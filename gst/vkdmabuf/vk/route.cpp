@@ -8,8 +8,6 @@
 namespace vkdmabuf {
 namespace {
 
-constexpr Extent kLargest{kMaxDimension, kMaxDimension};
-
 std::string_view verb_for(Use use) {
   constexpr std::array<std::string_view, kUses> kVerbs{
       "sample and blit", "sample", "copy from", "render to and sample", "render to", "copy to"};
@@ -132,7 +130,7 @@ std::string way_refusal(const Capabilities& caps, const FrameLayout& frame, bool
 template <class Accepts>
 Extent largest_accepted(const Capabilities& caps, DrmFormat pair, Accepts accepts) {
   if (!accepts(Extent{2, 2})) return {};
-  std::vector<Extent> limits{kLargest};
+  std::vector<Extent> limits{kMaxExtent};
   if (has_plane_texels(*pair.format)) {
     for (const VkFormat format :
          {plane_texel(*pair.format, 0)->format, combined_format(*pair.format)}) {

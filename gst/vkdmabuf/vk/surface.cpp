@@ -167,6 +167,11 @@ bool Surface::allows(VkImageUsageFlags usage) const {
       images, [&](const auto& image) { return (image->info().usage.usage & usage) == usage; });
 }
 
+void Surface::note_layout(VkImageLayout image_layout) const {
+  for (const auto& image : images)
+    image->tracker->store({image_layout, image->tracker->load().timeline});
+}
+
 Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
                                    bool combined, bool for_storage) {
   auto surface = std::make_shared<Surface>();

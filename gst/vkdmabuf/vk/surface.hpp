@@ -9,6 +9,13 @@ namespace vkdmabuf {
 /// Counts a queue's batches. 0 is before the first.
 using Ticket = uint64_t;
 
+struct TimelinePoint {
+  VkSemaphore semaphore = VK_NULL_HANDLE;
+  uint64_t value = 0;  ///< Ignored for a binary semaphore.
+
+  explicit operator bool() const { return semaphore != VK_NULL_HANDLE; }
+};
+
 struct ImageState {
   VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
   uint64_t timeline = 0;  ///< The semaphore value that the last use signals.
@@ -107,6 +114,9 @@ struct Surface {
   UniqueFd exported_fd;
   std::shared_ptr<const void> maker;  ///< Identifies the ExportPool.
 
+  /// A borrower's work on another queue, which the next batch to use the surface waits for.
+  TimelinePoint awaits;
+
   std::atomic<bool> lent = false;
   std::atomic<bool> discarded = false;  ///< Its pool has let go, so the lease is the last holder.
   std::atomic<Ticket> last_use = 0;
@@ -117,6 +127,8 @@ struct Surface {
   }
   [[nodiscard]] ImagePlane image_plane(uint32_t plane) const;
   [[nodiscard]] bool allows(VkImageUsageFlags usage) const;
+  /// Records the layout that someone else has left the images in, or may assume.
+  void note_layout(VkImageLayout image_layout) const;
 };
 
 using SurfacePtr = std::shared_ptr<Surface>;

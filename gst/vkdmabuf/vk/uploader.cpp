@@ -123,7 +123,7 @@ Result<LeasePtr> Uploader::convert(const InputFrame& input, const SurfacePtr& so
     const auto planes = own_image_planes(queue_->caps(), output_, extent);
     if (!planes) return planes.failure();
     return allocate_images(queue_->device(), *output_.format, extent, *planes == Planes::Combined,
-                           suits_blocks({source, input.colour}, *output_.format));
+                           suits_blocks(source->layout, input.colour, *output_.format));
   };
   auto target = targets ? targets() : SurfacePtr();
   const bool own = target && !*target;
