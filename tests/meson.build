@@ -30,7 +30,9 @@ device_tests = {
     'pipeline/faults.cpp',
     'pipeline/formats.cpp',
     'pipeline/load.cpp',
+    'pipeline/neighbours.cpp',
     'pipeline/stock_elements.cpp',
+    'pipeline/strict_driver.cpp',
     'pipeline/timing.cpp',
     'pipeline/topology.cpp',
     'pipeline/upload_layouts.cpp',
@@ -39,7 +41,7 @@ device_tests = {
 }
 if get_option('software-tiers') and not sanitized
   device_tests += {
-    'vendor': files('vendor/radv.cpp', 'vendor/turnip.cpp'),
+    'vendor': files('vendor/any_driver.cpp', 'vendor/radv.cpp', 'vendor/turnip.cpp'),
     'kernel': files('kernel/camera.cpp', 'kernel/consumers.cpp', 'kernel/fences.cpp', 'kernel/recipes.cpp'),
   }
 endif
@@ -96,15 +98,18 @@ test(
 
 shims = '/opt/mesa/usr/lib/x86_64-linux-gnu/lib@0@_noop_drm_shim.so'
 vendors = {
-  'radv-navi21': ['Radv', 'radeon', 'amdgpu', {'AMDGPU_GPU_ID': 'navi21'}],
-  'radv-renoir': ['Radv', 'radeon', 'amdgpu', {'AMDGPU_GPU_ID': 'renoir'}],
-  'turnip-660': ['Turnip', 'freedreno', 'freedreno', {'FD_GPU_ID': '660'}],
+  'radv-navi21': ['Radv.*:AnyDriver.*', 'radeon', 'amdgpu', {'AMDGPU_GPU_ID': 'navi21'}],
+  'radv-renoir': ['Radv.*:AnyDriver.*', 'radeon', 'amdgpu', {'AMDGPU_GPU_ID': 'renoir'}],
+  'turnip-660': ['Turnip.*:AnyDriver.*', 'freedreno', 'freedreno', {'FD_GPU_ID': '660'}],
+  'turnip-630': ['Turnip.*', 'freedreno', 'freedreno', {'FD_GPU_ID': '630'}],
+  'nvk-tu102': ['AnyDriver.*', 'nouveau', 'nouveau', {'NOUVEAU_CHIPSET': '162'}],
+  'honeykrisp': ['AnyDriver.*', 'asahi', 'asahi', {}],
 }
 foreach name, vendor : vendors
   test(
     name,
     programs['vendor'],
-    args: '--gtest_filter=@0@.*'.format(vendor[0]),
+    args: '--gtest_filter=' + vendor[0],
     suite: 'vendor',
     env: common_env + vendor[3] + {
       'VK_DRIVER_FILES': drivers['backport'] / vendor[1] + '_icd.json',

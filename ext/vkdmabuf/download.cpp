@@ -22,6 +22,18 @@ namespace {
 
 GST_DEBUG_CATEGORY_STATIC(download_debug);
 
+/// The padding that downstream states with its support for the video meta.
+GstVideoAlignment padding_in(GstQuery* query) {
+  GstVideoAlignment padding{};
+  guint index = 0;
+  const GstStructure* stated = nullptr;
+  if (gst_query_find_allocation_meta(query, GST_VIDEO_META_API_TYPE, &index))
+    gst_query_parse_nth_allocation_meta(query, index, &stated);
+  if (stated != nullptr)
+    gst_buffer_pool_config_get_video_alignment(const_cast<GstStructure*>(stated), &padding);
+  return padding;
+}
+
 class DownloadElement final : public Element {
  public:
   explicit DownloadElement(GstBaseTransform* transform) : Element(transform, download_debug) {}
@@ -46,11 +58,17 @@ class DownloadElement final : public Element {
 
   std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) override {
     const Copy allow = allow_copy;
-    return cached_map({.allow = allow}, [&] { return CapsMap::for_download(caps, allow); });
+    const Peer peer = peer_beyond(transform_->srcpad);
+    return cached_map({{.allow = allow}, peer},
+                      [&] { return CapsMap::for_download(caps, allow, peer); });
   }
 
   std::string refusal_of(const Capabilities& /*caps*/, const VideoCaps& /*input*/) override {
     return text("the driver cannot export it with allow-copy={}", name_of(allow_copy));
+  }
+
+  [[nodiscard]] std::string cannot_export() const {
+    return text("Cannot export {}", nominal_layout(output_.pair, output_.extent).describe());
   }
 
   [[nodiscard]] CapsPtr consumer_caps() const {
@@ -68,11 +86,16 @@ class DownloadElement final : public Element {
     Consumer consumer{.reads_video_meta = gst_query_find_allocation_meta(
                                               query, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
                       .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get())};
-    stream_->set_waits_for_gpu(may_reach_v4l2(transform_->srcpad));
+    if (ignores_video_meta(transform_->srcpad, output_.pair)) {
+      consumer.padding = padding_in(query);
+      consumer.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
+    }
     if (allow_copy != Copy::None) consumer.pool = pool_.activate(consumer.reads_video_meta);
     const Status configured = stream_->configure(input_, output_, consumer, allow_copy);
+    if (!configured) return configured.failure().within(cannot_export());
+    stream_->set_waits_for_gpu(may_reach_v4l2(transform_->srcpad));
     if (!stream_->uses_consumer_pool()) pool_.reset();
-    return configured;
+    return {};
   }
 
   void propose_allocation(GstQuery* query) override {
@@ -92,10 +115,7 @@ class DownloadElement final : public Element {
 
   Result<BufferPtr> process(GstBuffer* buffer) override {
     const auto frame = read_images(device_->queue->device(), buffer, input_);
-    if (!frame) {
-      return frame.failure().within(
-          text("Cannot export {}", nominal_layout(output_.pair, output_.extent).describe()));
-    }
+    if (!frame) return frame.failure().within(cannot_export());
     auto done = stream_->download(*frame, input_.colour_of(buffer), *interrupt_);
     if (!done) return done.failure();
     note_route(done->route, true);

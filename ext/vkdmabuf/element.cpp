@@ -74,7 +74,7 @@ void Element::close() {
   map_.reset();
 }
 
-std::shared_ptr<const CapsMap> Element::cached_map(const Output& settings,
+std::shared_ptr<const CapsMap> Element::cached_map(const MapSettings& settings,
                                                    const std::function<CapsMap()>& make) {
   const std::scoped_lock lock(mutex_);
   if (!map_ || map_settings_ != settings) {

@@ -54,6 +54,8 @@ class Element {
   virtual Status drain() = 0;
 
  protected:
+  using MapSettings = std::pair<Output, Peer>;
+
   virtual void begin() = 0;
   virtual std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) = 0;
   [[nodiscard]] virtual bool uploads() const = 0;
@@ -62,7 +64,7 @@ class Element {
   /// For an element whose output size is not its input's.
   virtual void adjust_size(GstPadDirection /*direction*/, CapsPtr& /*caps*/) {}
   /// The map that `make` gave the last time that the settings were these.
-  std::shared_ptr<const CapsMap> cached_map(const Output& settings,
+  std::shared_ptr<const CapsMap> cached_map(const MapSettings& settings,
                                             const std::function<CapsMap()>& make);
   /// Logs a change of route, and warns once when dmabufs go through the CPU.
   void note_route(Route route, bool expected_dmabufs);
@@ -87,7 +89,7 @@ class Element {
   std::string device_wish_;
   std::string device_name_;
   std::shared_ptr<const CapsMap> map_;
-  Output map_settings_;
+  MapSettings map_settings_;
   std::optional<Route> noted_route_;
   std::atomic<bool> failed_ = false;
   bool warned_of_cpu_ = false;

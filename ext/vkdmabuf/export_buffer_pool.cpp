@@ -9,13 +9,13 @@ namespace {
 struct PoolState {
   std::shared_ptr<ExportPool> surfaces;
   std::shared_ptr<const Interrupt> interrupt;
+  WeakPtr<GstElement> element;
   bool exports = false;
 };
 
 struct GstVkDmabufExportPool {
   GstVulkanImageBufferPool parent;
   PoolState* state;
-  GWeakRef element;
 };
 
 struct GstVkDmabufExportPoolClass {
@@ -61,7 +61,7 @@ GstFlowReturn acquire_export(GstBufferPool* pool, GstBuffer** buffer,
   if (GST_BUFFER_POOL_IS_FLUSHING(pool)) return GST_FLOW_FLUSHING;
   const auto lease = self->state->surfaces->acquire_for_others(*self->state->interrupt);
   if (!lease) {
-    const ObjectPtr<GstElement> element(static_cast<GstElement*>(g_weak_ref_get(&self->element)));
+    const ObjectPtr<GstElement> element = self->state->element.lock();
     return element ? impl_of(element.get())
                          .post_failure(lease.failure().within("Cannot export a frame"))
                    : GST_FLOW_ERROR;
@@ -85,7 +85,6 @@ void release_buffer(GstBufferPool* pool, GstBuffer* buffer) noexcept {
 void finalize_pool(GObject* object) noexcept {
   // The base class may still stop the pool.
   const std::unique_ptr<PoolState> state(self_of(object)->state);
-  g_weak_ref_clear(&self_of(object)->element);
   G_OBJECT_CLASS(gst_vkdmabuf_export_pool_parent_class)->finalize(object);
 }
 
@@ -110,8 +109,9 @@ ObjectPtr<GstBufferPool> new_export_buffer_pool(GstVulkanDevice* device,
   GstVkDmabufExportPool* self =
       self_of(gst_object_ref_sink(g_object_new(gst_vkdmabuf_export_pool_get_type(), nullptr)));
   self->parent.device = ref_object(device).release();
-  *self->state = {std::move(surfaces), std::move(interrupt)};
-  g_weak_ref_init(&self->element, element);
+  self->state->surfaces = std::move(surfaces);
+  self->state->interrupt = std::move(interrupt);
+  self->state->element.set(element);
   return ObjectPtr<GstBufferPool>(GST_BUFFER_POOL(self));
 }
 

@@ -8,8 +8,13 @@ namespace {
 
 constexpr const char* kOriginQuery = "vkdmabuf-origin";
 
-/// Takes an element's factory name, and says whether to look beyond it.
-using Visit = std::function<bool(std::string_view)>;
+struct Neighbour {
+  std::string_view name;  ///< Of its factory.
+  GstElement* element;
+  GstPad* pad;  ///< The one that faces us.
+};
+
+using Test = std::function<bool(const Neighbour&)>;
 
 std::vector<ObjectPtr<GstPad>> internal_links(GstPad* pad) {
   std::vector<ObjectPtr<GstPad>> links;
@@ -25,8 +30,8 @@ std::vector<ObjectPtr<GstPad>> internal_links(GstPad* pad) {
   return links;
 }
 
-/// Upstream from a sink pad, and downstream from a source pad.
-void walk(GstPad* start, const Visit& visit) {
+/// Upstream from a sink pad, and downstream from a source pad. `visit` says whether to look beyond.
+void walk(GstPad* start, const Test& visit) {
   std::vector<ObjectPtr<GstPad>> pads;
   pads.push_back(ref_object(start));
   for (size_t i = 0; i < pads.size(); ++i) {
@@ -35,7 +40,8 @@ void walk(GstPad* start, const Visit& visit) {
     const ObjectPtr<GstElement> element(gst_pad_get_parent_element(peer.get()));
     if (element && !GST_IS_BIN(element.get())) {
       const GstElementFactory* factory = gst_element_get_factory(element.get());
-      if (!visit(factory != nullptr ? GST_OBJECT_NAME(factory) : "")) continue;
+      if (!visit({factory != nullptr ? GST_OBJECT_NAME(factory) : "", element.get(), peer.get()}))
+        continue;
     }
     for (auto& link : internal_links(peer.get())) {
       if (std::ranges::find(pads, link) == pads.end()) pads.push_back(std::move(link));
@@ -43,25 +49,46 @@ void walk(GstPad* start, const Visit& visit) {
   }
 }
 
-using Test = bool (*)(std::string_view);
+bool is_download(const Neighbour& it) {
+  return it.name == "vulkandownload" || it.name == "vkdmabufdownload";
+}
+
+bool is_copier(const Neighbour& it) {
+  return it.name.ends_with("upload") || it.name.ends_with("download");
+}
 
 /// Whether the walk meets a `wanted` element before one that `ends` it.
-bool finds(GstPad* start, Test wanted, Test ends) {
+bool finds(GstPad* start, const Test& wanted, const Test& ends = is_copier) {
   bool found = false;
-  walk(start, [&](std::string_view name) {
-    if (ends(name)) return false;
-    found |= wanted(name);
+  walk(start, [&](const Neighbour& it) {
+    if (ends(it)) return false;
+    found |= wanted(it);
     return !found;
   });
   return found;
 }
 
-bool is_copier(std::string_view name) {
-  return name.ends_with("upload") || name.ends_with("download");
+/// In these modes the device gets our memory as it is. Only the converter adapts to its strides.
+bool is_importing_v4l2(const Neighbour& it) {
+  if (!it.name.starts_with("v4l2") || it.name.ends_with("convert")) return false;
+  for (const char* property : {"io-mode", "output-io-mode"}) {
+    GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(it.element), property);
+    if (spec == nullptr || !G_IS_PARAM_SPEC_ENUM(spec)) continue;
+    gint value = 0;
+    g_object_get(it.element, property, &value, nullptr);
+    const std::string_view mode =
+        g_enum_get_value(G_PARAM_SPEC_ENUM(spec)->enum_class, value)->value_nick;
+    return mode == "dmabuf-import" || mode == "userptr";
+  }
+  return false;
 }
 
-bool is_download(std::string_view name) {
-  return name == "vulkandownload" || name == "vkdmabufdownload";
+/// A dmabuf that the compositor cannot import goes to it as shared memory, in the default layout.
+bool is_shm_wayland(const Neighbour& it, DrmFormat pair) {
+  if (!it.name.ends_with("waylandsink")) return false;
+  const CapsPtr dmabuf(gst_caps_from_string(
+      text("video/x-raw(memory:DMABuf),drm-format=(string)\"{}\"", pair.name()).c_str()));
+  return gst_caps_is_empty(CapsPtr(gst_pad_query_caps(it.pad, dmabuf.get())).get()) == TRUE;
 }
 
 }  // namespace
@@ -71,10 +98,10 @@ bool takes_multi_planar(GstPad* pad) {
                                                       "valve", "capsfilter", "identity"};
   bool some = false;
   bool all = true;
-  walk(pad, [&](std::string_view name) {
-    if (std::ranges::count(kConduits, name) != 0) return true;
+  walk(pad, [&](const Neighbour& it) {
+    if (std::ranges::count(kConduits, it.name) != 0) return true;
     some = true;
-    all &= is_download(name);
+    all &= is_download(it);
     return false;
   });
   return some && all;
@@ -82,17 +109,34 @@ bool takes_multi_planar(GstPad* pad) {
 
 bool may_be_drawn_on(GstPad* pad) {
   return finds(
-      pad, [](std::string_view name) { return name == "vulkanoverlaycompositor"; }, is_download);
+      pad, [](const Neighbour& it) { return it.name == "vulkanoverlaycompositor"; }, is_download);
 }
 
 bool meets_stock_renderer(GstPad* pad) {
-  return finds(pad, [](std::string_view name) { return name.starts_with("vulkan"); }, is_copier);
+  return finds(pad, [](const Neighbour& it) { return it.name.starts_with("vulkan"); });
 }
 
 bool may_reach_v4l2(GstPad* pad) {
+  // A frame can pass through an upload and a download in its own dmabuf.
   return finds(
-      pad, [](std::string_view name) { return name.starts_with("v4l2"); },
-      [](std::string_view) { return false; });
+      pad, [](const Neighbour& it) { return it.name.starts_with("v4l2"); },
+      [](const Neighbour&) { return false; });
+}
+
+bool ignores_video_meta(GstPad* pad, DrmFormat pair) {
+  return finds(
+      pad, [&](const Neighbour& it) { return is_importing_v4l2(it) || is_shm_wayland(it, pair); });
+}
+
+Peer peer_beyond(GstPad* pad) {
+  const auto is_pipewire = [](const Neighbour& it) { return it.name == "pipewiresrc"; };
+  // These count a frame's planes by its format, whatever the modifier.
+  const auto counts_by_format = [&](const Neighbour& it) {
+    const bool is_va = it.name.starts_with("va") && it.name != "valve";
+    return GST_PAD_IS_SINK(it.pad) ? it.name == "kmssink" || is_va : is_pipewire(it);
+  };
+  return {.drops_metadata_planes = finds(pad, counts_by_format),
+          .hides_modifiers = finds(pad, is_pipewire)};
 }
 
 std::optional<DrmFormat> query_origin(GstPad* pad) {

@@ -3,8 +3,7 @@
 
 #include <optional>
 
-#include "drm/modifier.hpp"
-#include "gst_ptr.hpp"
+#include "caps_map.hpp"
 
 namespace vkdmabuf {
 
@@ -17,6 +16,13 @@ bool may_be_drawn_on(GstPad* pad);
 bool meets_stock_renderer(GstPad* pad);
 /// Whether a V4L2 device may get these frames. V4L2 ignores the fences of a dmabuf.
 bool may_reach_v4l2(GstPad* pad);
+
+/// Whether a consumer will read dmabufs of this pair in a layout of its own, though it announces
+/// the video meta.
+bool ignores_video_meta(GstPad* pad, DrmFormat pair);
+
+/// The faults of those on the other side of `pad`.
+Peer peer_beyond(GstPad* pad);
 
 /// Asks upstream in which format and modifier the frames entered Vulkan.
 std::optional<DrmFormat> query_origin(GstPad* pad);

@@ -17,6 +17,7 @@ class OfferedPool {
   void reset();
 
   [[nodiscard]] GstBufferPool* get() const { return pool_.get(); }
+  [[nodiscard]] guint size() const { return size_; }
   /// How many buffers downstream holds on to.
   [[nodiscard]] guint held() const { return min_; }
   /// Configures the pool on the first call. Null if there is none or it refuses.

@@ -61,10 +61,14 @@ class UploadElement final : public Element {
 
   std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) override {
     const Output wanted = receiver();
-    return cached_map(wanted, [&] { return CapsMap::for_upload(caps, wanted); });
+    const Peer peer = peer_beyond(transform_->sinkpad);
+    return cached_map({wanted, peer}, [&] { return CapsMap::for_upload(caps, wanted, peer); });
   }
 
   std::string refusal_of(const Capabilities& caps, const VideoCaps& input) override {
+    if (peer_beyond(transform_->sinkpad).drops_metadata_planes &&
+        has_metadata_planes(caps, input.pair))
+      return "the modifier has metadata planes, which upstream does not pass on";
     Output output = receiver();
     output.format = output.allow == Copy::None ? &input.format() : find_format("RGBA");
     Refusals refusals;

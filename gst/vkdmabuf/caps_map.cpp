@@ -91,7 +91,7 @@ void for_each_video(const GstCaps* caps, Visit visit) {
 }  // namespace
 
 /// The order of structures in the caps that we give.
-enum class Tier : uint8_t { Direct, Gpu, DmabufFormatDirect, DmabufFormat, PlainSame, Plain, Cpu };
+enum class Tier : uint8_t { Direct, Gpu, DmabufFormatDirect, DmabufFormat, PlainSame, Plain, Last };
 
 /// Gathers names into as few structures as their limits allow.
 class CapsMap::Builder {
@@ -160,15 +160,17 @@ void CapsMap::add(const Offer& dma_drm, bool with_dmabuf_format, Extent plain_co
   Offer ordinary = dma_drm;
   ordinary.name = gst_name_for_pair(dma_drm.pair);
   ordinary.kind = CapsKind::DmabufFormat;
+  ordinary.last_resort |= peer_.hides_modifiers;
   if (with_dmabuf_format) offers_.push_back(ordinary);
   ordinary.kind = CapsKind::Plain;
   ordinary.copy_limit = plain_copy_limit;
-  ordinary.cpu_only = false;
+  ordinary.last_resort = false;
   offers_.push_back(ordinary);
 }
 
-CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver) {
+CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver, Peer peer) {
   CapsMap map;
+  map.peer_ = peer;
   map.image_formats_ = all_image_formats();
   const auto wanting = [&](const Format* format, Copy allow) {
     Output output = receiver;
@@ -186,13 +188,14 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver) {
     const bool is_image = std::ranges::count(map.image_formats_, &format) != 0;
     for (const uint64_t modifier : known_modifiers(caps, format)) {
       const DrmFormat pair{&format, modifier};
+      if (peer.drops_metadata_planes && has_metadata_planes(caps, pair)) continue;
       Offer offer{pair, CapsKind::DmaDrm, pair.name()};
       if (is_image) offer.direct_limit = upload_limit(caps, pair, wanting(&format, Copy::None));
       if (receiver.allow != Copy::None)
         offer.copy_limit = upload_limit(caps, pair, wanting(rgba, Copy::Gpu));
       if (offer.copy_limit.width == 0 && receiver.allow == Copy::Cpu) {
         offer.copy_limit = upload_limit(caps, pair, wanting(rgba, Copy::Cpu));
-        offer.cpu_only = true;
+        offer.last_resort = true;
       }
       map.add(offer, true, offer.copy_limit);
     }
@@ -200,7 +203,7 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver) {
   return map;
 }
 
-CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow) {
+CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow, Peer peer) {
   CapsMap map;
   map.uploads_ = false;
   map.image_formats_ = all_image_formats();
@@ -208,6 +211,7 @@ CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow) {
   for (const Format* format : map.image_formats_) {
     for (const uint64_t modifier : known_modifiers(caps, *format)) {
       const DrmFormat pair{format, modifier};
+      if (peer.drops_metadata_planes && has_metadata_planes(caps, pair)) continue;
       Offer offer{pair, CapsKind::DmaDrm, pair.name(), export_limit(caps, pair, Copy::None)};
       if (allow != Copy::None) {
         offer.copy_limit = export_limit(caps, pair, allow);
@@ -244,6 +248,7 @@ CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {
       const char* memory = offer.kind == CapsKind::Plain ? kSystem : kDmabuf;
       const bool dma_drm = offer.kind == CapsKind::DmaDrm;
       const auto tier = [&](bool cheap) {
+        if (offer.last_resort) return Tier::Last;
         const auto dearer = cheap ? 0 : 1;
         return static_cast<Tier>((2 * static_cast<int>(offer.kind)) + dearer);
       };
@@ -264,8 +269,8 @@ CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {
           direct && offer.copy_limit == offer.direct_limit &&
           (keeps_colour || !gst_structure_has_field(structure, "colorimetry"));
       if (!possible || adds_nothing) continue;
-      builder.add({offer.cpu_only ? Tier::Cpu : tier(same && offer.kind == CapsKind::Plain), memory,
-                   dma_drm, keeps_colour, offer.copy_limit},
+      builder.add({tier(same && offer.kind == CapsKind::Plain), memory, dma_drm, keeps_colour,
+                   offer.copy_limit},
                   offer.name);
     }
     builder.flush(structure, features);

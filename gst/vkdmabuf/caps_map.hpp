@@ -6,12 +6,21 @@
 
 namespace vkdmabuf {
 
+/// Faults of the element on the memory side, which its caps do not show.
+struct Peer {
+  bool drops_metadata_planes = false;
+  /// Under memory:DMABuf with an ordinary format, its frames may be tiled.
+  bool hides_modifiers = false;
+
+  bool operator==(const Peer&) const = default;
+};
+
 /// Immutable, and built once per device and settings.
 class CapsMap {
  public:
   /// `receiver` says what arrangements and copies are allowed; its format is ignored.
-  static CapsMap for_upload(const Capabilities& caps, const Output& receiver);
-  static CapsMap for_download(const Capabilities& caps, Copy allow);
+  static CapsMap for_upload(const Capabilities& caps, const Output& receiver, Peer peer = {});
+  static CapsMap for_download(const Capabilities& caps, Copy allow, Peer peer = {});
 
   /// Both list the cheapest routes first.
   [[nodiscard]] CapsPtr to_memory_caps(const GstCaps* image_caps) const;
@@ -24,7 +33,7 @@ class CapsMap {
     std::string name;
     Extent direct_limit;  ///< The largest frame that needs no copy. Empty if all do.
     Extent copy_limit;
-    bool cpu_only = false;
+    bool last_resort = false;
   };
   class Builder;
 
@@ -32,6 +41,7 @@ class CapsMap {
   [[nodiscard]] bool copies(const Offer& offer, const Format& image) const;
 
   bool uploads_ = true;
+  Peer peer_;
   std::vector<Offer> offers_;
   std::vector<const Format*> image_formats_;
   std::vector<const Format*> copied_formats_;  ///< Those that a copy can make, or read.

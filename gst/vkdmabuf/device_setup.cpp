@@ -10,18 +10,16 @@ Failure failure_from(GError* raw, std::string_view what) {
   return fail(Fault::Resource, "{}: {}", what, error ? error->message : "no reason given");
 }
 
+Status check_version(GstVulkanInstance* instance) {
+  if (gst_vulkan_instance_check_version(instance, 1, 2, 0)) return {};
+  return fail(Fault::Unsupported, "the Vulkan instance was opened for a version before 1.2");
+}
+
 /// The device is held weakly: it holds the instance, which holds this.
 struct DeviceOffer {
-  explicit DeviceOffer(std::string named) : wish(std::move(named)) {
-    g_weak_ref_init(&device, nullptr);
-  }
-  DeviceOffer(const DeviceOffer&) = delete;
-  DeviceOffer& operator=(const DeviceOffer&) = delete;
-  ~DeviceOffer() { g_weak_ref_clear(&device); }
-
   std::string wish;
   std::mutex mutex;
-  GWeakRef device{};
+  WeakPtr<GstVulkanDevice> device;
 };
 
 /// A closure, because the signal gained an argument in 1.26.
@@ -29,13 +27,13 @@ void on_create_device(GClosure* closure, GValue* result, guint /*count*/, const 
                       gpointer /*hint*/, gpointer /*marshal_data*/) noexcept {
   auto& offer = *static_cast<DeviceOffer*>(closure->data);
   const std::scoped_lock lock(offer.mutex);
-  gpointer device = g_weak_ref_get(&offer.device);
-  if (device == nullptr) {
+  ObjectPtr<GstVulkanDevice> device = offer.device.lock();
+  if (!device) {
     auto opened = open_device(GST_VULKAN_INSTANCE(g_value_get_object(arguments)), offer.wish);
-    if (opened) device = opened->release();
-    g_weak_ref_set(&offer.device, device);
+    if (opened) device = std::move(*opened);
+    offer.device.set(device.get());
   }
-  g_value_take_object(result, device);
+  g_value_take_object(result, device.release());
 }
 
 }  // namespace
@@ -46,6 +44,7 @@ Result<ObjectPtr<GstVulkanInstance>> open_instance() {
   if (!gst_vulkan_instance_open(instance.get(), &error)) {
     return failure_from(error, "there is no working Vulkan driver");
   }
+  if (auto recent = check_version(instance.get()); !recent) return recent.failure();
   return instance;
 }
 
@@ -60,6 +59,7 @@ std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance) {
 
 Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
                                                const std::string& wish) {
+  if (auto recent = check_version(instance); !recent) return recent.failure();
   const auto index = choose_device(list_devices(instance), wish);
   if (!index) return index.failure();
   ObjectPtr<GstVulkanDevice> device(
@@ -73,7 +73,7 @@ Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
 }
 
 void offer_device(GstVulkanInstance* instance, const std::string& wish) {
-  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new DeviceOffer(wish));
+  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new DeviceOffer{wish});
   g_closure_add_finalize_notifier(closure, closure->data,
                                   [](gpointer offer, GClosure*) { delete_as<DeviceOffer>(offer); });
   g_closure_set_marshal(closure, on_create_device);
@@ -87,7 +87,18 @@ bool is_usable(const GstVulkanQueue* queue) {
 }
 
 Result<ObjectPtr<GstVulkanQueue>> select_queue(GstVulkanDevice* device) {
-  ObjectPtr<GstVulkanQueue> chosen;
+  // Each GstVulkanQueue object has a lock of its own, so a VkQueue must not get a second one.
+  static const GQuark name = g_quark_from_static_string("vkdmabuf-selected-queue");
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  auto* selected =
+      static_cast<WeakPtr<GstVulkanQueue>*>(g_object_get_qdata(G_OBJECT(device), name));
+  if (selected == nullptr) {
+    selected = new WeakPtr<GstVulkanQueue>();
+    g_object_set_qdata_full(G_OBJECT(device), name, selected, delete_as<WeakPtr<GstVulkanQueue>>);
+  }
+  ObjectPtr<GstVulkanQueue> chosen = selected->lock();
+  if (chosen) return chosen;
   gst_vulkan_device_foreach_queue(
       device,
       [](GstVulkanDevice*, GstVulkanQueue* queue, gpointer data) -> gboolean {
@@ -97,6 +108,7 @@ Result<ObjectPtr<GstVulkanQueue>> select_queue(GstVulkanDevice* device) {
       },
       &chosen);
   if (!chosen) return fail(Fault::Unsupported, "the device has no queue for graphics and compute");
+  selected->set(chosen.get());
   return chosen;
 }
 
@@ -108,6 +120,7 @@ Result<QueuePtr> queue_for(GstVulkanQueue* queue) {
   if (QueuePtr shared = known != nullptr ? known->lock() : nullptr) return shared;
 
   GstVulkanDevice* device = queue->device;
+  if (auto recent = check_version(device->instance); !recent) return recent.failure();
   DeviceHandles handles{.physical = gst_vulkan_device_get_physical_device(device),
                         .device = device->device,
                         .queue = queue->queue,

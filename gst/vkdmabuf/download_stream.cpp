@@ -4,6 +4,34 @@
 #include "dmabuf_buffer.hpp"
 
 namespace vkdmabuf {
+namespace {
+
+/// Binds the request to the layout that the consumer assumes, if it cannot be told another.
+Status fix_layout(ExportRequest& request, VideoCaps output, const Consumer& consumer) {
+  if ((consumer.reads_video_meta && !consumer.padding) || output.pair.modifier != kLinear)
+    return {};
+  if (auto padding = consumer.padding) {
+    if (!gst_video_info_align(&output.info, &*padding))
+      return fail(Fault::BadInput, "downstream asks for impossible padding");
+    if (consumer.stated_size != 0 && consumer.stated_size != output.info.size) {
+      return fail(
+          Fault::Unsupported,
+          "downstream ignores the video meta and reads {} bytes in place of {}, in a layout "
+          "that it does not state. Set its io-mode to dmabuf",
+          consumer.stated_size, output.info.size);
+    }
+  }
+  auto layout = default_layout(output);
+  if (!layout) return layout.failure();
+  request.fixed_layout = std::move(*layout);
+  // DMA_DRM caps always come with a video meta, so one who names them can be expected to read it.
+  request.fixed_layout_is_a_wish =
+      !consumer.padding && output.kind != CapsKind::Plain && consumer.asked_for_dmabufs;
+  if (!request.fixed_layout_is_a_wish) request.least_bytes = output.info.size;
+  return {};
+}
+
+}  // namespace
 
 DownloadStream::DownloadStream(QueuePtr queue, std::shared_ptr<Statistics> statistics)
     : queue_(std::move(queue)),
@@ -21,17 +49,10 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
                         .read_by_cpu = plain || !consumer.asked_for_dmabufs,
                         .takes_system_memory = plain,
                         .allow = allow};
-  buffer_size_ = 0;
-  if (!consumer.reads_video_meta && output.pair.modifier == kLinear) {
-    auto layout = default_layout(output);
-    if (!layout) return layout.failure();
-    request.fixed_layout = std::move(*layout);
-    // DMA_DRM caps always come with a video meta, so one who names them can be expected to read it.
-    request.fixed_layout_is_a_wish = !plain && consumer.asked_for_dmabufs;
-    if (!request.fixed_layout_is_a_wish) buffer_size_ = output.info.size;
-  }
+  if (auto fixed = fix_layout(request, output, consumer); !fixed) return fixed;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
 
+  set_waits_for_gpu(false);
   consumer_pool_.reset();
   if (consumer.pool != nullptr && allow != Copy::None) {
     const auto trial = acquire_consumers(consumer.pool);
@@ -43,6 +64,11 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
 
 std::shared_ptr<ExportPool> DownloadStream::direct_pool() const {
   return &input_.format() == &output_.format() && !consumer_pool_ ? pool_ : nullptr;
+}
+
+void DownloadStream::set_waits_for_gpu(bool waits) {
+  // DMA_BUF_IOCTL_SYNC promises a CPU reader no wait, and gst_memory_map() makes no other.
+  downloader_.set_waits_for_gpu(waits || pool_->request().read_by_cpu);
 }
 
 Status DownloadStream::drain(const Interrupt& interrupt) { return downloader_.drain(interrupt); }
@@ -59,8 +85,8 @@ std::string DownloadStream::passthrough_refusal(const Lease& lease) const {
                 output_.pair.name());
   }
   const ExportRequest& request = pool_->request();
-  if (request.fixed_layout && !request.fixed_layout_is_a_wish &&
-      request.fixed_layout->memory_planes != layout.memory_planes) {
+  if (!request.fixed_layout_is_a_wish &&
+      !request.allows(layout, lease.origin->frame.dmabufs[0].size)) {
     return "downstream takes no video meta, and the frame's layout is not the default one";
   }
   return {};
@@ -122,21 +148,22 @@ Result<Download> DownloadStream::into_own(const Picture& source, std::string rea
       downloader_.convert(source, {target, output_colour(source.colour)}, interrupt);
   if (!converted) return converted.failure();
   const Route on_gpu = target->images.empty() ? Route::Buffer : Route::Image;
-  return counted(wrap_export(*lease, buffer_size_), target->shared ? on_gpu : Route::Cpu, reason);
+  return counted(wrap_export(*lease, pool_->request().least_bytes),
+                 target->shared ? on_gpu : Route::Cpu, reason);
 }
 
 Result<Download> DownloadStream::dispatch(const ImageFrame& frame, const Colour& colour,
                                           const Interrupt& interrupt) {
   if (consumer_pool_) return into_consumers({frame.surface, colour}, interrupt);
   if (frame.lease && frame.lease->origin && passthrough_refusal(*frame.lease).empty()) {
-    return counted(wrap_origin(*frame.lease, *frame.lease->origin, buffer_size_),
+    return counted(wrap_origin(*frame.lease, *frame.lease->origin, pool_->request().least_bytes),
                    Route::Passthrough, "");
   }
   if (frame.lease && pool_->owns(*frame.surface)) {
     if (auto published = downloader_.publish(frame.surface, interrupt); !published) {
       return published.failure();
     }
-    return counted(wrap_export(frame.lease, buffer_size_), Route::Direct, "");
+    return counted(wrap_export(frame.lease, pool_->request().least_bytes), Route::Direct, "");
   }
   return into_own({frame.surface, colour}, pass_reason(frame), interrupt);
 }

@@ -9,6 +9,9 @@ namespace vkdmabuf {
 struct Consumer {
   bool reads_video_meta = true;
   bool asked_for_dmabufs = false;  ///< By name, and not by taking anything.
+  /// Set for one that ignores the video meta, and reads the default layout with this padding.
+  std::optional<GstVideoAlignment> padding;
+  size_t stated_size = 0;  ///< Of such a frame, if it says.
   /// Active, and used if its buffers are dmabufs that we can write.
   GstBufferPool* pool = nullptr;
 };
@@ -25,8 +28,8 @@ class DownloadStream {
 
   Status configure(const VideoCaps& input, const VideoCaps& output, const Consumer& consumer,
                    Copy allow);
-  /// For a consumer that ignores a dmabuf's fences.
-  void set_waits_for_gpu(bool waits) { downloader_.set_waits_for_gpu(waits); }
+  /// For a device that ignores a dmabuf's fences. Call it after configure().
+  void set_waits_for_gpu(bool waits);
   [[nodiscard]] bool uses_consumer_pool() const { return consumer_pool_ != nullptr; }
   /// The surfaces that leave with no copy if others render into them. Null if all frames need a
   /// pass.
@@ -55,7 +58,6 @@ class DownloadStream {
   VideoCaps input_;
   VideoCaps output_;
   Copy allow_ = Copy::Cpu;
-  size_t buffer_size_ = 0;
   std::shared_ptr<ExportPool> pool_;
   ObjectPtr<GstBufferPool> consumer_pool_;
 };

@@ -38,6 +38,22 @@ ObjectPtr<T> ref_object(T* object) {
   return ObjectPtr<T>(object != nullptr ? static_cast<T*>(gst_object_ref(object)) : nullptr);
 }
 
+/// A GWeakRef. Thread-safe.
+template <class T>
+class WeakPtr {
+ public:
+  WeakPtr() = default;
+  WeakPtr(const WeakPtr&) = delete;
+  WeakPtr& operator=(const WeakPtr&) = delete;
+  ~WeakPtr() { g_weak_ref_clear(&reference_); }
+
+  void set(T* object) { g_weak_ref_set(&reference_, object); }
+  ObjectPtr<T> lock() { return ObjectPtr<T>(static_cast<T*>(g_weak_ref_get(&reference_))); }
+
+ private:
+  GWeakRef reference_{};
+};
+
 /// For `data` that GLib frees through a GDestroyNotify.
 template <class T>
 void delete_as(gpointer data) {

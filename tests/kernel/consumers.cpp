@@ -26,6 +26,17 @@ Picture weston_screenshot() {
   return capture("filesrc location=/run/screen.png ! pngdec");
 }
 
+std::string shown_difference(Pipeline& pipeline, const Frame& frame, int tolerance) {
+  std::string wrong;
+  int tries = 0;
+  do {
+    pipeline.push(in_dmabuf(frame), frame.caps());
+    if (!eventually([&] { return !pipeline.stat("route", "down").empty(); })) return "no frame";
+    wrong = bars_difference(weston_screenshot(), kBars, tolerance);
+  } while (!wrong.empty() && ++tries < 5);
+  return wrong;
+}
+
 TEST(Consumer, WestonShowsRgbAndYuv) {
   const Display display = Display::wayland();
   // Weston takes all YUV as limited-range BT.601.
@@ -33,15 +44,18 @@ TEST(Consumer, WestonShowsRgbAndYuv) {
        {std::pair("XR24", 0), std::pair("NV12,colorimetry=bt601", 4)}) {
     const Frame frame = bars(320, 192);
     Pipeline pipeline(kExporter + dmabufs(format) + " ! waylandsink sync=false");
-    std::string wrong;
-    int tries = 0;
-    do {
-      pipeline.push(in_dmabuf(frame), frame.caps());
-      ASSERT_TRUE(eventually([&] { return !pipeline.stat("route", "down").empty(); }));
-      wrong = bars_difference(weston_screenshot(), kBars, tolerance);
-    } while (!wrong.empty() && ++tries < 5);
-    EXPECT_EQ(wrong, "") << format;
+    EXPECT_EQ(shown_difference(pipeline, frame, tolerance), "") << format;
   }
+}
+
+TEST(Consumer, WestonWithNoDmabufSupportReadsTheDefaultLayout) {
+  const Display display = Display::wayland("pixman");
+  const Frame frame = bars(280, 168);
+  const GLogLevelFlags fatal =
+      g_log_set_always_fatal(G_LOG_LEVEL_CRITICAL);  // The sink warns of it.
+  Pipeline pipeline(kExporter + "video/x-raw,format=BGRx ! waylandsink sync=false");
+  EXPECT_EQ(shown_difference(pipeline, frame, 0), "");
+  g_log_set_always_fatal(fatal);
 }
 
 TEST(Consumer, EglImportsTheDmabuf) {
@@ -95,7 +109,8 @@ TEST(Consumer, ASecondProcessReadsTheFrame) {
 class V4l2Output : public testing::TestWithParam<const char*> {};
 
 TEST_P(V4l2Output, LoopsTheFrameBackToItsInput) {
-  const Frame frame = bars(1280, 720);
+  // The output scales this to 1280x720. Its pitch is not one that we would choose.
+  const Frame frame = bars(720, 576);
   Pipeline pipeline(kExporter +
                     "video/x-raw,format=YUY2,colorimetry=bt709 ! v4l2sink device=/dev/video3 "
                     "sync=false io-mode=" +

@@ -4,12 +4,15 @@
 #include <gst/allocators/gstdmabuf.h>
 #include <linux/dma-buf.h>
 #include <linux/dma-heap.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <xf86drm.h>
 
 #include <cstdarg>
+#include <future>
 
 #include "programs.hpp"
+#include "stand_ins.hpp"
 
 namespace {
 std::atomic<bool> kernel_has_sync_files = true;
@@ -133,6 +136,97 @@ TEST_P(Fenced, TheConsumersFenceDelaysReuseOfAnExport) {
   EXPECT_EQ(converted_difference(read_memory(sample.get()), second), "");
 }
 
+TEST_P(Fenced, TheConsumersFenceDelaysAWriteIntoItsOwnPool) {
+  const Slot slot(blank(kind_named("AR24"), 64, 16));
+  const auto pool = dmabuf_pool(&slot);
+  Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! " + dmabufs("AR24") + kSink);
+  pipeline.answer_allocation(pool.get());
+  ASSERT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
+  {
+    const Fence reading(slot.dmabuf().fd(), false);
+    pipeline.push(in_dmabuf(second), second.caps());
+    for (int i = 0; i < 10; ++i) linger();
+    EXPECT_FALSE(pipeline.has_sample());
+  }
+  EXPECT_EQ(converted_difference(read_memory(pipeline.pull().get()), second), "");
+}
+
+/// As a GPU's driver does, the layer gives a sync file for work that has not finished.
+class Unfinished : public Fenced {
+ protected:
+  void TearDown() override { close(sync_file_); }
+
+  /// Sends one frame to get images of it, and then holds the GPU.
+  BufferPtr start(Pipeline& pipeline) {
+    BufferPtr images;
+    pipeline.keep_input_of("down", images);
+    EXPECT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
+    gst_pad_query(pipeline.pad("down", "sink").get(),
+                  vkdmabuf::QueryPtr(gst_query_new_drain()).get());
+    dma_buf_export_sync_file request{DMA_BUF_SYNC_READ, -1};
+    rendering_.emplace(scratch_.fd(), true);
+    EXPECT_EQ(ioctl(scratch_.fd(), DMA_BUF_IOCTL_EXPORT_SYNC_FILE, &request), 0);
+    sync_file_ = request.fd;
+    layer::set_driver({.sync_file = sync_file_});
+    layer::hold();
+    return images;
+  }
+
+  static std::future<void> send(Pipeline& pipeline, const BufferPtr& images) {
+    return std::async(std::launch::async, [&] {
+      gst_pad_chain(pipeline.pad("down", "sink").get(), gst_buffer_ref(images.get()));
+    });
+  }
+
+  static bool is_blocked(const std::future<void>& call) {
+    return call.wait_for(std::chrono::seconds(1)) == std::future_status::timeout;
+  }
+
+  const std::string exporter = kSource + "vkdmabufupload ! vkdmabufdownload name=down ! ";
+
+ private:
+  Dmabuf scratch_{4096};
+  int sync_file_ = -1;
+  std::optional<Fence> rendering_;
+};
+
+TEST_P(Unfinished, ExportsLeaveAtOnceWithTheFenceAndADrainWaits) {
+  Pipeline pipeline(exporter + dmabufs("AR24") + kSink);
+  const BufferPtr images = start(pipeline);
+  for (int i = 0; i < 3; ++i) {
+    send(pipeline, images).wait();
+    const SamplePtr sample = pipeline.pull();
+    pollfd readable{
+        gst_dmabuf_memory_get_fd(gst_buffer_peek_memory(gst_sample_get_buffer(sample.get()), 0)),
+        POLLIN};
+    EXPECT_EQ(poll(&readable, 1, 0), 0);
+  }
+  const auto drain = std::async(std::launch::async, [&] {
+    gst_pad_query(pipeline.pad("down", "sink").get(),
+                  vkdmabuf::QueryPtr(gst_query_new_drain()).get());
+  });
+  EXPECT_TRUE(is_blocked(drain));
+  layer::resume();
+}
+
+TEST_P(Unfinished, TheFourthExportWaits) {
+  Pipeline pipeline(exporter + dmabufs("AR24") + kSink);
+  const BufferPtr images = start(pipeline);
+  for (int i = 0; i < 3; ++i) send(pipeline, images).wait();
+  const auto fourth = send(pipeline, images);
+  EXPECT_TRUE(is_blocked(fourth));
+  layer::resume();
+}
+
+TEST_P(Unfinished, AnExportToACpuReaderWaits) {
+  Pipeline pipeline(exporter + "video/x-raw,format=BGRA" + kSink);
+  const BufferPtr images = start(pipeline);
+  const auto only = send(pipeline, images);
+  EXPECT_TRUE(is_blocked(only));
+  layer::resume();
+}
+
+INSTANTIATE_TEST_SUITE_P(Kernels, Unfinished, testing::Values(true));
 INSTANTIATE_TEST_SUITE_P(Kernels, Fenced, testing::Bool(),
                          [](const auto& test) { return test.param ? "WithSyncFiles" : "Without"; });
 

@@ -1,6 +1,7 @@
 // Other programs that the kernel tests run beside them.
 #pragma once
 
+#include <sys/prctl.h>
 #include <sys/wait.h>
 
 #include <csignal>
@@ -15,8 +16,10 @@ class Program {
   explicit Program(const std::string& command) {
     std::array<std::string, 3> words{"/bin/sh", "-c", "cd /run && exec " + command};
     std::array<gchar*, 4> arguments{words[0].data(), words[1].data(), words[2].data()};
+    // If a test crashes, a server left running would keep the machine from stopping.
+    const auto die_with_us = [](gpointer) { prctl(PR_SET_PDEATHSIG, SIGKILL); };
     EXPECT_TRUE(g_spawn_async(nullptr, arguments.data(), nullptr, G_SPAWN_DO_NOT_REAP_CHILD,
-                              nullptr, nullptr, &pid_, nullptr));
+                              die_with_us, nullptr, &pid_, nullptr));
   }
   Program(const Program&) = delete;
   Program& operator=(const Program&) = delete;
@@ -46,10 +49,11 @@ class Display {
     return {"Xvfb :7 -screen 0 320x180x24 -nolisten tcp -noreset -nolock", "/tmp/.X11-unix/X7",
             "DISPLAY", ":7"};
   }
-  static Display wayland() {
+  static Display wayland(const std::string& renderer = "gl") {
     return {
-        "weston --backend=headless --renderer=gl --shell=kiosk --width=320 --height=192 --debug "
-        "--socket=test --log=weston.log",
+        "weston --backend=headless --shell=kiosk --width=320 --height=192 --debug "
+        "--socket=test --log=weston.log --renderer=" +
+            renderer,
         "/run/test", "WAYLAND_DISPLAY", "test"};
   }
   Display(const Display&) = delete;
@@ -57,7 +61,7 @@ class Display {
   ~Display() { g_unsetenv(variable_); }
 
  private:
-  Display(const char* command, const char* socket, const char* variable, const char* name)
+  Display(const std::string& command, const char* socket, const char* variable, const char* name)
       : server_(command), variable_(variable) {
     EXPECT_TRUE(appears(socket));
     g_setenv(variable, name, TRUE);

@@ -222,5 +222,18 @@ TEST(PreparedPipeline, GetsADmabufDeviceEvenIfAStockElementOpensIt) {
   EXPECT_THAT(vkdmabuf::ErrorPtr(raw)->message, HasSubstr("no such gpu"));
 }
 
+TEST(PreparedPipeline, HasOneQueueLockForAllItsChains) {
+  Pipeline pipeline("vkdmabufupload ! fakesink name=a vkdmabufupload ! fakesink name=b",
+                    Pipeline::kOwn);
+  ASSERT_TRUE(gst_vkdmabuf_prepare_pipeline(pipeline.get(), nullptr, nullptr));
+  const auto queue_of = [&](const char* name) {
+    GstVulkanQueue* queue = nullptr;
+    EXPECT_TRUE(gst_vulkan_queue_run_context_query(pipeline.element(name), &queue));
+    return ObjectPtr<GstVulkanQueue>(queue);
+  };
+  pipeline.set_state(GST_STATE_READY);
+  EXPECT_EQ(queue_of("a"), queue_of("b"));
+}
+
 }  // namespace
 }  // namespace test

@@ -1,7 +1,7 @@
 // Vulkan frames out as dmabufs: pixels, layouts, routes and negotiation.
 #include <gst/allocators/gstdmabuf.h>
 
-#include "pipeline.hpp"
+#include "stand_ins.hpp"
 
 namespace test {
 namespace {
@@ -212,26 +212,6 @@ TEST(ExportRoute, AnUploadPassRendersStraightIntoTheExport) {
       byte_difference(read_memory(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame),
       "");
   EXPECT_EQ(pipeline.stat("route", "down"), "direct");
-}
-
-/// A display's pool: dmabufs of its own, with padded rows.
-ObjectPtr<GstBufferPool> dmabuf_pool(const Slot* slot) {
-  static const GType kType = g_type_register_static_simple(
-      GST_TYPE_BUFFER_POOL, "TestDmabufPool", sizeof(GstBufferPoolClass),
-      [](gpointer klass, gpointer) {
-        GST_BUFFER_POOL_CLASS(klass)->alloc_buffer = [](GstBufferPool* pool, GstBuffer** buffer,
-                                                        GstBufferPoolAcquireParams*) {
-          *buffer = static_cast<const Slot*>(g_object_get_data(G_OBJECT(pool), "slot"))
-                        ->buffer()
-                        .release();
-          return GST_FLOW_OK;
-        };
-      },
-      sizeof(GstBufferPool), nullptr, {});
-  gpointer pool = gst_object_ref_sink(g_object_new(kType, nullptr));
-  g_object_set_data(G_OBJECT(pool), "slot", const_cast<Slot*>(slot));
-  g_object_set_data(G_OBJECT(pool), "size", GSIZE_TO_POINTER(slot->dmabuf().bytes().size()));
-  return ObjectPtr<GstBufferPool>(GST_BUFFER_POOL(pool));
 }
 
 TEST(ExportRoute, GoesIntoDownstreamsOwnDmabufs) {

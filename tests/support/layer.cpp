@@ -2,11 +2,12 @@
 
 #include <vulkan/vk_layer.h>
 
-#include <array>
 #include <atomic>
 #include <mutex>
 #include <set>
+#include <span>
 
+#include "layer_driver.hpp"
 #include "layer_gate.hpp"
 
 namespace layer {
@@ -14,7 +15,6 @@ namespace {
 
 struct State {
   std::mutex mutex;
-  Driver driver;
   std::string failing;
   int skip = 0;
   VkResult failure = VK_SUCCESS;
@@ -25,8 +25,8 @@ struct State {
   int created = 0;
   int live = 0;
   std::map<VkDeviceMemory, uint64_t> memories;
-  std::set<VkImage> driver_laid;
   std::vector<Transfer> transfers;
+  std::vector<Submit> last_submit;
   std::map<VkDevice, std::unique_ptr<Gate>> gates;
   // All devices in a test are of one driver, so one set of entry points serves.
   PFN_vkCreateDevice next_create_device = nullptr;
@@ -101,116 +101,6 @@ struct Hook<Id, R (*)(Args...), Own> {
   }
 };
 
-template <class T>
-T* find_in_chain(const void* chain, VkStructureType type) {
-  auto* item = static_cast<VkBaseOutStructure*>(const_cast<void*>(chain));
-  while (item != nullptr && item->sType != type) item = item->pNext;
-  return reinterpret_cast<T*>(item);
-}
-
-Driver driver() {
-  return locked([] { return state.driver; });
-}
-
-VkResult create_image(PFN_vkCreateImage next, VkDevice device, const VkImageCreateInfo* info,
-                      const VkAllocationCallbacks* allocator, VkImage* image) {
-  // For tests of other processes, which cannot call us.
-  static const char* const kFatalFormat = std::getenv("VKDMABUF_LAYER_CRASH_ON_FORMAT");
-  if (kFatalFormat != nullptr && std::to_string(info->format) == kFatalFormat) std::abort();
-  const auto* laid = find_in_chain<VkImageDrmFormatModifierExplicitCreateInfoEXT>(
-      info->pNext, VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT);
-  for (uint32_t i = 0; laid != nullptr && i < laid->drmFormatModifierPlaneCount; ++i) {
-    if (laid->pPlaneLayouts[i].rowPitch % driver().pitch_multiple != 0) {
-      return VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
-    }
-  }
-  const VkResult result = next(device, info, allocator, image);
-  const std::scoped_lock lock(state.mutex);
-  if (result == VK_SUCCESS) state.driver_laid.erase(*image);
-  if (result == VK_SUCCESS && laid == nullptr && state.driver.reports_pitch_zero) {
-    state.driver_laid.insert(*image);
-  }
-  return result;
-}
-
-void image_layout(PFN_vkGetImageSubresourceLayout next, VkDevice device, VkImage image,
-                  const VkImageSubresource* subresource, VkSubresourceLayout* layout) {
-  next(device, image, subresource, layout);
-  if (locked([&] { return state.driver_laid.contains(image); })) layout->rowPitch = 0;
-}
-
-/// For an image, the validation layer chains VkFormatProperties3. For a view, it asks for the
-/// image's modifier and then twice for the list.
-thread_local int view_queries_due = 0;
-
-VkResult image_modifier(PFN_vkGetImageDrmFormatModifierPropertiesEXT next, VkDevice device,
-                        VkImage image, VkImageDrmFormatModifierPropertiesEXT* properties) {
-  view_queries_due = 2;
-  const VkResult result = next(device, image, properties);
-  // lavapipe 25.0 answers DRM_FORMAT_MOD_INVALID.
-  if (properties->drmFormatModifier == (1ULL << 56) - 1) properties->drmFormatModifier = 0;
-  return result;
-}
-
-void image_requirements(PFN_vkGetImageMemoryRequirements2 next, VkDevice device,
-                        const VkImageMemoryRequirementsInfo2* info, VkMemoryRequirements2* needs) {
-  next(device, info, needs);
-  needs->memoryRequirements.size += driver().extra_image_bytes;
-}
-
-template <class List>
-void hide_features(List* list) {
-  for (uint32_t i = 0; list != nullptr && list->pDrmFormatModifierProperties != nullptr &&
-                       i < list->drmFormatModifierCount;
-       ++i) {
-    list->pDrmFormatModifierProperties[i].drmFormatModifierTilingFeatures &=
-        ~driver().hidden_features;
-  }
-}
-
-void fill_from_older_list(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysicalDevice physical,
-                          VkFormat format, VkDrmFormatModifierPropertiesList2EXT& list2) {
-  std::array<VkDrmFormatModifierPropertiesEXT, 64> entries{};
-  VkDrmFormatModifierPropertiesListEXT list{
-      VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT, nullptr, entries.size(),
-      entries.data()};
-  VkFormatProperties2 properties{VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_2, &list};
-  next(physical, format, &properties);
-  if (list2.drmFormatModifierCount == 0) list2.drmFormatModifierCount = list.drmFormatModifierCount;
-  for (uint32_t i = 0;
-       list2.pDrmFormatModifierProperties != nullptr && i < list2.drmFormatModifierCount; ++i) {
-    auto& entry = list2.pDrmFormatModifierProperties[i];
-    if (entry.drmFormatModifierPlaneCount != 0) continue;
-    entry = {entries[i].drmFormatModifier, entries[i].drmFormatModifierPlaneCount,
-             entries[i].drmFormatModifierTilingFeatures};
-  }
-}
-
-void format_properties(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysicalDevice physical,
-                       VkFormat format, VkFormatProperties2* properties) {
-  auto* list2 = find_in_chain<VkDrmFormatModifierPropertiesList2EXT>(
-      properties->pNext, VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_2_EXT);
-  next(physical, format, properties);
-  // lavapipe 25.0 leaves this list unfilled, and the validation layer then takes every modifier for
-  // featureless. Only its queries are mended, so the product still meets the fault.
-  const bool for_image =
-      find_in_chain<void>(properties->pNext, VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3) != nullptr;
-  if (list2 != nullptr && (for_image || view_queries_due > 0)) {
-    view_queries_due = for_image ? 0 : view_queries_due - 1;
-    fill_from_older_list(next, physical, format, *list2);
-  }
-  hide_features(find_in_chain<VkDrmFormatModifierPropertiesListEXT>(
-      properties->pNext, VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_EXT));
-  hide_features(list2);
-}
-
-void buffer_properties(PFN_vkGetPhysicalDeviceExternalBufferProperties next,
-                       VkPhysicalDevice physical, const VkPhysicalDeviceExternalBufferInfo* info,
-                       VkExternalBufferProperties* properties) {
-  next(physical, info, properties);
-  if (driver().hides_dmabuf_buffers) properties->externalMemoryProperties = {};
-}
-
 VkResult allocate_memory(PFN_vkAllocateMemory next, VkDevice device,
                          const VkMemoryAllocateInfo* info, const VkAllocationCallbacks* allocator,
                          VkDeviceMemory* memory) {
@@ -259,6 +149,12 @@ Gate& gate_of(VkQueue queue) {
 
 template <class Function, class Info>
 VkResult submit(Function next, VkQueue queue, uint32_t count, const Info* infos, VkFence fence) {
+  if constexpr (std::is_same_v<Info, VkSubmitInfo>) {
+    const std::scoped_lock lock(state.mutex);
+    state.last_submit.clear();
+    for (const Info& info : std::span(infos, count))
+      state.last_submit.push_back({info.waitSemaphoreCount, info.signalSemaphoreCount});
+  }
   gate_of(queue).put_in_front(queue);
   return next(queue, count, infos, fence);
 }
@@ -304,7 +200,7 @@ PFN_vkVoidFunction intercept(const char* name, PFN_vkVoidFunction below) {
       HOOK(vkMapMemory),
       HOOK(vkGetMemoryFdKHR),
       HOOK(vkGetMemoryFdPropertiesKHR),
-      HOOK(vkGetSemaphoreFdKHR),
+      HOOK(vkGetSemaphoreFdKHR, semaphore_fd),
       HOOK(vkGetImageDrmFormatModifierPropertiesEXT, image_modifier),
       HOOK(vkWaitSemaphores),
       HOOK(vkQueueWaitIdle),
@@ -313,6 +209,9 @@ PFN_vkVoidFunction intercept(const char* name, PFN_vkVoidFunction below) {
       HOOK(vkCmdPipelineBarrier, barrier),
       HOOK(vkGetImageSubresourceLayout, image_layout),
       HOOK(vkGetImageMemoryRequirements2, image_requirements),
+      HOOK(vkGetPhysicalDeviceProperties, device_properties),
+      HOOK(vkGetPhysicalDeviceProperties2, device_properties2),
+      HOOK(vkGetPhysicalDeviceMemoryProperties, memory_properties),
       HOOK(vkGetPhysicalDeviceFormatProperties2, format_properties),
       HOOK(vkGetPhysicalDeviceExternalBufferProperties, buffer_properties),
   };
@@ -382,10 +281,6 @@ PFN_vkVoidFunction instance_proc(VkInstance instance, const char* name) {
 
 }  // namespace
 
-void set_driver(const Driver& changed) {
-  locked([&] { return state.driver = changed; });
-}
-
 void fail(const std::string& function, int skip, VkResult result) {
   const std::scoped_lock lock(state.mutex);
   state.failing = function;
@@ -417,6 +312,10 @@ std::vector<Transfer> foreign_transfers() {
   return locked([] { return state.transfers; });
 }
 
+std::vector<Submit> last_submit() {
+  return locked([] { return state.last_submit; });
+}
+
 uint64_t live_memory_bytes() {
   const std::scoped_lock lock(state.mutex);
   uint64_t bytes = 0;
@@ -428,8 +327,8 @@ void reset() {
   delay({});
   resume();
   fail("", 0, VK_SUCCESS);
+  set_driver({});
   const std::scoped_lock lock(state.mutex);
-  state.driver = {};
   state.lost = false;
   state.calls.clear();
   state.transfers.clear();

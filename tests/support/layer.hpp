@@ -19,6 +19,12 @@ struct Driver {
   VkFormatFeatureFlags hidden_features = 0;  ///< Taken from every modifier.
   bool hides_dmabuf_buffers = false;
   bool reports_pitch_zero = false;  ///< For images whose modifier the driver chose.
+  bool dedicates_disjoint_images = false;
+  VkMemoryPropertyFlags hidden_memory_properties = 0;
+  uint32_t widest_framebuffer = UINT32_MAX;
+  uint64_t largest_buffer = UINT64_MAX;
+  /// Stands for each exported semaphore. lavapipe's own export waits for the work to end.
+  int sync_file = -1;
 };
 
 void set_driver(const Driver& driver);
@@ -54,6 +60,13 @@ struct Transfer {
   VkImageLayout new_layout;
 };
 std::vector<Transfer> foreign_transfers();
+
+struct Submit {
+  uint32_t waits;
+  uint32_t signals;
+};
+/// The semaphores in each VkSubmitInfo of the latest vkQueueSubmit.
+std::vector<Submit> last_submit();
 
 /// Forgets the counts and transfers, and ends all faults.
 void reset();

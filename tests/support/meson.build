@@ -11,6 +11,7 @@ fake_prime = shared_module(
 test_layer = shared_library(
   'test-layer',
   'layer.cpp',
+  'layer_driver.cpp',
   'layer_gate.cpp',
   dependencies: [vulkan_dep.partial_dependency(compile_args: true, includes: true), threads_dep],
 )
@@ -39,6 +40,7 @@ harness = static_library(
   'test-harness',
   'main.cpp',
   'pipeline.cpp',
+  'stand_ins.cpp',
   'validation.cpp',
   dependencies: [frames_dep, gtest_deps],
   override_options: quick_compile,

@@ -157,6 +157,14 @@ void Pipeline::answer_allocation(GstBufferPool* pool, guint held) {
                     nullptr);
 }
 
+void Pipeline::keep_input_of(const char* name, BufferPtr& kept) const {
+  const auto keep = [](GstPad*, GstPadProbeInfo* info, gpointer data) {
+    static_cast<BufferPtr*>(data)->reset(gst_buffer_ref(GST_PAD_PROBE_INFO_BUFFER(info)));
+    return GST_PAD_PROBE_REMOVE;
+  };
+  gst_pad_add_probe(pad(name, "sink").get(), GST_PAD_PROBE_TYPE_BUFFER, keep, &kept, nullptr);
+}
+
 void Pipeline::push(BufferPtr buffer, const std::string& caps) {
   if (!playing_) {
     const std::scoped_lock lock(mutex_);

@@ -59,6 +59,9 @@ class Pipeline {
   /// Makes "sink" announce video meta support, and offer `pool` with the "size" set on it.
   void answer_allocation(GstBufferPool* pool = nullptr, guint held = 0);
 
+  /// Puts the first buffer that reaches the element into `kept`.
+  void keep_input_of(const char* name, BufferPtr& kept) const;
+
   /// Starts the pipeline if need be.
   void push(BufferPtr buffer, const std::string& caps);
   /// Null after an error or EOS.

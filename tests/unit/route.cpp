@@ -12,7 +12,6 @@ using testing::HasSubstr;
 
 constexpr uint64_t kUbwc = 0x0500000000000001;
 constexpr uint64_t kIntelCcsWithClearColour = 0x0100000000000008;
-constexpr Extent kLargest{16384, 16384};
 
 class Gpu : public testing::Test {
  protected:
@@ -20,12 +19,12 @@ class Gpu : public testing::Test {
     gst_init(nullptr, nullptr);
     for (const VkFormat format : {VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8_UNORM,
                                   VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM}) {
-      caps.optimal[format] = {{}, kLargest};
+      caps.optimal[format] = {{}, kMaxExtent};
     }
   }
 
   ModifierSupport& list(VkFormat format, uint64_t modifier, uint32_t planes,
-                        std::initializer_list<Use> uses, Extent limit = kLargest) {
+                        std::initializer_list<Use> uses, Extent limit = kMaxExtent) {
     ModifierSupport& support =
         caps.modifiers[format].emplace_back(ModifierSupport{modifier, planes});
     for (const Use use : uses) support.joint[static_cast<size_t>(use)] = {true, true, limit};
@@ -121,6 +120,14 @@ TEST_F(Gpu, TurnipGetsNoOffsetThatItWouldRoundDown) {
   list(VK_FORMAT_B8G8R8A8_UNORM, kLinear, 1, {Use::Show, Use::Sample});
   EXPECT_EQ(way("XR24", {64, 64}, {{0, 64, 256}}, {}), "direct");
   EXPECT_EQ(way("XR24", {64, 64}, {{0, 40, 256}}, {}), "buffer");
+}
+
+TEST_F(Gpu, OldNvkGetsNoTiledPitchThatWouldAbortIt) {
+  caps.quirks = quirks_for(static_cast<VkDriverId>(24), VK_MAKE_API_VERSION(0, 25, 0, 7));
+  list(VK_FORMAT_B8G8R8A8_UNORM, 0x0300000000606014, 1, {Use::Show, Use::Sample});
+  const std::string drm = "XR24:0x0300000000606014";
+  EXPECT_EQ(way(drm, {100, 64}, {{0, 0, 448}}, {}), "direct");
+  EXPECT_THAT(way(drm, {100, 64}, {{0, 0, 512}}, {}), HasSubstr("the driver takes only 448"));
 }
 
 TEST_F(Gpu, APlaneThatNoShaderCanAddressIsRefused) {

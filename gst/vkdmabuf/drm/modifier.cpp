@@ -119,4 +119,11 @@ bool arranges_plain_bytes(uint64_t modifier) {
          modifier == I915_FORMAT_MOD_Y_TILED || modifier == I915_FORMAT_MOD_4_TILED;
 }
 
+bool compresses_by_format(uint64_t modifier) {
+  const bool afbc_or_afrc = fourcc_mod_is_vendor(modifier, ARM) &&
+                            modifier != DRM_FORMAT_MOD_ARM_16X16_BLOCK_U_INTERLEAVED;
+  return afbc_or_afrc || modifier == DRM_FORMAT_MOD_QCOM_COMPRESSED ||
+         modifier == I915_FORMAT_MOD_4_TILED_DG2_MC_CCS;
+}
+
 }  // namespace vkdmabuf

@@ -61,4 +61,8 @@ std::string_view gst_name_for_pair(DrmFormat pair);
 /// viewed as any format. Compression and most GPU tilings depend on the texel format.
 bool arranges_plain_bytes(uint64_t modifier);
 
+/// Whether the compression of a YUV frame's plane can differ from that of a lone plane with the
+/// same texels. A driver that lists the modifier for R8 then says nothing about the luma of NV12.
+bool compresses_by_format(uint64_t modifier);
+
 }  // namespace vkdmabuf

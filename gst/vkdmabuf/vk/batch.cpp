@@ -3,6 +3,20 @@
 #include <algorithm>
 
 namespace vkdmabuf {
+namespace {
+
+/// As VkSubmitInfo wants them.
+struct Points {
+  std::vector<VkSemaphore> semaphores;
+  std::vector<uint64_t> values;
+
+  void add(TimelinePoint point) {
+    semaphores.push_back(point.semaphore);
+    values.push_back(point.value);
+  }
+};
+
+}  // namespace
 
 Batch::Batch(Queue& queue, std::unique_ptr<BatchSlot> slot)
     : queue_(&queue), slot_(std::move(slot)), recording_(queue.recording_) {}
@@ -76,12 +90,15 @@ VkImageLayout Batch::use(const SurfacePtr& surface, Usage usage) {
   Tracked& tracked = track(surface);
   // A layout change may rewrite the memory, and other readers of a dmabuf do not expect that.
   if (surface->shared && !usage.overwrites) usage.layout = VK_IMAGE_LAYOUT_GENERAL;
-  if (surface->shared && !tracked.acquired) {
+  // An image that is overwritten takes ownership implicitly. An acquire from UNDEFINED would match
+  // no release, and RADV would leave the compression metadata uninitialised.
+  const bool discards = usage.overwrites && !surface->images.empty();
+  if (surface->shared && !tracked.acquired && !discards) {
     barrier(tracked, usage, VK_QUEUE_FAMILY_FOREIGN_EXT, device()->handles.queue_family);
-    tracked.acquired = true;
   } else {
     barrier(tracked, usage, VK_QUEUE_FAMILY_IGNORED, VK_QUEUE_FAMILY_IGNORED);
   }
+  tracked.acquired = surface->shared;
   return usage.layout;
 }
 
@@ -94,50 +111,45 @@ void Batch::release(const SurfacePtr& surface) {
 }
 
 Status Batch::send(Ticket ticket, VkSemaphore binary) {
-  std::vector<VkSemaphore> waits;
-  std::vector<uint64_t> wait_values;
-  std::vector<VkSemaphore> signals;
-  std::vector<uint64_t> signal_values;
+  VkSemaphore progress = queue_->progress_->timeline.get();
+  Points waits;
+  Points signals;
+  bool follows_release = false;
   for (Tracked& tracked : tracked_) {
-    if (const TimelinePoint point = tracked.surface->awaits) {
-      waits.push_back(point.semaphore);
-      wait_values.push_back(point.value);
-    }
-    for (size_t i = 0; i < tracked.surface->images.size(); ++i) {
-      VkSemaphore semaphore = tracked.surface->images[i]->semaphore();
+    const Surface& surface = *tracked.surface;
+    if (surface.awaits) waits.add(surface.awaits);
+    follows_release |=
+        surface.shared && !surface.acquired && !queue_->is_complete(surface.last_use);
+    for (size_t i = 0; i < surface.images.size(); ++i) {
+      VkSemaphore semaphore = surface.images[i]->semaphore();
       if (semaphore == VK_NULL_HANDLE) continue;
-      waits.push_back(semaphore);
-      wait_values.push_back(tracked.images[i].timeline);
-      signals.push_back(semaphore);
-      signal_values.push_back(++tracked.images[i].timeline);
+      waits.add({semaphore, tracked.images[i].timeline});
+      signals.add({semaphore, ++tracked.images[i].timeline});
     }
   }
-  if (binary != VK_NULL_HANDLE) {
-    signals.push_back(binary);
-    signal_values.push_back(0);
-  }
-  signals.push_back(queue_->progress_->timeline.get());
-  signal_values.push_back(ticket);
+  // The barriers of a release and of the next acquire form no dependency chain.
+  if (follows_release) waits.add({progress, ticket - 1});
+  if (binary != VK_NULL_HANDLE) signals.add({binary});
 
-  const std::vector<VkPipelineStageFlags> stages(waits.size(), VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
-  const VkTimelineSemaphoreSubmitInfo values{VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
-                                             nullptr,
-                                             count_of(wait_values),
-                                             wait_values.data(),
-                                             count_of(signal_values),
-                                             signal_values.data()};
-  const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO,
-                          &values,
-                          count_of(waits),
-                          waits.data(),
-                          stages.data(),
-                          1,
-                          &slot_->commands,
-                          count_of(signals),
-                          signals.data()};
+  const std::vector<VkPipelineStageFlags> stages(waits.values.size(),
+                                                 VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
+  const std::array<VkTimelineSemaphoreSubmitInfo, 2> values{{
+      {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, count_of(waits.values),
+       waits.values.data(), count_of(signals.values), signals.values.data()},
+      {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 1, &ticket},
+  }};
+  // Signals within one VkSubmitInfo have no order, and once ours is seen the others may be
+  // destroyed. So it comes in a second one.
+  const std::array<VkSubmitInfo, 2> infos{{
+      {VK_STRUCTURE_TYPE_SUBMIT_INFO, values.data(), count_of(waits.semaphores),
+       waits.semaphores.data(), stages.data(), 1, &slot_->commands, count_of(signals.semaphores),
+       signals.semaphores.data()},
+      {VK_STRUCTURE_TYPE_SUBMIT_INFO, &values[1], 0, nullptr, nullptr, 0, nullptr, 1, &progress},
+  }};
   const DeviceHandles& handles = device()->handles;
   handles.lock_queue();
-  const VkResult result = vkQueueSubmit(handles.queue, 1, &info, VK_NULL_HANDLE);
+  const VkResult result =
+      vkQueueSubmit(handles.queue, count_of(infos), infos.data(), VK_NULL_HANDLE);
   handles.unlock_queue();
   return check(result, "vkQueueSubmit");
 }

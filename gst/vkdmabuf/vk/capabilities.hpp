@@ -81,6 +81,7 @@ struct Capabilities {
   std::map<VkFormat, OptimalSupport> optimal;
   bool exports_buffers = false;
   bool exports_sync_files = false;
+  uint64_t max_buffer_bytes = UINT64_MAX;
   uint64_t max_buffer_range = UINT32_MAX;
   uint64_t buffer_offset_alignment = 256;
   Quirks quirks;

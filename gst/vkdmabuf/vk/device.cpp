@@ -18,6 +18,8 @@ Result<DevicePtr> Device::create(DeviceHandles handles) {
                 std::string(properties.deviceName), VK_API_VERSION_MAJOR(properties.apiVersion),
                 VK_API_VERSION_MINOR(properties.apiVersion));
   }
+  if (vkGetDeviceProcAddr(handles.device, "vkWaitSemaphores") == nullptr)
+    return fail(Fault::Unsupported, "the Vulkan instance was opened for a version before 1.2");
   uint32_t count = 0;
   vkGetPhysicalDeviceQueueFamilyProperties(handles.physical, &count, nullptr);
   std::vector<VkQueueFamilyProperties> families(count);

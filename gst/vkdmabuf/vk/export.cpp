@@ -76,7 +76,9 @@ Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& re
   MemoryWish wish{0, request.pair.modifier == kLinear ? VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT
                                                       : VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
   if (request.read_by_cpu) {
-    wish = {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, VK_MEMORY_PROPERTY_HOST_CACHED_BIT};
+    // Most GPU drivers do no cache maintenance in DMA_BUF_IOCTL_SYNC.
+    wish = {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
+            VK_MEMORY_PROPERTY_HOST_CACHED_BIT};
   }
   const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
                                               &dedicated, kDmabufHandle};
@@ -108,8 +110,7 @@ Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportReq
       lay_out(device, *request.pair.format, request.extent, use, {&request.pair.modifier, 1});
   if (!laid_out) return laid_out.failure();
   if (auto sane = check_reported(*laid_out); !sane) return sane.failure();
-  if (request.fixed_layout &&
-      request.fixed_layout->memory_planes != laid_out->layout.memory_planes) {
+  if (!request.allows(laid_out->layout, laid_out->image->requirements().size)) {
     return fail(Fault::Unsupported,
                 "downstream takes no video meta, and the driver's layout is not the default one");
   }
@@ -139,7 +140,8 @@ Result<SurfacePtr> export_buffer(const DevicePtr& device, const ExportRequest& r
   auto surface = std::make_shared<Surface>();
   surface->layout = own_layout(request);
   const uint64_t spare = (surface->layout.memory_planes[0].pitch * kRowAlignment) + kSpareBytes;
-  auto buffer = Buffer::create(device, round_up(surface->layout.padded_bytes() + spare, 4), true);
+  const uint64_t bytes = std::max(surface->layout.padded_bytes(), request.least_bytes) + spare;
+  auto buffer = Buffer::create(device, round_up(bytes, 4), true);
   if (!buffer) return buffer.failure();
   auto memory = export_memory(
       *device, request, buffer->requirements(),
@@ -170,6 +172,11 @@ Result<SurfacePtr> export_plane_images(const DevicePtr& device, const ExportRequ
 }
 
 }  // namespace
+
+bool ExportRequest::allows(const FrameLayout& layout, uint64_t bytes) const {
+  return bytes >= least_bytes &&
+         (!fixed_layout || fixed_layout->memory_planes == layout.memory_planes);
+}
 
 Result<uint64_t> choose_modifier(const DevicePtr& device, const Format& format, Extent extent,
                                  std::vector<uint64_t> modifiers) {

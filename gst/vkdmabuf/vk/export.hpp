@@ -16,10 +16,13 @@ struct ExportRequest {
   /// Set when the consumer cannot be told a layout.
   std::optional<FrameLayout> fixed_layout;
   bool fixed_layout_is_a_wish = false;  ///< Another layout is better than no frame.
+  uint64_t least_bytes = 0;  ///< What the consumer reads, with the padding below the picture.
   bool read_by_cpu = false;
   bool takes_system_memory = false;
   Copy allow = Copy::Cpu;
 
+  /// Whether the consumer can take this layout, in a dmabuf of `bytes`.
+  [[nodiscard]] bool allows(const FrameLayout& layout, uint64_t bytes) const;
   bool operator==(const ExportRequest&) const = default;
 };
 

@@ -34,13 +34,19 @@ Result<UniqueMemory> import_memory(const Device& device, const Dmabuf& dmabuf,
   return memory;
 }
 
-/// A driver must refuse a pitch that it cannot honour, but some round it instead.
-Status check_pitches_kept(const Image& image, std::span<const PlaneLayout> planes) {
-  for (uint32_t i = 0; i < planes.size(); ++i) {
-    const VkDeviceSize pitch = image.memory_plane_layout(i).rowPitch;
-    if (std::cmp_not_equal(pitch, planes[i].pitch)) {
-      return fail(Fault::Unsupported, "the driver would use pitch {} in place of {}", pitch,
+/// A driver must refuse a layout that it cannot honour, but some round or ignore it instead. What
+/// they report of other modifiers than LINEAR is often wrong, so that counts only under suspicion.
+Status check_layout_kept(const Quirks& quirks, const Image& image, bool linear,
+                         std::span<const PlaneLayout> planes) {
+  for (uint32_t i = 0; (linear || quirks.may_ignore_offsets) && i < planes.size(); ++i) {
+    const VkSubresourceLayout used = image.memory_plane_layout(i);
+    if (linear && std::cmp_not_equal(used.rowPitch, planes[i].pitch)) {
+      return fail(Fault::Unsupported, "the driver would use pitch {} in place of {}", used.rowPitch,
                   planes[i].pitch);
+    }
+    if (used.offset != planes[i].offset && !quirks.reports_no_offsets) {
+      return fail(Fault::Unsupported, "the driver would use offset {} in place of {}", used.offset,
+                  planes[i].offset);
     }
   }
   return {};
@@ -61,11 +67,12 @@ Result<std::shared_ptr<Image>> import_image(const DevicePtr& device, const Image
   auto created = Image::create(device, info, &external);
   if (!created) return created;
   Image& image = **created;
-  if (modifier == kLinear) {
-    if (auto kept = check_pitches_kept(image, planes); !kept) return kept.failure();
-  }
+  const Status kept = check_layout_kept(device->caps.quirks, image, modifier == kLinear, planes);
+  if (!kept) return kept.failure();
 
   const bool disjoint = (info.usage.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
+  if (disjoint && image.requires_dedicated_memory(image.memory_plane_aspect(0)))
+    return fail(Fault::Unsupported, "the driver cannot make one image of several dmabufs");
   const VkMemoryDedicatedAllocateInfo dedicated{
       .sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, .image = image.get()};
   std::vector<UniqueMemory> memories;

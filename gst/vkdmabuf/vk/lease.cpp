@@ -13,6 +13,7 @@ bool submit_return(Queue& queue, const SurfacePtr& surface,
     if (batch->submit()) return true;
   }
   queue.device()->wait_for_idle_queue();
+  for (const auto& image : surface->images) image->wait_for_users();
   return false;
 }
 

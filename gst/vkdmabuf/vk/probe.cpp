@@ -198,6 +198,35 @@ bool exports_sync_files(VkPhysicalDevice physical) {
   return (properties.externalSemaphoreFeatures & VK_EXTERNAL_SEMAPHORE_FEATURE_EXPORTABLE_BIT) != 0;
 }
 
+uint64_t max_buffer_bytes(VkPhysicalDevice physical, const DeviceIdentity& identity) {
+  VkPhysicalDeviceMaintenance4Properties limits{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_4_PROPERTIES};
+  const bool stated = identity.api_version >= VK_API_VERSION_1_3 ||
+                      std::ranges::count(identity.extensions, VK_KHR_MAINTENANCE_4_EXTENSION_NAME);
+  VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                         stated ? &limits : nullptr};
+  vkGetPhysicalDeviceProperties2(physical, &properties);
+  return limits.maxBufferSize != 0 ? limits.maxBufferSize : UINT64_MAX;
+}
+
+/// The image format query need not allow for the largest framebuffer, but attachments must.
+void limit_attachments(Extent limit, Capabilities& caps) {
+  const auto clamp = [&](ImageUsage usage, Extent& extent) {
+    if ((usage.usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) == 0) return;
+    extent = {std::min(extent.width, limit.width), std::min(extent.height, limit.height)};
+  };
+  for (auto& [format, optimal] : caps.optimal) clamp(optimal.usage, optimal.max_extent);
+  for (auto& [format, listed] : caps.modifiers) {
+    for (ModifierSupport& support : listed) {
+      for (size_t i = 0; i < kUses; ++i) {
+        const ImageUsage usage = image_usage(static_cast<Use>(i), false);
+        clamp(usage, support.joint[i].max_extent);
+        clamp(usage, support.disjoint[i].max_extent);
+      }
+    }
+  }
+}
+
 void explain_missing(const DeviceIdentity& identity, std::span<const std::string> enabled,
                      Capabilities& caps) {
   const std::vector<std::string> missing = missing_extensions(enabled);
@@ -237,6 +266,7 @@ Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabl
   VkPhysicalDeviceProperties properties;
   vkGetPhysicalDeviceProperties(physical, &properties);
   Capabilities caps{.device_name = text("{}, {}", identity.name, identity.driver),
+                    .max_buffer_bytes = max_buffer_bytes(physical, identity),
                     .max_buffer_range = properties.limits.maxStorageBufferRange,
                     .buffer_offset_alignment = properties.limits.minStorageBufferOffsetAlignment,
                     .quirks = quirks_for(identity.driver_id, identity.driver_version)};
@@ -255,6 +285,8 @@ Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabl
     if (caps.why_no_images.empty()) listing[format] = list_modifiers(physical, format, has_flags2);
   }
   probe_modifiers(physical, listing, caps);
+  limit_attachments({properties.limits.maxFramebufferWidth, properties.limits.maxFramebufferHeight},
+                    caps);
   return caps;
 }
 

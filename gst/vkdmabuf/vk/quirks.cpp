@@ -13,11 +13,18 @@ struct Quirk {
 
 constexpr uint32_t kNotYet = UINT32_MAX;
 
-constexpr std::array<Quirk, 8> kQuirks{{
+// Older Vulkan headers have no names for these.
+constexpr auto kNvk = static_cast<VkDriverId>(24);
+constexpr auto kHoneykrisp = static_cast<VkDriverId>(26);
+
+constexpr auto kQuirks = std::to_array<Quirk>({
     // lavapipe 25.0 lists NV12 with LINEAR, then fails vkCreateImage. Which release up to 26.1
     // mended it is not known; those in between fail cleanly and get another route.
     {VK_DRIVER_ID_MESA_LLVMPIPE, VK_MAKE_API_VERSION(0, 25, 1, 0),
      [](Quirks& quirks) { quirks.no_multi_planar_modifiers = true; }},
+    // lavapipe 25.0 honours an explicit offset, but reports 0.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, VK_MAKE_API_VERSION(0, 26, 1, 0),
+     [](Quirks& quirks) { quirks.reports_no_offsets = true; }},
     // lavapipe takes MEMORY_PLANE_1 for plane 0: the layout query gives offset 0, and a disjoint
     // bind crashes. PLANE_1, which the specification forbids here, works for both.
     {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
@@ -41,7 +48,25 @@ constexpr std::array<Quirk, 8> kQuirks{{
     // Turnip checks an explicit layout's pitch but not its offset, whose low bits its texture
     // descriptors cannot hold. The picture would be shifted.
     {VK_DRIVER_ID_MESA_TURNIP, kNotYet, [](Quirks& quirks) { quirks.linear_offset_multiple = 64; }},
-}};
+    // NVK accepts any linear layout, and then aborts on one that a texture header cannot hold.
+    {kNvk, kNotYet,
+     [](Quirks& quirks) { quirks.linear_offset_multiple = quirks.linear_pitch_multiple = 32; }},
+    // NVK 26.1 takes MEMORY_PLANE_1 for plane 0. It lists only LINEAR for such formats, and that
+    // can be imported plane by plane.
+    {kNvk, kNotYet, [](Quirks& quirks) { quirks.no_multi_planar_modifiers = true; }},
+    // NVK 25.0 reads every plane from offset 0, and aborts on a tiled pitch that is not its own.
+    {kNvk, VK_MAKE_API_VERSION(0, 26, 1, 0),
+     [](Quirks& quirks) {
+       quirks.may_ignore_offsets = true;
+       quirks.tight_tile_bytes = 64;
+     }},
+    // Honeykrisp lays planes out as it likes, and accepts linear pitches that the GPU cannot use.
+    {kHoneykrisp, kNotYet,
+     [](Quirks& quirks) {
+       quirks.may_ignore_offsets = true;
+       quirks.linear_pitch_multiple = 16;
+     }},
+});
 
 }  // namespace
 

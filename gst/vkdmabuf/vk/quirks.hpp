@@ -14,7 +14,12 @@ struct Quirks {
   bool slow_texel_fetch = false;
   bool uses_semaphores_after_signal = false;
   bool closes_fd_of_failed_import = false;
+  bool reports_no_offsets = false;
+  bool may_ignore_offsets = false;
   uint32_t linear_offset_multiple = 1;
+  uint32_t linear_pitch_multiple = 1;
+  /// If set, a tiled plane's pitch must be its row rounded up to this, and no more.
+  uint32_t tight_tile_bytes = 0;
   /// Rendering rewrites whole square blocks of this many texels, with aligned vector stores.
   uint32_t render_block = 1;
 };

@@ -40,6 +40,8 @@ std::string separate_refusal(const Capabilities& caps, const FrameLayout& frame,
   const uint32_t count = format.format_planes();
   const size_t given = frame.memory_planes.size();
   if (count > 1) {
+    if (compresses_by_format(frame.pair.modifier))
+      return "the modifier compresses a plane in another way than an image of its own";
     const ModifierSupport* whole = caps.find(combined_format(format), frame.pair.modifier);
     if ((given != 0 && given != count) || (whole != nullptr && whole->memory_planes != count)) {
       return "the modifier's memory planes are not the format's planes";
@@ -59,15 +61,31 @@ std::string separate_refusal(const Capabilities& caps, const FrameLayout& frame,
 /// Drivers count in texels, and not all of them notice a remainder.
 std::string alignment_refusal(const Capabilities& caps, const FrameLayout& frame, Use use) {
   const uint32_t block = use == Use::Produce || use == Use::Render ? caps.quirks.render_block : 1;
-  for (uint32_t i = 0; frame.is_linear() && i < frame.memory_planes.size(); ++i) {
+  for (uint32_t i = 0; i < frame.memory_planes.size(); ++i) {
     const PlaneLayout& plane = frame.memory_planes[i];
     const uint32_t multiple = plane_texel(frame.format(), i)->bytes() * block;
     const uint32_t offset_multiple = std::lcm(multiple, caps.quirks.linear_offset_multiple);
-    if (plane.pitch % multiple != 0)
-      return text("plane {} has pitch {}, but needs a multiple of {}", i, plane.pitch, multiple);
+    const uint32_t pitch_multiple = std::lcm(multiple, caps.quirks.linear_pitch_multiple);
+    if (plane.pitch % pitch_multiple != 0) {
+      return text("plane {} has pitch {}, but needs a multiple of {}", i, plane.pitch,
+                  pitch_multiple);
+    }
     if (plane.offset % offset_multiple != 0) {
       return text("plane {} has offset {}, but needs a multiple of {}", i, plane.offset,
                   offset_multiple);
+    }
+  }
+  return {};
+}
+
+std::string padding_refusal(const Capabilities& caps, const FrameLayout& frame) {
+  const uint32_t tile = caps.quirks.tight_tile_bytes;
+  const size_t count = std::min<size_t>(frame.memory_planes.size(), frame.format().format_planes());
+  for (uint32_t i = 0; tile != 0 && i < count; ++i) {
+    const uint32_t tight = round_up(frame.format().row_bytes(i, frame.coded.width), tile);
+    if (frame.memory_planes[i].pitch != tight) {
+      return text("plane {} has pitch {}, but the driver takes only {}", i,
+                  frame.memory_planes[i].pitch, tight);
     }
   }
   return {};
@@ -219,7 +237,8 @@ std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Pl
           ? separate_refusal(caps, frame, use)
           : support_refusal(caps, combined_format(format), frame, frame.coded,
                             frame.memory_planes.size(), use, frame.spans_memories());
-  return refusal.empty() ? alignment_refusal(caps, frame, use) : refusal;
+  if (!refusal.empty()) return refusal;
+  return frame.is_linear() ? alignment_refusal(caps, frame, use) : padding_refusal(caps, frame);
 }
 
 FrameLayout imported_layout(const FrameLayout& frame, const Way& way) {
@@ -322,6 +341,15 @@ std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& 
     }
   }
   return plan;
+}
+
+bool has_metadata_planes(const Capabilities& caps, DrmFormat pair) {
+  const Format& format = *pair.format;
+  if (!has_plane_texels(format)) return false;
+  const uint32_t count = format.format_planes();
+  const ModifierSupport* support = caps.find(
+      count > 1 ? combined_format(format) : plane_texel(format, 0)->format, pair.modifier);
+  return support != nullptr && support->memory_planes > count;
 }
 
 std::vector<uint64_t> known_modifiers(const Capabilities& caps, const Format& format) {

@@ -82,6 +82,7 @@ std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Pl
 /// The layout to hand the driver when `frame` is imported by `way`.
 FrameLayout imported_layout(const FrameLayout& frame, const Way& way);
 
+bool has_metadata_planes(const Capabilities& caps, DrmFormat pair);
 /// Modifiers that the device or our own readers know for `format`, LINEAR first.
 std::vector<uint64_t> known_modifiers(const Capabilities& caps, const Format& format);
 

@@ -41,22 +41,35 @@ Image::Image(DevicePtr device, const ImageInfo& info, VkImage image, VkSemaphore
     : device_(std::move(device)), info_(info), image_(image), semaphore_(semaphore) {}
 
 Image::~Image() {
-  // Our own batches keep the image alive. This waits for other users, who may not.
-  if (owned_semaphore_) {
-    static_cast<void>(wait_for_timeline(device_->get(), semaphore_, tracker->load().timeline));
-  }
+  // Our own batches keep the image alive. Other users may not.
+  wait_for_users();
   tracker.reset();  // It may own views.
   device_->dispose(std::move(owned_semaphore_));
 }
 
-VkMemoryRequirements Image::requirements(VkImageAspectFlagBits plane) const {
+void Image::wait_for_users() const {
+  if (!owned_semaphore_) return;
+  static_cast<void>(wait_for_timeline(device_->get(), semaphore_, tracker->load().timeline));
+}
+
+VkMemoryRequirements Image::query_requirements(VkImageAspectFlagBits plane, void* next) const {
   const VkImagePlaneMemoryRequirementsInfo plane_info{
       VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO, nullptr, plane};
   const VkImageMemoryRequirementsInfo2 info{VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2,
                                             plane != 0 ? &plane_info : nullptr, image_};
-  VkMemoryRequirements2 requirements{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+  VkMemoryRequirements2 requirements{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, next};
   vkGetImageMemoryRequirements2(device_->get(), &info, &requirements);
   return requirements.memoryRequirements;
+}
+
+VkMemoryRequirements Image::requirements(VkImageAspectFlagBits plane) const {
+  return query_requirements(plane, nullptr);
+}
+
+bool Image::requires_dedicated_memory(VkImageAspectFlagBits plane) const {
+  VkMemoryDedicatedRequirements dedicated{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+  query_requirements(plane, &dedicated);
+  return dedicated.requiresDedicatedAllocation == VK_TRUE;
 }
 
 VkImageAspectFlagBits Image::memory_plane_aspect(uint32_t memory_plane) const {
@@ -132,6 +145,10 @@ Result<VkFramebuffer> Image::framebuffer(VkImageView view, VkRenderPass render_p
 }
 
 Result<Buffer> Buffer::create(DevicePtr device, uint64_t size, bool external) {
+  if (size > device->caps.max_buffer_bytes) {
+    return fail(Fault::Unsupported, "the frame spans {} bytes, but a buffer can have {}", size,
+                device->caps.max_buffer_bytes);
+  }
   const VkExternalMemoryBufferCreateInfo handle_type{
       VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO, nullptr, kDmabufHandle};
   const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,

@@ -57,6 +57,7 @@ class Image {
   [[nodiscard]] VkSemaphore semaphore() const { return semaphore_; }
   /// `plane` is 0 unless the image is disjoint.
   [[nodiscard]] VkMemoryRequirements requirements(VkImageAspectFlagBits plane = {}) const;
+  [[nodiscard]] bool requires_dedicated_memory(VkImageAspectFlagBits plane) const;
   [[nodiscard]] VkImageAspectFlagBits memory_plane_aspect(uint32_t memory_plane) const;
   [[nodiscard]] VkSubresourceLayout memory_plane_layout(uint32_t memory_plane) const;
 
@@ -64,12 +65,16 @@ class Image {
   Status bind(std::vector<UniqueMemory> memories);
   /// Gives the image a timeline semaphore, for users outside this library.
   Status add_semaphore();
+  /// Blocks until those users have finished.
+  void wait_for_users() const;
   Result<VkImageView> view(VkImageAspectFlags aspect, VkFormat format);
   Result<VkFramebuffer> framebuffer(VkImageView view, VkRenderPass render_pass, Extent extent);
 
   std::unique_ptr<ImageTracker> tracker = std::make_unique<ImageTracker>();
 
  private:
+  VkMemoryRequirements query_requirements(VkImageAspectFlagBits plane, void* next) const;
+
   DevicePtr device_;
   ImageInfo info_;
   VkImage image_;

@@ -37,9 +37,10 @@ struct End {
     const Extent texels = plane_extent(surface.format(), plane, start);
     return {static_cast<int32_t>(texels.width), static_cast<int32_t>(texels.height), 0};
   }
+  /// The texels from the origin to the end of the row.
   [[nodiscard]] uint32_t width() const {
-    return surface.images.empty() ? UINT32_MAX
-                                  : surface.image_plane(plane).image->info().extent.width;
+    if (surface.images.empty()) return UINT32_MAX;
+    return surface.image_plane(plane).image->info().extent.width - origin().x;
   }
   [[nodiscard]] VkBuffer buffer() const {
     return surface.buffers[surface.layout.memory_planes[plane].memory].handle.get();
