@@ -103,7 +103,7 @@ vendors = {
   'turnip-660': ['Turnip.*:AnyDriver.*', 'freedreno', 'freedreno', {'FD_GPU_ID': '660'}],
   'turnip-630': ['Turnip.*', 'freedreno', 'freedreno', {'FD_GPU_ID': '630'}],
   'nvk-tu102': ['AnyDriver.*', 'nouveau', 'nouveau', {'NOUVEAU_CHIPSET': '162'}],
-  'honeykrisp': ['AnyDriver.*', 'asahi', 'asahi', {}],
+  'honeykrisp': ['AnyDriver.*', 'asahi', 'asahi', {'VKDMABUF_PAGE_BYTES': '16384'}],
 }
 foreach name, vendor : vendors
   test(

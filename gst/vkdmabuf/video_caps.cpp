@@ -22,6 +22,21 @@ Result<DrmFormat> parse_pair(const GstStructure* structure) {
   return parse_drm_format(drm_format);
 }
 
+/// What GStreamer assumes when the caps are silent.
+GstVideoChromaSite default_chroma_site(uint32_t height) {
+  constexpr uint32_t kTallestSd = 576;
+  return height > kTallestSd ? GST_VIDEO_CHROMA_SITE_MPEG2 : GST_VIDEO_CHROMA_SITE_JPEG;
+}
+
+/// GStreamer 1.24 drops the stated site if the caps have no colorimetry, and gives no default if
+/// they have.
+GstVideoChromaSite chroma_site_in(const GstStructure* structure, uint32_t height) {
+  const char* name = gst_structure_get_string(structure, "chroma-site");
+  const GstVideoChromaSite stated =
+      name != nullptr ? gst_video_chroma_site_from_string(name) : GST_VIDEO_CHROMA_SITE_UNKNOWN;
+  return stated != GST_VIDEO_CHROMA_SITE_UNKNOWN ? stated : default_chroma_site(height);
+}
+
 Colour colour_from(const GstVideoInfo& info) {
   Colour colour{.limited_range = info.colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235,
                 .cosited_x = (info.chroma_site & GST_VIDEO_CHROMA_SITE_H_COSITED) != 0,
@@ -45,10 +60,8 @@ GstVideoInfo converted_colour(const VideoCaps& source, Model model) {
     if (info.colorimetry.primaries == GST_VIDEO_COLOR_PRIMARIES_BT2020) {
       info.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT2020;
     }
-    // What GStreamer assumes when the caps are silent, so that a careless reader is right too.
-    constexpr uint32_t kTallestSd = 576;
-    info.chroma_site = source.extent.height > kTallestSd ? GST_VIDEO_CHROMA_SITE_MPEG2
-                                                         : GST_VIDEO_CHROMA_SITE_JPEG;
+    // So that a careless reader is right too.
+    info.chroma_site = default_chroma_site(source.extent.height);
   }
   return info;
 }
@@ -126,6 +139,8 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
       parsed.info.interlace_mode == GST_VIDEO_INTERLACE_MODE_FIELDS) {
     return fail(Fault::Unsupported, "fields must be interleaved in one frame");
   }
+  if (GST_VIDEO_INFO_IS_YUV(&parsed.info))
+    parsed.info.chroma_site = chroma_site_in(structure, parsed.extent.height);
   parsed.colour = colour_from(parsed.info);
   return parsed;
 }

@@ -1,4 +1,4 @@
-gl_dep = dependency('gstreamer-gl-1.0', required: tests, include_type: 'system')
+gl_dep = dependency('gstreamer-gl-1.0', required: get_option('software-tiers'), include_type: 'system')
 if gl_dep.found()
   bench = executable(
     'bench',

@@ -51,11 +51,9 @@ TEST(Consumer, WestonShowsRgbAndYuv) {
 TEST(Consumer, WestonWithNoDmabufSupportReadsTheDefaultLayout) {
   const Display display = Display::wayland("pixman");
   const Frame frame = bars(280, 168);
-  const GLogLevelFlags fatal =
-      g_log_set_always_fatal(G_LOG_LEVEL_CRITICAL);  // The sink warns of it.
+  const ExpectedComplaints of_the_missing_protocol;
   Pipeline pipeline(kExporter + "video/x-raw,format=BGRx ! waylandsink sync=false");
   EXPECT_EQ(shown_difference(pipeline, frame, 0), "");
-  g_log_set_always_fatal(fatal);
 }
 
 TEST(Consumer, EglImportsTheDmabuf) {

@@ -81,7 +81,7 @@ TEST_P(Fenced, TheProducersFenceDelaysOurRead) {
       const Fence writing(slot.dmabuf().fd(), true);
       pipeline.push(slot.buffer(), first.caps());
       for (int i = 0; i < 5; ++i) linger();
-      EXPECT_FALSE(pipeline.has_sample());
+      ASSERT_FALSE(pipeline.has_sample());
       slot.write(second);
     }
     EXPECT_EQ(converted_difference(read_images(pipeline.pull().get()), second), "");
@@ -128,7 +128,7 @@ TEST_P(Fenced, TheConsumersFenceDelaysReuseOfAnExport) {
     linger();
     pipeline.push(in_dmabuf(second), second.caps());
     for (int i = 0; i < 5; ++i) linger();
-    EXPECT_FALSE(pipeline.has_sample());
+    ASSERT_FALSE(pipeline.has_sample());
   }
   sample = pipeline.pull();
   ASSERT_TRUE(sample);
@@ -146,7 +146,7 @@ TEST_P(Fenced, TheConsumersFenceDelaysAWriteIntoItsOwnPool) {
     const Fence reading(slot.dmabuf().fd(), false);
     pipeline.push(in_dmabuf(second), second.caps());
     for (int i = 0; i < 10; ++i) linger();
-    EXPECT_FALSE(pipeline.has_sample());
+    ASSERT_FALSE(pipeline.has_sample());
   }
   EXPECT_EQ(converted_difference(read_memory(pipeline.pull().get()), second), "");
 }

@@ -57,6 +57,13 @@ TEST_P(Colour, RgbToYuv) {
 INSTANTIATE_TEST_SUITE_P(Caps, Colour, testing::ValuesIn(kCases),
                          [](const auto& test) { return test.param.name; });
 
+TEST(ChromaSite, OfHdFramesIsCositedEvenIfOnlyTheColorimetryIsStated) {
+  const Frame frame = noise("NV12", 16, 720);
+  Pipeline pipeline(upload("", "RGBA"));
+  const SamplePtr sample = pipeline.process(in_dmabuf(frame), frame.caps() + ",colorimetry=bt709");
+  EXPECT_EQ(converted_difference(read_images(sample.get()), frame, kHd), "");
+}
+
 TEST(Fields, AreKeptApartWhenChromaIsInterpolated) {
   // One field is red and the other blue, in the codes of BT.601.
   Frame frame = blank(kind_named("NV12"), 4, 8);

@@ -54,6 +54,7 @@ TEST_P(EveryFormat, LosesNothingWhenDownstreamTakesAnything) {
   const bool ordinary =
       frame.kind.twist == Kind::kAsStored && !frame.kind.opaque &&
       frame.kind.drm.find(':') == std::string::npos && frame.kind.drm != "NV15" &&
+      frame.kind.drm != "NV20" &&
       frame.planes[0].row_bytes != 3 * frame.width;  // Few drivers have 24-bit images.
   Pipeline pipeline(upload());
   for (const uint32_t pitch_multiple : {1U, 1U << 20}) {

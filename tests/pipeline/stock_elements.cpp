@@ -11,6 +11,9 @@ class Stock : public testing::Test {
   void SetUp() override { tolerate_stock_elements(); }
 };
 
+/// With the sRGB transfer function, the converter of 1.24 applies that to YUV as well.
+const std::string kNotSrgb = ",colorimetry=(string)1:1:5:1";
+
 Frame grey(const char* format, uint8_t level) {
   Frame frame = blank(kind_named(format), 256, 64);
   for (Plane& plane : frame.planes) std::ranges::fill(plane.bytes, 128);
@@ -41,7 +44,7 @@ TEST_F(Stock, TheColourConverterReadsYuvWithNoCopy) {
   for (const char* format : {"NV12", "YUYV"}) {
     Frame frame = grey(format, 126);
     Pipeline pipeline(kSource + "vkdmabufupload allow-copy=none ! vulkancolorconvert ! " +
-                      images("RGBA") + " ! vulkandownload" + kSink);
+                      images("RGBA") + kNotSrgb + " ! vulkandownload" + kSink);
     const Picture got =
         read_mapped(pipeline.process(in_dmabuf(frame), frame.caps()).get()).picture();
     EXPECT_EQ(difference(got, convert(frame.picture(), {}, got, {}, {0, 0, 256, 64}), 2), "")
@@ -85,6 +88,9 @@ TEST_F(Stock, TheOverlayCompositorDoesNotDrawIntoTheProducersBuffer) {
   gst_video_overlay_composition_unref(composition);
   gst_video_overlay_rectangle_unref(rectangle);
 
+  // That of 1.28 edits the metas of a buffer that it has itself made unwritable.
+  std::optional<ExpectedComplaints> complaints;
+  if (GST_CHECK_VERSION(1, 28, 0)) complaints.emplace();
   Pipeline pipeline(kSource + "vkdmabufupload name=up ! vulkanoverlaycompositor ! " +
                     images("BGRA") + " ! vulkandownload" + kSink);
   std::string caps = frame.caps();
@@ -99,17 +105,15 @@ TEST_F(Stock, TheOverlayCompositorDoesNotDrawIntoTheProducersBuffer) {
 TEST_F(Stock, ProducersRenderIntoOurPoolWithNoCopy) {
   for (const auto& [format, width] : {std::pair("NV12", 256), std::pair("YU12", 512),
                                       std::pair("AB24", 37), std::pair("YUYV", 38)}) {
+    // The uploader of 1.24 takes planar frames only from its own pool.
+    if (!GST_CHECK_VERSION(1, 26, 0) && blank(kind_named(format), 2, 2).planes.size() > 1) continue;
     Pipeline pipeline(kSource + "vulkanupload ! vkdmabufdownload name=down allow-copy=none" +
                       kSink);
     pipeline.answer_allocation();
     for (unsigned seed = 0; seed < 4; ++seed) {
       const Frame frame = noise(format, width, 22, seed);
-      EXPECT_EQ(
-          byte_difference(
-              read_memory(pipeline.process(in_system_memory(frame), frame.plain_caps()).get()),
-              frame),
-          "")
-          << format;
+      const SamplePtr sample = pipeline.process(in_system_memory(frame), frame.plain_caps());
+      EXPECT_EQ(byte_difference(read_memory(sample.get()), frame), "") << format;
     }
     EXPECT_EQ(pipeline.count("frames-direct", "down"), 4);
   }
@@ -120,12 +124,13 @@ TEST_F(Stock, TheColourConverterRendersIntoOurPoolWithNoCopy) {
     Pipeline pipeline(
         kSource +
         "vulkanupload ! vulkancolorconvert ! vkdmabufdownload name=down allow-copy=none ! " +
-        dmabufs(format) + kSink);
+        dmabufs(format) + (tolerance == 0 ? kNotSrgb : "") + kSink);
     for (unsigned seed = 0; seed < 4; ++seed) {
       // The stock converter's chroma is not the reference's, so YUV gets a flat picture.
       const Frame frame = tolerance == 0 ? noise("AB24", 37, 21, seed) : grey("AB24", 50 * seed);
       const Picture got =
-          read_memory(pipeline.process(in_system_memory(frame), frame.plain_caps()).get())
+          read_memory(
+              pipeline.process(in_system_memory(frame), frame.plain_caps() + kNotSrgb).get())
               .picture();
       EXPECT_EQ(
           difference(got, convert(frame.picture(), {}, got, {}, {0, 0, frame.width, frame.height}),
@@ -134,6 +139,14 @@ TEST_F(Stock, TheColourConverterRendersIntoOurPoolWithNoCopy) {
     }
     EXPECT_EQ(pipeline.count("frames-direct", "down"), 4);
   }
+}
+
+TEST_F(Stock, SrgbFramesFromTheColourConverterKeepTheirCodes) {
+  const Frame frame = noise("AB24", 37, 21);
+  Pipeline pipeline(kSource + "vulkanupload ! vulkancolorconvert ! " + images("BGRA") +
+                    " ! vkdmabufdownload ! " + dmabufs("AR24") + kSink);
+  const SamplePtr sample = pipeline.process(in_system_memory(frame), frame.plain_caps());
+  EXPECT_EQ(converted_difference(read_memory(sample.get()), frame), "");
 }
 
 TEST_F(Stock, ImagesFromAnotherPoolTakeOnePass) {

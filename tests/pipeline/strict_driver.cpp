@@ -129,7 +129,7 @@ class OtherQueue {
   void expect_awaited(const std::function<void()>& let_go, const std::function<bool()>& kept) {
     auto done = std::async(std::launch::async, let_go);
     linger();
-    ASSERT_TRUE(kept());
+    EXPECT_TRUE(kept());
     vkSignalSemaphore(device_->device, &signal_);
     done.wait();
     EXPECT_TRUE(eventually([&] { return !kept(); }));

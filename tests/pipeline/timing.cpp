@@ -24,6 +24,10 @@ class Late : public testing::TestWithParam<Route> {
   static std::string uploader() {
     return kSource + "vkdmabufupload name=up planes=separate ! " + images(GetParam().format);
   }
+  static std::string filter() {
+    return " ! vulkancolorconvert ! " +
+           images(GetParam().format == std::string("RGBA") ? "BGRA" : "RGBA");
+  }
   static Frame picture(unsigned seed) { return noise("AB24", 64, 16, seed); }
 };
 
@@ -90,7 +94,7 @@ TEST_P(Late, TheProducerGetsItsBufferBackOnlyWhenTheGpuIsDone) {
 TEST_P(Late, AProducerThatOverwritesAtOnceTearsNoFrame) {
   // The filter reads the frame long after it has dropped the buffer.
   tolerate_stock_elements();
-  Pipeline pipeline(uploader() + " ! vulkancolorconvert ! " + images("ARGB") + kSink);
+  Pipeline pipeline(uploader() + filter() + kSink);
   Producer producer(picture(0), 3);
   layer::delay(5ms);
   std::vector<SamplePtr> samples;
@@ -122,8 +126,8 @@ TEST_P(Late, EachUseIsBracketedByAnAcquireAndARelease) {
 
 TEST_P(Late, SmallFixedPoolsDoNotStall) {
   tolerate_stock_elements();
-  for (const std::string& sink : {std::string(" ! fakesink enable-last-sample=true"),
-                                  " ! vulkancolorconvert ! " + images("ARGB") + " ! fakesink"}) {
+  for (const std::string& sink :
+       {std::string(" ! fakesink enable-last-sample=true"), filter() + " ! fakesink"}) {
     for (const int size : {2, 4}) {
       Pipeline pipeline(uploader() + sink);
       Producer producer(picture(0), size);

@@ -46,7 +46,9 @@ void sync(int fd, uint64_t flags) {
 }  // namespace
 
 Dmabuf::Dmabuf(size_t size) {
-  const auto page = static_cast<size_t>(getpagesize());
+  // The drm-shim can play a GPU whose machines have larger pages than this one.
+  static const char* const kPage = g_getenv("VKDMABUF_PAGE_BYTES");
+  const size_t page = kPage != nullptr ? std::stoul(kPage) : getpagesize();
   size = (size + page - 1) / page * page;
   fd_ = allocate(size);
   bytes_ = {static_cast<uint8_t*>(mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd_, 0)),

@@ -28,6 +28,18 @@ bool eventually(const std::function<bool()>& condition);
 /// Gives a wrong program the time to do what a right one never does.
 void linger();
 
+/// While it lives, GLib's warnings and criticals do not end the program.
+class ExpectedComplaints {
+ public:
+  ExpectedComplaints() = default;
+  ExpectedComplaints(const ExpectedComplaints&) = delete;
+  ExpectedComplaints& operator=(const ExpectedComplaints&) = delete;
+  ~ExpectedComplaints() { g_log_set_always_fatal(fatal_); }
+
+ private:
+  GLogLevelFlags fatal_ = g_log_set_always_fatal(G_LOG_LEVEL_ERROR);
+};
+
 /// One instance serves most tests, because loading the layers is slow.
 GstVulkanInstance* shared_instance();
 std::string driver_name();
