@@ -4,7 +4,7 @@
 source "$(dirname "$0")/root.sh"
 
 if [ -z "${VKDMABUF_DEV_ROOT-}" ] && compgen -G '/dev/dri/renderD*' >/dev/null &&
-  command -v meson >/dev/null && pkg-config --exists 'gstreamer-vulkan-1.0 >= 1.24' gtest gmock; then
+  command -v meson >/dev/null && pkg-config --exists 'gstreamer-vulkan-1.0 >= 1.24' gstreamer-gl-1.0 gtest gmock; then
   build "$builds/host-bench" all -Dtests=enabled
   GST_PLUGIN_PATH=$builds/host-bench/ext/vkdmabuf exec "$builds/host-bench/tests/bench/bench" "$@"
 fi

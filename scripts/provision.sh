@@ -57,7 +57,8 @@ kernel() {
   cat >"$initramfs/init" <<'INIT'
 #!/busybox sh
 for module in /modules/*; do /busybox insmod "$module"; done
-/busybox mount -t 9p -o trans=virtio,msize=512000,cache=loose root /root
+# The root belongs to whoever made it, so a setuid program would stop being root.
+/busybox mount -t 9p -o nosuid,trans=virtio,msize=512000,cache=loose root /root
 exec /busybox switch_root /root /usr/bin/bash "$guest_init"
 INIT
   chmod +x "$initramfs/init"

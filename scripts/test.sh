@@ -3,12 +3,12 @@
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
 
-[ $# -gt 0 ] || set -- unit pipeline tool vendor kernel
+[ $# -gt 0 ] || set -- unit pipeline formats tool vendor kernel
 suites=()
 others=()
 for tier; do
   case $tier in
-    unit | pipeline | tool | vendor | kernel) suites+=(--suite "$tier") ;;
+    unit | pipeline | formats | tool | vendor | kernel) suites+=(--suite "$tier") ;;
     asan | tsan | fuzz | install) others+=("$tier") ;;
     *) die "there is no tier \"$tier\"; see ./dev --help" ;;
   esac

@@ -81,7 +81,16 @@ endif
 
 foreach name, directory : drivers
   env = common_env + {'VK_DRIVER_FILES': directory / 'lvp_icd.json'}
-  test('lavapipe-' + name, programs['pipeline'], suite: 'pipeline', env: env, kwargs: common)
+  foreach suite, filter : {'pipeline': '-Table/*', 'formats': 'Table/*'}
+    test(
+      suite + '-' + name,
+      programs['pipeline'],
+      args: '--gtest_filter=' + filter,
+      suite: suite,
+      env: env,
+      kwargs: common,
+    )
+  endforeach
 endforeach
 
 stable_env = common_env + {'VK_DRIVER_FILES': drivers['stable'] / 'lvp_icd.json'}
@@ -89,7 +98,7 @@ bash = find_program('bash')
 test(
   'tool',
   bash,
-  args: [files('tool/run.sh'), tool],
+  args: [files('tool/run.sh'), tool, bench],
   suite: 'tool',
   env: stable_env,
   depends: plugin,

@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
-# gst-vkdmabuf-info and gst-inspect-1.0, as a person at a shell meets them. The argument is the tool.
+# gst-vkdmabuf-info and gst-inspect-1.0, as a person at a shell meets them.
+# The arguments are the tool and the benchmark.
 set -euo pipefail
 tool=$1
+bench=$2
 output=$(mktemp)
 trap 'rm -f "$output"' EXIT
 
@@ -42,8 +44,12 @@ expect 3 'no Vulkan device matches' "$tool" --device 99
 expect 0 '^[0-9]{3} passed, 0 failed, 0 crashed' "$tool" --self-test
 # A driver that crashes on half floats. The cases after those must still run.
 VK_INSTANCE_LAYERS=VK_LAYER_VKDMABUF_test VKDMABUF_LAYER_CRASH_ON_FORMAT=97 \
-  expect 0 '^True True$' json "all('4H' in c['case'] for c in it['cases'] if c['result'] == 'crashed')
-  and any(c['result'] == 'crashed' for c in it['cases']), it['cases'][-1]['result'] == 'passed'" --self-test
+  expect 0 '^True True True$' json "all('4H' in c['case'] for c in it['cases'] if c['result'] == 'crashed')
+  and any(c['result'] == 'crashed' for c in it['cases']), it['cases'][-1]['result'] == 'passed',
+  {'case': 'NV12 image to blocks', 'result': 'passed', 'detail': ''} in it['cases']" --self-test
+
+tool=$bench expect 0 "^\['direct', 'direct'\] True" json "[c['route'] for c in it['results'][1]['contenders']],
+  it['results'][1]['contenders'][0]['median-ms'] > 0" --rounds 1 --only 360p
 
 export VK_DRIVER_FILES=/nonexistent GST_REGISTRY=$GST_REGISTRY.driverless
 expect 3 'no working Vulkan driver' "$tool"
