@@ -34,6 +34,13 @@ GstVideoAlignment padding_in(GstQuery* query) {
   return padding;
 }
 
+size_t tail_in(GstQuery* query) {
+  GstAllocationParams params{};
+  if (gst_query_get_n_allocation_params(query) > 0)
+    gst_query_parse_nth_allocation_param(query, 0, nullptr, &params);
+  return params.padding;
+}
+
 class DownloadElement final : public Element {
  public:
   explicit DownloadElement(GstBaseTransform* transform) : Element(transform, download_debug) {}
@@ -89,6 +96,7 @@ class DownloadElement final : public Element {
     if (ignores_video_meta(transform_->srcpad, output_.pair)) {
       consumer.padding = padding_in(query);
       consumer.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
+      if (consumer.stated_size != 0) consumer.tail_bytes = tail_in(query);
     }
     if (allow_copy != Copy::None) consumer.pool = pool_.activate(consumer.reads_video_meta);
     const Status configured = stream_->configure(input_, output_, consumer, allow_copy);

@@ -1,5 +1,7 @@
 #include "neighbours.hpp"
 
+#include <gst/base/gstbasetransform.h>
+
 #include <algorithm>
 #include <functional>
 
@@ -55,6 +57,14 @@ bool is_download(const Neighbour& it) {
 
 bool is_copier(const Neighbour& it) {
   return it.name.ends_with("upload") || it.name.ends_with("download");
+}
+
+/// Meaningful once the element has its caps.
+bool makes_new_frames(const Neighbour& it) {
+  if (!GST_IS_BASE_TRANSFORM(it.element)) return GST_IS_VIDEO_ENCODER(it.element);
+  auto* transform = GST_BASE_TRANSFORM(it.element);
+  return !gst_base_transform_is_passthrough(transform) &&
+         !gst_base_transform_is_in_place(transform);
 }
 
 /// Whether the walk meets a `wanted` element before one that `ends` it.
@@ -124,8 +134,11 @@ bool may_reach_v4l2(GstPad* pad) {
 }
 
 bool ignores_video_meta(GstPad* pad, DrmFormat pair) {
-  return finds(
-      pad, [&](const Neighbour& it) { return is_importing_v4l2(it) || is_shm_wayland(it, pair); });
+  const auto ignores = [&](const Neighbour& it) {
+    return is_importing_v4l2(it) || is_shm_wayland(it, pair);
+  };
+  return finds(pad, ignores,
+               [&](const Neighbour& it) { return makes_new_frames(it) && !ignores(it); });
 }
 
 Peer peer_beyond(GstPad* pad) {

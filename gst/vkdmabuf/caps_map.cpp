@@ -160,7 +160,7 @@ void CapsMap::add(const Offer& dma_drm, bool with_dmabuf_format, Extent plain_co
   Offer ordinary = dma_drm;
   ordinary.name = gst_name_for_pair(dma_drm.pair);
   ordinary.kind = CapsKind::DmabufFormat;
-  ordinary.last_resort |= peer_.hides_modifiers;
+  ordinary.last_resort |= avoids_dmabuf_format_;
   if (with_dmabuf_format) offers_.push_back(ordinary);
   ordinary.kind = CapsKind::Plain;
   ordinary.copy_limit = plain_copy_limit;
@@ -170,7 +170,8 @@ void CapsMap::add(const Offer& dma_drm, bool with_dmabuf_format, Extent plain_co
 
 CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver, Peer peer) {
   CapsMap map;
-  map.peer_ = peer;
+  // Where system memory is forbidden, such dmabufs are the only chance.
+  map.avoids_dmabuf_format_ = peer.hides_modifiers && receiver.allow == Copy::Cpu;
   map.image_formats_ = all_image_formats();
   const auto wanting = [&](const Format* format, Copy allow) {
     Output output = receiver;

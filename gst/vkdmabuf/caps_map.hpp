@@ -41,7 +41,7 @@ class CapsMap {
   [[nodiscard]] bool copies(const Offer& offer, const Format& image) const;
 
   bool uploads_ = true;
-  Peer peer_;
+  bool avoids_dmabuf_format_ = false;
   std::vector<Offer> offers_;
   std::vector<const Format*> image_formats_;
   std::vector<const Format*> copied_formats_;  ///< Those that a copy can make, or read.

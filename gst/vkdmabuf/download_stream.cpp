@@ -13,6 +13,7 @@ Status fix_layout(ExportRequest& request, VideoCaps output, const Consumer& cons
   if (auto padding = consumer.padding) {
     if (!gst_video_info_align(&output.info, &*padding))
       return fail(Fault::BadInput, "downstream asks for impossible padding");
+    output.info.size += consumer.tail_bytes;
     if (consumer.stated_size != 0 && consumer.stated_size != output.info.size) {
       return fail(
           Fault::Unsupported,

@@ -12,6 +12,7 @@ struct Consumer {
   /// Set for one that ignores the video meta, and reads the default layout with this padding.
   std::optional<GstVideoAlignment> padding;
   size_t stated_size = 0;  ///< Of such a frame, if it says.
+  size_t tail_bytes = 0;   ///< The part of that size that follows the last plane.
   /// Active, and used if its buffers are dmabufs that we can write.
   GstBufferPool* pool = nullptr;
 };

@@ -156,7 +156,8 @@ GST_VKDMABUF_API GstStructure* gst_vkdmabuf_importer_get_stats(const GstVkDmabuf
 
 /* `rendered` is fixed video/x-raw caps for what the application draws. `consumer` is what the
  * element after the appsrc takes, as a caps query gives it. A consumer that names DMA_DRM is
- * expected to read video metas; any other gets the default layout. */
+ * expected to read video metas; any other gets the default layout. V4L2 ignores the meta, so for
+ * it give plain caps. */
 GST_VKDMABUF_API GstVkDmabufExporter* gst_vkdmabuf_exporter_new(GstVkDmabufContext* context,
                                                                 const GstCaps* rendered,
                                                                 const GstCaps* consumer,
@@ -166,7 +167,7 @@ GST_VKDMABUF_API void gst_vkdmabuf_exporter_free(GstVkDmabufExporter* exporter);
 
 /* New caps to set on the appsrc. */
 GST_VKDMABUF_API GstCaps* gst_vkdmabuf_exporter_get_caps(const GstVkDmabufExporter* exporter);
-/* Makes each export wait for the GPU, for a consumer that ignores fences, as V4L2 does. */
+/* Makes each export wait for the GPU, for a consumer that ignores a dmabuf's fences. */
 GST_VKDMABUF_API void gst_vkdmabuf_exporter_set_blocking(GstVkDmabufExporter* exporter,
                                                          gboolean blocking);
 /* Images to render into, one per plane, with undefined contents. On the context's queue, start with

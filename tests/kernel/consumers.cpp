@@ -22,7 +22,8 @@ const std::string kExporter =
 
 Picture weston_screenshot() {
   EXPECT_TRUE(
-      Program("sh -c 'weston-screenshooter && mv wayland-screenshot*.png screen.png'").succeeds());
+      Program("sh -c 'weston-screenshooter && mv wayland-screenshot*.png screen.png'").succeeds())
+      << Program("sh -c 'tail weston.log; dmesg | tail'").succeeds();
   return capture("filesrc location=/run/screen.png ! pngdec");
 }
 

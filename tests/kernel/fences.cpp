@@ -11,6 +11,7 @@
 #include <cstdarg>
 #include <future>
 
+#include "app_device.hpp"
 #include "programs.hpp"
 #include "stand_ins.hpp"
 
@@ -112,6 +113,21 @@ TEST_P(Fenced, AFenceThatNeverSignalsIsAnErrorAndAStopEndsTheWaitWithNone) {
   EXPECT_THAT(pipeline.error(), HasSubstr("the producer's fence did not signal within 5000 ms"));
 }
 
+TEST_P(Fenced, AFlushEndsTheWaitAndTheStreamGoesOn) {
+  const Slot slot(first);
+  Pipeline pipeline(upload());
+  ASSERT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
+  const Fence stuck(slot.dmabuf().fd(), true);
+  pipeline.push(slot.buffer(), first.caps());
+  ASSERT_TRUE(eventually([&] { return pipeline.count("cache-misses") == 2; }));
+  gst_element_send_event(pipeline.element("src"), gst_event_new_flush_start());
+  gst_element_send_event(pipeline.element("src"), gst_event_new_flush_stop(FALSE));
+  EXPECT_EQ(byte_difference(read_images(pipeline.process(in_dmabuf(second), second.caps()).get()),
+                            second),
+            "");
+  EXPECT_THAT(pipeline.own_errors(), testing::IsEmpty());
+}
+
 TEST_P(Fenced, TheConsumersFenceDelaysReuseOfAnExport) {
   Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! " + dmabufs("AR24") + kSink);
   const int imported = sync_files_imported;
@@ -156,6 +172,15 @@ class Unfinished : public Fenced {
  protected:
   void TearDown() override { close(sync_file_); }
 
+  void hold_gpu() {
+    dma_buf_export_sync_file request{DMA_BUF_SYNC_READ, -1};
+    rendering_.emplace(scratch_.fd(), true);
+    EXPECT_EQ(ioctl(scratch_.fd(), DMA_BUF_IOCTL_EXPORT_SYNC_FILE, &request), 0);
+    close(std::exchange(sync_file_, request.fd));
+    layer::set_driver({.sync_file = sync_file_});
+    layer::hold();
+  }
+
   /// Sends one frame to get images of it, and then holds the GPU.
   BufferPtr start(Pipeline& pipeline) {
     BufferPtr images;
@@ -163,12 +188,7 @@ class Unfinished : public Fenced {
     EXPECT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
     gst_pad_query(pipeline.pad("down", "sink").get(),
                   vkdmabuf::QueryPtr(gst_query_new_drain()).get());
-    dma_buf_export_sync_file request{DMA_BUF_SYNC_READ, -1};
-    rendering_.emplace(scratch_.fd(), true);
-    EXPECT_EQ(ioctl(scratch_.fd(), DMA_BUF_IOCTL_EXPORT_SYNC_FILE, &request), 0);
-    sync_file_ = request.fd;
-    layer::set_driver({.sync_file = sync_file_});
-    layer::hold();
+    hold_gpu();
     return images;
   }
 
@@ -218,11 +238,35 @@ TEST_P(Unfinished, TheFourthExportWaits) {
   layer::resume();
 }
 
-TEST_P(Unfinished, AnExportToACpuReaderWaits) {
-  Pipeline pipeline(exporter + "video/x-raw,format=BGRA" + kSink);
-  const BufferPtr images = start(pipeline);
-  const auto only = send(pipeline, images);
-  EXPECT_TRUE(is_blocked(only));
+TEST_P(Unfinished, AnExportToACpuReaderOrToV4l2Waits) {
+  stand_in_for("v4l2testenc");
+  for (const std::string& consumer : {"video/x-raw,format=BGRA" + kSink,
+                                      dmabufs("AR24") + " ! v4l2testenc name=sink sync=false"}) {
+    layer::reset();
+    Pipeline pipeline(exporter + consumer);
+    const BufferPtr images = start(pipeline);
+    const auto only = send(pipeline, images);
+    EXPECT_TRUE(is_blocked(only)) << consumer;
+    layer::resume();
+  }
+}
+
+TEST_P(Unfinished, AnApplicationsExportWaitsOnlyIfItIsBlocking) {
+  const AppDevice app;
+  const Exporter exporting(
+      gst_vkdmabuf_exporter_new(app.context, caps_from(first.plain_caps()).get(),
+                                caps_from(dmabufs("AB24")).get(), GST_VKDMABUF_COPY_NONE, nullptr));
+  ASSERT_TRUE(exporting);
+  hold_gpu();
+  const auto export_one = [&] {
+    GstVkDmabufFrame* frame = gst_vkdmabuf_exporter_acquire(exporting.get(), nullptr);
+    EXPECT_TRUE(BufferPtr(gst_vkdmabuf_exporter_export(
+        exporting.get(), frame, VK_IMAGE_LAYOUT_UNDEFINED, VK_NULL_HANDLE, 0, nullptr)));
+  };
+  export_one();
+  gst_vkdmabuf_exporter_set_blocking(exporting.get(), TRUE);
+  const auto blocking = std::async(std::launch::async, export_one);
+  EXPECT_TRUE(is_blocked(blocking));
   layer::resume();
 }
 

@@ -62,12 +62,14 @@ class Display {
 
  private:
   Display(const std::string& command, const char* socket, const char* variable, const char* name)
-      : server_(command), variable_(variable) {
+      : variable_(variable) {
+    std::filesystem::remove(socket);
+    server_.emplace(command);
     EXPECT_TRUE(appears(socket));
     g_setenv(variable, name, TRUE);
   }
 
-  Program server_;
+  std::optional<Program> server_;
   const char* variable_;
 };
 

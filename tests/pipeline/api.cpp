@@ -9,12 +9,6 @@
 namespace test {
 namespace {
 
-using vkdmabuf::FreeWith;
-using Importer = std::unique_ptr<GstVkDmabufImporter, FreeWith<gst_vkdmabuf_importer_free>>;
-using Exporter = std::unique_ptr<GstVkDmabufExporter, FreeWith<gst_vkdmabuf_exporter_free>>;
-
-CapsPtr caps_from(const std::string& caps) { return CapsPtr(gst_caps_from_string(caps.c_str())); }
-
 SamplePtr sample_of(const BufferPtr& buffer, const std::string& caps) {
   return SamplePtr(gst_sample_new(buffer.get(), caps_from(caps).get(), nullptr, nullptr));
 }
@@ -66,25 +60,29 @@ TEST_F(Api, ImportsPerPlaneCombinedOrAsRgb) {
   EXPECT_GE(app.locks, 6) << "the application's lock guards each submission";
 }
 
-TEST_F(Api, TheProducerWaitsForTheApplicationsOwnSignal) {
-  const Frame frame = noise("AB24", 64, 16);
-  BufferPtr buffer = in_dmabuf(frame);
-  std::atomic<bool> returned;
-  watch(buffer, returned);
-  const Importer importer(
-      gst_vkdmabuf_importer_new(app.context, GST_VKDMABUF_IMAGES_RGB, GST_VKDMABUF_COPY_NONE));
-  GstVkDmabufFrame* imported =
-      gst_vkdmabuf_importer_import(importer.get(), sample_of(buffer, frame.caps()).get(), nullptr);
-  ASSERT_NE(imported, nullptr);
-  buffer.reset();
-  gst_vkdmabuf_frame_release(imported, gst_vkdmabuf_frame_get_info(imported)->layout, app.timeline,
-                             1);
-  linger();
-  EXPECT_FALSE(returned);
-  const VkSemaphoreSignalInfo signal{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, app.timeline,
-                                     1};
-  vkSignalSemaphore(app.device, &signal);
-  EXPECT_TRUE(eventually([&] { return returned.load(); }));
+TEST_F(Api, TheProducerWaitsForTheApplicationsOwnSignalEvenIfTheReleaseFails) {
+  uint64_t value = 0;
+  for (const bool fails : {false, true}) {
+    const Frame frame = noise("AB24", 64, 16);
+    BufferPtr buffer = in_dmabuf(frame);
+    std::atomic<bool> returned;
+    watch(buffer, returned);
+    const Importer importer(
+        gst_vkdmabuf_importer_new(app.context, GST_VKDMABUF_IMAGES_RGB, GST_VKDMABUF_COPY_NONE));
+    GstVkDmabufFrame* imported = gst_vkdmabuf_importer_import(
+        importer.get(), sample_of(buffer, frame.caps()).get(), nullptr);
+    ASSERT_NE(imported, nullptr);
+    buffer.reset();
+    if (fails) layer::fail("vkBeginCommandBuffer", 0, VK_ERROR_OUT_OF_HOST_MEMORY);
+    const auto released =
+        std::async(std::launch::async, gst_vkdmabuf_frame_release, imported,
+                   gst_vkdmabuf_frame_get_info(imported)->layout, app.timeline, ++value);
+    linger();
+    EXPECT_FALSE(returned);
+    app.signal(value);
+    EXPECT_TRUE(eventually([&] { return returned.load(); }));
+    EXPECT_EQ(layer::has_failed(), fails);
+  }
 }
 
 TEST_F(Api, AReleasedImageLivesUntilTheApplicationsWorkOnItIsDone) {
@@ -164,7 +162,7 @@ TEST_F(Api, ExportsWhatTheApplicationRendersAndKeepsTheDeviceUntilTheLastBuffer)
   EXPECT_TRUE(app.released);
 }
 
-TEST_F(Api, ABlockingExportWaitsForTheApplicationsOwnSignal) {
+TEST_F(Api, AnExportWaitsForTheApplicationsOwnSignal) {
   Frame frame = noise("AB24", 64, 16);
   uint64_t value = 0;
   for (const char* consumer : {"AB24", "NV12"}) {
@@ -178,14 +176,13 @@ TEST_F(Api, ABlockingExportWaitsForTheApplicationsOwnSignal) {
       GstVkDmabufFrame* target = gst_vkdmabuf_exporter_acquire(exporter.get(), nullptr);
       ASSERT_NE(target, nullptr);
       app.copy(*gst_vkdmabuf_frame_get_info(target), frame, true);
-      const VkSemaphoreSignalInfo signal{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr,
-                                         app.timeline, ++value};
+      ++value;
       auto exported = std::async(std::launch::async, [&] {
         return BufferPtr(gst_vkdmabuf_exporter_export(
             exporter.get(), target, VK_IMAGE_LAYOUT_GENERAL, app.timeline, value, nullptr));
       });
       EXPECT_EQ(exported.wait_for(std::chrono::milliseconds(100)), std::future_status::timeout);
-      vkSignalSemaphore(app.device, &signal);
+      app.signal(value);
       const CapsPtr caps(gst_vkdmabuf_exporter_get_caps(exporter.get()));
       EXPECT_EQ(converted_difference(read_memory(exported.get().get(), caps.get()), frame), "");
     }

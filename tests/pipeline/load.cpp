@@ -81,14 +81,16 @@ TEST(Threaded, SixteenPipelinesInOneProcess) {
                 "");
     }
   };
-  run(99);
-  const int fds = open_fds();
-  {
+  const auto run_all = [&] {
     std::vector<std::jthread> threads;
     threads.reserve(16);
     for (unsigned id = 0; id < 16; ++id) threads.emplace_back(run, id);
-  }
-  EXPECT_EQ(open_fds(), fds);
+  };
+  // Each thread gets an arena from malloc, so warming up for the memory check takes all of them.
+  kSoak ? run_all() : run(99);
+  const Level warm;
+  run_all();
+  expect_level(warm, 0);
 }
 
 TEST(ImportCache, IsBounded) {

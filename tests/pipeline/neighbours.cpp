@@ -9,7 +9,9 @@ class ImportingV4l2 : public testing::Test {
  protected:
   static void SetUpTestSuite() { stand_in_for("v4l2testenc"); }
 
-  void SetUp() override {
+  void SetUp() override { answer_for(pipeline); }
+
+  void answer_for(const Pipeline& chain) {
     const auto answer = [](GstPad*, GstPadProbeInfo* info, gpointer data) {
       const auto& self = *static_cast<ImportingV4l2*>(data);
       GstQuery* query = GST_PAD_PROBE_INFO_QUERY(info);
@@ -18,11 +20,13 @@ class ImportingV4l2 : public testing::Test {
       GstVideoAlignment copy = self.padding;
       gst_buffer_pool_config_set_video_alignment(stated.get(), &copy);
       gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, stated.get());
+      const GstAllocationParams params{.padding = self.tail};
+      gst_query_add_allocation_param(query, nullptr, &params);
       gst_query_add_allocation_pool(query, nullptr, self.size, 2, 0);
       return GST_PAD_PROBE_HANDLED;
     };
-    gst_pad_add_probe(pipeline.pad("sink", "sink").get(), GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM,
-                      answer, this, nullptr);
+    gst_pad_add_probe(chain.pad("sink", "sink").get(), GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, answer,
+                      this, nullptr);
   }
 
   /// What the device would read, with its own pitch and rows and no look at the meta.
@@ -40,6 +44,7 @@ class ImportingV4l2 : public testing::Test {
   const Frame frame = noise("NV12", 72, 24);
   GstVideoAlignment padding{};
   guint size = 72 * 36;
+  gsize tail = 0;
   Pipeline pipeline{kSource + "vkdmabufupload ! vkdmabufdownload ! " + dmabufs("NV12") +
                     " ! queue ! v4l2testenc name=sink sync=false"};
 };
@@ -52,6 +57,27 @@ TEST_F(ImportingV4l2, GetsThePaddingThatItStates) {
   EXPECT_EQ(byte_difference(read(128, 256), frame), "");
 }
 
+TEST_F(ImportingV4l2, GetsTheBytesThatItWantsAfterTheFrame) {
+  tail = 65536 - std::exchange(size, 65536);
+  EXPECT_EQ(byte_difference(read(72, 24), frame), "");
+}
+
+TEST_F(ImportingV4l2, BehindAConverterHasNoSayInTheLayout) {
+  for (const auto& [format, route] :
+       {std::pair("I420", "passthrough"), std::pair("NV12", "buffer")}) {
+    Pipeline chain(
+        kSource +
+        "vkdmabufupload ! vkdmabufdownload name=down ! video/x-raw,format=NV12 ! videoconvert ! "
+        "video/x-raw,format=" +
+        format + " ! v4l2testenc name=sink sync=false");
+    answer_for(chain);
+    EXPECT_EQ(converted_difference(
+                  read_mapped(chain.process(in_dmabuf(frame, 256), frame.caps()).get()), frame),
+              "");
+    EXPECT_ROUTE(chain, "down", route);
+  }
+}
+
 TEST_F(ImportingV4l2, WithPaddingThatItDoesNotStateIsAnError) {
   size = 128 * 48;
   EXPECT_FALSE(pipeline.process(in_dmabuf(frame), frame.caps()));
@@ -60,8 +86,11 @@ TEST_F(ImportingV4l2, WithPaddingThatItDoesNotStateIsAnError) {
 
 TEST(PipeWire, IsOfferedSharedMemoryBeforeDmabufsWithNoStatedModifier) {
   stand_in_for("pipewiresrc");
-  for (const std::string source : {"pipewiresrc", "appsrc"}) {
-    Pipeline pipeline(source + " ! queue ! vkdmabufupload name=up" + kSink);
+  for (const auto& [description, first] :
+       {std::pair("pipewiresrc ! queue ! vkdmabufupload", false),
+        std::pair("pipewiresrc ! vkdmabufupload allow-copy=gpu", true),
+        std::pair("appsrc ! vkdmabufupload", true)}) {
+    Pipeline pipeline(description + (" name=up" + kSink));
     pipeline.set_state(GST_STATE_READY);
     const CapsPtr offered = pipeline.query_caps("up", "sink");
     const CapsPtr either(
@@ -72,8 +101,8 @@ TEST(PipeWire, IsOfferedSharedMemoryBeforeDmabufsWithNoStatedModifier) {
       return gst_caps_features_contains(gst_caps_get_features(both.get(), index),
                                         "memory:DMABuf") == TRUE;
     };
-    EXPECT_EQ(is_dmabuf(0), source == "appsrc");
-    EXPECT_EQ(is_dmabuf(gst_caps_get_size(both.get()) - 1), source == "pipewiresrc");
+    EXPECT_EQ(is_dmabuf(0), first);
+    EXPECT_EQ(is_dmabuf(gst_caps_get_size(both.get()) - 1), !first);
   }
 }
 

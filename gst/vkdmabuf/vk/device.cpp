@@ -48,8 +48,14 @@ Device::~Device() {
   if (!disposed_.empty()) wait_for_idle_queue();
 }
 
-void Device::wait_for_idle_queue() const {
+void Device::wait_for_idle_queue(TimelinePoint after) const {
+  // The semaphore may be a binary one, which only a queue can wait for.
+  const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+  const VkTimelineSemaphoreSubmitInfo value{VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
+                                            nullptr, 1, &after.value};
+  const VkSubmitInfo wait{VK_STRUCTURE_TYPE_SUBMIT_INFO, &value, 1, &after.semaphore, &stage};
   handles.lock_queue();
+  if (after) vkQueueSubmit(handles.queue, 1, &wait, VK_NULL_HANDLE);
   vkQueueWaitIdle(handles.queue);
   handles.unlock_queue();
 }

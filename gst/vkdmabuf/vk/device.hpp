@@ -40,8 +40,8 @@ class Device {
   /// `next` is chained to the VkMemoryAllocateInfo.
   Result<UniqueMemory> allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
                                 const void* next) const;
-  /// The last resort, where nothing can be submitted to follow the work on the queue.
-  void wait_for_idle_queue() const;
+  /// The last resort, where no batch can be submitted to follow the work on the queue, or `after`.
+  void wait_for_idle_queue(TimelinePoint after = {}) const;
 
   /// Destroys a timeline semaphore whose users have all finished: at once, or where the driver
   /// cannot bear that, when a later submission has finished too.

@@ -66,6 +66,13 @@ uint32_t count_of(const Container& container) {
   return static_cast<uint32_t>(std::size(container));
 }
 
+struct TimelinePoint {
+  VkSemaphore semaphore = VK_NULL_HANDLE;
+  uint64_t value = 0;  ///< Ignored for a binary semaphore.
+
+  explicit operator bool() const { return semaphore != VK_NULL_HANDLE; }
+};
+
 Status create_timeline(VkDevice device, UniqueSemaphore& semaphore);
 /// Returns when the value is reached or the device is lost, and never sooner: callers go on to free
 /// what the GPU was using.

@@ -12,7 +12,7 @@ bool submit_return(Queue& queue, const SurfacePtr& surface,
     batch->keep(hold);
     if (batch->submit()) return true;
   }
-  queue.device()->wait_for_idle_queue();
+  queue.device()->wait_for_idle_queue(std::exchange(surface->awaits, {}));
   for (const auto& image : surface->images) image->wait_for_users();
   return false;
 }

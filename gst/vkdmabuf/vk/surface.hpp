@@ -9,13 +9,6 @@ namespace vkdmabuf {
 /// Counts a queue's batches. 0 is before the first.
 using Ticket = uint64_t;
 
-struct TimelinePoint {
-  VkSemaphore semaphore = VK_NULL_HANDLE;
-  uint64_t value = 0;  ///< Ignored for a binary semaphore.
-
-  explicit operator bool() const { return semaphore != VK_NULL_HANDLE; }
-};
-
 struct ImageState {
   VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
   uint64_t timeline = 0;  ///< The semaphore value that the last use signals.

@@ -9,6 +9,14 @@
 
 namespace test {
 
+using vkdmabuf::FreeWith;
+using Importer = std::unique_ptr<GstVkDmabufImporter, FreeWith<gst_vkdmabuf_importer_free>>;
+using Exporter = std::unique_ptr<GstVkDmabufExporter, FreeWith<gst_vkdmabuf_exporter_free>>;
+
+inline CapsPtr caps_from(const std::string& caps) {
+  return CapsPtr(gst_caps_from_string(caps.c_str()));
+}
+
 class AppDevice {
  public:
   AppDevice() {
@@ -70,6 +78,12 @@ class AppDevice {
                               VK_IMAGE_LAYOUT_GENERAL};
       transfer_plane({physical_, device, queue_, 0}, image, pixels, i, to_images);
     }
+  }
+
+  void signal(uint64_t value) const {
+    const VkSemaphoreSignalInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, timeline,
+                                     value};
+    vkSignalSemaphore(device, &info);
   }
 
   VkDevice device = VK_NULL_HANDLE;
