@@ -22,8 +22,7 @@ const std::string kExporter =
 
 Picture weston_screenshot() {
   EXPECT_TRUE(
-      Program("sh -c 'weston-screenshooter && mv wayland-screenshot*.png screen.png'").succeeds())
-      << Program("sh -c 'tail weston.log; dmesg | tail'").succeeds();
+      Program("sh -c 'weston-screenshooter && mv wayland-screenshot*.png screen.png'").succeeds());
   return capture("filesrc location=/run/screen.png ! pngdec");
 }
 
@@ -39,10 +38,11 @@ std::string shown_difference(Pipeline& pipeline, const Frame& frame, int toleran
 }
 
 TEST(Consumer, WestonShowsRgbAndYuv) {
-  const Display display = Display::wayland();
   // Weston takes all YUV as limited-range BT.601.
   for (const auto& [format, tolerance] :
        {std::pair("XR24", 0), std::pair("NV12,colorimetry=bt601", 4)}) {
+    // The kiosk shell can crash once its only window has gone.
+    const Display display = Display::wayland();
     const Frame frame = bars(320, 192);
     Pipeline pipeline(kExporter + dmabufs(format) + " ! waylandsink sync=false");
     EXPECT_EQ(shown_difference(pipeline, frame, tolerance), "") << format;

@@ -64,7 +64,7 @@ class Display {
   Display(const std::string& command, const char* socket, const char* variable, const char* name)
       : variable_(variable) {
     std::filesystem::remove(socket);
-    server_.emplace(command);
+    server_.emplace("env -u MALLOC_PERTURB_ " + command);  // Meson sets it, and Weston minds.
     EXPECT_TRUE(appears(socket));
     g_setenv(variable, name, TRUE);
   }

@@ -64,7 +64,7 @@ TEST_F(ImportingV4l2, GetsTheBytesThatItWantsAfterTheFrame) {
 
 TEST_F(ImportingV4l2, BehindAConverterHasNoSayInTheLayout) {
   for (const auto& [format, route] :
-       {std::pair("I420", "passthrough"), std::pair("NV12", "buffer")}) {
+       {std::pair("I420", "passthrough"), std::pair("NV12", "image")}) {
     Pipeline chain(
         kSource +
         "vkdmabufupload ! vkdmabufdownload name=down ! video/x-raw,format=NV12 ! videoconvert ! "
