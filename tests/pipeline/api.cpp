@@ -80,6 +80,7 @@ TEST_F(Api, TheProducerWaitsForTheApplicationsOwnSignalEvenIfTheReleaseFails) {
     linger();
     EXPECT_FALSE(returned);
     app.signal(value);
+    released.wait();
     EXPECT_TRUE(eventually([&] { return returned.load(); }));
     EXPECT_EQ(layer::has_failed(), fails);
   }
