@@ -6,4 +6,4 @@ enter_root "$@"
 
 build_default all
 VKDMABUF_SOAK=1 exec meson test -C "$builds/default" --no-rebuild --verbose --timeout-multiplier 10 \
-  --suite pipeline --test-args --gtest_filter='Load.*:Threaded.Starts*:Threaded.Sixteen*'
+  --suite pipeline --test-args=--gtest_filter='Load.*:Threaded.Starts*:Threaded.Sixteen*'
