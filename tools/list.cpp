@@ -27,9 +27,7 @@ std::vector<Row> rows_of(const Capabilities& caps) {
       Refusals refusals;
       const auto way = cheapest_way(caps, nominal_layout(pair, {2, 2}), refusals);
       if (!way) continue;
-      const bool whole = has_plane_texels(format) && format.format_planes() == 1;
-      const ModifierSupport* listed =
-          caps.find(whole ? plane_texel(format, 0)->format : combined_format(format), modifier);
+      const ModifierSupport* listed = caps.find(whole_format(format), modifier);
       rows.push_back({pair, listed != nullptr ? listed->memory_planes : format.format_planes(),
                       way->route,
                       is_image_format(format) && export_limit(caps, pair, Copy::Gpu).width != 0});

@@ -74,10 +74,6 @@ class DownloadElement final : public Element {
     return text("the driver cannot export it with allow-copy={}", name_of(allow_copy));
   }
 
-  [[nodiscard]] std::string cannot_export() const {
-    return text("Cannot export {}", nominal_layout(output_.pair, output_.extent).describe());
-  }
-
   [[nodiscard]] CapsPtr consumer_caps() const {
     return CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
   }
@@ -92,7 +88,8 @@ class DownloadElement final : public Element {
     pool_.take_from(query);
     Consumer consumer{.reads_video_meta = gst_query_find_allocation_meta(
                                               query, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
-                      .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get())};
+                      .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get()),
+                      .ignores_fences = may_reach_v4l2(transform_->srcpad)};
     if (ignores_video_meta(transform_->srcpad, output_.pair)) {
       consumer.padding = padding_in(query);
       consumer.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
@@ -100,8 +97,7 @@ class DownloadElement final : public Element {
     }
     if (allow_copy != Copy::None) consumer.pool = pool_.activate(consumer.reads_video_meta);
     const Status configured = stream_->configure(input_, output_, consumer, allow_copy);
-    if (!configured) return configured.failure().within(cannot_export());
-    stream_->set_waits_for_gpu(may_reach_v4l2(transform_->srcpad));
+    if (!configured) return configured.failure().within(cannot_export(output_));
     if (!stream_->uses_consumer_pool()) pool_.reset();
     return {};
   }
@@ -123,7 +119,7 @@ class DownloadElement final : public Element {
 
   Result<BufferPtr> process(GstBuffer* buffer) override {
     const auto frame = read_images(device_->queue->device(), buffer, input_);
-    if (!frame) return frame.failure().within(cannot_export());
+    if (!frame) return frame.failure().within(cannot_export(output_));
     auto done = stream_->download(*frame, input_.colour_of(buffer), *interrupt_);
     if (!done) return done.failure();
     note_route(done->route, true);

@@ -34,6 +34,10 @@ Status fix_layout(ExportRequest& request, VideoCaps output, const Consumer& cons
 
 }  // namespace
 
+std::string cannot_export(const VideoCaps& output) {
+  return text("Cannot export {}", nominal_layout(output.pair, output.extent).describe());
+}
+
 DownloadStream::DownloadStream(QueuePtr queue, std::shared_ptr<Statistics> statistics)
     : queue_(std::move(queue)),
       statistics_(std::move(statistics)),
@@ -53,7 +57,7 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
   if (auto fixed = fix_layout(request, output, consumer); !fixed) return fixed;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
 
-  set_waits_for_gpu(false);
+  set_waits_for_gpu(consumer.ignores_fences);
   consumer_pool_.reset();
   if (consumer.pool != nullptr && allow != Copy::None) {
     const auto trial = acquire_consumers(consumer.pool);
@@ -173,8 +177,7 @@ Result<Download> DownloadStream::download(const ImageFrame& frame, const Colour&
                                           const Interrupt& interrupt) {
   auto done = dispatch(frame, colour, interrupt);
   if (done) return done;
-  return done.failure().within(
-      text("Cannot export {}", nominal_layout(output_.pair, output_.extent).describe()));
+  return done.failure().within(cannot_export(output_));
 }
 
 }  // namespace vkdmabuf

@@ -15,7 +15,11 @@ struct Consumer {
   size_t tail_bytes = 0;   ///< The part of that size that follows the last plane.
   /// Active, and used if its buffers are dmabufs that we can write.
   GstBufferPool* pool = nullptr;
+  bool ignores_fences = false;
 };
+
+/// How the message of a failed export begins.
+std::string cannot_export(const VideoCaps& output);
 
 struct Download {
   BufferPtr buffer;
@@ -29,7 +33,7 @@ class DownloadStream {
 
   Status configure(const VideoCaps& input, const VideoCaps& output, const Consumer& consumer,
                    Copy allow);
-  /// For a device that ignores a dmabuf's fences. Call it after configure().
+  /// Changes what configure() was told in Consumer::ignores_fences.
   void set_waits_for_gpu(bool waits);
   [[nodiscard]] bool uses_consumer_pool() const { return consumer_pool_ != nullptr; }
   /// The surfaces that leave with no copy if others render into them. Null if all frames need a

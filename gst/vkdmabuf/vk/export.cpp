@@ -26,9 +26,8 @@ Result<LaidOut> lay_out(const DevicePtr& device, const Format& format, Extent ex
   const bool combined = format.format_planes() > 1;
   FrameLayout layout = nominal_layout({&format, kLinear}, extent);
   if (combined) layout.coded = combined_extent(format, extent);
-  const ImageInfo info{combined ? combined_format(format) : plane_texel(format, 0)->format,
-                       plane_extent(format, 0, layout.coded), image_usage(use, combined),
-                       VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT};
+  const ImageInfo info{whole_format(format), plane_extent(format, 0, layout.coded),
+                       image_usage(use, combined), VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT};
   const VkImageDrmFormatModifierListCreateInfoEXT list{
       VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT, nullptr,
       count_of(modifiers), modifiers.data()};

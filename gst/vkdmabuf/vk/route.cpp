@@ -346,10 +346,8 @@ std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& 
 bool has_metadata_planes(const Capabilities& caps, DrmFormat pair) {
   const Format& format = *pair.format;
   if (!has_plane_texels(format)) return false;
-  const uint32_t count = format.format_planes();
-  const ModifierSupport* support = caps.find(
-      count > 1 ? combined_format(format) : plane_texel(format, 0)->format, pair.modifier);
-  return support != nullptr && support->memory_planes > count;
+  const ModifierSupport* support = caps.find(whole_format(format), pair.modifier);
+  return support != nullptr && support->memory_planes > format.format_planes();
 }
 
 std::vector<uint64_t> known_modifiers(const Capabilities& caps, const Format& format) {
@@ -373,8 +371,7 @@ std::optional<Use> export_use(const Capabilities& caps, DrmFormat pair, Extent e
     return std::nullopt;
   }
   const bool multi_planar = format.format_planes() > 1;
-  const ModifierSupport* modifier = caps.find(
-      multi_planar ? combined_format(format) : plane_texel(format, 0)->format, pair.modifier);
+  const ModifierSupport* modifier = caps.find(whole_format(format), pair.modifier);
   if (modifier == nullptr) return std::nullopt;
   for (const Use use : {Use::Produce, Use::Render, Use::CopyTo}) {
     // The stock producers cannot render into a multi-planar image.

@@ -147,4 +147,9 @@ uint32_t texel_bits(VkFormat format) {
   }
 }
 
+VkFormat whole_format(const Format& format) {
+  const bool one_plane = format.format_planes() == 1 && has_plane_texels(format);
+  return one_plane ? plane_texel(format, 0)->format : combined_format(format);
+}
+
 }  // namespace vkdmabuf

@@ -41,6 +41,8 @@ Extent plane_extent(const Format& format, uint32_t plane, Extent extent);
 
 /// The multi-planar format, or VK_FORMAT_UNDEFINED.
 VkFormat combined_format(const Format& format);
+/// The format of one image that holds a whole frame, or VK_FORMAT_UNDEFINED.
+VkFormat whole_format(const Format& format);
 /// Vulkan allows subsampled multi-planar images whole chroma samples only.
 Extent combined_extent(const Format& format, Extent extent);
 /// The formats in which views of the planes of a multi-planar image are made.
