@@ -68,6 +68,13 @@ class Fenced : public testing::TestWithParam<bool> {
   void SetUp() override { kernel_has_sync_files = GetParam(); }
   void TearDown() override { kernel_has_sync_files = true; }
 
+  /// Gets a stream going, and then leaves it waiting for the fence on `slot`.
+  void wait_on(const Slot& slot, Pipeline& pipeline) {
+    ASSERT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
+    pipeline.push(slot.buffer(), first.caps());
+    ASSERT_TRUE(eventually([&] { return pipeline.count("cache-misses") == 2; }));
+  }
+
   const Frame first = noise("AB24", 64, 16, 1);
   const Frame second = noise("AB24", 64, 16, 2);
 };
@@ -100,11 +107,9 @@ TEST_P(Fenced, AnotherReadersFenceDoesNot) {
 TEST_P(Fenced, AFenceThatNeverSignalsIsAnErrorAndAStopEndsTheWaitWithNone) {
   const Slot slot(first);
   Pipeline pipeline(upload());
-  ASSERT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
   {
     const Fence stuck(slot.dmabuf().fd(), true);
-    pipeline.push(slot.buffer(), first.caps());
-    ASSERT_TRUE(eventually([&] { return pipeline.count("cache-misses") == 2; }));
+    ASSERT_NO_FATAL_FAILURE(wait_on(slot, pipeline));
     pipeline.set_state(GST_STATE_READY);
     EXPECT_THAT(pipeline.own_errors(), testing::IsEmpty());
   }
@@ -116,10 +121,8 @@ TEST_P(Fenced, AFenceThatNeverSignalsIsAnErrorAndAStopEndsTheWaitWithNone) {
 TEST_P(Fenced, AFlushEndsTheWaitAndTheStreamGoesOn) {
   const Slot slot(first);
   Pipeline pipeline(upload());
-  ASSERT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
   const Fence stuck(slot.dmabuf().fd(), true);
-  pipeline.push(slot.buffer(), first.caps());
-  ASSERT_TRUE(eventually([&] { return pipeline.count("cache-misses") == 2; }));
+  ASSERT_NO_FATAL_FAILURE(wait_on(slot, pipeline));
   gst_element_send_event(pipeline.element("src"), gst_event_new_flush_start());
   gst_element_send_event(pipeline.element("src"), gst_event_new_flush_stop(FALSE));
   EXPECT_EQ(byte_difference(read_images(pipeline.process(in_dmabuf(second), second.caps()).get()),
@@ -181,13 +184,17 @@ class Unfinished : public Fenced {
     layer::hold();
   }
 
+  static void drain(Pipeline& pipeline) {
+    gst_pad_query(pipeline.pad("down", "sink").get(),
+                  vkdmabuf::QueryPtr(gst_query_new_drain()).get());
+  }
+
   /// Sends one frame to get images of it, and then holds the GPU.
   BufferPtr start(Pipeline& pipeline) {
     BufferPtr images;
     pipeline.keep_input_of("down", images);
     EXPECT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
-    gst_pad_query(pipeline.pad("down", "sink").get(),
-                  vkdmabuf::QueryPtr(gst_query_new_drain()).get());
+    drain(pipeline);
     hold_gpu();
     return images;
   }
@@ -221,11 +228,8 @@ TEST_P(Unfinished, ExportsLeaveAtOnceWithTheFenceAndADrainWaits) {
         POLLIN};
     EXPECT_EQ(poll(&readable, 1, 0), 0);
   }
-  const auto drain = std::async(std::launch::async, [&] {
-    gst_pad_query(pipeline.pad("down", "sink").get(),
-                  vkdmabuf::QueryPtr(gst_query_new_drain()).get());
-  });
-  EXPECT_TRUE(is_blocked(drain));
+  const auto draining = std::async(std::launch::async, [&] { drain(pipeline); });
+  EXPECT_TRUE(is_blocked(draining));
   layer::resume();
 }
 

@@ -91,6 +91,7 @@ TEST(Threaded, SixteenPipelinesInOneProcess) {
   const Level warm;
   run_all();
   expect_level(warm, 0);
+  EXPECT_EQ(open_fds(), warm.fds);
 }
 
 TEST(ImportCache, IsBounded) {

@@ -12,7 +12,7 @@ class Stock : public testing::Test {
 };
 
 /// With the sRGB transfer function, the converter of 1.24 applies that to YUV as well.
-const std::string kNotSrgb = ",colorimetry=(string)1:1:5:1";
+const std::string kNotSrgb = GST_CHECK_VERSION(1, 26, 0) ? "" : ",colorimetry=(string)1:1:5:1";
 
 Frame grey(const char* format, uint8_t level) {
   Frame frame = blank(kind_named(format), 256, 64);

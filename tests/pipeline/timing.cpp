@@ -290,9 +290,14 @@ TEST(LateExport, ASteadyFrameCreatesNothingAndIsReleasedToTheForeignQueue) {
             created);
   EXPECT_EQ(memories.size(), distinct) << "consumers cache their imports on the GstMemory";
   pipeline.set_state(GST_STATE_NULL);
+  const auto transfers = layer::foreign_transfers();
+  const auto releases = std::ranges::count(transfers, false, &layer::Transfer::acquire);
   // The input's release, and that of each exported plane or of the buffer behind them.
-  EXPECT_GE(std::ranges::count(layer::foreign_transfers(), false, &layer::Transfer::acquire),
-            2 * 38);
+  EXPECT_GE(releases, 2 * 38);
+  if (!on_lavapipe()) return;
+  // There each plane is an image that is overwritten, so only the input is acquired.
+  EXPECT_EQ(releases, 3 * 38);
+  EXPECT_EQ(std::ssize(transfers) - releases, 38);
 }
 
 }  // namespace

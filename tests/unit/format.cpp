@@ -1,8 +1,10 @@
 // The format table, against GStreamer's, the Vulkan specification and the manual.
+#include <drm_fourcc.h>
 #include <gmock/gmock.h>
 
 #include <fstream>
 
+#include "drm/modifier.hpp"
 #include "frames.hpp"
 #include "vk/route.hpp"
 #include "vk/texel.hpp"
@@ -96,6 +98,16 @@ TEST(VulkanFormats, FollowTheSpecificationsBitPositions) {
   EXPECT_FALSE(has_plane_texels(named("NV15")));
   EXPECT_FALSE(has_plane_texels(named("RA30")));
   EXPECT_EQ(combined_format(named("NV21")), VK_FORMAT_UNDEFINED);
+}
+
+TEST(Modifiers, ThatCompressAPlaneByItsFormatAreKnown) {
+  EXPECT_TRUE(compresses_by_format(DRM_FORMAT_MOD_ARM_AFBC(AFBC_FORMAT_MOD_BLOCK_SIZE_16x16)));
+  EXPECT_TRUE(compresses_by_format(DRM_FORMAT_MOD_ARM_AFRC(AFRC_FORMAT_MOD_CU_SIZE_16)));
+  EXPECT_TRUE(compresses_by_format(DRM_FORMAT_MOD_QCOM_COMPRESSED));
+  EXPECT_TRUE(compresses_by_format(I915_FORMAT_MOD_4_TILED_DG2_MC_CCS));
+  EXPECT_FALSE(compresses_by_format(DRM_FORMAT_MOD_ARM_16X16_BLOCK_U_INTERLEAVED));
+  EXPECT_FALSE(compresses_by_format(I915_FORMAT_MOD_4_TILED));
+  EXPECT_FALSE(compresses_by_format(DRM_FORMAT_MOD_LINEAR));
 }
 
 TEST(DrmFormatStrings, ThatAreMalformedAreRefused) {
