@@ -21,43 +21,12 @@ unit = executable(
 )
 test('unit', unit, env: {'GST_REGISTRY_DISABLE': 'yes'}, suite: 'unit', protocol: 'gtest', timeout: 120)
 
-device_tests = {
-  'pipeline': files(
-    'pipeline/api.cpp',
-    'pipeline/bad_input.cpp',
-    'pipeline/colour.cpp',
-    'pipeline/download.cpp',
-    'pipeline/faults.cpp',
-    'pipeline/formats.cpp',
-    'pipeline/load.cpp',
-    'pipeline/neighbours.cpp',
-    'pipeline/stock_elements.cpp',
-    'pipeline/strict_driver.cpp',
-    'pipeline/timing.cpp',
-    'pipeline/topology.cpp',
-    'pipeline/upload_layouts.cpp',
-    'pipeline/upload_routes.cpp',
-  ),
+device_program = {
+  'dependencies': [harness_dep, vkdmabuf_dep],
+  'export_dynamic': true,
+  'override_options': quick_compile,
 }
-if get_option('software-tiers') and not sanitized
-  device_tests += {
-    'vendor': files('vendor/any_driver.cpp', 'vendor/radv.cpp', 'vendor/turnip.cpp'),
-    'kernel': files('kernel/camera.cpp', 'kernel/consumers.cpp', 'kernel/fences.cpp', 'kernel/recipes.cpp'),
-  }
-endif
-programs = {}
-foreach name, sources : device_tests
-  programs += {
-    name: executable(
-      name + '-tests',
-      sources,
-      cpp_args: name == 'kernel' ? source_dir : [],
-      dependencies: [harness_dep, vkdmabuf_dep],
-      export_dynamic: true,
-      override_options: quick_compile,
-    ),
-  }
-endforeach
+subdir('pipeline')
 
 common_env = {
   'GST_PLUGIN_PATH': plugin_dir,
@@ -68,7 +37,7 @@ common_env = {
 common = {'protocol': 'gtest', 'timeout': 1200, 'depends': [plugin, fake_udmabuf, fake_prime]}
 
 if not get_option('software-tiers')
-  test('pipeline', programs['pipeline'], suite: 'pipeline', env: common_env, kwargs: common)
+  test('pipeline', pipeline_tests, suite: 'pipeline', env: common_env, kwargs: common)
   subdir_done()
 endif
 
@@ -84,7 +53,7 @@ foreach name, directory : drivers
   foreach suite, filter : {'pipeline': '-Table/*', 'formats': 'Table/*'}
     test(
       suite + '-' + name,
-      programs['pipeline'],
+      pipeline_tests,
       args: '--gtest_filter=' + filter,
       suite: suite,
       env: env,
@@ -105,35 +74,5 @@ test(
   timeout: 600,
 )
 
-shims = '/opt/mesa/usr/lib/x86_64-linux-gnu/lib@0@_noop_drm_shim.so'
-vendors = {
-  'radv-navi21': ['Radv.*:AnyDriver.*', 'radeon', 'amdgpu', {'AMDGPU_GPU_ID': 'navi21'}],
-  'radv-renoir': ['Radv.*:AnyDriver.*', 'radeon', 'amdgpu', {'AMDGPU_GPU_ID': 'renoir'}],
-  'turnip-660': ['Turnip.*:AnyDriver.*', 'freedreno', 'freedreno', {'FD_GPU_ID': '660'}],
-  'turnip-630': ['Turnip.*', 'freedreno', 'freedreno', {'FD_GPU_ID': '630'}],
-  'nvk-tu102': ['AnyDriver.*', 'nouveau', 'nouveau', {'NOUVEAU_CHIPSET': '162'}],
-  'honeykrisp': ['AnyDriver.*', 'asahi', 'asahi', {'VKDMABUF_PAGE_BYTES': '16384'}],
-}
-foreach name, vendor : vendors
-  test(
-    name,
-    programs['vendor'],
-    args: '--gtest_filter=' + vendor[0],
-    suite: 'vendor',
-    env: common_env + vendor[3] + {
-      'VK_DRIVER_FILES': drivers['backport'] / vendor[1] + '_icd.json',
-      'LD_PRELOAD': ':'.join(fake_udmabuf.full_path(), fake_prime.full_path(), shims.format(vendor[2])),
-    },
-    kwargs: common,
-  )
-endforeach
-
-test(
-  'kernel',
-  bash,
-  args: [files('../scripts/boot.sh'), programs['kernel']],
-  suite: 'kernel',
-  env: stable_env,
-  is_parallel: false,
-  kwargs: common,
-)
+subdir('vendor')
+subdir('kernel')

@@ -14,7 +14,7 @@ if get_option('b_sanitize') == 'thread'
   annotations = shared_library('glib-annotations', 'glib_annotations.cpp', dependencies: gst_deps)
   test(
     'threads',
-    programs['pipeline'],
+    pipeline_tests,
     args: '--gtest_filter=Threaded.*:Routes/Late.*:LateExport.*:ImportCache.Lets*',
     suite: 'threads',
     env: env + {'LD_PRELOAD': fake_udmabuf.full_path() + ':' + annotations.full_path()},
@@ -24,7 +24,7 @@ else
   foreach shard : ['0', '1']
     test(
       'asan-' + shard,
-      programs['pipeline'],
+      pipeline_tests,
       suite: 'pipeline',
       env: env + {'GTEST_TOTAL_SHARDS': '2', 'GTEST_SHARD_INDEX': shard},
       kwargs: common,

@@ -1,0 +1,18 @@
+pipeline_tests = executable(
+  'pipeline-tests',
+  'api.cpp',
+  'bad_input.cpp',
+  'colour.cpp',
+  'download.cpp',
+  'faults.cpp',
+  'formats.cpp',
+  'load.cpp',
+  'neighbours.cpp',
+  'stock_elements.cpp',
+  'strict_driver.cpp',
+  'timing.cpp',
+  'topology.cpp',
+  'upload_layouts.cpp',
+  'upload_routes.cpp',
+  kwargs: device_program,
+)
