@@ -8,9 +8,9 @@ if [ -z "${VKDMABUF_DEV_ROOT-}" ] && compgen -G '/dev/dri/renderD*' >/dev/null &
   build "$builds/host-bench" all -Dtests=enabled
   GST_PLUGIN_PATH=$builds/host-bench/ext/vkdmabuf exec "$builds/host-bench/tests/bench/bench" "$@"
 fi
-enter_root "$@"
+enter_root "build test" "$@"
 
 build_default all
-use_default_build
+use_build default
 GST_GL_WINDOW=surfaceless LD_PRELOAD=$builds/default/tests/support/libfake-udmabuf.so \
   exec "$builds/default/tests/bench/bench" "$@"

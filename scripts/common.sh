@@ -14,13 +14,19 @@ die() {
   exit 1
 }
 
-# build DIRECTORY TARGET [MESON OPTION...]: configures once, then brings TARGET up to date.
+# build DIRECTORY TARGET [MESON OPTION...]: brings TARGET up to date. It configures the first time, and
+# again after a stage has changed the root.
 # TARGET is "all", "shaders", or "product" for the plugin, the library and the tool.
 build() {
-  local dir=$1 log
-  if [ ! -f "$dir/build.ninja" ]; then
+  local dir=$1 log changed='' again=()
+  if [ -n "${VKDMABUF_DEV_ROOT-}" ]; then changed=$(cat /var/cache/root-changed 2>/dev/null || true); fi
+  if [ ! -f "$dir/build.ninja" ] || [ "$(cat "$dir/root-changed" 2>/dev/null)" != "$changed" ]; then
     say "Configuring $dir"
-    log=$(meson setup "$dir" "$checkout" "${@:3}" 2>&1) || die "$log"
+    # Meson remembers what it did not find, and GStreamer which plugins did not load.
+    if [ -f "$dir/build.ninja" ]; then again=(--reconfigure --clearcache); fi
+    rm -f "$dir"/registry.bin*
+    log=$(meson setup "${again[@]}" "$dir" "$checkout" "${@:3}" 2>&1) || die "$log"
+    echo "$changed" >"$dir/root-changed"
   fi
   if [[ $(ninja -C "$dir" -n "$2") != *'no work to do'* ]]; then
     say "Building $dir"
@@ -33,6 +39,7 @@ build_default() { build "$builds/default" "$1" "${checked[@]}"; }
 
 # Most compile time goes on headers, so builds that no one edits in take a target as one file.
 unity=(-Dunity=on -Dunity_size=100 -Doptimization=0 -Ddebug=false)
+build_demo() { build "$builds/demo" "$1" -Dtests=disabled "${unity[@]}"; }
 build_lint() { build "$builds/lint" "$1" "${checked[@]}" "${unity[@]}"; }
 build_asan() {
   build "$builds/asan" "$1" "${checked[@]}" "${unity[@]}" -Db_sanitize=address,undefined -Dcpp_args=-g1

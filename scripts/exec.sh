@@ -3,10 +3,10 @@
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
 [ $# -gt 0 ] || die "usage: ./dev exec CMD..."
-enter_root "$@"
+enter_root "build test" "$@"
 
 build_default product
 build_default tests/support/libfake-udmabuf.so
-use_default_build
+use_build default
 export LD_PRELOAD=$builds/default/tests/support/libfake-udmabuf.so${LD_PRELOAD:+:$LD_PRELOAD}
 exec "$@"

@@ -2,7 +2,7 @@
 # clang-format, shellcheck and clang-tidy on all code. With --fix, clang-format rewrites the files.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
-enter_root "$@"
+enter_root "build lint" "$@"
 cd "$checkout"
 
 list() { git -c safe.directory='*' ls-files -z --cached --others --exclude-standard "$@"; }
@@ -13,7 +13,7 @@ say "clang-format"
 list '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format "${format[@]}"
 
 say "shellcheck"
-list '*.sh' dev .ci/run | xargs -0 shellcheck --external-sources
+list '*.sh' dev .ci/run tests/kernel/boot/qemu-system-x86_64 | xargs -0 shellcheck --external-sources
 
 say "clang-tidy"
 build_lint shaders

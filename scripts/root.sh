@@ -32,36 +32,41 @@ install_host_tools() {
 bootstrap() {
   as_root rm -rf "$1"
   as_root mmdebstrap --mode=root --variant=apt --skip=chroot/mount,check/canmount,setup/mknod \
+    --skip=cleanup/apt/lists --aptopt='Acquire::Languages "none"' \
     --dpkgopt=force-unsafe-io --dpkgopt='path-exclude=/usr/share/doc/*' \
     --aptopt='APT::Sandbox::User "root"' --aptopt='APT::Install-Recommends "false"' \
     --aptopt='Acquire::Retries "3"' trixie "$1"
 }
 
-# stage NAME VERSION DESCRIPTION CMD...: runs CMD unless this VERSION of the stage has finished.
+# stage NAME VERSION CMD...: runs CMD unless this VERSION of the stage has finished.
 stage() {
-  local stamp=$cache/stages/$1
+  local stamp=$cache/stages/$1 script
   if [ "$(cat "$stamp" 2>/dev/null)" = "$2" ]; then return; fi
-  say "$3"
-  "${@:4}" >&2
+  say "Setting up \"$1\" in the Debian 13 root at $root"
+  rm -f "$stamp"
+  # A stage that says "Follows:" is made from what the other one left, and must be made again.
+  for script in "$checkout"/scripts/stages/*.sh; do
+    if grep -qx "# Follows: $1" "$script"; then rm -f "$cache/stages/$(basename "$script" .sh)"; fi
+  done
+  date +%s.%N >"$cache/state/root-changed"
+  "${@:3}" >&2
   echo "$2" >"$stamp"
 }
 
+# ensure_root STAGE...: makes the root, with what those of scripts/stages put in it.
 ensure_root() {
+  local name
   [ "$(uname -m)" = x86_64 ] || die "the development root is x86-64 only; use meson directly"
   install_host_tools >&2
   [ -d "$root" ] || rm -rf "$cache/stages"
   mkdir -p "$cache/stages" "$cache/state"
-  local provision=(administer "$root" bash /mnt/scripts/provision.sh) recipe
-  recipe=$(cksum <"$checkout/scripts/provision.sh")
   (
     flock 9
-    stage base 1 "[1/4] Making a Debian 13 root in $root (about 4 GB when complete)" \
-      bootstrap "$root"
-    stage packages "$recipe $(cksum <"$checkout/scripts/packages.txt")" \
-      "[2/4] Installing the packages in scripts/packages.txt into the root" \
-      "${provision[@]}" packages
-    stage mesa "$recipe" "[3/4] Unpacking the backported Mesa into the root" "${provision[@]}" mesa
-    stage kernel "$recipe" "[4/4] Unpacking Debian's kernel into the root" "${provision[@]}" kernel
+    stage base 1 bootstrap "$root"
+    for name; do
+      stage "$name" "$(cksum <"$checkout/scripts/stages/$name.sh")" \
+        administer "$root" bash "/mnt/scripts/stages/$name.sh"
+    done
   ) 9>"$cache/lock"
 }
 
@@ -79,18 +84,20 @@ in_root() {
     --unsetenv DISPLAY --unsetenv WAYLAND_DISPLAY --setenv XDG_RUNTIME_DIR /run "$@"
 }
 
-# enter_root "$@": restarts the calling script inside the root, unless it is there already.
+# enter_root "STAGE..." "$@": restarts the calling script inside the root, unless it is there already.
 enter_root() {
+  local stages
   if [ -n "${VKDMABUF_DEV_ROOT-}" ]; then return; fi
-  ensure_root
-  in_root bash "$0" "$@"
+  read -ra stages <<<"$1"
+  ensure_root "${stages[@]}"
+  in_root bash "$0" "${@:2}"
   exit
 }
 
-# The build under test on the stable lavapipe, unless the caller has chosen a driver.
-use_default_build() {
-  export GST_PLUGIN_PATH=$builds/default/ext/vkdmabuf
-  export GST_REGISTRY=$builds/default/registry.bin
-  export PATH=$builds/default/tools:$PATH
+# use_build NAME: the build under test on the stable lavapipe, unless the caller has chosen a driver.
+use_build() {
+  export GST_PLUGIN_PATH=$builds/$1/ext/vkdmabuf
+  export GST_REGISTRY=$builds/$1/registry.bin
+  export PATH=$builds/$1/tools:$PATH
   export VK_DRIVER_FILES=${VK_DRIVER_FILES:-/usr/share/vulkan/icd.d/lvp_icd.json}
 }

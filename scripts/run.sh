@@ -33,9 +33,10 @@ if [ -z "${VKDMABUF_DEV_ROOT-}" ]; then
   fi
   say "This machine has no $missing, so the camera and the display will be emulated."
 fi
-enter_root "$@"
+enter_root "build demo kernel" "$@"
 
-build_default product
-use_default_build
+build_demo product
+use_build demo
 say "Booting Debian's kernel with the vivid camera. This takes about a minute."
-bash "$checkout/scripts/boot.sh" bash "$checkout/scripts/demo.sh" "$builds/screenshot.png"
+VKDMABUF_VM_SECONDS=${VKDMABUF_VM_SECONDS:-600} \
+  bash "$checkout/scripts/boot.sh" bash "$checkout/scripts/demo.sh" "$builds/screenshot.png"

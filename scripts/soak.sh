@@ -2,7 +2,7 @@
 # The load tests at full length.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
-enter_root "$@"
+enter_root "build test mesa" "$@"
 
 build_default all
 VKDMABUF_SOAK=1 exec meson test -C "$builds/default" --no-rebuild --verbose --timeout-multiplier 10 \

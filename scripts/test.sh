@@ -3,17 +3,34 @@
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
 
+# What each tier needs from scripts/stages, after "build".
+declare -A stages_of=(
+  [unit]=''
+  [pipeline]='test mesa'
+  [formats]='test mesa'
+  [tool]='test'
+  [vendor]='test mesa'
+  [kernel]='test kernel neighbours'
+  [asan]='test mesa'
+  [tsan]='test mesa'
+  [fuzz]='clang'
+  [install]='test mesa clang packaging'
+)
+
 [ $# -gt 0 ] || set -- unit pipeline formats tool vendor kernel
+stages=(build)
 suites=()
 others=()
 for tier; do
+  [ -n "${stages_of[${tier:-none}]+known}" ] || die "there is no tier \"$tier\"; see ./dev --help"
+  read -ra more <<<"${stages_of[$tier]}"
+  stages+=("${more[@]}")
   case $tier in
-    unit | pipeline | formats | tool | vendor | kernel) suites+=(--suite "$tier") ;;
     asan | tsan | fuzz | install) others+=("$tier") ;;
-    *) die "there is no tier \"$tier\"; see ./dev --help" ;;
+    *) suites+=(--suite "$tier") ;;
   esac
 done
-ensure_root
+ensure_root "${stages[@]}"
 
 passed=0
 failed=0

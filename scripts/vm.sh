@@ -3,8 +3,8 @@
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
 [ $# -gt 0 ] || die "usage: ./dev vm CMD..."
-enter_root "$@"
+enter_root "build test kernel" "$@"
 
 build_default product
-use_default_build
+use_build default
 exec bash "$checkout/scripts/boot.sh" "$@"

@@ -41,7 +41,7 @@ if not get_option('software-tiers')
   subdir_done()
 endif
 
-# The rest are the drivers of the development root, which scripts/provision.sh makes.
+# The rest are the drivers of the development root, which scripts/stages fills.
 drivers = {'stable': '/usr/share/vulkan/icd.d', 'backport': '/opt/mesa/usr/share/vulkan/icd.d'}
 if sanitized
   subdir('sanitizers')
