@@ -17,6 +17,7 @@ stty -onlcr
 modprobe vivid n_devs=3 multiplanar=1,2,1 node_types=0x1,0x1,0x101 \
   num_inputs=1,1,1 input_types=0,0,3 num_outputs=1,1,1 output_types=1,1,1
 
+: >"$exchange/up"
 setsid --ctty --wait bash "$exchange/command"
 echo $? >"$exchange/status"
 sync

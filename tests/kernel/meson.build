@@ -13,7 +13,18 @@ test(
   bash,
   args: [files('../../scripts/boot.sh'), kernel_tests],
   suite: 'kernel',
-  env: stable_env,
+  # Less than meson's own limit, which would end it with no word of why.
+  env: stable_env + {'VKDMABUF_VM_SECONDS': '@0@'.format(common['timeout'] - 60)},
   is_parallel: false,
   kwargs: common,
+)
+
+test(
+  'boot',
+  bash,
+  args: files('boot/run.sh'),
+  suite: 'kernel',
+  env: stable_env,
+  depends: plugin,
+  timeout: 600,
 )
