@@ -162,6 +162,7 @@ VkResult submit(Function next, VkQueue queue, uint32_t count, const Info* infos,
 void destroy_device(PFN_vkDestroyDevice next, VkDevice device,
                     const VkAllocationCallbacks* allocator) {
   locked([&] { return state.gates.extract(device); });
+  finish_playing(device, locked([] { return state.next_device; }));
   next(device, allocator);
 }
 
@@ -216,6 +217,7 @@ PFN_vkVoidFunction intercept(const char* name, PFN_vkVoidFunction below) {
       HOOK(vkGetPhysicalDeviceExternalBufferProperties, buffer_properties),
   };
   const auto found = kHooks.find(name);
+  below = as_played(name, below);
   return found == kHooks.end() ? below : found->second(below);
 }
 
@@ -275,8 +277,9 @@ PFN_vkVoidFunction instance_proc(VkInstance instance, const char* name) {
   if (wanted == "vkCreateDevice") return reinterpret_cast<PFN_vkVoidFunction>(create_device);
   const auto next = locked([] { return state.next_instance; });
   if (next == nullptr) return nullptr;
-  return wanted.starts_with("vkGetPhysicalDevice") ? intercept(name, next(instance, name))
-                                                   : next(instance, name);
+  const bool physical =
+      wanted.starts_with("vkGetPhysicalDevice") || wanted == "vkEnumeratePhysicalDevices";
+  return physical ? intercept(name, next(instance, name)) : next(instance, name);
 }
 
 }  // namespace
@@ -328,6 +331,7 @@ void reset() {
   resume();
   fail("", 0, VK_SUCCESS);
   set_driver({});
+  play_default();
   const std::scoped_lock lock(state.mutex);
   state.lost = false;
   state.calls.clear();
@@ -338,6 +342,8 @@ void reset() {
 
 extern "C" VkResult vkNegotiateLoaderLayerInterfaceVersion(
     VkNegotiateLayerInterface* pVersionStruct) {
+  static std::once_flag first_load;
+  std::call_once(first_load, layer::play_default);
   pVersionStruct->loaderLayerInterfaceVersion = 2;
   pVersionStruct->pfnGetInstanceProcAddr = layer::instance_proc;
   pVersionStruct->pfnGetDeviceProcAddr = layer::device_proc;

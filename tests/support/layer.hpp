@@ -10,6 +10,8 @@
 #include <string>
 #include <vector>
 
+#include "layer_gpu.hpp"
+
 namespace layer {
 
 /// Ways to make the driver stricter or wrong. Set them before a pipeline starts.

@@ -13,6 +13,8 @@ test_layer = shared_library(
   'layer.cpp',
   'layer_driver.cpp',
   'layer_gate.cpp',
+  'layer_gpu.cpp',
+  'layer_profiles.cpp',
   dependencies: [vulkan_dep.partial_dependency(compile_args: true, includes: true), threads_dep],
 )
 configure_file(

@@ -1,0 +1,128 @@
+// The GPUs that the layer plays. Each says where its figures come from.
+#include <cstdlib>
+#include <iostream>
+
+#include "layer_gpu.hpp"
+
+namespace layer {
+namespace {
+
+constexpr VkFormatFeatureFlags kAll = ~VkFormatFeatureFlags{};
+constexpr VkFormatFeatureFlags kRendering = VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT |
+                                            VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT |
+                                            VK_FORMAT_FEATURE_BLIT_DST_BIT;
+constexpr VkFormatFeatureFlags kShaderAccess =
+    VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+    VK_FORMAT_FEATURE_BLIT_SRC_BIT | VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT;
+
+constexpr VkMemoryPropertyFlags kLocal = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;
+constexpr VkMemoryPropertyFlags kHost =
+    VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+
+bool has_three_bytes(VkFormat format) {
+  return format == VK_FORMAT_R8G8B8_UNORM || format == VK_FORMAT_B8G8R8_UNORM;
+}
+
+bool is_ycbcr(VkFormat format) {
+  return (format >= VK_FORMAT_G8B8G8R8_422_UNORM &&
+          format <= VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM) ||
+         (format >= VK_FORMAT_G8_B8R8_2PLANE_444_UNORM &&
+          format <= VK_FORMAT_G16_B16R16_2PLANE_444_UNORM);
+}
+
+VkFormatFeatureFlags v3dv_lacks(VkFormat format, bool linear) {
+  switch (format) {
+    case VK_FORMAT_B5G6R5_UNORM_PACK16:
+    case VK_FORMAT_B5G5R5A1_UNORM_PACK16:
+      return kAll;
+    case VK_FORMAT_R16_UNORM:
+    case VK_FORMAT_R16G16_UNORM:
+    case VK_FORMAT_R16G16B16A16_UNORM:
+      return linear ? kAll : kRendering;
+    case VK_FORMAT_G8_B8R8_2PLANE_420_UNORM:
+    case VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM:
+      return kRendering | (linear ? kShaderAccess : 0);
+    default:
+      if (has_three_bytes(format) || is_ycbcr(format)) return kAll;
+      return linear ? kShaderAccess : 0;
+  }
+}
+
+/// Raspberry Pi 4 and 5, from the source of Mesa 25.0.7.
+Gpu v3dv() {
+  return {.name = "V3D, played",
+          .driver = VK_DRIVER_ID_MESA_V3DV,
+          .api_version = VK_API_VERSION_1_3,
+          .largest_image = 4096,
+          .largest_buffer = 1U << 30,
+          .storage_offset_multiple = 32,
+          .lacks = v3dv_lacks,
+          .tiled_modifier = 0x0700000000000006,  // UIF
+          .states_one_memory_plane = true,
+          .offset_multiple = 64,
+          .memory_types = {kLocal | kHost},
+          .requires_dedicated_images = true,
+          .reads_ahead = true};
+}
+
+VkFormatFeatureFlags panvk_lacks(VkFormat format, bool /*linear*/) {
+  switch (format) {
+    case VK_FORMAT_G8_B8_R8_3PLANE_444_UNORM:
+    case VK_FORMAT_G16_B16_R16_3PLANE_420_UNORM:
+    case VK_FORMAT_G16_B16_R16_3PLANE_422_UNORM:
+    case VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM:
+      return kAll;
+    default:
+      if (has_three_bytes(format)) return kAll;
+      return is_ycbcr(format) ? kRendering | VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT : 0;
+  }
+}
+
+/// Mali-G610, from the source of Mesa 25.0.7. That release stops at Vulkan 1.1, so the version and
+/// the multi-planar formats are those of Mesa's development branch in 2026. AFBC is left out.
+Gpu panvk() {
+  return {.name = "Mali, played",
+          .driver = VK_DRIVER_ID_MESA_PANVK,
+          .largest_image = 1U << 14,
+          .largest_buffer = 1U << 30,
+          .lacks = panvk_lacks,
+          .takes_memory_planes_for_plane_0 = true,
+          .offset_multiple = 64,
+          .pitch_multiple = 64,
+          .memory_types = {kLocal | kHost}};
+}
+
+/// NVIDIA's own driver has no public source, so this rests on reports:
+/// - The memory types: the vulkaninfo in canonical/steam-snap issue 350, and
+///   KhronosGroup/Vulkan-Docs issue 938.
+/// - Linear images are no ordinary attachments: KhronosGroup/Vulkan-Docs issues 1779 and 2563.
+/// That the types with no flags refuse a dmabuf is a worst case, which no report shows. The
+/// modifier and the alignments are the hardware's, as NVK's source has them.
+Gpu nvidia() {
+  return {.name = "GeForce, played",
+          .driver = VK_DRIVER_ID_NVIDIA_PROPRIETARY,
+          .lacks = [](VkFormat, bool linear) { return linear ? kRendering : 0; },
+          .tiled_modifier = 0x0300000000606014,
+          .offset_multiple = 32,
+          .pitch_multiple = 32,
+          .memory_types = {0, 0, 0, 0, 0, 0, 0, kLocal, kHost,
+                           kHost | VK_MEMORY_PROPERTY_HOST_CACHED_BIT, kLocal | kHost},
+          .types_that_refuse_imports = 0x7f};
+}
+
+}  // namespace
+
+Gpu profile(std::string_view name) {
+  if (name == "v3dv") return v3dv();
+  if (name == "panvk") return panvk();
+  if (name == "nvidia") return nvidia();
+  std::cerr << "The test layer has no profile \"" << name << "\"\n";
+  std::abort();
+}
+
+void play_default() {
+  const char* name = std::getenv("VKDMABUF_LAYER_PROFILE");
+  play(name != nullptr ? profile(name) : Gpu{});
+}
+
+}  // namespace layer
