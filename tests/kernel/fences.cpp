@@ -255,6 +255,37 @@ TEST_P(Unfinished, AnExportToACpuReaderOrToV4l2Waits) {
   }
 }
 
+TEST_P(Unfinished, NoFrameLeavesEarlyWhereItsFenceMayBeIgnored) {
+  struct Case {
+    VkDriverId driver;
+    bool in_consumers_pool;
+    bool waits;
+  };
+  for (const auto& [driver, in_consumers_pool, waits] :
+       std::vector<Case>{{VK_DRIVER_ID_MESA_RADV, false, true},
+                         {VK_DRIVER_ID_MESA_RADV, true, false},
+                         {VK_DRIVER_ID_NVIDIA_PROPRIETARY, true, true},
+                         {static_cast<VkDriverId>(1000), false, true},
+                         {VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, false, false}}) {
+    SCOPED_TRACE(testing::Message() << "driver " << driver << ", pool " << in_consumers_pool);
+    layer::reset();
+    layer::play({.driver = driver});
+    const Slot slot(blank(kind_named("AR24"), 64, 16));
+    const auto pool = dmabuf_pool(&slot);
+    Pipeline pipeline(exporter + dmabufs("AR24") + kSink);
+    pipeline.answer_allocation(in_consumers_pool ? pool.get() : nullptr);
+    const BufferPtr images = start(pipeline);
+    const auto only = send(pipeline, images);
+    if (waits) {
+      EXPECT_TRUE(is_blocked(only));
+      EXPECT_FALSE(pipeline.has_sample());
+    } else {
+      EXPECT_TRUE(eventually([&] { return pipeline.has_sample(); }));
+    }
+    layer::resume();
+  }
+}
+
 TEST_P(Unfinished, AnApplicationsExportWaitsOnlyIfItIsBlocking) {
   const AppDevice app;
   const Exporter exporting(

@@ -136,6 +136,30 @@ TEST_F(Gpu, APlaneThatNoShaderCanAddressIsRefused) {
               HasSubstr("a shader can address 134217728"));
 }
 
+TEST(Fences, SufficeOnlyWhereTheConsumerIsKnownToHonourThem) {
+  using enum FenceReader;
+  struct Case {
+    VkDriverId driver;
+    FenceReader reader;
+    bool in_ours;
+    bool in_consumers;
+  };
+  const auto unheard_of = static_cast<VkDriverId>(1000);
+  for (const auto& [driver, reader, in_ours, in_consumers] :
+       std::vector<Case>{{VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, Driver, true, true},
+                         {VK_DRIVER_ID_MESA_RADV, Driver, false, true},
+                         {VK_DRIVER_ID_MESA_RADV, Display, true, true},
+                         {VK_DRIVER_ID_AMD_OPEN_SOURCE, Driver, false, false},
+                         {VK_DRIVER_ID_NVIDIA_PROPRIETARY, Driver, false, false},
+                         {VK_DRIVER_ID_NVIDIA_PROPRIETARY, Display, false, false},
+                         {unheard_of, Driver, false, false},
+                         {unheard_of, Itself, true, true}}) {
+    const Quirks quirks = quirks_for(driver, VK_MAKE_API_VERSION(0, 26, 1, 0));
+    EXPECT_EQ(fence_suffices(quirks, reader, Allocator::Us), in_ours) << driver;
+    EXPECT_EQ(fence_suffices(quirks, reader, Allocator::Consumer), in_consumers) << driver;
+  }
+}
+
 TEST(DeviceChoice, PrefersARealGpuThatCanImport) {
   const std::vector<std::string> all(wanted_extensions().begin(), wanted_extensions().end());
   const auto device = [](const char* name, VkPhysicalDeviceType type,

@@ -26,7 +26,10 @@ Status Downloader::submit(const std::function<Status(Batch&)>& record, const Sur
     batch->use(target,
                {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_HOST_BIT, VK_ACCESS_HOST_READ_BIT});
   }
-  const auto submitted = batch->submit(target->shared && kernel_takes_fences_ && !waits_for_gpu_);
+  const Allocator allocator = target->exported_fd ? Allocator::Us : Allocator::Consumer;
+  const auto submitted =
+      batch->submit(target->shared && kernel_takes_fences_ && !waits_for_gpu_ &&
+                    fence_suffices(queue_->caps().quirks, fence_reader_, allocator));
   if (!submitted) return submitted.failure();
   throttle_.count(submitted->ticket);
 

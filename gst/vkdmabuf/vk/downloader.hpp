@@ -13,6 +13,8 @@ class Downloader {
 
   /// For a consumer that ignores a dmabuf's fences.
   void set_waits_for_gpu(bool waits) { waits_for_gpu_ = waits; }
+  /// For any other, fence_suffices() decides.
+  void set_fence_reader(FenceReader reader) { fence_reader_ = reader; }
 
   /// Hands over an exported surface that someone else has rendered into.
   Status publish(const SurfacePtr& surface, const Interrupt& interrupt);
@@ -39,6 +41,7 @@ class Downloader {
   Converter converter_;
   Throttle throttle_;
   bool waits_for_gpu_ = false;
+  FenceReader fence_reader_ = FenceReader::Driver;
   bool kernel_takes_fences_ = true;
 };
 

@@ -17,7 +17,30 @@ constexpr uint32_t kNotYet = UINT32_MAX;
 constexpr auto kNvk = static_cast<VkDriverId>(24);
 constexpr auto kHoneykrisp = static_cast<VkDriverId>(26);
 
+void honours_fences(Quirks& quirks) { quirks.implicit_sync = ImplicitSync::InAnyMemory; }
+
 constexpr auto kQuirks = std::to_array<Quirk>({
+    // The drivers beside which a frame may leave before the GPU is done. Any other is waited for:
+    // NVIDIA's own has no implicit sync, and beside Turnip a GL context gives it up for good once
+    // it has waited for a sync file.
+    //
+    // i915 waits for every shared object. On xe, GL and VA fetch the fences themselves.
+    {VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, kNotYet, honours_fences},
+    // The v3d kernel driver waits for the fences of each buffer in a job.
+    {VK_DRIVER_ID_MESA_V3DV, kNotYet, honours_fences},
+    // So does panfrost. On panthor, GL fetches them itself.
+    {VK_DRIVER_ID_MESA_PANVK, kNotYet, honours_fences},
+    // Asahi's GL fetches them itself.
+    {kHoneykrisp, kNotYet, honours_fences},
+    // Zink fetches them itself, and the nouveau kernel driver waits for them for the older GL.
+    {kNvk, kNotYet, honours_fences},
+    // lavapipe gives a sync file only when the work has ended.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet, honours_fences},
+    // RADV allocates with AMDGPU_GEM_CREATE_EXPLICIT_SYNC, and amdgpu then skips the object's
+    // fences for everyone on that GPU. radeonsi's GL and VA allocate without it.
+    {VK_DRIVER_ID_MESA_RADV, kNotYet,
+     [](Quirks& quirks) { quirks.implicit_sync = ImplicitSync::InItsOwnMemory; }},
+
     // lavapipe 25.0 lists NV12 with LINEAR, then fails vkCreateImage. Which release up to 26.1
     // mended it is not known; those in between fail cleanly and get another route.
     {VK_DRIVER_ID_MESA_LLVMPIPE, VK_MAKE_API_VERSION(0, 25, 1, 0),

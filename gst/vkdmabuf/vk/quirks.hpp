@@ -7,7 +7,15 @@
 
 namespace vkdmabuf {
 
+/// Where a consumer on the same GPU waits for a fence that we attach to a dmabuf.
+enum class ImplicitSync : uint8_t {
+  Unknown,
+  InItsOwnMemory,  ///< Not in memory that Vulkan allocated.
+  InAnyMemory,
+};
+
 struct Quirks {
+  ImplicitSync implicit_sync = ImplicitSync::Unknown;
   bool no_multi_planar_modifiers = false;
   bool memory_planes_by_format_aspect = false;
   bool plane_size_is_image_size = false;

@@ -394,4 +394,13 @@ Extent export_limit(const Capabilities& caps, DrmFormat pair, Copy allow) {
   });
 }
 
+bool fence_suffices(const Quirks& quirks, FenceReader reader, Allocator allocator) {
+  if (reader == FenceReader::Itself || quirks.implicit_sync == ImplicitSync::InAnyMemory)
+    return true;
+  // An atomic commit waits for the fences whatever the object's flags, but only a kernel driver
+  // that we know is sure to do so.
+  return quirks.implicit_sync == ImplicitSync::InItsOwnMemory &&
+         (allocator == Allocator::Consumer || reader == FenceReader::Display);
+}
+
 }  // namespace vkdmabuf

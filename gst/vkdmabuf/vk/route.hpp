@@ -91,4 +91,15 @@ std::optional<Use> export_use(const Capabilities& caps, DrmFormat pair, Extent e
 /// The largest frame that can be exported with at most `allow`. Empty if none can.
 Extent export_limit(const Capabilities& caps, DrmFormat pair, Copy allow);
 
+/// What is known of how a consumer meets the fence on a dmabuf.
+enum class FenceReader : uint8_t {
+  Driver,   ///< It leaves that to its GPU driver, as GL, VA and compositors do.
+  Display,  ///< It hands the dmabuf to KMS.
+  Itself,   ///< It polls the dmabuf.
+};
+enum class Allocator : uint8_t { Us, Consumer };
+
+/// Whether a frame may leave with a fence, before the GPU has finished it.
+bool fence_suffices(const Quirks& quirks, FenceReader reader, Allocator allocator);
+
 }  // namespace vkdmabuf
