@@ -9,6 +9,10 @@ namespace {
 using testing::ElementsAre;
 using testing::Field;
 
+constexpr VkMemoryPropertyFlags kLocal = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;
+constexpr VkMemoryPropertyFlags kHost =
+    VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+
 TEST(StrictDriver, AnImageThatIsOverwrittenIsReleasedButNeverAcquired) {
   const Frame frame = noise("AB24", 64, 16);
   Pipeline pipeline(kSource + "vkdmabufupload planes=separate ! vkdmabufdownload name=down ! " +
@@ -84,6 +88,32 @@ TEST(StrictDriver, ACpuReaderGetsNoMemoryThatIsNotCoherent) {
   Pipeline mapped(exporter + "video/x-raw,format=NV12" + kSink);
   EXPECT_FALSE(mapped.process(in_dmabuf(frame, 256), frame.caps()));
   EXPECT_THAT(mapped.error(), HasSubstr("no memory type"));
+}
+
+TEST(StrictDriver, AnImportTriesEachMemoryType) {
+  layer::play({.memory_types = {0, 0, kHost, kLocal | kHost}, .types_that_refuse_imports = 0b11});
+  const Frame frame = noise("AB24", 64, 16);
+  Pipeline pipeline(upload("allow-copy=none"));
+  ASSERT_TRUE(pipeline.set_state(GST_STATE_READY));
+  const int fds = open_fds();
+  EXPECT_EQ(byte_difference(
+                read_images(pipeline.process(in_dmabuf(frame, 256), frame.caps()).get()), frame),
+            "");
+  pipeline.set_state(GST_STATE_READY);
+  EXPECT_TRUE(eventually([&] { return open_fds() <= fds; }));
+}
+
+TEST(StrictDriver, AFullHeapGivesWayToAnotherButALostDeviceDoesNot) {
+  layer::play({.memory_types = {kLocal, kHost, kLocal | kHost}});
+  const Frame frame = noise("AB24", 64, 16);
+  layer::fail("vkAllocateMemory", 0, VK_ERROR_OUT_OF_DEVICE_MEMORY);
+  EXPECT_TRUE(Pipeline(upload()).process(in_system_memory(frame), frame.plain_caps()));
+  EXPECT_TRUE(layer::has_failed());
+
+  layer::fail("vkAllocateMemory", 0, VK_ERROR_DEVICE_LOST);
+  Pipeline lost(upload());
+  EXPECT_FALSE(lost.process(in_system_memory(frame), frame.plain_caps()));
+  EXPECT_THAT(lost.error(), HasSubstr("VK_ERROR_DEVICE_LOST"));
 }
 
 TEST(StrictDriver, AnInstanceBeforeVulkan12IsRefused) {

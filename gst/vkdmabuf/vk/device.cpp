@@ -1,11 +1,54 @@
 #include "vk/device.hpp"
 
+#include <algorithm>
+
 namespace vkdmabuf {
 namespace {
 
 template <class Function>
 Function load(VkDevice device, const char* name) {
   return reinterpret_cast<Function>(vkGetDeviceProcAddr(device, name));
+}
+
+/// The types among `allowed` that can serve, best first.
+std::vector<uint32_t> rank_types(const VkPhysicalDeviceMemoryProperties& memory, uint32_t allowed,
+                                 MemoryWish wish) {
+  // These need features that the device may not have been opened with.
+  constexpr VkMemoryPropertyFlags kSpecial =
+      VK_MEMORY_PROPERTY_PROTECTED_BIT | VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD;
+  std::vector<uint32_t> types;
+  for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
+    const VkMemoryPropertyFlags has = memory.memoryTypes[type].propertyFlags;
+    if ((allowed & (1U << type)) != 0 && (has & (wish.required | kSpecial)) == wish.required)
+      types.push_back(type);
+  }
+  std::ranges::stable_sort(types, {}, [&](uint32_t type) {
+    const VkMemoryPropertyFlags has = memory.memoryTypes[type].propertyFlags;
+    return (has & wish.preferred) != wish.preferred;
+  });
+  return types;
+}
+
+Result<UniqueMemory> allocate_type(VkDevice device, uint64_t size, uint32_t type,
+                                   const void* next) {
+  const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, next, size, type};
+  UniqueMemory memory;
+  const Status status = memory.create(device, vkAllocateMemory, info, "vkAllocateMemory");
+  if (!status) return status.failure();
+  return memory;
+}
+
+/// A heap can be full, and a driver can refuse a dmabuf in a type that it named for it. If all
+/// fail, the best type's failure is the one told.
+Result<UniqueMemory> first_success(std::span<const uint32_t> types,
+                                   const std::function<Result<UniqueMemory>(uint32_t)>& attempt) {
+  std::optional<Failure> first;
+  for (const uint32_t type : types) {
+    auto memory = attempt(type);
+    if (memory || memory.failure().fault == Fault::DeviceLost) return memory;
+    if (!first) first = memory.failure();
+  }
+  return first.value_or(fail(Fault::Unsupported, "the driver has no memory type for it"));
 }
 
 }  // namespace
@@ -74,25 +117,39 @@ std::shared_ptr<void> Device::take_disposed() const {
 
 Result<UniqueMemory> Device::allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
                                       const void* next) const {
-  // These need features that the device may not have been opened with.
-  constexpr VkMemoryPropertyFlags kSpecial =
-      VK_MEMORY_PROPERTY_PROTECTED_BIT | VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD;
-  for (const VkMemoryPropertyFlags flags : {wish.required | wish.preferred, wish.required}) {
-    for (uint32_t type = 0; type < memory_.memoryTypeCount; ++type) {
-      const VkMemoryPropertyFlags has = memory_.memoryTypes[type].propertyFlags;
-      if ((requirements.memoryTypeBits & (1U << type)) == 0 ||
-          (has & (flags | kSpecial)) != flags) {
-        continue;
-      }
-      const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, next,
-                                      requirements.size, type};
-      UniqueMemory memory;
-      const Status status = memory.create(get(), vkAllocateMemory, info, "vkAllocateMemory");
-      if (!status) return status.failure();
-      return memory;
-    }
+  return first_success(rank_types(memory_, requirements.memoryTypeBits, wish), [&](uint32_t type) {
+    return allocate_type(get(), requirements.size, type, next);
+  });
+}
+
+Result<UniqueMemory> Device::import(VkMemoryRequirements requirements, const Dmabuf& dmabuf,
+                                    const void* next) const {
+  if (requirements.size > dmabuf.size) {
+    return fail(Fault::Unsupported, "the driver wants {} bytes, but the dmabuf has {}",
+                requirements.size, dmabuf.size);
   }
-  return fail(Fault::Unsupported, "the driver has no memory type for it");
+  VkMemoryFdPropertiesKHR properties{VK_STRUCTURE_TYPE_MEMORY_FD_PROPERTIES_KHR};
+  const Status queried =
+      check(get_memory_fd_properties(get(), kDmabufHandle, dmabuf.fd, &properties),
+            "vkGetMemoryFdPropertiesKHR");
+  if (!queried) return queried.failure();
+  requirements.memoryTypeBits &= properties.memoryTypeBits;
+
+  const auto import_as = [&](uint32_t type) -> Result<UniqueMemory> {
+    auto fd = duplicate_fd(dmabuf.fd);
+    if (!fd) return fd.failure();
+    const VkImportMemoryFdInfoKHR info{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, next,
+                                       kDmabufHandle, fd->get()};
+    auto memory = allocate_type(get(), requirements.size, type, &info);
+    bool consumed = static_cast<bool>(memory);
+    if (!consumed && caps.quirks.closes_fd_of_failed_import) {
+      const auto survivor = inspect_dmabuf(fd->get());
+      consumed = !survivor || survivor->id != dmabuf.id;
+    }
+    if (consumed) fd->release();
+    return memory;
+  };
+  return first_success(rank_types(memory_, requirements.memoryTypeBits, {}), import_as);
 }
 
 }  // namespace vkdmabuf

@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 
+#include "drm/dmabuf.hpp"
 #include "vk/capabilities.hpp"
 
 namespace vkdmabuf {
@@ -22,7 +23,7 @@ struct DeviceHandles {
   std::shared_ptr<void> owner;
 };
 
-/// Memory types are tried with both sets of flags, then with `required` alone.
+/// Every memory type with the `required` flags is tried, those with the `preferred` ones first.
 struct MemoryWish {
   VkMemoryPropertyFlags required = 0;
   VkMemoryPropertyFlags preferred = 0;
@@ -40,6 +41,9 @@ class Device {
   /// `next` is chained to the VkMemoryAllocateInfo.
   Result<UniqueMemory> allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
                                 const void* next) const;
+  /// The same for the memory of a dmabuf, whose fd stays the caller's.
+  Result<UniqueMemory> import(VkMemoryRequirements requirements, const Dmabuf& dmabuf,
+                              const void* next) const;
   /// The last resort, where no batch can be submitted to follow the work on the queue, or `after`.
   void wait_for_idle_queue(TimelinePoint after = {}) const;
 

@@ -5,35 +5,6 @@
 namespace vkdmabuf {
 namespace {
 
-/// `dedicated` names the image or buffer, or is null for a plane of a disjoint image.
-Result<UniqueMemory> import_memory(const Device& device, const Dmabuf& dmabuf,
-                                   VkMemoryRequirements requirements,
-                                   const VkMemoryDedicatedAllocateInfo* dedicated) {
-  if (requirements.size > dmabuf.size) {
-    return fail(Fault::Unsupported, "the driver wants {} bytes, but the dmabuf has {}",
-                requirements.size, dmabuf.size);
-  }
-  VkMemoryFdPropertiesKHR properties{VK_STRUCTURE_TYPE_MEMORY_FD_PROPERTIES_KHR};
-  const Status queried =
-      check(device.get_memory_fd_properties(device.get(), kDmabufHandle, dmabuf.fd, &properties),
-            "vkGetMemoryFdPropertiesKHR");
-  if (!queried) return queried.failure();
-  requirements.memoryTypeBits &= properties.memoryTypeBits;
-
-  auto fd = duplicate_fd(dmabuf.fd);
-  if (!fd) return fd.failure();
-  const VkImportMemoryFdInfoKHR import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, dedicated,
-                                       kDmabufHandle, fd->get()};
-  auto memory = device.allocate(requirements, {}, &import);
-  bool consumed = static_cast<bool>(memory);
-  if (!consumed && device.caps.quirks.closes_fd_of_failed_import) {
-    const auto survivor = inspect_dmabuf(fd->get());
-    consumed = !survivor || survivor->id != dmabuf.id;
-  }
-  if (consumed) fd->release();
-  return memory;
-}
-
 /// A driver must refuse a layout that it cannot honour, but some round or ignore it instead. What
 /// they report of other modifiers than LINEAR is often wrong, so that counts only under suspicion.
 Status check_layout_kept(const Quirks& quirks, const Image& image, bool linear,
@@ -81,7 +52,7 @@ Result<std::shared_ptr<Image>> import_image(const DevicePtr& device, const Image
     VkMemoryRequirements needs =
         disjoint ? image.requirements(image.memory_plane_aspect(i)) : image.requirements();
     if (disjoint && device->caps.quirks.plane_size_is_image_size) needs.size = dmabuf.size;
-    auto memory = import_memory(*device, dmabuf, needs, disjoint ? nullptr : &dedicated);
+    auto memory = device->import(needs, dmabuf, disjoint ? nullptr : &dedicated);
     if (!memory) return memory.failure();
     memories.push_back(std::move(*memory));
   }
@@ -129,7 +100,7 @@ Status import_buffers(const DevicePtr& device, std::span<const Dmabuf> dmabufs, 
     if (!buffer) return buffer.failure();
     const VkMemoryDedicatedAllocateInfo dedicated{
         .sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, .buffer = buffer->handle.get()};
-    auto memory = import_memory(*device, dmabufs[i], buffer->requirements(), &dedicated);
+    auto memory = device->import(buffer->requirements(), dmabufs[i], &dedicated);
     if (!memory) return memory.failure();
     if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound;
     surface.buffers.push_back(std::move(*buffer));
