@@ -116,6 +116,22 @@ TEST(StrictDriver, AFullHeapGivesWayToAnotherButALostDeviceDoesNot) {
   EXPECT_THAT(lost.error(), HasSubstr("VK_ERROR_DEVICE_LOST"));
 }
 
+TEST(StrictDriver, ALinearExportStaysOutOfVideoMemory) {
+  const Frame frame = noise("AB24", 64, 16);
+  for (const std::string& caps :
+       {dmabufs("AB24"), dmabufs("NV12"), std::string("video/x-raw,format=NV12")}) {
+    // In NVK's order: the window into video memory comes before system memory.
+    layer::play({.memory_types = {kLocal, kLocal | kHost, kHost}});
+    Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! " + caps + kSink);
+    ASSERT_TRUE(pipeline.process(in_system_memory(frame), frame.plain_caps()));
+    std::vector<layer::Allocation> exports = layer::allocations();
+    std::erase_if(exports, [](const layer::Allocation& made) { return !made.exported; });
+    EXPECT_THAT(exports, AllOf(Not(testing::IsEmpty()),
+                               testing::Each(Field(&layer::Allocation::type, kHost))))
+        << caps;
+  }
+}
+
 TEST(StrictDriver, AnInstanceBeforeVulkan12IsRefused) {
   const ObjectPtr<GstVulkanInstance> instance(gst_vulkan_instance_new());
   g_object_set(instance.get(), "requested-api-major", 1, "requested-api-minor", 1, nullptr);

@@ -24,7 +24,7 @@ std::vector<uint32_t> rank_types(const VkPhysicalDeviceMemoryProperties& memory,
   }
   std::ranges::stable_sort(types, {}, [&](uint32_t type) {
     const VkMemoryPropertyFlags has = memory.memoryTypes[type].propertyFlags;
-    return (has & wish.preferred) != wish.preferred;
+    return std::pair((has & wish.preferred) != wish.preferred, (has & wish.avoided) != 0);
   });
   return types;
 }

@@ -27,6 +27,7 @@ struct DeviceHandles {
 struct MemoryWish {
   VkMemoryPropertyFlags required = 0;
   VkMemoryPropertyFlags preferred = 0;
+  VkMemoryPropertyFlags avoided = 0;  ///< Decides between types that are otherwise equal.
 };
 
 class Device {

@@ -72,12 +72,12 @@ Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& re
                                    const VkMemoryDedicatedAllocateInfo& dedicated,
                                    Surface& surface) {
   // LINEAR is what other devices and the CPU read, and video memory may be out of their reach.
-  MemoryWish wish{0, request.pair.modifier == kLinear ? VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT
-                                                      : VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
+  MemoryWish wish{0, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
+  if (request.pair.modifier != kLinear) wish = {0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
   if (request.read_by_cpu) {
     // Most GPU drivers do no cache maintenance in DMA_BUF_IOCTL_SYNC.
     wish = {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
-            VK_MEMORY_PROPERTY_HOST_CACHED_BIT};
+            VK_MEMORY_PROPERTY_HOST_CACHED_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
   }
   const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
                                               &dedicated, kDmabufHandle};
