@@ -132,6 +132,39 @@ TEST(StrictDriver, ALinearExportStaysOutOfVideoMemory) {
   }
 }
 
+TEST(StrictDriver, ADmabufIsDedicatedOnlyIfTheDriverAsks) {
+  struct Case {
+    layer::Gpu gpu;
+    bool images;
+    bool buffers;
+  };
+  for (const auto& [gpu, of_images, of_buffers] :
+       std::vector<Case>{{{}, false, false},
+                         {{.requires_dedicated_images = true}, true, false},
+                         {{.states_dedicated_only = true}, true, true}}) {
+    // NV15 is imported as a buffer, and linear NV12 exported as one.
+    for (const auto& [from, to, dedicated] :
+         {std::tuple("AB24", "AR24", of_images), std::tuple("NV15", "NV12", of_buffers)}) {
+      layer::play(gpu);
+      const Frame frame = noise(from, 64, 16);
+      Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! " + dmabufs(to) + kSink);
+      ASSERT_TRUE(pipeline.process(in_dmabuf(frame, 256), frame.caps()));
+      const std::vector<layer::Allocation> made = layer::allocations();
+      const auto exported = std::ranges::find(made, true, &layer::Allocation::exported);
+      ASSERT_NE(exported, made.end());
+      // A real GPU may ask by itself.
+      const auto as_asked = testing::AnyOf(dedicated, dedicated || !on_lavapipe());
+      EXPECT_THAT(exported->dedicated, as_asked) << to;
+
+      layer::play(gpu);
+      ASSERT_TRUE(Pipeline(upload()).process(in_dmabuf(frame, 256), frame.caps()));
+      EXPECT_THAT(layer::allocations().at(0), AllOf(Field(&layer::Allocation::imported, true),
+                                                    Field(&layer::Allocation::dedicated, as_asked)))
+          << from;
+    }
+  }
+}
+
 TEST(StrictDriver, AnInstanceBeforeVulkan12IsRefused) {
   const ObjectPtr<GstVulkanInstance> instance(gst_vulkan_instance_new());
   g_object_set(instance.get(), "requested-api-major", 1, "requested-api-minor", 1, nullptr);

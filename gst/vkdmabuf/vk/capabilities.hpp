@@ -41,6 +41,7 @@ struct Support {
   bool importable = false;
   bool exportable = false;
   Extent max_extent;
+  bool dedicated_only = false;
 };
 
 struct ModifierSupport {
@@ -80,6 +81,7 @@ struct Capabilities {
   std::map<VkFormat, std::vector<ModifierSupport>> modifiers;
   std::map<VkFormat, OptimalSupport> optimal;
   bool exports_buffers = false;
+  bool buffers_dedicated_only = false;
   bool exports_sync_files = false;
   uint64_t max_buffer_bytes = UINT64_MAX;
   uint64_t max_buffer_range = UINT32_MAX;

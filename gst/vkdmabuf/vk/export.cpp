@@ -69,8 +69,7 @@ Status check_reported(const LaidOut& laid_out) {
 /// Allocates the memory, and leaves its dmabuf in `surface`.
 Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& request,
                                    const VkMemoryRequirements& requirements,
-                                   const VkMemoryDedicatedAllocateInfo& dedicated,
-                                   Surface& surface) {
+                                   const Dedication& dedication, Surface& surface) {
   // LINEAR is what other devices and the CPU read, and video memory may be out of their reach.
   MemoryWish wish{0, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
   if (request.pair.modifier != kLinear) wish = {0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
@@ -80,7 +79,7 @@ Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& re
             VK_MEMORY_PROPERTY_HOST_CACHED_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
   }
   const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
-                                              &dedicated, kDmabufHandle};
+                                              dedication.chain(), kDmabufHandle};
   auto memory = device.allocate(requirements, wish, &exportable);
   if (!memory) return memory;
 
@@ -117,9 +116,8 @@ Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportReq
   auto surface = std::make_shared<Surface>();
   surface->layout = laid_out->layout;
   Image& image = *surface->images.emplace_back(laid_out->image);
-  auto memory = export_memory(
-      *device, request, image.requirements(),
-      {.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, .image = image.get()}, *surface);
+  auto memory = export_memory(*device, request, image.requirements(),
+                              image.dedication(request.pair.modifier, use), *surface);
   if (!memory) return memory.failure();
   std::vector<UniqueMemory> memories;
   memories.push_back(std::move(*memory));
@@ -142,10 +140,8 @@ Result<SurfacePtr> export_buffer(const DevicePtr& device, const ExportRequest& r
   const uint64_t bytes = std::max(surface->layout.padded_bytes(), request.least_bytes) + spare;
   auto buffer = Buffer::create(device, round_up(bytes, 4), true);
   if (!buffer) return buffer.failure();
-  auto memory = export_memory(
-      *device, request, buffer->requirements(),
-      {.sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, .buffer = buffer->handle.get()},
-      *surface);
+  auto memory =
+      export_memory(*device, request, buffer->requirements(), buffer->dedication(), *surface);
   if (!memory) return memory.failure();
   if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound.failure();
   surface->buffers.push_back(std::move(*buffer));

@@ -24,7 +24,8 @@ Status check_layout_kept(const Quirks& quirks, const Image& image, bool linear,
 }
 
 Result<std::shared_ptr<Image>> import_image(const DevicePtr& device, const ImageInfo& info,
-                                            uint64_t modifier, std::span<const PlaneLayout> planes,
+                                            uint64_t modifier, Use use,
+                                            std::span<const PlaneLayout> planes,
                                             std::span<const Dmabuf> dmabufs) {
   std::vector<VkSubresourceLayout> layouts;
   for (const PlaneLayout& plane : planes) {
@@ -44,15 +45,14 @@ Result<std::shared_ptr<Image>> import_image(const DevicePtr& device, const Image
   const bool disjoint = (info.usage.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
   if (disjoint && image.requires_dedicated_memory(image.memory_plane_aspect(0)))
     return fail(Fault::Unsupported, "the driver cannot make one image of several dmabufs");
-  const VkMemoryDedicatedAllocateInfo dedicated{
-      .sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, .image = image.get()};
+  const Dedication dedication = disjoint ? Dedication() : image.dedication(modifier, use);
   std::vector<UniqueMemory> memories;
   for (uint32_t i = 0; i < (disjoint ? planes.size() : 1); ++i) {
     const Dmabuf& dmabuf = dmabufs[planes[i].memory];
     VkMemoryRequirements needs =
         disjoint ? image.requirements(image.memory_plane_aspect(i)) : image.requirements();
     if (disjoint && device->caps.quirks.plane_size_is_image_size) needs.size = dmabuf.size;
-    auto memory = device->import(needs, dmabuf, disjoint ? nullptr : &dedicated);
+    auto memory = device->import(needs, dmabuf, dedication.chain());
     if (!memory) return memory.failure();
     memories.push_back(std::move(*memory));
   }
@@ -83,7 +83,7 @@ Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs, c
                    VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT};
     if (combined && layout.spans_memories()) info.usage.flags |= VK_IMAGE_CREATE_DISJOINT_BIT;
     const std::span all(layout.memory_planes);
-    auto image = import_image(device, info, layout.pair.modifier,
+    auto image = import_image(device, info, layout.pair.modifier, way.use,
                               count == 1 ? all : all.subspan(plane, 1), dmabufs);
     if (!image) return image.failure();
     if (way.route == Route::Direct) {
@@ -98,9 +98,7 @@ Status import_buffers(const DevicePtr& device, std::span<const Dmabuf> dmabufs, 
   for (uint32_t i = 0; i < dmabufs.size(); ++i) {
     auto buffer = Buffer::create(device, buffer_bytes(surface.layout, i), true);
     if (!buffer) return buffer.failure();
-    const VkMemoryDedicatedAllocateInfo dedicated{
-        .sType = VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, .buffer = buffer->handle.get()};
-    auto memory = device->import(buffer->requirements(), dmabufs[i], &dedicated);
+    auto memory = device->import(buffer->requirements(), dmabufs[i], buffer->dedication().chain());
     if (!memory) return memory.failure();
     if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound;
     surface.buffers.push_back(std::move(*buffer));

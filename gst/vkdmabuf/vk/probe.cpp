@@ -124,11 +124,11 @@ Support confirm(VkPhysicalDevice physical, VkFormat format, uint64_t modifier, U
   const auto extent = query_image(physical, format, VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT, usage,
                                   &handle, &external);
   const VkExternalMemoryFeatureFlags can = external.externalMemoryProperties.externalMemoryFeatures;
-  // Every other image gets a dedicated allocation, but a disjoint one may not have it.
-  if (!extent || (disjoint && (can & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) != 0))
-    return {};
+  const bool dedicated_only = (can & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) != 0;
+  // A disjoint image may not have a dedicated allocation.
+  if (!extent || (disjoint && dedicated_only)) return {};
   return {(can & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) != 0,
-          (can & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT) != 0, *extent};
+          (can & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT) != 0, *extent, dedicated_only};
 }
 
 void probe_modifiers(VkPhysicalDevice physical, const Listing& listing, Capabilities& caps) {
@@ -184,6 +184,7 @@ void probe_buffers(VkPhysicalDevice physical, Capabilities& caps) {
   vkGetPhysicalDeviceExternalBufferProperties(physical, &info, &properties);
   const auto can = properties.externalMemoryProperties.externalMemoryFeatures;
   caps.exports_buffers = (can & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT) != 0;
+  caps.buffers_dedicated_only = (can & VK_EXTERNAL_MEMORY_FEATURE_DEDICATED_ONLY_BIT) != 0;
   if ((can & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) == 0) {
     caps.why_no_buffers = "the driver imports no dmabuf as a buffer";
   }

@@ -5,6 +5,14 @@
 #include "vk/texel.hpp"
 
 namespace vkdmabuf {
+namespace {
+
+bool asks_for_it(const VkMemoryDedicatedRequirements& dedicated) {
+  return dedicated.requiresDedicatedAllocation == VK_TRUE ||
+         dedicated.prefersDedicatedAllocation == VK_TRUE;
+}
+
+}  // namespace
 
 VkImageCreateInfo ImageInfo::to_vulkan() const {
   return {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
@@ -70,6 +78,15 @@ bool Image::requires_dedicated_memory(VkImageAspectFlagBits plane) const {
   VkMemoryDedicatedRequirements dedicated{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
   query_requirements(plane, &dedicated);
   return dedicated.requiresDedicatedAllocation == VK_TRUE;
+}
+
+Dedication Image::dedication(uint64_t modifier, Use use) const {
+  VkMemoryDedicatedRequirements dedicated{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+  query_requirements({}, &dedicated);
+  const ModifierSupport* support = device_->caps.find(info_.format, modifier);
+  if (!asks_for_it(dedicated) && (support == nullptr || !support->of(use).dedicated_only))
+    return {};
+  return {image_, VK_NULL_HANDLE};
 }
 
 VkImageAspectFlagBits Image::memory_plane_aspect(uint32_t memory_plane) const {
@@ -166,6 +183,16 @@ VkMemoryRequirements Buffer::requirements() const {
   VkMemoryRequirements requirements;
   vkGetBufferMemoryRequirements(device->get(), handle.get(), &requirements);
   return requirements;
+}
+
+Dedication Buffer::dedication() const {
+  const VkBufferMemoryRequirementsInfo2 info{VK_STRUCTURE_TYPE_BUFFER_MEMORY_REQUIREMENTS_INFO_2,
+                                             nullptr, handle.get()};
+  VkMemoryDedicatedRequirements dedicated{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+  VkMemoryRequirements2 needs{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedicated};
+  vkGetBufferMemoryRequirements2(device->get(), &info, &needs);
+  if (!asks_for_it(dedicated) && !device->caps.buffers_dedicated_only) return {};
+  return {VK_NULL_HANDLE, handle.get()};
 }
 
 Status Buffer::bind(UniqueMemory bound) {

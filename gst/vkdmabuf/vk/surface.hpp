@@ -34,6 +34,21 @@ struct ImageInfo {
   [[nodiscard]] VkImageCreateInfo to_vulkan() const;
 };
 
+/// What to chain to the allocation of a dmabuf. It dedicates the memory only if the driver asks for
+/// that: ANV takes a dedicated image for one with implicit sync, so that every submission would
+/// wait for all users of every such dmabuf, and give each export a new fence.
+class Dedication {
+ public:
+  Dedication() = default;
+  Dedication(VkImage image, VkBuffer buffer)
+      : info_({VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, nullptr, image, buffer}) {}
+
+  [[nodiscard]] const void* chain() const { return info_ ? &*info_ : nullptr; }
+
+ private:
+  std::optional<VkMemoryDedicatedAllocateInfo> info_;
+};
+
 class Image {
  public:
   /// An image with no memory yet. `next` is chained to the VkImageCreateInfo.
@@ -51,6 +66,8 @@ class Image {
   /// `plane` is 0 unless the image is disjoint.
   [[nodiscard]] VkMemoryRequirements requirements(VkImageAspectFlagBits plane = {}) const;
   [[nodiscard]] bool requires_dedicated_memory(VkImageAspectFlagBits plane) const;
+  /// For an image that is not disjoint, made with this modifier for this use.
+  [[nodiscard]] Dedication dedication(uint64_t modifier, Use use) const;
   [[nodiscard]] VkImageAspectFlagBits memory_plane_aspect(uint32_t memory_plane) const;
   [[nodiscard]] VkSubresourceLayout memory_plane_layout(uint32_t memory_plane) const;
 
@@ -83,6 +100,7 @@ struct Buffer {
   /// A buffer with no memory yet.
   static Result<Buffer> create(DevicePtr device, uint64_t size, bool external);
   [[nodiscard]] VkMemoryRequirements requirements() const;
+  [[nodiscard]] Dedication dedication() const;
   Status bind(UniqueMemory bound);
 
   DevicePtr device;
