@@ -1,4 +1,5 @@
 // Routes on devices that we do not have, with their capabilities as data.
+#include <drm_fourcc.h>
 #include <gmock/gmock.h>
 
 #include "caps_map.hpp"
@@ -157,6 +158,34 @@ TEST(Fences, SufficeOnlyWhereTheConsumerIsKnownToHonourThem) {
     const Quirks quirks = quirks_for(driver, VK_MAKE_API_VERSION(0, 26, 1, 0));
     EXPECT_EQ(fence_suffices(quirks, reader, Allocator::Us), in_ours) << driver;
     EXPECT_EQ(fence_suffices(quirks, reader, Allocator::Consumer), in_consumers) << driver;
+  }
+}
+
+TEST_F(Gpu, TilesAreCroppedInPlaceOnlyAtTheFarEdgesAndIfTheHeightDoesNotMoveThem) {
+  struct Case {
+    uint64_t modifier;
+    Rect visible;
+    bool direct;
+  };
+  for (const auto& [modifier, visible, direct] :
+       std::vector<Case>{{I915_FORMAT_MOD_X_TILED, {0, 0, {1920, 1080}}, true},
+                         {I915_FORMAT_MOD_Y_TILED, {0, 0, {1916, 1080}}, true},
+                         {I915_FORMAT_MOD_4_TILED, {0, 0, {1920, 1080}}, true},
+                         {I915_FORMAT_MOD_4_TILED, {0, 8, {1920, 1080}}, false},
+                         {I915_FORMAT_MOD_4_TILED, {4, 0, {1916, 1088}}, false},
+                         {DRM_FORMAT_MOD_BROADCOM_UIF, {0, 0, {1920, 1080}}, false}}) {
+    list(VK_FORMAT_R8_UNORM, modifier, 1, {Use::Show, Use::Sample});
+    list(VK_FORMAT_R8G8_UNORM, modifier, 1, {Use::Show, Use::Sample});
+    const FrameLayout frame{
+        {find_format("NV12"), modifier}, {1920, 1088}, visible, {{0, 0, 2048}, {0, 2228224, 2048}}};
+    Refusals refusals;
+    const auto best = best_way(plan_upload(caps, frame, true, {&frame.format()}), refusals);
+    ASSERT_TRUE(best);
+    EXPECT_EQ(best->route, direct ? Route::Direct : Route::Image) << frame.describe();
+    // The same layout describes the frame when it passes through.
+    const FrameLayout imported = imported_layout(frame, *best);
+    EXPECT_EQ(imported.memory_planes, frame.memory_planes);
+    EXPECT_EQ(imported.coded, direct ? visible.extent : frame.coded);
   }
 }
 

@@ -177,6 +177,14 @@ bool crops_whole_samples(const FrameLayout& layout) {
   return layout.visible.x % subsampling.width == 0 && layout.visible.y % subsampling.height == 0;
 }
 
+bool crops_in_place(const FrameLayout& layout) {
+  if (layout.is_linear()) return crops_whole_samples(layout);
+  // In these tilings a byte's address depends on the pitch alone. In UIF and with compression it
+  // depends on the height too.
+  return arranges_plain_bytes(layout.pair.modifier) && layout.visible.x == 0 &&
+         layout.visible.y == 0;
+}
+
 FrameLayout visible_part(const FrameLayout& layout) {
   FrameLayout part = nominal_layout(layout.pair, layout.visible.extent);
   part.memory_planes = layout.memory_planes;

@@ -64,7 +64,9 @@ Status check_planes_apart(const FrameLayout& layout);
 
 /// Whether the visible part starts on a chroma sample, so that it is a frame of the same format.
 bool crops_whole_samples(const FrameLayout& layout);
-/// The visible part of a linear frame as a frame of its own, which needs crops_whole_samples().
+/// Whether the visible part, where it lies, is a frame with the same format and modifier.
+bool crops_in_place(const FrameLayout& layout);
+/// That frame, which needs crops_in_place().
 FrameLayout visible_part(const FrameLayout& layout);
 
 }  // namespace vkdmabuf

@@ -111,9 +111,7 @@ std::string direct_refusal(const FrameLayout& frame, const Output& output) {
   if (output.format != &frame.format()) {
     return text("{} must be converted to {}", frame.format().name(), output.format->gst_name);
   }
-  if (frame.is_cropped() && !(frame.is_linear() && crops_whole_samples(frame))) {
-    return "the frame must be cropped";
-  }
+  if (frame.is_cropped() && !crops_in_place(frame)) return "the frame must be cropped";
   return output.why_not_direct;
 }
 
