@@ -189,6 +189,17 @@ TEST_F(Gpu, TilesAreCroppedInPlaceOnlyAtTheFarEdgesAndIfTheHeightDoesNotMoveThem
   }
 }
 
+TEST_F(Gpu, YTiledRgbIsNotBelievedOnAnIntelGpuWithoutYTiles) {
+  EXPECT_TRUE(offers("AR24:0x0100000000000002", {64, 64}));
+  caps.quirks = quirks_for(VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, VK_MAKE_API_VERSION(0, 26, 1, 0));
+  EXPECT_FALSE(offers("AR24:0x0100000000000002", {64, 64}));
+  EXPECT_THAT(way("AR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, {}),
+              HasSubstr("lists no Y tiles"));
+  EXPECT_TRUE(offers("NV12:0x0100000000000002", {64, 64}));
+  list(VK_FORMAT_B8G8R8A8_UNORM, I915_FORMAT_MOD_Y_TILED, 1, {Use::Sample});
+  EXPECT_TRUE(offers("RA24:0x0100000000000002", {64, 64}));
+}
+
 TEST(DeviceChoice, PrefersARealGpuThatCanImport) {
   const std::vector<std::string> all(wanted_extensions().begin(), wanted_extensions().end());
   const auto device = [](const char* name, VkPhysicalDeviceType type,

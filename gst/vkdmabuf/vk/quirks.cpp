@@ -89,6 +89,10 @@ constexpr auto kQuirks = std::to_array<Quirk>({
        quirks.may_ignore_offsets = true;
        quirks.linear_pitch_multiple = 16;
      }},
+    // Intel's VA driver calls any tiling that it has no modifier for Y-tiled, as it does Tile64
+    // for RGB on DG2. On a GPU that has no Y tiles, such a frame would come out scrambled.
+    {VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, kNotYet,
+     [](Quirks& quirks) { quirks.y_tiled_may_be_mislabelled = true; }},
 });
 
 }  // namespace

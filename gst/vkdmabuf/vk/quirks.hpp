@@ -30,6 +30,7 @@ struct Quirks {
   uint32_t tight_tile_bytes = 0;
   /// Rendering rewrites whole square blocks of this many texels, with aligned vector stores.
   uint32_t render_block = 1;
+  bool y_tiled_may_be_mislabelled = false;
 };
 
 Quirks quirks_for(VkDriverId driver, uint32_t version);

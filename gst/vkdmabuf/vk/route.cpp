@@ -1,5 +1,7 @@
 #include "vk/route.hpp"
 
+#include <drm_fourcc.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -91,8 +93,16 @@ std::string padding_refusal(const Capabilities& caps, const FrameLayout& frame) 
   return {};
 }
 
+bool is_mislabelled(const Capabilities& caps, DrmFormat pair) {
+  return caps.quirks.y_tiled_may_be_mislabelled && pair.modifier == I915_FORMAT_MOD_Y_TILED &&
+         pair.format->model == Model::Rgb &&
+         caps.find(VK_FORMAT_B8G8R8A8_UNORM, pair.modifier) == nullptr;
+}
+
 std::string range_refusal(const Capabilities& caps, const FrameLayout& frame) {
   if (find_tiling(frame.pair) == nullptr) return "only a driver can read this modifier";
+  if (is_mislabelled(caps, frame.pair))
+    return "this GPU lists no Y tiles, and its VA driver gives their name to another RGB tiling";
   for (uint32_t i = 0; i < frame.memory_planes.size(); ++i) {
     const uint64_t lead = frame.memory_planes[i].offset % caps.buffer_offset_alignment;
     if (round_up(lead + frame.plane_bytes(i), 4) > caps.max_buffer_range) {
