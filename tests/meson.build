@@ -74,5 +74,6 @@ test(
   timeout: 600,
 )
 
+subdir('profiles')
 subdir('vendor')
 subdir('kernel')

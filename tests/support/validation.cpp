@@ -19,6 +19,7 @@ struct Tolerated {
   bool stock_only;
   std::string_view id;
   std::string_view mentioning;
+  VkDriverId only_as{};  ///< The driver that the test layer must be playing.
 };
 
 // docs/testing.md refers here for the list.
@@ -29,6 +30,9 @@ const std::vector<Tolerated> kTolerated{
     {false, "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02284", "VK_IMAGE_ASPECT_PLANE_"},
     // Its neighbour there: lavapipe states the whole image's size for each plane of a disjoint one.
     {false, "VUID-VkBindImageMemoryInfo-pNext-01621", "VK_IMAGE_ASPECT_PLANE_"},
+    // And one for v3dv, which states one memory plane for NV12 and has two.
+    {false, "VUID-vkGetImageSubresourceLayout-tiling-09433", "drmFormatModifierPlaneCount is 1",
+     VK_DRIVER_ID_MESA_V3DV},
     // The stock filters' barrier grants input attachment reads, and then they sample. Only they
     // draw with indices.
     {true, "SYNC-HAZARD-READ-AFTER-WRITE", "vkCmdDrawIndexed"},
@@ -49,7 +53,8 @@ VkBool32 on_message(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
   const std::string_view message = data->pMessage;
   for (const Tolerated& tolerated : kTolerated) {
     if (id == tolerated.id && message.find(tolerated.mentioning) != std::string_view::npos &&
-        (stock_tolerated || !tolerated.stock_only)) {
+        (stock_tolerated || !tolerated.stock_only) &&
+        (tolerated.only_as == VkDriverId{} || tolerated.only_as == layer::played_driver())) {
       return VK_FALSE;
     }
   }

@@ -200,6 +200,22 @@ TEST_F(Gpu, YTiledRgbIsNotBelievedOnAnIntelGpuWithoutYTiles) {
   EXPECT_TRUE(offers("RA24:0x0100000000000002", {64, 64}));
 }
 
+TEST_F(Gpu, NoFrameIsExportedWithFewerPlanesThanItsFourccHas) {
+  const DrmFormat tiled{find_format("NV12"), I915_FORMAT_MOD_4_TILED};
+  ModifierSupport& support =
+      list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, tiled.modifier, 2, {Use::Render});
+  EXPECT_EQ(export_use(caps, tiled, {64, 64}), Use::Render);
+  support.memory_planes = 1;
+  EXPECT_EQ(export_use(caps, tiled, {64, 64}), std::nullopt);
+}
+
+TEST_F(Gpu, LinearPlanesAreImportedWhateverTheDriverCounts) {
+  list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kLinear, 1, {Use::Show});
+  list(VK_FORMAT_R8_UNORM, kLinear, 1, {Use::Show});
+  list(VK_FORMAT_R8G8_UNORM, kLinear, 1, {Use::Show});
+  EXPECT_EQ(way("NV12", {64, 64}, {{0, 0, 64}, {0, 4096, 64}}, {}), "direct");
+}
+
 TEST(DeviceChoice, PrefersARealGpuThatCanImport) {
   const std::vector<std::string> all(wanted_extensions().begin(), wanted_extensions().end());
   const auto device = [](const char* name, VkPhysicalDeviceType type,

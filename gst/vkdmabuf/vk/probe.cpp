@@ -131,12 +131,18 @@ Support confirm(VkPhysicalDevice physical, VkFormat format, uint64_t modifier, U
           (can & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT) != 0, *extent, dedicated_only};
 }
 
+uint32_t format_planes_of(VkFormat combined) {
+  return std::ranges::find(formats(), combined, combined_format)->format_planes();
+}
+
 void probe_modifiers(VkPhysicalDevice physical, const Listing& listing, Capabilities& caps) {
   for (const auto& [format, listed] : listing) {
     const bool multi_planar = !plane_view_formats(format).empty();
     if (multi_planar && caps.quirks.no_multi_planar_modifiers) continue;
     for (const Listed& entry : listed) {
       ModifierSupport support{entry.drmFormatModifier, entry.drmFormatModifierPlaneCount};
+      if (multi_planar && caps.quirks.states_one_memory_plane)
+        support.memory_planes = format_planes_of(format);
       for (size_t i = 0; i < kUses; ++i) {
         const auto use = static_cast<Use>(i);
         if (features_allow(listing, format, support.modifier, use, false)) {

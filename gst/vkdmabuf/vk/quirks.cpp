@@ -93,6 +93,12 @@ constexpr auto kQuirks = std::to_array<Quirk>({
     // for RGB on DG2. On a GPU that has no Y tiles, such a frame would come out scrambled.
     {VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, kNotYet,
      [](Quirks& quirks) { quirks.y_tiled_may_be_mislabelled = true; }},
+    // v3dv states one memory plane for every format, but lays out, takes and reports as many as the
+    // format has.
+    {VK_DRIVER_ID_MESA_V3DV, kNotYet,
+     [](Quirks& quirks) { quirks.states_one_memory_plane = true; }},
+    // v3dv takes a UIF plane at any multiple of 64 bytes, and then moves it to the next page.
+    {VK_DRIVER_ID_MESA_V3DV, kNotYet, [](Quirks& quirks) { quirks.may_ignore_offsets = true; }},
 });
 
 }  // namespace

@@ -31,6 +31,7 @@ struct Quirks {
   /// Rendering rewrites whole square blocks of this many texels, with aligned vector stores.
   uint32_t render_block = 1;
   bool y_tiled_may_be_mislabelled = false;
+  bool states_one_memory_plane = false;
 };
 
 Quirks quirks_for(VkDriverId driver, uint32_t version);

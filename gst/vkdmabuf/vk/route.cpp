@@ -45,7 +45,8 @@ std::string separate_refusal(const Capabilities& caps, const FrameLayout& frame,
     if (compresses_by_format(frame.pair.modifier))
       return "the modifier compresses a plane in another way than an image of its own";
     const ModifierSupport* whole = caps.find(combined_format(format), frame.pair.modifier);
-    if ((given != 0 && given != count) || (whole != nullptr && whole->memory_planes != count)) {
+    const bool differs = whole != nullptr && whole->memory_planes != count && !frame.is_linear();
+    if ((given != 0 && given != count) || differs) {
       return "the modifier's memory planes are not the format's planes";
     }
   } else if (frame.spans_memories()) {
@@ -380,7 +381,8 @@ std::optional<Use> export_use(const Capabilities& caps, DrmFormat pair, Extent e
   }
   const bool multi_planar = format.format_planes() > 1;
   const ModifierSupport* modifier = caps.find(whole_format(format), pair.modifier);
-  if (modifier == nullptr) return std::nullopt;
+  // Vulkan lets a driver count a tiled image as one memory plane. A consumer needs the fourcc's.
+  if (modifier == nullptr || modifier->memory_planes < format.format_planes()) return std::nullopt;
   for (const Use use : {Use::Produce, Use::Render, Use::CopyTo}) {
     // The stock producers cannot render into a multi-planar image.
     if (multi_planar && use == Use::Produce) continue;

@@ -1,0 +1,41 @@
+// What is peculiar to each GPU that the test layer plays.
+#include "pipeline.hpp"
+
+namespace test {
+namespace {
+
+const std::string kUifNv12 = "NV12:0x0700000000000006";
+
+TEST(V3dv, TiledNv12LeavesWithBothPlanesAndComesBack) {
+  layer::play(layer::profile("v3dv"));
+  const Frame frame = noise("NV12", 256, 64);
+  Pipeline exporter(kSource + "vkdmabufupload ! vkdmabufdownload ! " + dmabufs(kUifNv12) + kSink);
+  exporter.answer_allocation();
+  const SamplePtr tiled = exporter.process(in_system_memory(frame), frame.plain_caps());
+  ASSERT_TRUE(tiled);
+  GstBuffer* buffer = gst_sample_get_buffer(tiled.get());
+  ASSERT_EQ(gst_buffer_get_video_meta(buffer)->n_planes, 2);
+
+  for (const std::string planes : {"separate", "combined"}) {
+    Pipeline importer(upload("allow-copy=none planes=" + planes));
+    const SamplePtr sample = importer.process(BufferPtr(gst_buffer_ref(buffer)),
+                                              dmabufs(kUifNv12) + ",width=256,height=64");
+    EXPECT_EQ(byte_difference(read_images(sample.get()), frame), "") << planes;
+  }
+}
+
+TEST(UnknownDriver, ThatCountsOnePlaneExportsNv12OnlyAsLinear) {
+  layer::Gpu gpu = layer::profile("v3dv");
+  gpu.driver = static_cast<VkDriverId>(1000);
+  layer::play(gpu);
+  const Frame frame = noise("NV12", 256, 64);
+  Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! " +
+                    dmabufs("{" + kUifNv12 + ",NV12}") + kSink);
+  pipeline.answer_allocation();
+  const SamplePtr sample = pipeline.process(in_system_memory(frame), frame.plain_caps());
+  ASSERT_EQ(field_of(sample.get(), "drm-format"), "NV12");
+  EXPECT_EQ(byte_difference(read_memory(sample.get()), frame), "");
+}
+
+}  // namespace
+}  // namespace test
