@@ -37,5 +37,21 @@ TEST(UnknownDriver, ThatCountsOnePlaneExportsNv12OnlyAsLinear) {
   EXPECT_EQ(byte_difference(read_memory(sample.get()), frame), "");
 }
 
+TEST(Panvk, PlanesInOneDmabufOrInTwoAreOneImage) {
+  layer::play(layer::profile("panvk"));
+  const Frame frame = noise("NV12", 256, 64);
+  const Dmabuf luma(frame.planes[0].bytes.size());
+  const Dmabuf chroma(frame.planes[1].bytes.size());
+  luma.write(frame.planes[0], 0);
+  chroma.write(frame.planes[1], 0);
+  Pipeline pipeline(upload("planes=combined"));
+  for (const bool disjoint : {false, true}) {
+    const SamplePtr sample = pipeline.process(
+        disjoint ? buffer_of({luma.memory(), chroma.memory()}) : in_dmabuf(frame), frame.caps());
+    EXPECT_EQ(byte_difference(read_images(sample.get()), frame), "");
+    ASSERT_EQ(pipeline.stat("route"), "direct") << pipeline.stat("reason");
+  }
+}
+
 }  // namespace
 }  // namespace test

@@ -24,11 +24,11 @@ struct Tolerated {
 
 // docs/testing.md refers here for the list.
 const std::vector<Tolerated> kTolerated{
-    // The lavapipe quirk in vk/quirks.cpp: it misreads MEMORY_PLANE_1, so we must say PLANE_1.
+    // A quirk in vk/quirks.cpp: lavapipe and panvk misread MEMORY_PLANE_1, so we must say PLANE_1.
     {false, "VUID-vkGetImageSubresourceLayout-tiling-09433", "VK_IMAGE_ASPECT_PLANE_"},
     {false, "VUID-VkImagePlaneMemoryRequirementsInfo-planeAspect-02282", "VK_IMAGE_ASPECT_PLANE_"},
     {false, "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02284", "VK_IMAGE_ASPECT_PLANE_"},
-    // Its neighbour there: lavapipe states the whole image's size for each plane of a disjoint one.
+    // Another: lavapipe states the whole image's size for each plane of a disjoint one.
     {false, "VUID-VkBindImageMemoryInfo-pNext-01621", "VK_IMAGE_ASPECT_PLANE_"},
     // And one for v3dv, which states one memory plane for NV12 and has two.
     {false, "VUID-vkGetImageSubresourceLayout-tiling-09433", "drmFormatModifierPlaneCount is 1",
