@@ -71,6 +71,14 @@ std::vector<std::string> missing_extensions(std::span<const std::string> extensi
   return missing;
 }
 
+std::string version_refusal(const std::string& device_name, uint32_t api_version) {
+  // Extensions would give a 1.1 device all that we use, but timeline semaphores are a feature too.
+  // libgstvulkan opens the device, takes no features from us, and enables that one only from 1.2.
+  if (api_version >= VK_API_VERSION_1_2) return {};
+  return text("{} has Vulkan {}.{}, but 1.2 is needed, which a newer driver may have", device_name,
+              VK_API_VERSION_MAJOR(api_version), VK_API_VERSION_MINOR(api_version));
+}
+
 DeviceIdentity identify(VkPhysicalDevice physical) {
   VkPhysicalDeviceProperties basic;
   vkGetPhysicalDeviceProperties(physical, &basic);
@@ -79,13 +87,17 @@ DeviceIdentity identify(VkPhysicalDevice physical) {
                           .api_version = basic.apiVersion,
                           .type = basic.deviceType,
                           .extensions = list_extensions(physical)};
-  if (basic.apiVersion < VK_API_VERSION_1_2) return identity;
+  const auto has = [&](const char* name) {
+    return std::ranges::count(identity.extensions, name) != 0;
+  };
+  if (basic.apiVersion < VK_API_VERSION_1_1 ||
+      (basic.apiVersion < VK_API_VERSION_1_2 && !has(VK_KHR_DRIVER_PROPERTIES_EXTENSION_NAME))) {
+    return identity;
+  }
 
   VkPhysicalDeviceDrmPropertiesEXT drm{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRM_PROPERTIES_EXT};
   VkPhysicalDeviceDriverProperties driver{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
-  if (std::ranges::count(identity.extensions, VK_EXT_PHYSICAL_DEVICE_DRM_EXTENSION_NAME) != 0) {
-    driver.pNext = &drm;
-  }
+  if (has(VK_EXT_PHYSICAL_DEVICE_DRM_EXTENSION_NAME)) driver.pNext = &drm;
   VkPhysicalDeviceProperties2 properties{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &driver};
   vkGetPhysicalDeviceProperties2(physical, &properties);
 

@@ -101,6 +101,9 @@ std::span<const char* const> wanted_extensions();
 /// `extensions` lacks.
 std::vector<std::string> missing_extensions(std::span<const std::string> extensions);
 
+/// Why a device of this version cannot be used. Empty if it can.
+std::string version_refusal(const std::string& device_name, uint32_t api_version);
+
 DeviceIdentity identify(VkPhysicalDevice physical);
 /// `enabled` is what the logical device was, or will be, opened with.
 Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabled);

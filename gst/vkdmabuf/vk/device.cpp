@@ -56,11 +56,8 @@ Result<UniqueMemory> first_success(std::span<const uint32_t> types,
 Result<DevicePtr> Device::create(DeviceHandles handles) {
   VkPhysicalDeviceProperties properties;
   vkGetPhysicalDeviceProperties(handles.physical, &properties);
-  if (properties.apiVersion < VK_API_VERSION_1_2) {
-    return fail(Fault::Unsupported, "{} has Vulkan {}.{}, but 1.2 is needed",
-                std::string(properties.deviceName), VK_API_VERSION_MAJOR(properties.apiVersion),
-                VK_API_VERSION_MINOR(properties.apiVersion));
-  }
+  if (std::string old = version_refusal(properties.deviceName, properties.apiVersion); !old.empty())
+    return Failure{Fault::Unsupported, std::move(old)};
   if (vkGetDeviceProcAddr(handles.device, "vkWaitSemaphores") == nullptr)
     return fail(Fault::Unsupported, "the Vulkan instance was opened for a version before 1.2");
   uint32_t count = 0;

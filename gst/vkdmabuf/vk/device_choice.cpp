@@ -56,9 +56,8 @@ Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std:
     return fail(Fault::Unsupported, "no Vulkan device matches \"{}\"; there are: {}", wish,
                 present);
   }
-  if (devices[*best].api_version < VK_API_VERSION_1_2) {
-    return fail(Fault::Unsupported, "{} lacks Vulkan 1.2", devices[*best].name);
-  }
+  std::string old = version_refusal(devices[*best].name, devices[*best].api_version);
+  if (!old.empty()) return Failure{Fault::Unsupported, std::move(old)};
   return *best;
 }
 
