@@ -113,7 +113,10 @@ ExitCode list_devices(const Options& options) {
     }
   }
   if (options.json) std::cout << text("{{\"devices\": {}}}\n", json_array(items));
-  return chosen ? kOk : complain(chosen.failure(), kNoDevice);
+  if (!chosen) return complain(chosen.failure(), kNoDevice);
+  const std::string warning = software_warning(devices, *chosen, list_render_nodes());
+  if (options.device.empty() && !warning.empty()) complain({Fault::Unsupported, warning}, kOk);
+  return kOk;
 }
 
 }  // namespace vkdmabuf

@@ -15,6 +15,12 @@ Status check_version(GstVulkanInstance* instance) {
   return fail(Fault::Unsupported, "the Vulkan instance was opened for a version before 1.2");
 }
 
+/// True for one caller only.
+bool claim_warning(GstVulkanDevice* device) {
+  static const GQuark name = g_quark_from_static_string("vkdmabuf-software-warning");
+  return g_object_replace_qdata(G_OBJECT(device), name, nullptr, device, nullptr, nullptr) == TRUE;
+}
+
 /// The device is held weakly: it holds the instance, which holds this.
 struct DeviceOffer {
   std::string wish;
@@ -69,7 +75,16 @@ Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
   GError* error = nullptr;
   if (!gst_vulkan_device_open(device.get(), &error))
     return failure_from(error, "cannot open the Vulkan device");
+  if (!wish.empty()) claim_warning(device.get());
   return device;
+}
+
+std::string take_software_warning(GstVulkanDevice* device) {
+  const GstVulkanPhysicalDevice& physical = *device->physical_device;
+  if (physical.properties.deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU || !claim_warning(device))
+    return {};
+  return software_warning(list_devices(device->instance), physical.device_index,
+                          list_render_nodes());
 }
 
 void offer_device(GstVulkanInstance* instance, const std::string& wish) {

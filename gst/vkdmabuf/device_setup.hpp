@@ -12,6 +12,9 @@ std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance);
 /// Opens the device that `wish` names, as choose_device() reads it, with our extensions.
 Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
                                                const std::string& wish);
+/// software_warning() for the first who asks about `device`. Empty for the others, and if a wish
+/// named the device.
+std::string take_software_warning(GstVulkanDevice* device);
 /// Makes `instance` answer every element that asks it for a device with one and the same.
 void offer_device(GstVulkanInstance* instance, const std::string& wish);
 

@@ -2,6 +2,8 @@
 #include <drm_fourcc.h>
 #include <gmock/gmock.h>
 
+#include <filesystem>
+
 #include "caps_map.hpp"
 #include "vk/device_choice.hpp"
 #include "vk/texel.hpp"
@@ -235,6 +237,59 @@ TEST(DeviceChoice, PrefersARealGpuThatCanImport) {
   EXPECT_EQ(*choose_device(devices, "/dev/null"), 1);
   EXPECT_FALSE(choose_device(devices, "3"));
   EXPECT_FALSE(choose_device({}, ""));
+  devices[2].type = VK_PHYSICAL_DEVICE_TYPE_OTHER;
+  EXPECT_EQ(*choose_device(devices, ""), 2);
+}
+
+TEST(DeviceChoice, ASoftwareRendererComesWithEachGpuThatWasPassedOver) {
+  const std::vector<std::string> all(wanted_extensions().begin(), wanted_extensions().end());
+  const DeviceIdentity software{.name = "llvmpipe",
+                                .api_version = VK_API_VERSION_1_3,
+                                .type = VK_PHYSICAL_DEVICE_TYPE_CPU,
+                                .extensions = all};
+  const auto gpu = [](uint32_t version, std::vector<std::string> extensions) {
+    return DeviceIdentity{.name = "Mali",
+                          .api_version = version,
+                          .type = VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU,
+                          .drm_nodes = {128},
+                          .extensions = std::move(extensions)};
+  };
+  const RenderNode node{"/dev/dri/renderD128", "panthor", 128};
+  struct Case {
+    std::vector<DeviceIdentity> devices;
+    RenderNode node;
+    const char* ending;
+  };
+  for (const auto& [devices, present, ending] : std::vector<Case>{
+           {{software, gpu(VK_API_VERSION_1_1, all)}, node, "Mali has Vulkan 1.1, but 1.2[^;]*"},
+           {{software, gpu(VK_API_VERSION_1_3, {})}, node, "Mali cannot import[^;]*dma_buf[^;]*"},
+           {{software, gpu(VK_API_VERSION_1_3, all)}, node, "Mali would serve[^;]*"},
+           {{software}, node, "/dev/dri/renderD128 .panthor. has no Vulkan driver[^;]*"},
+           {{software}, {node.path, "i915", 128, false}, ".* may not be opened by this user"}}) {
+    EXPECT_THAT(software_warning(devices, 0, {&present, 1}),
+                testing::MatchesRegex(text(".* in software, by llvmpipe[^:]*: {}", ending)));
+  }
+  EXPECT_EQ(software_warning({&software, 1}, 0, {}), "");
+  EXPECT_EQ(software_warning(std::array{software, gpu(VK_API_VERSION_1_3, all)}, 1, {}), "");
+}
+
+TEST(DeviceChoice, RenderNodesAreThoseWithHardwareBehindThem) {
+  namespace fs = std::filesystem;
+  const fs::path root = StringPtr(g_dir_make_tmp(nullptr, nullptr)).get();
+  fs::create_directory(root / "dev");
+  for (const auto& [name, driver] :
+       {std::pair("card0", "v3d"), std::pair("renderD128", "v3d"), std::pair("renderD129", ""),
+        std::pair("renderD130", "faux_driver")}) {
+    fs::create_symlink("/dev/null", root / "dev" / name);
+    fs::create_directories(root / "sys" / name / "device");
+    if (*driver != '\0')
+      fs::create_symlink(fs::path("../drivers") / driver, root / "sys" / name / "device/driver");
+  }
+  EXPECT_THAT(list_render_nodes(root / "dev", root / "sys"),
+              testing::ElementsAre(
+                  testing::FieldsAre((root / "dev/renderD128").string(), "v3d", 0x103, true)));
+  fs::remove_all(root);
+  EXPECT_THAT(list_render_nodes(root / "dev", root / "sys"), testing::IsEmpty());
 }
 
 }  // namespace
