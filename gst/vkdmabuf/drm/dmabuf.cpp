@@ -38,7 +38,7 @@ Status check_writer_succeeded(int sync_file) {
   sync_file_info info{};
   if (drmIoctl(sync_file, SYNC_IOC_FILE_INFO, &info) != 0 || info.status >= 0) return {};
   errno = -info.status;
-  return errno_failure(Fault::Resource, "the device that wrote the frame reported a failure");
+  return errno_failure(Fault::BadInput, "the device that wrote the frame reported a failure");
 }
 
 void bracket_cpu_access(int fd, Access access, uint64_t edge) {
