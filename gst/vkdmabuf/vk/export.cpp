@@ -238,6 +238,10 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
   }
   for (const auto& [route, make] : ways) {
     if (only && route != *only) continue;
+    if (route != Route::Cpu && !request.why_no_dmabufs.empty()) {
+      refusals.add(route, request.why_no_dmabufs);
+      continue;
+    }
     if (cost_of(route) > request.allow) {
       refusals.add(route, text("allow-copy={} forbids it", name_of(request.allow)));
       continue;

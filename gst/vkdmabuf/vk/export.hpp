@@ -20,6 +20,7 @@ struct ExportRequest {
   bool read_by_cpu = false;
   bool takes_system_memory = false;
   Copy allow = Copy::Cpu;
+  std::string why_no_dmabufs;  ///< Set when the consumer must get system memory.
 
   /// Whether the consumer can take this layout, in a dmabuf of `bytes`.
   [[nodiscard]] bool allows(const FrameLayout& layout, uint64_t bytes) const;
