@@ -50,7 +50,8 @@ layout(constant_id = 32) const uint PLANE = 0;
 layout(constant_id = 33) const uint BLOCK_WORDS = 1;
 layout(constant_id = 34) const uint PADDING = 0;
 
-const uint BIG_ENDIAN = 1, HALF_FLOAT = 2;
+// Encoding in drm/format.hpp.
+const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
 
 layout(push_constant) uniform Frame {
   vec4 matrix[3];
@@ -73,7 +74,6 @@ uint swap_bytes(uint code) { return (code >> 8) | ((code & 0xff) << 8); }
 // A source component's code, as a fraction of its largest.
 float decode(uint component, uint code) {
   if (SOURCE_ENCODING == HALF_FLOAT) return unpackHalf2x16(code).x;
-  if (SOURCE_ENCODING == BIG_ENDIAN) code = swap_bytes(code);
   return float(int(code)) * (1.0 / float(largest(of(SOURCE_BITS, component))));
 }
 

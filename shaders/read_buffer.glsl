@@ -5,6 +5,7 @@
 
 layout(binding = 3) restrict readonly buffer Plane0 { uint words0[]; };
 layout(binding = 4) restrict readonly buffer Plane1 { uint words1[]; };
+// A fourth plane follows the third here: Vulkan promises a shader only four storage buffers.
 layout(binding = 5) restrict readonly buffer Plane2 { uint words2[]; };
 
 // TileOrder in drm/modifier.hpp.
@@ -67,11 +68,13 @@ uint load_sample(uint component, uvec2 at) {
     uint word = at.x * step / 32 + first / 32;
     return (load_word(plane, address_of(plane, word * 4, at.y)) >> (bit % 32)) & largest(bits);
   }
+  if (SOURCE_ENCODING == THREE_PER_WORD) bit += bit / 30 * 2;
   uint address = address_of(plane, bit / 8, at.y);
   uint code = load_byte(plane, address);
   if (bits != 8 || step % 8 != 0) {
     code |= load_byte(plane, address + (bit % 8 + bits - 1) / 8) << 8;
   }
+  if (SOURCE_ENCODING == BIG_ENDIAN) return (swap_bytes(code) >> (16 - bit % 8 - bits)) & largest(bits);
   return (code >> (bit % 8)) & largest(bits);
 }
 

@@ -23,6 +23,7 @@ float fetch(uint component, ivec2 at) {
   uint channel_bits = of(SOURCE_CHANNEL_BITS, component);
   if (bits == channel_bits && SOURCE_ENCODING != BIG_ENDIAN) return value;
   uint channel = uint(int(value * float(largest(channel_bits)) + 0.5));
+  if (SOURCE_ENCODING == BIG_ENDIAN) channel = swap_bytes(channel);
   return decode(component, (channel >> of(SOURCE_SHIFTS, component)) & largest(bits));
 }
 

@@ -25,6 +25,14 @@ std::vector<const Format*> all_image_formats() {
   return list;
 }
 
+std::vector<const Format*> known_system_formats() {
+  std::vector<const Format*> list;
+  for (const Format& format : system_formats()) {
+    if (gst_format_of({&format}) != GST_VIDEO_FORMAT_UNKNOWN) list.push_back(&format);
+  }
+  return list;
+}
+
 bool allows(const GstCapsFeatures* features, const char* memory) {
   if (gst_caps_features_is_any(features)) return true;
   const guint others = gst_caps_features_contains(features, kOverlay) ? 1 : 0;
@@ -201,6 +209,10 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver, Pe
       map.add(offer, true, offer.copy_limit);
     }
   }
+  for (const Format* format : known_system_formats()) {
+    const Extent limit = upload_limit(caps, {format}, wanting(rgba, Copy::Cpu));
+    map.offers_.push_back({{format}, CapsKind::Plain, format->name(), {}, limit, true});
+  }
   return map;
 }
 
@@ -350,6 +362,7 @@ CapsPtr memory_template_caps(bool uploads) {
     }
   }
   append_template(caps.get(), kDmabuf, names);
+  for (const Format* format : known_system_formats()) names.push_back(format->gst_name);
   append_template(caps.get(), kSystem, names);
   return caps;
 }

@@ -6,6 +6,7 @@ drm_sources = files(
   'drm/layout.cpp',
   'drm/modifier.cpp',
   'drm/result.cpp',
+  'drm/system_formats.cpp',
 )
 
 vk_sources = files(

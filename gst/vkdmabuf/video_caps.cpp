@@ -15,7 +15,7 @@ Result<DrmFormat> parse_pair(const GstStructure* structure) {
   if (name == nullptr) return fail(Fault::BadInput, "the caps have no format");
   if (std::string_view(name) != "DMA_DRM") {
     if (const auto pair = pair_for_gst_name(name)) return *pair;
-    return fail(Fault::BadInput, "the format {} has no DRM equivalent", name);
+    return fail(Fault::BadInput, "the format {} is not supported", name);
   }
   const char* drm_format = gst_structure_get_string(structure, "drm-format");
   if (drm_format == nullptr) return fail(Fault::BadInput, "the caps have no drm-format");

@@ -150,5 +150,49 @@ TEST(Formats, TheOutputThatLosesLeastIsChosen) {
   }
 }
 
+/// All that GStreamer can name and DRM cannot.
+std::vector<std::string> formats_without_fourcc() {
+  std::vector<std::string> names;
+  guint count = 0;
+  const GstVideoFormat* all = gst_video_formats_raw(&count);
+  for (const GstVideoFormat format : std::span(all, count)) {
+    const std::string name = gst_video_format_to_string(format);
+    // docs/formats.md names these as not taken.
+    if (name == "IYU1" || name == "RGB8P" || name.ends_with("8L128")) continue;
+    if (kind_named(name).drm.empty()) names.push_back(name);
+  }
+  return names;
+}
+
+class SystemFormat : public testing::TestWithParam<std::string> {};
+
+TEST_P(SystemFormat, IsConverted) {
+  // One size is whole blocks, which take another shader.
+  for (const auto& [width, height] : {std::pair(60, 10), std::pair(53, 7)}) {
+    const Frame frame = noise(GetParam(), width, height);
+    Pipeline pipeline(upload("", height % 2 == 0 ? "BGRA" : ""));
+    const Frame got =
+        read_images(pipeline.process(in_system_memory(frame), frame.plain_caps()).get());
+    EXPECT_EQ(converted_difference(got, frame), "") << width;
+    EXPECT_THAT(pipeline.warnings(), testing::IsEmpty());
+    if (height % 2 == 0) continue;
+    EXPECT_GE(got.picture().components[0].bits, frame.picture().components[0].bits);
+    EXPECT_GE(got.picture().components[3].bits, frame.picture().components[3].bits);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Table, SystemFormat, testing::ValuesIn(formats_without_fourcc()),
+                         [](const auto& test) { return test.param; });
+
+TEST(Formats, ADmabufWithAnAlphaPlaneIsReadByTheGpuUnlessItHasFourPlanes) {
+  for (const auto& [format, route] : {std::pair("AV12", "buffer"), std::pair("A420", "cpu")}) {
+    const Frame frame = noise(format, 64, 16);
+    Pipeline pipeline(upload());
+    const SamplePtr sample = pipeline.process(in_dmabuf(frame), frame.plain_caps());
+    EXPECT_EQ(converted_difference(read_images(sample.get()), frame), "") << format;
+    EXPECT_ROUTE(pipeline, "up", route);
+  }
+}
+
 }  // namespace
 }  // namespace test

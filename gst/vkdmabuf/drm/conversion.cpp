@@ -27,7 +27,8 @@ auto penalty(const Format& source, const Format& target) {
 bool converts(const Format& source, const Format& target) {
   if (&source == &target) return true;
   if (target.model == Model::Rgb) {
-    return target.depth() >= 8 && target.element_bits(0) >= 32 && !target.gst_name.empty();
+    return target.depth() >= 8 && target.element_bits(0) >= 32 && !target.gst_name.empty() &&
+           target.fourcc != 0;
   }
   constexpr std::array kEncoderFormats{DRM_FORMAT_NV12, DRM_FORMAT_P010, DRM_FORMAT_YUV420,
                                        DRM_FORMAT_YUYV};

@@ -4,65 +4,12 @@
 
 #include <algorithm>
 
+#include "drm/format_rows.hpp"
+
 namespace vkdmabuf {
 namespace {
 
-constexpr Extent k444{1, 1};
-constexpr Extent k422{2, 1};
-constexpr Extent k420{2, 2};
-constexpr Extent k411{4, 1};
-constexpr Extent k410{4, 4};
-
-constexpr uint32_t component_of(char letter) {
-  return static_cast<uint32_t>(std::string_view("RGBAYUVA").find(letter)) % kComponents;
-}
-
-/// One plane of whole pixels. `order` and `bits` go from the most significant bit to the least, as
-/// the comments in drm_fourcc.h do; 'x' is padding.
-constexpr Format packed(uint32_t fourcc, std::string_view gst_name, std::string_view order,
-                        std::array<uint32_t, 8> bits, Encoding encoding = Encoding::LittleEndian) {
-  const auto has = [&](char letter) { return order.find(letter) != std::string_view::npos; };
-  const Model colourful = has('U') ? Model::Yuv : Model::Rgb;
-  Format format{fourcc, gst_name, has('U') || has('R') ? colourful : Model::Grey,
-                k444,   {},       encoding};
-  uint32_t step = 0;
-  for (const uint32_t width : bits) step += width;
-  uint32_t offset = step;
-  for (size_t i = 0; i < order.size(); ++i) {
-    offset -= bits[i];
-    if (order[i] != 'x') format.components[component_of(order[i])] = {0, offset, step, bits[i]};
-  }
-  return format;
-}
-
-/// A sample of `bits` bits, `shift` bits up in a cell of `cell` bits.
-struct Sample {
-  uint32_t bits, cell, shift;
-};
-constexpr Sample k8{8, 8, 0};
-constexpr Sample k10Tight{10, 10, 0};
-constexpr Sample k10High{10, 16, 6};
-constexpr Sample k10Low{10, 16, 0};
-constexpr Sample k12High{12, 16, 4};
-constexpr Sample k12Low{12, 16, 0};
-constexpr Sample k16{16, 16, 0};
-
-/// `order` names the samples in memory order, with '/' between planes.
-constexpr Format yuv(uint32_t fourcc, std::string_view gst_name, std::string_view order,
-                     Extent subsampling, Sample sample) {
-  Format format{fourcc, gst_name, Model::Yuv, subsampling, {}};
-  for (uint32_t plane = 0; !order.empty(); ++plane) {
-    const std::string_view group = order.substr(0, order.find('/'));
-    for (const char letter : group) {
-      const auto first = static_cast<uint32_t>(group.find(letter));
-      const auto apart = static_cast<uint32_t>(group.size() / std::ranges::count(group, letter));
-      format.components[component_of(letter)] = {plane, (first * sample.cell) + sample.shift,
-                                                 apart * sample.cell, sample.bits};
-    }
-    order.remove_prefix(std::min(group.size() + 1, order.size()));
-  }
-  return format;
-}
+using namespace rows;
 
 /// For the codes that libdrm 2.4.120 does not name yet.
 constexpr uint32_t code(std::string_view name) {
@@ -73,10 +20,10 @@ constexpr auto kHalf = Encoding::HalfFloat;
 
 // clang-format off
 constexpr std::array kFormats{
-  yuv(DRM_FORMAT_NV12,   "NV12",        "Y/UV",  k420, k8),
-  yuv(DRM_FORMAT_YUYV,   "YUY2",        "YUYV",  k422, k8),
-  yuv(DRM_FORMAT_YUV420, "I420",        "Y/U/V", k420, k8),
-  yuv(DRM_FORMAT_P010,   "P010_10LE",   "Y/UV",  k420, k10High),
+  sampled(DRM_FORMAT_NV12,   "NV12",        "Y/UV",  k420, k8),
+  sampled(DRM_FORMAT_YUYV,   "YUY2",        "YUYV",  k422, k8),
+  sampled(DRM_FORMAT_YUV420, "I420",        "Y/U/V", k420, k8),
+  sampled(DRM_FORMAT_P010,   "P010_10LE",   "Y/UV",  k420, k10High),
 
   packed(DRM_FORMAT_ABGR8888, "RGBA", "ABGR", {8, 8, 8, 8}),
   packed(DRM_FORMAT_ARGB8888, "BGRA", "ARGB", {8, 8, 8, 8}),
@@ -105,35 +52,35 @@ constexpr std::array kFormats{
   packed(DRM_FORMAT_XBGR16161616F, "",          "xBGR", {16, 16, 16, 16}, kHalf),
   packed(DRM_FORMAT_XRGB16161616F, "",          "xRGB", {16, 16, 16, 16}, kHalf),
 
-  yuv(DRM_FORMAT_UYVY,   "UYVY",        "UYVY",  k422, k8),
-  yuv(DRM_FORMAT_YVYU,   "YVYU",        "YVYU",  k422, k8),
-  yuv(DRM_FORMAT_VYUY,   "VYUY",        "VYUY",  k422, k8),
-  yuv(DRM_FORMAT_Y210,   "Y210",        "YUYV",  k422, k10High),
-  yuv(DRM_FORMAT_Y212,   "Y212_LE",     "YUYV",  k422, k12High),
-  yuv(DRM_FORMAT_Y216,   "Y216_LE",     "YUYV",  k422, k16),
+  sampled(DRM_FORMAT_UYVY,   "UYVY",        "UYVY",  k422, k8),
+  sampled(DRM_FORMAT_YVYU,   "YVYU",        "YVYU",  k422, k8),
+  sampled(DRM_FORMAT_VYUY,   "VYUY",        "VYUY",  k422, k8),
+  sampled(DRM_FORMAT_Y210,   "Y210",        "YUYV",  k422, k10High),
+  sampled(DRM_FORMAT_Y212,   "Y212_LE",     "YUYV",  k422, k12High),
+  sampled(DRM_FORMAT_Y216,   "Y216_LE",     "YUYV",  k422, k16),
 
-  yuv(DRM_FORMAT_NV21,   "NV21",        "Y/VU",  k420, k8),
-  yuv(DRM_FORMAT_NV16,   "NV16",        "Y/UV",  k422, k8),
-  yuv(DRM_FORMAT_NV61,   "NV61",        "Y/VU",  k422, k8),
-  yuv(DRM_FORMAT_NV24,   "NV24",        "Y/UV",  k444, k8),
-  yuv(DRM_FORMAT_P012,   "P012_LE",     "Y/UV",  k420, k12High),
-  yuv(DRM_FORMAT_P016,   "P016_LE",     "Y/UV",  k420, k16),
-  yuv(DRM_FORMAT_NV15,   "NV12_10LE40", "Y/UV",  k420, k10Tight),
-  yuv(code("NV20"),      "NV16_10LE40", "Y/UV",  k422, k10Tight),
+  sampled(DRM_FORMAT_NV21,   "NV21",        "Y/VU",  k420, k8),
+  sampled(DRM_FORMAT_NV16,   "NV16",        "Y/UV",  k422, k8),
+  sampled(DRM_FORMAT_NV61,   "NV61",        "Y/VU",  k422, k8),
+  sampled(DRM_FORMAT_NV24,   "NV24",        "Y/UV",  k444, k8),
+  sampled(DRM_FORMAT_P012,   "P012_LE",     "Y/UV",  k420, k12High),
+  sampled(DRM_FORMAT_P016,   "P016_LE",     "Y/UV",  k420, k16),
+  sampled(DRM_FORMAT_NV15,   "NV12_10LE40", "Y/UV",  k420, k10Tight),
+  sampled(code("NV20"),      "NV16_10LE40", "Y/UV",  k422, k10Tight),
 
-  yuv(DRM_FORMAT_YVU420, "YV12",        "Y/V/U", k420, k8),
-  yuv(DRM_FORMAT_YUV422, "Y42B",        "Y/U/V", k422, k8),
-  yuv(DRM_FORMAT_YUV444, "Y444",        "Y/U/V", k444, k8),
-  yuv(DRM_FORMAT_YUV411, "Y41B",        "Y/U/V", k411, k8),
-  yuv(DRM_FORMAT_YUV410, "YUV9",        "Y/U/V", k410, k8),
-  yuv(DRM_FORMAT_YVU410, "YVU9",        "Y/V/U", k410, k8),
-  yuv(code("S010"),      "I420_10LE",   "Y/U/V", k420, k10Low),
-  yuv(code("S210"),      "I422_10LE",   "Y/U/V", k422, k10Low),
-  yuv(code("S410"),      "Y444_10LE",   "Y/U/V", k444, k10Low),
-  yuv(code("S012"),      "I420_12LE",   "Y/U/V", k420, k12Low),
-  yuv(code("S212"),      "I422_12LE",   "Y/U/V", k422, k12Low),
-  yuv(code("S412"),      "Y444_12LE",   "Y/U/V", k444, k12Low),
-  yuv(code("S416"),      "Y444_16LE",   "Y/U/V", k444, k16),
+  sampled(DRM_FORMAT_YVU420, "YV12",        "Y/V/U", k420, k8),
+  sampled(DRM_FORMAT_YUV422, "Y42B",        "Y/U/V", k422, k8),
+  sampled(DRM_FORMAT_YUV444, "Y444",        "Y/U/V", k444, k8),
+  sampled(DRM_FORMAT_YUV411, "Y41B",        "Y/U/V", k411, k8),
+  sampled(DRM_FORMAT_YUV410, "YUV9",        "Y/U/V", k410, k8),
+  sampled(DRM_FORMAT_YVU410, "YVU9",        "Y/V/U", k410, k8),
+  sampled(code("S010"),      "I420_10LE",   "Y/U/V", k420, k10Low),
+  sampled(code("S210"),      "I422_10LE",   "Y/U/V", k422, k10Low),
+  sampled(code("S410"),      "Y444_10LE",   "Y/U/V", k444, k10Low),
+  sampled(code("S012"),      "I420_12LE",   "Y/U/V", k420, k12Low),
+  sampled(code("S212"),      "I422_12LE",   "Y/U/V", k422, k12Low),
+  sampled(code("S412"),      "Y444_12LE",   "Y/U/V", k444, k12Low),
+  sampled(code("S416"),      "Y444_16LE",   "Y/U/V", k444, k16),
 
   packed(DRM_FORMAT_AYUV,     "VUYA",    "AYUV",     {8, 8, 8, 8}),
   packed(DRM_FORMAT_Y410,     "Y410",    "AVYU",     {2, 10, 10, 10}),
@@ -176,14 +123,15 @@ uint32_t Format::row_bytes(uint32_t plane, uint32_t width) const {
     if (!holds(plane, c)) continue;
     bits = std::max(bits, divide_up(width, pixels_per_sample(c).width) * components[c].step);
   }
-  return divide_up(bits, 8);
+  return encoding == Encoding::ThreePerWord ? divide_up(bits, 30) * 4 : divide_up(bits, 8);
 }
 
 uint32_t Format::rows(uint32_t plane, uint32_t height) const {
-  return plane == 0 ? height : divide_up(height, subsampling.height);
+  return plane == 0 || holds(plane, 3) ? height : divide_up(height, subsampling.height);
 }
 
 std::string Format::name() const {
+  if (fourcc == 0) return std::string(gst_name);
   std::string name;
   for (int shift = 0; shift < 32; shift += 8) name += static_cast<char>((fourcc >> shift) & 0x7f);
   return (fourcc & DRM_FORMAT_BIG_ENDIAN) != 0 ? name + "_BE" : name;
@@ -197,8 +145,11 @@ const Format* find_format(uint32_t fourcc) {
 }
 
 const Format* find_format(std::string_view gst_name) {
-  const auto* found = std::ranges::find(kFormats, gst_name, &Format::gst_name);
-  return gst_name.empty() || found == kFormats.end() ? nullptr : found;
+  for (const std::span<const Format> table : {formats(), system_formats()}) {
+    const auto found = std::ranges::find(table, gst_name, &Format::gst_name);
+    if (found != table.end() && !gst_name.empty()) return &*found;
+  }
+  return nullptr;
 }
 
 }  // namespace vkdmabuf

@@ -30,7 +30,13 @@ struct Extent {
 };
 
 enum class Model : uint8_t { Rgb, Yuv, Grey };
-enum class Encoding : uint8_t { LittleEndian, BigEndian, HalfFloat };
+/// The values are shared with shaders/parameters.glsl.
+enum class Encoding : uint8_t {
+  LittleEndian,
+  BigEndian,  ///< Bits count from the most significant one of a row's first byte.
+  HalfFloat,
+  ThreePerWord,  ///< Little-endian, and the top two bits of each 32 are not counted.
+};
 
 /// Sample n of a component is `bits` wide and starts at bit `offset + n * step` of its row.
 struct Component {
@@ -40,11 +46,12 @@ struct Component {
   uint32_t bits = 0;  ///< 0 when the format lacks the component.
 };
 
+/// Of a DRM format. Those of system_formats() can have one more, for alpha.
 inline constexpr uint32_t kMaxFormatPlanes = 3;
 inline constexpr uint32_t kComponents = 4;
 
 struct Format {
-  uint32_t fourcc;
+  uint32_t fourcc;            ///< 0 if DRM has none.
   std::string_view gst_name;  ///< The GStreamer format with the same bytes, if any version has one.
   Model model;
   Extent subsampling;                             ///< Pixels per chroma sample.
@@ -65,12 +72,14 @@ struct Format {
   [[nodiscard]] uint32_t element_bits(uint32_t plane) const;
   [[nodiscard]] uint32_t row_bytes(uint32_t plane, uint32_t width) const;
   [[nodiscard]] uint32_t rows(uint32_t plane, uint32_t height) const;
-  /// The fourcc as `drm-format` spells it.
+  /// The fourcc as `drm-format` spells it, or GStreamer's name if there is none.
   [[nodiscard]] std::string name() const;
 };
 
-/// Every format, the commonest first: caps list them in this order.
+/// Every DRM format, the commonest first: caps list them in this order.
 std::span<const Format> formats();
+/// Those that only GStreamer names. They are always linear, and never Vulkan images.
+std::span<const Format> system_formats();
 const Format* find_format(uint32_t fourcc);
 const Format* find_format(std::string_view gst_name);
 

@@ -45,6 +45,12 @@ VkDescriptorBufferInfo plane_range(const Surface& surface, uint32_t index, uint3
           round_up(start + surface.layout.plane_bytes(index), 4)};
 }
 
+Status check_range(const Device& device, uint32_t plane, uint64_t bytes) {
+  if (bytes <= device.caps.max_buffer_range) return {};
+  return fail(Fault::Unsupported, "plane {} spans {} bytes, but a shader can address {}", plane,
+              bytes, device.caps.max_buffer_range);
+}
+
 class PassRecorder {
  public:
   PassRecorder(Batch& batch, const Picture& source, const Picture& target, Writer writer)
@@ -73,7 +79,7 @@ class PassRecorder {
         frame_.source_tile_rows[std::min(plane, 1U)] = source_.layout.tile_rows(plane);
       }
     }
-    return {};
+    return source_.format().format_planes() > kMaxFormatPlanes ? describe_alpha_plane() : Status();
   }
 
   Status draw(uint32_t plane) {
@@ -133,6 +139,18 @@ class PassRecorder {
   }
 
  private:
+  /// It shares the last binding with the plane before it, as both lie in one staging buffer.
+  Status describe_alpha_plane() {
+    constexpr uint32_t kPlane = kMaxFormatPlanes;
+    const PlaneLayout& plane = source_.layout.memory_planes[kPlane];
+    VkDescriptorBufferInfo& range = buffers_.back();
+    const uint64_t start = plane.offset - range.offset;
+    range.range = round_up(start + source_.layout.plane_bytes(kPlane), 4);
+    frame_.source_offsets[kPlane] = static_cast<uint32_t>(start);
+    frame_.source_pitches[kPlane] = static_cast<uint32_t>(plane.pitch);
+    return check_range(*batch_.device(), kPlane, range.range);
+  }
+
   /// A target that is no attachment is given by one of the two descriptors.
   Status bind(uint32_t plane, const VkDescriptorImageInfo* target_image,
               const VkDescriptorBufferInfo* target_buffer) {
@@ -186,11 +204,7 @@ Status check_addressable(const Surface& surface) {
   for (uint32_t i = 0; surface.images.empty() && i < surface.layout.memory_planes.size(); ++i) {
     uint32_t start = 0;
     const uint64_t bytes = plane_range(surface, i, start).range;
-    const uint64_t limit = surface.buffers[0].device->caps.max_buffer_range;
-    if (bytes > limit) {
-      return fail(Fault::Unsupported, "plane {} spans {} bytes, but a shader can address {}", i,
-                  bytes, limit);
-    }
+    if (auto fits = check_range(*surface.buffers[0].device, i, bytes); !fits) return fits;
   }
   return {};
 }
@@ -199,8 +213,8 @@ Status check_addressable(const Surface& surface) {
 
 bool suits_blocks(const FrameLayout& source, const Colour& colour, const Format& target) {
   const Rect& visible = source.visible;
-  return source.format().subsampling.width == 2 && !colour.interlaced &&
-         target.model == Model::Rgb && target.element_bits(0) == 32 &&
+  return source.format().subsampling.width == 2 && !source.format().has_alpha() &&
+         !colour.interlaced && target.model == Model::Rgb && target.element_bits(0) == 32 &&
          (visible.x | visible.extent.width) % kBlock.width == 0 &&
          (visible.y | visible.extent.height) % kBlock.height == 0;
 }

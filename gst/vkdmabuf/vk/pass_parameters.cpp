@@ -62,7 +62,8 @@ Packing packing_of(const Picture& picture, bool in_texels, bool verbatim) {
 bool is_word_aligned(const FrameLayout& layout) {
   const auto whole = [](const Component& c) { return c.bits == 0 || std::has_single_bit(c.step); };
   const bool pitch_in_bytes = find_tiling(layout.pair)->order != TileOrder::Columns;
-  return std::ranges::all_of(layout.format().components, whole) &&
+  return layout.format().encoding != Encoding::BigEndian &&
+         std::ranges::all_of(layout.format().components, whole) &&
          std::ranges::all_of(layout.memory_planes, [&](const PlaneLayout& plane) {
            return plane.offset % 4 == 0 && (!pitch_in_bytes || plane.pitch % 4 == 0);
          });

@@ -17,13 +17,13 @@ struct PipelineKey {
 
   /// Each kind of pipeline writes other bindings. With sets of its own, none keeps a stale one.
   [[nodiscard]] uint32_t descriptor_set() const {
-    return (((static_cast<uint32_t>(writer) * 3) + constants.plane) * 2) + (reads_images ? 1 : 0);
+    return (((static_cast<uint32_t>(writer) * 4) + constants.plane) * 2) + (reads_images ? 1 : 0);
   }
   auto operator<=>(const PipelineKey&) const = default;
 };
 
-/// Three planes for two writers and one for the last, each with both readers.
-inline constexpr uint32_t kDescriptorSets = 7 * 2;
+/// Four planes for two writers and one for the last, each with both readers.
+inline constexpr uint32_t kDescriptorSets = 9 * 2;
 
 inline constexpr VkShaderStageFlags kPassStages =
     VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;

@@ -115,6 +115,7 @@ std::string range_refusal(const Capabilities& caps, const FrameLayout& frame) {
 }
 
 std::string buffer_refusal(const Capabilities& caps, const FrameLayout& frame) {
+  if (frame.format().format_planes() > kMaxFormatPlanes) return "the format has four planes";
   return caps.why_no_buffers.empty() ? range_refusal(caps, frame) : caps.why_no_buffers;
 }
 

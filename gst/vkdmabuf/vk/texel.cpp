@@ -78,6 +78,7 @@ uint32_t Texel::channel_of(const Component& component) const {
 }
 
 const Texel* plane_texel(const Format& format, uint32_t plane) {
+  if (format.fourcc == 0) return nullptr;
   const Texel* first = nullptr;
   for (const Texel& texel : kTexels) {
     if (!contains_plane(texel, format, plane)) continue;

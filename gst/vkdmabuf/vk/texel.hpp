@@ -28,7 +28,7 @@ struct Texel {
 
 /// The format whose R, G and B are the plane's own if Vulkan has one, else one whose channels hold
 /// the components in memory order. That is also what GStreamer's Vulkan elements expect.
-/// Null when samples straddle every format's channels, as in NV15.
+/// Null when samples straddle every format's channels, as in NV15, and for system_formats().
 const Texel* plane_texel(const Format& format, uint32_t plane);
 bool has_plane_texels(const Format& format);
 /// Whether a frame of Vulkan images can have the format: both Vulkan and GStreamer must name it.
