@@ -138,7 +138,9 @@ class UploadElement final : public Element {
     }
     Output output = receiver();
     output.format = &output_.format();
-    if (output.format->model == Model::Rgb && may_be_drawn_on(transform_->srcpad)) {
+    if (const std::string change = colour_change(input_.colour, output_.colour); !change.empty()) {
+      output.why_not_direct = change;
+    } else if (output.format->model == Model::Rgb && may_be_drawn_on(transform_->srcpad)) {
       output.why_not_direct = "vulkanoverlaycompositor would draw into the producer's buffer";
     } else if (srgb) {
       output.why_not_direct = "this GStreamer's Vulkan elements need sRGB images";

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "colour_caps.hpp"
 #include "gst_vulkan.hpp"
 #include "vk/texel.hpp"
 
@@ -55,23 +56,6 @@ class NameFilter {
   std::vector<std::string_view> names_;
 };
 
-void set_names(GstStructure* structure, const char* field,
-               std::span<const std::string_view> names) {
-  GValue list = G_VALUE_INIT;
-  gst_value_list_init(&list, static_cast<guint>(names.size()));
-  for (const std::string_view name : names) {
-    GValue item = G_VALUE_INIT;
-    g_value_take_string(g_value_init(&item, G_TYPE_STRING), g_strndup(name.data(), name.size()));
-    if (names.size() == 1) {
-      gst_structure_take_value(structure, field, &item);
-      g_value_unset(&list);
-      return;
-    }
-    gst_value_list_append_and_take_value(&list, &item);
-  }
-  gst_structure_take_value(structure, field, &list);
-}
-
 bool limit_field(GstStructure* structure, const char* field, uint32_t limit) {
   GValue range = G_VALUE_INIT;
   gst_value_set_int_range(g_value_init(&range, GST_TYPE_INT_RANGE), 1, static_cast<int>(limit));
@@ -99,19 +83,56 @@ void for_each_video(const GstCaps* caps, Visit visit) {
 }  // namespace
 
 /// The order of structures in the caps that we give.
-enum class Tier : uint8_t { Direct, Gpu, DmabufFormatDirect, DmabufFormat, PlainSame, Plain, Last };
+enum class Tier : uint8_t {
+  Direct,
+  Gpu,
+  DmabufFormatDirect,
+  DmabufFormat,
+  PlainSame,
+  Plain,
+  Last,
+  Recoloured,  ///< One of the above, in another colour than downstream asks for.
+};
 
 /// Gathers names into as few structures as their limits allow.
+///
+/// Downstream's colour goes upstream as a wish. Upstream's never goes downstream, as an encoder
+/// would echo it onto formats that it does not suit. settle_colour() chooses in the end.
 class CapsMap::Builder {
  public:
+  enum class Colouring : uint8_t { Any, Same, Relabelled };
   struct Group {
     Tier tier;
     const char* memory;
     bool dma_drm;
-    bool keeps_colour;
     Extent limit;
+    Colouring colouring = Colouring::Any;
+    Model model = Model::Rgb;  ///< Unless the colouring is Any.
     bool operator==(const Group&) const = default;
   };
+
+  explicit Builder(bool goes_upstream) : goes_upstream_(goes_upstream) {}
+
+  /// What is added from now on stands for `base`, and has its other fields.
+  void begin(const GstStructure* base, const GstCapsFeatures* features) {
+    flush();
+    base_.reset(gst_structure_copy(base));
+    overlay_ =
+        !gst_caps_features_is_any(features) && gst_caps_features_contains(features, kOverlay);
+    wishes_colour_ = goes_upstream_ && states_colour(base);
+  }
+
+  /// For a name whose frames can keep their colour, and take any other only if they are `copied`.
+  void add_in_colour(Group group, std::string_view name, Model model, bool copied) {
+    if (!wishes_colour_) return add(group, name);
+    add({group.tier, group.memory, group.dma_drm, group.limit, Colouring::Same, model}, name);
+    group.tier = Tier::Recoloured;
+    if (!copied) {
+      group.colouring = Colouring::Relabelled;
+      group.model = model;
+    }
+    add(group, name);
+  }
 
   void add(const Group& group, std::string_view name) {
     auto found = std::ranges::find(groups_, group, &decltype(groups_)::value_type::first);
@@ -120,27 +141,8 @@ class CapsMap::Builder {
       found->second.push_back(name);
   }
 
-  /// Turns what was added into structures, with the other fields of `base`.
-  void flush(const GstStructure* base, const GstCapsFeatures* features) {
-    const bool overlay =
-        !gst_caps_features_is_any(features) && gst_caps_features_contains(features, kOverlay);
-    for (const auto& [group, names] : std::exchange(groups_, {})) {
-      StructurePtr structure(gst_structure_copy(base));
-      gst_structure_remove_fields(structure.get(), "format", "drm-format", nullptr);
-      if (!group.keeps_colour) {
-        gst_structure_remove_fields(structure.get(), "colorimetry", "chroma-site", nullptr);
-      }
-      if (group.dma_drm)
-        gst_structure_set(structure.get(), "format", G_TYPE_STRING, "DMA_DRM", nullptr);
-      set_names(structure.get(), group.dma_drm ? "drm-format" : "format", names);
-      if (limit_field(structure.get(), "width", group.limit.width) &&
-          limit_field(structure.get(), "height", group.limit.height)) {
-        made_.push_back({group.tier, std::move(structure), group.memory, overlay});
-      }
-    }
-  }
-
   CapsPtr finish() {
+    flush();
     std::ranges::stable_sort(made_, {}, &Made::tier);
     CapsPtr caps(gst_caps_new_empty());
     for (Made& made : made_) {
@@ -152,12 +154,33 @@ class CapsMap::Builder {
   }
 
  private:
+  void flush() {
+    for (const auto& [group, names] : std::exchange(groups_, {})) {
+      StructurePtr structure(gst_structure_copy(base_.get()));
+      gst_structure_remove_fields(structure.get(), "format", "drm-format", nullptr);
+      if (group.colouring == Colouring::Any) remove_colour(structure.get());
+      if (!keep_suitable_colour(structure.get(), group.model)) continue;
+      if (group.colouring == Colouring::Relabelled) add_relabelled_colour(structure.get());
+      if (group.dma_drm)
+        gst_structure_set(structure.get(), "format", G_TYPE_STRING, "DMA_DRM", nullptr);
+      set_strings(structure.get(), group.dma_drm ? "drm-format" : "format", names);
+      if (limit_field(structure.get(), "width", group.limit.width) &&
+          limit_field(structure.get(), "height", group.limit.height)) {
+        made_.push_back({group.tier, std::move(structure), group.memory, overlay_});
+      }
+    }
+  }
+
   struct Made {
     Tier tier;
     StructurePtr structure;
     const char* memory;
     bool overlay;
   };
+  bool goes_upstream_;
+  StructurePtr base_;
+  bool overlay_ = false;
+  bool wishes_colour_ = false;
   std::vector<std::pair<Group, std::vector<std::string_view>>> groups_;
   std::vector<Made> made_;
 };
@@ -249,9 +272,10 @@ bool CapsMap::copies(const Offer& offer, const Format& image) const {
 }
 
 CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {
-  Builder builder;
+  Builder builder(uploads_);
   for_each_video(image_caps, [&](const GstStructure* structure, const GstCapsFeatures* features) {
     if (!allows(features, kImages)) return;
+    builder.begin(structure, features);
     const NameFilter named(structure, "format");
     std::vector<const Format*> copied;
     std::ranges::copy_if(copied_formats_, std::back_inserter(copied),
@@ -266,34 +290,38 @@ CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {
         return static_cast<Tier>((2 * static_cast<int>(offer.kind)) + dearer);
       };
       const bool direct = offer.direct_limit.width != 0 && named(format.gst_name);
-      if (direct) builder.add({tier(true), memory, dma_drm, true, offer.direct_limit}, offer.name);
+      const bool copy_adds_nothing = direct && offer.copy_limit == offer.direct_limit;
+      if (direct) {
+        builder.add_in_colour({tier(true), memory, dma_drm, offer.direct_limit}, offer.name,
+                              format.model, copy_adds_nothing);
+      }
 
-      // Code values keep their meaning within a colour model, so the colour fields carry over.
       bool possible = false;
-      bool keeps_colour = true;
+      bool keeps_model = true;
       bool same = false;
       for (const Format* image : copied) {
         if (!copies(offer, *image)) continue;
         possible = true;
-        keeps_colour &= image->model == format.model;
+        keeps_model &= image->model == format.model;
         same |= image == &format;
       }
-      const bool adds_nothing =
-          direct && offer.copy_limit == offer.direct_limit &&
-          (keeps_colour || !gst_structure_has_field(structure, "colorimetry"));
-      if (!possible || adds_nothing) continue;
-      builder.add({tier(same && offer.kind == CapsKind::Plain), memory, dma_drm, keeps_colour,
-                   offer.copy_limit},
-                  offer.name);
+      if (!possible || copy_adds_nothing) continue;
+      const Builder::Group group{tier(same && offer.kind == CapsKind::Plain), memory, dma_drm,
+                                 offer.copy_limit};
+      if (keeps_model) {
+        builder.add_in_colour(group, offer.name, format.model, true);
+      } else {
+        builder.add(group, offer.name);
+      }
     }
-    builder.flush(structure, features);
   });
   return builder.finish();
 }
 
 CapsPtr CapsMap::to_image_caps(const GstCaps* memory_caps) const {
-  Builder builder;
+  Builder builder(!uploads_);
   for_each_video(memory_caps, [&](const GstStructure* structure, const GstCapsFeatures* features) {
+    builder.begin(structure, features);
     const NameFilter format_named(structure, "format");
     const NameFilter pair_named(structure, "drm-format");
     const bool takes_dmabuf = allows(features, kDmabuf);
@@ -305,16 +333,20 @@ CapsPtr CapsMap::to_image_caps(const GstCaps* memory_caps) const {
       if (!named || !(offer.kind == CapsKind::Plain ? takes_system : takes_dmabuf)) continue;
       const Format& format = *offer.pair.format;
       if (offer.direct_limit.width != 0) {
-        builder.add({Tier::Direct, kImages, false, true, offer.direct_limit}, format.gst_name);
+        builder.add_in_colour({Tier::Direct, kImages, false, offer.direct_limit}, format.gst_name,
+                              format.model, offer.direct_limit.fits_in(offer.copy_limit));
       }
       for (const Format* image : copied_formats_) {
         if (!copies(offer, *image)) continue;
-        builder.add({image == &format ? Tier::Direct : Tier::Gpu, kImages, false,
-                     image->model == format.model, offer.copy_limit},
-                    image->gst_name);
+        const Builder::Group group{image == &format ? Tier::Direct : Tier::Gpu, kImages, false,
+                                   offer.copy_limit};
+        if (image->model == format.model) {
+          builder.add_in_colour(group, image->gst_name, image->model, true);
+        } else {
+          builder.add(group, image->gst_name);
+        }
       }
     }
-    builder.flush(structure, features);
   });
   return builder.finish();
 }
@@ -327,7 +359,7 @@ void append_template(GstCaps* caps, const char* memory, std::span<const std::str
     GstStructure* structure = gst_structure_new(
         "video/x-raw", "width", GST_TYPE_INT_RANGE, 1, G_MAXINT, "height", GST_TYPE_INT_RANGE, 1,
         G_MAXINT, "framerate", GST_TYPE_FRACTION_RANGE, 0, 1, G_MAXINT, 1, nullptr);
-    set_names(structure, "format", names);
+    set_strings(structure, "format", names);
     gst_caps_append_structure_full(caps, structure,
                                    gst_caps_features_new(memory, overlay, nullptr));
   }

@@ -68,7 +68,7 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
 }
 
 std::shared_ptr<ExportPool> DownloadStream::direct_pool() const {
-  return &input_.format() == &output_.format() && !consumer_pool_ ? pool_ : nullptr;
+  return conversion().empty() && !consumer_pool_ ? pool_ : nullptr;
 }
 
 void DownloadStream::set_waits_for_gpu(bool waits) {
@@ -78,9 +78,9 @@ void DownloadStream::set_waits_for_gpu(bool waits) {
 
 Status DownloadStream::drain(const Interrupt& interrupt) { return downloader_.drain(interrupt); }
 
-Colour DownloadStream::output_colour(const Colour& input) const {
-  // Within a colour model, code values keep their meaning.
-  return input_.format().model == output_.format().model ? input : output_.colour;
+std::string DownloadStream::conversion() const {
+  if (&input_.format() == &output_.format()) return colour_change(input_.colour, output_.colour);
+  return text("{} must be converted to {}", input_.format().gst_name, output_.format().name());
 }
 
 std::string DownloadStream::passthrough_refusal(const Lease& lease) const {
@@ -98,10 +98,7 @@ std::string DownloadStream::passthrough_refusal(const Lease& lease) const {
 }
 
 std::string DownloadStream::pass_reason(const ImageFrame& frame) const {
-  if (&input_.format() != &output_.format()) {
-    return text("direct: {} must be converted to {}", input_.format().gst_name,
-                output_.format().name());
-  }
+  if (const std::string needed = conversion(); !needed.empty()) return "direct: " + needed;
   if (frame.lease && frame.lease->origin)
     return text("passthrough: {}", passthrough_refusal(*frame.lease));
   return {};
@@ -129,8 +126,7 @@ Result<std::pair<BufferPtr, DmabufFrame>> DownloadStream::acquire_consumers(GstB
 Result<Download> DownloadStream::into_consumers(const Picture& source, const Interrupt& interrupt) {
   auto target = acquire_consumers(consumer_pool_.get());
   if (!target) return target.failure();
-  const auto import =
-      downloader_.convert_into(source, target->second, output_colour(source.colour), interrupt);
+  const auto import = downloader_.convert_into(source, target->second, output_.colour, interrupt);
   if (!import) return import.failure();
   std::string reason = "direct: downstream offers its own dmabufs";
   if (!(*import)->reason.empty()) append_item(reason, (*import)->reason, "; ");
@@ -149,8 +145,7 @@ Result<Download> DownloadStream::into_own(const Picture& source, std::string rea
   const auto lease = pool_->acquire(interrupt);
   if (!lease) return lease.failure();
   const SurfacePtr& target = (*lease)->surface;
-  const Status converted =
-      downloader_.convert(source, {target, output_colour(source.colour)}, interrupt);
+  const Status converted = downloader_.convert(source, {target, output_.colour}, interrupt);
   if (!converted) return converted.failure();
   const Route on_gpu = target->images.empty() ? Route::Buffer : Route::Image;
   return counted(wrap_export(*lease, pool_->request().least_bytes),
@@ -160,11 +155,12 @@ Result<Download> DownloadStream::into_own(const Picture& source, std::string rea
 Result<Download> DownloadStream::dispatch(const ImageFrame& frame, const Colour& colour,
                                           const Interrupt& interrupt) {
   if (consumer_pool_) return into_consumers({frame.surface, colour}, interrupt);
-  if (frame.lease && frame.lease->origin && passthrough_refusal(*frame.lease).empty()) {
+  const bool untouched = frame.lease && conversion().empty();
+  if (untouched && frame.lease->origin && passthrough_refusal(*frame.lease).empty()) {
     return counted(wrap_origin(*frame.lease, *frame.lease->origin, pool_->request().least_bytes),
                    Route::Passthrough, "");
   }
-  if (frame.lease && pool_->owns(*frame.surface)) {
+  if (untouched && pool_->owns(*frame.surface)) {
     if (auto published = downloader_.publish(frame.surface, interrupt); !published) {
       return published.failure();
     }

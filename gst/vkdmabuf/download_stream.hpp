@@ -49,7 +49,8 @@ class DownloadStream {
   [[nodiscard]] std::string passthrough_refusal(const Lease& lease) const;
   /// Why the frame needs a pass, when that is not the fault of the pool's surfaces.
   [[nodiscard]] std::string pass_reason(const ImageFrame& frame) const;
-  [[nodiscard]] Colour output_colour(const Colour& input) const;
+  /// What the caps make every frame undergo. Empty if nothing.
+  [[nodiscard]] std::string conversion() const;
   Result<Download> counted(Result<BufferPtr> buffer, Route route, std::string_view reason);
   Result<Download> dispatch(const ImageFrame& frame, const Colour& colour,
                             const Interrupt& interrupt);

@@ -38,6 +38,7 @@ vk_sources = files(
 gst_sources = files(
   'buffer_reader.cpp',
   'caps_map.cpp',
+  'colour_caps.cpp',
   'device_setup.cpp',
   'dmabuf_buffer.cpp',
   'download_stream.cpp',

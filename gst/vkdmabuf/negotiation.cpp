@@ -4,26 +4,36 @@
 
 #include <algorithm>
 
+#include "colour_caps.hpp"
 #include "vk/queue.hpp"
 
 namespace vkdmabuf {
 namespace {
 
-/// The first structure of `candidates` that has `name` in `field`, fixed to it.
+/// Of the structures that have `name` in `field`, the first whose colour costs least, fixed.
 Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::string& name,
-                       const VideoCaps& source, const Format& target) {
-  Failure failure = fail(Fault::Unsupported, "downstream does not take {}", name);
+                       const VideoCaps& source, const Format& target, Copy allow) {
+  Result<CapsPtr> best = fail(Fault::Unsupported, "downstream does not take {}", name);
+  ColourCost least;
   for (guint i = 0; i < gst_caps_get_size(candidates); ++i) {
     if (std::ranges::count(strings_of(gst_caps_get_structure(candidates, i), field), name) == 0)
       continue;
     CapsPtr caps(gst_caps_copy_nth(candidates, i));
     GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
     gst_structure_set(structure, field, G_TYPE_STRING, name.c_str(), nullptr);
-    const Status coloured = settle_colour(structure, source, target);
-    if (coloured) return CapsPtr(gst_caps_fixate(caps.release()));
-    failure = coloured.failure();
+    auto cost = settle_colour(structure, source, target);
+    if (cost && cost->needs_pass && allow == Copy::None) {
+      cost = fail(Fault::Unsupported,
+                  "downstream's colorimetry {} or chroma site needs a pass, which "
+                  "allow-copy=none forbids",
+                  gst_structure_get_string(structure, "colorimetry"));
+    }
+    if (!cost && !best) best = cost.failure();
+    if (!cost || (best && *cost >= least)) continue;
+    least = *cost;
+    best = CapsPtr(gst_caps_fixate(caps.release()));
   }
-  return failure;
+  return best;
 }
 
 std::vector<std::string_view> names_in(const GstCaps* caps, const char* field) {
@@ -74,7 +84,8 @@ Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& sou
     Refusals refusals;
     const auto way = best_way(
         plan_upload(caps, nominal_layout(source.pair, source.extent), true, output), refusals);
-    auto fixed = way ? fixate(candidates, "format", std::string(target->gst_name), source, *target)
+    auto fixed = way ? fixate(candidates, "format", std::string(target->gst_name), source, *target,
+                              receiver.allow)
                      : way.failure();
     if (fixed) return fixed;
     if (!first_failure) first_failure = fixed.failure();
@@ -107,7 +118,7 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
     if (modifiers.empty()) continue;
     const auto modifier = pick_modifier(device, source, *target, wishes, std::move(modifiers));
     auto fixed = modifier ? fixate(candidates, "drm-format", DrmFormat{target, *modifier}.name(),
-                                   source, *target)
+                                   source, *target, wishes.allow)
                           : modifier.failure();
     if (fixed || fixed.failure().fault == Fault::DeviceLost) return fixed;
     if (!first_failure) first_failure = fixed.failure();
@@ -115,7 +126,8 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
   const std::vector<std::string_view> plain = names_in(candidates, "format");
   for (const Format* target : targets) {
     if (std::ranges::count(plain, target->gst_name) == 0) continue;
-    auto fixed = fixate(candidates, "format", std::string(target->gst_name), source, *target);
+    auto fixed =
+        fixate(candidates, "format", std::string(target->gst_name), source, *target, wishes.allow);
     if (fixed) return fixed;
     if (!first_failure) first_failure = fixed.failure();
   }

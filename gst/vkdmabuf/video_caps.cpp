@@ -2,13 +2,10 @@
 
 #include <gst/allocators/gstdmabuf.h>
 
+#include "colour_caps.hpp"
+
 namespace vkdmabuf {
 namespace {
-
-const char* stand_in_for(Model model) {
-  if (model == Model::Yuv) return "NV12";
-  return model == Model::Rgb ? "RGBA" : "GRAY8";
-}
 
 Result<DrmFormat> parse_pair(const GstStructure* structure) {
   const char* name = gst_structure_get_string(structure, "format");
@@ -22,77 +19,6 @@ Result<DrmFormat> parse_pair(const GstStructure* structure) {
   return parse_drm_format(drm_format);
 }
 
-/// What GStreamer assumes when the caps are silent.
-GstVideoChromaSite default_chroma_site(uint32_t height) {
-  constexpr uint32_t kTallestSd = 576;
-  return height > kTallestSd ? GST_VIDEO_CHROMA_SITE_MPEG2 : GST_VIDEO_CHROMA_SITE_JPEG;
-}
-
-/// GStreamer 1.24 drops the stated site if the caps have no colorimetry, and gives no default if
-/// they have.
-GstVideoChromaSite chroma_site_in(const GstStructure* structure, uint32_t height) {
-  const char* name = gst_structure_get_string(structure, "chroma-site");
-  const GstVideoChromaSite stated =
-      name != nullptr ? gst_video_chroma_site_from_string(name) : GST_VIDEO_CHROMA_SITE_UNKNOWN;
-  return stated != GST_VIDEO_CHROMA_SITE_UNKNOWN ? stated : default_chroma_site(height);
-}
-
-Colour colour_from(const GstVideoInfo& info) {
-  Colour colour{.limited_range = info.colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235,
-                .cosited_x = (info.chroma_site & GST_VIDEO_CHROMA_SITE_H_COSITED) != 0,
-                .cosited_y = (info.chroma_site & GST_VIDEO_CHROMA_SITE_V_COSITED) != 0,
-                .interlaced = info.interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED};
-  if (GST_VIDEO_INFO_IS_YUV(&info)) {
-    gst_video_color_matrix_get_Kr_Kb(info.colorimetry.matrix, &colour.kr, &colour.kb);
-  }
-  return colour;
-}
-
-/// What `source` truly is once converted to `model`.
-GstVideoInfo converted_colour(const VideoCaps& source, Model model) {
-  if (source.format().model == model) return source.info;
-  GstVideoInfo info;
-  gst_video_info_set_format(&info, gst_video_format_from_string(stand_in_for(model)),
-                            source.extent.width, source.extent.height);
-  info.colorimetry.transfer = source.info.colorimetry.transfer;
-  info.colorimetry.primaries = source.info.colorimetry.primaries;
-  if (model == Model::Yuv) {
-    if (info.colorimetry.primaries == GST_VIDEO_COLOR_PRIMARIES_BT2020) {
-      info.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT2020;
-    }
-    // So that a careless reader is right too.
-    info.chroma_site = default_chroma_site(source.extent.height);
-  }
-  return info;
-}
-
-/// The colorimetry among `offered` that is nearest to `truth`.
-Result<std::string> nearest_colorimetry(const std::vector<std::string_view>& offered,
-                                        const GstVideoColorimetry& truth) {
-  std::string best;
-  int best_score = -1;
-  bool same_transfer = false;
-  for (const std::string_view name : offered) {
-    GstVideoColorimetry other{};
-    if (!gst_video_colorimetry_from_string(&other, std::string(name).c_str())) continue;
-    const int score = (other.transfer == truth.transfer ? 8 : 0) +
-                      (other.primaries == truth.primaries ? 4 : 0) +
-                      (other.matrix == truth.matrix ? 2 : 0) + (other.range == truth.range ? 1 : 0);
-    if (score <= best_score) continue;
-    best = name;
-    best_score = score;
-    same_transfer = other.transfer == truth.transfer;
-  }
-  if (best.empty()) return fail(Fault::Unsupported, "downstream names no valid colorimetry");
-  if (!same_transfer && (truth.transfer == GST_VIDEO_TRANSFER_SMPTE2084 ||
-                         truth.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67)) {
-    return fail(Fault::Unsupported,
-                "the frames are HDR, and downstream's colorimetry {} would need tone mapping",
-                best);
-  }
-  return best;
-}
-
 }  // namespace
 
 Colour VideoCaps::colour_of(const GstBuffer* buffer) const {
@@ -100,6 +26,11 @@ Colour VideoCaps::colour_of(const GstBuffer* buffer) const {
   of_buffer.interlaced |= info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED &&
                           GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED);
   return of_buffer;
+}
+
+GstVideoFormat stand_in_for(Model model) {
+  if (model == Model::Yuv) return GST_VIDEO_FORMAT_NV12;
+  return model == Model::Rgb ? GST_VIDEO_FORMAT_RGBA : GST_VIDEO_FORMAT_GRAY8;
 }
 
 GstVideoFormat gst_format_of(DrmFormat pair) {
@@ -129,8 +60,9 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
   const GstVideoFormat format = gst_format_of(*pair);
   const CapsPtr ordinary(gst_caps_copy(caps));
   gst_caps_set_simple(ordinary.get(), "format", G_TYPE_STRING,
-                      format != GST_VIDEO_FORMAT_UNKNOWN ? gst_video_format_to_string(format)
-                                                         : stand_in_for(pair->format->model),
+                      gst_video_format_to_string(format != GST_VIDEO_FORMAT_UNKNOWN
+                                                     ? format
+                                                     : stand_in_for(pair->format->model)),
                       nullptr);
   if (!gst_video_info_from_caps(&parsed.info, ordinary.get())) {
     return fail(Fault::BadInput, "GStreamer finds the caps invalid");
@@ -139,9 +71,7 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
       parsed.info.interlace_mode == GST_VIDEO_INTERLACE_MODE_FIELDS) {
     return fail(Fault::Unsupported, "fields must be interleaved in one frame");
   }
-  if (GST_VIDEO_INFO_IS_YUV(&parsed.info))
-    parsed.info.chroma_site = chroma_site_in(structure, parsed.extent.height);
-  parsed.colour = colour_from(parsed.info);
+  read_colour(structure, parsed);
   return parsed;
 }
 
@@ -169,27 +99,6 @@ Result<FrameLayout> default_layout(const VideoCaps& caps) {
   return layout;
 }
 
-Status settle_colour(GstStructure* structure, const VideoCaps& source, const Format& target) {
-  const GstVideoInfo truth = converted_colour(source, target.model);
-  if (gst_structure_has_field(structure, "colorimetry")) {
-    const auto nearest =
-        nearest_colorimetry(strings_of(structure, "colorimetry"), truth.colorimetry);
-    if (!nearest) return nearest.failure();
-    gst_structure_set(structure, "colorimetry", G_TYPE_STRING, nearest->c_str(), nullptr);
-  } else if (const StringPtr name{gst_video_colorimetry_to_string(&truth.colorimetry)}) {
-    gst_structure_set(structure, "colorimetry", G_TYPE_STRING, name.get(), nullptr);
-  }
-
-  const StringPtr site(gst_video_chroma_site_to_string(truth.chroma_site));
-  if (target.model != Model::Yuv || !site) return {};
-  if (gst_structure_has_field(structure, "chroma-site")) {
-    gst_structure_fixate_field_string(structure, "chroma-site", site.get());
-  } else {
-    gst_structure_set(structure, "chroma-site", G_TYPE_STRING, site.get(), nullptr);
-  }
-  return {};
-}
-
 std::vector<std::string_view> strings_of(const GstStructure* structure, const char* field) {
   std::vector<std::string_view> strings;
   const auto add = [&](const GValue* value) {
@@ -204,6 +113,23 @@ std::vector<std::string_view> strings_of(const GstStructure* structure, const ch
     add(gst_value_list_get_value(value, i));
   }
   return strings;
+}
+
+void set_strings(GstStructure* structure, const char* field,
+                 std::span<const std::string_view> names) {
+  GValue list = G_VALUE_INIT;
+  gst_value_list_init(&list, static_cast<guint>(names.size()));
+  for (const std::string_view name : names) {
+    GValue item = G_VALUE_INIT;
+    g_value_take_string(g_value_init(&item, G_TYPE_STRING), g_strndup(name.data(), name.size()));
+    if (names.size() == 1) {
+      gst_structure_take_value(structure, field, &item);
+      g_value_unset(&list);
+      return;
+    }
+    gst_value_list_append_and_take_value(&list, &item);
+  }
+  gst_structure_take_value(structure, field, &list);
 }
 
 }  // namespace vkdmabuf

@@ -1,4 +1,4 @@
-// Fixed video caps as plain data, and the colour fields of converted caps.
+// Fixed video caps as plain data.
 #pragma once
 
 #include <gst/video/video.h>
@@ -33,16 +33,16 @@ struct VideoCaps {
 Result<VideoCaps> parse_caps(const GstCaps* caps);
 /// GST_VIDEO_FORMAT_UNKNOWN if the running GStreamer has no format for the pair.
 GstVideoFormat gst_format_of(DrmFormat pair);
+GstVideoFormat stand_in_for(Model model);
 /// The layout of a buffer with no video meta.
 Result<FrameLayout> default_layout(const VideoCaps& caps);
 /// Undoes GStreamer's packing of tile counts into the stride of the tiled formats that it knows.
 PlaneLayout plane_from_stride(DrmFormat pair, uint64_t offset, int32_t stride);
 
-/// Fixes `colorimetry` and `chroma-site` for `source` converted to `target`. Transfer and primaries
-/// pass on unchanged unless downstream insists on others, and HDR is never relabelled.
-Status settle_colour(GstStructure* structure, const VideoCaps& source, const Format& target);
-
 /// The strings of a field that is one string or a list.
 std::vector<std::string_view> strings_of(const GstStructure* structure, const char* field);
+/// `names` may point into the field's present value.
+void set_strings(GstStructure* structure, const char* field,
+                 std::span<const std::string_view> names);
 
 }  // namespace vkdmabuf

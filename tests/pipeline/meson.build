@@ -3,6 +3,7 @@ pipeline_tests = executable(
   'api.cpp',
   'bad_input.cpp',
   'colour.cpp',
+  'colour_negotiation.cpp',
   'download.cpp',
   'faults.cpp',
   'formats.cpp',

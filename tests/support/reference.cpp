@@ -114,6 +114,16 @@ std::vector<Pixel> upsample(const Picture& source, const Meaning& meaning, Regio
   return pixels;
 }
 
+/// One sample of components 1 and 2. What they convert to does not depend on component 0.
+Pixel chroma_sample(const Picture& source, const Meaning& meaning, int x, int y) {
+  Pixel pixel{};
+  for (const int c : {1, 2}) {
+    const auto [zero, unit] = levels(source, meaning, c);
+    pixel[c] = (source.components[c].at(x, y) - zero) / unit;
+  }
+  return pixel;
+}
+
 }  // namespace
 
 Picture convert(const Picture& source, const Meaning& from, const Picture& like, const Meaning& to,
@@ -122,7 +132,9 @@ Picture convert(const Picture& source, const Meaning& from, const Picture& like,
   for (Pixel& pixel : pixels) pixel = from_rgb(to_rgb(pixel, source.model, from), like.model, to);
   const bool same_grid = source.model == like.model && source.sub_x == like.sub_x &&
                          source.sub_y == like.sub_y && part.x % source.sub_x == 0 &&
-                         part.y % source.sub_y == 0;
+                         part.y % source.sub_y == 0 &&
+                         (source.sub_x == 1 || from.cosited_x == to.cosited_x) &&
+                         (source.sub_y == 1 || from.cosited_y == to.cosited_y);
   Picture result = like;
   for (int c = 0; c < 4; ++c) {
     Samples& samples = result.components[c];
@@ -131,16 +143,15 @@ Picture convert(const Picture& source, const Meaning& from, const Picture& like,
     const int sub_x = chroma ? like.sub_x : 1;
     const int sub_y = chroma ? like.sub_y : 1;
     samples = {(part.width + sub_x - 1) / sub_x, (part.height + sub_y - 1) / sub_y, samples.bits};
-    const auto [source_zero, source_unit] = levels(source, from, c);
     const auto [zero, unit] = levels(like, to, c);
     for (int y = 0; y < samples.height; ++y) {
       const Weights down = decimate(y, part.height, sub_y, to.cosited_y, to.interlaced);
       for (int x = 0; x < samples.width; ++x) {
         double signal = 0;
         if (chroma && same_grid) {
-          signal =
-              (source.components[c].at(x + (part.x / sub_x), y + (part.y / sub_y)) - source_zero) /
-              source_unit;
+          const Pixel sample =
+              chroma_sample(source, from, x + (part.x / sub_x), y + (part.y / sub_y));
+          signal = from_rgb(to_rgb(sample, source.model, from), like.model, to)[c];
         } else {
           for (const auto& [column, wide] : decimate(x, part.width, sub_x, to.cosited_x, false)) {
             for (const auto& [row, tall] : down)

@@ -54,6 +54,14 @@ ColourMatrix from_rgb(Model model, const Colour& colour) {
 
 }  // namespace
 
+std::string colour_change(const Colour& from, const Colour& to) {
+  if (from.kr != to.kr || from.kb != to.kb) return "the colour matrix must be converted";
+  if (from.limited_range != to.limited_range) return "the range must be converted";
+  if (from.cosited_x != to.cosited_x || from.cosited_y != to.cosited_y)
+    return "the chroma must move to another site";
+  return {};
+}
+
 ColourMatrix colour_matrix(const Format& source, const Colour& source_colour, const Format& target,
                            const Colour& target_colour) {
   ColourMatrix to_signal{};

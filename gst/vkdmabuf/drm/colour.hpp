@@ -16,6 +16,9 @@ struct Colour {
   bool operator==(const Colour&) const = default;
 };
 
+/// Why frames of one format need a pass to get from one colour to the other. Empty if they do not.
+std::string colour_change(const Colour& from, const Colour& to);
+
 /// Three rows of three factors and a constant.
 using ColourMatrix = std::array<std::array<double, 4>, 3>;
 

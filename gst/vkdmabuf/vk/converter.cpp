@@ -26,7 +26,8 @@ bool lacks_last_sample(const Surface& surface) {
 Status Converter::record(Batch& batch, const Picture& source, const Picture& target) {
   const FrameLayout& from = source.surface->layout;
   const bool readable = pass_can_read(*source.surface);
-  if (source.colour == target.colour && can_transfer(*source.surface, *target.surface) &&
+  if (colour_change(source.colour, target.colour).empty() &&
+      can_transfer(*source.surface, *target.surface) &&
       !(readable && lacks_last_sample(*source.surface))) {
     record_transfer(batch, source.surface, from.visible, target.surface);
     return {};

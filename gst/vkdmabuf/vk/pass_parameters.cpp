@@ -75,8 +75,9 @@ PassConstants constants_for(const Picture& source, const Picture& target, Writer
   const FrameLayout& layout = source.surface->layout;
   const Format& from = layout.format();
   const Format& to = target.surface->format();
-  PassConstants constants{packing_of(source, !source.surface->images.empty(), &from == &to),
-                          packing_of(target, writer == Writer::Image, &from == &to)};
+  const bool verbatim = &from == &to && colour_change(source.colour, target.colour).empty();
+  PassConstants constants{packing_of(source, !source.surface->images.empty(), verbatim),
+                          packing_of(target, writer == Writer::Image, verbatim)};
   if (source.surface->images.empty()) {
     const Tiling& tiling = *find_tiling(layout.pair);
     constants.tile_order = static_cast<uint32_t>(tiling.order);
@@ -87,7 +88,8 @@ PassConstants constants_for(const Picture& source, const Picture& target, Writer
   }
   const bool diagonal = from.model == to.model && source.colour.kr == target.colour.kr &&
                         source.colour.kb == target.colour.kb;
-  const bool same_grid = diagonal && from.subsampling == to.subsampling &&
+  // Between two matrices, luma depends on chroma, but chroma never on luma.
+  const bool same_grid = from.model == to.model && from.subsampling == to.subsampling &&
                          constants.source.cosited_x == constants.target.cosited_x &&
                          constants.source.cosited_y == constants.target.cosited_y &&
                          crops_whole_samples(layout);

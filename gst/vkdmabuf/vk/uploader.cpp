@@ -132,10 +132,8 @@ Result<LeasePtr> Uploader::convert(const InputFrame& input, const SurfacePtr& so
 
   auto batch = Batch::begin(*queue_);
   if (!batch) return batch.failure();
-  // Within a colour model, code values keep their meaning.
-  const bool same_model = source->format().model == output_.format->model;
-  const Status recorded = converter_.record(*batch, {source, input.colour},
-                                            {*target, same_model ? input.colour : output_colour_});
+  const Status recorded =
+      converter_.record(*batch, {source, input.colour}, {*target, output_colour_});
   if (!recorded) return recorded.failure();
   if (source->shared) {
     batch->release(source);
