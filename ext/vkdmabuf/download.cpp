@@ -104,6 +104,7 @@ class DownloadElement final : public Element {
 
   void propose_allocation(GstQuery* query) override {
     gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+    gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
     gboolean wants_pool = FALSE;
     gst_query_parse_allocation(query, nullptr, &wants_pool);
     auto surfaces = stream_->direct_pool();

@@ -1,5 +1,6 @@
 #include "element.hpp"
 
+#include "buffer_reader.hpp"
 #include "negotiation.hpp"
 #include "reporting.hpp"
 
@@ -88,6 +89,7 @@ bool Element::start() {
   if (!open()) return false;
   device_ = share_.current();
   statistics_->reset();
+  forget_input();
   noted_route_.reset();
   warned_of_cpu_ = false;
   set_flushing(false);
@@ -106,6 +108,42 @@ std::shared_ptr<const SharedDevice> Element::device_for_queries() {
   return shared ? *shared : nullptr;
 }
 
+// Most consumers ignore crop metas, so a crop that changes the size changes the caps.
+void Element::preview(GstBuffer* buffer) {
+  if (input_.pair.format == nullptr) return;
+  const Extent visible = visible_rect(buffer, input_).extent;
+  const auto cropped =
+      visible != input_.extent && check_extent(visible) ? std::optional(visible) : std::nullopt;
+  const std::scoped_lock lock(mutex_);
+  if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);
+}
+
+void Element::forget_input() {
+  const std::scoped_lock lock(mutex_);
+  cropped_.reset();
+}
+
+CapsPtr Element::with_cropped_size(GstPadDirection direction, const GstCaps* caps) const {
+  const std::scoped_lock lock(mutex_);
+  if (!cropped_) return CapsPtr(gst_caps_ref(const_cast<GstCaps*>(caps)));
+  CapsPtr sized(gst_caps_copy(caps));
+  for (guint i = 0; i < gst_caps_get_size(sized.get()); ++i) {
+    GstStructure* structure = gst_caps_get_structure(sized.get(), i);
+    gst_structure_remove_fields(structure, "width", "height", nullptr);
+    if (direction == GST_PAD_SRC) continue;
+    gst_structure_set(structure, "width", G_TYPE_INT, static_cast<int>(cropped_->width), "height",
+                      G_TYPE_INT, static_cast<int>(cropped_->height), nullptr);
+  }
+  return sized;
+}
+
+Result<CapsPtr> Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
+  auto visible = parse_caps(caps);
+  if (!visible) return visible.failure();
+  visible->extent = cropped_.value_or(visible->extent);
+  return choose_output(*visible, candidates);
+}
+
 CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) {
   const auto shared = device_for_queries();
   if (!shared) {
@@ -113,8 +151,7 @@ CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) 
                                                                            : transform_->sinkpad));
   }
   const auto map = caps_map(shared->queue->caps());
-  CapsPtr sized(gst_caps_ref(const_cast<GstCaps*>(caps)));
-  adjust_size(direction, sized);
+  const CapsPtr sized = with_cropped_size(direction, caps);
   return (direction == GST_PAD_SINK) == uploads() ? map->to_image_caps(sized.get())
                                                   : map->to_memory_caps(sized.get());
 }
@@ -153,7 +190,7 @@ Failure Element::explain_no_output(const GstCaps* caps) {
   const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
   const CapsPtr both(gst_caps_intersect_full(ours.get(), theirs.get(), GST_CAPS_INTERSECT_FIRST));
   if (!gst_caps_is_empty(both.get())) {
-    const auto chosen = choose_output(input, both.get());
+    const auto chosen = fixate(caps, both.get());
     if (!chosen) return chosen.failure().within(context);
     return fail(Fault::Unsupported, "{}: downstream refuses {}", context, to_string(chosen->get()));
   }

@@ -43,13 +43,14 @@ class Element {
   Failure explain_no_output(const GstCaps* caps);
   bool set_caps(const GstCaps* input, const GstCaps* output);
 
-  virtual Result<CapsPtr> choose_output(const VideoCaps& input, const GstCaps* candidates) = 0;
+  /// The output caps among `candidates` for these sink caps.
+  Result<CapsPtr> fixate(const GstCaps* caps, const GstCaps* candidates);
   virtual Status decide_allocation(GstQuery* query) = 0;
   virtual void propose_allocation(GstQuery* query) = 0;
   virtual bool answer_custom_query(GstQuery* /*query*/) { return false; }
   /// Called when new sink caps come, and with each buffer before any renegotiation.
-  virtual void forget_input() {}
-  virtual void preview(GstBuffer* /*buffer*/) {}
+  void forget_input();
+  void preview(GstBuffer* buffer);
   virtual Result<BufferPtr> process(GstBuffer* buffer) = 0;
   virtual Status drain() = 0;
 
@@ -61,8 +62,7 @@ class Element {
   [[nodiscard]] virtual bool uploads() const = 0;
   /// Why the device cannot take the sink caps, in its own words.
   virtual std::string refusal_of(const Capabilities& caps, const VideoCaps& input) = 0;
-  /// For an element whose output size is not its input's.
-  virtual void adjust_size(GstPadDirection /*direction*/, CapsPtr& /*caps*/) {}
+  virtual Result<CapsPtr> choose_output(const VideoCaps& input, const GstCaps* candidates) = 0;
   /// The map that `make` gave the last time that the settings were these.
   std::shared_ptr<const CapsMap> cached_map(const MapSettings& settings,
                                             const std::function<CapsMap()>& make);
@@ -83,6 +83,7 @@ class Element {
 
  private:
   std::shared_ptr<const SharedDevice> device_for_queries();
+  CapsPtr with_cropped_size(GstPadDirection direction, const GstCaps* caps) const;
 
   GstDebugCategory* category_;
   DeviceShare share_;
@@ -90,6 +91,7 @@ class Element {
   std::string device_name_;
   std::shared_ptr<const CapsMap> map_;
   MapSettings map_settings_;
+  std::optional<Extent> cropped_;  ///< The picture's size, where it is not that of the sink caps.
   std::optional<Route> noted_route_;
   std::atomic<bool> failed_ = false;
   bool warned_of_cpu_ = false;

@@ -87,9 +87,7 @@ GstCaps* transform_caps(GstBaseTransform* transform, GstPadDirection direction, 
 GstCaps* fixate_caps(GstBaseTransform* transform, GstPadDirection /*direction*/, GstCaps* caps,
                      GstCaps* others) noexcept {
   const CapsPtr candidates(others);
-  const auto input = parse_caps(caps);
-  auto chosen =
-      input ? impl_of(transform).choose_output(*input, candidates.get()) : input.failure();
+  auto chosen = impl_of(transform).fixate(caps, candidates.get());
   return chosen ? chosen->release() : gst_caps_new_empty();
 }
 

@@ -45,7 +45,6 @@ class UploadElement final : public Element {
     uploader_.reset();
     pool_.reset();
     device_.reset();
-    forget_input();
   }
 
   Status drain() override { return uploader_ ? uploader_->drain(*interrupt_) : Status(); }
@@ -77,38 +76,8 @@ class UploadElement final : public Element {
     return way ? "GStreamer has no format for its images" : way.failure().reason;
   }
 
-  // The stock filters sample whole images, so a crop that changes the size changes the caps.
-  void preview(GstBuffer* buffer) override {
-    if (input_.pair.format == nullptr) return;
-    const Extent visible = visible_extent(buffer, input_);
-    const auto cropped =
-        visible != input_.extent && check_extent(visible) ? std::optional(visible) : std::nullopt;
-    const std::scoped_lock lock(mutex_);
-    if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);
-  }
-
-  void forget_input() override {
-    const std::scoped_lock lock(mutex_);
-    cropped_.reset();
-  }
-
-  void adjust_size(GstPadDirection direction, CapsPtr& caps) override {
-    const std::scoped_lock lock(mutex_);
-    if (!cropped_) return;
-    caps.reset(gst_caps_make_writable(caps.release()));
-    for (guint i = 0; i < gst_caps_get_size(caps.get()); ++i) {
-      GstStructure* structure = gst_caps_get_structure(caps.get(), i);
-      gst_structure_remove_fields(structure, "width", "height", nullptr);
-      if (direction == GST_PAD_SRC) continue;
-      gst_structure_set(structure, "width", G_TYPE_INT, static_cast<int>(cropped_->width), "height",
-                        G_TYPE_INT, static_cast<int>(cropped_->height), nullptr);
-    }
-  }
-
   Result<CapsPtr> choose_output(const VideoCaps& input, const GstCaps* candidates) override {
-    VideoCaps visible = input;
-    visible.extent = cropped_.value_or(input.extent);
-    return choose_image_caps(device_->queue->caps(), visible, receiver(), candidates);
+    return choose_image_caps(device_->queue->caps(), input, receiver(), candidates);
   }
 
   Status check_downstream_device() {
@@ -192,7 +161,6 @@ class UploadElement final : public Element {
   std::unique_ptr<Uploader> uploader_;
   std::unique_ptr<Janitor> janitor_;
   OfferedPool pool_;
-  std::optional<Extent> cropped_;
 };
 
 GType planes_type() {

@@ -41,9 +41,7 @@ Result<FrameLayout> stated_layout(GstBuffer* buffer, const VideoCaps& caps) {
   } else if (gst_buffer_n_memory(buffer) == layout->memory_planes.size()) {
     for (PlaneLayout& plane : layout->memory_planes) plane.offset = 0;
   }
-  if (const GstVideoCropMeta* crop = crop_of(buffer)) {
-    layout->visible = {crop->x, crop->y, {crop->width, crop->height}};
-  }
+  layout->visible = visible_rect(buffer, caps);
   return layout;
 }
 
@@ -138,9 +136,10 @@ size_t pool_size_of(const GstBuffer* buffer) {
 
 }  // namespace
 
-Extent visible_extent(GstBuffer* buffer, const VideoCaps& caps) {
+Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps) {
   const GstVideoCropMeta* crop = crop_of(buffer);
-  return crop != nullptr ? Extent{crop->width, crop->height} : caps.extent;
+  return crop != nullptr ? Rect{crop->x, crop->y, {crop->width, crop->height}}
+                         : Rect{0, 0, caps.extent};
 }
 
 Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {

@@ -6,8 +6,8 @@
 
 namespace vkdmabuf {
 
-/// The size of the picture in `buffer`, which a crop meta can make smaller than the caps.
-Extent visible_extent(GstBuffer* buffer, const VideoCaps& caps);
+/// The picture in `buffer`, which a crop meta can make smaller than the caps. It is unchecked.
+Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps);
 
 /// Finds each plane's memory. The result holds a reference to the buffer; its layout is unchecked.
 Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps);

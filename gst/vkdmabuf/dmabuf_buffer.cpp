@@ -37,8 +37,8 @@ void add_video_meta(GstBuffer* buffer, const FrameLayout& layout) {
       offsets.data(), strides.data());
 }
 
-Result<BufferPtr> wrap_dmabufs(Surface& surface, std::span<const Dmabuf> dmabufs, const Loan& loan,
-                               size_t size) {
+Result<BufferPtr> wrap_dmabufs(Surface& surface, const FrameLayout& layout,
+                               std::span<const Dmabuf> dmabufs, const Loan& loan, size_t size) {
   BufferPtr buffer(gst_buffer_new());
   for (size_t i = 0; i < dmabufs.size(); ++i) {
     const auto home = home_of(surface, i);
@@ -56,7 +56,7 @@ Result<BufferPtr> wrap_dmabufs(Surface& surface, std::span<const Dmabuf> dmabufs
     memory->size = size != 0 ? std::min<size_t>(size, memory->maxsize) : memory->maxsize;
     gst_buffer_append_memory(buffer.get(), home->lend(std::move(memory), loan).release());
   }
-  add_video_meta(buffer.get(), surface.layout);
+  add_video_meta(buffer.get(), layout);
   return buffer;
 }
 
@@ -65,7 +65,8 @@ Result<BufferPtr> wrap_dmabufs(Surface& surface, std::span<const Dmabuf> dmabufs
 Result<BufferPtr> wrap_export(const LeasePtr& lease, size_t size) {
   Surface& surface = *lease->surface;
   if (size == 0 && surface.layout.is_linear()) size = surface.layout.padded_bytes();
-  if (surface.shared) return wrap_dmabufs(surface, {&surface.exported, 1}, {lease}, size);
+  if (surface.shared)
+    return wrap_dmabufs(surface, surface.layout, {&surface.exported, 1}, {lease}, size);
 
   const std::span<uint8_t> bytes = surface.buffers[0].mapped;
   BufferPtr buffer(gst_buffer_new_wrapped_full({}, bytes.data(), bytes.size(), 0,
@@ -75,8 +76,9 @@ Result<BufferPtr> wrap_export(const LeasePtr& lease, size_t size) {
   return buffer;
 }
 
-Result<BufferPtr> wrap_origin(const Lease& lease, const Origin& origin, size_t size) {
-  return wrap_dmabufs(*lease.surface, origin.frame.dmabufs, {nullptr, origin.hold}, size);
+Result<BufferPtr> wrap_origin(const Lease& lease, const FrameLayout& layout, size_t size) {
+  const Origin& origin = *lease.origin;
+  return wrap_dmabufs(*lease.surface, layout, origin.frame.dmabufs, {nullptr, origin.hold}, size);
 }
 
 }  // namespace vkdmabuf

@@ -10,6 +10,6 @@ namespace vkdmabuf {
 /// reports; 0 means all of the layout.
 Result<BufferPtr> wrap_export(const LeasePtr& lease, size_t size);
 /// The producer's own dmabufs behind an imported surface. The lease itself is not held.
-Result<BufferPtr> wrap_origin(const Lease& lease, const Origin& origin, size_t size);
+Result<BufferPtr> wrap_origin(const Lease& lease, const FrameLayout& layout, size_t size);
 
 }  // namespace vkdmabuf

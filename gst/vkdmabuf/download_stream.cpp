@@ -68,7 +68,8 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
 }
 
 std::shared_ptr<ExportPool> DownloadStream::direct_pool() const {
-  return conversion().empty() && !consumer_pool_ ? pool_ : nullptr;
+  return conversion().empty() && input_.extent == output_.extent && !consumer_pool_ ? pool_
+                                                                                    : nullptr;
 }
 
 void DownloadStream::set_waits_for_gpu(bool waits) {
@@ -83,8 +84,10 @@ std::string DownloadStream::conversion() const {
   return text("{} must be converted to {}", input_.format().gst_name, output_.format().name());
 }
 
-std::string DownloadStream::passthrough_refusal(const Lease& lease) const {
-  const FrameLayout& layout = lease.surface->layout;
+std::string DownloadStream::passthrough_refusal(const Lease& lease,
+                                                const FrameLayout& cropped) const {
+  if (!crops_in_place(cropped)) return "the frame must be cropped";
+  const FrameLayout layout = visible_part(cropped);
   if (layout.pair != output_.pair) {
     return text("the frame came as {}, but downstream takes {}", layout.pair.name(),
                 output_.pair.name());
@@ -97,11 +100,11 @@ std::string DownloadStream::passthrough_refusal(const Lease& lease) const {
   return {};
 }
 
-std::string DownloadStream::pass_reason(const ImageFrame& frame) const {
+std::string DownloadStream::pass_reason(const ImageFrame& frame, const FrameLayout& layout) const {
   if (const std::string needed = conversion(); !needed.empty()) return "direct: " + needed;
   if (frame.lease && frame.lease->origin)
-    return text("passthrough: {}", passthrough_refusal(*frame.lease));
-  return {};
+    return text("passthrough: {}", passthrough_refusal(*frame.lease, layout));
+  return frame.crop ? "direct: the frame must be cropped" : "";
 }
 
 Result<Download> DownloadStream::counted(Result<BufferPtr> buffer, Route route,
@@ -154,19 +157,23 @@ Result<Download> DownloadStream::into_own(const Picture& source, std::string rea
 
 Result<Download> DownloadStream::dispatch(const ImageFrame& frame, const Colour& colour,
                                           const Interrupt& interrupt) {
-  if (consumer_pool_) return into_consumers({frame.surface, colour}, interrupt);
+  const Picture source{frame.surface, colour, frame.crop};
+  const FrameLayout layout = source.layout();
+  if (layout.visible.extent != output_.extent)
+    return fail(Fault::BadInput, "the buffer holds {}", layout.describe());
+  if (consumer_pool_) return into_consumers(source, interrupt);
   const bool untouched = frame.lease && conversion().empty();
-  if (untouched && frame.lease->origin && passthrough_refusal(*frame.lease).empty()) {
-    return counted(wrap_origin(*frame.lease, *frame.lease->origin, pool_->request().least_bytes),
+  if (untouched && frame.lease->origin && passthrough_refusal(*frame.lease, layout).empty()) {
+    return counted(wrap_origin(*frame.lease, visible_part(layout), pool_->request().least_bytes),
                    Route::Passthrough, "");
   }
-  if (untouched && pool_->owns(*frame.surface)) {
+  if (untouched && !frame.crop && pool_->owns(*frame.surface)) {
     if (auto published = downloader_.publish(frame.surface, interrupt); !published) {
       return published.failure();
     }
     return counted(wrap_export(frame.lease, pool_->request().least_bytes), Route::Direct, "");
   }
-  return into_own({frame.surface, colour}, pass_reason(frame), interrupt);
+  return into_own(source, pass_reason(frame, layout), interrupt);
 }
 
 Result<Download> DownloadStream::download(const ImageFrame& frame, const Colour& colour,

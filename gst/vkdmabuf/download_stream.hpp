@@ -46,9 +46,10 @@ class DownloadStream {
   void trim_cache() { downloader_.trim_cache(); }
 
  private:
-  [[nodiscard]] std::string passthrough_refusal(const Lease& lease) const;
+  [[nodiscard]] std::string passthrough_refusal(const Lease& lease,
+                                                const FrameLayout& cropped) const;
   /// Why the frame needs a pass, when that is not the fault of the pool's surfaces.
-  [[nodiscard]] std::string pass_reason(const ImageFrame& frame) const;
+  [[nodiscard]] std::string pass_reason(const ImageFrame& frame, const FrameLayout& layout) const;
   /// What the caps make every frame undergo. Empty if nothing.
   [[nodiscard]] std::string conversion() const;
   Result<Download> counted(Result<BufferPtr> buffer, Route route, std::string_view reason);

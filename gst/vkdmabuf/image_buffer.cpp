@@ -1,5 +1,6 @@
 #include "image_buffer.hpp"
 
+#include "buffer_reader.hpp"
 #include "lent_memory.hpp"
 #include "vk/texel.hpp"
 
@@ -157,22 +158,29 @@ Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const
                   "leave NULL, or call gst_vkdmabuf_prepare_pipeline()");
     }
   }
-  if (LeasePtr lease = whole_lease(buffer)) {
+  const Rect visible = visible_rect(buffer, caps);
+  const uint64_t right = uint64_t{visible.x} + visible.extent.width;
+  const uint64_t bottom = uint64_t{visible.y} + visible.extent.height;
+  LeasePtr lease = whole_lease(buffer);
+  const Extent room = lease ? lease->surface->layout.visible.extent : kMaxExtent;
+  if (right > room.width || bottom > room.height) {
+    return fail(Fault::BadInput, "the picture is {}x{} at {},{}, but the images have at most {}x{}",
+                visible.extent.width, visible.extent.height, visible.x, visible.y, room.width,
+                room.height);
+  }
+  if (lease) {
     const FrameLayout& layout = lease->surface->layout;
-    if (&layout.format() != &caps.format() || layout.visible.extent != caps.extent) {
+    const bool cropped = visible != layout.visible;
+    if (&layout.format() != &caps.format() ||
+        (cropped && gst_buffer_get_video_crop_meta(buffer) == nullptr)) {
       return fail(Fault::BadInput, "the buffer holds {}", layout.describe());
     }
-    return ImageFrame{lease->surface, lease};
+    return ImageFrame{lease->surface, lease, cropped ? std::optional(visible) : std::nullopt};
   }
 
   auto surface = std::make_shared<Surface>();
-  surface->layout = nominal_layout({&caps.format()}, caps.extent);
-  const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);
-  if (crop != nullptr && Extent{crop->width, crop->height} == caps.extent &&
-      Extent{crop->x, crop->y}.fits_in(kMaxExtent)) {
-    surface->layout.visible = {crop->x, crop->y, caps.extent};
-    surface->layout.coded = {crop->x + crop->width, crop->y + crop->height};
-  }
+  surface->layout = {
+      {&caps.format()}, {static_cast<uint32_t>(right), static_cast<uint32_t>(bottom)}, visible};
   const auto memories = std::make_shared<std::vector<MemoryPtr>>();
   for (guint i = 0; i < count; ++i) {
     GstMemory* memory = memories->emplace_back(gst_buffer_get_memory(buffer, i)).get();

@@ -13,7 +13,8 @@ BufferPtr wrap_images(GstVulkanDevice* device, const LeasePtr& lease);
 
 struct ImageFrame {
   SurfacePtr surface;
-  LeasePtr lease;  ///< Set if the images are this library's.
+  LeasePtr lease;            ///< Set if the images are this library's.
+  std::optional<Rect> crop;  ///< Set if the picture is only a part of them.
 };
 
 /// The images in a buffer from any Vulkan element. The surface keeps them alive.

@@ -4,6 +4,7 @@ pipeline_tests = executable(
   'bad_input.cpp',
   'colour.cpp',
   'colour_negotiation.cpp',
+  'crop.cpp',
   'download.cpp',
   'faults.cpp',
   'formats.cpp',

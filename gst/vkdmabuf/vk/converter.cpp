@@ -24,9 +24,9 @@ bool lacks_last_sample(const Surface& surface) {
 }  // namespace
 
 Status Converter::record(Batch& batch, const Picture& source, const Picture& target) {
-  const FrameLayout& from = source.surface->layout;
+  const FrameLayout from = source.layout();
   const bool readable = pass_can_read(*source.surface);
-  if (colour_change(source.colour, target.colour).empty() &&
+  if (colour_change(source.colour, target.colour).empty() && crops_whole_samples(from) &&
       can_transfer(*source.surface, *target.surface) &&
       !(readable && lacks_last_sample(*source.surface))) {
     record_transfer(batch, source.surface, from.visible, target.surface);

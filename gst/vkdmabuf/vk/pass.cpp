@@ -232,7 +232,7 @@ Status record_pass(Batch& batch, const Picture& source, const Picture& target) {
   if (auto writable = check_addressable(*target.surface); !writable) return writable;
   const bool renders = !target.surface->images.empty();
   const bool blocks = renders && target.surface->images[0]->info().usage.has_word_view() &&
-                      suits_blocks(source.surface->layout, source.colour, target.surface->format());
+                      suits_blocks(source.layout(), source.colour, target.surface->format());
   const Writer image_writer = blocks ? Writer::Blocks : Writer::Image;
   PassRecorder recorder(batch, source, target, renders ? image_writer : Writer::Buffer);
   if (auto described = recorder.describe_source(batch.use(source.surface, kRead)); !described) {

@@ -72,7 +72,7 @@ bool is_word_aligned(const FrameLayout& layout) {
 }  // namespace
 
 PassConstants constants_for(const Picture& source, const Picture& target, Writer writer) {
-  const FrameLayout& layout = source.surface->layout;
+  const FrameLayout layout = source.layout();
   const Format& from = layout.format();
   const Format& to = target.surface->format();
   const bool verbatim = &from == &to && colour_change(source.colour, target.colour).empty();
@@ -101,7 +101,7 @@ PassConstants constants_for(const Picture& source, const Picture& target, Writer
 }
 
 PassFrame frame_for(const Picture& source, const Picture& target) {
-  const Rect& visible = source.surface->layout.visible;
+  const Rect visible = source.layout().visible;
   PassFrame frame{.origin = {visible.x, visible.y},
                   .size = {visible.extent.width, visible.extent.height}};
   const ColourMatrix matrix = colour_matrix(source.surface->format(), source.colour,

@@ -13,6 +13,13 @@ namespace vkdmabuf {
 struct Picture {
   SurfacePtr surface;
   Colour colour;
+  std::optional<Rect> crop;  ///< Stands for the visible part of a surface that others share.
+
+  [[nodiscard]] FrameLayout layout() const {
+    FrameLayout cropped = surface->layout;
+    cropped.visible = crop.value_or(cropped.visible);
+    return cropped;
+  }
 };
 
 /// Each is a shader in shaders/.

@@ -5,7 +5,7 @@
 
 namespace vkdmabuf {
 
-/// Whether a transfer can put the visible part of `source` into `target`.
+/// Whether a transfer can put whole samples of `source` into `target`.
 bool can_transfer(const Surface& source, const Surface& target);
 /// Copies `part` of the source to the start of the target.
 void record_transfer(Batch& batch, const SurfacePtr& source, const Rect& part,
