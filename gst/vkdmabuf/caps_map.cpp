@@ -262,13 +262,17 @@ CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow, Peer peer) {
       }
     }
   }
+  for (const Format* format : known_system_formats()) {
+    const Extent limit = allow == Copy::Cpu ? kMaxExtent : export_limit(caps, {format}, allow);
+    map.offers_.push_back({{format}, CapsKind::Plain, format->name(), {}, limit, true});
+  }
   return map;
 }
 
 bool CapsMap::copies(const Offer& offer, const Format& image) const {
   const Format& memory = *offer.pair.format;
   return offer.copy_limit.width != 0 &&
-         (uploads_ ? converts(memory, image) : converts(image, memory));
+         (uploads_ ? converts(memory, image) : converts_at_need(image, memory));
 }
 
 CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {
@@ -383,7 +387,11 @@ CapsPtr memory_template_caps(bool uploads) {
   CapsPtr caps(gst_caps_new_empty());
   append_template(caps.get(), kDmabuf, std::array<std::string_view, 1>{"DMA_DRM"});
   if (!uploads) {
-    append_template(caps.get(), kSystem, image_format_names());
+    std::vector<std::string_view> written = image_format_names();
+    for (const Format* format : known_system_formats()) {
+      if (converts_at_need(*find_format("RGBA"), *format)) written.push_back(format->gst_name);
+    }
+    append_template(caps.get(), kSystem, written);
     return caps;
   }
   std::vector<std::string_view> names;

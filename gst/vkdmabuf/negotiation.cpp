@@ -71,6 +71,18 @@ Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
   return choose_modifier(device, format, source.extent, std::move(modifiers));
 }
 
+/// Best first. A consumer that names dmabufs will not copy them, which is worth a conversion here.
+std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& source,
+                                                               const ExportWishes& /*wishes*/) {
+  std::vector<std::pair<const Format*, CapsKind>> choices;
+  for (const auto& targets : {targets_by_preference(source), fallback_targets(source)}) {
+    for (const CapsKind kind : {CapsKind::DmaDrm, CapsKind::Plain}) {
+      for (const Format* target : targets) choices.emplace_back(target, kind);
+    }
+  }
+  return choices;
+}
+
 }  // namespace
 
 Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
@@ -107,28 +119,23 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
     const auto pair = parse_drm_format(name);
     if (pair && (wishes.names_modifiers || pair->modifier == kLinear)) pairs.push_back(*pair);
   }
-  const std::vector<const Format*> targets = targets_by_preference(source.format());
+  const std::vector<std::string_view> plain = names_in(candidates, "format");
   std::optional<Failure> first_failure;
-  // A consumer that names dmabufs will not copy them, which is worth a conversion here.
-  for (const Format* target : targets) {
+  for (const auto& [target, kind] : export_choices(source.format(), wishes)) {
     std::vector<uint64_t> modifiers;
     for (const DrmFormat& pair : pairs) {
       if (pair.format == target) modifiers.push_back(pair.modifier);
     }
-    if (modifiers.empty()) continue;
-    const auto modifier = pick_modifier(device, source, *target, wishes, std::move(modifiers));
-    auto fixed = modifier ? fixate(candidates, "drm-format", DrmFormat{target, *modifier}.name(),
+    const bool is_plain = kind == CapsKind::Plain;
+    if (is_plain ? std::ranges::count(plain, target->gst_name) == 0 : modifiers.empty()) continue;
+    const auto modifier =
+        is_plain ? kLinear : pick_modifier(device, source, *target, wishes, std::move(modifiers));
+    auto fixed = modifier ? fixate(candidates, is_plain ? "format" : "drm-format",
+                                   is_plain ? std::string(target->gst_name)
+                                            : DrmFormat{target, *modifier}.name(),
                                    source, *target, wishes.allow)
                           : modifier.failure();
     if (fixed || fixed.failure().fault == Fault::DeviceLost) return fixed;
-    if (!first_failure) first_failure = fixed.failure();
-  }
-  const std::vector<std::string_view> plain = names_in(candidates, "format");
-  for (const Format* target : targets) {
-    if (std::ranges::count(plain, target->gst_name) == 0) continue;
-    auto fixed =
-        fixate(candidates, "format", std::string(target->gst_name), source, *target, wishes.allow);
-    if (fixed) return fixed;
     if (!first_failure) first_failure = fixed.failure();
   }
   return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));

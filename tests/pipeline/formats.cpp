@@ -194,5 +194,46 @@ TEST(Formats, ADmabufWithAnAlphaPlaneIsReadByTheGpuUnlessItHasFourPlanes) {
   }
 }
 
+/// Those of GStreamer's formats that the manual says vkdmabufdownload makes.
+std::vector<std::string> written_formats() {
+  std::vector<std::string> names = formats_without_fourcc();
+  for (const Kind& kind : all_kinds()) {
+    if (kind.twist == Kind::kAsStored && !kind.opaque && kind.drm.find(':') == std::string::npos)
+      names.emplace_back(gst_video_format_to_string(kind.storage));
+  }
+  std::erase_if(names, [](const std::string& name) {
+    const GstVideoFormatInfo* info =
+        gst_video_format_get_info(gst_video_format_from_string(name.c_str()));
+    return (name.ends_with("BE") && info->depth[0] != 16) || name == "r210" ||
+           (info->pixel_stride[0] == 0 && info->depth[0] == 10);
+  });
+  return names;
+}
+
+class WrittenFormat : public testing::TestWithParam<std::string> {};
+
+TEST_P(WrittenFormat, IsMadeForAConsumerThatTakesNothingElse) {
+  Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload name=down ! video/x-raw,format=" +
+                    GetParam() + kSink);
+  // The first has a default layout that the driver can render to, and the second has not.
+  for (const Frame& frame : {noise("AR24", 256, 8), noise("NV12", 38, 10)}) {
+    const Frame got = read_mapped(pipeline.process(in_dmabuf(frame, 256), frame.caps()).get());
+    EXPECT_EQ(converted_difference(got, frame), "") << frame.kind.drm;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Table, WrittenFormat, testing::ValuesIn(written_formats()),
+                         [](const auto& test) { return test.param; });
+
+TEST(Formats, AnUnusualOneIsMadeOnlyIfNoUsualOneIsTaken) {
+  const Frame frame = noise("AR24", 64, 16);
+  for (const auto& [offered, chosen] :
+       {std::pair("{Y444,RGB,I420}", "I420"), std::pair("{GRAY16_LE,Y42B,RGB}", "RGB")}) {
+    Pipeline pipeline(kSource +
+                      "vkdmabufupload ! vkdmabufdownload ! video/x-raw,format=" + offered + kSink);
+    EXPECT_EQ(field_of(pipeline.process(in_dmabuf(frame), frame.caps()).get(), "format"), chosen);
+  }
+}
+
 }  // namespace
 }  // namespace test

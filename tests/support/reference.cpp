@@ -73,7 +73,7 @@ Pixel to_rgb(Pixel pixel, Picture::Model model, const Meaning& meaning) {
 }
 
 Pixel from_rgb(Pixel pixel, Picture::Model model, const Meaning& meaning) {
-  if (model != Picture::kYuv) return pixel;
+  if (model == Picture::kRgb) return pixel;
   const auto [red, green, blue, alpha] = pixel;
   const double y =
       (meaning.kr * red) + ((1 - meaning.kr - meaning.kb) * green) + (meaning.kb * blue);

@@ -43,7 +43,7 @@ ColourMatrix to_rgb(Model model, const Colour& colour) {
 }
 
 ColourMatrix from_rgb(Model model, const Colour& colour) {
-  if (model != Model::Yuv) return to_rgb(Model::Rgb, colour);
+  if (model == Model::Rgb) return to_rgb(Model::Rgb, colour);
   const double kg = 1 - colour.kr - colour.kb;
   const double red = 2 * (1 - colour.kr);
   const double blue = 2 * (1 - colour.kb);
@@ -75,7 +75,10 @@ ColourMatrix colour_matrix(const Format& source, const Colour& source_colour, co
     to_code[c][3] = out.offset;
   }
   const ColourMatrix rgb = compose(to_rgb(source.model, source_colour), to_signal);
-  return compose(to_code, compose(from_rgb(target.model, target_colour), rgb));
+  // Grey is luma: the source's own, or that of BT.601, which is GStreamer's default.
+  const Colour grey = source.model == Model::Yuv ? source_colour : Colour{0.299, 0.114};
+  const Colour& weights = target.model == Model::Grey ? grey : target_colour;
+  return compose(to_code, compose(from_rgb(target.model, weights), rgb));
 }
 
 }  // namespace vkdmabuf

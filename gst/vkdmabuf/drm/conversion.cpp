@@ -15,20 +15,36 @@ auto penalty(const Format& source, const Format& target) {
   const auto excess = [](uint32_t a, uint32_t b) { return a > b ? a - b : 0; };
   const bool resamples = source.model == Model::Yuv && target.model == Model::Yuv &&
                          source.subsampling != target.subsampling;
-  // Depth comes first, as banding shows most. Waste comes after every loss.
+  // After colour itself comes depth, as banding shows most. Waste comes after every loss.
   return std::tuple(
+      target.model == Model::Grey && source.model != Model::Grey,
       excess(source.depth(), target.depth()), excess(chroma_area(target), chroma_area(source)),
       source.has_alpha() && !target.has_alpha(), resamples, source.model != target.model,
       excess(target.depth(), source.depth()), &source != &target);
+}
+
+template <class Offered>
+std::vector<const Format*> by_preference(const Format& source, Offered offered) {
+  std::vector<const Format*> targets;
+  for (const std::span<const Format> table : {formats(), system_formats()}) {
+    for (const Format& format : table) {
+      if (!format.gst_name.empty() && offered(format)) targets.push_back(&format);
+    }
+  }
+  std::ranges::stable_sort(targets, {},
+                           [&](const Format* target) { return penalty(source, *target); });
+  return targets;
 }
 
 }  // namespace
 
 bool converts(const Format& source, const Format& target) {
   if (&source == &target) return true;
+  if (target.fourcc == 0) return false;
+  // Such a source never stays as it is, so it is offered the formats that hold it with no loss.
+  if (source.fourcc == 0 && source.model == target.model) return converts_at_need(source, target);
   if (target.model == Model::Rgb) {
-    return target.depth() >= 8 && target.element_bits(0) >= 32 && !target.gst_name.empty() &&
-           target.fourcc != 0;
+    return target.depth() >= 8 && target.element_bits(0) >= 32 && !target.gst_name.empty();
   }
   constexpr std::array kEncoderFormats{DRM_FORMAT_NV12, DRM_FORMAT_P010, DRM_FORMAT_YUV420,
                                        DRM_FORMAT_YUYV};
@@ -36,13 +52,19 @@ bool converts(const Format& source, const Format& target) {
 }
 
 std::vector<const Format*> targets_by_preference(const Format& source) {
-  std::vector<const Format*> targets;
-  for (const Format& format : formats()) {
-    if (!format.gst_name.empty() && converts(source, format)) targets.push_back(&format);
-  }
-  std::ranges::stable_sort(targets, {},
-                           [&](const Format* target) { return penalty(source, *target); });
-  return targets;
+  return by_preference(source, [&](const Format& target) { return converts(source, target); });
+}
+
+bool converts_at_need(const Format& source, const Format& target) {
+  if (source.model == Model::Grey && target.model == Model::Yuv) return false;
+  return target.encoding == Encoding::LittleEndian ||
+         (target.encoding == Encoding::BigEndian && target.depth() == 16);
+}
+
+std::vector<const Format*> fallback_targets(const Format& source) {
+  return by_preference(source, [&](const Format& target) {
+    return !converts(source, target) && converts_at_need(source, target);
+  });
 }
 
 }  // namespace vkdmabuf
