@@ -1,4 +1,4 @@
-// What a pass is told. vk/pass_parameters.hpp has the same fields in the same order.
+// What a pass is told. vk/pass/pass_parameters.hpp has the same fields in the same order.
 //
 // Formats are specialisation constants, so the driver folds every branch on them and each pipeline
 // holds only the code for its own pair of formats.

@@ -7,19 +7,7 @@ if not sanitized
   subdir('bench')
 endif
 
-unit = executable(
-  'unit-tests',
-  files(
-    'unit/dmabuf.cpp',
-    'unit/format.cpp',
-    'unit/layout.cpp',
-    'unit/route.cpp',
-  ),
-  cpp_args: source_dir,
-  dependencies: [core_dep, frames_dep, gtest_deps, dependency('gtest_main', include_type: 'system')],
-  override_options: quick_compile,
-)
-test('unit', unit, env: {'GST_REGISTRY_DISABLE': 'yes'}, suite: 'unit', protocol: 'gtest', timeout: 120)
+subdir('unit')
 
 device_program = {
   'dependencies': [harness_dep, vkdmabuf_dep],

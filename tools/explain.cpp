@@ -4,8 +4,8 @@
 #include <ranges>
 
 #include "tool.hpp"
-#include "vk/import.hpp"
-#include "vk/texel.hpp"
+#include "vk/device/texel.hpp"
+#include "vk/memory/import.hpp"
 
 namespace vkdmabuf {
 namespace {

@@ -5,9 +5,9 @@
 #include <iostream>
 
 #include "tool.hpp"
-#include "vk/device_choice.hpp"
-#include "vk/route.hpp"
-#include "vk/texel.hpp"
+#include "vk/device/device_choice.hpp"
+#include "vk/device/texel.hpp"
+#include "vk/stream/route.hpp"
 
 namespace vkdmabuf {
 namespace {

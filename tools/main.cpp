@@ -1,7 +1,7 @@
 #include <iostream>
 
 #include "tool.hpp"
-#include "vk/export.hpp"
+#include "vk/memory/export.hpp"
 
 namespace vkdmabuf {
 

@@ -5,8 +5,8 @@
 
 #include "test_card.hpp"
 #include "tool.hpp"
-#include "vk/downloader.hpp"
-#include "vk/texel.hpp"
+#include "vk/device/texel.hpp"
+#include "vk/stream/downloader.hpp"
 
 namespace vkdmabuf {
 namespace {

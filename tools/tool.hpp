@@ -1,7 +1,7 @@
 // gst-vkdmabuf-info's commands.
 #pragma once
 
-#include "device_setup.hpp"
+#include "context/device_setup.hpp"
 
 namespace vkdmabuf {
 

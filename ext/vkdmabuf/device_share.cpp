@@ -1,7 +1,7 @@
 #include "device_share.hpp"
 
-#include "vk/device_choice.hpp"
-#include "vk/route.hpp"
+#include "vk/device/device_choice.hpp"
+#include "vk/stream/route.hpp"
 
 GST_DEBUG_CATEGORY_EXTERN(gst_vkdmabuf_debug);
 #define GST_CAT_DEFAULT gst_vkdmabuf_debug

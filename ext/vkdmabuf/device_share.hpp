@@ -3,7 +3,7 @@
 
 #include <condition_variable>
 
-#include "device_setup.hpp"
+#include "context/device_setup.hpp"
 
 namespace vkdmabuf {
 

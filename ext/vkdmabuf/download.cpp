@@ -9,11 +9,11 @@
  * gst-launch-1.0 videotestsrc ! vulkanupload ! vulkancolorconvert ! vkdmabufdownload ! waylandsink
  * ]|
  */
-#include "download_stream.hpp"
+#include "buffer/download_stream.hpp"
+#include "buffer/janitor.hpp"
+#include "caps/negotiation.hpp"
 #include "element.hpp"
 #include "export_buffer_pool.hpp"
-#include "janitor.hpp"
-#include "negotiation.hpp"
 #include "neighbours.hpp"
 #include "offered_pool.hpp"
 

@@ -1,8 +1,8 @@
 #include "element.hpp"
 
-#include "buffer_reader.hpp"
-#include "negotiation.hpp"
-#include "reporting.hpp"
+#include "buffer/buffer_reader.hpp"
+#include "buffer/reporting.hpp"
+#include "caps/negotiation.hpp"
 
 namespace vkdmabuf {
 namespace {

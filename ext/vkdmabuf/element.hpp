@@ -3,9 +3,9 @@
 
 #include <gst/base/gstbasetransform.h>
 
-#include "caps_map.hpp"
+#include "caps/caps_map.hpp"
 #include "device_share.hpp"
-#include "vk/statistics.hpp"
+#include "vk/stream/statistics.hpp"
 
 namespace vkdmabuf {
 

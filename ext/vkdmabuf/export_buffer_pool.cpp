@@ -1,7 +1,7 @@
 #include "export_buffer_pool.hpp"
 
+#include "buffer/image_buffer.hpp"
 #include "element.hpp"
-#include "image_buffer.hpp"
 
 namespace vkdmabuf {
 namespace {

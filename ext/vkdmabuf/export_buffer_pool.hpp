@@ -1,9 +1,9 @@
 // The pool that vkdmabufdownload proposes: Vulkan images that are dmabufs underneath.
 #pragma once
 
-#include "gst_ptr.hpp"
-#include "gst_vulkan.hpp"
-#include "vk/export_pool.hpp"
+#include "context/gst_ptr.hpp"
+#include "context/gst_vulkan.hpp"
+#include "vk/memory/export_pool.hpp"
 
 namespace vkdmabuf {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "caps_map.hpp"
+#include "caps/caps_map.hpp"
 
 namespace vkdmabuf {
 

@@ -1,7 +1,7 @@
 // A buffer pool that downstream offered, active for as long as we use it.
 #pragma once
 
-#include "gst_ptr.hpp"
+#include "context/gst_ptr.hpp"
 
 namespace vkdmabuf {
 

@@ -9,12 +9,12 @@
  * gst-launch-1.0 v4l2src ! vkdmabufupload ! vulkansink
  * ]|
  */
-#include "buffer_reader.hpp"
+#include "buffer/buffer_reader.hpp"
+#include "buffer/image_buffer.hpp"
+#include "buffer/janitor.hpp"
+#include "caps/negotiation.hpp"
 #include "element.hpp"
 #include "export_buffer_pool.hpp"
-#include "image_buffer.hpp"
-#include "janitor.hpp"
-#include "negotiation.hpp"
 #include "neighbours.hpp"
 #include "offered_pool.hpp"
 

@@ -4,8 +4,8 @@
 #include <chrono>
 #include <optional>
 
+#include "context/gst_vulkan.hpp"
 #include "dmabufs.hpp"
-#include "gst_vulkan.hpp"
 #include "layer.hpp"
 
 namespace bench {

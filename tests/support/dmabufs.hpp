@@ -1,8 +1,8 @@
 // Frames in dmabufs and in system memory, as a producer would send them.
 #pragma once
 
+#include "context/gst_ptr.hpp"
 #include "frames.hpp"
-#include "gst_ptr.hpp"
 
 namespace test {
 

@@ -8,8 +8,8 @@
 
 #include <mutex>
 
+#include "context/gst_vulkan.hpp"
 #include "dmabufs.hpp"
-#include "gst_vulkan.hpp"
 #include "layer.hpp"
 #include "readback.hpp"
 #include "validation.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "gst_ptr.hpp"
+#include "context/gst_ptr.hpp"
 
 namespace test {
 namespace {

@@ -1,8 +1,8 @@
 // Reads and writes Vulkan images with plain transfers of the tests' own.
 #pragma once
 
+#include "context/gst_vulkan.hpp"
 #include "frames.hpp"
-#include "gst_vulkan.hpp"
 
 namespace test {
 

@@ -24,7 +24,8 @@ struct Tolerated {
 
 // docs/testing.md refers here for the list.
 const std::vector<Tolerated> kTolerated{
-    // A quirk in vk/quirks.cpp: lavapipe and panvk misread MEMORY_PLANE_1, so we must say PLANE_1.
+    // A quirk in vk/device/quirks.cpp: lavapipe and panvk misread MEMORY_PLANE_1, so we must say
+    // PLANE_1.
     {false, "VUID-vkGetImageSubresourceLayout-tiling-09433", "VK_IMAGE_ASPECT_PLANE_"},
     {false, "VUID-VkImagePlaneMemoryRequirementsInfo-planeAspect-02282", "VK_IMAGE_ASPECT_PLANE_"},
     {false, "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02284", "VK_IMAGE_ASPECT_PLANE_"},

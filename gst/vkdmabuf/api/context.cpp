@@ -2,8 +2,8 @@
 #include <algorithm>
 
 #include "api/objects.hpp"
-#include "device_setup.hpp"
-#include "vk/device_choice.hpp"
+#include "context/device_setup.hpp"
+#include "vk/device/device_choice.hpp"
 
 using namespace vkdmabuf;
 

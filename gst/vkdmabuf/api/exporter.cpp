@@ -1,8 +1,8 @@
 #include "api/objects.hpp"
-#include "caps_map.hpp"
-#include "download_stream.hpp"
-#include "negotiation.hpp"
-#include "reporting.hpp"
+#include "buffer/download_stream.hpp"
+#include "buffer/reporting.hpp"
+#include "caps/caps_map.hpp"
+#include "caps/negotiation.hpp"
 
 using namespace vkdmabuf;
 

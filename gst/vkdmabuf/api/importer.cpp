@@ -1,9 +1,9 @@
 #include "api/objects.hpp"
-#include "buffer_reader.hpp"
-#include "caps_map.hpp"
-#include "janitor.hpp"
-#include "negotiation.hpp"
-#include "reporting.hpp"
+#include "buffer/buffer_reader.hpp"
+#include "buffer/janitor.hpp"
+#include "buffer/reporting.hpp"
+#include "caps/caps_map.hpp"
+#include "caps/negotiation.hpp"
 
 using namespace vkdmabuf;
 

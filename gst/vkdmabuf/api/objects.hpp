@@ -1,8 +1,8 @@
 // What the C API's source files share.
 #pragma once
 
-#include "video_caps.hpp"
-#include "vk/lease.hpp"
+#include "caps/video_caps.hpp"
+#include "vk/memory/lease.hpp"
 #include "vkdmabuf.h"
 
 struct GstVkDmabufContext {

@@ -1,0 +1,173 @@
+#include "buffer/buffer_reader.hpp"
+
+#include <gst/allocators/gstdmabuf.h>
+
+#include <algorithm>
+
+namespace vkdmabuf {
+namespace {
+
+/// A buffer, and those of its memories that we mapped.
+struct Hold {
+  explicit Hold(GstBuffer* held) : buffer(gst_buffer_ref(held)) {}
+  Hold(const Hold&) = delete;
+  Hold& operator=(const Hold&) = delete;
+  ~Hold() {
+    for (GstMapInfo& map : maps) gst_buffer_unmap(buffer.get(), &map);
+  }
+
+  BufferPtr buffer;
+  std::list<GstMapInfo> maps;
+};
+
+const GstVideoCropMeta* crop_of(GstBuffer* buffer) {
+  const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);
+  // Screen casts send an empty region to say that there is none.
+  return crop != nullptr && crop->width != 0 && crop->height != 0 ? crop : nullptr;
+}
+
+/// With offsets into the buffer's memories laid end to end.
+Result<FrameLayout> stated_layout(GstBuffer* buffer, const VideoCaps& caps) {
+  const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
+  Result<FrameLayout> layout =
+      meta != nullptr ? nominal_layout(caps.pair, caps.extent) : default_layout(caps);
+  if (!layout) return layout;
+  if (meta != nullptr) {
+    layout->coded = {meta->width, meta->height};
+    for (guint i = 0; i < std::min<guint>(meta->n_planes, GST_VIDEO_MAX_PLANES); ++i) {
+      layout->memory_planes.push_back(
+          plane_from_stride(caps.pair, meta->offset[i], meta->stride[i]));
+    }
+  } else if (gst_buffer_n_memory(buffer) == layout->memory_planes.size()) {
+    for (PlaneLayout& plane : layout->memory_planes) plane.offset = 0;
+  }
+  layout->visible = visible_rect(buffer, caps);
+  return layout;
+}
+
+/// Makes each plane name a GstMemory of the buffer, and an offset within that.
+Status locate_planes(GstBuffer* buffer, FrameLayout& layout) {
+  const guint count = gst_buffer_n_memory(buffer);
+  if (count == 0) return fail(Fault::BadInput, "the buffer has no memory");
+  const bool one_each = count == layout.memory_planes.size();
+  // A lone memory's size is not consulted: screen casts put a placeholder there.
+  for (uint32_t i = 0; count > 1 && i < layout.memory_planes.size(); ++i) {
+    PlaneLayout& plane = layout.memory_planes[i];
+    if (one_each && plane.offset == 0) {
+      plane.memory = i;
+      continue;
+    }
+    const uint64_t stated = plane.offset;
+    while (plane.memory < count &&
+           plane.offset >= gst_buffer_peek_memory(buffer, plane.memory)->size) {
+      plane.offset -= gst_buffer_peek_memory(buffer, plane.memory++)->size;
+    }
+    if (plane.memory == count) {
+      return fail(Fault::BadInput,
+                  "plane {} starts at byte {}, but the buffer's {} memories have {}", i, stated,
+                  count, gst_buffer_get_size(buffer));
+    }
+  }
+  return {};
+}
+
+/// Expires when the producer frees the memory, or the one that it was shared from.
+std::weak_ptr<void> lifetime_of(GstMemory* memory) {
+  struct Token {
+    std::shared_ptr<void> alive = std::make_shared<char>();
+  };
+  static const GQuark name = g_quark_from_static_string("vkdmabuf-lifetime");
+  static std::mutex mutex;  // After a tee, two threads can meet a memory at once.
+  const std::scoped_lock lock(mutex);
+  return attached<Token>(memory->parent != nullptr ? memory->parent : memory, name).alive;
+}
+
+Status find_dmabufs(GstBuffer* buffer, DmabufFrame& frame) {
+  for (PlaneLayout& plane : frame.layout.memory_planes) {
+    GstMemory* memory = gst_buffer_peek_memory(buffer, plane.memory);
+    const int fd = gst_dmabuf_memory_get_fd(memory);
+    auto known = std::ranges::find(frame.dmabufs, fd, &Dmabuf::fd);
+    if (known == frame.dmabufs.end()) {
+      const auto dmabuf = inspect_dmabuf(fd);
+      if (!dmabuf) return dmabuf.failure();
+      known = std::ranges::find(frame.dmabufs, dmabuf->id, &Dmabuf::id);
+      if (known == frame.dmabufs.end()) known = frame.dmabufs.insert(known, *dmabuf);
+    }
+    plane.memory = static_cast<uint32_t>(known - frame.dmabufs.begin());
+    if (__builtin_add_overflow(plane.offset, memory->offset, &plane.offset))
+      plane.offset = UINT64_MAX;
+  }
+  frame.owner = lifetime_of(gst_buffer_peek_memory(buffer, 0));
+  return {};
+}
+
+Status map_blocks(Hold& hold, InputFrame& input) {
+  GstBuffer* buffer = hold.buffer.get();
+  const guint count = gst_buffer_n_memory(buffer);
+  auto& planes = input.origin.frame.layout.memory_planes;
+  std::vector<uint32_t> starts;
+  starts.reserve(planes.size());
+  for (const PlaneLayout& plane : planes) starts.push_back(plane.memory);
+  std::ranges::sort(starts);
+  starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
+  for (size_t i = 0; i < starts.size(); ++i) {
+    // A plane may run on through several memories, up to the one where another starts.
+    const guint length = (i + 1 < starts.size() ? starts[i + 1] : count) - starts[i];
+    GstMapInfo& map = hold.maps.emplace_back();
+    if (!gst_buffer_map_range(buffer, starts[i], static_cast<int>(length), &map, GST_MAP_READ)) {
+      hold.maps.pop_back();
+      return fail(Fault::BadInput, "memory {} is no dmabuf and cannot be mapped", starts[i]);
+    }
+    input.blocks.emplace_back(map.data, map.size);
+  }
+  for (PlaneLayout& plane : planes) {
+    plane.memory = static_cast<uint32_t>(std::ranges::find(starts, plane.memory) - starts.begin());
+  }
+  return {};
+}
+
+size_t pool_size_of(const GstBuffer* buffer) {
+  if (buffer->pool == nullptr) return 0;
+  const StructurePtr config(gst_buffer_pool_get_config(buffer->pool));
+  guint most = 0;
+  gst_buffer_pool_config_get_params(config.get(), nullptr, nullptr, nullptr, &most);
+  return most;
+}
+
+}  // namespace
+
+Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps) {
+  const GstVideoCropMeta* crop = crop_of(buffer);
+  return crop != nullptr ? Rect{crop->x, crop->y, {crop->width, crop->height}}
+                         : Rect{0, 0, caps.extent};
+}
+
+Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
+  const auto refuse = [&](const Failure& failure) {
+    return failure.within(
+        text("Cannot import {}", nominal_layout(caps.pair, caps.extent).describe()));
+  };
+  auto layout = stated_layout(buffer, caps);
+  if (!layout) return refuse(layout.failure());
+  if (auto located = locate_planes(buffer, *layout); !located) return refuse(located.failure());
+
+  const bool in_dmabufs = std::ranges::all_of(layout->memory_planes, [&](const PlaneLayout& plane) {
+    return gst_is_dmabuf_memory(gst_buffer_peek_memory(buffer, plane.memory)) == TRUE;
+  });
+  const auto hold = std::make_shared<Hold>(buffer);
+  InputFrame input{{{std::move(*layout)}, hold}, {}, caps.colour_of(buffer), pool_size_of(buffer)};
+  const Status found =
+      in_dmabufs ? find_dmabufs(buffer, input.origin.frame) : map_blocks(*hold, input);
+  if (!found) return refuse(found.failure());
+  return input;
+}
+
+Result<BufferPtr> acquire_buffer(GstBufferPool* pool) {
+  GstBuffer* buffer = nullptr;
+  const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool, &buffer, nullptr);
+  if (flow == GST_FLOW_OK) return BufferPtr(buffer);
+  return fail(flow == GST_FLOW_FLUSHING ? Fault::Interrupted : Fault::Resource,
+              "downstream's pool gave no buffer: {}", gst_flow_get_name(flow));
+}
+
+}  // namespace vkdmabuf

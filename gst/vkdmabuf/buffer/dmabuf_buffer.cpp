@@ -1,0 +1,84 @@
+#include "buffer/dmabuf_buffer.hpp"
+
+#include <gst/allocators/gstdmabuf.h>
+
+#include "buffer/lent_memory.hpp"
+#include "caps/video_caps.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+using Homes = std::array<std::shared_ptr<MemoryHome>, kMaxMemoryPlanes>;
+
+std::shared_ptr<MemoryHome> home_of(Surface& surface, size_t index) {
+  static std::mutex mutex;  // After a tee, two threads can meet a surface at once.
+  const std::scoped_lock lock(mutex);
+  if (!surface.attachment) surface.attachment = std::make_shared<Homes>();
+  auto& home = (*static_cast<Homes*>(surface.attachment.get()))[index];
+  if (!home) home = std::make_shared<MemoryHome>();
+  return home;
+}
+
+void add_video_meta(GstBuffer* buffer, const FrameLayout& layout) {
+  std::array<gsize, GST_VIDEO_MAX_PLANES> offsets{};
+  std::array<gint, GST_VIDEO_MAX_PLANES> strides{};
+  for (size_t i = 0; i < layout.memory_planes.size(); ++i) {
+    const PlaneLayout& plane = layout.memory_planes[i];
+    offsets[i] = plane.offset;
+    for (guint earlier = 0; earlier < plane.memory; ++earlier) {
+      offsets[i] += gst_buffer_peek_memory(buffer, earlier)->size;
+    }
+    strides[i] = static_cast<gint>(plane.pitch);
+  }
+  gst_buffer_add_video_meta_full(
+      buffer, GST_VIDEO_FRAME_FLAG_NONE,
+      layout.is_linear() ? gst_format_of(layout.pair) : GST_VIDEO_FORMAT_DMA_DRM,
+      layout.visible.extent.width, layout.visible.extent.height, count_of(layout.memory_planes),
+      offsets.data(), strides.data());
+}
+
+Result<BufferPtr> wrap_dmabufs(Surface& surface, const FrameLayout& layout,
+                               std::span<const Dmabuf> dmabufs, const Loan& loan, size_t size) {
+  BufferPtr buffer(gst_buffer_new());
+  for (size_t i = 0; i < dmabufs.size(); ++i) {
+    const auto home = home_of(surface, i);
+    MemoryPtr memory = home->take();
+    if (!memory) {
+      auto fd = duplicate_fd(dmabufs[i].fd);
+      if (!fd) return fd.failure();
+      const ObjectPtr<GstAllocator> allocator(gst_dmabuf_allocator_new());
+      memory.reset(gst_dmabuf_allocator_alloc_with_flags(
+          allocator.get(), fd->release(), dmabufs[i].size, GST_FD_MEMORY_FLAG_KEEP_MAPPED));
+      if (loan.hold) GST_MINI_OBJECT_FLAG_SET(memory.get(), GST_MEMORY_FLAG_READONLY);
+    }
+    // The last user may have resized it.
+    memory->offset = 0;
+    memory->size = size != 0 ? std::min<size_t>(size, memory->maxsize) : memory->maxsize;
+    gst_buffer_append_memory(buffer.get(), home->lend(std::move(memory), loan).release());
+  }
+  add_video_meta(buffer.get(), layout);
+  return buffer;
+}
+
+}  // namespace
+
+Result<BufferPtr> wrap_export(const LeasePtr& lease, size_t size) {
+  Surface& surface = *lease->surface;
+  if (size == 0 && surface.layout.is_linear()) size = surface.layout.padded_bytes();
+  if (surface.shared)
+    return wrap_dmabufs(surface, surface.layout, {&surface.exported, 1}, {lease}, size);
+
+  const std::span<uint8_t> bytes = surface.buffers[0].mapped;
+  BufferPtr buffer(gst_buffer_new_wrapped_full({}, bytes.data(), bytes.size(), 0,
+                                               std::min(size, bytes.size()), new LeasePtr(lease),
+                                               delete_as<LeasePtr>));
+  add_video_meta(buffer.get(), surface.layout);
+  return buffer;
+}
+
+Result<BufferPtr> wrap_origin(const Lease& lease, const FrameLayout& layout, size_t size) {
+  const Origin& origin = *lease.origin;
+  return wrap_dmabufs(*lease.surface, layout, origin.frame.dmabufs, {nullptr, origin.hold}, size);
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,186 @@
+#include "buffer/download_stream.hpp"
+
+#include "buffer/buffer_reader.hpp"
+#include "buffer/dmabuf_buffer.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// Binds the request to the layout that the consumer assumes, if it cannot be told another.
+Status fix_layout(ExportRequest& request, VideoCaps output, const Consumer& consumer) {
+  if ((consumer.reads_video_meta && !consumer.padding) || output.pair.modifier != kLinear)
+    return {};
+  if (auto padding = consumer.padding) {
+    if (!gst_video_info_align(&output.info, &*padding))
+      return fail(Fault::BadInput, "downstream asks for impossible padding");
+    output.info.size += consumer.tail_bytes;
+    if (consumer.stated_size != 0 && consumer.stated_size != output.info.size) {
+      return fail(
+          Fault::Unsupported,
+          "downstream ignores the video meta and reads {} bytes in place of {}, in a layout "
+          "that it does not state. Set its io-mode to dmabuf",
+          consumer.stated_size, output.info.size);
+    }
+  }
+  auto layout = default_layout(output);
+  if (!layout) return layout.failure();
+  request.fixed_layout = std::move(*layout);
+  // DMA_DRM caps always come with a video meta, so one who names them can be expected to read it.
+  request.fixed_layout_is_a_wish =
+      !consumer.padding && output.kind != CapsKind::Plain && consumer.asked_for_dmabufs;
+  if (!request.fixed_layout_is_a_wish) request.least_bytes = output.info.size;
+  return {};
+}
+
+}  // namespace
+
+std::string cannot_export(const VideoCaps& output) {
+  return text("Cannot export {}", nominal_layout(output.pair, output.extent).describe());
+}
+
+DownloadStream::DownloadStream(QueuePtr queue, std::shared_ptr<Statistics> statistics)
+    : queue_(std::move(queue)),
+      statistics_(std::move(statistics)),
+      downloader_(queue_, statistics_) {}
+
+Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output,
+                                 const Consumer& consumer, Copy allow) {
+  input_ = input;
+  output_ = output;
+  allow_ = allow;
+  const bool plain = output.kind == CapsKind::Plain;
+  ExportRequest request{.pair = output.pair,
+                        .extent = output.extent,
+                        .read_by_cpu = plain || !consumer.asked_for_dmabufs,
+                        .takes_system_memory = plain,
+                        .allow = allow};
+  if (auto fixed = fix_layout(request, output, consumer); !fixed) return fixed;
+  if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
+
+  set_waits_for_gpu(consumer.ignores_fences);
+  consumer_pool_.reset();
+  if (consumer.pool != nullptr && allow != Copy::None) {
+    const auto trial = acquire_consumers(consumer.pool);
+    if (trial && downloader_.import_target(trial->second))
+      consumer_pool_ = ref_object(consumer.pool);
+  }
+  return {};
+}
+
+std::shared_ptr<ExportPool> DownloadStream::direct_pool() const {
+  return conversion().empty() && input_.extent == output_.extent && !consumer_pool_ ? pool_
+                                                                                    : nullptr;
+}
+
+void DownloadStream::set_waits_for_gpu(bool waits) {
+  // DMA_BUF_IOCTL_SYNC promises a CPU reader no wait, and gst_memory_map() makes no other.
+  downloader_.set_waits_for_gpu(waits || pool_->request().read_by_cpu);
+}
+
+Status DownloadStream::drain(const Interrupt& interrupt) { return downloader_.drain(interrupt); }
+
+std::string DownloadStream::conversion() const {
+  if (&input_.format() == &output_.format()) return colour_change(input_.colour, output_.colour);
+  return text("{} must be converted to {}", input_.format().gst_name, output_.format().name());
+}
+
+std::string DownloadStream::passthrough_refusal(const Lease& lease,
+                                                const FrameLayout& cropped) const {
+  if (!crops_in_place(cropped)) return "the frame must be cropped";
+  const FrameLayout layout = visible_part(cropped);
+  if (layout.pair != output_.pair) {
+    return text("the frame came as {}, but downstream takes {}", layout.pair.name(),
+                output_.pair.name());
+  }
+  const ExportRequest& request = pool_->request();
+  if (!request.fixed_layout_is_a_wish &&
+      !request.allows(layout, lease.origin->frame.dmabufs[0].size)) {
+    return "downstream takes no video meta, and the frame's layout is not the default one";
+  }
+  return {};
+}
+
+std::string DownloadStream::pass_reason(const ImageFrame& frame, const FrameLayout& layout) const {
+  if (const std::string needed = conversion(); !needed.empty()) return "direct: " + needed;
+  if (frame.lease && frame.lease->origin)
+    return text("passthrough: {}", passthrough_refusal(*frame.lease, layout));
+  return frame.crop ? "direct: the frame must be cropped" : "";
+}
+
+Result<Download> DownloadStream::counted(Result<BufferPtr> buffer, Route route,
+                                         std::string_view reason) {
+  if (!buffer) return buffer.failure();
+  statistics_->count_frame(route, reason);
+  return Download{std::move(*buffer), route};
+}
+
+Result<std::pair<BufferPtr, DmabufFrame>> DownloadStream::acquire_consumers(GstBufferPool* pool) {
+  auto buffer = acquire_buffer(pool);
+  if (!buffer) return buffer.failure();
+  auto target = read_buffer(buffer->get(), output_);
+  if (!target) return target.failure();
+  DmabufFrame& frame = target->origin.frame;
+  if (frame.dmabufs.empty() || frame.layout.visible != Rect{0, 0, output_.extent}) {
+    return fail(Fault::Unsupported, "downstream's pool gave something other than whole dmabufs");
+  }
+  return std::pair(std::move(*buffer), std::move(frame));
+}
+
+Result<Download> DownloadStream::into_consumers(const Picture& source, const Interrupt& interrupt) {
+  auto target = acquire_consumers(consumer_pool_.get());
+  if (!target) return target.failure();
+  const auto import = downloader_.convert_into(source, target->second, output_.colour, interrupt);
+  if (!import) return import.failure();
+  std::string reason = "direct: downstream offers its own dmabufs";
+  if (!(*import)->reason.empty()) append_item(reason, (*import)->reason, "; ");
+  return counted(std::move(target->first), (*import)->route, reason);
+}
+
+Result<Download> DownloadStream::into_own(const Picture& source, std::string reason,
+                                          const Interrupt& interrupt) {
+  const auto pool_route = pool_->route();
+  if (!pool_route) return pool_route.failure();
+  if (!pool_->reason().empty()) append_item(reason, pool_->reason(), "; ");
+  if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
+  if (allow_ == Copy::None)
+    return fail(Fault::Unsupported, "{}; allow-copy=none forbids a copy", reason);
+
+  const auto lease = pool_->acquire(interrupt);
+  if (!lease) return lease.failure();
+  const SurfacePtr& target = (*lease)->surface;
+  const Status converted = downloader_.convert(source, {target, output_.colour}, interrupt);
+  if (!converted) return converted.failure();
+  const Route on_gpu = target->images.empty() ? Route::Buffer : Route::Image;
+  return counted(wrap_export(*lease, pool_->request().least_bytes),
+                 target->shared ? on_gpu : Route::Cpu, reason);
+}
+
+Result<Download> DownloadStream::dispatch(const ImageFrame& frame, const Colour& colour,
+                                          const Interrupt& interrupt) {
+  const Picture source{frame.surface, colour, frame.crop};
+  const FrameLayout layout = source.layout();
+  if (layout.visible.extent != output_.extent)
+    return fail(Fault::BadInput, "the buffer holds {}", layout.describe());
+  if (consumer_pool_) return into_consumers(source, interrupt);
+  const bool untouched = frame.lease && conversion().empty();
+  if (untouched && frame.lease->origin && passthrough_refusal(*frame.lease, layout).empty()) {
+    return counted(wrap_origin(*frame.lease, visible_part(layout), pool_->request().least_bytes),
+                   Route::Passthrough, "");
+  }
+  if (untouched && !frame.crop && pool_->owns(*frame.surface)) {
+    if (auto published = downloader_.publish(frame.surface, interrupt); !published) {
+      return published.failure();
+    }
+    return counted(wrap_export(frame.lease, pool_->request().least_bytes), Route::Direct, "");
+  }
+  return into_own(source, pass_reason(frame, layout), interrupt);
+}
+
+Result<Download> DownloadStream::download(const ImageFrame& frame, const Colour& colour,
+                                          const Interrupt& interrupt) {
+  auto done = dispatch(frame, colour, interrupt);
+  if (done) return done;
+  return done.failure().within(cannot_export(output_));
+}
+
+}  // namespace vkdmabuf

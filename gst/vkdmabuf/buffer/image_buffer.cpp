@@ -1,0 +1,213 @@
+#include "buffer/image_buffer.hpp"
+
+#include "buffer/buffer_reader.hpp"
+#include "buffer/lent_memory.hpp"
+#include "vk/device/texel.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// Keeps an image's state where GStreamer's Vulkan elements look for it.
+class MemoryTracker : public ImageTracker {
+ public:
+  explicit MemoryTracker(GstVulkanImageMemory* tracked) : memory(tracked) {}
+
+  [[nodiscard]] ImageState load() const override {
+    return {memory->barrier.image_layout, memory->barrier.parent.semaphore_value};
+  }
+  void store(ImageState state) override {
+    memory->barrier.image_layout = state.layout;
+    memory->barrier.parent.semaphore_value = state.timeline;
+    // The filters and the sink ignore the semaphore, and start their barriers from these.
+    memory->barrier.parent.pipeline_stages = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    memory->barrier.parent.access_flags = kAnyAccess;
+  }
+
+  GstVulkanImageMemory* const memory;
+};
+
+/// The same for an image of ours, whose one GstMemory lives as long as it does.
+class OwnMemoryTracker : public MemoryTracker {
+ public:
+  using MemoryTracker::MemoryTracker;
+  OwnMemoryTracker(const OwnMemoryTracker&) = delete;
+  OwnMemoryTracker& operator=(const OwnMemoryTracker&) = delete;
+  // Freeing the memory would destroy the semaphore, even though the image is only wrapped.
+  ~OwnMemoryTracker() override { memory->barrier.parent.semaphore = VK_NULL_HANDLE; }
+
+  std::shared_ptr<MemoryHome> home = std::make_shared<MemoryHome>();
+};
+
+/// gst_vulkan_image_memory_wrapped() makes a query that is invalid for modifier tiling.
+GstVulkanImageMemory* new_image_memory(GstVulkanDevice* device, const Image& image) {
+  gst_vulkan_image_memory_init_once();
+  const ObjectPtr<GstAllocator> allocator(
+      gst_allocator_find(GST_VULKAN_IMAGE_MEMORY_ALLOCATOR_NAME));
+  const ImageInfo& info = image.info();
+  const bool disjoint = (info.usage.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
+  auto* memory = g_new0(GstVulkanImageMemory, 1);
+  memory->requirements =
+      disjoint ? image.requirements(image.memory_plane_aspect(0)) : image.requirements();
+  GstAllocationParams params{.flags = GST_MEMORY_FLAG_NOT_MAPPABLE};
+  gst_vulkan_image_memory_init(memory, allocator.get(), nullptr, device, info.format,
+                               info.usage.usage, VK_IMAGE_LAYOUT_UNDEFINED, &params,
+                               memory->requirements.size, nullptr, nullptr);
+  memory->wrapped = TRUE;
+  memory->image = image.get();
+  memory->create_info = info.to_vulkan();
+  memory->barrier.parent.semaphore = image.semaphore();
+  memory->barrier.subresource_range.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT;
+  return memory;
+}
+
+MemoryPtr lend_image(GstVulkanDevice* device, Image& image, const LeasePtr& lease) {
+  if (auto* own = dynamic_cast<OwnMemoryTracker*>(image.tracker.get())) {
+    return own->home->lend(own->home->take(), {lease});
+  }
+  auto own = std::make_unique<OwnMemoryTracker>(new_image_memory(device, image));
+  own->store(image.tracker->load());
+  MemoryPtr memory = own->home->lend(MemoryPtr(&own->memory->parent), {lease});
+  image.tracker = std::move(own);
+  return memory;
+}
+
+/// Our view of another element's image. It stays with the memory, and so do its image views.
+std::shared_ptr<Image> borrow_image(const DevicePtr& device, GstVulkanImageMemory* memory) {
+  static const GQuark name = g_quark_from_static_string("vkdmabuf-image");
+  static std::mutex mutex;  // After a tee, two threads can meet a memory at once.
+  const std::scoped_lock lock(mutex);
+  auto& image = attached<std::shared_ptr<Image>>(&memory->parent, name);
+  if (!image) {
+    const VkImageCreateInfo& info = memory->create_info;
+    image = std::make_shared<Image>(device,
+                                    ImageInfo{info.format,
+                                              {info.extent.width, info.extent.height},
+                                              {memory->usage, info.flags},
+                                              info.tiling},
+                                    memory->image, memory->barrier.parent.semaphore);
+    image->tracker = std::make_unique<MemoryTracker>(memory);
+  }
+  return image;
+}
+
+Status check_images(const Surface& surface) {
+  const Format& format = surface.format();
+  for (uint32_t plane = 0; plane < surface.images.size(); ++plane) {
+    const ImageInfo& info = surface.images[plane]->info();
+    if (surface.is_combined() ? info.format != combined_format(format)
+                              : texel_bits(info.format) != format.element_bits(plane)) {
+      return fail(Fault::BadInput, "image {} has VkFormat {}, which does not hold {}", plane,
+                  static_cast<int>(info.format), format.gst_name);
+    }
+    const Extent needed =
+        plane == 0 ? surface.layout.coded : plane_extent(format, plane, surface.layout.coded);
+    if (!needed.fits_in(info.extent)) {
+      return fail(Fault::BadInput, "image {} is {}x{}, but the caps need {}x{}", plane,
+                  info.extent.width, info.extent.height, needed.width, needed.height);
+    }
+  }
+  return {};
+}
+
+/// The lease whose images the buffer holds, all of them and in order.
+LeasePtr whole_lease(GstBuffer* buffer) {
+  LeasePtr lease = MemoryHome::lease_of(gst_buffer_peek_memory(buffer, 0));
+  if (!lease || lease->surface->images.size() != gst_buffer_n_memory(buffer)) return nullptr;
+  for (guint i = 0; i < gst_buffer_n_memory(buffer); ++i) {
+    const auto* memory = reinterpret_cast<GstVulkanImageMemory*>(gst_buffer_peek_memory(buffer, i));
+    if (memory->image != lease->surface->images[i]->get()) return nullptr;
+  }
+  return lease;
+}
+
+}  // namespace
+
+BufferPtr wrap_images(GstVulkanDevice* device, const LeasePtr& lease) {
+  const Surface& surface = *lease->surface;
+  const Extent extent = surface.layout.visible.extent;
+  BufferPtr buffer(gst_buffer_new());
+  // Since 1.28 the stock elements find a plane's memory by these offsets.
+  std::array<gsize, GST_VIDEO_MAX_PLANES> offsets{};
+  std::array<gint, GST_VIDEO_MAX_PLANES> strides{};
+  for (uint32_t plane = 0; plane < surface.format().format_planes(); ++plane) {
+    strides[plane] = static_cast<gint>(surface.format().row_bytes(plane, extent.width));
+    if (plane >= surface.images.size()) continue;
+    offsets[plane] = gst_buffer_get_size(buffer.get());
+    gst_buffer_append_memory(buffer.get(),
+                             lend_image(device, *surface.images[plane], lease).release());
+  }
+  gst_buffer_add_video_meta_full(buffer.get(), GST_VIDEO_FRAME_FLAG_NONE,
+                                 gst_format_of({&surface.format()}), extent.width, extent.height,
+                                 surface.format().format_planes(), offsets.data(), strides.data());
+  return buffer;
+}
+
+Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps) {
+  const guint count = gst_buffer_n_memory(buffer);
+  if (count != 1 && count != caps.format().format_planes()) {
+    return fail(Fault::BadInput, "the buffer has {} memories for {} planes", count,
+                caps.format().format_planes());
+  }
+  for (guint i = 0; i < count; ++i) {
+    GstMemory* memory = gst_buffer_peek_memory(buffer, i);
+    if (!gst_is_vulkan_image_memory(memory))
+      return fail(Fault::BadInput, "memory {} is no Vulkan image", i);
+    if (reinterpret_cast<GstVulkanImageMemory*>(memory)->device->device != device->get()) {
+      return fail(Fault::Unsupported,
+                  "the image is on another Vulkan device. Link the Vulkan elements before they "
+                  "leave NULL, or call gst_vkdmabuf_prepare_pipeline()");
+    }
+  }
+  const Rect visible = visible_rect(buffer, caps);
+  const uint64_t right = uint64_t{visible.x} + visible.extent.width;
+  const uint64_t bottom = uint64_t{visible.y} + visible.extent.height;
+  LeasePtr lease = whole_lease(buffer);
+  const Extent room = lease ? lease->surface->layout.visible.extent : kMaxExtent;
+  if (right > room.width || bottom > room.height) {
+    return fail(Fault::BadInput, "the picture is {}x{} at {},{}, but the images have at most {}x{}",
+                visible.extent.width, visible.extent.height, visible.x, visible.y, room.width,
+                room.height);
+  }
+  if (lease) {
+    const FrameLayout& layout = lease->surface->layout;
+    const bool cropped = visible != layout.visible;
+    if (&layout.format() != &caps.format() ||
+        (cropped && gst_buffer_get_video_crop_meta(buffer) == nullptr)) {
+      return fail(Fault::BadInput, "the buffer holds {}", layout.describe());
+    }
+    return ImageFrame{lease->surface, lease, cropped ? std::optional(visible) : std::nullopt};
+  }
+
+  auto surface = std::make_shared<Surface>();
+  surface->layout = {
+      {&caps.format()}, {static_cast<uint32_t>(right), static_cast<uint32_t>(bottom)}, visible};
+  const auto memories = std::make_shared<std::vector<MemoryPtr>>();
+  for (guint i = 0; i < count; ++i) {
+    GstMemory* memory = memories->emplace_back(gst_buffer_get_memory(buffer, i)).get();
+    if (MemoryHome::lease_of(memory)) {
+      return fail(Fault::BadInput, "memory {} is one plane of another frame", i);
+    }
+    surface->images.push_back(
+        borrow_image(device, reinterpret_cast<GstVulkanImageMemory*>(memory)));
+  }
+  surface->attachment = memories;
+  if (auto fitting = check_images(*surface); !fitting) return fitting.failure();
+  return ImageFrame{surface};
+}
+
+bool asks_for_special_images(const GstStructure* config) {
+  // The accessor for this field is newer than 1.24.
+  guint usage = 0;
+  gst_structure_get_uint(config, "usage", &usage);
+  // The stock pool adds input attachment usage by default, and no stock element needs it.
+  return (usage &
+          ~(image_usage(Use::Produce, false).usage | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)) != 0;
+}
+
+bool asks_for_srgb(const VideoCaps& caps) {
+  GstVideoInfo info = caps.info;
+  const VkFormat format = gst_vulkan_format_from_video_info(&info, 0);
+  return format == VK_FORMAT_R8G8B8A8_SRGB || format == VK_FORMAT_B8G8R8A8_SRGB;
+}
+
+}  // namespace vkdmabuf

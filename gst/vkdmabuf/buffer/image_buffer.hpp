@@ -1,0 +1,31 @@
+// Surfaces as buffers of GstVulkanImageMemory, and back. All use of that struct's fields is here,
+// because they differ between GStreamer versions.
+#pragma once
+
+#include "caps/video_caps.hpp"
+#include "context/gst_vulkan.hpp"
+#include "vk/memory/lease.hpp"
+
+namespace vkdmabuf {
+
+/// The lease ends when the last of the buffer's memories is let go.
+BufferPtr wrap_images(GstVulkanDevice* device, const LeasePtr& lease);
+
+struct ImageFrame {
+  SurfacePtr surface;
+  LeasePtr lease;            ///< Set if the images are this library's.
+  std::optional<Rect> crop;  ///< Set if the picture is only a part of them.
+};
+
+/// The images in a buffer from any Vulkan element. The surface keeps them alive.
+Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps);
+
+/// Whether the config of a GstVulkanImageBufferPool asks for more than sampling, rendering and
+/// transfers, as a video codec's does.
+bool asks_for_special_images(const GstStructure* config);
+
+/// Whether the stock filters and sink expect an _SRGB image for these caps, as those of 1.24 do.
+/// Given our UNORM one, they would apply the transfer function a second time.
+bool asks_for_srgb(const VideoCaps& caps);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,30 @@
+// Trims an import cache now and then, so that it lets go even when no more frames come.
+#pragma once
+
+#include <functional>
+#include <mutex>
+
+#include "context/gst_ptr.hpp"
+
+namespace vkdmabuf {
+
+class Janitor {
+ public:
+  /// `chore` runs on the system clock's thread, and never after the destructor has returned.
+  explicit Janitor(std::function<void()> chore);
+  Janitor(const Janitor&) = delete;
+  Janitor& operator=(const Janitor&) = delete;
+  ~Janitor();
+
+ private:
+  struct Shared {
+    std::mutex mutex;
+    std::function<void()> chore;
+  };
+
+  std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
+  ObjectPtr<GstClock> clock_{gst_system_clock_obtain()};
+  GstClockID timer_;
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,11 @@
+// Statistics as the `stats` structure.
+#pragma once
+
+#include "context/gst_ptr.hpp"
+#include "vk/stream/statistics.hpp"
+
+namespace vkdmabuf {
+
+StructurePtr to_structure(const Report& report, const std::string& device);
+
+}  // namespace vkdmabuf

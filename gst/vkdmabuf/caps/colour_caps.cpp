@@ -1,0 +1,228 @@
+#include "caps/colour_caps.hpp"
+
+#include <algorithm>
+
+namespace vkdmabuf {
+namespace {
+
+constexpr const char* kColorimetry = "colorimetry";
+constexpr const char* kSite = "chroma-site";
+
+constexpr std::array kSdrTransfers{
+    GST_VIDEO_TRANSFER_UNKNOWN, GST_VIDEO_TRANSFER_BT709,     GST_VIDEO_TRANSFER_BT601,
+    GST_VIDEO_TRANSFER_SRGB,    GST_VIDEO_TRANSFER_SMPTE240M, GST_VIDEO_TRANSFER_GAMMA22,
+    GST_VIDEO_TRANSFER_GAMMA28, GST_VIDEO_TRANSFER_BT2020_10, GST_VIDEO_TRANSFER_BT2020_12};
+/// Those of BT.601 and BT.709, which differ too little to convert.
+constexpr std::array kOrdinaryPrimaries{
+    GST_VIDEO_COLOR_PRIMARIES_UNKNOWN,   GST_VIDEO_COLOR_PRIMARIES_BT709,
+    GST_VIDEO_COLOR_PRIMARIES_BT470M,    GST_VIDEO_COLOR_PRIMARIES_BT470BG,
+    GST_VIDEO_COLOR_PRIMARIES_SMPTE170M, GST_VIDEO_COLOR_PRIMARIES_SMPTE240M,
+    GST_VIDEO_COLOR_PRIMARIES_EBU3213};
+
+std::optional<GstVideoColorimetry> parse_colorimetry(std::string_view name) {
+  GstVideoColorimetry parsed{};
+  if (!gst_video_colorimetry_from_string(&parsed, std::string(name).c_str())) return std::nullopt;
+  return parsed;
+}
+
+std::string name_of(const GstVideoColorimetry& colorimetry) {
+  const StringPtr name(gst_video_colorimetry_to_string(&colorimetry));
+  return name ? name.get() : "0:0:0:0";
+}
+
+std::string_view dynamic_range(const GstVideoColorimetry& colorimetry) {
+  if (colorimetry.transfer == GST_VIDEO_TRANSFER_SMPTE2084) return "PQ";
+  return colorimetry.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67 ? "HLG" : "SDR";
+}
+
+bool same_gamut(GstVideoColorPrimaries a, GstVideoColorPrimaries b) {
+  return a == b || (std::ranges::count(kOrdinaryPrimaries, a) != 0 &&
+                    std::ranges::count(kOrdinaryPrimaries, b) != 0);
+}
+
+bool suits(const GstVideoColorimetry& colorimetry, Model model) {
+  const GstVideoColorMatrix matrix = colorimetry.matrix;
+  if (matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN) return model != Model::Yuv;
+  if (matrix == GST_VIDEO_COLOR_MATRIX_RGB) return model == Model::Rgb;
+  double kr = 0;
+  double kb = 0;
+  return model != Model::Rgb && gst_video_color_matrix_get_Kr_Kb(matrix, &kr, &kb) == TRUE;
+}
+
+/// GStreamer's range and matrix for frames that state none, with the light of `like`.
+GstVideoColorimetry default_colorimetry(Model model, Extent extent,
+                                        const GstVideoColorimetry& like) {
+  GstVideoInfo info;
+  gst_video_info_set_format(&info, stand_in_for(model), extent.width, extent.height);
+  info.colorimetry.transfer = like.transfer;
+  info.colorimetry.primaries = like.primaries;
+  if (model == Model::Yuv && like.primaries == GST_VIDEO_COLOR_PRIMARIES_BT2020)
+    info.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT2020;
+  return info.colorimetry;
+}
+
+/// What GStreamer assumes when the caps are silent.
+GstVideoChromaSite default_site(Extent extent) {
+  constexpr uint32_t kTallestSd = 576;
+  return extent.height > kTallestSd ? GST_VIDEO_CHROMA_SITE_MPEG2 : GST_VIDEO_CHROMA_SITE_JPEG;
+}
+
+GstVideoChromaSite parse_site(std::string_view name, Extent extent) {
+  const GstVideoChromaSite site = gst_video_chroma_site_from_string(std::string(name).c_str());
+  return site != GST_VIDEO_CHROMA_SITE_UNKNOWN ? site : default_site(extent);
+}
+
+/// With only what makes a difference to `format`, so that equal colours mean equal codes.
+Colour colour_from(const GstVideoColorimetry& colorimetry, GstVideoChromaSite site,
+                   const Format& format) {
+  Colour colour{
+      .limited_range = colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235,
+      .cosited_x = format.subsampling.width > 1 && (site & GST_VIDEO_CHROMA_SITE_H_COSITED) != 0,
+      .cosited_y = format.subsampling.height > 1 && (site & GST_VIDEO_CHROMA_SITE_V_COSITED) != 0};
+  if (format.model == Model::Yuv)
+    gst_video_color_matrix_get_Kr_Kb(colorimetry.matrix, &colour.kr, &colour.kb);
+  return colour;
+}
+
+/// The colour of `source` once it is in `target`, if nothing is changed that need not be.
+struct Truth {
+  GstVideoColorimetry colorimetry;
+  GstVideoChromaSite site;
+  const Format& target;
+  bool same_model;
+
+  [[nodiscard]] bool has_codes_of(const GstVideoColorimetry& other, GstVideoChromaSite at) const {
+    return colour_from(other, at, target) == colour_from(colorimetry, site, target);
+  }
+};
+
+Truth truth_of(const VideoCaps& source, const Format& target) {
+  if (source.format().model == target.model)
+    return {source.info.colorimetry, source.info.chroma_site, target, true};
+  // The defaults, so that a careless reader is right too.
+  return {default_colorimetry(target.model, source.extent, source.info.colorimetry),
+          default_site(source.extent), target, false};
+}
+
+Result<ColourCost> settle_colorimetry(GstStructure* structure, const Truth& truth) {
+  const GstVideoColorimetry& ours = truth.colorimetry;
+  if (!gst_structure_has_field(structure, kColorimetry)) {
+    gst_structure_set(structure, kColorimetry, G_TYPE_STRING, name_of(ours).c_str(), nullptr);
+    return ColourCost{};
+  }
+  using Rank = std::tuple<ColourCost, bool, bool, bool, bool>;
+  std::optional<std::pair<Rank, std::string>> best;
+  Failure refusal = fail(Fault::Unsupported, "downstream names no valid colorimetry");
+  for (const std::string_view name : strings_of(structure, kColorimetry)) {
+    const auto other = parse_colorimetry(name);
+    if (!other) continue;
+    if (!suits(*other, truth.target.model)) {
+      refusal.reason = text("the matrix of downstream's colorimetry {} does not suit {}", name,
+                            truth.target.gst_name);
+    } else if (dynamic_range(*other) != dynamic_range(ours)) {
+      refusal.reason =
+          text("the frames are {}, and downstream's {} colorimetry {} would need tone mapping",
+               dynamic_range(ours), dynamic_range(*other), name);
+    } else {
+      const Rank rank{{!same_gamut(other->primaries, ours.primaries),
+                       truth.same_model && !truth.has_codes_of(*other, truth.site),
+                       truth.same_model && !gst_video_colorimetry_is_equal(&*other, &ours)},
+                      other->transfer != ours.transfer,
+                      other->primaries != ours.primaries,
+                      other->matrix != ours.matrix,
+                      other->range != ours.range};
+      if (!best || rank < best->first) best.emplace(rank, name);
+    }
+  }
+  if (!best) return refusal;
+  gst_structure_set(structure, kColorimetry, G_TYPE_STRING, best->second.c_str(), nullptr);
+  return std::get<ColourCost>(best->first);
+}
+
+/// Whether the chroma has to move.
+bool settle_site(GstStructure* structure, const Truth& truth, Extent extent) {
+  if (truth.target.model != Model::Yuv) return false;
+  const StringPtr own(gst_video_chroma_site_to_string(truth.site));
+  std::vector<std::string_view> offered = strings_of(structure, kSite);
+  if (offered.empty() && own) offered.emplace_back(own.get());
+  if (offered.empty()) return false;
+  const auto rank = [&](std::string_view name) {
+    const GstVideoChromaSite site = parse_site(name, extent);
+    return std::pair(!truth.has_codes_of(truth.colorimetry, site), site != truth.site);
+  };
+  const std::string best(std::ranges::min(offered, {}, rank));
+  gst_structure_set(structure, kSite, G_TYPE_STRING, best.c_str(), nullptr);
+  return rank(best).first;
+}
+
+}  // namespace
+
+void read_colour(const GstStructure* structure, VideoCaps& caps) {
+  const Model model = caps.format().model;
+  GstVideoInfo& info = caps.info;
+  // For a matrix that does not suit the format, GStreamer takes the whole default. That is SDR.
+  const char* name = gst_structure_get_string(structure, kColorimetry);
+  const auto stated = parse_colorimetry(name != nullptr ? name : "");
+  if (stated && model != Model::Rgb && !suits(*stated, model) &&
+      (dynamic_range(*stated) != "SDR" || !suits(info.colorimetry, model))) {
+    info.colorimetry = default_colorimetry(model, caps.extent, *stated);
+  }
+  // GStreamer 1.24 drops the stated site if the caps have no colorimetry, and gives no default if
+  // they have.
+  const char* site = gst_structure_get_string(structure, kSite);
+  if (model == Model::Yuv) {
+    info.chroma_site = site != nullptr ? parse_site(site, caps.extent) : default_site(caps.extent);
+  }
+  caps.colour = colour_from(info.colorimetry, info.chroma_site, caps.format());
+  caps.colour.interlaced = info.interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED;
+}
+
+bool states_colour(const GstStructure* structure) {
+  return gst_structure_has_field(structure, kColorimetry) ||
+         gst_structure_has_field(structure, kSite);
+}
+
+void remove_colour(GstStructure* structure) {
+  gst_structure_remove_fields(structure, kColorimetry, kSite, nullptr);
+}
+
+bool keep_suitable_colour(GstStructure* structure, Model model) {
+  if (!gst_structure_has_field(structure, kColorimetry)) return true;
+  std::vector<std::string_view> names = strings_of(structure, kColorimetry);
+  std::erase_if(names, [&](std::string_view name) {
+    const auto colorimetry = parse_colorimetry(name);
+    return !colorimetry || !suits(*colorimetry, model);
+  });
+  if (!names.empty()) set_strings(structure, kColorimetry, names);
+  return !names.empty();
+}
+
+void add_relabelled_colour(GstStructure* structure) {
+  std::vector<std::string> names;
+  const auto add = [&](std::string name) {
+    if (std::ranges::count(names, name) == 0) names.push_back(std::move(name));
+  };
+  for (const std::string_view name : strings_of(structure, kColorimetry)) {
+    add(std::string(name));
+    const auto listed = parse_colorimetry(name);
+    if (!listed || dynamic_range(*listed) != "SDR") continue;
+    for (const GstVideoTransferFunction transfer : kSdrTransfers) {
+      for (const GstVideoColorPrimaries near : kOrdinaryPrimaries) {
+        add(name_of({listed->range, listed->matrix, transfer,
+                     same_gamut(near, listed->primaries) ? near : listed->primaries}));
+      }
+    }
+  }
+  const std::vector<std::string_view> views(names.begin(), names.end());
+  if (!views.empty()) set_strings(structure, kColorimetry, views);
+}
+
+Result<ColourCost> settle_colour(GstStructure* structure, const VideoCaps& source,
+                                 const Format& target) {
+  const Truth truth = truth_of(source, target);
+  auto cost = settle_colorimetry(structure, truth);
+  if (cost && settle_site(structure, truth, source.extent)) cost->needs_pass |= truth.same_model;
+  return cost;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,33 @@
+// The `colorimetry` and `chroma-site` fields: what they mean, and which an output gets.
+#pragma once
+
+#include "caps/video_caps.hpp"
+
+namespace vkdmabuf {
+
+/// Corrects the colour in `caps.info` where GStreamer misreads `structure`, and sets `caps.colour`.
+void read_colour(const GstStructure* structure, VideoCaps& caps);
+
+bool states_colour(const GstStructure* structure);
+void remove_colour(GstStructure* structure);
+/// Keeps the colorimetries whose matrix suits `model`. False if that leaves none.
+bool keep_suitable_colour(GstStructure* structure, Model model);
+/// Adds the colorimetries that differ from those listed only in their label.
+void add_relabelled_colour(GstStructure* structure);
+
+/// What an output's colour costs. Lower is better.
+struct ColourCost {
+  bool changes_gamut = false;
+  /// These two are for an output of the source's colour model. Any other takes a pass anyway.
+  bool needs_pass = false;
+  bool relabels = false;
+
+  auto operator<=>(const ColourCost&) const = default;
+};
+
+/// Fixes both fields for `source` converted to `target`: to the truth where `structure` leaves them
+/// open, else to the cheapest of its values. HDR and SDR are never given each other's label.
+Result<ColourCost> settle_colour(GstStructure* structure, const VideoCaps& source,
+                                 const Format& target);
+
+}  // namespace vkdmabuf

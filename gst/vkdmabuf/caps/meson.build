@@ -1,0 +1,7 @@
+# Caps as plain data, and the negotiation.
+core_sources += files(
+  'caps_map.cpp',
+  'colour_caps.cpp',
+  'negotiation.cpp',
+  'video_caps.cpp',
+)

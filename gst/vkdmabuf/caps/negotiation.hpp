@@ -1,0 +1,32 @@
+// The choice of one output among those that both sides allow.
+#pragma once
+
+#include "caps/video_caps.hpp"
+#include "vk/memory/export.hpp"
+
+namespace vkdmabuf {
+
+/// The Vulkan image caps among `candidates` that lose least and copy least.
+Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
+                                  const Output& receiver, const GstCaps* candidates);
+
+struct ExportWishes {
+  Copy allow = Copy::Cpu;
+  /// Whether the consumer lists modifiers. One that takes anything can read only LINEAR.
+  bool names_modifiers = false;
+  /// The pair in which the frames entered Vulkan, if they may leave the same way.
+  std::optional<DrmFormat> origin;
+};
+
+bool names_modifiers(const GstCaps* consumer);
+/// The memory caps among `candidates` that lose least, with the driver's choice of modifier.
+Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
+                                   const ExportWishes& wishes, const GstCaps* candidates);
+
+/// For caps that do not intersect. It lists both sides.
+Failure no_common_format(Copy allow, const GstCaps* ours, const GstCaps* theirs);
+
+/// Asks a producer for video and crop metas, and for the buffers that the GPU holds meanwhile.
+void propose_upload_allocation(GstQuery* query, guint held_downstream);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,135 @@
+#include "caps/video_caps.hpp"
+
+#include <gst/allocators/gstdmabuf.h>
+
+#include "caps/colour_caps.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+Result<DrmFormat> parse_pair(const GstStructure* structure) {
+  const char* name = gst_structure_get_string(structure, "format");
+  if (name == nullptr) return fail(Fault::BadInput, "the caps have no format");
+  if (std::string_view(name) != "DMA_DRM") {
+    if (const auto pair = pair_for_gst_name(name)) return *pair;
+    return fail(Fault::BadInput, "the format {} is not supported", name);
+  }
+  const char* drm_format = gst_structure_get_string(structure, "drm-format");
+  if (drm_format == nullptr) return fail(Fault::BadInput, "the caps have no drm-format");
+  return parse_drm_format(drm_format);
+}
+
+}  // namespace
+
+Colour VideoCaps::colour_of(const GstBuffer* buffer) const {
+  Colour of_buffer = colour;
+  of_buffer.interlaced |= info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED &&
+                          GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED);
+  return of_buffer;
+}
+
+GstVideoFormat stand_in_for(Model model) {
+  if (model == Model::Yuv) return GST_VIDEO_FORMAT_NV12;
+  return model == Model::Rgb ? GST_VIDEO_FORMAT_RGBA : GST_VIDEO_FORMAT_GRAY8;
+}
+
+GstVideoFormat gst_format_of(DrmFormat pair) {
+  return gst_video_format_from_string(std::string(gst_name_for_pair(pair)).c_str());
+}
+
+Result<VideoCaps> parse_caps(const GstCaps* caps) {
+  if (caps == nullptr || !gst_caps_is_fixed(caps) ||
+      !gst_structure_has_name(gst_caps_get_structure(caps, 0), "video/x-raw")) {
+    return fail(Fault::BadInput, "the caps are not fixed video/x-raw caps");
+  }
+  const GstStructure* structure = gst_caps_get_structure(caps, 0);
+  const auto pair = parse_pair(structure);
+  if (!pair) return pair.failure();
+  int width = 0;
+  int height = 0;
+  gst_structure_get_int(structure, "width", &width);
+  gst_structure_get_int(structure, "height", &height);
+  VideoCaps parsed{
+      *pair,
+      {static_cast<uint32_t>(std::max(width, 0)), static_cast<uint32_t>(std::max(height, 0))}};
+  if (auto sized = check_extent(parsed.extent); !sized) return sized.failure();
+
+  if (gst_caps_features_contains(gst_caps_get_features(caps, 0), GST_CAPS_FEATURE_MEMORY_DMABUF)) {
+    parsed.kind = gst_video_is_dma_drm_caps(caps) ? CapsKind::DmaDrm : CapsKind::DmabufFormat;
+  }
+  const GstVideoFormat format = gst_format_of(*pair);
+  const CapsPtr ordinary(gst_caps_copy(caps));
+  gst_caps_set_simple(ordinary.get(), "format", G_TYPE_STRING,
+                      gst_video_format_to_string(format != GST_VIDEO_FORMAT_UNKNOWN
+                                                     ? format
+                                                     : stand_in_for(pair->format->model)),
+                      nullptr);
+  if (!gst_video_info_from_caps(&parsed.info, ordinary.get())) {
+    return fail(Fault::BadInput, "GStreamer finds the caps invalid");
+  }
+  if (parsed.info.interlace_mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE ||
+      parsed.info.interlace_mode == GST_VIDEO_INTERLACE_MODE_FIELDS) {
+    return fail(Fault::Unsupported, "fields must be interleaved in one frame");
+  }
+  read_colour(structure, parsed);
+  return parsed;
+}
+
+PlaneLayout plane_from_stride(DrmFormat pair, uint64_t offset, int32_t stride) {
+  // No real pitch of these formats needs more than 16 bits, so a larger stride holds tile counts.
+  if (pair.modifier == kLinear || gst_name_for_pair(pair).empty() ||
+      stride <= GST_VIDEO_TILE_X_TILES_MASK) {
+    return {0, offset, stride};
+  }
+  return {0, offset, int64_t{GST_VIDEO_TILE_X_TILES(stride)} * find_tiling(pair)->tile_bytes,
+          static_cast<uint32_t>(GST_VIDEO_TILE_Y_TILES(stride))};
+}
+
+Result<FrameLayout> default_layout(const VideoCaps& caps) {
+  if (gst_format_of(caps.pair) == GST_VIDEO_FORMAT_UNKNOWN) {
+    if (caps.pair.modifier == kLinear) return linear_layout(caps.format(), caps.extent, 4);
+    return fail(Fault::BadInput,
+                "the buffer has no video meta, and this modifier has no default layout");
+  }
+  FrameLayout layout = nominal_layout(caps.pair, caps.extent);
+  for (uint32_t i = 0; i < GST_VIDEO_INFO_N_PLANES(&caps.info); ++i) {
+    layout.memory_planes.push_back(
+        plane_from_stride(caps.pair, caps.info.offset[i], caps.info.stride[i]));
+  }
+  return layout;
+}
+
+std::vector<std::string_view> strings_of(const GstStructure* structure, const char* field) {
+  std::vector<std::string_view> strings;
+  const auto add = [&](const GValue* value) {
+    if (G_VALUE_HOLDS_STRING(value) && g_value_get_string(value) != nullptr) {
+      strings.emplace_back(g_value_get_string(value));
+    }
+  };
+  const GValue* value = gst_structure_get_value(structure, field);
+  if (value == nullptr) return strings;
+  if (!GST_VALUE_HOLDS_LIST(value)) add(value);
+  for (guint i = 0; GST_VALUE_HOLDS_LIST(value) && i < gst_value_list_get_size(value); ++i) {
+    add(gst_value_list_get_value(value, i));
+  }
+  return strings;
+}
+
+void set_strings(GstStructure* structure, const char* field,
+                 std::span<const std::string_view> names) {
+  GValue list = G_VALUE_INIT;
+  gst_value_list_init(&list, static_cast<guint>(names.size()));
+  for (const std::string_view name : names) {
+    GValue item = G_VALUE_INIT;
+    g_value_take_string(g_value_init(&item, G_TYPE_STRING), g_strndup(name.data(), name.size()));
+    if (names.size() == 1) {
+      gst_structure_take_value(structure, field, &item);
+      g_value_unset(&list);
+      return;
+    }
+    gst_value_list_append_and_take_value(&list, &item);
+  }
+  gst_structure_take_value(structure, field, &list);
+}
+
+}  // namespace vkdmabuf

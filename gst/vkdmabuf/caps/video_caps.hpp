@@ -1,0 +1,48 @@
+// Fixed video caps as plain data.
+#pragma once
+
+#include <gst/video/video.h>
+
+#include "context/gst_ptr.hpp"
+#include "drm/colour.hpp"
+#include "drm/layout.hpp"
+
+namespace vkdmabuf {
+
+/// How caps name frames that are not Vulkan images.
+enum class CapsKind : uint8_t {
+  DmaDrm,        ///< memory:DMABuf, with format=DMA_DRM and a drm-format.
+  DmabufFormat,  ///< memory:DMABuf, with an ordinary format.
+  Plain,         ///< System memory, which may still be dmabufs.
+};
+
+struct VideoCaps {
+  DrmFormat pair;
+  Extent extent;
+  Colour colour;
+  CapsKind kind = CapsKind::Plain;
+  /// With GStreamer's defaults filled in. If it has no format for the pair, another of the same
+  /// colour model stands in.
+  GstVideoInfo info{};
+
+  [[nodiscard]] const Format& format() const { return *pair.format; }
+  /// Mixed content says with each buffer whether it is interlaced.
+  [[nodiscard]] Colour colour_of(const GstBuffer* buffer) const;
+};
+
+Result<VideoCaps> parse_caps(const GstCaps* caps);
+/// GST_VIDEO_FORMAT_UNKNOWN if the running GStreamer has no format for the pair.
+GstVideoFormat gst_format_of(DrmFormat pair);
+GstVideoFormat stand_in_for(Model model);
+/// The layout of a buffer with no video meta.
+Result<FrameLayout> default_layout(const VideoCaps& caps);
+/// Undoes GStreamer's packing of tile counts into the stride of the tiled formats that it knows.
+PlaneLayout plane_from_stride(DrmFormat pair, uint64_t offset, int32_t stride);
+
+/// The strings of a field that is one string or a list.
+std::vector<std::string_view> strings_of(const GstStructure* structure, const char* field);
+/// `names` may point into the field's present value.
+void set_strings(GstStructure* structure, const char* field,
+                 std::span<const std::string_view> names);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,158 @@
+#include "context/device_setup.hpp"
+
+#include "vk/device/device_choice.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+Failure failure_from(GError* raw, std::string_view what) {
+  const ErrorPtr error(raw);
+  return fail(Fault::Resource, "{}: {}", what, error ? error->message : "no reason given");
+}
+
+Status check_version(GstVulkanInstance* instance) {
+  if (gst_vulkan_instance_check_version(instance, 1, 2, 0)) return {};
+  return fail(Fault::Unsupported, "the Vulkan instance was opened for a version before 1.2");
+}
+
+/// True for one caller only.
+bool claim_warning(GstVulkanDevice* device) {
+  static const GQuark name = g_quark_from_static_string("vkdmabuf-software-warning");
+  return g_object_replace_qdata(G_OBJECT(device), name, nullptr, device, nullptr, nullptr) == TRUE;
+}
+
+/// The device is held weakly: it holds the instance, which holds this.
+struct DeviceOffer {
+  std::string wish;
+  std::mutex mutex;
+  WeakPtr<GstVulkanDevice> device;
+};
+
+/// A closure, because the signal gained an argument in 1.26.
+void on_create_device(GClosure* closure, GValue* result, guint /*count*/, const GValue* arguments,
+                      gpointer /*hint*/, gpointer /*marshal_data*/) noexcept {
+  auto& offer = *static_cast<DeviceOffer*>(closure->data);
+  const std::scoped_lock lock(offer.mutex);
+  ObjectPtr<GstVulkanDevice> device = offer.device.lock();
+  if (!device) {
+    auto opened = open_device(GST_VULKAN_INSTANCE(g_value_get_object(arguments)), offer.wish);
+    if (opened) device = std::move(*opened);
+    offer.device.set(device.get());
+  }
+  g_value_take_object(result, device.release());
+}
+
+}  // namespace
+
+Result<ObjectPtr<GstVulkanInstance>> open_instance() {
+  ObjectPtr<GstVulkanInstance> instance(gst_vulkan_instance_new());
+  GError* error = nullptr;
+  if (!gst_vulkan_instance_open(instance.get(), &error)) {
+    return failure_from(error, "there is no working Vulkan driver");
+  }
+  if (auto recent = check_version(instance.get()); !recent) return recent.failure();
+  return instance;
+}
+
+std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance) {
+  std::vector<DeviceIdentity> devices;
+  devices.reserve(instance->n_physical_devices);
+  for (guint i = 0; i < instance->n_physical_devices; ++i) {
+    devices.push_back(identify(instance->physical_devices[i]));
+  }
+  return devices;
+}
+
+Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
+                                               const std::string& wish) {
+  if (auto recent = check_version(instance); !recent) return recent.failure();
+  const auto index = choose_device(list_devices(instance), wish);
+  if (!index) return index.failure();
+  ObjectPtr<GstVulkanDevice> device(
+      gst_vulkan_device_new_with_index(instance, static_cast<guint>(*index)));
+  for (const char* extension : wanted_extensions())
+    gst_vulkan_device_enable_extension(device.get(), extension);
+  GError* error = nullptr;
+  if (!gst_vulkan_device_open(device.get(), &error))
+    return failure_from(error, "cannot open the Vulkan device");
+  if (!wish.empty()) claim_warning(device.get());
+  return device;
+}
+
+std::string take_software_warning(GstVulkanDevice* device) {
+  const GstVulkanPhysicalDevice& physical = *device->physical_device;
+  if (physical.properties.deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU || !claim_warning(device))
+    return {};
+  return software_warning(list_devices(device->instance), physical.device_index,
+                          list_render_nodes());
+}
+
+void offer_device(GstVulkanInstance* instance, const std::string& wish) {
+  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new DeviceOffer{wish});
+  g_closure_add_finalize_notifier(closure, closure->data,
+                                  [](gpointer offer, GClosure*) { delete_as<DeviceOffer>(offer); });
+  g_closure_set_marshal(closure, on_create_device);
+  g_signal_connect_closure(instance, "create-device", closure, FALSE);
+}
+
+bool is_usable(const GstVulkanQueue* queue) {
+  const VkQueueFlags flags =
+      queue->device->physical_device->queue_family_props[queue->family].queueFlags;
+  return (flags & kQueueFlags) == kQueueFlags;
+}
+
+Result<ObjectPtr<GstVulkanQueue>> select_queue(GstVulkanDevice* device) {
+  // Each GstVulkanQueue object has a lock of its own, so a VkQueue must not get a second one.
+  static const GQuark name = g_quark_from_static_string("vkdmabuf-selected-queue");
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  auto* selected =
+      static_cast<WeakPtr<GstVulkanQueue>*>(g_object_get_qdata(G_OBJECT(device), name));
+  if (selected == nullptr) {
+    selected = new WeakPtr<GstVulkanQueue>();
+    g_object_set_qdata_full(G_OBJECT(device), name, selected, delete_as<WeakPtr<GstVulkanQueue>>);
+  }
+  ObjectPtr<GstVulkanQueue> chosen = selected->lock();
+  if (chosen) return chosen;
+  gst_vulkan_device_foreach_queue(
+      device,
+      [](GstVulkanDevice*, GstVulkanQueue* queue, gpointer data) -> gboolean {
+        if (!is_usable(queue)) return TRUE;
+        *static_cast<ObjectPtr<GstVulkanQueue>*>(data) = ref_object(queue);
+        return FALSE;
+      },
+      &chosen);
+  if (!chosen) return fail(Fault::Unsupported, "the device has no queue for graphics and compute");
+  selected->set(chosen.get());
+  return chosen;
+}
+
+Result<QueuePtr> queue_for(GstVulkanQueue* queue) {
+  static const GQuark name = g_quark_from_static_string("vkdmabuf-queue");
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  const auto* known = static_cast<std::weak_ptr<Queue>*>(g_object_get_qdata(G_OBJECT(queue), name));
+  if (QueuePtr shared = known != nullptr ? known->lock() : nullptr) return shared;
+
+  GstVulkanDevice* device = queue->device;
+  if (auto recent = check_version(device->instance); !recent) return recent.failure();
+  DeviceHandles handles{.physical = gst_vulkan_device_get_physical_device(device),
+                        .device = device->device,
+                        .queue = queue->queue,
+                        .queue_family = queue->family,
+                        .lock_queue = [queue] { gst_vulkan_queue_submit_lock(queue); },
+                        .unlock_queue = [queue] { gst_vulkan_queue_submit_unlock(queue); },
+                        .owner = ref_object(queue)};
+  for (const char* extension : wanted_extensions()) {
+    if (gst_vulkan_device_is_extension_enabled(device, extension))
+      handles.extensions.emplace_back(extension);
+  }
+  auto made = Queue::create(std::move(handles));
+  if (made) {
+    g_object_set_qdata_full(G_OBJECT(queue), name, new std::weak_ptr<Queue>(*made),
+                            delete_as<std::weak_ptr<Queue>>);
+  }
+  return made;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,4 @@
+# Opening and sharing a GstVulkanDevice.
+core_sources += files(
+  'device_setup.cpp',
+)

@@ -1,0 +1,11 @@
+# Formats, modifiers, layouts, colour, geometry and dmabufs. It knows neither Vulkan nor GStreamer.
+core_sources += files(
+  'colour.cpp',
+  'conversion.cpp',
+  'dmabuf.cpp',
+  'format.cpp',
+  'layout.cpp',
+  'modifier.cpp',
+  'result.cpp',
+  'system_formats.cpp',
+)

@@ -1,0 +1,111 @@
+// What a device can do, as plain data, so that routes are chosen and tested without one.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "drm/layout.hpp"
+#include "vk/device/handle.hpp"
+#include "vk/device/quirks.hpp"
+
+namespace vkdmabuf {
+
+/// Why an image with a modifier is made. Each asks for the least usage that serves, because more
+/// can rule out a modifier.
+enum class Use : uint8_t {
+  Show,      ///< Handed downstream, to be sampled, blitted or copied from.
+  Sample,    ///< Read by our pass.
+  CopyFrom,  ///< Read by a transfer.
+  Produce,   ///< Handed upstream, to be rendered or copied into.
+  Render,    ///< Written by our pass or by a transfer.
+  CopyTo,    ///< Written by a transfer.
+};
+inline constexpr size_t kUses = 6;
+
+struct ImageUsage {
+  VkImageUsageFlags usage = 0;
+  VkImageCreateFlags flags = 0;
+
+  [[nodiscard]] bool has_word_view() const {
+    return (usage & VK_IMAGE_USAGE_STORAGE_BIT) != 0 &&
+           (flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0;
+  }
+};
+
+/// A shader stores any 32-bit texel through this view, which needs no optional feature.
+inline constexpr VkFormat kWordView = VK_FORMAT_R32_UINT;
+
+ImageUsage image_usage(Use use, bool multi_planar);
+
+struct Support {
+  bool importable = false;
+  bool exportable = false;
+  Extent max_extent;
+  bool dedicated_only = false;
+};
+
+struct ModifierSupport {
+  uint64_t modifier = kLinear;
+  uint32_t memory_planes = 1;
+  std::array<Support, kUses> joint{};
+  std::array<Support, kUses> disjoint{};
+
+  [[nodiscard]] const Support& of(Use use, bool is_disjoint = false) const {
+    return (is_disjoint ? disjoint : joint)[static_cast<size_t>(use)];
+  }
+};
+
+/// Images of our own, with optimal tiling.
+struct OptimalSupport {
+  ImageUsage usage;
+  Extent max_extent;
+  ImageUsage storage_usage;  ///< The same, with a kWordView if the driver allows one.
+};
+
+struct DeviceIdentity {
+  std::string name;
+  std::string driver;
+  VkDriverId driver_id{};
+  uint32_t driver_version = 0;
+  uint32_t api_version = 0;
+  VkPhysicalDeviceType type = VK_PHYSICAL_DEVICE_TYPE_OTHER;
+  std::vector<uint64_t> drm_nodes;  ///< Device numbers of the primary and render nodes.
+  std::vector<std::string> extensions;
+};
+
+struct Capabilities {
+  std::string device_name;
+  /// Why there are no dmabuf buffers, and why no dmabuf images. Empty when there are.
+  std::string why_no_buffers;
+  std::string why_no_images;
+  std::map<VkFormat, std::vector<ModifierSupport>> modifiers;
+  std::map<VkFormat, OptimalSupport> optimal;
+  bool exports_buffers = false;
+  bool buffers_dedicated_only = false;
+  bool exports_sync_files = false;
+  uint64_t max_buffer_bytes = UINT64_MAX;
+  uint64_t max_buffer_range = UINT32_MAX;
+  uint64_t buffer_offset_alignment = 256;
+  Quirks quirks;
+
+  [[nodiscard]] const ModifierSupport* find(VkFormat format, uint64_t modifier) const;
+};
+
+inline constexpr VkBufferUsageFlags kBufferUsage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
+                                                   VK_BUFFER_USAGE_TRANSFER_SRC_BIT |
+                                                   VK_BUFFER_USAGE_TRANSFER_DST_BIT;
+
+/// The device extensions we use, most needed first. Each one missing takes away some routes.
+std::span<const char* const> wanted_extensions();
+/// Those of wanted_extensions() without which some dmabufs cannot be imported, and which
+/// `extensions` lacks.
+std::vector<std::string> missing_extensions(std::span<const std::string> extensions);
+
+/// Why a device of this version cannot be used. Empty if it can.
+std::string version_refusal(const std::string& device_name, uint32_t api_version);
+
+DeviceIdentity identify(VkPhysicalDevice physical);
+/// `enabled` is what the logical device was, or will be, opened with.
+Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabled);
+
+}  // namespace vkdmabuf

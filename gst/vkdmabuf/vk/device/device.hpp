@@ -1,0 +1,76 @@
+// A borrowed Vulkan device, with what we have learnt about it.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <mutex>
+
+#include "drm/dmabuf.hpp"
+#include "vk/device/capabilities.hpp"
+
+namespace vkdmabuf {
+
+struct DeviceHandles {
+  VkPhysicalDevice physical = VK_NULL_HANDLE;
+  VkDevice device = VK_NULL_HANDLE;
+  VkQueue queue = VK_NULL_HANDLE;
+  uint32_t queue_family = 0;
+  std::vector<std::string> extensions;  ///< Those that the device was opened with.
+  /// Held around each use of the queue.
+  std::function<void()> lock_queue;
+  std::function<void()> unlock_queue;
+  /// Dropped after the last object that we made on the device.
+  std::shared_ptr<void> owner;
+};
+
+/// Every memory type with the `required` flags is tried, those with the `preferred` ones first.
+struct MemoryWish {
+  VkMemoryPropertyFlags required = 0;
+  VkMemoryPropertyFlags preferred = 0;
+  VkMemoryPropertyFlags avoided = 0;  ///< Decides between types that are otherwise equal.
+};
+
+class Device {
+ public:
+  static Result<std::shared_ptr<const Device>> create(DeviceHandles handles);
+  explicit Device(DeviceHandles borrowed);
+  Device(const Device&) = delete;
+  Device& operator=(const Device&) = delete;
+  ~Device();
+
+  [[nodiscard]] VkDevice get() const { return handles.device; }
+  /// `next` is chained to the VkMemoryAllocateInfo.
+  Result<UniqueMemory> allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
+                                const void* next) const;
+  /// The same for the memory of a dmabuf, whose fd stays the caller's.
+  Result<UniqueMemory> import(VkMemoryRequirements requirements, const Dmabuf& dmabuf,
+                              const void* next) const;
+  /// The last resort, where no batch can be submitted to follow the work on the queue, or `after`.
+  void wait_for_idle_queue(TimelinePoint after = {}) const;
+
+  /// Destroys a timeline semaphore whose users have all finished: at once, or where the driver
+  /// cannot bear that, when a later submission has finished too.
+  void dispose(UniqueSemaphore semaphore) const;
+  /// What dispose() has put off, for the next submission to keep. Null if there is nothing.
+  [[nodiscard]] std::shared_ptr<void> take_disposed() const;
+
+  const DeviceHandles handles;
+  const Capabilities caps;
+  // Null where the extension is not enabled, and then `caps` offers nothing that needs them.
+  const PFN_vkGetMemoryFdKHR get_memory_fd;
+  const PFN_vkGetMemoryFdPropertiesKHR get_memory_fd_properties;
+  const PFN_vkGetSemaphoreFdKHR get_semaphore_fd;
+  const PFN_vkGetImageDrmFormatModifierPropertiesEXT get_image_modifier;
+
+ private:
+  VkPhysicalDeviceMemoryProperties memory_{};
+  mutable std::mutex disposed_mutex_;
+  mutable std::vector<UniqueSemaphore> disposed_;
+};
+
+using DevicePtr = std::shared_ptr<const Device>;
+
+/// Our passes are both draws and dispatches.
+inline constexpr VkQueueFlags kQueueFlags = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
+
+}  // namespace vkdmabuf

@@ -1,0 +1,27 @@
+// Which physical device to open.
+#pragma once
+
+#include "vk/device/capabilities.hpp"
+
+namespace vkdmabuf {
+
+/// `wish` is an index, the path of a DRM node or part of a name. Empty: the best that can import.
+Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std::string& wish);
+
+/// A GPU as the kernel shows it, whether or not Vulkan does.
+struct RenderNode {
+  std::string path;
+  std::string kernel_driver;
+  uint64_t number = 0;
+  bool accessible = true;
+};
+
+std::vector<RenderNode> list_render_nodes(const std::string& nodes = "/dev/dri",
+                                          const std::string& sysfs = "/sys/class/drm");
+
+/// If `devices[chosen]` renders in software, which GPUs were passed over and why. Empty if it is a
+/// GPU, or the machine has none.
+std::string software_warning(std::span<const DeviceIdentity> devices, size_t chosen,
+                             std::span<const RenderNode> nodes);
+
+}  // namespace vkdmabuf

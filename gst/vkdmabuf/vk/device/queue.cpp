@@ -1,0 +1,124 @@
+#include "vk/device/queue.hpp"
+
+#include <pthread.h>
+
+#include <system_error>
+
+namespace vkdmabuf {
+
+Result<QueuePtr> Queue::create(DeviceHandles handles) {
+  auto device = Device::create(std::move(handles));
+  if (!device) return device.failure();
+  auto queue = std::make_shared<Queue>(*device);
+  const Status status = create_timeline((*device)->get(), queue->progress_->timeline);
+  if (!status) return status.failure();
+  try {
+    queue->thread_ =
+        std::thread([progress = queue->progress_] { progress->retire_until_stopped(); });
+  } catch (const std::system_error& error) {
+    return fail(Fault::Resource, "cannot start a thread: {}", error.what());
+  }
+  return queue;
+}
+
+Queue::Queue(DevicePtr device)
+    : device_(std::move(device)), progress_(std::make_shared<Progress>()) {
+  progress_->device = device_;
+  progress_->pipelines = std::make_unique<Pipelines>(device_->get());
+}
+
+Queue::~Queue() {
+  if (!thread_.joinable()) return;
+  {
+    const std::scoped_lock lock(progress_->mutex);
+    progress_->stopping = true;
+  }
+  progress_->has_work.notify_one();
+  if (thread_.get_id() == std::this_thread::get_id()) {
+    thread_.detach();
+  } else {
+    thread_.join();
+  }
+}
+
+Queue::Progress::~Progress() { device->dispose(std::move(timeline)); }
+
+void Queue::Progress::retire_until_stopped() {
+  pthread_setname_np(pthread_self(), "vkdmabuf-retire");
+  std::unique_lock lock(mutex);
+  for (;;) {
+    has_work.wait(lock, [this] { return stopping || !in_flight.empty(); });
+    if (in_flight.empty()) return;
+    InFlight batch = std::move(in_flight.front());
+    in_flight.pop_front();
+
+    lock.unlock();
+    const Status status = wait_for_timeline(device->get(), timeline.get(), batch.ticket);
+    lock.lock();
+    if (!status && !lost) lost = status.failure();
+    completed = batch.ticket;
+    idle_slots.push_back(std::move(batch.slot));
+    advanced.notify_all();
+
+    lock.unlock();
+    batch.kept.clear();  // This runs the producer's code.
+    lock.lock();
+    retired = batch.ticket;
+    advanced.notify_all();
+  }
+}
+
+bool Queue::is_complete(Ticket ticket) const {
+  const std::scoped_lock lock(progress_->mutex);
+  return progress_->completed >= ticket;
+}
+
+Status Queue::wait_for(Ticket Progress::* counter, Ticket ticket,
+                       const Interrupt& interrupt) const {
+  std::unique_lock lock(progress_->mutex);
+  while ((*progress_).*counter < ticket) {
+    if (interrupt) return fail(Fault::Interrupted, "interrupted");
+    progress_->advanced.wait_for(lock, kInterruptPeriod);
+  }
+  if (progress_->lost) return *progress_->lost;
+  return {};
+}
+
+Status Queue::wait(Ticket ticket, const Interrupt& interrupt) const {
+  return wait_for(&Progress::completed, ticket, interrupt);
+}
+
+Status Queue::drain(const Interrupt& interrupt) const {
+  std::unique_lock lock(progress_->mutex);
+  const Ticket last = progress_->submitted;
+  lock.unlock();
+  return wait_for(&Progress::retired, last, interrupt);
+}
+
+Result<std::unique_ptr<BatchSlot>> Queue::take_slot() {
+  {
+    const std::scoped_lock lock(progress_->mutex);
+    if (progress_->lost) return *progress_->lost;
+    if (!progress_->idle_slots.empty()) {
+      auto slot = std::move(progress_->idle_slots.back());
+      progress_->idle_slots.pop_back();
+      return slot;
+    }
+  }
+  auto slot = std::make_unique<BatchSlot>();
+  const VkCommandPoolCreateInfo pool{VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr,
+                                     VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT,
+                                     device_->handles.queue_family};
+  Status status =
+      slot->command_pool.create(device_->get(), vkCreateCommandPool, pool, "vkCreateCommandPool");
+  if (!status) return status.failure();
+  const VkCommandBufferAllocateInfo commands{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
+                                             nullptr, slot->command_pool.get(),
+                                             VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
+  status = check(vkAllocateCommandBuffers(device_->get(), &commands, &slot->commands),
+                 "vkAllocateCommandBuffers");
+  if (!status) return status.failure();
+  return slot;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,102 @@
+// Submits batches to a borrowed VkQueue, and keeps what they use alive until the GPU is done.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <thread>
+
+#include "vk/memory/surface.hpp"
+#include "vk/pass/pipelines.hpp"
+
+namespace vkdmabuf {
+
+/// The Vulkan objects of one batch, recycled.
+struct BatchSlot {
+  UniqueCommandPool command_pool;
+  VkCommandBuffer commands = VK_NULL_HANDLE;
+  UniqueDescriptorPool descriptor_pool;
+  std::array<VkDescriptorSet, kDescriptorSets> descriptor_sets{};
+  UniqueSemaphore sync_file_semaphore;
+};
+
+/// Thread-safe. Batches are submitted by the thread that records them; the queue's own thread only
+/// waits and drops references.
+class Queue {
+ public:
+  static Result<std::shared_ptr<Queue>> create(DeviceHandles handles);
+  explicit Queue(DevicePtr device);
+  Queue(const Queue&) = delete;
+  Queue& operator=(const Queue&) = delete;
+  /// Waits for all batches.
+  ~Queue();
+
+  [[nodiscard]] const DevicePtr& device() const { return device_; }
+  [[nodiscard]] const Capabilities& caps() const { return device_->caps; }
+
+  [[nodiscard]] bool is_complete(Ticket ticket) const;
+  /// Waits until the GPU has finished the batch.
+  Status wait(Ticket ticket, const Interrupt& interrupt) const;
+  /// Waits until all batches so far have finished and let go of what they kept.
+  Status drain(const Interrupt& interrupt) const;
+
+ private:
+  friend class Batch;
+
+  struct InFlight {
+    Ticket ticket;
+    std::unique_ptr<BatchSlot> slot;
+    std::vector<std::shared_ptr<const void>> kept;
+  };
+
+  /// All that the thread touches. What it drops may hold the last reference to the Queue.
+  struct Progress {
+    DevicePtr device;
+    UniqueSemaphore timeline;
+    std::unique_ptr<Pipelines> pipelines;
+    std::mutex mutex;
+    std::condition_variable has_work;
+    std::condition_variable advanced;
+    std::deque<InFlight> in_flight;
+    std::vector<std::unique_ptr<BatchSlot>> idle_slots;
+    Ticket submitted = 0;
+    Ticket completed = 0;
+    Ticket retired = 0;
+    std::optional<Failure> lost;
+    bool stopping = false;
+
+    ~Progress();
+    void retire_until_stopped();
+  };
+
+  Status wait_for(Ticket Progress::* counter, Ticket ticket, const Interrupt& interrupt) const;
+  Result<std::unique_ptr<BatchSlot>> take_slot();
+
+  DevicePtr device_;
+  std::shared_ptr<Progress> progress_;
+  /// Held from a batch's start to its submission. It also guards pipelines and image states.
+  std::mutex recording_;
+  std::thread thread_;
+};
+
+using QueuePtr = std::shared_ptr<Queue>;
+
+/// Holds a stream back, so that it never runs more than a few frames ahead of the GPU.
+class Throttle {
+ public:
+  static constexpr size_t kFramesInFlight = 3;
+
+  Status wait_for_room(const Queue& queue, const Interrupt& interrupt) const {
+    return queue.wait(tickets_[next_], interrupt);
+  }
+  void count(Ticket ticket) {
+    tickets_[next_] = ticket;
+    next_ = (next_ + 1) % kFramesInFlight;
+  }
+
+ private:
+  std::array<Ticket, kFramesInFlight> tickets_{};
+  size_t next_ = 0;
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,218 @@
+#include "vk/memory/batch.hpp"
+
+#include <algorithm>
+
+namespace vkdmabuf {
+namespace {
+
+/// As VkSubmitInfo wants them.
+struct Points {
+  std::vector<VkSemaphore> semaphores;
+  std::vector<uint64_t> values;
+
+  void add(TimelinePoint point) {
+    semaphores.push_back(point.semaphore);
+    values.push_back(point.value);
+  }
+};
+
+}  // namespace
+
+Batch::Batch(Queue& queue, std::unique_ptr<BatchSlot> slot)
+    : queue_(&queue), slot_(std::move(slot)), recording_(queue.recording_) {}
+
+Result<Batch> Batch::begin(Queue& queue) {
+  auto slot = queue.take_slot();
+  if (!slot) return slot.failure();
+  const VkCommandBufferBeginInfo info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, nullptr,
+                                      VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT};
+  const Status status =
+      check(vkBeginCommandBuffer((*slot)->commands, &info), "vkBeginCommandBuffer");
+  if (!status) return status.failure();
+  return Batch(queue, std::move(*slot));
+}
+
+Result<VkDescriptorSet> Batch::descriptor_set(const PipelineKey& key) {
+  if (!slot_->descriptor_pool) {
+    auto pool = pipelines().allocate_sets(slot_->descriptor_sets);
+    if (!pool) return pool.failure();
+    slot_->descriptor_pool = std::move(*pool);
+  }
+  return slot_->descriptor_sets[key.descriptor_set()];
+}
+
+Batch::Tracked& Batch::track(const SurfacePtr& surface) {
+  const auto found = std::ranges::find(tracked_, surface, &Tracked::surface);
+  if (found != tracked_.end()) return *found;
+  // Anyone on the queue may have used it last, in any way.
+  Tracked tracked{surface, kHandOver, surface->acquired, {}};
+  for (size_t i = 0; i < surface->images.size(); ++i) {
+    tracked.images[i] = surface->images[i]->tracker->load();
+  }
+  return tracked_.emplace_back(std::move(tracked));
+}
+
+void Batch::barrier(Tracked& tracked, Usage usage, uint32_t from_family, uint32_t to_family) {
+  const Surface& surface = *tracked.surface;
+  const bool acquiring = from_family == VK_QUEUE_FAMILY_FOREIGN_EXT;
+  std::array<VkImageMemoryBarrier, kMaxFormatPlanes> images{};
+  for (size_t i = 0; i < surface.images.size(); ++i) {
+    // Foreign owners keep an image in GENERAL. UNDEFINED would let the driver drop the pixels.
+    const VkImageLayout kept = acquiring ? VK_IMAGE_LAYOUT_GENERAL : tracked.images[i].layout;
+    images[i] = {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+                 .srcAccessMask = tracked.last.access,
+                 .dstAccessMask = usage.access,
+                 .oldLayout = usage.overwrites ? VK_IMAGE_LAYOUT_UNDEFINED : kept,
+                 .newLayout = usage.layout,
+                 .srcQueueFamilyIndex = from_family,
+                 .dstQueueFamilyIndex = to_family,
+                 .image = surface.images[i]->get(),
+                 .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
+    tracked.images[i].layout = usage.layout;
+  }
+  std::array<VkBufferMemoryBarrier, kMaxMemoryPlanes> buffers{};
+  for (size_t i = 0; i < surface.buffers.size(); ++i) {
+    buffers[i] = {.sType = VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER,
+                  .srcAccessMask = tracked.last.access,
+                  .dstAccessMask = usage.access,
+                  .srcQueueFamilyIndex = from_family,
+                  .dstQueueFamilyIndex = to_family,
+                  .buffer = surface.buffers[i].handle.get(),
+                  .size = VK_WHOLE_SIZE};
+  }
+  vkCmdPipelineBarrier(commands(), tracked.last.stages, usage.stages, 0, 0, nullptr,
+                       count_of(surface.buffers), buffers.data(), count_of(surface.images),
+                       images.data());
+  tracked.last = usage;
+}
+
+VkImageLayout Batch::use(const SurfacePtr& surface, Usage usage) {
+  Tracked& tracked = track(surface);
+  // A layout change may rewrite the memory, and other readers of a dmabuf do not expect that.
+  if (surface->shared && !usage.overwrites) usage.layout = VK_IMAGE_LAYOUT_GENERAL;
+  // An image that is overwritten takes ownership implicitly. An acquire from UNDEFINED would match
+  // no release, and RADV would leave the compression metadata uninitialised.
+  const bool discards = usage.overwrites && !surface->images.empty();
+  if (surface->shared && !tracked.acquired && !discards) {
+    barrier(tracked, usage, VK_QUEUE_FAMILY_FOREIGN_EXT, device()->handles.queue_family);
+  } else {
+    barrier(tracked, usage, VK_QUEUE_FAMILY_IGNORED, VK_QUEUE_FAMILY_IGNORED);
+  }
+  tracked.acquired = surface->shared;
+  return usage.layout;
+}
+
+void Batch::release(const SurfacePtr& surface) {
+  Tracked& tracked = track(surface);
+  if (!tracked.acquired) return;
+  barrier(tracked, {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0},
+          device()->handles.queue_family, VK_QUEUE_FAMILY_FOREIGN_EXT);
+  tracked.acquired = false;
+}
+
+Status Batch::send(Ticket ticket, VkSemaphore binary) {
+  VkSemaphore progress = queue_->progress_->timeline.get();
+  Points waits;
+  Points signals;
+  bool follows_release = false;
+  for (Tracked& tracked : tracked_) {
+    const Surface& surface = *tracked.surface;
+    if (surface.awaits) waits.add(surface.awaits);
+    follows_release |=
+        surface.shared && !surface.acquired && !queue_->is_complete(surface.last_use);
+    for (size_t i = 0; i < surface.images.size(); ++i) {
+      VkSemaphore semaphore = surface.images[i]->semaphore();
+      if (semaphore == VK_NULL_HANDLE) continue;
+      waits.add({semaphore, tracked.images[i].timeline});
+      signals.add({semaphore, ++tracked.images[i].timeline});
+    }
+  }
+  // The barriers of a release and of the next acquire form no dependency chain.
+  if (follows_release) waits.add({progress, ticket - 1});
+  if (binary != VK_NULL_HANDLE) signals.add({binary});
+
+  const std::vector<VkPipelineStageFlags> stages(waits.values.size(),
+                                                 VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
+  const std::array<VkTimelineSemaphoreSubmitInfo, 2> values{{
+      {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, count_of(waits.values),
+       waits.values.data(), count_of(signals.values), signals.values.data()},
+      {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 1, &ticket},
+  }};
+  // Signals within one VkSubmitInfo have no order, and once ours is seen the others may be
+  // destroyed. So it comes in a second one.
+  const std::array<VkSubmitInfo, 2> infos{{
+      {VK_STRUCTURE_TYPE_SUBMIT_INFO, values.data(), count_of(waits.semaphores),
+       waits.semaphores.data(), stages.data(), 1, &slot_->commands, count_of(signals.semaphores),
+       signals.semaphores.data()},
+      {VK_STRUCTURE_TYPE_SUBMIT_INFO, &values[1], 0, nullptr, nullptr, 0, nullptr, 1, &progress},
+  }};
+  const DeviceHandles& handles = device()->handles;
+  handles.lock_queue();
+  const VkResult result =
+      vkQueueSubmit(handles.queue, count_of(infos), infos.data(), VK_NULL_HANDLE);
+  handles.unlock_queue();
+  return check(result, "vkQueueSubmit");
+}
+
+VkSemaphore Batch::sync_file_semaphore() {
+  if (!slot_->sync_file_semaphore) {
+    const VkExportSemaphoreCreateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_SEMAPHORE_CREATE_INFO,
+                                                 nullptr,
+                                                 VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
+    const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &exportable};
+    // Without it there is no sync file, and the caller waits instead.
+    static_cast<void>(slot_->sync_file_semaphore.create(device()->get(), vkCreateSemaphore, info,
+                                                        "vkCreateSemaphore"));
+  }
+  return slot_->sync_file_semaphore.get();
+}
+
+UniqueFd Batch::export_sync_file() {
+  const VkSemaphoreGetFdInfoKHR info{VK_STRUCTURE_TYPE_SEMAPHORE_GET_FD_INFO_KHR, nullptr,
+                                     slot_->sync_file_semaphore.get(),
+                                     VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
+  int fd = -1;
+  if (device()->get_semaphore_fd(device()->get(), &info, &fd) == VK_SUCCESS) return UniqueFd(fd);
+  // Only a successful export unsignals the semaphore, so this one cannot serve again.
+  keep(std::make_shared<UniqueSemaphore>(std::move(slot_->sync_file_semaphore)));
+  return {};
+}
+
+Result<Submission> Batch::submit(bool want_sync_file) {
+  Queue::Progress& progress = *queue_->progress_;
+  if (auto ended = check(vkEndCommandBuffer(commands()), "vkEndCommandBuffer"); !ended) {
+    return ended.failure();
+  }
+  // Only the holder of the recording lock changes `submitted`.
+  Submission submission{progress.submitted + 1};
+  VkSemaphore binary =
+      want_sync_file && device()->caps.exports_sync_files ? sync_file_semaphore() : VK_NULL_HANDLE;
+  if (auto sent = send(submission.ticket, binary); !sent) {
+    const std::scoped_lock lock(progress.mutex);
+    if (sent.failure().fault == Fault::DeviceLost) progress.lost = sent.failure();
+    return sent.failure();
+  }
+  if (binary != VK_NULL_HANDLE) submission.sync_file = export_sync_file();
+  if (auto disposed = device()->take_disposed()) keep(std::move(disposed));
+
+  for (Tracked& tracked : tracked_) {
+    Surface& surface = *tracked.surface;
+    for (size_t i = 0; i < surface.images.size(); ++i) {
+      surface.images[i]->tracker->store(tracked.images[i]);
+    }
+    surface.acquired = tracked.acquired;
+    surface.awaits = {};
+    surface.last_use = submission.ticket;
+    keep(std::move(tracked.surface));
+  }
+  {
+    const std::scoped_lock lock(progress.mutex);
+    progress.submitted = submission.ticket;
+    progress.in_flight.push_back({submission.ticket, std::move(slot_), std::move(kept_)});
+  }
+  recording_.unlock();
+  progress.has_work.notify_one();
+  return submission;
+}
+
+}  // namespace vkdmabuf

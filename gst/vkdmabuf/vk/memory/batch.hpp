@@ -1,0 +1,68 @@
+// One command buffer, with the barriers, ownership transfers and semaphores of what it uses.
+#pragma once
+
+#include "vk/device/queue.hpp"
+
+namespace vkdmabuf {
+
+struct Usage {
+  VkImageLayout layout;
+  VkPipelineStageFlags stages;
+  VkAccessFlags access;
+  bool overwrites = false;  ///< What the surface held is not needed.
+};
+
+inline constexpr VkAccessFlags kAnyAccess = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT;
+/// For a surface that goes to someone else on this queue.
+inline constexpr Usage kHandOver{VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+                                 VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, kAnyAccess};
+
+struct Submission {
+  Ticket ticket = 0;
+  UniqueFd sync_file;  ///< Empty unless it was asked for and the driver gave one.
+};
+
+/// Surfaces keep their recorded state until submit() succeeds, so a failed batch leaves no trace.
+class Batch {
+ public:
+  static Result<Batch> begin(Queue& queue);
+
+  [[nodiscard]] VkCommandBuffer commands() const { return slot_->commands; }
+  [[nodiscard]] const DevicePtr& device() const { return queue_->device(); }
+  [[nodiscard]] Pipelines& pipelines() const { return *queue_->progress_->pipelines; }
+  Result<VkDescriptorSet> descriptor_set(const PipelineKey& key);
+
+  /// Orders this use after all earlier ones, and acquires a shared surface from the foreign queue
+  /// family. Returns the layout that its images are now in.
+  VkImageLayout use(const SurfacePtr& surface, Usage usage);
+  /// Gives a shared surface back to the foreign queue family, if it is ours.
+  void release(const SurfacePtr& surface);
+  /// Holds `object` until the GPU has finished the batch.
+  void keep(std::shared_ptr<const void> object) { kept_.push_back(std::move(object)); }
+
+  Result<Submission> submit(bool want_sync_file = false);
+
+ private:
+  struct Tracked {
+    SurfacePtr surface;
+    Usage last;
+    bool acquired;
+    std::array<ImageState, kMaxFormatPlanes> images;
+  };
+
+  Batch(Queue& queue, std::unique_ptr<BatchSlot> slot);
+  Tracked& track(const SurfacePtr& surface);
+  void barrier(Tracked& tracked, Usage usage, uint32_t from_family, uint32_t to_family);
+  Status send(Ticket ticket, VkSemaphore binary);
+  VkSemaphore sync_file_semaphore();
+  UniqueFd export_sync_file();
+
+  Queue* queue_;
+  std::unique_ptr<BatchSlot> slot_;
+  std::vector<Tracked> tracked_;
+  std::vector<std::shared_ptr<const void>> kept_;
+  /// Last, so that it is released first: dropping the above can start another batch.
+  std::unique_lock<std::mutex> recording_;
+};
+
+}  // namespace vkdmabuf

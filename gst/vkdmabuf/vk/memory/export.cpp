@@ -1,0 +1,257 @@
+#include "vk/memory/export.hpp"
+
+#include <fcntl.h>
+
+#include <algorithm>
+
+#include "vk/device/texel.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// The strictest pitch and plane alignment among common GPUs, encoders and displays (AMD's).
+constexpr uint32_t kPitchAlignment = 256;
+/// Encoders read whole macroblocks, and drivers round an image's size up.
+constexpr uint32_t kRowAlignment = 16;
+constexpr uint64_t kSpareBytes = 4096;
+
+struct LaidOut {
+  std::shared_ptr<Image> image;
+  FrameLayout layout;
+};
+
+/// An image without memory, with the driver's choice of modifier and its layout.
+Result<LaidOut> lay_out(const DevicePtr& device, const Format& format, Extent extent, Use use,
+                        std::span<const uint64_t> modifiers) {
+  const bool combined = format.format_planes() > 1;
+  FrameLayout layout = nominal_layout({&format, kLinear}, extent);
+  if (combined) layout.coded = combined_extent(format, extent);
+  const ImageInfo info{whole_format(format), plane_extent(format, 0, layout.coded),
+                       image_usage(use, combined), VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT};
+  const VkImageDrmFormatModifierListCreateInfoEXT list{
+      VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT, nullptr,
+      count_of(modifiers), modifiers.data()};
+  const VkExternalMemoryImageCreateInfo external{
+      VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO, &list, kDmabufHandle};
+  auto image = Image::create(device, info, &external);
+  if (!image) return image.failure();
+
+  // With one modifier there is no choice to ask about, and not every driver can answer.
+  VkImageDrmFormatModifierPropertiesEXT chosen{
+      VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_PROPERTIES_EXT, nullptr, modifiers.front()};
+  if (modifiers.size() > 1) {
+    const Status asked = check(device->get_image_modifier(device->get(), (*image)->get(), &chosen),
+                               "vkGetImageDrmFormatModifierPropertiesEXT");
+    if (!asked) return asked.failure();
+  }
+  if (std::ranges::count(modifiers, chosen.drmFormatModifier) == 0) {
+    return fail(Fault::Resource, "the driver chose {}, which was not offered",
+                modifier_name(chosen.drmFormatModifier));
+  }
+  layout.pair.modifier = chosen.drmFormatModifier;
+  const uint32_t count = device->caps.find(info.format, layout.pair.modifier)->memory_planes;
+  for (uint32_t i = 0; i < std::min(count, kMaxMemoryPlanes); ++i) {
+    const VkSubresourceLayout plane = (*image)->memory_plane_layout(i);
+    layout.memory_planes.push_back({0, plane.offset, static_cast<int64_t>(plane.rowPitch)});
+  }
+  return LaidOut{std::move(*image), std::move(layout)};
+}
+
+Status check_reported(const LaidOut& laid_out) {
+  const std::array<uint64_t, 1> size{laid_out.image->requirements().size};
+  Status status = check_layout(laid_out.layout, size, "memory");
+  if (status) status = check_planes_apart(laid_out.layout);
+  if (status) return {};
+  return fail(Fault::Unsupported, "the driver reports an impossible layout: {}",
+              status.failure().reason);
+}
+
+/// Allocates the memory, and leaves its dmabuf in `surface`.
+Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& request,
+                                   const VkMemoryRequirements& requirements,
+                                   const Dedication& dedication, Surface& surface) {
+  // LINEAR is what other devices and the CPU read, and video memory may be out of their reach.
+  MemoryWish wish{0, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
+  if (request.pair.modifier != kLinear) wish = {0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
+  if (request.read_by_cpu) {
+    // Most GPU drivers do no cache maintenance in DMA_BUF_IOCTL_SYNC.
+    wish = {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
+            VK_MEMORY_PROPERTY_HOST_CACHED_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
+  }
+  const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
+                                              dedication.chain(), kDmabufHandle};
+  auto memory = device.allocate(requirements, wish, &exportable);
+  if (!memory) return memory;
+
+  const VkMemoryGetFdInfoKHR info{VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, nullptr, memory->get(),
+                                  kDmabufHandle};
+  int fd = -1;
+  if (auto got = check(device.get_memory_fd(device.get(), &info, &fd), "vkGetMemoryFdKHR"); !got) {
+    return got.failure();
+  }
+  surface.exported_fd = UniqueFd(fd);
+  const auto dmabuf = inspect_dmabuf(fd);
+  if (!dmabuf)
+    return fail(Fault::Resource, "the driver gave no dmabuf: {}", dmabuf.failure().reason);
+  fcntl(fd, F_SETFD, FD_CLOEXEC);  // The specification does not promise it.
+  surface.exported = *dmabuf;
+  surface.shared = true;
+  if (request.read_by_cpu) {
+    if (auto mapping = DmabufMapping::create(*dmabuf); !mapping) return mapping.failure();
+  }
+  return memory;
+}
+
+Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportRequest& request,
+                                        Use use) {
+  auto laid_out =
+      lay_out(device, *request.pair.format, request.extent, use, {&request.pair.modifier, 1});
+  if (!laid_out) return laid_out.failure();
+  if (auto sane = check_reported(*laid_out); !sane) return sane.failure();
+  if (!request.allows(laid_out->layout, laid_out->image->requirements().size)) {
+    return fail(Fault::Unsupported,
+                "downstream takes no video meta, and the driver's layout is not the default one");
+  }
+
+  auto surface = std::make_shared<Surface>();
+  surface->layout = laid_out->layout;
+  Image& image = *surface->images.emplace_back(laid_out->image);
+  auto memory = export_memory(*device, request, image.requirements(),
+                              image.dedication(request.pair.modifier, use), *surface);
+  if (!memory) return memory.failure();
+  std::vector<UniqueMemory> memories;
+  memories.push_back(std::move(*memory));
+  if (auto bound = image.bind(std::move(memories)); !bound) return bound.failure();
+  if (use == Use::Produce) {
+    if (auto added = image.add_semaphore(); !added) return added.failure();
+  }
+  return surface;
+}
+
+FrameLayout own_layout(const ExportRequest& request) {
+  return request.fixed_layout.value_or(
+      linear_layout(*request.pair.format, request.extent, kPitchAlignment, kRowAlignment));
+}
+
+Result<SurfacePtr> export_buffer(const DevicePtr& device, const ExportRequest& request) {
+  auto surface = std::make_shared<Surface>();
+  surface->layout = own_layout(request);
+  const uint64_t spare = (surface->layout.memory_planes[0].pitch * kRowAlignment) + kSpareBytes;
+  const uint64_t bytes = std::max(surface->layout.padded_bytes(), request.least_bytes) + spare;
+  auto buffer = Buffer::create(device, round_up(bytes, 4), true);
+  if (!buffer) return buffer.failure();
+  auto memory =
+      export_memory(*device, request, buffer->requirements(), buffer->dedication(), *surface);
+  if (!memory) return memory.failure();
+  if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound.failure();
+  surface->buffers.push_back(std::move(*buffer));
+  return surface;
+}
+
+/// One dmabuf in a layout of our choosing, imported again as one image per plane. The stock
+/// producers need such images, and consumers want all planes in one dmabuf.
+Result<SurfacePtr> export_plane_images(const DevicePtr& device, const ExportRequest& request) {
+  const Way way{Route::Direct, Planes::Separate, Use::Produce};
+  const auto refuse = [&](const Failure& failure) {
+    return request.fixed_layout ? failure.within("downstream takes no video meta") : failure;
+  };
+  std::string refusal = image_refusal(device->caps, own_layout(request), way.planes, way.use);
+  if (!refusal.empty()) return refuse({Fault::Unsupported, std::move(refusal)});
+  auto bytes = export_buffer(device, request);
+  if (!bytes) return bytes;
+  auto surface = import_frame(device, (*bytes)->layout, {&(*bytes)->exported, 1}, way);
+  if (!surface) return refuse(surface.failure());
+  (*surface)->exported = (*bytes)->exported;
+  (*surface)->exported_fd = std::move((*bytes)->exported_fd);
+  return surface;
+}
+
+}  // namespace
+
+bool ExportRequest::allows(const FrameLayout& layout, uint64_t bytes) const {
+  return bytes >= least_bytes &&
+         (!fixed_layout || fixed_layout->memory_planes == layout.memory_planes);
+}
+
+Result<uint64_t> choose_modifier(const DevicePtr& device, const Format& format, Extent extent,
+                                 std::vector<uint64_t> modifiers) {
+  const bool has_linear = std::ranges::count(modifiers, kLinear) != 0;
+  Failure last = fail(Fault::Unsupported, "the driver exports none of the modifiers");
+  // One trial image has one usage, so modifiers compete in groups, the most useful group first.
+  for (const Use use : {Use::Produce, Use::Render, Use::CopyTo}) {
+    std::vector<uint64_t> group;
+    std::ranges::copy_if(modifiers, std::back_inserter(group), [&](uint64_t modifier) {
+      return export_use(device->caps, {&format, modifier}, extent) == use;
+    });
+    while (std::ranges::any_of(group, [](uint64_t modifier) { return modifier != kLinear; })) {
+      const auto trial = lay_out(device, format, extent, use, group);
+      if (!trial) {
+        last = trial.failure();
+        break;
+      }
+      const uint64_t chosen = trial->layout.pair.modifier;
+      const Status sane = check_reported(*trial);
+      if (sane || chosen == kLinear) return chosen;
+      last = sane.failure();
+      std::erase(group, chosen);
+    }
+  }
+  // LINEAR needs no trial: if the driver's layout is wrong, we make our own.
+  if (has_linear) return kLinear;
+  return last;
+}
+
+Result<Import> create_export(const DevicePtr& device, const ExportRequest& request,
+                             std::optional<Route> only) {
+  const Capabilities& caps = device->caps;
+  const std::optional<Use> use = export_use(caps, request.pair, request.extent);
+  const bool linear = request.pair.modifier == kLinear;
+  const auto no_buffers = [&]() -> Result<SurfacePtr> {
+    return Failure{Fault::Unsupported, caps.why_no_buffers.empty() ? "the driver exports no buffers"
+                                                                   : caps.why_no_buffers};
+  };
+  const auto by_driver = [&] {
+    return export_driver_layout(device, request, use.value_or(Use::Show));
+  };
+
+  std::vector<std::pair<Route, std::function<Result<SurfacePtr>()>>> ways;
+  if (use == Use::Produce) ways.emplace_back(Route::Direct, by_driver);
+  if (linear) {
+    ways.emplace_back(Route::Direct, [&] {
+      return caps.exports_buffers ? export_plane_images(device, request) : no_buffers();
+    });
+    ways.emplace_back(Route::Buffer, [&] {
+      return caps.exports_buffers ? export_buffer(device, request) : no_buffers();
+    });
+  }
+  if (use && use != Use::Produce) ways.emplace_back(Route::Image, by_driver);
+  if (linear && request.takes_system_memory) {
+    ways.emplace_back(Route::Cpu, [&] {
+      return allocate_buffer(device, own_layout(request), BufferHome::HostReads);
+    });
+  }
+
+  Refusals refusals;
+  if (!linear && use != Use::Produce) {
+    refusals.add(Route::Direct, use ? "other elements cannot render into this kind of image"
+                                    : "the driver does not export this format and modifier");
+  }
+  for (const auto& [route, make] : ways) {
+    if (only && route != *only) continue;
+    if (route != Route::Cpu && !request.why_no_dmabufs.empty()) {
+      refusals.add(route, request.why_no_dmabufs);
+      continue;
+    }
+    if (cost_of(route) > request.allow) {
+      refusals.add(route, text("allow-copy={} forbids it", name_of(request.allow)));
+      continue;
+    }
+    auto surface = make();
+    if (surface) return Import{std::move(*surface), route, refusals.summary(route)};
+    if (surface.failure().fault == Fault::DeviceLost) return surface.failure();
+    refusals.add(route, surface.failure().reason);
+  }
+  return Failure{Fault::Unsupported, refusals.summary()};
+}
+
+}  // namespace vkdmabuf

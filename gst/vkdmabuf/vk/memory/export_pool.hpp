@@ -1,0 +1,42 @@
+// The recycled surfaces of one export request.
+#pragma once
+
+#include "vk/memory/export.hpp"
+#include "vk/memory/lease.hpp"
+
+namespace vkdmabuf {
+
+/// Thread-safe: upstream takes surfaces from it on its own thread.
+class ExportPool {
+ public:
+  ExportPool(QueuePtr queue, ExportRequest request)
+      : queue_(std::move(queue)), request_(std::move(request)) {}
+
+  [[nodiscard]] const ExportRequest& request() const { return request_; }
+  /// The first call makes a surface, which settles the route. A stream whose frames all pass
+  /// through never calls it, and so allocates nothing.
+  Result<Route> route();
+  /// Why no cheaper route was taken. Valid once route() has succeeded.
+  [[nodiscard]] const std::string& reason() const { return reason_; }
+  [[nodiscard]] bool owns(const Surface& surface) const { return surface.maker == token_; }
+
+  /// A surface to overwrite, once its last consumer's fences have signalled.
+  Result<LeasePtr> acquire(const Interrupt& interrupt);
+  /// The same, for someone who will render into it without knowing that it is shared.
+  Result<LeasePtr> acquire_for_others(const Interrupt& interrupt);
+
+ private:
+  Result<SurfacePtr> make();
+
+  QueuePtr queue_;
+  const ExportRequest request_;
+  ExportRequest granted_;
+  std::optional<Result<Route>> route_;
+  std::string reason_;
+  std::shared_ptr<const void> token_ = std::make_shared<char>();
+  std::mutex mutex_;
+  SurfacePtr first_;
+  SurfacePool surfaces_;
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,146 @@
+#include "vk/memory/import.hpp"
+
+#include "vk/device/texel.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// A driver must refuse a layout that it cannot honour, but some round or ignore it instead. What
+/// they report of other modifiers than LINEAR is often wrong, so that counts only under suspicion.
+Status check_layout_kept(const Quirks& quirks, const Image& image, bool linear,
+                         std::span<const PlaneLayout> planes) {
+  for (uint32_t i = 0; (linear || quirks.may_ignore_offsets) && i < planes.size(); ++i) {
+    const VkSubresourceLayout used = image.memory_plane_layout(i);
+    if (linear && std::cmp_not_equal(used.rowPitch, planes[i].pitch)) {
+      return fail(Fault::Unsupported, "the driver would use pitch {} in place of {}", used.rowPitch,
+                  planes[i].pitch);
+    }
+    if (used.offset != planes[i].offset && !quirks.reports_no_offsets) {
+      return fail(Fault::Unsupported, "the driver would use offset {} in place of {}", used.offset,
+                  planes[i].offset);
+    }
+  }
+  return {};
+}
+
+Result<std::shared_ptr<Image>> import_image(const DevicePtr& device, const ImageInfo& info,
+                                            uint64_t modifier, Use use,
+                                            std::span<const PlaneLayout> planes,
+                                            std::span<const Dmabuf> dmabufs) {
+  std::vector<VkSubresourceLayout> layouts;
+  for (const PlaneLayout& plane : planes) {
+    layouts.push_back({.offset = plane.offset, .rowPitch = static_cast<VkDeviceSize>(plane.pitch)});
+  }
+  const VkImageDrmFormatModifierExplicitCreateInfoEXT explicit_layout{
+      VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT, nullptr, modifier,
+      count_of(layouts), layouts.data()};
+  const VkExternalMemoryImageCreateInfo external{
+      VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO, &explicit_layout, kDmabufHandle};
+  auto created = Image::create(device, info, &external);
+  if (!created) return created;
+  Image& image = **created;
+  const Status kept = check_layout_kept(device->caps.quirks, image, modifier == kLinear, planes);
+  if (!kept) return kept.failure();
+
+  const bool disjoint = (info.usage.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
+  if (disjoint && image.requires_dedicated_memory(image.memory_plane_aspect(0)))
+    return fail(Fault::Unsupported, "the driver cannot make one image of several dmabufs");
+  const Dedication dedication = disjoint ? Dedication() : image.dedication(modifier, use);
+  std::vector<UniqueMemory> memories;
+  for (uint32_t i = 0; i < (disjoint ? planes.size() : 1); ++i) {
+    const Dmabuf& dmabuf = dmabufs[planes[i].memory];
+    VkMemoryRequirements needs =
+        disjoint ? image.requirements(image.memory_plane_aspect(i)) : image.requirements();
+    if (disjoint && device->caps.quirks.plane_size_is_image_size) needs.size = dmabuf.size;
+    auto memory = device->import(needs, dmabuf, dedication.chain());
+    if (!memory) return memory.failure();
+    memories.push_back(std::move(*memory));
+  }
+  if (auto bound = image.bind(std::move(memories)); !bound) return bound.failure();
+  return created;
+}
+
+Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs, const Way& way,
+                     Surface& surface) {
+  const FrameLayout& layout = surface.layout;
+  const Format& format = layout.format();
+  const bool combined = way.planes == Planes::Combined;
+  const uint32_t count = combined ? 1 : format.format_planes();
+
+  // The images may be larger than the frame: whole chroma samples, whole blocks when rendered to.
+  FrameLayout touched = layout;
+  if (layout.is_linear() && (way.use == Use::Produce || way.use == Use::Render)) {
+    touched.coded.height =
+        round_up(layout.coded.height, device->caps.quirks.render_block * format.subsampling.height);
+  }
+  if (auto fits = check_layout(touched, dmabufs); !fits) {
+    return fits.failure().within("an image needs more than the frame's own bytes");
+  }
+
+  for (uint32_t plane = 0; plane < count; ++plane) {
+    ImageInfo info{combined ? combined_format(format) : plane_texel(format, plane)->format,
+                   plane_extent(format, plane, layout.coded), image_usage(way.use, combined),
+                   VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT};
+    if (combined && layout.spans_memories()) info.usage.flags |= VK_IMAGE_CREATE_DISJOINT_BIT;
+    const std::span all(layout.memory_planes);
+    auto image = import_image(device, info, layout.pair.modifier, way.use,
+                              count == 1 ? all : all.subspan(plane, 1), dmabufs);
+    if (!image) return image.failure();
+    if (way.route == Route::Direct) {
+      if (auto added = (*image)->add_semaphore(); !added) return added;
+    }
+    surface.images.push_back(std::move(*image));
+  }
+  return {};
+}
+
+Status import_buffers(const DevicePtr& device, std::span<const Dmabuf> dmabufs, Surface& surface) {
+  for (uint32_t i = 0; i < dmabufs.size(); ++i) {
+    auto buffer = Buffer::create(device, buffer_bytes(surface.layout, i), true);
+    if (!buffer) return buffer.failure();
+    auto memory = device->import(buffer->requirements(), dmabufs[i], buffer->dedication().chain());
+    if (!memory) return memory.failure();
+    if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound;
+    surface.buffers.push_back(std::move(*buffer));
+  }
+  return {};
+}
+
+}  // namespace
+
+Status check_layout(const FrameLayout& layout, std::span<const Dmabuf> dmabufs) {
+  std::array<uint64_t, kMaxMemoryPlanes> sizes{};
+  const size_t count = std::min(dmabufs.size(), sizes.size());
+  for (size_t i = 0; i < count; ++i) sizes[i] = dmabufs[i].size;
+  return check_layout(layout, std::span<const uint64_t>(sizes).first(count));
+}
+
+Result<SurfacePtr> import_frame(const DevicePtr& device, const FrameLayout& frame,
+                                std::span<const Dmabuf> dmabufs, const Way& way) {
+  auto surface = std::make_shared<Surface>();
+  surface->layout = imported_layout(frame, way);
+  surface->shared = true;
+  const Status status = way.route == Route::Buffer ? import_buffers(device, dmabufs, *surface)
+                                                   : import_images(device, dmabufs, way, *surface);
+  if (!status) return status.failure();
+  return surface;
+}
+
+Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
+                              std::span<const Dmabuf> dmabufs, std::span<const Candidate> plan) {
+  Refusals refusals;
+  for (const auto& [way, refusal] : plan) {
+    if (!refusal.empty()) {
+      refusals.add(way.route, refusal);
+      continue;
+    }
+    if (way.route == Route::Cpu) return Import{nullptr, way.route, refusals.summary(way.route)};
+    auto surface = import_frame(device, frame, dmabufs, way);
+    if (surface) return Import{std::move(*surface), way.route, refusals.summary(way.route)};
+    if (surface.failure().fault == Fault::DeviceLost) return surface.failure();
+    refusals.add(way.route, surface.failure().reason);
+  }
+  return Failure{Fault::Unsupported, refusals.summary()};
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,26 @@
+// Dmabufs as Vulkan images or buffers.
+#pragma once
+
+#include "vk/memory/surface.hpp"
+#include "vk/stream/route.hpp"
+
+namespace vkdmabuf {
+
+/// Imports a frame that check_layout() has passed, by a way that its plan does not refuse.
+/// The fds stay the caller's.
+Result<SurfacePtr> import_frame(const DevicePtr& device, const FrameLayout& frame,
+                                std::span<const Dmabuf> dmabufs, const Way& way);
+
+struct Import {
+  SurfacePtr surface;  ///< Null for Route::Cpu.
+  Route route = Route::Cpu;
+  std::string reason;  ///< Why no cheaper route was taken.
+};
+
+/// Takes the first way in `plan` that the driver agrees to.
+Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
+                              std::span<const Dmabuf> dmabufs, std::span<const Candidate> plan);
+
+Status check_layout(const FrameLayout& layout, std::span<const Dmabuf> dmabufs);
+
+}  // namespace vkdmabuf

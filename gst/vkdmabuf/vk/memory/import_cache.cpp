@@ -1,0 +1,67 @@
+#include "vk/memory/import_cache.hpp"
+
+#include <algorithm>
+
+namespace vkdmabuf {
+
+std::shared_ptr<const Import> ImportCache::find(const DmabufFrame& frame) {
+  const std::scoped_lock lock(mutex_);
+  const auto found = std::ranges::find_if(entries_, [&](const Entry& entry) {
+    const SurfacePtr& surface = entry.import->surface;
+    return std::ranges::equal(entry.ids, frame.dmabufs, {}, {}, &Dmabuf::id) &&
+           entry.layout == frame.layout && !(surface && surface->lent);
+  });
+  if (found == entries_.end()) return nullptr;
+  found->owner = frame.owner;
+  found->last_use = Clock::now();
+  entries_.splice(entries_.begin(), entries_, found);
+  return found->import;
+}
+
+Result<std::shared_ptr<const Import>> ImportCache::get(
+    const DmabufFrame& frame, const std::function<Result<Import>()>& make) {
+  auto import = find(frame);
+  statistics_->count_lookup(import != nullptr);
+  if (import) return import;
+
+  auto made = make();
+  if (!made) return made.failure();
+  import = std::make_shared<const Import>(std::move(*made));
+  Entry entry{{}, frame.layout, import, frame.owner, Clock::now()};
+  for (const Dmabuf& dmabuf : frame.dmabufs) entry.ids.push_back(dmabuf.id);
+  {
+    const std::scoped_lock lock(mutex_);
+    entries_.push_front(std::move(entry));
+  }
+  trim();
+  return import;
+}
+
+void ImportCache::trim() {
+  std::list<Entry> evicted;  // Destroyed after the lock is dropped.
+  const std::scoped_lock lock(mutex_);
+  const auto now = Clock::now();
+  size_t kept = 0;
+  size_t orphans = 0;
+  for (auto next = entries_.begin(); next != entries_.end();) {
+    const auto entry = next++;
+    const bool stale =
+        entry->owner.expired() && (++orphans > kMaxOrphans || now - entry->last_use > kOrphanLife);
+    if (stale || ++kept > kCapacity) evicted.splice(evicted.end(), entries_, entry);
+  }
+  statistics_->set_cache_size(entries_.size());
+}
+
+void ImportCache::clear() {
+  std::list<Entry> evicted;
+  const std::scoped_lock lock(mutex_);
+  evicted.swap(entries_);
+  statistics_->set_cache_size(0);
+}
+
+size_t ImportCache::size() const {
+  const std::scoped_lock lock(mutex_);
+  return entries_.size();
+}
+
+}  // namespace vkdmabuf

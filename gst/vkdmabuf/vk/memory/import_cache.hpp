@@ -1,0 +1,56 @@
+// Imports, kept by the identity of their dmabufs.
+#pragma once
+
+#include <list>
+#include <mutex>
+
+#include "vk/memory/import.hpp"
+#include "vk/stream/statistics.hpp"
+
+namespace vkdmabuf {
+
+/// A frame in someone else's dmabufs.
+struct DmabufFrame {
+  FrameLayout layout;
+  std::vector<Dmabuf> dmabufs;
+  /// Expires when the frame's maker frees its handle on the dmabufs.
+  std::weak_ptr<void> owner;
+};
+
+/// Holds no buffer of the producer's, only the driver's reference to the dmabuf. Thread-safe.
+class ImportCache {
+ public:
+  static constexpr size_t kCapacity = 64;
+  /// Some producers wrap the same dmabufs anew for each frame, so an import outlives its owner by a
+  /// little. These bound what that costs when the dmabufs are really gone.
+  static constexpr size_t kMaxOrphans = 16;
+  static constexpr std::chrono::milliseconds kOrphanLife{1000};
+
+  explicit ImportCache(std::shared_ptr<Statistics> statistics)
+      : statistics_(std::move(statistics)) {}
+
+  /// An import of `frame` that is not lent out, from `make` if there is none.
+  Result<std::shared_ptr<const Import>> get(const DmabufFrame& frame,
+                                            const std::function<Result<Import>()>& make);
+  void trim();
+  void clear();
+  [[nodiscard]] size_t size() const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  struct Entry {
+    std::vector<DmabufId> ids;
+    FrameLayout layout;
+    std::shared_ptr<const Import> import;
+    std::weak_ptr<void> owner;
+    Clock::time_point last_use;
+  };
+
+  std::shared_ptr<const Import> find(const DmabufFrame& frame);
+
+  std::shared_ptr<Statistics> statistics_;
+  mutable std::mutex mutex_;
+  std::list<Entry> entries_;  ///< Most recently used first.
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,164 @@
+// A frame on the GPU: images, or buffers with a layout.
+#pragma once
+
+#include "drm/dmabuf.hpp"
+#include "vk/device/device.hpp"
+
+namespace vkdmabuf {
+
+/// Counts a queue's batches. 0 is before the first.
+using Ticket = uint64_t;
+
+struct ImageState {
+  VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
+  uint64_t timeline = 0;  ///< The semaphore value that the last use signals.
+};
+
+/// Where an image's state is kept. Users who share the image keep it where all of them look.
+class ImageTracker {
+ public:
+  virtual ~ImageTracker() = default;
+  [[nodiscard]] virtual ImageState load() const { return state_; }
+  virtual void store(ImageState state) { state_ = state; }
+
+ private:
+  ImageState state_;
+};
+
+struct ImageInfo {
+  VkFormat format = VK_FORMAT_UNDEFINED;
+  Extent extent;
+  ImageUsage usage;
+  VkImageTiling tiling = VK_IMAGE_TILING_OPTIMAL;
+
+  [[nodiscard]] VkImageCreateInfo to_vulkan() const;
+};
+
+/// What to chain to the allocation of a dmabuf. It dedicates the memory only if the driver asks for
+/// that: ANV takes a dedicated image for one with implicit sync, so that every submission would
+/// wait for all users of every such dmabuf, and give each export a new fence.
+class Dedication {
+ public:
+  Dedication() = default;
+  Dedication(VkImage image, VkBuffer buffer)
+      : info_({VK_STRUCTURE_TYPE_MEMORY_DEDICATED_ALLOCATE_INFO, nullptr, image, buffer}) {}
+
+  [[nodiscard]] const void* chain() const { return info_ ? &*info_ : nullptr; }
+
+ private:
+  std::optional<VkMemoryDedicatedAllocateInfo> info_;
+};
+
+class Image {
+ public:
+  /// An image with no memory yet. `next` is chained to the VkImageCreateInfo.
+  static Result<std::shared_ptr<Image>> create(DevicePtr device, const ImageInfo& info,
+                                               const void* next = nullptr);
+  /// Someone else's image, which must outlive this object.
+  Image(DevicePtr device, const ImageInfo& info, VkImage image, VkSemaphore semaphore);
+  Image(const Image&) = delete;
+  Image& operator=(const Image&) = delete;
+  ~Image();
+
+  [[nodiscard]] VkImage get() const { return image_; }
+  [[nodiscard]] const ImageInfo& info() const { return info_; }
+  [[nodiscard]] VkSemaphore semaphore() const { return semaphore_; }
+  /// `plane` is 0 unless the image is disjoint.
+  [[nodiscard]] VkMemoryRequirements requirements(VkImageAspectFlagBits plane = {}) const;
+  [[nodiscard]] bool requires_dedicated_memory(VkImageAspectFlagBits plane) const;
+  /// For an image that is not disjoint, made with this modifier for this use.
+  [[nodiscard]] Dedication dedication(uint64_t modifier, Use use) const;
+  [[nodiscard]] VkImageAspectFlagBits memory_plane_aspect(uint32_t memory_plane) const;
+  [[nodiscard]] VkSubresourceLayout memory_plane_layout(uint32_t memory_plane) const;
+
+  /// One memory, or one per memory plane for a disjoint image.
+  Status bind(std::vector<UniqueMemory> memories);
+  /// Gives the image a timeline semaphore, for users outside this library.
+  Status add_semaphore();
+  /// Blocks until those users have finished.
+  void wait_for_users() const;
+  Result<VkImageView> view(VkImageAspectFlags aspect, VkFormat format);
+  Result<VkFramebuffer> framebuffer(VkImageView view, VkRenderPass render_pass, Extent extent);
+
+  std::unique_ptr<ImageTracker> tracker = std::make_unique<ImageTracker>();
+
+ private:
+  VkMemoryRequirements query_requirements(VkImageAspectFlagBits plane, void* next) const;
+
+  DevicePtr device_;
+  ImageInfo info_;
+  VkImage image_;
+  VkSemaphore semaphore_;
+  std::vector<UniqueMemory> memories_;
+  UniqueImage owned_image_;
+  UniqueSemaphore owned_semaphore_;
+  std::map<std::pair<VkImageAspectFlags, VkFormat>, UniqueImageView> views_;
+  std::map<VkImageView, UniqueFramebuffer> framebuffers_;
+};
+
+struct Buffer {
+  /// A buffer with no memory yet.
+  static Result<Buffer> create(DevicePtr device, uint64_t size, bool external);
+  [[nodiscard]] VkMemoryRequirements requirements() const;
+  [[nodiscard]] Dedication dedication() const;
+  Status bind(UniqueMemory bound);
+
+  DevicePtr device;
+  uint64_t size = 0;
+  UniqueMemory memory;
+  UniqueBuffer handle;
+  std::span<uint8_t> mapped;
+};
+
+/// One format plane of a surface of images.
+struct ImagePlane {
+  Image* image;
+  VkImageAspectFlags aspect;
+};
+
+struct Surface {
+  /// Whatever the layer above keeps for as long as the surface lives. It outlives `images`.
+  std::shared_ptr<void> attachment;
+  /// The planes say where the bytes are in `buffers` or in the dmabufs behind `images`.
+  FrameLayout layout;
+  std::vector<std::shared_ptr<Image>> images;  ///< One per format plane, or one for all.
+  std::vector<Buffer> buffers;                 ///< Indexed by PlaneLayout::memory.
+
+  bool shared = false;    ///< The memory is a dmabuf, so others own it between our uses.
+  bool acquired = false;  ///< A shared surface that our queue family owns now.
+  Dmabuf exported;        ///< Set for a dmabuf of our own making.
+  UniqueFd exported_fd;
+  std::shared_ptr<const void> maker;  ///< Identifies the ExportPool.
+
+  /// A borrower's work on another queue, which the next batch to use the surface waits for.
+  TimelinePoint awaits;
+
+  std::atomic<bool> lent = false;
+  std::atomic<bool> discarded = false;  ///< Its pool has let go, so the lease is the last holder.
+  std::atomic<Ticket> last_use = 0;
+
+  [[nodiscard]] const Format& format() const { return layout.format(); }
+  [[nodiscard]] bool is_combined() const {
+    return images.size() == 1 && format().format_planes() > 1;
+  }
+  [[nodiscard]] ImagePlane image_plane(uint32_t plane) const;
+  [[nodiscard]] bool allows(VkImageUsageFlags usage) const;
+  /// Records the layout that someone else has left the images in, or may assume.
+  void note_layout(VkImageLayout image_layout) const;
+};
+
+using SurfacePtr = std::shared_ptr<Surface>;
+
+/// Images with optimal tiling and timeline semaphores. Storage usage can cost a driver its
+/// compression, so it is there only if asked for.
+Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
+                                   bool combined, bool for_storage = false);
+
+enum class BufferHome : uint8_t { Device, HostWrites, HostReads };
+/// One buffer for a single-memory `layout`, mapped unless its home is the device.
+Result<SurfacePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& layout,
+                                   BufferHome home);
+/// The bytes, in whole words, that the planes in `memory` reach to.
+uint64_t buffer_bytes(const FrameLayout& layout, uint32_t memory);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,8 @@
+# The pass, its parameters and pipelines, and transfers.
+core_sources += files(
+  'converter.cpp',
+  'pass.cpp',
+  'pass_parameters.cpp',
+  'pipelines.cpp',
+  'transfer.cpp',
+)

@@ -1,0 +1,89 @@
+// What a pass is told. shaders/parameters.glsl has the same fields in the same order.
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+
+#include "drm/colour.hpp"
+#include "vk/memory/surface.hpp"
+
+namespace vkdmabuf {
+
+struct Picture {
+  SurfacePtr surface;
+  Colour colour;
+  std::optional<Rect> crop;  ///< Stands for the visible part of a surface that others share.
+
+  [[nodiscard]] FrameLayout layout() const {
+    FrameLayout cropped = surface->layout;
+    cropped.visible = crop.value_or(cropped.visible);
+    return cropped;
+  }
+};
+
+/// Each is a shader in shaders/.
+enum class Writer : uint8_t { Image, Buffer, Blocks };
+
+/// One side of a pass. The first seven fields hold one byte per component.
+struct Packing {
+  uint32_t planes = 0;
+  uint32_t bits = 0;
+  uint32_t steps = 0;
+  uint32_t firsts = 0;
+  uint32_t channels = 0;
+  uint32_t channel_bits = 0;
+  uint32_t shifts = 0;
+  uint32_t encoding = 0;
+  uint32_t subsampling_x = 1;
+  uint32_t subsampling_y = 1;
+  uint32_t cosited_x = 0;
+  uint32_t cosited_y = 0;
+
+  auto operator<=>(const Packing&) const = default;
+};
+
+/// The specialisation constants, by constant_id.
+struct PassConstants {
+  Packing source;
+  Packing target;
+  uint32_t tile_order = 0;
+  uint32_t tile_bytes = 1;
+  uint32_t tile_rows_luma = 1;
+  uint32_t tile_rows_chroma = 1;
+  uint32_t word_aligned = 0;
+  uint32_t interlaced = 0;
+  uint32_t diagonal = 0;
+  uint32_t same_chroma_grid = 0;
+  uint32_t plane = 0;
+  uint32_t block_words = 1;
+  uint32_t padding = 0;
+
+  auto operator<=>(const PassConstants&) const = default;
+};
+
+/// The push constants.
+struct PassFrame {
+  std::array<std::array<float, 4>, 3> matrix{};
+  std::array<uint32_t, 4> source_offsets{};
+  std::array<uint32_t, 4> source_pitches{};
+  std::array<uint32_t, 2> origin{};
+  std::array<uint32_t, 2> size{};
+  std::array<uint32_t, 2> source_tile_rows{};
+  std::array<uint32_t, 2> target_extent{};
+  uint32_t target_offset = 0;
+  uint32_t target_pitch = 0;
+};
+static_assert(sizeof(PassFrame) <= 128, "Vulkan promises no more");
+
+inline constexpr uint32_t kSourceImageBinding = 0;
+inline constexpr uint32_t kSourceBufferBinding = 3;
+inline constexpr uint32_t kTargetBufferBinding = 6;
+inline constexpr uint32_t kTargetImageBinding = 7;
+inline constexpr std::array<uint32_t, 2> kWorkgroupSize{16, 4};
+
+PassConstants constants_for(const Picture& source, const Picture& target, Writer writer);
+/// Without the offsets and pitches, which depend on how the planes are bound.
+PassFrame frame_for(const Picture& source, const Picture& target);
+
+}  // namespace vkdmabuf

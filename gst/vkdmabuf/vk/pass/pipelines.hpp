@@ -1,0 +1,59 @@
+// The passes' pipelines, compiled when first needed.
+#pragma once
+
+#include <map>
+#include <span>
+
+#include "vk/device/handle.hpp"
+#include "vk/pass/pass_parameters.hpp"
+
+namespace vkdmabuf {
+
+struct PipelineKey {
+  bool reads_images = false;
+  Writer writer = Writer::Image;
+  VkFormat attachment = VK_FORMAT_UNDEFINED;  ///< For Writer::Image.
+  PassConstants constants;
+
+  /// Each kind of pipeline writes other bindings. With sets of its own, none keeps a stale one.
+  [[nodiscard]] uint32_t descriptor_set() const {
+    return (((static_cast<uint32_t>(writer) * 4) + constants.plane) * 2) + (reads_images ? 1 : 0);
+  }
+  auto operator<=>(const PipelineKey&) const = default;
+};
+
+/// Four planes for two writers and one for the last, each with both readers.
+inline constexpr uint32_t kDescriptorSets = 9 * 2;
+
+inline constexpr VkShaderStageFlags kPassStages =
+    VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
+
+class Pipelines {
+ public:
+  explicit Pipelines(VkDevice device) : device_(device) {}
+
+  Result<VkPipeline> pipeline(const PipelineKey& key);
+  // These three need a pipeline to have been made, the last with that attachment format.
+  [[nodiscard]] VkPipelineLayout layout() const { return layout_.get(); }
+  Result<UniqueDescriptorPool> allocate_sets(std::span<VkDescriptorSet> sets) const;
+  [[nodiscard]] VkRenderPass render_pass(VkFormat format) const {
+    return render_passes_.at(format).get();
+  }
+
+ private:
+  Status create_layouts();
+  Status create_render_pass(VkFormat format);
+  Result<UniquePipeline> compile(const PipelineKey& key);
+  Result<UniquePipeline> compile_graphics(const VkPipelineShaderStageCreateInfo& fragment,
+                                          VkFormat attachment);
+
+  VkDevice device_;
+  UniqueSetLayout set_layout_;
+  UniquePipelineLayout layout_;
+  std::map<VkFormat, UniqueRenderPass> render_passes_;
+  std::map<PipelineKey, UniquePipeline> pipelines_;
+};
+
+VkDescriptorType descriptor_type(uint32_t binding);
+
+}  // namespace vkdmabuf
