@@ -49,6 +49,8 @@ layout(constant_id = 32) const uint PLANE = 0;
 // For a target buffer: the words that one invocation writes, and what padding bits hold.
 layout(constant_id = 33) const uint BLOCK_WORDS = 1;
 layout(constant_id = 34) const uint PADDING = 0;
+// The last bytes of a source buffer are in `more.tails`.
+layout(constant_id = 35) const bool TAILS = false;
 
 // Encoding in drm/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
@@ -64,6 +66,11 @@ layout(push_constant) uniform Frame {
   uint target_offset;   // Words.
   uint target_pitch;
 } frame;
+
+layout(binding = 8, std140) uniform More {
+  uvec4 tail_starts;  // Per plane, the first word that its binding lacks.
+  uvec4 tails[3][16];
+} more;
 
 uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }
 

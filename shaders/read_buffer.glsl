@@ -13,6 +13,10 @@ const uint LINEAR = 0, Z_FLIP = 2, COLUMNS = 3, LOW_BITS_BY_COLUMN = 4, LOW_BITS
 
 uint load_word(uint plane, uint address) {
   uint index = address / 4;
+  if (TAILS && index >= more.tail_starts[plane]) {
+    index -= more.tail_starts[plane];
+    return more.tails[plane][index / 4][index % 4];
+  }
   return plane == 0 ? words0[index] : plane == 1 ? words1[index] : words2[index];
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "context/device_setup.hpp"
+#include "vk/memory/surface.hpp"
 
 namespace vkdmabuf {
 

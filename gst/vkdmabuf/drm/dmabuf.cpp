@@ -10,6 +10,7 @@
 #include <xf86drm.h>
 
 #include <cerrno>
+#include <cstring>
 
 namespace vkdmabuf {
 namespace {
@@ -116,6 +117,24 @@ DmabufMapping::DmabufMapping(int fd, std::span<uint8_t> bytes, Access access)
 DmabufMapping::~DmabufMapping() {
   bracket_cpu_access(fd_, access_, DMA_BUF_SYNC_END);
   munmap(bytes_.data(), bytes_.size());
+}
+
+Result<std::unique_ptr<DmabufTail>> DmabufTail::create(const Dmabuf& dmabuf) {
+  auto fd = duplicate_fd(dmabuf.fd);
+  if (!fd) return fd.failure();
+  // Not every exporter can map from an offset.
+  void* address = mmap(nullptr, dmabuf.size, PROT_READ, MAP_SHARED, dmabuf.fd, 0);
+  if (address == MAP_FAILED) return errno_failure(Fault::Resource, "cannot map the dmabuf");
+  return std::make_unique<DmabufTail>(std::move(*fd),
+                                      std::span(static_cast<uint8_t*>(address), dmabuf.size));
+}
+
+DmabufTail::~DmabufTail() { munmap(pages_.data(), pages_.size()); }
+
+void DmabufTail::read(std::span<uint8_t, kBytes> into) const {
+  bracket_cpu_access(fd_.get(), Access::Read, DMA_BUF_SYNC_START);
+  std::memcpy(into.data(), pages_.last<kBytes>().data(), kBytes);
+  bracket_cpu_access(fd_.get(), Access::Read, DMA_BUF_SYNC_END);
 }
 
 }  // namespace vkdmabuf

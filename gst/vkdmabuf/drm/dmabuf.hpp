@@ -81,4 +81,24 @@ class DmabufMapping {
   Access access_;
 };
 
+/// The last bytes of a dmabuf. It stays mapped, as they are read for every frame.
+class DmabufTail {
+ public:
+  static constexpr size_t kBytes = 256;
+
+  /// The dmabuf must be larger than kBytes. Its fd stays the caller's.
+  static Result<std::unique_ptr<DmabufTail>> create(const Dmabuf& dmabuf);
+  DmabufTail(UniqueFd fd, std::span<uint8_t> pages) : fd_(std::move(fd)), pages_(pages) {}
+  DmabufTail(const DmabufTail&) = delete;
+  DmabufTail& operator=(const DmabufTail&) = delete;
+  ~DmabufTail();
+
+  /// The writer's fences must have signalled.
+  void read(std::span<uint8_t, kBytes> into) const;
+
+ private:
+  UniqueFd fd_;
+  std::span<uint8_t> pages_;
+};
+
 }  // namespace vkdmabuf

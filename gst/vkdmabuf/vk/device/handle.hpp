@@ -66,6 +66,9 @@ uint32_t count_of(const Container& container) {
   return static_cast<uint32_t>(std::size(container));
 }
 
+/// Counts a queue's batches. 0 is before the first.
+using Ticket = uint64_t;
+
 struct TimelinePoint {
   VkSemaphore semaphore = VK_NULL_HANDLE;
   uint64_t value = 0;  ///< Ignored for a binary semaphore.

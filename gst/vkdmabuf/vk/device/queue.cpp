@@ -24,7 +24,6 @@ Result<QueuePtr> Queue::create(DeviceHandles handles) {
 Queue::Queue(DevicePtr device)
     : device_(std::move(device)), progress_(std::make_shared<Progress>()) {
   progress_->device = device_;
-  progress_->pipelines = std::make_unique<Pipelines>(device_->get());
 }
 
 Queue::~Queue() {

@@ -6,8 +6,7 @@
 #include <mutex>
 #include <thread>
 
-#include "vk/memory/surface.hpp"
-#include "vk/pass/pipelines.hpp"
+#include "vk/device/device.hpp"
 
 namespace vkdmabuf {
 
@@ -15,9 +14,8 @@ namespace vkdmabuf {
 struct BatchSlot {
   UniqueCommandPool command_pool;
   VkCommandBuffer commands = VK_NULL_HANDLE;
-  UniqueDescriptorPool descriptor_pool;
-  std::array<VkDescriptorSet, kDescriptorSets> descriptor_sets{};
   UniqueSemaphore sync_file_semaphore;
+  std::shared_ptr<void> attachment;  ///< Whatever a layer above recycles with them.
 };
 
 /// Thread-safe. Batches are submitted by the thread that records them; the queue's own thread only
@@ -53,7 +51,7 @@ class Queue {
   struct Progress {
     DevicePtr device;
     UniqueSemaphore timeline;
-    std::unique_ptr<Pipelines> pipelines;
+    std::shared_ptr<void> attachment;  ///< Whatever a layer above keeps for all batches.
     std::mutex mutex;
     std::condition_variable has_work;
     std::condition_variable advanced;
@@ -74,7 +72,7 @@ class Queue {
 
   DevicePtr device_;
   std::shared_ptr<Progress> progress_;
-  /// Held from a batch's start to its submission. It also guards pipelines and image states.
+  /// Held from a batch's start to its submission. It also guards attachments and image states.
   std::mutex recording_;
   std::thread thread_;
 };

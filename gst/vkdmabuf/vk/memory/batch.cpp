@@ -32,15 +32,6 @@ Result<Batch> Batch::begin(Queue& queue) {
   return Batch(queue, std::move(*slot));
 }
 
-Result<VkDescriptorSet> Batch::descriptor_set(const PipelineKey& key) {
-  if (!slot_->descriptor_pool) {
-    auto pool = pipelines().allocate_sets(slot_->descriptor_sets);
-    if (!pool) return pool.failure();
-    slot_->descriptor_pool = std::move(*pool);
-  }
-  return slot_->descriptor_sets[key.descriptor_set()];
-}
-
 Batch::Tracked& Batch::track(const SurfacePtr& surface) {
   const auto found = std::ranges::find(tracked_, surface, &Tracked::surface);
   if (found != tracked_.end()) return *found;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "vk/device/queue.hpp"
+#include "vk/memory/surface.hpp"
 
 namespace vkdmabuf {
 
@@ -29,8 +30,9 @@ class Batch {
 
   [[nodiscard]] VkCommandBuffer commands() const { return slot_->commands; }
   [[nodiscard]] const DevicePtr& device() const { return queue_->device(); }
-  [[nodiscard]] Pipelines& pipelines() const { return *queue_->progress_->pipelines; }
-  Result<VkDescriptorSet> descriptor_set(const PipelineKey& key);
+  /// Where the pass keeps what all batches share, and what a later batch takes over from this one.
+  std::shared_ptr<void>& queue_attachment() { return queue_->progress_->attachment; }
+  std::shared_ptr<void>& slot_attachment() { return slot_->attachment; }
 
   /// Orders this use after all earlier ones, and acquires a shared surface from the foreign queue
   /// family. Returns the layout that its images are now in.

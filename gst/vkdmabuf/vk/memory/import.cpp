@@ -94,10 +94,24 @@ Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs, c
   return {};
 }
 
-Status import_buffers(const DevicePtr& device, std::span<const Dmabuf> dmabufs, Surface& surface) {
+/// Whether the frame's last bytes must be left out of the buffer, for the pass to get from the CPU.
+bool leaves_tail(const Quirks& quirks, const Dmabuf& dmabuf, uint64_t bytes, Use use) {
+  return quirks.imports_no_tail && use != Use::Render && dmabuf.size > DmabufTail::kBytes &&
+         dmabuf.size % 4 == 0 && bytes > dmabuf.size - DmabufTail::kBytes;
+}
+
+Status import_buffers(const DevicePtr& device, std::span<const Dmabuf> dmabufs, Use use,
+                      Surface& surface) {
   for (uint32_t i = 0; i < dmabufs.size(); ++i) {
-    auto buffer = Buffer::create(device, buffer_bytes(surface.layout, i), true);
+    const uint64_t bytes = buffer_bytes(surface.layout, i);
+    const bool cut = leaves_tail(device->caps.quirks, dmabufs[i], bytes, use);
+    auto buffer = Buffer::create(device, cut ? dmabufs[i].size - DmabufTail::kBytes : bytes, true);
     if (!buffer) return buffer.failure();
+    if (cut) {
+      auto tail = DmabufTail::create(dmabufs[i]);
+      if (!tail) return tail.failure();
+      buffer->tail = std::move(*tail);
+    }
     auto memory = device->import(buffer->requirements(), dmabufs[i], buffer->dedication().chain());
     if (!memory) return memory.failure();
     if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound;
@@ -120,8 +134,9 @@ Result<SurfacePtr> import_frame(const DevicePtr& device, const FrameLayout& fram
   auto surface = std::make_shared<Surface>();
   surface->layout = imported_layout(frame, way);
   surface->shared = true;
-  const Status status = way.route == Route::Buffer ? import_buffers(device, dmabufs, *surface)
-                                                   : import_images(device, dmabufs, way, *surface);
+  const Status status = way.route == Route::Buffer
+                            ? import_buffers(device, dmabufs, way.use, *surface)
+                            : import_images(device, dmabufs, way, *surface);
   if (!status) return status.failure();
   return surface;
 }

@@ -161,7 +161,8 @@ Result<VkFramebuffer> Image::framebuffer(VkImageView view, VkRenderPass render_p
   return framebuffer.get();
 }
 
-Result<Buffer> Buffer::create(DevicePtr device, uint64_t size, bool external) {
+Result<Buffer> Buffer::create(DevicePtr device, uint64_t size, bool external,
+                              VkBufferUsageFlags usage) {
   if (size > device->caps.max_buffer_bytes) {
     return fail(Fault::Unsupported, "the frame spans {} bytes, but a buffer can have {}", size,
                 device->caps.max_buffer_bytes);
@@ -171,7 +172,7 @@ Result<Buffer> Buffer::create(DevicePtr device, uint64_t size, bool external) {
   const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
                                 .pNext = external ? &handle_type : nullptr,
                                 .size = size,
-                                .usage = kBufferUsage};
+                                .usage = usage};
   Buffer buffer{std::move(device), size};
   const Status status =
       buffer.handle.create(buffer.device->get(), vkCreateBuffer, info, "vkCreateBuffer");
@@ -209,6 +210,10 @@ ImagePlane Surface::image_plane(uint32_t plane) const {
 bool Surface::allows(VkImageUsageFlags usage) const {
   return std::ranges::all_of(
       images, [&](const auto& image) { return (image->info().usage.usage & usage) == usage; });
+}
+
+bool Surface::has_tails() const {
+  return std::ranges::any_of(buffers, [](const Buffer& buffer) { return buffer.tail != nullptr; });
 }
 
 void Surface::note_layout(VkImageLayout image_layout) const {
@@ -249,17 +254,14 @@ uint64_t buffer_bytes(const FrameLayout& layout, uint32_t memory) {
   return round_up(end, 4);
 }
 
-Result<SurfacePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& layout,
-                                   BufferHome home) {
+Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome home,
+                              VkBufferUsageFlags usage) {
   constexpr VkMemoryPropertyFlags kHost =
       VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
   constexpr std::array<MemoryWish, 3> kWishes{{{0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT},
                                                {kHost, 0},
                                                {kHost, VK_MEMORY_PROPERTY_HOST_CACHED_BIT}}};
-  // GStreamer's default layout of an interlaced frame can have one more row than it uses.
-  const uint64_t padded =
-      layout.is_linear() ? layout.padded_bytes() + layout.memory_planes.back().pitch : 0;
-  auto buffer = Buffer::create(device, std::max(buffer_bytes(layout, 0), padded), false);
+  auto buffer = Buffer::create(device, size, false, usage);
   if (!buffer) return buffer.failure();
   auto memory =
       device->allocate(buffer->requirements(), kWishes[static_cast<size_t>(home)], nullptr);
@@ -273,6 +275,16 @@ Result<SurfacePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& l
     if (!mapped) return mapped.failure();
     buffer->mapped = {static_cast<uint8_t*>(address), static_cast<size_t>(buffer->size)};
   }
+  return buffer;
+}
+
+Result<SurfacePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& layout,
+                                   BufferHome home) {
+  // GStreamer's default layout of an interlaced frame can have one more row than it uses.
+  const uint64_t padded =
+      layout.is_linear() ? layout.padded_bytes() + layout.memory_planes.back().pitch : 0;
+  auto buffer = allocate_bytes(device, std::max(buffer_bytes(layout, 0), padded), home);
+  if (!buffer) return buffer.failure();
   auto surface = std::make_shared<Surface>();
   surface->layout = layout;
   surface->buffers.push_back(std::move(*buffer));

@@ -6,9 +6,6 @@
 
 namespace vkdmabuf {
 
-/// Counts a queue's batches. 0 is before the first.
-using Ticket = uint64_t;
-
 struct ImageState {
   VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
   uint64_t timeline = 0;  ///< The semaphore value that the last use signals.
@@ -98,7 +95,8 @@ class Image {
 
 struct Buffer {
   /// A buffer with no memory yet.
-  static Result<Buffer> create(DevicePtr device, uint64_t size, bool external);
+  static Result<Buffer> create(DevicePtr device, uint64_t size, bool external,
+                               VkBufferUsageFlags usage = kBufferUsage);
   [[nodiscard]] VkMemoryRequirements requirements() const;
   [[nodiscard]] Dedication dedication() const;
   Status bind(UniqueMemory bound);
@@ -108,6 +106,8 @@ struct Buffer {
   UniqueMemory memory;
   UniqueBuffer handle;
   std::span<uint8_t> mapped;
+  /// The bytes of an imported frame that follow `size`, if the driver cannot take them.
+  std::unique_ptr<DmabufTail> tail;
 };
 
 /// One format plane of a surface of images.
@@ -143,6 +143,7 @@ struct Surface {
   }
   [[nodiscard]] ImagePlane image_plane(uint32_t plane) const;
   [[nodiscard]] bool allows(VkImageUsageFlags usage) const;
+  [[nodiscard]] bool has_tails() const;
   /// Records the layout that someone else has left the images in, or may assume.
   void note_layout(VkImageLayout image_layout) const;
 };
@@ -155,6 +156,8 @@ Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format
                                    bool combined, bool for_storage = false);
 
 enum class BufferHome : uint8_t { Device, HostWrites, HostReads };
+Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome home,
+                              VkBufferUsageFlags usage = kBufferUsage);
 /// One buffer for a single-memory `layout`, mapped unless its home is the device.
 Result<SurfacePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& layout,
                                    BufferHome home);

@@ -3,6 +3,7 @@ core_sources += files(
   'converter.cpp',
   'pass.cpp',
   'pass_parameters.cpp',
+  'pass_slot.cpp',
   'pipelines.cpp',
   'transfer.cpp',
 )

@@ -1,9 +1,11 @@
 #include "vk/pass/pass.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 #include "vk/device/texel.hpp"
+#include "vk/pass/pass_slot.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -40,9 +42,11 @@ VkDescriptorBufferInfo plane_range(const Surface& surface, uint32_t index, uint3
   const PlaneLayout& plane = surface.layout.memory_planes[index];
   const Buffer& buffer = surface.buffers[plane.memory];
   const uint64_t alignment = std::max<uint64_t>(buffer.device->caps.buffer_offset_alignment, 4);
-  start = static_cast<uint32_t>(plane.offset % alignment);
-  return {buffer.handle.get(), plane.offset - start,
-          round_up(start + surface.layout.plane_bytes(index), 4)};
+  // A buffer with a tail ends before its last plane does, or even before that starts.
+  const uint64_t first = std::min(plane.offset, buffer.size - 1) / alignment * alignment;
+  start = static_cast<uint32_t>(plane.offset - first);
+  return {buffer.handle.get(), first,
+          std::min(round_up(start + surface.layout.plane_bytes(index), 4), buffer.size - first)};
 }
 
 Status check_range(const Device& device, uint32_t plane, uint64_t bytes) {
@@ -53,8 +57,11 @@ Status check_range(const Device& device, uint32_t plane, uint64_t bytes) {
 
 class PassRecorder {
  public:
-  PassRecorder(Batch& batch, const Picture& source, const Picture& target, Writer writer)
+  PassRecorder(Batch& batch, const PassSlot& slot, const Picture& source, const Picture& target,
+               Writer writer)
       : batch_(batch),
+        slot_(slot),
+        pipelines_(pipelines_of(batch)),
         source_(*source.surface),
         target_(*target.surface),
         key_{.reads_images = !source_.images.empty(),
@@ -79,6 +86,7 @@ class PassRecorder {
         frame_.source_tile_rows[std::min(plane, 1U)] = source_.layout.tile_rows(plane);
       }
     }
+    if (source_.has_tails()) stage_tails();
     return source_.format().format_planes() > kMaxFormatPlanes ? describe_alpha_plane() : Status();
   }
 
@@ -90,7 +98,7 @@ class PassRecorder {
     if (!view) return view.failure();
     Extent extent = plane_extent(target_.format(), plane, target_.layout.coded);
     extent.width = std::min(extent.width, image->info().extent.width);
-    VkRenderPass render_pass = batch_.pipelines().render_pass(key_.attachment);
+    VkRenderPass render_pass = pipelines_.render_pass(key_.attachment);
     const auto framebuffer = image->framebuffer(*view, render_pass, extent);
     if (!framebuffer) return framebuffer.failure();
 
@@ -139,6 +147,19 @@ class PassRecorder {
   }
 
  private:
+  void stage_tails() {
+    PassUniforms uniforms;
+    for (uint32_t plane = 0; plane < source_.format().format_planes(); ++plane) {
+      const Buffer& buffer = source_.buffers[source_.layout.memory_planes[plane].memory];
+      const uint64_t bound = buffer.size - buffers_[plane].offset;
+      const bool reaches =
+          buffer.tail && frame_.source_offsets[plane] + source_.layout.plane_bytes(plane) > bound;
+      uniforms.tail_starts[plane] = reaches ? static_cast<uint32_t>(bound / 4) : UINT32_MAX;
+      if (reaches) buffer.tail->read(uniforms.tails[plane]);
+    }
+    std::memcpy(slot_.uniforms.data(), &uniforms, sizeof(uniforms));
+  }
+
   /// It shares the last binding with the plane before it, as both lie in one staging buffer.
   Status describe_alpha_plane() {
     constexpr uint32_t kPlane = kMaxFormatPlanes;
@@ -157,16 +178,15 @@ class PassRecorder {
     const bool draws = key_.writer == Writer::Image;
     const auto point = draws ? VK_PIPELINE_BIND_POINT_GRAPHICS : VK_PIPELINE_BIND_POINT_COMPUTE;
     key_.constants.plane = plane;
-    const auto pipeline = batch_.pipelines().pipeline(key_);
+    const auto pipeline = pipelines_.pipeline(key_);
     if (!pipeline) return pipeline.failure();
-    const auto set = batch_.descriptor_set(key_);
-    if (!set) return set.failure();
+    VkDescriptorSet set = slot_.descriptor_sets[key_.descriptor_set()];
 
     const auto write = [&](uint32_t binding, const VkDescriptorImageInfo* image,
                            const VkDescriptorBufferInfo* buffer) {
       return VkWriteDescriptorSet{VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
                                   nullptr,
-                                  *set,
+                                  set,
                                   binding,
                                   0,
                                   1,
@@ -174,24 +194,27 @@ class PassRecorder {
                                   image,
                                   buffer};
     };
-    std::array<VkWriteDescriptorSet, kMaxFormatPlanes + 1> writes{};
+    std::array<VkWriteDescriptorSet, kMaxFormatPlanes + 2> writes{};
     for (uint32_t i = 0; i < kMaxFormatPlanes; ++i) {
       writes[i] = key_.reads_images ? write(kSourceImageBinding + i, &images_[i], nullptr)
                                     : write(kSourceBufferBinding + i, nullptr, &buffers_[i]);
     }
+    writes[kMaxFormatPlanes] = write(kUniformBinding, nullptr, &slot_.uniform_range);
     writes.back() = write(target_image != nullptr ? kTargetImageBinding : kTargetBufferBinding,
                           target_image, target_buffer);
     vkUpdateDescriptorSets(batch_.device()->get(), count_of(writes) - (draws ? 1 : 0),
                            writes.data(), 0, nullptr);
 
-    VkPipelineLayout layout = batch_.pipelines().layout();
+    VkPipelineLayout layout = pipelines_.layout();
     vkCmdBindPipeline(batch_.commands(), point, *pipeline);
-    vkCmdBindDescriptorSets(batch_.commands(), point, layout, 0, 1, &*set, 0, nullptr);
+    vkCmdBindDescriptorSets(batch_.commands(), point, layout, 0, 1, &set, 0, nullptr);
     vkCmdPushConstants(batch_.commands(), layout, kPassStages, 0, sizeof(frame_), &frame_);
     return {};
   }
 
   Batch& batch_;
+  const PassSlot& slot_;
+  Pipelines& pipelines_;
   const Surface& source_;
   const Surface& target_;
   PipelineKey key_;
@@ -228,13 +251,17 @@ bool pass_can_write(const Surface& surface) {
 }
 
 Status record_pass(Batch& batch, const Picture& source, const Picture& target) {
+  if (target.surface->has_tails())
+    return fail(Fault::Unsupported, "the driver cannot write the last bytes of the dmabuf");
   if (auto readable = check_addressable(*source.surface); !readable) return readable;
   if (auto writable = check_addressable(*target.surface); !writable) return writable;
   const bool renders = !target.surface->images.empty();
   const bool blocks = renders && target.surface->images[0]->info().usage.has_word_view() &&
                       suits_blocks(source.layout(), source.colour, target.surface->format());
   const Writer image_writer = blocks ? Writer::Blocks : Writer::Image;
-  PassRecorder recorder(batch, source, target, renders ? image_writer : Writer::Buffer);
+  const auto slot = pass_slot_of(batch);
+  if (!slot) return slot.failure();
+  PassRecorder recorder(batch, **slot, source, target, renders ? image_writer : Writer::Buffer);
   if (auto described = recorder.describe_source(batch.use(source.surface, kRead)); !described) {
     return described;
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "vk/memory/batch.hpp"
+#include "vk/pass/pass_parameters.hpp"
 
 namespace vkdmabuf {
 

@@ -85,6 +85,7 @@ PassConstants constants_for(const Picture& source, const Picture& target, Writer
     constants.tile_rows_luma = tiling.rows(0);
     constants.tile_rows_chroma = tiling.rows(1);
     constants.word_aligned = is_word_aligned(layout) ? 1 : 0;
+    constants.tails = source.surface->has_tails() ? 1 : 0;
   }
   const bool diagonal = from.model == to.model && source.colour.kr == target.colour.kr &&
                         source.colour.kb == target.colour.kb;

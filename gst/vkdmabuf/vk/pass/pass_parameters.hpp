@@ -58,6 +58,7 @@ struct PassConstants {
   uint32_t plane = 0;
   uint32_t block_words = 1;
   uint32_t padding = 0;
+  uint32_t tails = 0;
 
   auto operator<=>(const PassConstants&) const = default;
 };
@@ -76,10 +77,17 @@ struct PassFrame {
 };
 static_assert(sizeof(PassFrame) <= 128, "Vulkan promises no more");
 
+/// The uniform buffer, for what only some passes need.
+struct PassUniforms {
+  std::array<uint32_t, 4> tail_starts{};
+  std::array<std::array<uint8_t, DmabufTail::kBytes>, kMaxFormatPlanes> tails{};
+};
+
 inline constexpr uint32_t kSourceImageBinding = 0;
 inline constexpr uint32_t kSourceBufferBinding = 3;
 inline constexpr uint32_t kTargetBufferBinding = 6;
 inline constexpr uint32_t kTargetImageBinding = 7;
+inline constexpr uint32_t kUniformBinding = 8;
 inline constexpr std::array<uint32_t, 2> kWorkgroupSize{16, 4};
 
 PassConstants constants_for(const Picture& source, const Picture& target, Writer writer);

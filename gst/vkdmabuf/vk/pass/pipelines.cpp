@@ -54,17 +54,19 @@ VkPipelineShaderStageCreateInfo stage_info(VkShaderStageFlagBits stage, VkShader
           constants};
 }
 
-constexpr uint32_t kBindings = kTargetImageBinding + 1;
+constexpr uint32_t kBindings = kUniformBinding + 1;
 
 }  // namespace
 
 VkDescriptorType descriptor_type(uint32_t binding) {
+  if (binding == kUniformBinding) return VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
   if (binding == kTargetImageBinding) return VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
   return binding < kSourceBufferBinding ? VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE
                                         : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
 }
 
 Status Pipelines::create_layouts() {
+  if (layout_) return {};
   std::array<VkDescriptorSetLayoutBinding, kBindings> bindings{};
   for (uint32_t i = 0; i < kBindings; ++i) {
     bindings[i] = {i, descriptor_type(i), 1, kPassStages};
@@ -80,7 +82,8 @@ Status Pipelines::create_layouts() {
   return layout_.create(device_, vkCreatePipelineLayout, info, "vkCreatePipelineLayout");
 }
 
-Result<UniqueDescriptorPool> Pipelines::allocate_sets(std::span<VkDescriptorSet> sets) const {
+Result<UniqueDescriptorPool> Pipelines::allocate_sets(std::span<VkDescriptorSet> sets) {
+  if (auto created = create_layouts(); !created) return created.failure();
   std::array<VkDescriptorPoolSize, kBindings> sizes{};
   for (uint32_t i = 0; i < kBindings; ++i) sizes[i] = {descriptor_type(i), count_of(sets)};
   const VkDescriptorPoolCreateInfo pool_info{VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
@@ -198,9 +201,7 @@ Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
 Result<VkPipeline> Pipelines::pipeline(const PipelineKey& key) {
   if (const auto found = pipelines_.find(key); found != pipelines_.end())
     return found->second.get();
-  if (!layout_) {
-    if (auto created = create_layouts(); !created) return created.failure();
-  }
+  if (auto created = create_layouts(); !created) return created.failure();
   auto compiled = compile(key);
   if (!compiled) return compiled.failure();
   return pipelines_.emplace(key, std::move(*compiled)).first->second.get();

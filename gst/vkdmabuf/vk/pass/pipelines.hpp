@@ -33,9 +33,9 @@ class Pipelines {
   explicit Pipelines(VkDevice device) : device_(device) {}
 
   Result<VkPipeline> pipeline(const PipelineKey& key);
-  // These three need a pipeline to have been made, the last with that attachment format.
+  Result<UniqueDescriptorPool> allocate_sets(std::span<VkDescriptorSet> sets);
+  // These two need a pipeline to have been made, the last with that attachment format.
   [[nodiscard]] VkPipelineLayout layout() const { return layout_.get(); }
-  Result<UniqueDescriptorPool> allocate_sets(std::span<VkDescriptorSet> sets) const;
   [[nodiscard]] VkRenderPass render_pass(VkFormat format) const {
     return render_passes_.at(format).get();
   }

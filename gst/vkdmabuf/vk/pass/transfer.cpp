@@ -63,7 +63,7 @@ struct End {
 
 bool can_transfer(const Surface& source, const Surface& target) {
   return &source.format() == &target.format() && has_plane_texels(source.format()) &&
-         !(source.images.empty() && target.images.empty()) &&
+         !(source.images.empty() && target.images.empty()) && !source.has_tails() &&
          source.allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT) &&
          target.allows(VK_IMAGE_USAGE_TRANSFER_DST_BIT) && has_whole_texel_rows(source) &&
          has_whole_texel_rows(target);

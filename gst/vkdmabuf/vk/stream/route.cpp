@@ -332,7 +332,7 @@ std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& 
   constexpr std::array<Way, 5> kWays{{
       {Route::Image, Separate, Use::Render},
       {Route::Image, Combined, Use::Render},
-      {Route::Buffer},
+      {Route::Buffer, Separate, Use::Render},
       {Route::Image, Separate, Use::CopyTo},
       {Route::Image, Combined, Use::CopyTo},
   }};
