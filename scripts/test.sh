@@ -9,6 +9,7 @@ declare -A stages_of=(
   [pipeline]='test mesa'
   [formats]='test mesa'
   [tool]='test'
+  [release]='test mesa demo'
   [vendor]='test mesa'
   [kernel]='test kernel neighbours'
   [asan]='test mesa'
@@ -17,7 +18,7 @@ declare -A stages_of=(
   [install]='test mesa clang packaging'
 )
 
-[ $# -gt 0 ] || set -- unit pipeline formats tool vendor kernel
+[ $# -gt 0 ] || set -- unit pipeline formats tool release vendor kernel
 stages=(build)
 suites=()
 others=()

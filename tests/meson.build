@@ -63,5 +63,6 @@ test(
 )
 
 subdir('profiles')
+subdir('release')
 subdir('vendor')
 subdir('kernel')
