@@ -26,6 +26,11 @@ struct Case {
   }
 };
 
+Treatment card_treatment(const Format& from, const Format& to) {
+  return *plan_treatment({&from, kCardExtent, card_colour(from)},
+                         {&to, kCardExtent, card_colour(to)});
+}
+
 std::vector<Case> list_cases(const Capabilities& caps) {
   std::vector<Case> cases;
   for (const Format& format : formats()) {
@@ -46,7 +51,7 @@ std::vector<Case> list_cases(const Capabilities& caps) {
         if (paints ? exports && std::exchange(first, false) && way.route != Route::Cpu : true)
           cases.push_back({pair, true, way});
       }
-      if (!suits_blocks(frame, card_colour(format), *find_format("RGBA"))) continue;
+      if (!suits_blocks(card_treatment(format, *find_format("RGBA")), frame.visible)) continue;
       for (size_t i = before, end = cases.size(); i < end; ++i)
         cases.push_back({pair, cases[i].exported, cases[i].way, true});
     }
@@ -102,9 +107,10 @@ class Runner {
     if (!source) return source;
     const auto target = create_export(queue_->device(), {pair, kCardExtent});
     if (!target) return target.failure();
-    const Status done = Downloader(queue_, std::make_shared<Statistics>())
-                            .convert({*source, card_colour((*source)->format())},
-                                     {target->surface, card_colour(*pair.format)}, kUninterrupted);
+    const Status done =
+        Downloader(queue_, std::make_shared<Statistics>())
+            .convert({*source}, target->surface, card_treatment((*source)->format(), *pair.format),
+                     kUninterrupted);
     if (!done) return done.failure();
     layout = target->surface->layout;
     return target->surface;
@@ -122,12 +128,12 @@ class Runner {
     auto batch = Batch::begin(*queue_);
     if (!batch) return batch.failure();
     Status status =
-        Converter().record(*batch, {source, card_colour(source->format())}, {*image, {}});
+        Converter().record(*batch, {source}, *image, card_treatment(source->format(), rgba));
     if (!status) return status;
     batch->release(source);
     if (auto submitted = batch->submit(); !submitted) return submitted.failure();
     status = Downloader(queue_, std::make_shared<Statistics>())
-                 .convert({*image, {}}, {*pixels, {}}, kUninterrupted);
+                 .convert({*image}, *pixels, card_treatment(rgba, rgba), kUninterrupted);
     return status ? check_card((*pixels)->buffers[0].mapped, source->format()) : status;
   }
 

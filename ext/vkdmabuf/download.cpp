@@ -121,7 +121,7 @@ class DownloadElement final : public Element {
   Result<BufferPtr> process(GstBuffer* buffer) override {
     const auto frame = read_images(device_->queue->device(), buffer, input_);
     if (!frame) return frame.failure().within(cannot_export(output_));
-    auto done = stream_->download(*frame, input_.colour_of(buffer), *interrupt_);
+    auto done = stream_->download(*frame, input_.field_of(buffer), *interrupt_);
     if (!done) return done.failure();
     note_route(done->route, true);
     return std::move(done->buffer);

@@ -104,8 +104,8 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
       surface->layout.visible.extent != exporter->input.extent) {
     return report(fail(Fault::BadInput, "the frame is not from this exporter"), error);
   }
-  auto exported =
-      exporter->stream.download({surface, frame->lease}, exporter->input.colour, kUninterrupted);
+  auto exported = exporter->stream.download({surface, frame->lease},
+                                            exporter->input.field_of(nullptr), kUninterrupted);
   return exported ? exported->buffer.release() : report(exported.failure(), error);
 }
 

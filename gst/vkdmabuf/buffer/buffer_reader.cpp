@@ -155,7 +155,8 @@ Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
     return gst_is_dmabuf_memory(gst_buffer_peek_memory(buffer, plane.memory)) == TRUE;
   });
   const auto hold = std::make_shared<Hold>(buffer);
-  InputFrame input{{{std::move(*layout)}, hold}, {}, caps.colour_of(buffer), pool_size_of(buffer)};
+  InputFrame input{
+      {{std::move(*layout)}, hold}, {}, caps.colour, pool_size_of(buffer), caps.field_of(buffer)};
   const Status found =
       in_dmabufs ? find_dmabufs(buffer, input.origin.frame) : map_blocks(*hold, input);
   if (!found) return refuse(found.failure());

@@ -48,6 +48,10 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
   input_ = input;
   output_ = output;
   allow_ = allow;
+  auto treatment = plan_treatment({&input.format(), output.extent, input.colour},
+                                  {&output.format(), output.extent, output.colour});
+  if (!treatment) return treatment.failure();
+  treatment_ = std::move(*treatment);
   const bool plain = output.kind == CapsKind::Plain;
   ExportRequest request{.pair = output.pair,
                         .extent = output.extent,
@@ -129,7 +133,7 @@ Result<std::pair<BufferPtr, DmabufFrame>> DownloadStream::acquire_consumers(GstB
 Result<Download> DownloadStream::into_consumers(const Picture& source, const Interrupt& interrupt) {
   auto target = acquire_consumers(consumer_pool_.get());
   if (!target) return target.failure();
-  const auto import = downloader_.convert_into(source, target->second, output_.colour, interrupt);
+  const auto import = downloader_.convert_into(source, target->second, treatment_, interrupt);
   if (!import) return import.failure();
   std::string reason = "direct: downstream offers its own dmabufs";
   if (!(*import)->reason.empty()) append_item(reason, (*import)->reason, "; ");
@@ -148,16 +152,16 @@ Result<Download> DownloadStream::into_own(const Picture& source, std::string rea
   const auto lease = pool_->acquire(interrupt);
   if (!lease) return lease.failure();
   const SurfacePtr& target = (*lease)->surface;
-  const Status converted = downloader_.convert(source, {target, output_.colour}, interrupt);
+  const Status converted = downloader_.convert(source, target, treatment_, interrupt);
   if (!converted) return converted.failure();
   const Route on_gpu = target->images.empty() ? Route::Buffer : Route::Image;
   return counted(wrap_export(*lease, pool_->request().least_bytes),
                  target->shared ? on_gpu : Route::Cpu, reason);
 }
 
-Result<Download> DownloadStream::dispatch(const ImageFrame& frame, const Colour& colour,
+Result<Download> DownloadStream::dispatch(const ImageFrame& frame, Field field,
                                           const Interrupt& interrupt) {
-  const Picture source{frame.surface, colour, frame.crop};
+  const Picture source{frame.surface, frame.crop, field};
   const FrameLayout layout = source.layout();
   if (layout.visible.extent != output_.extent)
     return fail(Fault::BadInput, "the buffer holds {}", layout.describe());
@@ -176,9 +180,9 @@ Result<Download> DownloadStream::dispatch(const ImageFrame& frame, const Colour&
   return into_own(source, pass_reason(frame, layout), interrupt);
 }
 
-Result<Download> DownloadStream::download(const ImageFrame& frame, const Colour& colour,
+Result<Download> DownloadStream::download(const ImageFrame& frame, Field field,
                                           const Interrupt& interrupt) {
-  auto done = dispatch(frame, colour, interrupt);
+  auto done = dispatch(frame, field, interrupt);
   if (done) return done;
   return done.failure().within(cannot_export(output_));
 }

@@ -40,8 +40,7 @@ class DownloadStream {
   /// pass.
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool() const;
 
-  Result<Download> download(const ImageFrame& frame, const Colour& colour,
-                            const Interrupt& interrupt);
+  Result<Download> download(const ImageFrame& frame, Field field, const Interrupt& interrupt);
   Status drain(const Interrupt& interrupt);
   void trim_cache() { downloader_.trim_cache(); }
 
@@ -53,8 +52,7 @@ class DownloadStream {
   /// What the caps make every frame undergo. Empty if nothing.
   [[nodiscard]] std::string conversion() const;
   Result<Download> counted(Result<BufferPtr> buffer, Route route, std::string_view reason);
-  Result<Download> dispatch(const ImageFrame& frame, const Colour& colour,
-                            const Interrupt& interrupt);
+  Result<Download> dispatch(const ImageFrame& frame, Field field, const Interrupt& interrupt);
   Result<Download> into_own(const Picture& source, std::string reason, const Interrupt& interrupt);
   Result<Download> into_consumers(const Picture& source, const Interrupt& interrupt);
   Result<std::pair<BufferPtr, DmabufFrame>> acquire_consumers(GstBufferPool* pool);
@@ -64,6 +62,7 @@ class DownloadStream {
   Downloader downloader_;
   VideoCaps input_;
   VideoCaps output_;
+  Treatment treatment_;
   Copy allow_ = Copy::Cpu;
   std::shared_ptr<ExportPool> pool_;
   ObjectPtr<GstBufferPool> consumer_pool_;

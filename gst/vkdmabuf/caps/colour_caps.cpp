@@ -174,7 +174,6 @@ void read_colour(const GstStructure* structure, VideoCaps& caps) {
     info.chroma_site = site != nullptr ? parse_site(site, caps.extent) : default_site(caps.extent);
   }
   caps.colour = colour_from(info.colorimetry, info.chroma_site, caps.format());
-  caps.colour.interlaced = info.interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED;
 }
 
 bool states_colour(const GstStructure* structure) {

@@ -21,11 +21,11 @@ Result<DrmFormat> parse_pair(const GstStructure* structure) {
 
 }  // namespace
 
-Colour VideoCaps::colour_of(const GstBuffer* buffer) const {
-  Colour of_buffer = colour;
-  of_buffer.interlaced |= info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED &&
-                          GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED);
-  return of_buffer;
+Field VideoCaps::field_of(const GstBuffer* buffer) const {
+  const bool flagged = info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED && buffer != nullptr &&
+                       GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED);
+  return flagged || info.interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED ? Field::Both
+                                                                                : Field::Frame;
 }
 
 GstVideoFormat stand_in_for(Model model) {

@@ -4,8 +4,7 @@
 #include <gst/video/video.h>
 
 #include "context/gst_ptr.hpp"
-#include "drm/colour.hpp"
-#include "drm/layout.hpp"
+#include "drm/treatment.hpp"
 
 namespace vkdmabuf {
 
@@ -27,7 +26,7 @@ struct VideoCaps {
 
   [[nodiscard]] const Format& format() const { return *pair.format; }
   /// Mixed content says with each buffer whether it is interlaced.
-  [[nodiscard]] Colour colour_of(const GstBuffer* buffer) const;
+  [[nodiscard]] Field field_of(const GstBuffer* buffer) const;
 };
 
 Result<VideoCaps> parse_caps(const GstCaps* caps);

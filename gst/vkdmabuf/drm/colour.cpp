@@ -5,18 +5,6 @@
 namespace vkdmabuf {
 namespace {
 
-/// `second` applied after `first`.
-ColourMatrix compose(const ColourMatrix& second, const ColourMatrix& first) {
-  ColourMatrix product{};
-  for (size_t row = 0; row < 3; ++row) {
-    product[row][3] = second[row][3];
-    for (size_t column = 0; column < 4; ++column) {
-      for (size_t i = 0; i < 3; ++i) product[row][column] += second[row][i] * first[i][column];
-    }
-  }
-  return product;
-}
-
 /// code / largest code = signal * scale + offset, as in ITU-T H.273.
 struct Quantisation {
   double scale = 1;
@@ -62,23 +50,45 @@ std::string colour_change(const Colour& from, const Colour& to) {
   return {};
 }
 
-ColourMatrix colour_matrix(const Format& source, const Colour& source_colour, const Format& target,
-                           const Colour& target_colour) {
+ColourMatrix compose(const ColourMatrix& second, const ColourMatrix& first) {
+  ColourMatrix product{};
+  for (size_t row = 0; row < 3; ++row) {
+    product[row][3] = second[row][3];
+    for (size_t column = 0; column < 4; ++column) {
+      for (size_t i = 0; i < 3; ++i) product[row][column] += second[row][i] * first[i][column];
+    }
+  }
+  return product;
+}
+
+ColourMatrix codes_to_rgb(const Format& source, const Colour& colour) {
   ColourMatrix to_signal{};
-  ColourMatrix to_code{};
   for (uint32_t c = 0; c < 3; ++c) {
-    const Quantisation in = quantisation(source, source_colour, c);
-    const Quantisation out = quantisation(target, target_colour, c);
+    const Quantisation in = quantisation(source, colour, c);
     to_signal[c][c] = 1 / in.scale;
     to_signal[c][3] = -in.offset / in.scale;
+  }
+  return compose(to_rgb(source.model, colour), to_signal);
+}
+
+ColourMatrix rgb_to_codes(const Format& source, const Colour& source_colour, const Format& target,
+                          const Colour& target_colour) {
+  ColourMatrix to_code{};
+  for (uint32_t c = 0; c < 3; ++c) {
+    const Quantisation out = quantisation(target, target_colour, c);
     to_code[c][c] = out.scale;
     to_code[c][3] = out.offset;
   }
-  const ColourMatrix rgb = compose(to_rgb(source.model, source_colour), to_signal);
   // Grey is luma: the source's own, or that of BT.601, which is GStreamer's default.
   const Colour grey = source.model == Model::Yuv ? source_colour : Colour{0.299, 0.114};
-  const Colour& weights = target.model == Model::Grey ? grey : target_colour;
-  return compose(to_code, compose(from_rgb(target.model, weights), rgb));
+  return compose(to_code,
+                 from_rgb(target.model, target.model == Model::Grey ? grey : target_colour));
+}
+
+ColourMatrix colour_matrix(const Format& source, const Colour& source_colour, const Format& target,
+                           const Colour& target_colour) {
+  return compose(rgb_to_codes(source, source_colour, target, target_colour),
+                 codes_to_rgb(source, source_colour));
 }
 
 }  // namespace vkdmabuf

@@ -11,7 +11,6 @@ struct Colour {
   bool limited_range = false;
   bool cosited_x = false;  ///< Chroma sits on the first of its pixels, not between them.
   bool cosited_y = false;
-  bool interlaced = false;  ///< Rows alternate between two fields.
 
   bool operator==(const Colour&) const = default;
 };
@@ -21,6 +20,15 @@ std::string colour_change(const Colour& from, const Colour& to);
 
 /// Three rows of three factors and a constant.
 using ColourMatrix = std::array<std::array<double, 4>, 3>;
+
+/// `second` applied after `first`.
+ColourMatrix compose(const ColourMatrix& second, const ColourMatrix& first);
+
+/// The two halves of colour_matrix(), with R'G'B' from 0 to 1 between them. The source decides
+/// what the luma of a grey target is.
+ColourMatrix codes_to_rgb(const Format& source, const Colour& colour);
+ColourMatrix rgb_to_codes(const Format& source, const Colour& source_colour, const Format& target,
+                          const Colour& target_colour);
 
 /// Maps source codes to target codes, each divided by its component's largest code.
 ColourMatrix colour_matrix(const Format& source, const Colour& source_colour, const Format& target,

@@ -4,8 +4,12 @@ core_sources += files(
   'conversion.cpp',
   'dmabuf.cpp',
   'format.cpp',
+  'geometry.cpp',
   'layout.cpp',
+  'light.cpp',
   'modifier.cpp',
+  'resampling.cpp',
   'result.cpp',
   'system_formats.cpp',
+  'treatment.cpp',
 )

@@ -21,15 +21,35 @@ bool lacks_last_sample(const Surface& surface) {
          surface.images[0]->info().extent.width % 2 != 0;
 }
 
+bool is_plain_copy(const Picture& source, const Surface& target, const Treatment& treatment) {
+  const FrameLayout from = source.layout();
+  return treatment.keeps_codes() && !treatment.resamples(source.field) &&
+         treatment.source.buffer_extent() == from.visible.extent &&
+         target.layout.visible.extent == from.visible.extent &&
+         (treatment.target.scan == Scan::Alternate) == (treatment.source.scan == Scan::Alternate) &&
+         crops_whole_samples(from);
+}
+
 }  // namespace
 
-Status Converter::record(Batch& batch, const Picture& source, const Picture& target) {
-  const FrameLayout from = source.layout();
+Status Converter::run_pass(Batch& batch, const Picture& source, const SurfacePtr& target,
+                           const Treatment& treatment) {
+  const PassCase wanted = case_of(source, *target, treatment);
+  auto& plan = plans_[static_cast<size_t>(source.field)];
+  if (!plan || plan->made_for != wanted) {
+    const auto made = plan_pass(wanted, treatment);
+    if (!made) return made.failure();
+    plan = std::make_shared<const PassPlan>(*made);
+  }
+  return record_pass(batch, source.surface, target, *plan);
+}
+
+Status Converter::record(Batch& batch, const Picture& source, const SurfacePtr& target,
+                         const Treatment& treatment) {
   const bool readable = pass_can_read(*source.surface);
-  if (colour_change(source.colour, target.colour).empty() && crops_whole_samples(from) &&
-      can_transfer(*source.surface, *target.surface) &&
+  if (can_transfer(*source.surface, *target) && is_plain_copy(source, *target, treatment) &&
       !(readable && lacks_last_sample(*source.surface))) {
-    record_transfer(batch, source.surface, from.visible, target.surface);
+    record_transfer(batch, source.surface, source.visible(), target);
     return {};
   }
 
@@ -38,21 +58,20 @@ Status Converter::record(Batch& batch, const Picture& source, const Picture& tar
     if (!source.surface->allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT)) {
       return fail(Fault::Unsupported, "the image can be neither sampled nor copied from");
     }
+    const FrameLayout from = source.layout();
     if (auto fitted = fit_scratch(batch.device(), from, source_scratch_); !fitted) return fitted;
     record_transfer(batch, source.surface, {0, 0, from.coded}, source_scratch_);
     input.surface = source_scratch_;
   }
-  if (pass_can_write(*target.surface)) return record_pass(batch, input, target);
+  if (pass_can_write(*target)) return run_pass(batch, input, target, treatment);
 
-  if (!target.surface->allows(VK_IMAGE_USAGE_TRANSFER_DST_BIT)) {
+  if (!target->allows(VK_IMAGE_USAGE_TRANSFER_DST_BIT)) {
     return fail(Fault::Unsupported, "the target image can be neither rendered nor copied to");
   }
-  const FrameLayout& to = target.surface->layout;
+  const FrameLayout& to = target->layout;
   if (auto fitted = fit_scratch(batch.device(), to, target_scratch_); !fitted) return fitted;
-  if (auto passed = record_pass(batch, input, {target_scratch_, target.colour}); !passed) {
-    return passed;
-  }
-  record_transfer(batch, target_scratch_, {0, 0, to.coded}, target.surface);
+  if (auto passed = run_pass(batch, input, target_scratch_, treatment); !passed) return passed;
+  record_transfer(batch, target_scratch_, {0, 0, to.coded}, target);
   return {};
 }
 

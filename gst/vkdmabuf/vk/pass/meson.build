@@ -2,7 +2,7 @@
 core_sources += files(
   'converter.cpp',
   'pass.cpp',
-  'pass_parameters.cpp',
+  'pass_plan.cpp',
   'pass_slot.cpp',
   'pipelines.cpp',
   'transfer.cpp',

@@ -20,8 +20,6 @@ constexpr Usage kRender{VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
 constexpr Usage kStore{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT,
                        VK_ACCESS_SHADER_WRITE_BIT, true};
 
-constexpr Extent kBlock{4, 2};
-
 /// Whether each plane can have a view in the format that the shaders expect.
 bool has_plane_views(const Surface& surface) {
   if (surface.is_combined()) {
@@ -57,17 +55,17 @@ Status check_range(const Device& device, uint32_t plane, uint64_t bytes) {
 
 class PassRecorder {
  public:
-  PassRecorder(Batch& batch, const PassSlot& slot, const Picture& source, const Picture& target,
-               Writer writer)
+  PassRecorder(Batch& batch, const PassSlot& slot, const Surface& source, const Surface& target,
+               const PassPlan& plan)
       : batch_(batch),
         slot_(slot),
         pipelines_(pipelines_of(batch)),
-        source_(*source.surface),
-        target_(*target.surface),
-        key_{.reads_images = !source_.images.empty(),
-             .writer = writer,
-             .constants = constants_for(source, target, writer)},
-        frame_(frame_for(source, target)) {}
+        source_(source),
+        target_(target),
+        key_{.reads_images = !source.images.empty(),
+             .writer = plan.writer,
+             .constants = plan.constants},
+        frame_(plan.frame) {}
 
   /// The shaders name all three planes, so the last one fills the spare bindings.
   Status describe_source(VkImageLayout layout) {
@@ -148,16 +146,16 @@ class PassRecorder {
 
  private:
   void stage_tails() {
-    PassUniforms uniforms;
+    PassTails tails;
     for (uint32_t plane = 0; plane < source_.format().format_planes(); ++plane) {
       const Buffer& buffer = source_.buffers[source_.layout.memory_planes[plane].memory];
       const uint64_t bound = buffer.size - buffers_[plane].offset;
       const bool reaches =
           buffer.tail && frame_.source_offsets[plane] + source_.layout.plane_bytes(plane) > bound;
-      uniforms.tail_starts[plane] = reaches ? static_cast<uint32_t>(bound / 4) : UINT32_MAX;
-      if (reaches) buffer.tail->read(uniforms.tails[plane]);
+      tails.starts[plane] = reaches ? static_cast<uint32_t>(bound / 4) : UINT32_MAX;
+      if (reaches) buffer.tail->read(tails.bytes[plane]);
     }
-    std::memcpy(slot_.uniforms.data(), &uniforms, sizeof(uniforms));
+    std::memcpy(slot_.uniforms.data(), &tails, sizeof(tails));
   }
 
   /// It shares the last binding with the plane before it, as both lie in one staging buffer.
@@ -234,14 +232,6 @@ Status check_addressable(const Surface& surface) {
 
 }  // namespace
 
-bool suits_blocks(const FrameLayout& source, const Colour& colour, const Format& target) {
-  const Rect& visible = source.visible;
-  return source.format().subsampling.width == 2 && !source.format().has_alpha() &&
-         !colour.interlaced && target.model == Model::Rgb && target.element_bits(0) == 32 &&
-         (visible.x | visible.extent.width) % kBlock.width == 0 &&
-         (visible.y | visible.extent.height) % kBlock.height == 0;
-}
-
 bool pass_can_read(const Surface& surface) {
   return surface.allows(VK_IMAGE_USAGE_SAMPLED_BIT) && has_plane_views(surface);
 }
@@ -250,24 +240,24 @@ bool pass_can_write(const Surface& surface) {
   return surface.allows(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) && has_plane_views(surface);
 }
 
-Status record_pass(Batch& batch, const Picture& source, const Picture& target) {
-  if (target.surface->has_tails())
+Status record_pass(Batch& batch, const SurfacePtr& source, const SurfacePtr& target,
+                   const PassPlan& plan) {
+  if (target->has_tails())
     return fail(Fault::Unsupported, "the driver cannot write the last bytes of the dmabuf");
-  if (auto readable = check_addressable(*source.surface); !readable) return readable;
-  if (auto writable = check_addressable(*target.surface); !writable) return writable;
-  const bool renders = !target.surface->images.empty();
-  const bool blocks = renders && target.surface->images[0]->info().usage.has_word_view() &&
-                      suits_blocks(source.layout(), source.colour, target.surface->format());
-  const Writer image_writer = blocks ? Writer::Blocks : Writer::Image;
+  if (auto readable = check_addressable(*source); !readable) return readable;
+  if (auto writable = check_addressable(*target); !writable) return writable;
   const auto slot = pass_slot_of(batch);
   if (!slot) return slot.failure();
-  PassRecorder recorder(batch, **slot, source, target, renders ? image_writer : Writer::Buffer);
-  if (auto described = recorder.describe_source(batch.use(source.surface, kRead)); !described) {
+  if (plan.uniforms)
+    std::memcpy(&(*slot)->uniforms[sizeof(PassTails)], &*plan.uniforms, sizeof(PassUniforms));
+
+  PassRecorder recorder(batch, **slot, *source, *target, plan);
+  if (auto described = recorder.describe_source(batch.use(source, kRead)); !described)
     return described;
-  }
-  batch.use(target.surface, renders && !blocks ? kRender : kStore);
-  if (blocks) return recorder.dispatch_blocks();
-  for (uint32_t plane = 0; plane < target.surface->format().format_planes(); ++plane) {
+  const bool renders = plan.writer == Writer::Image;
+  batch.use(target, renders ? kRender : kStore);
+  if (plan.writer == Writer::Blocks) return recorder.dispatch_blocks();
+  for (uint32_t plane = 0; plane < target->format().format_planes(); ++plane) {
     if (auto done = renders ? recorder.draw(plane) : recorder.dispatch(plane); !done) return done;
   }
   return {};

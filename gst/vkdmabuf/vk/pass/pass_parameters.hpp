@@ -5,22 +5,10 @@
 #include <compare>
 #include <cstdint>
 
-#include "drm/colour.hpp"
-#include "vk/memory/surface.hpp"
+#include "drm/dmabuf.hpp"
+#include "drm/format.hpp"
 
 namespace vkdmabuf {
-
-struct Picture {
-  SurfacePtr surface;
-  Colour colour;
-  std::optional<Rect> crop;  ///< Stands for the visible part of a surface that others share.
-
-  [[nodiscard]] FrameLayout layout() const {
-    FrameLayout cropped = surface->layout;
-    cropped.visible = crop.value_or(cropped.visible);
-    return cropped;
-  }
-};
 
 /// Each is a shader in shaders/.
 enum class Writer : uint8_t { Image, Buffer, Blocks };
@@ -63,9 +51,11 @@ struct PassConstants {
   auto operator<=>(const PassConstants&) const = default;
 };
 
+using FloatRows = std::array<std::array<float, 4>, 3>;
+
 /// The push constants.
 struct PassFrame {
-  std::array<std::array<float, 4>, 3> matrix{};
+  FloatRows matrix{};
   std::array<uint32_t, 4> source_offsets{};
   std::array<uint32_t, 4> source_pitches{};
   std::array<uint32_t, 2> origin{};
@@ -77,11 +67,16 @@ struct PassFrame {
 };
 static_assert(sizeof(PassFrame) <= 128, "Vulkan promises no more");
 
-/// The uniform buffer, for what only some passes need.
-struct PassUniforms {
-  std::array<uint32_t, 4> tail_starts{};
-  std::array<std::array<uint8_t, DmabufTail::kBytes>, kMaxFormatPlanes> tails{};
+/// The start of the uniform buffer. It is written for each frame that has tails.
+struct PassTails {
+  std::array<uint32_t, 4> starts{};
+  std::array<std::array<uint8_t, DmabufTail::kBytes>, kMaxFormatPlanes> bytes{};
 };
+
+/// The rest of it, for what only some passes need.
+struct PassUniforms {};
+
+inline constexpr size_t kUniformBytes = sizeof(PassTails) + sizeof(PassUniforms);
 
 inline constexpr uint32_t kSourceImageBinding = 0;
 inline constexpr uint32_t kSourceBufferBinding = 3;
@@ -90,8 +85,7 @@ inline constexpr uint32_t kTargetImageBinding = 7;
 inline constexpr uint32_t kUniformBinding = 8;
 inline constexpr std::array<uint32_t, 2> kWorkgroupSize{16, 4};
 
-PassConstants constants_for(const Picture& source, const Picture& target, Writer writer);
-/// Without the offsets and pitches, which depend on how the planes are bound.
-PassFrame frame_for(const Picture& source, const Picture& target);
+/// The pixels that one invocation of Writer::Blocks makes.
+inline constexpr Extent kBlock{4, 2};
 
 }  // namespace vkdmabuf

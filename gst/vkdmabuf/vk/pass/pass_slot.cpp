@@ -7,7 +7,7 @@ namespace {
 /// that this seldom allocates memory.
 constexpr size_t kSlotsPerBuffer = 32;
 /// No device asks for a larger alignment.
-constexpr size_t kUniformStride = round_up(sizeof(PassUniforms), 256);
+constexpr size_t kUniformStride = round_up(kUniformBytes, 256);
 
 struct QueueState {
   explicit QueueState(VkDevice device) : pipelines(device) {}
@@ -44,8 +44,8 @@ Result<const PassSlot*> pass_slot_of(Batch& batch) {
   }
   const Buffer& buffer = state.uniform_buffers.back();
   const size_t offset = state.slots++ % kSlotsPerBuffer * kUniformStride;
-  slot->uniform_range = {buffer.handle.get(), offset, sizeof(PassUniforms)};
-  slot->uniforms = buffer.mapped.subspan(offset, sizeof(PassUniforms));
+  slot->uniform_range = {buffer.handle.get(), offset, kUniformBytes};
+  slot->uniforms = buffer.mapped.subspan(offset, kUniformBytes);
   kept = slot;
   return slot.get();
 }

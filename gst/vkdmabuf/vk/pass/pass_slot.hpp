@@ -11,7 +11,7 @@ struct PassSlot {
   UniqueDescriptorPool descriptor_pool;
   std::array<VkDescriptorSet, kDescriptorSets> descriptor_sets{};
   VkDescriptorBufferInfo uniform_range{};
-  std::span<uint8_t> uniforms;  ///< Mapped and coherent, for a PassUniforms.
+  std::span<uint8_t> uniforms;  ///< Mapped and coherent, for PassTails and then PassUniforms.
 };
 
 Pipelines& pipelines_of(Batch& batch);

@@ -46,10 +46,10 @@ Status Downloader::publish(const SurfacePtr& surface, const Interrupt& interrupt
   return submit([](Batch&) { return Status(); }, surface, dmabufs_of(*surface), interrupt);
 }
 
-Status Downloader::convert(const Picture& source, const Picture& target,
-                           const Interrupt& interrupt) {
-  return submit([&](Batch& batch) { return converter_.record(batch, source, target); },
-                target.surface, dmabufs_of(*target.surface), interrupt);
+Status Downloader::convert(const Picture& source, const SurfacePtr& target,
+                           const Treatment& treatment, const Interrupt& interrupt) {
+  return submit([&](Batch& batch) { return converter_.record(batch, source, target, treatment); },
+                target, dmabufs_of(*target), interrupt);
 }
 
 Result<std::shared_ptr<const Import>> Downloader::import_target(const DmabufFrame& target) {
@@ -64,7 +64,7 @@ Result<std::shared_ptr<const Import>> Downloader::import_target(const DmabufFram
 
 Result<std::shared_ptr<const Import>> Downloader::convert_into(const Picture& source,
                                                                const DmabufFrame& target,
-                                                               const Colour& colour,
+                                                               const Treatment& treatment,
                                                                const Interrupt& interrupt) {
   auto import = import_target(target);
   if (!import) return import;
@@ -74,7 +74,7 @@ Result<std::shared_ptr<const Import>> Downloader::convert_into(const Picture& so
   }
   const SurfacePtr& surface = (*import)->surface;
   const Status submitted =
-      submit([&](Batch& batch) { return converter_.record(batch, source, {surface, colour}); },
+      submit([&](Batch& batch) { return converter_.record(batch, source, surface, treatment); },
              surface, target.dmabufs, interrupt);
   if (!submitted) return submitted.failure();
   return import;

@@ -19,11 +19,12 @@ class Downloader {
   /// Hands over an exported surface that someone else has rendered into.
   Status publish(const SurfacePtr& surface, const Interrupt& interrupt);
   /// Converts into an exported surface, and hands that over.
-  Status convert(const Picture& source, const Picture& target, const Interrupt& interrupt);
+  Status convert(const Picture& source, const SurfacePtr& target, const Treatment& treatment,
+                 const Interrupt& interrupt);
   /// The same, into a consumer's own dmabufs.
   Result<std::shared_ptr<const Import>> convert_into(const Picture& source,
                                                      const DmabufFrame& target,
-                                                     const Colour& colour,
+                                                     const Treatment& treatment,
                                                      const Interrupt& interrupt);
   /// Imports a consumer's dmabufs for writing.
   Result<std::shared_ptr<const Import>> import_target(const DmabufFrame& target);

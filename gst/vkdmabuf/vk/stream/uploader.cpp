@@ -119,11 +119,14 @@ Result<LeasePtr> Uploader::convert(const InputFrame& input, const SurfacePtr& so
                                    const TargetSource& targets) {
   const Extent extent = source->layout.visible.extent;
   if (std::exchange(images_extent_, extent) != extent) images_.clear();
+  const auto treatment = plan_treatment({&source->format(), extent, input.colour},
+                                        {output_.format, extent, output_colour_});
+  if (!treatment) return treatment.failure();
   const auto allocate = [&]() -> Result<SurfacePtr> {
     const auto planes = own_image_planes(queue_->caps(), output_, extent);
     if (!planes) return planes.failure();
     return allocate_images(queue_->device(), *output_.format, extent, *planes == Planes::Combined,
-                           suits_blocks(source->layout, input.colour, *output_.format));
+                           suits_blocks(*treatment, source->layout.visible, input.field));
   };
   auto target = targets ? targets() : SurfacePtr();
   const bool own = target && !*target;
@@ -132,8 +135,7 @@ Result<LeasePtr> Uploader::convert(const InputFrame& input, const SurfacePtr& so
 
   auto batch = Batch::begin(*queue_);
   if (!batch) return batch.failure();
-  const Status recorded =
-      converter_.record(*batch, {source, input.colour}, {*target, output_colour_});
+  const Status recorded = converter_.record(*batch, {source, {}, input.field}, *target, *treatment);
   if (!recorded) return recorded.failure();
   if (source->shared) {
     batch->release(source);

@@ -13,6 +13,7 @@ struct InputFrame {
   Colour colour;
   /// How many buffers the producer has, if it says.
   size_t pool_size = 0;
+  Field field = Field::Frame;
 };
 
 /// Gives a surface of downstream's to convert into, or null if it has none.

@@ -1,0 +1,165 @@
+#include "vk/pass/pass_plan.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "vk/device/texel.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// The format with its padding bits counted as data, so that a frame which is only rearranged
+/// keeps every byte.
+Format with_padding(Format format) {
+  if (!has_plane_texels(format)) return format;
+  const Format plain = format;
+  uint32_t unused = 0b1111;
+  for (Component& component : format.components) {
+    if (component.bits == 0) continue;
+    const Texel& texel = *plane_texel(plain, component.plane);
+    const uint32_t index = texel.channel_of(component);
+    component.offset += texel.channels[index].offset - (component.offset % texel.bits);
+    component.bits = texel.channels[index].bits;
+    unused &= ~(1U << index);
+  }
+  if (format.model == Model::Rgb && unused != 0) {
+    const Channel spare = plane_texel(plain, 0)->channels[std::countr_zero(unused)];
+    format.components[3] = {0, spare.offset, plain.element_bits(0), spare.bits};
+  }
+  return format;
+}
+
+Packing packing_of(const Side& side, bool in_texels, bool verbatim) {
+  const Format format = verbatim ? with_padding(*side.format) : *side.format;
+  Packing packing{.encoding = static_cast<uint32_t>(format.encoding),
+                  .subsampling_x = format.subsampling.width,
+                  .subsampling_y = format.subsampling.height,
+                  .cosited_x = format.subsampling.width > 1 && side.colour.cosited_x ? 1U : 0U,
+                  .cosited_y = format.subsampling.height > 1 && side.colour.cosited_y ? 1U : 0U};
+  for (uint32_t c = 0; c < kComponents; ++c) {
+    const Component& component = format.components[c];
+    if (component.bits == 0) continue;
+    const auto put = [c](uint32_t& bytes, uint32_t value) { bytes |= value << (8 * c); };
+    put(packing.planes, component.plane);
+    put(packing.bits, component.bits);
+    if (!in_texels) {
+      put(packing.steps, component.step);
+      put(packing.firsts, component.offset);
+      continue;
+    }
+    const Texel& texel = *plane_texel(*side.format, component.plane);
+    const uint32_t channel = texel.channel_of(component);
+    put(packing.steps, component.step / texel.bits);
+    put(packing.firsts, component.offset / texel.bits);
+    put(packing.channels, channel);
+    put(packing.channel_bits, texel.channels[channel].bits);
+    put(packing.shifts, (component.offset % texel.bits) - texel.channels[channel].offset);
+  }
+  return packing;
+}
+
+bool is_word_aligned(const FrameLayout& layout) {
+  const auto whole = [](const Component& c) { return c.bits == 0 || std::has_single_bit(c.step); };
+  const bool pitch_in_bytes = find_tiling(layout.pair)->order != TileOrder::Columns;
+  return layout.format().encoding != Encoding::BigEndian &&
+         std::ranges::all_of(layout.format().components, whole) &&
+         std::ranges::all_of(layout.memory_planes, [&](const PlaneLayout& plane) {
+           return plane.offset % 4 == 0 && (!pitch_in_bytes || plane.pitch % 4 == 0);
+         });
+}
+
+PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, Writer writer) {
+  const Format& from = *treatment.source.format;
+  const Format& to = *treatment.target.format;
+  const bool verbatim = treatment.keeps_codes() && !treatment.resamples(wanted.field);
+  PassConstants constants{packing_of(treatment.source, wanted.tiling == nullptr, verbatim),
+                          packing_of(treatment.target, writer == Writer::Image, verbatim)};
+  if (const Tiling* tiling = wanted.tiling) {
+    constants.tile_order = static_cast<uint32_t>(tiling->order);
+    constants.tile_bytes = tiling->tile_bytes;
+    constants.tile_rows_luma = tiling->rows(0);
+    constants.tile_rows_chroma = tiling->rows(1);
+    constants.word_aligned = wanted.word_aligned ? 1 : 0;
+    constants.tails = wanted.tails ? 1 : 0;
+  }
+  // Between two matrices, luma depends on chroma, but chroma never on luma.
+  const bool same_grid = from.model == to.model && from.subsampling == to.subsampling &&
+                         constants.source.cosited_x == constants.target.cosited_x &&
+                         constants.source.cosited_y == constants.target.cosited_y &&
+                         wanted.visible.x % from.subsampling.width == 0 &&
+                         wanted.visible.y % from.subsampling.height == 0;
+  const bool interlaced = wanted.field != Field::Frame && treatment.source.scan != Scan::Alternate;
+  constants.interlaced = interlaced ? 1 : 0;
+  constants.diagonal = treatment.keeps_components_apart() ? 1 : 0;
+  constants.same_chroma_grid = same_grid ? 1 : 0;
+  constants.padding = to.model == Model::Rgb ? UINT32_MAX : 0;
+  return constants;
+}
+
+template <size_t Columns>
+std::array<float, 4> to_floats(const std::array<double, Columns>& row) {
+  std::array<float, 4> floats{};
+  std::ranges::transform(row, floats.begin(), [](double x) { return static_cast<float>(x); });
+  return floats;
+}
+
+template <size_t Columns>
+FloatRows to_rows(const std::array<std::array<double, Columns>, 3>& matrix) {
+  return {to_floats(matrix[0]), to_floats(matrix[1]), to_floats(matrix[2])};
+}
+
+Status check_field(const Treatment& treatment, Field field) {
+  const bool needs_one =
+      (treatment.source.scan == Scan::Alternate && treatment.resamples(field)) ||
+      (treatment.source.scan != Scan::Alternate && treatment.target.scan == Scan::Alternate);
+  if (!needs_one || field == Field::Top || field == Field::Bottom) return {};
+  return fail(Fault::BadInput, "the buffer does not say whether it is a top or a bottom field");
+}
+
+}  // namespace
+
+bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field) {
+  const Format& source = *treatment.source.format;
+  const Format& target = *treatment.target.format;
+  return source.subsampling.width == 2 && !source.has_alpha() && field == Field::Frame &&
+         !treatment.resamples(field) && target.model == Model::Rgb &&
+         target.element_bits(0) == 32 && (visible.x | visible.extent.width) % kBlock.width == 0 &&
+         (visible.y | visible.extent.height) % kBlock.height == 0;
+}
+
+PassCase case_of(const Picture& source, const Surface& target, const Treatment& treatment) {
+  const Surface& surface = *source.surface;
+  const bool in_buffers = surface.images.empty();
+  const bool writes_images = !target.images.empty();
+  return {.source = treatment.source,
+          .target = treatment.target,
+          .style = treatment.style,
+          .field = source.field,
+          .visible = source.visible(),
+          .target_extent = target.layout.visible.extent,
+          .tiling = in_buffers ? find_tiling(surface.layout.pair) : nullptr,
+          .word_aligned = in_buffers && is_word_aligned(surface.layout),
+          .tails = surface.has_tails(),
+          .writes_images = writes_images,
+          .has_word_view = writes_images && target.images[0]->info().usage.has_word_view()};
+}
+
+Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
+  const Rect& visible = wanted.visible;
+  const auto fitted = refit_treatment(treatment, visible.extent, wanted.target_extent);
+  if (!fitted) return fitted.failure();
+  if (auto known = check_field(*fitted, wanted.field); !known) return known.failure();
+
+  PassPlan plan{wanted, wanted.writes_images ? Writer::Image : Writer::Buffer};
+  if (wanted.has_word_view && suits_blocks(*fitted, visible, wanted.field))
+    plan.writer = Writer::Blocks;
+  plan.constants = constants_for(wanted, *fitted, plan.writer);
+  plan.frame = {.matrix = to_rows(fitted->matrix),
+                .origin = {visible.x, visible.y},
+                .size = {visible.extent.width, visible.extent.height}};
+  if (fitted->light || fitted->resamples(wanted.field))
+    return fail(Fault::Unsupported, "the pass can neither scale nor do tone mapping");
+  return plan;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,104 @@
+#include "drm/treatment.hpp"
+
+#include <gmock/gmock.h>
+
+#include "drm/resampling.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+using testing::HasSubstr;
+
+Side nv12(Extent extent = {1920, 1080}, Scan scan = Scan::Progressive) {
+  return {find_format("NV12"), extent, {0.2126, 0.0722, true, true}, {}, {}, scan};
+}
+
+Side lit(const Light& light) {
+  Side side = nv12();
+  side.light = light;
+  return side;
+}
+
+std::string verdict(const Side& source, const Side& target, const Style& style = {}) {
+  const auto treatment = plan_treatment(source, target, style);
+  return treatment ? treatment->why_pass : "refused: " + treatment.failure().reason;
+}
+
+TEST(Treatment, LeavesAloneWhatOnlyNeedsAnotherLabel) {
+  EXPECT_EQ(verdict(nv12(), nv12(), {Method::Lanczos}), "");
+  EXPECT_EQ(verdict(nv12(), lit({Transfer::Srgb})), "");
+  EXPECT_EQ(verdict(lit({Transfer::Pq, kBt2020, 4000}), lit({Transfer::Pq, kBt2020})), "");
+  EXPECT_EQ(verdict(nv12({64, 64}, Scan::Mixed), nv12({64, 64}, Scan::Interleaved)), "");
+}
+
+TEST(Treatment, SaysWhyItNeedsThePass) {
+  Side other = nv12();
+  other.pixel_aspect = {4, 3};
+  EXPECT_EQ(verdict(nv12(), other), "the frame must be scaled");
+  EXPECT_EQ(verdict(nv12(), other, {.add_borders = false}), "");
+  other.colour.limited_range = false;
+  EXPECT_EQ(verdict(nv12(), other), "the range must be converted");
+  other = {.format = find_format("RGBA"), .extent = {1920, 1080}, .in_images = true};
+  EXPECT_EQ(verdict(nv12(), other), "NV12 must be converted to RGBA");
+  EXPECT_EQ(verdict(nv12(), nv12({1920, 1200})), "the frame needs borders");
+  EXPECT_EQ(verdict(nv12(), nv12(), {.direction = Direction::Rotate180}),
+            "the frame must be turned");
+  EXPECT_EQ(verdict(lit({Transfer::Hlg}), nv12()), "the frame needs tone mapping");
+  EXPECT_EQ(verdict(lit({Transfer::Sdr, kBt2020}), nv12()), "the primaries must be converted");
+  EXPECT_EQ(verdict(nv12({64, 64}, Scan::Mixed), nv12({64, 64})),
+            "the fields must be made into frames");
+}
+
+TEST(Treatment, RefusesWhatIsPastALimitOrMakesNoSense) {
+  EXPECT_EQ(verdict(nv12({16384, 16384}), nv12({16, 16})),
+            "refused: 16384x16384 cannot be scaled to 16x16: the limit of this method is 64 times "
+            "smaller");
+  EXPECT_EQ(verdict(nv12({16384, 16384}), nv12({256, 256})), "the frame must be scaled");
+  EXPECT_EQ(verdict(nv12({7680, 4320}), nv12(), {Method::Lanczos}), "the frame must be scaled");
+  EXPECT_THAT(verdict(nv12({16384, 16384}), nv12({8192, 8192}), {Method::Lanczos}),
+              HasSubstr("filter taps"));
+  EXPECT_THAT(verdict(nv12(), nv12({0, 16})), HasSubstr("outside the limits"));
+  EXPECT_THAT(verdict(nv12(), nv12({64, 64}, Scan::Alternate)), HasSubstr("alternate fields"));
+  EXPECT_THAT(verdict(lit({Transfer::Sdr, {}}), nv12()), HasSubstr("span no gamut"));
+  Side flat = nv12();
+  flat.pixel_aspect = {0, 1};
+  EXPECT_THAT(verdict(flat, nv12()), HasSubstr("0/1 is not positive"));
+}
+
+TEST(Light, HasTheFiguresOfTheStandards) {
+  EXPECT_NEAR(pq_signal(203), 0.58, 0.001);  // BT.2408
+  const auto change = plan_light({Transfer::Pq, kBt2020}, {});
+  ASSERT_TRUE(change && change->primaries && change->tone);
+  // BT.2407
+  const Matrix3 expected{
+      {{1.6605, -0.5876, -0.0728}, {-0.1246, 1.1329, -0.0083}, {-0.0182, -0.1006, 1.1187}}};
+  for (size_t i = 0; i < 9; ++i)
+    EXPECT_NEAR((*change->primaries)[i / 3][i % 3], expected[i / 3][i % 3], 1e-4);
+  EXPECT_NEAR(change->source_luminance[0], 0.2627, 1e-4);
+  EXPECT_NEAR(change->tone->peak, 0.7518, 1e-4);
+  EXPECT_FALSE(plan_light({Transfer::Pq, kBt2020, 200}, {})->tone);
+  EXPECT_FALSE(plan_light({Transfer::Hlg, kBt2020}, {Transfer::Pq, kBt2020})->tone);
+}
+
+double position(const AxisFilter& axis, int index) {
+  return ((static_cast<double>(index) * axis.step) + axis.start) / axis.unit;
+}
+
+TEST(Resampling, KeepsChromaOnItsSiteAndWidensWhenShrinking) {
+  const auto half = plan_treatment(nv12(), nv12({960, 540}));
+  const Filter chroma = plan_filter(*half, {}, Field::Frame, 0, Samples::Chroma, Samples::Chroma);
+  EXPECT_EQ(position(chroma.x, 0), 0.25);
+  EXPECT_EQ(position(chroma.y, 3), 6.5);
+  EXPECT_EQ(chroma.x.taps, 4);
+}
+
+TEST(Resampling, PutsAFieldInItsPlaceAndReadsNoRowOfTheOther) {
+  const auto bob = plan_treatment(nv12({8, 8}, Scan::Interleaved), nv12({8, 8}));
+  const Filter luma = plan_filter(*bob, {}, Field::Bottom, 0, Samples::Luma, Samples::Luma);
+  EXPECT_EQ(position(luma.y, 1), 0);
+  EXPECT_EQ(std::tuple(luma.y.stride, luma.y.first, luma.y.last), std::tuple(2, 1, 7));
+  EXPECT_EQ(luma.x.taps, 1);
+}
+
+}  // namespace
+}  // namespace vkdmabuf
