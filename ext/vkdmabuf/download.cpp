@@ -16,6 +16,7 @@
 #include "export_buffer_pool.hpp"
 #include "neighbours.hpp"
 #include "offered_pool.hpp"
+#include "origin_query.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -65,7 +66,7 @@ class DownloadElement final : public Element {
 
   std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) override {
     const Copy allow = allow_copy;
-    const Peer peer = peer_beyond(transform_->srcpad);
+    const Peer peer = {needs(transform_->srcpad, Need::NoMetadataPlanes)};
     return cached_map({{.allow = allow}, peer},
                       [&] { return CapsMap::for_download(caps, allow, peer); });
   }
@@ -89,8 +90,8 @@ class DownloadElement final : public Element {
     Consumer consumer{.reads_video_meta = gst_query_find_allocation_meta(
                                               query, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
                       .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get()),
-                      .ignores_fences = may_reach_v4l2(transform_->srcpad)};
-    if (ignores_video_meta(transform_->srcpad, output_.pair)) {
+                      .ignores_fences = needs(transform_->srcpad, Need::FinishedFrames)};
+    if (needs(transform_->srcpad, Need::OwnLayout, output_.pair)) {
       consumer.padding = padding_in(query);
       consumer.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
       if (consumer.stated_size != 0) consumer.tail_bytes = tail_in(query);
@@ -108,7 +109,7 @@ class DownloadElement final : public Element {
     gboolean wants_pool = FALSE;
     gst_query_parse_allocation(query, nullptr, &wants_pool);
     auto surfaces = stream_->direct_pool();
-    if (asks_for_srgb(input_) && meets_stock_renderer(transform_->sinkpad)) surfaces.reset();
+    if (asks_for_srgb(input_) && needs(transform_->sinkpad, Need::StockImages)) surfaces.reset();
     const auto pool = wants_pool && surfaces
                           ? new_export_buffer_pool(device_->device.get(), std::move(surfaces),
                                                    interrupt_, element())

@@ -1,62 +1,31 @@
 #include "neighbours.hpp"
 
 #include <gst/base/gstbasetransform.h>
+#include <gst/video/video.h>
 
 #include <algorithm>
-#include <functional>
+#include <array>
+
+#include "graph.hpp"
 
 namespace vkdmabuf {
 namespace {
 
-constexpr const char* kOriginQuery = "vkdmabuf-origin";
-
-struct Neighbour {
-  std::string_view name;  ///< Of its factory.
-  GstElement* element;
-  GstPad* pad;  ///< The one that faces us.
+/// An element, as one who gets or gives frames of a pair.
+struct Suspect : Neighbour {
+  DrmFormat pair;
 };
 
-using Test = std::function<bool(const Neighbour&)>;
-
-std::vector<ObjectPtr<GstPad>> internal_links(GstPad* pad) {
-  std::vector<ObjectPtr<GstPad>> links;
-  const std::unique_ptr<GstIterator, FreeWith<gst_iterator_free>> iterator(
-      gst_pad_iterate_internal_links(pad));
-  const auto collect = [](const GValue* item, gpointer data) {
-    static_cast<decltype(links)*>(data)->emplace_back(GST_PAD(g_value_dup_object(item)));
-  };
-  while (iterator && gst_iterator_foreach(iterator.get(), collect, &links) == GST_ITERATOR_RESYNC) {
-    links.clear();
-    gst_iterator_resync(iterator.get());
-  }
-  return links;
-}
-
-/// Upstream from a sink pad, and downstream from a source pad. `visit` says whether to look beyond.
-void walk(GstPad* start, const Test& visit) {
-  std::vector<ObjectPtr<GstPad>> pads;
-  pads.push_back(ref_object(start));
-  for (size_t i = 0; i < pads.size(); ++i) {
-    const ObjectPtr<GstPad> peer(gst_pad_get_peer(pads[i].get()));
-    if (!peer) continue;
-    const ObjectPtr<GstElement> element(gst_pad_get_parent_element(peer.get()));
-    if (element && !GST_IS_BIN(element.get())) {
-      const GstElementFactory* factory = gst_element_get_factory(element.get());
-      if (!visit({factory != nullptr ? GST_OBJECT_NAME(factory) : "", element.get(), peer.get()}))
-        continue;
-    }
-    for (auto& link : internal_links(peer.get())) {
-      if (std::ranges::find(pads, link) == pads.end()) pads.push_back(std::move(link));
-    }
-  }
-}
+using Who = const Suspect&;
 
 bool is_download(const Neighbour& it) {
   return it.name == "vulkandownload" || it.name == "vkdmabufdownload";
 }
 
-bool is_copier(const Neighbour& it) {
-  return it.name.ends_with("upload") || it.name.ends_with("download");
+bool is_conduit(const Neighbour& it) {
+  constexpr std::array<std::string_view, 7> kConduits{"queue", "queue2",     "multiqueue", "tee",
+                                                      "valve", "capsfilter", "identity"};
+  return std::ranges::count(kConduits, it.name) != 0;
 }
 
 /// Meaningful once the element has its caps.
@@ -67,109 +36,149 @@ bool makes_new_frames(const Neighbour& it) {
          !gst_base_transform_is_in_place(transform);
 }
 
-/// Whether the walk meets a `wanted` element before one that `ends` it.
-bool finds(GstPad* start, const Test& wanted, const Test& ends = is_copier) {
-  bool found = false;
-  walk(start, [&](const Neighbour& it) {
-    if (ends(it)) return false;
-    found |= wanted(it);
-    return !found;
-  });
-  return found;
+bool is_va(Who it) {
+  return it.name.starts_with("va") && it.name != "valve" && GST_PAD_IS_SINK(it.pad);
 }
 
-/// In these modes the device gets our memory as it is. Only the converter adapts to its strides.
-bool is_importing_v4l2(const Neighbour& it) {
-  if (!it.name.starts_with("v4l2") || it.name.ends_with("convert")) return false;
+bool is_va_filter(Who it) { return is_va(it) && it.name.ends_with("postproc"); }
+
+bool has_io_mode(Who it, std::string_view mode) {
+  if (!it.name.starts_with("v4l2")) return false;
   for (const char* property : {"io-mode", "output-io-mode"}) {
     GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(it.element), property);
     if (spec == nullptr || !G_IS_PARAM_SPEC_ENUM(spec)) continue;
     gint value = 0;
     g_object_get(it.element, property, &value, nullptr);
-    const std::string_view mode =
-        g_enum_get_value(G_PARAM_SPEC_ENUM(spec)->enum_class, value)->value_nick;
-    return mode == "dmabuf-import" || mode == "userptr";
+    return mode == g_enum_get_value(G_PARAM_SPEC_ENUM(spec)->enum_class, value)->value_nick;
   }
   return false;
 }
 
-/// A dmabuf that the compositor cannot import goes to it as shared memory, in the default layout.
-bool is_shm_wayland(const Neighbour& it, DrmFormat pair) {
-  if (!it.name.ends_with("waylandsink")) return false;
+bool gives_device_our_memory(Who it) {
+  return has_io_mode(it, "dmabuf-import") || has_io_mode(it, "userptr");
+}
+
+bool refuses_pair(Who it) {
   const CapsPtr dmabuf(gst_caps_from_string(
-      text("video/x-raw(memory:DMABuf),drm-format=(string)\"{}\"", pair.name()).c_str()));
+      text("video/x-raw(memory:DMABuf),drm-format=(string)\"{}\"", it.pair.name()).c_str()));
   return gst_caps_is_empty(CapsPtr(gst_pad_query_caps(it.pad, dmabuf.get())).get()) == TRUE;
+}
+
+/// How far from our pad an element can be, and still count.
+enum class Reach : uint8_t {
+  Next,         ///< Beyond queues, tees and the like.
+  AllNext,      ///< The same, but every branch must have the need.
+  SameBuffers,  ///< Up to the first that makes new frames. Valid once caps have gone downstream.
+  SameSide,     ///< Up to an upload or a download.
+  InVulkan,     ///< Up to a download.
+  Anywhere,
+};
+
+struct Row {
+  Need need;
+  Reach reach;
+  bool (*who)(Who);
+  std::string_view why;
+};
+
+using enum Need;
+using enum Reach;
+
+constexpr auto kNeighbours = std::to_array<Row>({
+    {OwnFrames, InVulkan, [](Who it) { return it.name == "vulkanoverlaycompositor"; },
+     "would draw into the producer's buffer"},
+    {StockImages, SameSide, [](Who it) { return it.name.starts_with("vulkan"); },
+     "needs sRGB images in this GStreamer"},
+    {MayBeMultiPlanar, AllNext, [](Who it) { return is_download(it); },
+     "copies a multi-planar image, on which the stock filters crash"},
+
+    {NoMetadataPlanes, SameSide,
+     [](Who it) { return it.name == "kmssink" || it.name == "pipewiresrc" || is_va(it); },
+     "counts a frame's planes by its format, whatever the modifier"},
+    {StatedModifiers, SameSide, [](Who it) { return it.name == "pipewiresrc"; },
+     "lets a compositor send tiled frames under caps that name no modifier"},
+    {PlainCaps, Next, [](Who it) { return it.name == "pipewiresink"; },
+     "takes any caps, but can tell its clients only of plain ones"},
+    {PlainCaps, Next, [](Who it) { return has_io_mode(it, "userptr"); }, "maps each frame"},
+    {No422, Next, is_va_filter, "hides what follows it, and would convert 4:2:2 again"},
+
+    {OwnLayout, SameBuffers,
+     [](Who it) { return gives_device_our_memory(it) && !it.name.ends_with("convert"); },
+     "announces the video meta, but gives its device our memory as it is"},
+    {OwnLayout, SameBuffers,
+     [](Who it) { return it.name.ends_with("waylandsink") && refuses_pair(it); },
+     "sends a dmabuf that the compositor cannot import as shared memory, with no layout"},
+    {OwnLayout, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
+     "copies a buffer's bytes, and not its layout"},
+    {DefaultLayout, SameBuffers,
+     [](Who it) { return gives_device_our_memory(it) && it.name.ends_with("convert"); },
+     "tells its device our pitch, and fails if the device insists on its own"},
+
+    {UntouchedPool, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
+     "has no buffers in its pool until a client comes, and would make us wait"},
+    // V4L2's pools are not among these: such a device copies any frame that is not from its pool.
+    {PoolLast, AllNext,
+     [](Who it) {
+       return it.name == "kmssink" || it.name.ends_with("waylandsink") || is_va_filter(it);
+     },
+     "imports any dmabuf, and offers its pool to those who have none"},
+    // gst_va_encode_picture_free() leaks a picture in other memory, and the 11th frame finds none.
+    {VaMemory, SameBuffers,
+     [](Who it) {
+       return is_va(it) && !it.name.starts_with("vaapi") && GST_IS_VIDEO_ENCODER(it.element);
+     },
+     "runs out of pictures on dmabufs that VA did not allocate"},
+    {HeapMemory, SameBuffers, [](Who it) { return has_io_mode(it, "userptr"); },
+     "with io-mode=userptr cannot pin the pages of a GPU's memory"},
+
+    // A frame can pass through any number of uploads and downloads in its own dmabuf.
+    {FinishedFrames, Anywhere, [](Who it) { return it.name.starts_with("v4l2"); },
+     "ignores the fences of a dmabuf"},
+    {OnlyAFence, AllNext, [](Who it) { return it.name == "kmssink"; },
+     "hands the dmabuf to KMS, which waits for its fences"},
+});
+
+bool stops_before(Reach reach, const Neighbour& it) {
+  if (reach == InVulkan) return is_download(it);
+  return (reach == SameSide || reach == SameBuffers) &&
+         (it.name.ends_with("upload") || it.name.ends_with("download"));
+}
+
+bool sees_beyond(Reach reach, const Neighbour& it) {
+  if (reach == Next || reach == AllNext) return is_conduit(it);
+  return reach != SameBuffers || !makes_new_frames(it);
+}
+
+std::optional<Demand> find(GstPad* pad, const Row& row, DrmFormat pair) {
+  std::optional<Demand> found;
+  bool on_every_branch = true;
+  walk(pad, [&](const Neighbour& it) {
+    if (stops_before(row.reach, it)) return false;
+    if (row.who({it, pair})) {
+      if (!found) found = {text("{} {}", it.name, row.why), ref_object(it.pad)};
+      return false;
+    }
+    const bool goes_on = sees_beyond(row.reach, it);
+    on_every_branch &= goes_on;
+    return goes_on;
+  });
+  if (row.reach == AllNext && !on_every_branch) return std::nullopt;
+  return found;
 }
 
 }  // namespace
 
-bool takes_multi_planar(GstPad* pad) {
-  constexpr std::array<std::string_view, 7> kConduits{"queue", "queue2",     "multiqueue", "tee",
-                                                      "valve", "capsfilter", "identity"};
-  bool some = false;
-  bool all = true;
-  walk(pad, [&](const Neighbour& it) {
-    if (std::ranges::count(kConduits, it.name) != 0) return true;
-    some = true;
-    all &= is_download(it);
-    return false;
-  });
-  return some && all;
+std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat pair) {
+  for (const Row& row : kNeighbours) {
+    if (row.need != need) continue;
+    if (auto found = find(pad, row, pair)) return found;
+  }
+  return std::nullopt;
 }
 
-bool may_be_drawn_on(GstPad* pad) {
-  return finds(
-      pad, [](const Neighbour& it) { return it.name == "vulkanoverlaycompositor"; }, is_download);
-}
-
-bool meets_stock_renderer(GstPad* pad) {
-  return finds(pad, [](const Neighbour& it) { return it.name.starts_with("vulkan"); });
-}
-
-bool may_reach_v4l2(GstPad* pad) {
-  // A frame can pass through an upload and a download in its own dmabuf.
-  return finds(
-      pad, [](const Neighbour& it) { return it.name.starts_with("v4l2"); },
-      [](const Neighbour&) { return false; });
-}
-
-bool ignores_video_meta(GstPad* pad, DrmFormat pair) {
-  const auto ignores = [&](const Neighbour& it) {
-    return is_importing_v4l2(it) || is_shm_wayland(it, pair);
-  };
-  return finds(pad, ignores,
-               [&](const Neighbour& it) { return makes_new_frames(it) && !ignores(it); });
-}
-
-Peer peer_beyond(GstPad* pad) {
-  const auto is_pipewire = [](const Neighbour& it) { return it.name == "pipewiresrc"; };
-  // These count a frame's planes by its format, whatever the modifier.
-  const auto counts_by_format = [&](const Neighbour& it) {
-    const bool is_va = it.name.starts_with("va") && it.name != "valve";
-    return GST_PAD_IS_SINK(it.pad) ? it.name == "kmssink" || is_va : is_pipewire(it);
-  };
-  return {.drops_metadata_planes = finds(pad, counts_by_format),
-          .hides_modifiers = finds(pad, is_pipewire)};
-}
-
-std::optional<DrmFormat> query_origin(GstPad* pad) {
-  const QueryPtr query(
-      gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty(kOriginQuery)));
-  if (!gst_pad_peer_query(pad, query.get())) return std::nullopt;
-  const char* name = gst_structure_get_string(gst_query_get_structure(query.get()), "drm-format");
-  const auto pair = parse_drm_format(name != nullptr ? name : "");
-  return pair ? std::optional(*pair) : std::nullopt;
-}
-
-bool is_origin_query(GstQuery* query) {
-  const GstStructure* structure = gst_query_get_structure(query);
-  return GST_QUERY_TYPE(query) == GST_QUERY_CUSTOM && structure != nullptr &&
-         gst_structure_has_name(structure, kOriginQuery);
-}
-
-void answer_origin_query(GstQuery* query, DrmFormat pair) {
-  gst_structure_set(gst_query_writable_structure(query), "drm-format", G_TYPE_STRING,
-                    pair.name().c_str(), nullptr);
+std::string why_needed(GstPad* pad, Need need) {
+  const auto demand = find_demand(pad, need);
+  return demand ? demand->why : "";
 }
 
 }  // namespace vkdmabuf

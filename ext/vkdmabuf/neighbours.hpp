@@ -1,32 +1,47 @@
-// Facts about the elements around us that neither caps nor the allocation query can carry.
+// What the elements around us need, where neither caps nor the allocation query can say it. The
+// table in neighbours.cpp has who, and why.
 #pragma once
 
 #include <optional>
+#include <string>
 
-#include "caps/caps_map.hpp"
+#include "context/gst_ptr.hpp"
+#include "drm/modifier.hpp"
 
 namespace vkdmabuf {
 
-/// Whether all who get the frames from `pad` are known to take multi-planar images. The stock
-/// filters crash on one.
-bool takes_multi_planar(GstPad* pad);
-/// Whether vulkanoverlaycompositor, which draws into the frame it is given, may get these frames.
-bool may_be_drawn_on(GstPad* pad);
-/// Whether a stock Vulkan filter or the sink is on the other side of `pad`.
-bool meets_stock_renderer(GstPad* pad);
-/// Whether a V4L2 device may get these frames. V4L2 ignores the fences of a dmabuf.
-bool may_reach_v4l2(GstPad* pad);
+enum class Need : uint8_t {
+  // On the Vulkan side.
+  OwnFrames,    ///< Never the producer's memory.
+  StockImages,  ///< Images in the formats that libgstvulkan would choose.
+  MayBeMultiPlanar,
+  // On the memory side: the caps.
+  NoMetadataPlanes,
+  StatedModifiers,  ///< memory:DMABuf with an ordinary format only as a last resort.
+  PlainCaps,
+  No422,  ///< Unless the frames are 4:2:2 already.
+  // On the memory side: the buffers.
+  OwnLayout,      ///< The default layout, with the padding that it states.
+  DefaultLayout,  ///< The same, unless only a forbidden copy could give it.
+  UntouchedPool,
+  PoolLast,  ///< Its pool only for frames that take a pass anyway.
+  VaMemory,  ///< VA's own dmabufs, or memory that is no dmabuf.
+  HeapMemory,
+  FinishedFrames,  ///< A wait for the GPU, and not a fence.
+  OnlyAFence,      ///< No wait, in whoever's memory.
+};
 
-/// Whether a consumer will read dmabufs of this pair in a layout of its own, though it announces
-/// the video meta.
-bool ignores_video_meta(GstPad* pad, DrmFormat pair);
+struct Demand {
+  std::string why;  ///< A sentence that starts with the element's name.
+  ObjectPtr<GstPad> pad;
+};
 
-/// The faults of those on the other side of `pad`.
-Peer peer_beyond(GstPad* pad);
-
-/// Asks upstream in which format and modifier the frames entered Vulkan.
-std::optional<DrmFormat> query_origin(GstPad* pad);
-bool is_origin_query(GstQuery* query);
-void answer_origin_query(GstQuery* query, DrmFormat pair);
+/// The first element beyond `pad` with the need. Some have it only for frames of one `pair`.
+std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat pair = {});
+/// Empty if no one has the need.
+std::string why_needed(GstPad* pad, Need need);
+inline bool needs(GstPad* pad, Need need, DrmFormat pair = {}) {
+  return find_demand(pad, need, pair).has_value();
+}
 
 }  // namespace vkdmabuf

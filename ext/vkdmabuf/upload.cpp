@@ -17,6 +17,7 @@
 #include "export_buffer_pool.hpp"
 #include "neighbours.hpp"
 #include "offered_pool.hpp"
+#include "origin_query.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -53,20 +54,21 @@ class UploadElement final : public Element {
   [[nodiscard]] Output receiver() const {
     const PlanesWish wish = planes;
     return {.takes_separate = wish != PlanesWish::Combined,
-            .takes_combined = wish == PlanesWish::Combined ||
-                              (wish == PlanesWish::Auto && takes_multi_planar(transform_->srcpad)),
+            .takes_combined =
+                wish == PlanesWish::Combined ||
+                (wish == PlanesWish::Auto && needs(transform_->srcpad, Need::MayBeMultiPlanar)),
             .allow = allow_copy};
   }
 
   std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) override {
     const Output wanted = receiver();
-    const Peer peer = peer_beyond(transform_->sinkpad);
+    const Peer peer = {needs(transform_->sinkpad, Need::NoMetadataPlanes),
+                       needs(transform_->sinkpad, Need::StatedModifiers)};
     return cached_map({wanted, peer}, [&] { return CapsMap::for_upload(caps, wanted, peer); });
   }
 
   std::string refusal_of(const Capabilities& caps, const VideoCaps& input) override {
-    if (peer_beyond(transform_->sinkpad).drops_metadata_planes &&
-        has_metadata_planes(caps, input.pair))
+    if (needs(transform_->sinkpad, Need::NoMetadataPlanes) && has_metadata_planes(caps, input.pair))
       return "the modifier has metadata planes, which upstream does not pass on";
     Output output = receiver();
     output.format = output.allow == Copy::None ? &input.format() : find_format("RGBA");
@@ -95,7 +97,7 @@ class UploadElement final : public Element {
 
   Status decide_allocation(GstQuery* query) override {
     if (auto same = check_downstream_device(); !same) return same;
-    const bool srgb = asks_for_srgb(output_) && meets_stock_renderer(transform_->srcpad);
+    const bool srgb = asks_for_srgb(output_) && needs(transform_->srcpad, Need::StockImages);
     if (srgb && gst_query_get_n_allocation_pools(query) == 0) {
       const ObjectPtr<GstBufferPool> stock(gst_vulkan_image_buffer_pool_new(device_->device.get()));
       gst_query_add_allocation_pool(query, stock.get(), 1, 0, 0);
@@ -109,10 +111,10 @@ class UploadElement final : public Element {
     output.format = &output_.format();
     if (const std::string change = colour_change(input_.colour, output_.colour); !change.empty()) {
       output.why_not_direct = change;
-    } else if (output.format->model == Model::Rgb && may_be_drawn_on(transform_->srcpad)) {
-      output.why_not_direct = "vulkanoverlaycompositor would draw into the producer's buffer";
+    } else if (output.format->model == Model::Rgb && needs(transform_->srcpad, Need::OwnFrames)) {
+      output.why_not_direct = why_needed(transform_->srcpad, Need::OwnFrames);
     } else if (srgb) {
-      output.why_not_direct = "this GStreamer's Vulkan elements need sRGB images";
+      output.why_not_direct = why_needed(transform_->srcpad, Need::StockImages);
     } else if (pool_.get() != nullptr &&
                asks_for_special_images(
                    StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {

@@ -1,0 +1,54 @@
+#include "graph.hpp"
+
+#include <algorithm>
+
+namespace vkdmabuf {
+namespace {
+
+/// Takes the iterator, which may be null.
+template <class T>
+std::vector<ObjectPtr<T>> collect(GstIterator* taken) {
+  using Objects = std::vector<ObjectPtr<T>>;
+  const std::unique_ptr<GstIterator, FreeWith<gst_iterator_free>> iterator(taken);
+  const auto add = [](const GValue* item, gpointer data) {
+    static_cast<Objects*>(data)->emplace_back(static_cast<T*>(g_value_dup_object(item)));
+  };
+  Objects objects;
+  while (iterator && gst_iterator_foreach(iterator.get(), add, &objects) == GST_ITERATOR_RESYNC) {
+    objects.clear();
+    gst_iterator_resync(iterator.get());
+  }
+  return objects;
+}
+
+}  // namespace
+
+bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit) {
+  bool linked = true;
+  std::vector<ObjectPtr<GstPad>> pads;
+  pads.push_back(ref_object(start));
+  for (size_t i = 0; i < pads.size(); ++i) {
+    const ObjectPtr<GstPad> peer(gst_pad_get_peer(pads[i].get()));
+    linked &= peer != nullptr;
+    if (!peer) continue;
+    const ObjectPtr<GstElement> element(gst_pad_get_parent_element(peer.get()));
+    if (element && !GST_IS_BIN(element.get())) {
+      const GstElementFactory* factory = gst_element_get_factory(element.get());
+      if (!visit({factory != nullptr ? GST_OBJECT_NAME(factory) : "", element.get(), peer.get()}))
+        continue;
+    }
+    for (auto& link : collect<GstPad>(gst_pad_iterate_internal_links(peer.get()))) {
+      if (std::ranges::find(pads, link) == pads.end()) pads.push_back(std::move(link));
+    }
+  }
+  return linked;
+}
+
+std::vector<ObjectPtr<GstElement>> elements_around(GstElement* element) {
+  ObjectPtr<GstObject> top = ref_object(GST_OBJECT(element));
+  while (GstObject* parent = gst_object_get_parent(top.get())) top.reset(parent);
+  if (!GST_IS_BIN(top.get())) return {};
+  return collect<GstElement>(gst_bin_iterate_recurse(GST_BIN(top.get())));
+}
+
+}  // namespace vkdmabuf

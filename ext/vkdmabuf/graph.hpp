@@ -1,0 +1,25 @@
+// Walks from one of our pads to the elements around us.
+#pragma once
+
+#include <functional>
+#include <string_view>
+#include <vector>
+
+#include "context/gst_ptr.hpp"
+
+namespace vkdmabuf {
+
+struct Neighbour {
+  std::string_view name;  ///< Of its factory.
+  GstElement* element;
+  GstPad* pad;  ///< The one that faces us.
+};
+
+/// Goes upstream from a sink pad and downstream from a source pad, into and out of bins. `visit`
+/// says whether to look beyond an element. False if the walk came to a pad that is not linked.
+bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit);
+
+/// Every element in the outermost bin that holds `element`.
+std::vector<ObjectPtr<GstElement>> elements_around(GstElement* element);
+
+}  // namespace vkdmabuf
