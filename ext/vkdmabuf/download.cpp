@@ -80,23 +80,49 @@ class DownloadElement final : public Element {
   }
 
   Result<CapsPtr> choose_output(const VideoCaps& input, const GstCaps* candidates) override {
-    const ExportWishes wishes{allow_copy, names_modifiers(consumer_caps().get()),
-                              query_origin(transform_->sinkpad)};
+    const ExportWishes wishes{
+        allow_copy, names_modifiers(consumer_caps().get()), query_origin(transform_->sinkpad),
+        needs(transform_->srcpad, Need::PlainCaps), needs(transform_->srcpad, Need::No422)};
     return choose_memory_caps(device_->queue->device(), input, wishes, candidates);
+  }
+
+  [[nodiscard]] Consumer describe_consumer(GstQuery* query) const {
+    GstPad* pad = transform_->srcpad;
+    Consumer consumer{
+        .reads_video_meta =
+            gst_query_find_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
+        .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get()),
+        .pool_is_last = needs(pad, Need::PoolLast),
+        .why_va_memory = why_needed(pad, Need::VaMemory),
+        .why_heap_memory = why_needed(pad, Need::HeapMemory),
+        .ignores_fences = needs(pad, Need::FinishedFrames),
+        .fence_reader = needs(pad, Need::OnlyAFence) ? FenceReader::Display : FenceReader::Driver};
+    if (needs(pad, Need::OwnLayout, output_.pair)) {
+      consumer.padding = padding_in(query);
+      consumer.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
+      if (consumer.stated_size != 0) consumer.tail_bytes = tail_in(query);
+    } else if (allow_copy != Copy::None && needs(pad, Need::DefaultLayout)) {
+      consumer.padding = padding_in(query);
+    }
+    return consumer;
+  }
+
+  /// A tee drops its branches' pools, and a VA encoder cannot do without its own.
+  void recover_pool(GstQuery* query) {
+    const auto encoder = find_demand(transform_->srcpad, Need::VaMemory);
+    if (!encoder) return;
+    GstCaps* caps = nullptr;
+    gst_query_parse_allocation(query, &caps, nullptr);
+    const QueryPtr direct(gst_query_new_allocation(caps, TRUE));
+    if (gst_pad_query(encoder->pad.get(), direct.get())) pool_.take_from(direct.get());
   }
 
   Status decide_allocation(GstQuery* query) override {
     pool_.take_from(query);
-    Consumer consumer{.reads_video_meta = gst_query_find_allocation_meta(
-                                              query, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
-                      .asked_for_dmabufs = !gst_caps_is_any(consumer_caps().get()),
-                      .ignores_fences = needs(transform_->srcpad, Need::FinishedFrames)};
-    if (needs(transform_->srcpad, Need::OwnLayout, output_.pair)) {
-      consumer.padding = padding_in(query);
-      consumer.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
-      if (consumer.stated_size != 0) consumer.tail_bytes = tail_in(query);
-    }
-    if (allow_copy != Copy::None) consumer.pool = pool_.activate(consumer.reads_video_meta);
+    if (pool_.get() == nullptr) recover_pool(query);
+    Consumer consumer = describe_consumer(query);
+    if (allow_copy != Copy::None && !needs(transform_->srcpad, Need::UntouchedPool))
+      consumer.pool = pool_.activate(consumer.reads_video_meta || !consumer.why_va_memory.empty());
     const Status configured = stream_->configure(input_, output_, consumer, allow_copy);
     if (!configured) return configured.failure().within(cannot_export(output_));
     if (!stream_->uses_consumer_pool()) pool_.reset();

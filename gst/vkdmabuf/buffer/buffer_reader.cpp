@@ -17,6 +17,7 @@ struct Hold {
   }
 
   BufferPtr buffer;
+  FrameLayout stated;  ///< Each plane names a GstMemory of the buffer.
   std::list<GstMapInfo> maps;
 };
 
@@ -155,12 +156,24 @@ Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
     return gst_is_dmabuf_memory(gst_buffer_peek_memory(buffer, plane.memory)) == TRUE;
   });
   const auto hold = std::make_shared<Hold>(buffer);
+  hold->stated = *layout;
   InputFrame input{
       {{std::move(*layout)}, hold}, {}, caps.colour, pool_size_of(buffer), caps.field_of(buffer)};
   const Status found =
       in_dmabufs ? find_dmabufs(buffer, input.origin.frame) : map_blocks(*hold, input);
   if (!found) return refuse(found.failure());
   return input;
+}
+
+ProducerFrame producer_frame(const Origin& origin) {
+  const Hold& hold = *static_cast<const Hold*>(origin.hold.get());
+  return {hold.buffer.get(), &hold.stated};
+}
+
+Status ProducerFrame::check_sizes() const {
+  std::vector<uint64_t> sizes(gst_buffer_n_memory(buffer));
+  for (guint i = 0; i < sizes.size(); ++i) sizes[i] = gst_buffer_peek_memory(buffer, i)->size;
+  return check_layout(*layout, sizes, "memory");
 }
 
 Result<BufferPtr> acquire_buffer(GstBufferPool* pool) {

@@ -12,6 +12,19 @@ Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps);
 /// Finds each plane's memory. The result holds a reference to the buffer; its layout is unchecked.
 Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps);
 
+/// A frame as its producer sent it. It is valid for as long as the Origin is.
+struct ProducerFrame {
+  GstBuffer* buffer;
+  const FrameLayout* layout;  ///< Each plane names a GstMemory of the buffer.
+
+  /// Whether the planes lie within the sizes that the memories state. Those of dmabufs may be
+  /// placeholders.
+  [[nodiscard]] Status check_sizes() const;
+};
+
+/// For an Origin from read_buffer().
+ProducerFrame producer_frame(const Origin& origin);
+
 /// A buffer from a pool that downstream offered.
 Result<BufferPtr> acquire_buffer(GstBufferPool* pool);
 

@@ -1,7 +1,9 @@
 #include "buffer/dmabuf_buffer.hpp"
 
 #include <gst/allocators/gstdmabuf.h>
+#include <unistd.h>
 
+#include "buffer/buffer_reader.hpp"
 #include "buffer/lent_memory.hpp"
 #include "caps/video_caps.hpp"
 
@@ -76,9 +78,42 @@ Result<BufferPtr> wrap_export(const LeasePtr& lease, size_t size) {
   return buffer;
 }
 
+bool keeps_own_memory(const Origin& origin, size_t size) {
+  const ProducerFrame sent = producer_frame(origin);
+  return (size == 0 || size == gst_buffer_get_size(sent.buffer)) && sent.check_sizes();
+}
+
 Result<BufferPtr> wrap_origin(const Lease& lease, const FrameLayout& layout, size_t size) {
   const Origin& origin = *lease.origin;
-  return wrap_dmabufs(*lease.surface, layout, origin.frame.dmabufs, {nullptr, origin.hold}, size);
+  if (!keeps_own_memory(origin, size))
+    return wrap_dmabufs(*lease.surface, layout, origin.frame.dmabufs, {nullptr, origin.hold}, size);
+
+  const ProducerFrame sent = producer_frame(origin);
+  BufferPtr buffer(gst_buffer_new());
+  // Not gst_buffer_copy_into(), which would copy the bytes of memory that cannot be shared.
+  for (guint i = 0; i < gst_buffer_n_memory(sent.buffer); ++i)
+    gst_buffer_append_memory(buffer.get(), gst_buffer_get_memory(sent.buffer, i));
+  gst_buffer_add_parent_buffer_meta(buffer.get(), sent.buffer);
+  FrameLayout in_memories = layout;
+  for (size_t i = 0; i < layout.memory_planes.size(); ++i) {
+    PlaneLayout& plane = in_memories.memory_planes[i];
+    plane.memory = sent.layout->memory_planes[i].memory;
+    plane.offset -= gst_buffer_peek_memory(sent.buffer, plane.memory)->offset;
+  }
+  add_video_meta(buffer.get(), in_memories);
+  return buffer;
+}
+
+BufferPtr copy_to_heap(const Surface& surface, size_t size) {
+  const std::span<const uint8_t> bytes = surface.buffers[0].mapped;
+  if (size == 0) size = surface.layout.padded_bytes();
+  const auto page = static_cast<gsize>(sysconf(_SC_PAGESIZE));
+  GstAllocationParams whole_pages{.align = page - 1, .padding = round_up(size, page) - size};
+  BufferPtr buffer(gst_buffer_new_allocate(nullptr, size, &whole_pages));
+  const gsize filled = gst_buffer_fill(buffer.get(), 0, bytes.data(), std::min(size, bytes.size()));
+  gst_buffer_memset(buffer.get(), filled, 0, size - filled);
+  add_video_meta(buffer.get(), surface.layout);
+  return buffer;
 }
 
 }  // namespace vkdmabuf

@@ -1,5 +1,7 @@
 #include "buffer/download_stream.hpp"
 
+#include <gst/allocators/gstdmabuf.h>
+
 #include "buffer/buffer_reader.hpp"
 #include "buffer/dmabuf_buffer.hpp"
 
@@ -32,6 +34,14 @@ Status fix_layout(ExportRequest& request, VideoCaps output, const Consumer& cons
   return {};
 }
 
+/// A VA element takes the whole surface behind such memory, and does not look at the video meta.
+bool is_whole_va_surface(const Origin& origin, const FrameLayout& layout, size_t size) {
+  const GstMemory* memory = gst_buffer_peek_memory(producer_frame(origin).buffer, 0);
+  return std::string_view(G_OBJECT_TYPE_NAME(memory->allocator)) == "GstVaDmabufAllocator" &&
+         layout.memory_planes == origin.frame.layout.memory_planes &&
+         keeps_own_memory(origin, size);
+}
+
 }  // namespace
 
 std::string cannot_export(const VideoCaps& output) {
@@ -52,16 +62,19 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
                                   {&output.format(), output.extent, output.colour});
   if (!treatment) return treatment.failure();
   treatment_ = std::move(*treatment);
+  consumer_ = consumer;
   const bool plain = output.kind == CapsKind::Plain;
   ExportRequest request{.pair = output.pair,
                         .extent = output.extent,
                         .read_by_cpu = plain || !consumer.asked_for_dmabufs,
                         .takes_system_memory = plain,
-                        .allow = allow};
+                        .allow = allow,
+                        .why_no_dmabufs = consumer.why_va_memory + consumer.why_heap_memory};
   if (auto fixed = fix_layout(request, output, consumer); !fixed) return fixed;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
 
   set_waits_for_gpu(consumer.ignores_fences);
+  downloader_.set_fence_reader(consumer.fence_reader);
   consumer_pool_.reset();
   if (consumer.pool != nullptr && allow != Copy::None) {
     const auto trial = acquire_consumers(consumer.pool);
@@ -71,9 +84,13 @@ Status DownloadStream::configure(const VideoCaps& input, const VideoCaps& output
   return {};
 }
 
+bool DownloadStream::fills_pool_always() const {
+  return consumer_pool_ && !consumer_.pool_is_last && consumer_.why_va_memory.empty();
+}
+
 std::shared_ptr<ExportPool> DownloadStream::direct_pool() const {
-  return conversion().empty() && input_.extent == output_.extent && !consumer_pool_ ? pool_
-                                                                                    : nullptr;
+  const bool leaves = pool_->request().why_no_dmabufs.empty() && !fills_pool_always();
+  return leaves && conversion().empty() && input_.extent == output_.extent ? pool_ : nullptr;
 }
 
 void DownloadStream::set_waits_for_gpu(bool waits) {
@@ -90,7 +107,7 @@ std::string DownloadStream::conversion() const {
 
 std::string DownloadStream::passthrough_refusal(const Lease& lease,
                                                 const FrameLayout& cropped) const {
-  if (!crops_in_place(cropped)) return "the frame must be cropped";
+  if (cropped.is_cropped() && !crops_in_place(cropped)) return "the frame must be cropped";
   const FrameLayout layout = visible_part(cropped);
   if (layout.pair != output_.pair) {
     return text("the frame came as {}, but downstream takes {}", layout.pair.name(),
@@ -101,7 +118,12 @@ std::string DownloadStream::passthrough_refusal(const Lease& lease,
       !request.allows(layout, lease.origin->frame.dmabufs[0].size)) {
     return "downstream takes no video meta, and the frame's layout is not the default one";
   }
-  return {};
+  if (!consumer_.why_va_memory.empty() &&
+      !is_whole_va_surface(*lease.origin, layout, request.least_bytes)) {
+    return consumer_.why_va_memory;
+  }
+  // The pages of some producers' dmabufs can be pinned, which is the only chance without a copy.
+  return allow_ == Copy::Cpu ? consumer_.why_heap_memory : "";
 }
 
 std::string DownloadStream::pass_reason(const ImageFrame& frame, const FrameLayout& layout) const {
@@ -121,6 +143,10 @@ Result<Download> DownloadStream::counted(Result<BufferPtr> buffer, Route route,
 Result<std::pair<BufferPtr, DmabufFrame>> DownloadStream::acquire_consumers(GstBufferPool* pool) {
   auto buffer = acquire_buffer(pool);
   if (!buffer) return buffer.failure();
+  if (gst_buffer_n_memory(buffer->get()) == 0 ||
+      !gst_is_dmabuf_memory(gst_buffer_peek_memory(buffer->get(), 0))) {
+    return fail(Fault::Unsupported, "downstream's pool gave no dmabuf");
+  }
   auto target = read_buffer(buffer->get(), output_);
   if (!target) return target.failure();
   DmabufFrame& frame = target->origin.frame;
@@ -130,12 +156,13 @@ Result<std::pair<BufferPtr, DmabufFrame>> DownloadStream::acquire_consumers(GstB
   return std::pair(std::move(*buffer), std::move(frame));
 }
 
-Result<Download> DownloadStream::into_consumers(const Picture& source, const Interrupt& interrupt) {
+Result<Download> DownloadStream::into_consumers(const Picture& source, std::string reason,
+                                                const Interrupt& interrupt) {
   auto target = acquire_consumers(consumer_pool_.get());
   if (!target) return target.failure();
   const auto import = downloader_.convert_into(source, target->second, treatment_, interrupt);
   if (!import) return import.failure();
-  std::string reason = "direct: downstream offers its own dmabufs";
+  if (reason.empty()) reason = "direct: downstream offers its own dmabufs";
   if (!(*import)->reason.empty()) append_item(reason, (*import)->reason, "; ");
   return counted(std::move(target->first), (*import)->route, reason);
 }
@@ -154,6 +181,8 @@ Result<Download> DownloadStream::into_own(const Picture& source, std::string rea
   const SurfacePtr& target = (*lease)->surface;
   const Status converted = downloader_.convert(source, target, treatment_, interrupt);
   if (!converted) return converted.failure();
+  if (!consumer_.why_heap_memory.empty())
+    return counted(copy_to_heap(*target, pool_->request().least_bytes), Route::Cpu, reason);
   const Route on_gpu = target->images.empty() ? Route::Buffer : Route::Image;
   return counted(wrap_export(*lease, pool_->request().least_bytes),
                  target->shared ? on_gpu : Route::Cpu, reason);
@@ -165,7 +194,7 @@ Result<Download> DownloadStream::dispatch(const ImageFrame& frame, Field field,
   const FrameLayout layout = source.layout();
   if (layout.visible.extent != output_.extent)
     return fail(Fault::BadInput, "the buffer holds {}", layout.describe());
-  if (consumer_pool_) return into_consumers(source, interrupt);
+  if (fills_pool_always()) return into_consumers(source, "", interrupt);
   const bool untouched = frame.lease && conversion().empty();
   if (untouched && frame.lease->origin && passthrough_refusal(*frame.lease, layout).empty()) {
     return counted(wrap_origin(*frame.lease, visible_part(layout), pool_->request().least_bytes),
@@ -177,7 +206,9 @@ Result<Download> DownloadStream::dispatch(const ImageFrame& frame, Field field,
     }
     return counted(wrap_export(frame.lease, pool_->request().least_bytes), Route::Direct, "");
   }
-  return into_own(source, pass_reason(frame, layout), interrupt);
+  const std::string reason = pass_reason(frame, layout);
+  return consumer_pool_ ? into_consumers(source, reason, interrupt)
+                        : into_own(source, reason, interrupt);
 }
 
 Result<Download> DownloadStream::download(const ImageFrame& frame, Field field,

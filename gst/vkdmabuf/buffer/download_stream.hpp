@@ -15,7 +15,12 @@ struct Consumer {
   size_t tail_bytes = 0;   ///< The part of that size that follows the last plane.
   /// Active, and used if its buffers are dmabufs that we can write.
   GstBufferPool* pool = nullptr;
+  bool pool_is_last = false;  ///< A frame that needs no pass does not go into the pool.
+  /// Each is set, to the reason, if the consumer fails on dmabufs of our making.
+  std::string why_va_memory;
+  std::string why_heap_memory;
   bool ignores_fences = false;
+  FenceReader fence_reader = FenceReader::Driver;
 };
 
 /// How the message of a failed export begins.
@@ -47,6 +52,7 @@ class DownloadStream {
  private:
   [[nodiscard]] std::string passthrough_refusal(const Lease& lease,
                                                 const FrameLayout& cropped) const;
+  [[nodiscard]] bool fills_pool_always() const;
   /// Why the frame needs a pass, when that is not the fault of the pool's surfaces.
   [[nodiscard]] std::string pass_reason(const ImageFrame& frame, const FrameLayout& layout) const;
   /// What the caps make every frame undergo. Empty if nothing.
@@ -54,7 +60,8 @@ class DownloadStream {
   Result<Download> counted(Result<BufferPtr> buffer, Route route, std::string_view reason);
   Result<Download> dispatch(const ImageFrame& frame, Field field, const Interrupt& interrupt);
   Result<Download> into_own(const Picture& source, std::string reason, const Interrupt& interrupt);
-  Result<Download> into_consumers(const Picture& source, const Interrupt& interrupt);
+  Result<Download> into_consumers(const Picture& source, std::string reason,
+                                  const Interrupt& interrupt);
   Result<std::pair<BufferPtr, DmabufFrame>> acquire_consumers(GstBufferPool* pool);
 
   QueuePtr queue_;
@@ -64,6 +71,7 @@ class DownloadStream {
   VideoCaps output_;
   Treatment treatment_;
   Copy allow_ = Copy::Cpu;
+  Consumer consumer_;
   std::shared_ptr<ExportPool> pool_;
   ObjectPtr<GstBufferPool> consumer_pool_;
 };

@@ -73,10 +73,17 @@ Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
 
 /// Best first. A consumer that names dmabufs will not copy them, which is worth a conversion here.
 std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& source,
-                                                               const ExportWishes& /*wishes*/) {
+                                                               const ExportWishes& wishes) {
+  std::array kinds{CapsKind::DmaDrm, CapsKind::Plain};
+  if (wishes.prefers_plain) std::ranges::reverse(kinds);
+  const auto is_welcome = [&](const Format* target) {
+    return !wishes.avoids_422 || target->subsampling != Extent{2, 1} ||
+           target->subsampling == source.subsampling;
+  };
   std::vector<std::pair<const Format*, CapsKind>> choices;
-  for (const auto& targets : {targets_by_preference(source), fallback_targets(source)}) {
-    for (const CapsKind kind : {CapsKind::DmaDrm, CapsKind::Plain}) {
+  for (auto targets : {targets_by_preference(source), fallback_targets(source)}) {
+    std::ranges::stable_partition(targets, is_welcome);
+    for (const CapsKind kind : kinds) {
       for (const Format* target : targets) choices.emplace_back(target, kind);
     }
   }

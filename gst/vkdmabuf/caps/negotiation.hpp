@@ -16,6 +16,8 @@ struct ExportWishes {
   bool names_modifiers = false;
   /// The pair in which the frames entered Vulkan, if they may leave the same way.
   std::optional<DrmFormat> origin;
+  bool prefers_plain = false;
+  bool avoids_422 = false;  ///< Unless the frames are that already.
 };
 
 bool names_modifiers(const GstCaps* consumer);

@@ -244,5 +244,27 @@ TEST(ExportRoute, APoolOfSystemMemoryIsIgnored) {
   EXPECT_FALSE(gst_buffer_pool_is_active(pool.get()));
 }
 
+TEST(ExportRoute, AFrameThatPassesThroughKeepsItsProducersMemory) {
+  const Frame frame = noise("NV12", 256, 10);
+  const Dmabuf dmabuf(2 * 4096);
+  dmabuf.write(frame.planes[0], 1024);
+  dmabuf.write(frame.planes[1], 1024 + 2560);
+  Pipeline pipeline(through_images("video/x-raw"));
+  pipeline.answer_allocation();
+  // The second size is a screen cast's placeholder, which no consumer should be given.
+  for (const gssize size : {3840, 1}) {
+    BufferPtr buffer = buffer_of({dmabuf.memory(1024, size)});
+    add_meta(buffer, 256, 10, {{0, 256}, {2560, 256}});
+    const GstMemory* sent = gst_buffer_peek_memory(buffer.get(), 0);
+    const SamplePtr sample = pipeline.process(std::move(buffer), frame.caps());
+    ASSERT_EQ(byte_difference(read_mapped(sample.get()), frame), "");
+    GstMemory* got = gst_buffer_peek_memory(gst_sample_get_buffer(sample.get()), 0);
+    EXPECT_EQ(got == sent, size != 1);
+    EXPECT_FALSE(gst_memory_is_writable(got) && !GST_MEMORY_IS_READONLY(got));
+    EXPECT_ROUTE(pipeline, "down", "passthrough");
+    pipeline.set_state(GST_STATE_READY);
+  }
+}
+
 }  // namespace
 }  // namespace test
