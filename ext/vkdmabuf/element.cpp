@@ -2,6 +2,7 @@
 
 #include "buffer/buffer_reader.hpp"
 #include "buffer/reporting.hpp"
+#include "caps/mismatch.hpp"
 #include "caps/negotiation.hpp"
 
 namespace vkdmabuf {
@@ -16,7 +17,7 @@ GstFlowReturn Element::post_failure(const Failure& failure) {
   if (failure.fault == Fault::Reported || failed_.exchange(true)) return GST_FLOW_ERROR;
   const char* reason = failure.reason.c_str();
   if (failure.fault == Fault::BadInput || failure.fault == Fault::Unsupported) {
-    GST_ELEMENT_ERROR(element(), STREAM, FORMAT, ("%s.", reason), (nullptr));
+    GST_ELEMENT_ERROR(element(), STREAM, FORMAT, ("%s.", reason), ("%s", failure.detail.c_str()));
   } else if (failure.fault == Fault::Timeout) {
     GST_ELEMENT_ERROR(element(), RESOURCE, BUSY, ("%s.", reason), (nullptr));
   } else {
@@ -156,15 +157,45 @@ CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) 
                                                   : map->to_memory_caps(sized.get());
 }
 
-CapsPtr Element::query_caps(GstPadDirection direction) {
+CapsPtr Element::possible_caps(GstPadDirection direction) {
   const bool on_sink = direction == GST_PAD_SINK;
-  const GstPadDirection opposite = on_sink ? GST_PAD_SRC : GST_PAD_SINK;
   const CapsPtr beyond(
       gst_pad_peer_query_caps(on_sink ? transform_->srcpad : transform_->sinkpad, nullptr));
-  CapsPtr caps = transform_caps(opposite, beyond.get());
-  if (!on_sink || !gst_caps_is_empty(caps.get())) return caps;
+  return transform_caps(on_sink ? GST_PAD_SRC : GST_PAD_SINK, beyond.get());
+}
+
+CapsPtr Element::doomed_caps(const GstCaps* possible) {
+  CapsPtr upstream(gst_pad_peer_query_caps(transform_->sinkpad, nullptr));
+  if (gst_caps_can_intersect(upstream.get(), possible)) return CapsPtr(gst_caps_new_empty());
+  // What we could read says most about why it cannot go on.
+  const CapsPtr readable = transform_caps(GST_PAD_SRC, CapsPtr(gst_caps_new_any()).get());
+  const CapsPtr any(gst_pad_get_pad_template_caps(transform_->sinkpad));
+  const bool reads = gst_caps_can_intersect(upstream.get(), readable.get()) == TRUE;
+  return CapsPtr(gst_caps_intersect_full(reads ? readable.get() : any.get(), upstream.get(),
+                                         GST_CAPS_INTERSECT_FIRST));
+}
+
+CapsPtr Element::query_caps(GstPadDirection direction, const GstCaps* filter) {
+  CapsPtr caps = possible_caps(direction);
+  if (direction == GST_PAD_SRC || !share_.current()) return caps;
+  // Cameras ask with no filter, and intersect for themselves.
+  const bool may_fail = filter != nullptr ? !gst_caps_can_intersect(caps.get(), filter)
+                                          : uploads() || gst_caps_is_empty(caps.get());
+  if (!may_fail) return caps;
   // With no answer upstream could only say "not negotiated". If its caps come, we can say why.
-  return transform_caps(opposite, CapsPtr(gst_caps_new_any()).get());
+  GstCaps* doomed = doomed_caps(caps.get()).release();
+  return CapsPtr(gst_caps_merge(caps.release(), doomed));
+}
+
+bool Element::is_doomed(const GstCaps* caps) {
+  return share_.current() &&
+         gst_caps_can_intersect(doomed_caps(possible_caps(GST_PAD_SINK).get()).get(), caps);
+}
+
+std::string Element::describe(const VideoCaps& input) const {
+  // The caps of Vulkan images do not say how those are laid out.
+  if (uploads()) return nominal_layout(input.pair, input.extent).describe();
+  return text("{} {}x{}", input.format().gst_name, input.extent.width, input.extent.height);
 }
 
 Status Element::check_input(const GstCaps* caps) {
@@ -173,28 +204,31 @@ Status Element::check_input(const GstCaps* caps) {
   const auto shared = device_for_queries();
   const CapsPtr sink_template(gst_pad_get_pad_template_caps(transform_->sinkpad));
   if (!gst_caps_can_intersect(caps, sink_template.get())) {
-    return fail(Fault::Unsupported, "Cannot take {}", to_string(caps));
+    return Failure{
+        Fault::Unsupported,
+        text("Cannot take {}: this element takes no such frames in {}", describe(*parsed),
+             StringPtr(gst_caps_features_to_string(gst_caps_get_features(caps, 0))).get()),
+        to_string(caps)};
   }
   if (!shared || !gst_caps_is_empty(transform_caps(GST_PAD_SINK, caps).get())) return {};
-  return fail(Fault::Unsupported, "Cannot take {}: {}",
-              nominal_layout(parsed->pair, parsed->extent).describe(),
+  return fail(Fault::Unsupported, "Cannot take {}: {}", describe(*parsed),
               refusal_of(shared->queue->caps(), *parsed));
 }
 
 Failure Element::explain_no_output(const GstCaps* caps) {
   if (auto taken = check_input(caps); !taken) return taken.failure();
   const VideoCaps input = *parse_caps(caps);
-  const std::string context =
-      text("Cannot negotiate {}", nominal_layout(input.pair, input.extent).describe());
+  const std::string context = text("Cannot negotiate {}", describe(input));
   const CapsPtr ours = transform_caps(GST_PAD_SINK, caps);
   const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
   const CapsPtr both(gst_caps_intersect_full(ours.get(), theirs.get(), GST_CAPS_INTERSECT_FIRST));
   if (!gst_caps_is_empty(both.get())) {
     const auto chosen = fixate(caps, both.get());
     if (!chosen) return chosen.failure().within(context);
-    return fail(Fault::Unsupported, "{}: downstream refuses {}", context, to_string(chosen->get()));
+    return {Fault::Unsupported, text("{}: downstream refuses the caps that it offered", context),
+            to_string(chosen->get())};
   }
-  return no_common_format(allow_copy, ours.get(), theirs.get()).within(context);
+  return explain_mismatch(ours.get(), theirs.get(), allow_copy).within(context);
 }
 
 bool Element::set_caps(const GstCaps* input, const GstCaps* output) {
@@ -216,7 +250,7 @@ void Element::note_route(Route route, bool expected_dmabufs) {
   noted_route_ = route;
   const std::string reason = statistics_->report().reason;
   const std::string line =
-      text("{} to {}: route {}, copy {}{}{}", nominal_layout(input_.pair, input_.extent).describe(),
+      text("{} to {}: route {}, copy {}{}{}", describe(input_),
            uploads() ? std::string(output_.format().gst_name) : output_.pair.name(), name_of(route),
            name_of(cost_of(route)), reason.empty() ? "" : ". Refused: ", reason);
   GST_CAT_INFO_OBJECT(category_, transform_, "%s", line.c_str());

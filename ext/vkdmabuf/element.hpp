@@ -36,7 +36,9 @@ class Element {
 
   /// What the other pad can have when the pad in `direction` has `caps`.
   CapsPtr transform_caps(GstPadDirection direction, const GstCaps* caps);
-  CapsPtr query_caps(GstPadDirection direction);
+  CapsPtr query_caps(GstPadDirection direction, const GstCaps* filter);
+  /// Whether upstream has nothing better than these sink caps, and they cannot work.
+  bool is_doomed(const GstCaps* caps);
   /// Why these sink caps cannot work, whatever downstream takes.
   Status check_input(const GstCaps* caps);
   /// Why negotiation failed for these sink caps.
@@ -83,6 +85,11 @@ class Element {
 
  private:
   std::shared_ptr<const SharedDevice> device_for_queries();
+  /// What a pad can have, given the elements beyond the other.
+  CapsPtr possible_caps(GstPadDirection direction);
+  /// If none of upstream's caps is `possible`, those of them that should come to be refused.
+  CapsPtr doomed_caps(const GstCaps* possible);
+  [[nodiscard]] std::string describe(const VideoCaps& input) const;
   CapsPtr with_cropped_size(GstPadDirection direction, const GstCaps* caps) const;
 
   GstDebugCategory* category_;

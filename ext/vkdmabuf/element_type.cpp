@@ -95,7 +95,8 @@ gboolean accept_caps(GstBaseTransform* transform, GstPadDirection direction,
                      GstCaps* caps) noexcept {
   if (direction == GST_PAD_SRC) return base_class()->accept_caps(transform, direction, caps);
   const Status taken = impl_of(transform).check_input(caps);
-  // A queue or capsfilter upstream stops these caps, and then nothing else would tell why.
+  // A queue or capsfilter upstream stops caps that we refuse, and then nothing else would tell why.
+  if (!taken && impl_of(transform).is_doomed(caps)) return TRUE;
   if (!taken && gst_caps_is_fixed(caps) && gst_video_is_dma_drm_caps(caps)) {
     GST_ELEMENT_WARNING(transform, STREAM, FORMAT, ("%s.", taken.failure().reason.c_str()),
                         (nullptr));
@@ -143,7 +144,8 @@ gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery*
     case GST_QUERY_CAPS: {
       GstCaps* filter = nullptr;
       gst_query_parse_caps(query, &filter);
-      gst_query_set_caps_result(query, CapsPtr(filtered(impl.query_caps(direction), filter)).get());
+      gst_query_set_caps_result(
+          query, CapsPtr(filtered(impl.query_caps(direction, filter), filter)).get());
       return TRUE;
     }
     case GST_QUERY_DRAIN:

@@ -6,6 +6,7 @@ pipeline_tests = executable(
   'buffer/crop.cpp',
   'buffer/upload_layouts.cpp',
   'caps/colour_negotiation.cpp',
+  'caps/mismatch.cpp',
   'context/topology.cpp',
   'elements/neighbours.cpp',
   'elements/stock_elements.cpp',

@@ -100,11 +100,14 @@ GstBusSyncReply Pipeline::on_message(GstBus* /*bus*/, GstMessage* message, gpoin
   const bool is_error = GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR;
   if (is_error || GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING) {
     GError* raw = nullptr;
-    (is_error ? gst_message_parse_error : gst_message_parse_warning)(message, &raw, nullptr);
+    gchar* debug = nullptr;
+    (is_error ? gst_message_parse_error : gst_message_parse_warning)(message, &raw, &debug);
+    const StringPtr detail(debug);
     const vkdmabuf::ErrorPtr error(raw);
     (is_error ? pipeline.errors_ : pipeline.warnings_).emplace_back(error->message);
     if (is_error && g_str_has_prefix(G_OBJECT_TYPE_NAME(message->src), "GstVkDmabuf")) {
       pipeline.own_errors_.emplace_back(error->message);
+      pipeline.detail_ = detail ? detail.get() : "";
     }
   }
   pipeline.eos_ |= GST_MESSAGE_TYPE(message) == GST_MESSAGE_EOS;
@@ -229,6 +232,11 @@ std::string Pipeline::error() {
   const std::scoped_lock lock(mutex_);
   errors_expected_ = true;
   return errors_.empty() ? "no error" : errors_.front();
+}
+
+std::string Pipeline::detail() {
+  const std::scoped_lock lock(mutex_);
+  return detail_;
 }
 
 std::vector<std::string> Pipeline::own_errors() {

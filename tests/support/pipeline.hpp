@@ -85,6 +85,8 @@ class Pipeline {
 
   /// Waits for the first error, and returns its text.
   std::string error();
+  /// The debug text of the latest error from our elements.
+  std::string detail();
   /// All errors from our elements so far.
   std::vector<std::string> own_errors();
   std::vector<std::string> warnings();
@@ -106,6 +108,7 @@ class Pipeline {
   std::mutex mutex_;
   std::vector<std::string> errors_;
   std::vector<std::string> own_errors_;
+  std::string detail_;
   std::vector<std::string> warnings_;
   bool errors_expected_ = false;
   bool eos_ = false;

@@ -2,6 +2,7 @@
 #include "buffer/download_stream.hpp"
 #include "buffer/reporting.hpp"
 #include "caps/caps_map.hpp"
+#include "caps/mismatch.hpp"
 #include "caps/negotiation.hpp"
 
 using namespace vkdmabuf;
@@ -20,7 +21,7 @@ struct GstVkDmabufExporter {
         CapsMap::for_download(queue->caps(), allow).to_memory_caps(as_images.get());
     const CapsPtr both(gst_caps_intersect_full(ours.get(), const_cast<GstCaps*>(consumer),
                                                GST_CAPS_INTERSECT_FIRST));
-    if (gst_caps_is_empty(both.get())) return no_common_format(allow, ours.get(), consumer);
+    if (gst_caps_is_empty(both.get())) return explain_mismatch(ours.get(), consumer, allow);
     auto chosen =
         choose_memory_caps(queue->device(), input, {allow, names_modifiers(consumer)}, both.get());
     const auto output = chosen ? parse_caps(chosen->get()) : chosen.failure();

@@ -2,6 +2,7 @@
 core_sources += files(
   'caps_map.cpp',
   'colour_caps.cpp',
+  'mismatch.cpp',
   'negotiation.cpp',
   'video_caps.cpp',
 )

@@ -46,18 +46,6 @@ std::vector<std::string_view> names_in(const GstCaps* caps, const char* field) {
   return names;
 }
 
-std::string list_formats(const GstCaps* caps) {
-  std::string list;
-  for (const std::string_view name : names_in(caps, "drm-format")) append_item(list, name);
-  if (!list.empty()) list = text("drm-format {{ {} }}", list);
-  std::string ordinary;
-  for (const std::string_view name : names_in(caps, "format")) {
-    if (name != "DMA_DRM") append_item(ordinary, name);
-  }
-  if (!ordinary.empty()) append_item(list, text("format {{ {} }}", ordinary), " and ");
-  return list.empty() ? "no format" : list;
-}
-
 Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
                                const Format& format, const ExportWishes& wishes,
                                std::vector<uint64_t> modifiers) {
@@ -146,12 +134,6 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
     if (!first_failure) first_failure = fixed.failure();
   }
   return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
-}
-
-Failure no_common_format(Copy allow, const GstCaps* ours, const GstCaps* theirs) {
-  return fail(Fault::Unsupported,
-              "with allow-copy={} this device can give {}, but downstream takes {}", name_of(allow),
-              list_formats(ours), StringPtr(gst_caps_to_string(theirs)).get());
 }
 
 void propose_upload_allocation(GstQuery* query, guint held_downstream) {

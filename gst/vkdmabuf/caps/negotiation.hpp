@@ -25,9 +25,6 @@ bool names_modifiers(const GstCaps* consumer);
 Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
                                    const ExportWishes& wishes, const GstCaps* candidates);
 
-/// For caps that do not intersect. It lists both sides.
-Failure no_common_format(Copy allow, const GstCaps* ours, const GstCaps* theirs);
-
 /// Asks a producer for video and crop metas, and for the buffers that the GPU holds meanwhile.
 void propose_upload_allocation(GstQuery* query, guint held_downstream);
 

@@ -33,10 +33,11 @@ enum class Fault : uint8_t {
 struct Failure {
   Fault fault;
   std::string reason;
+  std::string detail;  ///< What is too long for a sentence.
 
   /// The same failure, told as "`context`: reason".
   [[nodiscard]] Failure within(std::string_view context) const {
-    return {fault, text("{}: {}", context, reason)};
+    return {fault, text("{}: {}", context, reason), detail};
   }
 };
 

@@ -196,8 +196,9 @@ TEST_F(Api, AConsumerWithNoCommonFormatIsAnError) {
       gst_vkdmabuf_exporter_new(app.context, caps_from(noise("AB24", 8, 8).plain_caps()).get(),
                                 caps_from(dmabufs("NV12")).get(), GST_VKDMABUF_COPY_NONE, &raw),
       nullptr);
-  EXPECT_THAT(vkdmabuf::ErrorPtr(raw)->message,
-              testing::ContainsRegex("can give .*AB24.*takes .*NV12"));
+  EXPECT_THAT(
+      vkdmabuf::ErrorPtr(raw)->message,
+      HasSubstr("takes only NV12, which this device cannot make of it with allow-copy=none"));
 }
 
 TEST(PreparedPipeline, GetsADmabufDeviceEvenIfAStockElementOpensIt) {

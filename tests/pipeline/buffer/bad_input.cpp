@@ -80,14 +80,6 @@ TEST(BadCaps, AreRefusedByName) {
   EXPECT_THAT(error("NV12", 16385), HasSubstr("16384x16384"));
 }
 
-TEST(BadCaps, AreNamedEvenBehindAQueue) {
-  Pipeline pipeline(kSource + "queue ! vkdmabufupload" + kSink);
-  EXPECT_FALSE(pipeline.process(buffer_of({Dmabuf(1 << 16).memory()}),
-                                dmabufs("ZZ99") + ",width=64,height=16,framerate=30/1"));
-  pipeline.error();
-  EXPECT_THAT(pipeline.warnings(), testing::Contains(HasSubstr("ZZ99")));
-}
-
 TEST(BadImages, AreRefused) {
   Pipeline pipeline(kSource + "vkdmabufdownload" + kSink);
   EXPECT_FALSE(pipeline.process(in_system_memory(noise("AB24", 16, 16)),

@@ -156,7 +156,6 @@ TEST(Labels, OfOneDynamicRangeAreNeverPutOnAnother) {
   for (const auto& [stated, wanted] :
        std::vector<std::pair<const char*, const char*>>{{"bt2100-pq", "bt2020-10"},
                                                         {"bt2100-hlg", "bt709"},
-                                                        {"bt2100-pq", "sRGB"},
                                                         {"bt2100-hlg", "bt2100-pq"},
                                                         {"bt2020-10", "bt2100-pq"}}) {
     Pipeline pipeline(kPair + "video/x-raw,colorimetry=" + wanted + kSink);

@@ -91,15 +91,6 @@ TEST(ExportCaps, AreLinearWhenDownstreamNamesNoModifier) {
   }
 }
 
-TEST(ExportCaps, AnEmptyIntersectionListsBothSides) {
-  const Frame frame = noise("XR24", 64, 32);
-  Pipeline pipeline(through_images(dmabufs("XR24:0x0f00000000000077")));
-  EXPECT_FALSE(pipeline.process(in_system_memory(frame), frame.plain_caps()));
-  EXPECT_THAT(
-      pipeline.error(),
-      testing::ContainsRegex("can give drm-format .*XR24.*downstream takes .*0x0f00000000000077"));
-}
-
 TEST(ExportCaps, FollowAReconfigure) {
   const Frame frame = noise("XR24", 64, 32);
   Pipeline pipeline(through_images(dmabufs("XR24")));
