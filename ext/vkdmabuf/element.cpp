@@ -111,7 +111,7 @@ std::shared_ptr<const SharedDevice> Element::device_for_queries() {
 
 // Most consumers ignore crop metas, so a crop that changes the size changes the caps.
 void Element::preview(GstBuffer* buffer) {
-  if (input_.pair.format == nullptr) return;
+  if (input_.pair.format == nullptr || is_gap(buffer, input_)) return;
   const Extent visible = visible_rect(buffer, input_).extent;
   const auto cropped =
       visible != input_.extent && check_extent(visible) ? std::optional(visible) : std::nullopt;
@@ -122,6 +122,34 @@ void Element::preview(GstBuffer* buffer) {
 void Element::forget_input() {
   const std::scoped_lock lock(mutex_);
   cropped_.reset();
+  bad_frames_ = {};
+  had_true_size_ = false;
+}
+
+GstFlowReturn Element::skip(GstBuffer* buffer) {
+  if (GST_BUFFER_PTS_IS_VALID(buffer)) {
+    gst_pad_push_event(transform_->srcpad,
+                       gst_event_new_gap(GST_BUFFER_PTS(buffer), GST_BUFFER_DURATION(buffer)));
+  }
+  return GST_BASE_TRANSFORM_FLOW_DROPPED;
+}
+
+GstFlowReturn Element::transform(GstBuffer* buffer, BufferPtr& output) {
+  if (is_gap(buffer, input_)) return skip(buffer);
+  auto made = process(buffer);
+  if (made) {
+    bad_frames_.count_good();
+    output = std::move(*made);
+    return GST_FLOW_OK;
+  }
+  using enum BadFrames::Verdict;
+  const auto verdict = made.failure().fault == Fault::BadInput ? bad_frames_.count_bad() : Fail;
+  if (verdict == Fail) return post_failure(made.failure());
+  const char* reason = made.failure().reason.c_str();
+  GST_CAT_INFO_OBJECT(category_, transform_, "dropping a frame: %s", reason);
+  if (verdict == Warn)
+    GST_ELEMENT_WARNING(element(), STREAM, FORMAT, ("A frame is dropped. %s.", reason), (nullptr));
+  return skip(buffer);
 }
 
 CapsPtr Element::with_cropped_size(GstPadDirection direction, const GstCaps* caps) const {

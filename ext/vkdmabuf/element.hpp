@@ -3,6 +3,7 @@
 
 #include <gst/base/gstbasetransform.h>
 
+#include "bad_frames.hpp"
 #include "caps/caps_map.hpp"
 #include "device_share.hpp"
 #include "vk/stream/statistics.hpp"
@@ -53,13 +54,15 @@ class Element {
   /// Called when new sink caps come, and with each buffer before any renegotiation.
   void forget_input();
   void preview(GstBuffer* buffer);
-  virtual Result<BufferPtr> process(GstBuffer* buffer) = 0;
+  /// Leaves `output` empty for a buffer that the stream goes on without.
+  GstFlowReturn transform(GstBuffer* buffer, BufferPtr& output);
   virtual Status drain() = 0;
 
  protected:
   using MapSettings = std::pair<Output, Peer>;
 
   virtual void begin() = 0;
+  virtual Result<BufferPtr> process(GstBuffer* buffer) = 0;
   virtual std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) = 0;
   [[nodiscard]] virtual bool uploads() const = 0;
   /// Why the device cannot take the sink caps, in its own words.
@@ -82,6 +85,7 @@ class Element {
   std::shared_ptr<const SharedDevice> device_;
   VideoCaps input_;
   VideoCaps output_;
+  bool had_true_size_ = false;  ///< A buffer under these caps has stated its real size.
 
  private:
   std::shared_ptr<const SharedDevice> device_for_queries();
@@ -89,6 +93,7 @@ class Element {
   CapsPtr possible_caps(GstPadDirection direction);
   /// If none of upstream's caps is `possible`, those of them that should come to be refused.
   CapsPtr doomed_caps(const GstCaps* possible);
+  GstFlowReturn skip(GstBuffer* buffer);
   [[nodiscard]] std::string describe(const VideoCaps& input) const;
   CapsPtr with_cropped_size(GstPadDirection direction, const GstCaps* caps) const;
 
@@ -99,6 +104,7 @@ class Element {
   std::shared_ptr<const CapsMap> map_;
   MapSettings map_settings_;
   std::optional<Extent> cropped_;  ///< The picture's size, where it is not that of the sink caps.
+  BadFrames bad_frames_;
   std::optional<Route> noted_route_;
   std::atomic<bool> failed_ = false;
   bool warned_of_cpu_ = false;

@@ -197,10 +197,11 @@ GstFlowReturn generate_output(GstBaseTransform* transform, GstBuffer** output) n
   *output = nullptr;
   const BufferPtr input(std::exchange(transform->queued_buf, nullptr));
   if (!input) return GST_FLOW_OK;
-  auto made = impl_of(transform).process(input.get());
-  if (!made) return impl_of(transform).post_failure(made.failure());
-  base_class()->copy_metadata(transform, input.get(), made->get());
-  *output = made->release();
+  BufferPtr made;
+  const GstFlowReturn flow = impl_of(transform).transform(input.get(), made);
+  if (!made) return flow;
+  base_class()->copy_metadata(transform, input.get(), made.get());
+  *output = made.release();
   return GST_FLOW_OK;
 }
 

@@ -1,5 +1,6 @@
 plugin = shared_library(
   'gstvkdmabuf',
+  'bad_frames.cpp',
   'device_share.cpp',
   'download.cpp',
   'element.cpp',

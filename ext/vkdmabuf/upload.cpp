@@ -152,11 +152,16 @@ class UploadElement final : public Element {
   Result<BufferPtr> process(GstBuffer* buffer) override {
     const auto input = read_buffer(buffer, input_);
     if (!input) return input.failure();
+    // A dmabuf's stated size can be a placeholder, but not from a producer who has given real ones.
+    const Status sized = producer_frame(input->origin).check_sizes();
+    if (!sized && had_true_size_)
+      return sized.failure().within("Cannot import " + input->origin.frame.layout.describe());
+    had_true_size_ = static_cast<bool>(sized);
     BufferPtr offered;
     const auto done =
         uploader_->upload(*input, *interrupt_, [&] { return acquire_offered(offered); });
     if (!done) return done.failure();
-    note_route(done->route, !input->origin.frame.dmabufs.empty());
+    note_route(done->route, !input->origin.frame.dmabufs.empty() || input_.kind != CapsKind::Plain);
     return done->lease ? wrap_images(device_->device.get(), done->lease) : std::move(offered);
   }
 

@@ -8,6 +8,7 @@ pipeline_tests = executable(
   'caps/colour_negotiation.cpp',
   'caps/mismatch.cpp',
   'context/topology.cpp',
+  'elements/bad_frames.cpp',
   'elements/neighbours.cpp',
   'elements/stock_elements.cpp',
   'memory/strict_driver.cpp',

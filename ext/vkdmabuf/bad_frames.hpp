@@ -1,0 +1,33 @@
+// Which buffers a live stream goes on without.
+#pragma once
+
+#include "caps/video_caps.hpp"
+
+namespace vkdmabuf {
+
+/// Whether the producer says that the buffer holds no new picture, as a screen cast does when only
+/// the cursor has moved.
+bool is_gap(GstBuffer* buffer, const VideoCaps& caps);
+
+/// A camera that loses packets sends a bad frame among good ones. A bad first frame, or a run of
+/// them, means that the producer and its caps disagree.
+class BadFrames {
+ public:
+  static constexpr unsigned kLongestRun = 10;
+  enum class Verdict : uint8_t { Warn, Drop, Fail };
+
+  void count_good() {
+    had_good_ = true;
+    run_ = 0;
+  }
+  Verdict count_bad() {
+    if (!had_good_ || ++run_ >= kLongestRun) return Verdict::Fail;
+    return run_ == 1 ? Verdict::Warn : Verdict::Drop;
+  }
+
+ private:
+  bool had_good_ = false;
+  unsigned run_ = 0;
+};
+
+}  // namespace vkdmabuf
