@@ -54,12 +54,11 @@ class DownloadElement final : public Element {
     janitor_ = std::make_unique<Janitor>([stream = stream_.get()] { stream->trim_cache(); });
   }
 
-  void stop() override {
+  void end() override {
     janitor_.reset();
     if (stream_) static_cast<void>(stream_->drain(kUninterrupted));
     stream_.reset();
     pool_.reset();
-    device_.reset();
   }
 
   Status drain() override { return stream_ ? stream_->drain(*interrupt_) : Status(); }

@@ -10,6 +10,17 @@ namespace {
 
 std::string to_string(const GstCaps* caps) { return StringPtr(gst_caps_to_string(caps)).get(); }
 
+class StreamLock {
+ public:
+  explicit StreamLock(GstPad* pad) : pad_(pad) { GST_PAD_STREAM_LOCK(pad_); }
+  StreamLock(const StreamLock&) = delete;
+  StreamLock& operator=(const StreamLock&) = delete;
+  ~StreamLock() { GST_PAD_STREAM_UNLOCK(pad_); }
+
+ private:
+  GstPad* pad_;
+};
+
 }  // namespace
 
 GstFlowReturn Element::post_failure(const Failure& failure) {
@@ -88,6 +99,7 @@ std::shared_ptr<const CapsMap> Element::cached_map(const MapSettings& settings,
 
 bool Element::start() {
   if (!open()) return false;
+  const StreamLock lock(transform_->sinkpad);
   device_ = share_.current();
   statistics_->reset();
   forget_input();
@@ -96,6 +108,20 @@ bool Element::start() {
   set_flushing(false);
   begin();
   return true;
+}
+
+void Element::stop() {
+  const StreamLock lock(transform_->sinkpad);
+  configured_ = false;
+  end();
+  device_.reset();
+}
+
+bool Element::configure(GstQuery* allocation) {
+  const Status decided = decide_allocation(allocation);
+  if (!decided) post_failure(decided.failure());
+  configured_ = static_cast<bool>(decided);
+  return configured_;
 }
 
 std::shared_ptr<const SharedDevice> Element::device_for_queries() {
@@ -135,6 +161,7 @@ GstFlowReturn Element::skip(GstBuffer* buffer) {
 }
 
 GstFlowReturn Element::transform(GstBuffer* buffer, BufferPtr& output) {
+  if (!configured_) return GST_FLOW_NOT_NEGOTIATED;
   if (is_gap(buffer, input_)) return skip(buffer);
   auto made = process(buffer);
   if (made) {
@@ -266,6 +293,7 @@ bool Element::set_caps(const GstCaps* input, const GstCaps* output) {
   const std::scoped_lock lock(mutex_);
   input_ = *parsed_input;
   output_ = *parsed_output;
+  configured_ = false;
   noted_route_.reset();
   return true;
 }

@@ -28,7 +28,12 @@ class Element {
   bool open();
   void close();
   bool start();
-  virtual void stop() = 0;
+  void stop();
+  // Pads take buffers, events and queries for a while before start() and after stop(). These two
+  // need the sink pad's stream lock.
+  [[nodiscard]] bool is_running() const { return device_ != nullptr; }
+  /// Whether it has also settled on caps and pools.
+  [[nodiscard]] bool is_configured() const { return configured_; }
   void set_flushing(bool flushing);
   /// Posts an error, unless a flush or stop caused the failure, or it follows from one that has
   /// been posted. Returns the flow to go with it.
@@ -48,7 +53,7 @@ class Element {
 
   /// The output caps among `candidates` for these sink caps.
   Result<CapsPtr> fixate(const GstCaps* caps, const GstCaps* candidates);
-  virtual Status decide_allocation(GstQuery* query) = 0;
+  bool configure(GstQuery* allocation);
   virtual void propose_allocation(GstQuery* query) = 0;
   virtual bool answer_custom_query(GstQuery* /*query*/) { return false; }
   /// Called when new sink caps come, and with each buffer before any renegotiation.
@@ -62,6 +67,8 @@ class Element {
   using MapSettings = std::pair<Output, Peer>;
 
   virtual void begin() = 0;
+  virtual void end() = 0;
+  virtual Status decide_allocation(GstQuery* query) = 0;
   virtual Result<BufferPtr> process(GstBuffer* buffer) = 0;
   virtual std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) = 0;
   [[nodiscard]] virtual bool uploads() const = 0;
@@ -107,6 +114,7 @@ class Element {
   BadFrames bad_frames_;
   std::optional<Route> noted_route_;
   std::atomic<bool> failed_ = false;
+  bool configured_ = false;
   bool warned_of_cpu_ = false;
 };
 

@@ -120,13 +120,12 @@ GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info,
 }
 
 gboolean decide_allocation(GstBaseTransform* transform, GstQuery* query) noexcept {
-  const Status decided = impl_of(transform).decide_allocation(query);
-  if (!decided) impl_of(transform).post_failure(decided.failure());
-  return decided ? TRUE : FALSE;
+  return impl_of(transform).configure(query) ? TRUE : FALSE;
 }
 
 gboolean propose_allocation(GstBaseTransform* transform, GstQuery* decided,
                             GstQuery* query) noexcept {
+  if (!impl_of(transform).is_configured()) return FALSE;
   impl_of(transform).propose_allocation(query);
   if (decided != nullptr && gst_query_find_allocation_meta(
                                 decided, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr)) {
@@ -137,6 +136,9 @@ gboolean propose_allocation(GstBaseTransform* transform, GstQuery* decided,
 
 gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery* query) noexcept {
   Element& impl = impl_of(transform);
+  const bool serialised =
+      (gst_query_type_get_flags(GST_QUERY_TYPE(query)) & GST_QUERY_TYPE_SERIALIZED) != 0;
+  if (direction == GST_PAD_SINK && serialised && !impl.is_running()) return FALSE;
   switch (GST_QUERY_TYPE(query)) {
     case GST_QUERY_CONTEXT:
       if (impl.share().answer(query, impl.device_wish())) return TRUE;
@@ -173,6 +175,10 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
     impl_of(transform).set_flushing(type == GST_EVENT_FLUSH_START);
   }
   if (type != GST_EVENT_CAPS) return base_class()->sink_event(transform, event);
+  if (!impl_of(transform).is_running()) {
+    gst_event_unref(event);
+    return FALSE;
+  }
   GstCaps* raw = nullptr;
   gst_event_parse_caps(event, &raw);
   const CapsPtr caps(gst_caps_ref(raw));
@@ -184,6 +190,10 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
 
 GstFlowReturn submit_input_buffer(GstBaseTransform* transform, gboolean discont,
                                   GstBuffer* buffer) noexcept {
+  if (!impl_of(transform).is_running()) {
+    gst_buffer_unref(buffer);
+    return GST_FLOW_FLUSHING;
+  }
   impl_of(transform).preview(buffer);
   const GstFlowReturn flow = base_class()->submit_input_buffer(transform, discont, buffer);
   if (flow == GST_FLOW_NOT_NEGOTIATED) {

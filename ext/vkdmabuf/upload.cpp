@@ -40,12 +40,11 @@ class UploadElement final : public Element {
     janitor_ = std::make_unique<Janitor>([uploader = uploader_.get()] { uploader->trim_cache(); });
   }
 
-  void stop() override {
+  void end() override {
     janitor_.reset();
     if (uploader_) static_cast<void>(uploader_->drain(kUninterrupted));
     uploader_.reset();
     pool_.reset();
-    device_.reset();
   }
 
   Status drain() override { return uploader_ ? uploader_->drain(*interrupt_) : Status(); }

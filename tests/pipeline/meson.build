@@ -10,6 +10,7 @@ pipeline_tests = executable(
   'context/topology.cpp',
   'elements/bad_frames.cpp',
   'elements/neighbours.cpp',
+  'elements/states.cpp',
   'elements/stock_elements.cpp',
   'memory/strict_driver.cpp',
   'pass/colour.cpp',
