@@ -43,7 +43,21 @@ void log_device(GstElement* element, const Capabilities& caps) {
   }
 }
 
+template <class T>
+ObjectPtr<T> ask_peer(GstPad* pad, const char* type, gboolean (*get)(GstContext*, T**)) {
+  const QueryPtr query(gst_query_new_context(type));
+  GstContext* context = nullptr;
+  if (gst_pad_peer_query(pad, query.get())) gst_query_parse_context(query.get(), &context);
+  T* found = nullptr;
+  if (context != nullptr) get(context, &found);
+  return ObjectPtr<T>(found);
+}
+
 }  // namespace
+
+ObjectPtr<GstVulkanDevice> device_beyond(GstPad* pad) {
+  return ask_peer(pad, GST_VULKAN_DEVICE_CONTEXT_TYPE_STR, gst_context_get_vulkan_device);
+}
 
 std::shared_ptr<const SharedDevice> DeviceShare::current() const {
   const std::scoped_lock lock(mutex_);
@@ -89,13 +103,7 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance() {
   return instance;
 }
 
-Result<ObjectPtr<GstVulkanDevice>> DeviceShare::find_device(const std::string& wish) {
-  GstVulkanDevice* found = nullptr;
-  if (gst_vulkan_device_run_context_query(element_, &found)) {
-    ObjectPtr<GstVulkanDevice> device(found);
-    if (auto wished = check_wish(found, wish); !wished) return wished.failure();
-    return device;
-  }
+Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::string& wish) {
   const auto instance = find_instance();
   if (!instance) return instance.failure();
   if (!wish.empty() || !app_makes_devices(instance->get()))
@@ -105,29 +113,58 @@ Result<ObjectPtr<GstVulkanDevice>> DeviceShare::find_device(const std::string& w
   return device;
 }
 
+Result<std::shared_ptr<const SharedDevice>> DeviceShare::share(ObjectPtr<GstVulkanDevice> device,
+                                                               ObjectPtr<GstVulkanQueue> offered) {
+  // The lock that guards submission lives in the GstVulkanQueue, so all must share the one object.
+  if (!offered || offered->device != device.get() || !is_usable(offered.get())) {
+    auto selected = select_queue(device.get());
+    if (!selected) return selected.failure();
+    offered = std::move(*selected);
+  }
+  auto queue = queue_for(offered.get());
+  if (!queue) return queue.failure();
+  log_device(element_, (*queue)->caps());
+  return std::make_shared<const SharedDevice>(
+      SharedDevice{std::move(device), std::move(offered), std::move(*queue)});
+}
+
 Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::string& wish) {
-  auto device = find_device(wish);
-  if (!device) return device.failure();
-  SharedDevice shared{std::move(*device)};
+  GstVulkanDevice* found = nullptr;
+  gst_vulkan_device_run_context_query(element_, &found);
+  ObjectPtr<GstVulkanDevice> device(found);
+  if (device) {
+    if (auto wished = check_wish(found, wish); !wished) return wished.failure();
+  } else if (auto other = fallback_(); other && check_wish(other->device.get(), wish)) {
+    return other;
+  } else {
+    auto opened = open_own_device(wish);
+    if (!opened) return opened.failure();
+    device = std::move(*opened);
+  }
+  if (const std::string warning = take_software_warning(device.get());
+      !warning.empty() && wish.empty()) {
+    GST_ELEMENT_WARNING(element_, RESOURCE, SETTINGS, ("%s.", warning.c_str()), (nullptr));
+  }
   {
     const std::scoped_lock lock(mutex_);
-    found_device_ = ref_object(shared.device.get());
+    found_device_ = ref_object(device.get());
   }
+  GstVulkanQueue* queue = nullptr;
+  gst_vulkan_queue_run_context_query(element_, &queue);
+  return share(std::move(device), ObjectPtr<GstVulkanQueue>(queue));
+}
 
-  // The lock that guards submission lives in the GstVulkanQueue, so all must share the one object.
-  GstVulkanQueue* found = nullptr;
-  gst_vulkan_queue_run_context_query(element_, &found);
-  shared.gst_queue.reset(found);
-  if (found == nullptr || found->device != shared.device.get() || !is_usable(found)) {
-    auto selected = select_queue(shared.device.get());
-    if (!selected) return selected.failure();
-    shared.gst_queue = std::move(*selected);
-  }
-  auto queue = queue_for(shared.gst_queue.get());
-  if (!queue) return queue.failure();
-  shared.queue = std::move(*queue);
-  log_device(element_, shared.queue->caps());
-  return std::make_shared<const SharedDevice>(std::move(shared));
+Result<bool> DeviceShare::follow(GstPad* pad, const std::string& wish) {
+  ObjectPtr<GstVulkanDevice> device = device_beyond(pad);
+  const auto held = current();
+  if (!device || (held && held->device == device)) return false;
+  if (auto wished = check_wish(device.get(), wish); !wished) return wished.failure();
+  auto shared = share(std::move(device), ask_peer(pad, GST_VULKAN_QUEUE_CONTEXT_TYPE_STR,
+                                                  gst_context_get_vulkan_queue));
+  if (!shared) return shared.failure();
+  const std::scoped_lock lock(mutex_);
+  shared_ = std::move(*shared);
+  return true;
 }
 
 Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::string& wish,

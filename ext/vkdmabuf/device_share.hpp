@@ -13,15 +13,22 @@ struct SharedDevice {
   QueuePtr queue;
 };
 
+/// The device of the Vulkan elements on the other side of `pad`, if they have one.
+ObjectPtr<GstVulkanDevice> device_beyond(GstPad* pad);
+
 /// Thread-safe.
 class DeviceShare {
  public:
-  explicit DeviceShare(GstElement* element) : element_(element) {}
+  /// `fallback` may know a device to share when no neighbour has one.
+  DeviceShare(GstElement* element, std::function<std::shared_ptr<const SharedDevice>()> fallback)
+      : element_(element), fallback_(std::move(fallback)) {}
 
   /// Takes the neighbours' device, or opens the one that `wish` names.
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish);
   [[nodiscard]] std::shared_ptr<const SharedDevice> current() const;
   void release();
+  /// Changes to the device of those beyond `pad`, if they have another. Says whether it did.
+  Result<bool> follow(GstPad* pad, const std::string& wish);
 
   void set_context(GstContext* context);
   /// Opens the device if need be: a stock element that gets no answer opens one without our
@@ -31,10 +38,13 @@ class DeviceShare {
  private:
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish, bool may_wait);
   Result<ObjectPtr<GstVulkanInstance>> find_instance();
-  Result<ObjectPtr<GstVulkanDevice>> find_device(const std::string& wish);
+  Result<ObjectPtr<GstVulkanDevice>> open_own_device(const std::string& wish);
+  Result<std::shared_ptr<const SharedDevice>> share(ObjectPtr<GstVulkanDevice> device,
+                                                    ObjectPtr<GstVulkanQueue> offered);
   Result<std::shared_ptr<const SharedDevice>> find_all(const std::string& wish);
 
   GstElement* element_;
+  std::function<std::shared_ptr<const SharedDevice>()> fallback_;
   mutable std::mutex mutex_;
   std::condition_variable search_ended_;
   std::thread::id searcher_;

@@ -4,6 +4,7 @@
 #include "buffer/reporting.hpp"
 #include "caps/mismatch.hpp"
 #include "caps/negotiation.hpp"
+#include "graph.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -43,7 +44,34 @@ void Element::set_flushing(bool flushing) {
 }
 
 Element::Element(GstBaseTransform* transform, GstDebugCategory* category)
-    : transform_(transform), category_(category), share_(GST_ELEMENT(transform)) {}
+    : transform_(transform),
+      category_(category),
+      share_(GST_ELEMENT(transform), [this] { return device_for_new_branch(); }) {}
+
+// Chains that have nothing to do with each other keep a device each, and so a queue each.
+std::shared_ptr<const SharedDevice> Element::device_for_new_branch() const {
+  GstPad* vulkan_side = uploads() ? transform_->srcpad : transform_->sinkpad;
+  if (walk(vulkan_side, [](const Neighbour&) { return true; })) return nullptr;
+  for (const auto& other : elements_around(element())) {
+    if (!G_TYPE_CHECK_INSTANCE_TYPE(other.get(), gst_vkdmabuf_element_get_type())) continue;
+    if (auto shared = impl_of(other.get()).share().current()) return shared;
+  }
+  return nullptr;
+}
+
+Status Element::follow_upstream() {
+  if (uploads()) return {};
+  const auto changed = share_.follow(transform_->sinkpad, device_wish());
+  if (!changed) return changed.failure().within("Cannot take upstream's Vulkan device");
+  if (!*changed) return {};
+  stop();
+  device_ = share_.current();
+  begin();
+  const std::scoped_lock lock(mutex_);
+  map_.reset();
+  device_name_ = device_->queue->caps().device_name;
+  return {};
+}
 
 void Element::set_device_wish(std::string wish) {
   const std::scoped_lock lock(mutex_);

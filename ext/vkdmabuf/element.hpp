@@ -56,6 +56,8 @@ class Element {
   bool configure(GstQuery* allocation);
   virtual void propose_allocation(GstQuery* query) = 0;
   virtual bool answer_custom_query(GstQuery* /*query*/) { return false; }
+  /// For an element that opened a device of its own before it was linked.
+  Status follow_upstream();
   /// Called when new sink caps come, and with each buffer before any renegotiation.
   void forget_input();
   void preview(GstBuffer* buffer);
@@ -96,6 +98,7 @@ class Element {
 
  private:
   std::shared_ptr<const SharedDevice> device_for_queries();
+  [[nodiscard]] std::shared_ptr<const SharedDevice> device_for_new_branch() const;
   /// What a pad can have, given the elements beyond the other.
   CapsPtr possible_caps(GstPadDirection direction);
   /// If none of upstream's caps is `possible`, those of them that should come to be refused.

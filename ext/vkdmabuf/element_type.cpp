@@ -175,7 +175,10 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
     impl_of(transform).set_flushing(type == GST_EVENT_FLUSH_START);
   }
   if (type != GST_EVENT_CAPS) return base_class()->sink_event(transform, event);
-  if (!impl_of(transform).is_running()) {
+  const Status followed = impl_of(transform).is_running() ? impl_of(transform).follow_upstream()
+                                                          : Failure{Fault::Interrupted};
+  if (!followed) {
+    impl_of(transform).post_failure(followed.failure());
     gst_event_unref(event);
     return FALSE;
   }

@@ -82,13 +82,8 @@ class UploadElement final : public Element {
   }
 
   Status check_downstream_device() {
-    const QueryPtr query(gst_query_new_context(GST_VULKAN_DEVICE_CONTEXT_TYPE_STR));
-    GstContext* context = nullptr;
-    if (gst_pad_peer_query(transform_->srcpad, query.get()))
-      gst_query_parse_context(query.get(), &context);
-    GstVulkanDevice* found = nullptr;
-    if (context == nullptr || !gst_context_get_vulkan_device(context, &found)) return {};
-    if (ObjectPtr<GstVulkanDevice>(found) == device_->device) return {};
+    const auto theirs = device_beyond(transform_->srcpad);
+    if (!theirs || theirs == device_->device) return {};
     return fail(Fault::Unsupported,
                 "Downstream has opened another Vulkan device. Link the Vulkan elements before they "
                 "leave NULL, or call gst_vkdmabuf_prepare_pipeline()");

@@ -93,5 +93,56 @@ TEST(Threaded, SeeksPausesAndEosLeaveTheStreamIntact) {
   EXPECT_TRUE(pipeline.finish());
 }
 
+struct Join {
+  const char* name;
+  const char* filter;
+  bool starts_outside;  ///< Of the pipeline, where it can only open a device of its own.
+};
+
+class Branch : public testing::TestWithParam<Join> {};
+
+TEST_P(Branch, JoinsAndLeavesARunningTeeOnItsDevice) {
+  if (*GetParam().filter != 0) tolerate_stock_elements();
+  const Frame frame = noise("AB24", 64, 16);
+  Pipeline pipeline(kSource + "vkdmabufupload ! tee name=t ! queue ! vkdmabufdownload" + kSink);
+  const auto previews = [&] {
+    return converted_difference(read_memory(pipeline.process(in_dmabuf(frame), frame.caps()).get()),
+                                frame);
+  };
+  ASSERT_EQ(previews(), "");
+  for (int round = 0; round < 2; ++round) {
+    const std::string description =
+        "queue ! " + (GetParam().filter + ("vkdmabufdownload ! " + dmabufs("NV12"))) +
+        " ! appsink name=record sync=false async=false";
+    GstElement* branch = gst_parse_bin_from_description(description.c_str(), TRUE, nullptr);
+    if (GetParam().starts_outside) gst_element_set_state(branch, GST_STATE_PLAYING);
+    gst_bin_add(GST_BIN(pipeline.get()), branch);
+    gst_element_set_state(branch, GST_STATE_PLAYING);
+    const ObjectPtr<GstPad> outlet(gst_element_request_pad_simple(pipeline.element("t"), "src_%u"));
+    ASSERT_EQ(gst_pad_link(outlet.get(), GST_PAD(branch->sinkpads->data)), GST_PAD_LINK_OK);
+    EXPECT_EQ(previews(), "");
+    const SamplePtr recorded(
+        gst_app_sink_try_pull_sample(GST_APP_SINK(pipeline.element("record")), 20 * GST_SECOND));
+    EXPECT_EQ(converted_difference(read_memory(recorded.get()), frame), "");
+
+    gst_element_release_request_pad(pipeline.element("t"), outlet.get());
+    gst_element_set_state(branch, GST_STATE_NULL);
+    gst_bin_remove(GST_BIN(pipeline.get()), branch);
+    EXPECT_EQ(previews(), "");
+  }
+  EXPECT_EQ(layer::calls()["vkCreateDevice"], GetParam().starts_outside ? 3 : 1);
+}
+
+INSTANTIATE_TEST_SUITE_P(Joins, Branch,
+                         testing::Values(Join{"Inside", "", false}, Join{"Outside", "", true},
+                                         Join{"WithAStockFilter", "vulkanimageidentity ! ", false}),
+                         [](const auto& test) { return test.param.name; });
+
+TEST(Device, IsNotSharedByChainsThatNeverMeet) {
+  Pipeline pipeline("appsrc ! vkdmabufupload ! fakesink appsrc ! vkdmabufupload ! fakesink");
+  ASSERT_TRUE(pipeline.set_state(GST_STATE_READY));
+  EXPECT_EQ(layer::calls()["vkCreateDevice"], 2);
+}
+
 }  // namespace
 }  // namespace test
