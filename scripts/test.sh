@@ -8,6 +8,7 @@ declare -A stages_of=(
   [unit]=''
   [pipeline]='test mesa'
   [formats]='test mesa'
+  [profiles]='test mesa'
   [tool]='test'
   [release]='test mesa demo'
   [vendor]='test mesa intel'
@@ -18,7 +19,7 @@ declare -A stages_of=(
   [install]='test mesa clang packaging'
 )
 
-[ $# -gt 0 ] || set -- unit pipeline formats tool release vendor kernel
+[ $# -gt 0 ] || set -- unit pipeline formats profiles tool release vendor kernel
 stages=(build)
 suites=()
 others=()
