@@ -55,7 +55,7 @@ bash = find_program('bash')
 test(
   'tool',
   bash,
-  args: [files('tool/run.sh'), tool, bench],
+  args: [files('tool/run.sh'), tool, bench, drivers['backport'] / 'lvp_icd.json'],
   suite: 'tool',
   env: stable_env,
   depends: plugin,

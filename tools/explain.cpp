@@ -4,6 +4,7 @@
 #include <ranges>
 
 #include "tool.hpp"
+#include "typed_frame.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/memory/import.hpp"
 
@@ -23,28 +24,36 @@ Result<std::vector<uint32_t>> parse_numbers(std::string_view list, char separato
   return numbers;
 }
 
+Result<Extent> parse_size(const std::string& typed) {
+  const auto size = parse_numbers(typed, 'x');
+  if (!size || size->size() != 2)
+    return fail(Fault::BadInput, "--size takes WIDTHxHEIGHT, not \"{}\"", typed);
+  return Extent{(*size)[0], (*size)[1]};
+}
+
 /// The planes follow one another. Without pitches, only a linear frame has a layout.
 Result<FrameLayout> parse_frame(const Options& options, uint64_t& bytes) {
-  const auto pair = parse_drm_format(options.drm_format);
-  if (!pair) return pair.failure();
-  const auto size = parse_numbers(options.size.empty() ? "1920x1080" : options.size, 'x');
-  if (!size || size->size() != 2)
-    return fail(Fault::BadInput, "--size takes WIDTHxHEIGHT, not \"{}\"", options.size);
-  const Extent extent{(*size)[0], (*size)[1]};
+  const auto typed = parse_typed_frame(options.frame);
+  if (!typed) return typed.failure();
+  const DrmFormat pair = typed->pair;
+  const auto size =
+      options.size.empty() ? typed->extent.value_or(Extent{1920, 1080}) : parse_size(options.size);
+  if (!size) return size.failure();
+  const Extent extent = *size;
   if (auto sized = check_extent(extent); !sized) return sized.failure();
   const auto pitches = parse_numbers(options.pitches, ',');
   if (!pitches) return pitches.failure();
 
-  FrameLayout frame = nominal_layout(*pair, extent);
+  FrameLayout frame = nominal_layout(pair, extent);
   if (pitches->empty() && !frame.is_linear()) return frame;
-  if (pitches->empty()) frame = linear_layout(*pair->format, extent, 4);
+  if (pitches->empty()) frame = linear_layout(*pair.format, extent, 4);
   for (const uint32_t pitch : *pitches) frame.memory_planes.push_back({0, 0, pitch});
   if (auto sane = check_layout(frame, std::array{UINT64_MAX}); !sane) return sane.failure();
   for (uint32_t i = 0; i < frame.memory_planes.size(); ++i) {
     PlaneLayout& plane = frame.memory_planes[i];
     plane.offset = bytes;
     // A driver's own tiling is given room for any tile height, and starts each plane well aligned.
-    bytes += find_tiling(*pair) != nullptr
+    bytes += find_tiling(pair) != nullptr
                  ? round_up(frame.plane_bytes(i), frame.is_linear() ? plane.pitch : 1)
                  : round_up(plane.pitch * round_up(extent.height, 512), 1 << 18);
   }
@@ -73,10 +82,14 @@ ExitCode explain(const Options& options) {
   uint64_t bytes = 0;
   const auto frame = parse_frame(options, bytes);
   if (!frame) return complain(frame.failure(), kUsage);
-  Output output{find_format(options.output)};
-  if (!options.output.empty() && (output.format == nullptr || !is_image_format(*output.format))) {
-    return complain(fail(Fault::BadInput, "{} is no format of a Vulkan image", options.output),
-                    kUsage);
+  Output output;
+  if (!options.output.empty()) {
+    const auto pair = parse_typed_format(options.output);
+    if (!pair || pair->modifier != kLinear || !is_image_format(*pair->format)) {
+      return complain(fail(Fault::BadInput, "{} is no format of a Vulkan image", options.output),
+                      kUsage);
+    }
+    output.format = pair->format;
   }
   const auto queue = open_queue(options.device);
   if (!queue) return complain(queue.failure(), kNoDevice);

@@ -10,11 +10,13 @@ ExitCode complain(const Failure& failure, ExitCode code) {
   return code;
 }
 
-Result<QueuePtr> open_queue(const std::string& wish) {
+Result<QueuePtr> open_queue(const std::string& wish, bool warns) {
   const auto instance = open_instance();
   if (!instance) return instance.failure();
   const auto device = open_device(instance->get(), wish);
   if (!device) return device.failure();
+  if (const std::string warning = take_software_warning(device->get()); warns && !warning.empty())
+    std::cerr << "gst-vkdmabuf-info: " << warning << '\n';
   const auto queue = select_queue(device->get());
   if (!queue) return queue.failure();
   return queue_for(queue->get());
@@ -53,7 +55,7 @@ std::string take(gchar* value) { return value != nullptr ? StringPtr(value).get(
 
 ExitCode run(int argc, char** argv) {
   gchar* device = nullptr;
-  gchar* drm_format = nullptr;
+  gchar* frame = nullptr;
   gchar* size = nullptr;
   gchar* pitches = nullptr;
   gchar* output = nullptr;
@@ -65,10 +67,10 @@ ExitCode run(int argc, char** argv) {
       {"device", 'd', 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&device),
        "The device: an index, part of its name or a DRM node", "DEVICE"},
       {"json", 0, 0, G_OPTION_ARG_NONE, &json, "Print JSON", nullptr},
-      {"explain", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&drm_format),
-       "Say which route a frame gets, and why no cheaper one", "DRM-FORMAT"},
+      {"explain", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&frame),
+       "Say which route a frame gets, and why no cheaper one", "FORMAT|CAPS"},
       {"size", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&size),
-       "For --explain: the frame's size (default 1920x1080)", "WxH"},
+       "For --explain: the frame's size (default that of the caps, or 1920x1080)", "WxH"},
       {"pitches", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&pitches),
        "For --explain: each plane's pitch (default tight)", "P0,P1,..."},
       {"output", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&output),
@@ -92,8 +94,8 @@ ExitCode run(int argc, char** argv) {
   if (!g_option_context_parse(context.get(), &argc, &argv, &error)) {
     return complain({Fault::BadInput, ErrorPtr(error)->message}, kUsage);
   }
-  const bool explains = drm_format != nullptr;
-  const Options options{take(device), json == TRUE,  take(drm_format),
+  const bool explains = frame != nullptr;
+  const Options options{take(device), json == TRUE,  take(frame),
                         take(size),   take(pitches), take(output)};
   if (argc > 1)
     return complain(fail(Fault::BadInput, "unexpected argument \"{}\"; see --help", argv[1]),

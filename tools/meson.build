@@ -6,6 +6,7 @@ tool = executable(
   'self_test.cpp',
   'self_test_cases.cpp',
   'test_card.cpp',
+  'typed_frame.cpp',
   dependencies: core_dep,
   install: true,
 )

@@ -144,7 +144,7 @@ class Runner {
 
 ExitCode self_test_worker(const Options& options, size_t first) {
   alarm(kSecondsPerCase);
-  const auto queue = open_queue(options.device);
+  const auto queue = open_queue(options.device, first == 0);
   if (!queue) return complain(queue.failure(), kNoDevice);
   const std::vector<Case> cases = list_cases((*queue)->caps());
   std::cout << "device\t" << (*queue)->caps().device_name << '\n';

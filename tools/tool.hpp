@@ -11,7 +11,7 @@ enum ExitCode : uint8_t { kOk = 0, kNegative = 1, kUsage = 2, kNoDevice = 3 };
 struct Options {
   std::string device;
   bool json = false;
-  std::string drm_format;
+  std::string frame;
   std::string size;
   std::string pitches;
   std::string output;
@@ -19,7 +19,8 @@ struct Options {
 
 /// Prints the failure, and gives `code` back.
 ExitCode complain(const Failure& failure, ExitCode code);
-Result<QueuePtr> open_queue(const std::string& wish);
+/// If it `warns`, it says on stderr when a software renderer stands in for a GPU.
+Result<QueuePtr> open_queue(const std::string& wish, bool warns = true);
 /// A mappable dmabuf of at least `bytes`, from the device.
 Result<SurfacePtr> scratch_dmabuf(const DevicePtr& device, uint64_t bytes);
 

@@ -54,9 +54,7 @@ TEST(Panvk, PlanesInOneDmabufOrInTwoAreOneImage) {
 }
 
 TEST(Panvk, OfVulkan11IsRefusedWithBothVersions) {
-  layer::Gpu gpu = layer::profile("panvk");
-  gpu.api_version = VK_API_VERSION_1_1;
-  layer::play(gpu);
+  layer::play(layer::profile("panvk-25.0"));
   Pipeline pipeline(upload(), Pipeline::kOwn);
   EXPECT_FALSE(pipeline.set_state(GST_STATE_READY));
   EXPECT_THAT(pipeline.error(), HasSubstr("Mali, played has Vulkan 1.1, but 1.2 is needed"));

@@ -38,7 +38,7 @@ struct Gpu {
   bool reads_ahead = false;
 };
 
-/// "v3dv", "panvk" or "nvidia".
+/// "v3dv", "panvk" or "nvidia". "panvk-25.0" has only Vulkan 1.1.
 Gpu profile(std::string_view name);
 /// Call it before a pipeline starts. reset() goes back to the profile that VKDMABUF_LAYER_PROFILE
 /// names, or to lavapipe. Of several physical devices, only the first is played.

@@ -115,6 +115,11 @@ Gpu nvidia() {
 Gpu profile(std::string_view name) {
   if (name == "v3dv") return v3dv();
   if (name == "panvk") return panvk();
+  if (name == "panvk-25.0") {
+    Gpu gpu = panvk();
+    gpu.api_version = VK_API_VERSION_1_1;
+    return gpu;
+  }
   if (name == "nvidia") return nvidia();
   std::cerr << "The test layer has no profile \"" << name << "\"\n";
   std::abort();

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # gst-vkdmabuf-info and gst-inspect-1.0, as a person at a shell meets them.
-# The arguments are the tool and the benchmark.
+# The arguments are the tool, the benchmark and the manifest of a second lavapipe.
 set -euo pipefail
 tool=$1
 bench=$2
+second_driver=$3
 output=$(mktemp)
 trap 'rm -f "$output"' EXIT
 
@@ -23,6 +24,12 @@ json() {
   { "$tool" --json "${@:2}" || true; } | python3 -c "import json, sys; it = json.load(sys.stdin); print($1)"
 }
 
+# same_answer DRM-FORMAT SIZE ARGUMENT...: whether --explain ARGUMENT... says what it does for those.
+same_answer() {
+  expect 0 " $2 " "$tool" --explain "${@:3}"
+  "$tool" --explain "$1" --size "$2" 2>&1 | diff - "$output"
+}
+
 expect 0 '^  NV12 +2 +yes +yes +direct +LINEAR' "$tool"
 expect 0 'NV12:0x0700000000000004 +2 +yes +no +buffer +BROADCOM_SAND128' "$tool"
 expect 0 '^True' json "{'drm-format': 'XR24', 'modifier': 'LINEAR', 'memory-planes': 1, 'import': True,
@@ -36,10 +43,42 @@ expect 0 '^buffer .*pitch 7681.* True' json "it['route'], it['reason'], it['trie
 expect 1 'only a driver can read' "$tool" --explain XR24:0x0f00000000000077
 expect 2 'needs at least 1920' "$tool" --explain NV12 --pitches 100,100
 expect 2 'unknown fourcc' "$tool" --explain ZZ99
+same_answer NV12 1920x1080 nv12
+same_answer YU12 1920x1080 I420
+same_answer XR24 1920x1080 bgrx
+same_answer 'R8  ' 1920x1080 r8
+same_answer NV12:0x0400000000000001 1920x1080 nv12_64z32
+same_answer NV12:0x0700000000000004 1920x1080 nv12:0x0700000000000004
+same_answer YUYV 1920x1080 video/x-raw,format=YUY2
+same_answer YU12 320x240 "$(gst-launch-1.0 -v videotestsrc num-buffers=1 ! video/x-raw,format=I420 ! fakesink |
+  grep 'GstFakeSink.*caps')"
+pasted='video/x-raw(memory:DMABuf), format=(string)DMA_DRM, width=(int)640, height=(int)360'
+pasted+=', drm-format=(string)NV12:0x0100000000000002, colorimetry=(string)2:4:5:1'
+same_answer NV12:0x0100000000000002 640x360 "$pasted"
+same_answer NV12:0x0100000000000002 64x32 "$pasted" --size 64x32
+same_answer NV12:0x0100000000000002 640x360 "/GstPipeline:p/GstA:a.GstPad:src: caps = \"$(printf %q "$pasted")\""
+expect 0 '^VUYA$' json "it['output']" --explain AYUV
+expect 0 '^AYUV 1920x1080 .* to VUYA' "$tool" --explain video/x-raw,format=VUYA
+expect 0 'Route: buffer' "$tool" --explain V210
+expect 0 'Route: cpu' "$tool" --explain a420
+expect 0 'must be converted to BGRx' "$tool" --explain nv12 --output bgrx
+expect 2 'no format of a Vulkan image' "$tool" --explain NV12 --output v210
+expect 2 'no supported GStreamer format' "$tool" --explain RGB8P
+expect 2 'not the caps of one video/x-raw stream' "$tool" --explain image/jpeg,width=640,height=480
+expect 2 'must have one format' "$tool" --explain 'video/x-raw,format={NV12,I420}'
+expect 2 'one width and one height' "$tool" --explain 'video/x-raw,format=NV12,width=[1,64],height=64'
 expect 2 'WIDTHxHEIGHT' "$tool" --explain NV12 --size big
 expect 2 'go with --explain' "$tool" --size 1x1
 expect 2 'Unknown option' "$tool" --nonsense
 expect 3 'no Vulkan device matches' "$tool" --device 99
+
+# Of two lavapipes, the first plays a GPU that is too old.
+beside_old_gpu() {
+  VK_DRIVER_FILES+=:$second_driver VK_INSTANCE_LAYERS=VK_LAYER_VKDMABUF_test VKDMABUF_LAYER_PROFILE=panvk-25.0 "$@"
+}
+warnings() { "$tool" "$@" 2>&1 >/dev/null | grep -c 'in software.*Mali, played has Vulkan 1.1'; }
+beside_old_gpu expect 0 '^1$' warnings --explain NV12 --json
+beside_old_gpu expect 1 '^0$' warnings --explain NV12 --device llvmpipe
 
 expect 0 '^[0-9]{3} passed, 0 failed, 0 crashed' "$tool" --self-test
 # A driver that crashes on half floats. The cases after those must still run.
