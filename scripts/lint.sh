@@ -2,7 +2,7 @@
 # clang-format, shellcheck and clang-tidy on all code. With --fix, clang-format rewrites the files.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
-enter_root "build lint" "$@"
+enter_root "build lint references" "$@"
 cd "$checkout"
 
 list() { git -c safe.directory='*' ls-files -z --cached --others --exclude-standard "$@"; }

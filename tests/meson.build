@@ -64,5 +64,6 @@ test(
 
 subdir('profiles')
 subdir('release')
+subdir('reference')
 subdir('vendor')
 subdir('kernel')

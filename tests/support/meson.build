@@ -32,6 +32,8 @@ frames = static_library(
   'frames.cpp',
   'readback.cpp',
   'reference.cpp',
+  'reference_geometry.cpp',
+  'reference_light.cpp',
   dependencies: frames_deps,
   # Under a sanitizer the reference would take most of the run.
   override_options: unsanitized + ['optimization=2'],

@@ -4,16 +4,16 @@
 #include <cmath>
 #include <sstream>
 
+#include "reference_signal.hpp"
+
 namespace test {
 namespace {
-
-using Pixel = std::array<double, 4>;
 
 /// The code of zero and the codes per unit, from ITU-R BT.601 and BT.2100.
 std::pair<double, double> levels(const Picture& picture, const Meaning& meaning, int component) {
   const int bits = picture.components[component].bits;
-  const double full = std::pow(2, bits) - 1;
-  const double unit = std::pow(2, bits - 8);
+  const double full = (1 << bits) - 1;
+  const double unit = (1 << bits) / 256.0;
   const bool yuv = picture.model == Picture::kYuv;
   const bool limited = component < 3 && (yuv ? meaning.limited : meaning.limited_rgb);
   if (yuv && (component == 1 || component == 2)) return {128 * unit, limited ? 224 * unit : full};
@@ -25,8 +25,6 @@ double site_of(int index, int subsampling, bool cosited, bool fields) {
   if (!cosited) return (index * subsampling) + ((subsampling - 1) / 2.0);
   return fields ? ((index / 2) * 2 * subsampling) + (index % 2) : index * subsampling;
 }
-
-using Weights = std::vector<std::pair<int, double>>;
 
 /// Linear interpolation at `pixel` between those chroma samples that cover `start` and `length`.
 Weights interpolate(int pixel, int start, int length, int subsampling, bool cosited, bool fields) {
@@ -80,7 +78,39 @@ Pixel from_rgb(Pixel pixel, Picture::Model model, const Meaning& meaning) {
   return {y, (blue - y) / (2 * (1 - meaning.kb)), (red - y) / (2 * (1 - meaning.kr)), alpha};
 }
 
-/// Every pixel of `part` as signal values.
+Pixel average(const std::vector<Pixel>& pixels, int width, const Weights& across,
+              const Weights& down) {
+  Pixel sum{};
+  for (const auto& [y, tall] : down) {
+    for (const auto& [x, wide] : across) {
+      for (int c = 0; c < 4; ++c) sum[c] += tall * wide * pixels[(y * width) + x][c];
+    }
+  }
+  return sum;
+}
+
+}  // namespace
+
+double signal_of(double code, const Picture& picture, const Meaning& meaning, int component) {
+  const auto [zero, unit] = levels(picture, meaning, component);
+  return (code - zero) / unit;
+}
+
+double code_of(double signal, const Picture& picture, const Meaning& meaning, int component) {
+  const auto [zero, unit] = levels(picture, meaning, component);
+  return std::clamp(zero + (signal * unit), 0.0, (1 << picture.components[component].bits) - 1.0);
+}
+
+Pixel recolour(Pixel pixel, Picture::Model from_model, const Meaning& from, Picture::Model to_model,
+               const Meaning& to) {
+  pixel = to_rgb(pixel, from_model, from);
+  Light light = to.light;
+  if (from_model == Picture::kGrey || to_model == Picture::kGrey)
+    light.primaries = from.light.primaries;
+  const auto [red, green, blue] = relight({pixel[0], pixel[1], pixel[2]}, from.light, light);
+  return from_rgb({red, green, blue, pixel[3]}, to_model, to);
+}
+
 std::vector<Pixel> upsample(const Picture& source, const Meaning& meaning, Region part) {
   std::vector<Weights> across;
   across.reserve(part.width);
@@ -114,22 +144,11 @@ std::vector<Pixel> upsample(const Picture& source, const Meaning& meaning, Regio
   return pixels;
 }
 
-/// One sample of components 1 and 2. What they convert to does not depend on component 0.
-Pixel chroma_sample(const Picture& source, const Meaning& meaning, int x, int y) {
-  Pixel pixel{};
-  for (const int c : {1, 2}) {
-    const auto [zero, unit] = levels(source, meaning, c);
-    pixel[c] = (source.components[c].at(x, y) - zero) / unit;
-  }
-  return pixel;
-}
-
-}  // namespace
-
 Picture convert(const Picture& source, const Meaning& from, const Picture& like, const Meaning& to,
                 Region part) {
-  std::vector<Pixel> pixels = upsample(source, from, part);
-  for (Pixel& pixel : pixels) pixel = from_rgb(to_rgb(pixel, source.model, from), like.model, to);
+  const std::vector<Pixel> pixels = upsample(source, from, part);
+  std::vector<Pixel> converted = pixels;
+  for (Pixel& pixel : converted) pixel = recolour(pixel, source.model, from, like.model, to);
   const bool same_grid = source.model == like.model && source.sub_x == like.sub_x &&
                          source.sub_y == like.sub_y && part.x % source.sub_x == 0 &&
                          part.y % source.sub_y == 0 &&
@@ -143,23 +162,21 @@ Picture convert(const Picture& source, const Meaning& from, const Picture& like,
     const int sub_x = chroma ? like.sub_x : 1;
     const int sub_y = chroma ? like.sub_y : 1;
     samples = {(part.width + sub_x - 1) / sub_x, (part.height + sub_y - 1) / sub_y, samples.bits};
-    const auto [zero, unit] = levels(like, to, c);
+    if (sub_x * sub_y == 1) {
+      for (const Pixel& pixel : converted) samples.codes.push_back(code_of(pixel[c], like, to, c));
+      continue;
+    }
     for (int y = 0; y < samples.height; ++y) {
       const Weights down = decimate(y, part.height, sub_y, to.cosited_y, to.interlaced);
       for (int x = 0; x < samples.width; ++x) {
-        double signal = 0;
-        if (chroma && same_grid) {
-          const Pixel sample =
-              chroma_sample(source, from, x + (part.x / sub_x), y + (part.y / sub_y));
-          signal = from_rgb(to_rgb(sample, source.model, from), like.model, to)[c];
-        } else {
-          for (const auto& [column, wide] : decimate(x, part.width, sub_x, to.cosited_x, false)) {
-            for (const auto& [row, tall] : down)
-              signal += tall * wide * pixels[(row * part.width) + column][c];
-          }
+        Pixel pixel =
+            average(pixels, part.width, decimate(x, part.width, sub_x, to.cosited_x, false), down);
+        for (int own = 1; same_grid && own <= 2; ++own) {
+          const double code = source.components[own].at(x + (part.x / sub_x), y + (part.y / sub_y));
+          pixel[own] = signal_of(code, source, from, own);
         }
         samples.codes.push_back(
-            std::clamp(zero + (signal * unit), 0.0, std::pow(2, samples.bits) - 1));
+            code_of(recolour(pixel, source.model, from, like.model, to)[c], like, to, c));
       }
     }
   }

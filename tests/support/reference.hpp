@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "reference_light.hpp"
+
 namespace test {
 
 struct Samples {
@@ -35,6 +37,7 @@ struct Meaning {
   bool cosited_y = false;
   bool interlaced = false;
   bool limited_rgb = false;
+  Light light{};
 };
 
 /// What GStreamer assumes above 576 lines. Meaning{} is what it assumes up to there.
