@@ -7,6 +7,7 @@ pipeline_tests = executable(
   'buffer/upload_layouts.cpp',
   'caps/colour_negotiation.cpp',
   'caps/mismatch.cpp',
+  'caps/encoders.cpp',
   'context/topology.cpp',
   'elements/bad_frames.cpp',
   'elements/neighbours.cpp',

@@ -30,6 +30,7 @@ frames = static_library(
   'test-frames',
   'dmabufs.cpp',
   'frames.cpp',
+  'painting.cpp',
   'readback.cpp',
   'reference.cpp',
   'reference_geometry.cpp',

@@ -1,0 +1,26 @@
+// Colours that went wrong behind our elements. tests/sweep tries every encoder.
+#include "trip.hpp"
+
+namespace test {
+namespace {
+
+TEST(Encoders, APngOfLimitedRangeVideoHasFullBlackAndWhite) {
+  EXPECT_LE(Trip(kWebcam, kOurs, "pngenc").error, 1);
+}
+
+TEST(Encoders, OneThatTakesRgbAndYuvGetsTheColoursOfBt709) {
+  EXPECT_LE(Trip(kHdDecoder, kOurs, "avenc_huffyuv").error, 3);
+}
+
+TEST(Encoders, LimitedRangeRgbKeepsItsColumnsOfRedAndBlue) {
+  const auto columns = [](int x, int) { return std::array{1.0 - (x % 2), 0.0, x % 2 * 1.0, 1.0}; };
+  const Frame frame = painted("BGRx", 64, 16, columns, {.limited_rgb = true});
+  Pipeline pipeline(kSource + kOurs + " ! video/x-raw,format=RGBA,colorimetry=sRGB" + kSink);
+  const SamplePtr sample =
+      pipeline.process(in_dmabuf(frame), frame.caps() + ",colorimetry=(string)2:1:7:1");
+  EXPECT_EQ(byte_difference(read_mapped(sample.get()), painted("RGBA", 64, 16, columns)), "");
+  EXPECT_EQ(pipeline.stat("copy"), "none");
+}
+
+}  // namespace
+}  // namespace test
