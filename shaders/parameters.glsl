@@ -39,6 +39,7 @@ layout(constant_id = 26) const uint TILE_ROWS_LUMA = 1;
 layout(constant_id = 27) const uint TILE_ROWS_CHROMA = 1;
 // No source sample crosses a 32-bit word, and every row starts on one.
 layout(constant_id = 28) const bool WORD_ALIGNED = false;
+// The source's rows alternate between two fields.
 layout(constant_id = 29) const bool INTERLACED = false;
 // The matrix only scales each component.
 layout(constant_id = 30) const bool DIAGONAL = false;
@@ -51,6 +52,25 @@ layout(constant_id = 33) const uint BLOCK_WORDS = 1;
 layout(constant_id = 34) const uint PADDING = 0;
 // The last bytes of a source buffer are in `more.tails`.
 layout(constant_id = 35) const bool TAILS = false;
+
+// Id 36 picks the shaders that are compiled with RESAMPLE.
+layout(constant_id = 37) const uint METHOD = 0;
+layout(constant_id = 38) const bool SWAPS_AXES = false;
+layout(constant_id = 39) const bool BORDERS = false;
+layout(constant_id = 40) const bool WEIGHS_BY_ALPHA = false;
+// The target's rows alternate between the fields, or are those of one.
+layout(constant_id = 41) const bool BOTH_FIELDS = false;
+layout(constant_id = 42) const bool ONE_TARGET_FIELD = false;
+// One byte for each kind of filter: luma and chroma to the target's luma, then to its chroma. With 0
+// rows, the filter loops over strips of that many columns.
+layout(constant_id = 43) const uint FILTER_COLUMNS = 0x01010101;
+layout(constant_id = 44) const uint FILTER_ROWS = 0x01010101;
+
+layout(constant_id = 45) const bool CHANGES_LIGHT = false;
+layout(constant_id = 46) const uint SOURCE_TRANSFER = 0;
+layout(constant_id = 47) const uint TARGET_TRANSFER = 0;
+layout(constant_id = 48) const bool TONE_MAPS = false;
+layout(constant_id = 49) const bool CHANGES_PRIMARIES = false;
 
 // Encoding in drm/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
@@ -67,9 +87,24 @@ layout(push_constant) uniform Frame {
   uint target_pitch;
 } frame;
 
+// AxisFilter in drm/resampling.hpp.
+struct Axis {
+  int step, start, unit, taps;
+  int phase, first, last, unused;
+  float per_unit, per_stretch, reach, unused_too;
+};
+
 layout(binding = 8, std140) uniform More {
   uvec4 tail_starts;  // Per plane, the first word that its binding lacks.
   uvec4 tails[3][16];
+  Axis axes[16];  // By the parity of the target's row, the kind of filter, and x or y.
+  ivec4 picture;  // Its first pixel in the target, and the one past its last.
+  vec4 from_rgb[3];
+  vec4 primaries[3];
+  vec4 source_luminance;
+  vec4 target_luminance;
+  float tone_knee, tone_peak, tone_ceiling;
+  float ceiling;
 } more;
 
 uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }

@@ -51,7 +51,7 @@ void main() {
   [[unroll]] for (int y = 0; y < 2; ++y) {
     [[unroll]] for (int x = 0; x < 4; ++x) {
       vec4 value = vec4(fetch_in_run(0, pixel + ivec2(0, y), x), chroma[y][x], 1.0);
-      imageStore(target, corner + ivec2(x, y), uvec4(pack_pixel(apply_matrix(value))));
+      imageStore(target, corner + ivec2(x, y), uvec4(pack_pixel(convert_colour(value))));
     }
   }
 }

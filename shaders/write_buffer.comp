@@ -8,14 +8,17 @@ layout(local_size_x = 16, local_size_y = 4) in;
 layout(binding = 6) restrict writeonly buffer Target { uint target_words[]; };
 
 const uint MAX_BLOCK_WORDS = 5;  // Sixteen 10-bit samples.
-uint words[MAX_BLOCK_WORDS + 1];
+uint words[MAX_BLOCK_WORDS];
 
+// `words` is never indexed by a variable, which would take it out of the registers.
 void put(uint component, uint index, float value) {
   uint bit = index * of(TARGET_STEPS, component) + of(TARGET_FIRSTS, component);
   uint bits = of(TARGET_BITS, component), shift = bit % 32;
   uint code = encode(component, value);
-  words[bit / 32] = (words[bit / 32] & ~(largest(bits) << shift)) | (code << shift);
-  if (shift + bits > 32) words[bit / 32 + 1] |= code >> (32 - shift);
+  [[unroll]] for (uint w = 0; w < BLOCK_WORDS; ++w) {
+    if (w == bit / 32) words[w] = (words[w] & ~(largest(bits) << shift)) | (code << shift);
+    if (w == bit / 32 + 1 && shift + bits > 32) words[w] |= code >> (32 - shift);
+  }
 }
 
 // Puts the block's samples of those components in this plane that are, or are not, subsampled.
@@ -24,9 +27,14 @@ void put_samples(ivec2 block, bool subsampled) {
   [[unroll]] for (uint c = 0; c < 4; ++c) {
     if (in_plane(c) && is_subsampled(c) == subsampled) count = BLOCK_WORDS * 32 / of(TARGET_STEPS, c);
   }
-  [[unroll]] for (uint i = 0; i < count; ++i) {
+#ifdef RESAMPLE
+  [[dont_unroll]]  // A filter is too much code to repeat for each sample.
+#else
+  [[unroll]]
+#endif
+  for (uint i = 0; i < count; ++i) {
     ivec2 at = ivec2(uint(block.x) * count + i, block.y);
-    vec4 value = subsampled ? target_chroma(at) : target_pixel(at);
+    vec4 value = target_sample(subsampled, at);
     [[unroll]] for (uint c = 0; c < 4; ++c) {
       if (in_plane(c) && is_subsampled(c) == subsampled) put(c, i, value[c]);
     }
@@ -38,7 +46,7 @@ void main() {
   uint first = block.x * BLOCK_WORDS;
   if (first >= frame.target_extent.x || block.y >= frame.target_extent.y) return;
 
-  [[unroll]] for (uint i = 0; i <= MAX_BLOCK_WORDS; ++i) words[i] = PADDING;
+  [[unroll]] for (uint i = 0; i < MAX_BLOCK_WORDS; ++i) words[i] = PADDING;
   put_samples(ivec2(block), false);
   put_samples(ivec2(block), true);
 

@@ -15,8 +15,12 @@ float channel_value(uint component, float value) {
 
 void main() {
   ivec2 at = ivec2(gl_FragCoord.xy);
-  vec4 pixel = target_pixel(at);
-  vec4 chroma = target_chroma(ivec2(uint(at.x) / max(of(TARGET_STEPS, 1), 1), at.y));
+  // A driver may not see that an unused filter's loop can go.
+  bool has_pixels = in_plane(0) || in_plane(3) || TARGET_SUBSAMPLING_X == 1;
+  bool has_chroma = (in_plane(1) || in_plane(2)) && TARGET_SUBSAMPLING_X > 1;
+  vec4 pixel = vec4(0.0), chroma = vec4(0.0);
+  if (has_pixels) pixel = target_pixel(at);
+  if (has_chroma) chroma = target_chroma(ivec2(uint(at.x) / max(of(TARGET_STEPS, 1), 1), at.y));
 
   vec4 channels = vec4(1.0);
   [[unroll]] for (uint c = 0; c < 4; ++c) {

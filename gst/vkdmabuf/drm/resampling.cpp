@@ -43,7 +43,6 @@ void set_bounds(AxisFilter& axis, const Grid& source, bool alone) {
     axis.last = std::clamp((axis.last - *source.field) / 2, axis.first,
                            std::max((end - 1) / 2 / source.subsampling, axis.first));
   } else if (source.field) {
-    axis.stride = 2;
     axis.phase = *source.field;
     const int32_t first = axis.first + ((axis.first ^ axis.phase) & 1);
     const int32_t last = axis.last - ((axis.last ^ axis.phase) & 1);

@@ -13,8 +13,7 @@ struct AxisFilter {
   int32_t step = 1;
   int32_t start = 0;
   int32_t unit = 1;
-  /// Source sample k is column or row k * stride + phase of its plane, kept within first..last.
-  int32_t stride = 1;
+  /// Sample k of an interleaved field is row 2k + phase. Columns and rows stay within first..last.
   int32_t phase = 0;
   int32_t first = 0;
   int32_t last = 0;

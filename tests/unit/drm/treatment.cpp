@@ -96,7 +96,7 @@ TEST(Resampling, PutsAFieldInItsPlaceAndReadsNoRowOfTheOther) {
   const auto bob = plan_treatment(nv12({8, 8}, Scan::Interleaved), nv12({8, 8}));
   const Filter luma = plan_filter(*bob, {}, Field::Bottom, 0, Samples::Luma, Samples::Luma);
   EXPECT_EQ(position(luma.y, 1), 0);
-  EXPECT_EQ(std::tuple(luma.y.stride, luma.y.first, luma.y.last), std::tuple(2, 1, 7));
+  EXPECT_EQ(std::tuple(luma.y.phase, luma.y.first, luma.y.last), std::tuple(1, 1, 7));
   EXPECT_EQ(luma.x.taps, 1);
 }
 

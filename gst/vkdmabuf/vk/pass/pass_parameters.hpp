@@ -47,6 +47,20 @@ struct PassConstants {
   uint32_t block_words = 1;
   uint32_t padding = 0;
   uint32_t tails = 0;
+  uint32_t resamples = 0;
+  uint32_t method = 0;
+  uint32_t swaps_axes = 0;
+  uint32_t borders = 0;
+  uint32_t weighs_by_alpha = 0;
+  uint32_t both_fields = 0;
+  uint32_t one_target_field = 0;
+  uint32_t filter_columns = 0;
+  uint32_t filter_rows = 0;
+  uint32_t changes_light = 0;
+  uint32_t source_transfer = 0;
+  uint32_t target_transfer = 0;
+  uint32_t tone_maps = 0;
+  uint32_t changes_primaries = 0;
 
   auto operator<=>(const PassConstants&) const = default;
 };
@@ -73,8 +87,32 @@ struct PassTails {
   std::array<std::array<uint8_t, DmabufTail::kBytes>, kMaxFormatPlanes> bytes{};
 };
 
+struct PassAxis {
+  int32_t step = 0;
+  int32_t start = 0;
+  int32_t unit = 0;
+  int32_t taps = 0;
+  int32_t phase = 0;
+  int32_t first = 0;
+  int32_t last = 0;
+  int32_t unused = 0;
+  float per_unit = 0;
+  float per_stretch = 0;
+  float reach = 0;
+  float unused_too = 0;
+};
+
 /// The rest of it, for what only some passes need.
-struct PassUniforms {};
+struct PassUniforms {
+  std::array<PassAxis, 16> axes{};
+  std::array<uint32_t, 4> picture{};
+  FloatRows from_rgb{};
+  FloatRows primaries{};
+  std::array<float, 4> source_luminance{};
+  std::array<float, 4> target_luminance{};
+  std::array<float, 3> tone{};
+  float ceiling = 0;
+};
 
 inline constexpr size_t kUniformBytes = sizeof(PassTails) + sizeof(PassUniforms);
 

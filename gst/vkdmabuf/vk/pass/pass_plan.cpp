@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "drm/resampling.hpp"
 #include "vk/device/texel.hpp"
 
 namespace vkdmabuf {
@@ -108,6 +109,81 @@ FloatRows to_rows(const std::array<std::array<double, Columns>, 3>& matrix) {
   return {to_floats(matrix[0]), to_floats(matrix[1]), to_floats(matrix[2])};
 }
 
+PassAxis to_axis(const AxisFilter& axis) {
+  return {.step = axis.step,
+          .start = axis.start,
+          .unit = axis.unit,
+          .taps = axis.taps,
+          .phase = axis.phase,
+          .first = axis.first,
+          .last = axis.last,
+          .per_unit = static_cast<float>(1.0 / axis.unit),
+          .per_stretch = static_cast<float>(1 / axis.stretch),
+          .reach = static_cast<float>(axis.reach)};
+}
+
+/// The columns and rows that the shader unrolls. Wide filters of any size share three shapes, so a
+/// window that is being resized needs few pipelines.
+Extent unrolled(const Filter& filter) {
+  constexpr uint32_t kMostColumns = 6;
+  constexpr uint32_t kMostRows = 4;
+  const auto columns = static_cast<uint32_t>(filter.x.taps);
+  const auto rows = static_cast<uint32_t>(filter.y.taps);
+  if (columns <= kMostRows && rows <= kMostRows) return {columns, rows};
+  return {divide_up(columns, divide_up(columns, kMostColumns)), 0};
+}
+
+void add_resampling(PassPlan& plan, const Treatment& treatment) {
+  const PassCase& wanted = plan.made_for;
+  PassConstants& constants = plan.constants;
+  const bool both = wanted.field == Field::Both;
+  constants.resamples = 1;
+  constants.method = static_cast<uint32_t>(treatment.style.method);
+  constants.swaps_axes = swaps_axes(treatment.style.direction) ? 1 : 0;
+  constants.borders = treatment.placement.has_borders() ? 1 : 0;
+  constants.weighs_by_alpha = treatment.weighs_by_alpha() ? 1 : 0;
+  constants.both_fields = both ? 1 : 0;
+  constants.one_target_field = treatment.target.scan == Scan::Alternate ? 1 : 0;
+  const auto& [x, y, size] = treatment.placement.picture;
+  plan.uniforms->picture = {x, y, x + size.width, y + size.height};
+
+  for (uint32_t kind = 0; kind < 4; ++kind) {
+    Filter widest;
+    for (int32_t parity = 0; parity < (both ? 2 : 1); ++parity) {
+      const Filter filter =
+          plan_filter(treatment, {wanted.visible.x, wanted.visible.y}, wanted.field, parity,
+                      static_cast<Samples>(kind % 2), static_cast<Samples>(kind / 2));
+      plan.uniforms->axes[(parity * 8) + (kind * 2)] = to_axis(filter.x);
+      plan.uniforms->axes[(parity * 8) + (kind * 2) + 1] = to_axis(filter.y);
+      widest.x.taps = std::max(widest.x.taps, filter.x.taps);
+      widest.y.taps = std::max(widest.y.taps, filter.y.taps);
+    }
+    const Extent shape = unrolled(widest);
+    constants.filter_columns |= shape.width << (8 * kind);
+    constants.filter_rows |= shape.height << (8 * kind);
+  }
+}
+
+void add_light(PassPlan& plan, const Treatment& treatment) {
+  const LightChange& light = *treatment.light;
+  PassUniforms& uniforms = *plan.uniforms;
+  plan.constants.changes_light = 1;
+  plan.constants.source_transfer = static_cast<uint32_t>(treatment.source.light.transfer);
+  plan.constants.target_transfer = static_cast<uint32_t>(treatment.target.light.transfer);
+  uniforms.source_luminance = to_floats(light.source_luminance);
+  uniforms.target_luminance = to_floats(light.target_luminance);
+  uniforms.ceiling = static_cast<float>(light.ceiling);
+  if (light.primaries) {
+    plan.constants.changes_primaries = 1;
+    uniforms.primaries = to_rows(*light.primaries);
+  }
+  if (light.tone) {
+    plan.constants.tone_maps = 1;
+    uniforms.tone = {static_cast<float>(light.tone->knee), static_cast<float>(light.tone->peak),
+                     static_cast<float>(light.tone->ceiling)};
+  }
+}
+
 Status check_field(const Treatment& treatment, Field field) {
   const bool needs_one =
       (treatment.source.scan == Scan::Alternate && treatment.resamples(field)) ||
@@ -157,8 +233,11 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
   plan.frame = {.matrix = to_rows(fitted->matrix),
                 .origin = {visible.x, visible.y},
                 .size = {visible.extent.width, visible.extent.height}};
-  if (fitted->light || fitted->resamples(wanted.field))
-    return fail(Fault::Unsupported, "the pass can neither scale nor do tone mapping");
+  const bool resamples = fitted->resamples(wanted.field);
+  if (resamples || fitted->light)
+    plan.uniforms = PassUniforms{.from_rgb = to_rows(fitted->from_rgb)};
+  if (resamples) add_resampling(plan, *fitted);
+  if (fitted->light) add_light(plan, *fitted);
   return plan;
 }
 

@@ -27,11 +27,28 @@ constexpr uint32_t kImageToBlocks[] = {
 constexpr uint32_t kBufferToBlocks[] = {
 #include "buffer_to_blocks.spv.inc"
 };
+constexpr uint32_t kImageResampledToImage[] = {
+#include "image_resampled_to_image.spv.inc"
+};
+constexpr uint32_t kBufferResampledToImage[] = {
+#include "buffer_resampled_to_image.spv.inc"
+};
+constexpr uint32_t kImageResampledToBuffer[] = {
+#include "image_resampled_to_buffer.spv.inc"
+};
+constexpr uint32_t kBufferResampledToBuffer[] = {
+#include "buffer_resampled_to_buffer.spv.inc"
+};
 // NOLINTEND(*-avoid-c-arrays)
 
 using Code = std::span<const uint32_t>;
 
 Code code_for(const PipelineKey& key) {
+  if (key.constants.resamples != 0) {
+    constexpr std::array<Code, 2> kToImage{kBufferResampledToImage, kImageResampledToImage};
+    constexpr std::array<Code, 2> kToBuffer{kBufferResampledToBuffer, kImageResampledToBuffer};
+    return (key.writer == Writer::Image ? kToImage : kToBuffer)[key.reads_images ? 1 : 0];
+  }
   constexpr std::array<Code, 3> kFromImages{kImageToImage, kImageToBuffer, kImageToBlocks};
   constexpr std::array<Code, 3> kFromBuffers{kBufferToImage, kBufferToBuffer, kBufferToBlocks};
   return (key.reads_images ? kFromImages : kFromBuffers)[static_cast<size_t>(key.writer)];

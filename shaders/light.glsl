@@ -1,0 +1,87 @@
+// From the source's R'G'B' to the target's, through linear light in cd/m².
+
+// Transfer in drm/light.hpp.
+const uint SRGB = 1, LINEAR_LIGHT = 2, PQ = 3, HLG = 4;
+const float SDR_WHITE = 203.0, HLG_PEAK = 1000.0, PQ_PEAK = 10000.0;
+// ITU-R BT.2100.
+const float PQ_M1 = 2610.0 / 16384.0, PQ_M2 = 2523.0 / 32.0;
+const float PQ_C1 = 107.0 / 128.0, PQ_C2 = 2413.0 / 128.0, PQ_C3 = 2392.0 / 128.0;
+const float HLG_A = 0.17883277, HLG_B = 0.28466892, HLG_C = 0.55991073;
+const float TINY = 1e-20;
+
+// The standard's form subtracts nearly equal numbers, which leaves a float four digits: too few for
+// a dark component after the primaries' matrix. So this works with 1 - v^(1/m2), from its series.
+vec3 pq_to_light(vec3 signal) {
+  vec3 x = log(max(signal, 1e-7)) * (1.0 / PQ_M2);
+  vec3 rest = -x * (1.0 + x * (1.0 / 2.0 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0)))));
+  vec3 ratio = max(1.0 - PQ_C1 - rest, 0.0) / (PQ_C2 - PQ_C3 + PQ_C3 * rest);
+  return PQ_PEAK * pow(ratio, vec3(1.0 / PQ_M1));
+}
+
+vec3 light_to_pq(vec3 light) {
+  vec3 power = pow(light * (1.0 / PQ_PEAK), vec3(PQ_M1));
+  return pow((PQ_C1 + PQ_C2 * power) / (1.0 + PQ_C3 * power), vec3(PQ_M2));
+}
+
+vec3 hlg_to_light(vec3 signal) {
+  vec3 scene = mix((exp((signal - HLG_C) * (1.0 / HLG_A)) + HLG_B) * (1.0 / 12.0),
+                   signal * signal * (1.0 / 3.0), lessThanEqual(signal, vec3(0.5)));
+  return HLG_PEAK * pow(max(dot(more.source_luminance.rgb, scene), TINY), 0.2) * scene;
+}
+
+vec3 light_to_hlg(vec3 light) {
+  light *= 1.0 / HLG_PEAK;
+  float luminance = max(dot(more.target_luminance.rgb, light), TINY);
+  vec3 scene = min(light * pow(luminance, -0.2 / 1.2), 1.0);
+  return mix(HLG_A * log(max(12.0 * scene - HLG_B, TINY)) + HLG_C, sqrt(3.0 * scene),
+             lessThanEqual(scene, vec3(1.0 / 12.0)));
+}
+
+vec3 to_light(vec3 signal) {
+  if (SOURCE_TRANSFER == PQ) return pq_to_light(signal);
+  if (SOURCE_TRANSFER == HLG) return hlg_to_light(signal);
+  if (SOURCE_TRANSFER == LINEAR_LIGHT) return SDR_WHITE * signal;
+  if (SOURCE_TRANSFER != SRGB) return SDR_WHITE * pow(signal, vec3(2.4));
+  return SDR_WHITE * mix(pow((signal + 0.055) * (1.0 / 1.055), vec3(2.4)), signal * (1.0 / 12.92),
+                         lessThanEqual(signal, vec3(0.04045)));
+}
+
+vec3 to_signal(vec3 light) {
+  if (TARGET_TRANSFER == PQ) return light_to_pq(light);
+  if (TARGET_TRANSFER == HLG) return light_to_hlg(light);
+  light *= 1.0 / SDR_WHITE;
+  if (TARGET_TRANSFER == LINEAR_LIGHT) return light;
+  vec3 power = pow(light, vec3(1.0 / 2.4));
+  if (TARGET_TRANSFER != SRGB) return power;
+  return mix(1.055 * power - 0.055, 12.92 * light, lessThanEqual(light, vec3(0.0031308)));
+}
+
+float largest_of(vec3 v) { return max(v.r, max(v.g, v.b)); }
+
+// BT.2390's curve on the largest component. A PQ source has that as a PQ signal already.
+vec3 tone_map(vec3 light, vec3 signal) {
+  float top = largest_of(light);
+  float level = SOURCE_TRANSFER == PQ ? largest_of(signal) : light_to_pq(vec3(top)).x;
+  float span = more.tone_peak - more.tone_knee;
+  float t = clamp((level - more.tone_knee) / span, 0.0, 1.0);
+  float rolled = mix(more.tone_knee, more.tone_ceiling, t * t * (3.0 - 2.0 * t)) +
+                 span * t * (1.0 - t) * (1.0 - t);
+  return light * (level > more.tone_knee ? pq_to_light(vec3(rolled)).x / top : 1.0);
+}
+
+vec3 change_primaries(vec3 light) {
+  light = vec3(dot(more.primaries[0].rgb, light), dot(more.primaries[1].rgb, light),
+               dot(more.primaries[2].rgb, light));
+  float least = -largest_of(-light);
+  float luminance = max(dot(more.target_luminance.rgb, light), 0.0);
+  // In this form the least comes out as exactly 0, where the curves are steepest.
+  return least < 0.0 ? (light - least) * (luminance / (luminance - least)) : light;
+}
+
+vec3 change_light(vec3 signal) {
+  signal = clamp(signal, 0.0, 1.0);
+  vec3 light = to_light(signal);
+  if (TONE_MAPS) light = tone_map(light, signal);
+  if (CHANGES_PRIMARIES) light = change_primaries(light);
+  return to_signal(light * (more.ceiling / max(largest_of(light), more.ceiling)));
+}

@@ -1,0 +1,56 @@
+// The source's components at a pixel, with its chroma interpolated.
+
+#ifdef READ_IMAGE
+#include "read_image.glsl"
+#else
+#include "read_buffer.glsl"
+#endif
+
+// The source's chroma sample that covers a pixel.
+ivec2 chroma_index(ivec2 pixel) {
+  return ivec2(uint(pixel.x) / uint(SOURCE_SUBSAMPLING_X), uint(pixel.y) / uint(SOURCE_SUBSAMPLING_Y));
+}
+
+vec2 fetch_chroma(ivec2 at) {
+  return of(SOURCE_BITS, 1) == 0 ? vec2(0.0) : vec2(fetch(1, at), fetch(2, at));
+}
+
+// The nearest row to `row` in first..last, and in the same field if that has a row there.
+int clamp_row(int row, int first, int last) {
+  if (INTERLACED) row = clamp(row, first + ((first ^ row) & 1), last - ((last ^ row) & 1));
+  return clamp(row, first, last);
+}
+
+// Bilinear, from the samples that belong to the visible picture: padding may hold anything.
+vec2 upsample_chroma(ivec2 pixel) {
+  ivec2 first = chroma_index(frame.origin);
+  ivec2 last = chroma_index(frame.origin + frame.size - 1);
+  vec2 spacing = vec2(SOURCE_SUBSAMPLING_X, SOURCE_SUBSAMPLING_Y);
+  vec2 site = 0.5 * (spacing - 1.0) * vec2(!SOURCE_COSITED_X, !SOURCE_COSITED_Y);
+  ivec2 field = ivec2(0), stride = ivec2(1);
+  if (INTERLACED && SOURCE_SUBSAMPLING_Y > 1) {
+    // Chroma rows alternate between the fields, as luma rows do.
+    field.y = pixel.y & 1;
+    stride.y = 2;
+    site.y += float(field.y * (SOURCE_COSITED_Y ? 1 : SOURCE_SUBSAMPLING_Y));
+  }
+  vec2 position = (vec2(pixel) - site) * (1.0 / (spacing * vec2(stride)));
+  vec2 weight = position - floor(position);
+  ivec2 near = ivec2(floor(position)) * stride + field;
+  ivec2 far = near + stride;
+  near = ivec2(clamp(near.x, first.x, last.x), clamp_row(near.y, first.y, last.y));
+  far = ivec2(clamp(far.x, first.x, last.x), clamp_row(far.y, first.y, last.y));
+
+  vec2 top = fetch_chroma(near);
+  if (SOURCE_SUBSAMPLING_X > 1) top = mix(top, fetch_chroma(ivec2(far.x, near.y)), weight.x);
+  if (SOURCE_SUBSAMPLING_Y == 1) return top;
+  vec2 bottom = mix(fetch_chroma(ivec2(near.x, far.y)), fetch_chroma(far), weight.x);
+  return mix(top, bottom, weight.y);
+}
+
+// The source's components at a pixel of the visible picture.
+vec4 source_pixel(ivec2 pixel) {
+  pixel += frame.origin;
+  vec2 chroma = SOURCE_SUBSAMPLING_X == 1 ? fetch_chroma(pixel) : upsample_chroma(pixel);
+  return vec4(fetch(0, pixel), chroma, of(SOURCE_BITS, 3) == 0 ? 1.0 : fetch(3, pixel));
+}
