@@ -3,6 +3,7 @@
 
 #include <iostream>
 
+#include "self_test_treatments.hpp"
 #include "test_card.hpp"
 #include "tool.hpp"
 #include "vk/device/texel.hpp"
@@ -134,7 +135,7 @@ class Runner {
     if (auto submitted = batch->submit(); !submitted) return submitted.failure();
     status = Downloader(queue_, std::make_shared<Statistics>())
                  .convert({*image}, *pixels, card_treatment(rgba, rgba), kUninterrupted);
-    return status ? check_card((*pixels)->buffers[0].mapped, source->format()) : status;
+    return status ? check_card((*pixels)->buffers[0].mapped, {source->format().model}) : status;
   }
 
   QueuePtr queue_;
@@ -146,13 +147,15 @@ ExitCode self_test_worker(const Options& options, size_t first) {
   alarm(kSecondsPerCase);
   const auto queue = open_queue(options.device, first == 0);
   if (!queue) return complain(queue.failure(), kNoDevice);
-  const std::vector<Case> cases = list_cases((*queue)->caps());
-  std::cout << "device\t" << (*queue)->caps().device_name << '\n';
   Runner runner(*queue);
+  std::vector<SelfTestCase> cases = treatment_cases(*queue);
+  for (const Case& test : list_cases((*queue)->caps()))
+    cases.push_back({test.name(), [&runner, test] { return runner.run(test); }});
+  std::cout << "device\t" << (*queue)->caps().device_name << '\n';
   for (size_t i = first; i < cases.size(); ++i) {
-    std::cout << "begin\t" << cases[i].name() << '\n' << std::flush;
+    std::cout << "begin\t" << cases[i].name << '\n' << std::flush;
     alarm(kSecondsPerCase);
-    const Status status = runner.run(cases[i]);
+    const Status status = cases[i].run();
     if (status) {
       std::cout << "passed\t\n";
       continue;

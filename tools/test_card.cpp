@@ -2,6 +2,7 @@
 
 #include <gst/video/video.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace vkdmabuf {
@@ -15,6 +16,32 @@ std::array<double, 3> colour_at(uint32_t x, uint32_t y, Model model) {
   const auto level = [](uint32_t digit) { return 0.25 * (1 + (digit % 3)); };
   if (model == Model::Grey) return {level(patch), level(patch), level(patch)};
   return {level(patch), level(patch / 3), level(patch / 9)};
+}
+
+/// The card's three levels as PQ in cd/m², and what BT.2390 makes of each as the largest component.
+std::array<double, 3> tone_mapped(std::array<double, 3> colour) {
+  constexpr std::array kLight{5.154, 92.25, 983.4};
+  constexpr std::array kRolled{5.154, 92.2, 203.0};
+  const auto index = [](double level) { return static_cast<size_t>(level * 4) - 1; };
+  const size_t top = index(std::ranges::max(colour));
+  for (double& level : colour)
+    level = std::pow(kLight[index(level)] / kLight[top] * kRolled[top] / 203, 1 / 2.4);
+  return colour;
+}
+
+/// Empty near an edge, where filters and chroma blend the patches.
+std::optional<std::array<double, 3>> expected_at(Point pixel, const CardTrip& trip) {
+  const double margin = trip.placement.is_identity() ? 6 : 11;
+  const auto [x, y] = to_source(trip.placement, pixel);
+  if (std::min(x, y) < -margin || x > kCardExtent.width + margin || y > kCardExtent.height + margin)
+    return std::array<double, 3>{};
+  const auto inside = [&](double at, uint32_t length) {
+    return at < length &&
+           std::abs(std::fmod(at, kPatch) - (kPatch / 2.0)) < (kPatch / 2.0) - margin;
+  };
+  if (!inside(x, kCardExtent.width) || !inside(y, kCardExtent.height)) return std::nullopt;
+  const auto colour = colour_at(static_cast<uint32_t>(x), static_cast<uint32_t>(y), trip.model);
+  return trip.tone_mapped ? tone_mapped(colour) : colour;
 }
 
 uint64_t address_of(const FrameLayout& layout, uint32_t plane, uint32_t x, uint32_t y) {
@@ -100,19 +127,17 @@ void paint_card(const FrameLayout& layout, std::span<uint8_t> bytes) {
   }
 }
 
-Status check_card(std::span<const uint8_t> rgba, const Format& format) {
-  // Chroma blends at the patches' edges, and five bits are eight levels apart.
-  constexpr uint32_t kMargin = 6;
-  constexpr double kTolerance = 6;
-  const auto inside = [](uint32_t at) {
-    return at % kPatch >= kMargin && at % kPatch < kPatch - kMargin;
-  };
-  for (uint32_t pixel = 0; pixel < kCardExtent.width * kCardExtent.height; ++pixel) {
-    const uint32_t x = pixel % kCardExtent.width;
-    const uint32_t y = pixel / kCardExtent.width;
-    const auto [red, green, blue] = colour_at(x, y, format.model);
+Status check_card(std::span<const uint8_t> rgba, const CardTrip& trip) {
+  constexpr double kTolerance = 6;  // Five bits are eight levels apart.
+  const Extent size = trip.placement.target;
+  for (uint32_t pixel = 0; pixel < size.width * size.height; ++pixel) {
+    const uint32_t x = pixel % size.width;
+    const uint32_t y = pixel / size.width;
+    const auto colour = expected_at({x + 0.5, y + 0.5}, trip);
+    if (!colour) continue;
+    const auto [red, green, blue] = *colour;
     const std::array expected{red * 255, green * 255, blue * 255, 255.0};
-    for (uint32_t c = 0; inside(x) && inside(y) && c < kComponents; ++c) {
+    for (uint32_t c = 0; c < kComponents; ++c) {
       const int got = rgba[(pixel * 4) + c];
       if (std::abs(got - expected[c]) <= kTolerance) continue;
       return fail(Fault::Resource, "{} at {},{} is {}, not {:.0f}", std::string_view("RGBA")[c], x,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "drm/colour.hpp"
-#include "drm/layout.hpp"
+#include "drm/geometry.hpp"
 
 namespace vkdmabuf {
 
@@ -12,7 +12,13 @@ Colour card_colour(const Format& format);
 /// A layout for the card that any driver should take. The pair must have a tiling.
 FrameLayout card_layout(DrmFormat pair, uint64_t& bytes);
 void paint_card(const FrameLayout& layout, std::span<uint8_t> bytes);
-/// Compares tight RGBA pixels with the card as it would be after a trip through `format`.
-Status check_card(std::span<const uint8_t> rgba, const Format& format);
+/// What has happened to the card on its way to tight RGBA pixels.
+struct CardTrip {
+  Model model = Model::Rgb;  ///< That it was painted in.
+  Placement placement{kCardExtent, Direction::Identity, {0, 0, kCardExtent}, kCardExtent};
+  bool tone_mapped = false;  ///< It was read as PQ with no metadata.
+};
+
+Status check_card(std::span<const uint8_t> rgba, const CardTrip& trip);
 
 }  // namespace vkdmabuf

@@ -1,0 +1,18 @@
+// The self-test's cases for scaling, turning, fields and light.
+#pragma once
+
+#include <functional>
+
+#include "vk/device/queue.hpp"
+
+namespace vkdmabuf {
+
+struct SelfTestCase {
+  std::string name;
+  /// Fault::Unsupported means that the driver declined, which is its right.
+  std::function<Status()> run;
+};
+
+std::vector<SelfTestCase> treatment_cases(const QueuePtr& queue);
+
+}  // namespace vkdmabuf
