@@ -51,33 +51,31 @@ uint address_of(uint plane, uint x, uint y) {
   return start + (tile.y * pitch + tile.x * TILE_BYTES) * rows + inside;
 }
 
-// MediaTek's 10 bits: each 16x4 samples are 16 bytes of low bit pairs and then 64 high bytes.
-uint load_split_sample(uint plane, uint index, uint y) {
-  uint block = address_of(plane, index / 16 * TILE_BYTES, y & ~3u);
-  uint column = index % 16, row = y % 4;
-  uint pair = TILE_ORDER == LOW_BITS_BY_COLUMN ? column * 4 + row : row * 16 + column;
-  uint low = (load_byte(plane, block + pair / 4) >> (2 * (pair % 4))) & 3;
-  return (load_byte(plane, block + 16 + row * 16 + column) << 2) | low;
-}
-
+// Mesa inlines every call before it folds the constants, so each call of address_of() or
+// load_word() here adds to the compile time of every pipeline.
 uint load_sample(uint component, uvec2 at) {
   uint plane = of(SOURCE_PLANES, component);
   uint step = of(SOURCE_STEPS, component), first = of(SOURCE_FIRSTS, component);
   uint bits = of(SOURCE_BITS, component);
   uint bit = at.x * step + first;
-  if (TILE_ORDER >= LOW_BITS_BY_COLUMN) return load_split_sample(plane, bit / bits, at.y);
-
-  if (WORD_ALIGNED) {
-    // `first` is kept out of the product, so that components which share a word share its load.
-    uint word = at.x * step / 32 + first / 32;
-    return (load_word(plane, address_of(plane, word * 4, at.y)) >> (bit % 32)) & largest(bits);
-  }
   if (SOURCE_ENCODING == THREE_PER_WORD) bit += bit / 30 * 2;
-  uint address = address_of(plane, bit / 8, at.y);
-  uint code = load_byte(plane, address);
-  if (bits != 8 || step % 8 != 0) {
-    code |= load_byte(plane, address + (bit % 8 + bits - 1) / 8) << 8;
+
+  // MediaTek's 10 bits: each 16x4 samples are 16 bytes of low bit pairs and then 64 high bytes.
+  const bool SPLIT = TILE_ORDER >= LOW_BITS_BY_COLUMN;
+  uint index = bit / bits, column = index % 16, row = at.y % 4;
+  uint pair = TILE_ORDER == LOW_BITS_BY_COLUMN ? column * 4 + row : row * 16 + column;
+  // `first` is kept out of the product, so that components which share a word share its load.
+  uint x = SPLIT ? index / 16 * TILE_BYTES : WORD_ALIGNED ? (at.x * step / 32 + first / 32) * 4 : bit / 8;
+  uint address = address_of(plane, x, SPLIT ? at.y - row : at.y);
+
+  uint low_at = SPLIT ? address + pair / 4 : address;
+  uint word = load_word(plane, low_at);
+  if (WORD_ALIGNED && !SPLIT) return (word >> (bit % 32)) & largest(bits);
+  uint code = (word >> (8 * (low_at % 4))) & 0xff;
+  if (SPLIT || bits != 8 || step % 8 != 0) {
+    code |= load_byte(plane, address + (SPLIT ? 16 + row * 16 + column : (bit % 8 + bits - 1) / 8)) << 8;
   }
+  if (SPLIT) return (code >> 8 << 2) | ((code >> (2 * (pair % 4))) & 3);
   if (SOURCE_ENCODING == BIG_ENDIAN) return (swap_bytes(code) >> (16 - bit % 8 - bits)) & largest(bits);
   return (code >> (bit % 8)) & largest(bits);
 }

@@ -11,8 +11,12 @@ ivec2 chroma_index(ivec2 pixel) {
   return ivec2(uint(pixel.x) / uint(SOURCE_SUBSAMPLING_X), uint(pixel.y) / uint(SOURCE_SUBSAMPLING_Y));
 }
 
+// Here and below, an unrolled loop stands for repeated calls: it is unrolled after the constants have
+// been folded, while calls are inlined before, which takes several times as long to compile.
 vec2 fetch_chroma(ivec2 at) {
-  return of(SOURCE_BITS, 1) == 0 ? vec2(0.0) : vec2(fetch(1, at), fetch(2, at));
+  vec2 chroma = vec2(0.0);
+  [[unroll]] for (uint i = 0; i < (of(SOURCE_BITS, 1) == 0 ? 0 : 2); ++i) chroma[i] = fetch(1 + i, at);
+  return chroma;
 }
 
 // The nearest row to `row` in first..last, and in the same field if that has a row there.
@@ -41,16 +45,26 @@ vec2 upsample_chroma(ivec2 pixel) {
   near = ivec2(clamp(near.x, first.x, last.x), clamp_row(near.y, first.y, last.y));
   far = ivec2(clamp(far.x, first.x, last.x), clamp_row(far.y, first.y, last.y));
 
-  vec2 top = fetch_chroma(near);
-  if (SOURCE_SUBSAMPLING_X > 1) top = mix(top, fetch_chroma(ivec2(far.x, near.y)), weight.x);
-  if (SOURCE_SUBSAMPLING_Y == 1) return top;
-  vec2 bottom = mix(fetch_chroma(ivec2(near.x, far.y)), fetch_chroma(far), weight.x);
-  return mix(top, bottom, weight.y);
+  vec2 value = vec2(0.0);
+  [[unroll]] for (int j = 0; j < min(SOURCE_SUBSAMPLING_Y, 2); ++j) {
+    vec2 row = vec2(0.0);
+    [[unroll]] for (int i = 0; i < min(SOURCE_SUBSAMPLING_X, 2); ++i) {
+      vec2 tap = fetch_chroma(ivec2(i == 0 ? near.x : far.x, j == 0 ? near.y : far.y));
+      row = i == 0 ? tap : mix(row, tap, weight.x);
+    }
+    value = j == 0 ? row : mix(value, row, weight.y);
+  }
+  return value;
 }
 
 // The source's components at a pixel of the visible picture.
 vec4 source_pixel(ivec2 pixel) {
   pixel += frame.origin;
-  vec2 chroma = SOURCE_SUBSAMPLING_X == 1 ? fetch_chroma(pixel) : upsample_chroma(pixel);
-  return vec4(fetch(0, pixel), chroma, of(SOURCE_BITS, 3) == 0 ? 1.0 : fetch(3, pixel));
+  vec4 value = vec4(0.0, 0.0, 0.0, 1.0);
+  [[unroll]] for (uint c = 0; c < 4; ++c) {
+    bool subsampled = SOURCE_SUBSAMPLING_X > 1 && (c == 1 || c == 2);
+    if (of(SOURCE_BITS, c) != 0 && !subsampled) value[c] = fetch(c, pixel);
+  }
+  if (SOURCE_SUBSAMPLING_X > 1) value.yz = upsample_chroma(pixel);
+  return value;
 }
