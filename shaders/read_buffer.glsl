@@ -9,7 +9,7 @@ layout(binding = 4) restrict readonly buffer Plane1 { uint words1[]; };
 layout(binding = 5) restrict readonly buffer Plane2 { uint words2[]; };
 
 // TileOrder in drm/modifier.hpp.
-const uint LINEAR = 0, Z_FLIP = 2, COLUMNS = 3, LOW_BITS_BY_COLUMN = 4, LOW_BITS_BY_ROW = 5;
+const uint LINEAR = 0, Z_FLIP = 2, COLUMNS = 3, TILE4 = 4, LOW_BITS_BY_COLUMN = 5;
 
 uint load_word(uint plane, uint address) {
   uint index = address / 4;
@@ -44,6 +44,10 @@ uint address_of(uint plane, uint x, uint y) {
   uint rows = plane == 0 ? TILE_ROWS_LUMA : TILE_ROWS_CHROMA;
   uvec2 tile = uvec2(x / TILE_BYTES, y / rows);
   uint inside = y % rows * TILE_BYTES + x % TILE_BYTES;
+  if (TILE_ORDER == TILE4) {
+    // The address bits, from the highest: y4 y3 x6 y2 x5 x4 y1 y0 x3 x2 x1 x0.
+    inside = (y & 24) << 7 | (x & 64) << 3 | (y & 4) << 6 | (x & 48) << 2 | (y & 3) << 4 | x & 15;
+  }
   if (TILE_ORDER == Z_FLIP) {
     uvec2 tiles = uvec2(pitch / TILE_BYTES, frame.source_tile_rows[min(plane, 1)]);
     return start + z_flip_index(tile, tiles) * TILE_BYTES * rows + inside;

@@ -56,7 +56,13 @@ uint64_t address_of(const FrameLayout& layout, uint32_t plane, uint32_t x, uint3
                                     static_cast<int>(y / rows), static_cast<int>(pitch / width),
                                     static_cast<int>(layout.tile_rows(plane)));
   }
-  return layout.memory_planes[plane].offset + (((tile * rows) + (y % rows)) * width) + (x % width);
+  uint64_t inside = (y % rows * width) + (x % width);
+  if (tiling.order == TileOrder::Tile4) {
+    const uint32_t block = (y % 32 / 8 * 2) + (x % 128 / 64);
+    const uint32_t line = (y % 8 / 4 * 4) + (x % 64 / 16);
+    inside = (block * 512) + (line * 64) + (y % 4 * 16) + (x % 16);
+  }
+  return layout.memory_planes[plane].offset + (tile * rows * width) + inside;
 }
 
 uint32_t code_for(const Format& format, uint32_t bits, double value) {

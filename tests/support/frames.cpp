@@ -57,6 +57,7 @@ std::vector<Kind> written_kinds() {
         std::pair("AB48", GST_VIDEO_FORMAT_RGBA64_LE)}) {
     kinds.push_back({drm + std::string(":0x0100000000000001"), format, false, {}, Kind::kIntelX});
     kinds.push_back({drm + std::string(":0x0100000000000002"), format, false, {}, Kind::kIntelY});
+    kinds.push_back({drm + std::string(":0x0100000000000009"), format, false, {}, Kind::kIntel4});
   }
   return kinds;
 }
@@ -113,8 +114,17 @@ Plane tile(const Plane& linear, Kind::Tiles tiles) {
   out.stride = round_to(linear.row_bytes, width);
   for (int top = 0; top < linear.rows; top += height) {
     for (int left = 0; left < out.stride; left += width) {
-      for (int byte = 0; byte < 4096; byte += run)
-        emit(left + (byte / (run * height) * run), top + (byte / run % height), run);
+      for (int byte = 0; byte < 4096; byte += run) {
+        if (tiles == Kind::kIntel4) {
+          // Two by four blocks, each of four by two cache lines, each of 16 bytes by 4 rows.
+          const int block = byte / 512;
+          const int line = byte % 512 / 64;
+          emit(left + (block % 2 * 64) + (line % 4 * 16),
+               top + (block / 2 * 8) + (line / 4 * 4) + (byte % 64 / 16), run);
+        } else {
+          emit(left + (byte / (run * height) * run), top + (byte / run % height), run);
+        }
+      }
     }
   }
   return out;

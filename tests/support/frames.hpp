@@ -19,7 +19,7 @@ struct Kind {
     kHalfFloat,
     kTenBit422,  ///< NV20.
   };
-  enum Tiles : uint8_t { kNone, kSand, kIntelX, kIntelY };
+  enum Tiles : uint8_t { kNone, kSand, kIntelX, kIntelY, kIntel4 };
 
   std::string drm;
   GstVideoFormat storage = GST_VIDEO_FORMAT_UNKNOWN;

@@ -20,7 +20,7 @@ constexpr uint64_t kMtkLsbRaster = kMtk16L32S | (2U << 16);
 using enum TileOrder;
 
 // clang-format off
-constexpr std::array<Tiling, 11> kTilings{{
+constexpr std::array<Tiling, 12> kTilings{{
   {kLinear,                           0,               "",                None,            1,   {1, 1},   1},
   {DRM_FORMAT_MOD_VIVANTE_TILED,      DRM_FORMAT_NV12, "NV12_4L4",        Rows,            4,   {4, 4},   4},
   {DRM_FORMAT_MOD_VIVANTE_TILED,      DRM_FORMAT_NV15, "NV12_10LE40_4L4", Rows,            5,   {4, 4},   5},
@@ -33,6 +33,7 @@ constexpr std::array<Tiling, 11> kTilings{{
   {I915_FORMAT_MOD_X_TILED,           0,               "",                Rows,            512, {8, 8},   512},
   // A Y tile is eight columns of 16 bytes by 32 rows, so a row of tiles is a row of such columns.
   {I915_FORMAT_MOD_Y_TILED,           0,               "",                Rows,            16,  {32, 32}, 128},
+  {I915_FORMAT_MOD_4_TILED,           0,               "",                Tile4,           128, {32, 32}, 128},
 }};
 // clang-format on
 

@@ -31,9 +31,10 @@ enum class TileOrder : uint8_t {
   Rows = 1,     ///< Tiles left to right, then top to bottom.
   ZFlip = 2,    ///< Groups of 2x2 tiles, alternately as a Z and as a flipped Z.
   Columns = 3,  ///< Whole columns; the pitch is a column's height in rows.
+  Tile4 = 4,    ///< As Rows. A tile is made of blocks of 16 bytes by 4 rows.
   /// As Rows. Each four rows of a tile hold two low bits of all 64 samples, then the high bytes.
-  LowBitsByColumn = 4,
-  LowBitsByRow = 5,
+  LowBitsByColumn = 5,
+  LowBitsByRow = 6,
 };
 
 struct Tiling {
