@@ -7,6 +7,7 @@
 #include "typed_frame.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/memory/import.hpp"
+#include "vk/stream/route.hpp"
 
 namespace vkdmabuf {
 namespace {

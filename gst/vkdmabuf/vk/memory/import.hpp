@@ -2,7 +2,7 @@
 #pragma once
 
 #include "vk/memory/surface.hpp"
-#include "vk/stream/route.hpp"
+#include "vk/memory/way.hpp"
 
 namespace vkdmabuf {
 

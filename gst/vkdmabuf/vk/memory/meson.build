@@ -7,4 +7,5 @@ core_sources += files(
   'import_cache.cpp',
   'lease.cpp',
   'surface.cpp',
+  'way.cpp',
 )
