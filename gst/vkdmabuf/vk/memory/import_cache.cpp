@@ -21,7 +21,7 @@ std::shared_ptr<const Import> ImportCache::find(const DmabufFrame& frame) {
 Result<std::shared_ptr<const Import>> ImportCache::get(
     const DmabufFrame& frame, const std::function<Result<Import>()>& make) {
   auto import = find(frame);
-  statistics_->count_lookup(import != nullptr);
+  ++(import ? counts_.hits : counts_.misses);
   if (import) return import;
 
   auto made = make();
@@ -32,6 +32,7 @@ Result<std::shared_ptr<const Import>> ImportCache::get(
   {
     const std::scoped_lock lock(mutex_);
     entries_.push_front(std::move(entry));
+    ++counts_.size;
   }
   trim();
   return import;
@@ -49,14 +50,14 @@ void ImportCache::trim() {
         entry->owner.expired() && (++orphans > kMaxOrphans || now - entry->last_use > kOrphanLife);
     if (stale || ++kept > kCapacity) evicted.splice(evicted.end(), entries_, entry);
   }
-  statistics_->set_cache_size(entries_.size());
+  counts_.size -= evicted.size();
 }
 
 void ImportCache::clear() {
   std::list<Entry> evicted;
   const std::scoped_lock lock(mutex_);
   evicted.swap(entries_);
-  statistics_->set_cache_size(0);
+  counts_.size -= evicted.size();
 }
 
 size_t ImportCache::size() const {

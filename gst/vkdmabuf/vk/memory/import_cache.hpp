@@ -5,7 +5,6 @@
 #include <mutex>
 
 #include "vk/memory/import.hpp"
-#include "vk/stream/statistics.hpp"
 
 namespace vkdmabuf {
 
@@ -17,6 +16,13 @@ struct DmabufFrame {
   std::weak_ptr<void> owner;
 };
 
+/// The sums over all of a stream's caches.
+struct CacheCounts {
+  std::atomic<uint64_t> hits = 0;
+  std::atomic<uint64_t> misses = 0;
+  std::atomic<uint64_t> size = 0;
+};
+
 /// Holds no buffer of the producer's, only the driver's reference to the dmabuf. Thread-safe.
 class ImportCache {
  public:
@@ -26,8 +32,10 @@ class ImportCache {
   static constexpr size_t kMaxOrphans = 16;
   static constexpr std::chrono::milliseconds kOrphanLife{1000};
 
-  explicit ImportCache(std::shared_ptr<Statistics> statistics)
-      : statistics_(std::move(statistics)) {}
+  explicit ImportCache(CacheCounts& counts) : counts_(counts) {}
+  ImportCache(const ImportCache&) = delete;
+  ImportCache& operator=(const ImportCache&) = delete;
+  ~ImportCache() { clear(); }
 
   /// An import of `frame` that is not lent out, from `make` if there is none.
   Result<std::shared_ptr<const Import>> get(const DmabufFrame& frame,
@@ -48,7 +56,7 @@ class ImportCache {
 
   std::shared_ptr<const Import> find(const DmabufFrame& frame);
 
-  std::shared_ptr<Statistics> statistics_;
+  CacheCounts& counts_;
   mutable std::mutex mutex_;
   std::list<Entry> entries_;  ///< Most recently used first.
 };

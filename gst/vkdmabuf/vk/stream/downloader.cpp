@@ -12,7 +12,7 @@ std::span<const Dmabuf> dmabufs_of(const Surface& surface) {
 }  // namespace
 
 Downloader::Downloader(QueuePtr queue, const std::shared_ptr<Statistics>& statistics)
-    : queue_(std::move(queue)), cache_(statistics) {}
+    : queue_(std::move(queue)), statistics_(statistics), cache_(statistics->caches) {}
 
 Status Downloader::submit(const std::function<Status(Batch&)>& record, const SurfacePtr& target,
                           std::span<const Dmabuf> dmabufs, const Interrupt& interrupt) {

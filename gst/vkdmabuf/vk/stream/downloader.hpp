@@ -3,6 +3,8 @@
 
 #include "vk/memory/export_pool.hpp"
 #include "vk/pass/converter.hpp"
+#include "vk/stream/route.hpp"
+#include "vk/stream/statistics.hpp"
 
 namespace vkdmabuf {
 
@@ -38,6 +40,7 @@ class Downloader {
                 std::span<const Dmabuf> dmabufs, const Interrupt& interrupt);
 
   QueuePtr queue_;
+  std::shared_ptr<Statistics> statistics_;
   ImportCache cache_;
   Converter converter_;
   Throttle throttle_;

@@ -3,7 +3,7 @@
 
 #include <mutex>
 
-#include "vk/stream/route.hpp"
+#include "vk/memory/import_cache.hpp"
 
 namespace vkdmabuf {
 
@@ -25,22 +25,21 @@ class Statistics {
     report_.route = route;
     report_.reason = reason;
   }
-  void count_lookup(bool hit) {
-    const std::scoped_lock lock(mutex_);
-    ++(hit ? report_.cache_hits : report_.cache_misses);
-  }
-  void set_cache_size(size_t size) {
-    const std::scoped_lock lock(mutex_);
-    report_.cache_size = size;
-  }
   void reset() {
     const std::scoped_lock lock(mutex_);
     report_ = {};
+    caches.hits = caches.misses = 0;
   }
   [[nodiscard]] Report report() const {
     const std::scoped_lock lock(mutex_);
-    return report_;
+    Report report = report_;
+    report.cache_hits = caches.hits;
+    report.cache_misses = caches.misses;
+    report.cache_size = caches.size;
+    return report;
   }
+
+  CacheCounts caches;
 
  private:
   mutable std::mutex mutex_;

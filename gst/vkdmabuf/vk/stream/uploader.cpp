@@ -30,7 +30,7 @@ FrameLayout staged(const FrameLayout& frame) {
 }  // namespace
 
 Uploader::Uploader(QueuePtr queue, std::shared_ptr<Statistics> statistics)
-    : queue_(std::move(queue)), statistics_(std::move(statistics)), cache_(statistics_) {}
+    : queue_(std::move(queue)), statistics_(std::move(statistics)), cache_(statistics_->caches) {}
 
 void Uploader::configure(const Output& output, const Colour& output_colour) {
   output_colour_ = output_colour;

@@ -3,6 +3,8 @@
 
 #include "vk/memory/lease.hpp"
 #include "vk/pass/converter.hpp"
+#include "vk/stream/route.hpp"
+#include "vk/stream/statistics.hpp"
 
 namespace vkdmabuf {
 
