@@ -18,6 +18,10 @@ inline constexpr VkAccessFlags kAnyAccess = VK_ACCESS_MEMORY_READ_BIT | VK_ACCES
 inline constexpr Usage kHandOver{VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
                                  VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, kAnyAccess};
 
+/// For a mapped buffer that the CPU reads once the batch has finished.
+inline constexpr Usage kHostRead{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_HOST_BIT,
+                                 VK_ACCESS_HOST_READ_BIT};
+
 struct Submission {
   Ticket ticket = 0;
   UniqueFd sync_file;  ///< Empty unless it was asked for and the driver gave one.

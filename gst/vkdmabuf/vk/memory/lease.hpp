@@ -7,11 +7,19 @@
 
 namespace vkdmabuf {
 
-/// A producer's frame in dmabufs.
+/// A producer's frame, in dmabufs or, if it has none, in system memory.
 struct Origin {
   DmabufFrame frame;
   /// Keeps the fds open and the producer from reusing them.
   std::shared_ptr<void> hold;
+  /// The size that the producer gives its memory. 0 if the planes do not fit in that.
+  uint64_t stated_bytes = 0;
+  bool made_by_va = false;
+
+  /// Whether the producer's own description suits one who reads `bytes`, or 0 for any number.
+  [[nodiscard]] bool states_size(uint64_t bytes) const {
+    return stated_bytes != 0 && (bytes == 0 || bytes == stated_bytes);
+  }
 };
 
 /// When the lease ends, the surface can be lent again. If it is a dmabuf that we still own, it is

@@ -34,7 +34,9 @@ std::string way_refusal(const Capabilities& caps, const FrameLayout& frame, bool
     if (!refusal.empty()) return refusal;
   } else if (!converts(frame.format(), *output.format)) {
     return text("{} cannot be converted to {}", frame.format().name(), output.format->gst_name);
-  } else if (auto planes = own_image_planes(caps, output, frame.visible.extent); !planes) {
+  } else if (auto planes =
+                 own_image_planes(caps, output, output.extent.value_or(frame.visible.extent));
+             !planes) {
     return planes.failure().reason;
   }
   if (way.route == Route::Cpu) return range_refusal(caps, frame);

@@ -1,0 +1,159 @@
+#include "vk/stream/dmabuf_target.hpp"
+
+#include <algorithm>
+
+namespace vkdmabuf {
+namespace {
+
+Delivery delivery_of(const LeasePtr& lease, Route route, std::string reason = {}) {
+  const SurfacePtr& surface = lease->surface;
+  Delivery delivery{
+      .surface = surface, .lease = lease, .route = route, .reason = std::move(reason)};
+  if (surface->shared) delivery.dmabufs.push_back(surface->exported);
+  return delivery;
+}
+
+}  // namespace
+
+void DmabufTarget::configure(Consumer consumer) {
+  consumer_ = std::move(consumer);
+  ExportRequest& request = consumer_.request;
+  request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
+  if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
+  if (consumer_.pool && !lend_theirs({})) consumer_.pool = nullptr;
+}
+
+bool DmabufTarget::fills_pool_always() const {
+  return consumer_.pool && !consumer_.pool_is_last && consumer_.why_va_memory.empty();
+}
+
+std::shared_ptr<ExportPool> DmabufTarget::direct_pool(const Treatment& treatment) const {
+  const bool leaves = consumer_.request.why_no_dmabufs.empty() && !fills_pool_always();
+  return leaves && treatment.why_pass.empty() ? pool_ : nullptr;
+}
+
+std::string DmabufTarget::passthrough_refusal(const Input& input) const {
+  const Origin& origin = *input.origin();
+  const ExportRequest& request = consumer_.request;
+  const FrameLayout cropped = input.layout();
+  if (cropped.is_cropped() && !crops_in_place(cropped)) return "the frame must be cropped";
+  const FrameLayout layout = visible_part(cropped);
+  if (layout.pair != request.pair) {
+    return text("the frame came as {}, but downstream takes {}", layout.pair.name(),
+                request.pair.name());
+  }
+  const bool in_dmabufs = !origin.frame.dmabufs.empty();
+  if (!in_dmabufs && !request.takes_system_memory) return "the frame is in system memory";
+  const bool fits = in_dmabufs ? request.allows(layout, origin.frame.dmabufs[0].size)
+                               : request.allows(layout, origin.stated_bytes) &&
+                                     origin.states_size(request.least_bytes);
+  if (!fits && !request.fixed_layout_is_a_wish)
+    return "downstream takes no video meta, and the frame's layout is not the default one";
+  if (!in_dmabufs) return {};
+  // A VA element takes the whole surface behind its own memory, and ignores the video meta.
+  const bool is_va_surface = origin.made_by_va && origin.states_size(request.least_bytes) &&
+                             layout.memory_planes == origin.frame.layout.memory_planes;
+  if (!is_va_surface && !consumer_.why_va_memory.empty()) return consumer_.why_va_memory;
+  // The pages of some producers' dmabufs can be pinned, which is the only chance without a copy.
+  return request.allow == Copy::Cpu ? consumer_.why_heap_memory : "";
+}
+
+bool DmabufTarget::passes_through(const Input& input) const {
+  return input.origin() != nullptr && !fills_pool_always() && passthrough_refusal(input).empty();
+}
+
+std::optional<Delivery> DmabufTarget::adopt(const Input& input, const Reading& /*reading*/) {
+  if (!input.lease || input.crop || fills_pool_always() || !pool_->owns(*input.images))
+    return std::nullopt;
+  return delivery_of(input.lease, Route::Direct);
+}
+
+std::string DmabufTarget::pass_reason(const Input& input, const Treatment& treatment) const {
+  const std::string_view cheapest = name_of(input.images ? Route::Direct : Route::Passthrough);
+  if (!treatment.why_pass.empty()) return text("{}: {}", cheapest, treatment.why_pass);
+  if (fills_pool_always()) return text("{}: downstream offers its own dmabufs", cheapest);
+  if (input.origin() != nullptr) return "passthrough: " + passthrough_refusal(input);
+  if (input.crop) return "direct: the frame must be cropped";
+  if (!consumer_.why_va_memory.empty()) return "direct: " + consumer_.why_va_memory;
+  return {};
+}
+
+Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading*/,
+                                    const Treatment& treatment, const Interrupt& interrupt) {
+  std::string reason = pass_reason(input, treatment);
+  if (!consumer_.pool) return lend_ours(std::move(reason), interrupt);
+  auto delivery = lend_theirs(std::move(reason));
+  if (!delivery) return delivery;
+  for (const Dmabuf& dmabuf : delivery->dmabufs) {
+    if (auto free = wait_for_fences(dmabuf.fd, Access::Write, interrupt); !free)
+      return free.failure();
+  }
+  return delivery;
+}
+
+Result<Delivery> DmabufTarget::lend_theirs(std::string reason) {
+  auto lent = consumer_.pool();
+  if (!lent) return lent.failure();
+  const DmabufFrame& frame = lent->frame;
+  Status valid = check_layout(frame.layout, frame.dmabufs);
+  if (valid) valid = check_planes_apart(frame.layout);
+  if (!valid) return valid.failure();
+  const auto import = cache_.get(frame, [&] {
+    return import_by_plan(queue_->device(), frame.layout, frame.dmabufs,
+                          plan_target(queue_->caps(), frame.layout));
+  });
+  if (!import) return import.failure();
+  if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
+  if (!(*import)->reason.empty()) append_item(reason, (*import)->reason, "; ");
+  return Delivery{(*import)->surface, nullptr,          std::move(lent->borrowed),
+                  frame.dmabufs,      (*import)->route, std::move(reason)};
+}
+
+Result<Delivery> DmabufTarget::lend_ours(std::string reason, const Interrupt& interrupt) {
+  if (const auto route = pool_->route(); !route) return route.failure();
+  if (!pool_->reason().empty()) append_item(reason, pool_->reason(), "; ");
+  if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
+  if (consumer_.request.allow == Copy::None)
+    return fail(Fault::Unsupported, "{}; allow-copy=none forbids a copy", reason);
+
+  const auto lease = pool_->acquire(interrupt);
+  if (!lease) return lease.failure();
+  const Surface& surface = *(*lease)->surface;
+  const Route on_gpu = surface.images.empty() ? Route::Buffer : Route::Image;
+  return delivery_of(*lease, surface.shared ? on_gpu : Route::Cpu, std::move(reason));
+}
+
+void DmabufTarget::publish(Batch& batch, const Delivery& delivery) {
+  if (delivery.surface->shared) {
+    batch.release(delivery.surface);
+  } else {
+    batch.use(delivery.surface, kHostRead);
+  }
+}
+
+bool DmabufTarget::wants_fence(const Delivery& delivery) const {
+  // DMA_BUF_IOCTL_SYNC promises a CPU reader no wait, and gst_memory_map() makes no other.
+  const bool ignored = consumer_.ignores_fences || consumer_.request.read_by_cpu;
+  return delivery.surface->shared && kernel_takes_fences_ && !ignored &&
+         fence_suffices(queue_->caps().quirks, consumer_.fence_reader,
+                        delivery.lease ? Allocator::Us : Allocator::Consumer);
+}
+
+Status DmabufTarget::hand_over(const Reading& /*reading*/, const Delivery& delivery,
+                               const Submission& submission, const Interrupt& interrupt) {
+  if (submission.sync_file) {
+    kernel_takes_fences_ = std::ranges::all_of(delivery.dmabufs, [&](const Dmabuf& dmabuf) {
+      return static_cast<bool>(attach_write_fence(dmabuf.fd, submission.sync_file.get()));
+    });
+    if (kernel_takes_fences_) return {};
+  }
+  return queue_->wait(submission.ticket, interrupt);
+}
+
+std::string DmabufTarget::failure_context(const Input& input) const {
+  if (input.memory) return "Cannot convert " + input.layout().describe();
+  return "Cannot export " +
+         nominal_layout(consumer_.request.pair, consumer_.request.extent).describe();
+}
+
+}  // namespace vkdmabuf

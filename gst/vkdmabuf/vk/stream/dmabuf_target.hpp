@@ -1,0 +1,64 @@
+// Frames in dmabufs: those that they came in, the consumer's, or ours.
+#pragma once
+
+#include "vk/memory/export_pool.hpp"
+#include "vk/stream/route.hpp"
+#include "vk/stream/target.hpp"
+
+namespace vkdmabuf {
+
+struct BorrowedFrame {
+  DmabufFrame frame;
+  std::shared_ptr<void> borrowed;
+};
+
+struct Consumer {
+  ExportRequest request;
+  /// Set if it offers a pool, which is used if its buffers are dmabufs that we can write.
+  std::function<Result<BorrowedFrame>()> pool;
+  bool pool_is_last = false;  ///< A frame that needs no pass does not go into the pool.
+  /// Each is set, to the reason, if the consumer fails on dmabufs of our making.
+  std::string why_va_memory;
+  std::string why_heap_memory;
+  bool ignores_fences = false;
+  FenceReader fence_reader = FenceReader::Driver;
+};
+
+class DmabufTarget final : public Target {
+ public:
+  DmabufTarget(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
+
+  void configure(Consumer consumer);
+  [[nodiscard]] const Consumer& consumer() const { return consumer_; }
+  void set_ignores_fences(bool ignores) { consumer_.ignores_fences = ignores; }
+  /// The surfaces that leave with no copy if others render into them. Null if none can.
+  [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const;
+
+  [[nodiscard]] bool passes_through(const Input& input) const override;
+  std::optional<Delivery> adopt(const Input& input, const Reading& reading) override;
+  Result<Delivery> lend(const Input& input, const Reading& reading, const Treatment& treatment,
+                        const Interrupt& interrupt) override;
+  void publish(Batch& batch, const Delivery& delivery) override;
+  [[nodiscard]] bool wants_fence(const Delivery& delivery) const override;
+  Status hand_over(const Reading& reading, const Delivery& delivery, const Submission& submission,
+                   const Interrupt& interrupt) override;
+  [[nodiscard]] std::string failure_context(const Input& input) const override;
+  void clear() override { cache_.clear(); }
+  void trim() override { cache_.trim(); }
+
+ private:
+  [[nodiscard]] bool fills_pool_always() const;
+  [[nodiscard]] std::string passthrough_refusal(const Input& input) const;
+  /// Why the frame needs a pass, when that is not the fault of the surfaces at hand.
+  [[nodiscard]] std::string pass_reason(const Input& input, const Treatment& treatment) const;
+  Result<Delivery> lend_theirs(std::string reason);
+  Result<Delivery> lend_ours(std::string reason, const Interrupt& interrupt);
+
+  QueuePtr queue_;
+  Consumer consumer_;
+  std::shared_ptr<ExportPool> pool_;
+  ImportCache cache_;
+  bool kernel_takes_fences_ = true;
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,54 @@
+#include "vk/stream/image_target.hpp"
+
+namespace vkdmabuf {
+
+void ImageTarget::configure(const Output& output, Lender lender) {
+  lender_ = std::move(lender);
+  if (std::exchange(output_, output) != output) images_.clear();
+}
+
+std::optional<Delivery> ImageTarget::adopt(const Input& input, const Reading& reading) {
+  if (reading.route != Route::Direct) return std::nullopt;
+  const SurfacePtr& surface = reading.picture.surface;
+  return Delivery{surface, std::make_shared<Lease>(queue_, surface, input.memory)};
+}
+
+Result<Delivery> ImageTarget::lend(const Input& /*input*/, const Reading& reading,
+                                   const Treatment& treatment, const Interrupt& /*interrupt*/) {
+  if (lender_) {
+    auto theirs = lender_();
+    if (!theirs || theirs->surface) return theirs;
+  }
+  const auto surface = images_.take(nullptr, [&]() -> Result<SurfacePtr> {
+    const Extent extent = treatment.target.extent;
+    const auto planes = own_image_planes(queue_->caps(), output_, extent);
+    if (!planes) return planes.failure();
+    return allocate_images(
+        queue_->device(), *output_.format, extent, *planes == Planes::Combined,
+        suits_blocks(treatment, reading.picture.visible(), reading.picture.field));
+  });
+  if (!surface) return surface.failure();
+  return Delivery{*surface, std::make_shared<Lease>(queue_, *surface)};
+}
+
+void ImageTarget::publish(Batch& batch, const Delivery& delivery) {
+  if (delivery.lease) batch.use(delivery.surface, kHandOver);
+}
+
+// The stock elements let go of a frame only when the next one arrives and finds their work on it
+// finished. If downstream now holds all that the producer has, there is no other next one, so that
+// work, which is ahead of ours in the queue, must finish first.
+Status ImageTarget::hand_over(const Reading& reading, const Delivery& delivery,
+                              const Submission& submission, const Interrupt& interrupt) {
+  if (reading.route != Route::Direct) return {};
+  std::erase_if(shown_, [](const auto& shown) { return shown.expired(); });
+  shown_.push_back(delivery.lease);
+  const bool starves = shown_.size() > 1 && shown_.size() >= reading.producer_frames;
+  return starves ? queue_->wait(submission.ticket, interrupt) : Status();
+}
+
+std::string ImageTarget::failure_context(const Input& input) const {
+  return "Cannot import " + input.layout().describe();
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,35 @@
+// Frames as Vulkan images: the import itself, the consumer's, or ours.
+#pragma once
+
+#include "vk/stream/route.hpp"
+#include "vk/stream/target.hpp"
+
+namespace vkdmabuf {
+
+class ImageTarget final : public Target {
+ public:
+  /// Gives a surface of the consumer's, with what it is borrowed as. Or none, if it has none.
+  using Lender = std::function<Result<Delivery>()>;
+
+  explicit ImageTarget(QueuePtr queue) : queue_(std::move(queue)) {}
+
+  void configure(const Output& output, Lender lender = {});
+
+  std::optional<Delivery> adopt(const Input& input, const Reading& reading) override;
+  Result<Delivery> lend(const Input& input, const Reading& reading, const Treatment& treatment,
+                        const Interrupt& interrupt) override;
+  void publish(Batch& batch, const Delivery& delivery) override;
+  Status hand_over(const Reading& reading, const Delivery& delivery, const Submission& submission,
+                   const Interrupt& interrupt) override;
+  [[nodiscard]] std::string failure_context(const Input& input) const override;
+  void clear() override { images_.clear(); }
+
+ private:
+  QueuePtr queue_;
+  Output output_;
+  Lender lender_;
+  SurfacePool images_{queue_};
+  std::vector<std::weak_ptr<Lease>> shown_;  ///< The producer's frames that the consumer holds.
+};
+
+}  // namespace vkdmabuf

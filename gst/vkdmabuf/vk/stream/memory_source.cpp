@@ -1,0 +1,116 @@
+#include "vk/stream/memory_source.hpp"
+
+#include <algorithm>
+
+namespace vkdmabuf {
+namespace {
+
+Status check_input(const Input& input) {
+  const DmabufFrame& frame = input.memory->frame;
+  if (!frame.dmabufs.empty()) return check_layout(frame.layout, frame.dmabufs);
+  std::vector<uint64_t> sizes;
+  sizes.reserve(input.blocks.size());
+  for (const auto& block : input.blocks) sizes.push_back(block.size());
+  return check_layout(frame.layout, sizes, "memory");
+}
+
+/// The same planes in one buffer, each at an offset that suits a texel of any size.
+FrameLayout staged(const FrameLayout& frame) {
+  constexpr uint64_t kAlignment = 3 * 64;
+  FrameLayout layout = frame;
+  uint64_t offset = 0;
+  for (uint32_t i = 0; i < layout.memory_planes.size(); ++i) {
+    layout.memory_planes[i].memory = 0;
+    layout.memory_planes[i].offset = offset;
+    offset += round_up(frame.plane_bytes(i), kAlignment);
+  }
+  return layout;
+}
+
+}  // namespace
+
+void MemorySource::configure(const Output& output) {
+  if (std::exchange(output_, output) == output) return;
+  cache_.clear();
+  planned_.reset();
+}
+
+Status MemorySource::admit(const Input& input, const Treatment& /*treatment*/,
+                           const Interrupt& interrupt) {
+  if (auto valid = check_input(input); !valid) return valid;
+  // The producer's fence is awaited here and not on the queue, where the wait could be neither
+  // timed out nor interrupted, and would stall every element that shares the queue.
+  for (const Dmabuf& dmabuf : input.memory->frame.dmabufs) {
+    if (auto ready = wait_for_fences(dmabuf.fd, Access::Read, interrupt); !ready) return ready;
+  }
+  return {};
+}
+
+Result<Reading> MemorySource::acquire(const Input& input) {
+  const auto found = find_route(input.memory->frame);
+  if (!found) return found.failure();
+  const Import& import = **found;
+  const auto surface = import.route == Route::Cpu ? stage(input) : import.surface;
+  if (!surface) return surface.failure().within(text("{}; cpu", import.reason));
+  return Reading{{*surface, {}, input.field},
+                 import.route,
+                 import.reason,
+                 input.memory->hold,
+                 input.pool_size != 0 ? input.pool_size : cache_.size()};
+}
+
+void MemorySource::release(Batch& batch, const Reading& reading) {
+  if (!reading.picture.surface->shared) return;
+  batch.release(reading.picture.surface);
+  batch.keep(reading.hold);
+}
+
+void MemorySource::clear() {
+  cache_.clear();
+  staging_.clear();
+}
+
+Result<std::shared_ptr<const Import>> MemorySource::find_route(const DmabufFrame& frame) {
+  const auto import = [&] {
+    const auto plan = plan_upload(queue_->caps(), frame.layout, !frame.dmabufs.empty(), output_);
+    return import_by_plan(queue_->device(), frame.layout, frame.dmabufs, plan);
+  };
+  if (!frame.dmabufs.empty()) return cache_.get(frame, import);
+  if (!planned_ || planned_layout_ != frame.layout) {
+    auto planned = import();
+    if (!planned) return planned.failure();
+    planned_ = std::make_shared<const Import>(std::move(*planned));
+    planned_layout_ = frame.layout;
+  }
+  return planned_;
+}
+
+Result<SurfacePtr> MemorySource::stage(const Input& input) {
+  const DmabufFrame& frame = input.memory->frame;
+  std::vector<std::unique_ptr<DmabufMapping>> mappings;
+  std::vector<std::span<const uint8_t>> blocks = input.blocks;
+  for (const Dmabuf& dmabuf : frame.dmabufs) {
+    auto mapping = DmabufMapping::create(dmabuf);
+    if (!mapping) return mapping.failure();
+    blocks.push_back((*mapping)->bytes());
+    mappings.push_back(std::move(*mapping));
+  }
+
+  if (FrameLayout layout = staged(frame.layout); layout != staged_layout_) {
+    staging_.clear();
+    staged_layout_ = std::move(layout);
+  }
+  auto surface = staging_.take(queue_.get(), [&] {
+    return allocate_buffer(queue_->device(), staged_layout_, BufferHome::HostWrites);
+  });
+  if (!surface) return surface;
+  for (uint32_t i = 0; i < staged_layout_.memory_planes.size(); ++i) {
+    const PlaneLayout& plane = frame.layout.memory_planes[i];
+    const auto bytes = blocks[plane.memory].subspan(plane.offset, frame.layout.plane_bytes(i));
+    std::copy(bytes.begin(), bytes.end(),
+              &(*surface)->buffers[0].mapped[staged_layout_.memory_planes[i].offset]);
+  }
+  return surface;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,35 @@
+// Frames in dmabufs or system memory: imported if the driver agrees, else copied to a buffer.
+#pragma once
+
+#include "vk/stream/route.hpp"
+#include "vk/stream/source.hpp"
+
+namespace vkdmabuf {
+
+class MemorySource final : public Source {
+ public:
+  MemorySource(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
+
+  void configure(const Output& output);
+
+  Status admit(const Input& input, const Treatment& treatment, const Interrupt& interrupt) override;
+  Result<Reading> acquire(const Input& input) override;
+  void release(Batch& batch, const Reading& reading) override;
+  void clear() override;
+  void trim() override { cache_.trim(); }
+
+ private:
+  Result<std::shared_ptr<const Import>> find_route(const DmabufFrame& frame);
+  Result<SurfacePtr> stage(const Input& input);
+
+  QueuePtr queue_;
+  Output output_;
+  ImportCache cache_;
+  FrameLayout staged_layout_;
+  SurfacePool staging_;
+  /// The route of frames in system memory, which have no identity to cache by.
+  FrameLayout planned_layout_;
+  std::shared_ptr<const Import> planned_;
+};
+
+}  // namespace vkdmabuf

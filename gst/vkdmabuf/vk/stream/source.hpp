@@ -1,0 +1,69 @@
+// Where a stream's frames come from.
+#pragma once
+
+#include "vk/memory/lease.hpp"
+#include "vk/pass/pass_plan.hpp"
+
+namespace vkdmabuf {
+
+/// One frame, as it arrives.
+struct Input {
+  /// Set for dmabufs, and for system memory, whose planes are in `blocks`.
+  std::optional<Origin> memory;
+  std::vector<std::span<const uint8_t>> blocks;
+  size_t pool_size = 0;  ///< How many buffers the producer has, if it says.
+
+  SurfacePtr images;         ///< Set for Vulkan images.
+  LeasePtr lease;            ///< Set if those are this library's.
+  std::optional<Rect> crop;  ///< Set if the picture is only a part of them.
+
+  Field field = Field::Frame;
+
+  /// The producer's memory that holds the frame, if any does.
+  [[nodiscard]] const Origin* origin() const {
+    if (lease && lease->origin) return &*lease->origin;
+    return memory ? &*memory : nullptr;
+  }
+  [[nodiscard]] FrameLayout layout() const {
+    return memory ? memory->frame.layout : Picture{images, crop}.layout();
+  }
+};
+
+/// A frame that the GPU can read.
+struct Reading {
+  Picture picture;
+  Route route = Route::Direct;  ///< Direct if it is images that anyone can use.
+  std::string reason;           ///< Why no cheaper one.
+  std::shared_ptr<void> hold;   ///< Keeps the producer from reusing the memory.
+  size_t producer_frames = 0;   ///< How many the producer is thought to have.
+};
+
+class Source {
+ public:
+  virtual ~Source() = default;
+
+  /// Checks the frame, and waits until its producer has finished it.
+  virtual Status admit(const Input& input, const Treatment& treatment,
+                       const Interrupt& interrupt) = 0;
+  virtual Result<Reading> acquire(const Input& input) = 0;
+  /// After a pass has read the frame.
+  virtual void release(Batch& /*batch*/, const Reading& /*reading*/) {}
+  virtual void clear() {}
+  /// From any thread.
+  virtual void trim() {}
+};
+
+/// Vulkan images, which are ready as they are and stay their owner's.
+class ImageSource final : public Source {
+ public:
+  Status admit(const Input& input, const Treatment& treatment,
+               const Interrupt& /*interrupt*/) override {
+    if (Picture{input.images, input.crop}.visible().extent == treatment.source.extent) return {};
+    return fail(Fault::BadInput, "the buffer holds {}", input.layout().describe());
+  }
+  Result<Reading> acquire(const Input& input) override {
+    return Reading{{input.images, input.crop, input.field}};
+  }
+};
+
+}  // namespace vkdmabuf

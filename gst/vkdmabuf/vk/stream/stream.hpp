@@ -1,0 +1,42 @@
+// Takes frames from a source to a target: untouched if it can, else by one pass.
+#pragma once
+
+#include "vk/pass/converter.hpp"
+#include "vk/stream/source.hpp"
+#include "vk/stream/statistics.hpp"
+#include "vk/stream/target.hpp"
+
+namespace vkdmabuf {
+
+/// One thread at a time, but for trim(). The source, the target and the statistics outlive it.
+class Stream {
+ public:
+  Stream(QueuePtr queue, Source& source, Target& target, Statistics& statistics)
+      : queue_(std::move(queue)), source_(source), target_(target), statistics_(statistics) {}
+  Stream(const Stream&) = delete;
+  Stream& operator=(const Stream&) = delete;
+  ~Stream() { static_cast<void>(drain(kUninterrupted)); }
+
+  Result<Delivery> process(const Input& input, const Treatment& treatment,
+                           const Interrupt& interrupt);
+  /// Lets go of every import, and waits until the producer has the buffers that no one else holds.
+  Status drain(const Interrupt& interrupt);
+  /// Lets go of the imports whose dmabufs are gone.
+  void trim();
+
+ private:
+  Result<Delivery> deliver(const Input& input, const Treatment& treatment,
+                           const Interrupt& interrupt);
+  /// The frame's one submission. With no `pass`, it only hands the surface over.
+  Result<Submission> submit(const Reading& reading, const Delivery& delivery,
+                            const Treatment* pass);
+
+  QueuePtr queue_;
+  Source& source_;
+  Target& target_;
+  Statistics& statistics_;
+  Converter converter_;
+  Throttle throttle_;
+};
+
+}  // namespace vkdmabuf

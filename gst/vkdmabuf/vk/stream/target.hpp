@@ -1,0 +1,44 @@
+// Where a stream's frames go.
+#pragma once
+
+#include "vk/stream/source.hpp"
+
+namespace vkdmabuf {
+
+/// One frame, as it leaves. With Route::Passthrough it is still in its input's origin.
+struct Delivery {
+  SurfacePtr surface;
+  LeasePtr lease;                  ///< Set if the surface is ours.
+  std::shared_ptr<void> borrowed;  ///< Otherwise, what the consumer lent it as.
+  std::vector<Dmabuf> dmabufs;     ///< Those that a consumer will read it in.
+  Route route = Route::Direct;     ///< Direct if the target adds nothing to the source's cost.
+  std::string reason;              ///< Why no cheaper one.
+};
+
+/// The stream asks in this order. The first two only for a frame that needs no treatment.
+class Target {
+ public:
+  virtual ~Target() = default;
+
+  /// Whether the frame can leave in its producer's memory, with no work for the GPU.
+  [[nodiscard]] virtual bool passes_through(const Input& /*input*/) const { return false; }
+  /// The delivery of the source's own surface, if it can leave.
+  virtual std::optional<Delivery> adopt(const Input& input, const Reading& reading) = 0;
+  /// A surface for the pass to fill.
+  virtual Result<Delivery> lend(const Input& input, const Reading& reading,
+                                const Treatment& treatment, const Interrupt& interrupt) = 0;
+  /// Records what makes the surface the consumer's.
+  virtual void publish(Batch& batch, const Delivery& delivery) = 0;
+  [[nodiscard]] virtual bool wants_fence(const Delivery& /*delivery*/) const { return false; }
+  /// After the submission: passes on its fence, or waits for it, as the consumer needs.
+  virtual Status hand_over(const Reading& reading, const Delivery& delivery,
+                           const Submission& submission, const Interrupt& interrupt) = 0;
+
+  /// How the message of a failed frame begins.
+  [[nodiscard]] virtual std::string failure_context(const Input& input) const = 0;
+  virtual void clear() = 0;
+  /// From any thread.
+  virtual void trim() {}
+};
+
+}  // namespace vkdmabuf
