@@ -7,7 +7,9 @@
 #include "test_card.hpp"
 #include "tool.hpp"
 #include "vk/device/texel.hpp"
-#include "vk/stream/downloader.hpp"
+#include "vk/memory/export.hpp"
+#include "vk/pass/converter.hpp"
+#include "vk/stream/route.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -82,6 +84,22 @@ class Runner {
   }
 
  private:
+  /// Returns when the CPU, or another importer, can read the target.
+  Status convert(const Picture& source, const SurfacePtr& target, const Treatment& treatment) {
+    Converter converter;
+    auto batch = Batch::begin(*queue_);
+    if (!batch) return batch.failure();
+    if (auto recorded = converter.record(*batch, source, target, treatment); !recorded)
+      return recorded;
+    if (target->shared) {
+      batch->release(target);
+    } else {
+      batch->use(target, kHostRead);
+    }
+    const auto submitted = batch->submit();
+    return submitted ? queue_->wait(submitted->ticket, kUninterrupted) : submitted.failure();
+  }
+
   Result<SurfacePtr> stage(DrmFormat pair) {
     uint64_t bytes = 0;
     auto surface =
@@ -109,9 +127,7 @@ class Runner {
     const auto target = create_export(queue_->device(), {pair, kCardExtent});
     if (!target) return target.failure();
     const Status done =
-        Downloader(queue_, std::make_shared<Statistics>())
-            .convert({*source}, target->surface, card_treatment((*source)->format(), *pair.format),
-                     kUninterrupted);
+        convert({*source}, target->surface, card_treatment((*source)->format(), *pair.format));
     if (!done) return done.failure();
     layout = target->surface->layout;
     return target->surface;
@@ -133,8 +149,7 @@ class Runner {
     if (!status) return status;
     batch->release(source);
     if (auto submitted = batch->submit(); !submitted) return submitted.failure();
-    status = Downloader(queue_, std::make_shared<Statistics>())
-                 .convert({*image}, *pixels, card_treatment(rgba, rgba), kUninterrupted);
+    status = convert({*image}, *pixels, card_treatment(rgba, rgba));
     return status ? check_card((*pixels)->buffers[0].mapped, {source->format().model}) : status;
   }
 

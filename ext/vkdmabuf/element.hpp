@@ -1,124 +1,122 @@
-// What both elements share: properties, the device, negotiation's frame and error reporting.
+// What all elements share. An element is its pad templates, its properties and a Pairing.
 #pragma once
 
 #include <gst/base/gstbasetransform.h>
 
 #include "bad_frames.hpp"
-#include "caps/caps_map.hpp"
-#include "device_share.hpp"
-#include "vk/stream/statistics.hpp"
+#include "buffer/janitor.hpp"
+#include "ends.hpp"
 
 namespace vkdmabuf {
 
 /// The C++ object behind an element. GstVkDmabufElement forwards its virtual functions here.
 class Element {
  public:
-  Element(GstBaseTransform* transform, GstDebugCategory* category);
-  Element(const Element&) = delete;
-  Element& operator=(const Element&) = delete;
-  virtual ~Element() = default;
+  Element(GstBaseTransform* transform, Pairing pairing, GstDebugCategory* category);
 
   // Properties, from any thread.
   std::atomic<Copy> allow_copy = Copy::Cpu;
+  std::atomic<PlanesWish> planes = PlanesWish::Auto;
   void set_device_wish(std::string wish);
   [[nodiscard]] std::string device_wish() const;
   [[nodiscard]] StructurePtr stats() const;
 
+  // States and the device: element.cpp.
   /// Finds the device, and posts an error if there is none that `allow-copy` can work with.
   bool open();
   void close();
   bool start();
   void stop();
-  // Pads take buffers, events and queries for a while before start() and after stop(). These two
-  // need the sink pad's stream lock.
-  [[nodiscard]] bool is_running() const { return device_ != nullptr; }
-  /// Whether it has also settled on caps and pools.
-  [[nodiscard]] bool is_configured() const { return configured_; }
+  /// Pads take buffers, events and queries for a while before start() and after stop(). This needs
+  /// the sink pad's stream lock.
+  [[nodiscard]] bool is_running() const { return run_ != nullptr; }
+  /// For an element that opened a device of its own before it was linked.
+  Status follow_upstream();
+  DeviceShare& share() { return share_; }
   void set_flushing(bool flushing);
   /// Posts an error, unless a flush or stop caused the failure, or it follows from one that has
   /// been posted. Returns the flow to go with it.
   GstFlowReturn post_failure(const Failure& failure);
-  DeviceShare& share() { return share_; }
 
+  // Caps and pools: element_caps.cpp.
   /// What the other pad can have when the pad in `direction` has `caps`.
   CapsPtr transform_caps(GstPadDirection direction, const GstCaps* caps);
   CapsPtr query_caps(GstPadDirection direction, const GstCaps* filter);
-  /// Whether upstream has nothing better than these sink caps, and they cannot work.
-  bool is_doomed(const GstCaps* caps);
   /// Why these sink caps cannot work, whatever downstream takes.
   Status check_input(const GstCaps* caps);
+  /// Whether upstream has nothing better than these sink caps, and they cannot work.
+  bool is_doomed(const GstCaps* caps);
   /// Why negotiation failed for these sink caps.
   Failure explain_no_output(const GstCaps* caps);
-  bool set_caps(const GstCaps* input, const GstCaps* output);
-
-  /// The output caps among `candidates` for these sink caps.
-  Result<CapsPtr> fixate(const GstCaps* caps, const GstCaps* candidates);
+  /// The output caps among `candidates` for these sink caps. Null if there are none.
+  CapsPtr fixate(const GstCaps* caps, const GstCaps* candidates);
+  /// Puts what fixate() chose into effect.
   bool configure(GstQuery* allocation);
-  virtual void propose_allocation(GstQuery* query) = 0;
-  virtual bool answer_custom_query(GstQuery* /*query*/) { return false; }
-  /// For an element that opened a device of its own before it was linked.
-  Status follow_upstream();
-  /// Called when new sink caps come, and with each buffer before any renegotiation.
+  bool propose_allocation(GstQuery* query);
+  bool answer_custom_query(GstQuery* query);
+
+  // Frames: element_frames.cpp.
+  /// Called when new sink caps come.
   void forget_input();
+  /// Called with each buffer, before any renegotiation.
   void preview(GstBuffer* buffer);
   /// Leaves `output` empty for a buffer that the stream goes on without.
   GstFlowReturn transform(GstBuffer* buffer, BufferPtr& output);
-  virtual Status drain() = 0;
-
- protected:
-  using MapSettings = std::pair<Output, Peer>;
-
-  virtual void begin() = 0;
-  virtual void end() = 0;
-  virtual Status decide_allocation(GstQuery* query) = 0;
-  virtual Result<BufferPtr> process(GstBuffer* buffer) = 0;
-  virtual std::shared_ptr<const CapsMap> caps_map(const Capabilities& caps) = 0;
-  [[nodiscard]] virtual bool uploads() const = 0;
-  /// Why the device cannot take the sink caps, in its own words.
-  virtual std::string refusal_of(const Capabilities& caps, const VideoCaps& input) = 0;
-  virtual Result<CapsPtr> choose_output(const VideoCaps& input, const GstCaps* candidates) = 0;
-  /// The map that `make` gave the last time that the settings were these.
-  std::shared_ptr<const CapsMap> cached_map(const MapSettings& settings,
-                                            const std::function<CapsMap()>& make);
-  /// Logs a change of route, and warns once when dmabufs go through the CPU.
-  void note_route(Route route, bool expected_dmabufs);
-
-  [[nodiscard]] GstElement* element() const { return GST_ELEMENT(transform_); }
-
-  GstBaseTransform* const transform_;
-  const std::shared_ptr<Statistics> statistics_ = std::make_shared<Statistics>();
-  const std::shared_ptr<Interrupt> interrupt_ = std::make_shared<Interrupt>(false);
-  /// Guards what both the streaming thread and queries use.
-  mutable std::mutex mutex_;
-  // The streaming thread's, from start() to stop().
-  std::shared_ptr<const SharedDevice> device_;
-  VideoCaps input_;
-  VideoCaps output_;
-  bool had_true_size_ = false;  ///< A buffer under these caps has stated its real size.
+  Status drain() { return run_->stream.drain(*interrupt_); }
 
  private:
-  std::shared_ptr<const SharedDevice> device_for_queries();
+  /// The streaming thread's, from start() to stop().
+  struct Run {
+    Run(Element& element, const std::shared_ptr<const SharedDevice>& device);
+
+    std::unique_ptr<Inlet> inlet;
+    std::unique_ptr<Outlet> outlet;
+    Stream stream;
+    Janitor janitor;
+    std::optional<Agreement> chosen;  ///< Between fixate() and configure().
+    std::optional<Agreement> agreed;
+    BadFrames bad_frames;
+    std::optional<Route> noted_route;
+    bool warned_of_cpu = false;
+  };
+
+  [[nodiscard]] GstElement* element() const { return GST_ELEMENT(transform_); }
+  [[nodiscard]] bool reads_images() const { return Terms{pairing_}.reads_images(); }
+  [[nodiscard]] bool writes_images() const { return Terms{pairing_}.writes_images(); }
   [[nodiscard]] std::shared_ptr<const SharedDevice> device_for_new_branch() const;
+
+  [[nodiscard]] Terms terms() const;
+  [[nodiscard]] Occasion occasion() const;
+  [[nodiscard]] std::optional<Extent> cropped() const;
+  /// Null while there is no device.
+  std::shared_ptr<const Negotiation> negotiation();
   /// What a pad can have, given the elements beyond the other.
   CapsPtr possible_caps(GstPadDirection direction);
   /// If none of upstream's caps is `possible`, those of them that should come to be refused.
   CapsPtr doomed_caps(const GstCaps* possible);
-  GstFlowReturn skip(GstBuffer* buffer);
-  [[nodiscard]] std::string describe(const VideoCaps& input) const;
-  CapsPtr with_cropped_size(GstPadDirection direction, const GstCaps* caps) const;
 
-  GstDebugCategory* category_;
+  Result<BufferPtr> process(GstBuffer* buffer);
+  GstFlowReturn skip(GstBuffer* buffer);
+  /// Logs a change of route, and warns once when dmabufs go through the CPU.
+  void note_route(const Input& input, const Delivery& delivery);
+
+  GstBaseTransform* const transform_;
+  const Pairing pairing_;
+  GstDebugCategory* const category_;
+  Statistics statistics_;
+  const std::shared_ptr<Interrupt> interrupt_ = std::make_shared<Interrupt>(false);
+  std::atomic<bool> failed_ = false;
   DeviceShare share_;
+  std::unique_ptr<Run> run_;
+
+  /// Guards the rest, which both the streaming thread and queries use.
+  mutable std::mutex mutex_;
   std::string device_wish_;
   std::string device_name_;
-  std::shared_ptr<const CapsMap> map_;
-  MapSettings map_settings_;
-  std::optional<Extent> cropped_;  ///< The picture's size, where it is not that of the sink caps.
-  BadFrames bad_frames_;
-  std::optional<Route> noted_route_;
-  std::atomic<bool> failed_ = false;
-  bool configured_ = false;
-  bool warned_of_cpu_ = false;
+  std::shared_ptr<const Negotiation> negotiation_;
+  std::weak_ptr<const SharedDevice> negotiation_device_;
+  std::optional<Extent> cropped_;
+  std::optional<DrmFormat> input_pair_;
 };
 
 struct GstVkDmabufElement {

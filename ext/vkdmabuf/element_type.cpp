@@ -87,8 +87,8 @@ GstCaps* transform_caps(GstBaseTransform* transform, GstPadDirection direction, 
 GstCaps* fixate_caps(GstBaseTransform* transform, GstPadDirection /*direction*/, GstCaps* caps,
                      GstCaps* others) noexcept {
   const CapsPtr candidates(others);
-  auto chosen = impl_of(transform).fixate(caps, candidates.get());
-  return chosen ? chosen->release() : gst_caps_new_empty();
+  CapsPtr chosen = impl_of(transform).fixate(caps, candidates.get());
+  return chosen ? chosen.release() : gst_caps_new_empty();
 }
 
 gboolean accept_caps(GstBaseTransform* transform, GstPadDirection direction,
@@ -125,8 +125,7 @@ gboolean decide_allocation(GstBaseTransform* transform, GstQuery* query) noexcep
 
 gboolean propose_allocation(GstBaseTransform* transform, GstQuery* decided,
                             GstQuery* query) noexcept {
-  if (!impl_of(transform).is_configured()) return FALSE;
-  impl_of(transform).propose_allocation(query);
+  if (!impl_of(transform).propose_allocation(query)) return FALSE;
   if (decided != nullptr && gst_query_find_allocation_meta(
                                 decided, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr)) {
     gst_query_add_allocation_meta(query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr);
@@ -264,9 +263,8 @@ static void gst_vkdmabuf_element_class_init(GstVkDmabufElementClass* klass) {
     impl_of(self).stop();
     return TRUE;
   };
-  base.set_caps = [](GstBaseTransform* self, GstCaps* input, GstCaps* output) noexcept -> gboolean {
-    return impl_of(self).set_caps(input, output);
-  };
+  // configure() puts the caps into effect. With this set, the base class takes no buffer before.
+  base.set_caps = [](GstBaseTransform*, GstCaps*, GstCaps*) -> gboolean { return TRUE; };
   // Never called, as generate_output() does the work. Without it the base class passes through.
   base.transform = [](GstBaseTransform*, GstBuffer*, GstBuffer*) { return GST_FLOW_NOT_SUPPORTED; };
   base.transform_caps = transform_caps;

@@ -1,9 +1,10 @@
 #include "api/objects.hpp"
-#include "buffer/download_stream.hpp"
+#include "buffer/allocation.hpp"
+#include "buffer/dmabuf_buffer.hpp"
 #include "buffer/reporting.hpp"
-#include "caps/caps_map.hpp"
-#include "caps/mismatch.hpp"
 #include "caps/negotiation.hpp"
+#include "context/gst_vulkan.hpp"
+#include "vk/stream/stream.hpp"
 
 using namespace vkdmabuf;
 
@@ -11,26 +12,20 @@ struct GstVkDmabufExporter {
   explicit GstVkDmabufExporter(QueuePtr shared) : queue(std::move(shared)) {}
 
   Status negotiate(const GstCaps* rendered, const GstCaps* consumer, Copy allow) {
-    const auto parsed = parse_caps(rendered);
-    if (!parsed) return parsed.failure();
-    input = *parsed;
+    if (const auto parsed = parse_caps(rendered); !parsed) return parsed.failure();
     const CapsPtr as_images(gst_caps_copy(rendered));
     gst_caps_set_features_simple(
         as_images.get(), gst_caps_features_new(GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE, nullptr));
-    const CapsPtr ours =
-        CapsMap::for_download(queue->caps(), allow).to_memory_caps(as_images.get());
-    const CapsPtr both(gst_caps_intersect_full(ours.get(), const_cast<GstCaps*>(consumer),
-                                               GST_CAPS_INTERSECT_FIRST));
-    if (gst_caps_is_empty(both.get())) return explain_mismatch(ours.get(), consumer, allow);
-    auto chosen =
-        choose_memory_caps(queue->device(), input, {allow, names_modifiers(consumer)}, both.get());
-    const auto output = chosen ? parse_caps(chosen->get()) : chosen.failure();
-    if (!output) return output.failure();
-    caps = std::move(*chosen);
+    auto settled = Negotiation(queue->device(), {Pairing::Download, allow})
+                       .settle(as_images.get(), consumer, {.wishes = {names_modifiers(consumer)}});
+    if (!settled) return settled.failure();
+    agreed = std::move(*settled);
 
-    const bool named = output->kind == CapsKind::DmaDrm && !gst_caps_is_any(consumer);
-    if (auto set = stream.configure(input, *output, {named, named}, allow); !set) return set;
-    if (const auto pool = stream.direct_pool()) {
+    const bool named = agreed.output.kind == CapsKind::DmaDrm && !gst_caps_is_any(consumer);
+    const auto request = export_request(agreed.output, {named, named}, allow);
+    if (!request) return request.failure();
+    target.configure({*request});
+    if (const auto pool = target.direct_pool(agreed.treatment)) {
       const auto route = pool->route();
       if (!route) return route.failure();
       if (*route == Route::Direct) direct = pool;
@@ -41,6 +36,7 @@ struct GstVkDmabufExporter {
   Result<LeasePtr> acquire() {
     if (direct) return direct->acquire_for_others(kUninterrupted);
     auto surface = images.take(nullptr, [this]() -> Result<SurfacePtr> {
+      const VideoCaps& input = agreed.input;
       const auto planes = own_image_planes(queue->caps(), {&input.format()}, input.extent);
       if (!planes) return planes.failure();
       return allocate_images(queue->device(), input.format(), input.extent, false);
@@ -50,10 +46,11 @@ struct GstVkDmabufExporter {
   }
 
   const QueuePtr queue;
-  const std::shared_ptr<Statistics> statistics = std::make_shared<Statistics>();
-  DownloadStream stream{queue, statistics};
-  VideoCaps input;
-  CapsPtr caps;
+  Statistics statistics;
+  ImageSource source;
+  DmabufTarget target{queue, statistics.caches};
+  Stream stream{queue, source, target, statistics};
+  Agreement agreed;
   std::shared_ptr<ExportPool> direct;
   SurfacePool images{queue};  ///< To render into when the export needs a pass.
 };
@@ -70,28 +67,23 @@ GstVkDmabufExporter* gst_vkdmabuf_exporter_new(GstVkDmabufContext* context, cons
   return exporter.release();
 }
 
-void gst_vkdmabuf_exporter_free(GstVkDmabufExporter* exporter) {
-  const std::unique_ptr<GstVkDmabufExporter> owned(exporter);
-  if (!owned) return;
-  owned->images.clear();
-  static_cast<void>(owned->stream.drain(kUninterrupted));
-}
+void gst_vkdmabuf_exporter_free(GstVkDmabufExporter* exporter) { delete exporter; }
 
 GstCaps* gst_vkdmabuf_exporter_get_caps(const GstVkDmabufExporter* exporter) {
   g_return_val_if_fail(exporter != nullptr, nullptr);
-  return gst_caps_ref(exporter->caps.get());
+  return gst_caps_ref(exporter->agreed.output_caps.get());
 }
 
 void gst_vkdmabuf_exporter_set_blocking(GstVkDmabufExporter* exporter, gboolean blocking) {
   g_return_if_fail(exporter != nullptr);
-  exporter->stream.set_waits_for_gpu(blocking != FALSE);
+  exporter->target.set_ignores_fences(blocking != FALSE);
 }
 
 GstVkDmabufFrame* gst_vkdmabuf_exporter_acquire(GstVkDmabufExporter* exporter, GError** error) {
   g_return_val_if_fail(exporter != nullptr, nullptr);
   auto lease = exporter->acquire();
   if (!lease) return report(lease.failure().within("Cannot make an image to export"), error);
-  return new GstVkDmabufFrame(std::move(*lease), exporter->input);
+  return new GstVkDmabufFrame(std::move(*lease), exporter->agreed.input);
 }
 
 GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmabufFrame* frame,
@@ -101,17 +93,19 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
   const std::unique_ptr<GstVkDmabufFrame> owned(frame);
   frame->hand_back(layout, {done, done_value});
   const SurfacePtr& surface = frame->lease->surface;
-  if (&surface->format() != &exporter->input.format() ||
-      surface->layout.visible.extent != exporter->input.extent) {
+  if (&surface->format() != &exporter->agreed.input.format() ||
+      surface->layout.visible.extent != exporter->agreed.input.extent) {
     return report(fail(Fault::BadInput, "the frame is not from this exporter"), error);
   }
-  auto exported = exporter->stream.download({surface, frame->lease},
-                                            exporter->input.field_of(nullptr), kUninterrupted);
-  return exported ? exported->buffer.release() : report(exported.failure(), error);
+  const Input input{
+      .images = surface, .lease = frame->lease, .field = exporter->agreed.input.field_of(nullptr)};
+  const auto delivery = exporter->stream.process(input, exporter->agreed.treatment, kUninterrupted);
+  auto buffer =
+      delivery ? wrap_dmabufs(input, *delivery, exporter->target.consumer()) : delivery.failure();
+  return buffer ? buffer->release() : report(buffer.failure(), error);
 }
 
 GstStructure* gst_vkdmabuf_exporter_get_stats(const GstVkDmabufExporter* exporter) {
   g_return_val_if_fail(exporter != nullptr, nullptr);
-  return to_structure(exporter->statistics->report(), exporter->queue->caps().device_name)
-      .release();
+  return to_structure(exporter->statistics.report(), exporter->queue->caps().device_name).release();
 }

@@ -1,9 +1,11 @@
 #include "api/objects.hpp"
+#include "buffer/allocation.hpp"
 #include "buffer/buffer_reader.hpp"
 #include "buffer/janitor.hpp"
 #include "buffer/reporting.hpp"
-#include "caps/caps_map.hpp"
 #include "caps/negotiation.hpp"
+#include "vk/stream/memory_source.hpp"
+#include "vk/stream/stream.hpp"
 
 using namespace vkdmabuf;
 
@@ -13,45 +15,45 @@ constexpr const char* kRgbImages =
 struct GstVkDmabufImporter {
   GstVkDmabufImporter(QueuePtr shared, GstVkDmabufImages images, Copy allow)
       : queue(std::move(shared)),
-        receiver{.takes_separate = images != GST_VKDMABUF_IMAGES_COMBINED,
-                 .takes_combined = images == GST_VKDMABUF_IMAGES_COMBINED,
-                 .allow = allow},
-        map(CapsMap::for_upload(queue->caps(), receiver)),
+        negotiation(queue->device(), {.allow = allow,
+                                      .takes_separate = images != GST_VKDMABUF_IMAGES_COMBINED,
+                                      .takes_combined = images == GST_VKDMABUF_IMAGES_COMBINED}),
         wanted(images == GST_VKDMABUF_IMAGES_RGB ? CapsPtr(gst_caps_from_string(kRgbImages))
                                                  : CapsPtr(gst_caps_new_any())) {}
 
-  Status negotiate(GstCaps* caps) {
-    if (negotiated && caps != nullptr && gst_caps_is_equal(caps, negotiated.get())) return {};
-    negotiated.reset();
-    const auto parsed = parse_caps(caps);
-    if (!parsed) return parsed.failure();
-    const CapsPtr candidates(gst_caps_intersect(map.to_image_caps(caps).get(), wanted.get()));
-    const auto chosen = choose_image_caps(queue->caps(), *parsed, receiver, candidates.get());
-    const auto converted = chosen ? parse_caps(chosen->get()) : chosen.failure();
-    if (!converted) {
-      return converted.failure().within(
-          text("Cannot import {} with allow-copy={}",
-               nominal_layout(parsed->pair, parsed->extent).describe(), name_of(receiver.allow)));
+  Status negotiate(const GstCaps* caps, GstBuffer* buffer) {
+    if (negotiated && caps != nullptr && gst_caps_is_equal(caps, negotiated.get()) &&
+        cropped_extent(buffer, agreed.input) == cropped) {
+      return {};
     }
-    input = *parsed;
-    output = *converted;
-    Output settings = receiver;
-    settings.format = &output.format();
-    uploader.configure(settings, output.colour);
-    negotiated.reset(gst_caps_ref(caps));
+    negotiated.reset();
+    const auto input = parse_caps(caps);
+    if (!input) return input.failure();
+    cropped = cropped_extent(buffer, *input);
+    auto settled = negotiation.settle(caps, wanted.get(), {cropped});
+    if (!settled) {
+      return settled.failure().within(text("Cannot import {} with allow-copy={}",
+                                           describe(*input, false),
+                                           name_of(negotiation.terms().allow)));
+    }
+    agreed = std::move(*settled);
+    source.configure(agreed.receiver);
+    target.configure(agreed.receiver);
+    negotiated.reset(gst_caps_copy(caps));
     return {};
   }
 
   const QueuePtr queue;
-  const Output receiver;
-  const CapsMap map;
+  const Negotiation negotiation;
   const CapsPtr wanted;
-  const std::shared_ptr<Statistics> statistics = std::make_shared<Statistics>();
-  Uploader uploader{queue, statistics};
-  Janitor janitor{[this] { uploader.trim_cache(); }};
+  Statistics statistics;
+  MemorySource source{queue, statistics.caches};
+  ImageTarget target{queue};
+  Stream stream{queue, source, target, statistics};
+  Janitor janitor{[this] { stream.trim(); }};
   CapsPtr negotiated;
-  VideoCaps input;
-  VideoCaps output;
+  std::optional<Extent> cropped;
+  Agreement agreed;
 };
 
 GstVkDmabufImporter* gst_vkdmabuf_importer_new(GstVkDmabufContext* context,
@@ -63,14 +65,11 @@ GstVkDmabufImporter* gst_vkdmabuf_importer_new(GstVkDmabufContext* context,
   return new GstVkDmabufImporter(context->queue, images, static_cast<Copy>(allow_copy));
 }
 
-void gst_vkdmabuf_importer_free(GstVkDmabufImporter* importer) {
-  const std::unique_ptr<GstVkDmabufImporter> owned(importer);
-  if (owned) static_cast<void>(owned->uploader.drain(kUninterrupted));
-}
+void gst_vkdmabuf_importer_free(GstVkDmabufImporter* importer) { delete importer; }
 
 GstCaps* gst_vkdmabuf_importer_get_caps(const GstVkDmabufImporter* importer) {
   g_return_val_if_fail(importer != nullptr, nullptr);
-  return importer->map.to_memory_caps(importer->wanted.get()).release();
+  return importer->negotiation.inputs_for(importer->wanted.get()).release();
 }
 
 gboolean gst_vkdmabuf_importer_propose_allocation(const GstVkDmabufImporter* importer,
@@ -87,18 +86,17 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_import(GstVkDmabufImporter* importer, Gs
   g_return_val_if_fail(importer != nullptr && GST_IS_SAMPLE(sample), nullptr);
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   if (buffer == nullptr) return report(fail(Fault::BadInput, "the sample has no buffer"), error);
-  if (auto negotiated = importer->negotiate(gst_sample_get_caps(sample)); !negotiated) {
+  if (auto negotiated = importer->negotiate(gst_sample_get_caps(sample), buffer); !negotiated) {
     return report(negotiated.failure(), error);
   }
-  const auto input = read_buffer(buffer, importer->input);
+  const auto input = read_buffer(buffer, importer->agreed.input);
   if (!input) return report(input.failure(), error);
-  auto done = importer->uploader.upload(*input, kUninterrupted);
+  auto done = importer->stream.process(*input, importer->agreed.treatment, kUninterrupted);
   if (!done) return report(done.failure(), error);
-  return new GstVkDmabufFrame(std::move(done->lease), importer->output);
+  return new GstVkDmabufFrame(std::move(done->lease), importer->agreed.output);
 }
 
 GstStructure* gst_vkdmabuf_importer_get_stats(const GstVkDmabufImporter* importer) {
   g_return_val_if_fail(importer != nullptr, nullptr);
-  return to_structure(importer->statistics->report(), importer->queue->caps().device_name)
-      .release();
+  return to_structure(importer->statistics.report(), importer->queue->caps().device_name).release();
 }

@@ -102,10 +102,10 @@ Status find_dmabufs(GstBuffer* buffer, DmabufFrame& frame) {
   return {};
 }
 
-Status map_blocks(Hold& hold, InputFrame& input) {
+Status map_blocks(Hold& hold, Input& input) {
   GstBuffer* buffer = hold.buffer.get();
   const guint count = gst_buffer_n_memory(buffer);
-  auto& planes = input.origin.frame.layout.memory_planes;
+  auto& planes = input.memory->frame.layout.memory_planes;
   std::vector<uint32_t> starts;
   starts.reserve(planes.size());
   for (const PlaneLayout& plane : planes) starts.push_back(plane.memory);
@@ -127,6 +127,12 @@ Status map_blocks(Hold& hold, InputFrame& input) {
   return {};
 }
 
+/// By name, because libgstva is no dependency of ours.
+bool is_va_memory(const GstMemory* memory) {
+  return memory->allocator != nullptr &&
+         std::string_view(G_OBJECT_TYPE_NAME(memory->allocator)) == "GstVaDmabufAllocator";
+}
+
 size_t pool_size_of(const GstBuffer* buffer) {
   if (buffer->pool == nullptr) return 0;
   const StructurePtr config(gst_buffer_pool_get_config(buffer->pool));
@@ -143,7 +149,12 @@ Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps) {
                          : Rect{0, 0, caps.extent};
 }
 
-Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
+std::optional<Extent> cropped_extent(GstBuffer* buffer, const VideoCaps& caps) {
+  const Extent visible = visible_rect(buffer, caps).extent;
+  return visible != caps.extent && check_extent(visible) ? std::optional(visible) : std::nullopt;
+}
+
+Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   const auto refuse = [&](const Failure& failure) {
     return failure.within(
         text("Cannot import {}", nominal_layout(caps.pair, caps.extent).describe()));
@@ -157,10 +168,13 @@ Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   });
   const auto hold = std::make_shared<Hold>(buffer);
   hold->stated = *layout;
-  InputFrame input{
-      {{std::move(*layout)}, hold}, {}, caps.colour, pool_size_of(buffer), caps.field_of(buffer)};
-  const Status found =
-      in_dmabufs ? find_dmabufs(buffer, input.origin.frame) : map_blocks(*hold, input);
+  Input input{.memory = Origin{{std::move(*layout)}, hold},
+              .pool_size = pool_size_of(buffer),
+              .field = caps.field_of(buffer)};
+  Origin& origin = *input.memory;
+  if (producer_frame(origin).check_sizes()) origin.stated_bytes = gst_buffer_get_size(buffer);
+  origin.made_by_va = in_dmabufs && is_va_memory(gst_buffer_peek_memory(buffer, 0));
+  const Status found = in_dmabufs ? find_dmabufs(buffer, origin.frame) : map_blocks(*hold, input);
   if (!found) return refuse(found.failure());
   return input;
 }
@@ -174,14 +188,6 @@ Status ProducerFrame::check_sizes() const {
   std::vector<uint64_t> sizes(gst_buffer_n_memory(buffer));
   for (guint i = 0; i < sizes.size(); ++i) sizes[i] = gst_buffer_peek_memory(buffer, i)->size;
   return check_layout(*layout, sizes, "memory");
-}
-
-Result<BufferPtr> acquire_buffer(GstBufferPool* pool) {
-  GstBuffer* buffer = nullptr;
-  const GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool, &buffer, nullptr);
-  if (flow == GST_FLOW_OK) return BufferPtr(buffer);
-  return fail(flow == GST_FLOW_FLUSHING ? Fault::Interrupted : Fault::Resource,
-              "downstream's pool gave no buffer: {}", gst_flow_get_name(flow));
 }
 
 }  // namespace vkdmabuf

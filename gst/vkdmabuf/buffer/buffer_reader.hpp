@@ -2,15 +2,17 @@
 #pragma once
 
 #include "caps/video_caps.hpp"
-#include "vk/stream/uploader.hpp"
+#include "vk/stream/source.hpp"
 
 namespace vkdmabuf {
 
 /// The picture in `buffer`, which a crop meta can make smaller than the caps. It is unchecked.
 Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps);
+/// Its size, if a crop makes that another valid one than the caps have.
+std::optional<Extent> cropped_extent(GstBuffer* buffer, const VideoCaps& caps);
 
 /// Finds each plane's memory. The result holds a reference to the buffer; its layout is unchecked.
-Result<InputFrame> read_buffer(GstBuffer* buffer, const VideoCaps& caps);
+Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps);
 
 /// A frame as its producer sent it. It is valid for as long as the Origin is.
 struct ProducerFrame {
@@ -24,8 +26,5 @@ struct ProducerFrame {
 
 /// For an Origin from read_buffer().
 ProducerFrame producer_frame(const Origin& origin);
-
-/// A buffer from a pool that downstream offered.
-Result<BufferPtr> acquire_buffer(GstBufferPool* pool);
 
 }  // namespace vkdmabuf

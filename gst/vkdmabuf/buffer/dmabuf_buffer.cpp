@@ -3,6 +3,7 @@
 #include <gst/allocators/gstdmabuf.h>
 #include <unistd.h>
 
+#include "buffer/allocation.hpp"
 #include "buffer/buffer_reader.hpp"
 #include "buffer/lent_memory.hpp"
 #include "caps/video_caps.hpp"
@@ -12,11 +13,12 @@ namespace {
 
 using Homes = std::array<std::shared_ptr<MemoryHome>, kMaxMemoryPlanes>;
 
-std::shared_ptr<MemoryHome> home_of(Surface& surface, size_t index) {
+std::shared_ptr<MemoryHome> home_of(Surface* surface, size_t index) {
+  if (surface == nullptr) return std::make_shared<MemoryHome>();
   static std::mutex mutex;  // After a tee, two threads can meet a surface at once.
   const std::scoped_lock lock(mutex);
-  if (!surface.attachment) surface.attachment = std::make_shared<Homes>();
-  auto& home = (*static_cast<Homes*>(surface.attachment.get()))[index];
+  if (!surface->attachment) surface->attachment = std::make_shared<Homes>();
+  auto& home = (*static_cast<Homes*>(surface->attachment.get()))[index];
   if (!home) home = std::make_shared<MemoryHome>();
   return home;
 }
@@ -39,7 +41,7 @@ void add_video_meta(GstBuffer* buffer, const FrameLayout& layout) {
       offsets.data(), strides.data());
 }
 
-Result<BufferPtr> wrap_dmabufs(Surface& surface, const FrameLayout& layout,
+Result<BufferPtr> lend_dmabufs(Surface* surface, const FrameLayout& layout,
                                std::span<const Dmabuf> dmabufs, const Loan& loan, size_t size) {
   BufferPtr buffer(gst_buffer_new());
   for (size_t i = 0; i < dmabufs.size(); ++i) {
@@ -62,13 +64,12 @@ Result<BufferPtr> wrap_dmabufs(Surface& surface, const FrameLayout& layout,
   return buffer;
 }
 
-}  // namespace
-
+/// `size` is what the buffer reports. 0 means all of the layout.
 Result<BufferPtr> wrap_export(const LeasePtr& lease, size_t size) {
   Surface& surface = *lease->surface;
   if (size == 0 && surface.layout.is_linear()) size = surface.layout.padded_bytes();
   if (surface.shared)
-    return wrap_dmabufs(surface, surface.layout, {&surface.exported, 1}, {lease}, size);
+    return lend_dmabufs(&surface, surface.layout, {&surface.exported, 1}, {lease}, size);
 
   const std::span<uint8_t> bytes = surface.buffers[0].mapped;
   BufferPtr buffer(gst_buffer_new_wrapped_full({}, bytes.data(), bytes.size(), 0,
@@ -78,15 +79,14 @@ Result<BufferPtr> wrap_export(const LeasePtr& lease, size_t size) {
   return buffer;
 }
 
-bool keeps_own_memory(const Origin& origin, size_t size) {
-  const ProducerFrame sent = producer_frame(origin);
-  return (size == 0 || size == gst_buffer_get_size(sent.buffer)) && sent.check_sizes();
-}
-
-Result<BufferPtr> wrap_origin(const Lease& lease, const FrameLayout& layout, size_t size) {
-  const Origin& origin = *lease.origin;
-  if (!keeps_own_memory(origin, size))
-    return wrap_dmabufs(*lease.surface, layout, origin.frame.dmabufs, {nullptr, origin.hold}, size);
+/// A consumer knows the producer's own GstMemory by its allocator, and has cached its imports on
+/// it. So that goes on, unless it states a size that is wrong for the consumer.
+Result<BufferPtr> wrap_origin(const Input& input, size_t size) {
+  const Origin& origin = *input.origin();
+  const FrameLayout layout = visible_part(input.layout());
+  if (!origin.states_size(size))
+    return lend_dmabufs(input.images.get(), layout, origin.frame.dmabufs, {nullptr, origin.hold},
+                        size);
 
   const ProducerFrame sent = producer_frame(origin);
   BufferPtr buffer(gst_buffer_new());
@@ -98,12 +98,14 @@ Result<BufferPtr> wrap_origin(const Lease& lease, const FrameLayout& layout, siz
   for (size_t i = 0; i < layout.memory_planes.size(); ++i) {
     PlaneLayout& plane = in_memories.memory_planes[i];
     plane.memory = sent.layout->memory_planes[i].memory;
-    plane.offset -= gst_buffer_peek_memory(sent.buffer, plane.memory)->offset;
+    plane.offset +=
+        sent.layout->memory_planes[i].offset - origin.frame.layout.memory_planes[i].offset;
   }
   add_video_meta(buffer.get(), in_memories);
   return buffer;
 }
 
+/// A finished frame in a mapped buffer, copied to whole pages of ordinary memory.
 BufferPtr copy_to_heap(const Surface& surface, size_t size) {
   const std::span<const uint8_t> bytes = surface.buffers[0].mapped;
   if (size == 0) size = surface.layout.padded_bytes();
@@ -114,6 +116,17 @@ BufferPtr copy_to_heap(const Surface& surface, size_t size) {
   gst_buffer_memset(buffer.get(), filled, 0, size - filled);
   add_video_meta(buffer.get(), surface.layout);
   return buffer;
+}
+
+}  // namespace
+
+Result<BufferPtr> wrap_dmabufs(const Input& input, const Delivery& delivery,
+                               const Consumer& consumer) {
+  const size_t size = consumer.request.least_bytes;
+  if (delivery.route == Route::Passthrough) return wrap_origin(input, size);
+  if (delivery.borrowed) return take_borrowed(delivery);
+  if (!consumer.why_heap_memory.empty()) return copy_to_heap(*delivery.surface, size);
+  return wrap_export(delivery.lease, size);
 }
 
 }  // namespace vkdmabuf

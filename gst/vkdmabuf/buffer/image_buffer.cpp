@@ -142,7 +142,7 @@ BufferPtr wrap_images(GstVulkanDevice* device, const LeasePtr& lease) {
   return buffer;
 }
 
-Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps) {
+Result<Input> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps) {
   const guint count = gst_buffer_n_memory(buffer);
   if (count != 1 && count != caps.format().format_planes()) {
     return fail(Fault::BadInput, "the buffer has {} memories for {} planes", count,
@@ -175,7 +175,10 @@ Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const
         (cropped && gst_buffer_get_video_crop_meta(buffer) == nullptr)) {
       return fail(Fault::BadInput, "the buffer holds {}", layout.describe());
     }
-    return ImageFrame{lease->surface, lease, cropped ? std::optional(visible) : std::nullopt};
+    return Input{.images = lease->surface,
+                 .lease = lease,
+                 .crop = cropped ? std::optional(visible) : std::nullopt,
+                 .field = caps.field_of(buffer)};
   }
 
   auto surface = std::make_shared<Surface>();
@@ -192,7 +195,7 @@ Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const
   }
   surface->attachment = memories;
   if (auto fitting = check_images(*surface); !fitting) return fitting.failure();
-  return ImageFrame{surface};
+  return Input{.images = surface, .field = caps.field_of(buffer)};
 }
 
 bool asks_for_special_images(const GstStructure* config) {

@@ -4,21 +4,15 @@
 
 #include "caps/video_caps.hpp"
 #include "context/gst_vulkan.hpp"
-#include "vk/memory/lease.hpp"
+#include "vk/stream/source.hpp"
 
 namespace vkdmabuf {
 
 /// The lease ends when the last of the buffer's memories is let go.
 BufferPtr wrap_images(GstVulkanDevice* device, const LeasePtr& lease);
 
-struct ImageFrame {
-  SurfacePtr surface;
-  LeasePtr lease;            ///< Set if the images are this library's.
-  std::optional<Rect> crop;  ///< Set if the picture is only a part of them.
-};
-
 /// The images in a buffer from any Vulkan element. The surface keeps them alive.
-Result<ImageFrame> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps);
+Result<Input> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps);
 
 /// Whether the config of a GstVulkanImageBufferPool asks for more than sampling, rendering and
 /// transfers, as a video codec's does.

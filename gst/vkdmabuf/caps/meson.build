@@ -1,6 +1,7 @@
 # Caps as plain data, and the negotiation.
 core_sources += files(
   'caps_map.cpp',
+  'choice.cpp',
   'colour_caps.cpp',
   'mismatch.cpp',
   'negotiation.cpp',

@@ -1,151 +1,108 @@
 #include "caps/negotiation.hpp"
 
-#include <gst/allocators/gstdmabuf.h>
-
-#include <algorithm>
-
-#include "caps/colour_caps.hpp"
-#include "vk/device/queue.hpp"
+#include "caps/mismatch.hpp"
 
 namespace vkdmabuf {
 namespace {
 
-/// Of the structures that have `name` in `field`, the first whose colour costs least, fixed.
-Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::string& name,
-                       const VideoCaps& source, const Format& target, Copy allow) {
-  Result<CapsPtr> best = fail(Fault::Unsupported, "downstream does not take {}", name);
-  ColourCost least;
-  for (guint i = 0; i < gst_caps_get_size(candidates); ++i) {
-    if (std::ranges::count(strings_of(gst_caps_get_structure(candidates, i), field), name) == 0)
-      continue;
-    CapsPtr caps(gst_caps_copy_nth(candidates, i));
-    GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
-    gst_structure_set(structure, field, G_TYPE_STRING, name.c_str(), nullptr);
-    auto cost = settle_colour(structure, source, target);
-    if (cost && cost->needs_pass && allow == Copy::None) {
-      cost = fail(Fault::Unsupported,
-                  "downstream's colorimetry {} or chroma site needs a pass, which "
-                  "allow-copy=none forbids",
-                  gst_structure_get_string(structure, "colorimetry"));
-    }
-    if (!cost && !best) best = cost.failure();
-    if (!cost || (best && *cost >= least)) continue;
-    least = *cost;
-    best = CapsPtr(gst_caps_fixate(caps.release()));
+/// `caps` with that size, or with any if there is none.
+CapsPtr with_size(const GstCaps* caps, std::optional<Extent> size) {
+  CapsPtr sized(gst_caps_copy(caps));
+  for (guint i = 0; i < gst_caps_get_size(sized.get()); ++i) {
+    GstStructure* structure = gst_caps_get_structure(sized.get(), i);
+    gst_structure_remove_fields(structure, "width", "height", nullptr);
+    if (!size) continue;
+    gst_structure_set(structure, "width", G_TYPE_INT, static_cast<int>(size->width), "height",
+                      G_TYPE_INT, static_cast<int>(size->height), nullptr);
   }
-  return best;
-}
-
-std::vector<std::string_view> names_in(const GstCaps* caps, const char* field) {
-  std::vector<std::string_view> names;
-  for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
-    for (const std::string_view name : strings_of(gst_caps_get_structure(caps, i), field)) {
-      if (std::ranges::count(names, name) == 0) names.push_back(name);
-    }
-  }
-  return names;
-}
-
-Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
-                               const Format& format, const ExportWishes& wishes,
-                               std::vector<uint64_t> modifiers) {
-  if (wishes.origin && wishes.origin->format == &format && &format == &source.format() &&
-      std::ranges::count(modifiers, wishes.origin->modifier) != 0) {
-    return wishes.origin->modifier;
-  }
-  std::erase_if(modifiers, [&](uint64_t modifier) {
-    return !source.extent.fits_in(export_limit(device->caps, {&format, modifier}, wishes.allow));
-  });
-  return choose_modifier(device, format, source.extent, std::move(modifiers));
-}
-
-/// Best first. A consumer that names dmabufs will not copy them, which is worth a conversion here.
-std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& source,
-                                                               const ExportWishes& wishes) {
-  std::array kinds{CapsKind::DmaDrm, CapsKind::Plain};
-  if (wishes.prefers_plain) std::ranges::reverse(kinds);
-  const auto is_welcome = [&](const Format* target) {
-    return !wishes.avoids_422 || target->subsampling != Extent{2, 1} ||
-           target->subsampling == source.subsampling;
-  };
-  std::vector<std::pair<const Format*, CapsKind>> choices;
-  for (auto targets : {targets_by_preference(source), fallback_targets(source)}) {
-    std::ranges::stable_partition(targets, is_welcome);
-    for (const CapsKind kind : kinds) {
-      for (const Format* target : targets) choices.emplace_back(target, kind);
-    }
-  }
-  return choices;
+  return sized;
 }
 
 }  // namespace
 
-Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
-                                  const Output& receiver, const GstCaps* candidates) {
-  const std::vector<std::string_view> taken = names_in(candidates, "format");
-  std::optional<Failure> first_failure;
-  for (const Format* target : targets_by_preference(source.format())) {
-    if (std::ranges::count(taken, target->gst_name) == 0) continue;
-    Output output = receiver;
-    output.format = target;
-    Refusals refusals;
-    const auto way = best_way(
-        plan_upload(caps, nominal_layout(source.pair, source.extent), true, output), refusals);
-    auto fixed = way ? fixate(candidates, "format", std::string(target->gst_name), source, *target,
-                              receiver.allow)
-                     : way.failure();
-    if (fixed) return fixed;
-    if (!first_failure) first_failure = fixed.failure();
-  }
-  return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
+std::string describe(const VideoCaps& caps, bool in_images) {
+  if (!in_images) return nominal_layout(caps.pair, caps.extent).describe();
+  return text("{} {}x{}", caps.format().gst_name, caps.extent.width, caps.extent.height);
 }
 
-bool names_modifiers(const GstCaps* consumer) {
-  for (guint i = 0; i < gst_caps_get_size(consumer); ++i) {
-    if (gst_structure_has_field(gst_caps_get_structure(consumer, i), "drm-format")) return true;
-  }
-  return false;
+Negotiation::Negotiation(DevicePtr device, const Terms& terms)
+    : device_(std::move(device)),
+      terms_(terms),
+      map_(terms.reads_images() ? CapsMap::for_download(device_->caps, terms.allow, terms.consumer)
+                                : CapsMap::for_upload(device_->caps, receiver(), terms.producer)) {}
+
+Output Negotiation::receiver(const Format* format) const {
+  return {.format = format,
+          .takes_separate = terms_.takes_separate,
+          .takes_combined = terms_.takes_combined,
+          .allow = terms_.allow};
 }
 
-Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
-                                   const ExportWishes& wishes, const GstCaps* candidates) {
-  std::vector<DrmFormat> pairs;
-  for (const std::string_view name : names_in(candidates, "drm-format")) {
-    const auto pair = parse_drm_format(name);
-    if (pair && (wishes.names_modifiers || pair->modifier == kLinear)) pairs.push_back(*pair);
-  }
-  const std::vector<std::string_view> plain = names_in(candidates, "format");
-  std::optional<Failure> first_failure;
-  for (const auto& [target, kind] : export_choices(source.format(), wishes)) {
-    std::vector<uint64_t> modifiers;
-    for (const DrmFormat& pair : pairs) {
-      if (pair.format == target) modifiers.push_back(pair.modifier);
-    }
-    const bool is_plain = kind == CapsKind::Plain;
-    if (is_plain ? std::ranges::count(plain, target->gst_name) == 0 : modifiers.empty()) continue;
-    const auto modifier =
-        is_plain ? kLinear : pick_modifier(device, source, *target, wishes, std::move(modifiers));
-    auto fixed = modifier ? fixate(candidates, is_plain ? "format" : "drm-format",
-                                   is_plain ? std::string(target->gst_name)
-                                            : DrmFormat{target, *modifier}.name(),
-                                   source, *target, wishes.allow)
-                          : modifier.failure();
-    if (fixed || fixed.failure().fault == Fault::DeviceLost) return fixed;
-    if (!first_failure) first_failure = fixed.failure();
-  }
-  return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
+// Most consumers ignore crop metas, so a crop that changes the size changes the caps.
+CapsPtr Negotiation::outputs_for(const GstCaps* inputs, std::optional<Extent> cropped) const {
+  if (cropped) return outputs_for(with_size(inputs, cropped).get());
+  return terms_.reads_images() ? map_.to_memory_caps(inputs) : map_.to_image_caps(inputs);
 }
 
-void propose_upload_allocation(GstQuery* query, guint held_downstream) {
-  gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
-  gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
-  GstCaps* caps = nullptr;
-  gst_query_parse_allocation(query, &caps, nullptr);
-  const auto parsed = parse_caps(caps);
-  // Producers that find no pool here make their own, of the size given.
-  const gsize size = parsed ? parsed->info.size : 0;
-  gst_query_add_allocation_pool(query, nullptr, static_cast<guint>(size),
-                                Throttle::kFramesInFlight + std::max(held_downstream, 1U), 0);
+CapsPtr Negotiation::inputs_for(const GstCaps* outputs, std::optional<Extent> cropped) const {
+  if (cropped) return inputs_for(with_size(outputs, {}).get());
+  return terms_.reads_images() ? map_.to_image_caps(outputs) : map_.to_memory_caps(outputs);
+}
+
+std::string Negotiation::why_unreadable(const VideoCaps& input) const {
+  if (terms_.reads_images())
+    return text("the driver cannot export it with allow-copy={}", name_of(terms_.allow));
+  if (terms_.producer.drops_metadata_planes && has_metadata_planes(device_->caps, input.pair))
+    return "the modifier has metadata planes, which upstream does not pass on";
+  const Format* format = terms_.allow == Copy::None ? &input.format() : find_format("RGBA");
+  Refusals refusals;
+  const auto way = best_way(
+      plan_upload(device_->caps, nominal_layout(input.pair, input.extent), true, receiver(format)),
+      refusals);
+  return way ? "GStreamer has no format for its images" : way.failure().reason;
+}
+
+Status Negotiation::check_input(const VideoCaps& parsed, const GstCaps* input) const {
+  if (!gst_caps_is_empty(outputs_for(input).get())) return {};
+  return Failure{Fault::Unsupported, why_unreadable(parsed)};
+}
+
+Result<Agreement> Negotiation::settle(const GstCaps* input, const GstCaps* consumer,
+                                      const Occasion& occasion) const {
+  const auto parsed = parse_caps(input);
+  if (!parsed) return parsed.failure();
+  const CapsPtr ours = outputs_for(input, occasion.cropped);
+  if (gst_caps_is_empty(ours.get())) return Failure{Fault::Unsupported, why_unreadable(*parsed)};
+  const CapsPtr both(gst_caps_intersect_full(ours.get(), const_cast<GstCaps*>(consumer),
+                                             GST_CAPS_INTERSECT_FIRST));
+  if (gst_caps_is_empty(both.get())) return explain_mismatch(ours.get(), consumer, terms_.allow);
+  return choose(*parsed, both.get(), occasion);
+}
+
+Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* candidates,
+                                      const Occasion& occasion) const {
+  VideoCaps visible = input;
+  visible.extent = occasion.cropped.value_or(input.extent);
+  auto chosen =
+      terms_.writes_images()
+          ? choose_image_caps(device_->caps, visible, receiver(), candidates)
+          : choose_memory_caps(device_, visible, terms_.allow, occasion.wishes, candidates);
+  if (!chosen) return chosen.failure();
+  return agree(input, visible, std::move(*chosen));
+}
+
+Result<Agreement> Negotiation::agree(const VideoCaps& input, const VideoCaps& visible,
+                                     CapsPtr output_caps) const {
+  const auto output = parse_caps(output_caps.get());
+  if (!output) return output.failure();
+  auto treatment =
+      plan_treatment(visible.side(terms_.reads_images()), output->side(terms_.writes_images()));
+  if (!treatment) return treatment.failure();
+  Output wanted = receiver(&output->format());
+  wanted.extent = output->extent;
+  wanted.why_not_direct = treatment->why_pass;
+  return Agreement{input, *output, std::move(output_caps), std::move(*treatment),
+                   std::move(wanted)};
 }
 
 }  // namespace vkdmabuf

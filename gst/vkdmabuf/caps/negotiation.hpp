@@ -1,31 +1,78 @@
-// The choice of one output among those that both sides allow.
+// From one side's caps to the other's. The elements, the C API and the tool all negotiate here.
 #pragma once
 
-#include "caps/video_caps.hpp"
-#include "vk/memory/export.hpp"
+#include "caps/caps_map.hpp"
+#include "caps/choice.hpp"
 
 namespace vkdmabuf {
 
-/// The Vulkan image caps among `candidates` that lose least and copy least.
-Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
-                                  const Output& receiver, const GstCaps* candidates);
-
-struct ExportWishes {
-  Copy allow = Copy::Cpu;
-  /// Whether the consumer lists modifiers. One that takes anything can read only LINEAR.
-  bool names_modifiers = false;
-  /// The pair in which the frames entered Vulkan, if they may leave the same way.
-  std::optional<DrmFormat> origin;
-  bool prefers_plain = false;
-  bool avoids_422 = false;  ///< Unless the frames are that already.
+enum class Pairing : uint8_t {
+  Upload,    ///< Dmabufs or system memory to Vulkan images.
+  Download,  ///< Vulkan images to dmabufs.
 };
 
-bool names_modifiers(const GstCaps* consumer);
-/// The memory caps among `candidates` that lose least, with the driver's choice of modifier.
-Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
-                                   const ExportWishes& wishes, const GstCaps* candidates);
+/// What decides which caps are possible, apart from the device.
+struct Terms {
+  Pairing pairing = Pairing::Upload;
+  Copy allow = Copy::Cpu;
+  /// How the planes of output images may be arranged.
+  bool takes_separate = true;
+  bool takes_combined = false;
+  Peer producer;
+  Peer consumer;
 
-/// Asks a producer for video and crop metas, and for the buffers that the GPU holds meanwhile.
-void propose_upload_allocation(GstQuery* query, guint held_downstream);
+  [[nodiscard]] bool reads_images() const { return pairing == Pairing::Download; }
+  [[nodiscard]] bool writes_images() const { return pairing == Pairing::Upload; }
+  bool operator==(const Terms&) const = default;
+};
+
+/// What decides among the possible caps, for one input.
+struct Occasion {
+  std::optional<Extent> cropped;  ///< The picture's size, where it is not that of the caps.
+  ExportWishes wishes;
+};
+
+struct Agreement {
+  VideoCaps input;
+  VideoCaps output;
+  CapsPtr output_caps;
+  Treatment treatment;
+  Output receiver;  ///< For a MemorySource and an ImageTarget.
+};
+
+/// Immutable, and made once for a device and its terms.
+class Negotiation {
+ public:
+  Negotiation(DevicePtr device, const Terms& terms);
+
+  [[nodiscard]] const Terms& terms() const { return terms_; }
+  /// Both list the cheapest first.
+  [[nodiscard]] CapsPtr outputs_for(const GstCaps* inputs,
+                                    std::optional<Extent> cropped = {}) const;
+  [[nodiscard]] CapsPtr inputs_for(const GstCaps* outputs,
+                                   std::optional<Extent> cropped = {}) const;
+  /// Why these fixed caps cannot work, whatever the consumer takes.
+  [[nodiscard]] Status check_input(const VideoCaps& parsed, const GstCaps* input) const;
+
+  /// The output that loses least and costs least, of those that `consumer` takes.
+  [[nodiscard]] Result<Agreement> settle(const GstCaps* input, const GstCaps* consumer,
+                                         const Occasion& occasion = {}) const;
+  /// The same, among `candidates` that are known to be outputs for the input.
+  [[nodiscard]] Result<Agreement> choose(const VideoCaps& input, const GstCaps* candidates,
+                                         const Occasion& occasion) const;
+
+ private:
+  [[nodiscard]] Output receiver(const Format* format = nullptr) const;
+  [[nodiscard]] std::string why_unreadable(const VideoCaps& input) const;
+  [[nodiscard]] Result<Agreement> agree(const VideoCaps& input, const VideoCaps& visible,
+                                        CapsPtr output_caps) const;
+
+  DevicePtr device_;
+  Terms terms_;
+  CapsMap map_;
+};
+
+/// As a message names such frames. The caps of Vulkan images do not say how those are laid out.
+std::string describe(const VideoCaps& caps, bool in_images);
 
 }  // namespace vkdmabuf

@@ -21,6 +21,13 @@ Result<DrmFormat> parse_pair(const GstStructure* structure) {
 
 }  // namespace
 
+Side VideoCaps::side(bool in_images) const {
+  Side side{.format = pair.format, .extent = extent, .colour = colour, .in_images = in_images};
+  if (info.interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED) side.scan = Scan::Interleaved;
+  if (info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED) side.scan = Scan::Mixed;
+  return side;
+}
+
 Field VideoCaps::field_of(const GstBuffer* buffer) const {
   const bool flagged = info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED && buffer != nullptr &&
                        GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED);

@@ -25,6 +25,7 @@ struct VideoCaps {
   GstVideoInfo info{};
 
   [[nodiscard]] const Format& format() const { return *pair.format; }
+  [[nodiscard]] Side side(bool in_images) const;
   /// Mixed content says with each buffer whether it is interlaced.
   [[nodiscard]] Field field_of(const GstBuffer* buffer) const;
 };

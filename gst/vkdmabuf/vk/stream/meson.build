@@ -1,10 +1,8 @@
 # Routes, and the stream that takes a frame from a source to a target.
 core_sources += files(
   'dmabuf_target.cpp',
-  'downloader.cpp',
   'image_target.cpp',
   'memory_source.cpp',
   'route.cpp',
   'stream.cpp',
-  'uploader.cpp',
 )

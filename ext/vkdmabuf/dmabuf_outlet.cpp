@@ -1,0 +1,102 @@
+#include "buffer/allocation.hpp"
+#include "buffer/dmabuf_buffer.hpp"
+#include "ends.hpp"
+#include "neighbours.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// The padding that downstream states with its support for the video meta.
+GstVideoAlignment padding_in(GstQuery* query) {
+  GstVideoAlignment padding{};
+  guint index = 0;
+  const GstStructure* stated = nullptr;
+  if (gst_query_find_allocation_meta(query, GST_VIDEO_META_API_TYPE, &index))
+    gst_query_parse_nth_allocation_meta(query, index, &stated);
+  if (stated != nullptr)
+    gst_buffer_pool_config_get_video_alignment(const_cast<GstStructure*>(stated), &padding);
+  return padding;
+}
+
+size_t tail_in(GstQuery* query) {
+  GstAllocationParams params{};
+  if (gst_query_get_n_allocation_params(query) > 0)
+    gst_query_parse_nth_allocation_param(query, 0, nullptr, &params);
+  return params.padding;
+}
+
+class DmabufOutlet final : public Outlet {
+ public:
+  explicit DmabufOutlet(const Site& site)
+      : pad_(site.pad), target_(site.device->queue, site.caches) {}
+
+  Target& target() override { return target_; }
+
+  Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish /*planes*/) override {
+    const Copy allow = agreed.receiver.allow;
+    pool_.take_from(allocation);
+    if (pool_.get() == nullptr) recover_pool(agreed.output_caps.get());
+    const LayoutNeeds layout = layout_needs(allocation, agreed.output.pair, allow);
+    const auto request = export_request(agreed.output, layout, allow);
+    if (!request)
+      return request.failure().within("Cannot export " + describe(agreed.output, false));
+    Consumer consumer{
+        .request = *request,
+        .pool_is_last = needs(pad_, Need::PoolLast),
+        .why_va_memory = why_needed(pad_, Need::VaMemory),
+        .why_heap_memory = why_needed(pad_, Need::HeapMemory),
+        .ignores_fences = needs(pad_, Need::FinishedFrames),
+        .fence_reader = needs(pad_, Need::OnlyAFence) ? FenceReader::Display : FenceReader::Driver};
+    if (allow != Copy::None && !needs(pad_, Need::UntouchedPool) &&
+        pool_.activate(layout.reads_video_meta || !consumer.why_va_memory.empty()) != nullptr) {
+      consumer.pool = [this, caps = agreed.output] { return borrow_dmabufs(pool_.get(), caps); };
+    }
+    target_.configure(std::move(consumer));
+    if (!target_.consumer().pool) pool_.reset();
+    return {};
+  }
+
+  Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) override {
+    return wrap_dmabufs(input, delivery, target_.consumer());
+  }
+
+  [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const override {
+    return target_.direct_pool(treatment);
+  }
+
+ private:
+  /// A tee drops its branches' pools, and a VA encoder cannot do without its own.
+  void recover_pool(GstCaps* caps) {
+    const auto encoder = find_demand(pad_, Need::VaMemory);
+    if (!encoder) return;
+    const QueryPtr direct(gst_query_new_allocation(caps, TRUE));
+    if (gst_pad_query(encoder->pad.get(), direct.get())) pool_.take_from(direct.get());
+  }
+
+  [[nodiscard]] LayoutNeeds layout_needs(GstQuery* allocation, DrmFormat pair, Copy allow) const {
+    LayoutNeeds layout{
+        .reads_video_meta =
+            gst_query_find_allocation_meta(allocation, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
+        .asked_for_dmabufs =
+            !gst_caps_is_any(CapsPtr(gst_pad_peer_query_caps(pad_, nullptr)).get())};
+    if (needs(pad_, Need::OwnLayout, pair)) {
+      layout.padding = padding_in(allocation);
+      layout.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
+      if (layout.stated_size != 0) layout.tail_bytes = tail_in(allocation);
+    } else if (allow != Copy::None && needs(pad_, Need::DefaultLayout)) {
+      layout.padding = padding_in(allocation);
+    }
+    return layout;
+  }
+
+  GstPad* pad_;
+  DmabufTarget target_;
+};
+
+}  // namespace
+
+std::unique_ptr<Outlet> make_dmabuf_outlet(const Site& site) {
+  return std::make_unique<DmabufOutlet>(site);
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,176 @@
+// An element's part in negotiation: its terms, its answers to queries, and its pools.
+#include "element.hpp"
+#include "neighbours.hpp"
+#include "origin_query.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+Peer peer_beyond(GstPad* pad) {
+  return {needs(pad, Need::NoMetadataPlanes), needs(pad, Need::StatedModifiers)};
+}
+
+}  // namespace
+
+Terms Element::terms() const {
+  Terms terms{pairing_, allow_copy};
+  if (!reads_images()) terms.producer = peer_beyond(transform_->sinkpad);
+  if (writes_images()) {
+    const PlanesWish wish = planes;
+    terms.takes_separate = wish != PlanesWish::Combined;
+    terms.takes_combined =
+        wish == PlanesWish::Combined ||
+        (wish == PlanesWish::Auto && needs(transform_->srcpad, Need::MayBeMultiPlanar));
+  } else {
+    terms.consumer = peer_beyond(transform_->srcpad);
+  }
+  return terms;
+}
+
+std::optional<Extent> Element::cropped() const {
+  const std::scoped_lock lock(mutex_);
+  return cropped_;
+}
+
+Occasion Element::occasion() const {
+  if (writes_images()) return {cropped()};
+  GstPad* pad = transform_->srcpad;
+  return {cropped(),
+          {.names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
+           .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,
+           .prefers_plain = needs(pad, Need::PlainCaps),
+           .avoids_422 = needs(pad, Need::No422)}};
+}
+
+std::shared_ptr<const Negotiation> Element::negotiation() {
+  auto device = share_.current();
+  if (!device) {
+    // In NULL the pipeline is still being linked, and a neighbour's device may be yet to come.
+    GST_OBJECT_LOCK(transform_);
+    const bool in_null = GST_STATE(transform_) == GST_STATE_NULL;
+    GST_OBJECT_UNLOCK(transform_);
+    if (in_null) return nullptr;
+    const auto acquired = share_.acquire(device_wish());
+    if (!acquired) return nullptr;
+    device = *acquired;
+  }
+  const Terms wanted = terms();
+  const std::scoped_lock lock(mutex_);
+  if (!negotiation_ || negotiation_->terms() != wanted || negotiation_device_.lock() != device) {
+    negotiation_ = std::make_shared<const Negotiation>(device->queue->device(), wanted);
+    negotiation_device_ = device;
+  }
+  return negotiation_;
+}
+
+CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) {
+  const bool forwards = direction == GST_PAD_SINK;
+  const auto rules = negotiation();
+  if (!rules)
+    return CapsPtr(
+        gst_pad_get_pad_template_caps(forwards ? transform_->srcpad : transform_->sinkpad));
+  return forwards ? rules->outputs_for(caps, cropped()) : rules->inputs_for(caps, cropped());
+}
+
+CapsPtr Element::possible_caps(GstPadDirection direction) {
+  const bool on_sink = direction == GST_PAD_SINK;
+  const CapsPtr beyond(
+      gst_pad_peer_query_caps(on_sink ? transform_->srcpad : transform_->sinkpad, nullptr));
+  return transform_caps(on_sink ? GST_PAD_SRC : GST_PAD_SINK, beyond.get());
+}
+
+CapsPtr Element::doomed_caps(const GstCaps* possible) {
+  CapsPtr upstream(gst_pad_peer_query_caps(transform_->sinkpad, nullptr));
+  if (gst_caps_can_intersect(upstream.get(), possible)) return CapsPtr(gst_caps_new_empty());
+  // What we could read says most about why it cannot go on.
+  const CapsPtr readable = transform_caps(GST_PAD_SRC, CapsPtr(gst_caps_new_any()).get());
+  const CapsPtr any(gst_pad_get_pad_template_caps(transform_->sinkpad));
+  const bool reads = gst_caps_can_intersect(upstream.get(), readable.get()) == TRUE;
+  return CapsPtr(gst_caps_intersect_full(reads ? readable.get() : any.get(), upstream.get(),
+                                         GST_CAPS_INTERSECT_FIRST));
+}
+
+CapsPtr Element::query_caps(GstPadDirection direction, const GstCaps* filter) {
+  CapsPtr caps = possible_caps(direction);
+  if (direction == GST_PAD_SRC || !share_.current()) return caps;
+  // Cameras ask with no filter, and intersect for themselves.
+  const bool may_fail = filter != nullptr ? !gst_caps_can_intersect(caps.get(), filter)
+                                          : !reads_images() || gst_caps_is_empty(caps.get());
+  if (!may_fail) return caps;
+  // With no answer upstream could only say "not negotiated". If its caps come, we can say why.
+  GstCaps* doomed = doomed_caps(caps.get()).release();
+  return CapsPtr(gst_caps_merge(caps.release(), doomed));
+}
+
+bool Element::is_doomed(const GstCaps* caps) {
+  return share_.current() &&
+         gst_caps_can_intersect(doomed_caps(possible_caps(GST_PAD_SINK).get()).get(), caps);
+}
+
+Status Element::check_input(const GstCaps* caps) {
+  const auto parsed = parse_caps(caps);
+  if (!parsed) return parsed.failure().within("Cannot take these caps");
+  const auto rules = negotiation();
+  Status taken;
+  if (!gst_caps_can_intersect(caps,
+                              CapsPtr(gst_pad_get_pad_template_caps(transform_->sinkpad)).get())) {
+    taken = fail(Fault::Unsupported, "this element takes no such frames in {}",
+                 StringPtr(gst_caps_features_to_string(gst_caps_get_features(caps, 0))).get());
+  } else if (rules) {
+    taken = rules->check_input(*parsed, caps);
+  }
+  return taken ? taken : taken.failure().within("Cannot take " + describe(*parsed, reads_images()));
+}
+
+Failure Element::explain_no_output(const GstCaps* caps) {
+  if (auto taken = check_input(caps); !taken) return taken.failure();
+  const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
+  const auto settled = negotiation()->settle(caps, theirs.get(), occasion());
+  const Failure failure =
+      settled ? Failure{Fault::Unsupported, "downstream refuses the caps that it offered",
+                        StringPtr(gst_caps_to_string(settled->output_caps.get())).get()}
+              : settled.failure();
+  return failure.within("Cannot negotiate " + describe(*parse_caps(caps), reads_images()));
+}
+
+CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
+  const auto input = parse_caps(caps);
+  auto chosen = input ? negotiation()->choose(*input, candidates, occasion()) : input.failure();
+  if (!chosen) return nullptr;
+  run_->chosen = std::move(*chosen);
+  const std::scoped_lock lock(mutex_);
+  input_pair_ = input->pair;
+  return CapsPtr(gst_caps_ref(run_->chosen->output_caps.get()));
+}
+
+bool Element::configure(GstQuery* allocation) {
+  if (!run_->chosen) return false;
+  Agreement agreed = *std::exchange(run_->chosen, std::nullopt);
+  const auto earlier = std::exchange(run_->agreed, std::nullopt);
+  if (const Status set = run_->outlet->configure(allocation, agreed, planes); !set) {
+    post_failure(set.failure());
+    return false;
+  }
+  run_->inlet->configure(agreed);
+  if (!earlier || earlier->input.pair != agreed.input.pair ||
+      earlier->receiver != agreed.receiver || earlier->output.pair != agreed.output.pair) {
+    run_->noted_route.reset();
+  }
+  run_->agreed = std::move(agreed);
+  return true;
+}
+
+bool Element::propose_allocation(GstQuery* query) {
+  if (!run_->agreed) return false;
+  run_->inlet->propose_allocation(query, *run_->agreed, *run_->outlet);
+  return true;
+}
+
+bool Element::answer_custom_query(GstQuery* query) {
+  const std::scoped_lock lock(mutex_);
+  if (!writes_images() || !is_origin_query(query) || !input_pair_) return false;
+  answer_origin_query(query, *input_pair_);
+  return true;
+}
+
+}  // namespace vkdmabuf

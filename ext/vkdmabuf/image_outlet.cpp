@@ -1,0 +1,71 @@
+#include "buffer/allocation.hpp"
+#include "buffer/image_buffer.hpp"
+#include "ends.hpp"
+#include "export_buffer_pool.hpp"
+#include "neighbours.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+class ImageOutlet final : public Outlet {
+ public:
+  explicit ImageOutlet(Site site) : site_(std::move(site)), target_(site_.device->queue) {}
+
+  Target& target() override { return target_; }
+
+  Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish planes) override {
+    if (const auto theirs = device_beyond(site_.pad); theirs && theirs != site_.device->device) {
+      return fail(Fault::Unsupported,
+                  "Downstream has opened another Vulkan device. Link the Vulkan elements before "
+                  "they leave NULL, or call gst_vkdmabuf_prepare_pipeline()");
+    }
+    const std::string why_srgb =
+        asks_for_srgb(agreed.output) ? why_needed(site_.pad, Need::StockImages) : "";
+    if (!why_srgb.empty() && gst_query_get_n_allocation_pools(allocation) == 0) {
+      const ObjectPtr<GstBufferPool> stock(
+          gst_vulkan_image_buffer_pool_new(site_.device->device.get()));
+      gst_query_add_allocation_pool(allocation, stock.get(), 1, 0, 0);
+    }
+    pool_.take_from(allocation);
+    if (pool_.get() != nullptr && ((planes != PlanesWish::Auto && why_srgb.empty()) ||
+                                   !GST_IS_VULKAN_IMAGE_BUFFER_POOL(pool_.get()))) {
+      pool_.reset();
+    }
+    std::string& why_not_direct = agreed.receiver.why_not_direct;
+    if (why_not_direct.empty() && agreed.output.format().model == Model::Rgb)
+      why_not_direct = why_needed(site_.pad, Need::OwnFrames);
+    if (why_not_direct.empty()) why_not_direct = why_srgb;
+    if (why_not_direct.empty() && pool_.get() != nullptr &&
+        asks_for_special_images(StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {
+      why_not_direct = "downstream needs images from its own pool";
+    }
+    target_.configure(agreed.receiver, [this, caps = agreed.output] { return borrow(caps); });
+    return {};
+  }
+
+  Result<BufferPtr> wrap(const Input& /*input*/, const Delivery& delivery) override {
+    return delivery.lease ? wrap_images(site_.device->device.get(), delivery.lease)
+                          : take_borrowed(delivery);
+  }
+
+ private:
+  /// The pool is activated only when a frame needs it, as it allocates at once.
+  Result<Delivery> borrow(const VideoCaps& caps) {
+    if (pool_.activate(false) == nullptr) return Delivery{};
+    auto borrowed = borrow_images(site_.device->queue->device(), pool_.get(), caps);
+    const bool reported = !borrowed && borrowed.failure().fault == Fault::Resource &&
+                          is_export_buffer_pool(pool_.get());
+    return reported ? Failure{Fault::Reported} : std::move(borrowed);
+  }
+
+  Site site_;
+  ImageTarget target_;
+};
+
+}  // namespace
+
+std::unique_ptr<Outlet> make_image_outlet(const Site& site) {
+  return std::make_unique<ImageOutlet>(site);
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,93 @@
+#include "buffer/allocation.hpp"
+#include "buffer/buffer_reader.hpp"
+#include "buffer/image_buffer.hpp"
+#include "ends.hpp"
+#include "export_buffer_pool.hpp"
+#include "neighbours.hpp"
+#include "vk/stream/memory_source.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+class MemoryInlet final : public Inlet {
+ public:
+  explicit MemoryInlet(const Site& site) : source_(site.device->queue, site.caches) {}
+
+  Source& source() override { return source_; }
+
+  void configure(const Agreement& agreed) override {
+    source_.configure(agreed.receiver);
+    had_true_size_ = false;
+  }
+
+  void propose_allocation(GstQuery* query, const Agreement& /*agreed*/,
+                          const Outlet& outlet) override {
+    propose_upload_allocation(query, outlet.held());
+  }
+
+  Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) override {
+    auto input = read_buffer(buffer, caps);
+    if (!input) return input;
+    // A dmabuf's stated size can be a placeholder, but not from a producer who has given real ones.
+    const bool sized = input->memory->stated_bytes != 0;
+    if (!sized && had_true_size_) {
+      return producer_frame(*input->memory)
+          .check_sizes()
+          .failure()
+          .within("Cannot import " + input->layout().describe());
+    }
+    had_true_size_ = sized;
+    return input;
+  }
+
+ private:
+  MemorySource source_;
+  bool had_true_size_ = false;
+};
+
+class ImageInlet final : public Inlet {
+ public:
+  explicit ImageInlet(Site site) : site_(std::move(site)) {}
+
+  Source& source() override { return source_; }
+
+  void propose_allocation(GstQuery* query, const Agreement& agreed, const Outlet& outlet) override {
+    gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+    gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
+    gboolean wants_pool = FALSE;
+    gst_query_parse_allocation(query, nullptr, &wants_pool);
+    auto surfaces = outlet.direct_pool(agreed.treatment);
+    if (agreed.input.extent != agreed.output.extent ||
+        (asks_for_srgb(agreed.input) && needs(site_.pad, Need::StockImages))) {
+      surfaces.reset();
+    }
+    const auto pool = wants_pool && surfaces
+                          ? new_export_buffer_pool(site_.device->device.get(), std::move(surfaces),
+                                                   site_.interrupt, site_.element)
+                          : nullptr;
+    // When frames pass through, what downstream holds are the first producer's own buffers.
+    gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(agreed.input.info.size),
+                                  outlet.held(), 0);
+  }
+
+  Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) override {
+    auto input = read_images(site_.device->queue->device(), buffer, caps);
+    return input ? std::move(input)
+                 : input.failure().within("Cannot export " + describe(caps, true));
+  }
+
+ private:
+  Site site_;
+  ImageSource source_;
+};
+
+}  // namespace
+
+std::unique_ptr<Inlet> make_memory_inlet(const Site& site) {
+  return std::make_unique<MemoryInlet>(site);
+}
+std::unique_ptr<Inlet> make_image_inlet(const Site& site) {
+  return std::make_unique<ImageInlet>(site);
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,139 @@
+#include "caps/choice.hpp"
+
+#include <gst/allocators/gstdmabuf.h>
+
+#include <algorithm>
+
+#include "caps/colour_caps.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// Of the structures that have `name` in `field`, the first whose colour costs least, fixed.
+Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::string& name,
+                       const VideoCaps& source, const Format& target, Copy allow) {
+  Result<CapsPtr> best = fail(Fault::Unsupported, "downstream does not take {}", name);
+  ColourCost least;
+  for (guint i = 0; i < gst_caps_get_size(candidates); ++i) {
+    if (std::ranges::count(strings_of(gst_caps_get_structure(candidates, i), field), name) == 0)
+      continue;
+    CapsPtr caps(gst_caps_copy_nth(candidates, i));
+    GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
+    gst_structure_set(structure, field, G_TYPE_STRING, name.c_str(), nullptr);
+    auto cost = settle_colour(structure, source, target);
+    if (cost && cost->needs_pass && allow == Copy::None) {
+      cost = fail(Fault::Unsupported,
+                  "downstream's colorimetry {} or chroma site needs a pass, which "
+                  "allow-copy=none forbids",
+                  gst_structure_get_string(structure, "colorimetry"));
+    }
+    if (!cost && !best) best = cost.failure();
+    if (!cost || (best && *cost >= least)) continue;
+    least = *cost;
+    best = CapsPtr(gst_caps_fixate(caps.release()));
+  }
+  return best;
+}
+
+std::vector<std::string_view> names_in(const GstCaps* caps, const char* field) {
+  std::vector<std::string_view> names;
+  for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
+    for (const std::string_view name : strings_of(gst_caps_get_structure(caps, i), field)) {
+      if (std::ranges::count(names, name) == 0) names.push_back(name);
+    }
+  }
+  return names;
+}
+
+Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
+                               const Format& format, Copy allow, const ExportWishes& wishes,
+                               std::vector<uint64_t> modifiers) {
+  if (wishes.origin && wishes.origin->format == &format && &format == &source.format() &&
+      std::ranges::count(modifiers, wishes.origin->modifier) != 0) {
+    return wishes.origin->modifier;
+  }
+  std::erase_if(modifiers, [&](uint64_t modifier) {
+    return !source.extent.fits_in(export_limit(device->caps, {&format, modifier}, allow));
+  });
+  return choose_modifier(device, format, source.extent, std::move(modifiers));
+}
+
+/// Best first. A consumer that names dmabufs will not copy them, which is worth a conversion here.
+std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& source,
+                                                               const ExportWishes& wishes) {
+  std::array kinds{CapsKind::DmaDrm, CapsKind::Plain};
+  if (wishes.prefers_plain) std::ranges::reverse(kinds);
+  const auto is_welcome = [&](const Format* target) {
+    return !wishes.avoids_422 || target->subsampling != Extent{2, 1} ||
+           target->subsampling == source.subsampling;
+  };
+  std::vector<std::pair<const Format*, CapsKind>> choices;
+  for (auto targets : {targets_by_preference(source), fallback_targets(source)}) {
+    std::ranges::stable_partition(targets, is_welcome);
+    for (const CapsKind kind : kinds) {
+      for (const Format* target : targets) choices.emplace_back(target, kind);
+    }
+  }
+  return choices;
+}
+
+}  // namespace
+
+Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
+                                  const Output& receiver, const GstCaps* candidates) {
+  const std::vector<std::string_view> taken = names_in(candidates, "format");
+  std::optional<Failure> first_failure;
+  for (const Format* target : targets_by_preference(source.format())) {
+    if (std::ranges::count(taken, target->gst_name) == 0) continue;
+    Output output = receiver;
+    output.format = target;
+    Refusals refusals;
+    const auto way = best_way(
+        plan_upload(caps, nominal_layout(source.pair, source.extent), true, output), refusals);
+    auto fixed = way ? fixate(candidates, "format", std::string(target->gst_name), source, *target,
+                              receiver.allow)
+                     : way.failure();
+    if (fixed) return fixed;
+    if (!first_failure) first_failure = fixed.failure();
+  }
+  return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
+}
+
+bool names_modifiers(const GstCaps* consumer) {
+  for (guint i = 0; i < gst_caps_get_size(consumer); ++i) {
+    if (gst_structure_has_field(gst_caps_get_structure(consumer, i), "drm-format")) return true;
+  }
+  return false;
+}
+
+Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source, Copy allow,
+                                   const ExportWishes& wishes, const GstCaps* candidates) {
+  std::vector<DrmFormat> pairs;
+  for (const std::string_view name : names_in(candidates, "drm-format")) {
+    const auto pair = parse_drm_format(name);
+    if (pair && (wishes.names_modifiers || pair->modifier == kLinear)) pairs.push_back(*pair);
+  }
+  const std::vector<std::string_view> plain = names_in(candidates, "format");
+  std::optional<Failure> first_failure;
+  for (const auto& [target, kind] : export_choices(source.format(), wishes)) {
+    std::vector<uint64_t> modifiers;
+    for (const DrmFormat& pair : pairs) {
+      if (pair.format == target) modifiers.push_back(pair.modifier);
+    }
+    const bool is_plain = kind == CapsKind::Plain;
+    if (is_plain ? std::ranges::count(plain, target->gst_name) == 0 : modifiers.empty()) continue;
+    const auto modifier =
+        is_plain ? kLinear
+                 : pick_modifier(device, source, *target, allow, wishes, std::move(modifiers));
+    auto fixed = modifier ? fixate(candidates, is_plain ? "format" : "drm-format",
+                                   is_plain ? std::string(target->gst_name)
+                                            : DrmFormat{target, *modifier}.name(),
+                                   source, *target, allow)
+                          : modifier.failure();
+    if (fixed || fixed.failure().fault == Fault::DeviceLost) return fixed;
+    if (!first_failure) first_failure = fixed.failure();
+  }
+  return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
+}
+
+}  // namespace vkdmabuf

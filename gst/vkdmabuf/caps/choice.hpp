@@ -1,0 +1,28 @@
+// The choice of one output among those that both sides allow.
+#pragma once
+
+#include "caps/video_caps.hpp"
+#include "vk/memory/export.hpp"
+#include "vk/stream/route.hpp"
+
+namespace vkdmabuf {
+
+/// The Vulkan image caps among `candidates` that lose least and copy least.
+Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
+                                  const Output& receiver, const GstCaps* candidates);
+
+struct ExportWishes {
+  /// Whether the consumer lists modifiers. One that takes anything can read only LINEAR.
+  bool names_modifiers = false;
+  /// The pair in which the frames entered Vulkan, if they may leave the same way.
+  std::optional<DrmFormat> origin;
+  bool prefers_plain = false;
+  bool avoids_422 = false;  ///< Unless the frames are that already.
+};
+
+bool names_modifiers(const GstCaps* consumer);
+/// The memory caps among `candidates` that lose least, with the driver's choice of modifier.
+Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source, Copy allow,
+                                   const ExportWishes& wishes, const GstCaps* candidates);
+
+}  // namespace vkdmabuf
