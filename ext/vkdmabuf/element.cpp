@@ -125,6 +125,7 @@ bool Element::start() {
   if (!open()) return false;
   const StreamLock lock(transform_->sinkpad);
   statistics_.reset();
+  orientation.forget_stream();
   set_flushing(false);
   run_ = std::make_unique<Run>(*this, share_.current());
   forget_input();

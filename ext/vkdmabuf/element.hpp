@@ -6,6 +6,7 @@
 #include "bad_frames.hpp"
 #include "buffer/janitor.hpp"
 #include "ends.hpp"
+#include "orientation.hpp"
 
 namespace vkdmabuf {
 
@@ -17,6 +18,9 @@ class Element {
   // Properties, from any thread.
   std::atomic<Copy> allow_copy = Copy::Cpu;
   std::atomic<PlanesWish> planes = PlanesWish::Auto;
+  std::atomic<Method> method = Method::Bilinear;
+  std::atomic<bool> add_borders = true;
+  Orientation orientation;
   void set_device_wish(std::string wish);
   [[nodiscard]] std::string device_wish() const;
   [[nodiscard]] StructurePtr stats() const;
@@ -87,7 +91,7 @@ class Element {
 
   [[nodiscard]] Terms terms() const;
   [[nodiscard]] Occasion occasion() const;
-  [[nodiscard]] std::optional<Extent> cropped() const;
+  [[nodiscard]] View view() const;
   /// Null while there is no device.
   std::shared_ptr<const Negotiation> negotiation();
   /// What a pad can have, given the elements beyond the other.
@@ -133,6 +137,8 @@ GType gst_vkdmabuf_upload_get_type();
 GType gst_vkdmabuf_download_get_type();
 
 inline Element& impl_of(gpointer object) { return *static_cast<GstVkDmabufElement*>(object)->impl; }
+/// Those that every element has.
+void install_properties(GObjectClass* klass);
 void add_pad_templates(gpointer klass, const CapsPtr& sink, const CapsPtr& source);
 
 inline constexpr auto kSettableInReady =

@@ -27,15 +27,15 @@ Terms Element::terms() const {
   return terms;
 }
 
-std::optional<Extent> Element::cropped() const {
+View Element::view() const {
   const std::scoped_lock lock(mutex_);
-  return cropped_;
+  return {cropped_, {method, orientation.direction(), add_borders}};
 }
 
 Occasion Element::occasion() const {
-  if (writes_images()) return {cropped()};
+  if (writes_images()) return {view()};
   GstPad* pad = transform_->srcpad;
-  return {cropped(),
+  return {view(),
           {.names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
            .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,
            .prefers_plain = needs(pad, Need::PlainCaps),
@@ -69,7 +69,7 @@ CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) 
   if (!rules)
     return CapsPtr(
         gst_pad_get_pad_template_caps(forwards ? transform_->srcpad : transform_->sinkpad));
-  return forwards ? rules->outputs_for(caps, cropped()) : rules->inputs_for(caps, cropped());
+  return forwards ? rules->outputs_for(caps, view()) : rules->inputs_for(caps, view());
 }
 
 CapsPtr Element::possible_caps(GstPadDirection direction) {

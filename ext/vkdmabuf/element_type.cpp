@@ -4,49 +4,13 @@
 namespace vkdmabuf {
 
 // NOLINTNEXTLINE: GLib's macro.
-G_DEFINE_ABSTRACT_TYPE(GstVkDmabufElement, gst_vkdmabuf_element, GST_TYPE_BASE_TRANSFORM)
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE(GstVkDmabufElement, gst_vkdmabuf_element, GST_TYPE_BASE_TRANSFORM,
+                                 G_IMPLEMENT_INTERFACE(GST_TYPE_VIDEO_DIRECTION, nullptr))
 
 namespace {
 
-enum Property : uint8_t { kAllowCopy = 1, kDevice, kStats };
-
 GstBaseTransformClass* base_class() {
   return GST_BASE_TRANSFORM_CLASS(gst_vkdmabuf_element_parent_class);
-}
-
-GType copy_type() {
-  static constexpr std::array<GEnumValue, 4> kValues{{
-      {static_cast<int>(Copy::None), "No copy: the dmabuf is the image", "none"},
-      {static_cast<int>(Copy::Gpu), "At most one GPU pass", "gpu"},
-      {static_cast<int>(Copy::Cpu), "Through system memory if nothing else works", "cpu"},
-      {},
-  }};
-  static const GType type = g_enum_register_static("GstVkDmabufAllowCopy", kValues.data());
-  return type;
-}
-
-void set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) noexcept {
-  if (id == kAllowCopy) {
-    impl_of(object).allow_copy = static_cast<Copy>(g_value_get_enum(value));
-  } else if (id == kDevice) {
-    const char* wish = g_value_get_string(value);
-    impl_of(object).set_device_wish(wish != nullptr ? wish : "");
-  } else {
-    G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
-  }
-}
-
-void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) noexcept {
-  if (id == kAllowCopy) {
-    g_value_set_enum(value, static_cast<int>(impl_of(object).allow_copy.load()));
-  } else if (id == kDevice) {
-    const std::string wish = impl_of(object).device_wish();
-    g_value_set_string(value, wish.empty() ? nullptr : wish.c_str());
-  } else if (id == kStats) {
-    g_value_take_boxed(value, impl_of(object).stats().release());
-  } else {
-    G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
-  }
 }
 
 void finalize(GObject* object) noexcept {
@@ -173,6 +137,12 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
   if (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP) {
     impl_of(transform).set_flushing(type == GST_EVENT_FLUSH_START);
   }
+  if (type == GST_EVENT_STREAM_START || type == GST_EVENT_TAG) {
+    Orientation& orientation = impl_of(transform).orientation;
+    const Direction before = orientation.direction();
+    event = orientation.follow(event);
+    if (orientation.direction() != before) gst_base_transform_reconfigure_src(transform);
+  }
   if (type != GST_EVENT_CAPS) return base_class()->sink_event(transform, event);
   const Status followed = impl_of(transform).is_running() ? impl_of(transform).follow_upstream()
                                                           : Failure{Fault::Interrupted};
@@ -224,31 +194,6 @@ gboolean transform_meta(GstBaseTransform* /*transform*/, GstBuffer* /*output*/, 
   return api != GST_VIDEO_META_API_TYPE && api != GST_VIDEO_CROP_META_API_TYPE ? TRUE : FALSE;
 }
 
-void install_properties(GObjectClass* klass) {
-  klass->set_property = set_property;
-  klass->get_property = get_property;
-  g_object_class_install_property(
-      klass, kAllowCopy,
-      g_param_spec_enum(
-          "allow-copy", "Allow copy",
-          "The costliest route allowed. A frame that needs more is an error that says why",
-          copy_type(), static_cast<int>(Copy::Cpu), kSettableInReady));
-  g_object_class_install_property(
-      klass, kDevice,
-      g_param_spec_string("device", "Device",
-                          "The Vulkan device: an index, part of its name or a DRM node. Unset: a "
-                          "neighbour's device, else the best one that can import dmabufs",
-                          nullptr,
-                          static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS)));
-  g_object_class_install_property(
-      klass, kStats,
-      g_param_spec_boxed("stats", "Statistics",
-                         "Frames per route, cache hits and misses, the current route and why each "
-                         "cheaper one was refused",
-                         GST_TYPE_STRUCTURE,
-                         static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)));
-}
-
 }  // namespace
 
 static void gst_vkdmabuf_element_class_init(GstVkDmabufElementClass* klass) {
@@ -279,7 +224,6 @@ static void gst_vkdmabuf_element_class_init(GstVkDmabufElementClass* klass) {
   base.transform_meta = transform_meta;
 
   gst_type_mark_as_plugin_api(gst_vkdmabuf_element_get_type(), {});
-  gst_type_mark_as_plugin_api(copy_type(), {});
 }
 
 static void gst_vkdmabuf_element_init(GstVkDmabufElement* self) {

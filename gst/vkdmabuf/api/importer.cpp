@@ -30,7 +30,7 @@ struct GstVkDmabufImporter {
     const auto input = parse_caps(caps);
     if (!input) return input.failure();
     cropped = cropped_extent(buffer, *input);
-    auto settled = negotiation.settle(caps, wanted.get(), {cropped});
+    auto settled = negotiation.settle(caps, wanted.get(), {{cropped}});
     if (!settled) {
       return settled.failure().within(text("Cannot import {} with allow-copy={}",
                                            describe(*input, false),

@@ -11,7 +11,7 @@ namespace {
 
 /// Of the structures that have `name` in `field`, the first whose colour costs least, fixed.
 Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::string& name,
-                       const VideoCaps& source, const Format& target, Copy allow) {
+                       const VideoCaps& source, const Format& target, const Goal& goal) {
   Result<CapsPtr> best = fail(Fault::Unsupported, "downstream does not take {}", name);
   ColourCost least;
   for (guint i = 0; i < gst_caps_get_size(candidates); ++i) {
@@ -20,8 +20,8 @@ Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::
     CapsPtr caps(gst_caps_copy_nth(candidates, i));
     GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
     gst_structure_set(structure, field, G_TYPE_STRING, name.c_str(), nullptr);
-    auto cost = settle_colour(structure, source, target);
-    if (cost && cost->needs_pass && allow == Copy::None) {
+    auto cost = settle_colour(structure, source, target, {goal.extent});
+    if (cost && cost->needs_pass && goal.allow == Copy::None) {
       cost = fail(Fault::Unsupported,
                   "downstream's colorimetry {} or chroma site needs a pass, which "
                   "allow-copy=none forbids",
@@ -30,6 +30,11 @@ Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::
     if (!cost && !best) best = cost.failure();
     if (!cost || (best && *cost >= least)) continue;
     least = *cost;
+    // Where the source is silent, these are what it means.
+    if (gst_structure_has_field(structure, "pixel-aspect-ratio"))
+      gst_structure_fixate_field_nearest_fraction(structure, "pixel-aspect-ratio", 1, 1);
+    if (gst_structure_has_field(structure, "interlace-mode"))
+      gst_structure_fixate_field_string(structure, "interlace-mode", "progressive");
     best = CapsPtr(gst_caps_fixate(caps.release()));
   }
   return best;
@@ -46,16 +51,16 @@ std::vector<std::string_view> names_in(const GstCaps* caps, const char* field) {
 }
 
 Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
-                               const Format& format, Copy allow, const ExportWishes& wishes,
+                               const Format& format, const Goal& goal, const ExportWishes& wishes,
                                std::vector<uint64_t> modifiers) {
   if (wishes.origin && wishes.origin->format == &format && &format == &source.format() &&
       std::ranges::count(modifiers, wishes.origin->modifier) != 0) {
     return wishes.origin->modifier;
   }
   std::erase_if(modifiers, [&](uint64_t modifier) {
-    return !source.extent.fits_in(export_limit(device->caps, {&format, modifier}, allow));
+    return !goal.extent.fits_in(export_limit(device->caps, {&format, modifier}, goal.allow));
   });
-  return choose_modifier(device, format, source.extent, std::move(modifiers));
+  return choose_modifier(device, format, goal.extent, std::move(modifiers));
 }
 
 /// Best first. A consumer that names dmabufs will not copy them, which is worth a conversion here.
@@ -80,19 +85,18 @@ std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& sou
 }  // namespace
 
 Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
-                                  const Output& receiver, const GstCaps* candidates) {
+                                  const Goal& goal, Output receiver, const GstCaps* candidates) {
   const std::vector<std::string_view> taken = names_in(candidates, "format");
   std::optional<Failure> first_failure;
   for (const Format* target : targets_by_preference(source.format())) {
     if (std::ranges::count(taken, target->gst_name) == 0) continue;
-    Output output = receiver;
-    output.format = target;
+    receiver.format = target;
     Refusals refusals;
     const auto way = best_way(
-        plan_upload(caps, nominal_layout(source.pair, source.extent), true, output), refusals);
-    auto fixed = way ? fixate(candidates, "format", std::string(target->gst_name), source, *target,
-                              receiver.allow)
-                     : way.failure();
+        plan_upload(caps, nominal_layout(source.pair, source.extent), true, receiver), refusals);
+    auto fixed =
+        way ? fixate(candidates, "format", std::string(target->gst_name), source, *target, goal)
+            : way.failure();
     if (fixed) return fixed;
     if (!first_failure) first_failure = fixed.failure();
   }
@@ -106,8 +110,9 @@ bool names_modifiers(const GstCaps* consumer) {
   return false;
 }
 
-Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source, Copy allow,
-                                   const ExportWishes& wishes, const GstCaps* candidates) {
+Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
+                                   const Goal& goal, const ExportWishes& wishes,
+                                   const GstCaps* candidates) {
   std::vector<DrmFormat> pairs;
   for (const std::string_view name : names_in(candidates, "drm-format")) {
     const auto pair = parse_drm_format(name);
@@ -124,11 +129,11 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
     if (is_plain ? std::ranges::count(plain, target->gst_name) == 0 : modifiers.empty()) continue;
     const auto modifier =
         is_plain ? kLinear
-                 : pick_modifier(device, source, *target, allow, wishes, std::move(modifiers));
+                 : pick_modifier(device, source, *target, goal, wishes, std::move(modifiers));
     auto fixed = modifier ? fixate(candidates, is_plain ? "format" : "drm-format",
                                    is_plain ? std::string(target->gst_name)
                                             : DrmFormat{target, *modifier}.name(),
-                                   source, *target, allow)
+                                   source, *target, goal)
                           : modifier.failure();
     if (fixed || fixed.failure().fault == Fault::DeviceLost) return fixed;
     if (!first_failure) first_failure = fixed.failure();

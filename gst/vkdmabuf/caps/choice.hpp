@@ -7,9 +7,15 @@
 
 namespace vkdmabuf {
 
+/// What is settled before the format is.
+struct Goal {
+  Extent extent;
+  Copy allow = Copy::Cpu;
+};
+
 /// The Vulkan image caps among `candidates` that lose least and copy least.
 Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
-                                  const Output& receiver, const GstCaps* candidates);
+                                  const Goal& goal, Output receiver, const GstCaps* candidates);
 
 struct ExportWishes {
   /// Whether the consumer lists modifiers. One that takes anything can read only LINEAR.
@@ -22,7 +28,8 @@ struct ExportWishes {
 
 bool names_modifiers(const GstCaps* consumer);
 /// The memory caps among `candidates` that lose least, with the driver's choice of modifier.
-Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source, Copy allow,
-                                   const ExportWishes& wishes, const GstCaps* candidates);
+Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
+                                   const Goal& goal, const ExportWishes& wishes,
+                                   const GstCaps* candidates);
 
 }  // namespace vkdmabuf

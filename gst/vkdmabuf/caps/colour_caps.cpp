@@ -96,12 +96,12 @@ struct Truth {
   }
 };
 
-Truth truth_of(const VideoCaps& source, const Format& target) {
+Truth truth_of(const VideoCaps& source, const Format& target, Extent extent) {
   if (source.format().model == target.model)
     return {source.info.colorimetry, source.info.chroma_site, target, true};
   // The defaults, so that a careless reader is right too.
-  return {default_colorimetry(target.model, source.extent, source.info.colorimetry),
-          default_site(source.extent), target, false};
+  return {default_colorimetry(target.model, extent, source.info.colorimetry), default_site(extent),
+          target, false};
 }
 
 Result<ColourCost> settle_colorimetry(GstStructure* structure, const Truth& truth) {
@@ -217,10 +217,10 @@ void add_relabelled_colour(GstStructure* structure) {
 }
 
 Result<ColourCost> settle_colour(GstStructure* structure, const VideoCaps& source,
-                                 const Format& target) {
-  const Truth truth = truth_of(source, target);
+                                 const Format& target, const ColourGoal& goal) {
+  const Truth truth = truth_of(source, target, goal.extent);
   auto cost = settle_colorimetry(structure, truth);
-  if (cost && settle_site(structure, truth, source.extent)) cost->needs_pass |= truth.same_model;
+  if (cost && settle_site(structure, truth, goal.extent)) cost->needs_pass |= truth.same_model;
   return cost;
 }
 

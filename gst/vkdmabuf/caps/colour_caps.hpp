@@ -25,9 +25,13 @@ struct ColourCost {
   auto operator<=>(const ColourCost&) const = default;
 };
 
+struct ColourGoal {
+  Extent extent;  ///< The defaults depend on it.
+};
+
 /// Fixes both fields for `source` converted to `target`: to the truth where `structure` leaves them
 /// open, else to the cheapest of its values. HDR and SDR are never given each other's label.
 Result<ColourCost> settle_colour(GstStructure* structure, const VideoCaps& source,
-                                 const Format& target);
+                                 const Format& target, const ColourGoal& goal);
 
 }  // namespace vkdmabuf

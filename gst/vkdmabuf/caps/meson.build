@@ -3,6 +3,8 @@ core_sources += files(
   'caps_map.cpp',
   'choice.cpp',
   'colour_caps.cpp',
+  'fixation.cpp',
+  'geometry_caps.cpp',
   'mismatch.cpp',
   'negotiation.cpp',
   'video_caps.cpp',

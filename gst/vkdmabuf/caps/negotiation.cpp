@@ -1,21 +1,24 @@
 #include "caps/negotiation.hpp"
 
+#include "caps/fixation.hpp"
+#include "caps/geometry_caps.hpp"
 #include "caps/mismatch.hpp"
 
 namespace vkdmabuf {
 namespace {
 
-/// `caps` with that size, or with any if there is none.
-CapsPtr with_size(const GstCaps* caps, std::optional<Extent> size) {
-  CapsPtr sized(gst_caps_copy(caps));
-  for (guint i = 0; i < gst_caps_get_size(sized.get()); ++i) {
-    GstStructure* structure = gst_caps_get_structure(sized.get(), i);
-    gst_structure_remove_fields(structure, "width", "height", nullptr);
-    if (!size) continue;
-    gst_structure_set(structure, "width", G_TYPE_INT, static_cast<int>(size->width), "height",
-                      G_TYPE_INT, static_cast<int>(size->height), nullptr);
-  }
-  return sized;
+void append(const CapsPtr& caps, CapsPtr more) { gst_caps_append(caps.get(), more.release()); }
+
+Extent extent_in(const GstCaps* caps) {
+  int width = 0;
+  int height = 0;
+  gst_structure_get(gst_caps_get_structure(caps, 0), "width", G_TYPE_INT, &width, "height",
+                    G_TYPE_INT, &height, nullptr);
+  return {static_cast<uint32_t>(width), static_cast<uint32_t>(height)};
+}
+
+Ratio turned(Ratio aspect, Direction direction) {
+  return swaps_axes(direction) ? Ratio{aspect.d, aspect.n} : aspect;
 }
 
 }  // namespace
@@ -38,15 +41,31 @@ Output Negotiation::receiver(const Format* format) const {
           .allow = terms_.allow};
 }
 
-// Most consumers ignore crop metas, so a crop that changes the size changes the caps.
-CapsPtr Negotiation::outputs_for(const GstCaps* inputs, std::optional<Extent> cropped) const {
-  if (cropped) return outputs_for(with_size(inputs, cropped).get());
+CapsPtr Negotiation::map_forwards(const GstCaps* inputs) const {
   return terms_.reads_images() ? map_.to_memory_caps(inputs) : map_.to_image_caps(inputs);
 }
 
-CapsPtr Negotiation::inputs_for(const GstCaps* outputs, std::optional<Extent> cropped) const {
-  if (cropped) return inputs_for(with_size(outputs, {}).get());
+CapsPtr Negotiation::map_backwards(const GstCaps* outputs) const {
   return terms_.reads_images() ? map_.to_image_caps(outputs) : map_.to_memory_caps(outputs);
+}
+
+// Most consumers ignore crop metas, so a crop that changes the size changes the caps.
+CapsPtr Negotiation::outputs_for(const GstCaps* inputs, const View& view) const {
+  const CapsPtr same = turn_caps(view.cropped ? with_size(inputs, view.cropped).get() : inputs,
+                                 view.style.direction);
+  CapsPtr outputs = map_forwards(same.get());
+  if (terms_.allow == Copy::None) return outputs;
+  append(outputs, map_forwards(free_geometry(same.get()).get()));
+  return outputs;
+}
+
+CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const {
+  const CapsPtr same =
+      turn_caps(view.cropped ? with_size(outputs, {}).get() : outputs, view.style.direction);
+  CapsPtr inputs = map_backwards(same.get());
+  if (terms_.allow == Copy::None) return inputs;
+  append(inputs, map_backwards(free_geometry(same.get()).get()));
+  return inputs;
 }
 
 std::string Negotiation::why_unreadable(const VideoCaps& input) const {
@@ -63,7 +82,7 @@ std::string Negotiation::why_unreadable(const VideoCaps& input) const {
 }
 
 Status Negotiation::check_input(const VideoCaps& parsed, const GstCaps* input) const {
-  if (!gst_caps_is_empty(outputs_for(input).get())) return {};
+  if (!gst_caps_is_empty(map_forwards(input).get())) return {};
   return Failure{Fault::Unsupported, why_unreadable(parsed)};
 }
 
@@ -71,33 +90,83 @@ Result<Agreement> Negotiation::settle(const GstCaps* input, const GstCaps* consu
                                       const Occasion& occasion) const {
   const auto parsed = parse_caps(input);
   if (!parsed) return parsed.failure();
-  const CapsPtr ours = outputs_for(input, occasion.cropped);
-  if (gst_caps_is_empty(ours.get())) return Failure{Fault::Unsupported, why_unreadable(*parsed)};
+  if (auto taken = check_input(*parsed, input); !taken) return taken.failure();
+  const CapsPtr ours = outputs_for(input, occasion.view);
   const CapsPtr both(gst_caps_intersect_full(ours.get(), const_cast<GstCaps*>(consumer),
                                              GST_CAPS_INTERSECT_FIRST));
   if (gst_caps_is_empty(both.get())) return explain_mismatch(ours.get(), consumer, terms_.allow);
   return choose(*parsed, both.get(), occasion);
 }
 
+std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const GstCaps* candidates,
+                                             Direction direction) const {
+  const Extent size = turned(visible.extent, direction);
+  const Ratio aspect = turned(Ratio{visible.info.par_n, visible.info.par_d}, direction);
+  const StructurePtr same(gst_structure_new("video/x-raw", "width", G_TYPE_INT,
+                                            static_cast<int>(size.width), "height", G_TYPE_INT,
+                                            static_cast<int>(size.height), nullptr));
+  if (visible.states_aspect)
+    gst_structure_set(same.get(), "pixel-aspect-ratio", GST_TYPE_FRACTION, aspect.n, aspect.d,
+                      nullptr);
+  std::vector<CapsPtr> shapes;
+  const auto add_shapes = [&](const GstCaps* group) {
+    if (gst_caps_is_empty(group)) return;
+    shapes.push_back(narrow_caps(group, same.get()));
+    if (gst_caps_is_empty(shapes.back().get())) {
+      shapes.back() =
+          narrow_caps(group, fixate_geometry(gst_caps_get_structure(group, 0), size, aspect).get());
+    }
+  };
+  add_shapes(candidates);
+  std::erase_if(shapes, [](const CapsPtr& shape) { return gst_caps_is_empty(shape.get()); });
+  return shapes;
+}
+
+Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCaps* shape,
+                                           const Occasion& occasion, Goal goal) const {
+  goal.extent = extent_in(shape);
+  const bool moves =
+      goal.extent != visible.extent || occasion.view.style.direction != Direction::Identity;
+  if (terms_.writes_images()) {
+    Output wanted = receiver();
+    wanted.extent = goal.extent;
+    if (moves && terms_.allow != Copy::None) wanted.why_not_direct = "the picture must move";
+    return choose_image_caps(device_->caps, visible, goal, wanted, shape);
+  }
+  ExportWishes wishes = occasion.wishes;
+  if (moves) wishes.origin.reset();
+  return choose_memory_caps(device_, visible, goal, wishes, shape);
+}
+
 Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* candidates,
                                       const Occasion& occasion) const {
+  const Style& style = occasion.view.style;
   VideoCaps visible = input;
-  visible.extent = occasion.cropped.value_or(input.extent);
-  auto chosen =
-      terms_.writes_images()
-          ? choose_image_caps(device_->caps, visible, receiver(), candidates)
-          : choose_memory_caps(device_, visible, terms_.allow, occasion.wishes, candidates);
-  if (!chosen) return chosen.failure();
-  return agree(input, visible, std::move(*chosen));
+  visible.extent = occasion.view.cropped.value_or(input.extent);
+  Goal goal{.allow = terms_.allow};
+  Failure failure = fail(Fault::Unsupported, "no size suits both sides");
+  for (const CapsPtr& shape : shapes_for(visible, candidates, style.direction)) {
+    auto chosen = choose_format(visible, shape.get(), occasion, goal);
+    if (chosen) return agree(input, visible, std::move(*chosen), style);
+    failure = chosen.failure();
+  }
+  return failure;
 }
 
 Result<Agreement> Negotiation::agree(const VideoCaps& input, const VideoCaps& visible,
-                                     CapsPtr output_caps) const {
+                                     CapsPtr output_caps, const Style& style) const {
   const auto output = parse_caps(output_caps.get());
   if (!output) return output.failure();
-  auto treatment =
-      plan_treatment(visible.side(terms_.reads_images()), output->side(terms_.writes_images()));
+  Side from = visible.side(terms_.reads_images());
+  Side to = output->side(terms_.writes_images());
+  // What the input's caps leave open, the output's may say.
+  if (!input.states_aspect && turned(from.extent, style.direction) == to.extent)
+    from.pixel_aspect = turned(to.pixel_aspect, style.direction);
+  if (from.scan == Scan::Progressive) to.scan = from.scan;
+  auto treatment = plan_treatment(from, to, style);
   if (!treatment) return treatment.failure();
+  if (terms_.allow == Copy::None && !treatment->why_pass.empty())
+    return fail(Fault::Unsupported, "{}, which allow-copy=none forbids", treatment->why_pass);
   Output wanted = receiver(&output->format());
   wanted.extent = output->extent;
   wanted.why_not_direct = treatment->why_pass;

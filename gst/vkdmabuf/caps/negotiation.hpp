@@ -26,9 +26,15 @@ struct Terms {
   bool operator==(const Terms&) const = default;
 };
 
+/// How the input's picture is taken, which can change from one frame to the next.
+struct View {
+  std::optional<Extent> cropped;  ///< Its size, where that is not the one in the caps.
+  Style style;
+};
+
 /// What decides among the possible caps, for one input.
 struct Occasion {
-  std::optional<Extent> cropped;  ///< The picture's size, where it is not that of the caps.
+  View view;
   ExportWishes wishes;
 };
 
@@ -46,11 +52,9 @@ class Negotiation {
   Negotiation(DevicePtr device, const Terms& terms);
 
   [[nodiscard]] const Terms& terms() const { return terms_; }
-  /// Both list the cheapest first.
-  [[nodiscard]] CapsPtr outputs_for(const GstCaps* inputs,
-                                    std::optional<Extent> cropped = {}) const;
-  [[nodiscard]] CapsPtr inputs_for(const GstCaps* outputs,
-                                   std::optional<Extent> cropped = {}) const;
+  /// Both list the cheapest first, and what needs scaling after all that does not.
+  [[nodiscard]] CapsPtr outputs_for(const GstCaps* inputs, const View& view = {}) const;
+  [[nodiscard]] CapsPtr inputs_for(const GstCaps* outputs, const View& view = {}) const;
   /// Why these fixed caps cannot work, whatever the consumer takes.
   [[nodiscard]] Status check_input(const VideoCaps& parsed, const GstCaps* input) const;
 
@@ -64,8 +68,16 @@ class Negotiation {
  private:
   [[nodiscard]] Output receiver(const Format* format = nullptr) const;
   [[nodiscard]] std::string why_unreadable(const VideoCaps& input) const;
+  /// Formats, kinds of memory and colour, with the geometry as it is.
+  [[nodiscard]] CapsPtr map_forwards(const GstCaps* inputs) const;
+  [[nodiscard]] CapsPtr map_backwards(const GstCaps* outputs) const;
+  /// The candidates in groups of one geometry each, the one that changes least first.
+  [[nodiscard]] std::vector<CapsPtr> shapes_for(const VideoCaps& visible, const GstCaps* candidates,
+                                                Direction direction) const;
+  [[nodiscard]] Result<CapsPtr> choose_format(const VideoCaps& visible, const GstCaps* shape,
+                                              const Occasion& occasion, Goal goal) const;
   [[nodiscard]] Result<Agreement> agree(const VideoCaps& input, const VideoCaps& visible,
-                                        CapsPtr output_caps) const;
+                                        CapsPtr output_caps, const Style& style) const;
 
   DevicePtr device_;
   Terms terms_;

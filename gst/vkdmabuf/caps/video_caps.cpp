@@ -22,7 +22,11 @@ Result<DrmFormat> parse_pair(const GstStructure* structure) {
 }  // namespace
 
 Side VideoCaps::side(bool in_images) const {
-  Side side{.format = pair.format, .extent = extent, .colour = colour, .in_images = in_images};
+  Side side{.format = pair.format,
+            .extent = extent,
+            .colour = colour,
+            .pixel_aspect = {info.par_n, info.par_d},
+            .in_images = in_images};
   if (info.interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED) side.scan = Scan::Interleaved;
   if (info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED) side.scan = Scan::Mixed;
   return side;
@@ -78,6 +82,8 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
       parsed.info.interlace_mode == GST_VIDEO_INTERLACE_MODE_FIELDS) {
     return fail(Fault::Unsupported, "fields must be interleaved in one frame");
   }
+  parsed.states_aspect = gst_structure_has_field(structure, "pixel-aspect-ratio") == TRUE;
+  if (parsed.info.par_n <= 0) parsed.info.par_n = parsed.info.par_d = 1;
   read_colour(structure, parsed);
   return parsed;
 }

@@ -23,6 +23,7 @@ struct VideoCaps {
   /// With GStreamer's defaults filled in. If it has no format for the pair, another of the same
   /// colour model stands in.
   GstVideoInfo info{};
+  bool states_aspect = false;
 
   [[nodiscard]] const Format& format() const { return *pair.format; }
   [[nodiscard]] Side side(bool in_images) const;

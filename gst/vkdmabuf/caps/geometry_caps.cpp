@@ -1,0 +1,116 @@
+#include "caps/geometry_caps.hpp"
+
+#include <gst/video/video.h>
+
+#include <functional>
+
+namespace vkdmabuf {
+namespace {
+
+constexpr const char* kAspect = "pixel-aspect-ratio";
+
+/// Copies of the structures for which `edit` is true, as it leaves them. ANY has none.
+CapsPtr edited(const GstCaps* caps,
+               const std::function<bool(GstStructure*, GstCapsFeatures*)>& edit) {
+  CapsPtr result(gst_caps_new_empty());
+  for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
+    CapsPtr one(gst_caps_copy_nth(caps, i));
+    if (edit(gst_caps_get_structure(one.get(), 0), gst_caps_get_features(one.get(), 0)))
+      gst_caps_append(result.get(), one.release());
+  }
+  return result;
+}
+
+using FractionMap = Ratio (*)(Ratio);
+
+/// Applies a rising or a falling function to a fraction, a range or a list of them.
+void map_fractions(const GValue* from, GValue* to, FractionMap map) {
+  const auto mapped = [&](const GValue* value) {
+    return map(
+        {gst_value_get_fraction_numerator(value), gst_value_get_fraction_denominator(value)});
+  };
+  g_value_init(to, G_VALUE_TYPE(from));
+  if (GST_VALUE_HOLDS_FRACTION(from)) {
+    gst_value_set_fraction(to, mapped(from).n, mapped(from).d);
+  } else if (GST_VALUE_HOLDS_FRACTION_RANGE(from)) {
+    Ratio low = mapped(gst_value_get_fraction_range_min(from));
+    Ratio high = mapped(gst_value_get_fraction_range_max(from));
+    const int order = gst_util_fraction_compare(low.n, low.d, high.n, high.d);
+    if (order > 0) std::swap(low, high);
+    if (order != 0) return gst_value_set_fraction_range_full(to, low.n, low.d, high.n, high.d);
+    g_value_copy(from, to);
+  } else if (GST_VALUE_HOLDS_LIST(from)) {
+    for (guint i = 0; i < gst_value_list_get_size(from); ++i) {
+      GValue item = G_VALUE_INIT;
+      map_fractions(gst_value_list_get_value(from, i), &item, map);
+      gst_value_list_append_and_take_value(to, &item);
+    }
+  } else {
+    g_value_copy(from, to);
+  }
+}
+
+void map_field(GstStructure* structure, const char* field, FractionMap map) {
+  const GValue* value = gst_structure_get_value(structure, field);
+  if (value == nullptr) return;
+  GValue mapped = G_VALUE_INIT;
+  map_fractions(value, &mapped, map);
+  gst_structure_take_value(structure, field, &mapped);
+}
+
+bool limits_length(const GstStructure* structure, const char* field) {
+  const GValue* value = gst_structure_get_value(structure, field);
+  return value != nullptr &&
+         !(GST_VALUE_HOLDS_INT_RANGE(value) && gst_value_get_int_range_min(value) <= 1 &&
+           gst_value_get_int_range_step(value) == 1 &&
+           std::cmp_greater_equal(gst_value_get_int_range_max(value), kMaxDimension));
+}
+
+}  // namespace
+
+CapsPtr with_size(const GstCaps* caps, std::optional<Extent> size) {
+  if (gst_caps_is_any(caps)) return CapsPtr(gst_caps_new_any());
+  return edited(caps, [&](GstStructure* structure, GstCapsFeatures*) {
+    gst_structure_remove_fields(structure, "width", "height", nullptr);
+    if (size) {
+      gst_structure_set(structure, "width", G_TYPE_INT, static_cast<int>(size->width), "height",
+                        G_TYPE_INT, static_cast<int>(size->height), nullptr);
+    }
+    return true;
+  });
+}
+
+CapsPtr turn_caps(const GstCaps* caps, Direction direction) {
+  if (!swaps_axes(direction) || gst_caps_is_any(caps))
+    return CapsPtr(gst_caps_ref(const_cast<GstCaps*>(caps)));
+  return edited(caps, [](GstStructure* structure, GstCapsFeatures*) {
+    const StructurePtr before(gst_structure_copy(structure));
+    gst_structure_remove_fields(structure, "width", "height", nullptr);
+    for (const auto& [from, to] : {std::pair("height", "width"), std::pair("width", "height")}) {
+      if (const GValue* value = gst_structure_get_value(before.get(), from))
+        gst_structure_set_value(structure, to, value);
+    }
+    map_field(structure, kAspect,
+              [](Ratio r) { return r.n == 0 ? Ratio{G_MAXINT, 1} : Ratio{r.d, r.n}; });
+    return true;
+  });
+}
+
+CapsPtr free_geometry(const GstCaps* caps) {
+  return edited(caps, [](GstStructure* structure, GstCapsFeatures*) {
+    const bool limited = limits_length(structure, "width") || limits_length(structure, "height") ||
+                         gst_structure_has_field(structure, kAspect);
+    gst_structure_remove_fields(structure, "width", "height", kAspect, nullptr);
+    return limited;
+  });
+}
+
+CapsPtr narrow_caps(const GstCaps* caps, const GstStructure* fields) {
+  const CapsPtr filter(gst_caps_new_empty());
+  gst_caps_append_structure_full(filter.get(), gst_structure_copy(fields),
+                                 gst_caps_features_new_any());
+  return CapsPtr(
+      gst_caps_intersect_full(const_cast<GstCaps*>(caps), filter.get(), GST_CAPS_INTERSECT_FIRST));
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,21 @@
+// What turning, scaling and splitting fields make of caps. Each function leaves the other fields.
+#pragma once
+
+#include <optional>
+
+#include "context/gst_ptr.hpp"
+#include "drm/geometry.hpp"
+
+namespace vkdmabuf {
+
+/// With that size, or with any if there is none.
+CapsPtr with_size(const GstCaps* caps, std::optional<Extent> size);
+/// With the axes swapped, if the direction does that.
+CapsPtr turn_caps(const GstCaps* caps, Direction direction);
+/// The structures that limit the size or the pixel aspect ratio, without those limits.
+CapsPtr free_geometry(const GstCaps* caps);
+
+/// Those that have all of `fields`, fixed or not, with any features.
+CapsPtr narrow_caps(const GstCaps* caps, const GstStructure* fields);
+
+}  // namespace vkdmabuf
