@@ -66,6 +66,9 @@ class Element {
   void preview(GstBuffer* buffer);
   /// Leaves `output` empty for a buffer that the stream goes on without.
   GstFlowReturn transform(GstBuffer* buffer, BufferPtr& output);
+  [[nodiscard]] const Agreement& agreed() const { return *run_->agreed; }
+  /// From any thread.
+  [[nodiscard]] Placement placement() const;
   Status drain() { return run_->stream.drain(*interrupt_); }
 
  private:
@@ -121,6 +124,7 @@ class Element {
   std::weak_ptr<const SharedDevice> negotiation_device_;
   std::optional<Extent> cropped_;
   std::optional<DrmFormat> input_pair_;
+  Placement placement_;
 };
 
 struct GstVkDmabufElement {

@@ -140,6 +140,7 @@ CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
   run_->chosen = std::move(*chosen);
   const std::scoped_lock lock(mutex_);
   input_pair_ = input->pair;
+  placement_ = run_->chosen->treatment.placement;
   return CapsPtr(gst_caps_ref(run_->chosen->output_caps.get()));
 }
 

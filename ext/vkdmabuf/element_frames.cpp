@@ -10,6 +10,11 @@ void Element::forget_input() {
   cropped_.reset();
 }
 
+Placement Element::placement() const {
+  const std::scoped_lock lock(mutex_);
+  return placement_;
+}
+
 void Element::preview(GstBuffer* buffer) {
   if (!run_->agreed || is_gap(buffer, run_->agreed->input)) return;
   const auto cropped = cropped_extent(buffer, run_->agreed->input);

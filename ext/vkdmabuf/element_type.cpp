@@ -1,4 +1,5 @@
 // GstVkDmabufElement: the GObject shell around an Element.
+#include "coordinates.hpp"
 #include "element.hpp"
 
 namespace vkdmabuf {
@@ -188,10 +189,15 @@ GstFlowReturn generate_output(GstBaseTransform* transform, GstBuffer** output) n
 }
 
 /// The base class has dropped the metas that are tied to memory.
-gboolean transform_meta(GstBaseTransform* /*transform*/, GstBuffer* /*output*/, GstMeta* meta,
-                        GstBuffer* /*input*/) noexcept {
-  const GType api = meta->info->api;
-  return api != GST_VIDEO_META_API_TYPE && api != GST_VIDEO_CROP_META_API_TYPE ? TRUE : FALSE;
+gboolean transform_meta(GstBaseTransform* transform, GstBuffer* output, GstMeta* meta,
+                        GstBuffer* input) noexcept {
+  return carry_meta(input, meta, output, impl_of(transform).agreed()) ? TRUE : FALSE;
+}
+
+gboolean source_event(GstBaseTransform* transform, GstEvent* event) noexcept {
+  if (GST_EVENT_TYPE(event) == GST_EVENT_NAVIGATION)
+    event = map_navigation(event, impl_of(transform).placement());
+  return base_class()->src_event(transform, event);
 }
 
 }  // namespace
@@ -219,6 +225,7 @@ static void gst_vkdmabuf_element_class_init(GstVkDmabufElementClass* klass) {
   base.propose_allocation = propose_allocation;
   base.query = query;
   base.sink_event = sink_event;
+  base.src_event = source_event;
   base.submit_input_buffer = submit_input_buffer;
   base.generate_output = generate_output;
   base.transform_meta = transform_meta;

@@ -11,6 +11,7 @@ pipeline_tests = executable(
   'caps/mismatch.cpp',
   'context/topology.cpp',
   'elements/bad_frames.cpp',
+  'elements/coordinates.cpp',
   'elements/neighbours.cpp',
   'elements/orientation.cpp',
   'elements/states.cpp',
