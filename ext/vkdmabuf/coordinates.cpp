@@ -88,7 +88,7 @@ bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output, const Agreem
   if (!has_tag(meta, GST_META_TAG_VIDEO_SIZE_STR))
     return !(turns && has_tag(meta, GST_META_TAG_VIDEO_ORIENTATION_STR));
   // Any other meta can be told only of a scaling of the whole frame.
-  if (!turns && !placement.has_borders() && visible == Rect{0, 0, agreed.input.extent} &&
+  if (!turns && !placement.has_borders() && visible == Rect{0, 0, agreed.input.buffer_extent()} &&
       meta->info->transform_func != nullptr) {
     GstVideoInfo from = agreed.input.info;
     GstVideoInfo to = agreed.output.info;

@@ -64,8 +64,9 @@ class Element {
   void forget_input();
   /// Called with each buffer, before any renegotiation.
   void preview(GstBuffer* buffer);
+  /// Makes the next frame of the base class's queued buffer, and lets go of that after its last.
   /// Leaves `output` empty for a buffer that the stream goes on without.
-  GstFlowReturn transform(GstBuffer* buffer, BufferPtr& output);
+  GstFlowReturn transform(BufferPtr& output);
   [[nodiscard]] const Agreement& agreed() const { return *run_->agreed; }
   /// From any thread.
   [[nodiscard]] Placement placement() const;
@@ -82,6 +83,7 @@ class Element {
     Janitor janitor;
     std::optional<Agreement> chosen;  ///< Between fixate() and configure().
     std::optional<Agreement> agreed;
+    unsigned next_field = 0;
     BadFrames bad_frames;
     std::optional<Route> noted_route;
     bool warned_of_cpu = false;
@@ -102,7 +104,7 @@ class Element {
   /// If none of upstream's caps is `possible`, those of them that should come to be refused.
   CapsPtr doomed_caps(const GstCaps* possible);
 
-  Result<BufferPtr> process(GstBuffer* buffer);
+  Result<BufferPtr> process(GstBuffer* buffer, Field field);
   GstFlowReturn skip(GstBuffer* buffer);
   /// Logs a change of route, and warns once when dmabufs go through the CPU.
   void note_route(const Input& input, const Delivery& delivery);

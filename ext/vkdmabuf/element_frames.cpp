@@ -1,6 +1,7 @@
 // A buffer's way through an element.
 #include "buffer/buffer_reader.hpp"
 #include "element.hpp"
+#include "fields.hpp"
 
 namespace vkdmabuf {
 
@@ -16,19 +17,28 @@ Placement Element::placement() const {
 }
 
 void Element::preview(GstBuffer* buffer) {
+  run_->next_field = 0;
   if (!run_->agreed || is_gap(buffer, run_->agreed->input)) return;
   const auto cropped = cropped_extent(buffer, run_->agreed->input);
   const std::scoped_lock lock(mutex_);
   if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);
 }
 
-GstFlowReturn Element::transform(GstBuffer* buffer, BufferPtr& output) {
+GstFlowReturn Element::transform(BufferPtr& output) {
+  BufferPtr input(std::exchange(transform_->queued_buf, nullptr));
+  GstBuffer* buffer = input.get();
+  if (buffer == nullptr) return GST_FLOW_OK;
   if (!run_->agreed) return GST_FLOW_NOT_NEGOTIATED;
   if (is_gap(buffer, run_->agreed->input)) return skip(buffer);
-  auto made = process(buffer);
+  const Fields fields(buffer, *run_->agreed, transform_->segment.rate < 0);
+  const unsigned index = run_->next_field++;
+  auto made = process(buffer, fields.source(index));
   if (made) {
     run_->bad_frames.count_good();
     output = std::move(*made);
+    GST_BASE_TRANSFORM_GET_CLASS(transform_)->copy_metadata(transform_, buffer, output.get());
+    fields.stamp(output.get(), index);
+    if (run_->next_field < fields.count()) transform_->queued_buf = input.release();
     return GST_FLOW_OK;
   }
   using enum BadFrames::Verdict;
@@ -42,10 +52,11 @@ GstFlowReturn Element::transform(GstBuffer* buffer, BufferPtr& output) {
   return skip(buffer);
 }
 
-Result<BufferPtr> Element::process(GstBuffer* buffer) {
+Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
   const Agreement& agreed = *run_->agreed;
-  const auto input = run_->inlet->read(buffer, agreed.input);
+  auto input = run_->inlet->read(buffer, agreed.input);
   if (!input) return input.failure();
+  input->field = field;
   const auto delivery = run_->stream.process(*input, agreed.treatment, *interrupt_);
   if (!delivery) return delivery.failure();
   note_route(*input, *delivery);

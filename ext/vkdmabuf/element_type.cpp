@@ -138,6 +138,8 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
   if (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP) {
     impl_of(transform).set_flushing(type == GST_EVENT_FLUSH_START);
   }
+  // A frame whose first field could not be pushed is still queued.
+  if (type == GST_EVENT_FLUSH_STOP) gst_clear_buffer(&transform->queued_buf);
   if (type == GST_EVENT_STREAM_START || type == GST_EVENT_TAG) {
     Orientation& orientation = impl_of(transform).orientation;
     const Direction before = orientation.direction();
@@ -177,15 +179,10 @@ GstFlowReturn submit_input_buffer(GstBaseTransform* transform, gboolean discont,
 }
 
 GstFlowReturn generate_output(GstBaseTransform* transform, GstBuffer** output) noexcept {
-  *output = nullptr;
-  const BufferPtr input(std::exchange(transform->queued_buf, nullptr));
-  if (!input) return GST_FLOW_OK;
   BufferPtr made;
-  const GstFlowReturn flow = impl_of(transform).transform(input.get(), made);
-  if (!made) return flow;
-  base_class()->copy_metadata(transform, input.get(), made.get());
+  const GstFlowReturn flow = impl_of(transform).transform(made);
   *output = made.release();
-  return GST_FLOW_OK;
+  return flow;
 }
 
 /// The base class has dropped the metas that are tied to memory.

@@ -10,6 +10,7 @@ plugin = shared_library(
   'element_frames.cpp',
   'element_type.cpp',
   'export_buffer_pool.cpp',
+  'fields.cpp',
   'graph.cpp',
   'image_outlet.cpp',
   'inlets.cpp',

@@ -12,6 +12,7 @@ pipeline_tests = executable(
   'context/topology.cpp',
   'elements/bad_frames.cpp',
   'elements/coordinates.cpp',
+  'elements/fields.cpp',
   'elements/neighbours.cpp',
   'elements/orientation.cpp',
   'elements/states.cpp',

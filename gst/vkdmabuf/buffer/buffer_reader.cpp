@@ -34,7 +34,9 @@ Result<FrameLayout> stated_layout(GstBuffer* buffer, const VideoCaps& caps) {
       meta != nullptr ? nominal_layout(caps.pair, caps.extent) : default_layout(caps);
   if (!layout) return layout;
   if (meta != nullptr) {
-    layout->coded = {meta->width, meta->height};
+    // Producers differ on whether the meta of a field has the height of the field or of the frame.
+    const bool halves = caps.scan == Scan::Alternate && meta->height >= caps.extent.height;
+    layout->coded = {meta->width, divide_up(meta->height, halves ? 2 : 1)};
     for (guint i = 0; i < std::min<guint>(meta->n_planes, GST_VIDEO_MAX_PLANES); ++i) {
       layout->memory_planes.push_back(
           plane_from_stride(caps.pair, meta->offset[i], meta->stride[i]));
@@ -146,12 +148,13 @@ size_t pool_size_of(const GstBuffer* buffer) {
 Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps) {
   const GstVideoCropMeta* crop = crop_of(buffer);
   return crop != nullptr ? Rect{crop->x, crop->y, {crop->width, crop->height}}
-                         : Rect{0, 0, caps.extent};
+                         : Rect{0, 0, caps.buffer_extent()};
 }
 
 std::optional<Extent> cropped_extent(GstBuffer* buffer, const VideoCaps& caps) {
   const Extent visible = visible_rect(buffer, caps).extent;
-  return visible != caps.extent && check_extent(visible) ? std::optional(visible) : std::nullopt;
+  if (visible == caps.buffer_extent() || !check_extent(visible)) return std::nullopt;
+  return Extent{visible.width, visible.height * (caps.scan == Scan::Alternate ? 2 : 1)};
 }
 
 Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "caps/colour_caps.hpp"
+#include "caps/geometry_caps.hpp"
 #include "context/gst_vulkan.hpp"
 #include "vk/device/texel.hpp"
 
@@ -404,6 +405,9 @@ CapsPtr memory_template_caps(bool uploads) {
   append_template(caps.get(), kDmabuf, names);
   for (const Format* format : known_system_formats()) names.push_back(format->gst_name);
   append_template(caps.get(), kSystem, names);
+  const CapsPtr fields = with_field_feature(caps.get());
+  gst_caps_set_simple(fields.get(), "interlace-mode", G_TYPE_STRING, "alternate", nullptr);
+  gst_caps_append(caps.get(), gst_caps_copy(fields.get()));
   return caps;
 }
 

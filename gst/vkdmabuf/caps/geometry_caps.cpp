@@ -2,12 +2,16 @@
 
 #include <gst/video/video.h>
 
+#include <algorithm>
 #include <functional>
+
+#include "caps/video_caps.hpp"
 
 namespace vkdmabuf {
 namespace {
 
 constexpr const char* kAspect = "pixel-aspect-ratio";
+constexpr const char* kMode = "interlace-mode";
 
 /// Copies of the structures for which `edit` is true, as it leaves them. ANY has none.
 CapsPtr edited(const GstCaps* caps,
@@ -66,6 +70,16 @@ bool limits_length(const GstStructure* structure, const char* field) {
            std::cmp_greater_equal(gst_value_get_int_range_max(value), kMaxDimension));
 }
 
+Ratio doubled(Ratio rate) {
+  gst_util_fraction_multiply(rate.n, rate.d, 2, 1, &rate.n, &rate.d);  // It leaves what overflows.
+  return rate;
+}
+
+Ratio halved(Ratio rate) {
+  gst_util_fraction_multiply(rate.n, rate.d, 1, 2, &rate.n, &rate.d);
+  return rate;
+}
+
 }  // namespace
 
 CapsPtr with_size(const GstCaps* caps, std::optional<Extent> size) {
@@ -102,6 +116,47 @@ CapsPtr free_geometry(const GstCaps* caps) {
                          gst_structure_has_field(structure, kAspect);
     gst_structure_remove_fields(structure, "width", "height", kAspect, nullptr);
     return limited;
+  });
+}
+
+CapsPtr fields_as_frames(const GstCaps* caps) {
+  return edited(caps, [](GstStructure* structure, GstCapsFeatures* features) {
+    if (std::ranges::all_of(strings_of(structure, kMode),
+                            [](auto mode) { return mode == "progressive"; }))
+      return false;
+    if (!gst_caps_features_is_any(features))
+      gst_caps_features_remove(features, GST_CAPS_FEATURE_FORMAT_INTERLACED);
+    gst_structure_remove_field(structure, "field-order");
+    gst_structure_set(structure, kMode, G_TYPE_STRING, "progressive", nullptr);
+    map_field(structure, "framerate", doubled);
+    return true;
+  });
+}
+
+CapsPtr frames_as_fields(const GstCaps* caps, bool alternate) {
+  const CapsPtr any(gst_caps_from_string("video/x-raw(ANY)"));
+  return edited(gst_caps_is_any(caps) ? any.get() : caps, [&](GstStructure* structure,
+                                                              GstCapsFeatures*) {
+    const std::vector<std::string_view> modes = strings_of(structure, kMode);
+    const GValue* rate = gst_structure_get_value(structure, "framerate");
+    const bool takes_them =
+        modes.empty() && (rate == nullptr || GST_VALUE_HOLDS_FRACTION_RANGE(rate));
+    if (modes.empty() ? takes_them && !alternate : std::ranges::count(modes, "progressive") == 0)
+      return false;
+    constexpr std::array<std::string_view, 3> kModes{"interleaved", "mixed", "alternate"};
+    set_strings(structure, kMode, std::span(kModes).subspan(alternate ? 2 : 0, alternate ? 1 : 2));
+    gst_structure_remove_fields(structure, "width", "height", kAspect, "field-order", nullptr);
+    map_field(structure, "framerate", halved);
+    return true;
+  });
+}
+
+CapsPtr with_field_feature(const GstCaps* caps) {
+  return edited(caps, [](GstStructure*, GstCapsFeatures* features) {
+    // Beside this feature, GStreamer leaves system memory unsaid.
+    gst_caps_features_remove(features, GST_CAPS_FEATURE_MEMORY_SYSTEM_MEMORY);
+    gst_caps_features_add(features, GST_CAPS_FEATURE_FORMAT_INTERLACED);
+    return true;
   });
 }
 

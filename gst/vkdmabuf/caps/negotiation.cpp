@@ -56,6 +56,9 @@ CapsPtr Negotiation::outputs_for(const GstCaps* inputs, const View& view) const 
   CapsPtr outputs = map_forwards(same.get());
   if (terms_.allow == Copy::None) return outputs;
   append(outputs, map_forwards(free_geometry(same.get()).get()));
+  const CapsPtr frames = fields_as_frames(same.get());
+  append(outputs, map_forwards(frames.get()));
+  append(outputs, map_forwards(free_geometry(frames.get()).get()));
   return outputs;
 }
 
@@ -65,6 +68,10 @@ CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const 
   CapsPtr inputs = map_backwards(same.get());
   if (terms_.allow == Copy::None) return inputs;
   append(inputs, map_backwards(free_geometry(same.get()).get()));
+  append(inputs, map_backwards(frames_as_fields(same.get(), false).get()));
+  if (!terms_.reads_images())
+    append(inputs,
+           with_field_feature(map_backwards(frames_as_fields(same.get(), true).get()).get()));
   return inputs;
 }
 
@@ -82,7 +89,11 @@ std::string Negotiation::why_unreadable(const VideoCaps& input) const {
 }
 
 Status Negotiation::check_input(const VideoCaps& parsed, const GstCaps* input) const {
-  if (!gst_caps_is_empty(map_forwards(input).get())) return {};
+  const bool alternates = parsed.scan == Scan::Alternate;
+  if (alternates && terms_.allow == Copy::None)
+    return fail(Fault::Unsupported, "alternate fields need a pass, which allow-copy=none forbids");
+  if (!gst_caps_is_empty(map_forwards(alternates ? fields_as_frames(input).get() : input).get()))
+    return {};
   return Failure{Fault::Unsupported, why_unreadable(parsed)};
 }
 
@@ -117,7 +128,15 @@ std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const Gst
           narrow_caps(group, fixate_geometry(gst_caps_get_structure(group, 0), size, aspect).get());
     }
   };
-  add_shapes(candidates);
+  if (visible.scan == Scan::Progressive) {
+    add_shapes(candidates);
+  } else {
+    for (const auto mode : {visible.info.interlace_mode, GST_VIDEO_INTERLACE_MODE_PROGRESSIVE}) {
+      const StructurePtr scan(gst_structure_new("video/x-raw", "interlace-mode", G_TYPE_STRING,
+                                                gst_video_interlace_mode_to_string(mode), nullptr));
+      add_shapes(narrow_caps(candidates, scan.get()).get());
+    }
+  }
   std::erase_if(shapes, [](const CapsPtr& shape) { return gst_caps_is_empty(shape.get()); });
   return shapes;
 }

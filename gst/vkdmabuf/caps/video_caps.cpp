@@ -19,24 +19,40 @@ Result<DrmFormat> parse_pair(const GstStructure* structure) {
   return parse_drm_format(drm_format);
 }
 
+Result<Scan> scan_of(GstVideoInterlaceMode mode) {
+  switch (mode) {
+    case GST_VIDEO_INTERLACE_MODE_PROGRESSIVE:
+      return Scan::Progressive;
+    case GST_VIDEO_INTERLACE_MODE_INTERLEAVED:
+      return Scan::Interleaved;
+    case GST_VIDEO_INTERLACE_MODE_MIXED:
+      return Scan::Mixed;
+    case GST_VIDEO_INTERLACE_MODE_ALTERNATE:
+      return Scan::Alternate;
+    default:
+      return fail(Fault::Unsupported, "fields must be interleaved in one frame, or alternate");
+  }
+}
+
 }  // namespace
 
 Side VideoCaps::side(bool in_images) const {
-  Side side{.format = pair.format,
-            .extent = extent,
-            .colour = colour,
-            .pixel_aspect = {info.par_n, info.par_d},
-            .in_images = in_images};
-  if (info.interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED) side.scan = Scan::Interleaved;
-  if (info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED) side.scan = Scan::Mixed;
-  return side;
+  return {.format = pair.format,
+          .extent = extent,
+          .colour = colour,
+          .pixel_aspect = {info.par_n, info.par_d},
+          .scan = scan,
+          .in_images = in_images};
 }
 
 Field VideoCaps::field_of(const GstBuffer* buffer) const {
-  const bool flagged = info.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED && buffer != nullptr &&
-                       GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_INTERLACED);
-  return flagged || info.interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED ? Field::Both
-                                                                                : Field::Frame;
+  const auto has = [&](GstVideoBufferFlags flag) {
+    return buffer != nullptr && GST_BUFFER_FLAG_IS_SET(buffer, flag);
+  };
+  if (scan == Scan::Alternate) return has(GST_VIDEO_BUFFER_FLAG_TFF) ? Field::Top : Field::Bottom;
+  const bool both =
+      scan == Scan::Interleaved || (scan == Scan::Mixed && has(GST_VIDEO_BUFFER_FLAG_INTERLACED));
+  return both ? Field::Both : Field::Frame;
 }
 
 GstVideoFormat stand_in_for(Model model) {
@@ -78,10 +94,9 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
   if (!gst_video_info_from_caps(&parsed.info, ordinary.get())) {
     return fail(Fault::BadInput, "GStreamer finds the caps invalid");
   }
-  if (parsed.info.interlace_mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE ||
-      parsed.info.interlace_mode == GST_VIDEO_INTERLACE_MODE_FIELDS) {
-    return fail(Fault::Unsupported, "fields must be interleaved in one frame");
-  }
+  const auto scan = scan_of(parsed.info.interlace_mode);
+  if (!scan) return scan.failure();
+  parsed.scan = *scan;
   parsed.states_aspect = gst_structure_has_field(structure, "pixel-aspect-ratio") == TRUE;
   if (parsed.info.par_n <= 0) parsed.info.par_n = parsed.info.par_d = 1;
   read_colour(structure, parsed);
@@ -100,11 +115,11 @@ PlaneLayout plane_from_stride(DrmFormat pair, uint64_t offset, int32_t stride) {
 
 Result<FrameLayout> default_layout(const VideoCaps& caps) {
   if (gst_format_of(caps.pair) == GST_VIDEO_FORMAT_UNKNOWN) {
-    if (caps.pair.modifier == kLinear) return linear_layout(caps.format(), caps.extent, 4);
+    if (caps.pair.modifier == kLinear) return linear_layout(caps.format(), caps.buffer_extent(), 4);
     return fail(Fault::BadInput,
                 "the buffer has no video meta, and this modifier has no default layout");
   }
-  FrameLayout layout = nominal_layout(caps.pair, caps.extent);
+  FrameLayout layout = nominal_layout(caps.pair, caps.buffer_extent());
   for (uint32_t i = 0; i < GST_VIDEO_INFO_N_PLANES(&caps.info); ++i) {
     layout.memory_planes.push_back(
         plane_from_stride(caps.pair, caps.info.offset[i], caps.info.stride[i]));

@@ -24,9 +24,12 @@ struct VideoCaps {
   /// colour model stands in.
   GstVideoInfo info{};
   bool states_aspect = false;
+  Scan scan = Scan::Progressive;
 
   [[nodiscard]] const Format& format() const { return *pair.format; }
   [[nodiscard]] Side side(bool in_images) const;
+  /// Of the picture in one buffer.
+  [[nodiscard]] Extent buffer_extent() const { return side(false).buffer_extent(); }
   /// Mixed content says with each buffer whether it is interlaced.
   [[nodiscard]] Field field_of(const GstBuffer* buffer) const;
 };

@@ -1,0 +1,49 @@
+#include "fields.hpp"
+
+namespace vkdmabuf {
+
+Fields::Fields(const GstBuffer* buffer, const Agreement& agreed, bool backwards)
+    : whole_(agreed.input.field_of(buffer)),
+      splits_(agreed.input.scan != Scan::Progressive && agreed.output.scan == Scan::Progressive),
+      backwards_(backwards),
+      duration_(GST_BUFFER_DURATION(buffer)) {
+  if (!splits_ || agreed.input.scan == Scan::Alternate) return;
+  const GstVideoInfo& info = agreed.input.info;
+  const GstVideoFieldOrder order = GST_VIDEO_INFO_FIELD_ORDER(&info);
+  top_first_ = order == GST_VIDEO_FIELD_ORDER_UNKNOWN || agreed.input.scan == Scan::Mixed
+                   ? GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_TFF)
+                   : order == GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST;
+  // A progressive frame among mixed ones is sent as often, so that the rate holds.
+  count_ = GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_RFF) ? 3 : 2;
+  if (GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_ONEFIELD)) count_ = 1;
+  if (!GST_CLOCK_TIME_IS_VALID(duration_) && info.fps_n > 0)
+    duration_ = gst_util_uint64_scale(count_ * GST_SECOND, info.fps_d,
+                                      2 * static_cast<guint64>(info.fps_n));
+}
+
+Field Fields::source(unsigned index) const {
+  if (!splits_ || whole_ != Field::Both) return whole_;
+  return (in_time(index) % 2 == 0) == top_first_ ? Field::Top : Field::Bottom;
+}
+
+void Fields::stamp(GstBuffer* frame, unsigned index) const {
+  if (!splits_) return;
+  for (const GstVideoBufferFlags flag :
+       {GST_VIDEO_BUFFER_FLAG_INTERLACED, GST_VIDEO_BUFFER_FLAG_TFF, GST_VIDEO_BUFFER_FLAG_RFF,
+        GST_VIDEO_BUFFER_FLAG_ONEFIELD}) {
+    GST_BUFFER_FLAG_UNSET(frame, flag);
+  }
+  if (index > 0) GST_BUFFER_FLAG_UNSET(frame, GST_BUFFER_FLAG_DISCONT);
+  GST_BUFFER_OFFSET(frame) = GST_BUFFER_OFFSET_END(frame) = GST_BUFFER_OFFSET_NONE;
+  GST_BUFFER_DTS(frame) = GST_CLOCK_TIME_NONE;
+  const unsigned nth = in_time(index);
+  if (!GST_CLOCK_TIME_IS_VALID(duration_)) {
+    if (nth > 0) GST_BUFFER_PTS(frame) = GST_CLOCK_TIME_NONE;
+    return;
+  }
+  const GstClockTime start = gst_util_uint64_scale(duration_, nth, count_);
+  if (GST_BUFFER_PTS_IS_VALID(frame)) GST_BUFFER_PTS(frame) += start;
+  GST_BUFFER_DURATION(frame) = gst_util_uint64_scale(duration_, nth + 1, count_) - start;
+}
+
+}  // namespace vkdmabuf

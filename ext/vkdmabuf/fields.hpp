@@ -1,0 +1,32 @@
+// The frames that one buffer becomes, when downstream takes only progressive ones.
+#pragma once
+
+#include "caps/negotiation.hpp"
+
+namespace vkdmabuf {
+
+class Fields {
+ public:
+  Fields(const GstBuffer* buffer, const Agreement& agreed, bool backwards);
+
+  /// 1 unless the buffer is split.
+  [[nodiscard]] unsigned count() const { return count_; }
+  /// What the frame at `index`, in the order of sending, is made from.
+  [[nodiscard]] Field source(unsigned index) const;
+  /// Corrects the times and flags that `frame` has from the buffer.
+  void stamp(GstBuffer* frame, unsigned index) const;
+
+ private:
+  [[nodiscard]] unsigned in_time(unsigned index) const {
+    return backwards_ ? count_ - 1 - index : index;
+  }
+
+  Field whole_;
+  bool splits_;
+  bool backwards_;
+  bool top_first_ = false;
+  unsigned count_ = 1;
+  GstClockTime duration_;  ///< Of the buffer.
+};
+
+}  // namespace vkdmabuf
