@@ -33,13 +33,15 @@ View Element::view() const {
 }
 
 Occasion Element::occasion() const {
-  if (writes_images()) return {view()};
   GstPad* pad = transform_->srcpad;
-  return {view(),
-          {.names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
-           .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,
-           .prefers_plain = needs(pad, Need::PlainCaps),
-           .avoids_422 = needs(pad, Need::No422)}};
+  Occasion occasion{.view = view(), .only_sdr = needs(pad, Need::SdrLight)};
+  if (writes_images()) return occasion;
+  occasion.wishes = {
+      .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
+      .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,
+      .prefers_plain = needs(pad, Need::PlainCaps),
+      .avoids_422 = needs(pad, Need::No422)};
+  return occasion;
 }
 
 std::shared_ptr<const Negotiation> Element::negotiation() {

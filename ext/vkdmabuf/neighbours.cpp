@@ -92,6 +92,12 @@ constexpr auto kNeighbours = std::to_array<Row>({
     {MayBeMultiPlanar, AllNext, [](Who it) { return is_download(it); },
      "copies a multi-planar image, on which the stock filters crash"},
 
+    {SdrLight, SameSide,
+     [](Who it) {
+       return it.name == "vulkansink" || it.name == "ximagesink" || it.name == "xvimagesink";
+     },
+     "takes any colorimetry, and shows it as sRGB"},
+
     {NoMetadataPlanes, SameSide,
      [](Who it) { return it.name == "kmssink" || it.name == "pipewiresrc" || is_va(it); },
      "counts a frame's planes by its format, whatever the modifier"},

@@ -15,6 +15,8 @@ enum class Need : uint8_t {
   OwnFrames,    ///< Never the producer's memory.
   StockImages,  ///< Images in the formats that libgstvulkan would choose.
   MayBeMultiPlanar,
+  // On either side.
+  SdrLight,  ///< Neither HDR nor wide primaries.
   // On the memory side: the caps.
   NoMetadataPlanes,
   StatedModifiers,  ///< memory:DMABuf with an ordinary format only as a last resort.

@@ -11,6 +11,8 @@ namespace vkdmabuf {
 struct Goal {
   Extent extent;
   Copy allow = Copy::Cpu;
+  bool only_sdr = false;
+  bool may_change_light = false;  ///< Further than `only_sdr` does.
 };
 
 /// The Vulkan image caps among `candidates` that lose least and copy least.

@@ -7,6 +7,8 @@ namespace {
 
 constexpr const char* kColorimetry = "colorimetry";
 constexpr const char* kSite = "chroma-site";
+constexpr const char* kMastering = "mastering-display-info";
+constexpr const char* kContentLight = "content-light-level";
 
 constexpr std::array kSdrTransfers{
     GST_VIDEO_TRANSFER_UNKNOWN, GST_VIDEO_TRANSFER_BT709,     GST_VIDEO_TRANSFER_BT601,
@@ -96,12 +98,60 @@ struct Truth {
   }
 };
 
-Truth truth_of(const VideoCaps& source, const Format& target, Extent extent) {
-  if (source.format().model == target.model)
-    return {source.info.colorimetry, source.info.chroma_site, target, true};
+Truth truth_of(const VideoCaps& source, const Format& target, const ColourGoal& goal) {
+  GstVideoColorimetry light = source.info.colorimetry;
+  if (goal.only_sdr && dynamic_range(light) != "SDR")
+    light.transfer =
+        target.model == Model::Rgb ? GST_VIDEO_TRANSFER_SRGB : GST_VIDEO_TRANSFER_BT709;
+  if (goal.only_sdr && !same_gamut(light.primaries, GST_VIDEO_COLOR_PRIMARIES_BT709))
+    light.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
+  const bool same_light = gst_video_colorimetry_is_equal(&light, &source.info.colorimetry) == TRUE;
+  if (source.format().model == target.model && same_light)
+    return {light, source.info.chroma_site, target, true};
   // The defaults, so that a careless reader is right too.
-  return {default_colorimetry(target.model, extent, source.info.colorimetry), default_site(extent),
-          target, false};
+  return {default_colorimetry(target.model, goal.extent, light), default_site(goal.extent), target,
+          false};
+}
+
+Transfer transfer_of(GstVideoTransferFunction transfer) {
+  switch (transfer) {
+    case GST_VIDEO_TRANSFER_SMPTE2084:
+      return Transfer::Pq;
+    case GST_VIDEO_TRANSFER_ARIB_STD_B67:
+      return Transfer::Hlg;
+    case GST_VIDEO_TRANSFER_SRGB:
+      return Transfer::Srgb;
+    case GST_VIDEO_TRANSFER_GAMMA10:
+      return Transfer::Linear;
+    default:
+      return Transfer::Sdr;
+  }
+}
+
+Light light_of(const VideoCaps& caps) {
+  const GstVideoColorimetry& colorimetry = caps.info.colorimetry;
+  Light light{transfer_of(colorimetry.transfer), kBt709, caps.peak};
+  if (colorimetry.primaries == GST_VIDEO_COLOR_PRIMARIES_UNKNOWN ||
+      colorimetry.primaries > GST_VIDEO_COLOR_PRIMARIES_EBU3213) {
+    return light;
+  }
+  const GstVideoColorPrimariesInfo& p = *gst_video_color_primaries_get_info(colorimetry.primaries);
+  light.primaries = {p.Rx, p.Ry, p.Gx, p.Gy, p.Bx, p.By, p.Wx, p.Wy};
+  return light;
+}
+
+/// The brightest pixel if the stream states it, else the peak of the display that it was graded on.
+double stated_peak(const GstStructure* structure) {
+  GstVideoContentLightLevel content;
+  const char* field = gst_structure_get_string(structure, kContentLight);
+  if (field != nullptr && gst_video_content_light_level_from_string(&content, field) &&
+      content.max_content_light_level != 0) {
+    return content.max_content_light_level;
+  }
+  GstVideoMasteringDisplayInfo display;
+  field = gst_structure_get_string(structure, kMastering);
+  if (field == nullptr || !gst_video_mastering_display_info_from_string(&display, field)) return 0;
+  return display.max_display_mastering_luminance / 1e4;
 }
 
 Result<ColourCost> settle_colorimetry(GstStructure* structure, const Truth& truth) {
@@ -119,12 +169,9 @@ Result<ColourCost> settle_colorimetry(GstStructure* structure, const Truth& trut
     if (!suits(*other, truth.target.model)) {
       refusal.reason = text("the matrix of downstream's colorimetry {} does not suit {}", name,
                             truth.target.gst_name);
-    } else if (dynamic_range(*other) != dynamic_range(ours)) {
-      refusal.reason =
-          text("the frames are {}, and downstream's {} colorimetry {} would need tone mapping",
-               dynamic_range(ours), dynamic_range(*other), name);
     } else {
-      const Rank rank{{!same_gamut(other->primaries, ours.primaries),
+      const Rank rank{{dynamic_range(*other) != dynamic_range(ours),
+                       !same_gamut(other->primaries, ours.primaries),
                        truth.same_model && !truth.has_codes_of(*other, truth.site),
                        truth.same_model && !gst_video_colorimetry_is_equal(&*other, &ours)},
                       other->transfer != ours.transfer,
@@ -173,7 +220,15 @@ void read_colour(const GstStructure* structure, VideoCaps& caps) {
   if (model == Model::Yuv) {
     info.chroma_site = site != nullptr ? parse_site(site, caps.extent) : default_site(caps.extent);
   }
+  caps.peak = stated_peak(structure);
   caps.colour = colour_from(info.colorimetry, info.chroma_site, caps.format());
+}
+
+std::pair<Light, Light> lights_of(const VideoCaps& source, const VideoCaps& target) {
+  std::pair lights{light_of(source), light_of(target)};
+  if (same_gamut(source.info.colorimetry.primaries, target.info.colorimetry.primaries))
+    lights.second.primaries = lights.first.primaries;
+  return lights;
 }
 
 bool states_colour(const GstStructure* structure) {
@@ -218,9 +273,18 @@ void add_relabelled_colour(GstStructure* structure) {
 
 Result<ColourCost> settle_colour(GstStructure* structure, const VideoCaps& source,
                                  const Format& target, const ColourGoal& goal) {
-  const Truth truth = truth_of(source, target, goal.extent);
+  const Truth truth = truth_of(source, target, goal);
   auto cost = settle_colorimetry(structure, truth);
-  if (cost && settle_site(structure, truth, goal.extent)) cost->needs_pass |= truth.same_model;
+  if (!cost) return cost;
+  if (settle_site(structure, truth, goal.extent)) cost->needs_pass |= truth.same_model;
+  const GstVideoColorimetry& before = source.info.colorimetry;
+  const GstVideoColorimetry after =
+      parse_colorimetry(gst_structure_get_string(structure, kColorimetry)).value_or(before);
+  if (dynamic_range(after) != dynamic_range(before)) {
+    gst_structure_remove_fields(structure, kMastering, kContentLight, nullptr);
+  } else if (!same_gamut(after.primaries, before.primaries)) {
+    gst_structure_remove_field(structure, kContentLight);
+  }
   return cost;
 }
 

@@ -8,6 +8,9 @@ namespace vkdmabuf {
 /// Corrects the colour in `caps.info` where GStreamer misreads `structure`, and sets `caps.colour`.
 void read_colour(const GstStructure* structure, VideoCaps& caps);
 
+/// The light of both sides, made equal where the one is only relabelled as the other.
+std::pair<Light, Light> lights_of(const VideoCaps& source, const VideoCaps& target);
+
 bool states_colour(const GstStructure* structure);
 void remove_colour(GstStructure* structure);
 /// Keeps the colorimetries whose matrix suits `model`. False if that leaves none.
@@ -17,20 +20,23 @@ void add_relabelled_colour(GstStructure* structure);
 
 /// What an output's colour costs. Lower is better.
 struct ColourCost {
+  bool changes_dynamic_range = false;
   bool changes_gamut = false;
   /// These two are for an output of the source's colour model. Any other takes a pass anyway.
   bool needs_pass = false;
   bool relabels = false;
 
+  [[nodiscard]] bool changes_light() const { return changes_dynamic_range || changes_gamut; }
   auto operator<=>(const ColourCost&) const = default;
 };
 
 struct ColourGoal {
-  Extent extent;  ///< The defaults depend on it.
+  Extent extent;          ///< The defaults depend on it.
+  bool only_sdr = false;  ///< The consumer shows nothing else, whatever its caps say.
 };
 
 /// Fixes both fields for `source` converted to `target`: to the truth where `structure` leaves them
-/// open, else to the cheapest of its values. HDR and SDR are never given each other's label.
+/// open, else to the cheapest of its values. HDR metadata goes if it no longer holds.
 Result<ColourCost> settle_colour(GstStructure* structure, const VideoCaps& source,
                                  const Format& target, const ColourGoal& goal);
 

@@ -1,5 +1,6 @@
 #include "caps/negotiation.hpp"
 
+#include "caps/colour_caps.hpp"
 #include "caps/fixation.hpp"
 #include "caps/geometry_caps.hpp"
 #include "caps/mismatch.hpp"
@@ -162,12 +163,17 @@ Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* can
   const Style& style = occasion.view.style;
   VideoCaps visible = input;
   visible.extent = occasion.view.cropped.value_or(input.extent);
-  Goal goal{.allow = terms_.allow};
+  const bool passes = terms_.allow != Copy::None;
   Failure failure = fail(Fault::Unsupported, "no size suits both sides");
   for (const CapsPtr& shape : shapes_for(visible, candidates, style.direction)) {
-    auto chosen = choose_format(visible, shape.get(), occasion, goal);
-    if (chosen) return agree(input, visible, std::move(*chosen), style);
-    failure = chosen.failure();
+    // Any format that keeps the light is better than one that does not.
+    for (const bool may_change_light : {false, passes}) {
+      auto chosen =
+          choose_format(visible, shape.get(), occasion,
+                        {{}, terms_.allow, occasion.only_sdr && passes, may_change_light});
+      if (chosen) return agree(input, visible, std::move(*chosen), style);
+      failure = chosen.failure();
+    }
   }
   return failure;
 }
@@ -178,6 +184,7 @@ Result<Agreement> Negotiation::agree(const VideoCaps& input, const VideoCaps& vi
   if (!output) return output.failure();
   Side from = visible.side(terms_.reads_images());
   Side to = output->side(terms_.writes_images());
+  std::tie(from.light, to.light) = lights_of(input, *output);
   // What the input's caps leave open, the output's may say.
   if (!input.states_aspect && turned(from.extent, style.direction) == to.extent)
     from.pixel_aspect = turned(to.pixel_aspect, style.direction);

@@ -36,6 +36,7 @@ struct View {
 struct Occasion {
   View view;
   ExportWishes wishes;
+  bool only_sdr = false;  ///< The consumer shows nothing else, though its caps take anything.
 };
 
 struct Agreement {

@@ -23,6 +23,7 @@ struct VideoCaps {
   /// With GStreamer's defaults filled in. If it has no format for the pair, another of the same
   /// colour model stands in.
   GstVideoInfo info{};
+  double peak = 0;  ///< In cd/m², from the HDR metadata. 0 if there is none.
   bool states_aspect = false;
   Scan scan = Scan::Progressive;
 

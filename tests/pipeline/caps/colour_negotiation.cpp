@@ -151,16 +151,44 @@ TEST(Labels, NeverCarryAMatrixThatDoesNotSuitTheFormat) {
   EXPECT_THAT(pipeline.error(), HasSubstr("colorimetry bt601 does not suit RGBA"));
 }
 
+const std::string kHdrFields =
+    ",colorimetry=bt2100-pq,content-light-level=(string)600:200,mastering-display-info=(string)"
+    "35400:14600:8500:39850:6550:2300:15635:16450:10000000:1";
+
 TEST(Labels, OfOneDynamicRangeAreNeverPutOnAnother) {
-  const Frame frame = noise("P010", 16, 16);
+  const Frame frame = noise("P010", 128, 16);
   for (const auto& [stated, wanted] :
-       std::vector<std::pair<const char*, const char*>>{{"bt2100-pq", "bt2020-10"},
+       std::vector<std::pair<std::string, std::string>>{{"bt2100-pq", "bt2020-10"},
                                                         {"bt2100-hlg", "bt709"},
                                                         {"bt2100-hlg", "bt2100-pq"},
-                                                        {"bt2020-10", "bt2100-pq"}}) {
-    Pipeline pipeline(kPair + "video/x-raw,colorimetry=" + wanted + kSink);
-    EXPECT_FALSE(pipeline.process(in_dmabuf(frame), frame.caps() + ",colorimetry=" + stated));
-    EXPECT_THAT(pipeline.error(), HasSubstr("tone mapping")) << stated << " as " << wanted;
+                                                        {"bt2020-10", "bt2100-pq"},
+                                                        {"bt2020-10", "bt709"}}) {
+    const std::string caps = frame.caps() + ",colorimetry=" + stated;
+    Pipeline pipeline(upload("", "P010_10LE,colorimetry=" + wanted));
+    const Frame got = read_images(pipeline.process(in_dmabuf(frame), caps).get());
+    EXPECT_THAT(byte_difference(got, frame), HasSubstr("plane 0")) << stated << " as " << wanted;
+    Pipeline strict(upload("allow-copy=none", "P010_10LE,colorimetry=" + wanted));
+    EXPECT_FALSE(strict.process(in_dmabuf(frame), caps));
+    EXPECT_THAT(strict.error(), testing::ContainsRegex(
+                                    "needs (tone mapping|other primaries), which allow-copy=none"));
+  }
+}
+
+TEST(HdrMetadata, PassesOnUnlessTheLightChanges) {
+  const Frame frame = noise("P010", 128, 16);
+  for (const auto& [downstream, kept] :
+       {std::pair("video/x-raw", true), std::pair("video/x-raw,format=BGRx,width=64", true),
+        std::pair("capsfilter caps=\"video/x-raw,format=P010_10LE,colorimetry=bt709; "
+                  "video/x-raw,format=BGRx\"",
+                  true),
+        std::pair("video/x-raw,colorimetry=sRGB", false)}) {
+    Pipeline pipeline(kPair + downstream + kSink);
+    const SamplePtr sample = pipeline.process(in_dmabuf(frame), frame.caps() + kHdrFields);
+    EXPECT_EQ(field_of(sample.get(), "content-light-level"), kept ? "600:200" : "") << downstream;
+    EXPECT_EQ(field_of(sample.get(), "mastering-display-info").empty(), !kept);
+    EXPECT_THAT(field_of(sample.get(), "colorimetry"),
+                testing::MatchesRegex(kept ? "bt2100-pq|1:1:14:7" : "sRGB"));
+    EXPECT_EQ(pipeline.stat("copy"), "none");
   }
 }
 
