@@ -141,6 +141,7 @@ struct GstVkDmabufElementClass {
 GType gst_vkdmabuf_element_get_type();
 GType gst_vkdmabuf_upload_get_type();
 GType gst_vkdmabuf_download_get_type();
+GType gst_vkdmabuf_convert_get_type();
 
 inline Element& impl_of(gpointer object) { return *static_cast<GstVkDmabufElement*>(object)->impl; }
 /// Those that every element has.

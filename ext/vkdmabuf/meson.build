@@ -1,6 +1,7 @@
 plugin = shared_library(
   'gstvkdmabuf',
   'bad_frames.cpp',
+  'convert.cpp',
   'coordinates.cpp',
   'device_share.cpp',
   'dmabuf_outlet.cpp',

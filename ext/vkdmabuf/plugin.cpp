@@ -11,7 +11,9 @@ gboolean register_elements(GstPlugin* plugin) {
   return gst_element_register(plugin, "vkdmabufupload", GST_RANK_NONE,
                               vkdmabuf::gst_vkdmabuf_upload_get_type()) &&
          gst_element_register(plugin, "vkdmabufdownload", GST_RANK_NONE,
-                              vkdmabuf::gst_vkdmabuf_download_get_type());
+                              vkdmabuf::gst_vkdmabuf_download_get_type()) &&
+         gst_element_register(plugin, "vkdmabufconvert", GST_RANK_NONE,
+                              vkdmabuf::gst_vkdmabuf_convert_get_type());
 }
 
 }  // namespace

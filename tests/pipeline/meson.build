@@ -11,6 +11,7 @@ pipeline_tests = executable(
   'caps/mismatch.cpp',
   'context/topology.cpp',
   'elements/bad_frames.cpp',
+  'elements/convert.cpp',
   'elements/coordinates.cpp',
   'elements/fields.cpp',
   'elements/neighbours.cpp',

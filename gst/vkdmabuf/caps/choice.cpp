@@ -79,7 +79,15 @@ std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& sou
            target->subsampling == source.subsampling;
   };
   std::vector<std::pair<const Format*, CapsKind>> choices;
-  for (auto targets : {targets_by_preference(source), fallback_targets(source)}) {
+  const Format& rgba = *find_format("RGBA");
+  std::vector lists{targets_by_preference(source), fallback_targets(source)};
+  // As images, grey frames reach a YUV consumer by way of RGB.
+  if (source.model == Model::Grey && wishes.writes_every_frame)
+    lists.insert(lists.end(), {targets_by_preference(rgba), fallback_targets(rgba)});
+  for (auto& targets : lists) {
+    if (wishes.writes_every_frame)
+      std::erase_if(targets,
+                    [&](const Format* target) { return !converts_at_need(rgba, *target); });
     std::ranges::stable_partition(targets, is_welcome);
     for (const CapsKind kind : kinds) {
       for (const Format* target : targets) choices.emplace_back(target, kind);
@@ -107,6 +115,21 @@ Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& sou
     if (!first_failure) first_failure = fixed.failure();
   }
   return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
+}
+
+Result<CapsPtr> choose_same_caps(const VideoCaps& source, const Goal& goal,
+                                 const GstCaps* candidates) {
+  const CapsPtr same_memory(gst_caps_new_empty());
+  for (guint i = 0; i < gst_caps_get_size(candidates); ++i) {
+    const bool in_dmabufs = gst_caps_features_contains(gst_caps_get_features(candidates, i),
+                                                       GST_CAPS_FEATURE_MEMORY_DMABUF) == TRUE;
+    if (in_dmabufs == (source.kind != CapsKind::Plain))
+      gst_caps_append(same_memory.get(), gst_caps_copy_nth(candidates, i));
+  }
+  const bool by_pair = source.kind == CapsKind::DmaDrm;
+  return fixate(same_memory.get(), by_pair ? "drm-format" : "format",
+                by_pair ? source.pair.name() : std::string(gst_name_for_pair(source.pair)), source,
+                source.format(), goal);
 }
 
 bool names_modifiers(const GstCaps* consumer) {

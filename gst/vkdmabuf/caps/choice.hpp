@@ -25,8 +25,13 @@ struct ExportWishes {
   /// The pair in which the frames entered Vulkan, if they may leave the same way.
   std::optional<DrmFormat> origin;
   bool prefers_plain = false;
-  bool avoids_422 = false;  ///< Unless the frames are that already.
+  bool avoids_422 = false;          ///< Unless the frames are that already.
+  bool writes_every_frame = false;  ///< So the source's format counts only if a pass can make it.
 };
+
+/// The caps among `candidates` that name the source's own pair in its own way.
+Result<CapsPtr> choose_same_caps(const VideoCaps& source, const Goal& goal,
+                                 const GstCaps* candidates);
 
 bool names_modifiers(const GstCaps* consumer);
 /// The memory caps among `candidates` that lose least, with the driver's choice of modifier.

@@ -22,6 +22,35 @@ Ratio turned(Ratio aspect, Direction direction) {
   return swaps_axes(direction) ? Ratio{aspect.d, aspect.n} : aspect;
 }
 
+/// With that format, or any for null, and in any colour.
+CapsPtr with_format(const GstCaps* caps, const char* format) {
+  CapsPtr merged(gst_caps_new_empty());
+  for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
+    GstStructure* structure = gst_structure_copy(gst_caps_get_structure(caps, i));
+    remove_colour(structure);
+    gst_structure_remove_field(structure, "format");
+    if (format != nullptr) gst_structure_set(structure, "format", G_TYPE_STRING, format, nullptr);
+    merged.reset(gst_caps_merge_structure_full(
+        merged.release(), structure, gst_caps_features_copy(gst_caps_get_features(caps, i))));
+  }
+  return merged;
+}
+
+/// Those of `caps` whose frames can pass from memory to memory, whether the device knows them or
+/// not.
+CapsPtr untouched(const GstCaps* caps, bool keeps_colour) {
+  static const GstCaps* const kKnown = [] {
+    GstCaps* known = memory_template_caps(true).release();
+    GST_MINI_OBJECT_FLAG_SET(known, GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
+    return known;
+  }();
+  CapsPtr both(gst_caps_make_writable(gst_caps_intersect_full(
+      const_cast<GstCaps*>(caps), const_cast<GstCaps*>(kKnown), GST_CAPS_INTERSECT_FIRST)));
+  for (guint i = 0; !keeps_colour && i < gst_caps_get_size(both.get()); ++i)
+    remove_colour(gst_caps_get_structure(both.get(), i));
+  return both;
+}
+
 }  // namespace
 
 std::string describe(const VideoCaps& caps, bool in_images) {
@@ -30,10 +59,11 @@ std::string describe(const VideoCaps& caps, bool in_images) {
 }
 
 Negotiation::Negotiation(DevicePtr device, const Terms& terms)
-    : device_(std::move(device)),
-      terms_(terms),
-      map_(terms.reads_images() ? CapsMap::for_download(device_->caps, terms.allow, terms.consumer)
-                                : CapsMap::for_upload(device_->caps, receiver(), terms.producer)) {}
+    : device_(std::move(device)), terms_(terms) {
+  const Capabilities& caps = device_->caps;
+  if (!terms.reads_images()) reader_ = CapsMap::for_upload(caps, receiver(), terms.producer);
+  if (!terms.writes_images()) writer_ = CapsMap::for_download(caps, terms.allow, terms.consumer);
+}
 
 Output Negotiation::receiver(const Format* format) const {
   return {.format = format,
@@ -42,19 +72,32 @@ Output Negotiation::receiver(const Format* format) const {
           .allow = terms_.allow};
 }
 
+// From memory to memory the two maps meet in images that are never made. Whatever can be read can
+// be written in any format, so one stands for all.
 CapsPtr Negotiation::map_forwards(const GstCaps* inputs) const {
-  return terms_.reads_images() ? map_.to_memory_caps(inputs) : map_.to_image_caps(inputs);
+  if (!reader_) return writer_->to_memory_caps(inputs);
+  CapsPtr images = reader_->to_image_caps(inputs);
+  if (!writer_) return images;
+  if (terms_.allow != Copy::None) images = with_format(images.get(), "RGBA");
+  return writer_->to_memory_caps(images.get());
 }
 
 CapsPtr Negotiation::map_backwards(const GstCaps* outputs) const {
-  return terms_.reads_images() ? map_.to_image_caps(outputs) : map_.to_memory_caps(outputs);
+  if (!writer_) return reader_->to_memory_caps(outputs);
+  CapsPtr images = writer_->to_image_caps(outputs);
+  if (!reader_) return images;
+  if (terms_.allow != Copy::None) images = with_format(images.get(), nullptr);
+  return reader_->to_memory_caps(images.get());
 }
 
 // Most consumers ignore crop metas, so a crop that changes the size changes the caps.
 CapsPtr Negotiation::outputs_for(const GstCaps* inputs, const View& view) const {
   const CapsPtr same = turn_caps(view.cropped ? with_size(inputs, view.cropped).get() : inputs,
                                  view.style.direction);
-  CapsPtr outputs = map_forwards(same.get());
+  const bool stays =
+      reader_ && writer_ && view.style.direction == Direction::Identity && !view.cropped;
+  CapsPtr outputs = stays ? untouched(same.get(), false) : CapsPtr(gst_caps_new_empty());
+  append(outputs, map_forwards(same.get()));
   if (terms_.allow == Copy::None) return outputs;
   append(outputs, map_forwards(free_geometry(same.get()).get()));
   const CapsPtr frames = fields_as_frames(same.get());
@@ -66,7 +109,10 @@ CapsPtr Negotiation::outputs_for(const GstCaps* inputs, const View& view) const 
 CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const {
   const CapsPtr same =
       turn_caps(view.cropped ? with_size(outputs, {}).get() : outputs, view.style.direction);
-  CapsPtr inputs = map_backwards(same.get());
+  const bool stays = reader_ && writer_ && view.style.direction == Direction::Identity &&
+                     !gst_caps_is_any(outputs);
+  CapsPtr inputs = stays ? untouched(same.get(), true) : CapsPtr(gst_caps_new_empty());
+  append(inputs, map_backwards(same.get()));
   if (terms_.allow == Copy::None) return inputs;
   append(inputs, map_backwards(free_geometry(same.get()).get()));
   append(inputs, map_backwards(frames_as_fields(same.get(), false).get()));
@@ -90,6 +136,7 @@ std::string Negotiation::why_unreadable(const VideoCaps& input) const {
 }
 
 Status Negotiation::check_input(const VideoCaps& parsed, const GstCaps* input) const {
+  if (reader_ && writer_) return {};
   const bool alternates = parsed.scan == Scan::Alternate;
   if (alternates && terms_.allow == Copy::None)
     return fail(Fault::Unsupported, "alternate fields need a pass, which allow-copy=none forbids");
@@ -106,6 +153,9 @@ Result<Agreement> Negotiation::settle(const GstCaps* input, const GstCaps* consu
   const CapsPtr ours = outputs_for(input, occasion.view);
   const CapsPtr both(gst_caps_intersect_full(ours.get(), const_cast<GstCaps*>(consumer),
                                              GST_CAPS_INTERSECT_FIRST));
+  if (gst_caps_is_empty(both.get()) && parsed->scan != Scan::Alternate &&
+      gst_caps_is_empty(map_forwards(input).get()))
+    return Failure{Fault::Unsupported, why_unreadable(*parsed)};
   if (gst_caps_is_empty(both.get())) return explain_mismatch(ours.get(), consumer, terms_.allow);
   return choose(*parsed, both.get(), occasion);
 }
@@ -154,8 +204,20 @@ Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCa
     return choose_image_caps(device_->caps, visible, goal, wanted, shape);
   }
   ExportWishes wishes = occasion.wishes;
+  if (reader_) {
+    wishes.writes_every_frame = terms_.allow != Copy::None;
+    if (goal.extent.fits_in(export_limit(device_->caps, visible.pair, terms_.allow)))
+      wishes.origin = visible.pair;
+  }
   if (moves) wishes.origin.reset();
   return choose_memory_caps(device_, visible, goal, wishes, shape);
+}
+
+bool Negotiation::may_stay(const VideoCaps& input, const Occasion& occasion) const {
+  return reader_ && writer_ && !occasion.view.cropped &&
+         occasion.view.style.direction == Direction::Identity &&
+         !(occasion.wishes.prefers_plain && input.kind != CapsKind::Plain) &&
+         !(terms_.consumer.drops_metadata_planes && has_metadata_planes(device_->caps, input.pair));
 }
 
 Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* candidates,
@@ -166,6 +228,12 @@ Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* can
   const bool passes = terms_.allow != Copy::None;
   Failure failure = fail(Fault::Unsupported, "no size suits both sides");
   for (const CapsPtr& shape : shapes_for(visible, candidates, style.direction)) {
+    if (may_stay(input, occasion)) {
+      auto same = choose_same_caps(input, {input.extent, Copy::None, occasion.only_sdr && passes},
+                                   shape.get());
+      auto agreed = same ? agree(input, visible, std::move(*same), style) : same.failure();
+      if (agreed && agreed->treatment.why_pass.empty()) return agreed;
+    }
     // Any format that keeps the light is better than one that does not.
     for (const bool may_change_light : {false, passes}) {
       auto chosen =
@@ -195,6 +263,7 @@ Result<Agreement> Negotiation::agree(const VideoCaps& input, const VideoCaps& vi
     return fail(Fault::Unsupported, "{}, which allow-copy=none forbids", treatment->why_pass);
   Output wanted = receiver(&output->format());
   wanted.extent = output->extent;
+  wanted.makes_images = terms_.writes_images();
   wanted.why_not_direct = treatment->why_pass;
   return Agreement{input, *output, std::move(output_caps), std::move(*treatment),
                    std::move(wanted)};

@@ -9,6 +9,7 @@ namespace vkdmabuf {
 enum class Pairing : uint8_t {
   Upload,    ///< Dmabufs or system memory to Vulkan images.
   Download,  ///< Vulkan images to dmabufs.
+  Convert,   ///< Dmabufs or system memory to dmabufs.
 };
 
 /// What decides which caps are possible, apart from the device.
@@ -77,12 +78,14 @@ class Negotiation {
                                                 Direction direction) const;
   [[nodiscard]] Result<CapsPtr> choose_format(const VideoCaps& visible, const GstCaps* shape,
                                               const Occasion& occasion, Goal goal) const;
+  [[nodiscard]] bool may_stay(const VideoCaps& input, const Occasion& occasion) const;
   [[nodiscard]] Result<Agreement> agree(const VideoCaps& input, const VideoCaps& visible,
                                         CapsPtr output_caps, const Style& style) const;
 
   DevicePtr device_;
   Terms terms_;
-  CapsMap map_;
+  std::optional<CapsMap> reader_;  ///< Unless the input is images.
+  std::optional<CapsMap> writer_;  ///< Unless the output is.
 };
 
 /// As a message names such frames. The caps of Vulkan images do not say how those are laid out.

@@ -181,8 +181,8 @@ class Storm {
 TEST(Threaded, NoQueryEventOrPropertyCrashesAnElementInAnyState) {
   // GStreamer complains of events that come in the wrong order, as these are meant to.
   const ExpectedComplaints complaints;
-  Storm storm("vkdmabufupload name=first ! vkdmabufdownload name=last");
-  EXPECT_GT(storm.rage(2026), 0);
+  EXPECT_GT(Storm("vkdmabufupload name=first ! vkdmabufdownload name=last").rage(2026), 0);
+  EXPECT_GT(Storm("vkdmabufconvert name=first ! vkdmabufconvert name=last").rage(2027), 0);
 }
 
 TEST(States, AnAllocationQueryAfterAStopFails) {

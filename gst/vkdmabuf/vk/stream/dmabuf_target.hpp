@@ -35,6 +35,8 @@ class DmabufTarget final : public Target {
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const;
 
   [[nodiscard]] bool passes_through(const Input& input) const override;
+  [[nodiscard]] std::string pass_reason(const Input& input,
+                                        const Treatment& treatment) const override;
   std::optional<Delivery> adopt(const Input& input, const Reading& reading) override;
   Result<Delivery> lend(const Input& input, const Reading& reading, const Treatment& treatment,
                         const Interrupt& interrupt) override;
@@ -49,8 +51,6 @@ class DmabufTarget final : public Target {
  private:
   [[nodiscard]] bool fills_pool_always() const;
   [[nodiscard]] std::string passthrough_refusal(const Input& input) const;
-  /// Why the frame needs a pass, when that is not the fault of the surfaces at hand.
-  [[nodiscard]] std::string pass_reason(const Input& input, const Treatment& treatment) const;
   Result<Delivery> lend_theirs(std::string reason);
   Result<Delivery> lend_ours(std::string reason, const Interrupt& interrupt);
 

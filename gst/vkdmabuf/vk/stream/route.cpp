@@ -32,11 +32,11 @@ std::string way_refusal(const Capabilities& caps, const FrameLayout& frame, bool
     std::string refusal = direct_refusal(frame, output);
     if (refusal.empty()) refusal = odd_width_refusal(frame.format(), frame.visible.extent);
     if (!refusal.empty()) return refusal;
-  } else if (!converts(frame.format(), *output.format)) {
+  } else if (output.makes_images && !converts(frame.format(), *output.format)) {
     return text("{} cannot be converted to {}", frame.format().name(), output.format->gst_name);
   } else if (auto planes =
                  own_image_planes(caps, output, output.extent.value_or(frame.visible.extent));
-             !planes) {
+             output.makes_images && !planes) {
     return planes.failure().reason;
   }
   if (way.route == Route::Cpu) return range_refusal(caps, frame);
@@ -106,6 +106,7 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
   std::vector<Candidate> plan;
   for (const Way& way : kWays) {
     if (way.planes == Combined && !has_combined) continue;
+    if (way.route == Route::Direct && !output.makes_images) continue;
     std::string refusal = way_refusal(caps, frame, in_dmabufs, output, way);
     const bool taken = way.planes == Separate ? output.takes_separate : output.takes_combined;
     if (way.route == Route::Direct && multi_planar && !taken) {

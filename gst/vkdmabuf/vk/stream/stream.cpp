@@ -20,7 +20,11 @@ Result<Delivery> Stream::deliver(const Input& input, const Treatment& treatment,
 
   if (auto room = throttle_.wait_for_room(*queue_, interrupt); !room) return room.failure();
   const auto reading = source_.acquire(input);
-  if (!reading) return reading.failure();
+  if (!reading) {
+    Failure failure{reading.failure().fault, target_.pass_reason(input, treatment)};
+    append_item(failure.reason, reading.failure().reason, "; ");
+    return failure;
+  }
   std::optional<Delivery> adopted = unchanged ? target_.adopt(input, *reading) : std::nullopt;
   auto delivery = adopted ? Result<Delivery>(std::move(*adopted))
                           : target_.lend(input, *reading, treatment, interrupt);

@@ -22,6 +22,11 @@ class Target {
 
   /// Whether the frame can leave in its producer's memory, with no work for the GPU.
   [[nodiscard]] virtual bool passes_through(const Input& /*input*/) const { return false; }
+  /// Why the frame needs a pass, as far as that does not depend on the source.
+  [[nodiscard]] virtual std::string pass_reason(const Input& /*input*/,
+                                                const Treatment& /*treatment*/) const {
+    return {};
+  }
   /// The delivery of the source's own surface, if it can leave.
   virtual std::optional<Delivery> adopt(const Input& input, const Reading& reading) = 0;
   /// A surface for the pass to fill.
