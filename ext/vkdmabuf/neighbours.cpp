@@ -54,6 +54,8 @@ bool has_io_mode(Who it, std::string_view mode) {
   return false;
 }
 
+bool sends_bytes_away(Who it) { return it.name == "gdppay" || it.name == "rtpgstpay"; }
+
 bool gives_device_our_memory(Who it) {
   return has_io_mode(it, "dmabuf-import") || has_io_mode(it, "userptr");
 }
@@ -106,6 +108,8 @@ constexpr auto kNeighbours = std::to_array<Row>({
     {PlainCaps, Next, [](Who it) { return it.name == "pipewiresink"; },
      "takes any caps, but can tell its clients only of plain ones"},
     {PlainCaps, Next, [](Who it) { return has_io_mode(it, "userptr"); }, "maps each frame"},
+    {PlainCaps, Next, sends_bytes_away,
+     "takes any caps, and sends them to a reader with no dmabuf"},
     {No422, Next, is_va_filter, "hides what follows it, and would convert 4:2:2 again"},
 
     {OwnLayout, SameBuffers,

@@ -257,5 +257,14 @@ TEST(ExportRoute, AFrameThatPassesThroughKeepsItsProducersMemory) {
   }
 }
 
+TEST(ExportCaps, ArePlainForAPayloaderThatTakesAny) {
+  const Frame frame = noise("NV12", 64, 16);
+  Pipeline pipeline(kSource +
+                    "vkdmabufupload ! vkdmabufdownload ! gdppay ! gdpdepay ! video/x-raw" + kSink);
+  EXPECT_EQ(byte_difference(
+                read_mapped(pipeline.process(in_dmabuf(frame, 256), frame.caps()).get()), frame),
+            "");
+}
+
 }  // namespace
 }  // namespace test
