@@ -3,11 +3,11 @@
 #include <iostream>
 #include <ranges>
 
+#include "caps/negotiation.hpp"
 #include "tool.hpp"
 #include "typed_frame.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/memory/import.hpp"
-#include "vk/stream/route.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -33,12 +33,10 @@ Result<Extent> parse_size(const std::string& typed) {
 }
 
 /// The planes follow one another. Without pitches, only a linear frame has a layout.
-Result<FrameLayout> parse_frame(const Options& options, uint64_t& bytes) {
-  const auto typed = parse_typed_frame(options.frame);
-  if (!typed) return typed.failure();
-  const DrmFormat pair = typed->pair;
+Result<FrameLayout> parse_frame(const Options& options, const TypedFrame& typed, uint64_t& bytes) {
+  const DrmFormat pair = typed.pair;
   const auto size =
-      options.size.empty() ? typed->extent.value_or(Extent{1920, 1080}) : parse_size(options.size);
+      options.size.empty() ? typed.extent.value_or(Extent{1920, 1080}) : parse_size(options.size);
   if (!size) return size.failure();
   const Extent extent = *size;
   if (auto sized = check_extent(extent); !sized) return sized.failure();
@@ -77,40 +75,90 @@ Result<Import> find_route(const DevicePtr& device, const FrameLayout& frame, uin
   return Import{nullptr, way->route, refusals.summary(way->route)};
 }
 
+/// The frame's caps, with all else that was pasted.
+CapsPtr input_caps(const TypedFrame& typed, const FrameLayout& frame) {
+  CapsPtr caps(typed.caps ? gst_caps_copy_nth(typed.caps.get(), 0)
+                          : gst_caps_new_empty_simple("video/x-raw"));
+  const bool has_fourcc = frame.format().fourcc != 0;
+  GstCapsFeatures* features = gst_caps_get_features(caps.get(), 0);
+  gst_caps_features_remove(features, GST_CAPS_FEATURE_MEMORY_SYSTEM_MEMORY);
+  if (has_fourcc) gst_caps_features_add(features, "memory:DMABuf");
+  gst_caps_set_simple(caps.get(), "format", G_TYPE_STRING, "DMA_DRM",
+                      has_fourcc ? "drm-format" : "format", G_TYPE_STRING,
+                      frame.pair.name().c_str(), "width", G_TYPE_INT,
+                      static_cast<int>(frame.coded.width), "height", G_TYPE_INT,
+                      static_cast<int>(frame.coded.height), nullptr);
+  return CapsPtr(gst_caps_fixate(caps.release()));
+}
+
+/// A format, or caps fields with or without one in front: "BGRA,width=640".
+Result<CapsPtr> output_caps(const std::string& typed) {
+  const size_t comma = std::min(typed.find(','), typed.size());
+  const bool names_format = !typed.empty() && typed.find('=') > comma;
+  std::string fields = names_format ? typed.substr(comma) : (typed.empty() ? "" : "," + typed);
+  if (names_format) {
+    const auto pair = parse_typed_format(typed.substr(0, comma));
+    if (!pair || pair->modifier != kLinear || !is_image_format(*pair->format))
+      return fail(Fault::BadInput, "{} is no format of a Vulkan image", typed.substr(0, comma));
+    fields += text(",format={}", pair->format->gst_name);
+  }
+  CapsPtr caps(gst_caps_from_string(("video/x-raw(memory:VulkanImage)" + fields).c_str()));
+  if (!caps)
+    return fail(Fault::BadInput, "--output takes FORMAT,FIELD=VALUE,..., not \"{}\"", typed);
+  return caps;
+}
+
+/// What the pass does, or nothing if there is none.
+std::string describe_work(const Treatment& treatment) {
+  std::string work;
+  const Placement& placement = treatment.placement;
+  if (placement.scales())
+    work = text("scale to {}x{}", placement.picture.extent.width, placement.picture.extent.height);
+  if (placement.has_borders())
+    append_item(work,
+                text("add borders to {}x{}", placement.target.width, placement.target.height));
+  if (treatment.source.scan != treatment.target.scan)
+    append_item(work, "make a frame of each field");
+  if (treatment.light) append_item(work, treatment.light->tone ? "tone-map" : "convert the light");
+  return work;
+}
+
 }  // namespace
 
 ExitCode explain(const Options& options) {
   uint64_t bytes = 0;
-  const auto frame = parse_frame(options, bytes);
+  const auto typed = parse_typed_frame(options.frame);
+  const auto frame = typed ? parse_frame(options, *typed, bytes) : typed.failure();
   if (!frame) return complain(frame.failure(), kUsage);
-  Output output;
-  if (!options.output.empty()) {
-    const auto pair = parse_typed_format(options.output);
-    if (!pair || pair->modifier != kLinear || !is_image_format(*pair->format)) {
-      return complain(fail(Fault::BadInput, "{} is no format of a Vulkan image", options.output),
-                      kUsage);
-    }
-    output.format = pair->format;
-  }
+  const auto wanted = output_caps(options.output);
+  if (!wanted) return complain(wanted.failure(), kUsage);
   const auto queue = open_queue(options.device);
   if (!queue) return complain(queue.failure(), kNoDevice);
-  if (output.format == nullptr) output.format = natural_output((*queue)->caps(), *frame, output);
 
+  const DevicePtr& device = (*queue)->device();
+  const auto agreed =
+      Negotiation(device, {}).settle(input_caps(*typed, *frame).get(), wanted->get());
   bool tried = false;
-  const auto found = find_route((*queue)->device(), *frame, bytes, output, tried);
+  const auto found =
+      agreed ? find_route(device, *frame, bytes, agreed->receiver, tried) : agreed.failure();
+  const char* asked = gst_structure_get_string(gst_caps_get_structure(wanted->get(), 0), "format");
+  const std::string_view unmet = asked != nullptr ? asked : "RGBA";
+  const std::string_view output = agreed ? agreed->output.format().gst_name : unmet;
+  const std::string work = agreed ? describe_work(agreed->treatment) : "";
   const std::string_view route = found ? name_of(found->route) : "none";
   const std::string_view copy = found ? name_of(cost_of(found->route)) : "";
   const std::string& reason = found ? found->reason : found.failure().reason;
   if (options.json) {
     std::cout << text(
-        R"({{"device": {}, "output": {}, "route": {}, "copy": {}, "reason": {}, "tried": {}}})"
+        R"({{"device": {}, "output": {}, "route": {}, "copy": {}, "reason": {}, "tried": {}, "work": {}}})"
         "\n",
-        json_string((*queue)->caps().device_name), json_string(output.format->gst_name),
-        json_string(route), json_string(copy), json_string(reason), tried);
+        json_string((*queue)->caps().device_name), json_string(output), json_string(route),
+        json_string(copy), json_string(reason), tried, json_string(work));
   } else {
-    std::cout << text("{} to {} on {}\nRoute: {}\n", frame->describe(), output.format->gst_name,
+    std::cout << text("{} to {} on {}\nRoute: {}\n", frame->describe(), output,
                       (*queue)->caps().device_name, route);
     if (found) std::cout << text("Copy: {}\n", copy);
+    if (!work.empty()) std::cout << text("Work: {}\n", work);
     if (!reason.empty()) std::cout << text("Refused: {}\n", reason);
     if (!tried)
       std::cout << "No frame was imported, so the driver may yet refuse a real one's layout.\n";

@@ -61,7 +61,7 @@ Result<TypedFrame> parse_pasted_caps(std::string_view typed) {
   std::string_view bare = trimmed(plain);
   if (bare.starts_with('"') || bare.starts_with('\'')) bare = trimmed(bare, bare.substr(0, 1));
 
-  const CapsPtr caps(gst_caps_from_string(std::string(bare).c_str()));
+  CapsPtr caps(gst_caps_from_string(std::string(bare).c_str()));
   if (!caps || gst_caps_get_size(caps.get()) != 1 ||
       !gst_structure_has_name(gst_caps_get_structure(caps.get(), 0), "video/x-raw")) {
     return fail(Fault::BadInput, "\"{}\" is not the caps of one video/x-raw stream", bare);
@@ -70,14 +70,15 @@ Result<TypedFrame> parse_pasted_caps(std::string_view typed) {
   const auto pair = pair_of(structure);
   if (!pair) return pair.failure();
   if (!gst_structure_has_field(structure, "width") && !gst_structure_has_field(structure, "height"))
-    return TypedFrame{*pair};
+    return TypedFrame{*pair, {}, std::move(caps)};
   int width = 0;
   int height = 0;
   if (!gst_structure_get_int(structure, "width", &width) ||
       !gst_structure_get_int(structure, "height", &height) || std::min(width, height) < 0) {
     return fail(Fault::BadInput, "the caps must have one width and one height, or neither");
   }
-  return TypedFrame{*pair, Extent{static_cast<uint32_t>(width), static_cast<uint32_t>(height)}};
+  return TypedFrame{*pair, Extent{static_cast<uint32_t>(width), static_cast<uint32_t>(height)},
+                    std::move(caps)};
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 // What people type or paste to name a frame.
 #pragma once
 
+#include "context/gst_ptr.hpp"
 #include "drm/modifier.hpp"
 
 namespace vkdmabuf {
@@ -8,6 +9,7 @@ namespace vkdmabuf {
 struct TypedFrame {
   DrmFormat pair;
   std::optional<Extent> extent;  ///< Only caps can have one.
+  CapsPtr caps;
 };
 
 /// A drm-format or a GStreamer format, in any case. A name that is both is the fourcc.

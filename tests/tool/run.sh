@@ -40,6 +40,13 @@ expect 0 '--self-test' "$tool" --help
 expect 0 'Route: direct' "$tool" --explain NV12 --size 1280x720
 expect 0 'Refused: direct: NV12 must be converted to BGRA' "$tool" --explain NV12 --output BGRA
 expect 0 '^buffer .*pitch 7681.* True' json "it['route'], it['reason'], it['tried']" --explain XR24 --pitches 7681
+expect 0 'Work: scale to 640x360, add borders to 640x480, tone-map' "$tool" --explain \
+  video/x-raw,format=P010_10LE,width=1920,height=1080,pixel-aspect-ratio=1/1,colorimetry=bt2100-pq \
+  --output bgra,width=640,height=480,pixel-aspect-ratio=1/1,colorimetry=sRGB
+expect 0 '^NV12 make a frame of each field' json "it['output'], it['work']" \
+  --explain video/x-raw,format=NV12,interlace-mode=interleaved --output interlace-mode=progressive
+expect 1 '64 times' "$tool" --explain NV12 --size 16384x16 --output width=16,height=16
+expect 2 'FIELD=VALUE' "$tool" --explain NV12 --output 'RGBA,width=['
 expect 1 'only a driver can read' "$tool" --explain XR24:0x0f00000000000077
 expect 2 'needs at least 1920' "$tool" --explain NV12 --pitches 100,100
 expect 2 'unknown fourcc' "$tool" --explain ZZ99
