@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# clang-format, shellcheck and clang-tidy on all code. With --fix, clang-format rewrites the files.
+# clang-format, shellcheck, the check of layers and clang-tidy on all code.
+# With --fix, clang-format rewrites the files.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
 enter_root "build lint references" "$@"
@@ -14,6 +15,15 @@ list '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format "${format[@]}"
 
 say "shellcheck"
 list '*.sh' dev .ci/run tests/kernel/boot/qemu-system-x86_64 | xargs -0 shellcheck --external-sources
+
+say "layers"
+bash scripts/layers.sh "$checkout"
+# The check itself must be able to fail.
+trial=$(mktemp -d)
+cp -r --parents gst/vkdmabuf "$trial"
+echo '#include "vk/pass/pass.hpp"' >>"$trial/gst/vkdmabuf/vk/memory/batch.hpp"
+if bash scripts/layers.sh "$trial" 2>/dev/null; then die "the check of layers missed an include"; fi
+rm -r "$trial"
 
 say "clang-tidy"
 build_lint shaders

@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Fails if a file under the given root includes a layer above its own, or a library that its layer
+# must not know.
+set -euo pipefail
+cd "$1/gst/vkdmabuf"
+
+layers=(drm vk/device vk/memory vk/pass vk/stream context caps buffer api)
+status=0
+
+# forbid LAYER PATTERN
+forbid() {
+  if grep -rnE --include='*.[ch]pp' "^#include $2" "$1" >&2; then
+    echo "$1/ must not include that" >&2
+    status=1
+  fi
+}
+
+for i in "${!layers[@]}"; do
+  layer=${layers[i]}
+  [ -f "$layer/meson.build" ] || { echo "$layer/ has no meson.build" >&2 && status=1; }
+  for above in "${layers[@]:i+1}"; do forbid "$layer" "\"$above/"; done
+  forbid "$layer" '"\.\./'
+  case $layer in drm | vk/*) forbid "$layer" '<(gst|glib)' ;; esac
+done
+forbid drm '<vulkan'
+
+if find . -name '*.[ch]pp' | grep -vE "^\./($(IFS='|' && echo "${layers[*]}"))/[^/]*$" >&2; then
+  echo "those are in no layer" >&2
+  status=1
+fi
+exit $status
