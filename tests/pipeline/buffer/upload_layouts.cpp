@@ -170,13 +170,14 @@ int allocations_for(BufferPtr buffer, const Frame& frame) {
 
 TEST(MultiPlanarImport, DupsOfOneDmabufAreOneAllocation) {
   const Frame frame = noise("NV12", 320, 240);
-  // Without multi-planar imports: one for each plane, a scratch buffer and the output.
-  EXPECT_EQ(allocations_for(two_dups(frame), frame), imports_multi_planar() ? 1 : 4);
+  // Without multi-planar imports: one for each plane, a scratch buffer, the output and the pass's
+  // uniforms.
+  EXPECT_EQ(allocations_for(two_dups(frame), frame), imports_multi_planar() ? 1 : 5);
 }
 
 TEST(MultiPlanarImport, TwoDmabufsAreOneDisjointImage) {
   const Frame frame = noise("NV12", 1280, 720);
-  EXPECT_EQ(allocations_for(two_dmabufs(frame, 921600), frame), imports_multi_planar() ? 2 : 4);
+  EXPECT_EQ(allocations_for(two_dmabufs(frame, 921600), frame), imports_multi_planar() ? 2 : 5);
 }
 
 }  // namespace

@@ -179,7 +179,10 @@ TEST_P(Late, ADrainReturnsEveryBufferAndImportBeforeTheSizeChanges) {
                             vkdmabuf::QueryPtr(gst_query_new_drain()).get()));
   for (const auto& flag : returned) EXPECT_TRUE(flag);
   EXPECT_EQ(pipeline.count("cache-size"), 0);
-  EXPECT_EQ(layer::calls()["vkAllocateMemory"], layer::calls()["vkFreeMemory"]);
+  // The pass's uniforms stay with the queue, as its pipelines do.
+  auto calls = layer::calls();
+  const bool ran_pass = calls["vkCreateGraphicsPipelines"] + calls["vkCreateComputePipelines"] > 0;
+  EXPECT_EQ(calls["vkAllocateMemory"] - calls["vkFreeMemory"], ran_pass ? 1 : 0);
 
   const Frame wide = noise("AB24", 1920, 1080);
   pipeline.push(in_dmabuf(wide), wide.caps());

@@ -155,7 +155,13 @@ using SurfacePtr = std::shared_ptr<Surface>;
 Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
                                    bool combined, bool for_storage = false);
 
-enum class BufferHome : uint8_t { Device, HostWrites, HostReads };
+enum class BufferHome : uint8_t {
+  Device,
+  HostWrites,
+  HostReads,
+  HostFlushes,  ///< It may not be coherent, so the host flushes what it writes.
+};
+
 Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome home,
                               VkBufferUsageFlags usage = kBufferUsage);
 /// One buffer for a single-memory `layout`, mapped unless its home is the device.

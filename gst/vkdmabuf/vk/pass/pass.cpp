@@ -254,6 +254,9 @@ Status record_pass(Batch& batch, const SurfacePtr& source, const SurfacePtr& tar
   PassRecorder recorder(batch, **slot, *source, *target, plan);
   if (auto described = recorder.describe_source(batch.use(source, kRead)); !described)
     return described;
+  if (plan.uniforms || source->has_tails()) {
+    if (auto flushed = (*slot)->flush_uniforms(batch.device()->get()); !flushed) return flushed;
+  }
   const bool renders = plan.writer == Writer::Image;
   batch.use(target, renders ? kRender : kStore);
   if (plan.writer == Writer::Blocks) return recorder.dispatch_blocks();

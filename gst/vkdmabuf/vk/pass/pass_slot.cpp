@@ -6,7 +6,7 @@ namespace {
 /// A queue gains a slot whenever more batches than before are in flight. Slots share buffers, so
 /// that this seldom allocates memory.
 constexpr size_t kSlotsPerBuffer = 32;
-/// No device asks for a larger alignment.
+/// No device asks for a larger alignment, of a binding or of a flush.
 constexpr size_t kUniformStride = round_up(kUniformBytes, 256);
 
 struct QueueState {
@@ -25,6 +25,12 @@ QueueState& state_of(Batch& batch) {
 
 }  // namespace
 
+Status PassSlot::flush_uniforms(VkDevice device) const {
+  const VkMappedMemoryRange range{VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, nullptr, uniform_memory,
+                                  uniform_range.offset, kUniformStride};
+  return check(vkFlushMappedMemoryRanges(device, 1, &range), "vkFlushMappedMemoryRanges");
+}
+
 Pipelines& pipelines_of(Batch& batch) { return state_of(batch).pipelines; }
 
 Result<const PassSlot*> pass_slot_of(Batch& batch) {
@@ -38,7 +44,7 @@ Result<const PassSlot*> pass_slot_of(Batch& batch) {
   slot->descriptor_pool = std::move(*pool);
   if (state.slots == state.uniform_buffers.size() * kSlotsPerBuffer) {
     auto buffer = allocate_bytes(batch.device(), kSlotsPerBuffer * kUniformStride,
-                                 BufferHome::HostWrites, VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT);
+                                 BufferHome::HostFlushes, VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT);
     if (!buffer) return buffer.failure();
     state.uniform_buffers.push_back(std::move(*buffer));
   }
@@ -46,6 +52,7 @@ Result<const PassSlot*> pass_slot_of(Batch& batch) {
   const size_t offset = state.slots++ % kSlotsPerBuffer * kUniformStride;
   slot->uniform_range = {buffer.handle.get(), offset, kUniformBytes};
   slot->uniforms = buffer.mapped.subspan(offset, kUniformBytes);
+  slot->uniform_memory = buffer.memory.get();
   kept = slot;
   return slot.get();
 }

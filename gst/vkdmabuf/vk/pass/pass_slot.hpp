@@ -11,7 +11,10 @@ struct PassSlot {
   UniqueDescriptorPool descriptor_pool;
   std::array<VkDescriptorSet, kDescriptorSets> descriptor_sets{};
   VkDescriptorBufferInfo uniform_range{};
-  std::span<uint8_t> uniforms;  ///< Mapped and coherent, for PassTails and then PassUniforms.
+  VkDeviceMemory uniform_memory = VK_NULL_HANDLE;
+  std::span<uint8_t> uniforms;  ///< Mapped, for PassTails and then PassUniforms.
+
+  Status flush_uniforms(VkDevice device) const;
 };
 
 Pipelines& pipelines_of(Batch& batch);
