@@ -5,7 +5,7 @@ namespace test {
 namespace {
 
 /// vivid's 75% colour bars.
-const std::vector<Rgb> kVividBars{{191, 191, 191}, {191, 191, 0}, {0, 191, 191}, {0, 191, 0},
+const std::vector<Bar> kVividBars{{191, 191, 191}, {191, 191, 0}, {0, 191, 191}, {0, 191, 0},
                                   {191, 0, 191},   {191, 0, 0},   {0, 0, 191},   {0, 0, 0}};
 
 struct Job {

@@ -1,12 +1,14 @@
 // Our dmabufs in the hands of consumers that we did not write.
 #include <fstream>
+#include <sstream>
 
 #include "programs.hpp"
+#include "streams.hpp"
 
 namespace test {
 namespace {
 
-const std::vector<Rgb> kBars{{200, 40, 40}, {40, 200, 40}, {40, 40, 200}, {220, 220, 60}};
+const std::vector<Bar> kBars{{200, 40, 40}, {40, 200, 40}, {40, 40, 200}, {220, 220, 60}};
 
 Frame bars(int width, int height) {
   Frame frame = blank(kind_named("AB24"), width, height);
@@ -20,10 +22,11 @@ Frame bars(int width, int height) {
 const std::string kExporter =
     kSource + "vkdmabufupload ! vkdmabufdownload name=down allow-copy=gpu ! ";
 
-Picture weston_screenshot() {
+Frame weston_screenshot() {
   EXPECT_TRUE(
       Program("sh -c 'weston-screenshooter && mv wayland-screenshot*.png screen.png'").succeeds());
-  return capture("filesrc location=/run/screen.png ! pngdec");
+  Pipeline pipeline("filesrc location=/run/screen.png ! pngdec" + kSink);
+  return read_mapped(pipeline.pull().get());
 }
 
 std::string shown_difference(Pipeline& pipeline, const Frame& frame, int tolerance) {
@@ -32,7 +35,7 @@ std::string shown_difference(Pipeline& pipeline, const Frame& frame, int toleran
   do {
     pipeline.push(in_dmabuf(frame), frame.caps());
     if (!eventually([&] { return !pipeline.stat("route", "down").empty(); })) return "no frame";
-    wrong = bars_difference(weston_screenshot(), kBars, tolerance);
+    wrong = bars_difference(weston_screenshot().picture(), kBars, tolerance);
   } while (!wrong.empty() && ++tries < 5);
   return wrong;
 }
@@ -105,30 +108,31 @@ TEST(Consumer, ASecondProcessReadsTheFrame) {
   EXPECT_EQ(converted_difference(got, frame), "");
 }
 
-class V4l2Output : public testing::TestWithParam<const char*> {};
-
-TEST_P(V4l2Output, LoopsTheFrameBackToItsInput) {
-  // The output scales this to 1280x720. Its pitch is not one that we would choose.
-  const Frame frame = bars(720, 576);
-  Pipeline pipeline(kExporter +
-                    "video/x-raw,format=YUY2,colorimetry=bt709 ! v4l2sink device=/dev/video3 "
-                    "sync=false io-mode=" +
-                    GetParam());
-  for (int i = 0; i < 6; ++i) pipeline.push(in_dmabuf(frame), frame.caps());
-  ASSERT_TRUE(eventually([&] {
-    return pipeline.count("frames-image", "down") + pipeline.count("frames-buffer", "down") == 6;
-  }));
-  EXPECT_EQ(bars_difference(
-                capture("v4l2src device=/dev/video2 extra-controls=c,hdmi_002_0_is_connected_to=2 "
-                        "! video/x-raw,format=YUY2,width=1280,height=720 ! capssetter "
-                        "caps=video/x-raw,colorimetry=bt709"),
-                kBars, 6),
-            "");
-  EXPECT_EQ(pipeline.stat("reason", "down").find("its own dmabufs") != std::string::npos,
-            GetParam() == std::string("dmabuf"));
+TEST(Consumer, GtkShowsWhatItShowsForAStockSource) {
+  const Display display = Display::wayland("pixman");
+  // GTK can be started once in a process, and ends it when the compositor goes.
+  const auto shown = [](const std::string& middle) {
+    const Program player(
+        "env GSK_RENDERER=cairo GDK_DISABLE=gl,vulkan GTK_A11Y=none GST_DEBUG=vkdmabuf*:INFO "
+        "GST_DEBUG_FILE=gtk.log gst-launch-1.0 -q --no-fault videotestsrc pattern=smpte100 ! "
+        "video/x-raw,format=BGRA,width=328,height=182,framerate=1/2 ! " +
+        middle + "gtk4paintablesink sync=true max-lateness=-1 qos=false");
+    const std::vector<Bar> bars{{255, 255, 255}, {255, 255, 0}, {0, 255, 255}, {0, 255, 0},
+                                {255, 0, 255},   {255, 0, 0},   {0, 0, 255}};
+    Frame screen;
+    EXPECT_TRUE(eventually([&] {
+      screen = weston_screenshot();
+      return bars_difference(screen.picture(), bars, 0).empty();
+    }));
+    return screen;
+  };
+  const Frame stock = shown("");
+  ASSERT_TRUE(eventually([&] { return !byte_difference(weston_screenshot(), stock).empty(); }));
+  EXPECT_EQ(byte_difference(shown("vkdmabufupload ! vkdmabufdownload ! "), stock), "");
+  std::ostringstream log;
+  log << std::ifstream("/run/gtk.log").rdbuf();
+  EXPECT_THAT(log.str(), testing::ContainsRegex("vkdmabufdownload0>[^\n]*direct"));
 }
-
-INSTANTIATE_TEST_SUITE_P(Modes, V4l2Output, testing::Values("dmabuf", "dmabuf-import"));
 
 }  // namespace
 }  // namespace test

@@ -1,10 +1,14 @@
+writable_exports = shared_module('writable-exports', 'writable_exports.cpp')
+
 kernel_tests = executable(
   'kernel-tests',
   'camera.cpp',
   'consumers.cpp',
   'fences.cpp',
+  'pipewire.cpp',
   'recipes.cpp',
-  cpp_args: source_dir,
+  cpp_args: [source_dir, '-DWRITABLE_EXPORTS="@0@"'.format(writable_exports.full_path())],
+  link_depends: writable_exports,
   kwargs: device_program,
 )
 

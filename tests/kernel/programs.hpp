@@ -6,6 +6,8 @@
 
 #include <csignal>
 #include <filesystem>
+#include <optional>
+#include <string>
 
 #include "pipeline.hpp"
 
@@ -73,6 +75,54 @@ class Display {
   const char* variable_;
 };
 
+/// A kernel module, loaded while this lives.
+class Module {
+ public:
+  explicit Module(std::string name, const std::string& options = "") : name_(std::move(name)) {
+    EXPECT_TRUE(Program("modprobe " + name_ + " " + options).succeeds());
+  }
+  Module(const Module&) = delete;
+  Module& operator=(const Module&) = delete;
+  ~Module() { EXPECT_TRUE(Program("rmmod " + name_).succeeds()); }
+
+ private:
+  std::string name_;
+};
+
+/// vkms, with the kernel's console on it and a plane for video above that.
+class VirtualDisplay {
+ public:
+  static inline const std::string kDebug = "/sys/kernel/debug/dri/vkms/";
+
+  VirtualDisplay() {
+    EXPECT_TRUE(Program("echo 0 >/sys/class/graphics/fbcon/cursor_blink").succeeds());
+  }
+
+ private:
+  Module driver_{"vkms", "enable_overlay=1"};
+};
+
+/// A PipeWire daemon, whose node "camera" is vivid.
+class PipeWire {
+ public:
+  enum Exports : uint8_t { kReadOnly, kWritable };
+  explicit PipeWire(Exports exports = kReadOnly) {
+    std::filesystem::remove("/run/pipewire-0");
+    daemon_.emplace(std::string(exports == kWritable ? "env LD_PRELOAD=" WRITABLE_EXPORTS : "") +
+                    " pipewire -c " SOURCE_DIR "/tests/kernel/pipewire.conf");
+    EXPECT_TRUE(appears("/run/pipewire-0"));
+  }
+
+  /// Does a session manager's job: links `node` to the first client that has an input.
+  static Program link(const std::string& node) {
+    return Program("sh -c 'until input=$(pw-link -i) && [ -n \"$input\" ] && pw-link " + node +
+                   " \"${input%:*}\"; do sleep 0.5; done'");
+  }
+
+ private:
+  std::optional<Program> daemon_;
+};
+
 /// The first frame from `source`, as RGBA.
 inline Picture capture(const std::string& source) {
   Pipeline pipeline(source + " ! videoconvert ! video/x-raw,format=RGBA" + kSink +
@@ -80,10 +130,10 @@ inline Picture capture(const std::string& source) {
   return read_mapped(pipeline.pull().get()).picture();
 }
 
-using Rgb = std::array<int, 3>;
+using Bar = std::array<int, 3>;
 
 /// Compares the middles of equal vertical bars, on a row three quarters down.
-inline std::string bars_difference(const Picture& picture, const std::vector<Rgb>& bars,
+inline std::string bars_difference(const Picture& picture, const std::vector<Bar>& bars,
                                    int tolerance) {
   for (size_t bar = 0; picture.width() > 0 && bar < bars.size(); ++bar) {
     for (int c = 0; c < 3; ++c) {
