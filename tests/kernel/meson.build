@@ -3,6 +3,7 @@ writable_exports = shared_module('writable-exports', 'writable_exports.cpp')
 kernel_tests = executable(
   'kernel-tests',
   'camera.cpp',
+  'codecs.cpp',
   'consumers.cpp',
   'fences.cpp',
   'pipewire.cpp',
@@ -15,7 +16,7 @@ kernel_tests = executable(
 test(
   'kernel',
   bash,
-  args: [files('../../scripts/boot.sh'), kernel_tests],
+  args: [files('run.sh'), kernel_tests],
   suite: 'kernel',
   # Less than meson's own limit, which would end it with no word of why.
   env: stable_env + {'VKDMABUF_VM_SECONDS': '@0@'.format(common['timeout'] - 60)},
