@@ -8,6 +8,7 @@ kernel_tests = executable(
   'fences.cpp',
   'pipewire.cpp',
   'recipes.cpp',
+  'v4l2_output.cpp',
   cpp_args: [source_dir, '-DWRITABLE_EXPORTS="@0@"'.format(writable_exports.full_path())],
   link_depends: writable_exports,
   kwargs: device_program,

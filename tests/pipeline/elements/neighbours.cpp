@@ -1,4 +1,4 @@
-// Beside elements whose caps and queries promise more than they do.
+// Beside a V4L2 device that pads its frames, as none of the kernel's virtual ones does.
 #include "stand_ins.hpp"
 
 namespace test {
@@ -49,8 +49,6 @@ class ImportingV4l2 : public testing::Test {
                     " ! queue ! v4l2testenc name=sink sync=false"};
 };
 
-TEST_F(ImportingV4l2, GetsTheDefaultLayout) { EXPECT_EQ(byte_difference(read(72, 24), frame), ""); }
-
 TEST_F(ImportingV4l2, GetsThePaddingThatItStates) {
   padding = {.padding_bottom = 232, .padding_right = 56};
   size = 128 * 384;
@@ -82,28 +80,6 @@ TEST_F(ImportingV4l2, WithPaddingThatItDoesNotStateIsAnError) {
   size = 128 * 48;
   EXPECT_FALSE(pipeline.process(in_dmabuf(frame), frame.caps()));
   EXPECT_THAT(pipeline.error(), HasSubstr("reads 6144 bytes in place of 2592"));
-}
-
-TEST(PipeWire, IsOfferedSharedMemoryBeforeDmabufsWithNoStatedModifier) {
-  stand_in_for("pipewiresrc");
-  for (const auto& [description, first] :
-       {std::pair("pipewiresrc ! queue ! vkdmabufupload", false),
-        std::pair("pipewiresrc ! vkdmabufupload allow-copy=gpu", true),
-        std::pair("appsrc ! vkdmabufupload", true)}) {
-    Pipeline pipeline(description + (" name=up" + kSink));
-    pipeline.set_state(GST_STATE_READY);
-    const CapsPtr offered = pipeline.query_caps("up", "sink");
-    const CapsPtr either(
-        gst_caps_from_string("video/x-raw(memory:DMABuf),format=BGRx; video/x-raw,format=BGRx"));
-    const CapsPtr both(
-        gst_caps_intersect_full(offered.get(), either.get(), GST_CAPS_INTERSECT_FIRST));
-    const auto is_dmabuf = [&](guint index) {
-      return gst_caps_features_contains(gst_caps_get_features(both.get(), index),
-                                        "memory:DMABuf") == TRUE;
-    };
-    EXPECT_EQ(is_dmabuf(0), first);
-    EXPECT_EQ(is_dmabuf(gst_caps_get_size(both.get()) - 1), !first);
-  }
 }
 
 }  // namespace
