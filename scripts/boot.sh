@@ -28,6 +28,9 @@ GST_REGISTRY=$guest_registry gst-inspect-1.0 vkdmabufupload >/dev/null
   [ -t 3 ] || echo '2>&1 | cat; exit "${PIPESTATUS[0]}"'
 } 3>&1 >"$exchange/command"
 
+# For vkms, whose default of 1024x768 at 60 Hz is more than an emulated CPU can compose.
+screen=video=Virtual-1:400x240@20
+
 # start_machine ACCELERATOR SECONDS: fails, with the reason in $why, unless the guest is up in that time.
 start_machine() {
   local deadline=$((SECONDS + $2))
@@ -35,7 +38,7 @@ start_machine() {
     qemu-system-x86_64 -accel "$1" -cpu max -smp 2 -m 3G -nic none -display none \
     -vga none -serial stdio -no-reboot -kernel /opt/kernel/vmlinuz -initrd /opt/kernel/initramfs \
     -virtfs local,path=/,mount_tag=root,security_model=none,multidevs=remap \
-    -append "console=ttyS0 quiet loglevel=1 panic=-1 mitigations=off guest_init=$exchange/init" \
+    -append "console=ttyS0 quiet loglevel=1 panic=-1 mitigations=off $screen guest_init=$exchange/init" \
     <&0 2>"$exchange/log" &
   machine=$!
   while [ ! -e "$exchange/up" ] && [ $SECONDS -lt $deadline ] && kill -0 $machine 2>/dev/null; do

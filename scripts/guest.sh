@@ -5,6 +5,7 @@ exchange=$(dirname "$0")
 
 mount -t proc proc /proc
 mount -t sysfs sysfs /sys
+mount -t debugfs debugfs /sys/kernel/debug
 mount -t devtmpfs devtmpfs /dev
 mkdir -p /dev/shm /tmp/.X11-unix
 for directory in /dev/shm /tmp/.X11-unix /var/lib/xkb; do mount -t tmpfs tmpfs "$directory"; done

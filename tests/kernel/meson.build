@@ -5,6 +5,7 @@ kernel_tests = executable(
   'camera.cpp',
   'codecs.cpp',
   'consumers.cpp',
+  'display.cpp',
   'fences.cpp',
   'pipewire.cpp',
   'recipes.cpp',
