@@ -7,6 +7,7 @@ kernel_tests = executable(
   'consumers.cpp',
   'display.cpp',
   'fences.cpp',
+  'libcamera.cpp',
   'pipewire.cpp',
   'recipes.cpp',
   'v4l2_output.cpp',
