@@ -24,30 +24,58 @@ std::vector<std::string> tried_recipes() {
   return recipes;
 }
 
-// The camera is kept small, and stops unless another process is to read from it.
+// The camera is kept small, and stops unless another process is to read from it. vicodec needs a
+// larger picture, and kmssink does not look for vkms.
 constexpr const char* kPrelude = R"(set -e
+ln -sf "$CLIPS"/* .
 gst-launch-1.0() {
-  local words=() word frames=num-buffers=4
-  [[ $* != *unixfdsink* ]] || frames=num-buffers=-1
+  local words=() word frames=num-buffers=4 size=width=320,height=180
+  [[ $* != *unixfdsink* && $* != *pipewiresink* ]] || frames=num-buffers=-1
+  [[ $* != *fwht* ]] || frames=num-buffers=2 size=width=1280,height=720
   for word; do
     words+=("$word")
-    [ "$word" != v4l2src ] || words+=("$frames" ! 'video/x-raw(ANY),width=320,height=180')
+    case $word in
+      v4l2src | pipewiresrc) words+=("$frames" ! "video/x-raw(ANY),$size") ;;
+      kmssink) words+=(driver-name=vkms) ;;
+    esac
   done
-  [[ $* != *unixfdsink* ]] || exec gst-launch-1.0 -q --no-fault "${words[@]}"
+  [[ $frames != *-1 ]] || exec gst-launch-1.0 -q --no-fault "${words[@]}"
   command gst-launch-1.0 -q --no-fault "${words[@]}"
 }
 )";
+
+/// The registry is up to date, and checking it takes seconds in the virtual machine.
+const std::string kRun = "env GST_VULKAN_WINDOW=xcb GST_REGISTRY_UPDATE=no timeout 120 ";
+
+/// Runs a recipe, beside whatever it needs that the others would mind.
+bool runs(const std::string& recipe) {
+  std::ofstream("/run/recipe.sh") << kPrelude << recipe;
+  const std::string command = kRun + "bash recipe.sh";
+  if (recipe.find("kmssink") != std::string::npos) {
+    const VirtualDisplay display;
+    return Program(command).succeeds();
+  }
+  if (recipe.find("pipewiresrc") != std::string::npos) {
+    const PipeWire daemon;
+    const Program link = PipeWire::link("camera");
+    return Program(command).succeeds();
+  }
+  if (recipe.find("pipewiresink") != std::string::npos) {
+    const PipeWire daemon;
+    const Program provider(command);
+    const Program link = PipeWire::link("filtered");
+    return Program(kRun + "gst-launch-1.0 -q --no-fault pipewiresrc num-buffers=3 ! fakesink")
+        .succeeds();
+  }
+  return Program(command).succeeds();
+}
 
 TEST(Recipes, RunToTheirEnd) {
   const Display x = Display::x11();
   const Display wayland = Display::wayland();
   const std::vector<std::string> recipes = tried_recipes();
-  EXPECT_GE(recipes.size(), 6);
-  for (const std::string& recipe : recipes) {
-    std::ofstream("/run/recipe.sh") << kPrelude << recipe;
-    EXPECT_TRUE(Program("env GST_VULKAN_WINDOW=xcb timeout 300 bash recipe.sh").succeeds())
-        << recipe;
-  }
+  EXPECT_GE(recipes.size(), 11);
+  for (const std::string& recipe : recipes) EXPECT_TRUE(runs(recipe)) << recipe;
 }
 
 }  // namespace
