@@ -93,7 +93,7 @@ PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, 
   constants.interlaced = interlaced ? 1 : 0;
   constants.diagonal = treatment.keeps_components_apart() ? 1 : 0;
   constants.same_chroma_grid = same_grid ? 1 : 0;
-  constants.padding = to.model == Model::Rgb ? UINT32_MAX : 0;
+  constants.padding = to.model == Model::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
   return constants;
 }
 
