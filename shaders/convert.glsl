@@ -1,21 +1,8 @@
 // The target's samples from the source's, as docs/processing.md defines them.
 
 #include "parameters.glsl"
-#include "light.glsl"
+#include "colour.glsl"
 #include "source.glsl"
-
-// The target's codes for the source's.
-vec4 convert_colour(vec4 value) {
-  vec4 result = value;
-  [[unroll]] for (int i = 0; i < 3; ++i) {
-    vec4 row = frame.matrix[i];
-    result[i] = (DIAGONAL ? row[i] * value[i] : dot(row.xyz, value.xyz)) + row.w;
-  }
-  if (!CHANGES_LIGHT) return result;
-  vec4 signal = vec4(change_light(result.rgb), 1.0);
-  [[unroll]] for (int i = 0; i < 3; ++i) result[i] = dot(more.from_rgb[i], signal);
-  return result;
-}
 
 // The choice is no specialisation constant, because Mesa inlines every call before it folds those.
 // With both in one shader, each pipeline took seconds to compile.
@@ -31,4 +18,15 @@ bool in_plane(uint component) {
 
 bool is_subsampled(uint component) {
   return TARGET_SUBSAMPLING_X > 1 && (component == 1 || component == 2);
+}
+
+// Adds less than half a level, by an 8x8 Bayer matrix. A value that is a whole code stays that code.
+float dithered(uint component, float value, ivec2 at) {
+  if (!DITHERS || component == 3 || TARGET_ENCODING == HALF_FLOAT) return value;
+  int rank = 0;
+  [[unroll]] for (int bit = 0; bit < 3; ++bit) {
+    rank = rank << 2 | ((at.x ^ at.y) >> bit & 1) << 1 | at.y >> bit & 1;
+  }
+  float top = float(largest(of(TARGET_BITS, component)));
+  return floor(value * top + (float(rank) + 0.5) / 64.0) / top;
 }

@@ -71,10 +71,22 @@ layout(constant_id = 46) const uint SOURCE_TRANSFER = 0;
 layout(constant_id = 47) const uint TARGET_TRANSFER = 0;
 layout(constant_id = 48) const bool TONE_MAPS = false;
 layout(constant_id = 49) const bool CHANGES_PRIMARIES = false;
+layout(constant_id = 50) const bool DITHERS = false;
 
 // Encoding in drm/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
 
+#ifdef OVERLAY
+layout(push_constant) uniform OverlayFrame {
+  vec4 matrix[3];
+  vec2 scale;  // From the target's pixels to the overlay's.
+  vec2 shift;
+  ivec2 size;
+  uint start;  // Words.
+  uint pitch;
+  float alpha;
+} frame;
+#else
 layout(push_constant) uniform Frame {
   vec4 matrix[3];
   uvec4 source_offsets;  // Bytes, per plane.
@@ -86,6 +98,7 @@ layout(push_constant) uniform Frame {
   uint target_offset;   // Words.
   uint target_pitch;
 } frame;
+#endif
 
 // AxisFilter in drm/resampling.hpp.
 struct Axis {

@@ -36,7 +36,7 @@ void put_samples(ivec2 block, bool subsampled) {
     ivec2 at = ivec2(uint(block.x) * count + i, block.y);
     vec4 value = target_sample(subsampled, at);
     [[unroll]] for (uint c = 0; c < 4; ++c) {
-      if (in_plane(c) && is_subsampled(c) == subsampled) put(c, i, value[c]);
+      if (in_plane(c) && is_subsampled(c) == subsampled) put(c, i, dithered(c, value[c], at));
     }
   }
 }

@@ -25,7 +25,7 @@ void main() {
   vec4 channels = vec4(1.0);
   [[unroll]] for (uint c = 0; c < 4; ++c) {
     if (!in_plane(c)) continue;
-    float value = channel_value(c, is_subsampled(c) ? chroma[c] : pixel[c]);
+    float value = channel_value(c, dithered(c, is_subsampled(c) ? chroma[c] : pixel[c], at));
     bool here = uint(at.x) % of(TARGET_STEPS, c) == of(TARGET_FIRSTS, c);
     channels[of(TARGET_CHANNELS, c)] = here ? value : channels[of(TARGET_CHANNELS, c)];
   }

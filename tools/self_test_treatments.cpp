@@ -1,5 +1,7 @@
 #include "self_test_treatments.hpp"
 
+#include <cmath>
+
 #include "test_card.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/pass/converter.hpp"
@@ -13,6 +15,7 @@ struct Trial {
   Side target;
   Style style;
   Field field = Field::Frame;
+  std::vector<Overlay> overlays;
 };
 
 Side side_of(std::string_view format, Extent extent = kCardExtent, const Light& light = {},
@@ -75,7 +78,7 @@ Result<SurfacePtr> treat(Queue& queue, const SurfacePtr& source, const Trial& tr
   auto batch = Batch::begin(queue);
   if (!batch) return batch.failure();
   const Status recorded =
-      Converter().record(*batch, {source, {}, trial.field}, *target, *treatment);
+      Converter().record(*batch, {source, {}, trial.field, trial.overlays}, *target, *treatment);
   if (!recorded) return recorded.failure();
   if (!images)
     batch->use(*target,
@@ -103,10 +106,81 @@ Status run(Queue& queue, const Trial& trial, bool from_images) {
                     {trial.source.format->model, placement, is_hdr(trial.source.light.transfer)});
 }
 
+/// A surface whose every pixel is these bytes.
+Result<SurfacePtr> flat(const DevicePtr& device, const Side& side, std::span<const uint8_t> pixel) {
+  auto surface = allocate(device, side, false);
+  if (!surface) return surface;
+  const std::span bytes = (*surface)->buffers[0].mapped;
+  for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = pixel[i % pixel.size()];
+  return surface;
+}
+
+/// Renders into a 16x16 image, and gives its bytes as RGBA with the same light.
+Result<std::vector<uint8_t>> render(Queue& queue, std::span<const uint8_t> pixel,
+                                    const Trial& trial) {
+  auto surface = flat(queue.device(), trial.source, pixel);
+  if (surface) surface = treat(queue, *surface, trial, true);
+  if (surface)
+    surface =
+        treat(queue, *surface,
+              {"", trial.target, side_of("RGBA", trial.target.extent, trial.target.light)}, false);
+  if (!surface) return surface.failure();
+  const std::span bytes = (*surface)->buffers[0].mapped;
+  return std::vector(bytes.begin(), bytes.end());
+}
+
+constexpr Extent kSwatch{16, 16};
+
+Status run_dither(Queue& queue) {
+  // 0x80c1 is 128.25 at eight bits. The picture is the middle half of the rows.
+  const auto rgba =
+      render(queue, std::to_array<uint8_t>({0xc1, 0x80}),
+             {"", side_of("GRAY16_LE", {16, 8}), side_of("BGRx", kSwatch), {.dithers = true}});
+  if (!rgba) return rgba.failure();
+  std::array<int, 256> counts{};
+  for (size_t pixel = 0; pixel < 256; ++pixel) ++counts[(*rgba)[pixel * 4]];
+  if (counts[0] == 128 && counts[128] == 96 && counts[129] == 32) return {};
+  return fail(Fault::Resource, "0, 128 and 129 come {}, {} and {} times, not 128, 96 and 32",
+              counts[0], counts[128], counts[129]);
+}
+
+/// `white` is the target's code for SDR white.
+Status run_overlays(Queue& queue, const Light& light, double white) {
+  const auto opaque = flat(queue.device(), side_of("BGRA", {3, 3}), std::to_array<uint8_t>({255}));
+  const auto shade =
+      flat(queue.device(), side_of("BGRA", {40, 2}), std::to_array<uint8_t>({0, 0, 0, 51}));
+  if (!opaque || !shade) return (opaque ? shade : opaque).failure();
+  // White on the left, half white at the top right, a shade on the bottom, and more than one pool's
+  // worth unseen.
+  const Side side = side_of("BGRx", kSwatch, light);
+  Trial trial{"", side,         side,
+              {}, Field::Frame, std::vector<Overlay>(9, {*opaque, 0, 0, 16, 16, 0})};
+  trial.overlays.insert(trial.overlays.end(), {{*opaque, -4, -4, 12, 30},
+                                               {*opaque, 8, 0, 8, 8, 0.5},
+                                               {*shade, 0, 12, 99, 4},
+                                               {*opaque, 16, 0, 4, 4}});
+  const auto rgba = render(queue, std::to_array<uint8_t>({0}), trial);
+  if (!rgba) return rgba.failure();
+  for (size_t pixel = 0; pixel < 256; ++pixel) {
+    const size_t x = pixel % 16;
+    const size_t y = pixel / 16;
+    const double right = y < 8 ? 0.5 : 0;
+    const double expected = white * (x < 8 ? 1 : right) * (y < 12 ? 1 : 0.8);
+    for (const int got : std::span(*rgba).subspan(pixel * 4, 3)) {
+      if (std::abs(got - expected) > 1.5)
+        return fail(Fault::Resource, "{},{} has {}, not {:.0f}", x, y, got, expected);
+    }
+  }
+  return {};
+}
+
 }  // namespace
 
 std::vector<SelfTestCase> treatment_cases(const QueuePtr& queue) {
-  std::vector<SelfTestCase> cases;
+  std::vector<SelfTestCase> cases{
+      {"dither", [=] { return run_dither(*queue); }},
+      {"overlays", [=] { return run_overlays(*queue, {}, 255); }},
+      {"overlays on PQ", [=] { return run_overlays(*queue, {Transfer::Pq, kBt2020}, 148); }}};
   for (const Trial& trial : list_trials()) {
     // Between them, the two have both readers and both writers.
     for (const bool from_images : {false, true}) {

@@ -90,7 +90,8 @@ Filter plan_filter(const Treatment& treatment, Extent corner, Field field, int32
   const Rect visible{corner.width, corner.height * (alone ? 2 : 1), treatment.source.extent};
   const auto from = grids_of(treatment.source, source, visible, source_field);
   auto to = grids_of(treatment.target, target, treatment.placement.picture, target_field);
-  const auto [method, direction, add_borders] = treatment.style;
+  const Method method = treatment.style.method;
+  const Direction direction = treatment.style.direction;
   if (swaps_axes(direction)) std::swap(to[0], to[1]);
   return {plan_axis(from[0], to[0], reverses_x(direction), false, method),
           plan_axis(from[1], to[1], reverses_y(direction), alone && source_field, method)};

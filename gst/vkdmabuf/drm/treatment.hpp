@@ -40,6 +40,7 @@ struct Style {
   Method method = Method::Bilinear;
   Direction direction = Direction::Identity;
   bool add_borders = true;
+  bool dithers = false;  ///< It is no reason for a pass.
 
   bool operator==(const Style&) const = default;
 };

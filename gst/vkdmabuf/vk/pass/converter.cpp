@@ -23,7 +23,7 @@ bool lacks_last_sample(const Surface& surface) {
 
 bool is_plain_copy(const Picture& source, const Surface& target, const Treatment& treatment) {
   const FrameLayout from = source.layout();
-  return treatment.keeps_codes() && !treatment.resamples(source.field) &&
+  return source.overlays.empty() && treatment.keeps_codes() && !treatment.resamples(source.field) &&
          treatment.source.buffer_extent() == from.visible.extent &&
          target.layout.visible.extent == from.visible.extent &&
          (treatment.target.scan == Scan::Alternate) == (treatment.source.scan == Scan::Alternate) &&
@@ -41,7 +41,7 @@ Status Converter::run_pass(Batch& batch, const Picture& source, const SurfacePtr
     if (!made) return made.failure();
     plan = std::make_shared<const PassPlan>(*made);
   }
-  return record_pass(batch, source.surface, target, *plan);
+  return record_pass(batch, source, target, *plan);
 }
 
 Status Converter::record(Batch& batch, const Picture& source, const SurfacePtr& target,

@@ -1,6 +1,7 @@
 # The pass, its parameters and pipelines, and transfers.
 core_sources += files(
   'converter.cpp',
+  'overlay.cpp',
   'pass.cpp',
   'pass_plan.cpp',
   'pass_slot.cpp',

@@ -1,11 +1,10 @@
 #include "vk/pass/pass.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <numeric>
 
 #include "vk/device/texel.hpp"
-#include "vk/pass/pass_slot.hpp"
+#include "vk/pass/overlay.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -14,9 +13,9 @@ constexpr VkPipelineStageFlags kShaderStages =
     VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT | VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
 constexpr Usage kRead{VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, kShaderStages,
                       VK_ACCESS_SHADER_READ_BIT};
-constexpr Usage kRender{VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
-                        VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
-                        VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT, true};
+constexpr Usage kRender{
+    VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL, VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
+    VK_ACCESS_COLOR_ATTACHMENT_READ_BIT | VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT, true};
 constexpr Usage kStore{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT,
                        VK_ACCESS_SHADER_WRITE_BIT, true};
 
@@ -84,11 +83,11 @@ class PassRecorder {
         frame_.source_tile_rows[std::min(plane, 1U)] = source_.layout.tile_rows(plane);
       }
     }
-    if (source_.has_tails()) stage_tails();
+    if (source_.has_tails()) return stage_tails();
     return source_.format().format_planes() > kMaxFormatPlanes ? describe_alpha_plane() : Status();
   }
 
-  Status draw(uint32_t plane) {
+  Status draw(uint32_t plane, const OverlayDraws& overlays) {
     key_.attachment = plane_texel(target_.format(), plane)->format;
     if (auto bound = bind(plane, nullptr, nullptr); !bound) return bound;
     const auto [image, aspect] = target_.image_plane(plane);
@@ -109,6 +108,7 @@ class PassRecorder {
     vkCmdSetViewport(batch_.commands(), 0, 1, &viewport);
     vkCmdSetScissor(batch_.commands(), 0, 1, &area);
     vkCmdDraw(batch_.commands(), 3, 1, 0, 0);
+    overlays.record(batch_);
     vkCmdEndRenderPass(batch_.commands());
     return {};
   }
@@ -145,7 +145,7 @@ class PassRecorder {
   }
 
  private:
-  void stage_tails() {
+  Status stage_tails() {
     PassTails tails;
     for (uint32_t plane = 0; plane < source_.format().format_planes(); ++plane) {
       const Buffer& buffer = source_.buffers[source_.layout.memory_planes[plane].memory];
@@ -155,7 +155,7 @@ class PassRecorder {
       tails.starts[plane] = reaches ? static_cast<uint32_t>(bound / 4) : UINT32_MAX;
       if (reaches) buffer.tail->read(tails.bytes[plane]);
     }
-    std::memcpy(slot_.uniforms.data(), &tails, sizeof(tails));
+    return slot_.uniforms.write(0, tails);
   }
 
   /// It shares the last binding with the plane before it, as both lie in one staging buffer.
@@ -197,7 +197,7 @@ class PassRecorder {
       writes[i] = key_.reads_images ? write(kSourceImageBinding + i, &images_[i], nullptr)
                                     : write(kSourceBufferBinding + i, nullptr, &buffers_[i]);
     }
-    writes[kMaxFormatPlanes] = write(kUniformBinding, nullptr, &slot_.uniform_range);
+    writes[kMaxFormatPlanes] = write(kUniformBinding, nullptr, &slot_.uniforms.range);
     writes.back() = write(target_image != nullptr ? kTargetImageBinding : kTargetBufferBinding,
                           target_image, target_buffer);
     vkUpdateDescriptorSets(batch_.device()->get(), count_of(writes) - (draws ? 1 : 0),
@@ -240,28 +240,35 @@ bool pass_can_write(const Surface& surface) {
   return surface.allows(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) && has_plane_views(surface);
 }
 
-Status record_pass(Batch& batch, const SurfacePtr& source, const SurfacePtr& target,
+Status record_pass(Batch& batch, const Picture& picture, const SurfacePtr& target,
                    const PassPlan& plan) {
+  const SurfacePtr& source = picture.surface;
   if (target->has_tails())
     return fail(Fault::Unsupported, "the driver cannot write the last bytes of the dmabuf");
   if (auto readable = check_addressable(*source); !readable) return readable;
   if (auto writable = check_addressable(*target); !writable) return writable;
   const auto slot = pass_slot_of(batch);
   if (!slot) return slot.failure();
-  if (plan.uniforms)
-    std::memcpy(&(*slot)->uniforms[sizeof(PassTails)], &*plan.uniforms, sizeof(PassUniforms));
+  if (plan.uniforms) {
+    if (auto written = (*slot)->uniforms.write(sizeof(PassTails), *plan.uniforms); !written)
+      return written;
+  }
+  OverlayDraws overlays;
+  if (plan.overlay) {
+    const Status prepared =
+        overlays.prepare(batch, **slot, *plan.overlay, picture.overlays, target->layout.coded);
+    if (!prepared) return prepared.failure();
+  }
 
   PassRecorder recorder(batch, **slot, *source, *target, plan);
   if (auto described = recorder.describe_source(batch.use(source, kRead)); !described)
     return described;
-  if (plan.uniforms || source->has_tails()) {
-    if (auto flushed = (*slot)->flush_uniforms(batch.device()->get()); !flushed) return flushed;
-  }
   const bool renders = plan.writer == Writer::Image;
   batch.use(target, renders ? kRender : kStore);
   if (plan.writer == Writer::Blocks) return recorder.dispatch_blocks();
   for (uint32_t plane = 0; plane < target->format().format_planes(); ++plane) {
-    if (auto done = renders ? recorder.draw(plane) : recorder.dispatch(plane); !done) return done;
+    if (auto done = renders ? recorder.draw(plane, overlays) : recorder.dispatch(plane); !done)
+      return done;
   }
   return {};
 }

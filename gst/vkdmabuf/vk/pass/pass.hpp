@@ -9,7 +9,7 @@ namespace vkdmabuf {
 bool pass_can_read(const Surface& surface);
 bool pass_can_write(const Surface& surface);
 /// The plan must be the one for these surfaces.
-Status record_pass(Batch& batch, const SurfacePtr& source, const SurfacePtr& target,
+Status record_pass(Batch& batch, const Picture& picture, const SurfacePtr& target,
                    const PassPlan& plan);
 
 }  // namespace vkdmabuf

@@ -61,6 +61,7 @@ struct PassConstants {
   uint32_t target_transfer = 0;
   uint32_t tone_maps = 0;
   uint32_t changes_primaries = 0;
+  uint32_t dithers = 0;
 
   auto operator<=>(const PassConstants&) const = default;
 };
@@ -80,6 +81,17 @@ struct PassFrame {
   uint32_t target_pitch = 0;
 };
 static_assert(sizeof(PassFrame) <= 128, "Vulkan promises no more");
+
+/// Those of overlay.frag.
+struct OverlayFrame {
+  FloatRows matrix{};
+  std::array<float, 2> scale{};
+  std::array<float, 2> shift{};
+  std::array<uint32_t, 2> size{};
+  uint32_t start = 0;
+  uint32_t pitch = 0;
+  float alpha = 1;
+};
 
 /// The start of the uniform buffer. It is written for each frame that has tails.
 struct PassTails {

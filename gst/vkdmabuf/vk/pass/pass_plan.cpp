@@ -93,6 +93,7 @@ PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, 
   constants.interlaced = interlaced ? 1 : 0;
   constants.diagonal = treatment.keeps_components_apart() ? 1 : 0;
   constants.same_chroma_grid = same_grid ? 1 : 0;
+  constants.dithers = treatment.style.dithers && !verbatim ? 1 : 0;
   constants.padding = to.model == Model::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
   return constants;
 }
@@ -184,6 +185,26 @@ void add_light(PassPlan& plan, const Treatment& treatment) {
   }
 }
 
+Result<PassPlan> plan_overlay(const PassCase& wanted) {
+  const Side& target = wanted.target;
+  // Blending needs red, green, blue and alpha in the channels of those names.
+  if (!wanted.writes_images || target.format->model != Model::Rgb ||
+      !has_native_texels(*target.format))
+    return fail(Fault::Unsupported, "overlays need an RGB image that can be rendered to");
+  Side source = target;
+  source.format = find_format("BGRA");
+  source.colour = {};
+  source.light = {Transfer::Srgb};
+  const auto treatment = plan_treatment(source, target);
+  if (!treatment) return treatment.failure();
+  PassPlan plan{.made_for = {source, target}, .frame = {.matrix = to_rows(treatment->matrix)}};
+  if (treatment->light) {
+    plan.uniforms = PassUniforms{.from_rgb = to_rows(treatment->from_rgb)};
+    add_light(plan, *treatment);
+  }
+  return plan;
+}
+
 Status check_field(const Treatment& treatment, Field field) {
   const bool needs_one =
       (treatment.source.scan == Scan::Alternate && treatment.resamples(field)) ||
@@ -198,7 +219,7 @@ bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field) 
   const Format& source = *treatment.source.format;
   const Format& target = *treatment.target.format;
   return source.subsampling.width == 2 && !source.has_alpha() && field == Field::Frame &&
-         !treatment.resamples(field) && target.model == Model::Rgb &&
+         !treatment.resamples(field) && !treatment.style.dithers && target.model == Model::Rgb &&
          target.element_bits(0) == 32 && (visible.x | visible.extent.width) % kBlock.width == 0 &&
          (visible.y | visible.extent.height) % kBlock.height == 0;
 }
@@ -217,7 +238,8 @@ PassCase case_of(const Picture& source, const Surface& target, const Treatment& 
           .word_aligned = in_buffers && is_word_aligned(surface.layout),
           .tails = surface.has_tails(),
           .writes_images = writes_images,
-          .has_word_view = writes_images && target.images[0]->info().usage.has_word_view()};
+          .has_word_view = writes_images && target.images[0]->info().usage.has_word_view(),
+          .overlays = !source.overlays.empty()};
 }
 
 Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
@@ -227,7 +249,7 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
   if (auto known = check_field(*fitted, wanted.field); !known) return known.failure();
 
   PassPlan plan{wanted, wanted.writes_images ? Writer::Image : Writer::Buffer};
-  if (wanted.has_word_view && suits_blocks(*fitted, visible, wanted.field))
+  if (wanted.has_word_view && !wanted.overlays && suits_blocks(*fitted, visible, wanted.field))
     plan.writer = Writer::Blocks;
   plan.constants = constants_for(wanted, *fitted, plan.writer);
   plan.frame = {.matrix = to_rows(fitted->matrix),
@@ -238,6 +260,11 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
     plan.uniforms = PassUniforms{.from_rgb = to_rows(fitted->from_rgb)};
   if (resamples) add_resampling(plan, *fitted);
   if (fitted->light) add_light(plan, *fitted);
+  if (wanted.overlays) {
+    const auto overlay = plan_overlay(wanted);
+    if (!overlay) return overlay.failure();
+    plan.overlay = std::make_shared<const PassPlan>(*overlay);
+  }
   return plan;
 }
 

@@ -7,10 +7,21 @@
 
 namespace vkdmabuf {
 
+/// Only an RGB image that can be rendered to takes these.
+struct Overlay {
+  SurfacePtr pixels;  ///< From allocate_buffer(): linear BGRA, sRGB, premultiplied.
+  double x = 0;       ///< In the target's pixels. It may reach past the edges.
+  double y = 0;
+  double width = 0;
+  double height = 0;
+  float alpha = 1;
+};
+
 struct Picture {
   SurfacePtr surface;
   std::optional<Rect> crop;  ///< Stands for the visible part of a surface that others share.
   Field field = Field::Frame;
+  std::vector<Overlay> overlays;  ///< Blended over the result, in this order.
 
   [[nodiscard]] Rect visible() const { return crop.value_or(surface->layout.visible); }
   [[nodiscard]] FrameLayout layout() const {
@@ -36,6 +47,7 @@ struct PassCase {
   bool tails = false;
   bool writes_images = false;
   bool has_word_view = false;
+  bool overlays = false;
 
   bool operator==(const PassCase&) const = default;
 };
@@ -46,6 +58,7 @@ struct PassPlan {
   PassConstants constants;
   PassFrame frame;  ///< Without the offsets and pitches, which depend on how planes are bound.
   std::optional<PassUniforms> uniforms;
+  std::shared_ptr<const PassPlan> overlay;  ///< From their colour to the target's.
 };
 
 PassCase case_of(const Picture& source, const Surface& target, const Treatment& treatment);

@@ -9,6 +9,9 @@ namespace {
 constexpr uint32_t kFullscreen[] = {
 #include "fullscreen.spv.inc"
 };
+constexpr uint32_t kOverlay[] = {
+#include "overlay.spv.inc"
+};
 constexpr uint32_t kImageToImage[] = {
 #include "image_to_image.spv.inc"
 };
@@ -44,6 +47,7 @@ constexpr uint32_t kBufferResampledToBuffer[] = {
 using Code = std::span<const uint32_t>;
 
 Code code_for(const PipelineKey& key) {
+  if (key.overlay) return kOverlay;
   if (key.constants.resamples != 0) {
     constexpr std::array<Code, 2> kToImage{kBufferResampledToImage, kImageResampledToImage};
     constexpr std::array<Code, 2> kToBuffer{kBufferResampledToBuffer, kImageResampledToBuffer};
@@ -141,8 +145,8 @@ Status Pipelines::create_render_pass(VkFormat format) {
 }
 
 Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCreateInfo& fragment,
-                                                   VkFormat attachment) {
-  if (auto created = create_render_pass(attachment); !created) return created.failure();
+                                                   const PipelineKey& key) {
+  if (auto created = create_render_pass(key.attachment); !created) return created.failure();
   UniqueShaderModule vertex;
   if (auto created = create_module(device_, kFullscreen, vertex); !created)
     return created.failure();
@@ -162,7 +166,13 @@ Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCr
   const VkPipelineMultisampleStateCreateInfo multisample{
       .sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
       .rasterizationSamples = VK_SAMPLE_COUNT_1_BIT};
-  const VkPipelineColorBlendAttachmentState all_channels{.colorWriteMask = 0xf};
+  const VkPipelineColorBlendAttachmentState all_channels{
+      .blendEnable = key.overlay ? VK_TRUE : VK_FALSE,
+      .srcColorBlendFactor = VK_BLEND_FACTOR_ONE,
+      .dstColorBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA,
+      .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE,
+      .dstAlphaBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA,
+      .colorWriteMask = 0xf};
   const VkPipelineColorBlendStateCreateInfo blend{
       .sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO,
       .attachmentCount = 1,
@@ -182,7 +192,7 @@ Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCr
                                           .pColorBlendState = &blend,
                                           .pDynamicState = &dynamic,
                                           .layout = layout(),
-                                          .renderPass = render_pass(attachment)};
+                                          .renderPass = render_pass(key.attachment)};
   VkPipeline pipeline = VK_NULL_HANDLE;
   const Status status =
       check(vkCreateGraphicsPipelines(device_, VK_NULL_HANDLE, 1, &info, nullptr, &pipeline),
@@ -201,7 +211,7 @@ Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
     return created.failure();
   if (key.writer == Writer::Image) {
     return compile_graphics(stage_info(VK_SHADER_STAGE_FRAGMENT_BIT, shader.get(), &constants),
-                            key.attachment);
+                            key);
   }
   const VkComputePipelineCreateInfo info{
       .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,

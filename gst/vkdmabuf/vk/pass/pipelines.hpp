@@ -12,6 +12,7 @@ namespace vkdmabuf {
 struct PipelineKey {
   bool reads_images = false;
   Writer writer = Writer::Image;
+  bool overlay = false;  ///< It blends overlay.frag over what Writer::Image has drawn.
   VkFormat attachment = VK_FORMAT_UNDEFINED;  ///< For Writer::Image.
   PassConstants constants;
 
@@ -45,7 +46,7 @@ class Pipelines {
   Status create_render_pass(VkFormat format);
   Result<UniquePipeline> compile(const PipelineKey& key);
   Result<UniquePipeline> compile_graphics(const VkPipelineShaderStageCreateInfo& fragment,
-                                          VkFormat attachment);
+                                          const PipelineKey& key);
 
   VkDevice device_;
   UniqueSetLayout set_layout_;
