@@ -75,11 +75,12 @@ uint load_sample(uint component, uvec2 at) {
   uint low_at = SPLIT ? address + pair / 4 : address;
   uint word = load_word(plane, low_at);
   if (WORD_ALIGNED && !SPLIT) return (word >> (bit % 32)) & largest(bits);
-  uint code = (word >> (8 * (low_at % 4))) & 0xff;
+  uint low = (word >> (8 * (low_at % 4))) & 0xff, high = 0;
   if (SPLIT || bits != 8 || step % 8 != 0) {
-    code |= load_byte(plane, address + (SPLIT ? 16 + row * 16 + column : (bit % 8 + bits - 1) / 8)) << 8;
+    high = load_byte(plane, address + (SPLIT ? 16 + row * 16 + column : (bit % 8 + bits - 1) / 8));
   }
-  if (SPLIT) return (code >> 8 << 2) | ((code >> (2 * (pair % 4))) & 3);
+  if (SPLIT) return (high << 2) | ((low >> (2 * (pair % 4))) & 3);
+  uint code = low | (high << 8);
   if (SOURCE_ENCODING == BIG_ENDIAN) return (swap_bytes(code) >> (16 - bit % 8 - bits)) & largest(bits);
   return (code >> (bit % 8)) & largest(bits);
 }
