@@ -38,7 +38,8 @@ void print_element(const std::string& name) {
     std::cout << std::format("{} pad {}\n", name, GST_PAD_NAME(it->data));
 
   guint count = 0;
-  const std::unique_ptr<GParamSpec*, vkdmabuf::FreeWith<g_free>> specs(
+  const auto free_list = [](GParamSpec** list) { g_free(static_cast<gpointer>(list)); };
+  const std::unique_ptr<GParamSpec*, decltype(free_list)> specs(
       g_object_class_list_properties(G_OBJECT_GET_CLASS(element.get()), &count));
   for (guint i = 0; i < count; ++i) {
     if (specs.get()[i]->owner_type != GST_TYPE_OBJECT) print_property(name, specs.get()[i]);
