@@ -25,8 +25,10 @@ std::vector<std::string> tried_recipes() {
 }
 
 // The camera is kept small, and stops unless another process is to read from it. vicodec needs a
-// larger picture, and kmssink does not look for vkms.
+// larger picture, and kmssink does not look for vkms. No recipe may leave the camera busy for the
+// next.
 constexpr const char* kPrelude = R"(set -e
+trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT
 ln -sf "$CLIPS"/* .
 gst-launch-1.0() {
   local words=() word frames=num-buffers=4 size=width=320,height=180
