@@ -1,0 +1,72 @@
+#include "window/x11_display.hpp"
+
+#include <vulkan/vulkan_xcb.h>
+
+#include "window/window_thread.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+Result<X11Connection> connect_to(const std::string& name) {
+  int screen = 0;
+  X11Connection connection;
+  connection.xcb.reset(xcb_connect(name.c_str(), &screen));
+  if (xcb_connection_has_error(connection.xcb.get()) != 0) {
+    return fail(Fault::Resource, "the X11 display \"{}\" cannot be opened", name);
+  }
+  xcb_screen_iterator_t screens = xcb_setup_roots_iterator(xcb_get_setup(connection.xcb.get()));
+  for (; screen > 0; --screen) xcb_screen_next(&screens);
+  connection.screen = screens.data;
+  return connection;
+}
+
+class X11Display final : public Display {
+ public:
+  X11Display(std::string name, X11Connection connection)
+      : name_(std::move(name)), connection_(std::move(connection)) {}
+
+  [[nodiscard]] const char* surface_extension() const override {
+    return VK_KHR_XCB_SURFACE_EXTENSION_NAME;
+  }
+
+  [[nodiscard]] bool can_present(VkInstance instance, VkPhysicalDevice device,
+                                 uint32_t queue_family) const override {
+    const auto ask = reinterpret_cast<PFN_vkGetPhysicalDeviceXcbPresentationSupportKHR>(
+        vkGetInstanceProcAddr(instance, "vkGetPhysicalDeviceXcbPresentationSupportKHR"));
+    return ask != nullptr && ask(device, queue_family, connection_.xcb.get(),
+                                 connection_.screen->root_visual) == VK_TRUE;
+  }
+
+  Result<std::unique_ptr<Window>> open_window(const WindowWish& wish,
+                                              WindowEvents events) override {
+    // Nothing can end a wait in xcb_connect, so see first that the server is awake.
+    if (!answers()) return fail(Fault::Resource, "the X11 display \"{}\" does not answer", name_);
+    auto own = connect_to(name_);
+    if (!own) return own.failure();
+    return open_x11_window(std::move(*own), connection_.xcb.get(), wish, std::move(events));
+  }
+
+ private:
+  [[nodiscard]] bool answers() const {
+    xcb_connection_t* xcb = connection_.xcb.get();
+    const SocketDeadline deadline(xcb_get_file_descriptor(xcb));
+    const XcbPtr<xcb_get_input_focus_reply_t> reply(
+        xcb_get_input_focus_reply(xcb, xcb_get_input_focus(xcb), nullptr));
+    return reply != nullptr;
+  }
+
+  std::string name_;
+  X11Connection connection_;
+};
+
+}  // namespace
+
+Result<std::unique_ptr<Display>> open_x11_display(const std::string& name) {
+  const char* chosen = name.empty() ? g_getenv("DISPLAY") : name.c_str();
+  if (chosen == nullptr || *chosen == '\0') return fail(Fault::Resource, "DISPLAY is not set");
+  auto connection = connect_to(chosen);
+  if (!connection) return connection.failure();
+  return {std::make_unique<X11Display>(chosen, std::move(*connection))};
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,27 @@
+// An X server, through xcb.
+#pragma once
+
+#include <xcb/xcb.h>
+
+#include <cstdlib>
+
+#include "window/window.hpp"
+
+namespace vkdmabuf {
+
+template <class T>
+using XcbPtr = std::unique_ptr<T, FreeWith<free>>;
+
+struct X11Connection {
+  std::unique_ptr<xcb_connection_t, FreeWith<xcb_disconnect>> xcb;
+  const xcb_screen_t* screen = nullptr;
+};
+
+Result<std::unique_ptr<Display>> open_x11_display(const std::string& name);
+
+/// The driver presents through `for_vulkan`. The window has a connection to itself, because a
+/// driver that waits for a reply also reads events, and a poll() for those would then sleep on.
+Result<std::unique_ptr<Window>> open_x11_window(X11Connection own, xcb_connection_t* for_vulkan,
+                                                const WindowWish& wish, WindowEvents events);
+
+}  // namespace vkdmabuf
