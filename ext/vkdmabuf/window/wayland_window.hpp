@@ -1,0 +1,12 @@
+// The picture as a subsurface, of our own frame or of an application's surface.
+#pragma once
+
+#include "window/wayland_connection.hpp"
+
+namespace vkdmabuf {
+
+/// `connection` is the application's if the wish has a parent, and our own if not.
+Result<std::unique_ptr<Window>> open_wayland_window(std::unique_ptr<WaylandConnection> connection,
+                                                    const WindowWish& wish, WindowEvents events);
+
+}  // namespace vkdmabuf
