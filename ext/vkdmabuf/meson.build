@@ -1,3 +1,5 @@
+subdir('window')
+
 plugin = shared_library(
   'gstvkdmabuf',
   'bad_frames.cpp',
@@ -22,7 +24,8 @@ plugin = shared_library(
   'plugin.cpp',
   'properties.cpp',
   'upload.cpp',
-  dependencies: core_dep,
+  window_sources,
+  dependencies: [core_dep, window_deps],
   gnu_symbol_visibility: 'inlineshidden',
   install: true,
   install_dir: get_option('libdir') / 'gstreamer-1.0',

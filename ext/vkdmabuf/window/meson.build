@@ -1,0 +1,45 @@
+window_sources = files('display.cpp')
+window_deps = []
+window_systems = configuration_data()
+
+x11_deps = []
+has_x11 = true
+foreach name : ['xcb', 'xcb-xinput', 'xkbcommon', 'xkbcommon-x11']
+  x11_deps += dependency(name, required: get_option('x11'), include_type: 'system')
+  has_x11 = has_x11 and x11_deps[-1].found()
+endforeach
+if has_x11
+  window_sources += files('x11_display.cpp', 'x11_input.cpp', 'x11_window.cpp')
+  window_deps += x11_deps
+endif
+
+wayland_deps = []
+has_wayland = true
+foreach name : ['wayland-client', 'wayland-cursor', 'libdecor-0', 'xkbcommon']
+  wayland_deps += dependency(
+    name,
+    version: name == 'wayland-client' ? '>= 1.22' : [],
+    required: get_option('wayland'),
+    include_type: 'system',
+  )
+  has_wayland = has_wayland and wayland_deps[-1].found()
+endforeach
+if has_wayland
+  window_sources += files(
+    'wayland_connection.cpp',
+    'wayland_display.cpp',
+    'wayland_frame.cpp',
+    'wayland_input.cpp',
+    'wayland_window.cpp',
+  )
+  window_deps += wayland_deps
+endif
+
+if has_x11 or has_wayland
+  window_sources += files('keyboard.cpp', 'window_thread.cpp')
+endif
+
+window_systems.set10('VKDMABUF_X11', has_x11)
+window_systems.set10('VKDMABUF_WAYLAND', has_wayland)
+configure_file(output: 'window_systems.h', configuration: window_systems)
+summary({'X11': has_x11, 'Wayland': has_wayland}, section: 'Windows of vkdmabufsink', bool_yn: true)
