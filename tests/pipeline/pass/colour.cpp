@@ -49,8 +49,12 @@ TEST_P(Colour, RgbToYuv) {
   const bool interlaced = GetParam().meaning.interlaced;
   Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! " + dmabufs("NV12") +
                     GetParam().fields + kSink);
-  const SamplePtr sample = pipeline.process(
-      in_dmabuf(frame, 256), frame.caps() + (interlaced ? ",interlace-mode=interleaved" : ""));
+  // With other primaries, more than the matrix would be converted.
+  const std::string wide =
+      GetParam().name == std::string("Bt2020") ? ",colorimetry=(string)1:1:13:7" : "";
+  const SamplePtr sample =
+      pipeline.process(in_dmabuf(frame, 256),
+                       frame.caps() + wide + (interlaced ? ",interlace-mode=interleaved" : ""));
   EXPECT_EQ(converted_difference(read_memory(sample.get()), frame, GetParam().meaning), "");
 }
 
