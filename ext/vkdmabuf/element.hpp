@@ -1,33 +1,26 @@
-// What all elements share. An element is its pad templates, its properties and a Pairing.
+// What the transforms share. Each is its pad templates, its properties and a Pairing.
 #pragma once
 
 #include <gst/base/gstbasetransform.h>
 
-#include "bad_frames.hpp"
 #include "buffer/janitor.hpp"
-#include "ends.hpp"
+#include "element_core.hpp"
 #include "orientation.hpp"
 
 namespace vkdmabuf {
 
 /// The C++ object behind an element. GstVkDmabufElement forwards its virtual functions here.
-class Element {
+class Element : public ElementCore {
  public:
   Element(GstBaseTransform* transform, Pairing pairing, GstDebugCategory* category);
 
   // Properties, from any thread.
-  std::atomic<Copy> allow_copy = Copy::Cpu;
   std::atomic<PlanesWish> planes = PlanesWish::Auto;
-  std::atomic<Method> method = Method::Bilinear;
   std::atomic<bool> add_borders = true;
   Orientation orientation;
-  void set_device_wish(std::string wish);
-  [[nodiscard]] std::string device_wish() const;
-  [[nodiscard]] StructurePtr stats() const;
 
   // States and the device: element.cpp.
-  /// Finds the device, and posts an error if there is none that `allow-copy` can work with.
-  bool open();
+  bool open() { return open_device(); }
   void close();
   bool start();
   void stop();
@@ -36,11 +29,6 @@ class Element {
   [[nodiscard]] bool is_running() const { return run_ != nullptr; }
   /// For an element that opened a device of its own before it was linked.
   Status follow_upstream();
-  DeviceShare& share() { return share_; }
-  void set_flushing(bool flushing);
-  /// Posts an error, unless a flush or stop caused the failure, or it follows from one that has
-  /// been posted. Returns the flow to go with it.
-  GstFlowReturn post_failure(const Failure& failure);
 
   // Caps and pools: element_caps.cpp.
   /// What the other pad can have when the pad in `direction` has `caps`.
@@ -75,7 +63,7 @@ class Element {
  private:
   /// The streaming thread's, from start() to stop().
   struct Run {
-    Run(Element& element, const std::shared_ptr<const SharedDevice>& device);
+    explicit Run(Element& element);
 
     std::unique_ptr<Inlet> inlet;
     std::unique_ptr<Outlet> outlet;
@@ -84,15 +72,10 @@ class Element {
     std::optional<Agreement> chosen;  ///< Between fixate() and configure().
     std::optional<Agreement> agreed;
     unsigned next_field = 0;
-    BadFrames bad_frames;
-    std::optional<Route> noted_route;
-    bool warned_of_cpu = false;
   };
 
-  [[nodiscard]] GstElement* element() const { return GST_ELEMENT(transform_); }
   [[nodiscard]] bool reads_images() const { return Terms{pairing_}.reads_images(); }
   [[nodiscard]] bool writes_images() const { return Terms{pairing_}.writes_images(); }
-  [[nodiscard]] std::shared_ptr<const SharedDevice> device_for_new_branch() const;
 
   [[nodiscard]] Terms terms() const;
   [[nodiscard]] Occasion occasion() const;
@@ -106,22 +89,13 @@ class Element {
 
   Result<BufferPtr> process(GstBuffer* buffer, Field field);
   GstFlowReturn skip(GstBuffer* buffer);
-  /// Logs a change of route, and warns once when dmabufs go through the CPU.
-  void note_route(const Input& input, const Delivery& delivery);
 
   GstBaseTransform* const transform_;
   const Pairing pairing_;
-  GstDebugCategory* const category_;
-  Statistics statistics_;
-  const std::shared_ptr<Interrupt> interrupt_ = std::make_shared<Interrupt>(false);
-  std::atomic<bool> failed_ = false;
-  DeviceShare share_;
   std::unique_ptr<Run> run_;
 
   /// Guards the rest, which both the streaming thread and queries use.
   mutable std::mutex mutex_;
-  std::string device_wish_;
-  std::string device_name_;
   std::shared_ptr<const Negotiation> negotiation_;
   std::weak_ptr<const SharedDevice> negotiation_device_;
   std::optional<Extent> cropped_;
@@ -144,11 +118,6 @@ GType gst_vkdmabuf_download_get_type();
 GType gst_vkdmabuf_convert_get_type();
 
 inline Element& impl_of(gpointer object) { return *static_cast<GstVkDmabufElement*>(object)->impl; }
-/// Those that every element has.
-void install_properties(GObjectClass* klass);
 void add_pad_templates(gpointer klass, const CapsPtr& sink, const CapsPtr& source);
-
-inline constexpr auto kSettableInReady =
-    static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY);
 
 }  // namespace vkdmabuf

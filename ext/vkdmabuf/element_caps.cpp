@@ -13,7 +13,7 @@ Peer peer_beyond(GstPad* pad) {
 }  // namespace
 
 Terms Element::terms() const {
-  Terms terms{pairing_, allow_copy};
+  Terms terms{pairing_, allow_copy_};
   if (!reads_images()) terms.producer = peer_beyond(transform_->sinkpad);
   if (writes_images()) {
     const PlanesWish wish = planes;
@@ -29,7 +29,7 @@ Terms Element::terms() const {
 
 View Element::view() const {
   const std::scoped_lock lock(mutex_);
-  return {cropped_, {method, orientation.direction(), add_borders}};
+  return {cropped_, {method_, orientation.direction(), add_borders}};
 }
 
 Occasion Element::occasion() const {
@@ -157,7 +157,7 @@ bool Element::configure(GstQuery* allocation) {
   run_->inlet->configure(agreed);
   if (!earlier || earlier->input.pair != agreed.input.pair ||
       earlier->receiver != agreed.receiver || earlier->output.pair != agreed.output.pair) {
-    run_->noted_route.reset();
+    forget_route();
   }
   run_->agreed = std::move(agreed);
   return true;
@@ -165,7 +165,8 @@ bool Element::configure(GstQuery* allocation) {
 
 bool Element::propose_allocation(GstQuery* query) {
   if (!run_->agreed) return false;
-  run_->inlet->propose_allocation(query, *run_->agreed, *run_->outlet);
+  run_->inlet->propose_allocation(query, *run_->agreed, run_->outlet->held(),
+                                  run_->outlet->direct_pool(run_->agreed->treatment));
   return true;
 }
 

@@ -6,7 +6,7 @@
 namespace vkdmabuf {
 
 void Element::forget_input() {
-  run_->bad_frames = {};
+  bad_frames_ = {};
   const std::scoped_lock lock(mutex_);
   cropped_.reset();
 }
@@ -34,22 +34,13 @@ GstFlowReturn Element::transform(BufferPtr& output) {
   const unsigned index = run_->next_field++;
   auto made = process(buffer, fields.source(index));
   if (made) {
-    run_->bad_frames.count_good();
     output = std::move(*made);
     GST_BASE_TRANSFORM_GET_CLASS(transform_)->copy_metadata(transform_, buffer, output.get());
     fields.stamp(output.get(), index);
     if (run_->next_field < fields.count()) transform_->queued_buf = input.release();
     return GST_FLOW_OK;
   }
-  using enum BadFrames::Verdict;
-  const auto verdict =
-      made.failure().fault == Fault::BadInput ? run_->bad_frames.count_bad() : Fail;
-  if (verdict == Fail) return post_failure(made.failure());
-  const char* reason = made.failure().reason.c_str();
-  GST_CAT_INFO_OBJECT(category_, transform_, "dropping a frame: %s", reason);
-  if (verdict == Warn)
-    GST_ELEMENT_WARNING(element(), STREAM, FORMAT, ("A frame is dropped. %s.", reason), (nullptr));
-  return skip(buffer);
+  return survives(made.failure()) ? skip(buffer) : post_failure(made.failure());
 }
 
 Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
@@ -59,7 +50,9 @@ Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
   input->field = field;
   const auto delivery = run_->stream.process(*input, agreed.treatment, *interrupt_);
   if (!delivery) return delivery.failure();
-  note_route(*input, *delivery);
+  note_route(
+      *delivery, *input, agreed.input,
+      writes_images() ? std::string(agreed.output.format().gst_name) : agreed.output.pair.name());
   return run_->outlet->wrap(*input, *delivery);
 }
 
@@ -69,28 +62,6 @@ GstFlowReturn Element::skip(GstBuffer* buffer) {
                        gst_event_new_gap(GST_BUFFER_PTS(buffer), GST_BUFFER_DURATION(buffer)));
   }
   return GST_BASE_TRANSFORM_FLOW_DROPPED;
-}
-
-void Element::note_route(const Input& input, const Delivery& delivery) {
-  failed_ = false;
-  const Agreement& agreed = *run_->agreed;
-  const Route route = delivery.route;
-  const bool came_by_cpu =
-      input.memory && input.memory->frame.dmabufs.empty() && agreed.input.kind == CapsKind::Plain;
-  const bool warns =
-      route == Route::Cpu && !came_by_cpu && !std::exchange(run_->warned_of_cpu, true);
-  if (std::exchange(run_->noted_route, route) == route && !warns) return;
-  const std::string& reason = delivery.reason;
-  const std::string line = text(
-      "{} to {}: route {}, copy {}{}{}", describe(agreed.input, reads_images()),
-      writes_images() ? std::string(agreed.output.format().gst_name) : agreed.output.pair.name(),
-      name_of(route), name_of(cost_of(route)), reason.empty() ? "" : ". Refused: ", reason);
-  GST_CAT_INFO_OBJECT(category_, transform_, "%s", line.c_str());
-  if (warns) {
-    GST_ELEMENT_WARNING(element(), STREAM, FORMAT,
-                        ("Frames are copied through system memory. %s.", reason.c_str()),
-                        (nullptr));
-  }
 }
 
 }  // namespace vkdmabuf

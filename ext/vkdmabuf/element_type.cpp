@@ -14,13 +14,50 @@ GstBaseTransformClass* base_class() {
   return GST_BASE_TRANSFORM_CLASS(gst_vkdmabuf_element_parent_class);
 }
 
+enum OwnProperty : uint8_t { kAddBorders = ElementCore::kFirstOwnProperty, kVideoDirection };
+
+void set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) noexcept {
+  Element& impl = impl_of(object);
+  if (id == kAddBorders) {
+    impl.add_borders = g_value_get_boolean(value) == TRUE;
+  } else if (id == kVideoDirection) {
+    impl.orientation.set_property(static_cast<GstVideoOrientationMethod>(g_value_get_enum(value)));
+  } else if (!impl.set_property(id, value)) {
+    G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+  }
+  if (id >= ElementCore::kMethod) gst_base_transform_reconfigure_src(GST_BASE_TRANSFORM(object));
+}
+
+void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) noexcept {
+  const Element& impl = impl_of(object);
+  if (id == kAddBorders) {
+    g_value_set_boolean(value, impl.add_borders ? TRUE : FALSE);
+  } else if (id == kVideoDirection) {
+    g_value_set_enum(value, impl.orientation.property());
+  } else if (!impl.get_property(id, value)) {
+    G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+  }
+}
+
+void install_properties(GObjectClass* klass) {
+  klass->set_property = set_property;
+  klass->get_property = get_property;
+  ElementCore::install_properties(klass);
+  g_object_class_install_property(
+      klass, kAddBorders,
+      g_param_spec_boolean("add-borders", "Add borders",
+                           "Add black borders where they keep the display aspect ratio", TRUE,
+                           kSettableAlways));
+  g_object_class_override_property(klass, kVideoDirection, "video-direction");
+}
+
 void finalize(GObject* object) noexcept {
   delete &impl_of(object);
   G_OBJECT_CLASS(base_class())->finalize(object);
 }
 
 void set_context(GstElement* element, GstContext* context) noexcept {
-  impl_of(element).share().set_context(context);
+  impl_of(element).set_context(context);
   GST_ELEMENT_CLASS(base_class())->set_context(element, context);
 }
 
@@ -105,7 +142,7 @@ gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery*
   if (direction == GST_PAD_SINK && serialised && !impl.is_running()) return FALSE;
   switch (GST_QUERY_TYPE(query)) {
     case GST_QUERY_CONTEXT:
-      if (impl.share().answer(query, impl.device_wish())) return TRUE;
+      if (impl.answer_context_query(query)) return TRUE;
       break;
     case GST_QUERY_CAPS: {
       GstCaps* filter = nullptr;

@@ -47,8 +47,9 @@ class Inlet {
 
   virtual Source& source() = 0;
   virtual void configure(const Agreement& /*agreed*/) {}
-  virtual void propose_allocation(GstQuery* query, const Agreement& agreed,
-                                  const Outlet& outlet) = 0;
+  /// `direct` has surfaces that leave with no copy if upstream renders into them, or is null.
+  virtual void propose_allocation(GstQuery* query, const Agreement& agreed, guint held,
+                                  std::shared_ptr<ExportPool> direct) = 0;
   virtual Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) = 0;
 };
 

@@ -1,7 +1,7 @@
 #include "export_buffer_pool.hpp"
 
 #include "buffer/image_buffer.hpp"
-#include "element.hpp"
+#include "element_core.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -62,8 +62,8 @@ GstFlowReturn acquire_export(GstBufferPool* pool, GstBuffer** buffer,
   const auto lease = self->state->surfaces->acquire_for_others(*self->state->interrupt);
   if (!lease) {
     const ObjectPtr<GstElement> element = self->state->element.lock();
-    return element ? impl_of(element.get())
-                         .post_failure(lease.failure().within("Cannot export a frame"))
+    return element ? ElementCore::of(element.get())
+                         ->post_failure(lease.failure().within("Cannot export a frame"))
                    : GST_FLOW_ERROR;
   }
   *buffer = wrap_images(self->parent.device, *lease).release();

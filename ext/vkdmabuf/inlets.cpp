@@ -20,9 +20,9 @@ class MemoryInlet final : public Inlet {
     had_true_size_ = false;
   }
 
-  void propose_allocation(GstQuery* query, const Agreement& /*agreed*/,
-                          const Outlet& outlet) override {
-    propose_upload_allocation(query, outlet.held());
+  void propose_allocation(GstQuery* query, const Agreement& /*agreed*/, guint held,
+                          std::shared_ptr<ExportPool> /*direct*/) override {
+    propose_upload_allocation(query, held);
   }
 
   Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) override {
@@ -51,29 +51,28 @@ class ImageInlet final : public Inlet {
 
   Source& source() override { return source_; }
 
-  void propose_allocation(GstQuery* query, const Agreement& agreed, const Outlet& outlet) override {
+  void propose_allocation(GstQuery* query, const Agreement& agreed, guint held,
+                          std::shared_ptr<ExportPool> direct) override {
     gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
     gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
     gboolean wants_pool = FALSE;
     gst_query_parse_allocation(query, nullptr, &wants_pool);
-    auto surfaces = outlet.direct_pool(agreed.treatment);
     if (agreed.input.extent != agreed.output.extent ||
         (asks_for_srgb(agreed.input) && needs(site_.pad, Need::StockImages))) {
-      surfaces.reset();
+      direct.reset();
     }
-    const auto pool = wants_pool && surfaces
-                          ? new_export_buffer_pool(site_.device->device.get(), std::move(surfaces),
+    const auto pool = wants_pool && direct
+                          ? new_export_buffer_pool(site_.device->device.get(), std::move(direct),
                                                    site_.interrupt, site_.element)
                           : nullptr;
     // When frames pass through, what downstream holds are the first producer's own buffers.
     gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(agreed.input.info.size),
-                                  outlet.held(), 0);
+                                  held, 0);
   }
 
   Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) override {
     auto input = read_images(site_.device->queue->device(), buffer, caps);
-    return input ? std::move(input)
-                 : input.failure().within("Cannot export " + describe(caps, true));
+    return input ? std::move(input) : input.failure().within("Cannot take " + describe(caps, true));
   }
 
  private:

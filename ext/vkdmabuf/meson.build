@@ -10,6 +10,7 @@ plugin = shared_library(
   'download.cpp',
   'element.cpp',
   'element_caps.cpp',
+  'element_core.cpp',
   'element_frames.cpp',
   'element_type.cpp',
   'export_buffer_pool.cpp',

@@ -1,10 +1,9 @@
 // The properties that every element has.
-#include "element.hpp"
+#include "buffer/reporting.hpp"
+#include "element_core.hpp"
 
 namespace vkdmabuf {
 namespace {
-
-enum Property : uint8_t { kAllowCopy = 1, kDevice, kStats, kMethod, kAddBorders, kVideoDirection };
 
 GType method_type() {
   static constexpr std::array<GEnumValue, 5> kValues{{
@@ -18,17 +17,6 @@ GType method_type() {
   return type;
 }
 
-void set_style(Element& element, guint id, const GValue* value) {
-  if (id == kMethod) {
-    element.method = static_cast<Method>(g_value_get_enum(value));
-  } else if (id == kAddBorders) {
-    element.add_borders = g_value_get_boolean(value) == TRUE;
-  } else {
-    element.orientation.set_property(
-        static_cast<GstVideoOrientationMethod>(g_value_get_enum(value)));
-  }
-}
-
 GType copy_type() {
   static constexpr std::array<GEnumValue, 4> kValues{{
       {static_cast<int>(Copy::None), "No copy: the dmabuf is the image", "none"},
@@ -40,44 +28,36 @@ GType copy_type() {
   return type;
 }
 
-void set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) noexcept {
-  if (id == kAllowCopy) {
-    impl_of(object).allow_copy = static_cast<Copy>(g_value_get_enum(value));
-  } else if (id == kDevice) {
-    const char* wish = g_value_get_string(value);
-    impl_of(object).set_device_wish(wish != nullptr ? wish : "");
-  } else if (id == kMethod || id == kAddBorders || id == kVideoDirection) {
-    set_style(impl_of(object), id, value);
-    gst_base_transform_reconfigure_src(GST_BASE_TRANSFORM(object));
-  } else {
-    G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
-  }
-}
-
-void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) noexcept {
-  if (id == kAllowCopy) {
-    g_value_set_enum(value, static_cast<int>(impl_of(object).allow_copy.load()));
-  } else if (id == kDevice) {
-    const std::string wish = impl_of(object).device_wish();
-    g_value_set_string(value, wish.empty() ? nullptr : wish.c_str());
-  } else if (id == kStats) {
-    g_value_take_boxed(value, impl_of(object).stats().release());
-  } else if (id == kMethod) {
-    g_value_set_enum(value, static_cast<int>(impl_of(object).method.load()));
-  } else if (id == kAddBorders) {
-    g_value_set_boolean(value, impl_of(object).add_borders ? TRUE : FALSE);
-  } else if (id == kVideoDirection) {
-    g_value_set_enum(value, impl_of(object).orientation.property());
-  } else {
-    G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
-  }
-}
-
 }  // namespace
 
-void install_properties(GObjectClass* klass) {
-  klass->set_property = set_property;
-  klass->get_property = get_property;
+bool ElementCore::set_property(guint id, const GValue* value) {
+  if (id == kAllowCopy) {
+    allow_copy_ = static_cast<Copy>(g_value_get_enum(value));
+  } else if (id == kMethod) {
+    method_ = static_cast<Method>(g_value_get_enum(value));
+  } else if (id == kDevice) {
+    const char* wish = g_value_get_string(value);
+    const std::scoped_lock lock(names_mutex_);
+    device_wish_ = wish != nullptr ? wish : "";
+  }
+  return id < kFirstOwnProperty;
+}
+
+bool ElementCore::get_property(guint id, GValue* value) const {
+  const std::scoped_lock lock(names_mutex_);
+  if (id == kAllowCopy) {
+    g_value_set_enum(value, static_cast<int>(allow_copy_.load()));
+  } else if (id == kMethod) {
+    g_value_set_enum(value, static_cast<int>(method_.load()));
+  } else if (id == kDevice) {
+    g_value_set_string(value, device_wish_.empty() ? nullptr : device_wish_.c_str());
+  } else if (id == kStats) {
+    g_value_take_boxed(value, to_structure(statistics_.report(), device_name_).release());
+  }
+  return id < kFirstOwnProperty;
+}
+
+void ElementCore::install_properties(GObjectClass* klass) {
   g_object_class_install_property(
       klass, kAllowCopy,
       g_param_spec_enum(
@@ -98,19 +78,11 @@ void install_properties(GObjectClass* klass) {
                          "cheaper one was refused",
                          GST_TYPE_STRUCTURE,
                          static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)));
-  constexpr auto kSettableAlways = static_cast<GParamFlags>(
-      G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING);
   g_object_class_install_property(
       klass, kMethod,
       g_param_spec_enum("method", "Method",
                         "The filter for scaling. All but the nearest widen when shrinking",
                         method_type(), static_cast<int>(Method::Bilinear), kSettableAlways));
-  g_object_class_install_property(
-      klass, kAddBorders,
-      g_param_spec_boolean("add-borders", "Add borders",
-                           "Add black borders where they keep the display aspect ratio", TRUE,
-                           kSettableAlways));
-  g_object_class_override_property(klass, kVideoDirection, "video-direction");
   gst_type_mark_as_plugin_api(copy_type(), {});
   gst_type_mark_as_plugin_api(method_type(), {});
 }
