@@ -101,7 +101,7 @@ void Batch::release(const SurfacePtr& surface) {
   tracked.acquired = false;
 }
 
-Status Batch::send(Ticket ticket, VkSemaphore binary) {
+Status Batch::send(Ticket ticket) {
   VkSemaphore progress = queue_->progress_->timeline.get();
   Points waits;
   Points signals;
@@ -120,7 +120,7 @@ Status Batch::send(Ticket ticket, VkSemaphore binary) {
   }
   // The barriers of a release and of the next acquire form no dependency chain.
   if (follows_release) waits.add({progress, ticket - 1});
-  if (binary != VK_NULL_HANDLE) signals.add({binary});
+  for (VkSemaphore binary : binaries_) signals.add({binary});
 
   const std::vector<VkPipelineStageFlags> stages(waits.values.size(),
                                                  VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
@@ -178,7 +178,8 @@ Result<Submission> Batch::submit(bool want_sync_file) {
   Submission submission{progress.submitted + 1};
   VkSemaphore binary =
       want_sync_file && device()->caps.exports_sync_files ? sync_file_semaphore() : VK_NULL_HANDLE;
-  if (auto sent = send(submission.ticket, binary); !sent) {
+  if (binary != VK_NULL_HANDLE) signal(binary);
+  if (auto sent = send(submission.ticket); !sent) {
     const std::scoped_lock lock(progress.mutex);
     if (sent.failure().fault == Fault::DeviceLost) progress.lost = sent.failure();
     return sent.failure();

@@ -43,6 +43,8 @@ class Batch {
   VkImageLayout use(const SurfacePtr& surface, Usage usage);
   /// Gives a shared surface back to the foreign queue family, if it is ours.
   void release(const SurfacePtr& surface);
+  /// Signals a binary semaphore when the batch has finished.
+  void signal(VkSemaphore binary) { binaries_.push_back(binary); }
   /// Holds `object` until the GPU has finished the batch.
   void keep(std::shared_ptr<const void> object) { kept_.push_back(std::move(object)); }
 
@@ -59,13 +61,14 @@ class Batch {
   Batch(Queue& queue, std::unique_ptr<BatchSlot> slot);
   Tracked& track(const SurfacePtr& surface);
   void barrier(Tracked& tracked, Usage usage, uint32_t from_family, uint32_t to_family);
-  Status send(Ticket ticket, VkSemaphore binary);
+  Status send(Ticket ticket);
   VkSemaphore sync_file_semaphore();
   UniqueFd export_sync_file();
 
   Queue* queue_;
   std::unique_ptr<BatchSlot> slot_;
   std::vector<Tracked> tracked_;
+  std::vector<VkSemaphore> binaries_;
   std::vector<std::shared_ptr<const void>> kept_;
   /// Last, so that it is released first: dropping the above can start another batch.
   std::unique_lock<std::mutex> recording_;

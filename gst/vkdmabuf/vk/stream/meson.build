@@ -5,4 +5,5 @@ core_sources += files(
   'memory_source.cpp',
   'route.cpp',
   'stream.cpp',
+  'swapchain_target.cpp',
 )

@@ -8,7 +8,7 @@ Result<Delivery> Stream::process(const Input& input, const Treatment& treatment,
                                  const Interrupt& interrupt) {
   auto delivery = deliver(input, treatment, interrupt);
   if (!delivery) return delivery.failure().within(target_.failure_context(input));
-  statistics_.count_frame(delivery->route, delivery->reason);
+  if (!input.repeats) statistics_.count_frame(delivery->route, delivery->reason);
   return delivery;
 }
 

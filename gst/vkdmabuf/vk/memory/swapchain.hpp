@@ -1,0 +1,72 @@
+// A VkSwapchainKHR, with its images as surfaces.
+#pragma once
+
+#include "vk/device/queue.hpp"
+#include "vk/memory/surface.hpp"
+#include "vk/memory/swapchain_choice.hpp"
+
+namespace vkdmabuf {
+
+/// What the window system says of a swapchain.
+enum class Standing : uint8_t {
+  Good,
+  Busy,         ///< It has no free image yet.
+  Stale,        ///< It must be made again.
+  SurfaceLost,  ///< And so must its surface.
+};
+
+/// One thread at a time.
+class Swapchain {
+ public:
+  struct Wish {
+    Extent window;
+    SurfaceWish surface;
+
+    bool operator==(const Wish&) const = default;
+  };
+
+  explicit Swapchain(QueuePtr queue) : queue_(std::move(queue)) {}
+  Swapchain(const Swapchain&) = delete;
+  Swapchain& operator=(const Swapchain&) = delete;
+  ~Swapchain();
+
+  /// Once. It is Busy if the window has no area. `old` is retired whatever happens.
+  Result<Standing> create(VkSurfaceKHR surface, const Wish& wish, const Swapchain* old);
+  [[nodiscard]] const Wish& wish() const { return wish_; }
+  [[nodiscard]] const SurfaceChoice& choice() const { return choice_; }
+  [[nodiscard]] Extent extent() const { return extent_; }
+  /// Whether the window system has asked for a new one, though this one still works.
+  [[nodiscard]] bool is_outdone() const { return outdone_; }
+
+  /// Waits kInterruptPeriod at most. If it is Good, image() is free to be written. That is awaited
+  /// here, because on the queue the wait would hold up every element that shares it.
+  Result<Standing> acquire();
+  [[nodiscard]] const SurfacePtr& image() const { return images_[*acquired_].surface; }
+  /// What the batch that fills the image must signal.
+  [[nodiscard]] VkSemaphore filled() const { return images_[*acquired_].filled.get(); }
+  Result<Standing> present();
+  void describe_hdr(const VkHdrMetadataEXT& metadata) const;
+
+ private:
+  struct Slot {
+    SurfacePtr surface;
+    UniqueSemaphore filled;
+  };
+
+  Result<Standing> standing_of(VkResult result, std::string_view call);
+  Status wrap_images();
+
+  QueuePtr queue_;
+  Wish wish_;
+  SurfaceChoice choice_;
+  Extent extent_;
+  Unique<VkFence, vkDestroyFence> released_;
+  Unique<VkSwapchainKHR, vkDestroySwapchainKHR> handle_;
+  std::vector<Slot> images_;
+  std::optional<uint32_t> acquired_;
+  bool awaits_release_ = false;
+  bool was_optimal_ = false;
+  bool outdone_ = false;
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,91 @@
+#include "vk/stream/swapchain_target.hpp"
+
+namespace vkdmabuf {
+
+void SwapchainTarget::forget(Standing standing) {
+  swapchain_.reset();
+  if (standing == Standing::SurfaceLost && surface_ != VK_NULL_HANDLE)
+    vkDestroySurfaceKHR(screen_.instance, std::exchange(surface_, VkSurfaceKHR{}), nullptr);
+}
+
+Result<Standing> SwapchainTarget::try_for_image(const Swapchain::Wish& wish) {
+  if (standing_ == Standing::SurfaceLost) forget(standing_);
+  if (surface_ == VK_NULL_HANDLE) {
+    const auto surface = screen_.create_surface();
+    if (!surface) return surface.failure();
+    surface_ = *surface;
+  }
+  if (!swapchain_ || standing_ == Standing::Stale || swapchain_->is_outdone() ||
+      swapchain_->wish() != wish) {
+    auto next = std::make_unique<Swapchain>(queue_);
+    auto made = next->create(surface_, wish, swapchain_.get());
+    swapchain_.reset();
+    if (!made || *made != Standing::Good) return made;
+    swapchain_ = std::move(next);
+    hdr_is_sent_ = false;
+  }
+  return swapchain_->acquire();
+}
+
+Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::Wish& wish,
+                                                  const Interrupt& interrupt) {
+  // A slow GPU must make frames late, and not queue them.
+  if (auto done = queue_->wait(previous_, interrupt); !done) return done.failure();
+  constexpr int kMostRenewals = 3;
+  const auto deadline = std::chrono::steady_clock::now() + kPatience;
+  for (int renewals = 0; renewals < kMostRenewals;) {
+    if (interrupt) return fail(Fault::Interrupted, "interrupted");
+    const auto standing = try_for_image(wish);
+    if (!standing) return standing.failure();
+    standing_ = *standing;
+    if (standing_ == Standing::Good) {
+      stalled_ = false;
+      return static_cast<const Swapchain*>(swapchain_.get());
+    }
+    if (standing_ != Standing::Busy) {
+      ++renewals;
+    } else if (!swapchain_ || stalled_ || std::chrono::steady_clock::now() > deadline) {
+      stalled_ = true;
+      break;
+    }
+  }
+  return static_cast<const Swapchain*>(nullptr);
+}
+
+void SwapchainTarget::describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata) {
+  hdr_ = metadata;
+  hdr_is_sent_ = false;
+}
+
+Result<Delivery> SwapchainTarget::lend(const Input& /*input*/, const Reading& /*reading*/,
+                                       const Treatment& /*treatment*/,
+                                       const Interrupt& /*interrupt*/) {
+  return Delivery{.surface = swapchain_->image(), .route = Route::Image};
+}
+
+void SwapchainTarget::publish(Batch& batch, const Delivery& delivery) {
+  batch.use(delivery.surface,
+            {VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0});
+  batch.signal(swapchain_->filled());
+}
+
+Status SwapchainTarget::hand_over(const Reading& /*reading*/, const Delivery& /*delivery*/,
+                                  const Submission& submission, const Interrupt& /*interrupt*/) {
+  previous_ = submission.ticket;
+  if (swapchain_->choice().is_hdr10() && hdr_ && !std::exchange(hdr_is_sent_, true))
+    swapchain_->describe_hdr(*hdr_);
+  screen_.prepare_present(swapchain_->extent());
+  const auto standing = swapchain_->present();
+  // After a failure, the image's semaphore is in doubt.
+  standing_ = standing ? *standing : Standing::Stale;
+  return standing ? Status() : standing.failure();
+}
+
+std::string SwapchainTarget::failure_context(const Input& input) const {
+  const FrameLayout layout = input.layout();
+  if (input.memory) return "Cannot show " + layout.describe();
+  return text("Cannot show {} {}x{}", layout.format().gst_name, layout.visible.extent.width,
+              layout.visible.extent.height);
+}
+
+}  // namespace vkdmabuf

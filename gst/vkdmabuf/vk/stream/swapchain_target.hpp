@@ -1,0 +1,61 @@
+// Frames on the screen.
+#pragma once
+
+#include "vk/memory/swapchain.hpp"
+#include "vk/stream/target.hpp"
+
+namespace vkdmabuf {
+
+/// What a target needs of a window.
+struct Screen {
+  VkInstance instance = VK_NULL_HANDLE;
+  std::function<Result<VkSurfaceKHR>()> create_surface;
+  std::function<void(Extent)> prepare_present;
+};
+
+/// Each frame starts with prepare(), because its treatment depends on the image that it gets.
+class SwapchainTarget final : public Target {
+ public:
+  /// How long a frame waits for a display that gave images until now.
+  static constexpr std::chrono::milliseconds kPatience{1000};
+
+  SwapchainTarget(QueuePtr queue, Screen screen)
+      : queue_(std::move(queue)), screen_(std::move(screen)) {}
+  SwapchainTarget(const SwapchainTarget&) = delete;
+  SwapchainTarget& operator=(const SwapchainTarget&) = delete;
+  ~SwapchainTarget() override { forget(Standing::SurfaceLost); }
+
+  /// A swapchain with an image ready. Null if the window takes no frame now, as when it is hidden.
+  Result<const Swapchain*> prepare(const Swapchain::Wish& wish, const Interrupt& interrupt);
+  /// For HDR10. It holds for this swapchain and those after it.
+  void describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata);
+  /// Whether the latest frame came too late for its swapchain, and should be sent again.
+  [[nodiscard]] bool missed() const { return standing_ != Standing::Good; }
+
+  std::optional<Delivery> adopt(const Input& /*input*/, const Reading& /*reading*/) override {
+    return std::nullopt;
+  }
+  Result<Delivery> lend(const Input& input, const Reading& reading, const Treatment& treatment,
+                        const Interrupt& interrupt) override;
+  void publish(Batch& batch, const Delivery& delivery) override;
+  Status hand_over(const Reading& reading, const Delivery& delivery, const Submission& submission,
+                   const Interrupt& interrupt) override;
+  [[nodiscard]] std::string failure_context(const Input& input) const override;
+  void clear() override {}
+
+ private:
+  void forget(Standing standing);
+  Result<Standing> try_for_image(const Swapchain::Wish& wish);
+
+  QueuePtr queue_;
+  Screen screen_;
+  VkSurfaceKHR surface_ = VK_NULL_HANDLE;
+  std::unique_ptr<Swapchain> swapchain_;
+  Standing standing_ = Standing::Good;
+  bool stalled_ = false;
+  Ticket previous_ = 0;
+  std::optional<VkHdrMetadataEXT> hdr_;
+  bool hdr_is_sent_ = false;
+};
+
+}  // namespace vkdmabuf
