@@ -64,6 +64,14 @@ std::shared_ptr<const SharedDevice> DeviceShare::current() const {
   return shared_;
 }
 
+void DeviceShare::require(std::optional<Presentation> presentation) {
+  presentation_ = std::move(presentation);
+}
+
+bool DeviceShare::suits(const GstVulkanDevice* device) const {
+  return !presentation_ || presents(device->physical_device, *presentation_);
+}
+
 void DeviceShare::release() {
   std::shared_ptr<const SharedDevice> released;
   const std::scoped_lock lock(mutex_);
@@ -88,9 +96,12 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance() {
   // Whoever answers does so through set_context().
   if (!known()) gst_vulkan_global_context_query(element_, GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR);
   if (auto instance = known()) {
-    if (!gst_vulkan_instance_open(instance.get(), nullptr)) {
-      return fail(Fault::Resource, "the application's Vulkan instance does not open");
-    }
+    if (auto opened = open_instance(instance.get()); !opened)
+      return opened.failure().within("the application's Vulkan instance does not serve");
+    // Others can still have our device, which brings its instance with it.
+    if (presentation_ &&
+        !gst_vulkan_instance_is_extension_enabled(instance.get(), presentation_->surface_extension))
+      return open_instance();
     return instance;
   }
   auto instance = open_instance();
@@ -107,7 +118,7 @@ Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::strin
   const auto instance = find_instance();
   if (!instance) return instance.failure();
   if (!wish.empty() || !app_makes_devices(instance->get()))
-    return open_device(instance->get(), wish);
+    return open_device(instance->get(), wish, presentation_ ? &*presentation_ : nullptr);
   ObjectPtr<GstVulkanDevice> device(gst_vulkan_instance_create_device(instance->get(), nullptr));
   if (!device) return fail(Fault::Resource, "the application's Vulkan device does not open");
   return device;
@@ -132,9 +143,10 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::str
   GstVulkanDevice* found = nullptr;
   gst_vulkan_device_run_context_query(element_, &found);
   ObjectPtr<GstVulkanDevice> device(found);
-  if (device) {
+  if (device && suits(found)) {
     if (auto wished = check_wish(found, wish); !wished) return wished.failure();
-  } else if (auto other = fallback_(); other && check_wish(other->device.get(), wish)) {
+  } else if (auto other = fallback_();
+             other && suits(other->device.get()) && check_wish(other->device.get(), wish)) {
     return other;
   } else {
     auto opened = open_own_device(wish);
@@ -158,6 +170,7 @@ Result<bool> DeviceShare::follow(GstPad* pad, const std::string& wish) {
   ObjectPtr<GstVulkanDevice> device = device_beyond(pad);
   const auto held = current();
   if (!device || (held && held->device == device)) return false;
+  if (!suits(device.get())) return fail(Fault::Unsupported, "it cannot present to this display");
   if (auto wished = check_wish(device.get(), wish); !wished) return wished.failure();
   auto shared = share(std::move(device), ask_peer(pad, GST_VULKAN_QUEUE_CONTEXT_TYPE_STR,
                                                   gst_context_get_vulkan_queue));

@@ -23,6 +23,8 @@ class DeviceShare {
   DeviceShare(GstElement* element, std::function<std::shared_ptr<const SharedDevice>()> fallback)
       : element_(element), fallback_(std::move(fallback)) {}
 
+  /// From now on only a device that presents will do. Not while a search is under way.
+  void require(std::optional<Presentation> presentation);
   /// Takes the neighbours' device, or opens the one that `wish` names.
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish);
   [[nodiscard]] std::shared_ptr<const SharedDevice> current() const;
@@ -37,6 +39,7 @@ class DeviceShare {
 
  private:
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish, bool may_wait);
+  [[nodiscard]] bool suits(const GstVulkanDevice* device) const;
   Result<ObjectPtr<GstVulkanInstance>> find_instance();
   Result<ObjectPtr<GstVulkanDevice>> open_own_device(const std::string& wish);
   Result<std::shared_ptr<const SharedDevice>> share(ObjectPtr<GstVulkanDevice> device,
@@ -45,6 +48,7 @@ class DeviceShare {
 
   GstElement* element_;
   std::function<std::shared_ptr<const SharedDevice>()> fallback_;
+  std::optional<Presentation> presentation_;
   mutable std::mutex mutex_;
   std::condition_variable search_ended_;
   std::thread::id searcher_;

@@ -44,14 +44,38 @@ void on_create_device(GClosure* closure, GValue* result, guint /*count*/, const 
 
 }  // namespace
 
+Status open_instance(GstVulkanInstance* instance) {
+  GError* error = nullptr;
+  // libgstvulkan enables the surface of one window system, which need not be the sink's.
+  if (instance->instance == VK_NULL_HANDLE && gst_vulkan_instance_fill_info(instance, nullptr) &&
+      gst_vulkan_instance_enable_extension(instance, VK_KHR_SURFACE_EXTENSION_NAME)) {
+    for (const char* name : {"VK_KHR_xcb_surface", "VK_KHR_wayland_surface",
+                             VK_EXT_SWAPCHAIN_COLOR_SPACE_EXTENSION_NAME})
+      gst_vulkan_instance_enable_extension(instance, name);
+  }
+  if (!gst_vulkan_instance_open(instance, &error))
+    return failure_from(error, "there is no working Vulkan driver");
+  return check_version(instance);
+}
+
 Result<ObjectPtr<GstVulkanInstance>> open_instance() {
   ObjectPtr<GstVulkanInstance> instance(gst_vulkan_instance_new());
-  GError* error = nullptr;
-  if (!gst_vulkan_instance_open(instance.get(), &error)) {
-    return failure_from(error, "there is no working Vulkan driver");
-  }
-  if (auto recent = check_version(instance.get()); !recent) return recent.failure();
+  if (auto opened = open_instance(instance.get()); !opened) return opened.failure();
   return instance;
+}
+
+bool presents(GstVulkanPhysicalDevice* device, const Presentation& presentation) {
+  if (!gst_vulkan_instance_is_extension_enabled(device->instance, presentation.surface_extension) ||
+      !gst_vulkan_physical_device_get_extension_info(device, VK_KHR_SWAPCHAIN_EXTENSION_NAME,
+                                                     nullptr)) {
+    return false;
+  }
+  // The first such family is the one that select_queue() takes.
+  for (uint32_t i = 0; i < device->n_queue_families; ++i) {
+    if ((device->queue_family_props[i].queueFlags & kQueueFlags) == kQueueFlags)
+      return presentation.can_present(device->instance->instance, device->device, i);
+  }
+  return false;
 }
 
 std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance) {
@@ -63,15 +87,23 @@ std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance) {
   return devices;
 }
 
-Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
-                                               const std::string& wish) {
+Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish,
+                                               const Presentation* presentation) {
   if (auto recent = check_version(instance); !recent) return recent.failure();
-  const auto index = choose_device(list_devices(instance), wish);
+  std::vector<DeviceIdentity> devices = list_devices(instance);
+  for (guint i = 0; presentation != nullptr && i < devices.size(); ++i) {
+    devices[i].presents = presents(
+        ObjectPtr<GstVulkanPhysicalDevice>(gst_vulkan_physical_device_new(instance, i)).get(),
+        *presentation);
+  }
+  const auto index = choose_device(devices, wish);
   if (!index) return index.failure();
   ObjectPtr<GstVulkanDevice> device(
       gst_vulkan_device_new_with_index(instance, static_cast<guint>(*index)));
   for (const char* extension : wanted_extensions())
     gst_vulkan_device_enable_extension(device.get(), extension);
+  if (gst_vulkan_device_is_extension_enabled(device.get(), VK_KHR_SWAPCHAIN_EXTENSION_NAME))
+    gst_vulkan_device_enable_extension(device.get(), VK_EXT_HDR_METADATA_EXTENSION_NAME);
   GError* error = nullptr;
   if (!gst_vulkan_device_open(device.get(), &error))
     return failure_from(error, "cannot open the Vulkan device");

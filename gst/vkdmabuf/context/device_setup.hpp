@@ -7,11 +7,20 @@
 
 namespace vkdmabuf {
 
+/// What a window asks of a device.
+struct Presentation {
+  const char* surface_extension;
+  std::function<bool(VkInstance, VkPhysicalDevice, uint32_t queue_family)> can_present;
+};
+
+/// With the extensions for every window system and for HDR, where the driver has them.
 Result<ObjectPtr<GstVulkanInstance>> open_instance();
+Status open_instance(GstVulkanInstance* instance);
+bool presents(GstVulkanPhysicalDevice* device, const Presentation& presentation);
 std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance);
 /// Opens the device that `wish` names, as choose_device() reads it, with our extensions.
-Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
-                                               const std::string& wish);
+Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish,
+                                               const Presentation* presentation = nullptr);
 /// software_warning() for the first who asks about `device`. Empty for the others, and if a wish
 /// named the device.
 std::string take_software_warning(GstVulkanDevice* device);

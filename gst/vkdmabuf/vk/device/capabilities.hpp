@@ -71,6 +71,7 @@ struct DeviceIdentity {
   VkPhysicalDeviceType type = VK_PHYSICAL_DEVICE_TYPE_OTHER;
   std::vector<uint64_t> drm_nodes;  ///< Device numbers of the primary and render nodes.
   std::vector<std::string> extensions;
+  bool presents = true;  ///< To the display in question, if there is one.
 };
 
 struct Capabilities {

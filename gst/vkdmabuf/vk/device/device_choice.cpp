@@ -47,8 +47,8 @@ auto rank(const DeviceIdentity& device) {
                               VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU,
                               VK_PHYSICAL_DEVICE_TYPE_VIRTUAL_GPU};
   // A GPU of no stated kind still comes before a software renderer.
-  return std::tuple(device.api_version < VK_API_VERSION_1_2, !imports(device), is_software(device),
-                    std::ranges::find(kTypes, device.type) - kTypes.begin(),
+  return std::tuple(device.api_version < VK_API_VERSION_1_2, !device.presents, !imports(device),
+                    is_software(device), std::ranges::find(kTypes, device.type) - kTypes.begin(),
                     missing_extensions(device.extensions).size());
 }
 
@@ -84,6 +84,8 @@ Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std:
   }
   std::string old = version_refusal(devices[*best].name, devices[*best].api_version);
   if (!old.empty()) return Failure{Fault::Unsupported, std::move(old)};
+  if (!devices[*best].presents)
+    return fail(Fault::Unsupported, "{} cannot present to this display", devices[*best].name);
   return *best;
 }
 
