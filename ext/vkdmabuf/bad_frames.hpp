@@ -16,6 +16,7 @@ class BadFrames {
   static constexpr unsigned kLongestRun = 10;
   enum class Verdict : uint8_t { Warn, Drop, Fail };
 
+  [[nodiscard]] bool has_had_good() const { return had_good_; }
   void count_good() {
     had_good_ = true;
     run_ = 0;

@@ -218,9 +218,13 @@ bool DeviceShare::answer(GstQuery* query, const std::string& wish) {
     const std::scoped_lock lock(mutex_);
     return gst_vulkan_device_handle_context_query(element_, query, found_device_.get()) == TRUE;
   }
-  GstVulkanDevice* device = (*shared)->device.get();
-  return gst_vulkan_handle_context_query(element_, query, nullptr, device->instance, device) ||
-         gst_vulkan_queue_handle_context_query(element_, query, (*shared)->gst_queue.get());
+  return answer_with(element_, query, **shared);
+}
+
+bool answer_with(GstElement* element, GstQuery* query, const SharedDevice& shared) {
+  GstVulkanDevice* device = shared.device.get();
+  return gst_vulkan_handle_context_query(element, query, nullptr, device->instance, device) ||
+         gst_vulkan_queue_handle_context_query(element, query, shared.gst_queue.get());
 }
 
 }  // namespace vkdmabuf

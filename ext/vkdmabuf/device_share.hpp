@@ -16,6 +16,8 @@ struct SharedDevice {
 /// The device of the Vulkan elements on the other side of `pad`, if they have one.
 ObjectPtr<GstVulkanDevice> device_beyond(GstPad* pad);
 
+bool answer_with(GstElement* element, GstQuery* query, const SharedDevice& shared);
+
 /// Thread-safe.
 class DeviceShare {
  public:

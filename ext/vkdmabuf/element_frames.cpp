@@ -30,7 +30,8 @@ GstFlowReturn Element::transform(BufferPtr& output) {
   if (buffer == nullptr) return GST_FLOW_OK;
   if (!run_->agreed) return GST_FLOW_NOT_NEGOTIATED;
   if (is_gap(buffer, run_->agreed->input)) return skip(buffer);
-  const Fields fields(buffer, *run_->agreed, transform_->segment.rate < 0);
+  const Fields fields(buffer, run_->agreed->input, run_->agreed->output.scan,
+                      transform_->segment.rate < 0);
   const unsigned index = run_->next_field++;
   auto made = process(buffer, fields.source(index));
   if (made) {

@@ -2,15 +2,16 @@
 
 namespace vkdmabuf {
 
-Fields::Fields(const GstBuffer* buffer, const Agreement& agreed, bool backwards)
-    : whole_(agreed.input.field_of(buffer)),
-      splits_(agreed.input.scan != Scan::Progressive && agreed.output.scan == Scan::Progressive),
+Fields::Fields(const GstBuffer* buffer, const VideoCaps& input, Scan output, bool backwards)
+    : whole_(input.field_of(buffer)),
+      splits_(input.scan != Scan::Progressive && output == Scan::Progressive),
       backwards_(backwards),
+      start_(GST_BUFFER_PTS(buffer)),
       duration_(GST_BUFFER_DURATION(buffer)) {
-  if (!splits_ || agreed.input.scan == Scan::Alternate) return;
-  const GstVideoInfo& info = agreed.input.info;
+  if (!splits_ || input.scan == Scan::Alternate) return;
+  const GstVideoInfo& info = input.info;
   const GstVideoFieldOrder order = GST_VIDEO_INFO_FIELD_ORDER(&info);
-  top_first_ = order == GST_VIDEO_FIELD_ORDER_UNKNOWN || agreed.input.scan == Scan::Mixed
+  top_first_ = order == GST_VIDEO_FIELD_ORDER_UNKNOWN || input.scan == Scan::Mixed
                    ? GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_TFF)
                    : order == GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST;
   // A progressive frame among mixed ones is sent as often, so that the rate holds.
@@ -36,14 +37,18 @@ void Fields::stamp(GstBuffer* frame, unsigned index) const {
   if (index > 0) GST_BUFFER_FLAG_UNSET(frame, GST_BUFFER_FLAG_DISCONT);
   GST_BUFFER_OFFSET(frame) = GST_BUFFER_OFFSET_END(frame) = GST_BUFFER_OFFSET_NONE;
   GST_BUFFER_DTS(frame) = GST_CLOCK_TIME_NONE;
+  GST_BUFFER_PTS(frame) = start(index);
+  if (!GST_CLOCK_TIME_IS_VALID(duration_)) return;
   const unsigned nth = in_time(index);
-  if (!GST_CLOCK_TIME_IS_VALID(duration_)) {
-    if (nth > 0) GST_BUFFER_PTS(frame) = GST_CLOCK_TIME_NONE;
-    return;
-  }
-  const GstClockTime start = gst_util_uint64_scale(duration_, nth, count_);
-  if (GST_BUFFER_PTS_IS_VALID(frame)) GST_BUFFER_PTS(frame) += start;
-  GST_BUFFER_DURATION(frame) = gst_util_uint64_scale(duration_, nth + 1, count_) - start;
+  GST_BUFFER_DURATION(frame) = gst_util_uint64_scale(duration_, nth + 1, count_) -
+                               gst_util_uint64_scale(duration_, nth, count_);
+}
+
+GstClockTime Fields::start(unsigned index) const {
+  if (in_time(index) == 0) return start_;
+  if (!GST_CLOCK_TIME_IS_VALID(start_) || !GST_CLOCK_TIME_IS_VALID(duration_))
+    return GST_CLOCK_TIME_NONE;
+  return start_ + gst_util_uint64_scale(duration_, in_time(index), count_);
 }
 
 }  // namespace vkdmabuf

@@ -1,18 +1,20 @@
 // The frames that one buffer becomes, when downstream takes only progressive ones.
 #pragma once
 
-#include "caps/negotiation.hpp"
+#include "caps/video_caps.hpp"
 
 namespace vkdmabuf {
 
 class Fields {
  public:
-  Fields(const GstBuffer* buffer, const Agreement& agreed, bool backwards);
+  Fields(const GstBuffer* buffer, const VideoCaps& input, Scan output, bool backwards);
 
   /// 1 unless the buffer is split.
   [[nodiscard]] unsigned count() const { return count_; }
   /// What the frame at `index`, in the order of sending, is made from.
   [[nodiscard]] Field source(unsigned index) const;
+  /// Its timestamp, which may be none.
+  [[nodiscard]] GstClockTime start(unsigned index) const;
   /// Corrects the times and flags that `frame` has from the buffer.
   void stamp(GstBuffer* frame, unsigned index) const;
 
@@ -26,6 +28,7 @@ class Fields {
   bool backwards_;
   bool top_first_ = false;
   unsigned count_ = 1;
+  GstClockTime start_;
   GstClockTime duration_;  ///< Of the buffer.
 };
 

@@ -91,8 +91,8 @@ constexpr auto kNeighbours = std::to_array<Row>({
      "would draw into the producer's buffer"},
     {StockImages, SameSide, [](Who it) { return it.name.starts_with("vulkan"); },
      "needs sRGB images in this GStreamer"},
-    {MayBeMultiPlanar, AllNext, [](Who it) { return is_download(it); },
-     "copies a multi-planar image, on which the stock filters crash"},
+    {MayBeMultiPlanar, AllNext, [](Who it) { return is_download(it) || it.name == "vkdmabufsink"; },
+     "reads a multi-planar image, on which the stock filters crash"},
 
     {SdrLight, SameSide,
      [](Who it) {

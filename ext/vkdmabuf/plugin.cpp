@@ -1,4 +1,5 @@
 #include "element.hpp"
+#include "sink.hpp"
 
 GST_DEBUG_CATEGORY(gst_vkdmabuf_debug);
 
@@ -13,7 +14,9 @@ gboolean register_elements(GstPlugin* plugin) {
          gst_element_register(plugin, "vkdmabufdownload", GST_RANK_NONE,
                               vkdmabuf::gst_vkdmabuf_download_get_type()) &&
          gst_element_register(plugin, "vkdmabufconvert", GST_RANK_NONE,
-                              vkdmabuf::gst_vkdmabuf_convert_get_type());
+                              vkdmabuf::gst_vkdmabuf_convert_get_type()) &&
+         gst_element_register(plugin, "vkdmabufsink", GST_RANK_MARGINAL,
+                              vkdmabuf::gst_vkdmabuf_sink_get_type());
 }
 
 }  // namespace

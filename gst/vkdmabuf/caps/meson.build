@@ -7,5 +7,6 @@ core_sources += files(
   'geometry_caps.cpp',
   'mismatch.cpp',
   'negotiation.cpp',
+  'showing.cpp',
   'video_caps.cpp',
 )

@@ -1,0 +1,92 @@
+#include "presenter.hpp"
+
+#include "buffer/buffer_reader.hpp"
+
+GST_DEBUG_CATEGORY_EXTERN(gst_vkdmabuf_debug);
+
+namespace vkdmabuf {
+namespace {
+
+Screen screen_of(Window& window, VkInstance instance) {
+  return {instance, [&window, instance] { return window.create_surface(instance); },
+          [&window](Extent image) { window.prepare_present(image); }};
+}
+
+}  // namespace
+
+Presenter::Presenter(Site site, Window& window, Statistics& statistics)
+    : site_(std::move(site)),
+      window_(window),
+      statistics_(statistics),
+      has_hdr_spaces_(
+          gst_vulkan_instance_is_extension_enabled(
+              site_.device->device->instance, VK_EXT_SWAPCHAIN_COLOR_SPACE_EXTENSION_NAME) == TRUE),
+      target_(site_.device->queue, screen_of(window, site_.device->device->instance->instance)) {}
+
+Presenter::Feed::Feed(Presenter& presenter, bool of_images)
+    : in_images(of_images),
+      inlet((of_images ? make_image_inlet : make_memory_inlet)(presenter.site_)),
+      stream(presenter.site_.device->queue, inlet->source(), presenter.target_,
+             presenter.statistics_),
+      janitor([this] { stream.trim(); }) {}
+
+void Presenter::plan(const Premises& premises) {
+  const ShownCaps& caps = *premises.caps;
+  if (premises.caps != premises_.caps) target_.describe_hdr(caps.hdr);
+  premises_ = premises;
+  if (!feed_ || feed_->in_images != caps.in_images) {
+    feed_.reset();
+    feed_ = std::make_unique<Feed>(*this, caps.in_images);
+  }
+  auto agreed = plan_showing(caps.video, caps.in_images, {premises.cropped, premises.look.style},
+                             premises.canvas, premises.look.allow);
+  agreed_.reset();
+  if (!agreed) {
+    GST_CAT_WARNING_OBJECT(gst_vkdmabuf_debug, site_.element, "nothing is shown: %s",
+                           agreed.failure().reason.c_str());
+    return;
+  }
+  agreed_ = std::move(*agreed);
+  feed_->inlet->configure(*agreed_);
+}
+
+Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame& frame,
+                                                               const Look& look, bool repeats) {
+  const VideoCaps& video = frame.caps->video;
+  const auto swapchain = target_.prepare(
+      {window_.size(), {video.format().depth() > 8, has_hdr_spaces_ && is_hdr(video)}},
+      *site_.interrupt);
+  if (!swapchain) return swapchain.failure().within("Cannot show a frame");
+  if (*swapchain == nullptr) return std::optional<Shown>();
+
+  const SurfaceChoice& choice = (*swapchain)->choice();
+  const Premises premises{
+      frame.caps,
+      cropped_extent(frame.buffer.get(), video),
+      look,
+      {choice.format, (*swapchain)->extent(), look.display_aspect, choice.is_hdr10()}};
+  if (premises != premises_) plan(premises);
+  if (!agreed_) return std::optional<Shown>();
+
+  auto input = feed_->inlet->read(frame.buffer.get(), video);
+  if (!input) return input.failure();
+  input->field = frame.field;
+  input->repeats = repeats;
+  auto delivery = feed_->stream.process(*input, agreed_->treatment, *site_.interrupt);
+  if (!delivery) return delivery.failure();
+  // The swapchain must be the last to hold its image.
+  delivery->surface.reset();
+  return std::optional(
+      Shown{std::move(*input), std::move(*delivery), agreed_->treatment.placement});
+}
+
+Result<std::optional<Presenter::Shown>> Presenter::show(const ShownFrame& frame, const Look& look,
+                                                        bool repeats) {
+  auto shown = try_to_show(frame, look, repeats);
+  // When paused, no other frame comes to fill the new swapchain.
+  return shown && *shown && target_.missed() ? try_to_show(frame, look, true) : std::move(shown);
+}
+
+Status Presenter::drain() { return feed_ ? feed_->stream.drain(*site_.interrupt) : Status(); }
+
+}  // namespace vkdmabuf

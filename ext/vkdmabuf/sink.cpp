@@ -1,0 +1,273 @@
+/**
+ * SECTION:element-vkdmabufsink
+ * @title: vkdmabufsink
+ *
+ * Shows dmabufs, system memory or Vulkan images in an X11 or Wayland window, in one GPU pass.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 v4l2src ! vkdmabufsink
+ * ]|
+ */
+#include "sink.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+GST_DEBUG_CATEGORY_STATIC(sink_debug);
+
+struct GstVkDmabufSink {
+  GstVideoSink parent;
+  Sink* impl;
+};
+
+struct GstVkDmabufSinkClass {
+  GstVideoSinkClass parent_class;
+};
+
+Sink& sink_of(gpointer object) { return *static_cast<GstVkDmabufSink*>(object)->impl; }
+
+void init_overlay(GstVideoOverlayInterface* overlay) {
+  overlay->set_window_handle = [](GstVideoOverlay* self, guintptr handle) noexcept {
+    sink_of(self).change([&](WindowSettings& settings) { settings.wish.parent = handle; });
+  };
+  overlay->set_render_rectangle = [](GstVideoOverlay* self, gint x, gint y, gint width,
+                                     gint height) noexcept {
+    sink_of(self).change([&](WindowSettings& settings) {
+      settings.wish.rectangle.reset();
+      if (width > 0 && height > 0)
+        settings.wish.rectangle = {
+            x, y, {static_cast<uint32_t>(width), static_cast<uint32_t>(height)}};
+    });
+  };
+  overlay->handle_events = [](GstVideoOverlay* self, gboolean handles) noexcept {
+    sink_of(self).change(
+        [&](WindowSettings& settings) { settings.wish.takes_input = handles == TRUE; });
+  };
+  overlay->expose = [](GstVideoOverlay* self) noexcept { sink_of(self).redraw(); };
+}
+
+void init_navigation(GstNavigationInterface* navigation) {
+  navigation->send_event_simple = [](GstNavigation* self, GstEvent* event) noexcept {
+    sink_of(self).navigate(event);
+  };
+}
+
+}  // namespace
+
+// NOLINTNEXTLINE: GLib's macro.
+G_DEFINE_TYPE_WITH_CODE(GstVkDmabufSink, gst_vkdmabuf_sink, GST_TYPE_VIDEO_SINK,
+                        G_IMPLEMENT_INTERFACE(GST_TYPE_VIDEO_OVERLAY, init_overlay)
+                            G_IMPLEMENT_INTERFACE(GST_TYPE_NAVIGATION, init_navigation))
+
+namespace {
+
+enum SinkProperty : uint8_t {
+  kForceAspectRatio = ElementCore::kFirstOwnProperty,
+  kPixelAspectRatio,
+  kRotateMethod,
+  kFullscreen,
+  kDisplay,
+  kFirstOverlayProperty,
+};
+
+GstBaseSinkClass* base_sink_class() { return GST_BASE_SINK_CLASS(gst_vkdmabuf_sink_parent_class); }
+
+void set_window_property(WindowSettings& settings, guint id, const GValue* value) {
+  if (id == kForceAspectRatio) {
+    settings.keeps_aspect = g_value_get_boolean(value) == TRUE;
+  } else if (id == kPixelAspectRatio) {
+    const Ratio ratio{gst_value_get_fraction_numerator(value),
+                      gst_value_get_fraction_denominator(value)};
+    settings.pixel_aspect = ratio.n > 0 ? ratio : Ratio{};
+  } else if (id == kFullscreen) {
+    settings.wish.fullscreen = g_value_get_boolean(value) == TRUE;
+  } else {
+    settings.display = g_value_get_string(value) != nullptr ? g_value_get_string(value) : "";
+  }
+}
+
+void set_sink_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) noexcept {
+  Sink& sink = sink_of(object);
+  if (id == kRotateMethod) {
+    sink.orientation.set_property(static_cast<GstVideoOrientationMethod>(g_value_get_enum(value)));
+  } else if (id >= kFirstOverlayProperty) {
+    if (!gst_video_overlay_set_property(object, kFirstOverlayProperty, id, value))
+      G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+  } else if (!sink.set_property(id, value)) {
+    sink.change([&](WindowSettings& settings) { set_window_property(settings, id, value); });
+  }
+  if (id >= ElementCore::kMethod && id <= kRotateMethod) sink.redraw();
+}
+
+/// The base class's fields, and ours.
+void get_stats(GObject* object, GValue* value) {
+  sink_of(object).get_property(ElementCore::kStats, value);
+  const auto* ours = static_cast<const GstStructure*>(g_value_get_boxed(value));
+  GstStructure* all = gst_base_sink_get_stats(GST_BASE_SINK(object));
+  for (gint i = 0; i < gst_structure_n_fields(ours); ++i) {
+    const char* field = gst_structure_nth_field_name(ours, i);
+    gst_structure_set_value(all, field, gst_structure_get_value(ours, field));
+  }
+  g_value_take_boxed(value, all);
+}
+
+void get_sink_property(GObject* object, guint id, GValue* value, GParamSpec* spec) noexcept {
+  const WindowSettings settings = sink_of(object).settings();
+  if (id == ElementCore::kStats) {
+    get_stats(object, value);
+  } else if (id == kForceAspectRatio) {
+    g_value_set_boolean(value, settings.keeps_aspect ? TRUE : FALSE);
+  } else if (id == kPixelAspectRatio) {
+    gst_value_set_fraction(value, settings.pixel_aspect.n, settings.pixel_aspect.d);
+  } else if (id == kRotateMethod) {
+    g_value_set_enum(value, sink_of(object).orientation.property());
+  } else if (id == kFullscreen) {
+    g_value_set_boolean(value, settings.wish.fullscreen ? TRUE : FALSE);
+  } else if (id == kDisplay) {
+    g_value_set_string(value, settings.display.empty() ? nullptr : settings.display.c_str());
+  } else if (!sink_of(object).get_property(id, value)) {
+    G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
+  }
+}
+
+void install_sink_properties(GObjectClass* klass) {
+  klass->set_property = set_sink_property;
+  klass->get_property = get_sink_property;
+  ElementCore::install_properties(klass);
+  g_object_class_install_property(
+      klass, kForceAspectRatio,
+      g_param_spec_boolean("force-aspect-ratio", "Force aspect ratio",
+                           "Keep the picture's shape with black borders", TRUE, kSettableAlways));
+  g_object_class_install_property(
+      klass, kPixelAspectRatio,
+      gst_param_spec_fraction("pixel-aspect-ratio", "Pixel aspect ratio",
+                              "The pixel aspect ratio of the display", 0, 1, G_MAXINT, 1, 1, 1,
+                              kSettableAlways));
+  g_object_class_install_property(
+      klass, kRotateMethod,
+      g_param_spec_enum("rotate-method", "Rotate method",
+                        "Turn or flip the picture. auto follows the orientation tag",
+                        GST_TYPE_VIDEO_ORIENTATION_METHOD, GST_VIDEO_ORIENTATION_IDENTITY,
+                        kSettableAlways));
+  g_object_class_install_property(
+      klass, kFullscreen,
+      g_param_spec_boolean("fullscreen", "Full screen",
+                           "Fill the screen, unless the window is an application's", FALSE,
+                           kSettableAlways));
+  g_object_class_install_property(
+      klass, kDisplay,
+      g_param_spec_string(
+          "display", "Display",
+          "A Wayland socket, or an X11 display if it has a colon. Unset: the session's", nullptr,
+          static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS)));
+  gst_video_overlay_install_properties(klass, kFirstOverlayProperty);
+}
+
+/// libgstwayland's context, under both its names. Reading it here saves linking an unstable
+/// library.
+void set_sink_context(GstElement* element, GstContext* context) noexcept {
+  sink_of(element).set_context(context);
+  gpointer display = nullptr;
+  const GstStructure* fields = gst_context_get_structure(context);
+  if ((gst_context_has_context_type(context, "GstWaylandDisplayHandleContextType") ||
+       gst_context_has_context_type(context, "GstWlDisplayHandleContextType")) &&
+      (gst_structure_get(fields, "display", G_TYPE_POINTER, &display, nullptr) ||
+       gst_structure_get(fields, "handle", G_TYPE_POINTER, &display, nullptr))) {
+    sink_of(element).change([&](WindowSettings& settings) { settings.wayland_display = display; });
+  }
+  GST_ELEMENT_CLASS(base_sink_class())->set_context(element, context);
+}
+
+GstStateChangeReturn change_sink_state(GstElement* element, GstStateChange transition) noexcept {
+  Sink& sink = sink_of(element);
+  if (transition == GST_STATE_CHANGE_NULL_TO_READY && !sink.open()) return GST_STATE_CHANGE_FAILURE;
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) sink.start();
+  const GstStateChangeReturn result =
+      GST_ELEMENT_CLASS(base_sink_class())->change_state(element, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) sink.stop();
+  if (transition == GST_STATE_CHANGE_READY_TO_NULL) sink.close();
+  return result;
+}
+
+void take_title(Sink& sink, GstEvent* event) {
+  GstTagList* tags = nullptr;
+  gst_event_parse_tag(event, &tags);
+  gchar* raw = nullptr;
+  if (!gst_tag_list_get_string(tags, GST_TAG_TITLE, &raw)) return;
+  const StringPtr title(raw);
+  sink.change([&](WindowSettings& settings) { settings.wish.title = title.get(); });
+}
+
+gboolean on_sink_event(GstBaseSink* base, GstEvent* event) noexcept {
+  if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) take_title(sink_of(base), event);
+  // The application is told the tags as they came.
+  gst_event_unref(sink_of(base).orientation.follow(gst_event_ref(event)));
+  return base_sink_class()->event(base, event);
+}
+
+gboolean on_sink_query(GstBaseSink* base, GstQuery* query) noexcept {
+  const GstQueryType type = GST_QUERY_TYPE(query);
+  if (type == GST_QUERY_CONTEXT && sink_of(base).answer_context_query(query)) return TRUE;
+  const gboolean answered = base_sink_class()->query(base, query);
+  // A V4L2 producer takes either for the return of its buffers, and so does the base class.
+  if (type == GST_QUERY_DRAIN || type == GST_QUERY_ALLOCATION)
+    return sink_of(base).drain() ? answered : FALSE;
+  return answered;
+}
+
+}  // namespace
+
+static void gst_vkdmabuf_sink_class_init(GstVkDmabufSinkClass* klass) {
+  GST_DEBUG_CATEGORY_INIT(sink_debug, "vkdmabufsink", 0,
+                          "dmabuf to a window: at INFO, each route and why no cheaper one");
+  G_OBJECT_CLASS(klass)->finalize = [](GObject* object) noexcept {
+    delete &sink_of(object);
+    G_OBJECT_CLASS(base_sink_class())->finalize(object);
+  };
+  install_sink_properties(G_OBJECT_CLASS(klass));
+
+  GstElementClass* element = GST_ELEMENT_CLASS(klass);
+  gst_element_class_set_static_metadata(
+      element, "Vulkan dmabuf sink", "Sink/Video",
+      "Shows dmabufs, system memory or Vulkan images in a window, in one GPU pass",
+      "The gst-vkdmabuf contributors");
+  gst_element_class_add_pad_template(
+      element,
+      gst_pad_template_new("sink", GST_PAD_SINK, GST_PAD_ALWAYS, showable_template_caps().get()));
+  element->set_context = set_sink_context;
+  element->change_state = change_sink_state;
+
+  GstBaseSinkClass* base = GST_BASE_SINK_CLASS(klass);
+  base->get_caps = [](GstBaseSink* self, GstCaps* filter) noexcept {
+    return sink_of(self).query_caps(filter).release();
+  };
+  base->set_caps = [](GstBaseSink* self, GstCaps* caps) noexcept -> gboolean {
+    return sink_of(self).set_caps(caps);
+  };
+  base->propose_allocation = [](GstBaseSink* self, GstQuery* query) noexcept -> gboolean {
+    return sink_of(self).propose_allocation(query);
+  };
+  base->preroll = [](GstBaseSink* self, GstBuffer* buffer) noexcept {
+    return sink_of(self).preroll(buffer);
+  };
+  base->render = [](GstBaseSink* self, GstBuffer* buffer) noexcept {
+    return sink_of(self).render(buffer);
+  };
+  base->unlock = [](GstBaseSink* self) noexcept -> gboolean {
+    sink_of(self).set_flushing(true);
+    return TRUE;
+  };
+  base->unlock_stop = [](GstBaseSink* self) noexcept -> gboolean {
+    sink_of(self).set_flushing(false);
+    return TRUE;
+  };
+  base->event = on_sink_event;
+  base->query = on_sink_query;
+}
+
+static void gst_vkdmabuf_sink_init(GstVkDmabufSink* self) {
+  self->impl = new Sink(GST_BASE_SINK(self), sink_debug);
+}
+
+}  // namespace vkdmabuf

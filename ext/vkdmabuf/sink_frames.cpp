@@ -1,0 +1,196 @@
+// The sink's caps, and a buffer's way to its window.
+#include "neighbours.hpp"
+#include "sink.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// The frame on the screen, which is kept to be drawn again, and the one that replaces it.
+constexpr guint kHeldBuffers = 2;
+
+bool has_feature(const GstCaps* caps, const char* feature) {
+  return gst_caps_features_contains(gst_caps_get_features(caps, 0), feature) == TRUE;
+}
+
+}  // namespace
+
+void Sink::start() {
+  reset_reports();
+  orientation.forget_stream();
+  const std::scoped_lock lock(mutex_);
+  started_ = true;
+}
+
+void Sink::stop() {
+  const std::scoped_lock opening(opening_);
+  {
+    const std::scoped_lock lock(drawing_, mutex_);
+    started_ = false;
+    caps_.reset();
+    told_size_.reset();
+    latest_ = {};
+  }
+  close_window();
+}
+
+std::shared_ptr<const Negotiation> Sink::negotiation() {
+  const auto device = share_.current();
+  const Terms terms{.allow = std::max<Copy>(allow_copy_, Copy::Gpu),
+                    .producer = {needs(sink_->sinkpad, Need::NoMetadataPlanes),
+                                 needs(sink_->sinkpad, Need::StatedModifiers)}};
+  const std::scoped_lock lock(mutex_);
+  if (!device || !is_open_) return nullptr;
+  if (!negotiation_ || negotiation_->terms() != terms)
+    negotiation_ = std::make_shared<const Negotiation>(device->queue->device(), terms);
+  return negotiation_;
+}
+
+CapsPtr Sink::query_caps(const GstCaps* filter) {
+  const auto rules = negotiation();
+  const auto any = [this] { return CapsPtr(gst_pad_get_pad_template_caps(sink_->sinkpad)); };
+  CapsPtr caps = rules ? showable_caps(*rules) : any();
+  if (filter == nullptr) return caps;
+  // If upstream has nothing that we can show, its caps must come, so that we can say why.
+  if (!gst_caps_can_intersect(caps.get(), filter) &&
+      !gst_caps_can_intersect(caps.get(),
+                              CapsPtr(gst_pad_peer_query_caps(sink_->sinkpad, nullptr)).get())) {
+    caps = any();
+  }
+  return CapsPtr(
+      gst_caps_intersect_full(caps.get(), const_cast<GstCaps*>(filter), GST_CAPS_INTERSECT_FIRST));
+}
+
+Status Sink::take_caps(const GstCaps* caps) {
+  const auto video = parse_caps(caps);
+  if (!video) return video.failure().within("Cannot take these caps");
+  const bool in_images = has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
+  const auto rules = negotiation();
+  if (!rules) return Failure{Fault::Interrupted};
+  if (auto taken = in_images ? Status() : rules->check_input(*video, caps); !taken)
+    return taken.failure().within("Cannot show " + describe(*video, false));
+  std::unique_lock opening(opening_);
+  const auto other_device = in_images ? follow_device() : false;
+  opening.unlock();
+  if (!other_device) return other_device.failure();
+  bool asks = false;
+  {
+    const std::scoped_lock lock(drawing_, mutex_);
+    if (!started_) return Failure{Fault::Interrupted};
+    caps_ = std::make_shared<const ShownCaps>(ShownCaps{*video, in_images, hdr_metadata_of(caps)});
+    asks = !window_ && settings_.wish.parent == 0;
+    if (*other_device) latest_ = {};
+    if (*other_device) negotiation_.reset();
+    bad_frames_ = {};
+    forget_route();
+  }
+  const Look shown = look();
+  const Extent size = display_size(*video, {{}, shown.style}, shown.display_aspect);
+  GST_VIDEO_SINK_WIDTH(sink_) = static_cast<gint>(size.width);
+  GST_VIDEO_SINK_HEIGHT(sink_) = static_cast<gint>(size.height);
+  if (asks) gst_video_overlay_prepare_window_handle(GST_VIDEO_OVERLAY(sink_));
+  const Status opened = prepare_window(*other_device);
+  return opened ? opened : opened.failure().within("Cannot open a window");
+}
+
+bool Sink::set_caps(const GstCaps* caps) {
+  const Status taken = take_caps(caps);
+  if (!taken) post_failure(taken.failure());
+  return static_cast<bool>(taken);
+}
+
+bool Sink::propose_allocation(GstQuery* query) {
+  GstCaps* caps = nullptr;
+  gst_query_parse_allocation(query, &caps, nullptr);
+  const auto video = parse_caps(caps);
+  if (!video) return false;
+  gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+  gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
+  gst_query_add_allocation_pool(query, nullptr, static_cast<guint>(video->info.size), kHeldBuffers,
+                                0);
+
+  const std::scoped_lock lock(mutex_);
+  const Extent size = window_ ? window_->size() : video->extent;
+  const StructurePtr window(gst_structure_new("GstVideoOverlayCompositionMeta", "width",
+                                              G_TYPE_UINT, size.width, "height", G_TYPE_UINT,
+                                              size.height, nullptr));
+  gst_query_add_allocation_meta(query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, window.get());
+  // A reconfigure can cost a camera its buffers, so only those who draw overlays get one.
+  told_size_ = has_feature(caps, GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION)
+                   ? std::optional(size)
+                   : std::nullopt;
+  return true;
+}
+
+Result<bool> Sink::draw(const ShownFrame& frame, bool repeats) {
+  if (!presenter_) return false;
+  const auto shown = presenter_->show(frame, look(), repeats);
+  if (!shown) return shown.failure();
+  if (!*shown) return false;
+  if (&frame != &latest_)
+    note_route((*shown)->delivery, (*shown)->input, frame.caps->video, "the window");
+  const std::scoped_lock lock(mutex_);
+  placement_ = (*shown)->placement;
+  return true;
+}
+
+Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
+  if (closed_) return Failure{Fault::Reported};
+  const std::scoped_lock drawing(drawing_);
+  std::unique_lock lock(mutex_);
+  ShownFrame frame{BufferPtr(gst_buffer_ref(buffer)), caps_, field};
+  lock.unlock();
+  if (!frame.caps) return fail(Fault::Unsupported, "Cannot show a frame that came before its caps");
+  if (is_gap(buffer, frame.caps->video)) return false;
+  auto drawn = draw(frame, repeats);
+  if (drawn || drawn.failure().fault == Fault::Interrupted) latest_ = std::move(frame);
+  return drawn;
+}
+
+Fields Sink::fields_of(GstBuffer* buffer) const {
+  const std::scoped_lock lock(mutex_);
+  return {buffer, caps_ ? caps_->video : VideoCaps{}, Scan::Progressive, sink_->segment.rate < 0};
+}
+
+GstFlowReturn Sink::preroll(GstBuffer* buffer) {
+  gboolean shows = TRUE;
+  g_object_get(sink_, "show-preroll-frame", &shows, nullptr);
+  if (!shows) return GST_FLOW_OK;
+  // It is counted, and judged if it is bad, when it is rendered.
+  const auto shown = show(buffer, fields_of(buffer).source(0), true);
+  if (shown || shown.failure().fault == Fault::Interrupted) return GST_FLOW_OK;
+  const bool may_go_on = shown.failure().fault == Fault::BadInput && bad_frames_.has_had_good();
+  return may_go_on ? GST_FLOW_OK : post_failure(shown.failure());
+}
+
+GstFlowReturn Sink::render_field(GstBuffer* buffer, Field field) {
+  for (;;) {
+    const auto shown = show(buffer, field, false);
+    if (shown) return *shown ? GST_FLOW_OK : GST_BASE_SINK_FLOW_DROPPED;
+    if (shown.failure().fault != Fault::Interrupted)
+      return survives(shown.failure()) ? GST_BASE_SINK_FLOW_DROPPED : post_failure(shown.failure());
+    // A pause interrupts as a flush does, and this tells them apart.
+    if (const GstFlowReturn flow = gst_base_sink_wait_preroll(sink_); flow != GST_FLOW_OK)
+      return flow;
+  }
+}
+
+GstFlowReturn Sink::render(GstBuffer* buffer) {
+  const Fields fields = fields_of(buffer);
+  GstFlowReturn flow = render_field(buffer, fields.source(0));
+  for (unsigned i = 1;
+       flow == GST_FLOW_OK && i < fields.count() && fields.source(i) != Field::Frame; ++i) {
+    const GstClockTime time =
+        gst_segment_to_running_time(&sink_->segment, GST_FORMAT_TIME, fields.start(i));
+    if (GST_CLOCK_TIME_IS_VALID(time)) flow = gst_base_sink_wait(sink_, time, nullptr);
+    if (flow == GST_FLOW_OK) flow = render_field(buffer, fields.source(i));
+  }
+  return flow;
+}
+
+bool Sink::drain() {
+  const std::scoped_lock lock(drawing_);
+  latest_ = {};
+  return !presenter_ || presenter_->drain();
+}
+
+}  // namespace vkdmabuf
