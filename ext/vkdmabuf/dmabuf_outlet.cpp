@@ -47,12 +47,14 @@ class DmabufOutlet final : public Outlet {
         .why_heap_memory = why_needed(pad_, Need::HeapMemory),
         .ignores_fences = needs(pad_, Need::FinishedFrames),
         .fence_reader = needs(pad_, Need::OnlyAFence) ? FenceReader::Display : FenceReader::Driver};
-    if (allow != Copy::None && !needs(pad_, Need::UntouchedPool) &&
+    const bool idles = needs(pad_, Need::IdlePool);
+    if (idles) pool_.activate(false);
+    if (allow != Copy::None && !idles &&
         pool_.activate(layout.reads_video_meta || !consumer.why_va_memory.empty()) != nullptr) {
       consumer.pool = [this, caps = agreed.output] { return borrow_dmabufs(pool_.get(), caps); };
     }
     target_.configure(std::move(consumer));
-    if (!target_.consumer().pool) pool_.reset();
+    if (!target_.consumer().pool && !idles) pool_.reset();
     return {};
   }
 

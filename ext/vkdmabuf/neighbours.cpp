@@ -124,8 +124,8 @@ constexpr auto kNeighbours = std::to_array<Row>({
      [](Who it) { return gives_device_our_memory(it) && it.name.ends_with("convert"); },
      "tells its device our pitch, and fails if the device insists on its own"},
 
-    {UntouchedPool, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
-     "has no buffers in its pool until a client comes, and would make us wait"},
+    {IdlePool, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
+     "links no client until its pool is active, and has no buffers in it before one comes"},
     // V4L2's pools are not among these: such a device copies any frame that is not from its pool.
     {PoolLast, AllNext,
      [](Who it) {

@@ -25,9 +25,9 @@ enum class Need : uint8_t {
   // On the memory side: the buffers.
   OwnLayout,      ///< The default layout, with the padding that it states.
   DefaultLayout,  ///< The same, unless only a forbidden copy could give it.
-  UntouchedPool,
-  PoolLast,  ///< Its pool only for frames that take a pass anyway.
-  VaMemory,  ///< VA's own dmabufs, or memory that is no dmabuf.
+  IdlePool,       ///< Its pool active, and no buffer taken from it.
+  PoolLast,       ///< Its pool only for frames that take a pass anyway.
+  VaMemory,       ///< VA's own dmabufs, or memory that is no dmabuf.
   HeapMemory,
   FinishedFrames,  ///< A wait for the GPU, and not a fence.
   OnlyAFence,      ///< No wait, in whoever's memory.

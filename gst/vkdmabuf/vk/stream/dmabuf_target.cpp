@@ -110,11 +110,15 @@ Result<Delivery> DmabufTarget::lend_theirs(std::string reason) {
 }
 
 Result<Delivery> DmabufTarget::lend_ours(std::string reason, const Interrupt& interrupt) {
+  const auto forbidden = [&] {
+    return fail(Fault::Unsupported, "{}; allow-copy=none forbids a copy", reason);
+  };
+  const bool may_copy = consumer_.request.allow != Copy::None;
+  if (!may_copy && !reason.empty()) return forbidden();
   if (const auto route = pool_->route(); !route) return route.failure();
   if (!pool_->reason().empty()) append_item(reason, pool_->reason(), "; ");
   if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
-  if (consumer_.request.allow == Copy::None)
-    return fail(Fault::Unsupported, "{}; allow-copy=none forbids a copy", reason);
+  if (!may_copy) return forbidden();
 
   const auto lease = pool_->acquire(interrupt);
   if (!lease) return lease.failure();
