@@ -70,6 +70,9 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame&
 
   auto input = feed_->inlet->read(frame.buffer.get(), video);
   if (!input) return input.failure();
+  auto overlays = overlays_.read(frame.buffer.get(), agreed_->treatment.placement);
+  if (!overlays) return overlays.failure();
+  input->overlays = std::move(*overlays);
   input->field = frame.field;
   input->repeats = repeats;
   auto delivery = feed_->stream.process(*input, agreed_->treatment, *site_.interrupt);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "buffer/janitor.hpp"
+#include "buffer/overlays.hpp"
 #include "caps/showing.hpp"
 #include "ends.hpp"
 #include "vk/stream/swapchain_target.hpp"
@@ -74,6 +75,7 @@ class Presenter {
   Statistics& statistics_;
   bool has_hdr_spaces_;
   SwapchainTarget target_;
+  OverlayReader overlays_{site_.device->queue->device()};
   std::unique_ptr<Feed> feed_;
   Premises premises_;
   std::optional<Agreement> agreed_;  ///< Empty while the window is too small or too large.

@@ -6,5 +6,6 @@ core_sources += files(
   'image_buffer.cpp',
   'janitor.cpp',
   'lent_memory.cpp',
+  'overlays.cpp',
   'reporting.cpp',
 )

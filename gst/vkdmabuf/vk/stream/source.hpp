@@ -18,6 +18,7 @@ struct Input {
   std::optional<Rect> crop;  ///< Set if the picture is only a part of them.
 
   Field field = Field::Frame;
+  std::vector<Overlay> overlays;
   bool repeats = false;  ///< It has been through the stream before, and is not counted again.
 
   /// The producer's memory that holds the frame, if any does.

@@ -19,12 +19,13 @@ Result<Delivery> Stream::deliver(const Input& input, const Treatment& treatment,
   if (unchanged && target_.passes_through(input)) return Delivery{.route = Route::Passthrough};
 
   if (auto room = throttle_.wait_for_room(*queue_, interrupt); !room) return room.failure();
-  const auto reading = source_.acquire(input);
+  auto reading = source_.acquire(input);
   if (!reading) {
     Failure failure{reading.failure().fault, target_.pass_reason(input, treatment)};
     append_item(failure.reason, reading.failure().reason, "; ");
     return failure;
   }
+  reading->picture.overlays = input.overlays;
   std::optional<Delivery> adopted = unchanged ? target_.adopt(input, *reading) : std::nullopt;
   auto delivery = adopted ? Result<Delivery>(std::move(*adopted))
                           : target_.lend(input, *reading, treatment, interrupt);

@@ -1,0 +1,24 @@
+// The subtitles and other overlays on a buffer, for the pass to blend.
+#pragma once
+
+#include <map>
+
+#include "context/gst_ptr.hpp"
+#include "vk/pass/pass_plan.hpp"
+
+namespace vkdmabuf {
+
+/// Keeps each overlay's pixels on the device for as long as one frame after another shows it.
+class OverlayReader {
+ public:
+  explicit OverlayReader(DevicePtr device) : device_(std::move(device)) {}
+
+  /// They keep their place on the picture, but stay upright: they are text.
+  Result<std::vector<Overlay>> read(GstBuffer* buffer, const Placement& placement);
+
+ private:
+  DevicePtr device_;
+  std::map<guint, SurfacePtr> by_sequence_number_;
+};
+
+}  // namespace vkdmabuf
