@@ -11,13 +11,13 @@ read -r display </run/display
 export DISPLAY=:$display
 
 # The emulated CPU is too slow for frames to be on time, so the sink must not drop late ones.
-echo "gst-launch-1.0 v4l2src ! video/x-raw(ANY),width=320,height=180 ! vkdmabufupload ! vulkansink sync=false"
-GST_DEBUG=vkdmabufupload:INFO,vulkansink:TRACE GST_DEBUG_NO_COLOR=1 gst-launch-1.0 --no-fault \
-  v4l2src ! 'video/x-raw(ANY),width=320,height=180' ! vkdmabufupload ! vulkansink sync=false &>$log &
+echo "gst-launch-1.0 v4l2src ! video/x-raw(ANY),width=320,height=180 ! vkdmabufsink sync=false"
+GST_DEBUG=vkdmabufsink:INFO,basesink:DEBUG GST_DEBUG_NO_COLOR=1 gst-launch-1.0 --no-fault \
+  v4l2src ! 'video/x-raw(ANY),width=320,height=180' ! vkdmabufsink sync=false &>$log &
 pipeline=$!
-until [ "$(grep -c 'rendering buffer' $log)" -ge 10 ]; do
+until [ "$(grep -c 'rendering object' $log)" -ge 10 ]; do
   if ! kill -0 $pipeline 2>/dev/null || [ $SECONDS -gt 300 ]; then
-    cat $log >&2
+    grep -v " DEBUG " $log >&2
     exit 1
   fi
   sleep 1
@@ -25,5 +25,5 @@ done
 
 gst-launch-1.0 -q --no-fault ximagesrc num-buffers=1 show-pointer=false ! videoconvert ! \
   video/x-raw,format=RGB ! pngenc ! filesink location="$screenshot"
-sed -n 's/.*<vkdmabufupload0> /Route: /p' $log
+sed -n 's/.* INFO .*<vkdmabufsink0> /Route: /p' $log
 echo "Screenshot: $screenshot"
