@@ -74,5 +74,20 @@ TEST(Vivid, AnUnconstrainedCameraLandsOnADmabufFormat) {
   }
 }
 
+TEST(Vivid, ReachesTheScreenInOnePassOfTheSink) {
+  const Display display = Display::x11();
+  Pipeline pipeline(
+      "v4l2src extra-controls=c,osd_text_mode=2 ! video/x-raw(ANY),width=320,height=180 ! "
+      "vkdmabufsink name=up sync=false");
+  ASSERT_TRUE(pipeline.set_state(GST_STATE_PLAYING));
+  ASSERT_TRUE(eventually([&] { return pipeline.count("cache-hits") >= 4; }));
+  pipeline.set_state(GST_STATE_PAUSED);
+  EXPECT_EQ(
+      bars_difference(capture("ximagesrc show-pointer=false use-damage=false"), kVividBars, 6), "");
+  EXPECT_EQ(pipeline.count("frames-cpu"), 0);
+  EXPECT_EQ(pipeline.stat("copy"), "gpu");
+  pipeline.set_state(GST_STATE_NULL);
+}
+
 }  // namespace
 }  // namespace test

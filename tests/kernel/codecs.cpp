@@ -2,6 +2,7 @@
 #include <string>
 #include <vector>
 
+#include "programs.hpp"
 #include "streams.hpp"
 
 namespace test {
@@ -44,6 +45,15 @@ TEST(Visl, ADecodedFrameLeavesInItsOwnDmabuf) {
   pipeline.answer_allocation();
   EXPECT_EQ(stream_difference(all_frames(pipeline), all_frames(source + "video/x-raw")), "");
   EXPECT_TRUE(took(pipeline, "down", "passthrough"));
+}
+
+TEST(Visl, PlaybinHandsTheSinkTheDecodersDmabufs) {
+  const Display display = Display::x11();
+  Pipeline pipeline(std::string("playbin flags=video uri=file://") + g_getenv("CLIPS") +
+                    "/vp8.webm video-sink=\"vkdmabufsink name=up sync=false\"");
+  ASSERT_TRUE(pipeline.finish());
+  EXPECT_THAT(pipeline.caps_of("up", "sink"), HasSubstr("DMA_DRM"));
+  EXPECT_EQ(pipeline.count("frames-image") + pipeline.count("frames-buffer"), 4);
 }
 
 TEST(Visl, ADecoderThatCopiesUnderDmabufCapsGetsOneWarning) {
