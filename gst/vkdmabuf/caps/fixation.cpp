@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <numeric>
 
+#include "caps/geometry_caps.hpp"
+
 namespace vkdmabuf {
 namespace {
-
-constexpr const char* kAspect = "pixel-aspect-ratio";
 
 struct Fraction {
   int64_t n;

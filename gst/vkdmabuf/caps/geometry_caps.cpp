@@ -10,7 +10,6 @@
 namespace vkdmabuf {
 namespace {
 
-constexpr const char* kAspect = "pixel-aspect-ratio";
 constexpr const char* kMode = "interlace-mode";
 
 /// Copies of the structures for which `edit` is true, as it leaves them. ANY has none.

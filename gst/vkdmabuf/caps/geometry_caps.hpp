@@ -8,6 +8,8 @@
 
 namespace vkdmabuf {
 
+inline constexpr const char* kAspect = "pixel-aspect-ratio";
+
 /// With that size, or with any if there is none.
 CapsPtr with_size(const GstCaps* caps, std::optional<Extent> size);
 /// With the axes swapped, if the direction does that.

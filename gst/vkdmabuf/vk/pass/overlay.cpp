@@ -8,8 +8,8 @@
 namespace vkdmabuf {
 namespace {
 
-constexpr Usage kRead{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT,
-                      VK_ACCESS_SHADER_READ_BIT};
+constexpr Usage kReadOverlay{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT,
+                             VK_ACCESS_SHADER_READ_BIT};
 
 Status check_overlay(const Overlay& overlay) {
   if (!std::isfinite(overlay.x + overlay.y + overlay.width + overlay.height + overlay.alpha))
@@ -89,7 +89,7 @@ Status OverlayDraws::prepare(Batch& batch, PassSlot& slot, const PassPlan& plan,
     if (area.extent.width == 0 || area.extent.height == 0) continue;
     const auto set = slot.overlay_set(pipelines_of(batch), draws_.size());
     if (!set) return set.failure();
-    batch.use(overlay.pixels, kRead);
+    batch.use(overlay.pixels, kReadOverlay);
     describe(batch.device()->get(), *set, overlay.pixels->buffers[0], slot.overlay_uniforms.range);
     draws_.push_back({*set, area, frame_for(overlay, plan)});
   }

@@ -9,7 +9,7 @@ namespace {
 constexpr uint32_t kFullscreen[] = {
 #include "fullscreen.spv.inc"
 };
-constexpr uint32_t kOverlay[] = {
+constexpr uint32_t kOverlayCode[] = {
 #include "overlay.spv.inc"
 };
 constexpr uint32_t kImageToImage[] = {
@@ -47,7 +47,7 @@ constexpr uint32_t kBufferResampledToBuffer[] = {
 using Code = std::span<const uint32_t>;
 
 Code code_for(const PipelineKey& key) {
-  if (key.overlay) return kOverlay;
+  if (key.overlay) return kOverlayCode;
   if (key.constants.resamples != 0) {
     constexpr std::array<Code, 2> kToImage{kBufferResampledToImage, kImageResampledToImage};
     constexpr std::array<Code, 2> kToBuffer{kBufferResampledToBuffer, kImageResampledToBuffer};
