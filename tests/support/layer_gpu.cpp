@@ -76,10 +76,10 @@ class Swapped {
 
 /// Calls `Own` with the next layer's function in front of the arguments.
 template <auto Own>
-struct Hook;
+struct PlayedHook;
 
 template <class R, class... Args, R (*Own)(R (*)(Args...), Args...)>
-struct Hook<Own> {
+struct PlayedHook<Own> {
   static inline std::atomic<R (*)(Args...)> next;
   static R call(Args... args) { return Own(next.load(), args...); }
   static PFN_vkVoidFunction install(PFN_vkVoidFunction below) {
@@ -358,7 +358,7 @@ void image_needs2(PFN_vkGetImageMemoryRequirements2 next, VkDevice device,
     // lavapipe states the whole image's size.
     const VkImageSubresource subresource{plane->planeAspect, 0, 0};
     VkSubresourceLayout layout{};
-    Hook<plane_layout>::call(device, info->image, &subresource, &layout);
+    PlayedHook<plane_layout>::call(device, info->image, &subresource, &layout);
     out->memoryRequirements.size = layout.offset + layout.size;
   }
   auto* dedicated = find_in_chain<VkMemoryDedicatedRequirements>(
@@ -463,32 +463,32 @@ void finish_playing(VkDevice device, PFN_vkGetDeviceProcAddr next) {
   if (!stage.kept_semaphores.contains(device)) return;
   reinterpret_cast<PFN_vkDeviceWaitIdle>(next(device, "vkDeviceWaitIdle"))(device);
   while (const auto kept = stage.kept_semaphores.extract(device))
-    Hook<destroy_semaphore>::next.load()(device, kept.mapped(), nullptr);
+    PlayedHook<destroy_semaphore>::next.load()(device, kept.mapped(), nullptr);
 }
 
 PFN_vkVoidFunction as_played(std::string_view function, PFN_vkVoidFunction below) {
   static const std::map<std::string_view, PFN_vkVoidFunction (*)(PFN_vkVoidFunction)> kHooks{
-      {"vkEnumeratePhysicalDevices", Hook<enumerate>::install},
-      {"vkGetPhysicalDeviceProperties", Hook<properties>::install},
-      {"vkGetPhysicalDeviceProperties2", Hook<properties2>::install},
-      {"vkGetPhysicalDeviceMemoryProperties", Hook<memory_types>::install},
-      {"vkGetPhysicalDeviceMemoryProperties2", Hook<memory_types2>::install},
-      {"vkGetPhysicalDeviceFormatProperties", Hook<features>::install},
-      {"vkGetPhysicalDeviceFormatProperties2", Hook<features2>::install},
-      {"vkGetPhysicalDeviceImageFormatProperties2", Hook<image_support>::install},
-      {"vkGetPhysicalDeviceExternalBufferProperties", Hook<buffer_support>::install},
-      {"vkCreateImage", Hook<make_image>::install},
-      {"vkDestroyImage", Hook<destroy_image>::install},
-      {"vkGetImageDrmFormatModifierPropertiesEXT", Hook<modifier_of>::install},
-      {"vkGetImageSubresourceLayout", Hook<plane_layout>::install},
-      {"vkBindImageMemory2", Hook<bind_images>::install},
-      {"vkGetImageMemoryRequirements", Hook<image_needs>::install},
-      {"vkGetImageMemoryRequirements2", Hook<image_needs2>::install},
-      {"vkGetBufferMemoryRequirements", Hook<buffer_needs>::install},
-      {"vkGetBufferMemoryRequirements2", Hook<buffer_needs2>::install},
-      {"vkGetMemoryFdPropertiesKHR", Hook<fd_types>::install},
-      {"vkAllocateMemory", Hook<allocate>::install},
-      {"vkDestroySemaphore", Hook<destroy_semaphore>::install},
+      {"vkEnumeratePhysicalDevices", PlayedHook<enumerate>::install},
+      {"vkGetPhysicalDeviceProperties", PlayedHook<properties>::install},
+      {"vkGetPhysicalDeviceProperties2", PlayedHook<properties2>::install},
+      {"vkGetPhysicalDeviceMemoryProperties", PlayedHook<memory_types>::install},
+      {"vkGetPhysicalDeviceMemoryProperties2", PlayedHook<memory_types2>::install},
+      {"vkGetPhysicalDeviceFormatProperties", PlayedHook<features>::install},
+      {"vkGetPhysicalDeviceFormatProperties2", PlayedHook<features2>::install},
+      {"vkGetPhysicalDeviceImageFormatProperties2", PlayedHook<image_support>::install},
+      {"vkGetPhysicalDeviceExternalBufferProperties", PlayedHook<buffer_support>::install},
+      {"vkCreateImage", PlayedHook<make_image>::install},
+      {"vkDestroyImage", PlayedHook<destroy_image>::install},
+      {"vkGetImageDrmFormatModifierPropertiesEXT", PlayedHook<modifier_of>::install},
+      {"vkGetImageSubresourceLayout", PlayedHook<plane_layout>::install},
+      {"vkBindImageMemory2", PlayedHook<bind_images>::install},
+      {"vkGetImageMemoryRequirements", PlayedHook<image_needs>::install},
+      {"vkGetImageMemoryRequirements2", PlayedHook<image_needs2>::install},
+      {"vkGetBufferMemoryRequirements", PlayedHook<buffer_needs>::install},
+      {"vkGetBufferMemoryRequirements2", PlayedHook<buffer_needs2>::install},
+      {"vkGetMemoryFdPropertiesKHR", PlayedHook<fd_types>::install},
+      {"vkAllocateMemory", PlayedHook<allocate>::install},
+      {"vkDestroySemaphore", PlayedHook<destroy_semaphore>::install},
   };
   const auto found = kHooks.find(function);
   return found == kHooks.end() || below == nullptr ? below : found->second(below);

@@ -57,12 +57,12 @@ SamplePtr crop_on_the_way(Pipeline& pipeline, const Frame& frame, Region part) {
   return pipeline.process(in_dmabuf(frame), frame.caps());
 }
 
-const std::string kPair = kSource + "vkdmabufupload ! vkdmabufdownload name=down" + kSink;
+const std::string kUpAndDown = kSource + "vkdmabufupload ! vkdmabufdownload name=down" + kSink;
 
 TEST(CropOfImages, ThatIsSmallerThanTheCapsChangesTheCaps) {
   const Frame frame = noise("XR24", 128, 64);
   const Region part{3, 5, 50, 30};
-  Pipeline pipeline(kPair);
+  Pipeline pipeline(kUpAndDown);
   const SamplePtr sample = crop_on_the_way(pipeline, frame, part);
   EXPECT_EQ(field_of(sample.get(), "width"), "50");
   const Picture got = read_memory(sample.get()).picture();
@@ -71,7 +71,7 @@ TEST(CropOfImages, ThatIsSmallerThanTheCapsChangesTheCaps) {
 
 TEST(CropOfImages, ThatLiesOutsideThemIsAnError) {
   for (const int x : {100, -1}) {
-    Pipeline pipeline(kPair);
+    Pipeline pipeline(kUpAndDown);
     EXPECT_FALSE(crop_on_the_way(pipeline, noise("XR24", 128, 64), {x, 0, 50, 30}));
     EXPECT_THAT(pipeline.error(), HasSubstr("but the images have at most 128x64"));
   }
