@@ -16,15 +16,17 @@ kernel_tests = executable(
   kwargs: device_program,
 )
 
+# With no KVM and a busy host, the tier can take over 20 minutes.
+kernel_seconds = 2100
 test(
   'kernel',
   bash,
   args: [files('run.sh'), kernel_tests],
   suite: 'kernel',
   # Less than meson's own limit, which would end it with no word of why.
-  env: stable_env + {'VKDMABUF_VM_SECONDS': '@0@'.format(common['timeout'] - 60)},
+  env: stable_env + {'VKDMABUF_VM_SECONDS': '@0@'.format(kernel_seconds - 60)},
   is_parallel: false,
-  kwargs: common,
+  kwargs: common + {'timeout': kernel_seconds},
 )
 
 test(
