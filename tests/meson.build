@@ -36,21 +36,21 @@ if sanitized
   subdir_done()
 endif
 
-foreach name, directory : drivers
-  env = common_env + {'VK_DRIVER_FILES': directory / 'lvp_icd.json'}
-  foreach suite, filter : {'pipeline': '-Table/*', 'formats': 'Table/*'}
+# The sanitizers and the profiles run the same tests on the newer lavapipe.
+stable_env = common_env + {'VK_DRIVER_FILES': drivers['stable'] / 'lvp_icd.json'}
+foreach suite, filter : {'pipeline': '-Table/*', 'formats': 'Table/*'}
+  foreach shard : ['0', '1']
     test(
-      suite + '-' + name,
+      suite + '-' + shard,
       pipeline_tests,
       args: '--gtest_filter=' + filter,
       suite: suite,
-      env: env,
+      env: stable_env + {'GTEST_TOTAL_SHARDS': '2', 'GTEST_SHARD_INDEX': shard},
       kwargs: common,
     )
   endforeach
 endforeach
 
-stable_env = common_env + {'VK_DRIVER_FILES': drivers['stable'] / 'lvp_icd.json'}
 bash = find_program('bash')
 test(
   'tool',
