@@ -19,7 +19,8 @@ Picture painted(int width, int height, const Brush& brush) {
 Frame painted(const std::string& name, int width, int height, const Brush& brush,
               const Meaning& meaning) {
   Frame frame = blank(kind_named(name), width, height);
-  const Picture picture = convert(painted(width, height, brush), {.interlaced = meaning.interlaced},
+  const Picture picture = convert(painted(width, height, brush),
+                                  {.interlaced = meaning.interlaced, .light = meaning.light},
                                   frame.picture(), meaning, {0, 0, width, height});
   const GstVideoFormatInfo* format = gst_video_format_get_info(frame.kind.storage);
   const auto line_bits = static_cast<int>(gst_video_format_get_info(format->unpack_format)->bits);
