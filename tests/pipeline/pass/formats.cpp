@@ -210,6 +210,18 @@ std::vector<std::string> written_formats() {
   return names;
 }
 
+/// Of deep planar formats. GStreamer's unpackers drop those bits, and encoders do not.
+unsigned spare_high_bits(const Frame& frame) {
+  if (frame.planes.size() < 3) return 0;
+  const guint depth = gst_video_format_get_info(frame.kind.storage)->depth[0];
+  unsigned bits = 0;
+  for (const Plane& plane : frame.planes) {
+    for (size_t i = 1; depth > 8 && i < plane.bytes.size(); i += 2)
+      bits |= plane.bytes[i] >> (depth - 8);
+  }
+  return bits;
+}
+
 class WrittenFormat : public testing::TestWithParam<std::string> {};
 
 TEST_P(WrittenFormat, IsMadeForAConsumerThatTakesNothingElse) {
@@ -219,6 +231,7 @@ TEST_P(WrittenFormat, IsMadeForAConsumerThatTakesNothingElse) {
   for (const Frame& frame : {noise("AR24", 256, 8), noise("NV12", 38, 10)}) {
     const Frame got = read_mapped(pipeline.process(in_dmabuf(frame, 256), frame.caps()).get());
     EXPECT_EQ(converted_difference(got, frame), "") << frame.kind.drm;
+    EXPECT_EQ(spare_high_bits(got), 0);
   }
 }
 
