@@ -4,3 +4,33 @@ profile_tests = executable('profile-tests', 'played.cpp', 'tail.cpp', kwargs: de
 played_env = common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'}
 
 test('played', profile_tests, suite: 'profiles', env: played_env, kwargs: common)
+
+# Pixel cases of the pipeline and formats tiers. lavapipe takes long over each shader, so they are a
+# spread and not all. None has a disjoint image: the validation layer crashes on a memory plane aspect.
+pixel_cases = [
+  'Caps/Colour.*/Bt709',
+  'Caps/Colour.*/Interlaced',
+  'Cases/CropBetween.*',
+  'Cases/Recolouring.IsOnePassOfTheUpload/ForJpeg',
+  'Field/UploadLayout.*/NoVideoMeta',
+  'Formats.TiledFramesCanBecomeOneMultiPlanarImage',
+  'Formats/Geometry.ACropMetaPicksThePicture/*',
+  'Formats/Export.*/0',
+  'Formats/Export.*/7',
+  'Scaling.EachElement*',
+  'ScaledFields.*',
+  'Table/Relit.*/PqToWideSdr',
+]
+foreach format : ['NV12', 'YUYV', 'P010', 'XR24']
+  pixel_cases += ['Table/EveryFormat.*/' + format, 'Table/ScaledTarget.*/drm_' + format]
+endforeach
+foreach profile : ['v3dv', 'panvk', 'nvidia']
+  test(
+    'as-' + profile,
+    pipeline_tests,
+    args: '--gtest_filter=' + ':'.join(pixel_cases),
+    suite: 'profiles',
+    env: played_env + {'VKDMABUF_LAYER_PROFILE': profile},
+    kwargs: common,
+  )
+endforeach
