@@ -9,6 +9,7 @@
 #include <iostream>
 
 #include "readback.hpp"
+#include "reference_geometry.hpp"
 
 namespace bench {
 namespace {
@@ -138,9 +139,10 @@ Chain::Chain(const Recipe& recipe, const Footage& footage, bool with_layer)
   GstSegment segment;
   gst_segment_init(&segment, GST_FORMAT_TIME);
   gst_pad_push_event(source_.get(), gst_event_new_stream_start("bench"));
-  gst_pad_push_event(
-      source_.get(),
-      gst_event_new_caps(CapsPtr(gst_caps_from_string(footage.frame.plain_caps().c_str())).get()));
+  const std::string caps =
+      footage.frame.plain_caps() + (recipe.tone_mapped ? ",colorimetry=bt2100-pq" : "");
+  gst_pad_push_event(source_.get(),
+                     gst_event_new_caps(CapsPtr(gst_caps_from_string(caps.c_str())).get()));
   gst_pad_push_event(source_.get(), gst_event_new_segment(&segment));
 
   GstVulkanQueue* queue = nullptr;
@@ -186,14 +188,22 @@ void Chain::check_pixels() {
   }
   const test::Frame& source = footage_.frame;
   std::string wrong = test::byte_difference(got, source);
-  if (got.kind.storage != source.kind.storage) {
+  if (got.kind.storage != source.kind.storage || got.width != source.width) {
     const test::Picture picture = got.picture();
-    const test::Meaning meaning = source.height > 576 ? test::kHd : test::Meaning{};
+    test::Meaning from = source.height > 576 ? test::kHd : test::Meaning{};
+    test::Meaning to = from;
+    if (recipe_.tone_mapped) {
+      from = {.kr = 0.2627,
+              .kb = 0.0593,
+              .cosited_x = true,
+              .light = {test::Light::kPq, test::Light::kBt2020}};
+      to.light.transfer = test::Light::kSrgb;
+    }
+    const test::Reshaping shape{{0, 0, source.width, source.height}, got.width, got.height};
+    const double ours = recipe_.tone_mapped ? 2 : 1;
     // The stock elements are held only to showing the same picture.
-    wrong = test::difference(picture,
-                             test::convert(source.picture(), meaning, picture, meaning,
-                                           {0, 0, source.width, source.height}),
-                             route().empty() ? 8 : 1);
+    wrong = test::difference(picture, test::reshape(source.picture(), from, picture, to, shape),
+                             route().empty() ? 8 : ours);
   }
   if (!wrong.empty()) die(recipe_.elements + " gave wrong pixels: " + wrong);
 }

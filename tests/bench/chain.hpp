@@ -25,6 +25,8 @@ struct Recipe {
   std::optional<layer::Driver> driver;
   /// For the stock converters, whose chroma is not the reference's.
   bool smooth_picture = false;
+  /// The frames are PQ in BT.2020, and must come out as sRGB.
+  bool tone_mapped = false;
 };
 
 /// The frames that a recipe is fed, made once and shared by all who are compared on them.

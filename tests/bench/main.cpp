@@ -37,15 +37,29 @@ struct Score {
   }
 };
 
+Recipe smooth(const std::string& elements, const char* format, bool from_dmabuf,
+              std::optional<layer::Driver> driver = {}) {
+  return {elements, format, 1920, 1080, from_dmabuf, 256, driver, true};
+}
+
+Recipe tone_mapped(std::optional<layer::Driver> driver = {}) {
+  return {
+      .elements =
+          "vkdmabufupload name=ours ! video/x-raw(memory:VulkanImage),format=RGBA,colorimetry=sRGB",
+      .format = "P010",
+      .width = 1920,
+      .height = 1080,
+      .driver = driver,
+      .tone_mapped = true};
+}
+
 std::vector<Contest> contests() {
   const std::string up = "vkdmabufupload name=ours";
   const std::string down = "vkdmabufdownload name=ours";
   const std::string rgba = " ! video/x-raw(memory:VulkanImage),format=RGBA";
   const std::string drawn = "vulkanupload" + rgba + " ! identity name=start ! ";
-  const auto smooth = [](const std::string& elements, const char* format, bool from_dmabuf,
-                         std::optional<layer::Driver> driver = {}) {
-    return Recipe{elements, format, 1920, 1080, from_dmabuf, 256, driver, true};
-  };
+  const std::string gl = "video/x-raw(memory:GLMemory),format=";
+  const std::string small = ",width=1280,height=720";
   using enum Measure;
   return {
       {"NV12 4K dmabuf to a Vulkan image",
@@ -77,6 +91,21 @@ std::vector<Contest> contests() {
              drawn +
                  "vulkancolorconvert ! vulkandownload ! video/x-raw,format=NV12,colorimetry=bt709",
              "AB24", false)}}},
+      {"NV12 1080p to NV12 720p, bilinear",
+       FrameTime,
+       {{"ours",
+         smooth("vkdmabufconvert name=ours ! video/x-raw(memory:DMABuf),drm-format=NV12" + small,
+                "NV12", true)},
+        {"videoconvertscale",
+         smooth("videoconvertscale ! video/x-raw,format=NV12" + small, "NV12", true)},
+        {"glcolorscale", smooth("glupload ! glcolorconvert ! " + gl + "RGBA ! glcolorscale ! " +
+                                    gl + "RGBA" + small + " ! glcolorconvert ! " + gl + "NV12",
+                                "NV12", true)}}},
+      {"P010 PQ 1080p to sRGB",
+       FrameTime,
+       {{"ours", tone_mapped()},
+        {"ours, as images", tone_mapped({{.hides_dmabuf_buffers = true}})},
+        {"ours, as a buffer", tone_mapped({{.pitch_multiple = 1U << 20}})}}},
       {"NV12 4K system memory in",
        FrameTime,
        {{"ours", {up, "NV12", 3840, 2160, false}},
