@@ -64,7 +64,7 @@ bool ElementCore::open_device() {
 }
 
 Result<bool> ElementCore::follow_device() {
-  const auto changed = share_.follow(vulkan_side_, device_wish());
+  auto changed = share_.follow(vulkan_side_, device_wish());
   if (!changed) return changed.failure().within("Cannot take upstream's Vulkan device");
   note_device();
   return changed;

@@ -92,8 +92,10 @@ Picture by_zimg(const Picture& source, const zimg_image_format& from, Picture re
   for (int c = 0; c < 3; ++c) {
     Samples& samples = result.components[c];
     const auto* made = static_cast<const Sample*>(out.plane[c].data);
-    for (size_t i = 0; i < samples.codes.size(); ++i)
-      samples.codes[i] = made[(i / samples.width * kRow) + (i % samples.width)];
+    for (size_t i = 0; i < samples.codes.size(); ++i) {
+      const size_t row = i / samples.width;
+      samples.codes[i] = made[(row * kRow) + (i % samples.width)];
+    }
   }
   return result;
 }

@@ -76,9 +76,9 @@ T* pick(std::vector<T*> all, std::mt19937& random) {
 
 void set_some_property(GstElement* element, std::mt19937& random) {
   guint count = 0;
-  const std::unique_ptr<GParamSpec*, vkdmabuf::FreeWith<g_free>> specs(
-      g_object_class_list_properties(G_OBJECT_GET_CLASS(element), &count));
-  GParamSpec* spec = specs.get()[random() % count];
+  GParamSpec** specs = g_object_class_list_properties(G_OBJECT_GET_CLASS(element), &count);
+  GParamSpec* spec = specs[random() % count];
+  g_free(static_cast<gpointer>(specs));
   GValue value = G_VALUE_INIT;
   g_object_get_property(G_OBJECT(element), spec->name, g_value_init(&value, spec->value_type));
   if (G_IS_PARAM_SPEC_ENUM(spec)) {
