@@ -259,7 +259,7 @@ static void gst_vkdmabuf_sink_class_init(GstVkDmabufSinkClass* klass) {
     return TRUE;
   };
   base->unlock_stop = [](GstBaseSink* self) noexcept -> gboolean {
-    sink_of(self).set_flushing(false);
+    sink_of(self).resume();
     return TRUE;
   };
   base->event = on_sink_event;

@@ -47,6 +47,8 @@ class Sink : public ElementCore {
   bool propose_allocation(GstQuery* query);
   GstFlowReturn preroll(GstBuffer* buffer);
   GstFlowReturn render(GstBuffer* buffer);
+  /// Ends what set_flushing(true) began.
+  void resume();
   /// Gives the producer all its buffers back.
   bool drain();
 
@@ -65,7 +67,7 @@ class Sink : public ElementCore {
   /// Says whether the frame reached the window.
   Result<bool> show(GstBuffer* buffer, Field field, bool repeats);
   /// The same, with `drawing_` held.
-  Result<bool> draw(const ShownFrame& frame, bool repeats);
+  Result<std::optional<Presenter::Shown>> draw(const ShownFrame& frame, bool repeats);
   GstFlowReturn render_field(GstBuffer* buffer, Field field);
 
   GstBaseSink* const sink_;

@@ -12,6 +12,29 @@ bool has_feature(const GstCaps* caps, const char* feature) {
   return gst_caps_features_contains(gst_caps_get_features(caps, 0), feature) == TRUE;
 }
 
+/// gst_base_sink_wait() would wait for a preroll without completing the change to PAUSED.
+GstFlowReturn wait_for_field(GstBaseSink* sink, GstClockTime running_time) {
+  for (;;) {
+    if (const GstFlowReturn flow = gst_base_sink_do_preroll(sink, nullptr); flow != GST_FLOW_OK)
+      return flow;
+    const GstClockTimeDiff time =
+        static_cast<GstClockTimeDiff>(running_time + gst_base_sink_get_latency(sink)) +
+        gst_base_sink_get_ts_offset(sink) -
+        static_cast<GstClockTimeDiff>(gst_base_sink_get_render_delay(sink));
+    const GstClockReturn waited =
+        gst_base_sink_wait_clock(sink, std::max<GstClockTimeDiff>(time, 0), nullptr);
+    if (sink->flushing) return GST_FLOW_FLUSHING;
+    if (waited != GST_CLOCK_UNSCHEDULED) return GST_FLOW_OK;
+  }
+}
+
+/// Beside the frame on the screen, a bad one in `last-sample` would starve a producer that has two.
+void drop_last_sample(GstBaseSink* sink) {
+  if (!gst_base_sink_is_last_sample_enabled(sink)) return;
+  gst_base_sink_set_last_sample_enabled(sink, FALSE);
+  gst_base_sink_set_last_sample_enabled(sink, TRUE);
+}
+
 }  // namespace
 
 void Sink::start() {
@@ -121,29 +144,43 @@ bool Sink::propose_allocation(GstQuery* query) {
   return true;
 }
 
-Result<bool> Sink::draw(const ShownFrame& frame, bool repeats) {
-  if (!presenter_) return false;
-  const auto shown = presenter_->show(frame, look(), repeats);
-  if (!shown) return shown.failure();
-  if (!*shown) return false;
-  if (&frame != &latest_)
-    note_route((*shown)->delivery, (*shown)->input, frame.caps->video, "the window");
+Result<std::optional<Presenter::Shown>> Sink::draw(const ShownFrame& frame, bool repeats) {
+  if (!presenter_) return std::optional<Presenter::Shown>();
+  auto shown = presenter_->show(frame, look(), repeats);
   const std::scoped_lock lock(mutex_);
-  placement_ = (*shown)->placement;
-  return true;
+  if (shown && *shown) placement_ = (*shown)->placement;
+  return shown;
 }
 
 Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
   if (closed_) return Failure{Fault::Reported};
-  const std::scoped_lock drawing(drawing_);
+  std::unique_lock drawing(drawing_);
   std::unique_lock lock(mutex_);
-  ShownFrame frame{BufferPtr(gst_buffer_ref(buffer)), caps_, field};
+  const std::shared_ptr<const ShownCaps> caps = caps_;
   lock.unlock();
-  if (!frame.caps) return fail(Fault::Unsupported, "Cannot show a frame that came before its caps");
-  if (is_gap(buffer, frame.caps->video)) return false;
-  auto drawn = draw(frame, repeats);
-  if (drawn || drawn.failure().fault == Fault::Interrupted) latest_ = std::move(frame);
-  return drawn;
+  if (!caps) return fail(Fault::Unsupported, "Cannot show a frame that came before its caps");
+  if (is_gap(buffer, caps->video)) {
+    drop_last_sample(sink_);
+    return false;
+  }
+  ShownFrame frame{BufferPtr(gst_buffer_ref(buffer)), caps, field};
+  const auto drawn = draw(frame, repeats);
+  if (!drawn && drawn.failure().fault != Fault::Interrupted) {
+    drop_last_sample(sink_);
+  } else {
+    latest_ = std::move(frame);
+  }
+  // A warning reaches the application at once, and that may ask for a redraw.
+  drawing.unlock();
+  if (!drawn) return drawn.failure();
+  if (*drawn) note_route((*drawn)->delivery, (*drawn)->input, caps->video, "the window");
+  return drawn->has_value();
+}
+
+void Sink::resume() {
+  // A redraw must have seen the interruption before it ends.
+  const std::scoped_lock lock(drawing_);
+  set_flushing(false);
 }
 
 Fields Sink::fields_of(GstBuffer* buffer) const {
@@ -181,7 +218,7 @@ GstFlowReturn Sink::render(GstBuffer* buffer) {
        flow == GST_FLOW_OK && i < fields.count() && fields.source(i) != Field::Frame; ++i) {
     const GstClockTime time =
         gst_segment_to_running_time(&sink_->segment, GST_FORMAT_TIME, fields.start(i));
-    if (GST_CLOCK_TIME_IS_VALID(time)) flow = gst_base_sink_wait(sink_, time, nullptr);
+    if (GST_CLOCK_TIME_IS_VALID(time)) flow = wait_for_field(sink_, time);
     if (flow == GST_FLOW_OK) flow = render_field(buffer, fields.source(i));
   }
   return flow;
