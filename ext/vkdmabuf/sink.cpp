@@ -97,7 +97,9 @@ void set_sink_property(GObject* object, guint id, const GValue* value, GParamSpe
   } else if (!sink.set_property(id, value)) {
     sink.change([&](WindowSettings& settings) { set_window_property(settings, id, value); });
   }
-  if (id >= ElementCore::kMethod && id <= kRotateMethod) sink.redraw();
+  if (id < ElementCore::kMethod || id > kRotateMethod) return;
+  sink.refit();
+  sink.redraw();
 }
 
 /// The base class's fields, and ours.
@@ -203,6 +205,7 @@ gboolean on_sink_event(GstBaseSink* base, GstEvent* event) noexcept {
   if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) take_title(sink_of(base), event);
   // The application is told the tags as they came.
   gst_event_unref(sink_of(base).orientation.follow(gst_event_ref(event)));
+  if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) sink_of(base).refit();
   return base_sink_class()->event(base, event);
 }
 

@@ -33,6 +33,8 @@ class Sink : public ElementCore {
   [[nodiscard]] WindowSettings settings() const;
   /// Changes the settings, and the window with them.
   void change(const std::function<void(WindowSettings&)>& edit);
+  /// For a picture whose display size has changed.
+  void refit();
   /// Draws the latest frame again, if it is still held.
   void redraw();
   /// Takes a navigation event in the window's pixels, and sends it upstream in the picture's.
@@ -58,6 +60,8 @@ class Sink : public ElementCore {
   /// Opens the window if there is none or it must be `replaced`, and gives it the picture's size.
   Status prepare_window(bool replaced);
   void close_window();
+  /// With `mutex_` held. False if the window must be replaced.
+  bool update_window(const WindowWish& before);
   void on_exposed();
   void on_closed();
 

@@ -109,16 +109,11 @@ void Sink::close_window() {
 }
 
 Status Sink::prepare_window(bool replaced) {
-  const std::scoped_lock opening(opening_);
+  std::unique_lock opening(opening_);
   if (replaced) close_window();
-  const Look shown = look();
+  refit();
   std::unique_lock lock(mutex_);
-  if (!caps_) return {};
-  settings_.wish.size = display_size(caps_->video, {{}, shown.style}, shown.display_aspect);
-  if (window_) {
-    window_->suggest_size(settings_.wish.size);
-    return {};
-  }
+  if (!caps_ || window_) return {};
   const WindowSettings wanted = settings_;
   lock.unlock();
 
@@ -133,24 +128,41 @@ Status Sink::prepare_window(bool replaced) {
                                           [this](GstEvent* event) { navigate(event); }});
   if (!window) return window.failure();
   closed_ = false;
-  const std::scoped_lock drawing(drawing_);
+  std::unique_lock drawing(drawing_);
   presenter_ = std::make_unique<Presenter>(place, **window, statistics_);
   lock.lock();
   window_ = std::move(*window);
-  return {};
+  // The application may have gone on with its layout meanwhile.
+  if (update_window(wanted.wish)) return {};
+  lock.unlock();
+  drawing.unlock();
+  opening.unlock();
+  return prepare_window(true);
+}
+
+bool Sink::update_window(const WindowWish& before) {
+  const WindowWish& now = settings_.wish;
+  if (now.size != before.size) window_->suggest_size(now.size);
+  if (now.title != before.title) window_->set_title(now.title);
+  if (now.fullscreen != before.fullscreen) window_->set_fullscreen(now.fullscreen);
+  if (!same(now.rectangle, before.rectangle)) window_->set_rectangle(now.rectangle);
+  if (now.takes_input != before.takes_input) window_->set_takes_input(now.takes_input);
+  return now.parent == before.parent;
+}
+
+void Sink::refit() {
+  const Look shown = look();
+  change([&](WindowSettings& settings) {
+    if (caps_)
+      settings.wish.size = display_size(caps_->video, {{}, shown.style}, shown.display_aspect);
+  });
 }
 
 void Sink::change(const std::function<void(WindowSettings&)>& edit) {
   std::unique_lock lock(mutex_);
   const WindowWish before = settings_.wish;
   edit(settings_);
-  if (!window_) return;
-  const WindowWish& now = settings_.wish;
-  if (now.title != before.title) window_->set_title(now.title);
-  if (now.fullscreen != before.fullscreen) window_->set_fullscreen(now.fullscreen);
-  if (!same(now.rectangle, before.rectangle)) window_->set_rectangle(now.rectangle);
-  if (now.takes_input != before.takes_input) window_->set_takes_input(now.takes_input);
-  if (now.parent == before.parent) return;
+  if (!window_ || update_window(before)) return;
   lock.unlock();
   // The application may destroy its old window as soon as this returns.
   if (const Status replaced = prepare_window(true); !replaced)
