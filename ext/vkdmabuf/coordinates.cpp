@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "buffer/buffer_reader.hpp"
+#include "buffer/overlays.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -33,29 +34,17 @@ void add_region(const GstVideoRegionOfInterestMeta& region, const Rect& visible,
   }
 }
 
-/// Overlays keep their place on the picture, but stay upright: they are text.
 void add_overlays(GstVideoOverlayComposition* overlays, const Placement& placement,
                   GstBuffer* output) {
   const std::unique_ptr<GstVideoOverlayComposition, MiniObjectUnref> moved(
       gst_video_overlay_composition_copy(overlays));
-  const Rect& picture = placement.picture;
-  const auto across = [&](double x) {
-    return std::lround(x * picture.extent.width / placement.source.width);
-  };
-  const auto down = [&](double y) {
-    return std::lround(y * picture.extent.height / placement.source.height);
-  };
   for (guint i = 0; i < gst_video_overlay_composition_n_rectangles(moved.get()); ++i) {
     GstVideoOverlayRectangle* rectangle =
         gst_video_overlay_composition_get_rectangle(moved.get(), i);
-    gint x = 0;
-    gint y = 0;
-    guint width = 0;
-    guint height = 0;
-    gst_video_overlay_rectangle_get_render_rectangle(rectangle, &x, &y, &width, &height);
+    const Overlay place = place_overlay(rectangle, placement);
     gst_video_overlay_rectangle_set_render_rectangle(
-        rectangle, static_cast<gint>(picture.x + across(x)), static_cast<gint>(picture.y + down(y)),
-        std::max(across(width), 1L), std::max(down(height), 1L));
+        rectangle, static_cast<gint>(std::lround(place.x)), static_cast<gint>(std::lround(place.y)),
+        std::max(std::lround(place.width), 1L), std::max(std::lround(place.height), 1L));
   }
   gst_buffer_add_video_overlay_composition_meta(output, moved.get());
 }

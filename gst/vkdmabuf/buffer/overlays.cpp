@@ -1,6 +1,6 @@
 #include "buffer/overlays.hpp"
 
-#include <gst/video/video.h>
+#include <algorithm>
 
 namespace vkdmabuf {
 namespace {
@@ -28,10 +28,28 @@ Result<SurfacePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectang
 
 }  // namespace
 
-Result<std::vector<Overlay>> OverlayReader::read(GstBuffer* buffer, const Placement& placement) {
+Overlay place_overlay(GstVideoOverlayRectangle* rectangle, const Placement& placement) {
+  gint x = 0;
+  gint y = 0;
+  guint width = 0;
+  guint height = 0;
+  gst_video_overlay_rectangle_get_render_rectangle(rectangle, &x, &y, &width, &height);
   const Rect& picture = placement.picture;
   const double across = static_cast<double>(picture.extent.width) / placement.source.width;
   const double down = static_cast<double>(picture.extent.height) / placement.source.height;
+  // On a picture that lies on its side, those two would distort it.
+  const bool swaps = swaps_axes(placement.direction);
+  const double wider = swaps ? std::min(across, down) : across;
+  const double taller = swaps ? wider : down;
+  return {nullptr,
+          picture.x + (x * across) + (width * (across - wider) / 2),
+          picture.y + (y * down) + (height * (down - taller) / 2),
+          width * wider,
+          height * taller,
+          gst_video_overlay_rectangle_get_global_alpha(rectangle)};
+}
+
+Result<std::vector<Overlay>> OverlayReader::read(GstBuffer* buffer, const Placement& placement) {
   const auto earlier = std::exchange(by_sequence_number_, {});
   std::vector<Overlay> overlays;
   gpointer state = nullptr;
@@ -47,13 +65,8 @@ Result<std::vector<Overlay>> OverlayReader::read(GstBuffer* buffer, const Placem
           known != earlier.end() ? known->second : stage_overlay(device_, rectangle);
       if (!pixels) return pixels.failure().within("Cannot show an overlay");
       by_sequence_number_[number] = *pixels;
-      gint x = 0;
-      gint y = 0;
-      guint width = 0;
-      guint height = 0;
-      gst_video_overlay_rectangle_get_render_rectangle(rectangle, &x, &y, &width, &height);
-      overlays.push_back({*pixels, picture.x + (x * across), picture.y + (y * down), width * across,
-                          height * down, gst_video_overlay_rectangle_get_global_alpha(rectangle)});
+      overlays.push_back(place_overlay(rectangle, placement));
+      overlays.back().pixels = *pixels;
     }
   }
   return overlays;

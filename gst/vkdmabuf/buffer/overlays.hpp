@@ -1,6 +1,8 @@
 // The subtitles and other overlays on a buffer, for the pass to blend.
 #pragma once
 
+#include <gst/video/video.h>
+
 #include <map>
 
 #include "context/gst_ptr.hpp"
@@ -8,12 +10,14 @@
 
 namespace vkdmabuf {
 
+/// Without its pixels. It keeps its place on the picture, but stays upright: it is text.
+Overlay place_overlay(GstVideoOverlayRectangle* rectangle, const Placement& placement);
+
 /// Keeps each overlay's pixels on the device for as long as one frame after another shows it.
 class OverlayReader {
  public:
   explicit OverlayReader(DevicePtr device) : device_(std::move(device)) {}
 
-  /// They keep their place on the picture, but stay upright: they are text.
   Result<std::vector<Overlay>> read(GstBuffer* buffer, const Placement& placement);
 
  private:

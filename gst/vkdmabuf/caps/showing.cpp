@@ -50,6 +50,7 @@ Result<Agreement> plan_showing(const VideoCaps& input, bool in_images, const Vie
   Side to{.format = canvas.format, .extent = canvas.extent, .pixel_aspect = canvas.pixel_aspect};
   std::tie(from.light, to.light) = lights_of(input, screen);
   Style style = view.style;
+  style.keeps_padding = false;
   style.dithers = canvas.format->depth() == 8 && (input.format().depth() > 8 || is_hdr(input));
   auto treatment = plan_treatment(from, to, style);
   if (!treatment && style.method > Method::Bilinear) {

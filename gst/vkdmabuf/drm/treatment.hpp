@@ -41,6 +41,9 @@ struct Style {
   Direction direction = Direction::Identity;
   bool add_borders = true;
   bool dithers = false;  ///< It is no reason for a pass.
+  /// Whether a frame that is only copied keeps its unused bits. A compositor can take them for
+  /// alpha.
+  bool keeps_padding = true;
 
   bool operator==(const Style&) const = default;
 };

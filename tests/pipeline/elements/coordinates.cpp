@@ -49,7 +49,7 @@ TEST_F(Coordinates, OfRegionsAreCutToACrop) {
   EXPECT_THAT(regions_of(sample), ElementsAre(ElementsAre(0, 2, 14, 14, 0)));
 }
 
-TEST_F(Coordinates, OfOverlaysKeepTheirPlaceOnThePicture) {
+TEST_F(Coordinates, OfOverlaysKeepTheirPlaceAndShape) {
   const BufferPtr pixels(gst_buffer_new_allocate(nullptr, 64, nullptr));
   gst_buffer_add_video_meta(pixels.get(), GST_VIDEO_FRAME_FLAG_NONE,
                             GST_VIDEO_OVERLAY_COMPOSITION_FORMAT_RGB, 4, 4);
@@ -71,8 +71,8 @@ TEST_F(Coordinates, OfOverlaysKeepTheirPlaceOnThePicture) {
   gst_video_overlay_rectangle_get_render_rectangle(
       gst_video_overlay_composition_get_rectangle(meta->overlay, 0), corner.data(), &corner[1],
       size.data(), &size[1]);
-  EXPECT_THAT(corner, ElementsAre(16, 24));
-  EXPECT_THAT(size, ElementsAre(8, 8));
+  EXPECT_THAT(corner, ElementsAre(16, 27));
+  EXPECT_THAT(size, ElementsAre(8, 2));
 }
 
 TEST_F(Coordinates, OfThePointerReachUpstreamInItsOwnPixels) {

@@ -72,7 +72,8 @@ bool is_word_aligned(const FrameLayout& layout) {
 PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, Writer writer) {
   const Format& from = *treatment.source.format;
   const Format& to = *treatment.target.format;
-  const bool verbatim = treatment.keeps_codes() && !treatment.resamples(wanted.field);
+  const bool verbatim = treatment.style.keeps_padding && treatment.keeps_codes() &&
+                        !treatment.resamples(wanted.field);
   PassConstants constants{packing_of(treatment.source, wanted.tiling == nullptr, verbatim),
                           packing_of(treatment.target, writer == Writer::Image, verbatim)};
   if (const Tiling* tiling = wanted.tiling) {
