@@ -65,11 +65,18 @@ std::shared_ptr<const SharedDevice> DeviceShare::current() const {
 }
 
 void DeviceShare::require(std::optional<Presentation> presentation) {
-  presentation_ = std::move(presentation);
+  const std::scoped_lock lock(mutex_);
+  presentation_.swap(presentation);
+}
+
+std::optional<Presentation> DeviceShare::requirement() const {
+  const std::scoped_lock lock(mutex_);
+  return presentation_;
 }
 
 bool DeviceShare::suits(const GstVulkanDevice* device) const {
-  return !presentation_ || presents(device->physical_device, *presentation_);
+  const auto presentation = requirement();
+  return !presentation || presents(device->physical_device, *presentation);
 }
 
 void DeviceShare::release() {
@@ -88,7 +95,7 @@ void DeviceShare::set_context(GstContext* context) {
   instance_.reset(instance);
 }
 
-Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance() {
+Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(const Presentation* presentation) {
   const auto known = [this] {
     const std::scoped_lock lock(mutex_);
     return ref_object(instance_.get());
@@ -99,8 +106,8 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance() {
     if (auto opened = open_instance(instance.get()); !opened)
       return opened.failure().within("the application's Vulkan instance does not serve");
     // Others can still have our device, which brings its instance with it.
-    if (presentation_ &&
-        !gst_vulkan_instance_is_extension_enabled(instance.get(), presentation_->surface_extension))
+    if (presentation != nullptr &&
+        !gst_vulkan_instance_is_extension_enabled(instance.get(), presentation->surface_extension))
       return open_instance();
     return instance;
   }
@@ -114,11 +121,12 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance() {
   return instance;
 }
 
-Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::string& wish) {
-  const auto instance = find_instance();
+Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::string& wish,
+                                                                const Presentation* presentation) {
+  const auto instance = find_instance(presentation);
   if (!instance) return instance.failure();
   if (!wish.empty() || !app_makes_devices(instance->get()))
-    return open_device(instance->get(), wish, presentation_ ? &*presentation_ : nullptr);
+    return open_device(instance->get(), wish, presentation);
   ObjectPtr<GstVulkanDevice> device(gst_vulkan_instance_create_device(instance->get(), nullptr));
   if (!device) return fail(Fault::Resource, "the application's Vulkan device does not open");
   return device;
@@ -140,20 +148,23 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::share(ObjectPtr<GstVulk
 }
 
 Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::string& wish) {
+  std::optional<Presentation> wanted = requirement();
+  if (!wanted) wanted = advice_.presentation();
+  const Presentation* presentation = wanted ? &*wanted : nullptr;
   GstVulkanDevice* found = nullptr;
   gst_vulkan_device_run_context_query(element_, &found);
   ObjectPtr<GstVulkanDevice> device(found);
   if (device && suits(found)) {
     if (auto wished = check_wish(found, wish); !wished) return wished.failure();
-  } else if (auto other = fallback_();
+  } else if (auto other = advice_.device();
              other && suits(other->device.get()) && check_wish(other->device.get(), wish)) {
     return other;
   } else {
-    auto opened = open_own_device(wish);
+    auto opened = open_own_device(wish, presentation);
     if (!opened) return opened.failure();
     device = std::move(*opened);
   }
-  if (const std::string warning = take_software_warning(device.get());
+  if (const std::string warning = take_software_warning(device.get(), presentation);
       !warning.empty() && wish.empty()) {
     GST_ELEMENT_WARNING(element_, RESOURCE, SETTINGS, ("%s.", warning.c_str()), (nullptr));
   }

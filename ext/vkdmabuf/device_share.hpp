@@ -21,12 +21,17 @@ bool answer_with(GstElement* element, GstQuery* query, const SharedDevice& share
 /// Thread-safe.
 class DeviceShare {
  public:
-  /// `fallback` may know a device to share when no neighbour has one.
-  DeviceShare(GstElement* element, std::function<std::shared_ptr<const SharedDevice>()> fallback)
-      : element_(element), fallback_(std::move(fallback)) {}
+  /// What the rest of the pipeline can tell, when no neighbour has a device.
+  struct Advice {
+    std::function<std::shared_ptr<const SharedDevice>()> device;
+    std::function<std::optional<Presentation>()> presentation;
+  };
 
-  /// From now on only a device that presents will do. Not while a search is under way.
+  DeviceShare(GstElement* element, Advice advice) : element_(element), advice_(std::move(advice)) {}
+
+  /// From now on only a device that presents will do.
   void require(std::optional<Presentation> presentation);
+  [[nodiscard]] std::optional<Presentation> requirement() const;
   /// Takes the neighbours' device, or opens the one that `wish` names.
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish);
   [[nodiscard]] std::shared_ptr<const SharedDevice> current() const;
@@ -42,16 +47,17 @@ class DeviceShare {
  private:
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish, bool may_wait);
   [[nodiscard]] bool suits(const GstVulkanDevice* device) const;
-  Result<ObjectPtr<GstVulkanInstance>> find_instance();
-  Result<ObjectPtr<GstVulkanDevice>> open_own_device(const std::string& wish);
+  Result<ObjectPtr<GstVulkanInstance>> find_instance(const Presentation* presentation);
+  Result<ObjectPtr<GstVulkanDevice>> open_own_device(const std::string& wish,
+                                                     const Presentation* presentation);
   Result<std::shared_ptr<const SharedDevice>> share(ObjectPtr<GstVulkanDevice> device,
                                                     ObjectPtr<GstVulkanQueue> offered);
   Result<std::shared_ptr<const SharedDevice>> find_all(const std::string& wish);
 
   GstElement* element_;
-  std::function<std::shared_ptr<const SharedDevice>()> fallback_;
-  std::optional<Presentation> presentation_;
+  Advice advice_;
   mutable std::mutex mutex_;
+  std::optional<Presentation> presentation_;
   std::condition_variable search_ended_;
   std::thread::id searcher_;
   ObjectPtr<GstVulkanInstance> instance_;

@@ -11,7 +11,8 @@ GQuark core_name() { return g_quark_from_static_string("vkdmabuf-element"); }
 
 ElementCore::ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCategory* category)
     : element_(element),
-      share_(element, [this] { return device_for_new_branch(); }),
+      share_(element, {[this] { return device_for_new_branch(); },
+                       [this] { return presentation_downstream(); }}),
       vulkan_side_(vulkan_side),
       category_(category) {
   g_object_set_qdata(G_OBJECT(element), core_name(), this);
@@ -30,6 +31,17 @@ std::shared_ptr<const SharedDevice> ElementCore::device_for_new_branch() const {
     if (auto shared = core != nullptr ? core->share_.current() : nullptr) return shared;
   }
   return nullptr;
+}
+
+std::optional<Presentation> ElementCore::presentation_downstream() const {
+  std::optional<Presentation> found;
+  if (vulkan_side_ == nullptr || !GST_PAD_IS_SRC(vulkan_side_)) return found;
+  walk(vulkan_side_, [&](const Neighbour& it) {
+    const ElementCore* core = of(it.element);
+    if (core != nullptr && !found) found = core->share_.requirement();
+    return core == nullptr;
+  });
+  return found;
 }
 
 std::string ElementCore::device_wish() const {

@@ -57,6 +57,8 @@ class ElementCore {
 
  private:
   [[nodiscard]] std::shared_ptr<const SharedDevice> device_for_new_branch() const;
+  /// What a sink that gets our images asks of the device.
+  [[nodiscard]] std::optional<Presentation> presentation_downstream() const;
   void note_device();
 
   GstPad* const vulkan_side_;

@@ -80,7 +80,7 @@ class Sink : public ElementCore {
   /// The three locks are taken in this order. This one is held while the display or the window is
   /// opened or closed, and never on the display's thread.
   std::mutex opening_;
-  std::unique_ptr<Display> display_;
+  std::shared_ptr<Display> display_;
   void* connected_wayland_ = nullptr;
 
   /// Held while a frame is drawn.

@@ -42,11 +42,11 @@ Status Sink::connect(const WindowSettings& wanted) {
   if (!opened) return opened.failure();
   display_ = std::move(*opened);
   connected_wayland_ = wanted.wayland_display;
-  share_.require(
-      Presentation{display_->surface_extension(),
-                   [this](VkInstance instance, VkPhysicalDevice device, uint32_t family) {
-                     return display_->can_present(instance, device, family);
-                   }});
+  share_.require(Presentation{
+      display_->surface_extension(),
+      [display = display_](VkInstance instance, VkPhysicalDevice device, uint32_t family) {
+        return display->can_present(instance, device, family);
+      }});
   return {};
 }
 
@@ -88,6 +88,7 @@ void Sink::close() {
   const std::scoped_lock lock(opening_);
   close_window();
   share_.release();
+  share_.require(std::nullopt);
   display_.reset();
 }
 

@@ -78,11 +78,15 @@ bool presents(GstVulkanPhysicalDevice* device, const Presentation& presentation)
   return false;
 }
 
-std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance) {
+std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance,
+                                         const Presentation* presentation) {
   std::vector<DeviceIdentity> devices;
   devices.reserve(instance->n_physical_devices);
   for (guint i = 0; i < instance->n_physical_devices; ++i) {
     devices.push_back(identify(instance->physical_devices[i]));
+    if (presentation == nullptr) continue;
+    const ObjectPtr<GstVulkanPhysicalDevice> device(gst_vulkan_physical_device_new(instance, i));
+    devices.back().presents = presents(device.get(), *presentation);
   }
   return devices;
 }
@@ -90,13 +94,7 @@ std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance) {
 Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish,
                                                const Presentation* presentation) {
   if (auto recent = check_version(instance); !recent) return recent.failure();
-  std::vector<DeviceIdentity> devices = list_devices(instance);
-  for (guint i = 0; presentation != nullptr && i < devices.size(); ++i) {
-    devices[i].presents = presents(
-        ObjectPtr<GstVulkanPhysicalDevice>(gst_vulkan_physical_device_new(instance, i)).get(),
-        *presentation);
-  }
-  const auto index = choose_device(devices, wish);
+  const auto index = choose_device(list_devices(instance, presentation), wish);
   if (!index) return index.failure();
   ObjectPtr<GstVulkanDevice> device(
       gst_vulkan_device_new_with_index(instance, static_cast<guint>(*index)));
@@ -111,11 +109,11 @@ Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, cons
   return device;
 }
 
-std::string take_software_warning(GstVulkanDevice* device) {
+std::string take_software_warning(GstVulkanDevice* device, const Presentation* presentation) {
   const GstVulkanPhysicalDevice& physical = *device->physical_device;
   if (physical.properties.deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU || !claim_warning(device))
     return {};
-  return software_warning(list_devices(device->instance), physical.device_index,
+  return software_warning(list_devices(device->instance, presentation), physical.device_index,
                           list_render_nodes());
 }
 

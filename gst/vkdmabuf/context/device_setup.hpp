@@ -17,13 +17,15 @@ struct Presentation {
 Result<ObjectPtr<GstVulkanInstance>> open_instance();
 Status open_instance(GstVulkanInstance* instance);
 bool presents(GstVulkanPhysicalDevice* device, const Presentation& presentation);
-std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance);
+std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance,
+                                         const Presentation* presentation = nullptr);
 /// Opens the device that `wish` names, as choose_device() reads it, with our extensions.
 Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish,
                                                const Presentation* presentation = nullptr);
 /// software_warning() for the first who asks about `device`. Empty for the others, and if a wish
 /// named the device.
-std::string take_software_warning(GstVulkanDevice* device);
+std::string take_software_warning(GstVulkanDevice* device,
+                                  const Presentation* presentation = nullptr);
 /// Makes `instance` answer every element that asks it for a device with one and the same.
 void offer_device(GstVulkanInstance* instance, const std::string& wish);
 

@@ -239,6 +239,12 @@ TEST(DeviceChoice, PrefersARealGpuThatCanImport) {
   EXPECT_FALSE(choose_device({}, ""));
   devices[2].type = VK_PHYSICAL_DEVICE_TYPE_OTHER;
   EXPECT_EQ(*choose_device(devices, ""), 2);
+
+  devices[2].presents = false;
+  EXPECT_EQ(*choose_device(devices, ""), 0);
+  EXPECT_EQ(choose_device(devices, "xe").failure().reason,
+            "Intel Xe cannot present to this display");
+  EXPECT_THAT(software_warning(devices, 0, {}), testing::HasSubstr("Intel Xe cannot present"));
 }
 
 TEST(DeviceChoice, ASoftwareRendererComesWithEachGpuThatWasPassedOver) {

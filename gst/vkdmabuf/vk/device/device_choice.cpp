@@ -54,6 +54,7 @@ auto rank(const DeviceIdentity& device) {
 
 std::string why_passed_over(const DeviceIdentity& gpu) {
   if (std::string old = version_refusal(gpu.name, gpu.api_version); !old.empty()) return old;
+  if (!gpu.presents) return text("{} cannot present to this display", gpu.name);
   if (imports(gpu))
     return text("{} would serve, but the application or another element chose first", gpu.name);
   std::string missing;
