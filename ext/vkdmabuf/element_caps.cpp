@@ -6,6 +6,10 @@
 namespace vkdmabuf {
 namespace {
 
+/// Set while this thread asks what would need no scaling. A caps query has no room to say that, and
+/// our elements further downstream must answer in the same way.
+thread_local bool asks_for_exact_caps = false;
+
 Peer peer_beyond(GstPad* pad) {
   return {needs(pad, Need::NoMetadataPlanes), needs(pad, Need::StatedModifiers)};
 }
@@ -29,7 +33,7 @@ Terms Element::terms() const {
 
 View Element::view() const {
   const std::scoped_lock lock(mutex_);
-  return {cropped_, {method_, orientation.direction(), add_borders}};
+  return {cropped_, {method_, orientation.direction(), add_borders}, asks_for_exact_caps};
 }
 
 Occasion Element::occasion() const {
@@ -93,6 +97,15 @@ CapsPtr Element::doomed_caps(const GstCaps* possible) {
 }
 
 CapsPtr Element::query_caps(GstPadDirection direction, const GstCaps* filter) {
+  if (direction == GST_PAD_SINK && asks_for_exact_caps) return possible_caps(direction);
+  if (direction == GST_PAD_SINK && needs(transform_->sinkpad, Need::ExactCaps)) {
+    asks_for_exact_caps = true;
+    CapsPtr exact = possible_caps(direction);
+    asks_for_exact_caps = false;
+    const CapsPtr upstream(
+        gst_pad_peer_query_caps(transform_->sinkpad, const_cast<GstCaps*>(filter)));
+    if (gst_caps_can_intersect(exact.get(), upstream.get())) return exact;
+  }
   CapsPtr caps = possible_caps(direction);
   if (direction == GST_PAD_SRC || !share_.current()) return caps;
   // Cameras ask with no filter, and intersect for themselves.

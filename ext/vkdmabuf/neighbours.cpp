@@ -105,6 +105,8 @@ constexpr auto kNeighbours = std::to_array<Row>({
      "counts a frame's planes by its format, whatever the modifier"},
     {StatedModifiers, SameSide, [](Who it) { return it.name == "pipewiresrc"; },
      "lets a compositor send tiled frames under caps that name no modifier"},
+    {ExactCaps, Next, [](Who it) { return it.name == "v4l2src"; },
+     "ignores the order of our caps, and takes the size with the highest frame rate"},
     {PlainCaps, Next, [](Who it) { return it.name == "pipewiresink"; },
      "takes any caps, but can tell its clients only of plain ones"},
     {PlainCaps, Next, [](Who it) { return has_io_mode(it, "userptr"); }, "maps each frame"},

@@ -20,6 +20,7 @@ enum class Need : uint8_t {
   // On the memory side: the caps.
   NoMetadataPlanes,
   StatedModifiers,  ///< memory:DMABuf with an ordinary format only as a last resort.
+  ExactCaps,        ///< None that need scaling, if it can make one that does not.
   PlainCaps,
   No422,  ///< Unless the frames are 4:2:2 already.
   // On the memory side: the buffers.

@@ -89,5 +89,18 @@ TEST(Vivid, ReachesTheScreenInOnePassOfTheSink) {
   pipeline.set_state(GST_STATE_NULL);
 }
 
+TEST(Vivid, IsAskedForASizeThatItHasThoughAnotherIsFaster) {
+  for (const auto& [middle, size, captured] :
+       {std::tuple("vkdmabufupload name=up ! vkdmabufdownload", "width=1280,height=720", "1280"),
+        std::tuple("vkdmabufconvert name=up", "width=1280,height=720", "1280"),
+        std::tuple("video/x-raw(ANY),width=320 ! vkdmabufconvert name=up", "width=48,height=32",
+                   "320")}) {
+    Pipeline pipeline(std::string("v4l2src num-buffers=1 ! ") + middle + " ! video/x-raw," + size +
+                      kSink);
+    ASSERT_TRUE(pipeline.pull());
+    EXPECT_THAT(pipeline.caps_of("up", "sink"), HasSubstr(std::string("width=(int)") + captured));
+  }
+}
+
 }  // namespace
 }  // namespace test

@@ -113,7 +113,7 @@ CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const 
                      !gst_caps_is_any(outputs);
   CapsPtr inputs = stays ? untouched(same.get(), true) : CapsPtr(gst_caps_new_empty());
   append(inputs, map_backwards(same.get()));
-  if (terms_.allow == Copy::None) return inputs;
+  if (terms_.allow == Copy::None || view.exact) return inputs;
   append(inputs, map_backwards(free_geometry(same.get()).get()));
   append(inputs, map_backwards(frames_as_fields(same.get(), false).get()));
   if (!terms_.reads_images())

@@ -31,6 +31,7 @@ struct Terms {
 struct View {
   std::optional<Extent> cropped;  ///< Its size, where that is not the one in the caps.
   Style style;
+  bool exact = false;  ///< Leave out the caps that need scaling, or fields made into frames.
 };
 
 /// What decides among the possible caps, for one input.
