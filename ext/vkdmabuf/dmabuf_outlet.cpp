@@ -33,6 +33,7 @@ class DmabufOutlet final : public Outlet {
   Target& target() override { return target_; }
 
   Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish /*planes*/) override {
+    frame_height_ = agreed.output.extent.height;
     const Copy allow = agreed.receiver.allow;
     pool_.take_from(allocation);
     if (pool_.get() == nullptr) recover_pool(agreed.output_caps.get());
@@ -59,7 +60,12 @@ class DmabufOutlet final : public Outlet {
   }
 
   Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) override {
-    return wrap_dmabufs(input, delivery, target_.consumer());
+    auto buffer = wrap_dmabufs(input, delivery, target_.consumer());
+    // For a field, gst_video_frame_map() wants the height of the frame.
+    GstVideoMeta* meta =
+        buffer && !delivery.borrowed ? gst_buffer_get_video_meta(buffer->get()) : nullptr;
+    if (meta != nullptr) meta->height = std::max(meta->height, frame_height_);
+    return buffer;
   }
 
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const override {
@@ -93,6 +99,7 @@ class DmabufOutlet final : public Outlet {
 
   GstPad* pad_;
   DmabufTarget target_;
+  guint frame_height_ = 0;
 };
 
 }  // namespace

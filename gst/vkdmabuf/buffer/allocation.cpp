@@ -60,7 +60,7 @@ Result<ExportRequest> export_request(const VideoCaps& output, const LayoutNeeds&
                                      Copy allow) {
   const bool plain = output.kind == CapsKind::Plain;
   ExportRequest request{.pair = output.pair,
-                        .extent = output.extent,
+                        .extent = output.buffer_extent(),
                         .read_by_cpu = plain || !consumer.asked_for_dmabufs,
                         .takes_system_memory = plain,
                         .allow = allow};
@@ -82,7 +82,8 @@ Result<BorrowedFrame> borrow_dmabufs(GstBufferPool* pool, const VideoCaps& caps)
   auto read = read_buffer(buffer->get(), caps);
   if (!read) return read.failure();
   DmabufFrame& frame = read->memory->frame;
-  if (frame.dmabufs.empty() || frame.layout.visible != Rect{0, 0, caps.extent}) return other();
+  if (frame.dmabufs.empty() || frame.layout.visible != Rect{0, 0, caps.buffer_extent()})
+    return other();
   return BorrowedFrame{std::move(frame), std::make_shared<BufferPtr>(std::move(*buffer))};
 }
 

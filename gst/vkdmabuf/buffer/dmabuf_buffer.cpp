@@ -83,7 +83,7 @@ Result<BufferPtr> wrap_export(const LeasePtr& lease, size_t size) {
 /// it. So that goes on, unless it states a size that is wrong for the consumer.
 Result<BufferPtr> wrap_origin(const Input& input, size_t size) {
   const Origin& origin = *input.origin();
-  const FrameLayout layout = visible_part(input.layout());
+  const FrameLayout layout = *passing_layout(input);
   if (!origin.states_size(size))
     return lend_dmabufs(input.images.get(), layout, origin.frame.dmabufs, {nullptr, origin.hold},
                         size);
@@ -94,6 +94,14 @@ Result<BufferPtr> wrap_origin(const Input& input, size_t size) {
   for (guint i = 0; i < gst_buffer_n_memory(sent.buffer); ++i)
     gst_buffer_append_memory(buffer.get(), gst_buffer_get_memory(sent.buffer, i));
   gst_buffer_add_parent_buffer_meta(buffer.get(), sent.buffer);
+  // GStreamer's own tiled formats have strides of their own kind, which the producer has right.
+  if (input.memory && !layout.is_linear()) {
+    if (const GstVideoMeta* meta = gst_buffer_get_video_meta(sent.buffer)) {
+      gst_buffer_add_video_meta_full(buffer.get(), meta->flags, meta->format, meta->width,
+                                     meta->height, meta->n_planes, meta->offset, meta->stride);
+    }
+    return buffer;
+  }
   FrameLayout in_memories = layout;
   for (size_t i = 0; i < layout.memory_planes.size(); ++i) {
     PlaneLayout& plane = in_memories.memory_planes[i];

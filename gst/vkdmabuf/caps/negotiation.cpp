@@ -110,7 +110,7 @@ CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const 
   const CapsPtr same =
       turn_caps(view.cropped ? with_size(outputs, {}).get() : outputs, view.style.direction);
   const bool stays = reader_ && writer_ && view.style.direction == Direction::Identity &&
-                     !gst_caps_is_any(outputs);
+                     !gst_caps_is_any(outputs) && terms_.producer == Peer{};
   CapsPtr inputs = stays ? untouched(same.get(), true) : CapsPtr(gst_caps_new_empty());
   append(inputs, map_backwards(same.get()));
   if (terms_.allow == Copy::None || view.exact) return inputs;
@@ -217,7 +217,8 @@ bool Negotiation::may_stay(const VideoCaps& input, const Occasion& occasion) con
   return reader_ && writer_ && !occasion.view.cropped &&
          occasion.view.style.direction == Direction::Identity &&
          !(occasion.wishes.prefers_plain && input.kind != CapsKind::Plain) &&
-         !(terms_.consumer.drops_metadata_planes && has_metadata_planes(device_->caps, input.pair));
+         !((terms_.producer.drops_metadata_planes || terms_.consumer.drops_metadata_planes) &&
+           has_metadata_planes(device_->caps, input.pair));
 }
 
 Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* candidates,

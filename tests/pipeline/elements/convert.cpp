@@ -116,5 +116,41 @@ TEST(Convert, StandsWhereVideoconvertscaleAndVideoflipStood) {
   EXPECT_EQ(encoded_caps("videoflip video-direction=90r ! videoconvertscale"), "32x64");
 }
 
+TEST(Convert, PassesOnWhatVideoconvertCanStillMap) {
+  for (const std::string source :
+       {"video/x-raw,format=NV12_4L4,width=64,height=32",
+        "video/x-raw,format=NV12,width=64,height=32 ! interlace field-pattern=1:1 ! "
+        "video/x-raw(format:Interlaced),interlace-mode=alternate"}) {
+    const auto first_bytes = [&](const std::string& middle) {
+      Pipeline pipeline("videotestsrc pattern=colors num-buffers=2 ! " + source + middle +
+                        " ! videoconvert ! video/x-raw(ANY),format=RGBA" + kSink);
+      const SamplePtr sample = pipeline.pull();
+      std::vector<uint8_t> bytes(64 * 16 * 4);
+      EXPECT_TRUE(sample && gst_buffer_extract(gst_sample_get_buffer(sample.get()), 0, bytes.data(),
+                                               bytes.size()) == bytes.size());
+      EXPECT_TRUE(middle.empty() || pipeline.stat("route") == "passthrough");
+      return bytes;
+    };
+    EXPECT_TRUE(first_bytes(" ! vkdmabufconvert name=up") == first_bytes("")) << source;
+  }
+}
+
+TEST(Convert, PassesOnATiledFrameWithMoreRowsThanItsCaps) {
+  const Frame frame = noise("NV12:0x0700000000000004", 128, 32);
+  Pipeline pipeline(converter(""));
+  const SamplePtr sample =
+      pipeline.process(in_dmabuf(frame), dmabufs(frame.kind.drm) + ",width=128,height=24");
+  ASSERT_TRUE(sample);
+  EXPECT_EQ(gst_buffer_get_video_meta(gst_sample_get_buffer(sample.get()))->height, 32);
+  EXPECT_EQ(pipeline.stat("route"), "passthrough");
+}
+
+TEST(Convert, SaysSoIfItMustRepackAFormatThatItCannotWrite) {
+  const Frame frame = noise("v210", 48, 8);
+  Pipeline pipeline(converter("video/x-raw"));
+  EXPECT_FALSE(pipeline.process(in_dmabuf(frame, 512), frame.plain_caps()));
+  EXPECT_THAT(pipeline.error(), HasSubstr("no pass can write v210"));
+}
+
 }  // namespace
 }  // namespace test

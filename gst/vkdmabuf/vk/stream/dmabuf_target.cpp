@@ -15,6 +15,15 @@ Delivery delivery_of(const LeasePtr& lease, Route route, std::string reason = {}
 
 }  // namespace
 
+std::optional<FrameLayout> passing_layout(const Input& input) {
+  FrameLayout layout = input.layout();
+  if (!layout.is_cropped() || crops_in_place(layout)) return visible_part(layout);
+  // A decoder states the rows that it coded, and the caps how many of them count.
+  if (!input.memory || layout.visible.x != 0 || layout.visible.y != 0) return std::nullopt;
+  layout.visible.extent = layout.coded;
+  return layout;
+}
+
 void DmabufTarget::configure(Consumer consumer) {
   consumer_ = std::move(consumer);
   ExportRequest& request = consumer_.request;
@@ -35,9 +44,9 @@ std::shared_ptr<ExportPool> DmabufTarget::direct_pool(const Treatment& treatment
 std::string DmabufTarget::passthrough_refusal(const Input& input) const {
   const Origin& origin = *input.origin();
   const ExportRequest& request = consumer_.request;
-  const FrameLayout cropped = input.layout();
-  if (cropped.is_cropped() && !crops_in_place(cropped)) return "the frame must be cropped";
-  const FrameLayout layout = visible_part(cropped);
+  const auto passing = passing_layout(input);
+  if (!passing) return "the frame must be cropped";
+  const FrameLayout& layout = *passing;
   if (layout.pair != request.pair) {
     return text("the frame came as {}, but downstream takes {}", layout.pair.name(),
                 request.pair.name());
@@ -81,6 +90,10 @@ std::string DmabufTarget::pass_reason(const Input& input, const Treatment& treat
 Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading*/,
                                     const Treatment& treatment, const Interrupt& interrupt) {
   std::string reason = pass_reason(input, treatment);
+  const Format& format = *consumer_.request.pair.format;
+  // Only frames that were to pass through can have such a format.
+  if (input.memory && !converts_at_need(*find_format("RGBA"), format))
+    return fail(Fault::Unsupported, "{}; no pass can write {}", reason, format.name());
   if (!consumer_.pool) return lend_ours(std::move(reason), interrupt);
   auto delivery = lend_theirs(std::move(reason));
   if (!delivery) return delivery;

@@ -24,6 +24,9 @@ struct Consumer {
   FenceReader fence_reader = FenceReader::Driver;
 };
 
+/// How a frame is described to a consumer that gets its origin. Empty if it cannot be.
+std::optional<FrameLayout> passing_layout(const Input& input);
+
 class DmabufTarget final : public Target {
  public:
   DmabufTarget(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
