@@ -35,7 +35,7 @@ class DmabufOutlet final : public Outlet {
   Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish /*planes*/) override {
     frame_height_ = agreed.output.extent.height;
     const Copy allow = agreed.receiver.allow;
-    pool_.take_from(allocation);
+    pool_.take_from(allocation, needs(pad_, Need::KeptPool));
     if (pool_.get() == nullptr) recover_pool(agreed.output_caps.get());
     const LayoutNeeds layout = layout_needs(allocation, agreed.output.pair, allow);
     const auto request = export_request(agreed.output, layout, allow);

@@ -128,6 +128,8 @@ constexpr auto kNeighbours = std::to_array<Row>({
 
     {IdlePool, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
      "links no client until its pool is active, and has no buffers in it before one comes"},
+    {KeptPool, SameBuffers, [](Who it) { return it.name.starts_with("v4l2"); },
+     "offers no pool while its own is active, and stops its device with that pool"},
     // V4L2's pools are not among these: such a device copies any frame that is not from its pool.
     {PoolLast, AllNext,
      [](Who it) {

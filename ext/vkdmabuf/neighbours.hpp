@@ -27,6 +27,7 @@ enum class Need : uint8_t {
   OwnLayout,      ///< The default layout, with the padding that it states.
   DefaultLayout,  ///< The same, unless only a forbidden copy could give it.
   IdlePool,       ///< Its pool active, and no buffer taken from it.
+  KeptPool,       ///< The pool that we have, if it offers none for the same caps.
   PoolLast,       ///< Its pool only for frames that take a pass anyway.
   VaMemory,       ///< VA's own dmabufs, or memory that is no dmabuf.
   HeapMemory,

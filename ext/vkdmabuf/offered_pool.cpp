@@ -4,7 +4,7 @@
 
 namespace vkdmabuf {
 
-void OfferedPool::take_from(GstQuery* query) {
+void OfferedPool::take_from(GstQuery* query, bool keeps) {
   GstCaps* caps = nullptr;
   gst_query_parse_allocation(query, &caps, nullptr);
   GstBufferPool* offered = nullptr;
@@ -16,7 +16,9 @@ void OfferedPool::take_from(GstQuery* query) {
   while (gst_query_get_n_allocation_pools(query) > 0)
     gst_query_remove_nth_allocation_pool(query, 0);
   // A pool with buffers out cannot be configured again, and for the same caps need not be.
-  if (pool_ && pool == pool_ && gst_caps_is_equal(caps, caps_.get())) return;
+  if (pool_ && (pool == pool_ || (keeps && active_ && !pool)) &&
+      gst_caps_is_equal(caps, caps_.get()))
+    return;
   reset();
   pool_ = std::move(pool);
   caps_.reset(gst_caps_ref(caps));

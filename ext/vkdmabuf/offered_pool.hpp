@@ -13,7 +13,8 @@ class OfferedPool {
   ~OfferedPool() { reset(); }
 
   /// Takes the first pool out of an allocation query, and leaves the query with none.
-  void take_from(GstQuery* query);
+  /// With `keeps`, an active pool stays if the query has none and the caps are the same.
+  void take_from(GstQuery* query, bool keeps = false);
   void reset();
 
   [[nodiscard]] GstBufferPool* get() const { return pool_.get(); }

@@ -78,5 +78,19 @@ TEST(ImportingV4l2Output, GetsAPaddedFrameInTheDefaultLayout) {
   EXPECT_EQ(pipeline.stat("copy", "down"), "gpu");
 }
 
+TEST(V4l2OutputPool, OutlivesARenegotiationToTheSameCaps) {
+  const Frame frame = read_mapped(Pipeline(kPicture + kSink).pull().get());
+  Pipeline pipeline(kSource + "vkdmabufconvert name=up" + kOutput + " io-mode=dmabuf");
+  for (uint64_t sent = 1; sent <= 4; ++sent) {
+    pipeline.push(in_dmabuf(frame), frame.caps() + ",colorimetry=bt709");
+    ASSERT_TRUE(eventually([&] {
+      return pipeline.count("frames-image") + pipeline.count("frames-buffer") == sent;
+    })) << pipeline.stat("route");
+    gst_util_set_object_arg(G_OBJECT(pipeline.element("up")), "method", "catrom");
+  }
+  EXPECT_TRUE(pipeline.finish());
+  EXPECT_THAT(pipeline.stat("reason"), HasSubstr("its own dmabufs"));
+}
+
 }  // namespace
 }  // namespace test
