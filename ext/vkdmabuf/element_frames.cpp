@@ -19,6 +19,8 @@ Placement Element::placement() const {
 void Element::preview(GstBuffer* buffer) {
   run_->next_field = 0;
   if (!run_->agreed || is_gap(buffer, run_->agreed->input)) return;
+  // Such a frame will be refused, and must not change the caps on its way there.
+  if (bad_frames_.has_had_good() && crops_outside(buffer, run_->agreed->input)) return;
   const auto cropped = cropped_extent(buffer, run_->agreed->input);
   const std::scoped_lock lock(mutex_);
   if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);

@@ -157,6 +157,13 @@ std::optional<Extent> cropped_extent(GstBuffer* buffer, const VideoCaps& caps) {
   return Extent{visible.width, visible.height * (caps.scan == Scan::Alternate ? 2 : 1)};
 }
 
+bool crops_outside(GstBuffer* buffer, const VideoCaps& caps) {
+  const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
+  const Extent frame = meta != nullptr ? Extent{meta->width, meta->height} : caps.extent;
+  const auto [x, y, size] = visible_rect(buffer, caps);
+  return uint64_t{x} + size.width > frame.width || uint64_t{y} + size.height > frame.height;
+}
+
 Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   const auto refuse = [&](const Failure& failure) {
     return failure.within(

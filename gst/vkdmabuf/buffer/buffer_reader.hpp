@@ -10,6 +10,8 @@ namespace vkdmabuf {
 Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps);
 /// Its size, if a crop makes that another valid one than the caps have.
 std::optional<Extent> cropped_extent(GstBuffer* buffer, const VideoCaps& caps);
+/// Whether a crop meta reaches past the frame that it is on.
+bool crops_outside(GstBuffer* buffer, const VideoCaps& caps);
 
 /// Finds each plane's memory. The result holds a reference to the buffer; its layout is unchecked.
 Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps);

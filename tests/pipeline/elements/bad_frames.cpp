@@ -87,5 +87,16 @@ TEST(SystemMemory, UnderDmabufCapsGetsOneWarning) {
               testing::ElementsAre(HasSubstr("the frame is in system memory")));
 }
 
+TEST(ASenselessCrop, IsDroppedWithoutANewSizeForDownstream) {
+  const Frame frame = noise("XR24", 64, 16);
+  Pipeline pipeline(upload("allow-copy=none", "BGRx,width=64,height=16"));
+  ASSERT_TRUE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  BufferPtr buffer = in_dmabuf(frame);
+  add_crop(buffer, {0, 0, 5000, 5000});
+  pipeline.push(std::move(buffer), frame.caps());
+  EXPECT_TRUE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  EXPECT_THAT(pipeline.warnings(), testing::ElementsAre(HasSubstr("5000x5000")));
+}
+
 }  // namespace
 }  // namespace test
