@@ -72,6 +72,7 @@ enum class Reach : uint8_t {
   AllNext,      ///< The same, but every branch must have the need.
   SameBuffers,  ///< Up to the first that makes new frames. Valid once caps have gone downstream.
   SameSide,     ///< Up to an upload or a download.
+  AllEnds,      ///< The same, but every branch must come to one with the need.
   InVulkan,     ///< Up to a download.
   Anywhere,
 };
@@ -94,7 +95,8 @@ constexpr auto kNeighbours = std::to_array<Row>({
     {MayBeMultiPlanar, AllNext, [](Who it) { return is_download(it) || it.name == "vkdmabufsink"; },
      "reads a multi-planar image, on which the stock filters crash"},
 
-    {SdrLight, SameSide,
+    // A preview must not cost the recording beside it its HDR.
+    {SdrLight, AllEnds,
      [](Who it) {
        return it.name == "vulkansink" || it.name == "ximagesink" || it.name == "xvimagesink";
      },
@@ -154,12 +156,15 @@ constexpr auto kNeighbours = std::to_array<Row>({
 
 bool stops_before(Reach reach, const Neighbour& it) {
   if (reach == InVulkan) return is_download(it);
-  return (reach == SameSide || reach == SameBuffers) &&
+  return (reach == SameSide || reach == AllEnds || reach == SameBuffers) &&
          (it.name.ends_with("upload") || it.name.ends_with("download"));
 }
 
 bool sees_beyond(Reach reach, const Neighbour& it) {
   if (reach == Next || reach == AllNext) return is_conduit(it);
+  if (reach == AllEnds)
+    return !GST_IS_VIDEO_ENCODER(it.element) &&
+           !GST_OBJECT_FLAG_IS_SET(it.element, GST_ELEMENT_FLAG_SINK);
   return reach != SameBuffers || !makes_new_frames(it);
 }
 
@@ -167,16 +172,16 @@ std::optional<Demand> find(GstPad* pad, const Row& row, DrmFormat pair) {
   std::optional<Demand> found;
   bool on_every_branch = true;
   walk(pad, [&](const Neighbour& it) {
-    if (stops_before(row.reach, it)) return false;
-    if (row.who({it, pair})) {
+    const bool stops = stops_before(row.reach, it);
+    if (!stops && row.who({it, pair})) {
       if (!found) found = {text("{} {}", it.name, row.why), ref_object(it.pad)};
       return false;
     }
-    const bool goes_on = sees_beyond(row.reach, it);
+    const bool goes_on = !stops && sees_beyond(row.reach, it);
     on_every_branch &= goes_on;
     return goes_on;
   });
-  if (row.reach == AllNext && !on_every_branch) return std::nullopt;
+  if ((row.reach == AllNext || row.reach == AllEnds) && !on_every_branch) return std::nullopt;
   return found;
 }
 

@@ -1,5 +1,5 @@
 // Which colour the output caps state, and that the pixels have it.
-#include "pipeline.hpp"
+#include "stand_ins.hpp"
 
 namespace test {
 namespace {
@@ -189,6 +189,18 @@ TEST(HdrMetadata, PassesOnUnlessTheLightChanges) {
     EXPECT_THAT(field_of(sample.get(), "colorimetry"),
                 testing::MatchesRegex(kept ? "bt2100-pq|1:1:14:7" : "sRGB"));
     EXPECT_EQ(pipeline.stat("copy"), "none");
+  }
+}
+
+TEST(HdrMetadata, IsKeptForARecordingBesideAnSdrPreview) {
+  stand_in_for("xvimagesink");
+  const Frame frame = noise("P010", 128, 16);
+  for (const auto& [others, colorimetry] :
+       {std::pair("", "2:4:5:1"), std::pair(" t. ! queue ! fakesink", "bt2100-pq")}) {
+    Pipeline pipeline(kPair + "tee name=t ! queue ! xvimagesink name=sink sync=false" + others);
+    EXPECT_EQ(field_of(pipeline.process(in_dmabuf(frame), frame.caps() + kHdrFields).get(),
+                       "colorimetry"),
+              colorimetry);
   }
 }
 
