@@ -34,7 +34,13 @@ void Fields::stamp(GstBuffer* frame, unsigned index) const {
         GST_VIDEO_BUFFER_FLAG_ONEFIELD}) {
     GST_BUFFER_FLAG_UNSET(frame, flag);
   }
-  if (index > 0) GST_BUFFER_FLAG_UNSET(frame, GST_BUFFER_FLAG_DISCONT);
+  if (index > 0) {
+    GST_BUFFER_FLAG_UNSET(frame, GST_BUFFER_FLAG_DISCONT);
+    // These are streams of their own, whose bytes must come once.
+    for (const GType api : {GST_VIDEO_CAPTION_META_API_TYPE, GST_ANCILLARY_META_API_TYPE}) {
+      while (GstMeta* meta = gst_buffer_get_meta(frame, api)) gst_buffer_remove_meta(frame, meta);
+    }
+  }
   GST_BUFFER_OFFSET(frame) = GST_BUFFER_OFFSET_END(frame) = GST_BUFFER_OFFSET_NONE;
   GST_BUFFER_DTS(frame) = GST_CLOCK_TIME_NONE;
   GST_BUFFER_PTS(frame) = start(index);

@@ -19,6 +19,9 @@ struct GstVkDmabufExporter {
     auto settled = Negotiation(queue->device(), {Pairing::Download, allow})
                        .settle(as_images.get(), consumer, {.wishes = {names_modifiers(consumer)}});
     if (!settled) return settled.failure();
+    if (settled->input.scan != Scan::Progressive && settled->output.scan == Scan::Progressive)
+      return fail(Fault::Unsupported,
+                  "the frames are interlaced, and the consumer takes only progressive ones");
     agreed = std::move(*settled);
 
     const bool named = agreed.output.kind == CapsKind::DmaDrm && !gst_caps_is_any(consumer);

@@ -234,5 +234,16 @@ TEST(PreparedPipeline, HasOneQueueLockForAllItsChains) {
   EXPECT_EQ(queue_of("a"), queue_of("b"));
 }
 
+TEST_F(Api, AnExporterDoesNotPromiseAFrameForEachField) {
+  GError* raw = nullptr;
+  EXPECT_EQ(
+      gst_vkdmabuf_exporter_new(
+          app.context,
+          caps_from(noise("AB24", 8, 8).plain_caps() + ",interlace-mode=interleaved").get(),
+          caps_from("video/x-raw,interlace-mode=progressive").get(), GST_VKDMABUF_COPY_CPU, &raw),
+      nullptr);
+  EXPECT_THAT(vkdmabuf::ErrorPtr(raw)->message, HasSubstr("only progressive"));
+}
+
 }  // namespace
 }  // namespace test

@@ -99,5 +99,22 @@ TEST(Fields, StayInterleavedForAConsumerThatTakesThem) {
   EXPECT_EQ(field_of(sample.get(), "framerate"), "30/1");
 }
 
+TEST(Fields, CarryAFramesCaptionsOnce) {
+  const Frame frame = noise("AB24", 16, 8);
+  const std::array<guint8, 2> text{0x94, 0x2c};
+  BufferPtr buffer = in_dmabuf(frame);
+  gst_buffer_add_video_caption_meta(buffer.get(), GST_VIDEO_CAPTION_TYPE_CEA608_RAW, text.data(),
+                                    text.size());
+  Pipeline pipeline(upload("", "RGBA,interlace-mode=progressive"));
+  pipeline.push(std::move(buffer), frame.caps() + ",interlace-mode=interleaved");
+  for (const guint captions : {1, 0}) {
+    const SamplePtr sample = pipeline.pull();
+    ASSERT_TRUE(sample);
+    EXPECT_EQ(
+        gst_buffer_get_n_meta(gst_sample_get_buffer(sample.get()), GST_VIDEO_CAPTION_META_API_TYPE),
+        captions);
+  }
+}
+
 }  // namespace
 }  // namespace test
