@@ -87,7 +87,7 @@ warnings() { "$tool" "$@" 2>&1 >/dev/null | grep -c 'in software.*Mali, played h
 beside_old_gpu expect 0 '^1$' warnings --explain NV12 --json
 beside_old_gpu expect 1 '^0$' warnings --explain NV12 --device llvmpipe
 
-expect 0 '^[0-9]{3} passed, 0 failed, 0 crashed' "$tool" --self-test
+expect 0 '^[0-9]{3,} passed, 0 failed, 0 crashed' "$tool" --self-test
 # A driver that crashes on half floats. The cases after those must still run.
 VK_INSTANCE_LAYERS=VK_LAYER_VKDMABUF_test VKDMABUF_LAYER_CRASH_ON_FORMAT=97 \
   expect 0 '^True True True$' json "all('4H' in c['case'] for c in it['cases'] if c['result'] == 'crashed')
