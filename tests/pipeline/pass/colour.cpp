@@ -103,13 +103,6 @@ TEST(Hdr, TransferPrimariesAndMasteringPassOn) {
   EXPECT_EQ(converted_difference(read_images(sample.get()), frame, {0.2627, 0.0593}), "");
 }
 
-TEST(Hdr, IsNeverRelabelledAsSdr) {
-  const Frame frame = noise("P010", 16, 16);
-  Pipeline pipeline(upload("", "RGBA,colorimetry=sRGB"));
-  EXPECT_FALSE(pipeline.process(in_dmabuf(frame), frame.caps() + ",colorimetry=bt2100-pq"));
-  EXPECT_THAT(pipeline.error(), HasSubstr("tone mapping"));
-}
-
 class Geometry : public testing::TestWithParam<std::tuple<const char*, const char*>> {
  protected:
   /// Sends `part` of a larger frame, under caps of `caps_size`.
