@@ -12,14 +12,16 @@ pixel_cases = [
   'Caps/Colour.*/Interlaced',
   'Cases/CropBetween.*',
   'Cases/Recolouring.IsOnePassOfTheUpload/ForJpeg',
-  'Field/UploadLayout.*/NoVideoMeta',
+  'Field/UploadLayout.Converts*',
   'Formats.TiledFramesCanBecomeOneMultiPlanarImage',
   'Formats/Geometry.ACropMetaPicksThePicture/*',
   'Formats/Export.*/0',
   'Formats/Export.*/7',
   'Scaling.EachElement*',
   'ScaledFields.*',
+  'Table/Interlaced.EachField*/bilinear',
   'Table/Relit.*/PqToWideSdr',
+  'Table/Turning.Combines*/90r',
 ]
 foreach format : ['NV12', 'YUYV', 'P010', 'XR24']
   pixel_cases += ['Table/EveryFormat.*/' + format, 'Table/ScaledTarget.*/drm_' + format]
