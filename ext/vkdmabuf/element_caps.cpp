@@ -40,6 +40,8 @@ Occasion Element::occasion() const {
   GstPad* pad = transform_->srcpad;
   Occasion occasion{.view = view(), .only_sdr = needs(pad, Need::SdrLight)};
   if (writes_images()) return occasion;
+  if (needs(pad, Need::Bt601)) occasion.reading = YuvReading::Bt601;
+  if (needs(pad, Need::FullBt601)) occasion.reading = YuvReading::FullBt601;
   occasion.wishes = {
       .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
       .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,

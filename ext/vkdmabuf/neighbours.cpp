@@ -115,6 +115,13 @@ constexpr auto kNeighbours = std::to_array<Row>({
     {PlainCaps, Next, sends_bytes_away,
      "takes any caps, and sends them to a reader with no dmabuf"},
     {No422, Next, is_va_filter, "hides what follows it, and would convert 4:2:2 again"},
+    {Bt601, AllNext,
+     [](Who it) {
+       return it.name == "avenc_tiff" || it.name == "avenc_jpeg2000" || it.name == "openjpegenc";
+     },
+     "takes any colorimetry, and writes a file that states none"},
+    {FullBt601, AllNext, [](Who it) { return it.name == "avenc_mjpeg"; },
+     "takes any colorimetry, and writes a JPEG file, which is read as full range"},
 
     {OwnLayout, SameBuffers,
      [](Who it) { return gives_device_our_memory(it) && !it.name.ends_with("convert"); },

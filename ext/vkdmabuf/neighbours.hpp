@@ -23,6 +23,8 @@ enum class Need : uint8_t {
   ExactCaps,        ///< None that need scaling, if it can make one that does not.
   PlainCaps,
   No422,  ///< Unless the frames are 4:2:2 already.
+  Bt601,  ///< That matrix and the limited range, if the frames leave as YUV.
+  FullBt601,
   // On the memory side: the buffers.
   OwnLayout,      ///< The default layout, with the padding that it states.
   DefaultLayout,  ///< The same, unless only a forbidden copy could give it.

@@ -20,7 +20,8 @@ Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::
     CapsPtr caps(gst_caps_copy_nth(candidates, i));
     GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
     gst_structure_set(structure, field, G_TYPE_STRING, name.c_str(), nullptr);
-    auto cost = settle_colour(structure, source, target, {goal.extent, goal.only_sdr});
+    auto cost =
+        settle_colour(structure, source, target, {goal.extent, goal.only_sdr, goal.reading});
     if (cost && cost->changes_light() && !goal.may_change_light) {
       cost = fail(Fault::Unsupported,
                   "downstream's colorimetry {} needs {}, which allow-copy=none forbids",

@@ -1,6 +1,7 @@
 // The choice of one output among those that both sides allow.
 #pragma once
 
+#include "caps/colour_caps.hpp"
 #include "caps/video_caps.hpp"
 #include "vk/memory/export.hpp"
 #include "vk/stream/route.hpp"
@@ -13,6 +14,7 @@ struct Goal {
   Copy allow = Copy::Cpu;
   bool only_sdr = false;
   bool may_change_light = false;  ///< Further than `only_sdr` does.
+  YuvReading reading = YuvReading::AsLabelled;
 };
 
 /// The Vulkan image caps among `candidates` that lose least and copy least.

@@ -105,6 +105,14 @@ Truth truth_of(const VideoCaps& source, const Format& target, const ColourGoal& 
         target.model == Model::Rgb ? GST_VIDEO_TRANSFER_SRGB : GST_VIDEO_TRANSFER_BT709;
   if (goal.only_sdr && !same_gamut(light.primaries, GST_VIDEO_COLOR_PRIMARIES_BT709))
     light.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
+  if (target.model == Model::Yuv && goal.reading != YuvReading::AsLabelled) {
+    light.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
+    light.range = goal.reading == YuvReading::Bt601 ? GST_VIDEO_COLOR_RANGE_16_235
+                                                    : GST_VIDEO_COLOR_RANGE_0_255;
+    const bool same_model = source.format().model == Model::Yuv;
+    return {light, same_model ? source.info.chroma_site : default_site(goal.extent), target,
+            same_model};
+  }
   const bool same_light = gst_video_colorimetry_is_equal(&light, &source.info.colorimetry) == TRUE;
   if (source.format().model == target.model && same_light)
     return {light, source.info.chroma_site, target, true};

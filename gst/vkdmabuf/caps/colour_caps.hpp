@@ -30,9 +30,13 @@ struct ColourCost {
   auto operator<=>(const ColourCost&) const = default;
 };
 
+/// How the readers of a consumer's output take YUV. Some file formats cannot state it.
+enum class YuvReading : uint8_t { AsLabelled, Bt601, FullBt601 };
+
 struct ColourGoal {
   Extent extent;          ///< The defaults depend on it.
   bool only_sdr = false;  ///< The consumer shows nothing else, whatever its caps say.
+  YuvReading reading = YuvReading::AsLabelled;
 };
 
 /// Fixes both fields for `source` converted to `target`: to the truth where `structure` leaves them

@@ -227,19 +227,20 @@ Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* can
   VideoCaps visible = input;
   visible.extent = occasion.view.cropped.value_or(input.extent);
   const bool passes = terms_.allow != Copy::None;
+  const bool only_sdr = passes && occasion.only_sdr;
+  const YuvReading reading = passes ? occasion.reading : YuvReading::AsLabelled;
   Failure failure = fail(Fault::Unsupported, "no size suits both sides");
   for (const CapsPtr& shape : shapes_for(visible, candidates, style.direction)) {
     if (may_stay(input, occasion)) {
-      auto same = choose_same_caps(input, {input.extent, Copy::None, occasion.only_sdr && passes},
+      auto same = choose_same_caps(input, {input.extent, Copy::None, only_sdr, false, reading},
                                    shape.get());
       auto agreed = same ? agree(input, visible, std::move(*same), style) : same.failure();
       if (agreed && agreed->treatment.why_pass.empty()) return agreed;
     }
     // Any format that keeps the light is better than one that does not.
     for (const bool may_change_light : {false, passes}) {
-      auto chosen =
-          choose_format(visible, shape.get(), occasion,
-                        {{}, terms_.allow, occasion.only_sdr && passes, may_change_light});
+      auto chosen = choose_format(visible, shape.get(), occasion,
+                                  {{}, terms_.allow, only_sdr, may_change_light, reading});
       if (chosen) return agree(input, visible, std::move(*chosen), style);
       failure = chosen.failure();
     }

@@ -39,6 +39,7 @@ struct Occasion {
   View view;
   ExportWishes wishes;
   bool only_sdr = false;  ///< The consumer shows nothing else, though its caps take anything.
+  YuvReading reading = YuvReading::AsLabelled;
 };
 
 struct Agreement {

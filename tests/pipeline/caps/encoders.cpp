@@ -12,6 +12,11 @@ TEST(Encoders, OneThatTakesRgbAndYuvGetsTheColoursOfBt709) {
   EXPECT_LE(Trip(kHdDecoder, kOurs, "avenc_huffyuv").error, 3);
 }
 
+TEST(Encoders, WhoseFilesStateNoColorimetryGetTheOneThatReadersAssume) {
+  for (const char* encoder : {"avenc_tiff", "avenc_mjpeg"})
+    EXPECT_LE(Trip(kHdDecoder, kOurs, encoder).error, 6) << encoder;
+}
+
 TEST(Encoders, LimitedRangeRgbKeepsItsColumnsOfRedAndBlue) {
   const auto columns = [](int x, int) { return std::array{1.0 - (x % 2), 0.0, x % 2 * 1.0, 1.0}; };
   const Frame frame = painted("BGRx", 64, 16, columns, {.limited_rgb = true});
