@@ -65,5 +65,6 @@ test(
 subdir('profiles')
 subdir('release')
 subdir('reference')
+subdir('sweep')
 subdir('vendor')
 subdir('kernel')

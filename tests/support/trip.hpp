@@ -55,17 +55,37 @@ inline GstPadProbeReturn drop_labels_of_images(GstPad* /*pad*/, GstPadProbeInfo*
   return GST_PAD_PROBE_OK;
 }
 
+inline GstPadProbeReturn lend_device(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer lender) {
+  GstQuery* query = GST_PAD_PROBE_INFO_QUERY(info);
+  return GST_QUERY_TYPE(query) == GST_QUERY_CONTEXT && gst_pad_query(GST_PAD(lender), query)
+             ? GST_PAD_PROBE_HANDLED
+             : GST_PAD_PROBE_OK;
+}
+
+inline std::string decoder_for(const std::string& encoder) {
+  // decodebin does not know these two.
+  if (encoder == "gdppay") return "gdpdepay";
+  if (encoder == "avtprvfpay") return "avtprvfdepay";
+  // It would give FFmpeg's JPEG 2000 to openjpegdec, which fails if that holds YUV.
+  return encoder == "avenc_jpeg2000" ? "avdec_jpeg2000" : "decodebin";
+}
+
 inline const std::string kOurs = "vkdmabufupload name=up ! vkdmabufdownload name=down";
 inline constexpr double kNoPicture = 1000;
 
 /// One frame through a converter, an encoder and a decoder.
 class Trip {
  public:
+  /// Our elements use the Vulkan device of `lender`, if there is one.
   Trip(const Stream& source, const std::string& converter, const std::string& encoder,
-       GstContext* device = nullptr)
-      : pipeline(kSource + converter + " ! " + encoder + " name=encoder ! decodebin ! " +
-                 "videoconvert ! video/x-raw,format=RGBx,colorimetry=sRGB" + kSink) {
-    if (device != nullptr) gst_element_set_context(pipeline.get(), device);
+       GstPad* lender = nullptr)
+      : pipeline(kSource + converter + " ! " + encoder + " name=encoder ! " + decoder_for(encoder) +
+                 " ! " + "videoconvert ! video/x-raw,format=RGBx,colorimetry=sRGB" + kSink) {
+    SCOPED_TRACE(converter);
+    if (lender != nullptr) {
+      gst_pad_add_probe(pipeline.pad("encoder", "sink").get(), GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM,
+                        lend_device, lender, nullptr);
+    }
     gst_pad_add_probe(pipeline.pad("encoder", "src").get(), GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
                       drop_labels_of_images, nullptr, nullptr);
     const Frame frame = source.frame();
