@@ -50,7 +50,19 @@ class WaylandWindow final : public ThreadedWindow {
     wl_surface_set_buffer_scale(surface_.get(), divides ? scale : 1);
   }
 
+  /// The application's next commit moves the picture, and that may follow at once.
+  void set_rectangle(std::optional<WindowRectangle> rectangle) override {
+    place(rectangle);
+    ThreadedWindow::set_rectangle(rectangle);
+  }
+
  private:
+  void place(const std::optional<WindowRectangle>& rectangle) {
+    if (frame_) return;
+    const WindowRectangle area = rectangle.value_or(WindowRectangle{});
+    wl_subsurface_set_position(subsurface_.get(), area.x, area.y);
+  }
+
   void follow(const WindowWish& before) override {
     if (frame_) frame_->follow(wish(), before);
     lay_out();
@@ -72,7 +84,6 @@ class WaylandWindow final : public ThreadedWindow {
   WaylandPtr<wl_surface> surface_;
   WaylandPtr<wl_subsurface> subsurface_;
   std::optional<WaylandInput> input_;
-  std::pair<int32_t, int32_t> position_;
   int32_t preferred_scale_ = 0;  ///< From wl_compositor 6 on.
   std::atomic<int32_t> scale_ = 1;
   bool was_closed_ = false;
@@ -115,6 +126,7 @@ Status WaylandWindow::open() {
   wl_region_destroy(nowhere);
   input_.emplace(*connection_, parent, frame_.has_value(), news());
 
+  place(wish().rectangle);
   lay_out();
   // A subsurface appears, and moves, when its parent commits. An application's is not ours to
   // commit: it may be half way through a frame.
@@ -128,10 +140,6 @@ void WaylandWindow::lay_out() {
   const WindowRectangle area = frame_
                                    ? WindowRectangle{0, 0, frame_->size()}
                                    : wish().rectangle.value_or(WindowRectangle{0, 0, wish().size});
-  if (const std::pair position{area.x, area.y}; std::exchange(position_, position) != position) {
-    wl_subsurface_set_position(subsurface_.get(), area.x, area.y);
-    wl_display_flush(connection_->display());
-  }
   const int32_t scale = preferred_scale_ > 0 ? preferred_scale_ : connection_->output_scale();
   if (scale > 0) scale_ = std::min(scale, 8);
   input_->set_area(area, scale_);
