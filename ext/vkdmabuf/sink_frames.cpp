@@ -131,6 +131,7 @@ bool Sink::propose_allocation(GstQuery* query) {
   gst_query_add_allocation_pool(query, nullptr, static_cast<guint>(video->info.size), kHeldBuffers,
                                 0);
 
+  const CapsPtr current(gst_pad_get_current_caps(sink_->sinkpad));
   const std::scoped_lock lock(mutex_);
   const Extent size = window_ ? window_->size() : video->extent;
   const StructurePtr window(gst_structure_new("GstVideoOverlayCompositionMeta", "width",
@@ -138,9 +139,11 @@ bool Sink::propose_allocation(GstQuery* query) {
                                               size.height, nullptr));
   gst_query_add_allocation_meta(query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, window.get());
   // A reconfigure can cost a camera its buffers, so only those who draw overlays get one.
-  told_size_ = has_feature(caps, GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION)
-                   ? std::optional(size)
-                   : std::nullopt;
+  // They also pass on the query of the element before them, whose caps have no such feature.
+  told_size_ =
+      current && has_feature(current.get(), GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION)
+          ? std::optional(size)
+          : std::nullopt;
   return true;
 }
 
