@@ -9,6 +9,7 @@
 
 #include "layer_driver.hpp"
 #include "layer_gate.hpp"
+#include "layer_surface.hpp"
 
 namespace layer {
 namespace {
@@ -184,6 +185,7 @@ PFN_vkVoidFunction intercept(const char* name, PFN_vkVoidFunction below) {
       OBJECT(ShaderModule),
       OBJECT(Fence),
       OBJECT(Sampler),
+      OBJECT(SwapchainKHR),
       HOOK(vkCreateImage, create_image),
       HOOK(vkDestroyImage),
       HOOK(vkCreateGraphicsPipelines),
@@ -217,7 +219,7 @@ PFN_vkVoidFunction intercept(const char* name, PFN_vkVoidFunction below) {
       HOOK(vkGetPhysicalDeviceExternalBufferProperties, buffer_properties),
   };
   const auto found = kHooks.find(name);
-  below = as_played(name, below);
+  below = with_surfaces(name, as_played(name, below));
   return found == kHooks.end() ? below : found->second(below);
 }
 
@@ -279,7 +281,8 @@ PFN_vkVoidFunction instance_proc(VkInstance instance, const char* name) {
   if (next == nullptr) return nullptr;
   const bool physical =
       wanted.starts_with("vkGetPhysicalDevice") || wanted == "vkEnumeratePhysicalDevices";
-  return physical ? intercept(name, next(instance, name)) : next(instance, name);
+  return physical ? intercept(name, next(instance, name))
+                  : with_surfaces(name, next(instance, name));
 }
 
 }  // namespace
@@ -332,6 +335,7 @@ void reset() {
   fail("", 0, VK_SUCCESS);
   set_driver({});
   play_default();
+  reset_surfaces();
   const std::scoped_lock lock(state.mutex);
   state.lost = false;
   state.calls.clear();

@@ -15,6 +15,7 @@ test_layer = shared_library(
   'layer_gate.cpp',
   'layer_gpu.cpp',
   'layer_profiles.cpp',
+  'layer_surface.cpp',
   dependencies: [vulkan_dep.partial_dependency(compile_args: true, includes: true), threads_dep],
 )
 configure_file(
