@@ -1,0 +1,107 @@
+// Frames into vkdmabufsink, and what the reference says that the screen must then show.
+#pragma once
+
+#include "layer_surface.hpp"
+#include "painting.hpp"
+#include "reference_geometry.hpp"
+#include "screens.hpp"
+
+namespace test {
+
+inline std::string sink_on(const Screen& screen, const std::string& name = "out") {
+  return "vkdmabufsink name=" + name + " display=\"" + screen.name() + "\" ";
+}
+
+/// appsrc, then `before` if given, then the sink, which is "out".
+class Showing : public Pipeline {
+ public:
+  explicit Showing(const Screen& screen, const std::string& properties = "",
+                   const std::string& before = "", Instance instance = kShared)
+      : Pipeline(kSource + before + sink_on(screen) + "sync=false " + properties, instance) {}
+
+  void send(const Frame& frame, const std::string& fields = "") {
+    push(in_dmabuf(frame, 256), frame.caps() + fields);
+  }
+  void set(const char* property, const char* value) const {
+    gst_util_set_object_arg(G_OBJECT(element("out")), property, value);
+  }
+  [[nodiscard]] GstVideoOverlay* overlay() const { return GST_VIDEO_OVERLAY(element("out")); }
+  [[nodiscard]] bool has_rendered(uint64_t frames) const {
+    return eventually([&] { return count("rendered", "out") >= frames; });
+  }
+  /// Pauses with `frame` as the preroll.
+  void pause_on(const Frame& frame, const std::string& fields = "") {
+    set_state(GST_STATE_PAUSED);
+    gst_app_src_set_caps(GST_APP_SRC(element("src")),
+                         CapsPtr(gst_caps_from_string((frame.caps() + fields).c_str())).get());
+    gst_app_src_push_buffer(GST_APP_SRC(element("src")), in_dmabuf(frame, 256).release());
+  }
+};
+
+inline Picture rgb_like(int width, int height, int bits = 8) {
+  Picture like;
+  for (int c = 0; c < 3; ++c)
+    like.components[c] = {width, height, bits, std::vector<double>(width * height)};
+  return like;
+}
+
+/// All of `frame` in a window of this size, with borders.
+inline Reshaping fitted(const Frame& frame, int width, int height) {
+  return {.part = {0, 0, frame.width, frame.height},
+          .width = width,
+          .height = height,
+          .add_borders = true};
+}
+
+inline Picture on_screen(const Frame& frame, const Reshaping& shape, const Meaning& from = {},
+                         const Meaning& to = {}, int bits = 8) {
+  return reshape(frame.picture(), from, rgb_like(shape.width, shape.height, bits), to, shape);
+}
+inline Picture on_screen(const Frame& frame, int width, int height) {
+  return on_screen(frame, fitted(frame, width, height));
+}
+inline Picture on_screen(const Frame& frame) { return on_screen(frame, frame.width, frame.height); }
+
+inline constexpr Meaning kPq{.kr = 0.2627, .kb = 0.0593, .light = {Light::kPq, Light::kBt2020}};
+inline constexpr Meaning kSrgb{.light = {Light::kSrgb}};
+inline const std::string kPqFields = ",colorimetry=bt2100-pq,chroma-site=jpeg";
+
+/// From black to about 1,000 cd/m², in tints.
+inline Frame pq_card(int width = 128, int height = 64) {
+  const auto brush = [&](int x, int y) {
+    const double level = 0.75 * x / width;
+    const double tint = 0.15 * y / height;
+    return std::array{level, level * (1 - tint), level * (0.85 + tint), 1.0};
+  };
+  return painted("P010", width, height, brush, {.kr = kPq.kr, .kb = kPq.kb});
+}
+
+/// Waits until the screen has `expected` and nothing else, or has it at `corner` of its windows.
+inline testing::AssertionResult shows(const Screen& screen, const Picture& expected,
+                                      double tolerance = 1,
+                                      std::optional<std::pair<int, int>> corner = {}) {
+  std::string wrong;
+  const bool right = eventually([&] {
+    const Screenshot shot = screen.screenshot();
+    Region part = shot.windows();
+    if (corner)
+      part = {part.x + corner->first, part.y + corner->second, expected.width(), expected.height()};
+    wrong = difference(shot.picture(part), expected, tolerance);
+    if (!wrong.empty()) g_usleep(10000);
+    return wrong.empty();
+  });
+  return right ? testing::AssertionSuccess() : testing::AssertionFailure() << wrong;
+}
+
+/// For what must hold on both window systems.
+class OnEach : public testing::TestWithParam<std::string> {
+ protected:
+  Screen& screen = GetParam() == "X11" ? static_cast<Screen&>(xvfb()) : weston();
+};
+
+#define ON_EACH_SYSTEM(suite)                                            \
+  using suite = OnEach;                                                  \
+  INSTANTIATE_TEST_SUITE_P(On, suite, testing::Values("X11", "Wayland"), \
+                           [](const auto& system) { return system.param; })
+
+}  // namespace test

@@ -1,0 +1,44 @@
+// A Wayland client with one white window, as a toolkit would have.
+#pragma once
+
+#include <libdecor.h>
+
+#include "pipeline.hpp"
+
+namespace test {
+
+class WaylandApplication {
+ public:
+  static constexpr int kWidth = 200;
+  static constexpr int kHeight = 150;
+
+  explicit WaylandApplication(const std::string& socket);
+  WaylandApplication(const WaylandApplication&) = delete;
+  WaylandApplication& operator=(const WaylandApplication&) = delete;
+  ~WaylandApplication();
+
+  /// Gives the sink the display, in a context of this type, and the surface.
+  void embed(GstElement* sink, const char* context_type) const;
+  /// A subsurface appears and moves with this.
+  void commit() const;
+  /// How many times its own pointer has seen a button go down or up.
+  int buttons();
+
+ private:
+  void bind(uint32_t name, std::string_view interface);
+  void draw(libdecor_configuration* configuration);
+
+  wl_display* display_;
+  wl_registry* registry_;
+  wl_compositor* compositor_ = nullptr;
+  wl_shm* shm_ = nullptr;
+  wl_seat* seat_ = nullptr;
+  wl_pointer* pointer_ = nullptr;
+  wl_surface* surface_ = nullptr;
+  wl_buffer* buffer_ = nullptr;
+  libdecor* decorator_ = nullptr;
+  libdecor_frame* frame_ = nullptr;
+  int buttons_ = 0;
+};
+
+}  // namespace test
