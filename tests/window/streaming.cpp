@@ -1,0 +1,181 @@
+// Seeks, buffers, and displays that take no frames.
+#include <dlfcn.h>
+
+#include <climits>
+#include <csignal>
+
+#include "producer.hpp"
+#include "showing.hpp"
+
+namespace test {
+namespace {
+
+/// While it is set, vkWaitForFences takes its lock. Synchronisation validation forgets a fence that
+/// one thread waits for while another submits, and then reports a write after a present.
+std::atomic<GstVulkanQueue*> shared_queue = nullptr;
+
+const std::string kBall =
+    "videotestsrc pattern=ball ! video/x-raw,format=BGRx,width=96,height=64,framerate=30/1 ! ";
+
+bool seek(Pipeline& pipeline, int seconds) {
+  return gst_element_seek_simple(pipeline.get(), GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+                                 seconds * GST_SECOND) == TRUE &&
+         gst_element_get_state(pipeline.get(), nullptr, nullptr, 20 * GST_SECOND) ==
+             GST_STATE_CHANGE_SUCCESS;
+}
+
+Picture ball_at(int seconds) {
+  Pipeline pipeline(kBall + "identity" + kSink + " max-buffers=1");
+  pipeline.set_state(GST_STATE_PAUSED);
+  gst_element_get_state(pipeline.get(), nullptr, nullptr, 20 * GST_SECOND);
+  EXPECT_TRUE(seek(pipeline, seconds));
+  return on_screen(read_mapped(pipeline.pull().get()));
+}
+
+/// Frames keep coming while `hide` is in force. A sink that blocks makes the test time out.
+void expect_to_seek_and_stop(const Screen& screen, const std::function<void()>& hide) {
+  Pipeline pipeline(kBall + sink_on(screen));
+  pipeline.set_state(GST_STATE_PLAYING);
+  ASSERT_TRUE(eventually([] { return layer::presentation().presents > 2; }));
+  hide();
+  for (int i = 0; i < 3; ++i) linger();
+  EXPECT_TRUE(seek(pipeline, 5));
+  EXPECT_TRUE(pipeline.set_state(GST_STATE_PAUSED));
+  EXPECT_TRUE(seek(pipeline, 1));
+  EXPECT_TRUE(pipeline.set_state(GST_STATE_NULL));
+}
+
+ON_EACH_SYSTEM(Streaming);
+
+TEST_P(Streaming, ShowsTheFrameThatASeekLandsOn) {
+  Pipeline pipeline(kBall + sink_on(screen));
+  pipeline.set_state(GST_STATE_PLAYING);
+  ASSERT_TRUE(eventually([] { return layer::presentation().presents > 2; }));
+  ASSERT_TRUE(seek(pipeline, 9));
+  pipeline.set_state(GST_STATE_PAUSED);
+  for (const int seconds : {3, 1}) {
+    ASSERT_TRUE(seek(pipeline, seconds));
+    EXPECT_TRUE(shows(screen, ball_at(seconds))) << seconds;
+  }
+}
+
+TEST_P(Streaming, NeedsOnlyTwoBuffers) {
+  Showing show(screen);
+  Frame frame = noise("NV12", 96, 64);
+  Producer producer(frame, 2);
+  for (unsigned seed = 0; seed < 20; ++seed) {
+    frame = noise("NV12", 96, 64, seed);
+    BufferPtr buffer = producer.next(frame);
+    ASSERT_TRUE(buffer) << seed;
+    show.push(std::move(buffer), frame.caps());
+  }
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+}
+
+TEST(Streaming, GivesEveryBufferBackOnADrain) {
+  const Screen& screen = xvfb();
+  const Frame frame = noise("NV12", 96, 64);
+  std::array<std::atomic<bool>, 3> returned{};
+  Showing show(screen);
+  for (auto& flag : returned) {
+    BufferPtr buffer = in_dmabuf(frame, 256);
+    watch(buffer, flag);
+    show.push(std::move(buffer), frame.caps());
+  }
+  ASSERT_TRUE(show.has_rendered(3));
+  const vkdmabuf::QueryPtr drain(gst_query_new_drain());
+  EXPECT_TRUE(gst_pad_peer_query(show.pad("src", "src").get(), drain.get()));
+  for (const auto& flag : returned) EXPECT_TRUE(flag);
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+}
+
+TEST(Streaming, FeedsTwoSinksOnTwoWindowSystems) {
+  const Screen& first = xvfb();
+  const Screen& second = weston();
+  Showing show(first, "t. ! queue ! " + sink_on(second, "other") + "sync=false",
+               "tee name=t ! queue ! ");
+  for (unsigned seed = 1; seed <= 10; ++seed) show.send(noise("NV12", 96, 64, seed));
+  EXPECT_TRUE(shows(first, on_screen(noise("NV12", 96, 64, 10))));
+  EXPECT_TRUE(shows(second, on_screen(noise("NV12", 96, 64, 10))));
+}
+
+TEST(Streaming, FeedsTwoSinksFromOneVulkanImage) {
+  const Screen& first = xvfb();
+  const Xvfb second;
+  Showing show(first, "t. ! queue ! " + sink_on(second, "other") + "sync=false",
+               "vkdmabufupload ! tee name=t ! queue ! ");
+  show.set_state(GST_STATE_READY);
+  GstVulkanQueue* found = nullptr;
+  ASSERT_TRUE(gst_vulkan_queue_run_context_query(show.element("t"), &found));
+  const ObjectPtr<GstVulkanQueue> queue(found);
+  shared_queue = found;
+  for (unsigned seed = 1; seed <= 10; ++seed) show.send(noise("XR24", 96, 64, seed));
+  EXPECT_TRUE(shows(first, on_screen(noise("XR24", 96, 64, 10))));
+  EXPECT_TRUE(shows(second, on_screen(noise("XR24", 96, 64, 10))));
+  show.set_state(GST_STATE_NULL);
+  shared_queue = nullptr;
+}
+
+TEST(Hidden, AnUnmappedWindowBlocksNothing) {
+  const Xvfb& screen = xvfb();
+  expect_to_seek_and_stop(
+      screen, [&] { screen.client().set_mapped(screen.client().only_window(), false); });
+}
+
+TEST(Hidden, AStalledCompositorBlocksNothing) {
+  Weston screen;
+  expect_to_seek_and_stop(screen, [&] { screen.server().signal(SIGSTOP); });
+}
+
+TEST(Hidden, ASwapchainWithNoFreeImageBlocksNothing) {
+  expect_to_seek_and_stop(xvfb(),
+                          [] { layer::disturb("vkAcquireNextImageKHR", VK_TIMEOUT, INT_MAX); });
+}
+
+TEST(Hidden, ASwapchainThatIsAlwaysOutOfDateBlocksNothing) {
+  expect_to_seek_and_stop(
+      xvfb(), [] { layer::disturb("vkAcquireNextImageKHR", VK_ERROR_OUT_OF_DATE_KHR, INT_MAX); });
+}
+
+TEST_P(Streaming, RecoversFromWhatASwapchainReports) {
+  Showing show(screen);
+  unsigned seed = 0;
+  show.send(noise("NV12", 96, 64, seed));
+  ASSERT_TRUE(show.has_rendered(1));
+  for (const auto& [function, result] : std::vector<std::pair<std::string, VkResult>>{
+           {"vkAcquireNextImageKHR", VK_TIMEOUT},
+           {"vkAcquireNextImageKHR", VK_ERROR_OUT_OF_DATE_KHR},
+           {"vkAcquireNextImageKHR", VK_ERROR_SURFACE_LOST_KHR},
+           {"vkQueuePresentKHR", VK_ERROR_OUT_OF_DATE_KHR},
+           {"vkQueuePresentKHR", VK_ERROR_SURFACE_LOST_KHR}}) {
+    SCOPED_TRACE(function + " " + std::to_string(result));
+    const layer::Presentation before = layer::presentation();
+    layer::disturb(function, result, 1);
+    const Frame frame = noise("NV12", 96, 64, ++seed);
+    show.send(frame);
+    EXPECT_TRUE(eventually([&] {
+      const layer::Presentation now = layer::presentation();
+      return now.disturbances_left == 0 &&
+             now.swapchains == before.swapchains + (result != VK_TIMEOUT ? 1 : 0) &&
+             now.surfaces == before.surfaces + (result == VK_ERROR_SURFACE_LOST_KHR ? 1 : 0) &&
+             now.presents >= before.presents + (function == "vkQueuePresentKHR" ? 2 : 1);
+    }));
+    EXPECT_TRUE(shows(screen, on_screen(frame)));
+  }
+  ASSERT_TRUE(show.finish());
+  EXPECT_EQ(show.count("frames-image", "out") + show.count("frames-buffer", "out"), 6);
+}
+
+}  // namespace
+}  // namespace test
+
+extern "C" VkResult vkWaitForFences(VkDevice device, uint32_t fenceCount, const VkFence* pFences,
+                                    VkBool32 waitAll, uint64_t timeout) {
+  static const auto next =
+      reinterpret_cast<PFN_vkWaitForFences>(dlsym(RTLD_NEXT, "vkWaitForFences"));
+  GstVulkanQueue* queue = test::shared_queue;
+  if (queue != nullptr) gst_vulkan_queue_submit_lock(queue);
+  const VkResult result = next(device, fenceCount, pFences, waitAll, timeout);
+  if (queue != nullptr) gst_vulkan_queue_submit_unlock(queue);
+  return result;
+}
