@@ -2,8 +2,9 @@
 # The load tests at full length.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
-enter_root "build test mesa" "$@"
+enter_root "build test mesa neighbours" "$@"
 
 build_default all
 VKDMABUF_SOAK=1 exec meson test -C "$builds/default" --no-rebuild --verbose --timeout-multiplier 10 \
-  --suite pipeline --test-args=--gtest_filter='Load.*:Threaded.Starts*:Threaded.Sixteen*'
+  --suite pipeline --suite window \
+  --test-args=--gtest_filter='Load.*:On/Load.*:Threaded.Starts*:Threaded.Sixteen*'

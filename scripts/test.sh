@@ -11,6 +11,7 @@ declare -A stages_of=(
   [profiles]='test mesa'
   [tool]='test mesa'
   [release]='test mesa demo'
+  [window]='test neighbours'
   [vendor]='test mesa intel'
   [kernel]='test kernel modules neighbours'
   [asan]='test mesa'
@@ -19,7 +20,7 @@ declare -A stages_of=(
   [install]='test mesa clang packaging'
 )
 
-[ $# -gt 0 ] || set -- unit pipeline formats profiles tool release vendor kernel
+[ $# -gt 0 ] || set -- unit pipeline formats profiles tool release window vendor kernel
 stages=(build)
 suites=()
 others=()

@@ -1,0 +1,140 @@
+// GstVideoOverlay: the picture in an application's window.
+#include "showing.hpp"
+#include "wayland_application.hpp"
+
+namespace test {
+namespace {
+
+constexpr uint32_t kWhite = 0xffffff;
+
+/// A white window of 200x150 with the frame fitted into `place`.
+Picture framed(const Frame& frame, Region place) {
+  Picture whole = rgb_like(200, 150);
+  const Picture inner = on_screen(frame, place.width, place.height);
+  for (int c = 0; c < 3; ++c) {
+    std::ranges::fill(whole.components[c].codes, 255);
+    for (int y = 0; y < place.height; ++y) {
+      std::copy_n(&inner.components[c].codes[y * place.width], place.width,
+                  &whole.components[c].codes[((place.y + y) * 200) + place.x]);
+    }
+  }
+  return whole;
+}
+
+class InX11Window : public testing::Test {
+ protected:
+  const Xvfb& screen = xvfb();
+  const X11Client application{screen.name()};
+  const xcb_window_t window = application.create_window({30, 20, 200, 150}, kWhite);
+  const Frame frame = noise("NV12", 96, 64);
+};
+
+TEST_F(InX11Window, ThatIsGivenWhenTheSinkAsks) {
+  // The harness's own bus handler drops every message, so this one has a bus to itself.
+  Showing show(screen);
+  const ObjectPtr<GstBus> bus(gst_bus_new());
+  const auto give = [](GstBus*, GstMessage* message, gpointer handle) {
+    EXPECT_NE(GST_MESSAGE_TYPE(message), GST_MESSAGE_ERROR);
+    if (gst_is_video_overlay_prepare_window_handle_message(message))
+      gst_video_overlay_set_window_handle(GST_VIDEO_OVERLAY(message->src),
+                                          GPOINTER_TO_UINT(handle));
+    gst_message_unref(message);
+    return GST_BUS_DROP;
+  };
+  gst_bus_set_sync_handler(bus.get(), give, GUINT_TO_POINTER(window), nullptr);
+  gst_element_set_bus(show.get(), bus.get());
+  show.pause_on(frame);
+  EXPECT_TRUE(shows(screen, on_screen(frame, 200, 150)));
+  application.place(window, {30, 20, 120, 160});
+  EXPECT_TRUE(shows(screen, on_screen(frame, 120, 160)));
+
+  show.set_state(GST_STATE_NULL);
+  EXPECT_TRUE(eventually([&] { return application.children(window).empty(); }));
+  EXPECT_EQ(application.only_window(), window);
+}
+
+TEST_F(InX11Window, WithinTheRenderRectangle) {
+  Showing show(screen, "render-rectangle=\"<10,20,96,80>\"");
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  show.pause_on(frame);
+  EXPECT_TRUE(shows(screen, framed(frame, {10, 20, 96, 80})));
+  gst_video_overlay_set_render_rectangle(show.overlay(), 100, 5, 48, 32);
+  EXPECT_TRUE(shows(screen, framed(frame, {100, 5, 48, 32})));
+  gst_video_overlay_set_render_rectangle(show.overlay(), 0, 0, -1, -1);
+  EXPECT_TRUE(shows(screen, on_screen(frame, 200, 150)));
+}
+
+TEST_F(InX11Window, IsRedrawnOnRequest) {
+  Showing show(screen);
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  show.pause_on(frame);
+  ASSERT_TRUE(shows(screen, on_screen(frame, 200, 150)));
+  linger();
+  // Drawing over the picture causes no event.
+  const xcb_window_t picture = application.children(window).at(0);
+  const xcb_gcontext_t pen = xcb_generate_id(application.get());
+  const xcb_rectangle_t blot{20, 20, 100, 100};
+  xcb_create_gc(application.get(), pen, picture, 0, nullptr);
+  xcb_poly_fill_rectangle(application.get(), picture, pen, 1, &blot);
+  application.sync();
+  gst_video_overlay_expose(show.overlay());
+  EXPECT_TRUE(shows(screen, on_screen(frame, 200, 150)));
+}
+
+TEST_F(InX11Window, MovesToAnotherWhilePaused) {
+  Showing show(screen);
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  show.pause_on(frame);
+  ASSERT_TRUE(shows(screen, on_screen(frame, 200, 150)));
+  gst_video_overlay_set_window_handle(show.overlay(),
+                                      application.create_window({300, 0, 64, 64}, kWhite));
+  application.destroy(window);
+  EXPECT_TRUE(shows(screen, on_screen(frame, 64, 64)));
+}
+
+TEST_F(InX11Window, ThatIsDestroyedIsClosed) {
+  Showing show(screen);
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  show.send(frame);
+  ASSERT_TRUE(shows(screen, on_screen(frame, 200, 150)));
+  application.destroy(window);
+  show.send(frame);
+  EXPECT_EQ(show.error(), "Output window was closed");
+}
+
+TEST_F(InX11Window, ThatDoesNotExistIsAnError) {
+  application.destroy(window);
+  Showing show(screen);
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  show.send(frame);
+  EXPECT_THAT(show.error(), HasSubstr("is not an X11 window"));
+}
+
+TEST(InWaylandSurface, WithinTheRenderRectangle) {
+  const Frame frame = noise("NV12", 96, 64);
+  for (const char* type : {"GstWlDisplayHandleContextType", "GstWaylandDisplayHandleContextType"}) {
+    const Screen& screen = weston();
+    const WaylandApplication application(screen.name());
+    Pipeline pipeline(kSource + "vkdmabufsink name=out sync=false");
+    auto* overlay = GST_VIDEO_OVERLAY(pipeline.element("out"));
+    application.embed(pipeline.element("out"), type);
+    gst_video_overlay_set_render_rectangle(overlay, 10, 20, 96, 80);
+    pipeline.push(in_dmabuf(frame, 256), frame.caps());
+    ASSERT_TRUE(eventually([&] { return pipeline.count("rendered", "out") == 1; }));
+    application.commit();
+    EXPECT_TRUE(shows(screen, framed(frame, {10, 20, 96, 80})));
+
+    // Frames need no commit of the application's.
+    const Frame next = noise("NV12", 96, 64, 2);
+    pipeline.push(in_dmabuf(next, 256), next.caps());
+    EXPECT_TRUE(shows(screen, framed(next, {10, 20, 96, 80})));
+
+    // A move does, and that may follow at once.
+    gst_video_overlay_set_render_rectangle(overlay, 100, 5, 48, 32);
+    application.commit();
+    EXPECT_TRUE(shows(screen, framed(next, {100, 5, 48, 32})));
+  }
+}
+
+}  // namespace
+}  // namespace test

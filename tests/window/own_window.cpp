@@ -1,0 +1,176 @@
+// The sink's own window, as a user and a window manager treat it.
+#include "showing.hpp"
+
+namespace test {
+namespace {
+
+const std::string kClosed = "Output window was closed";
+
+TEST(X11Window, IsResizedWhilePlaying) {
+  const Xvfb& screen = xvfb();
+  Showing show(screen);
+  show.send(noise("NV12", 96, 64));
+  const xcb_window_t window = screen.client().only_window();
+  for (int i = 1; i <= 20; ++i) {
+    show.send(noise("NV12", 96, 64, i));
+    screen.client().place(window, {0, 0, i % 7 == 0 ? 1 : 100 + (5 * i), 200 - (4 * i)});
+    g_usleep(10000);
+  }
+  EXPECT_TRUE(shows(screen, on_screen(noise("NV12", 96, 64, 20), 200, 120)));
+
+  // The user's size now holds.
+  const Frame other = noise("NV12", 40, 40);
+  show.send(other);
+  EXPECT_TRUE(shows(screen, on_screen(other, 200, 120)));
+}
+
+TEST(X11Window, IsRedrawnWhilePaused) {
+  const Xvfb& screen = xvfb();
+  const X11Client& user = screen.client();
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen);
+  show.pause_on(frame);
+  ASSERT_TRUE(shows(screen, on_screen(frame)));
+  const xcb_window_t window = user.only_window();
+  user.place(window, {10, 10, 48, 80});
+  EXPECT_TRUE(shows(screen, on_screen(frame, 48, 80)));
+
+  user.destroy(user.create_window({0, 0, 40, 60}, 0xff0000));
+  EXPECT_TRUE(shows(screen, on_screen(frame, 48, 80)));
+  user.set_mapped(window, false);
+  user.set_mapped(window, true);
+  EXPECT_TRUE(shows(screen, on_screen(frame, 48, 80)));
+}
+
+TEST(X11Window, HasTheTitleOfTheTags) {
+  const Xvfb& screen = xvfb();
+  Showing show(screen, "", "taginject name=tags ! ");
+  g_object_set(show.element("tags"), "tags", "title=\"Überfahrt\"", nullptr);
+  show.send(noise("NV12", 96, 64));
+  const xcb_window_t window = screen.client().only_window();
+  const auto title = [&] { return screen.client().property(window, "_NET_WM_NAME"); };
+  EXPECT_TRUE(eventually([&] { return title() == "Überfahrt"; })) << title();
+}
+
+TEST(X11Window, AsksTheWindowManagerForTheFullScreen) {
+  const Xvfb& screen = xvfb();
+  const X11Client manager(screen.name());
+  const xcb_atom_t fullscreen = manager.atom("_NET_WM_STATE_FULLSCREEN");
+  manager.select(manager.root(), XCB_EVENT_MASK_SUBSTRUCTURE_NOTIFY);
+  Showing show(screen, "fullscreen=true");
+  show.send(noise("NV12", 96, 64));
+  ASSERT_TRUE(show.has_rendered(1));
+  EXPECT_EQ(manager.property(manager.only_window(), "_NET_WM_STATE"),
+            std::string(reinterpret_cast<const char*>(&fullscreen), sizeof fullscreen));
+  for (const uint32_t wanted : {0, 1}) {
+    show.set("fullscreen", wanted == 1 ? "true" : "false");
+    const auto event = manager.next_event(XCB_CLIENT_MESSAGE);
+    ASSERT_TRUE(event);
+    const auto& message = reinterpret_cast<const xcb_client_message_event_t&>(*event);
+    EXPECT_EQ(message.type, manager.atom("_NET_WM_STATE"));
+    EXPECT_EQ(message.data.data32[0], wanted);
+    EXPECT_EQ(message.data.data32[1], fullscreen);
+  }
+}
+
+TEST(X11Window, ClosedIsAnErrorUntilTheNextStart) {
+  const Xvfb& screen = xvfb();
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen);
+  show.send(frame);
+  ASSERT_TRUE(show.has_rendered(1));
+  screen.client().ask_to_close(screen.client().only_window());
+  EXPECT_EQ(show.error(), kClosed);
+  show.set_state(GST_STATE_READY);
+  show.send(noise("NV12", 64, 64));
+  EXPECT_TRUE(shows(screen, on_screen(noise("NV12", 64, 64))));
+}
+
+TEST(WaylandWindow, GoesFullScreenAndBackWhilePaused) {
+  const Screen& screen = weston();
+  const Frame frame = noise("NV12", 96, 64);
+  const Picture full = on_screen(frame, Weston::kWidth, Weston::kHeight);
+  Showing show(screen, "fullscreen=true");
+  show.pause_on(frame);
+  EXPECT_TRUE(shows(screen, full));
+  show.set("fullscreen", "false");
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+  show.set("fullscreen", "true");
+  EXPECT_TRUE(shows(screen, full));
+}
+
+TEST(WaylandWindow, HasEveryPixelOfAScaledOutput) {
+  const Weston screen(nullptr, 2);
+  const Frame frame = noise("NV12", 63, 33);
+  Showing show(screen);
+  show.send(frame);
+  EXPECT_TRUE(shows(screen, on_screen(frame, 126, 66)));
+}
+
+TEST(WaylandWindow, TakesATitleOfAnyLength) {
+  const Screen& screen = weston();
+  Showing show(screen, "", "taginject tags=\"title=" + std::string(9000, 'a') + "\" ! ");
+  for (const Frame& frame : {noise("NV12", 96, 64), noise("NV12", 64, 64)}) {
+    show.send(frame);
+    EXPECT_TRUE(shows(screen, on_screen(frame)));
+  }
+}
+
+/// Where the screen is pure red.
+Region red_part(const Screen& screen) {
+  Screenshot shot = screen.screenshot();
+  for (uint32_t& pixel : shot.pixels) pixel = (pixel & 0xffffff) == 0xff0000 ? 0 : kDesktop;
+  return shot.windows();
+}
+
+TEST(WaylandWindow, IsResizedAndClosedByItsDecorations) {
+  const Xvfb host;
+  const Weston screen(&host);
+  const X11Client& user = host.client();
+  const Decorations decorations;
+  Showing show(screen, "force-aspect-ratio=false");
+  show.pause_on(painted("XR24", 200, 100, [](int, int) { return std::array{1.0, 0.0, 0.0, 1.0}; }));
+  Region place{};
+  ASSERT_TRUE(eventually([&] { return (place = red_part(host)).width == 200; }));
+
+  // Weston places a window at random, so take the side that has more room.
+  const bool by_left = place.x > Weston::kWidth - place.x - place.width;
+  const int edge = by_left ? place.x - 3 : place.x + place.width + 3;
+  user.move_pointer(edge, place.y + 50);
+  user.button(1, true);
+  int pull = 0;
+  EXPECT_TRUE(eventually([&] {
+    pull = std::min(pull + 1, 100);
+    user.move_pointer(by_left ? edge - pull : edge + pull, place.y + 50);
+    return red_part(host).width > 210;
+  }));
+  user.button(1, false);
+
+  show.own_errors();
+  EXPECT_TRUE(eventually([&] {
+    place = red_part(host);
+    user.move_pointer(place.x + place.width - 12, place.y - 12);
+    user.click(1);
+    linger();
+    return !show.own_errors().empty();
+  }));
+  EXPECT_EQ(show.error(), kClosed);
+}
+
+template <class Server>
+void expect_closed_when_it_ends() {
+  Server screen;
+  Pipeline pipeline("videotestsrc is-live=true ! video/x-raw,width=96,height=64 ! " +
+                    sink_on(screen));
+  pipeline.set_state(GST_STATE_PLAYING);
+  ASSERT_TRUE(eventually([] { return layer::presentation().presents > 2; }));
+  screen.server().end();
+  EXPECT_EQ(pipeline.error(), kClosed);
+  EXPECT_TRUE(pipeline.set_state(GST_STATE_NULL));
+}
+
+TEST(X11Window, IsClosedWhenTheServerEnds) { expect_closed_when_it_ends<Xvfb>(); }
+TEST(WaylandWindow, IsClosedWhenTheCompositorEnds) { expect_closed_when_it_ends<Weston>(); }
+
+}  // namespace
+}  // namespace test
