@@ -153,8 +153,6 @@ TEST_F(Input, OfAnApplicationsWaylandSurfaceReachesBoth) {
   heard.listen_to(show);
   application.embed(show.element("out"), "GstWlDisplayHandleContextType");
   show.send(frame);
-  ASSERT_TRUE(show.has_rendered(1));
-  application.commit();
   ASSERT_TRUE(shows(screen, on_screen(frame, 128, 64), 1, std::pair(10, 20)));
   const Region place = screen.screenshot().windows();
   expect_input(host.client(), heard, place.x + 10, place.y + 20);

@@ -19,7 +19,7 @@ class WaylandApplication {
 
   /// Gives the sink the display, in a context of this type, and the surface.
   void embed(GstElement* sink, const char* context_type) const;
-  /// A subsurface appears and moves with this.
+  /// A subsurface moves with this.
   void commit() const;
   /// How many times its own pointer has seen a button go down or up.
   int buttons();

@@ -128,9 +128,8 @@ Status WaylandWindow::open() {
 
   place(wish().rectangle);
   lay_out();
-  // A subsurface appears, and moves, when its parent commits. An application's is not ours to
-  // commit: it may be half way through a frame.
-  if (frame_) wl_surface_commit(parent);
+  // A subsurface appears when its parent commits. Applications count on waylandsink to do that.
+  wl_surface_commit(parent);
   wl_display_flush(connection_->display());
   return start();
 }
