@@ -1,4 +1,6 @@
 // GstVideoOverlay: the picture in an application's window.
+#include <csignal>
+
 #include "showing.hpp"
 #include "wayland_application.hpp"
 
@@ -110,6 +112,46 @@ TEST_F(InX11Window, ThatDoesNotExistIsAnError) {
   EXPECT_THAT(show.error(), HasSubstr("is not an X11 window"));
 }
 
+TEST_F(InX11Window, WithAlphaThePictureIsOpaque) {
+  xcb_connection_t* xcb = application.get();
+  auto depths =
+      xcb_screen_allowed_depths_iterator(xcb_setup_roots_iterator(xcb_get_setup(xcb)).data);
+  while (depths.rem > 0 && depths.data->depth != 32) xcb_depth_next(&depths);
+  ASSERT_GT(depths.rem, 0);
+  const xcb_visualid_t visual = xcb_depth_visuals(depths.data)->visual_id;
+  const std::array<uint32_t, 3> values{0, 0, xcb_generate_id(xcb)};
+  const xcb_window_t clear = xcb_generate_id(xcb);
+  xcb_create_colormap(xcb, XCB_COLORMAP_ALLOC_NONE, values[2], application.root(), visual);
+  xcb_create_window(xcb, 32, clear, application.root(), 300, 0, 96, 64, 0,
+                    XCB_WINDOW_CLASS_INPUT_OUTPUT, visual,
+                    XCB_CW_BACK_PIXEL | XCB_CW_BORDER_PIXEL | XCB_CW_COLORMAP, values.data());
+  application.set_mapped(clear, true);
+  Showing show(screen);
+  gst_video_overlay_set_window_handle(show.overlay(), clear);
+  show.send(noise("XR24", 96, 64));
+  EXPECT_TRUE(eventually([&] {
+    const XcbPtr<xcb_get_image_reply_t> image(xcb_get_image_reply(
+        xcb, xcb_get_image(xcb, XCB_IMAGE_FORMAT_Z_PIXMAP, clear, 0, 0, 96, 64, ~0U), nullptr));
+    const std::span pixels(reinterpret_cast<uint32_t*>(xcb_get_image_data(image.get())), 96 * 64);
+    return std::ranges::all_of(pixels, [](uint32_t pixel) { return pixel >> 24 == 0xff; });
+  }));
+}
+
+TEST(InOpeningX11Window, ANewRectangleIsNotLost) {
+  Xvfb screen;
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen);
+  gst_video_overlay_set_window_handle(show.overlay(),
+                                      screen.client().create_window({0, 0, 200, 150}, kWhite));
+  show.set_state(GST_STATE_READY);
+  screen.server().signal(SIGSTOP);
+  show.send(frame);
+  linger();
+  gst_video_overlay_set_render_rectangle(show.overlay(), 10, 20, 96, 80);
+  screen.server().signal(SIGCONT);
+  EXPECT_TRUE(shows(screen, framed(frame, {10, 20, 96, 80})));
+}
+
 TEST(InWaylandSurface, WithinTheRenderRectangle) {
   const Frame frame = noise("NV12", 96, 64);
   for (const char* type : {"GstWlDisplayHandleContextType", "GstWaylandDisplayHandleContextType"}) {
@@ -120,8 +162,6 @@ TEST(InWaylandSurface, WithinTheRenderRectangle) {
     application.embed(pipeline.element("out"), type);
     gst_video_overlay_set_render_rectangle(overlay, 10, 20, 96, 80);
     pipeline.push(in_dmabuf(frame, 256), frame.caps());
-    ASSERT_TRUE(eventually([&] { return pipeline.count("rendered", "out") == 1; }));
-    application.commit();
     EXPECT_TRUE(shows(screen, framed(frame, {10, 20, 96, 80})));
 
     // Frames need no commit of the application's.

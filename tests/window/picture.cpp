@@ -56,12 +56,12 @@ TEST_P(Pictures, ComeFromStockVulkanImages) {
 }
 
 TEST_P(Pictures, TurnWhilePaused) {
-  const Frame frame = noise("XR24", 64, 64);
+  const Frame frame = noise("XR24", 96, 64);
   Showing show(screen);
   show.pause_on(frame);
   ASSERT_TRUE(shows(screen, on_screen(frame)));
   show.set("rotate-method", "90l");
-  Reshaping shape = fitted(frame, 64, 64);
+  Reshaping shape = fitted(frame, 64, 96);
   shape.direction = "90l";
   EXPECT_TRUE(shows(screen, on_screen(frame, shape)));
 }

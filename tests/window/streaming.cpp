@@ -72,6 +72,63 @@ TEST_P(Streaming, NeedsOnlyTwoBuffers) {
   EXPECT_TRUE(shows(screen, on_screen(frame)));
 }
 
+TEST(Streaming, ABadFrameStarvesNoProducerWithTwoBuffers) {
+  const Screen& screen = xvfb();
+  Showing show(screen);
+  const Frame last = noise("NV12", 96, 64, 2);
+  Producer producer(last, 2);
+  for (int i = 0; i < 4; ++i) {
+    BufferPtr buffer = producer.next(i < 3 ? noise("NV12", 96, 64) : last);
+    ASSERT_TRUE(buffer) << i;
+    if (i == 1 || i == 2) gst_buffer_get_video_meta(buffer.get())->offset[1] = 1 << 20;
+    show.push(std::move(buffer), last.caps());
+  }
+  EXPECT_TRUE(shows(screen, on_screen(last)));
+  EXPECT_THAT(show.warnings(), testing::Contains(HasSubstr("plane 1")));
+}
+
+TEST(Streaming, PausesAndStopsBetweenTwoFields) {
+  const Frame frame = noise("YUYV", 96, 64);
+  Showing show(xvfb(), "sync=true max-lateness=-1");
+  BufferPtr buffer = in_dmabuf(frame, 256);
+  GST_BUFFER_PTS(buffer.get()) = 0;
+  GST_BUFFER_DURATION(buffer.get()) = 1000 * GST_SECOND;
+  show.push(std::move(buffer), frame.caps() + ",interlace-mode=interleaved");
+  ASSERT_TRUE(eventually(
+      [&] { return show.count("frames-image", "out") + show.count("frames-buffer", "out") == 1; }));
+  for (const GstState state : {GST_STATE_PAUSED, GST_STATE_PLAYING, GST_STATE_NULL}) {
+    linger();
+    show.set_state(state);
+    EXPECT_EQ(gst_element_get_state(show.get(), nullptr, nullptr, 20 * GST_SECOND),
+              GST_STATE_CHANGE_SUCCESS);
+  }
+}
+
+TEST(Streaming, ASlowGpuDropsFramesAndTellsUpstream) {
+  const Screen& screen = xvfb();
+  std::atomic<bool> told_late = false;
+  Pipeline pipeline("videotestsrc is-live=true ! video/x-raw,width=96,height=64,framerate=60/1 ! " +
+                    sink_on(screen));
+  const auto note = [](GstPad*, GstPadProbeInfo* info, gpointer late) {
+    GstEvent* event = GST_PAD_PROBE_INFO_EVENT(info);
+    GstClockTimeDiff jitter = 0;
+    if (GST_EVENT_TYPE(event) == GST_EVENT_QOS)
+      gst_event_parse_qos(event, nullptr, nullptr, &jitter, nullptr);
+    if (jitter > 0) *static_cast<std::atomic<bool>*>(late) = true;
+    return GST_PAD_PROBE_OK;
+  };
+  gst_pad_add_probe(pipeline.pad("out", "sink").get(), GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, note,
+                    &told_late, nullptr);
+  layer::delay(std::chrono::milliseconds(100));
+  pipeline.set_state(GST_STATE_PLAYING);
+  EXPECT_TRUE(eventually([&] { return told_late && pipeline.count("dropped", "out") > 5; }));
+  const vkdmabuf::QueryPtr latency(gst_query_new_latency());
+  GstClockTime least = 0;
+  ASSERT_TRUE(gst_element_query(pipeline.get(), latency.get()));
+  gst_query_parse_latency(latency.get(), nullptr, &least, nullptr);
+  EXPECT_GT(least, (GST_SECOND / 60) + 1) << "that is only the source's";
+}
+
 TEST(Streaming, GivesEveryBufferBackOnADrain) {
   const Screen& screen = xvfb();
   const Frame frame = noise("NV12", 96, 64);
