@@ -46,7 +46,7 @@ void Presenter::plan(const Premises& premises) {
                            agreed.failure().reason.c_str());
     return;
   }
-  agreed_.emplace(std::move(*agreed));
+  agreed_ = std::make_unique<Agreement>(std::move(*agreed));
   feed_->inlet->configure(*agreed_);
 }
 

@@ -78,7 +78,7 @@ class Presenter {
   OverlayReader overlays_{site_.device->queue->device()};
   std::unique_ptr<Feed> feed_;
   Premises premises_;
-  std::optional<Agreement> agreed_;  ///< Empty while the window is too small or too large.
+  std::unique_ptr<Agreement> agreed_;  ///< Null while the window is too small or too large.
 };
 
 }  // namespace vkdmabuf
