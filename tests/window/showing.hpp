@@ -99,9 +99,11 @@ class OnEach : public testing::TestWithParam<std::string> {
   Screen& screen = GetParam() == "X11" ? static_cast<Screen&>(xvfb()) : weston();
 };
 
+// NOLINTBEGIN(bugprone-macro-parentheses): it is the name of a type.
 #define ON_EACH_SYSTEM(suite)                                            \
   using suite = OnEach;                                                  \
   INSTANTIATE_TEST_SUITE_P(On, suite, testing::Values("X11", "Wayland"), \
                            [](const auto& system) { return system.param; })
+// NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace test
