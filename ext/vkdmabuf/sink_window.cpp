@@ -110,6 +110,7 @@ bool Sink::answer_context_query(GstQuery* query) {
 }
 
 void Sink::close_window() {
+  if (window_) window_->prepare_to_close();
   {
     const std::scoped_lock lock(drawing_);
     presenter_.reset();

@@ -50,6 +50,13 @@ class WaylandWindow final : public ThreadedWindow {
     wl_surface_set_buffer_scale(surface_.get(), divides ? scale : 1);
   }
 
+  /// Mesa 26 makes a round trip to destroy a swapchain. An application's socket is not ours to cut.
+  void prepare_to_close() override {
+    if (!frame_) return;
+    closing_.emplace(wl_display_get_fd(connection_->display()));
+    stop();
+  }
+
   /// The application's next commit moves the picture, and that may follow at once.
   void set_rectangle(std::optional<WindowRectangle> rectangle) override {
     place(rectangle);
@@ -80,6 +87,7 @@ class WaylandWindow final : public ThreadedWindow {
   void lay_out();
 
   std::unique_ptr<WaylandConnection> connection_;
+  std::optional<SocketDeadline> closing_;
   std::optional<WaylandFrame> frame_;
   WaylandPtr<wl_surface> surface_;
   WaylandPtr<wl_subsurface> subsurface_;

@@ -54,6 +54,9 @@ class Window {
   [[nodiscard]] virtual Extent size() const = 0;
   /// Called just before each present, with the size of the image.
   virtual void prepare_present(Extent /*image*/) {}
+  /// Called before the swapchain is destroyed for good, and not from an event. From then on the
+  /// driver waits for the window system for a few seconds at most, if that can be arranged.
+  virtual void prepare_to_close() {}
 
   /// These three do nothing in an application's window.
   virtual void set_title(const std::string& title) = 0;
