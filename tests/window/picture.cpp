@@ -25,8 +25,9 @@ TEST_P(Pictures, OfDmabufsTakeOneSubmissionEach) {
 
 TEST_P(Pictures, FollowChangesOfCapsAndOfMemory) {
   Showing show(screen);
+  // The largest is first: Weston puts a window anywhere that it fits, and leaves it there.
   for (const Frame& frame :
-       {noise("YUYV", 96, 64), noise("XR24", 50, 70), noise("YU12", 128, 32)}) {
+       {noise("YUYV", 128, 72), noise("XR24", 50, 70), noise("YU12", 128, 32)}) {
     show.send(frame);
     EXPECT_TRUE(shows(screen, on_screen(frame))) << frame.kind.drm;
   }
@@ -56,12 +57,13 @@ TEST_P(Pictures, ComeFromStockVulkanImages) {
 }
 
 TEST_P(Pictures, TurnWhilePaused) {
-  const Frame frame = noise("XR24", 96, 64);
+  // On Weston, a window that became taller could leave the screen.
+  const Frame frame = noise("XR24", GetParam() == "X11" ? 96 : 64, 64);
   Showing show(screen);
   show.pause_on(frame);
   ASSERT_TRUE(shows(screen, on_screen(frame)));
   show.set("rotate-method", "90l");
-  Reshaping shape = fitted(frame, 64, 96);
+  Reshaping shape = fitted(frame, 64, frame.width);
   shape.direction = "90l";
   EXPECT_TRUE(shows(screen, on_screen(frame, shape)));
 }
