@@ -15,12 +15,15 @@ auto penalty(const Format& source, const Format& target) {
   const auto excess = [](uint32_t a, uint32_t b) { return a > b ? a - b : 0; };
   const bool resamples = source.model == Model::Yuv && target.model == Model::Yuv &&
                          source.subsampling != target.subsampling;
+  // Only a format with no fourcc has no equal to stay in.
+  const uint32_t lost_alpha =
+      source.fourcc == 0 ? excess(source.components[3].bits, target.components[3].bits) : 0;
   // After colour itself comes depth, as banding shows most. Waste comes after every loss.
   return std::tuple(
       target.model == Model::Grey && source.model != Model::Grey,
       excess(source.depth(), target.depth()), excess(chroma_area(target), chroma_area(source)),
-      source.has_alpha() && !target.has_alpha(), resamples, source.model != target.model,
-      excess(target.depth(), source.depth()), &source != &target);
+      source.has_alpha() && !target.has_alpha(), lost_alpha, resamples,
+      source.model != target.model, excess(target.depth(), source.depth()), &source != &target);
 }
 
 template <class Offered>
