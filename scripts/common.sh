@@ -38,7 +38,7 @@ checked=(-Dwerror=true -Dtests=enabled -Dsoftware-tiers=true)
 # Most compile time goes on headers. So the everyday build takes a few files at a time, and those that
 # no one edits in take a target as one file. The Debian packages are built file by file.
 build_default() {
-  build "$builds/default" "$1" "${checked[@]}" -Dunity=on -Dunity_size=12 -Ddebug=false -Dcpp_args=-g1
+  build "$builds/default" "$1" "${checked[@]}" -Dunity=on -Dunity_size=20 -Ddebug=false -Dcpp_args=-g1
 }
 unity=(-Dunity=on -Dunity_size=100 -Doptimization=0 -Ddebug=false)
 build_demo() { build "$builds/demo" "$1" -Dtests=disabled "${unity[@]}"; }

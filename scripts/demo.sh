@@ -8,7 +8,7 @@ trap 'jobs -p | xargs -r kill' EXIT
 mkfifo /run/display
 Xvfb -displayfd 3 -screen 0 320x240x24 -nolisten tcp 3>/run/display 2>/dev/null &
 read -r display </run/display
-export DISPLAY=:$display
+export DISPLAY=:$display GALLIVM_PERF=nopt
 
 # The emulated CPU is too slow for frames to be on time, so the sink must not drop late ones.
 echo "gst-launch-1.0 v4l2src ! video/x-raw(ANY),width=320,height=180 ! vkdmabufsink sync=false"

@@ -21,6 +21,8 @@ common_env = {
   'GST_REGISTRY': meson.project_build_root() / 'registry.bin',
   'VK_ADD_LAYER_PATH': layer_dir,
   'LD_PRELOAD': fake_udmabuf.full_path(),
+  # lavapipe spends most of a test on compiling shaders for a few small frames.
+  'GALLIVM_PERF': 'nopt',
 }
 common = {'protocol': 'gtest', 'timeout': 1200, 'depends': [plugin, fake_udmabuf, fake_prime]}
 

@@ -25,7 +25,7 @@ test(
   suite: 'kernel',
   # Less than meson's own limit, which would end it with no word of why.
   env: stable_env + {'VKDMABUF_VM_SECONDS': '@0@'.format(kernel_seconds - 60)},
-  is_parallel: false,
+  priority: 1,
   kwargs: common + {'timeout': kernel_seconds},
 )
 
