@@ -4,7 +4,7 @@ set -euo pipefail
 screenshot=$1
 log=/run/pipeline.log
 
-trap 'jobs -p | xargs -r kill' EXIT
+trap 'jobs -p | xargs -r busybox kill' EXIT
 mkfifo /run/display
 Xvfb -displayfd 3 -screen 0 320x240x24 -nolisten tcp 3>/run/display 2>/dev/null &
 read -r display </run/display

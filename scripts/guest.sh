@@ -3,13 +3,13 @@
 export PATH=/usr/sbin:/usr/bin VKDMABUF_SLOW_MACHINE=1
 exchange=$(dirname "$0")
 
-mount -t proc proc /proc
-mount -t sysfs sysfs /sys
-mount -t debugfs debugfs /sys/kernel/debug
-mount -t devtmpfs devtmpfs /dev
+busybox mount -t proc proc /proc
+busybox mount -t sysfs sysfs /sys
+busybox mount -t debugfs debugfs /sys/kernel/debug
+busybox mount -t devtmpfs devtmpfs /dev
 mkdir -p /dev/shm /tmp/.X11-unix
-for directory in /dev/shm /tmp/.X11-unix /var/lib/xkb; do mount -t tmpfs tmpfs "$directory"; done
-mount -t tmpfs -o mode=700 tmpfs /run
+for directory in /dev/shm /tmp/.X11-unix /var/lib/xkb; do busybox mount -t tmpfs tmpfs "$directory"; done
+busybox mount -t tmpfs -o mode=700 tmpfs /run
 ln -s /proc/self/fd /dev/fd
 stty -onlcr
 
