@@ -50,7 +50,10 @@ GST_VKDMABUF_API gboolean gst_vkdmabuf_prepare_pipeline(GstElement* pipeline, co
 /* ---- With the application's device ---- */
 
 /* The extensions to enable: those that the library uses and the device has. The array ends with
- * NULL and is freed with g_free(); its strings are static. `count` may be NULL. */
+ * NULL and is freed with g_free(); its strings are static. `count` may be NULL.
+ *
+ * With VK_NULL_HANDLE it has all that the library uses, for a toolkit that asks before it has
+ * chosen a device and then enables those that it finds. */
 GST_VKDMABUF_API const gchar** gst_vkdmabuf_get_device_extensions(VkPhysicalDevice physical_device,
                                                                   guint32* count);
 

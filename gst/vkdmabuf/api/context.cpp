@@ -46,12 +46,12 @@ gboolean gst_vkdmabuf_prepare_pipeline(GstElement* pipeline, const gchar* device
 }
 
 const gchar** gst_vkdmabuf_get_device_extensions(VkPhysicalDevice physical_device, guint32* count) {
-  g_return_val_if_fail(physical_device != VK_NULL_HANDLE, nullptr);
-  const std::vector<std::string> present = identify(physical_device).extensions;
+  const bool all = physical_device == VK_NULL_HANDLE;
+  const auto present = all ? std::vector<std::string>() : identify(physical_device).extensions;
   const gchar** names = g_new0(const gchar*, wanted_extensions().size() + 1);
   guint32 found = 0;
   for (const char* name : wanted_extensions()) {
-    if (std::ranges::count(present, name) != 0) names[found++] = name;
+    if (all || std::ranges::count(present, name) != 0) names[found++] = name;
   }
   if (count != nullptr) *count = found;
   return names;
