@@ -110,6 +110,8 @@ typedef struct {
   guint32 height;
   GstVideoColorimetry colorimetry;
   GstVideoChromaSite chroma_site;
+  gint par_n; /* The pixel aspect ratio. */
+  gint par_d;
 } GstVkDmabufFrameInfo;
 
 GST_VKDMABUF_API const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(
@@ -142,7 +144,32 @@ GST_VKDMABUF_API GstVkDmabufImporter* gst_vkdmabuf_importer_new(GstVkDmabufConte
 /* Waits for the GPU to finish with the frames that have been released. */
 GST_VKDMABUF_API void gst_vkdmabuf_importer_free(GstVkDmabufImporter* importer);
 
-/* New caps to set on an appsink, cheapest first. Thread-safe. */
+typedef enum {
+  GST_VKDMABUF_LIGHT_AS_IS,
+  GST_VKDMABUF_LIGHT_SDR,  /* HDR is tone mapped, and wide primaries become BT.709's. */
+  GST_VKDMABUF_LIGHT_HDR10 /* PQ with BT.2020's primaries, in 10 bits or more. */
+} GstVkDmabufLight;
+
+/* Zero all of it, then fill in what matters. Zero leaves a thing as it comes. */
+typedef struct {
+  GstVideoFormat format;
+  /* Pixels are then square. With one of the two, the other follows the picture's shape. With both,
+   * black borders keep that shape. */
+  guint32 width;
+  guint32 height;
+  GstVideoOrientationMethod direction; /* Neither AUTO nor CUSTOM: a sample has no tags. */
+  GstVkDmabufLight light;
+
+  gpointer reserved[GST_PADDING];
+} GstVkDmabufOutput;
+
+/* Says what the frames are to be from the next import on. All of it is done in one pass, or in none
+ * if a frame is right already. On failure the earlier output stays. */
+GST_VKDMABUF_API gboolean gst_vkdmabuf_importer_set_output(GstVkDmabufImporter* importer,
+                                                           const GstVkDmabufOutput* output,
+                                                           GError** error);
+
+/* New caps to set on an appsink, cheapest first for the output's format. Thread-safe. */
 GST_VKDMABUF_API GstCaps* gst_vkdmabuf_importer_get_caps(const GstVkDmabufImporter* importer);
 /* Answers the appsink's allocation query. `held` is how many frames the application and the appsink
  * hold at once. Thread-safe. */

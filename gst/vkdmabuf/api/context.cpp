@@ -104,6 +104,8 @@ GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps)
   info.height = surface.layout.visible.extent.height;
   info.colorimetry = caps.info.colorimetry;
   info.chroma_site = caps.info.chroma_site;
+  info.par_n = caps.info.par_n;
+  info.par_d = caps.info.par_d;
 }
 
 void GstVkDmabufFrame::hand_back(VkImageLayout layout, TimelinePoint done) const {

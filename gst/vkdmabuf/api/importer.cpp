@@ -1,4 +1,5 @@
 #include "api/objects.hpp"
+#include "api/wish.hpp"
 #include "buffer/allocation.hpp"
 #include "buffer/buffer_reader.hpp"
 #include "buffer/janitor.hpp"
@@ -9,17 +10,13 @@
 
 using namespace vkdmabuf;
 
-constexpr const char* kRgbImages =
-    "video/x-raw(memory:VulkanImage),format={RGBA,BGRA,RGB10A2_LE,BGR10A2_LE,RGBA64_LE}";
-
 struct GstVkDmabufImporter {
   GstVkDmabufImporter(QueuePtr shared, GstVkDmabufImages images, Copy allow)
       : queue(std::move(shared)),
         negotiation(queue->device(), {.allow = allow,
                                       .takes_separate = images != GST_VKDMABUF_IMAGES_COMBINED,
                                       .takes_combined = images == GST_VKDMABUF_IMAGES_COMBINED}),
-        wanted(images == GST_VKDMABUF_IMAGES_RGB ? CapsPtr(gst_caps_from_string(kRgbImages))
-                                                 : CapsPtr(gst_caps_new_any())) {}
+        wish{images} {}
 
   Status negotiate(const GstCaps* caps, GstBuffer* buffer) {
     if (negotiated && caps != nullptr && gst_caps_is_equal(caps, negotiated.get()) &&
@@ -30,7 +27,13 @@ struct GstVkDmabufImporter {
     const auto input = parse_caps(caps);
     if (!input) return input.failure();
     cropped = cropped_extent(buffer, *input);
-    auto settled = negotiation.settle(caps, wanted.get(), {{cropped}});
+    auto settled = negotiation.settle(caps, wish.caps().get(), wish.occasion(cropped));
+    if (settled && wish.output.light == GST_VKDMABUF_LIGHT_SDR) {
+      // With no pass allowed, the negotiation lets the light pass on.
+      const std::string why = light_change(settled->treatment.target.light, {});
+      if (!why.empty() && negotiation.terms().allow == Copy::None)
+        settled = fail(Fault::Unsupported, "SDR was asked for, and {}", why);
+    }
     if (!settled) {
       return settled.failure().within(text("Cannot import {} with allow-copy={}",
                                            describe(*input, false),
@@ -45,7 +48,8 @@ struct GstVkDmabufImporter {
 
   const QueuePtr queue;
   const Negotiation negotiation;
-  const CapsPtr wanted;
+  mutable std::mutex wish_mutex;  ///< For other threads than the one that sets it.
+  Wish wish;
   Statistics statistics;
   MemorySource source{queue, statistics.caches};
   ImageTarget target{queue};
@@ -67,9 +71,23 @@ GstVkDmabufImporter* gst_vkdmabuf_importer_new(GstVkDmabufContext* context,
 
 void gst_vkdmabuf_importer_free(GstVkDmabufImporter* importer) { delete importer; }
 
+gboolean gst_vkdmabuf_importer_set_output(GstVkDmabufImporter* importer,
+                                          const GstVkDmabufOutput* output, GError** error) {
+  g_return_val_if_fail(importer != nullptr && output != nullptr, FALSE);
+  const Wish wish{importer->wish.images, *output};
+  if (const Status valid = wish.check(); !valid) {
+    report(valid.failure().within("Cannot make such frames"), error);
+    return FALSE;
+  }
+  const std::scoped_lock lock(importer->wish_mutex);
+  if (!wish.asks_the_same_as(std::exchange(importer->wish, wish))) importer->negotiated.reset();
+  return TRUE;
+}
+
 GstCaps* gst_vkdmabuf_importer_get_caps(const GstVkDmabufImporter* importer) {
   g_return_val_if_fail(importer != nullptr, nullptr);
-  return importer->negotiation.inputs_for(importer->wanted.get()).release();
+  const std::scoped_lock lock(importer->wish_mutex);
+  return importer->negotiation.inputs_for(importer->wish.formats().get()).release();
 }
 
 gboolean gst_vkdmabuf_importer_propose_allocation(const GstVkDmabufImporter* importer,

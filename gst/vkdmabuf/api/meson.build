@@ -5,6 +5,7 @@ library = shared_library(
   'context.cpp',
   'exporter.cpp',
   'importer.cpp',
+  'wish.cpp',
   dependencies: core_dep,
   gnu_symbol_visibility: 'inlineshidden',
   # The standard library's templates would be exported even from hidden code.

@@ -7,6 +7,36 @@
 namespace test {
 namespace {
 
+class ApiImporter : public Api {
+ protected:
+  void open(GstVkDmabufImages images, const GstVkDmabufOutput& output = {},
+            GstVkDmabufCopy allow = GST_VKDMABUF_COPY_GPU) {
+    importer.reset(gst_vkdmabuf_importer_new(app.context, images, allow));
+    EXPECT_TRUE(gst_vkdmabuf_importer_set_output(importer.get(), &output, nullptr));
+  }
+  GstVkDmabufFrame* import(const BufferPtr& buffer, const std::string& caps) {
+    GError* raw = nullptr;
+    GstVkDmabufFrame* frame =
+        gst_vkdmabuf_importer_import(importer.get(), sample_of(buffer, caps).get(), &raw);
+    error.reset(raw);
+    if (frame != nullptr) info = *gst_vkdmabuf_frame_get_info(frame);
+    return frame;
+  }
+  GstVkDmabufFrame* import(const Frame& frame, const std::string& more_caps = "") {
+    return import(in_dmabuf(frame), frame.caps() + more_caps);
+  }
+  static void release(GstVkDmabufFrame* frame) {
+    ASSERT_NE(frame, nullptr);
+    gst_vkdmabuf_frame_release(frame, gst_vkdmabuf_frame_get_info(frame)->layout, VK_NULL_HANDLE,
+                               0);
+  }
+  std::string route() { return route_in(gst_vkdmabuf_importer_get_stats(importer.get())); }
+
+  Importer importer;
+  GstVkDmabufFrameInfo info{};
+  vkdmabuf::ErrorPtr error;
+};
+
 TEST(ApiExtensions, AreListedBeforeADeviceIsChosen) {
   const auto names = [](VkPhysicalDevice physical) {
     guint32 count = 0;
@@ -19,6 +49,96 @@ TEST(ApiExtensions, AreListedBeforeADeviceIsChosen) {
   EXPECT_THAT(names(VK_NULL_HANDLE), testing::Contains("VK_EXT_image_drm_format_modifier"));
   EXPECT_THAT(names(VK_NULL_HANDLE),
               testing::IsSupersetOf(names(shared_instance()->physical_devices[0])));
+}
+
+TEST_F(ApiImporter, ScalesTurnsAndConvertsInOneSubmission) {
+  const Frame frame = noise("NV12", 256, 64);
+  open(GST_VKDMABUF_IMAGES_RGB,
+       {.format = GST_VIDEO_FORMAT_BGRA, .width = 32, .direction = GST_VIDEO_ORIENTATION_90R});
+  const int before = layer::calls()["vkQueueSubmit"];
+  GstVkDmabufFrame* imported = import(frame);
+  EXPECT_EQ(layer::calls()["vkQueueSubmit"] - before, 1);
+  EXPECT_EQ(info.format, GST_VIDEO_FORMAT_BGRA);
+  const Picture got = read(imported).picture();
+  const Reshaping shape{{0, 0, 256, 64}, 32, 128, "bilinear", "90r"};
+  EXPECT_EQ(difference(got, reshape(frame.picture(), {}, got, {}, shape), 1), "");
+}
+
+TEST_F(ApiImporter, TellsThePixelsShapeOrMakesThemSquare) {
+  const Frame frame = noise("NV12", 256, 64);
+  const std::string wide = ",pixel-aspect-ratio=2/1";
+  open(GST_VKDMABUF_IMAGES_SEPARATE);
+  release(import(frame, wide));
+  EXPECT_EQ(std::tuple(info.width, info.height, info.par_n, info.par_d),
+            std::tuple(256U, 64U, 2, 1));
+  EXPECT_EQ(route(), "direct");
+
+  GstVkDmabufOutput output{.height = 32};
+  ASSERT_TRUE(gst_vkdmabuf_importer_set_output(importer.get(), &output, nullptr));
+  release(import(frame, wide));
+  EXPECT_EQ(std::tuple(info.width, info.height, info.par_n, info.par_d),
+            std::tuple(256U, 32U, 1, 1));
+
+  output = {GST_VIDEO_FORMAT_RGBA, 128, 64};
+  ASSERT_TRUE(gst_vkdmabuf_importer_set_output(importer.get(), &output, nullptr));
+  const Picture got = read(import(frame, wide)).picture();
+  Reshaping shape{{0, 0, 256, 64}, 128, 64};
+  shape.add_borders = true;
+  shape.source_pixel_aspect = 2;
+  EXPECT_EQ(difference(got, reshape(frame.picture(), {}, got, {}, shape), 1), "");
+}
+
+TEST_F(ApiImporter, TouchesNoFrameThatIsRightAlready) {
+  open(GST_VKDMABUF_IMAGES_SEPARATE,
+       {GST_VIDEO_FORMAT_NV12, 256, 64, GST_VIDEO_ORIENTATION_IDENTITY, GST_VKDMABUF_LIGHT_SDR});
+  const Frame frame = noise("NV12", 256, 64);
+  EXPECT_EQ(byte_difference(read(import(frame)), frame), "");
+  EXPECT_EQ(route(), "direct");
+}
+
+TEST_F(ApiImporter, GivesTheLightThatIsAskedFor) {
+  const Meaning pq{.kr = 0.2627, .kb = 0.0593, .light = {Light::kPq, Light::kBt2020}};
+  const auto expect = [&](const Frame& frame, const std::string& caps, const Meaning& from,
+                          const Meaning& to, double levels) {
+    const Picture got = read(import(frame, caps)).picture();
+    EXPECT_EQ(
+        difference(got, reshape(frame.picture(), from, got, to, {{0, 0, 64, 16}, 64, 16}), levels),
+        "");
+  };
+  const Frame hdr = noise("P010", 64, 16);
+  const std::string as_pq = ",colorimetry=bt2100-pq,chroma-site=jpeg";
+  open(GST_VKDMABUF_IMAGES_RGB);
+  release(import(hdr, as_pq));
+  EXPECT_EQ(info.colorimetry.transfer, GST_VIDEO_TRANSFER_SMPTE2084);
+
+  open(GST_VKDMABUF_IMAGES_RGB, {.format = GST_VIDEO_FORMAT_RGBA, .light = GST_VKDMABUF_LIGHT_SDR});
+  expect(hdr, as_pq, pq, {.light = {Light::kSrgb}}, 2);
+  EXPECT_EQ(info.colorimetry.transfer, GST_VIDEO_TRANSFER_SRGB);
+
+  open(GST_VKDMABUF_IMAGES_RGB, {.light = GST_VKDMABUF_LIGHT_HDR10});
+  expect(noise("AB24", 64, 16), "", {.light = {Light::kSrgb}}, pq, 2);
+  EXPECT_EQ(info.colorimetry.transfer, GST_VIDEO_TRANSFER_SMPTE2084);
+  EXPECT_GE(gst_video_format_get_info(info.format)->depth[0], 10);
+
+  open(GST_VKDMABUF_IMAGES_SEPARATE, {.light = GST_VKDMABUF_LIGHT_SDR}, GST_VKDMABUF_COPY_NONE);
+  ASSERT_EQ(import(hdr, as_pq), nullptr);
+  EXPECT_THAT(error->message, HasSubstr("SDR was asked for"));
+}
+
+TEST_F(ApiImporter, RefusesAnImpossibleOutputAndKeepsTheLast) {
+  open(GST_VKDMABUF_IMAGES_RGB, {.width = 32});
+  for (const auto& [output, words] : std::vector<std::pair<GstVkDmabufOutput, std::string>>{
+           {{.format = GST_VIDEO_FORMAT_NV12}, "NV12 is no format of GST_VKDMABUF_IMAGES_RGB"},
+           {{.height = UINT32_MAX}, "is larger than"},
+           {{.direction = GST_VIDEO_ORIENTATION_AUTO}, "orientation tag"},
+           {{.format = GST_VIDEO_FORMAT_RGBA, .light = GST_VKDMABUF_LIGHT_HDR10},
+            "too few bits"}}) {
+    GError* raw = nullptr;
+    ASSERT_FALSE(gst_vkdmabuf_importer_set_output(importer.get(), &output, &raw)) << words;
+    EXPECT_THAT(vkdmabuf::ErrorPtr(raw)->message, HasSubstr(words));
+  }
+  release(import(noise("NV12", 64, 16)));
+  EXPECT_EQ(info.width, 32);
 }
 
 }  // namespace

@@ -1,0 +1,84 @@
+#include "api/wish.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+constexpr const char* kDeepRgb = "RGB10A2_LE,BGR10A2_LE,RGBA64_LE";
+
+CapsPtr images_of(const std::string& formats) {
+  return CapsPtr(
+      gst_caps_from_string(text("video/x-raw(memory:VulkanImage),format={{{}}}", formats).c_str()));
+}
+
+}  // namespace
+
+Status Wish::check() const {
+  if (output.direction > GST_VIDEO_ORIENTATION_UR_LL) {
+    return fail(Fault::BadInput,
+                "the direction must be one of the eight. Read the orientation tag with "
+                "gst_video_orientation_from_tag()");
+  }
+  if (output.light > GST_VKDMABUF_LIGHT_HDR10)
+    return fail(Fault::BadInput, "{} is no GstVkDmabufLight", static_cast<int>(output.light));
+  if (!Extent{output.width, output.height}.fits_in(kMaxExtent)) {
+    return fail(Fault::Unsupported, "{}x{} is larger than {}x{}", output.width, output.height,
+                kMaxExtent.width, kMaxExtent.height);
+  }
+  if (output.format == GST_VIDEO_FORMAT_UNKNOWN) return {};
+  const char* name = gst_video_format_to_string(output.format);
+  if (name == nullptr)
+    return fail(Fault::BadInput, "{} is no GstVideoFormat", static_cast<int>(output.format));
+  const CapsPtr possible =
+      images == GST_VKDMABUF_IMAGES_RGB ? Wish{images}.formats() : image_template_caps();
+  if (!gst_caps_can_intersect(formats().get(), possible.get())) {
+    return fail(Fault::Unsupported, "{} is no format of {} images", name,
+                images == GST_VKDMABUF_IMAGES_RGB ? "GST_VKDMABUF_IMAGES_RGB" : "Vulkan");
+  }
+  if (output.light == GST_VKDMABUF_LIGHT_HDR10 &&
+      gst_video_format_get_info(output.format)->depth[0] < 10) {
+    return fail(Fault::BadInput, "{} has too few bits for HDR10", name);
+  }
+  return {};
+}
+
+bool Wish::asks_the_same_as(const Wish& other) const {
+  const auto fields = [](const GstVkDmabufOutput& it) {
+    return std::tie(it.format, it.width, it.height, it.direction, it.light);
+  };
+  return fields(output) == fields(other.output);
+}
+
+CapsPtr Wish::formats() const {
+  if (output.format != GST_VIDEO_FORMAT_UNKNOWN)
+    return images_of(gst_video_format_to_string(output.format));
+  const bool rgb = images == GST_VKDMABUF_IMAGES_RGB;
+  if (output.light == GST_VKDMABUF_LIGHT_HDR10)
+    return images_of(text("{}{}", rgb ? "" : "P010_10LE,", kDeepRgb));
+  return rgb ? images_of(text("RGBA,BGRA,{}", kDeepRgb)) : CapsPtr(gst_caps_new_any());
+}
+
+CapsPtr Wish::caps() const {
+  CapsPtr caps = formats();
+  if (gst_caps_is_any(caps.get()))
+    caps.reset(gst_caps_from_string("video/x-raw(memory:VulkanImage)"));
+  GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
+  for (const auto& [field, size] :
+       {std::pair("width", output.width), std::pair("height", output.height)}) {
+    if (size == 0) continue;
+    gst_structure_set(structure, field, G_TYPE_INT, static_cast<int>(size), "pixel-aspect-ratio",
+                      GST_TYPE_FRACTION, 1, 1, nullptr);
+  }
+  if (output.light == GST_VKDMABUF_LIGHT_HDR10) {
+    // For YUV, and for full-range RGB.
+    constexpr std::array<std::string_view, 2> kHdr10{"bt2100-pq", "1:1:14:7"};
+    set_strings(structure, "colorimetry", kHdr10);
+  }
+  return caps;
+}
+
+Occasion Wish::occasion(std::optional<Extent> cropped) const {
+  return {.view = {cropped, {.direction = static_cast<Direction>(output.direction)}},
+          .only_sdr = output.light == GST_VKDMABUF_LIGHT_SDR};
+}
+
+}  // namespace vkdmabuf
