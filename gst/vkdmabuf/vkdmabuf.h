@@ -159,6 +159,9 @@ typedef struct {
   guint32 height;
   GstVideoOrientationMethod direction; /* Neither AUTO nor CUSTOM: a sample has no tags. */
   GstVkDmabufLight light;
+  /* GENERAL, SHADER_READ_ONLY_OPTIMAL or TRANSFER_SRC_OPTIMAL, for a toolkit that expects one.
+   * Otherwise each frame says which it has. */
+  VkImageLayout layout;
 
   gpointer reserved[GST_PADDING];
 } GstVkDmabufOutput;

@@ -42,6 +42,7 @@ struct GstVkDmabufImporter {
     agreed = std::move(*settled);
     source.configure(agreed.receiver);
     target.configure(agreed.receiver);
+    target.require_layout(wish.output.layout);
     negotiated.reset(gst_caps_copy(caps));
     return {};
   }

@@ -1,5 +1,7 @@
 #include "api/wish.hpp"
 
+#include <algorithm>
+
 namespace vkdmabuf {
 namespace {
 
@@ -20,6 +22,13 @@ Status Wish::check() const {
   }
   if (output.light > GST_VKDMABUF_LIGHT_HDR10)
     return fail(Fault::BadInput, "{} is no GstVkDmabufLight", static_cast<int>(output.light));
+  constexpr std::array kLayouts{VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_GENERAL,
+                                VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+                                VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL};
+  if (std::ranges::count(kLayouts, output.layout) == 0) {
+    return fail(Fault::BadInput, "the images are for reading, which layout {} does not suit",
+                static_cast<int>(output.layout));
+  }
   if (!Extent{output.width, output.height}.fits_in(kMaxExtent)) {
     return fail(Fault::Unsupported, "{}x{} is larger than {}x{}", output.width, output.height,
                 kMaxExtent.width, kMaxExtent.height);
@@ -43,7 +52,7 @@ Status Wish::check() const {
 
 bool Wish::asks_the_same_as(const Wish& other) const {
   const auto fields = [](const GstVkDmabufOutput& it) {
-    return std::tie(it.format, it.width, it.height, it.direction, it.light);
+    return std::tie(it.format, it.width, it.height, it.direction, it.light, it.layout);
   };
   return fields(output) == fields(other.output);
 }

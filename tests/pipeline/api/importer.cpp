@@ -129,6 +129,7 @@ TEST_F(ApiImporter, RefusesAnImpossibleOutputAndKeepsTheLast) {
   open(GST_VKDMABUF_IMAGES_RGB, {.width = 32});
   for (const auto& [output, words] : std::vector<std::pair<GstVkDmabufOutput, std::string>>{
            {{.format = GST_VIDEO_FORMAT_NV12}, "NV12 is no format of GST_VKDMABUF_IMAGES_RGB"},
+           {{.layout = VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL}, "for reading"},
            {{.height = UINT32_MAX}, "is larger than"},
            {{.direction = GST_VIDEO_ORIENTATION_AUTO}, "orientation tag"},
            {{.format = GST_VIDEO_FORMAT_RGBA, .light = GST_VKDMABUF_LIGHT_HDR10},
@@ -139,6 +140,25 @@ TEST_F(ApiImporter, RefusesAnImpossibleOutputAndKeepsTheLast) {
   }
   release(import(noise("NV12", 64, 16)));
   EXPECT_EQ(info.width, 32);
+}
+
+TEST_F(ApiImporter, GivesTheLayoutThatTheToolkitExpectsOnEveryRoute) {
+  for (const VkImageLayout layout :
+       {VK_IMAGE_LAYOUT_GENERAL, VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL}) {
+    open(GST_VKDMABUF_IMAGES_RGB, {.layout = layout});
+    for (const Frame& frame : {noise("AB24", 64, 16), noise("NV12", 64, 16)}) {
+      // The validation layer holds the barrier that reads the frame to the layout that it states.
+      EXPECT_EQ(converted_difference(read(import(frame)), frame), "");
+      EXPECT_EQ(info.layout, layout);
+      release(import(frame));
+    }
+  }
+  for (const layer::Transfer& transfer : layer::foreign_transfers()) {
+    if (!transfer.image) continue;
+    EXPECT_EQ(transfer.acquire ? transfer.old_layout : transfer.new_layout,
+              VK_IMAGE_LAYOUT_GENERAL);
+  }
 }
 
 }  // namespace

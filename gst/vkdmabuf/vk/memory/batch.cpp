@@ -80,7 +80,8 @@ void Batch::barrier(Tracked& tracked, Usage usage, uint32_t from_family, uint32_
 VkImageLayout Batch::use(const SurfacePtr& surface, Usage usage) {
   Tracked& tracked = track(surface);
   // A layout change may rewrite the memory, and other readers of a dmabuf do not expect that.
-  if (surface->shared && !usage.overwrites) usage.layout = VK_IMAGE_LAYOUT_GENERAL;
+  if (surface->shared && !usage.overwrites && !usage.needs_layout)
+    usage.layout = VK_IMAGE_LAYOUT_GENERAL;
   // An image that is overwritten takes ownership implicitly. An acquire from UNDEFINED would match
   // no release, and RADV would leave the compression metadata uninitialised.
   const bool discards = usage.overwrites && !surface->images.empty();

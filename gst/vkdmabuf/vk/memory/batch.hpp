@@ -10,7 +10,8 @@ struct Usage {
   VkImageLayout layout;
   VkPipelineStageFlags stages;
   VkAccessFlags access;
-  bool overwrites = false;  ///< What the surface held is not needed.
+  bool overwrites = false;    ///< What the surface held is not needed.
+  bool needs_layout = false;  ///< Even a dmabuf gets that layout.
 };
 
 inline constexpr VkAccessFlags kAnyAccess = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT;

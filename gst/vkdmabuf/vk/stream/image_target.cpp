@@ -7,6 +7,13 @@ void ImageTarget::configure(const Output& output, Lender lender) {
   if (std::exchange(output_, output) != output) images_.clear();
 }
 
+void ImageTarget::require_layout(VkImageLayout layout) {
+  hand_over_ = kHandOver;
+  if (layout == VK_IMAGE_LAYOUT_UNDEFINED) return;
+  hand_over_.layout = layout;
+  hand_over_.needs_layout = true;
+}
+
 std::optional<Delivery> ImageTarget::adopt(const Input& input, const Reading& reading) {
   if (reading.route != Route::Direct) return std::nullopt;
   const SurfacePtr& surface = reading.picture.surface;
@@ -32,7 +39,7 @@ Result<Delivery> ImageTarget::lend(const Input& /*input*/, const Reading& readin
 }
 
 void ImageTarget::publish(Batch& batch, const Delivery& delivery) {
-  if (delivery.lease) batch.use(delivery.surface, kHandOver);
+  if (delivery.lease) batch.use(delivery.surface, hand_over_);
 }
 
 // The stock elements let go of a frame only when the next one arrives and finds their work on it

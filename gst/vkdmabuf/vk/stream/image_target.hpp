@@ -14,6 +14,8 @@ class ImageTarget final : public Target {
   explicit ImageTarget(QueuePtr queue) : queue_(std::move(queue)) {}
 
   void configure(const Output& output, Lender lender = {});
+  /// For a consumer that cannot take whichever layout is cheapest. UNDEFINED leaves that to us.
+  void require_layout(VkImageLayout layout);
 
   std::optional<Delivery> adopt(const Input& input, const Reading& reading) override;
   Result<Delivery> lend(const Input& input, const Reading& reading, const Treatment& treatment,
@@ -28,6 +30,7 @@ class ImageTarget final : public Target {
   QueuePtr queue_;
   Output output_;
   Lender lender_;
+  Usage hand_over_ = kHandOver;
   SurfacePool images_{queue_};
   std::vector<std::weak_ptr<Lease>> shown_;  ///< The producer's frames that the consumer holds.
 };
