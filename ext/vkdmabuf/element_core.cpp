@@ -101,7 +101,7 @@ GstFlowReturn ElementCore::post_failure(const Failure& failure) {
 }
 
 void ElementCore::set_flushing(bool flushing) {
-  *interrupt_ = flushing;
+  interrupt_->set(flushing);
   if (!flushing) failed_ = false;
 }
 

@@ -9,7 +9,9 @@ namespace {
 
 class ImageOutlet final : public Outlet {
  public:
-  explicit ImageOutlet(Site site) : site_(std::move(site)), target_(site_.device->queue) {}
+  explicit ImageOutlet(Site site)
+      : site_(std::move(site)),
+        target_(site_.device->queue, ImageTarget::Returns::WithTheNextFrame) {}
 
   Target& target() override { return target_; }
 

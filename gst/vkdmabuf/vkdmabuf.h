@@ -28,8 +28,9 @@ typedef enum {
   GST_VKDMABUF_ERROR_BAD_INPUT,   /* The frame or its caps make no sense. */
   GST_VKDMABUF_ERROR_UNSUPPORTED, /* The device cannot do it, or the copy is not allowed. */
   GST_VKDMABUF_ERROR_FAILED,      /* The driver or the kernel failed. */
-  GST_VKDMABUF_ERROR_TIMEOUT,     /* Another device's fence did not signal within 5 seconds. */
-  GST_VKDMABUF_ERROR_DEVICE_LOST
+  GST_VKDMABUF_ERROR_TIMEOUT,     /* The time limit passed, or 5 seconds for another's fence. */
+  GST_VKDMABUF_ERROR_DEVICE_LOST,
+  GST_VKDMABUF_ERROR_FLUSHING
 } GstVkDmabufError;
 
 /* The costliest route allowed, as the elements' allow-copy property. */
@@ -182,6 +183,15 @@ GST_VKDMABUF_API gboolean gst_vkdmabuf_importer_propose_allocation(
  * takes its own reference to the sample's buffer. Its images are for reading only. */
 GST_VKDMABUF_API GstVkDmabufFrame* gst_vkdmabuf_importer_import(GstVkDmabufImporter* importer,
                                                                 GstSample* sample, GError** error);
+/* The same, but those waits end after `timeout`, with GST_VKDMABUF_ERROR_TIMEOUT. Nothing has then
+ * been submitted, and the sample can be tried again. 0 never waits. */
+GST_VKDMABUF_API GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer,
+                                                                    GstSample* sample,
+                                                                    GstClockTime timeout,
+                                                                    GError** error);
+/* While it is set, those waits end at once, with GST_VKDMABUF_ERROR_FLUSHING. Thread-safe. */
+GST_VKDMABUF_API void gst_vkdmabuf_importer_set_flushing(GstVkDmabufImporter* importer,
+                                                         gboolean flushing);
 /* A new structure like the elements' stats property. Thread-safe. */
 GST_VKDMABUF_API GstStructure* gst_vkdmabuf_importer_get_stats(const GstVkDmabufImporter* importer);
 

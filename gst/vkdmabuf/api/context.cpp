@@ -18,6 +18,8 @@ std::nullptr_t vkdmabuf::report(const Failure& failure, GError** error) {
         return GST_VKDMABUF_ERROR_TIMEOUT;
       case Fault::DeviceLost:
         return GST_VKDMABUF_ERROR_DEVICE_LOST;
+      case Fault::Interrupted:
+        return GST_VKDMABUF_ERROR_FLUSHING;
       default:
         return GST_VKDMABUF_ERROR_FAILED;
     }

@@ -51,9 +51,10 @@ struct GstVkDmabufImporter {
   const Negotiation negotiation;
   mutable std::mutex wish_mutex;  ///< For other threads than the one that sets it.
   Wish wish;
+  Interrupt interrupt;
   Statistics statistics;
   MemorySource source{queue, statistics.caches};
-  ImageTarget target{queue};
+  ImageTarget target{queue, ImageTarget::Returns::AtOnce};
   Stream stream{queue, source, target, statistics};
   Janitor janitor{[this] { stream.trim(); }};
   CapsPtr negotiated;
@@ -102,7 +103,16 @@ gboolean gst_vkdmabuf_importer_propose_allocation(const GstVkDmabufImporter* imp
 
 GstVkDmabufFrame* gst_vkdmabuf_importer_import(GstVkDmabufImporter* importer, GstSample* sample,
                                                GError** error) {
+  return gst_vkdmabuf_importer_try_import(importer, sample, GST_CLOCK_TIME_NONE, error);
+}
+
+GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer, GstSample* sample,
+                                                   GstClockTime timeout, GError** error) {
   g_return_val_if_fail(importer != nullptr && GST_IS_SAMPLE(sample), nullptr);
+  // A century is no limit, and the sum must not overflow.
+  constexpr GstClockTime kLongest = GST_SECOND * 3600 * 24 * 365 * 100;
+  importer->interrupt.set_deadline(Interrupt::Clock::now() +
+                                   std::chrono::nanoseconds(std::min(timeout, kLongest)));
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   if (buffer == nullptr) return report(fail(Fault::BadInput, "the sample has no buffer"), error);
   if (auto negotiated = importer->negotiate(gst_sample_get_caps(sample), buffer); !negotiated) {
@@ -110,9 +120,19 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_import(GstVkDmabufImporter* importer, Gs
   }
   const auto input = read_buffer(buffer, importer->agreed.input);
   if (!input) return report(input.failure(), error);
-  auto done = importer->stream.process(*input, importer->agreed.treatment, kUninterrupted);
-  if (!done) return report(done.failure(), error);
+  auto done = importer->stream.process(*input, importer->agreed.treatment, importer->interrupt);
+  if (!done) {
+    Failure failure = done.failure();
+    if (failure.fault == Fault::Interrupted && !importer->interrupt.is_raised())
+      failure.fault = Fault::Timeout;
+    return report(failure, error);
+  }
   return new GstVkDmabufFrame(std::move(done->lease), importer->agreed.output);
+}
+
+void gst_vkdmabuf_importer_set_flushing(GstVkDmabufImporter* importer, gboolean flushing) {
+  g_return_if_fail(importer != nullptr);
+  importer->interrupt.set(flushing != FALSE);
 }
 
 GstStructure* gst_vkdmabuf_importer_get_stats(const GstVkDmabufImporter* importer) {

@@ -80,14 +80,15 @@ Status wait_for_fences(int fd, Access access, const Interrupt& interrupt,
   // A sync file is a snapshot, which later work cannot prolong, and it tells how the work ended.
   const UniqueFd sync_file = export_sync_file(fd, access);
   const auto deadline = std::chrono::steady_clock::now() + timeout;
+  const std::string_view owner = access == Access::Read ? "producer" : "consumer";
   while (!*ready) {
-    if (interrupt) return fail(Fault::Interrupted, "interrupted");
+    if (interrupt) return fail(Fault::Interrupted, "the {}'s fence has not signalled yet", owner);
     if (std::chrono::steady_clock::now() >= deadline) {
-      return fail(Fault::Timeout, "the {}'s fence did not signal within {} ms",
-                  access == Access::Read ? "producer" : "consumer", timeout.count());
+      return fail(Fault::Timeout, "the {}'s fence did not signal within {} ms", owner,
+                  timeout.count());
     }
-    ready = sync_file ? poll_once(sync_file.get(), POLLIN, kInterruptPeriod)
-                      : poll_once(fd, event, kInterruptPeriod);
+    ready = sync_file ? poll_once(sync_file.get(), POLLIN, interrupt.period())
+                      : poll_once(fd, event, interrupt.period());
     if (!ready) return ready.failure();
   }
   return sync_file && access == Access::Read ? check_writer_succeeded(sync_file.get()) : Status{};

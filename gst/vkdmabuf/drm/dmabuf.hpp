@@ -6,14 +6,11 @@
 #include <memory>
 #include <span>
 
+#include "drm/interrupt.hpp"
 #include "drm/result.hpp"
 
 namespace vkdmabuf {
 
-/// Set by another thread to end a wait. Waits look at it every kInterruptPeriod.
-using Interrupt = std::atomic<bool>;
-inline const Interrupt kUninterrupted{false};
-inline constexpr std::chrono::milliseconds kInterruptPeriod{10};
 /// How long another device may keep a frame busy.
 inline constexpr std::chrono::milliseconds kFenceTimeout{5000};
 

@@ -161,5 +161,35 @@ TEST_F(ApiImporter, GivesTheLayoutThatTheToolkitExpectsOnEveryRoute) {
   }
 }
 
+TEST_F(ApiImporter, AWaitForTheGpuEndsAtTheTimeLimitOrOnAFlush) {
+  open(GST_VKDMABUF_IMAGES_SEPARATE);
+  const Frame frame = noise("NV12", 256, 64);
+  const SamplePtr sample = sample_of(in_dmabuf(frame), frame.caps());
+  GError* raw = nullptr;
+  const auto attempt = [&](GstClockTime timeout) {
+    g_clear_error(&raw);
+    return gst_vkdmabuf_importer_try_import(importer.get(), sample.get(), timeout, &raw);
+  };
+  layer::hold();
+  // An application that holds every frame is not made to wait for that.
+  for (GstVkDmabufFrame* held : {attempt(0), attempt(0), attempt(0)}) release(held);
+  const int submitted = layer::calls()["vkQueueSubmit"];
+  for (const GstClockTime timeout : {GstClockTime{0}, GstClockTime{20 * GST_MSECOND}}) {
+    EXPECT_EQ(attempt(timeout), nullptr);
+    EXPECT_TRUE(g_error_matches(raw, GST_VKDMABUF_ERROR, GST_VKDMABUF_ERROR_TIMEOUT));
+    EXPECT_THAT(raw != nullptr ? raw->message : "", HasSubstr("the GPU is still busy"));
+  }
+  auto waiting = std::async(std::launch::async, attempt, GST_CLOCK_TIME_NONE);
+  EXPECT_EQ(waiting.wait_for(std::chrono::milliseconds(50)), std::future_status::timeout);
+  gst_vkdmabuf_importer_set_flushing(importer.get(), TRUE);
+  EXPECT_EQ(waiting.get(), nullptr);
+  EXPECT_TRUE(g_error_matches(raw, GST_VKDMABUF_ERROR, GST_VKDMABUF_ERROR_FLUSHING));
+  EXPECT_EQ(layer::calls()["vkQueueSubmit"], submitted);
+
+  gst_vkdmabuf_importer_set_flushing(importer.get(), FALSE);
+  layer::resume();
+  EXPECT_EQ(byte_difference(read(attempt(GST_CLOCK_TIME_NONE)), frame), "");
+}
+
 }  // namespace
 }  // namespace test

@@ -38,5 +38,13 @@ TEST(Fence, WaitCanBeInterrupted) {
   EXPECT_EQ(status.failure().fault, Fault::Interrupted);
 }
 
+TEST(Fence, AWaitEndsAtTheCallersDeadline) {
+  Interrupt soon;
+  soon.set_deadline(Interrupt::Clock::now() + 20ms);
+  const Status waited = wait_for_fences(UniqueFd(eventfd(0, 0)).get(), Access::Read, soon, 1h);
+  ASSERT_FALSE(waited);
+  EXPECT_EQ(waited.failure().reason, "the producer's fence has not signalled yet");
+}
+
 }  // namespace
 }  // namespace vkdmabuf

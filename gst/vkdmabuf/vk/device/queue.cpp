@@ -76,8 +76,8 @@ Status Queue::wait_for(Ticket Progress::* counter, Ticket ticket,
                        const Interrupt& interrupt) const {
   std::unique_lock lock(progress_->mutex);
   while ((*progress_).*counter < ticket) {
-    if (interrupt) return fail(Fault::Interrupted, "interrupted");
-    progress_->advanced.wait_for(lock, kInterruptPeriod);
+    if (interrupt) return fail(Fault::Interrupted, "the GPU is still busy with earlier frames");
+    progress_->advanced.wait_for(lock, interrupt.period());
   }
   if (progress_->lost) return *progress_->lost;
   return {};

@@ -5,7 +5,7 @@
 namespace vkdmabuf {
 namespace {
 
-constexpr uint64_t kSlice = std::chrono::nanoseconds(kInterruptPeriod).count();
+constexpr uint64_t kSlice = std::chrono::nanoseconds(Interrupt::kPeriod).count();
 
 /// Calls a function that first gives a count and then the items.
 template <class Item, class Function, class... Args>

@@ -47,7 +47,7 @@ void ImageTarget::publish(Batch& batch, const Delivery& delivery) {
 // work, which is ahead of ours in the queue, must finish first.
 Status ImageTarget::hand_over(const Reading& reading, const Delivery& delivery,
                               const Submission& submission, const Interrupt& interrupt) {
-  if (reading.route != Route::Direct) return {};
+  if (reading.route != Route::Direct || returns_ == Returns::AtOnce) return {};
   std::erase_if(shown_, [](const auto& shown) { return shown.expired(); });
   shown_.push_back(delivery.lease);
   const bool starves = shown_.size() > 1 && shown_.size() >= reading.producer_frames;

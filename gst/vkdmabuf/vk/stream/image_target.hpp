@@ -11,7 +11,10 @@ class ImageTarget final : public Target {
   /// Gives a surface of the consumer's, with what it is borrowed as. Or none, if it has none.
   using Lender = std::function<Result<Delivery>()>;
 
-  explicit ImageTarget(QueuePtr queue) : queue_(std::move(queue)) {}
+  /// When the consumer lets go of a frame that it has finished with.
+  enum class Returns : uint8_t { AtOnce, WithTheNextFrame };
+
+  ImageTarget(QueuePtr queue, Returns returns) : queue_(std::move(queue)), returns_(returns) {}
 
   void configure(const Output& output, Lender lender = {});
   /// For a consumer that cannot take whichever layout is cheapest. UNDEFINED leaves that to us.
@@ -28,6 +31,7 @@ class ImageTarget final : public Target {
 
  private:
   QueuePtr queue_;
+  Returns returns_;
   Output output_;
   Lender lender_;
   Usage hand_over_ = kHandOver;

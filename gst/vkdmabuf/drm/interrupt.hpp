@@ -1,0 +1,39 @@
+// What ends a wait before its time: another thread, or the caller's deadline.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+
+namespace vkdmabuf {
+
+class Interrupt {
+ public:
+  using Clock = std::chrono::steady_clock;
+  /// Waits look at it this often.
+  static constexpr std::chrono::milliseconds kPeriod{10};
+
+  explicit Interrupt(bool raised = false) : raised_(raised) {}
+
+  /// From any thread.
+  void set(bool raised) { raised_ = raised; }
+  [[nodiscard]] bool is_raised() const { return raised_; }
+  /// From the thread that waits.
+  void set_deadline(Clock::time_point deadline) { deadline_ = deadline; }
+
+  explicit operator bool() const { return raised_ || Clock::now() >= deadline_; }
+  /// How long a wait may sleep before it looks again.
+  [[nodiscard]] std::chrono::milliseconds period() const {
+    using std::chrono::milliseconds;
+    return std::clamp(std::chrono::ceil<milliseconds>(deadline_ - Clock::now()), milliseconds{0},
+                      kPeriod);
+  }
+
+ private:
+  std::atomic<bool> raised_;
+  Clock::time_point deadline_ = Clock::time_point::max();
+};
+
+inline const Interrupt kUninterrupted;
+
+}  // namespace vkdmabuf
