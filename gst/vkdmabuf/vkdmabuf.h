@@ -118,6 +118,17 @@ typedef struct {
 GST_VKDMABUF_API const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(
     const GstVkDmabufFrame* frame);
 
+/* Keeps `data` with the frame's images, for views and descriptor sets that should be made once.
+ * Each later frame in the same images has it again.
+ *
+ * `destroy` may be NULL. It is called on any thread, after the work that was released with these
+ * images has finished, and before they are destroyed. It must not call into the library. Data that
+ * is replaced is destroyed at once. */
+GST_VKDMABUF_API void gst_vkdmabuf_frame_set_image_data(GstVkDmabufFrame* frame, gpointer data,
+                                                        GDestroyNotify destroy);
+/* NULL for images that have none yet. */
+GST_VKDMABUF_API gpointer gst_vkdmabuf_frame_get_image_data(const GstVkDmabufFrame* frame);
+
 /* Hands a frame back and frees it. The work that uses it must have been submitted, but need not
  * have finished: the producer gets its buffer back when it has.
  *

@@ -120,6 +120,19 @@ const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(const GstVkDmabufFrame* 
   return &frame->info;
 }
 
+void gst_vkdmabuf_frame_set_image_data(GstVkDmabufFrame* frame, gpointer data,
+                                       GDestroyNotify destroy) {
+  g_return_if_fail(frame != nullptr);
+  frame->lease->surface->borrowers_data.reset(data, [destroy](gpointer kept) {
+    if (destroy != nullptr && kept != nullptr) destroy(kept);
+  });
+}
+
+gpointer gst_vkdmabuf_frame_get_image_data(const GstVkDmabufFrame* frame) {
+  g_return_val_if_fail(frame != nullptr, nullptr);
+  return frame->lease->surface->borrowers_data.get();
+}
+
 void gst_vkdmabuf_frame_release(GstVkDmabufFrame* frame, VkImageLayout layout, VkSemaphore done,
                                 guint64 done_value) {
   g_return_if_fail(frame != nullptr);

@@ -191,5 +191,42 @@ TEST_F(ApiImporter, AWaitForTheGpuEndsAtTheTimeLimitOrOnAFlush) {
   EXPECT_EQ(byte_difference(read(attempt(GST_CLOCK_TIME_NONE)), frame), "");
 }
 
+TEST_F(ApiImporter, KeepsAnApplicationsDataForAsLongAsItsImagesLive) {
+  struct Kept {
+    VkImage image;
+    std::atomic<int>* alive;
+  };
+  for (const Frame& frame : {noise("AB24", 64, 16), noise("NV12", 64, 16)}) {
+    open(GST_VKDMABUF_IMAGES_RGB);
+    const std::array buffers{in_dmabuf(frame), in_dmabuf(frame)};
+    std::atomic<int> alive = 0;
+    int made = 0;
+    for (int i = 0; i < 20; ++i) {
+      GstVkDmabufFrame* imported = import(buffers[i % 2], frame.caps());
+      ASSERT_NE(imported, nullptr);
+      if (gst_vkdmabuf_frame_get_image_data(imported) == nullptr) {
+        ++made;
+        ++alive;
+        gst_vkdmabuf_frame_set_image_data(imported, new Kept{info.images[0].image, &alive},
+                                          [](gpointer data) {
+                                            --*static_cast<Kept*>(data)->alive;
+                                            delete static_cast<Kept*>(data);
+                                          });
+      }
+      EXPECT_EQ(static_cast<Kept*>(gst_vkdmabuf_frame_get_image_data(imported))->image,
+                info.images[0].image);
+      if (i == 19) layer::hold();
+      release(imported);
+    }
+    EXPECT_LE(made, 2);
+    auto freed = std::async(std::launch::async, [&] { importer.reset(); });
+    linger();
+    EXPECT_GE(alive, 1) << "the application's last work has not finished";
+    layer::resume();
+    freed.wait();
+    EXPECT_EQ(alive, 0);
+  }
+}
+
 }  // namespace
 }  // namespace test

@@ -123,6 +123,8 @@ struct Surface {
   FrameLayout layout;
   std::vector<std::shared_ptr<Image>> images;  ///< One per format plane, or one for all.
   std::vector<Buffer> buffers;                 ///< Indexed by PlaneLayout::memory.
+  /// The application's views of `images`, which go before those do.
+  std::shared_ptr<void> borrowers_data;
 
   bool shared = false;    ///< The memory is a dmabuf, so others own it between our uses.
   bool acquired = false;  ///< A shared surface that our queue family owns now.
