@@ -113,6 +113,11 @@ typedef struct {
   GstVideoChromaSite chroma_site;
   gint par_n; /* The pixel aspect ratio. */
   gint par_d;
+  /* For one multi-planar image: a conversion that is valid for it and gives R'G'B'. Its
+   * chromaFilter is valid for the sampler too. The format is VK_FORMAT_UNDEFINED if there is none.
+   */
+  VkSamplerYcbcrConversionCreateInfo ycbcr;
+  guint32 ycbcr_descriptors; /* How many that sampler takes from a descriptor pool. */
 } GstVkDmabufFrameInfo;
 
 GST_VKDMABUF_API const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(

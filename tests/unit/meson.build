@@ -6,6 +6,7 @@ unit = executable(
   'drm/layout.cpp',
   'drm/treatment.cpp',
   'memory/swapchain_choice.cpp',
+  'memory/ycbcr.cpp',
   'stream/route.cpp',
   cpp_args: source_dir,
   dependencies: [core_dep, frames_dep, gtest_deps, dependency('gtest_main', include_type: 'system')],

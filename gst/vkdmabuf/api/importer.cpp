@@ -5,6 +5,7 @@
 #include "buffer/janitor.hpp"
 #include "buffer/reporting.hpp"
 #include "caps/negotiation.hpp"
+#include "vk/memory/ycbcr.hpp"
 #include "vk/stream/memory_source.hpp"
 #include "vk/stream/stream.hpp"
 
@@ -127,7 +128,12 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer
       failure.fault = Fault::Timeout;
     return report(failure, error);
   }
-  return new GstVkDmabufFrame(std::move(done->lease), importer->agreed.output);
+  auto* frame = new GstVkDmabufFrame(std::move(done->lease), importer->agreed.output);
+  const Ycbcr ycbcr =
+      ycbcr_of(importer->queue->caps(), *frame->lease->surface, importer->agreed.output.colour);
+  frame->info.ycbcr = ycbcr.conversion;
+  frame->info.ycbcr_descriptors = ycbcr.descriptors;
+  return frame;
 }
 
 void gst_vkdmabuf_importer_set_flushing(GstVkDmabufImporter* importer, gboolean flushing) {

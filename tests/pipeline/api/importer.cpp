@@ -228,5 +228,27 @@ TEST_F(ApiImporter, KeepsAnApplicationsDataForAsLongAsItsImagesLive) {
   }
 }
 
+TEST_F(ApiImporter, DescribesTheSamplerOfAMultiPlanarImage) {
+  const Frame frame = noise("NV12", 256, 64);
+  open(GST_VKDMABUF_IMAGES_COMBINED);
+  for (const auto& [caps, model, range] :
+       {std::tuple("bt709", VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_709,
+                   VK_SAMPLER_YCBCR_RANGE_ITU_NARROW),
+        std::tuple("(string)1:4:7:1", VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_601,
+                   VK_SAMPLER_YCBCR_RANGE_ITU_FULL),
+        std::tuple("bt2020", VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_2020,
+                   VK_SAMPLER_YCBCR_RANGE_ITU_NARROW)}) {
+    release(import(frame, std::string(",chroma-site=mpeg2,colorimetry=") + caps));
+    EXPECT_EQ(info.ycbcr.format, VK_FORMAT_G8_B8R8_2PLANE_420_UNORM);
+    EXPECT_EQ(std::tie(info.ycbcr.ycbcrModel, info.ycbcr.ycbcrRange), std::tie(model, range))
+        << caps;
+    EXPECT_EQ(info.ycbcr.xChromaOffset, VK_CHROMA_LOCATION_COSITED_EVEN);
+    EXPECT_GE(info.ycbcr_descriptors, 1);
+  }
+  open(GST_VKDMABUF_IMAGES_SEPARATE);
+  release(import(frame));
+  EXPECT_EQ(info.ycbcr.format, VK_FORMAT_UNDEFINED);
+}
+
 }  // namespace
 }  // namespace test

@@ -42,6 +42,7 @@ struct Support {
   bool exportable = false;
   Extent max_extent;
   bool dedicated_only = false;
+  uint32_t descriptors = 1;  ///< That a combined image sampler takes.
 };
 
 struct ModifierSupport {
@@ -49,6 +50,7 @@ struct ModifierSupport {
   uint32_t memory_planes = 1;
   std::array<Support, kUses> joint{};
   std::array<Support, kUses> disjoint{};
+  VkFormatFeatureFlags2 features = 0;
 
   [[nodiscard]] const Support& of(Use use, bool is_disjoint = false) const {
     return (is_disjoint ? disjoint : joint)[static_cast<size_t>(use)];
@@ -60,6 +62,8 @@ struct OptimalSupport {
   ImageUsage usage;
   Extent max_extent;
   ImageUsage storage_usage;  ///< The same, with a kWordView if the driver allows one.
+  VkFormatFeatureFlags features = 0;
+  uint32_t descriptors = 1;
 };
 
 struct DeviceIdentity {

@@ -13,6 +13,9 @@ namespace {
 using Listed = VkDrmFormatModifierProperties2EXT;
 using Listing = std::map<VkFormat, std::vector<Listed>>;
 
+constexpr VkSamplerYcbcrConversionImageFormatProperties kOneDescriptor{
+    VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_IMAGE_FORMAT_PROPERTIES, nullptr, 1};
+
 template <class List, class Entry>
 std::vector<Listed> query_list(VkPhysicalDevice physical, VkFormat format, VkStructureType type) {
   List list{type};
@@ -120,7 +123,9 @@ Support confirm(VkPhysicalDevice physical, VkFormat format, uint64_t modifier, U
       VK_SHARING_MODE_EXCLUSIVE};
   const VkPhysicalDeviceExternalImageFormatInfo handle{
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO, &tiling, kDmabufHandle};
-  VkExternalImageFormatProperties external{VK_STRUCTURE_TYPE_EXTERNAL_IMAGE_FORMAT_PROPERTIES};
+  VkSamplerYcbcrConversionImageFormatProperties sampling = kOneDescriptor;
+  VkExternalImageFormatProperties external{VK_STRUCTURE_TYPE_EXTERNAL_IMAGE_FORMAT_PROPERTIES,
+                                           &sampling};
   const auto extent = query_image(physical, format, VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT, usage,
                                   &handle, &external);
   const VkExternalMemoryFeatureFlags can = external.externalMemoryProperties.externalMemoryFeatures;
@@ -128,7 +133,8 @@ Support confirm(VkPhysicalDevice physical, VkFormat format, uint64_t modifier, U
   // A disjoint image may not have a dedicated allocation.
   if (!extent || (disjoint && dedicated_only)) return {};
   return {(can & VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT) != 0,
-          (can & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT) != 0, *extent, dedicated_only};
+          (can & VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT) != 0, *extent, dedicated_only,
+          sampling.combinedImageSamplerDescriptorCount};
 }
 
 uint32_t format_planes_of(VkFormat combined) {
@@ -141,6 +147,7 @@ void probe_modifiers(VkPhysicalDevice physical, const Listing& listing, Capabili
     if (multi_planar && caps.quirks.no_multi_planar_modifiers) continue;
     for (const Listed& entry : listed) {
       ModifierSupport support{entry.drmFormatModifier, entry.drmFormatModifierPlaneCount};
+      support.features = entry.drmFormatModifierTilingFeatures;
       if (multi_planar && caps.quirks.states_one_memory_plane)
         support.memory_planes = format_planes_of(format);
       for (size_t i = 0; i < kUses; ++i) {
@@ -168,8 +175,9 @@ void probe_optimal(VkPhysicalDevice physical, VkFormat format, Capabilities& cap
   } else if ((features & VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BIT) != 0) {
     usage.usage |= VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT;
   }
+  VkSamplerYcbcrConversionImageFormatProperties sampling = kOneDescriptor;
   const auto extent_with = [&](ImageUsage asked) {
-    return query_image(physical, format, VK_IMAGE_TILING_OPTIMAL, asked, nullptr, nullptr);
+    return query_image(physical, format, VK_IMAGE_TILING_OPTIMAL, asked, nullptr, &sampling);
   };
   const auto extent = extent_with(usage);
   if (!extent) return;
@@ -178,7 +186,8 @@ void probe_optimal(VkPhysicalDevice physical, VkFormat format, Capabilities& cap
   const bool stores = texel_bits(format) == 32 &&
                       (features & VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT) != 0 &&
                       extent_with(storage) == extent;
-  caps.optimal[format] = {usage, *extent, stores ? storage : usage};
+  caps.optimal[format] = {usage, *extent, stores ? storage : usage, features,
+                          sampling.combinedImageSamplerDescriptorCount};
 }
 
 void probe_buffers(VkPhysicalDevice physical, Capabilities& caps) {

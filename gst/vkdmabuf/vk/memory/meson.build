@@ -10,4 +10,5 @@ core_sources += files(
   'swapchain.cpp',
   'swapchain_choice.cpp',
   'way.cpp',
+  'ycbcr.cpp',
 )

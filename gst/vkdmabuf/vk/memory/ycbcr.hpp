@@ -1,0 +1,20 @@
+// How someone else's sampler turns one of our multi-planar images into R'G'B'.
+#pragma once
+
+#include "drm/colour.hpp"
+#include "vk/memory/surface.hpp"
+
+namespace vkdmabuf {
+
+struct Ycbcr {
+  VkSamplerYcbcrConversionCreateInfo conversion{};
+  uint32_t descriptors = 0;
+};
+
+/// The nearest to `colour` that an image with these features allows. Zero if they allow none.
+VkSamplerYcbcrConversionCreateInfo ycbcr_conversion(VkFormat format, VkFormatFeatureFlags2 features,
+                                                    const Colour& colour);
+/// Zero unless the surface is one multi-planar image.
+Ycbcr ycbcr_of(const Capabilities& caps, const Surface& surface, const Colour& colour);
+
+}  // namespace vkdmabuf
