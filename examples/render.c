@@ -28,10 +28,11 @@ int main(int argc, char** argv) {
   g_autoptr(GstElement) pipeline = gst_parse_launch(description, &error);
   if (error != NULL) g_error("%s", error->message);
   g_autoptr(GstElement) source = gst_bin_get_by_name(GST_BIN(pipeline), "source");
-  if (gst_element_set_state(pipeline, GST_STATE_PLAYING) == GST_STATE_CHANGE_FAILURE)
-    g_error("The consumer does not start");
+  if (gst_element_set_state(pipeline, GST_STATE_READY) == GST_STATE_CHANGE_FAILURE)
+    g_error("The consumer does not open");
 
-  /* Now that the consumer has its display or device, it knows its modifiers. */
+  /* Now that the consumer has its display or device, it knows its modifiers. The appsrc must not
+   * start before it has caps, or it asks the consumer for an allocation with none. */
   g_autoptr(GstPad) pad = gst_element_get_static_pad(source, "src");
   g_autoptr(GstCaps) consumer = gst_pad_peer_query_caps(pad, NULL);
   g_autoptr(GstCaps) rendered =
@@ -41,6 +42,8 @@ int main(int argc, char** argv) {
   if (exporter == NULL) g_error("%s", error->message);
   g_autoptr(GstCaps) caps = gst_vkdmabuf_exporter_get_caps(exporter);
   gst_app_src_set_caps(GST_APP_SRC(source), caps);
+  if (gst_element_set_state(pipeline, GST_STATE_PLAYING) == GST_STATE_CHANGE_FAILURE)
+    g_error("The consumer does not start");
 
   for (int i = 0; i < FRAMES; ++i) {
     GstVkDmabufFrame* frame = gst_vkdmabuf_exporter_acquire(exporter, &error);

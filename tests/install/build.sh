@@ -66,5 +66,6 @@ near "$(tail -1 log | cut -d: -f2)" '51 102 153 255'
 validated examples/build/render 'filesink location=frames'
 near "$(head -c 4 frames | od -An -tu1)" '255 0 0 255'
 near "$(tail -c 4 frames | od -An -tu1)" '0 0 255 255'
+G_DEBUG=fatal-warnings validated examples/build/render 'fakevideosink sync=false'
 validated examples/build/adopt "file://$PWD/clip.webm"
 near "$(tail -1 log | cut -d: -f2)" '51 102 153 255'
