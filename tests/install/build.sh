@@ -48,6 +48,10 @@ diff <(nm -D --defined-only prefix/lib/libgstvkdmabuf-1.0.so | awk '{ print $3 }
   <(grep -v '^ \*\|^/\*' prefix/include/gstreamer-1.0/gst/vkdmabuf/vkdmabuf.h |
     grep -oP 'gst_vkdmabuf_\w+(?=\()' | sort -u)
 
+say "A program that calls Vulkan, with nothing but our .pc file"
+read -ra flags <<<"$(pkg-config --cflags --libs gstreamer-vkdmabuf-1.0)"
+quietly cc -shared -fPIC -Wl,--no-undefined examples/engine.c "${flags[@]}" -o engine.so
+
 say "The examples, under the validation layer"
 quietly meson setup examples/build examples -Dwerror=true
 quietly ninja -C examples/build
