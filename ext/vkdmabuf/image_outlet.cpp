@@ -1,5 +1,6 @@
 #include "buffer/allocation.hpp"
 #include "buffer/image_buffer.hpp"
+#include "encoder_pool.hpp"
 #include "ends.hpp"
 #include "export_buffer_pool.hpp"
 #include "neighbours.hpp"
@@ -21,6 +22,36 @@ class ImageOutlet final : public Outlet {
                   "Downstream has opened another Vulkan device. Link the Vulkan elements before "
                   "they leave NULL, or call gst_vkdmabuf_prepare_pipeline()");
     }
+    const auto encoders = find_demands(site_.pad, Need::ItsPool);
+    if (encoders.empty()) {
+      choose_images(allocation, agreed, planes);
+    } else if (auto taken = take_encoders_pool(encoders, allocation, agreed); !taken) {
+      return taken.failure().within("Cannot feed the encoder");
+    }
+    target_.configure(agreed.receiver, [this, caps = agreed.output] { return borrow(caps); });
+    return {};
+  }
+
+  Result<BufferPtr> wrap(const Input& /*input*/, const Delivery& delivery) override {
+    return delivery.lease ? wrap_images(site_.device->device.get(), delivery.lease)
+                          : take_borrowed(delivery);
+  }
+
+ private:
+  Status take_encoders_pool(const std::vector<Demand>& encoders, GstQuery* allocation,
+                            Agreement& agreed) {
+    const std::string& why = encoders.front().why;
+    if (agreed.receiver.allow == Copy::None)
+      return fail(Fault::Unsupported, "{}, and allow-copy=none forbids a copy", why);
+    if (auto found = put_encoder_pool(site_.pad, encoders, allocation); !found) return found;
+    pool_.take_from(allocation);
+    if (pool_.activate(false) == nullptr)
+      return fail(Fault::Unsupported, "{}, and that pool does not start", why);
+    if (agreed.receiver.why_not_direct.empty()) agreed.receiver.why_not_direct = why;
+    return {};
+  }
+
+  void choose_images(GstQuery* allocation, Agreement& agreed, PlanesWish planes) {
     const std::string why_srgb =
         asks_for_srgb(agreed.output) ? why_needed(site_.pad, Need::StockImages) : "";
     if (!why_srgb.empty() && gst_query_get_n_allocation_pools(allocation) == 0) {
@@ -41,16 +72,8 @@ class ImageOutlet final : public Outlet {
         asks_for_special_images(StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {
       why_not_direct = "downstream needs images from its own pool";
     }
-    target_.configure(agreed.receiver, [this, caps = agreed.output] { return borrow(caps); });
-    return {};
   }
 
-  Result<BufferPtr> wrap(const Input& /*input*/, const Delivery& delivery) override {
-    return delivery.lease ? wrap_images(site_.device->device.get(), delivery.lease)
-                          : take_borrowed(delivery);
-  }
-
- private:
   /// The pool is activated only when a frame needs it, as it allocates at once.
   Result<Delivery> borrow(const VideoCaps& caps) {
     if (pool_.activate(false) == nullptr) return Delivery{};

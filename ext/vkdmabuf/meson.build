@@ -13,6 +13,7 @@ plugin = shared_library(
   'element_core.cpp',
   'element_frames.cpp',
   'element_type.cpp',
+  'encoder_pool.cpp',
   'export_buffer_pool.cpp',
   'fields.cpp',
   'graph.cpp',

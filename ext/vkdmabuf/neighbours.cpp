@@ -36,6 +36,11 @@ bool makes_new_frames(const Neighbour& it) {
          !gst_base_transform_is_in_place(transform);
 }
 
+bool is_vulkan_codec(Who it) {
+  return it.name.starts_with("vulkan") &&
+         (GST_IS_VIDEO_ENCODER(it.element) || GST_IS_VIDEO_DECODER(it.element));
+}
+
 bool is_va(Who it) {
   return it.name.starts_with("va") && it.name != "valve" && GST_PAD_IS_SINK(it.pad);
 }
@@ -94,6 +99,11 @@ constexpr auto kNeighbours = std::to_array<Row>({
      "needs sRGB images in this GStreamer"},
     {MayBeMultiPlanar, AllNext, [](Who it) { return is_download(it) || it.name == "vkdmabufsink"; },
      "reads a multi-planar image, on which the stock filters crash"},
+    {ImagePerPlane, SameSide,
+     [](Who it) { return it.name.starts_with("vulkan") && !is_vulkan_codec(it); },
+     "crashes on a multi-planar image"},
+    {ItsPool, Next, [](Who it) { return GST_IS_VIDEO_ENCODER(it.element) != FALSE; },
+     "aborts on an image that is not from its own pool"},
 
     // A preview must not cost the recording beside it its HDR.
     {SdrLight, AllEnds,
@@ -175,31 +185,37 @@ bool sees_beyond(Reach reach, const Neighbour& it) {
   return reach != SameBuffers || !makes_new_frames(it);
 }
 
-std::optional<Demand> find(GstPad* pad, const Row& row, DrmFormat pair) {
-  std::optional<Demand> found;
+std::vector<Demand> find(GstPad* pad, const Row& row, DrmFormat pair) {
+  std::vector<Demand> found;
   bool on_every_branch = true;
   walk(pad, [&](const Neighbour& it) {
     const bool stops = stops_before(row.reach, it);
     if (!stops && row.who({it, pair})) {
-      if (!found) found = {text("{} {}", it.name, row.why), ref_object(it.pad)};
+      found.push_back({text("{} {}", it.name, row.why), ref_object(it.pad)});
       return false;
     }
     const bool goes_on = !stops && sees_beyond(row.reach, it);
     on_every_branch &= goes_on;
     return goes_on;
   });
-  if ((row.reach == AllNext || row.reach == AllEnds) && !on_every_branch) return std::nullopt;
+  if ((row.reach == AllNext || row.reach == AllEnds) && !on_every_branch) return {};
   return found;
 }
 
 }  // namespace
 
-std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat pair) {
+std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat pair) {
   for (const Row& row : kNeighbours) {
     if (row.need != need) continue;
-    if (auto found = find(pad, row, pair)) return found;
+    if (auto found = find(pad, row, pair); !found.empty()) return found;
   }
-  return std::nullopt;
+  return {};
+}
+
+std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat pair) {
+  auto found = find_demands(pad, need, pair);
+  if (found.empty()) return std::nullopt;
+  return std::move(found.front());
 }
 
 std::string why_needed(GstPad* pad, Need need) {

@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "context/gst_ptr.hpp"
 #include "drm/modifier.hpp"
@@ -15,6 +16,8 @@ enum class Need : uint8_t {
   OwnFrames,    ///< Never the producer's memory.
   StockImages,  ///< Images in the formats that libgstvulkan would choose.
   MayBeMultiPlanar,
+  ImagePerPlane,
+  ItsPool,  ///< No image but those of its own pool.
   // On either side.
   SdrLight,  ///< Neither HDR nor wide primaries.
   // On the memory side: the caps.
@@ -44,6 +47,8 @@ struct Demand {
 
 /// The first element beyond `pad` with the need. Some have it only for frames of one `pair`.
 std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat pair = {});
+/// All of them, in the same order.
+std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat pair = {});
 /// Empty if no one has the need.
 std::string why_needed(GstPad* pad, Need need);
 inline bool needs(GstPad* pad, Need need, DrmFormat pair = {}) {

@@ -19,6 +19,7 @@ pipeline_tests = executable(
   'elements/orientation.cpp',
   'elements/states.cpp',
   'elements/stock_elements.cpp',
+  'elements/vulkan_video.cpp',
   'memory/strict_driver.cpp',
   'pass/colour.cpp',
   'pass/fields.cpp',

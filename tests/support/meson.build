@@ -48,6 +48,7 @@ harness = static_library(
   'pipeline.cpp',
   'stand_ins.cpp',
   'validation.cpp',
+  'vulkan_encoder.cpp',
   dependencies: [frames_dep, gtest_deps],
   override_options: quick_compile,
 )

@@ -50,15 +50,17 @@ void Batch::barrier(Tracked& tracked, Usage usage, uint32_t from_family, uint32_
   for (size_t i = 0; i < surface.images.size(); ++i) {
     // Foreign owners keep an image in GENERAL. UNDEFINED would let the driver drop the pixels.
     const VkImageLayout kept = acquiring ? VK_IMAGE_LAYOUT_GENERAL : tracked.images[i].layout;
-    images[i] = {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
-                 .srcAccessMask = tracked.last.access,
-                 .dstAccessMask = usage.access,
-                 .oldLayout = usage.overwrites ? VK_IMAGE_LAYOUT_UNDEFINED : kept,
-                 .newLayout = usage.layout,
-                 .srcQueueFamilyIndex = from_family,
-                 .dstQueueFamilyIndex = to_family,
-                 .image = surface.images[i]->get(),
-                 .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
+    images[i] = {
+        .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+        .srcAccessMask = tracked.last.access,
+        .dstAccessMask = usage.access,
+        .oldLayout = usage.overwrites ? VK_IMAGE_LAYOUT_UNDEFINED : kept,
+        .newLayout = usage.layout,
+        .srcQueueFamilyIndex = from_family,
+        .dstQueueFamilyIndex = to_family,
+        .image = surface.images[i]->get(),
+        // An encoder's image can have more layers, and has one layout for all of them.
+        .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, VK_REMAINING_ARRAY_LAYERS}};
     tracked.images[i].layout = usage.layout;
   }
   std::array<VkBufferMemoryBarrier, kMaxMemoryPlanes> buffers{};
