@@ -125,8 +125,11 @@ Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::strin
                                                                 const Presentation* presentation) {
   const auto instance = find_instance(presentation);
   if (!instance) return instance.failure();
-  if (!wish.empty() || !app_makes_devices(instance->get()))
-    return open_device(instance->get(), wish, presentation);
+  if (!wish.empty()) return open_device(instance->get(), wish, presentation);
+  if (!app_makes_devices(instance->get())) {
+    const auto index = advice_.codecs_device();
+    return open_device(instance->get(), index ? std::to_string(*index) : "", presentation);
+  }
   ObjectPtr<GstVulkanDevice> device(gst_vulkan_instance_create_device(instance->get(), nullptr));
   if (!device) return fail(Fault::Resource, "the application's Vulkan device does not open");
   return device;

@@ -25,6 +25,8 @@ class DeviceShare {
   struct Advice {
     std::function<std::shared_ptr<const SharedDevice>()> device;
     std::function<std::optional<Presentation>()> presentation;
+    /// The index of the physical device that a Vulkan Video codec needs.
+    std::function<std::optional<size_t>()> codecs_device;
   };
 
   DeviceShare(GstElement* element, Advice advice) : element_(element), advice_(std::move(advice)) {}

@@ -1,18 +1,35 @@
 #include "element_core.hpp"
 
+#include <charconv>
+
 #include "graph.hpp"
+#include "neighbours.hpp"
 
 namespace vkdmabuf {
 namespace {
 
 GQuark core_name() { return g_quark_from_static_string("vkdmabuf-element"); }
 
+/// GStreamer registers a codec once for each GPU that has it: vulkanh264enc is on the first, and
+/// vulkanh264device1enc on the second.
+std::optional<size_t> device_of_codec(GstPad* pad) {
+  const auto codec = pad != nullptr ? find_demand(pad, Need::ItsDevice) : std::nullopt;
+  if (!codec) return std::nullopt;
+  constexpr std::string_view kWord = "device";
+  const std::string_view name = std::string_view(codec->why).substr(0, codec->why.find(' '));
+  size_t index = 0;
+  if (const size_t at = name.find(kWord); at != std::string_view::npos)
+    std::from_chars(name.data() + at + kWord.size(), name.data() + name.size(), index);
+  return index;
+}
+
 }  // namespace
 
 ElementCore::ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCategory* category)
     : element_(element),
       share_(element, {[this] { return device_for_new_branch(); },
-                       [this] { return presentation_downstream(); }}),
+                       [this] { return presentation_downstream(); },
+                       [vulkan_side] { return device_of_codec(vulkan_side); }}),
       vulkan_side_(vulkan_side),
       category_(category) {
   g_object_set_qdata(G_OBJECT(element), core_name(), this);

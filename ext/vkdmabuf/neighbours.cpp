@@ -104,6 +104,7 @@ constexpr auto kNeighbours = std::to_array<Row>({
      "crashes on a multi-planar image"},
     {ItsPool, Next, [](Who it) { return GST_IS_VIDEO_ENCODER(it.element) != FALSE; },
      "aborts on an image that is not from its own pool"},
+    {ItsDevice, SameSide, is_vulkan_codec, "takes our device, even if that has no video queue"},
 
     // A preview must not cost the recording beside it its HDR.
     {SdrLight, AllEnds,

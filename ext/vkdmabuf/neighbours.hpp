@@ -17,7 +17,8 @@ enum class Need : uint8_t {
   StockImages,  ///< Images in the formats that libgstvulkan would choose.
   MayBeMultiPlanar,
   ImagePerPlane,
-  ItsPool,  ///< No image but those of its own pool.
+  ItsPool,    ///< No image but those of its own pool.
+  ItsDevice,  ///< The physical device that it is named after.
   // On either side.
   SdrLight,  ///< Neither HDR nor wide primaries.
   // On the memory side: the caps.

@@ -1,9 +1,25 @@
 # GPUs that cannot run here, played by the test layer. The newer lavapipe has the multi-planar images
 # that they need.
-profile_tests = executable('profile-tests', 'played.cpp', 'tail.cpp', kwargs: device_program)
+profile_tests = executable(
+  'profile-tests',
+  'played.cpp',
+  'tail.cpp',
+  'two_gpus.cpp',
+  kwargs: device_program,
+)
 played_env = common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'}
 
-test('played', profile_tests, suite: 'profiles', env: played_env, kwargs: common)
+both = ':'.join(drivers['backport'] / 'lvp_icd.json', drivers['stable'] / 'lvp_icd.json')
+foreach name, run : {'played': ['-TwoGpus.*', {}], 'two-gpus': ['TwoGpus.*', {'VK_DRIVER_FILES': both}]}
+  test(
+    name,
+    profile_tests,
+    args: '--gtest_filter=' + run[0],
+    suite: 'profiles',
+    env: played_env + run[1],
+    kwargs: common,
+  )
+endforeach
 
 # Pixel cases of the pipeline and formats tiers. lavapipe takes long over each shader, so they are a
 # spread and not all. None has a disjoint image: the validation layer crashes on a memory plane aspect.

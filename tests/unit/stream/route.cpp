@@ -240,6 +240,11 @@ TEST(DeviceChoice, PrefersARealGpuThatCanImport) {
   devices[2].type = VK_PHYSICAL_DEVICE_TYPE_OTHER;
   EXPECT_EQ(*choose_device(devices, ""), 2);
 
+  devices.push_back(devices[2]);
+  devices[3].queues = 0x40;  // Video encode.
+  EXPECT_EQ(*choose_device(devices, ""), 3);
+  devices.pop_back();
+
   devices[2].presents = false;
   EXPECT_EQ(*choose_device(devices, ""), 0);
   EXPECT_EQ(choose_device(devices, "xe").failure().reason,

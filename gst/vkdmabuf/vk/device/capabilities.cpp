@@ -79,6 +79,14 @@ std::string version_refusal(const std::string& device_name, uint32_t api_version
               VK_API_VERSION_MAJOR(api_version), VK_API_VERSION_MINOR(api_version));
 }
 
+std::vector<VkQueueFamilyProperties> queue_families(VkPhysicalDevice physical) {
+  uint32_t count = 0;
+  vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, nullptr);
+  std::vector<VkQueueFamilyProperties> families(count);
+  vkGetPhysicalDeviceQueueFamilyProperties(physical, &count, families.data());
+  return families;
+}
+
 DeviceIdentity identify(VkPhysicalDevice physical) {
   VkPhysicalDeviceProperties basic;
   vkGetPhysicalDeviceProperties(physical, &basic);
@@ -87,6 +95,8 @@ DeviceIdentity identify(VkPhysicalDevice physical) {
                           .api_version = basic.apiVersion,
                           .type = basic.deviceType,
                           .extensions = list_extensions(physical)};
+  for (const VkQueueFamilyProperties& family : queue_families(physical))
+    identity.queues |= family.queueFlags;
   const auto has = [&](const char* name) {
     return std::ranges::count(identity.extensions, name) != 0;
   };

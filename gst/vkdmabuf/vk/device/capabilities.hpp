@@ -75,7 +75,8 @@ struct DeviceIdentity {
   VkPhysicalDeviceType type = VK_PHYSICAL_DEVICE_TYPE_OTHER;
   std::vector<uint64_t> drm_nodes;  ///< Device numbers of the primary and render nodes.
   std::vector<std::string> extensions;
-  bool presents = true;  ///< To the display in question, if there is one.
+  VkQueueFlags queues = 0;  ///< What any of its queue families can do.
+  bool presents = true;     ///< To the display in question, if there is one.
 };
 
 struct Capabilities {
@@ -109,6 +110,7 @@ std::vector<std::string> missing_extensions(std::span<const std::string> extensi
 /// Why a device of this version cannot be used. Empty if it can.
 std::string version_refusal(const std::string& device_name, uint32_t api_version);
 
+std::vector<VkQueueFamilyProperties> queue_families(VkPhysicalDevice physical);
 DeviceIdentity identify(VkPhysicalDevice physical);
 /// `enabled` is what the logical device was, or will be, opened with.
 Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabled);

@@ -60,11 +60,8 @@ Result<DevicePtr> Device::create(DeviceHandles handles) {
     return Failure{Fault::Unsupported, std::move(old)};
   if (vkGetDeviceProcAddr(handles.device, "vkWaitSemaphores") == nullptr)
     return fail(Fault::Unsupported, "the Vulkan instance was opened for a version before 1.2");
-  uint32_t count = 0;
-  vkGetPhysicalDeviceQueueFamilyProperties(handles.physical, &count, nullptr);
-  std::vector<VkQueueFamilyProperties> families(count);
-  vkGetPhysicalDeviceQueueFamilyProperties(handles.physical, &count, families.data());
-  if (handles.queue_family >= count ||
+  const auto families = queue_families(handles.physical);
+  if (handles.queue_family >= families.size() ||
       (families[handles.queue_family].queueFlags & kQueueFlags) != kQueueFlags) {
     return fail(Fault::Unsupported, "queue family {} cannot do both graphics and compute",
                 handles.queue_family);

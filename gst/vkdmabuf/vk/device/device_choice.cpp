@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <bit>
 #include <cctype>
 #include <charconv>
 #include <filesystem>
@@ -46,10 +47,13 @@ auto rank(const DeviceIdentity& device) {
   constexpr std::array kTypes{VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU,
                               VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU,
                               VK_PHYSICAL_DEVICE_TYPE_VIRTUAL_GPU};
+  // Decode and encode, which older headers call provisional. A codec may be plugged in later.
+  constexpr VkQueueFlags kVideoQueues = 0x20 | 0x40;
   // A GPU of no stated kind still comes before a software renderer.
   return std::tuple(device.api_version < VK_API_VERSION_1_2, !device.presents, !imports(device),
                     is_software(device), std::ranges::find(kTypes, device.type) - kTypes.begin(),
-                    missing_extensions(device.extensions).size());
+                    missing_extensions(device.extensions).size(),
+                    -std::popcount(device.queues & kVideoQueues));
 }
 
 std::string why_passed_over(const DeviceIdentity& gpu) {
