@@ -151,6 +151,7 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::share(ObjectPtr<GstVulk
 }
 
 Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::string& wish) {
+  if (auto usable = check_gst_vulkan(); !usable) return usable.failure();
   std::optional<Presentation> wanted = requirement();
   if (!wanted) wanted = advice_.presentation();
   const Presentation* presentation = wanted ? &*wanted : nullptr;

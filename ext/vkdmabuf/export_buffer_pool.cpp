@@ -60,13 +60,14 @@ GstFlowReturn acquire_export(GstBufferPool* pool, GstBuffer** buffer,
   if (!self->state->exports) return stock_class()->acquire_buffer(pool, buffer, params);
   if (GST_BUFFER_POOL_IS_FLUSHING(pool)) return GST_FLOW_FLUSHING;
   const auto lease = self->state->surfaces->acquire_for_others(*self->state->interrupt);
-  if (!lease) {
+  auto wrapped = lease ? wrap_images(self->parent.device, *lease) : lease.failure();
+  if (!wrapped) {
     const ObjectPtr<GstElement> element = self->state->element.lock();
     return element ? ElementCore::of(element.get())
-                         ->post_failure(lease.failure().within("Cannot export a frame"))
+                         ->post_failure(wrapped.failure().within("Cannot export a frame"))
                    : GST_FLOW_ERROR;
   }
-  *buffer = wrap_images(self->parent.device, *lease).release();
+  *buffer = wrapped->release();
   return GST_FLOW_OK;
 }
 

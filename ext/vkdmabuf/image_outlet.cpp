@@ -33,8 +33,8 @@ class ImageOutlet final : public Outlet {
   }
 
   Result<BufferPtr> wrap(const Input& /*input*/, const Delivery& delivery) override {
-    return delivery.lease ? wrap_images(site_.device->device.get(), delivery.lease)
-                          : take_borrowed(delivery);
+    if (!delivery.lease) return take_borrowed(delivery);
+    return wrap_images(site_.device->device.get(), delivery.lease);
   }
 
  private:

@@ -21,6 +21,19 @@ foreach name, run : {'played': ['-TwoGpus.*', {}], 'two-gpus': ['TwoGpus.*', {'V
   )
 endforeach
 
+test(
+  'other-gstreamer',
+  executable(
+    'other-gstreamer-tests',
+    'other_gstreamer.cpp',
+    dependencies: [vkdmabuf_dep, gtest_deps],
+    override_options: quick_compile,
+  ),
+  suite: 'profiles',
+  env: played_env + {'LD_PRELOAD': fake_next_gstreamer.full_path()},
+  kwargs: common + {'depends': [plugin, fake_next_gstreamer]},
+)
+
 # Pixel cases of the pipeline and formats tiers. lavapipe takes long over each shader, so they are a
 # spread and not all. None has a disjoint image: the validation layer crashes on a memory plane aspect.
 pixel_cases = [

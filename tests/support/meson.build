@@ -1,6 +1,7 @@
 # The stand-ins load before any sanitizer's runtime, so they are built without one.
 unsanitized = ['b_sanitize=none']
 fake_udmabuf = shared_module('fake-udmabuf', 'fake_udmabuf.cpp', override_options: unsanitized)
+fake_next_gstreamer = shared_module('fake-next-gstreamer', 'fake_next_gstreamer.cpp')
 fake_prime = shared_module(
   'fake-prime',
   'fake_prime.cpp',

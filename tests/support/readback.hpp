@@ -21,6 +21,20 @@ struct ImageAccess {
   VkImageLayout to;
 };
 
+struct Timeline {
+  VkSemaphore semaphore;
+  guint64& value;
+};
+
+inline Timeline timeline_of(GstVulkanImageMemory* image) {
+#if __has_include(<gst/vulkan/gstvktimelinesemaphore.h>)
+  return {reinterpret_cast<VkSemaphore>(image->timeline_semaphore->semaphore->handle),
+          image->timeline_semaphore->value};
+#else
+  return {image->barrier.parent.semaphore, image->barrier.parent.semaphore_value};
+#endif
+}
+
 /// Copies one plane, and waits. Like the stock filters, it relies on queue order alone.
 void transfer_plane(const Gpu& gpu, const ImageAccess& image, Frame& frame, size_t plane,
                     bool to_image);

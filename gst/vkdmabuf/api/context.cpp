@@ -74,15 +74,18 @@ GstVkDmabufContext* gst_vkdmabuf_context_new(const GstVkDmabufDeviceInfo* info, 
       if (callback != nullptr) callback(data);
     };
   };
-  auto queue = Queue::create(
-      {.physical = info->physical_device,
-       .device = info->device,
-       .queue = info->queue,
-       .queue_family = info->queue_family,
-       .extensions = {info->extensions, info->extensions + info->n_extensions},
-       .lock_queue = bound(info->lock_queue),
-       .unlock_queue = bound(info->unlock_queue),
-       .owner = {nullptr, [release = bound(info->release_device)](void*) { release(); }}});
+  std::shared_ptr<void> owner(nullptr,
+                              [release = bound(info->release_device)](void*) { release(); });
+  if (const Status suits = check_gst_vulkan(); !suits) return report(suits.failure(), error);
+  auto queue =
+      Queue::create({.physical = info->physical_device,
+                     .device = info->device,
+                     .queue = info->queue,
+                     .queue_family = info->queue_family,
+                     .extensions = {info->extensions, info->extensions + info->n_extensions},
+                     .lock_queue = bound(info->lock_queue),
+                     .unlock_queue = bound(info->unlock_queue),
+                     .owner = std::move(owner)});
   if (!queue) return report(queue.failure(), error);
   return new GstVkDmabufContext{std::move(*queue)};
 }

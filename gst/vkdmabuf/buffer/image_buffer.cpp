@@ -13,15 +13,10 @@ class MemoryTracker : public ImageTracker {
   explicit MemoryTracker(GstVulkanImageMemory* tracked) : memory(tracked) {}
 
   [[nodiscard]] ImageState load() const override {
-    return {memory->barrier.image_layout, memory->barrier.parent.semaphore_value};
+    const LastUse use = last_use_of(memory);
+    return {use.layout, use.timeline};
   }
-  void store(ImageState state) override {
-    memory->barrier.image_layout = state.layout;
-    memory->barrier.parent.semaphore_value = state.timeline;
-    // The filters and the sink ignore the semaphore, and start their barriers from these.
-    memory->barrier.parent.pipeline_stages = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-    memory->barrier.parent.access_flags = kAnyAccess;
-  }
+  void store(ImageState state) override { set_last_use(memory, {state.layout, state.timeline}); }
 
   GstVulkanImageMemory* const memory;
 };
@@ -32,14 +27,13 @@ class OwnMemoryTracker : public MemoryTracker {
   using MemoryTracker::MemoryTracker;
   OwnMemoryTracker(const OwnMemoryTracker&) = delete;
   OwnMemoryTracker& operator=(const OwnMemoryTracker&) = delete;
-  // Freeing the memory would destroy the semaphore, even though the image is only wrapped.
-  ~OwnMemoryTracker() override { memory->barrier.parent.semaphore = VK_NULL_HANDLE; }
+  ~OwnMemoryTracker() override { withdraw_semaphore(memory); }
 
   std::shared_ptr<MemoryHome> home = std::make_shared<MemoryHome>();
 };
 
 /// gst_vulkan_image_memory_wrapped() makes a query that is invalid for modifier tiling.
-GstVulkanImageMemory* new_image_memory(GstVulkanDevice* device, const Image& image) {
+Result<MemoryPtr> new_image_memory(GstVulkanDevice* device, const Image& image) {
   gst_vulkan_image_memory_init_once();
   const ObjectPtr<GstAllocator> allocator(
       gst_allocator_find(GST_VULKAN_IMAGE_MEMORY_ALLOCATOR_NAME));
@@ -55,18 +49,22 @@ GstVulkanImageMemory* new_image_memory(GstVulkanDevice* device, const Image& ima
   memory->wrapped = TRUE;
   memory->image = image.get();
   memory->create_info = info.to_vulkan();
-  memory->barrier.parent.semaphore = image.semaphore();
   memory->barrier.subresource_range.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT;
-  return memory;
+  MemoryPtr owned(&memory->parent);
+  if (auto lent = lend_semaphore(memory, image.semaphore()); !lent) return lent.failure();
+  return owned;
 }
 
-MemoryPtr lend_image(GstVulkanDevice* device, Image& image, const LeasePtr& lease) {
+Result<MemoryPtr> lend_image(GstVulkanDevice* device, Image& image, const LeasePtr& lease) {
   if (auto* own = dynamic_cast<OwnMemoryTracker*>(image.tracker.get())) {
     return own->home->lend(own->home->take(), {lease});
   }
-  auto own = std::make_unique<OwnMemoryTracker>(new_image_memory(device, image));
+  auto made = new_image_memory(device, image);
+  if (!made) return made;
+  auto own =
+      std::make_unique<OwnMemoryTracker>(reinterpret_cast<GstVulkanImageMemory*>(made->get()));
   own->store(image.tracker->load());
-  MemoryPtr memory = own->home->lend(MemoryPtr(&own->memory->parent), {lease});
+  MemoryPtr memory = own->home->lend(std::move(*made), {lease});
   image.tracker = std::move(own);
   return memory;
 }
@@ -84,7 +82,7 @@ std::shared_ptr<Image> borrow_image(const DevicePtr& device, GstVulkanImageMemor
                                               {info.extent.width, info.extent.height},
                                               {memory->usage, info.flags},
                                               info.tiling},
-                                    memory->image, memory->barrier.parent.semaphore);
+                                    memory->image, semaphore_of(memory));
     image->tracker = std::make_unique<MemoryTracker>(memory);
   }
   return image;
@@ -122,7 +120,7 @@ LeasePtr whole_lease(GstBuffer* buffer) {
 
 }  // namespace
 
-BufferPtr wrap_images(GstVulkanDevice* device, const LeasePtr& lease) {
+Result<BufferPtr> wrap_images(GstVulkanDevice* device, const LeasePtr& lease) {
   const Surface& surface = *lease->surface;
   const Extent extent = surface.layout.visible.extent;
   BufferPtr buffer(gst_buffer_new());
@@ -133,8 +131,9 @@ BufferPtr wrap_images(GstVulkanDevice* device, const LeasePtr& lease) {
     strides[plane] = static_cast<gint>(surface.format().row_bytes(plane, extent.width));
     if (plane >= surface.images.size()) continue;
     offsets[plane] = gst_buffer_get_size(buffer.get());
-    gst_buffer_append_memory(buffer.get(),
-                             lend_image(device, *surface.images[plane], lease).release());
+    auto memory = lend_image(device, *surface.images[plane], lease);
+    if (!memory) return memory.failure();
+    gst_buffer_append_memory(buffer.get(), memory->release());
   }
   gst_buffer_add_video_meta_full(buffer.get(), GST_VIDEO_FRAME_FLAG_NONE,
                                  gst_format_of({&surface.format()}), extent.width, extent.height,

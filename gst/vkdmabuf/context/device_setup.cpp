@@ -45,6 +45,7 @@ void on_create_device(GClosure* closure, GValue* result, guint /*count*/, const 
 }  // namespace
 
 Status open_instance(GstVulkanInstance* instance) {
+  if (auto suits = check_gst_vulkan(); !suits) return suits;
   GError* error = nullptr;
   // libgstvulkan enables the surface of one window system, which need not be the sink's.
   if (instance->instance == VK_NULL_HANDLE && gst_vulkan_instance_fill_info(instance, nullptr) &&

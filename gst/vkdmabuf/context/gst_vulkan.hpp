@@ -1,4 +1,4 @@
-// libgstvulkan for C++. Some of its headers lack extern "C", gstvkqueue.h in 1.26 among them.
+// libgstvulkan for C++, in any release. gst_vulkan.cpp has all that differs between those.
 #pragma once
 
 #include <gst/base/base.h>
@@ -8,6 +8,32 @@
 // with this one on the mangled names of functions.
 #include <vulkan/vulkan.h>
 
+// Some of its headers lack this, gstvkqueue.h in 1.26 among them.
 extern "C" {
 #include <gst/vulkan/vulkan.h>
 }
+
+#include "drm/result.hpp"
+
+namespace vkdmabuf {
+
+/// Fails if the libgstvulkan in this process lays its structures out otherwise than the one that we
+/// were built with. Nothing may then touch them.
+Status check_gst_vulkan();
+
+/// What GStreamer's Vulkan elements know of an image's last use.
+struct LastUse {
+  VkImageLayout layout;
+  uint64_t timeline;
+};
+LastUse last_use_of(GstVulkanImageMemory* memory);
+/// As a use by any stage, with any access.
+void set_last_use(GstVulkanImageMemory* memory, LastUse use);
+
+VkSemaphore semaphore_of(const GstVulkanImageMemory* memory);
+/// Gives a memory that has just been initialised a timeline semaphore, which stays the caller's.
+Status lend_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore);
+/// Before that memory is freed.
+void withdraw_semaphore(GstVulkanImageMemory* memory);
+
+}  // namespace vkdmabuf

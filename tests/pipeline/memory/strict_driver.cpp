@@ -196,12 +196,12 @@ class OtherQueue {
   explicit OtherQueue(GstBuffer* buffer) {
     auto* image = reinterpret_cast<GstVulkanImageMemory*>(gst_buffer_peek_memory(buffer, 0));
     device_ = vkdmabuf::ref_object(image->device);
-    signal_.semaphore = image->barrier.parent.semaphore;
+    signal_.semaphore = timeline_of(image).semaphore;
+    uint64_t& value = timeline_of(image).value;
     const VkSemaphoreWaitInfo ready{
-        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &signal_.semaphore,
-        &image->barrier.parent.semaphore_value};
+        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &signal_.semaphore, &value};
     vkWaitSemaphores(device_->device, &ready, UINT64_MAX);
-    signal_.value = ++image->barrier.parent.semaphore_value;
+    signal_.value = ++value;
   }
 
   /// Runs `let_go`, and expects `kept` to hold until this consumer has finished.
