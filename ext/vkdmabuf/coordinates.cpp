@@ -90,12 +90,17 @@ bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output, const Agreem
 
 // A crop's corner is not added, because videocrop does that itself.
 GstEvent* map_navigation(GstEvent* event, const Placement& placement) {
+  // GstNavigation's accessors for coordinates pass over scrolls and double clicks.
   Point point;
-  if (placement.is_identity() || !gst_navigation_event_get_coordinates(event, &point.x, &point.y))
+  if (placement.is_identity() ||
+      !gst_structure_get(gst_event_get_structure(event), "pointer_x", G_TYPE_DOUBLE, &point.x,
+                         "pointer_y", G_TYPE_DOUBLE, &point.y, nullptr)) {
     return event;
+  }
   point = to_source(placement, point);
   event = gst_event_make_writable(event);
-  gst_navigation_event_set_coordinates(event, point.x, point.y);
+  gst_structure_set(gst_event_writable_structure(event), "pointer_x", G_TYPE_DOUBLE, point.x,
+                    "pointer_y", G_TYPE_DOUBLE, point.y, nullptr);
   return event;
 }
 

@@ -13,17 +13,6 @@ bool same(const std::optional<WindowRectangle>& a, const std::optional<WindowRec
   return a && b ? a->x == b->x && a->y == b->y && a->extent == b->extent : !a && !b;
 }
 
-/// GstNavigation's accessors for coordinates pass over scroll events.
-GstEvent* map_scroll(GstEvent* event, const Placement& placement) {
-  Point point;
-  gst_navigation_event_parse_mouse_scroll_event(event, &point.x, &point.y, nullptr, nullptr);
-  point = to_source(placement, point);
-  event = gst_event_make_writable(event);
-  gst_structure_set(gst_event_writable_structure(event), "pointer_x", G_TYPE_DOUBLE, point.x,
-                    "pointer_y", G_TYPE_DOUBLE, point.y, nullptr);
-  return event;
-}
-
 }  // namespace
 
 Sink::Sink(GstBaseSink* sink, GstDebugCategory* category)
@@ -210,8 +199,7 @@ void Sink::navigate(GstEvent* event) {
   std::unique_lock lock(mutex_);
   const std::optional<Placement> placement = placement_;
   lock.unlock();
-  const bool scrolls = gst_navigation_event_get_type(event) == GST_NAVIGATION_EVENT_MOUSE_SCROLL;
-  if (placement) event = (scrolls ? map_scroll : map_navigation)(event, *placement);
+  if (placement) event = map_navigation(event, *placement);
   if (!gst_pad_push_event(sink_->sinkpad, gst_event_ref(event)))
     gst_element_post_message(element_,
                              gst_navigation_message_new_event(GST_OBJECT(element_), event));

@@ -80,15 +80,21 @@ TEST_F(Coordinates, OfThePointerReachUpstreamInItsOwnPixels) {
   const auto note = [](GstPad*, GstPadProbeInfo* info, gpointer data) {
     auto& point = *static_cast<std::array<double, 2>*>(data);
     if (GST_EVENT_TYPE(info->data) == GST_EVENT_NAVIGATION)
-      gst_navigation_event_get_coordinates(GST_EVENT(info->data), point.data(), &point[1]);
+      gst_structure_get(gst_event_get_structure(GST_EVENT(info->data)), "pointer_x", G_TYPE_DOUBLE,
+                        point.data(), "pointer_y", G_TYPE_DOUBLE, &point[1], nullptr);
     return GST_PAD_PROBE_OK;
   };
   gst_pad_add_probe(pipeline.pad("src", "src").get(), GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, note,
                     &seen, nullptr);
   ASSERT_TRUE(process(in_dmabuf(frame)));
-  gst_pad_send_event(pipeline.pad("up", "src").get(),
-                     gst_navigation_event_new_mouse_move(22, 5, GST_NAVIGATION_MODIFIER_NONE));
-  EXPECT_THAT(seen, ElementsAre(10, 4));
+  constexpr auto kPlain = GST_NAVIGATION_MODIFIER_NONE;
+  for (GstEvent* event : {gst_navigation_event_new_mouse_move(22, 5, kPlain),
+                          gst_navigation_event_new_mouse_scroll(22, 5, 0, 1, kPlain),
+                          gst_navigation_event_new_touch_down(1, 22, 5, 1, kPlain)}) {
+    seen = {};
+    gst_pad_send_event(pipeline.pad("up", "src").get(), event);
+    EXPECT_THAT(seen, ElementsAre(10, 4));
+  }
   pipeline.set_state(GST_STATE_NULL);
 }
 
