@@ -1,6 +1,7 @@
 #include "caps/colour_caps.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 namespace vkdmabuf {
 namespace {
@@ -21,9 +22,24 @@ constexpr std::array kOrdinaryPrimaries{
     GST_VIDEO_COLOR_PRIMARIES_SMPTE170M, GST_VIDEO_COLOR_PRIMARIES_SMPTE240M,
     GST_VIDEO_COLOR_PRIMARIES_EBU3213};
 
+/// GStreamer takes any four numbers, and to read one that its enumeration lacks is undefined here.
+void forget_unknown_numbers(GstVideoColorimetry& colorimetry) {
+  const auto check = [](auto& field, GType type) {
+    int number = 0;
+    std::memcpy(&number, &field, sizeof(number));
+    const std::unique_ptr<void, FreeWith<g_type_class_unref>> values(g_type_class_ref(type));
+    if (g_enum_get_value(G_ENUM_CLASS(values.get()), number) == nullptr) field = {};
+  };
+  check(colorimetry.range, GST_TYPE_VIDEO_COLOR_RANGE);
+  check(colorimetry.matrix, GST_TYPE_VIDEO_COLOR_MATRIX);
+  check(colorimetry.transfer, GST_TYPE_VIDEO_TRANSFER_FUNCTION);
+  check(colorimetry.primaries, GST_TYPE_VIDEO_COLOR_PRIMARIES);
+}
+
 std::optional<GstVideoColorimetry> parse_colorimetry(std::string_view name) {
   GstVideoColorimetry parsed{};
   if (!gst_video_colorimetry_from_string(&parsed, std::string(name).c_str())) return std::nullopt;
+  forget_unknown_numbers(parsed);
   return parsed;
 }
 
@@ -215,6 +231,7 @@ bool settle_site(GstStructure* structure, const Truth& truth, Extent extent) {
 void read_colour(const GstStructure* structure, VideoCaps& caps) {
   const Model model = caps.format().model;
   GstVideoInfo& info = caps.info;
+  forget_unknown_numbers(info.colorimetry);
   // For a matrix that does not suit the format, GStreamer takes the whole default. That is SDR.
   const char* name = gst_structure_get_string(structure, kColorimetry);
   const auto stated = parse_colorimetry(name != nullptr ? name : "");
