@@ -14,3 +14,4 @@ executable('adopt', 'adopt.c', dependencies: [example_deps, dependency('gstreame
 # Each is built only where its toolkit is installed.
 example_options = []
 subdir('sdl')
+subdir('qt')
