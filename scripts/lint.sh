@@ -3,7 +3,7 @@
 # With --fix, clang-format rewrites the files.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
-enter_root "build lint references" "$@"
+enter_root "build lint references toolkits" "$@"
 cd "$checkout"
 
 list() { git -c safe.directory='*' ls-files -z --cached --others --exclude-standard "$@"; }
@@ -27,6 +27,7 @@ rm -r "$trial"
 
 say "clang-tidy"
 build_lint shaders
+build_lint example-shaders
 # Each target's one file, largest first, and then the sources that belong to none.
 mapfile -t units < <(ls -S "$builds"/lint/{,*/}*/*.p/*-unity*.cpp)
 {
@@ -34,6 +35,7 @@ mapfile -t units < <(ls -S "$builds"/lint/{,*/}*/*.p/*-unity*.cpp)
   list '*.cpp' | while IFS= read -rd '' file; do grep -qF "/$file>" "${units[@]}" || echo "$file"; done
 } | xargs -d '\n' -n1 -P"$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p "$builds/lint" \
   2> >(grep -v 'warnings\? generated' >&2)
-read -ra flags <<<"$(pkg-config --cflags gstreamer-app-1.0 gstreamer-video-1.0 | sed 's/-I/-isystem /g')"
-list '*.c' | xargs -0 -I{} clang-tidy --quiet {} -- -I. "${flags[@]}" 2> >(grep -v 'warnings\? generated' >&2)
+read -ra flags <<<"$(pkg-config --cflags gstreamer-app-1.0 gstreamer-video-1.0 sdl3 | sed 's/-I/-isystem /g')"
+list '*.c' | xargs -0 -I{} clang-tidy --quiet {} -- -I. -isystem "$builds/lint/examples/sdl" "${flags[@]}" \
+  2> >(grep -v 'warnings\? generated' >&2)
 say "No findings"

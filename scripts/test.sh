@@ -12,6 +12,7 @@ declare -A stages_of=(
   [tool]='test mesa'
   [release]='test mesa demo'
   [window]='test neighbours'
+  [examples]='test mesa demo toolkits'
   [vendor]='test mesa intel'
   [kernel]='test kernel modules neighbours'
   [asan]='test mesa'
@@ -20,7 +21,7 @@ declare -A stages_of=(
   [install]='test mesa clang packaging'
 )
 
-[ $# -gt 0 ] || set -- unit pipeline formats profiles tool release window vendor kernel
+[ $# -gt 0 ] || set -- unit pipeline formats profiles tool release window examples vendor kernel
 stages=(build)
 suites=()
 others=()

@@ -21,3 +21,30 @@ window_tests = executable(
   override_options: quick_compile,
 )
 test('window', window_tests, suite: 'window', env: stable_env, kwargs: common)
+
+if is_variable('sdl_player') and is_variable('qt_player')
+  alias_target('example-shaders', sdl_shaders)
+  example_tests = executable(
+    'example-tests',
+    'examples.cpp',
+    'screens.cpp',
+    'x11_client.cpp',
+    dependencies: [harness_dep, window_deps, window_test_deps],
+    export_dynamic: true,
+    override_options: quick_compile,
+  )
+  test(
+    'examples',
+    example_tests,
+    suite: 'examples',
+    env: common_env + {
+      # The stable lavapipe has no multi-planar dmabufs, and misleads the validation layer.
+      'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json',
+      'sdl_player': sdl_player.full_path(),
+      'qt_player': qt_player.full_path(),
+    },
+    kwargs: common + {'depends': [common['depends'], sdl_player, qt_player]},
+  )
+else
+  test('examples', bash, args: ['-c', 'echo "SDL3 and Qt Quick are needed"; false'], suite: 'examples')
+endif
