@@ -24,13 +24,17 @@ GstBufferPool* new_pool(const Encoder& encoder, GstCaps* caps) {
   g_object_set_data(G_OBJECT(pool), kMark, pool);
   GstStructure* config = gst_buffer_pool_get_config(pool);
   gst_buffer_pool_config_set_params(config, caps, 1, 0, 0);
-  const CapsPtr profile(gst_caps_new_simple("video/x-h264", "profile", G_TYPE_STRING,
-                                            encoder.property(kProfile).data(), nullptr));
+  const CapsPtr profile(gst_caps_from_string(
+      "video/x-h264,chroma-format=4:2:0,bit-depth-luma=(uint)8,bit-depth-chroma=(uint)8"));
+  gst_caps_set_simple(profile.get(), "profile", G_TYPE_STRING, encoder.property(kProfile).data(),
+                      nullptr);
   const bool broken = encoder.property(kPool) == "broken";
-  gst_structure_set(config, "usage", G_TYPE_UINT,
-                    broken ? VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT
-                           : VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT,
-                    "encode-caps", GST_TYPE_CAPS, profile.get(), nullptr);
+  VkImageUsageFlags usage = VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+  usage |= encoder.property(kPool) == "video" ? kEncodeSource
+                                              : VkImageUsageFlags{VK_IMAGE_USAGE_TRANSFER_SRC_BIT};
+  if (broken) usage = VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
+  gst_structure_set(config, "usage", G_TYPE_UINT, usage, "encode-caps", GST_TYPE_CAPS,
+                    profile.get(), nullptr);
   EXPECT_EQ(gst_buffer_pool_set_config(pool, config) == FALSE, broken);
   return pool;
 }
