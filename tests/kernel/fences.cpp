@@ -72,7 +72,11 @@ class Fenced : public testing::TestWithParam<bool> {
   void wait_on(const Slot& slot, Pipeline& pipeline) {
     ASSERT_TRUE(pipeline.process(in_dmabuf(first), first.caps()));
     pipeline.push(slot.buffer(), first.caps());
-    ASSERT_TRUE(eventually([&] { return pipeline.count("cache-misses") == 2; }));
+    ASSERT_TRUE(eventually([&] {
+      return gst_app_src_get_current_level_buffers(GST_APP_SRC(pipeline.element("src"))) == 0;
+    }));
+    for (int i = 0; i < 3; ++i) linger();
+    ASSERT_FALSE(pipeline.has_sample());
   }
 
   const Frame first = noise("AB24", 64, 16, 1);
