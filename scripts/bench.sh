@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures the elements beside the stock ones: on this machine's GPU if it can build, else on lavapipe.
+# Measures the elements beside their rivals: on this machine's GPU if it can build, else on lavapipe.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
 
@@ -8,9 +8,15 @@ if [ -z "${VKDMABUF_DEV_ROOT-}" ] && compgen -G '/dev/dri/renderD*' >/dev/null &
   build "$builds/host-bench" all -Dtests=enabled
   GST_PLUGIN_PATH=$builds/host-bench/ext/vkdmabuf exec "$builds/host-bench/tests/bench/bench" "$@"
 fi
-enter_root "build test" "$@"
+enter_root "build test demo references" "$@"
 
 build_default all
 use_build default
-GST_GL_WINDOW=surfaceless LD_PRELOAD=$builds/default/tests/support/libfake-udmabuf.so \
-  exec "$builds/default/tests/bench/bench" "$@"
+
+# The sinks need a screen as large as the picture, with no window manager.
+mkfifo /run/display
+Xvfb -displayfd 3 -screen 0 1920x1080x24 -nolisten tcp -noreset -nocursor 3>/run/display 2>/dev/null &
+trap 'kill $!' EXIT
+read -r display </run/display
+DISPLAY=:$display VKDMABUF_BENCH_SCREEN=1 LD_PRELOAD=$builds/default/tests/support/libfake-udmabuf.so \
+  "$builds/default/tests/bench/bench" "$@"

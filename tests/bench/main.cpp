@@ -1,30 +1,16 @@
-// Our elements beside the stock ones: in one run, interleaved, on the same frames.
+// Our elements beside their rivals: in one run, interleaved, on the same frames.
 #include <algorithm>
+#include <cmath>
 #include <format>
 #include <functional>
 #include <iostream>
 #include <thread>
 
 #include "chain.hpp"
-#include "layer.hpp"
+#include "contests.hpp"
 
 namespace bench {
 namespace {
-
-struct Contender {
-  std::string name;
-  Recipe recipe;
-  int streams = 1;
-};
-
-enum class Measure : uint8_t { FrameTime, CpuTime, StartTime };
-
-/// The first contender is the one that the others are set against.
-struct Contest {
-  std::string name;
-  Measure measure;
-  std::vector<Contender> contenders;
-};
 
 struct Score {
   std::string name;
@@ -37,145 +23,81 @@ struct Score {
   }
 };
 
-Recipe smooth(const std::string& elements, const char* format, bool from_dmabuf,
-              std::optional<layer::Driver> driver = {}) {
-  return {elements, format, 1920, 1080, from_dmabuf, 256, driver, true};
-}
-
-Recipe tone_mapped(std::optional<layer::Driver> driver = {}) {
-  return {
-      .elements =
-          "vkdmabufupload name=ours ! video/x-raw(memory:VulkanImage),format=RGBA,colorimetry=sRGB",
-      .format = "P010",
-      .width = 1920,
-      .height = 1080,
-      .driver = driver,
-      .tone_mapped = true};
-}
-
-std::vector<Contest> contests() {
-  const std::string up = "vkdmabufupload name=ours";
-  const std::string down = "vkdmabufdownload name=ours";
-  const std::string rgba = " ! video/x-raw(memory:VulkanImage),format=RGBA";
-  const std::string drawn = "vulkanupload" + rgba + " ! identity name=start ! ";
-  const std::string gl = "video/x-raw(memory:GLMemory),format=";
-  const std::string small = ",width=1280,height=720";
-  using enum Measure;
-  return {
-      {"NV12 4K dmabuf to a Vulkan image",
-       FrameTime,
-       {{"ours", {up, "NV12", 3840, 2160}},
-        {"vulkanupload", {"vulkanupload", "NV12", 3840, 2160}}}},
-      {"The same at 360p and at 8K",
-       FrameTime,
-       {{"360p", {up, "NV12", 640, 360}}, {"8K", {up, "NV12", 7680, 4320}}}},
-      {"RGBA 4K Vulkan image out",
-       FrameTime,
-       {{"ours", {drawn + down, "AB24", 3840, 2160, false}},
-        {"vulkandownload", {drawn + "vulkandownload", "AB24", 3840, 2160, false}}}},
-      {"NV12 1080p to RGBA",
-       FrameTime,
-       {{"ours", smooth(up + rgba, "NV12", true)},
-        {"ours, as images", smooth(up + rgba, "NV12", true, {{.hides_dmabuf_buffers = true}})},
-        {"ours, as a buffer", smooth(up + rgba, "NV12", true, {{.pitch_multiple = 1U << 20}})},
-        {"vulkancolorconvert", smooth("vulkanupload ! vulkancolorconvert" + rgba, "NV12", true)},
-        {"glcolorconvert",
-         smooth("glupload ! glcolorconvert ! video/x-raw(memory:GLMemory),format=RGBA", "NV12",
-                true)}}},
-      {"RGBA 1080p to NV12",
-       FrameTime,
-       {{"ours",
-         smooth(drawn + down + " ! video/x-raw(memory:DMABuf),drm-format=NV12", "AB24", false)},
-        {"vulkancolorconvert",
-         smooth(
-             drawn +
-                 "vulkancolorconvert ! vulkandownload ! video/x-raw,format=NV12,colorimetry=bt709",
-             "AB24", false)}}},
-      {"NV12 1080p to NV12 720p, bilinear",
-       FrameTime,
-       {{"ours",
-         smooth("vkdmabufconvert name=ours ! video/x-raw(memory:DMABuf),drm-format=NV12" + small,
-                "NV12", true)},
-        {"videoconvertscale",
-         smooth("videoconvertscale ! video/x-raw,format=NV12" + small, "NV12", true)},
-        {"glcolorscale", smooth("glupload ! glcolorconvert ! " + gl + "RGBA ! glcolorscale ! " +
-                                    gl + "RGBA" + small + " ! glcolorconvert ! " + gl + "NV12",
-                                "NV12", true)}}},
-      {"P010 PQ 1080p to sRGB",
-       FrameTime,
-       {{"ours", tone_mapped()},
-        {"ours, as images", tone_mapped({{.hides_dmabuf_buffers = true}})},
-        {"ours, as a buffer", tone_mapped({{.pitch_multiple = 1U << 20}})}}},
-      {"NV12 4K system memory in",
-       FrameTime,
-       {{"ours", {up, "NV12", 3840, 2160, false}},
-        {"vulkanupload", {"vulkanupload", "NV12", 3840, 2160, false}}}},
-      {"CPU time per imported frame",
-       CpuTime,
-       {{"1 stream", {up, "NV12", 1280, 720}}, {"16 streams", {up, "NV12", 1280, 720}, 16}}},
-      {"Start to first frame, NV12 1080p to RGBA",
-       StartTime,
-       {{"ours", smooth(up + rgba, "NV12", true)},
-        {"vulkancolorconvert", smooth("vulkanupload ! vulkancolorconvert" + rgba, "NV12", true)}}},
-  };
-}
-
 double cpu_milliseconds() {
   timespec now{};
   clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
   return (static_cast<double>(now.tv_sec) * 1e3) + (static_cast<double>(now.tv_nsec) / 1e6);
 }
 
-double since(Clock::time_point start) {
-  return std::chrono::duration<double, std::milli>(Clock::now() - start).count();
-}
-
 constexpr int kWarmUpFrames = 8;
 constexpr int kFramesPerRound = 20;
 
-void run_frames(Chain& chain, int frames) {
-  for (int i = 0; i < frames; ++i) chain.time_frame();
+using Runners = std::vector<std::unique_ptr<Runner>>;
+
+void run_frames(Runner& runner, int frames) {
+  for (int i = 0; i < frames; ++i) runner.time_frame();
 }
 
-/// Vulkan memory that the chain allocates for itself. Imports are not counted, and nor is GL.
+std::unique_ptr<Runner> start(const Recipe& recipe, const Footage& footage,
+                              bool with_layer = false) {
+#ifdef WITH_LIBRARIES
+  if (recipe.elements == "libplacebo") return make_placebo(recipe, footage);
+  if (recipe.elements == "scale_vulkan") return make_ffmpeg(recipe, footage);
+#endif
+  return std::make_unique<Chain>(recipe, footage, with_layer);
+}
+
+Runners warm_up(const Contender& contender, const Footage& footage, bool with_layer = false) {
+  Runners runners;
+  for (int stream = 0; stream < contender.streams; ++stream)
+    run_frames(*runners.emplace_back(start(contender.recipe, footage, with_layer)), kWarmUpFrames);
+  return runners;
+}
+
+/// The Vulkan memory that a stream of elements allocates. Imports are not counted, and nor is GL.
 double megabytes_of(const Contender& contender, const Footage& footage) {
   const uint64_t before = layer::live_memory_bytes();
-  uint64_t peak = 0;
-  Chain chain(contender.recipe, footage, true);
-  for (int i = 0; i < kWarmUpFrames; ++i) {
-    chain.time_frame();
-    peak = std::max(peak, layer::live_memory_bytes() - before);
-  }
-  return static_cast<double>(peak) / 1e6;
+  const Runners runners = warm_up(contender, footage, true);
+  return static_cast<double>(layer::live_memory_bytes() - before) / 1e6 / contender.streams;
+}
+
+void run_together(const Runners& runners, int frames) {
+  std::vector<std::jthread> threads;
+  threads.reserve(runners.size());
+  for (const auto& runner : runners)
+    threads.emplace_back(run_frames, std::ref(*runner), frames / static_cast<int>(runners.size()));
 }
 
 void play_round(Measure measure, const Contender& contender, const Footage& footage,
-                const std::vector<std::unique_ptr<Chain>>& chains, std::vector<double>& times) {
+                const Runners& runners, std::vector<double>& times) {
+  const auto begun = Clock::now();
   if (measure == Measure::FrameTime) {
-    for (int i = 0; i < kFramesPerRound; ++i) times.push_back(chains[0]->time_frame());
+    for (int i = 0; i < kFramesPerRound; ++i) times.push_back(runners[0]->time_frame());
   } else if (measure == Measure::StartTime) {
-    const auto start = Clock::now();
-    Chain chain(contender.recipe, footage, false);
-    chain.time_frame();
-    times.push_back(since(start));
+    // The layer's own start would count against those who have it, so all have it.
+    const auto runner = start(contender.recipe, footage, true);
+    runner->time_frame();
+    times.push_back(since(begun));
+  } else if (measure == Measure::TimePerMegapixel) {
+    const double megapixels = footage.frame.width * footage.frame.height / 1e6;
+    const int frames = 16 * static_cast<int>(std::ceil(2 / megapixels));
+    run_together(runners, frames);
+    times.push_back(since(begun) / frames / megapixels);
   } else {
     constexpr int kFrames = 3200;
-    const double start = cpu_milliseconds();
-    {
-      std::vector<std::jthread> threads;
-      threads.reserve(chains.size());
-      for (const auto& chain : chains)
-        threads.emplace_back(run_frames, std::ref(*chain), kFrames / contender.streams);
-    }
-    times.push_back((cpu_milliseconds() - start) / kFrames);
+    const double before = cpu_milliseconds();
+    run_together(runners, kFrames);
+    times.push_back((cpu_milliseconds() - before) / kFrames);
   }
 }
 
 std::vector<Score> play(const Contest& contest, int rounds) {
   const size_t count = contest.contenders.size();
+  // One window would cover another, and the X server would then draw less of it.
+  const bool one_at_a_time = contest.contenders[0].recipe.opens_window();
   std::vector<Score> scores(count);
   std::vector<std::shared_ptr<Footage>> footage(count);
-  std::vector<std::vector<std::unique_ptr<Chain>>> chains(count);
+  std::vector<Runners> runners(count);
   for (size_t i = 0; i < count; ++i) {
     const Contender& contender = contest.contenders[i];
     footage[i] = i > 0 && footage[0]->frame.width == contender.recipe.width
@@ -183,22 +105,35 @@ std::vector<Score> play(const Contest& contest, int rounds) {
                      : std::make_shared<Footage>(contender.recipe);
     scores[i].name = contender.name;
     scores[i].megabytes = megabytes_of(contender, *footage[i]);
-    for (int stream = 0; stream < contender.streams; ++stream) {
-      run_frames(
-          *chains[i].emplace_back(std::make_unique<Chain>(contender.recipe, *footage[i], false)),
-          kWarmUpFrames);
-    }
   }
   for (int round = 0; round < rounds; ++round) {
-    for (size_t i = 0; i < count; ++i)
-      play_round(contest.measure, contest.contenders[i], *footage[i], chains[i], scores[i].times);
+    for (size_t i = 0; i < count; ++i) {
+      const Contender& contender = contest.contenders[i];
+      if (runners[i].empty()) runners[i] = warm_up(contender, *footage[i]);
+      play_round(contest.measure, contender, *footage[i], runners[i], scores[i].times);
+      if (round + 1 == rounds) check_pixels(*runners[i][0], contender.recipe, *footage[i]);
+      scores[i].route = runners[i][0]->route();
+      if (one_at_a_time) runners[i].clear();
+    }
   }
-  for (size_t i = 0; i < count; ++i) {
-    chains[i][0]->check_pixels();
-    scores[i].route = chains[i][0]->route();
-    std::ranges::sort(scores[i].times);
-  }
+  for (Score& score : scores) std::ranges::sort(score.times);
   return scores;
+}
+
+/// Takes out the contenders that cannot run here, and says so.
+void leave_out_the_missing(Contest& contest) {
+  std::erase_if(contest.contenders, [](const Contender& contender) {
+    const Recipe& recipe = contender.recipe;
+    const char* lack = nullptr;
+    if (recipe.opens_window() && g_getenv("VKDMABUF_BENCH_SCREEN") == nullptr) lack = "Xvfb";
+#ifndef WITH_LIBRARIES
+    if (recipe.elements == "libplacebo" || recipe.elements == "scale_vulkan")
+      lack = "libplacebo and libavfilter";
+#endif
+    if (lack != nullptr)
+      std::cerr << "bench: without " << lack << ", \"" << contender.name << "\" is left out\n";
+    return lack != nullptr;
+  });
 }
 
 Score empty_submit(std::string& driver) {
@@ -271,8 +206,10 @@ int main(int argc, char** argv) {
                            std::format("  {:22}{:8}{:>9}{:>9}{:>9}{:>9}{:>9}{:>9}\n", "", "route",
                                        "median", "q1", "q3", "p99", "ratio", "Vk MB"))
             << bench::report("The floor", {floor}, json) << std::flush;
-  for (const bench::Contest& contest : bench::contests()) {
+  for (bench::Contest& contest : bench::contests()) {
     if (only != nullptr && contest.name.find(only) == std::string::npos) continue;
+    bench::leave_out_the_missing(contest);
+    if (contest.contenders.empty()) continue;
     std::cout << (json ? ",\n" : "")
               << bench::report(contest.name, bench::play(contest, rounds), json) << std::flush;
   }

@@ -20,7 +20,8 @@ struct Driver {
   uint64_t extra_image_bytes = 0;            ///< Added to each image's memory requirement.
   VkFormatFeatureFlags hidden_features = 0;  ///< Taken from every modifier.
   bool hides_dmabuf_buffers = false;
-  bool reports_pitch_zero = false;  ///< For images whose modifier the driver chose.
+  bool hides_dmabuf_imports = false;  ///< The same, but buffers can still be exported.
+  bool reports_pitch_zero = false;    ///< For images whose modifier the driver chose.
   bool dedicates_disjoint_images = false;
   VkMemoryPropertyFlags hidden_memory_properties = 0;
   uint32_t widest_framebuffer = UINT32_MAX;

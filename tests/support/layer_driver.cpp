@@ -130,6 +130,9 @@ void buffer_properties(PFN_vkGetPhysicalDeviceExternalBufferProperties next,
                        VkExternalBufferProperties* properties) {
   next(physical, info, properties);
   if (driver().hides_dmabuf_buffers) properties->externalMemoryProperties = {};
+  if (driver().hides_dmabuf_imports)
+    properties->externalMemoryProperties.externalMemoryFeatures &=
+        ~VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT;
 }
 
 void memory_properties(PFN_vkGetPhysicalDeviceMemoryProperties next, VkPhysicalDevice physical,
