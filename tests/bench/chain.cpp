@@ -3,6 +3,7 @@
 #include <gst/app/app.h>
 #include <gst/gl/gl.h>
 #include <gst/gl/gstglfuncs.h>
+#include <xcb/xcb.h>
 
 #include <format>
 
@@ -60,6 +61,27 @@ test::Frame screenshot(int width, int height) {
   test::Frame shot = test::read_mapped(sample.get());
   gst_element_set_state(pipeline.get(), GST_STATE_NULL);
   return shot;
+}
+
+/// vulkansink opens at 320x240, whatever the picture.
+void resize_windows(uint32_t width, uint32_t height) {
+  const std::unique_ptr<xcb_connection_t, vkdmabuf::FreeWith<xcb_disconnect>> owner(
+      xcb_connect(nullptr, nullptr));
+  xcb_connection_t* xcb = owner.get();
+  const xcb_window_t root = xcb_setup_roots_iterator(xcb_get_setup(xcb)).data->root;
+  const std::unique_ptr<xcb_query_tree_reply_t, vkdmabuf::FreeWith<free>> tree(
+      xcb_query_tree_reply(xcb, xcb_query_tree(xcb, root), nullptr));
+  const std::array<uint32_t, 4> place{0, 0, width, height};
+  for (const xcb_window_t window :
+       std::span(xcb_query_tree_children(tree.get()), tree->children_len)) {
+    const auto moved =
+        xcb_configure_window_checked(xcb, window,
+                                     XCB_CONFIG_WINDOW_X | XCB_CONFIG_WINDOW_Y |
+                                         XCB_CONFIG_WINDOW_WIDTH | XCB_CONFIG_WINDOW_HEIGHT,
+                                     place.data());
+    free(xcb_request_check(xcb, moved));
+  }
+  g_usleep(G_USEC_PER_SEC / 5);
 }
 
 }  // namespace
@@ -142,6 +164,9 @@ Chain::Chain(const Recipe& recipe, const Footage& footage, bool with_layer)
   GstVulkanQueue* queue = nullptr;
   gst_vulkan_queue_run_context_query(sink_.get(), &queue);
   queue_.reset(queue);
+  if (!recipe.opens_window()) return;
+  Chain::time_frame();
+  resize_windows(recipe.width, recipe.height);
 }
 
 Chain::~Chain() {
@@ -169,7 +194,10 @@ std::vector<test::Frame> Chain::results() {
   keeps_ = true;
   time_frame();
   keeps_ = false;
-  if (recipe_.opens_window()) return {screenshot(recipe_.width, recipe_.height)};
+  if (recipe_.opens_window()) {
+    g_usleep(G_USEC_PER_SEC / 5);  // A driver can present on a thread of its own.
+    return {screenshot(recipe_.width, recipe_.height)};
+  }
   return std::exchange(kept_, {});
 }
 

@@ -41,7 +41,7 @@ void run_frames(Runner& runner, int frames) {
 std::unique_ptr<Runner> start(const Recipe& recipe, const Footage& footage,
                               bool with_layer = false) {
 #ifdef WITH_LIBRARIES
-  if (recipe.elements == "libplacebo") return make_placebo(recipe, footage);
+  if (recipe.elements.starts_with("libplacebo")) return make_placebo(recipe, footage);
   if (recipe.elements == "scale_vulkan") return make_ffmpeg(recipe, footage);
 #endif
   return std::make_unique<Chain>(recipe, footage, with_layer);
@@ -127,7 +127,7 @@ void leave_out_the_missing(Contest& contest) {
     const char* lack = nullptr;
     if (recipe.opens_window() && g_getenv("VKDMABUF_BENCH_SCREEN") == nullptr) lack = "Xvfb";
 #ifndef WITH_LIBRARIES
-    if (recipe.elements == "libplacebo" || recipe.elements == "scale_vulkan")
+    if (recipe.elements.starts_with("libplacebo") || recipe.elements == "scale_vulkan")
       lack = "libplacebo and libavfilter";
 #endif
     if (lack != nullptr)
@@ -181,12 +181,14 @@ int main(int argc, char** argv) {
   gboolean json = FALSE;
   gint rounds = 15;
   gchar* only = nullptr;
-  const std::array<GOptionEntry, 4> entries{{
+  gboolean ours = FALSE;
+  const std::array<GOptionEntry, 5> entries{{
       {"json", 0, 0, G_OPTION_ARG_NONE, &json, "Print JSON", nullptr},
       {"rounds", 0, 0, G_OPTION_ARG_INT, &rounds, "How many turns each contender gets (default 15)",
        "N"},
       {"only", 0, 0, G_OPTION_ARG_STRING, static_cast<gpointer>(&only),
        "Only the work whose name has this text", "TEXT"},
+      {"ours", 0, 0, G_OPTION_ARG_NONE, &ours, "Leave the rivals out", nullptr},
       {},
   }};
   GOptionContext* options = g_option_context_new(nullptr);
@@ -208,6 +210,9 @@ int main(int argc, char** argv) {
             << bench::report("The floor", {floor}, json) << std::flush;
   for (bench::Contest& contest : bench::contests()) {
     if (only != nullptr && contest.name.find(only) == std::string::npos) continue;
+    std::erase_if(contest.contenders, [&](const bench::Contender& contender) {
+      return ours != FALSE && contender.recipe.elements.find("vkdmabuf") == std::string::npos;
+    });
     bench::leave_out_the_missing(contest);
     if (contest.contenders.empty()) continue;
     std::cout << (json ? ",\n" : "")

@@ -1,5 +1,6 @@
 gl_dep = dependency('gstreamer-gl-1.0', required: get_option('software-tiers'), include_type: 'system')
-if not gl_dep.found()
+xcb_dep = dependency('xcb', required: get_option('software-tiers'), include_type: 'system')
+if not gl_dep.found() or not xcb_dep.found()
   subdir_done()
 endif
 
@@ -20,7 +21,7 @@ bench = executable(
   'bench',
   bench_sources,
   cpp_args: bench_args,
-  dependencies: [frames_dep, gl_dep, rivals],
+  dependencies: [frames_dep, gl_dep, xcb_dep, rivals],
   link_with: test_layer,
   override_options: quick_compile,
 )

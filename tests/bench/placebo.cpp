@@ -24,10 +24,13 @@ class Placebo final : public Runner {
       const pl_tex_transfer_params bytes = transfer(source_, footage.frame, i);
       pl_tex_upload(vulkan_->gpu, &bytes);
     }
-    // No dithering, debanding or peak detection, as we do none.
-    options_.upscaler = options_.downscaler = &pl_filter_bilinear;
-    options_.disable_linear_scaling = true;
-    if (!recipe.tone_mapped) return;
+    // Its defaults add dithering, peak detection and a finer filter for chroma.
+    if (recipe.elements.ends_with("defaults")) options_ = pl_render_default_params;
+    if (!recipe.tone_mapped) {
+      options_.upscaler = options_.downscaler = &pl_filter_bilinear;
+      options_.disable_linear_scaling = true;
+      return;
+    }
     source_.repr.sys = PL_COLOR_SYSTEM_BT_2020_NC;
     source_.repr.bits = {16, 10, 6};
     source_.color = pl_color_space_hdr10;

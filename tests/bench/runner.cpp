@@ -27,7 +27,7 @@ test::Frame frame_for(const Recipe& recipe) {
   if (!recipe.smooth_picture) return test::noise(recipe.format, recipe.width, recipe.height);
   // Slow, pale waves, on which all sensible filters and gamut mappings agree.
   const auto brush = [](int x, int y) {
-    const double level = 0.45 + (0.2 * std::sin((x + (2 * y)) / 200.0));
+    const double level = 0.5 + (0.24 * std::sin((x + (2 * y)) / 200.0));
     const double tint = 0.015 * std::sin((x - y) / 300.0);
     return std::array{level + tint, level, level - tint, 1.0};
   };
@@ -76,9 +76,10 @@ void check_pixels(Runner& runner, const Recipe& recipe, const Footage& footage) 
       if (recipe.tone_mapped) to.light.transfer = test::Light::kSrgb;
       const test::Reshaping shape{{0, 0, source.width, source.height}, got.width, got.height};
       const double ours = recipe.tone_mapped ? 2 : 1;
-      // The rivals are held only to showing the same picture.
+      // The rivals are held only to showing the same picture. Peak detection moves its highlights.
+      const double theirs = recipe.tone_mapped ? 24 : 8;
       wrong = test::difference(picture, test::reshape(source.picture(), from, picture, to, shape),
-                               runner.route().empty() ? 8 : ours);
+                               runner.route().empty() ? theirs : ours);
     }
     if (!wrong.empty()) die(recipe.elements + " gave wrong pixels: " + wrong);
   }

@@ -12,9 +12,9 @@ namespace bench {
 using Clock = std::chrono::steady_clock;
 
 struct Recipe {
-  /// A pipeline, "libplacebo" or "scale_vulkan". With "identity name=start" in it, a frame's time
-  /// starts there, with the GPU idle. It may end in a sink named "window", and branches of its own
-  /// in fakesinks.
+  /// A pipeline, "libplacebo", "libplacebo defaults" or "scale_vulkan". With "identity name=start"
+  /// in it, a frame's time starts there, with the GPU idle. It may end in a sink named "window",
+  /// and branches of its own in fakesinks.
   std::string elements;
   std::string format;
   int width;
