@@ -9,13 +9,17 @@ const float PQ_C1 = 107.0 / 128.0, PQ_C2 = 2413.0 / 128.0, PQ_C3 = 2392.0 / 128.
 const float HLG_A = 0.17883277, HLG_B = 0.28466892, HLG_C = 0.55991073;
 const float TINY = 1e-20;
 
-// The standard's form subtracts nearly equal numbers, which leaves a float four digits: too few for
-// a dark component after the primaries' matrix. So this works with 1 - v^(1/m2), from its series.
+// The standard's form takes two powers, and subtracts nearly equal numbers, which leaves a float four
+// digits: too few for a dark component after the primaries' matrix. This is a minimax fit of the
+// light's fourth root over the signal's square root. Above 203 cd/m² the light is within 3e-6 of
+// itself, everywhere it is within 3e-5 of the signal, and 0 is exact. 10 is the fourth root of PQ_PEAK.
 vec3 pq_to_light(vec3 signal) {
-  vec3 x = log(max(signal, 1e-7)) * (1.0 / PQ_M2);
-  vec3 rest = -x * (1.0 + x * (1.0 / 2.0 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0)))));
-  vec3 ratio = max(1.0 - PQ_C1 - rest, 0.0) / (PQ_C2 - PQ_C3 + PQ_C3 * rest);
-  return PQ_PEAK * pow(ratio, vec3(1.0 / PQ_M1));
+  const float FIT[] = {141.437067, 76.2484172, -22.592828, -1.99053089, 16.3981679, 8.35159721, 4.66015522,
+                       3.49421785, 2.65153014, 1.73131388, 1.20075767, 0.693741545, 0.372130216};
+  vec3 root = sqrt(signal), sum = vec3(FIT[0] * 10.0);
+  [[unroll]] for (int i = 1; i < FIT.length(); ++i) sum = sum * (root - 0.625) + FIT[i] * 10.0;
+  vec3 fourth_root = sum * root, square_root = fourth_root * fourth_root;
+  return square_root * square_root;
 }
 
 vec3 light_to_pq(vec3 light) {
