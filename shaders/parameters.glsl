@@ -72,6 +72,8 @@ layout(constant_id = 47) const uint TARGET_TRANSFER = 0;
 layout(constant_id = 48) const bool TONE_MAPS = false;
 layout(constant_id = 49) const bool CHANGES_PRIMARIES = false;
 layout(constant_id = 50) const bool DITHERS = false;
+// The picture is all of the source's images, so a gather past its edge repeats that edge.
+layout(constant_id = 51) const bool FILLS_IMAGES = false;
 
 // Encoding in drm/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
@@ -89,7 +91,7 @@ layout(push_constant) uniform OverlayFrame {
 #else
 layout(push_constant) uniform Frame {
   vec4 matrix[3];
-  uvec4 source_offsets;  // Bytes, per plane.
+  uvec4 source_offsets;  // Bytes, per plane. For images, the floats 1/width and 1/height of luma, then of chroma.
   uvec4 source_pitches;  // Bytes in a buffer; an image's width in texels.
   ivec2 origin;          // The visible part of the source.
   ivec2 size;
@@ -134,6 +136,10 @@ float decode(uint component, uint code) {
 
 uint encode(uint component, float value) {
   float top = float(largest(of(TARGET_BITS, component)));
-  uint code = uint(int(clamp(value, 0.0, 1.0) * top + 0.5));
+  // A float from 2^15 up has whole 256ths in its low bits, and from 2^17 whole 64ths. So this rounds to
+  // the nearest code in any rounding mode, with no conversion, which lavapipe does one lane at a time.
+  uint bits = of(TARGET_BITS, component), fraction = bits > 15 ? 6 : 8;
+  float sum = clamp(value, 0.0, 1.0) * top + (float(1 << (23 - fraction)) + 0.5);
+  uint code = floatBitsToUint(sum) >> fraction & largest(bits);
   return TARGET_ENCODING == BIG_ENDIAN ? swap_bytes(code) : code;
 }

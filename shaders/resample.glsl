@@ -31,15 +31,21 @@ struct Window {
   float distance;
 };
 
+// From here on a float's low bits are whole numbers, and can be read with no conversion, which
+// lavapipe would do one lane at a time.
+const float WHOLE = 12582912.0;
+
+int nearly(float value) { return floatBitsToInt(value + WHOLE) - floatBitsToInt(WHOLE); }
+
 Window window_of(Axis axis, int index, bool one_tap) {
   int position = index * axis.step + axis.start;
   // GPUs divide integers slowly. The float quotient is at most 1 out, and the remainder is exact.
-  int whole = int(floor(float(position) * axis.per_unit));
+  int whole = nearly(float(position) * axis.per_unit);
   int rest = position - whole * axis.unit;
   if (one_tap) return Window(whole + int(rest >= axis.unit) - int(rest < 0), 0.0);
   float fraction = float(rest) * axis.per_unit;
   float skip = floor(fraction - axis.reach) + 1.0;
-  return Window(whole + int(skip), skip - fraction);
+  return Window(whole + nearly(skip), skip - fraction);
 }
 
 float weight_of(Axis axis, Window window, int tap) {
@@ -60,6 +66,45 @@ vec4 unweigh(vec4 weighed, vec4 plain) {
   return vec4((weighed.rgb + lack * plain.rgb) / (plain.a + lack), plain.a);
 }
 
+#ifdef READ_IMAGE
+// Whether squares of 2x2 samples at least halve the reads of a small filter.
+bool gathers(bool chroma, int columns, int rows) {
+  if (rows == 0 || SOURCE_SUBSAMPLING_X == 1 || INTERLACED || WEIGHS_BY_ALPHA) return false;
+  if (chroma && of(SOURCE_STEPS, 1) > 1) return false;
+  int squares = (columns + 1) / 2 * ((rows + 1) / 2);
+  bool share_texels = chroma && of(SOURCE_PLANES, 1) == of(SOURCE_PLANES, 2);
+  return 2 * squares * (share_texels ? 2 : 1) <= columns * rows;
+}
+
+// Where two taps start, and their weights. Past an edge, the sample at the edge takes both.
+int pair_of(Axis axis, Window window, int tap, int taps, out vec2 weights) {
+  weights.x = taps == 1 ? 1.0 : weight_of(axis, window, tap);
+  weights.y = tap + 1 < taps ? weight_of(axis, window, tap + 1) : 0.0;
+  int at = window.first + tap;
+  if (FILLS_IMAGES) return at;
+  if (at < axis.first || at >= axis.last) weights = vec2(weights.x + weights.y, 0.0);
+  return clamp(at, axis.first, axis.last);
+}
+
+vec4 gathered(bool chroma, Axis across, Axis down, Window left, Window top, int columns, int rows) {
+  vec2 sum = vec2(0.0);
+  float total = 0.0;
+  [[unroll]] for (int j = 0; j < rows; j += 2) {
+    vec2 by_row, by_column;
+    int y = pair_of(down, top, j, rows, by_row);
+    [[unroll]] for (int i = 0; i < columns; i += 2) {
+      int x = pair_of(across, left, i, columns, by_column);
+      total += (by_row.x + by_row.y) * (by_column.x + by_column.y);
+      [[unroll]] for (uint c = 0; c < (chroma ? 2 : 1); ++c) {
+        vec4 square = gather(uint(chroma) + c, ivec2(x, y));
+        sum[c] += dot(square.xz * by_column.x + square.yw * by_column.y, by_row);
+      }
+    }
+  }
+  return sum.xxyy / total;
+}
+#endif
+
 // A small filter is unrolled. A wide one goes down one strip of columns after another, so that a
 // column's weight is worked out once.
 vec4 filtered(bool from_chroma, bool to_chroma, ivec2 at) {
@@ -75,6 +120,9 @@ vec4 filtered(bool from_chroma, bool to_chroma, ivec2 at) {
   }
   if (SWAPS_AXES) at = at.yx;
   Window left = window_of(across, at.x, columns == 1), top = window_of(down, at.y, rows == 1);
+#ifdef READ_IMAGE
+  if (gathers(from_chroma, columns, rows)) return gathered(from_chroma, across, down, left, top, columns, rows);
+#endif
 
   vec4 sum = vec4(0.0), weighed = vec4(0.0);
   float total = 0.0;

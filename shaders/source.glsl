@@ -29,18 +29,32 @@ int clamp_row(int row, int first, int last) {
 vec2 upsample_chroma(ivec2 pixel) {
   ivec2 first = chroma_index(frame.origin);
   ivec2 last = chroma_index(frame.origin + frame.size - 1);
-  vec2 spacing = vec2(SOURCE_SUBSAMPLING_X, SOURCE_SUBSAMPLING_Y);
-  vec2 site = 0.5 * (spacing - 1.0) * vec2(!SOURCE_COSITED_X, !SOURCE_COSITED_Y);
+  ivec2 spacing = ivec2(SOURCE_SUBSAMPLING_X, SOURCE_SUBSAMPLING_Y);
+  // In half pixels.
+  ivec2 site = (spacing - 1) * ivec2(!SOURCE_COSITED_X, !SOURCE_COSITED_Y);
   ivec2 field = ivec2(0), stride = ivec2(1);
   if (INTERLACED && SOURCE_SUBSAMPLING_Y > 1) {
     // Chroma rows alternate between the fields, as luma rows do.
     field.y = pixel.y & 1;
     stride.y = 2;
-    site.y += float(field.y * (SOURCE_COSITED_Y ? 1 : SOURCE_SUBSAMPLING_Y));
+    site.y += 2 * field.y * (SOURCE_COSITED_Y ? 1 : SOURCE_SUBSAMPLING_Y);
   }
-  vec2 position = (vec2(pixel) - site) * (1.0 / (spacing * vec2(stride)));
-  vec2 weight = position - floor(position);
-  ivec2 near = ivec2(floor(position)) * stride + field;
+  ivec2 position = 2 * pixel - site, period = 2 * spacing * stride;
+  vec2 weight = vec2(position & (period - 1)) * (1.0 / vec2(period));
+  ivec2 near = (position >> findLSB(period)) * stride + field;
+#ifdef READ_IMAGE
+  if (SOURCE_SUBSAMPLING_Y > 1 && !INTERLACED) {
+    // At an edge, the sample inside takes all the weight.
+    if (!FILLS_IMAGES) weight = mix(mix(weight, vec2(0.0), greaterThanEqual(near, last)), vec2(1.0), lessThan(near, first));
+    vec2 both;
+    [[unroll]] for (uint c = 0; c < 2; ++c) {
+      vec4 square = gather(1 + c, near);
+      vec2 column = mix(square.xz, square.yw, weight.x);
+      both[c] = mix(column.x, column.y, weight.y);
+    }
+    return both;
+  }
+#endif
   ivec2 far = near + stride;
   near = ivec2(clamp(near.x, first.x, last.x), clamp_row(near.y, first.y, last.y));
   far = ivec2(clamp(far.x, first.x, last.x), clamp_row(far.y, first.y, last.y));

@@ -54,6 +54,7 @@ using UniqueMemory = Unique<VkDeviceMemory, vkFreeMemory>;
 using UniquePipeline = Unique<VkPipeline, vkDestroyPipeline>;
 using UniquePipelineLayout = Unique<VkPipelineLayout, vkDestroyPipelineLayout>;
 using UniqueRenderPass = Unique<VkRenderPass, vkDestroyRenderPass>;
+using UniqueSampler = Unique<VkSampler, vkDestroySampler>;
 using UniqueSemaphore = Unique<VkSemaphore, vkDestroySemaphore>;
 using UniqueSetLayout = Unique<VkDescriptorSetLayout, vkDestroyDescriptorSetLayout>;
 using UniqueShaderModule = Unique<VkShaderModule, vkDestroyShaderModule>;

@@ -1,6 +1,7 @@
 #include "vk/pass/pass.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "vk/device/texel.hpp"
@@ -75,7 +76,15 @@ class PassRecorder {
         const auto view = image->view(aspect, plane_texel(source_.format(), plane)->format);
         if (!view) return view.failure();
         images_[binding] = {VK_NULL_HANDLE, *view, layout};
-        frame_.source_pitches[binding] = image->info().extent.width;
+        const Extent whole = image->info().extent;
+        const Extent texels =
+            source_.is_combined() ? plane_extent(source_.format(), plane, whole) : whole;
+        frame_.source_pitches[binding] = texels.width;
+        if (binding > 1) continue;
+        frame_.source_offsets[2 * binding] =
+            std::bit_cast<uint32_t>(1 / static_cast<float>(texels.width));
+        frame_.source_offsets[(2 * binding) + 1] =
+            std::bit_cast<uint32_t>(1 / static_cast<float>(texels.height));
       } else {
         buffers_[binding] = plane_range(source_, plane, frame_.source_offsets[binding]);
         frame_.source_pitches[binding] =
@@ -140,7 +149,7 @@ class PassRecorder {
     const VkDescriptorImageInfo image{VK_NULL_HANDLE, *view, kStore.layout};
     if (auto bound = bind(0, &image, nullptr); !bound) return bound;
     vkCmdDispatch(batch_.commands(), divide_up(frame_.size[0], kBlock.width * kWorkgroupSize[0]),
-                  divide_up(frame_.size[1], kBlock.height * kWorkgroupSize[1]), 1);
+                  divide_up(frame_.size[1] + 1, kBlock.height * kWorkgroupSize[1]), 1);
     return {};
   }
 

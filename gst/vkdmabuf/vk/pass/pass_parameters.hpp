@@ -62,6 +62,7 @@ struct PassConstants {
   uint32_t tone_maps = 0;
   uint32_t changes_primaries = 0;
   uint32_t dithers = 0;
+  uint32_t fills_images = 0;
 
   auto operator<=>(const PassConstants&) const = default;
 };
@@ -133,9 +134,11 @@ inline constexpr uint32_t kSourceBufferBinding = 3;
 inline constexpr uint32_t kTargetBufferBinding = 6;
 inline constexpr uint32_t kTargetImageBinding = 7;
 inline constexpr uint32_t kUniformBinding = 8;
+inline constexpr uint32_t kSamplerBinding = 9;
 inline constexpr std::array<uint32_t, 2> kWorkgroupSize{16, 4};
 
-/// The pixels that one invocation of Writer::Blocks makes.
+/// The pixels that one invocation of Writer::Blocks makes. Its rows can start one above the
+/// picture.
 inline constexpr Extent kBlock{4, 2};
 
 }  // namespace vkdmabuf

@@ -69,6 +69,17 @@ bool is_word_aligned(const FrameLayout& layout) {
          });
 }
 
+bool fills_its_images(const Picture& picture) {
+  const Surface& surface = *picture.surface;
+  const Rect visible = picture.visible();
+  for (uint32_t i = 0; i < surface.images.size(); ++i) {
+    const Extent needed =
+        i == 0 ? visible.extent : plane_extent(surface.format(), i, visible.extent);
+    if (surface.images[i]->info().extent != needed) return false;
+  }
+  return visible.x == 0 && visible.y == 0;
+}
+
 PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, Writer writer) {
   const Format& from = *treatment.source.format;
   const Format& to = *treatment.target.format;
@@ -91,6 +102,8 @@ PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, 
                          wanted.visible.x % from.subsampling.width == 0 &&
                          wanted.visible.y % from.subsampling.height == 0;
   const bool interlaced = wanted.field != Field::Frame && treatment.source.scan != Scan::Alternate;
+  // Other formats do not gather, and so need no second pipeline.
+  constants.fills_images = wanted.fills_images && from.subsampling.width > 1 ? 1 : 0;
   constants.interlaced = interlaced ? 1 : 0;
   constants.diagonal = treatment.keeps_components_apart() ? 1 : 0;
   constants.same_chroma_grid = same_grid ? 1 : 0;
@@ -238,6 +251,7 @@ PassCase case_of(const Picture& source, const Surface& target, const Treatment& 
           .tiling = in_buffers ? find_tiling(surface.layout.pair) : nullptr,
           .word_aligned = in_buffers && is_word_aligned(surface.layout),
           .tails = surface.has_tails(),
+          .fills_images = !in_buffers && fills_its_images(source),
           .writes_images = writes_images,
           .has_word_view = writes_images && target.images[0]->info().usage.has_word_view(),
           .overlays = !source.overlays.empty()};

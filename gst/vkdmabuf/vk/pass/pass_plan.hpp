@@ -45,6 +45,7 @@ struct PassCase {
   const Tiling* tiling = nullptr;  ///< Null for a source of images.
   bool word_aligned = false;
   bool tails = false;
+  bool fills_images = false;
   bool writes_images = false;
   bool has_word_view = false;
   bool overlays = false;

@@ -75,11 +75,12 @@ VkPipelineShaderStageCreateInfo stage_info(VkShaderStageFlagBits stage, VkShader
           constants};
 }
 
-constexpr uint32_t kBindings = kUniformBinding + 1;
+constexpr uint32_t kBindings = kSamplerBinding + 1;
 
 }  // namespace
 
 VkDescriptorType descriptor_type(uint32_t binding) {
+  if (binding == kSamplerBinding) return VK_DESCRIPTOR_TYPE_SAMPLER;
   if (binding == kUniformBinding) return VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
   if (binding == kTargetImageBinding) return VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
   return binding < kSourceBufferBinding ? VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE
@@ -88,13 +89,22 @@ VkDescriptorType descriptor_type(uint32_t binding) {
 
 Status Pipelines::create_layouts() {
   if (layout_) return {};
+  // Only gathers use it, so it filters nothing.
+  constexpr auto kEdge = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+  const VkSamplerCreateInfo sampler{.sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
+                                    .addressModeU = kEdge,
+                                    .addressModeV = kEdge,
+                                    .addressModeW = kEdge};
+  Status status = sampler_.create(device_, vkCreateSampler, sampler, "vkCreateSampler");
+  if (!status) return status;
   std::array<VkDescriptorSetLayoutBinding, kBindings> bindings{};
   for (uint32_t i = 0; i < kBindings; ++i) {
     bindings[i] = {i, descriptor_type(i), 1, kPassStages};
   }
+  bindings[kSamplerBinding].pImmutableSamplers = &sampler_.get();
   const VkDescriptorSetLayoutCreateInfo set{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
                                             nullptr, 0, kBindings, bindings.data()};
-  Status status =
+  status =
       set_layout_.create(device_, vkCreateDescriptorSetLayout, set, "vkCreateDescriptorSetLayout");
   if (!status) return status;
   const VkPushConstantRange range{kPassStages, 0, sizeof(PassFrame)};

@@ -49,6 +49,7 @@ class Pipelines {
                                           const PipelineKey& key);
 
   VkDevice device_;
+  UniqueSampler sampler_;
   UniqueSetLayout set_layout_;
   UniquePipelineLayout layout_;
   std::map<VkFormat, UniqueRenderPass> render_passes_;
