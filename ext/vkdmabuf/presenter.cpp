@@ -12,6 +12,12 @@ Screen screen_of(Window& window, VkInstance instance) {
           [&window](Extent image) { window.prepare_present(image); }};
 }
 
+/// The treatment is known only when the swapchain is, so this guesses what suits_blocks() will say.
+bool may_suit_blocks(const VideoCaps& video, const Look& look, Extent window) {
+  return video.extent == window && video.format().subsampling.width == 2 &&
+         video.scan == Scan::Progressive && look.style.direction == Direction::Identity;
+}
+
 }  // namespace
 
 Presenter::Presenter(Site site, Window& window, Statistics& statistics)
@@ -53,9 +59,12 @@ void Presenter::plan(const Premises& premises) {
 Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame& frame,
                                                                const Look& look, bool repeats) {
   const VideoCaps& video = frame.caps->video;
-  const auto swapchain = target_.prepare(
-      {window_.size(), {video.format().depth() > 8, has_hdr_spaces_ && is_hdr(video)}},
-      *site_.interrupt);
+  const Extent size = window_.size();
+  const auto swapchain =
+      target_.prepare({size,
+                       {video.format().depth() > 8, has_hdr_spaces_ && is_hdr(video)},
+                       may_suit_blocks(video, look, size)},
+                      *site_.interrupt);
   if (!swapchain) return swapchain.failure().within("Cannot show a frame");
   if (*swapchain == nullptr) return std::optional<Shown>();
 

@@ -101,8 +101,11 @@ Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, cons
       gst_vulkan_device_new_with_index(instance, static_cast<guint>(*index)));
   for (const char* extension : wanted_extensions())
     gst_vulkan_device_enable_extension(device.get(), extension);
-  if (gst_vulkan_device_is_extension_enabled(device.get(), VK_KHR_SWAPCHAIN_EXTENSION_NAME))
+  if (gst_vulkan_device_is_extension_enabled(device.get(), VK_KHR_SWAPCHAIN_EXTENSION_NAME)) {
     gst_vulkan_device_enable_extension(device.get(), VK_EXT_HDR_METADATA_EXTENSION_NAME);
+    gst_vulkan_device_enable_extension(device.get(),
+                                       VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME);
+  }
   GError* error = nullptr;
   if (!gst_vulkan_device_open(device.get(), &error))
     return failure_from(error, "cannot open the Vulkan device");
@@ -174,7 +177,9 @@ Result<QueuePtr> queue_for(GstVulkanQueue* queue) {
                         .lock_queue = [queue] { gst_vulkan_queue_submit_lock(queue); },
                         .unlock_queue = [queue] { gst_vulkan_queue_submit_unlock(queue); },
                         .owner = ref_object(queue)};
-  for (const char* extension : wanted_extensions()) {
+  std::vector names(wanted_extensions().begin(), wanted_extensions().end());
+  names.push_back(VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME);
+  for (const char* extension : names) {
     if (gst_vulkan_device_is_extension_enabled(device, extension))
       handles.extensions.emplace_back(extension);
   }

@@ -35,6 +35,15 @@ Bits bit_among(VkFlags flags, Bits preferred) {
   return (flags & preferred) != 0 ? preferred : static_cast<Bits>(flags & (~flags + 1));
 }
 
+bool allows_word_views(const Device& device, const VkSurfaceCapabilitiesKHR& surface,
+                       VkFormat format) {
+  const auto support = device.caps.optimal.find(format);
+  return (surface.supportedUsageFlags & VK_IMAGE_USAGE_STORAGE_BIT) != 0 &&
+         support != device.caps.optimal.end() && support->second.storage_usage.has_word_view() &&
+         std::ranges::count(device.handles.extensions,
+                            VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME) != 0;
+}
+
 }  // namespace
 
 Swapchain::~Swapchain() {
@@ -85,8 +94,17 @@ Result<Standing> Swapchain::create(VkSurfaceKHR surface, const Wish& wish, const
   choice_ = *choice;
   extent_ = extent_for(caps, wish.window);
   if (extent_.width == 0 || extent_.height == 0) return Standing::Busy;
+  const std::array views{choice_.surface_format.format, kWordView};
+  const VkImageFormatListCreateInfo list{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, nullptr,
+                                         count_of(views), views.data()};
+  const bool stores = wish.word_views && allows_word_views(*queue_->device(), caps, views[0]);
+  ImageUsage usage{VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT};
+  if (stores)
+    usage = {usage.usage | VK_IMAGE_USAGE_STORAGE_BIT, VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT};
   const VkSwapchainCreateInfoKHR info{
       .sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
+      .pNext = stores ? &list : nullptr,
+      .flags = stores ? VkSwapchainCreateFlagsKHR{VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR} : 0,
       .surface = surface,
       // Each further image is one more frame that can queue for the display.
       .minImageCount = caps.minImageCount,
@@ -94,7 +112,7 @@ Result<Standing> Swapchain::create(VkSurfaceKHR surface, const Wish& wish, const
       .imageColorSpace = choice_.surface_format.colorSpace,
       .imageExtent = {extent_.width, extent_.height},
       .imageArrayLayers = 1,
-      .imageUsage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
+      .imageUsage = usage.usage,
       .preTransform = bit_among(caps.supportedTransforms, VK_SURFACE_TRANSFORM_IDENTITY_BIT_KHR),
       .compositeAlpha = bit_among(caps.supportedCompositeAlpha, VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR),
       .presentMode = choose_present_mode(modes),
@@ -104,18 +122,17 @@ Result<Standing> Swapchain::create(VkSurfaceKHR surface, const Wish& wish, const
   result = vkCreateSwapchainKHR(handles.device, &info, nullptr, &made);
   if (result != VK_SUCCESS) return standing_of(result, "vkCreateSwapchainKHR");
   handle_ = {handles.device, made};
-  if (auto wrapped = wrap_images(); !wrapped) return wrapped.failure();
+  if (auto wrapped = wrap_images(usage); !wrapped) return wrapped.failure();
   return Standing::Good;
 }
 
-Status Swapchain::wrap_images() {
+Status Swapchain::wrap_images(ImageUsage usage) {
   const DevicePtr& device = queue_->device();
   std::vector<VkImage> images;
   Status status = check(enumerate(images, vkGetSwapchainImagesKHR, device->get(), handle_.get()),
                         "vkGetSwapchainImagesKHR");
   const VkSemaphoreCreateInfo binary{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO};
-  const ImageInfo info{
-      choice_.surface_format.format, extent_, {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT}};
+  const ImageInfo info{choice_.surface_format.format, extent_, usage};
   for (size_t i = 0; status && i < images.size(); ++i) {
     Slot& slot = images_.emplace_back(Slot{std::make_shared<Surface>()});
     slot.surface->layout = nominal_layout({choice_.format}, extent_);

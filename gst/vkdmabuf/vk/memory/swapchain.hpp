@@ -21,6 +21,8 @@ class Swapchain {
   struct Wish {
     Extent window;
     SurfaceWish surface;
+    /// For the block writer. It can cost the images their compression, so it is not the rule.
+    bool word_views = false;
 
     bool operator==(const Wish&) const = default;
   };
@@ -38,8 +40,8 @@ class Swapchain {
   /// Whether the window system has asked for a new one, though this one still works.
   [[nodiscard]] bool is_outdone() const { return outdone_; }
 
-  /// Waits kInterruptPeriod at most. If it is Good, image() is free to be written. That is awaited
-  /// here, because on the queue the wait would hold up every element that shares it.
+  /// Waits Interrupt::kPeriod at most. If it is Good, image() is free to be written. That is
+  /// awaited here, because on the queue the wait would hold up every element that shares it.
   Result<Standing> acquire();
   [[nodiscard]] const SurfacePtr& image() const { return images_[*acquired_].surface; }
   /// What the batch that fills the image must signal.
@@ -54,7 +56,7 @@ class Swapchain {
   };
 
   Result<Standing> standing_of(VkResult result, std::string_view call);
-  Status wrap_images();
+  Status wrap_images(ImageUsage usage);
 
   QueuePtr queue_;
   Wish wish_;
