@@ -173,7 +173,8 @@ TEST_P(Player, ShowsDmabufs) {
   ASSERT_NO_FATAL_FAILURE(take_window());
   EXPECT_TRUE(shows_frame(pause(), 640, 360));
   expect_clean_exit();
-  if (GetParam() == "sdl") EXPECT_THAT(log(), HasSubstr("route=(string)direct"));
+  if (GetParam() == "qt") return;  // It asks for RGBA, and prints no statistics.
+  EXPECT_THAT(log(), HasSubstr("route=(string)direct"));
 }
 
 TEST_P(Player, TurnsThePictureByItsTag) {
