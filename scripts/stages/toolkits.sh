@@ -1,3 +1,4 @@
+#!/usr/bin/env bash
 # What the two players in examples/ are built with.
 # shellcheck source=scripts/provision.sh
 source /mnt/scripts/provision.sh
