@@ -22,17 +22,19 @@ int main(int argc, char** argv) {
   engine_open(&engine);
 
   g_autoptr(GError) error = NULL;
-  g_autofree gchar* description =
-      g_strconcat("appsrc name=source format=time block=true max-buffers=2 max-bytes=0 ! ",
-                  argc > 1 ? argv[1] : "waylandsink", NULL);
+  /* An appsrc asks for an allocation before it sends its caps, and some sinks log a critical for
+   * that. The exporter makes the buffers, so the query can go. */
+  g_autofree gchar* description = g_strconcat(
+      "appsrc name=source format=time block=true max-buffers=2 max-bytes=0 ! "
+      "identity drop-allocation=true ! ",
+      argc > 1 ? argv[1] : "waylandsink", NULL);
   g_autoptr(GstElement) pipeline = gst_parse_launch(description, &error);
   if (error != NULL) g_error("%s", error->message);
   g_autoptr(GstElement) source = gst_bin_get_by_name(GST_BIN(pipeline), "source");
   if (gst_element_set_state(pipeline, GST_STATE_READY) == GST_STATE_CHANGE_FAILURE)
     g_error("The consumer does not open");
 
-  /* Now that the consumer has its display or device, it knows its modifiers. The appsrc must not
-   * start before it has caps, or it asks the consumer for an allocation with none. */
+  /* Now that the consumer has its display or device, it knows its modifiers. */
   g_autoptr(GstPad) pad = gst_element_get_static_pad(source, "src");
   g_autoptr(GstCaps) consumer = gst_pad_peer_query_caps(pad, NULL);
   g_autoptr(GstCaps) rendered =
