@@ -189,6 +189,8 @@ TEST(States, AnAllocationQueryAfterAStopFails) {
   const Frame frame = noise("XR24", 64, 16);
   Pipeline pipeline(kSource + "vkdmabufupload name=up ! vkdmabufdownload name=down" + kSink);
   ASSERT_TRUE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  // The pipeline may still be on its way to PLAYING, and would start the elements again.
+  gst_element_get_state(pipeline.get(), nullptr, nullptr, GST_CLOCK_TIME_NONE);
   for (const char* name : {"down", "up"}) {
     const auto pad = pipeline.pad(name, "sink");
     const QueryPtr query(
