@@ -42,6 +42,14 @@ Queue::~Queue() {
 
 Queue::Progress::~Progress() { device->dispose(std::move(timeline)); }
 
+void Queue::Progress::complete_up_to(Ticket ticket, const Status& status) {
+  if (!status && !lost) lost = status.failure();
+  for (; !busy_slots.empty() && busy_slots.front().first <= ticket; busy_slots.pop_front())
+    idle_slots.push_back(std::move(busy_slots.front().second));
+  completed = std::max(completed, ticket);
+  advanced.notify_all();
+}
+
 void Queue::Progress::retire_until_stopped() {
   pthread_setname_np(pthread_self(), "vkdmabuf-retire");
   std::unique_lock lock(mutex);
@@ -54,10 +62,7 @@ void Queue::Progress::retire_until_stopped() {
     lock.unlock();
     const Status status = wait_for_timeline(device->get(), timeline.get(), batch.ticket);
     lock.lock();
-    if (!status && !lost) lost = status.failure();
-    completed = batch.ticket;
-    idle_slots.push_back(std::move(batch.slot));
-    advanced.notify_all();
+    complete_up_to(batch.ticket, status);
 
     lock.unlock();
     batch.kept.clear();  // This runs the producer's code.
@@ -85,6 +90,20 @@ Status Queue::wait_for(Ticket Progress::* counter, Ticket ticket,
 
 Status Queue::wait(Ticket ticket, const Interrupt& interrupt) const {
   return wait_for(&Progress::completed, ticket, interrupt);
+}
+
+Status Queue::wait_promptly(Ticket ticket, const Interrupt& interrupt) const {
+  const VkSemaphoreWaitInfo info{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
+                                 .semaphoreCount = 1,
+                                 .pSemaphores = &progress_->timeline.get(),
+                                 .pValues = &ticket};
+  const VkResult result =
+      vkWaitSemaphores(device_->get(), &info, std::chrono::nanoseconds(interrupt.period()).count());
+  if (result == VK_SUCCESS || result == VK_ERROR_DEVICE_LOST) {
+    const std::scoped_lock lock(progress_->mutex);
+    progress_->complete_up_to(ticket, check(result, "vkWaitSemaphores"));
+  }
+  return wait(ticket, interrupt);
 }
 
 Status Queue::drain(const Interrupt& interrupt) const {

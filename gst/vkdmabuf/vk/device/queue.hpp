@@ -35,6 +35,9 @@ class Queue {
   [[nodiscard]] bool is_complete(Ticket ticket) const;
   /// Waits until the GPU has finished the batch.
   Status wait(Ticket ticket, const Interrupt& interrupt) const;
+  /// The same for a wait that every frame has. It asks the driver itself, which spares it the
+  /// wake-up of the queue's thread.
+  Status wait_promptly(Ticket ticket, const Interrupt& interrupt) const;
   /// Waits until all batches so far have finished and let go of what they kept.
   Status drain(const Interrupt& interrupt) const;
 
@@ -43,7 +46,6 @@ class Queue {
 
   struct InFlight {
     Ticket ticket;
-    std::unique_ptr<BatchSlot> slot;
     std::vector<std::shared_ptr<const void>> kept;
   };
 
@@ -56,6 +58,7 @@ class Queue {
     std::condition_variable has_work;
     std::condition_variable advanced;
     std::deque<InFlight> in_flight;
+    std::deque<std::pair<Ticket, std::unique_ptr<BatchSlot>>> busy_slots;
     std::vector<std::unique_ptr<BatchSlot>> idle_slots;
     Ticket submitted = 0;
     Ticket completed = 0;
@@ -64,6 +67,8 @@ class Queue {
     bool stopping = false;
 
     ~Progress();
+    /// With `mutex` held.
+    void complete_up_to(Ticket ticket, const Status& status);
     void retire_until_stopped();
   };
 

@@ -203,7 +203,8 @@ Result<Submission> Batch::submit(bool want_sync_file) {
   {
     const std::scoped_lock lock(progress.mutex);
     progress.submitted = submission.ticket;
-    progress.in_flight.push_back({submission.ticket, std::move(slot_), std::move(kept_)});
+    progress.busy_slots.emplace_back(submission.ticket, std::move(slot_));
+    progress.in_flight.push_back({submission.ticket, std::move(kept_)});
   }
   recording_.unlock();
   progress.has_work.notify_one();

@@ -164,7 +164,7 @@ Status DmabufTarget::hand_over(const Reading& /*reading*/, const Delivery& deliv
     });
     if (kernel_takes_fences_) return {};
   }
-  return queue_->wait(submission.ticket, interrupt);
+  return queue_->wait_promptly(submission.ticket, interrupt);
 }
 
 std::string DmabufTarget::failure_context(const Input& input) const {
