@@ -9,10 +9,14 @@ shader_variants = {
   'buffer_to_buffer': ['write_buffer.comp'],
   'image_to_blocks': ['write_blocks.comp', '-DREAD_IMAGE'],
   'buffer_to_blocks': ['write_blocks.comp'],
+  'image_to_planes': ['write_planes.comp', '-DREAD_IMAGE'],
+  'buffer_to_planes': ['write_planes.comp'],
   'image_resampled_to_image': ['write_image.frag', ['-DREAD_IMAGE', '-DRESAMPLE']],
   'buffer_resampled_to_image': ['write_image.frag', '-DRESAMPLE'],
   'image_resampled_to_buffer': ['write_buffer.comp', ['-DREAD_IMAGE', '-DRESAMPLE']],
   'buffer_resampled_to_buffer': ['write_buffer.comp', '-DRESAMPLE'],
+  'image_resampled_to_planes': ['write_planes.comp', ['-DREAD_IMAGE', '-DRESAMPLE']],
+  'buffer_resampled_to_planes': ['write_planes.comp', '-DRESAMPLE'],
 }
 
 shaders = []

@@ -74,6 +74,8 @@ layout(constant_id = 49) const bool CHANGES_PRIMARIES = false;
 layout(constant_id = 50) const bool DITHERS = false;
 // The picture is all of the source's images, so a gather past its edge repeats that edge.
 layout(constant_id = 51) const bool FILLS_IMAGES = false;
+// The picture's columns are whole pairs, which each have one chroma sample in the source.
+layout(constant_id = 52) const bool WHOLE_PAIRS = false;
 
 // Encoding in drm/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
@@ -96,10 +98,12 @@ layout(push_constant) uniform Frame {
   ivec2 origin;          // The visible part of the source.
   ivec2 size;
   uvec2 source_tile_rows;
-  uvec2 target_extent;  // Words and rows.
-  uint target_offset;   // Words.
-  uint target_pitch;
+  uvec2 target_pitches;  // Words: of the one plane or of luma, then of chroma.
+  uvec3 target_offsets;  // Words: of the one plane, or of those that hold Y, Cb and Cr.
+  uint target_extent;    // 16 bits each: words and rows of the one plane, or pixels.
 } frame;
+
+uvec2 target_extent() { return uvec2(frame.target_extent & 0xffff, frame.target_extent >> 16); }
 #endif
 
 // AxisFilter in drm/resampling.hpp.

@@ -1,7 +1,26 @@
 // target_sample() for a picture that keeps its size and place: chroma up, colour, chroma down.
 
+// With BY_BLOCK, x counts from `block_x`, and so is a constant. Compilers can then tell which reads of
+// the source are the same.
+#ifdef BY_BLOCK
+int block_x;
+#else
+const int block_x = 0;
+#endif
+
+vec4 nearest_pixel(int x, int y) {
+  ivec2 inside = ivec2(clamp(block_x + x, 0, frame.size.x - 1), clamp_row(y, 0, frame.size.y - 1));
+  return source_pixel(inside, block_x, x);
+}
+
 // The target's components at a pixel. Blocks at the edge ask for pixels past the picture.
-vec4 target_pixel(ivec2 pixel) { return convert_colour(source_pixel(min(pixel, frame.size - 1))); }
+vec4 target_pixel(ivec2 pixel) {
+#ifdef BY_BLOCK
+  return convert_colour(nearest_pixel(pixel.x, pixel.y));
+#else
+  return convert_colour(source_pixel(min(pixel, frame.size - 1), 0, 0));
+#endif
+}
 
 // The pixels before, at and after a chroma sample's site, and their weights.
 struct Taps {
@@ -23,7 +42,8 @@ Taps chroma_taps(int index, int subsampling, bool cosited, bool fields) {
 vec4 target_chroma(ivec2 at) {
   vec2 own = vec2(0.0);
   if (SAME_CHROMA_GRID) {
-    own = fetch_chroma(chroma_index(frame.origin) + min(at, chroma_index(frame.size - 1)));
+    ivec2 index = at + chroma_index(ivec2(block_x, 0));
+    own = fetch_chroma(chroma_index(frame.origin) + min(index, chroma_index(frame.size - 1)));
     if (!CHANGES_LIGHT) return convert_colour(vec4(0.0, own, 1.0));
   }
   Taps across = chroma_taps(at.x, TARGET_SUBSAMPLING_X, TARGET_COSITED_X, false);
@@ -31,11 +51,9 @@ vec4 target_chroma(ivec2 at) {
   vec4 sum = vec4(0.0);
   [[unroll]] for (int j = 0; j < 3; ++j) {
     if (TARGET_SUBSAMPLING_Y == 1 ? j != 1 : j == 0 && !TARGET_COSITED_Y) continue;
-    int y = clamp_row(down.pixels[j], 0, frame.size.y - 1);
     [[unroll]] for (int i = 0; i < 3; ++i) {
       if (i == 0 && !TARGET_COSITED_X) continue;
-      int x = clamp(across.pixels[i], 0, frame.size.x - 1);
-      sum += across.weights[i] * down.weights[j] * source_pixel(ivec2(x, y));
+      sum += across.weights[i] * down.weights[j] * nearest_pixel(across.pixels[i], down.pixels[j]);
     }
   }
   if (SAME_CHROMA_GRID) sum.yz = own;

@@ -53,7 +53,7 @@ float weight_of(Axis axis, Window window, int tap) {
 }
 
 vec4 fetch_tap(bool chroma, ivec2 at) {
-  if (WEIGHS_BY_ALPHA) return source_pixel(at - frame.origin);
+  if (WEIGHS_BY_ALPHA) return source_pixel(at - frame.origin, 0, 0);
   vec4 value = vec4(0.0);
   if (!chroma) value.x = fetch(0, at);
   if (chroma || SOURCE_SUBSAMPLING_X == 1) value.yz = fetch_chroma(at);

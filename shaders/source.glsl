@@ -25,8 +25,9 @@ int clamp_row(int row, int first, int last) {
   return clamp(row, first, last);
 }
 
-// Bilinear, from the samples that belong to the visible picture: padding may hold anything.
-vec2 upsample_chroma(ivec2 pixel) {
+// Bilinear, from the samples that belong to the visible picture: padding may hold anything. `pixel.x`
+// counts from the first pixel of chroma column `column`.
+vec2 upsample_chroma(ivec2 pixel, int column) {
   ivec2 first = chroma_index(frame.origin);
   ivec2 last = chroma_index(frame.origin + frame.size - 1);
   ivec2 spacing = ivec2(SOURCE_SUBSAMPLING_X, SOURCE_SUBSAMPLING_Y);
@@ -41,7 +42,7 @@ vec2 upsample_chroma(ivec2 pixel) {
   }
   ivec2 position = 2 * pixel - site, period = 2 * spacing * stride;
   vec2 weight = vec2(position & (period - 1)) * (1.0 / vec2(period));
-  ivec2 near = (position >> findLSB(period)) * stride + field;
+  ivec2 near = (position >> findLSB(period)) * stride + field + ivec2(column, 0);
 #ifdef READ_IMAGE
   if (SOURCE_SUBSAMPLING_Y > 1 && !INTERLACED) {
     // At an edge, the sample inside takes all the weight.
@@ -71,14 +72,17 @@ vec2 upsample_chroma(ivec2 pixel) {
   return value;
 }
 
-// The source's components at a pixel of the visible picture.
-vec4 source_pixel(ivec2 pixel) {
+// The source's components at a pixel of the visible picture. With WHOLE_PAIRS, it is pixel `offset` of
+// a block that starts at `block_x`, or the nearest to that. The compiler then sees which chroma samples
+// the block's pixels share.
+vec4 source_pixel(ivec2 pixel, int block_x, int offset) {
   pixel += frame.origin;
   vec4 value = vec4(0.0, 0.0, 0.0, 1.0);
   [[unroll]] for (uint c = 0; c < 4; ++c) {
     bool subsampled = SOURCE_SUBSAMPLING_X > 1 && (c == 1 || c == 2);
     if (of(SOURCE_BITS, c) != 0 && !subsampled) value[c] = fetch(c, pixel);
   }
-  if (SOURCE_SUBSAMPLING_X > 1) value.yz = upsample_chroma(pixel);
+  int column = WHOLE_PAIRS ? int(uint(frame.origin.x + block_x) / 2) : 0;
+  if (SOURCE_SUBSAMPLING_X > 1) value.yz = upsample_chroma(ivec2(WHOLE_PAIRS ? offset : pixel.x, pixel.y), column);
   return value;
 }

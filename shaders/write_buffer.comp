@@ -44,14 +44,14 @@ void put_samples(ivec2 block, bool subsampled) {
 void main() {
   uvec2 block = gl_GlobalInvocationID.xy;
   uint first = block.x * BLOCK_WORDS;
-  if (first >= frame.target_extent.x || block.y >= frame.target_extent.y) return;
+  if (first >= target_extent().x || block.y >= target_extent().y) return;
 
   [[unroll]] for (uint i = 0; i < MAX_BLOCK_WORDS; ++i) words[i] = PADDING;
   put_samples(ivec2(block), false);
   put_samples(ivec2(block), true);
 
-  uint row = frame.target_offset + block.y * frame.target_pitch;
+  uint row = frame.target_offsets[0] + block.y * frame.target_pitches[0];
   [[unroll]] for (uint i = 0; i < BLOCK_WORDS; ++i) {
-    if (i == 0 || first + i < frame.target_extent.x) target_words[row + first + i] = words[i];
+    if (i == 0 || first + i < target_extent().x) target_words[row + first + i] = words[i];
   }
 }

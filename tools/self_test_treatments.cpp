@@ -36,6 +36,7 @@ std::vector<Trial> list_trials() {
       {"bilinear", nv12, side_of("RGBA", kSmaller), {Bilinear}},
       {"catrom with alpha", side_of("BGRA"), side_of("RGBA", kLarger), {Catrom}},
       {"lanczos", nv12, side_of("NV12", kSmaller), {Lanczos}},
+      {"all planes at once", side_of("YUY2"), nv12},
       {"both fields", fields, side_of("YUY2", kLarger, {}, Scan::Interleaved), {}, Field::Both},
       {"one field", fields, side_of("RGBA"), {}, Field::Bottom},
       {"alternate fields", fields, side_of("NV12", kLarger, {}, Scan::Alternate), {}, Field::Top},
@@ -182,7 +183,7 @@ std::vector<SelfTestCase> treatment_cases(const QueuePtr& queue) {
       {"overlays", [=] { return run_overlays(*queue, {}, 255); }},
       {"overlays on PQ", [=] { return run_overlays(*queue, {Transfer::Pq, kBt2020}, 148); }}};
   for (const Trial& trial : list_trials()) {
-    // Between them, the two have both readers and both writers.
+    // Between them, the two have both readers and the writers of images and of bytes.
     for (const bool from_images : {false, true}) {
       cases.push_back(
           {text("{}, {} {} to {} {}", trial.name, trial.source.format->name(),

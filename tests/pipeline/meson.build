@@ -26,6 +26,7 @@ pipeline_tests = executable(
   'pass/formats.cpp',
   'pass/geometry.cpp',
   'pass/light.cpp',
+  'pass/planes.cpp',
   'pass/task.cpp',
   'stream/download.cpp',
   'stream/faults.cpp',

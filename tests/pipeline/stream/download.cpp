@@ -213,7 +213,7 @@ TEST(ExportRoute, GoesIntoDownstreamsOwnDmabufs) {
     Pipeline pipeline(through_images(dmabufs("NV12")));
     pipeline.answer_allocation(pool.get());
     for (unsigned seed = 0; seed < 3; ++seed) {
-      const Frame frame = noise("AB24", 70, 38, seed);
+      const Frame frame = noise("YU12", 70, 38, seed);
       const SamplePtr sample = pipeline.process(in_system_memory(frame), frame.plain_caps());
       ASSERT_TRUE(sample);
       EXPECT_EQ(identity_of(gst_sample_get_buffer(sample.get())), identity_of(slot.buffer().get()));

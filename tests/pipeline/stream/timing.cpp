@@ -298,9 +298,9 @@ TEST(LateExport, ASteadyFrameCreatesNothingAndIsReleasedToTheForeignQueue) {
   // The input's release, and that of each exported plane or of the buffer behind them.
   EXPECT_GE(releases, 2 * 38);
   if (!on_lavapipe()) return;
-  // There each plane is an image that is overwritten, so only the input is acquired.
-  EXPECT_EQ(releases, 3 * 38);
-  EXPECT_EQ(std::ssize(transfers) - releases, 38);
+  // There it is the buffer, and both are acquired too.
+  EXPECT_EQ(releases, 2 * 38);
+  EXPECT_EQ(std::ssize(transfers) - releases, 2 * 38);
 }
 
 }  // namespace

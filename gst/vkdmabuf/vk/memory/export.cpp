@@ -232,6 +232,9 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
   }
 
   Refusals refusals;
+  if (request.buffer_first) {
+    std::ranges::stable_partition(ways, [](const auto& way) { return way.first == Route::Buffer; });
+  }
   if (!linear && use != Use::Produce) {
     refusals.add(Route::Direct, use ? "other elements cannot render into this kind of image"
                                     : "the driver does not export this format and modifier");

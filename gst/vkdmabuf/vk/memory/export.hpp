@@ -21,6 +21,7 @@ struct ExportRequest {
   bool takes_system_memory = false;
   Copy allow = Copy::Cpu;
   std::string why_no_dmabufs;  ///< Set when the consumer must get system memory.
+  bool buffer_first = false;   ///< Images are only the second choice.
 
   /// Whether the consumer can take this layout, in a dmabuf of `bytes`.
   [[nodiscard]] bool allows(const FrameLayout& layout, uint64_t bytes) const;

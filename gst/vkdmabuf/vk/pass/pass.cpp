@@ -53,6 +53,9 @@ Status check_range(const Device& device, uint32_t plane, uint64_t bytes) {
               bytes, device.caps.max_buffer_range);
 }
 
+/// The push constants have no room for two.
+uint32_t in_one_word(Extent extent) { return extent.width | (extent.height << 16); }
+
 class PassRecorder {
  public:
   PassRecorder(Batch& batch, const PassSlot& slot, const Surface& source, const Surface& target,
@@ -132,14 +135,31 @@ class PassRecorder {
     const Extent size = target_.layout.coded;
     const uint32_t words = divide_up(format.row_bytes(plane, size.width), 4);
     const uint32_t rows = format.rows(plane, size.height);
-    const VkDescriptorBufferInfo range = plane_range(target_, plane, frame_.target_offset);
-    frame_.target_offset /= 4;
-    frame_.target_pitch = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
-    frame_.target_extent = {words, rows};
+    const VkDescriptorBufferInfo range = plane_range(target_, plane, frame_.target_offsets[0]);
+    frame_.target_offsets[0] /= 4;
+    frame_.target_pitches[0] = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
+    frame_.target_extent = in_one_word({words, rows});
     if (auto bound = bind(plane, nullptr, &range); !bound) return bound;
     vkCmdDispatch(batch_.commands(),
                   divide_up(words, key_.constants.block_words * kWorkgroupSize[0]),
                   divide_up(rows, kWorkgroupSize[1]), 1);
+    return {};
+  }
+
+  Status dispatch_planes() {
+    const Format& format = target_.format();
+    for (uint32_t c = 0; c < frame_.target_offsets.size(); ++c) {
+      const PlaneLayout& plane = target_.layout.memory_planes[format.components[c].plane];
+      frame_.target_offsets[c] = static_cast<uint32_t>(plane.offset / 4);
+      frame_.target_pitches[std::min(c, 1U)] = static_cast<uint32_t>(plane.pitch / 4);
+    }
+    const Extent size = target_.layout.coded;
+    frame_.target_extent = in_one_word(size);
+    const VkDescriptorBufferInfo whole{target_.buffers[0].handle.get(), 0, VK_WHOLE_SIZE};
+    if (auto bound = bind(0, nullptr, &whole); !bound) return bound;
+    const uint32_t block_width = 32 / format.components[1].step * format.subsampling.width;
+    vkCmdDispatch(batch_.commands(), divide_up(size.width, block_width * kWorkgroupSize[0]),
+                  divide_up(size.height, format.subsampling.height * kWorkgroupSize[1]), 1);
     return {};
   }
 
@@ -275,6 +295,7 @@ Status record_pass(Batch& batch, const Picture& picture, const SurfacePtr& targe
   const bool renders = plan.writer == Writer::Image;
   batch.use(target, renders ? kRender : kStore);
   if (plan.writer == Writer::Blocks) return recorder.dispatch_blocks();
+  if (plan.writer == Writer::Planes) return recorder.dispatch_planes();
   for (uint32_t plane = 0; plane < target->format().format_planes(); ++plane) {
     if (auto done = renders ? recorder.draw(plane, overlays) : recorder.dispatch(plane); !done)
       return done;

@@ -11,7 +11,7 @@
 namespace vkdmabuf {
 
 /// Each is a shader in shaders/.
-enum class Writer : uint8_t { Image, Buffer, Blocks };
+enum class Writer : uint8_t { Image, Buffer, Planes, Blocks };
 
 /// One side of a pass. The first seven fields hold one byte per component.
 struct Packing {
@@ -63,6 +63,7 @@ struct PassConstants {
   uint32_t changes_primaries = 0;
   uint32_t dithers = 0;
   uint32_t fills_images = 0;
+  uint32_t whole_pairs = 0;
 
   auto operator<=>(const PassConstants&) const = default;
 };
@@ -77,9 +78,9 @@ struct PassFrame {
   std::array<uint32_t, 2> origin{};
   std::array<uint32_t, 2> size{};
   std::array<uint32_t, 2> source_tile_rows{};
-  std::array<uint32_t, 2> target_extent{};
-  uint32_t target_offset = 0;
-  uint32_t target_pitch = 0;
+  std::array<uint32_t, 2> target_pitches{};
+  std::array<uint32_t, 3> target_offsets{};
+  uint32_t target_extent = 0;
 };
 static_assert(sizeof(PassFrame) <= 128, "Vulkan promises no more");
 

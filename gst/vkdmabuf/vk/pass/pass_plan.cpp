@@ -80,6 +80,23 @@ bool fills_its_images(const Picture& picture) {
   return visible.x == 0 && visible.y == 0;
 }
 
+/// Whether a word of chroma goes with whole words of luma, as Writer::Planes needs.
+bool suits_planes(const Format& target) {
+  const uint32_t luma_step = target.components[0].step;
+  const uint32_t chroma_step = target.components[1].step;
+  return target.model == Model::Yuv && target.format_planes() > 1 && !target.has_alpha() &&
+         target.encoding != Encoding::ThreePerWord && target.subsampling.width <= 2 &&
+         std::has_single_bit(luma_step) && std::has_single_bit(chroma_step) &&
+         chroma_step <= luma_step * target.subsampling.width;
+}
+
+bool planes_bind_as_one(const Surface& target) {
+  if (target.buffers.size() != 1 || target.layout.memory_planes.size() < 2) return false;
+  const Buffer& buffer = target.buffers[0];
+  return buffer.size <= buffer.device->caps.max_buffer_range &&
+         target.layout.memory_planes[1].pitch == target.layout.memory_planes.back().pitch;
+}
+
 PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, Writer writer) {
   const Format& from = *treatment.source.format;
   const Format& to = *treatment.target.format;
@@ -104,6 +121,10 @@ PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, 
   const bool interlaced = wanted.field != Field::Frame && treatment.source.scan != Scan::Alternate;
   // Other formats do not gather, and so need no second pipeline.
   constants.fills_images = wanted.fills_images && from.subsampling.width > 1 ? 1 : 0;
+  const bool whole_pairs =
+      from.subsampling.width == 2 && (wanted.visible.x | wanted.visible.extent.width) % 2 == 0;
+  constants.whole_pairs =
+      writer == Writer::Planes && whole_pairs && !treatment.resamples(wanted.field) ? 1 : 0;
   constants.interlaced = interlaced ? 1 : 0;
   constants.diagonal = treatment.keeps_components_apart() ? 1 : 0;
   constants.same_chroma_grid = same_grid ? 1 : 0;
@@ -238,6 +259,13 @@ bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field) 
          (visible.y | visible.extent.height) % kBlock.height == 0;
 }
 
+bool gains_by_planes(const Treatment& treatment) {
+  const Format& target = *treatment.target.format;
+  return !treatment.why_pass.empty() && suits_planes(target) &&
+         (!treatment.keeps_components_apart() ||
+          treatment.source.format->format_planes() < target.format_planes());
+}
+
 PassCase case_of(const Picture& source, const Surface& target, const Treatment& treatment) {
   const Surface& surface = *source.surface;
   const bool in_buffers = surface.images.empty();
@@ -254,6 +282,7 @@ PassCase case_of(const Picture& source, const Surface& target, const Treatment& 
           .fills_images = !in_buffers && fills_its_images(source),
           .writes_images = writes_images,
           .has_word_view = writes_images && target.images[0]->info().usage.has_word_view(),
+          .planes_bind_as_one = !writes_images && planes_bind_as_one(target),
           .overlays = !source.overlays.empty()};
 }
 
@@ -266,6 +295,8 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
   PassPlan plan{wanted, wanted.writes_images ? Writer::Image : Writer::Buffer};
   if (wanted.has_word_view && !wanted.overlays && suits_blocks(*fitted, visible, wanted.field))
     plan.writer = Writer::Blocks;
+  if (wanted.planes_bind_as_one && suits_planes(*wanted.target.format))
+    plan.writer = Writer::Planes;
   plan.constants = constants_for(wanted, *fitted, plan.writer);
   plan.frame = {.matrix = to_rows(fitted->matrix),
                 .origin = {visible.x, visible.y},

@@ -34,6 +34,10 @@ struct Picture {
 /// Whether Writer::Blocks can do the work, so that the target is worth making as a storage image.
 bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field = Field::Frame);
 
+/// Whether Writer::Planes spares the source a read for each plane, so that a linear target is
+/// better written as a buffer than as images.
+bool gains_by_planes(const Treatment& treatment);
+
 /// All that a plan depends on.
 struct PassCase {
   Side source;
@@ -48,6 +52,7 @@ struct PassCase {
   bool fills_images = false;
   bool writes_images = false;
   bool has_word_view = false;
+  bool planes_bind_as_one = false;
   bool overlays = false;
 
   bool operator==(const PassCase&) const = default;

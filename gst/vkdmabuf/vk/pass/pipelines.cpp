@@ -42,20 +42,35 @@ constexpr uint32_t kImageResampledToBuffer[] = {
 constexpr uint32_t kBufferResampledToBuffer[] = {
 #include "buffer_resampled_to_buffer.spv.inc"
 };
+constexpr uint32_t kImageToPlanes[] = {
+#include "image_to_planes.spv.inc"
+};
+constexpr uint32_t kBufferToPlanes[] = {
+#include "buffer_to_planes.spv.inc"
+};
+constexpr uint32_t kImageResampledToPlanes[] = {
+#include "image_resampled_to_planes.spv.inc"
+};
+constexpr uint32_t kBufferResampledToPlanes[] = {
+#include "buffer_resampled_to_planes.spv.inc"
+};
 // NOLINTEND(*-avoid-c-arrays)
 
 using Code = std::span<const uint32_t>;
 
 Code code_for(const PipelineKey& key) {
   if (key.overlay) return kOverlayCode;
-  if (key.constants.resamples != 0) {
-    constexpr std::array<Code, 2> kToImage{kBufferResampledToImage, kImageResampledToImage};
-    constexpr std::array<Code, 2> kToBuffer{kBufferResampledToBuffer, kImageResampledToBuffer};
-    return (key.writer == Writer::Image ? kToImage : kToBuffer)[key.reads_images ? 1 : 0];
-  }
-  constexpr std::array<Code, 3> kFromImages{kImageToImage, kImageToBuffer, kImageToBlocks};
-  constexpr std::array<Code, 3> kFromBuffers{kBufferToImage, kBufferToBuffer, kBufferToBlocks};
-  return (key.reads_images ? kFromImages : kFromBuffers)[static_cast<size_t>(key.writer)];
+  // By Writer, and then by whether the source is in images.
+  using Table = std::array<std::array<Code, 2>, 4>;
+  constexpr Table kPlain{{{kBufferToImage, kImageToImage},
+                          {kBufferToBuffer, kImageToBuffer},
+                          {kBufferToPlanes, kImageToPlanes},
+                          {kBufferToBlocks, kImageToBlocks}}};
+  constexpr Table kResampled{{{kBufferResampledToImage, kImageResampledToImage},
+                              {kBufferResampledToBuffer, kImageResampledToBuffer},
+                              {kBufferResampledToPlanes, kImageResampledToPlanes}}};
+  const Table& table = key.constants.resamples != 0 ? kResampled : kPlain;
+  return table[static_cast<size_t>(key.writer)][key.reads_images ? 1 : 0];
 }
 
 Status create_module(VkDevice device, Code code, UniqueShaderModule& shader) {

@@ -18,12 +18,14 @@ struct PipelineKey {
 
   /// Each kind of pipeline writes other bindings. With sets of its own, none keeps a stale one.
   [[nodiscard]] uint32_t descriptor_set() const {
-    return (((static_cast<uint32_t>(writer) * 4) + constants.plane) * 2) + (reads_images ? 1 : 0);
+    constexpr std::array<uint32_t, 4> kFirstOfWriter{0, 4, 4, 8};
+    return ((kFirstOfWriter[static_cast<size_t>(writer)] + constants.plane) * 2) +
+           (reads_images ? 1 : 0);
   }
   auto operator<=>(const PipelineKey&) const = default;
 };
 
-/// Four planes for two writers and one for the last, each with both readers.
+/// Four planes of images, four of buffers and one of blocks, each with both readers.
 inline constexpr uint32_t kDescriptorSets = 9 * 2;
 
 inline constexpr VkShaderStageFlags kPassStages =

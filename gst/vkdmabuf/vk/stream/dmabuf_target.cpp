@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "vk/pass/pass_plan.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -24,10 +26,11 @@ std::optional<FrameLayout> passing_layout(const Input& input) {
   return layout;
 }
 
-void DmabufTarget::configure(Consumer consumer) {
+void DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
   consumer_ = std::move(consumer);
   ExportRequest& request = consumer_.request;
   request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
+  request.buffer_first = request.pair.modifier == kLinear && gains_by_planes(treatment);
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
   if (consumer_.pool && !lend_theirs({})) consumer_.pool = nullptr;
 }
@@ -94,9 +97,11 @@ Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading
   // Only frames that were to pass through can have such a format.
   if (input.memory && !converts_at_need(*find_format("RGBA"), format))
     return fail(Fault::Unsupported, "{}; no pass can write {}", reason, format.name());
-  if (!consumer_.pool) return lend_ours(std::move(reason), interrupt);
-  auto delivery = lend_theirs(std::move(reason));
-  if (!delivery) return delivery;
+  auto delivery =
+      consumer_.pool ? lend_theirs(std::move(reason)) : lend_ours(std::move(reason), interrupt);
+  if (delivery && delivery->route == Route::Buffer && consumer_.request.buffer_first)
+    append_item(delivery->reason, "image: it would read the source once for each plane", "; ");
+  if (!delivery || !consumer_.pool) return delivery;
   for (const Dmabuf& dmabuf : delivery->dmabufs) {
     if (auto free = wait_for_fences(dmabuf.fd, Access::Write, interrupt); !free)
       return free.failure();
@@ -112,8 +117,9 @@ Result<Delivery> DmabufTarget::lend_theirs(std::string reason) {
   if (valid) valid = check_planes_apart(frame.layout);
   if (!valid) return valid.failure();
   const auto import = cache_.get(frame, [&] {
-    return import_by_plan(queue_->device(), frame.layout, frame.dmabufs,
-                          plan_target(queue_->caps(), frame.layout));
+    return import_by_plan(
+        queue_->device(), frame.layout, frame.dmabufs,
+        plan_target(queue_->caps(), frame.layout, consumer_.request.buffer_first));
   });
   if (!import) return import.failure();
   if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";

@@ -148,7 +148,8 @@ Extent upload_limit(const Capabilities& caps, DrmFormat pair, const Output& outp
   });
 }
 
-std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& frame) {
+std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& frame,
+                                   bool buffer_first) {
   using enum Planes;
   constexpr std::array<Way, 5> kWays{{
       {Route::Image, Separate, Use::Render},
@@ -171,6 +172,9 @@ std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& 
       plan.push_back({way, "only linear rows that start on whole words can be written"});
     }
   }
+  if (buffer_first)
+    std::ranges::stable_partition(plan,
+                                  [](const Candidate& c) { return c.way.route == Route::Buffer; });
   return plan;
 }
 

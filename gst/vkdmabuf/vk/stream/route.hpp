@@ -33,7 +33,8 @@ Extent upload_limit(const Capabilities& caps, DrmFormat pair, const Output& outp
 Result<Planes> own_image_planes(const Capabilities& caps, const Output& output, Extent extent);
 
 /// The ways to write into a dmabuf that already exists, best first.
-std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& frame);
+std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& frame,
+                                   bool buffer_first = false);
 /// The largest frame that can be exported with at most `allow`. Empty if none can.
 Extent export_limit(const Capabilities& caps, DrmFormat pair, Copy allow);
 
