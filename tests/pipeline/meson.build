@@ -33,5 +33,6 @@ pipeline_tests = executable(
   'stream/load.cpp',
   'stream/timing.cpp',
   'stream/upload_routes.cpp',
-  kwargs: device_program,
+  sanitized ? [] : 'stream/costs.cpp',
+  kwargs: device_program + {'dependencies': [device_program['dependencies'], sanitized ? [] : costs_dep]},
 )

@@ -58,3 +58,12 @@ harness_dep = declare_dependency(
   link_with: test_layer,
   dependencies: [frames_dep, gtest_deps],
 )
+costs_dep = declare_dependency(
+  link_whole: static_library(
+    'test-costs',
+    'costs.cpp',
+    dependencies: frames_dep,
+    override_options: quick_compile,
+    build_by_default: false,
+  ),
+)

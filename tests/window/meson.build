@@ -7,6 +7,7 @@ endif
 window_tests = executable(
   'window-tests',
   'colour.cpp',
+  'costs.cpp',
   'embedding.cpp',
   'input.cpp',
   'lifetime.cpp',
@@ -16,7 +17,7 @@ window_tests = executable(
   'streaming.cpp',
   'wayland_application.cpp',
   'x11_client.cpp',
-  dependencies: [harness_dep, window_deps, window_test_deps],
+  dependencies: [harness_dep, costs_dep, window_deps, window_test_deps],
   export_dynamic: true,
   override_options: quick_compile,
 )

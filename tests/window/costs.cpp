@@ -1,0 +1,33 @@
+// What a steady frame costs on its way to the screen.
+#include "costs.hpp"
+
+#include "producer.hpp"
+#include "showing.hpp"
+
+namespace test {
+namespace {
+
+ON_EACH_SYSTEM(SteadyFrames);
+
+TEST_P(SteadyFrames, AreOnePassAndOneSubmission) {
+  const Frame frame = noise("NV12", 256, 64);
+  Showing show(screen);
+  Producer producer(frame, 4);
+  uint64_t sent = 0;
+  const auto run = [&](int frames) {
+    for (int i = 0; i < frames; ++i, ++sent) show.push(producer.next(frame), frame.caps());
+    ASSERT_TRUE(show.has_rendered(sent));
+  };
+  EXPECT_EQ(steady_costs(run), (Costs{1, 0, 1, 2}));
+}
+
+TEST_P(SteadyFrames, OfTheWindowsOwnSizeAreWrittenInBlocks) {
+  const Frame frame = noise("NV12", 256, 64);
+  Showing show(screen);
+  show.send(frame);
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+  EXPECT_GT(layer::calls()["vkCmdDispatch"], 0);
+}
+
+}  // namespace
+}  // namespace test
