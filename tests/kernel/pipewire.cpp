@@ -7,6 +7,9 @@
 namespace test {
 namespace {
 
+/// With autoconnect it waits 30 seconds for its link, which a busy emulator can overrun.
+const std::string kClient = "pipewiresrc autoconnect=false";
+
 /// The first frame that the client in `pipeline` gets from `node`.
 Frame first_frame(Pipeline& pipeline, const std::string& node) {
   const Program link = PipeWire::link(node);
@@ -28,7 +31,7 @@ TEST_P(PipeWireCamera, HasTheBytesThatV4l2srcGives) {
       "v4l2src num-buffers=1 extra-controls=c,osd_text_mode=2 ! "
       "video/x-raw,format=NV12,width=320,height=180");
   const PipeWire daemon(GetParam().exports);
-  Pipeline pipeline("pipewiresrc ! video/x-raw(ANY),width=320,height=180 ! " + kUp + kSink +
+  Pipeline pipeline(kClient + " ! video/x-raw(ANY),width=320,height=180 ! " + kUp + kSink +
                     " max-buffers=1");
   EXPECT_EQ(stream_difference({first_frame(pipeline, "camera")}, stock), "");
   EXPECT_TRUE(took(pipeline, "up", GetParam().route));
@@ -74,7 +77,7 @@ TEST_P(PipeWireSink, GivesAClientTheExactFrame) {
   const PipeWire daemon;
   Pipeline provider(source + " ! " + kUpAndDown + " ! pipewiresink mode=provide client-name=ours");
   provider.set_state(GST_STATE_PLAYING);
-  Pipeline client("pipewiresrc" + kSink + " max-buffers=1");
+  Pipeline client(kClient + kSink + " max-buffers=1");
   EXPECT_EQ(byte_difference(first_frame(client, "ours"), stock), "");
   EXPECT_EQ(provider.count("frames-cpu", "down"), 0);
   // The sink takes the loss of its last client for an error.

@@ -25,8 +25,8 @@ std::vector<std::string> tried_recipes() {
 }
 
 // The camera is kept small, and stops unless another process is to read from it. vicodec needs a
-// larger picture, and kmssink does not look for vkms. No recipe may leave the camera busy for the
-// next.
+// larger picture, and kmssink does not look for vkms. With autoconnect, pipewiresrc waits only 30
+// seconds for its link. No recipe may leave the camera busy for the next.
 constexpr const char* kPrelude = R"(set -e
 trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT
 ln -sf "$CLIPS"/* .
@@ -36,6 +36,7 @@ gst-launch-1.0() {
   [[ $* != *fwht* ]] || frames=num-buffers=2 size=width=1280,height=720
   for word; do
     words+=("$word")
+    [[ $word != pipewiresrc ]] || words+=(autoconnect=false)
     case $word in
       v4l2src | pipewiresrc) words+=("$frames" ! "video/x-raw(ANY),$size") ;;
       kmssink) words+=(driver-name=vkms) ;;
@@ -47,7 +48,7 @@ gst-launch-1.0() {
 )";
 
 /// The registry is up to date, and checking it takes seconds in the virtual machine.
-const std::string kRun = "env GST_VULKAN_WINDOW=xcb GST_REGISTRY_UPDATE=no timeout 120 ";
+const std::string kRun = "env GST_VULKAN_WINDOW=xcb GST_REGISTRY_UPDATE=no timeout 300 ";
 
 /// Runs a recipe, beside whatever it needs that the others would mind.
 bool runs(const std::string& recipe) {
@@ -66,7 +67,9 @@ bool runs(const std::string& recipe) {
     const PipeWire daemon;
     const Program provider(command);
     const Program link = PipeWire::link("filtered");
-    return Program(kRun + "gst-launch-1.0 -q --no-fault pipewiresrc num-buffers=3 ! fakesink")
+    return Program(kRun +
+                   "gst-launch-1.0 -q --no-fault pipewiresrc autoconnect=false num-buffers=3 ! "
+                   "fakesink")
         .succeeds();
   }
   return Program(command).succeeds();
