@@ -10,7 +10,7 @@ struct Encoder {
   GstVulkanDevice* device;
   std::array<gchar*, 2> properties;
 
-  [[nodiscard]] std::string_view property(size_t index) const {
+  [[nodiscard]] std::string property(size_t index) const {
     return properties[index] != nullptr ? properties[index] : "";
   }
 };
@@ -26,7 +26,7 @@ GstBufferPool* new_pool(const Encoder& encoder, GstCaps* caps) {
   gst_buffer_pool_config_set_params(config, caps, 1, 0, 0);
   const CapsPtr profile(gst_caps_from_string(
       "video/x-h264,chroma-format=4:2:0,bit-depth-luma=(uint)8,bit-depth-chroma=(uint)8"));
-  gst_caps_set_simple(profile.get(), "profile", G_TYPE_STRING, encoder.property(kProfile).data(),
+  gst_caps_set_simple(profile.get(), "profile", G_TYPE_STRING, encoder.property(kProfile).c_str(),
                       nullptr);
   const bool broken = encoder.property(kPool) == "broken";
   VkImageUsageFlags usage = VK_IMAGE_USAGE_TRANSFER_DST_BIT;
