@@ -58,6 +58,9 @@ std::string driver_name() {
 }
 
 bool on_lavapipe() { return driver_name().starts_with("llvmpipe"); }
+bool on_lavapipe_before_26_1() {
+  return on_lavapipe() && device_properties().driverVersion < VK_MAKE_API_VERSION(0, 26, 1, 0);
+}
 bool imports_multi_planar() {
   return !on_lavapipe() || VK_API_VERSION_MAJOR(device_properties().driverVersion) >= 26;
 }

@@ -45,6 +45,7 @@ GstVulkanInstance* shared_instance();
 std::string driver_name();
 /// Which route a layout takes depends on the driver, and tests state it for lavapipe.
 bool on_lavapipe();
+bool on_lavapipe_before_26_1();
 bool imports_multi_planar();
 
 inline const std::string kSource = "appsrc name=src format=time ! ";

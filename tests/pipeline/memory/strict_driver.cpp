@@ -34,6 +34,17 @@ TEST(StrictDriver, ABatchIsReportedDoneOnlyAfterItsOtherSignals) {
               ElementsAre(Field(&layer::Submit::signals, 1), Field(&layer::Submit::signals, 1)));
 }
 
+// That driver would otherwise read the semaphore after the stock pool has destroyed it.
+TEST(StrictDriver, OlderLavapipeIsDoneWithAnotherElementsSemaphoreBeforeABatchIsReported) {
+  const uint32_t apart = on_lavapipe_before_26_1() ? 1 : 0;
+  // No image of this size can be exported as it is, so download's pool hands out stock images.
+  const Frame frame = noise("AB24", 10, 24);
+  Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! video/x-raw,format=RGBA" +
+                    kSink);
+  ASSERT_TRUE(pipeline.process(in_system_memory(frame), frame.plain_caps()));
+  EXPECT_EQ(layer::last_submit().at(1).waits, apart);
+}
+
 TEST(StrictDriver, AnAcquireWaitsForTheReleaseBeforeIt) {
   const Frame frame = noise("AB24", 64, 16);
   const Slot slot(frame, 256);

@@ -109,28 +109,36 @@ Status Batch::send(Ticket ticket) {
   Points waits;
   Points signals;
   bool follows_release = false;
+  bool waits_for_others = false;
   for (Tracked& tracked : tracked_) {
     const Surface& surface = *tracked.surface;
     if (surface.awaits) waits.add(surface.awaits);
+    waits_for_others |= static_cast<bool>(surface.awaits);
     follows_release |=
         surface.shared && !surface.acquired && !queue_->is_complete(surface.last_use);
     for (size_t i = 0; i < surface.images.size(); ++i) {
       VkSemaphore semaphore = surface.images[i]->semaphore();
       if (semaphore == VK_NULL_HANDLE) continue;
+      waits_for_others |= !surface.images[i]->owns_semaphore();
       waits.add({semaphore, tracked.images[i].timeline});
       signals.add({semaphore, ++tracked.images[i].timeline});
     }
   }
   // The barriers of a release and of the next acquire form no dependency chain.
-  if (follows_release) waits.add({progress, ticket - 1});
+  const Ticket previous = ticket - 1;
+  if (follows_release) waits.add({progress, previous});
   for (VkSemaphore binary : binaries_) signals.add({binary});
+
+  // Others destroy their semaphores without Device::dispose(). Mesa merges the two submissions
+  // below unless the second has a wait, and with one it is done with the first before we signal.
+  const uint32_t apart = waits_for_others && device()->caps.quirks.uses_semaphores_after_signal;
 
   const std::vector<VkPipelineStageFlags> stages(waits.values.size(),
                                                  VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
   const std::array<VkTimelineSemaphoreSubmitInfo, 2> values{{
       {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, count_of(waits.values),
        waits.values.data(), count_of(signals.values), signals.values.data()},
-      {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 0, nullptr, 1, &ticket},
+      {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, apart, &previous, 1, &ticket},
   }};
   // Signals within one VkSubmitInfo have no order, and once ours is seen the others may be
   // destroyed. So it comes in a second one.
@@ -138,7 +146,8 @@ Status Batch::send(Ticket ticket) {
       {VK_STRUCTURE_TYPE_SUBMIT_INFO, values.data(), count_of(waits.semaphores),
        waits.semaphores.data(), stages.data(), 1, &slot_->commands, count_of(signals.semaphores),
        signals.semaphores.data()},
-      {VK_STRUCTURE_TYPE_SUBMIT_INFO, &values[1], 0, nullptr, nullptr, 0, nullptr, 1, &progress},
+      {VK_STRUCTURE_TYPE_SUBMIT_INFO, &values[1], apart, &progress, stages.data(), 0, nullptr, 1,
+       &progress},
   }};
   const DeviceHandles& handles = device()->handles;
   handles.lock_queue();

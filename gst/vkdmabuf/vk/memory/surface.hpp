@@ -60,6 +60,7 @@ class Image {
   [[nodiscard]] VkImage get() const { return image_; }
   [[nodiscard]] const ImageInfo& info() const { return info_; }
   [[nodiscard]] VkSemaphore semaphore() const { return semaphore_; }
+  [[nodiscard]] bool owns_semaphore() const { return static_cast<bool>(owned_semaphore_); }
   /// `plane` is 0 unless the image is disjoint.
   [[nodiscard]] VkMemoryRequirements requirements(VkImageAspectFlagBits plane = {}) const;
   [[nodiscard]] bool requires_dedicated_memory(VkImageAspectFlagBits plane) const;
