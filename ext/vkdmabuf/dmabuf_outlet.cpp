@@ -36,7 +36,7 @@ class DmabufOutlet final : public Outlet {
     frame_height_ = agreed.output.extent.height;
     const Copy allow = agreed.receiver.allow;
     pool_.take_from(allocation, needs(pad_, Need::KeptPool));
-    if (pool_.get() == nullptr) recover_pool(agreed.output_caps.get());
+    if (auto recovered = recover_pool(agreed.output_caps.get()); !recovered) return recovered;
     const LayoutNeeds layout = layout_needs(allocation, agreed.output.pair, allow);
     const auto request = export_request(agreed.output, layout, allow);
     if (!request)
@@ -74,11 +74,14 @@ class DmabufOutlet final : public Outlet {
 
  private:
   /// A tee drops its branches' pools, and a VA encoder cannot do without its own.
-  void recover_pool(GstCaps* caps) {
-    const auto encoder = find_demand(pad_, Need::VaMemory);
-    if (!encoder) return;
+  Status recover_pool(GstCaps* caps) {
+    const auto encoder = pool_.get() == nullptr ? find_demand(pad_, Need::VaMemory) : std::nullopt;
+    if (!encoder) return {};
     const QueryPtr direct(gst_query_new_allocation(caps, TRUE));
-    if (gst_pad_query(encoder->pad.get(), direct.get())) pool_.take_from(direct.get());
+    const auto answered = encoder->ask(direct.get());
+    if (!answered) return answered.failure();
+    if (*answered) pool_.take_from(direct.get());
+    return {};
   }
 
   [[nodiscard]] LayoutNeeds layout_needs(GstQuery* allocation, DrmFormat pair, Copy allow) const {

@@ -24,11 +24,13 @@ EncodersOffer first_offer(GstQuery* query) {
 
 /// A tee passes on no pool. Our own query has drained the queues on the way, so this one meets an
 /// encoder that is idle and has its caps.
-EncodersOffer ask(GstPad* encoder, GstQuery* allocation) {
+Result<EncodersOffer> ask(const Demand& encoder, GstQuery* allocation) {
   GstCaps* caps = nullptr;
   gst_query_parse_allocation(allocation, &caps, nullptr);
   const QueryPtr query(gst_query_new_allocation(caps, TRUE));
-  return gst_pad_query(encoder, query.get()) ? first_offer(query.get()) : EncodersOffer{};
+  const auto answered = encoder.ask(query.get());
+  if (!answered) return answered.failure();
+  return *answered ? first_offer(query.get()) : EncodersOffer{};
 }
 
 bool have_one_profile(GstBufferPool* one, GstBufferPool* other) {
@@ -62,11 +64,12 @@ Status put_encoder_pool(GstPad* pad, const std::vector<Demand>& encoders, GstQue
 
   EncodersOffer shared;
   for (const Demand& encoder : encoders) {
-    EncodersOffer offer = ask(encoder.pad.get(), allocation);
-    if (!offer.pool) return fail(Fault::Unsupported, "{}, and offers none", encoder.why);
+    auto offer = ask(encoder, allocation);
+    if (!offer) return offer.failure();
+    if (!offer->pool) return fail(Fault::Unsupported, "{}, and offers none", encoder.why);
     if (!shared.pool) {
-      shared = std::move(offer);
-    } else if (!have_one_profile(shared.pool.get(), offer.pool.get())) {
+      shared = std::move(*offer);
+    } else if (!have_one_profile(shared.pool.get(), offer->pool.get())) {
       return unshared("another encoder has another profile");
     }
   }

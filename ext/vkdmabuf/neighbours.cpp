@@ -205,6 +205,18 @@ std::vector<Demand> find(GstPad* pad, const Row& row, DrmFormat pair) {
 
 }  // namespace
 
+Result<bool> Demand::ask(GstQuery* query) const {
+  // Unlike an event, a query gets past a pad that has stopped, and would find its element closed.
+  GST_PAD_STREAM_LOCK(pad.get());
+  GST_OBJECT_LOCK(pad.get());
+  const bool flushing = GST_PAD_IS_FLUSHING(pad.get());
+  GST_OBJECT_UNLOCK(pad.get());
+  const bool answered = !flushing && gst_pad_query(pad.get(), query);
+  GST_PAD_STREAM_UNLOCK(pad.get());
+  if (flushing) return fail(Fault::Interrupted, "a neighbour is flushing");
+  return answered;
+}
+
 std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat pair) {
   for (const Row& row : kNeighbours) {
     if (row.need != need) continue;

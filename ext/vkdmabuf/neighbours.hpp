@@ -44,6 +44,9 @@ enum class Need : uint8_t {
 struct Demand {
   std::string why;  ///< A sentence that starts with the element's name.
   ObjectPtr<GstPad> pad;
+
+  /// Puts `query` to that pad itself, past any tee. Interrupted if the pad flushes or has stopped.
+  Result<bool> ask(GstQuery* query) const;
 };
 
 /// The first element beyond `pad` with the need. Some have it only for frames of one `pair`.

@@ -41,6 +41,10 @@ GstBufferPool* new_pool(const Encoder& encoder, GstCaps* caps) {
 
 gboolean propose_allocation(GstVideoEncoder* base, GstQuery* query) {
   const Encoder& encoder = encoder_of(base);
+  if (encoder.device == nullptr) {
+    GST_ELEMENT_ERROR(base, RESOURCE, NOT_FOUND, ("The encoder is closed"), (nullptr));
+    return FALSE;
+  }
   GstCaps* caps = nullptr;
   gboolean needs_pool = FALSE;
   gst_query_parse_allocation(query, &caps, &needs_pool);

@@ -33,6 +33,17 @@ TEST_F(VulkanEncoder, GetsACamerasFramesConvertedIntoItsPool) {
             "");
 }
 
+TEST_F(VulkanEncoder, ThatHasStoppedIsNotAskedForItsPool) {
+  Pipeline pipeline(kSource +
+                    "vkdmabufupload ! identity drop-allocation=true ! vulkantestenc name=encoder "
+                    "! fakesink async=false");
+  pipeline.set_state(GST_STATE_PLAYING);
+  gst_element_set_locked_state(pipeline.element("encoder"), TRUE);
+  gst_element_set_state(pipeline.element("encoder"), GST_STATE_NULL);
+  pipeline.push(in_dmabuf(frame), frame.caps());
+  EXPECT_THAT(pipeline.error(), testing::Not(HasSubstr("encoder")));
+}
+
 TEST_F(VulkanEncoder, ThatCannotBeServedIsAnErrorAndGetsNoFrame) {
   const std::string tee =
       "! tee name=t ! queue ! vulkantestenc profile=main ! fakesink async=false t. ! queue ";
