@@ -28,6 +28,9 @@ void start_gstreamer() {
   const __lsan::ScopedDisabler not_ours;
 #endif
   gst_init(nullptr, nullptr);
+  // validation.cpp judges the layer's messages. With this category on, as it is in a development
+  // build, libgstvulkan would make a critical of each, the tolerated ones too.
+  gst_debug_set_threshold_for_name("vulkandebug", GST_LEVEL_NONE);
 }
 
 }  // namespace

@@ -41,6 +41,10 @@ const std::vector<Tolerated> kTolerated{
     {true, "SYNC-HAZARD-WRITE-AFTER-READ", "vkAcquireNextImageKHR"},
     // vulkanoverlaycompositor loads an attachment from UNDEFINED. Our render passes load nothing.
     {true, "VUID-VkAttachmentDescription-format-06699", "VK_ATTACHMENT_LOAD_OP_LOAD"},
+    // After 1.28 it copies an overlay with the layout that its image had before the barrier.
+    {true, "VUID-vkCmdCopyBufferToImage-dstImageLayout-01396", "is VK_IMAGE_LAYOUT_UNDEFINED"},
+    {true, "VUID-vkCmdCopyBufferToImage-dstImageLayout-00180",
+     "layout VK_IMAGE_LAYOUT_UNDEFINED that"},
 };
 
 std::atomic<bool> stock_tolerated = false;

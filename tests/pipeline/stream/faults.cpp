@@ -52,9 +52,11 @@ TEST_P(Fault, InEachVulkanCallInTurn) {
       SCOPED_TRACE(function + " call " + std::to_string(skip));
       layer::fail(function, skip, VK_ERROR_OUT_OF_DEVICE_MEMORY);
       if (!run(pipeline)) {
+        // After 1.28 libgstvulkan makes a semaphore for each of our images, and keeps the result.
         EXPECT_THAT(pipeline.own_errors(),
-                    testing::ElementsAre(
-                        HasSubstr(function + " failed with VK_ERROR_OUT_OF_DEVICE_MEMORY")));
+                    testing::ElementsAre(testing::AnyOf(
+                        HasSubstr(function + " failed with VK_ERROR_OUT_OF_DEVICE_MEMORY"),
+                        HasSubstr(function + " failed in libgstvulkan"))));
       }
       injected += layer::has_failed() ? 1 : 0;
       pipeline.set_state(GST_STATE_NULL);
