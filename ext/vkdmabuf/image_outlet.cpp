@@ -51,14 +51,25 @@ class ImageOutlet final : public Outlet {
     return {};
   }
 
+  /// Adds a stock pool where none is offered. A tee offers an entry with its counts and no pool.
+  void ensure_pool(GstQuery* allocation) const {
+    if (gst_query_get_n_allocation_pools(allocation) == 0)
+      gst_query_add_allocation_pool(allocation, nullptr, 1, 0, 0);
+    GstBufferPool* offered = nullptr;
+    guint size = 0;
+    guint min = 0;
+    guint max = 0;
+    gst_query_parse_nth_allocation_pool(allocation, 0, &offered, &size, &min, &max);
+    const ObjectPtr<GstBufferPool> pool(
+        offered != nullptr ? offered
+                           : gst_vulkan_image_buffer_pool_new(site_.device->device.get()));
+    gst_query_set_nth_allocation_pool(allocation, 0, pool.get(), size, min, max);
+  }
+
   void choose_images(GstQuery* allocation, Agreement& agreed, PlanesWish planes) {
     const std::string why_srgb =
         asks_for_srgb(agreed.output) ? why_needed(site_.pad, Need::StockImages) : "";
-    if (!why_srgb.empty() && gst_query_get_n_allocation_pools(allocation) == 0) {
-      const ObjectPtr<GstBufferPool> stock(
-          gst_vulkan_image_buffer_pool_new(site_.device->device.get()));
-      gst_query_add_allocation_pool(allocation, stock.get(), 1, 0, 0);
-    }
+    if (!why_srgb.empty()) ensure_pool(allocation);
     pool_.take_from(allocation);
     if (pool_.get() != nullptr && ((planes != PlanesWish::Auto && why_srgb.empty()) ||
                                    !GST_IS_VULKAN_IMAGE_BUFFER_POOL(pool_.get()))) {

@@ -118,6 +118,8 @@ TEST_P(Branch, JoinsAndLeavesARunningTeeOnItsDevice) {
     if (GetParam().starts_outside) gst_element_set_state(branch, GST_STATE_PLAYING);
     gst_bin_add(GST_BIN(pipeline.get()), branch);
     gst_element_set_state(branch, GST_STATE_PLAYING);
+    // The tee may not have finished with the last frame, which was not made for this branch.
+    gst_pad_query(pipeline.pad("t", "sink").get(), vkdmabuf::QueryPtr(gst_query_new_drain()).get());
     const ObjectPtr<GstPad> outlet(gst_element_request_pad_simple(pipeline.element("t"), "src_%u"));
     ASSERT_EQ(gst_pad_link(outlet.get(), GST_PAD(branch->sinkpads->data)), GST_PAD_LINK_OK);
     EXPECT_EQ(previews(), "");
