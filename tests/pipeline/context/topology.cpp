@@ -140,6 +140,25 @@ INSTANTIATE_TEST_SUITE_P(Joins, Branch,
                                          Join{"WithAStockFilter", "vulkanimageidentity ! ", false}),
                          [](const auto& test) { return test.param.name; });
 
+// Up to 1.28 a stock filter reads an image's layout and submits later, with no lock in between.
+TEST(Tee, NoBranchOfOursChangesTheLayoutThatAnotherReliesOn) {
+  // Upload makes the first image itself, and takes the second from a stock pool.
+  for (const auto& [between, width] :
+       {std::pair(" ! identity drop-allocation=true", 64), std::pair("", 10)}) {
+    const Frame frame = noise("AB24", width, 24);
+    Pipeline pipeline(kSource + "vkdmabufupload" + between +
+                      " ! vkdmabufdownload name=down ! video/x-raw,format=RGBA" + kSink);
+    BufferPtr read;
+    pipeline.keep_input_of("down", read);
+    ASSERT_TRUE(pipeline.process(in_system_memory(frame), frame.plain_caps()));
+    EXPECT_EQ(reinterpret_cast<GstVulkanImageMemory*>(gst_buffer_peek_memory(read.get(), 0))
+                  ->barrier.image_layout,
+              VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL)
+        << width;
+  }
+  EXPECT_EQ(layer::calls()["vkCmdDraw"] + layer::calls()["vkCmdDispatch"], 0);
+}
+
 TEST(Device, IsNotSharedByChainsThatNeverMeet) {
   Pipeline pipeline("appsrc ! vkdmabufupload ! fakesink appsrc ! vkdmabufupload ! fakesink");
   ASSERT_TRUE(pipeline.set_state(GST_STATE_READY));

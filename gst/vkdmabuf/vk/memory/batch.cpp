@@ -96,6 +96,13 @@ VkImageLayout Batch::use(const SurfacePtr& surface, Usage usage) {
   return usage.layout;
 }
 
+void Batch::restore(const SurfacePtr& surface) {
+  if (!surface->shared && !surface->images.empty() &&
+      surface->images.front()->tracker->load().layout == kHandOver.layout) {
+    use(surface, kHandOver);
+  }
+}
+
 void Batch::release(const SurfacePtr& surface) {
   Tracked& tracked = track(surface);
   if (!tracked.acquired) return;

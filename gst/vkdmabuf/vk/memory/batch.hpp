@@ -42,6 +42,9 @@ class Batch {
   /// Orders this use after all earlier ones, and acquires a shared surface from the foreign queue
   /// family. Returns the layout that its images are now in.
   VkImageLayout use(const SurfacePtr& surface, Usage usage);
+  /// Puts images that were handed over to us back into that layout, after we have read them in
+  /// another. A stock filter on another branch may be recording with it at this moment.
+  void restore(const SurfacePtr& surface);
   /// Gives a shared surface back to the foreign queue family, if it is ours.
   void release(const SurfacePtr& surface);
   /// Signals a binary semaphore when the batch has finished.

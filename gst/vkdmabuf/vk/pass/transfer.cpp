@@ -90,6 +90,7 @@ void record_transfer(Batch& batch, const SurfacePtr& source, const Rect& part,
                      &region);
     }
   }
+  batch.restore(source);
 }
 
 }  // namespace vkdmabuf

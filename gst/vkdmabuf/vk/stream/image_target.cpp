@@ -39,7 +39,10 @@ Result<Delivery> ImageTarget::lend(const Input& /*input*/, const Reading& readin
 }
 
 void ImageTarget::publish(Batch& batch, const Delivery& delivery) {
-  if (delivery.lease) batch.use(delivery.surface, hand_over_);
+  // Readers on several branches then all find the layout that they need, and none changes it.
+  const Surface& surface = *delivery.surface;
+  if (delivery.lease || (!surface.shared && surface.allows(VK_IMAGE_USAGE_SAMPLED_BIT)))
+    batch.use(delivery.surface, hand_over_);
 }
 
 // The stock elements let go of a frame only when the next one arrives and finds their work on it
