@@ -27,7 +27,8 @@ else
       pipeline_tests,
       # The other tables differ only in their shaders, which no sanitizer sees.
       args: '--gtest_filter=-Table/' + ':Table/'.join(
-        ['SystemFormat*', 'WrittenFormat*', 'Method*', 'Scaled*', 'Turning*', 'Relit*', 'Interlaced*'],
+        ['SystemFormat*', 'WrittenFormat*', 'AllPlanes*', 'Method*', 'Scaled*', 'Turning*']
+        + ['Relit*', 'Interlaced*'],
       ),
       suite: 'pipeline',
       env: env + {'GTEST_TOTAL_SHARDS': '2', 'GTEST_SHARD_INDEX': shard},
