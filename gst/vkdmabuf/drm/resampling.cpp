@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <tuple>
 
 namespace vkdmabuf {
@@ -95,6 +96,19 @@ Filter plan_filter(const Treatment& treatment, Extent corner, Field field, int32
   if (swaps_axes(direction)) std::swap(to[0], to[1]);
   return {plan_axis(from[0], to[0], reverses_x(direction), false, method),
           plan_axis(from[1], to[1], reverses_y(direction), alone && source_field, method)};
+}
+
+std::optional<Runs> plan_runs(const AxisFilter& axis, int32_t length) {
+  if (length * axis.step % axis.unit != 0) return std::nullopt;
+  const double reach = std::round(axis.reach * axis.unit);
+  const int32_t end = axis.start + ((length - 1) * axis.step);
+  const auto first =
+      static_cast<int32_t>(std::floor((std::min(axis.start, end) - reach) / axis.unit)) + 1;
+  const auto past =
+      static_cast<int32_t>(std::ceil((std::max(axis.start, end) + reach) / axis.unit));
+  const int32_t start = axis.start - (first * axis.unit);
+  const int32_t common = std::gcd(std::gcd(axis.step, start), axis.unit);
+  return Runs{{axis.step / common, start / common, axis.unit / common, past - first}, first};
 }
 
 uint64_t count_taps(const Treatment& treatment) {

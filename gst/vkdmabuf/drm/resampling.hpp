@@ -35,6 +35,27 @@ enum class Samples : uint8_t { Luma, Chroma };
 Filter plan_filter(const Treatment& treatment, Extent corner, Field field, int32_t parity,
                    Samples source, Samples target);
 
+/// The taps of a run of target samples, where every run lies on the source's samples in the same
+/// way.
+struct RunFilter {
+  /// Sample i of a run lies (i * step + start) / unit source samples past the run's first tap. The
+  /// three are in lowest terms, so frames of one ratio have the same.
+  int32_t step = 0;
+  int32_t start = 0;
+  int32_t unit = 1;
+  int32_t taps = 0;
+
+  auto operator<=>(const RunFilter&) const = default;
+};
+
+struct Runs {
+  RunFilter filter;
+  int32_t first_tap;  ///< Of the first run.
+};
+
+/// Empty unless `length` target samples span a whole number of the source's.
+std::optional<Runs> plan_runs(const AxisFilter& axis, int32_t length);
+
 /// The taps that a whole progressive frame needs.
 uint64_t count_taps(const Treatment& treatment);
 

@@ -92,6 +92,22 @@ TEST(Resampling, KeepsChromaOnItsSiteAndWidensWhenShrinking) {
   EXPECT_EQ(chroma.x.taps, 4);
 }
 
+std::optional<Runs> runs_of_rows(Extent from, Extent to, Extent corner = {}) {
+  const auto treatment = plan_treatment(nv12(from), nv12(to));
+  return plan_runs(plan_filter(*treatment, corner, Field::Frame, 0, Samples::Luma, Samples::Luma).y,
+                   4);
+}
+
+TEST(Resampling, FramesOfOneRatioHaveTheSameRuns) {
+  // Rows 0 to 3 lie at 0.25, 1.75, 3.25 and 4.75, and reach 1.5 either way.
+  const RunFilter expected{.step = 6, .start = 5, .unit = 4, .taps = 8};
+  const Runs hd = runs_of_rows({1920, 1080}, {1280, 720}).value_or(Runs{});
+  EXPECT_EQ(std::tuple(hd.filter, hd.first_tap), std::tuple(expected, -1));
+  const Runs cropped = runs_of_rows({96, 54}, {64, 36}, {0, 7}).value_or(Runs{});
+  EXPECT_EQ(std::tuple(cropped.filter, cropped.first_tap), std::tuple(expected, 6));
+  EXPECT_FALSE(runs_of_rows({1920, 1080}, {1024, 576}));
+}
+
 TEST(Resampling, PutsAFieldInItsPlaceAndReadsNoRowOfTheOther) {
   const auto bob = plan_treatment(nv12({8, 8}, Scan::Interleaved), nv12({8, 8}));
   const Filter luma = plan_filter(*bob, {}, Field::Bottom, 0, Samples::Luma, Samples::Luma);
