@@ -11,6 +11,8 @@ shader_variants = {
   'buffer_to_blocks': ['write_blocks.comp'],
   'image_to_planes': ['write_planes.comp', '-DREAD_IMAGE'],
   'buffer_to_planes': ['write_planes.comp'],
+  'image_to_scaled': ['write_scaled.comp', '-DREAD_IMAGE'],
+  'buffer_to_scaled': ['write_scaled.comp'],
   'image_resampled_to_image': ['write_image.frag', ['-DREAD_IMAGE', '-DRESAMPLE']],
   'buffer_resampled_to_image': ['write_image.frag', '-DRESAMPLE'],
   'image_resampled_to_buffer': ['write_buffer.comp', ['-DREAD_IMAGE', '-DRESAMPLE']],

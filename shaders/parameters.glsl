@@ -77,6 +77,16 @@ layout(constant_id = 51) const bool FILLS_IMAGES = false;
 // The picture's columns are whole pairs, which each have one chroma sample in the source.
 layout(constant_id = 52) const bool WHOLE_PAIRS = false;
 
+// RunFilter in drm/resampling.hpp, for the rows of write_scaled.comp's blocks.
+layout(constant_id = 53) const int LUMA_ROW_STEP = 0;
+layout(constant_id = 54) const int LUMA_ROW_START = 0;
+layout(constant_id = 55) const int LUMA_ROW_UNIT = 1;
+layout(constant_id = 56) const int LUMA_ROW_TAPS = 0;
+layout(constant_id = 57) const int CHROMA_ROW_STEP = 0;
+layout(constant_id = 58) const int CHROMA_ROW_START = 0;
+layout(constant_id = 59) const int CHROMA_ROW_UNIT = 1;
+layout(constant_id = 60) const int CHROMA_ROW_TAPS = 0;
+
 // Encoding in drm/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
 
@@ -113,6 +123,11 @@ struct Axis {
   float per_unit, per_stretch, reach, unused_too;
 };
 
+struct Blocks {
+  vec4 offsets;
+  int columns, first_row;
+};
+
 layout(binding = 8, std140) uniform More {
   uvec4 tail_starts;  // Per plane, the first word that its binding lacks.
   uvec4 tails[3][16];
@@ -124,6 +139,7 @@ layout(binding = 8, std140) uniform More {
   vec4 target_luminance;
   float tone_knee, tone_peak, tone_ceiling;
   float ceiling;
+  Blocks blocks[2];
 } more;
 
 uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }

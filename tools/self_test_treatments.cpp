@@ -25,6 +25,7 @@ Side side_of(std::string_view format, Extent extent = kCardExtent, const Light& 
 
 std::vector<Trial> list_trials() {
   constexpr Extent kSmaller{176, 120};
+  constexpr Extent kHalf{kCardExtent.width / 2, kCardExtent.height / 2};
   constexpr Extent kLarger{300, 300};
   const Side nv12 = side_of("NV12");
   const Side p010 = side_of("P010_10LE");
@@ -36,6 +37,7 @@ std::vector<Trial> list_trials() {
       {"bilinear", nv12, side_of("RGBA", kSmaller), {Bilinear}},
       {"catrom with alpha", side_of("BGRA"), side_of("RGBA", kLarger), {Catrom}},
       {"lanczos", nv12, side_of("NV12", kSmaller), {Lanczos}},
+      {"blocks", nv12, side_of("NV12", kHalf), {Bilinear}},
       {"all planes at once", side_of("YUY2"), nv12},
       {"both fields", fields, side_of("YUY2", kLarger, {}, Scan::Interleaved), {}, Field::Both},
       {"one field", fields, side_of("RGBA"), {}, Field::Bottom},

@@ -27,6 +27,7 @@ pipeline_tests = executable(
   'pass/geometry.cpp',
   'pass/light.cpp',
   'pass/planes.cpp',
+  'pass/scaled.cpp',
   'pass/task.cpp',
   'stream/download.cpp',
   'stream/faults.cpp',

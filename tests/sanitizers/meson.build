@@ -28,7 +28,7 @@ else
       # The other tables differ only in their shaders, which no sanitizer sees.
       args: '--gtest_filter=-Table/' + ':Table/'.join(
         ['SystemFormat*', 'WrittenFormat*', 'AllPlanes*', 'Method*', 'Scaled*', 'Turning*']
-        + ['Relit*', 'Interlaced*'],
+        + ['Relit*', 'Interlaced*', 'InBlocks*', 'BlocksByMethod*'],
       ),
       suite: 'pipeline',
       env: env + {'GTEST_TOTAL_SHARDS': '2', 'GTEST_SHARD_INDEX': shard},

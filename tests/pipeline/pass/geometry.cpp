@@ -4,9 +4,6 @@
 namespace test {
 namespace {
 
-const std::array<std::string, 8> kDirections{"identity", "90r",  "180",   "90l",
-                                             "horiz",    "vert", "ul-lr", "ur-ll"};
-
 /// The least and the greatest code in a region of one component.
 std::pair<double, double> codes_in(const Samples& samples, Region region) {
   std::pair range(1e9, -1e9);

@@ -11,6 +11,8 @@ inline const std::array<std::string, 3> kElements{"upload", "download", "convert
 inline const std::array<std::string, 3> kRoutes{"image", "buffer", "cpu"};
 inline const std::array<std::string, 4> kMethods{"nearest-neighbour", "bilinear", "catrom",
                                                  "lanczos"};
+inline const std::array<std::string, 8> kDirections{"identity", "90r",  "180",   "90l",
+                                                    "horiz",    "vert", "ul-lr", "ur-ll"};
 
 /// Fields for the caps, each after a comma, and what they mean.
 struct Labels {

@@ -148,18 +148,22 @@ class PassRecorder {
 
   Status dispatch_planes() {
     const Format& format = target_.format();
-    for (uint32_t c = 0; c < frame_.target_offsets.size(); ++c) {
-      const PlaneLayout& plane = target_.layout.memory_planes[format.components[c].plane];
-      frame_.target_offsets[c] = static_cast<uint32_t>(plane.offset / 4);
-      frame_.target_pitches[std::min(c, 1U)] = static_cast<uint32_t>(plane.pitch / 4);
-    }
     const Extent size = target_.layout.coded;
-    frame_.target_extent = in_one_word(size);
-    const VkDescriptorBufferInfo whole{target_.buffers[0].handle.get(), 0, VK_WHOLE_SIZE};
-    if (auto bound = bind(0, nullptr, &whole); !bound) return bound;
+    if (auto bound = bind_all_planes(0); !bound) return bound;
     const uint32_t block_width = 32 / format.components[1].step * format.subsampling.width;
     vkCmdDispatch(batch_.commands(), divide_up(size.width, block_width * kWorkgroupSize[0]),
                   divide_up(size.height, format.subsampling.height * kWorkgroupSize[1]), 1);
+    return {};
+  }
+
+  /// Luma, and then all chroma.
+  Status dispatch_scaled() {
+    for (uint32_t plane = 0; plane < 2; ++plane) {
+      if (auto bound = bind_all_planes(plane); !bound) return bound;
+      const Extent size = plane_extent(target_.format(), plane, target_.layout.coded);
+      vkCmdDispatch(batch_.commands(), divide_up(size.width, kScaledBlock * kWorkgroupSize[0]),
+                    divide_up(size.height, kScaledBlock * kWorkgroupSize[1]), 1);
+    }
     return {};
   }
 
@@ -197,6 +201,18 @@ class PassRecorder {
     frame_.source_offsets[kPlane] = static_cast<uint32_t>(start);
     frame_.source_pitches[kPlane] = static_cast<uint32_t>(plane.pitch);
     return check_range(*batch_.device(), kPlane, range.range);
+  }
+
+  Status bind_all_planes(uint32_t first_written) {
+    const Format& format = target_.format();
+    for (uint32_t c = 0; c < frame_.target_offsets.size(); ++c) {
+      const PlaneLayout& plane = target_.layout.memory_planes[format.components[c].plane];
+      frame_.target_offsets[c] = static_cast<uint32_t>(plane.offset / 4);
+      frame_.target_pitches[std::min(c, 1U)] = static_cast<uint32_t>(plane.pitch / 4);
+    }
+    frame_.target_extent = in_one_word(target_.layout.coded);
+    const VkDescriptorBufferInfo whole{target_.buffers[0].handle.get(), 0, VK_WHOLE_SIZE};
+    return bind(first_written, nullptr, &whole);
   }
 
   /// A target that is no attachment is given by one of the two descriptors.
@@ -296,6 +312,7 @@ Status record_pass(Batch& batch, const Picture& picture, const SurfacePtr& targe
   batch.use(target, renders ? kRender : kStore);
   if (plan.writer == Writer::Blocks) return recorder.dispatch_blocks();
   if (plan.writer == Writer::Planes) return recorder.dispatch_planes();
+  if (plan.writer == Writer::Scaled) return recorder.dispatch_scaled();
   for (uint32_t plane = 0; plane < target->format().format_planes(); ++plane) {
     if (auto done = renders ? recorder.draw(plane, overlays) : recorder.dispatch(plane); !done)
       return done;

@@ -7,11 +7,12 @@
 
 #include "drm/dmabuf.hpp"
 #include "drm/format.hpp"
+#include "drm/resampling.hpp"
 
 namespace vkdmabuf {
 
 /// Each is a shader in shaders/.
-enum class Writer : uint8_t { Image, Buffer, Planes, Blocks };
+enum class Writer : uint8_t { Image, Buffer, Planes, Blocks, Scaled };
 
 /// One side of a pass. The first seven fields hold one byte per component.
 struct Packing {
@@ -64,6 +65,8 @@ struct PassConstants {
   uint32_t dithers = 0;
   uint32_t fills_images = 0;
   uint32_t whole_pairs = 0;
+  RunFilter luma_rows;
+  RunFilter chroma_rows;
 
   auto operator<=>(const PassConstants&) const = default;
 };
@@ -116,6 +119,18 @@ struct PassAxis {
   float unused_too = 0;
 };
 
+/// The side of the square of samples that one invocation of Writer::Scaled makes.
+inline constexpr int32_t kScaledBlock = 4;
+
+/// Where the blocks of Writer::Scaled lie in the source.
+struct PassBlocks {
+  /// How far each column of a block lies past the leftmost, in widths of the kernel.
+  std::array<float, kScaledBlock> offsets{};
+  int32_t columns = 0;
+  int32_t first_row = 0;
+  std::array<int32_t, 2> unused{};
+};
+
 /// The rest of it, for what only some passes need.
 struct PassUniforms {
   std::array<PassAxis, 16> axes{};
@@ -126,6 +141,7 @@ struct PassUniforms {
   std::array<float, 4> target_luminance{};
   std::array<float, 3> tone{};
   float ceiling = 0;
+  std::array<PassBlocks, 2> blocks{};  ///< Of luma and of chroma.
 };
 
 inline constexpr size_t kUniformBytes = sizeof(PassTails) + sizeof(PassUniforms);

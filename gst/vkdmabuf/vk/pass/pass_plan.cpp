@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 #include "drm/resampling.hpp"
 #include "vk/device/texel.hpp"
@@ -169,6 +170,37 @@ Extent unrolled(const Filter& filter) {
   return {divide_up(columns, divide_up(columns, kMostColumns)), 0};
 }
 
+/// For Writer::Scaled, whose shader has the weights of the source's rows as constants.
+std::optional<Runs> block_rows(const Treatment& treatment, Extent corner, Samples samples) {
+  constexpr int32_t kMostRows = 32;
+  const Filter filter = plan_filter(treatment, corner, Field::Frame, 0, samples, samples);
+  const auto runs = plan_runs(filter.y, kScaledBlock);
+  return runs && runs->filter.taps <= kMostRows ? runs : std::nullopt;
+}
+
+bool suits_scaled(const Treatment& treatment, Extent corner = {}) {
+  return treatment.placement.scales() && suits_planes(*treatment.target.format) &&
+         treatment.source.format->format_planes() > 1 && treatment.keeps_components_apart() &&
+         treatment.source.scan == Scan::Progressive && treatment.style.method != Method::Nearest &&
+         !treatment.style.dithers && block_rows(treatment, corner, Samples::Luma) &&
+         block_rows(treatment, corner, Samples::Chroma);
+}
+
+void add_blocks(PassPlan& plan, const Treatment& treatment, Samples samples, RunFilter& rows) {
+  const Extent corner{plan.made_for.visible.x, plan.made_for.visible.y};
+  const AxisFilter across = plan_filter(treatment, corner, Field::Frame, 0, samples, samples).x;
+  const Runs down = block_rows(treatment, corner, samples).value_or(Runs{});
+  const double ratio = std::abs(static_cast<double>(across.step)) / across.unit;
+  PassBlocks& blocks = plan.uniforms->blocks[static_cast<size_t>(samples)];
+  for (int32_t i = 0; i < kScaledBlock; ++i)
+    blocks.offsets[i] = static_cast<float>(i * ratio / across.stretch);
+  if (across.step < 0) std::ranges::reverse(blocks.offsets);
+  blocks.columns =
+      static_cast<int32_t>(std::ceil(((kScaledBlock - 1) * ratio) + (2 * across.reach)));
+  blocks.first_row = down.first_tap;
+  rows = down.filter;
+}
+
 void add_resampling(PassPlan& plan, const Treatment& treatment) {
   const PassCase& wanted = plan.made_for;
   PassConstants& constants = plan.constants;
@@ -194,6 +226,7 @@ void add_resampling(PassPlan& plan, const Treatment& treatment) {
       widest.x.taps = std::max(widest.x.taps, filter.x.taps);
       widest.y.taps = std::max(widest.y.taps, filter.y.taps);
     }
+    if (plan.writer == Writer::Scaled) continue;
     const Extent shape = unrolled(widest);
     constants.filter_columns |= shape.width << (8 * kind);
     constants.filter_rows |= shape.height << (8 * kind);
@@ -259,11 +292,13 @@ bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field) 
          (visible.y | visible.extent.height) % kBlock.height == 0;
 }
 
-bool gains_by_planes(const Treatment& treatment) {
+std::string_view why_buffer_first(const Treatment& treatment) {
   const Format& target = *treatment.target.format;
-  return !treatment.why_pass.empty() && suits_planes(target) &&
-         (!treatment.keeps_components_apart() ||
-          treatment.source.format->format_planes() < target.format_planes());
+  if (treatment.why_pass.empty() || !suits_planes(target)) return {};
+  if (suits_scaled(treatment)) return "it would read a sample again for each pixel that needs it";
+  const bool shares_planes = !treatment.keeps_components_apart() ||
+                             treatment.source.format->format_planes() < target.format_planes();
+  return shares_planes ? "it would read the source once for each plane" : "";
 }
 
 PassCase case_of(const Picture& source, const Surface& target, const Treatment& treatment) {
@@ -296,7 +331,7 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
   if (wanted.has_word_view && !wanted.overlays && suits_blocks(*fitted, visible, wanted.field))
     plan.writer = Writer::Blocks;
   if (wanted.planes_bind_as_one && suits_planes(*wanted.target.format))
-    plan.writer = Writer::Planes;
+    plan.writer = suits_scaled(*fitted, {visible.x, visible.y}) ? Writer::Scaled : Writer::Planes;
   plan.constants = constants_for(wanted, *fitted, plan.writer);
   plan.frame = {.matrix = to_rows(fitted->matrix),
                 .origin = {visible.x, visible.y},
@@ -305,6 +340,10 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
   if (resamples || fitted->light)
     plan.uniforms = PassUniforms{.from_rgb = to_rows(fitted->from_rgb)};
   if (resamples) add_resampling(plan, *fitted);
+  if (plan.writer == Writer::Scaled) {
+    add_blocks(plan, *fitted, Samples::Luma, plan.constants.luma_rows);
+    add_blocks(plan, *fitted, Samples::Chroma, plan.constants.chroma_rows);
+  }
   if (fitted->light) add_light(plan, *fitted);
   if (wanted.overlays) {
     const auto overlay = plan_overlay(wanted);

@@ -34,9 +34,9 @@ struct Picture {
 /// Whether Writer::Blocks can do the work, so that the target is worth making as a storage image.
 bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field = Field::Frame);
 
-/// Whether Writer::Planes spares the source a read for each plane, so that a linear target is
-/// better written as a buffer than as images.
-bool gains_by_planes(const Treatment& treatment);
+/// What speaks against rendering a linear target as images, if Writer::Planes or Writer::Scaled
+/// would read less. Otherwise it is empty.
+std::string_view why_buffer_first(const Treatment& treatment);
 
 /// All that a plan depends on.
 struct PassCase {

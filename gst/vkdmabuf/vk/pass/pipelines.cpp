@@ -54,6 +54,12 @@ constexpr uint32_t kImageResampledToPlanes[] = {
 constexpr uint32_t kBufferResampledToPlanes[] = {
 #include "buffer_resampled_to_planes.spv.inc"
 };
+constexpr uint32_t kImageToScaled[] = {
+#include "image_to_scaled.spv.inc"
+};
+constexpr uint32_t kBufferToScaled[] = {
+#include "buffer_to_scaled.spv.inc"
+};
 // NOLINTEND(*-avoid-c-arrays)
 
 using Code = std::span<const uint32_t>;
@@ -61,14 +67,16 @@ using Code = std::span<const uint32_t>;
 Code code_for(const PipelineKey& key) {
   if (key.overlay) return kOverlayCode;
   // By Writer, and then by whether the source is in images.
-  using Table = std::array<std::array<Code, 2>, 4>;
+  using Table = std::array<std::array<Code, 2>, 5>;
   constexpr Table kPlain{{{kBufferToImage, kImageToImage},
                           {kBufferToBuffer, kImageToBuffer},
                           {kBufferToPlanes, kImageToPlanes},
                           {kBufferToBlocks, kImageToBlocks}}};
   constexpr Table kResampled{{{kBufferResampledToImage, kImageResampledToImage},
                               {kBufferResampledToBuffer, kImageResampledToBuffer},
-                              {kBufferResampledToPlanes, kImageResampledToPlanes}}};
+                              {kBufferResampledToPlanes, kImageResampledToPlanes},
+                              {},
+                              {kBufferToScaled, kImageToScaled}}};
   const Table& table = key.constants.resamples != 0 ? kResampled : kPlain;
   return table[static_cast<size_t>(key.writer)][key.reads_images ? 1 : 0];
 }

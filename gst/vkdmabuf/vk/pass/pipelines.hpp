@@ -18,7 +18,7 @@ struct PipelineKey {
 
   /// Each kind of pipeline writes other bindings. With sets of its own, none keeps a stale one.
   [[nodiscard]] uint32_t descriptor_set() const {
-    constexpr std::array<uint32_t, 4> kFirstOfWriter{0, 4, 4, 8};
+    constexpr std::array<uint32_t, 5> kFirstOfWriter{0, 4, 4, 8, 4};
     return ((kFirstOfWriter[static_cast<size_t>(writer)] + constants.plane) * 2) +
            (reads_images ? 1 : 0);
   }

@@ -1,0 +1,104 @@
+// Scales and turns planar YUV into one linear buffer, in blocks of 4x4 samples: of luma if PLANE is 0,
+// and otherwise of Cb and Cr. The windows of neighbouring samples overlap, so a block reads each source
+// sample under it once, where resample.glsl would read it for every window. The result is the same.
+//
+// The picture is progressive, and each component depends only on the same one of the source. Every
+// block lies on the source's rows in the same way, so the compiler works out their weights.
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#include "parameters.glsl"
+#include "source.glsl"
+#include "filter.glsl"
+
+layout(local_size_x = 16, local_size_y = 4) in;
+layout(binding = 6) restrict writeonly buffer Target { uint target_words[]; };
+
+const bool CHROMA = PLANE != 0;
+const int ROW_STEP = CHROMA ? CHROMA_ROW_STEP : LUMA_ROW_STEP;
+const int ROW_START = CHROMA ? CHROMA_ROW_START : LUMA_ROW_START;
+const int ROW_UNIT = CHROMA ? CHROMA_ROW_UNIT : LUMA_ROW_UNIT;
+const int ROW_TAPS = CHROMA ? CHROMA_ROW_TAPS : LUMA_ROW_TAPS;
+
+vec4 kernels(vec4 distances) {
+  [[unroll]] for (int i = 0; i < 4; ++i) distances[i] = kernel(distances[i]);
+  return distances;
+}
+
+// What a source row under the block counts for in each of the block's.
+vec4 row_weights(int tap) {
+  vec4 distances = float(tap * ROW_UNIT - ROW_START) - vec4(0, 1, 2, 3) * float(ROW_STEP);
+  return kernels(distances / float(max(abs(ROW_STEP), ROW_UNIT)));
+}
+
+// 2x2 source samples, by row. Past an edge, the sample at the edge stands in.
+mat2 square_at(uint component, ivec2 at, Axis across, Axis down) {
+  ivec2 first = ivec2(across.first, down.first), last = ivec2(across.last, down.last);
+  vec4 square;
+#ifdef READ_IMAGE
+  square = gather(component, FILLS_IMAGES ? at : clamp(at, first, last));
+  if (!FILLS_IMAGES) {
+    if (at.x < first.x || at.x >= last.x) square = square.xxzz;
+    if (at.y < first.y || at.y >= last.y) square = square.xyxy;
+  }
+#else
+  [[unroll]] for (int i = 0; i < 4; ++i) square[i] = fetch(component, clamp(at + ivec2(i % 2, i / 2), first, last));
+#endif
+  return mat2(square);
+}
+
+// The block's samples, by the target's row. It goes down one pair of source columns after another.
+mat4 filtered(uint component, ivec2 corner) {
+  if (SWAPS_AXES) corner = corner.yx;
+  Axis across = more.axes[CHROMA ? 6 : 0], down = more.axes[CHROMA ? 7 : 1];
+  Blocks blocks = more.blocks[PLANE];
+  Window left = window_of(across, across.step < 0 ? corner.x + 3 : corner.x, false);
+  int top = blocks.first_row + (corner.y >> 2) * (4 * ROW_STEP / ROW_UNIT);
+
+  vec4 total_down = vec4(0.0), total_across = vec4(0.0);
+  [[unroll]] for (int y = 0; y < ROW_TAPS; ++y) total_down += row_weights(y);
+  mat4 sum = mat4(0.0);
+  for (int x = 0; x < blocks.columns; x += 2) {
+    mat4x2 pair = mat4x2(0.0);
+    [[unroll]] for (int y = 0; y < ROW_TAPS; y += 2) {
+      mat2 square = square_at(component, ivec2(left.first + x, top + y), across, down);
+      [[unroll]] for (int j = 0; j < 2; ++j) pair += outerProduct(square[j], row_weights(y + j) / total_down);
+    }
+    [[unroll]] for (int i = 0; i < 2; ++i) {
+      vec4 weights = kernels((left.distance + float(x + i)) * across.per_stretch - blocks.offsets);
+      sum += outerProduct(weights, transpose(pair)[i]);
+      total_across += weights;
+    }
+  }
+  [[unroll]] for (int y = 0; y < 4; ++y) sum[y] /= total_across;
+  return SWAPS_AXES ? transpose(sum) : sum;
+}
+
+uint words[4][4];  // By row. Cb waits here for the Cr that shares its words.
+
+void write_block(uint component, uvec2 corner, uvec2 extent) {
+  mat4 block = filtered(component, ivec2(corner));
+  bool shares_words = CHROMA && of(TARGET_PLANES, 1) == of(TARGET_PLANES, 2);
+  uint step = of(TARGET_STEPS, component), per_word = 32 / step;
+  uint start = frame.target_offsets[component], pitch = frame.target_pitches[PLANE];
+  vec4 range = frame.matrix[component];
+  [[unroll]] for (uint k = 0; k < 16; ++k) {
+    uint x = k % 4, y = k / 4, word = x / per_word;
+    uvec2 at = corner + uvec2(x, y);
+    float value = in_border(CHROMA, ivec2(at)) ? black()[component] : block[y][x] * range[component] + range.w;
+    if (x % per_word == 0 && !(shares_words && component == 2)) words[y][word] = 0;
+    words[y][word] |= encode(component, value) << (x * step + of(TARGET_FIRSTS, component)) % 32;
+    bool whole = (x + 1) % per_word == 0 && !(shares_words && component == 1);
+    if (whole && all(lessThan(at - uvec2(per_word - 1, 0), extent)))
+      target_words[start + at.y * pitch + corner.x / per_word + word] = words[y][word];
+  }
+}
+
+void main() {
+  uvec2 subsampling = uvec2(CHROMA ? TARGET_SUBSAMPLING_X : 1, CHROMA ? TARGET_SUBSAMPLING_Y : 1);
+  uvec2 extent = (target_extent() + subsampling - 1) / subsampling;
+  uvec2 corner = gl_GlobalInvocationID.xy * 4;
+  if (any(greaterThanEqual(corner, extent))) return;
+  // Mesa 25.0 would not unroll a loop around the filter's loop, and so not fold the component.
+  write_block(PLANE, corner, extent);
+  if (CHROMA) write_block(2, corner, extent);
+}
