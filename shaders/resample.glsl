@@ -2,7 +2,7 @@
 
 #include "filter.glsl"
 
-// kMostColumns in vk/pass/pass_plan.cpp.
+// kMostColumns in vk/pass/pass_filters.cpp.
 const int MOST_COLUMNS = 6;
 
 float weight_of(Axis axis, Window window, int tap) {

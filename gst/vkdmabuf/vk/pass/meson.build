@@ -3,6 +3,7 @@ core_sources += files(
   'converter.cpp',
   'overlay.cpp',
   'pass.cpp',
+  'pass_filters.cpp',
   'pass_plan.cpp',
   'pass_slot.cpp',
   'pipelines.cpp',
