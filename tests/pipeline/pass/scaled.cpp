@@ -42,6 +42,16 @@ INSTANTIATE_TEST_SUITE_P(Table, InBlocks,
                            return std::get<0>(test.param) + "_to_" + std::get<1>(test.param);
                          });
 
+class InBlocksFromBytes : public testing::TestWithParam<std::string> {};
+
+TEST_P(InBlocksFromBytes, AreScaledFromMoreThanOneTile) {
+  expect_in_blocks(task_for(noise(GetParam(), 259, 70), "NV12", 101, 35));
+}
+
+INSTANTIATE_TEST_SUITE_P(Table, InBlocksFromBytes,
+                         testing::Values("NV15", "A420", "NV12_64Z32", "NV12:0x0700000000000004"),
+                         [](const auto& test) { return test_name(test.param); });
+
 class BlocksByMethod : public testing::TestWithParam<std::string> {};
 
 TEST_P(BlocksByMethod, TakeAnySizeCropAndDirection) {
