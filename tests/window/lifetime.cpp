@@ -1,10 +1,8 @@
 // Being chosen, failing to start, and starting often. VKDMABUF_SOAK=1 makes the last full length.
-#include <malloc.h>
-
 #include <csignal>
 #include <filesystem>
-#include <fstream>
 
+#include "memory_use.hpp"
 #include "showing.hpp"
 
 namespace test {
@@ -99,12 +97,7 @@ struct Level {
   int fds = open_fds();
   int objects = layer::live_objects() + layer::presentation().live_surfaces;
   ptrdiff_t threads = std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
-  double resident = [] {
-    malloc_trim(0);
-    double pages = 0;
-    std::ifstream("/proc/self/statm") >> pages >> pages;
-    return pages;
-  }();
+  double memory = kSoak ? memory_in_use() : 0;
 };
 
 ON_EACH_SYSTEM(Load);
@@ -131,8 +124,8 @@ TEST_P(Load, StartsAndStopsLeaveEverythingLevel) {
   EXPECT_LE(now.objects, warm.objects);
   // A short run is too short to tell growth from noise.
   if (!kSoak) return;
-  EXPECT_LE(now.resident, warm.resident * 1.05);
-  std::cout << "resident memory: " << now.resident / warm.resident << " times that after warm-up\n";
+  EXPECT_LE(now.memory, warm.memory * 1.05);
+  std::cout << "memory in use: " << now.memory / warm.memory << " times that after warm-up\n";
 }
 
 }  // namespace

@@ -1,9 +1,7 @@
 // Long and wide runs. VKDMABUF_SOAK=1 makes them full length.
-#include <malloc.h>
-
-#include <fstream>
 #include <thread>
 
+#include "memory_use.hpp"
 #include "pipeline.hpp"
 #include "producer.hpp"
 
@@ -15,12 +13,7 @@ const bool kSoak = g_getenv("VKDMABUF_SOAK") != nullptr;
 struct Level {
   int fds = open_fds();
   int objects = layer::live_objects();
-  double resident = [] {
-    malloc_trim(0);
-    double pages = 0;
-    std::ifstream("/proc/self/statm") >> pages >> pages;
-    return pages;
-  }();
+  double memory = kSoak ? memory_in_use() : 0;
 };
 
 void expect_level(const Level& warm, int slack) {
@@ -29,8 +22,8 @@ void expect_level(const Level& warm, int slack) {
   EXPECT_LE(now.objects, warm.objects + slack);
   // A short run is too short to tell growth from noise, and sanitizers keep what is freed.
   if (!kSoak) return;
-  EXPECT_LE(now.resident, warm.resident * 1.05);
-  std::cout << "resident memory: " << now.resident / warm.resident << " times that after warm-up\n";
+  EXPECT_LE(now.memory, warm.memory * 1.05);
+  std::cout << "memory in use: " << now.memory / warm.memory << " times that after warm-up\n";
 }
 
 const std::string kChain =
@@ -86,7 +79,8 @@ TEST(Threaded, SixteenPipelinesInOneProcess) {
     threads.reserve(16);
     for (unsigned id = 0; id < 16; ++id) threads.emplace_back(run, id);
   };
-  // Each thread gets an arena from malloc, so warming up for the memory check takes all of them.
+  // The C library keeps the stacks of ended threads, so warming up for the memory check takes all
+  // of them.
   kSoak ? run_all() : run(99);
   const Level warm;
   run_all();
