@@ -115,8 +115,11 @@ class PipeWire {
 
   /// Does a session manager's job: links `node` to the first client that has an input.
   static Program link(const std::string& node) {
-    return Program("sh -c 'until input=$(pw-link -i) && [ -n \"$input\" ] && pw-link " + node +
-                   " \"${input%:*}\"; do sleep 0.5; done'");
+    // PipeWire 1.4's pipewiresink deadlocks if it is linked just as its port appears.
+    return Program("sh -c 'until pw-link -o | grep -q " + node +
+                   "; do sleep 0.5; done; sleep 3; until input=$(pw-link -i) && [ -n \"$input\" ] "
+                   "&& pw-link " +
+                   node + " \"${input%:*}\"; do sleep 0.5; done'");
   }
 
  private:

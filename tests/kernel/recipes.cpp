@@ -67,10 +67,11 @@ bool runs(const std::string& recipe) {
     const PipeWire daemon;
     const Program provider(command);
     const Program link = PipeWire::link("filtered");
-    return Program(kRun +
-                   "gst-launch-1.0 -q --no-fault pipewiresrc autoconnect=false num-buffers=3 ! "
-                   "fakesink")
-        .succeeds();
+    // The frames tell of the recipe. How the client ends tells only of PipeWire.
+    const Program client(kRun +
+                         "gst-launch-1.0 -q --no-fault pipewiresrc autoconnect=false "
+                         "num-buffers=3 ! multifilesink location=provided%d");
+    return Program(kRun + "sh -c 'until [ -s provided2 ]; do sleep 1; done'").succeeds();
   }
   return Program(command).succeeds();
 }
