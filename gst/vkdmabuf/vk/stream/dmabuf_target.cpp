@@ -30,7 +30,8 @@ void DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
   consumer_ = std::move(consumer);
   ExportRequest& request = consumer_.request;
   request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
-  request.buffer_first = request.pair.modifier == kLinear && !why_buffer_first(treatment).empty();
+  why_buffer_first_ = request.pair.modifier == kLinear ? why_buffer_first(treatment) : "";
+  request.buffer_first = !why_buffer_first_.empty();
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
   if (consumer_.pool && !lend_theirs({})) consumer_.pool = nullptr;
 }
@@ -100,7 +101,7 @@ Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading
   auto delivery =
       consumer_.pool ? lend_theirs(std::move(reason)) : lend_ours(std::move(reason), interrupt);
   if (delivery && delivery->route == Route::Buffer && consumer_.request.buffer_first)
-    append_item(delivery->reason, text("image: {}", why_buffer_first(treatment)), "; ");
+    append_item(delivery->reason, text("image: {}", why_buffer_first_), "; ");
   if (!delivery || !consumer_.pool) return delivery;
   for (const Dmabuf& dmabuf : delivery->dmabufs) {
     if (auto free = wait_for_fences(dmabuf.fd, Access::Write, interrupt); !free)

@@ -59,6 +59,7 @@ class DmabufTarget final : public Target {
 
   QueuePtr queue_;
   Consumer consumer_;
+  std::string_view why_buffer_first_;
   std::shared_ptr<ExportPool> pool_;
   ImportCache cache_;
   bool kernel_takes_fences_ = true;
