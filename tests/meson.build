@@ -65,9 +65,9 @@ test(
 )
 
 subdir('profiles')
+subdir('window')
 subdir('release')
 subdir('reference')
 subdir('sweep')
 subdir('vendor')
-subdir('window')
 subdir('kernel')

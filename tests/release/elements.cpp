@@ -1,5 +1,8 @@
 // Prints one fact a line about whichever build of the elements GStreamer finds: their pads,
-// properties and stats, and the caps that they negotiate in the pipelines on standard input.
+// interfaces, properties and stats, and the caps that they negotiate in the pipelines on standard
+// input.
+#include <gst/video/video.h>
+
 #include <format>
 #include <iostream>
 #include <set>
@@ -36,6 +39,10 @@ void print_element(const std::string& name) {
   std::cout << std::format("{} is {}\n", name, G_OBJECT_TYPE_NAME(element.get()));
   for (const GList* it = element->pads; it != nullptr; it = it->next)
     std::cout << std::format("{} pad {}\n", name, GST_PAD_NAME(it->data));
+  for (const GType type : {GST_TYPE_VIDEO_OVERLAY, GST_TYPE_NAVIGATION, GST_TYPE_VIDEO_DIRECTION}) {
+    if (G_TYPE_CHECK_INSTANCE_TYPE(element.get(), type))
+      std::cout << std::format("{} implements {}\n", name, g_type_name(type));
+  }
 
   guint count = 0;
   const auto free_list = [](GParamSpec** list) { g_free(static_cast<gpointer>(list)); };
@@ -83,13 +90,12 @@ void print_caps(const std::string& name, const std::string& description) {
       static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR)));
   const bool ended = end && GST_MESSAGE_TYPE(end.get()) == GST_MESSAGE_EOS;
   std::cout << std::format("pipeline {} {}\n", name, ended ? "runs to its end" : "fails");
-  for (const char* ours : {"up", "down"}) {
+  for (const char* ours : {"up", "down", "convert", "out"}) {
     const ObjectPtr<GstElement> element(gst_bin_get_by_name(GST_BIN(pipeline.get()), ours));
     if (!element) continue;
-    for (const char* pad : {"sink", "src"}) {
-      std::cout << std::format(
-          "pipeline {} {}.{}: {}\n", name, ours, pad,
-          caps_of(ObjectPtr<GstPad>(gst_element_get_static_pad(element.get(), pad)).get()));
+    for (const GList* it = element->pads; it != nullptr; it = it->next) {
+      std::cout << std::format("pipeline {} {}.{}: {}\n", name, ours, GST_PAD_NAME(it->data),
+                               caps_of(GST_PAD(it->data)));
     }
   }
   gst_element_set_state(pipeline.get(), GST_STATE_NULL);
@@ -99,8 +105,8 @@ void print_caps(const std::string& name, const std::string& description) {
 
 int main() {
   gst_init(nullptr, nullptr);
-  print_element("vkdmabufupload");
-  print_element("vkdmabufdownload");
+  for (const char* name : {"vkdmabufupload", "vkdmabufdownload", "vkdmabufconvert", "vkdmabufsink"})
+    print_element(name);
   for (std::string line; std::getline(std::cin, line);) {
     if (line.empty() || line.starts_with('#')) continue;
     const size_t space = line.find(' ');

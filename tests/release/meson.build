@@ -1,5 +1,5 @@
 # Each folder here is a release, frozen: its header, its examples, and what describe.sh printed for
-# a build of it. 0.1.0 is commit 2da4186.
+# a build of it. 0.1.0 is commit 2da4186, and 0.2.0 is commit 239a141.
 release_elements = executable(
   'release-elements',
   'elements.cpp',
@@ -7,7 +7,7 @@ release_elements = executable(
   override_options: quick_compile,
 )
 
-foreach release : ['0.1.0']
+foreach release : ['0.1.0', '0.2.0']
   folder = meson.current_source_dir() / release
   test(
     'surface-' + release,
@@ -29,3 +29,24 @@ foreach release : ['0.1.0']
     timeout: 600,
   )
 endforeach
+
+# The SDL player is the one example that uses what 0.2.0 added to the C API. It is compiled against
+# that release's header, and then judged by the tests of today's player.
+if is_variable('example_tests')
+  example_deps = declare_dependency(
+    link_with: library,
+    include_directories: '0.2.0',
+    dependencies: [gst_deps, vulkan_dep, app_dep],
+  )
+  subdir('0.2.0/examples/sdl')
+  test(
+    'player-0.2.0',
+    example_tests,
+    args: '--gtest_filter=On/Player.*/sdl',
+    suite: 'release',
+    env: example_env + {'sdl_player': sdl_player.full_path()},
+    kwargs: common + {'depends': [common['depends'], sdl_player]},
+  )
+else
+  test('player-0.2.0', bash, args: ['-c', 'echo "SDL3 and Qt Quick are needed"; false'], suite: 'release')
+endif

@@ -34,16 +34,13 @@ if is_variable('sdl_player') and is_variable('qt_player')
     export_dynamic: true,
     override_options: quick_compile,
   )
+  # The stable lavapipe has no multi-planar dmabufs, and misleads the validation layer.
+  example_env = common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'}
   test(
     'examples',
     example_tests,
     suite: 'examples',
-    env: common_env + {
-      # The stable lavapipe has no multi-planar dmabufs, and misleads the validation layer.
-      'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json',
-      'sdl_player': sdl_player.full_path(),
-      'qt_player': qt_player.full_path(),
-    },
+    env: example_env + {'sdl_player': sdl_player.full_path(), 'qt_player': qt_player.full_path()},
     kwargs: common + {'depends': [common['depends'], sdl_player, qt_player]},
   )
 else
