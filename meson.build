@@ -1,7 +1,7 @@
 project(
   'gst-vkdmabuf',
   'cpp',
-  version: '0.1.0',
+  version: '0.3.0',
   license: 'LGPL-2.1-or-later',
   meson_version: '>= 1.1',
   default_options: ['cpp_std=c++20', 'warning_level=2', 'buildtype=debugoptimized'],
