@@ -24,6 +24,23 @@ TEST(X11Window, IsResizedWhilePlaying) {
   EXPECT_TRUE(shows(screen, on_screen(other, 200, 120)));
 }
 
+TEST(X11Window, IsResizedWithoutIdlingTheQueue) {
+  const Xvfb& screen = xvfb();
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen);
+  show.pause_on(frame);
+  const auto resize = [&](int width) {
+    screen.client().place(screen.client().only_window(), {0, 0, width, 80});
+    EXPECT_TRUE(shows(screen, on_screen(frame, width, 80)));
+  };
+  for (int width = 120; width < 124; ++width) resize(width);
+  const int objects = layer::live_objects();
+  for (int width = 124; width < 144; ++width) resize(width);
+  EXPECT_EQ(layer::calls()["vkQueueWaitIdle"], 0);
+  // A swapchain has several objects, so twenty that were kept would be far more than this.
+  EXPECT_LT(layer::live_objects(), objects + 20);
+}
+
 TEST(X11Window, IsRedrawnWhilePaused) {
   const Xvfb& screen = xvfb();
   const X11Client& user = screen.client();

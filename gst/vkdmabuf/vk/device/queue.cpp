@@ -110,7 +110,11 @@ Status Queue::drain(const Interrupt& interrupt) const {
   std::unique_lock lock(progress_->mutex);
   const Ticket last = progress_->submitted;
   lock.unlock();
-  return wait_for(&Progress::retired, last, interrupt);
+  return drain(last, interrupt);
+}
+
+Status Queue::drain(Ticket ticket, const Interrupt& interrupt) const {
+  return wait_for(&Progress::retired, ticket, interrupt);
 }
 
 Result<std::unique_ptr<BatchSlot>> Queue::take_slot() {

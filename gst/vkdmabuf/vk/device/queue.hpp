@@ -40,6 +40,8 @@ class Queue {
   Status wait_promptly(Ticket ticket, const Interrupt& interrupt) const;
   /// Waits until all batches so far have finished and let go of what they kept.
   Status drain(const Interrupt& interrupt) const;
+  /// The same for the batches up to `ticket`.
+  Status drain(Ticket ticket, const Interrupt& interrupt) const;
 
  private:
   friend class Batch;

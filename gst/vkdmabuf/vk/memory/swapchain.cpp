@@ -51,10 +51,14 @@ Swapchain::~Swapchain() {
   if (awaits_release_) {
     vkWaitForFences(queue_->device()->get(), 1, &released_.get(), VK_TRUE, 10 * kSlice);
   }
-  // Nothing else tells that the presents have let go of their semaphores.
-  queue_->device()->wait_for_idle_queue();
   // The batches hold the images' views, which must go first.
-  static_cast<void>(queue_->drain(kUninterrupted));
+  static_cast<void>(queue_->drain(last_use(), kUninterrupted));
+}
+
+Ticket Swapchain::last_use() const {
+  Ticket last = 0;
+  for (const Slot& slot : images_) last = std::max<Ticket>(last, slot.surface->last_use);
+  return last;
 }
 
 Result<Standing> Swapchain::standing_of(VkResult result, std::string_view call) {

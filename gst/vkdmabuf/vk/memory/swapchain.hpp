@@ -30,6 +30,8 @@ class Swapchain {
   explicit Swapchain(QueuePtr queue) : queue_(std::move(queue)) {}
   Swapchain(const Swapchain&) = delete;
   Swapchain& operator=(const Swapchain&) = delete;
+  /// The owner first makes sure that the queue has got past the last present, which waits for one
+  /// of the swapchain's semaphores.
   ~Swapchain();
 
   /// Once. It is Busy if the window has no area. `old` is retired whatever happens.
@@ -37,6 +39,8 @@ class Swapchain {
   [[nodiscard]] const Wish& wish() const { return wish_; }
   [[nodiscard]] const SurfaceChoice& choice() const { return choice_; }
   [[nodiscard]] Extent extent() const { return extent_; }
+  /// The latest batch that wrote to one of the images, or 0 if none has.
+  [[nodiscard]] Ticket last_use() const;
   /// Whether the window system has asked for a new one, though this one still works.
   [[nodiscard]] bool is_outdone() const { return outdone_; }
 

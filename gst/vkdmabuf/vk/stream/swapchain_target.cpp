@@ -3,6 +3,9 @@
 namespace vkdmabuf {
 
 void SwapchainTarget::forget(Standing standing) {
+  // No later batch will tell us that the last present has let go of its semaphore.
+  if (swapchain_) queue_->device()->wait_for_idle_queue();
+  retired_.clear();
   swapchain_.reset();
   if (standing == Standing::SurfaceLost && surface_ != VK_NULL_HANDLE)
     vkDestroySurfaceKHR(screen_.instance, std::exchange(surface_, VkSurfaceKHR{}), nullptr);
@@ -19,8 +22,11 @@ Result<Standing> SwapchainTarget::try_for_image(const Swapchain::Wish& wish) {
       swapchain_->wish() != wish) {
     auto next = std::make_unique<Swapchain>(queue_);
     auto made = next->create(surface_, wish, swapchain_.get());
-    swapchain_.reset();
-    if (!made || *made != Standing::Good) return made;
+    if (!made || *made != Standing::Good) {
+      forget(Standing::Stale);
+      return made;
+    }
+    if (swapchain_ && swapchain_->last_use() != 0) retired_.push_back(std::move(swapchain_));
     swapchain_ = std::move(next);
     hdr_is_sent_ = false;
   }
@@ -31,6 +37,9 @@ Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::Wish& wish,
                                                   const Interrupt& interrupt) {
   // A slow GPU must make frames late, and not queue them.
   if (auto done = queue_->wait(previous_, interrupt); !done) return done.failure();
+  // That batch was submitted after the last present of each of these swapchains. So the queue is
+  // past those presents, and other elements on it did not have to wait for us.
+  std::erase_if(retired_, [this](const auto& old) { return old->last_use() < previous_; });
   constexpr int kMostRenewals = 3;
   const auto deadline = std::chrono::steady_clock::now() + kPatience;
   for (int renewals = 0; renewals < kMostRenewals;) {

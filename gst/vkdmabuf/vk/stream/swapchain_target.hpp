@@ -51,6 +51,8 @@ class SwapchainTarget final : public Target {
   Screen screen_;
   VkSurfaceKHR surface_ = VK_NULL_HANDLE;
   std::unique_ptr<Swapchain> swapchain_;
+  /// Those that were replaced, and whose last present may still be on the queue.
+  std::vector<std::unique_ptr<Swapchain>> retired_;
   Standing standing_ = Standing::Good;
   bool stalled_ = false;
   Ticket previous_ = 0;
