@@ -18,20 +18,25 @@ namespace {
 
 std::atomic<bool> counting = false;
 std::atomic<int> system_calls = 0;
+std::atomic<int> wakeups = 0;
 
-void count_call_from(const void* caller) {
+void count_call_from(const void* caller, std::atomic<int>& count) {
   Dl_info from{};
   if (counting && dladdr(caller, &from) != 0 &&
       std::strstr(from.dli_fname, "libgstvkdmabuf") != nullptr)
-    ++system_calls;
+    ++count;
 }
 
 Costs costs_so_far() {
   auto calls = layer::calls();
   int copies = calls["vkCmdBlitImage"] + calls["vkCmdClearColorImage"];
   for (const auto& [name, count] : calls) copies += name.starts_with("vkCmdCopy") ? count : 0;
-  return {calls["vkCmdDraw"] + calls["vkCmdDispatch"], copies, calls["vkQueueSubmit"], system_calls,
-          layer::created_objects()};
+  return {calls["vkCmdDraw"] + calls["vkCmdDispatch"],
+          copies,
+          calls["vkQueueSubmit"],
+          system_calls,
+          layer::created_objects(),
+          wakeups};
 }
 
 }  // namespace
@@ -39,7 +44,7 @@ Costs costs_so_far() {
 std::ostream& operator<<(std::ostream& out, const Costs& costs) {
   return out << costs.passes << " passes, " << costs.copies << " copies, " << costs.submissions
              << " submissions, " << costs.system_calls << " system calls, " << costs.objects
-             << " objects";
+             << " objects, " << costs.wakeups << " wakeups";
 }
 
 Costs steady_costs(const std::function<void(int frames)>& run) {
@@ -63,23 +68,30 @@ Costs steady_costs(const std::function<void(int frames)>& run) {
   const auto each = [&](int Costs::* count) {
     return (after.*count - before.*count + (kFrames / 2)) / kFrames;
   };
-  return {each(&Costs::passes), each(&Costs::copies), each(&Costs::submissions),
-          each(&Costs::system_calls), after.objects - before.objects};
+  return {each(&Costs::passes),       each(&Costs::copies),           each(&Costs::submissions),
+          each(&Costs::system_calls), after.objects - before.objects, each(&Costs::wakeups)};
 }
 
 }  // namespace test
 
-#define COUNTED(name, ...)                                                               \
+#define COUNTED(count, name, ...)                                                        \
   static const auto real = reinterpret_cast<decltype(&(name))>(dlsym(RTLD_NEXT, #name)); \
-  test::count_call_from(__builtin_return_address(0));                                    \
+  test::count_call_from(__builtin_return_address(0), count);                             \
   return real(__VA_ARGS__)
 
 extern "C" {
-int poll(pollfd* fds, nfds_t count, int timeout) { COUNTED(poll, fds, count, timeout); }
-int fstat64(int fd, struct stat64* status) noexcept { COUNTED(fstat64, fd, status); }
-int close(int fd) { COUNTED(close, fd); }
-int drmIoctl(int fd, unsigned long request, void* argument) {
-  COUNTED(drmIoctl, fd, request, argument);
+// A wait for a fence has a time limit, and the window's wait for work has none.
+int poll(pollfd* fds, nfds_t size, int timeout) {
+  COUNTED(timeout < 0 ? test::wakeups : test::system_calls, poll, fds, size, timeout);
 }
-int munmap(void* address, size_t bytes) noexcept { COUNTED(munmap, address, bytes); }
+int fstat64(int fd, struct stat64* status) noexcept {
+  COUNTED(test::system_calls, fstat64, fd, status);
+}
+int close(int fd) { COUNTED(test::system_calls, close, fd); }
+int drmIoctl(int fd, unsigned long request, void* argument) {
+  COUNTED(test::system_calls, drmIoctl, fd, request, argument);
+}
+int munmap(void* address, size_t bytes) noexcept {
+  COUNTED(test::system_calls, munmap, address, bytes);
+}
 }

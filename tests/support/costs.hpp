@@ -13,6 +13,8 @@ struct Costs {
   /// Those that the plugin itself makes on fds. A new fd or mapping counts once, as it goes.
   int system_calls = 0;
   int objects = 0;  ///< Vulkan objects made, by all the frames together.
+  /// How often the thread of the sink's window sleeps in poll(). These are not in `system_calls`.
+  int wakeups = 0;
 
   bool operator==(const Costs&) const = default;
   friend std::ostream& operator<<(std::ostream& out, const Costs& costs);

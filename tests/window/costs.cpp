@@ -1,8 +1,6 @@
 // What a steady frame costs on its way to the screen.
 #include "costs.hpp"
 
-#include <algorithm>
-
 #include "producer.hpp"
 #include "showing.hpp"
 
@@ -23,8 +21,8 @@ TEST_P(SteadyFrames, AreOnePassAndOneSubmission) {
   const Costs costs = steady_costs(run);
   // The window's thread shares Wayland's socket with the driver. It can be woken by each of the
   // compositor's answers to a frame: the release of a buffer, a callback and the end of its id.
-  const int wakings = GetParam() == "Wayland" ? std::clamp(costs.system_calls - 2, 0, 3) : 0;
-  EXPECT_EQ(costs, (Costs{1, 0, 1, 2 + wakings}));
+  EXPECT_LE(costs.wakeups, GetParam() == "Wayland" ? 3 : 0);
+  EXPECT_EQ(costs, (Costs{1, 0, 1, 2, 0, costs.wakeups}));
 }
 
 TEST_P(SteadyFrames, OfTheWindowsOwnSizeAreWrittenInBlocks) {
