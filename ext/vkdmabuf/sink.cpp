@@ -11,10 +11,10 @@
  */
 #include "sink.hpp"
 
+GST_DEBUG_CATEGORY(gst_vkdmabuf_sink_debug);
+
 namespace vkdmabuf {
 namespace {
-
-GST_DEBUG_CATEGORY_STATIC(sink_debug);
 
 struct GstVkDmabufSink {
   GstVideoSink parent;
@@ -29,20 +29,18 @@ Sink& sink_of(gpointer object) { return *static_cast<GstVkDmabufSink*>(object)->
 
 void init_overlay(GstVideoOverlayInterface* overlay) {
   overlay->set_window_handle = [](GstVideoOverlay* self, guintptr handle) noexcept {
-    sink_of(self).change([&](WindowSettings& settings) { settings.wish.parent = handle; });
+    sink_of(self).set_window_handle(handle);
   };
   overlay->set_render_rectangle = [](GstVideoOverlay* self, gint x, gint y, gint width,
                                      gint height) noexcept {
-    sink_of(self).change([&](WindowSettings& settings) {
-      settings.wish.rectangle.reset();
-      if (width > 0 && height > 0)
-        settings.wish.rectangle = {
-            x, y, {static_cast<uint32_t>(width), static_cast<uint32_t>(height)}};
-    });
+    std::optional<WindowRectangle> rectangle;
+    if (width > 0 && height > 0)
+      rectangle = {x, y, {static_cast<uint32_t>(width), static_cast<uint32_t>(height)}};
+    sink_of(self).set_render_rectangle(rectangle);
   };
   overlay->handle_events = [](GstVideoOverlay* self, gboolean handles) noexcept {
     sink_of(self).change(
-        [&](WindowSettings& settings) { settings.wish.takes_input = handles == TRUE; });
+        [&](SinkSettings& settings) { settings.window.takes_input = handles == TRUE; });
   };
   overlay->expose = [](GstVideoOverlay* self) noexcept { sink_of(self).redraw(); };
 }
@@ -73,15 +71,15 @@ enum SinkProperty : uint8_t {
 
 GstBaseSinkClass* base_sink_class() { return GST_BASE_SINK_CLASS(gst_vkdmabuf_sink_parent_class); }
 
-void set_window_property(WindowSettings& settings, guint id, const GValue* value) {
+void set_window_property(SinkSettings& settings, guint id, const GValue* value) {
   if (id == kForceAspectRatio) {
-    settings.keeps_aspect = g_value_get_boolean(value) == TRUE;
+    settings.look.style.add_borders = g_value_get_boolean(value) == TRUE;
   } else if (id == kPixelAspectRatio) {
     const Ratio ratio{gst_value_get_fraction_numerator(value),
                       gst_value_get_fraction_denominator(value)};
-    settings.pixel_aspect = ratio.n > 0 ? ratio : Ratio{};
+    settings.look.display_aspect = ratio.n > 0 ? ratio : Ratio{};
   } else if (id == kFullscreen) {
-    settings.wish.fullscreen = g_value_get_boolean(value) == TRUE;
+    settings.window.fullscreen = g_value_get_boolean(value) == TRUE;
   } else {
     settings.display = g_value_get_string(value) != nullptr ? g_value_get_string(value) : "";
   }
@@ -95,11 +93,10 @@ void set_sink_property(GObject* object, guint id, const GValue* value, GParamSpe
     if (!gst_video_overlay_set_property(object, kFirstOverlayProperty, id, value))
       G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
   } else if (!sink.set_property(id, value)) {
-    sink.change([&](WindowSettings& settings) { set_window_property(settings, id, value); });
+    sink.change([&](SinkSettings& settings) { set_window_property(settings, id, value); });
   }
-  if (id < ElementCore::kMethod || id > kRotateMethod) return;
-  sink.refit();
-  sink.redraw();
+  sink.update_look();
+  if (id >= ElementCore::kMethod && id <= kRotateMethod) sink.redraw();
 }
 
 /// The base class's fields, and ours.
@@ -115,17 +112,17 @@ void get_stats(GObject* object, GValue* value) {
 }
 
 void get_sink_property(GObject* object, guint id, GValue* value, GParamSpec* spec) noexcept {
-  const WindowSettings settings = sink_of(object).settings();
+  const SinkSettings settings = sink_of(object).settings();
   if (id == ElementCore::kStats) {
     get_stats(object, value);
   } else if (id == kForceAspectRatio) {
-    g_value_set_boolean(value, settings.keeps_aspect ? TRUE : FALSE);
+    g_value_set_boolean(value, settings.look.style.add_borders ? TRUE : FALSE);
   } else if (id == kPixelAspectRatio) {
-    gst_value_set_fraction(value, settings.pixel_aspect.n, settings.pixel_aspect.d);
+    gst_value_set_fraction(value, settings.look.display_aspect.n, settings.look.display_aspect.d);
   } else if (id == kRotateMethod) {
     g_value_set_enum(value, sink_of(object).orientation.property());
   } else if (id == kFullscreen) {
-    g_value_set_boolean(value, settings.wish.fullscreen ? TRUE : FALSE);
+    g_value_set_boolean(value, settings.window.fullscreen ? TRUE : FALSE);
   } else if (id == kDisplay) {
     g_value_set_string(value, settings.display.empty() ? nullptr : settings.display.c_str());
   } else if (!sink_of(object).get_property(id, value)) {
@@ -176,7 +173,7 @@ void set_sink_context(GstElement* element, GstContext* context) noexcept {
        gst_context_has_context_type(context, "GstWlDisplayHandleContextType")) &&
       (gst_structure_get(fields, "display", G_TYPE_POINTER, &display, nullptr) ||
        gst_structure_get(fields, "handle", G_TYPE_POINTER, &display, nullptr))) {
-    sink_of(element).change([&](WindowSettings& settings) { settings.wayland_display = display; });
+    sink_of(element).change([&](SinkSettings& settings) { settings.wayland_display = display; });
   }
   GST_ELEMENT_CLASS(base_sink_class())->set_context(element, context);
 }
@@ -198,14 +195,14 @@ void take_title(Sink& sink, GstEvent* event) {
   gchar* raw = nullptr;
   if (!gst_tag_list_get_string(tags, GST_TAG_TITLE, &raw)) return;
   const StringPtr title(raw);
-  sink.change([&](WindowSettings& settings) { settings.wish.title = title.get(); });
+  sink.change([&](SinkSettings& settings) { settings.window.title = title.get(); });
 }
 
 gboolean on_sink_event(GstBaseSink* base, GstEvent* event) noexcept {
   if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) take_title(sink_of(base), event);
   // The application is told the tags as they came.
   gst_event_unref(sink_of(base).orientation.follow(gst_event_ref(event)));
-  if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) sink_of(base).refit();
+  if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) sink_of(base).update_look();
   return base_sink_class()->event(base, event);
 }
 
@@ -222,8 +219,9 @@ gboolean on_sink_query(GstBaseSink* base, GstQuery* query) noexcept {
 }  // namespace
 
 static void gst_vkdmabuf_sink_class_init(GstVkDmabufSinkClass* klass) {
-  GST_DEBUG_CATEGORY_INIT(sink_debug, "vkdmabufsink", 0,
-                          "dmabuf to a window: at INFO, each route and why no cheaper one");
+  GST_DEBUG_CATEGORY_INIT(
+      gst_vkdmabuf_sink_debug, "vkdmabufsink", 0,
+      "dmabuf to a window: at INFO, each route and each decision about the window");
   G_OBJECT_CLASS(klass)->finalize = [](GObject* object) noexcept {
     delete &sink_of(object);
     G_OBJECT_CLASS(base_sink_class())->finalize(object);
@@ -258,11 +256,11 @@ static void gst_vkdmabuf_sink_class_init(GstVkDmabufSinkClass* klass) {
     return sink_of(self).render(buffer);
   };
   base->unlock = [](GstBaseSink* self) noexcept -> gboolean {
-    sink_of(self).set_flushing(true);
+    sink_of(self).set_unlocked(true);
     return TRUE;
   };
   base->unlock_stop = [](GstBaseSink* self) noexcept -> gboolean {
-    sink_of(self).resume();
+    sink_of(self).set_unlocked(false);
     return TRUE;
   };
   base->event = on_sink_event;
@@ -270,7 +268,7 @@ static void gst_vkdmabuf_sink_class_init(GstVkDmabufSinkClass* klass) {
 }
 
 static void gst_vkdmabuf_sink_init(GstVkDmabufSink* self) {
-  self->impl = new Sink(GST_BASE_SINK(self), sink_debug);
+  self->impl = new Sink(GST_BASE_SINK(self));
 }
 
 }  // namespace vkdmabuf

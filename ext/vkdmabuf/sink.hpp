@@ -5,24 +5,18 @@
 
 #include "element_core.hpp"
 #include "fields.hpp"
+#include "notifier.hpp"
 #include "orientation.hpp"
-#include "presenter.hpp"
+#include "render_thread.hpp"
 
 namespace vkdmabuf {
 
-/// What the properties, the tags and the application say of the window.
-struct WindowSettings {
-  std::string display;
-  void* wayland_display = nullptr;
-  WindowWish wish;
-  bool keeps_aspect = true;
-  Ratio pixel_aspect;
-};
-
-/// Three kinds of thread come here: the streaming one, the application's and the display's.
-class Sink : public ElementCore {
+/// Any thread may call it. It draws nothing itself: it sends requests to the render thread, and
+/// passes what that thread reports on to the application through the notifier.
+class Sink : public ElementCore, private RendererListener {
  public:
-  Sink(GstBaseSink* sink, GstDebugCategory* category);
+  explicit Sink(GstBaseSink* sink);
+  ~Sink() override { render_thread_.stop(); }
 
   Orientation orientation;
 
@@ -30,13 +24,16 @@ class Sink : public ElementCore {
   /// Connects to the display and finds a device that presents to it, or posts an error.
   bool open();
   void close();
-  [[nodiscard]] WindowSettings settings() const;
+  [[nodiscard]] SinkSettings settings() const { return render_thread_.settings(); }
   /// Changes the settings, and the window with them.
-  void change(const std::function<void(WindowSettings&)>& edit);
-  /// For a picture whose display size has changed.
-  void refit();
-  /// Draws the latest frame again, if it is still held.
-  void redraw();
+  void change(const std::function<void(SinkSettings&)>& edit) { render_thread_.change(edit); }
+  /// Copies `method`, `allow-copy` and the orientation into the settings.
+  void update_look();
+  /// When this returns, the sink no longer uses the old handle.
+  void set_window_handle(uintptr_t handle);
+  void set_render_rectangle(std::optional<WindowRectangle> rectangle);
+  /// Has the latest frame drawn again, if it is still held.
+  void redraw() { render_thread_.request_redraw(); }
   /// Takes a navigation event in the window's pixels, and sends it upstream in the picture's.
   void navigate(GstEvent* event);
   bool answer_context_query(GstQuery* query);
@@ -49,55 +46,41 @@ class Sink : public ElementCore {
   bool propose_allocation(GstQuery* query);
   GstFlowReturn preroll(GstBuffer* buffer);
   GstFlowReturn render(GstBuffer* buffer);
-  /// Ends what set_flushing(true) began.
-  void resume();
+  /// While it is unlocked, the streaming thread waits for nothing.
+  void set_unlocked(bool unlocked);
   /// Gives the producer all its buffers back.
   bool drain();
 
  private:
-  [[nodiscard]] Look look() const;
-  Status connect(const WindowSettings& wanted);
-  /// Opens the window if there is none or it must be `replaced`, and gives it the picture's size.
-  Status prepare_window(bool replaced);
-  void close_window();
-  /// With `mutex_` held. False if the window must be replaced.
-  bool update_window(const WindowWish& before);
-  void on_exposed();
-  void on_closed();
+  void on_window_size(std::optional<Extent> size) override;
+  void on_placement(std::optional<Placement> placement) override;
+  void on_navigation(EventPtr event) override;
+  void on_closed(std::shared_ptr<std::atomic<bool>> reported) override;
+  void on_failure(Failure failure) override;
 
+  /// Runs `task` on the render thread. It is Interrupted only by a flush or a change of state.
+  template <class T>
+  Result<T> on_render_thread(const std::function<Result<T>(Renderer&)>& task);
   std::shared_ptr<const Negotiation> negotiation();
+  [[nodiscard]] std::shared_ptr<const ShownCaps> current_caps() const;
   [[nodiscard]] Fields fields_of(GstBuffer* buffer) const;
   Status take_caps(const GstCaps* caps);
   /// Says whether the frame reached the window.
   Result<bool> show(GstBuffer* buffer, Field field, bool repeats);
-  /// The same, with `drawing_` held.
-  Result<std::optional<Presenter::Shown>> draw(const ShownFrame& frame, bool repeats);
   GstFlowReturn render_field(GstBuffer* buffer, Field field);
 
   GstBaseSink* const sink_;
-  std::atomic<bool> closed_ = false;
+  Notifier notifier_;
+  RenderThread render_thread_;
 
-  /// The three locks are taken in this order. This one is held while the display or the window is
-  /// opened or closed, and never on the display's thread.
-  std::mutex opening_;
-  std::shared_ptr<Display> display_;
-  void* connected_wayland_ = nullptr;
-
-  /// Held while a frame is drawn.
-  std::mutex drawing_;
-  std::unique_ptr<Presenter> presenter_;
-  ShownFrame latest_;
-
-  /// Held briefly, for the rest.
+  /// Guards the rest. It is never held across a wait or a call to the application.
   mutable std::mutex mutex_;
-  WindowSettings settings_;
-  std::unique_ptr<Window> window_;
   std::shared_ptr<const ShownCaps> caps_;  ///< Null unless started and negotiated.
   std::shared_ptr<const Negotiation> negotiation_;
+  std::optional<Extent> window_size_;  ///< Empty while there is no window.
   std::optional<Placement> placement_;
   std::optional<Extent> told_size_;  ///< Of the window, if upstream draws overlays for it.
   bool is_open_ = false;
-  bool started_ = false;
 };
 
 GType gst_vkdmabuf_sink_get_type();

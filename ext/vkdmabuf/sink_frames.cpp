@@ -37,23 +37,40 @@ void drop_last_sample(GstBaseSink* sink) {
 
 }  // namespace
 
+template <class T>
+Result<T> Sink::on_render_thread(const std::function<Result<T>(Renderer&)>& task) {
+  for (;;) {
+    Result<T> result = Failure{Fault::Interrupted};
+    const bool ran = render_thread_.call([&](Renderer& renderer) { result = task(renderer); });
+    // An urgent request from another thread interrupts too, and then the task is done again.
+    if (!ran || result || result.failure().fault != Fault::Interrupted || *interrupt_)
+      return result;
+  }
+}
+
 void Sink::start() {
   reset_reports();
+  set_unlocked(false);
   orientation.forget_stream();
-  const std::scoped_lock lock(mutex_);
-  started_ = true;
+  update_look();
 }
 
 void Sink::stop() {
-  const std::scoped_lock opening(opening_);
-  {
-    const std::scoped_lock lock(drawing_, mutex_);
-    started_ = false;
-    caps_.reset();
-    told_size_.reset();
-    latest_ = {};
-  }
-  close_window();
+  render_thread_.call(&Renderer::stop, RenderThread::Priority::Urgent);
+  notifier_.cancel();
+  const std::scoped_lock lock(mutex_);
+  caps_.reset();
+  told_size_.reset();
+}
+
+void Sink::set_unlocked(bool unlocked) {
+  set_flushing(unlocked);
+  render_thread_.set_flushing(unlocked);
+}
+
+std::shared_ptr<const ShownCaps> Sink::current_caps() const {
+  const std::scoped_lock lock(mutex_);
+  return caps_;
 }
 
 std::shared_ptr<const Negotiation> Sink::negotiation() {
@@ -91,28 +108,28 @@ Status Sink::take_caps(const GstCaps* caps) {
   if (!rules) return Failure{Fault::Interrupted};
   if (auto taken = in_images ? Status() : rules->check_input(*video, caps); !taken)
     return taken.failure().within("Cannot show " + describe(*video, false));
-  std::unique_lock opening(opening_);
   const auto other_device = in_images ? follow_device() : false;
-  opening.unlock();
   if (!other_device) return other_device.failure();
-  bool asks = false;
-  {
-    const std::scoped_lock lock(drawing_, mutex_);
-    if (!started_) return Failure{Fault::Interrupted};
-    caps_ = std::make_shared<const ShownCaps>(ShownCaps{*video, in_images, hdr_metadata_of(caps)});
-    asks = !window_ && settings_.wish.parent == 0;
-    if (*other_device) latest_ = {};
-    if (*other_device) negotiation_.reset();
-    bad_frames_ = {};
-    forget_route();
-  }
-  const Look shown = look();
-  const Extent size = display_size(*video, {{}, shown.style}, shown.display_aspect);
+  const auto shown =
+      std::make_shared<const ShownCaps>(ShownCaps{*video, in_images, hdr_metadata_of(caps)});
+  bad_frames_ = {};
+  forget_route();
+  std::unique_lock lock(mutex_);
+  caps_ = shown;
+  if (*other_device) negotiation_.reset();
+  const bool has_window = window_size_.has_value();
+  lock.unlock();
+
+  const SinkSettings now = settings();
+  const Extent size = display_size(*video, {{}, now.look.style}, now.look.display_aspect);
   GST_VIDEO_SINK_WIDTH(sink_) = static_cast<gint>(size.width);
   GST_VIDEO_SINK_HEIGHT(sink_) = static_cast<gint>(size.height);
-  if (asks) gst_video_overlay_prepare_window_handle(GST_VIDEO_OVERLAY(sink_));
-  const Status opened = prepare_window(*other_device);
-  return opened ? opened : opened.failure().within("Cannot open a window");
+  if (!has_window && now.window.parent == 0)
+    gst_video_overlay_prepare_window_handle(GST_VIDEO_OVERLAY(sink_));
+  Site place = site(sink_->sinkpad);
+  place.interrupt = render_thread_.interrupt();
+  return on_render_thread<std::monostate>(
+      [&](Renderer& renderer) { return renderer.configure(shown, place); });
 }
 
 bool Sink::set_caps(const GstCaps* caps) {
@@ -133,7 +150,7 @@ bool Sink::propose_allocation(GstQuery* query) {
 
   const CapsPtr current(gst_pad_get_current_caps(sink_->sinkpad));
   const std::scoped_lock lock(mutex_);
-  const Extent size = window_ ? window_->size() : video->extent;
+  const Extent size = window_size_.value_or(video->extent);
   const StructurePtr window(gst_structure_new("GstVideoOverlayCompositionMeta", "width",
                                               G_TYPE_UINT, size.width, "height", G_TYPE_UINT,
                                               size.height, nullptr));
@@ -147,48 +164,27 @@ bool Sink::propose_allocation(GstQuery* query) {
   return true;
 }
 
-Result<std::optional<Presenter::Shown>> Sink::draw(const ShownFrame& frame, bool repeats) {
-  if (!presenter_) return std::optional<Presenter::Shown>();
-  auto shown = presenter_->show(frame, look(), repeats);
-  const std::scoped_lock lock(mutex_);
-  if (shown && *shown) placement_ = (*shown)->placement;
-  return shown;
-}
-
 Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
-  if (closed_) return Failure{Fault::Reported};
-  std::unique_lock drawing(drawing_);
-  std::unique_lock lock(mutex_);
-  const std::shared_ptr<const ShownCaps> caps = caps_;
-  lock.unlock();
+  const std::shared_ptr<const ShownCaps> caps = current_caps();
   if (!caps) return fail(Fault::Unsupported, "Cannot show a frame that came before its caps");
   if (is_gap(buffer, caps->video)) {
     drop_last_sample(sink_);
     return false;
   }
-  ShownFrame frame{BufferPtr(gst_buffer_ref(buffer)), caps, field};
-  const auto drawn = draw(frame, repeats);
-  if (!drawn && drawn.failure().fault != Fault::Interrupted) {
-    drop_last_sample(sink_);
-  } else {
-    latest_ = std::move(frame);
+  const auto drawn = on_render_thread<std::optional<Presenter::Shown>>([&](Renderer& renderer) {
+    return renderer.show(BufferPtr(gst_buffer_ref(buffer)), field, repeats);
+  });
+  if (!drawn) {
+    if (drawn.failure().fault != Fault::Interrupted) drop_last_sample(sink_);
+    return drawn.failure();
   }
-  // A warning reaches the application at once, and that may ask for a redraw.
-  drawing.unlock();
-  if (!drawn) return drawn.failure();
   if (*drawn) note_route((*drawn)->delivery, (*drawn)->input, caps->video, "the window");
   return drawn->has_value();
 }
 
-void Sink::resume() {
-  // A redraw must have seen the interruption before it ends.
-  const std::scoped_lock lock(drawing_);
-  set_flushing(false);
-}
-
 Fields Sink::fields_of(GstBuffer* buffer) const {
-  const std::scoped_lock lock(mutex_);
-  return {buffer, caps_ ? caps_->video : VideoCaps{}, Scan::Progressive, sink_->segment.rate < 0};
+  const std::shared_ptr<const ShownCaps> caps = current_caps();
+  return {buffer, caps ? caps->video : VideoCaps{}, Scan::Progressive, sink_->segment.rate < 0};
 }
 
 GstFlowReturn Sink::preroll(GstBuffer* buffer) {
@@ -227,10 +223,6 @@ GstFlowReturn Sink::render(GstBuffer* buffer) {
   return flow;
 }
 
-bool Sink::drain() {
-  const std::scoped_lock lock(drawing_);
-  latest_ = {};
-  return !presenter_ || presenter_->drain();
-}
+bool Sink::drain() { return !current_caps() || on_render_thread<std::monostate>(&Renderer::drain); }
 
 }  // namespace vkdmabuf

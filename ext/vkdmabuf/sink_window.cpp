@@ -1,53 +1,40 @@
 // The sink's display and window.
 #include "coordinates.hpp"
 #include "sink.hpp"
+#include "window/log.hpp"
 
 namespace vkdmabuf {
-namespace {
 
-bool is_x11(const Display& display) {
-  return std::string_view(display.surface_extension()) == "VK_KHR_xcb_surface";
+Sink::Sink(GstBaseSink* sink)
+    : ElementCore(GST_ELEMENT(sink), sink->sinkpad, gst_vkdmabuf_sink_debug),
+      sink_(sink),
+      notifier_(GST_ELEMENT(sink)) {
+  change([](SinkSettings& settings) {
+    const char* application = g_get_application_name();
+    settings.window.title = application != nullptr ? application : "vkdmabufsink";
+    settings.window.position = std::make_shared<SharedPosition>();
+  });
 }
 
-bool same(const std::optional<WindowRectangle>& a, const std::optional<WindowRectangle>& b) {
-  return a && b ? a->x == b->x && a->y == b->y && a->extent == b->extent : !a && !b;
+void Sink::update_look() {
+  change([this](SinkSettings& settings) {
+    settings.look.style.method = method_;
+    settings.look.style.direction = orientation.direction();
+    settings.look.allow = allow_copy_;
+  });
 }
 
-}  // namespace
-
-Sink::Sink(GstBaseSink* sink, GstDebugCategory* category)
-    : ElementCore(GST_ELEMENT(sink), sink->sinkpad, category), sink_(sink) {
-  const char* application = g_get_application_name();
-  settings_.wish.title = application != nullptr ? application : "vkdmabufsink";
+void Sink::set_window_handle(uintptr_t handle) {
+  change([handle](SinkSettings& settings) { settings.window.parent = handle; });
+  // The application may destroy its old window as soon as this returns.
+  render_thread_.call([](Renderer&) {}, RenderThread::Priority::Urgent);
 }
 
-WindowSettings Sink::settings() const {
-  const std::scoped_lock lock(mutex_);
-  return settings_;
-}
-
-Look Sink::look() const {
-  const std::scoped_lock lock(mutex_);
-  return {{method_, orientation.direction(), settings_.keeps_aspect},
-          settings_.pixel_aspect,
-          allow_copy_};
-}
-
-// An application's window comes later than READY, and can be of another system than the session's.
-Status Sink::connect(const WindowSettings& wanted) {
-  const bool needs_x11 = wanted.wish.parent != 0 && wanted.wayland_display == nullptr;
-  if (display_ && connected_wayland_ == wanted.wayland_display && (!needs_x11 || is_x11(*display_)))
-    return {};
-  auto opened = open_display({wanted.display, wanted.wayland_display, needs_x11});
-  if (!opened) return opened.failure();
-  display_ = std::move(*opened);
-  connected_wayland_ = wanted.wayland_display;
-  share_.require(Presentation{
-      display_->surface_extension(),
-      [display = display_](VkInstance instance, VkPhysicalDevice device, uint32_t family) {
-        return display->can_present(instance, device, family);
-      }});
-  return {};
+void Sink::set_render_rectangle(std::optional<WindowRectangle> rectangle) {
+  change([&](SinkSettings& settings) {
+    settings.window.rectangle = rectangle;
+    settings.window.position->set(rectangle ? rectangle->x : 0, rectangle ? rectangle->y : 0);
+  });
 }
 
 bool Sink::open() {
@@ -63,9 +50,10 @@ bool Sink::open() {
         element_,
         gst_message_new_need_context(GST_OBJECT(element_), "GstWaylandDisplayHandleContextType"));
   }
-  std::unique_lock lock(opening_);
-  const Status connected = connect(settings());
-  lock.unlock();
+  RendererListener& listener = *this;
+  Status connected =
+      render_thread_.start(std::make_unique<Renderer>(element_, listener, share_, statistics_));
+  if (connected) render_thread_.call([&](Renderer& renderer) { connected = renderer.connect(); });
   if (!connected) {
     GST_ELEMENT_ERROR(element_, RESOURCE, NOT_FOUND,
                       ("No usable display: %s.", connected.failure().reason.c_str()), (nullptr));
@@ -85,11 +73,9 @@ void Sink::close() {
     is_open_ = false;
     negotiation_.reset();
   }
-  const std::scoped_lock lock(opening_);
-  close_window();
+  render_thread_.stop();
   share_.release();
   share_.require(std::nullopt);
-  display_.reset();
 }
 
 // Until the display is known, we cannot tell which device to offer.
@@ -98,101 +84,34 @@ bool Sink::answer_context_query(GstQuery* query) {
   return shared && answer_with(element_, query, *shared);
 }
 
-void Sink::close_window() {
-  if (window_) window_->prepare_to_close();
-  {
-    const std::scoped_lock lock(drawing_);
-    presenter_.reset();
-  }
-  std::unique_ptr<Window> window;  // It waits for its events, which take these locks.
+void Sink::on_window_size(std::optional<Extent> size) {
   const std::scoped_lock lock(mutex_);
-  window.swap(window_);
-  placement_.reset();
+  window_size_ = size;
+  if (!told_size_ || !size || size == told_size_) return;
+  told_size_.reset();
+  notifier_.post([this] { gst_pad_push_event(sink_->sinkpad, gst_event_new_reconfigure()); });
 }
 
-Status Sink::prepare_window(bool replaced) {
-  std::unique_lock opening(opening_);
-  if (replaced) close_window();
-  refit();
-  std::unique_lock lock(mutex_);
-  if (!caps_ || window_) return {};
-  const WindowSettings wanted = settings_;
-  lock.unlock();
-
-  if (auto connected = connect(wanted); !connected) return connected;
-  const Site place = site(sink_->sinkpad);
-  if (!gst_vulkan_instance_is_extension_enabled(place.device->device->instance,
-                                                display_->surface_extension()))
-    return fail(Fault::Unsupported, "the Vulkan instance was opened without {}",
-                display_->surface_extension());
-  closed_ = false;
-  auto window =
-      display_->open_window(wanted.wish, {[this] { on_exposed(); }, [this] { on_closed(); },
-                                          [this](GstEvent* event) { navigate(event); }});
-  if (!window) return window.failure();
-  std::unique_lock drawing(drawing_);
-  presenter_ = std::make_unique<Presenter>(place, **window, statistics_);
-  lock.lock();
-  window_ = std::move(*window);
-  // The application may have gone on with its layout meanwhile.
-  if (update_window(wanted.wish)) return {};
-  lock.unlock();
-  drawing.unlock();
-  opening.unlock();
-  return prepare_window(true);
+void Sink::on_placement(std::optional<Placement> placement) {
+  const std::scoped_lock lock(mutex_);
+  placement_ = placement;
 }
 
-bool Sink::update_window(const WindowWish& before) {
-  const WindowWish& now = settings_.wish;
-  if (now.size != before.size) window_->suggest_size(now.size);
-  if (now.title != before.title) window_->set_title(now.title);
-  if (now.fullscreen != before.fullscreen) window_->set_fullscreen(now.fullscreen);
-  if (!same(now.rectangle, before.rectangle)) window_->set_rectangle(now.rectangle);
-  if (now.takes_input != before.takes_input) window_->set_takes_input(now.takes_input);
-  return now.parent == before.parent;
-}
-
-void Sink::refit() {
-  const Look shown = look();
-  change([&](WindowSettings& settings) {
-    if (caps_)
-      settings.wish.size = display_size(caps_->video, {{}, shown.style}, shown.display_aspect);
+void Sink::on_navigation(EventPtr event) {
+  notifier_.post([this, shared = std::shared_ptr<GstEvent>(std::move(event))] {
+    navigate(gst_event_ref(shared.get()));
   });
 }
 
-void Sink::change(const std::function<void(WindowSettings&)>& edit) {
-  std::unique_lock lock(mutex_);
-  const WindowWish before = settings_.wish;
-  edit(settings_);
-  if (!window_ || update_window(before)) return;
-  lock.unlock();
-  // The application may destroy its old window as soon as this returns.
-  if (const Status replaced = prepare_window(true); !replaced)
-    post_failure(replaced.failure().within("Cannot open a window"));
-  redraw();
+void Sink::on_closed(std::shared_ptr<std::atomic<bool>> reported) {
+  notifier_.post([this, reported = std::move(reported)] {
+    GST_ELEMENT_ERROR(element_, RESOURCE, NOT_FOUND, ("Output window was closed"), (nullptr));
+    *reported = true;
+  });
 }
 
-void Sink::redraw() {
-  std::unique_lock lock(drawing_);
-  if (!latest_.buffer || closed_) return;
-  const auto drawn = draw(latest_, true);
-  lock.unlock();
-  // What is wrong with the frame itself is told on the streaming thread.
-  if (!drawn && drawn.failure().fault != Fault::BadInput) post_failure(drawn.failure());
-}
-
-void Sink::on_exposed() {
-  redraw();
-  std::unique_lock lock(mutex_);
-  if (!told_size_ || !window_ || window_->size() == *told_size_) return;
-  told_size_.reset();
-  lock.unlock();
-  gst_pad_push_event(sink_->sinkpad, gst_event_new_reconfigure());
-}
-
-void Sink::on_closed() {
-  if (closed_.exchange(true)) return;
-  GST_ELEMENT_ERROR(element_, RESOURCE, NOT_FOUND, ("Output window was closed"), (nullptr));
+void Sink::on_failure(Failure failure) {
+  notifier_.post([this, failure = std::move(failure)] { post_failure(failure); });
 }
 
 void Sink::navigate(GstEvent* event) {

@@ -99,7 +99,14 @@ Pipeline::~Pipeline() {
 
 GstBusSyncReply Pipeline::on_message(GstBus* /*bus*/, GstMessage* message, gpointer self) {
   auto& pipeline = *static_cast<Pipeline*>(self);
-  const std::scoped_lock lock(pipeline.mutex_);
+  pipeline.record(message);
+  if (pipeline.handler_) pipeline.handler_(message);
+  gst_message_unref(message);
+  return GST_BUS_DROP;
+}
+
+void Pipeline::record(GstMessage* message) {
+  const std::scoped_lock lock(mutex_);
   const bool is_error = GST_MESSAGE_TYPE(message) == GST_MESSAGE_ERROR;
   if (is_error || GST_MESSAGE_TYPE(message) == GST_MESSAGE_WARNING) {
     GError* raw = nullptr;
@@ -107,15 +114,13 @@ GstBusSyncReply Pipeline::on_message(GstBus* /*bus*/, GstMessage* message, gpoin
     (is_error ? gst_message_parse_error : gst_message_parse_warning)(message, &raw, &debug);
     const StringPtr detail(debug);
     const vkdmabuf::ErrorPtr error(raw);
-    (is_error ? pipeline.errors_ : pipeline.warnings_).emplace_back(error->message);
+    (is_error ? errors_ : warnings_).emplace_back(error->message);
     if (is_error && g_str_has_prefix(G_OBJECT_TYPE_NAME(message->src), "GstVkDmabuf")) {
-      pipeline.own_errors_.emplace_back(error->message);
-      pipeline.detail_ = detail ? detail.get() : "";
+      own_errors_.emplace_back(error->message);
+      detail_ = detail ? detail.get() : "";
     }
   }
-  pipeline.eos_ |= GST_MESSAGE_TYPE(message) == GST_MESSAGE_EOS;
-  gst_message_unref(message);
-  return GST_BUS_DROP;
+  eos_ |= GST_MESSAGE_TYPE(message) == GST_MESSAGE_EOS;
 }
 
 GstElement* Pipeline::element(const char* name) const {

@@ -68,6 +68,9 @@ class Pipeline {
   [[nodiscard]] GstElement* element(const char* name) const;
   [[nodiscard]] ObjectPtr<GstPad> pad(const char* name, const char* pad_name) const;
   bool set_state(GstState state);
+  /// `handler` sees each message as a synchronous bus handler does. Set it before the pipeline
+  /// starts.
+  void handle_messages(std::function<void(GstMessage*)> handler) { handler_ = std::move(handler); }
 
   /// Makes "sink" announce video meta support, and offer `pool` with the "size" set on it.
   void answer_allocation(GstBufferPool* pool = nullptr, guint held = 0);
@@ -99,9 +102,11 @@ class Pipeline {
 
  private:
   static GstBusSyncReply on_message(GstBus* bus, GstMessage* message, gpointer self);
+  void record(GstMessage* message);
   bool has_ended();
 
   ObjectPtr<GstElement> pipeline_;
+  std::function<void(GstMessage*)> handler_;
   GstBufferPool* offered_ = nullptr;
   guint held_ = 0;
   std::string caps_;

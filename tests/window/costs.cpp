@@ -19,9 +19,10 @@ TEST_P(SteadyFrames, AreOnePassAndOneSubmission) {
     ASSERT_TRUE(show.has_rendered(sent));
   };
   const Costs costs = steady_costs(run);
-  // The window's thread shares Wayland's socket with the driver. It can be woken by each of the
-  // compositor's answers to a frame: the release of a buffer, a callback and the end of its id.
-  EXPECT_LE(costs.wakeups, GetParam() == "Wayland" ? 3 : 0);
+  // The render thread is woken once, to draw the frame. It shares Wayland's socket with the driver,
+  // so each of the compositor's answers can wake it too: the release of a buffer, a callback and
+  // the end of its id.
+  EXPECT_LE(costs.wakeups, GetParam() == "Wayland" ? 1 + 3 : 1);
   EXPECT_EQ(costs, (Costs{1, 0, 1, 2, 0, costs.wakeups}));
 }
 

@@ -15,6 +15,7 @@ window_tests = executable(
   'picture.cpp',
   'screens.cpp',
   'streaming.cpp',
+  'threads.cpp',
   'wayland_application.cpp',
   'x11_client.cpp',
   dependencies: [harness_dep, costs_dep, window_deps, window_test_deps],

@@ -1,4 +1,4 @@
-window_sources = files('display.cpp')
+window_sources = files('display.cpp', 'window.cpp')
 window_deps = []
 window_systems = configuration_data()
 
@@ -36,7 +36,7 @@ if has_wayland
 endif
 
 if has_x11 or has_wayland
-  window_sources += files('keyboard.cpp', 'window_thread.cpp')
+  window_sources += files('keyboard.cpp', 'socket_deadline.cpp')
 endif
 
 window_systems.set10('VKDMABUF_X11', has_x11)

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cerrno>
 
-#include "window/window_thread.hpp"
+#include "window/socket_deadline.hpp"
 
 namespace vkdmabuf {
 
@@ -113,7 +113,7 @@ WaylandPtr<wl_seat> WaylandConnection::bind_seat() const {
   return bind<wl_seat>(seat_name_, wl_seat_interface, WL_SEAT_RELEASE_SINCE_VERSION);
 }
 
-bool WaylandConnection::dispatch(const std::function<bool(int, short)>& wait) {
+bool WaylandConnection::dispatch(const SocketWait& wait) {
   wl_event_queue* queue = queue_.get();
   if ((queue != nullptr ? wl_display_prepare_read_queue(display_, queue)
                         : wl_display_prepare_read(display_)) == 0) {

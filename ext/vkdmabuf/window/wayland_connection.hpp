@@ -44,9 +44,8 @@ class WaylandConnection {
   Status bind_globals();
   /// Dispatches until `done`, for a few seconds at most.
   Status wait_until(const std::function<bool()>& done);
-  /// Dispatches what has come. If nothing has, `wait` is given the socket and poll()'s events, and
-  /// says whether one of them happened. False if the connection is lost.
-  bool dispatch(const std::function<bool(int, short)>& wait);
+  /// Dispatches what has come, after `wait` if nothing has. False if the connection is lost.
+  bool dispatch(const SocketWait& wait);
 
   [[nodiscard]] wl_display* display() const { return display_; }
   [[nodiscard]] wl_compositor* compositor() const { return compositor_.get(); }

@@ -24,22 +24,19 @@ class WaylandDisplay final : public Display {
            ask(device, queue_family, own_ ? own_.get() : applications_) == VK_TRUE;
   }
 
-  Result<std::unique_ptr<Window>> open_window(const WindowWish& wish,
-                                              WindowEvents events) override {
-    if (wish.parent != 0) {
+  Result<std::unique_ptr<Window>> open_window(const WindowConfig& config) override {
+    if (config.parent != 0) {
       if (applications_ == nullptr) {
         return fail(Fault::BadInput,
                     "a wl_surface needs its wl_display, in a context of the type "
                     "GstWlDisplayHandleContextType");
       }
-      return open_wayland_window(std::make_unique<WaylandConnection>(applications_), wish,
-                                 std::move(events));
+      return open_wayland_window(std::make_unique<WaylandConnection>(applications_), config);
     }
     // libdecor takes over a connection's default queue, so it cannot share one.
     auto own = connect_to_compositor(name_);
     if (!own) return own.failure();
-    return open_wayland_window(std::make_unique<WaylandConnection>(std::move(*own)), wish,
-                               std::move(events));
+    return open_wayland_window(std::make_unique<WaylandConnection>(std::move(*own)), config);
   }
 
  private:
@@ -50,18 +47,18 @@ class WaylandDisplay final : public Display {
 
 }  // namespace
 
-Result<std::unique_ptr<Display>> open_wayland_display(const DisplayWish& wish) {
-  if (wish.wayland_display != nullptr) {
+Result<std::unique_ptr<Display>> open_wayland_display(const DisplayWish& config) {
+  if (config.wayland_display != nullptr) {
     return {std::make_unique<WaylandDisplay>(
-        wish.name, static_cast<wl_display*>(wish.wayland_display), nullptr)};
+        config.name, static_cast<wl_display*>(config.wayland_display), nullptr)};
   }
-  auto own = connect_to_compositor(wish.name);
+  auto own = connect_to_compositor(config.name);
   if (!own) return own.failure();
   // The driver would wait without end for a compositor that does not answer.
   if (const Status usable = WaylandConnection(own->get()).bind_globals(); !usable) {
     return usable.failure();
   }
-  return {std::make_unique<WaylandDisplay>(wish.name, nullptr, std::move(*own))};
+  return {std::make_unique<WaylandDisplay>(config.name, nullptr, std::move(*own))};
 }
 
 }  // namespace vkdmabuf

@@ -5,6 +5,6 @@
 
 namespace vkdmabuf {
 
-Result<std::unique_ptr<Display>> open_wayland_display(const DisplayWish& wish);
+Result<std::unique_ptr<Display>> open_wayland_display(const DisplayWish& config);
 
 }  // namespace vkdmabuf

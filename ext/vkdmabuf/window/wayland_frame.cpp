@@ -3,7 +3,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "window/window_thread.hpp"
+#include "drm/dmabuf.hpp"
+#include "window/socket_deadline.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -22,7 +23,7 @@ WaylandPtr<wl_buffer> black_buffer(wl_shm* shm, Extent size) {
 
 }  // namespace
 
-Status WaylandFrame::open(const WindowWish& wish) {
+Status WaylandFrame::open(const WindowConfig& config) {
   // These errors have no pointer to us. A frame that gets one is never configured.
   static libdecor_interface errors{[](libdecor*, libdecor_error, const char* message) {
     g_warning("vkdmabufsink: libdecor: %s", message);
@@ -36,7 +37,7 @@ Status WaylandFrame::open(const WindowWish& wish) {
                    void* self) { wl_surface_commit(static_cast<WaylandFrame*>(self)->surface()); },
       .dismiss_popup = kIgnored};
 
-  floating_size_ = wish.size;
+  floating_size_ = config.size;
   surface_.reset(wl_compositor_create_surface(connection_.compositor()));
   {
     const SocketDeadline deadline(wl_display_get_fd(connection_.display()));
@@ -47,13 +48,13 @@ Status WaylandFrame::open(const WindowWish& wish) {
 
   libdecor_frame_set_app_id(frame_.get(),
                             g_get_prgname() != nullptr ? g_get_prgname() : "vkdmabufsink");
-  libdecor_frame_set_title(frame_.get(), wish.title.c_str());
+  libdecor_frame_set_title(frame_.get(), config.title.c_str());
   libdecor_frame_map(frame_.get());
   // Until it has heard of the compositor's globals, libdecor has no toplevel to ask with.
   Status made = connection_.wait_until(
       [this] { return libdecor_frame_get_xdg_toplevel(frame_.get()) != nullptr; });
   if (!made) return made;
-  if (wish.fullscreen) libdecor_frame_set_fullscreen(frame_.get(), nullptr);
+  if (config.fullscreen) libdecor_frame_set_fullscreen(frame_.get(), nullptr);
   return connection_.wait_until([this] { return size_.width != 0; });
 }
 
@@ -87,13 +88,13 @@ void WaylandFrame::commit(Extent size, libdecor_configuration* configuration) {
   wl_surface_commit(surface());
 }
 
-void WaylandFrame::follow(const WindowWish& wish, const WindowWish& before) {
-  if (wish.title != before.title) libdecor_frame_set_title(frame_.get(), wish.title.c_str());
-  if (wish.fullscreen && !before.fullscreen) libdecor_frame_set_fullscreen(frame_.get(), nullptr);
-  if (!wish.fullscreen && before.fullscreen) libdecor_frame_unset_fullscreen(frame_.get());
-  if (wish.size != before.size && !is_users_size_) {
-    floating_size_ = wish.size;
-    if (libdecor_frame_is_floating(frame_.get())) commit(wish.size, nullptr);
+void WaylandFrame::follow(const WindowConfig& config, const WindowConfig& before) {
+  if (config.title != before.title) libdecor_frame_set_title(frame_.get(), config.title.c_str());
+  if (config.fullscreen && !before.fullscreen) libdecor_frame_set_fullscreen(frame_.get(), nullptr);
+  if (!config.fullscreen && before.fullscreen) libdecor_frame_unset_fullscreen(frame_.get());
+  if (config.size != before.size && !is_users_size_) {
+    floating_size_ = config.size;
+    if (libdecor_frame_is_floating(frame_.get())) commit(config.size, nullptr);
   }
 }
 

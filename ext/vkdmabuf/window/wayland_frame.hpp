@@ -14,8 +14,8 @@ class WaylandFrame {
   explicit WaylandFrame(WaylandConnection& connection) : connection_(connection) {}
 
   /// Returns once the compositor has given it a size.
-  Status open(const WindowWish& wish);
-  void follow(const WindowWish& wish, const WindowWish& before);
+  Status open(const WindowConfig& config);
+  void follow(const WindowConfig& config, const WindowConfig& before);
 
   [[nodiscard]] wl_surface* surface() const { return surface_.get(); }
   /// In the surface's coordinates.

@@ -5,6 +5,8 @@
 
 #include <cstring>
 
+#include "drm/dmabuf.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -31,11 +33,11 @@ int button_number(uint32_t code) {
 }  // namespace
 
 WaylandInput::WaylandInput(const WaylandConnection& connection, wl_surface* parent, bool is_own,
-                           WindowNews& news)
+                           WindowEvents& events)
     : connection_(connection),
       parent_(parent),
       is_own_(is_own),
-      news_(news),
+      events_(events),
       seat_(connection.bind_seat()) {
   static const wl_seat_listener kListener{
       [](void* self, wl_seat*, uint32_t has) { input(self).set_capabilities(has); }, kIgnored};
@@ -103,7 +105,7 @@ void WaylandInput::listen_to_keyboard() {
             WaylandInput& self = input(data);
             if (!self.has_focus_) return;
             // XKB's codes are the kernel's plus 8.
-            self.news_.input.emplace_back(self.keyboard_.key_event(
+            self.events_.input.emplace_back(self.keyboard_.key_event(
                 key + 8, state == WL_KEYBOARD_KEY_STATE_PRESSED, self.held()));
           },
       .modifiers =
@@ -156,7 +158,7 @@ void WaylandInput::move(wl_fixed_t x, wl_fixed_t y) {
   x_ = (wl_fixed_to_double(x) - area_.x) * scale_;
   y_ = (wl_fixed_to_double(y) - area_.y) * scale_;
   if (is_over_picture() || buttons_ != 0) {
-    news_.input.emplace_back(gst_navigation_event_new_mouse_move(x_, y_, held()));
+    events_.input.emplace_back(gst_navigation_event_new_mouse_move(x_, y_, held()));
   }
 }
 
@@ -165,7 +167,7 @@ void WaylandInput::press(uint32_t code, bool pressed) {
   if (button == 0) return;
   const uint32_t bit = 1U << (button - 1);
   if (pressed ? !is_over_picture() : (buttons_ & bit) == 0) return;
-  news_.input.emplace_back(
+  events_.input.emplace_back(
       pressed ? gst_navigation_event_new_mouse_button_press(button, x_, y_, held())
               : gst_navigation_event_new_mouse_button_release(button, x_, y_, held()));
   buttons_ = pressed ? buttons_ | bit : buttons_ & ~bit;
@@ -176,7 +178,7 @@ void WaylandInput::scroll(uint32_t axis, wl_fixed_t distance) {
   // A click of the wheel is about ten units. As on X11, up and right are positive.
   const double clicks = wl_fixed_to_double(distance) / 10;
   const bool is_vertical = axis == WL_POINTER_AXIS_VERTICAL_SCROLL;
-  news_.input.emplace_back(gst_navigation_event_new_mouse_scroll(
+  events_.input.emplace_back(gst_navigation_event_new_mouse_scroll(
       x_, y_, is_vertical ? 0 : clicks, is_vertical ? -clicks : 0, held()));
 }
 

@@ -5,7 +5,6 @@
 
 #include "window/keyboard.hpp"
 #include "window/wayland_connection.hpp"
-#include "window/window_thread.hpp"
 
 namespace vkdmabuf {
 
@@ -15,7 +14,7 @@ class WaylandInput {
  public:
   /// Only over a parent of our own does it set the cursor.
   WaylandInput(const WaylandConnection& connection, wl_surface* parent, bool is_own,
-               WindowNews& news);
+               WindowEvents& events);
 
   /// Where the picture is in the parent, and its pixels to each of the parent's units.
   void set_area(const WindowRectangle& area, int32_t scale);
@@ -35,7 +34,7 @@ class WaylandInput {
   const WaylandConnection& connection_;
   wl_surface* parent_;
   bool is_own_;
-  WindowNews& news_;
+  WindowEvents& events_;
   WindowRectangle area_;
   int32_t scale_ = 1;
 

@@ -5,20 +5,20 @@
 #include <algorithm>
 
 #include "vk/device/handle.hpp"
+#include "window/socket_deadline.hpp"
 #include "window/wayland_frame.hpp"
 #include "window/wayland_input.hpp"
 
 namespace vkdmabuf {
 namespace {
 
-class WaylandWindow final : public ThreadedWindow {
+class WaylandWindow final : public Window {
  public:
-  WaylandWindow(std::unique_ptr<WaylandConnection> connection, const WindowWish& first,
-                WindowEvents events)
-      : ThreadedWindow(first, std::move(events)), connection_(std::move(connection)) {}
+  WaylandWindow(std::unique_ptr<WaylandConnection> connection, const WindowConfig& first)
+      : Window(first), connection_(std::move(connection)) {}
 
   ~WaylandWindow() override {
-    stop();
+    config().position->set_mover(nullptr);
     input_.reset();
     subsurface_.reset();
     surface_.reset();
@@ -52,35 +52,18 @@ class WaylandWindow final : public ThreadedWindow {
 
   /// Mesa 26 makes a round trip to destroy a swapchain. An application's socket is not ours to cut.
   void prepare_to_close() override {
-    if (!frame_) return;
-    closing_.emplace(wl_display_get_fd(connection_->display()));
-    stop();
-  }
-
-  /// The application's next commit moves the picture, and that may follow at once.
-  void set_rectangle(std::optional<WindowRectangle> rectangle) override {
-    place(rectangle);
-    ThreadedWindow::set_rectangle(rectangle);
+    if (frame_) closing_.emplace(wl_display_get_fd(connection_->display()));
   }
 
  private:
-  void place(const std::optional<WindowRectangle>& rectangle) {
-    if (frame_) return;
-    const WindowRectangle area = rectangle.value_or(WindowRectangle{});
-    wl_subsurface_set_position(subsurface_.get(), area.x, area.y);
-  }
-
-  void follow(const WindowWish& before) override {
-    if (frame_) frame_->follow(wish(), before);
+  void apply(const WindowConfig& before) override {
+    if (frame_) frame_->follow(config(), before);
     lay_out();
   }
 
-  bool dispatch() override {
-    const bool connected = connection_->dispatch(
-        [this](int socket, short events) { return wait_for(socket, events); });
-    if (frame_ && frame_->is_closed() && !std::exchange(was_closed_, true)) news().closed = true;
+  void dispatch(const SocketWait& wait) override {
+    if (!connection_->dispatch(wait) || (frame_ && frame_->is_closed())) events().closed = true;
     lay_out();
-    return connected;
   }
 
   void listen_to_surface();
@@ -93,8 +76,7 @@ class WaylandWindow final : public ThreadedWindow {
   WaylandPtr<wl_subsurface> subsurface_;
   std::optional<WaylandInput> input_;
   int32_t preferred_scale_ = 0;  ///< From wl_compositor 6 on.
-  std::atomic<int32_t> scale_ = 1;
-  bool was_closed_ = false;
+  int32_t scale_ = 1;
 };
 
 void WaylandWindow::listen_to_surface() {
@@ -117,9 +99,9 @@ void WaylandWindow::listen_to_surface() {
 
 Status WaylandWindow::open() {
   if (Status bound = connection_->bind_globals(); !bound) return bound;
-  auto* parent = reinterpret_cast<wl_surface*>(wish().parent);
+  auto* parent = reinterpret_cast<wl_surface*>(config().parent);
   if (parent == nullptr) {
-    if (Status opened = frame_.emplace(*connection_).open(wish()); !opened) return opened;
+    if (Status opened = frame_.emplace(*connection_).open(config()); !opened) return opened;
     parent = frame_->surface();
   }
 
@@ -132,21 +114,24 @@ Status WaylandWindow::open() {
   wl_region* nowhere = wl_compositor_create_region(connection_->compositor());
   wl_surface_set_input_region(surface_.get(), nowhere);
   wl_region_destroy(nowhere);
-  input_.emplace(*connection_, parent, frame_.has_value(), news());
+  input_.emplace(*connection_, parent, frame_.has_value(), events());
 
-  place(wish().rectangle);
+  if (!frame_) {
+    config().position->set_mover(
+        [this](int32_t x, int32_t y) { wl_subsurface_set_position(subsurface_.get(), x, y); });
+  }
   lay_out();
   // A subsurface appears when its parent commits. Applications count on waylandsink to do that.
   wl_surface_commit(parent);
   wl_display_flush(connection_->display());
-  return start();
+  return {};
 }
 
 void WaylandWindow::lay_out() {
   // Wayland does not tell the size of someone else's surface.
-  const WindowRectangle area = frame_
-                                   ? WindowRectangle{0, 0, frame_->size()}
-                                   : wish().rectangle.value_or(WindowRectangle{0, 0, wish().size});
+  const WindowRectangle area =
+      frame_ ? WindowRectangle{0, 0, frame_->size()}
+             : config().rectangle.value_or(WindowRectangle{0, 0, config().size});
   const int32_t scale = preferred_scale_ > 0 ? preferred_scale_ : connection_->output_scale();
   if (scale > 0) scale_ = std::min(scale, 8);
   input_->set_area(area, scale_);
@@ -156,8 +141,8 @@ void WaylandWindow::lay_out() {
 }  // namespace
 
 Result<std::unique_ptr<Window>> open_wayland_window(std::unique_ptr<WaylandConnection> connection,
-                                                    const WindowWish& wish, WindowEvents events) {
-  auto window = std::make_unique<WaylandWindow>(std::move(connection), wish, std::move(events));
+                                                    const WindowConfig& config) {
+  auto window = std::make_unique<WaylandWindow>(std::move(connection), config);
   if (const Status opened = window->open(); !opened) return opened.failure();
   return {std::move(window)};
 }

@@ -5,8 +5,8 @@
 
 namespace vkdmabuf {
 
-/// `connection` is the application's if the wish has a parent, and our own if not.
+/// `connection` is the application's if the config has a parent, and our own if not.
 Result<std::unique_ptr<Window>> open_wayland_window(std::unique_ptr<WaylandConnection> connection,
-                                                    const WindowWish& wish, WindowEvents events);
+                                                    const WindowConfig& config);
 
 }  // namespace vkdmabuf

@@ -7,43 +7,59 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "context/gst_ptr.hpp"
 #include "drm/format.hpp"
 #include "drm/result.hpp"
+#include "window/shared_position.hpp"
 
 namespace vkdmabuf {
-
-/// Each is called on the display's own thread, with no lock held, and never after the window's
-/// destructor has returned. They may call the window, and may block for a while.
-struct WindowEvents {
-  /// The size has changed, or the picture must be drawn again. A burst of these comes as one.
-  std::function<void()> exposed;
-  /// The user has closed it, its parent has gone, or the connection is lost.
-  std::function<void()> closed;
-  /// Takes a GstNavigation event of a key or the pointer, in the pixels of size().
-  std::function<void(GstEvent*)> navigated;
-};
 
 /// In the coordinates of an application's window.
 struct WindowRectangle {
   int32_t x = 0;
   int32_t y = 0;
   Extent extent;
+
+  bool operator==(const WindowRectangle&) const = default;
 };
 
-struct WindowWish {
-  Extent size;  ///< The picture's display size.
-  std::string title;
-  bool fullscreen = false;
+struct WindowConfig {
   /// An application's X11 window or wl_surface to show the picture in. 0 for a window of our own.
   uintptr_t parent = 0;
-  std::optional<WindowRectangle> rectangle;  ///< The part of the parent. Without it, all.
+  /// The picture's display size. A window of our own follows it until the user resizes it.
+  Extent size;
   bool takes_input = true;
+
+  // For a window of our own.
+  std::string title;
+  bool fullscreen = false;
+
+  // For an application's window.
+  std::optional<WindowRectangle> rectangle;  ///< The part of the parent. Without it, all.
+  std::shared_ptr<SharedPosition> position;  ///< The rectangle's corner, as it is at this moment.
+
+  bool operator==(const WindowConfig&) const = default;
 };
 
-/// Thread-safe. It is destroyed after its Vulkan surface, before its display, and not from one of
-/// its own events.
+/// What has happened to a window since its owner last asked.
+struct WindowEvents {
+  bool needs_redraw = false;
+  /// The user has closed the window, or the connection to the display is lost.
+  bool closed = false;
+  /// GstNavigation events of keys and the pointer, in the pixels of Window::size().
+  std::vector<EventPtr> input;
+
+  [[nodiscard]] bool empty() const { return !needs_redraw && !closed && input.empty(); }
+};
+
+/// Sleeps until a socket has one of poll()'s events, and then returns true. It returns false if it
+/// was woken for something else.
+using SocketWait = std::function<bool(int socket, short events)>;
+
+/// Only the sink's render thread uses a window. It is destroyed after its Vulkan surface, and
+/// before its display.
 class Window {
  public:
   virtual ~Window() = default;
@@ -51,21 +67,33 @@ class Window {
   /// The caller destroys it. The instance has the display's surface_extension().
   virtual Result<VkSurfaceKHR> create_surface(VkInstance instance) = 0;
   /// In pixels, as the swapchain should have it.
-  [[nodiscard]] virtual Extent size() const = 0;
+  [[nodiscard]] Extent size() const { return size_; }
   /// Called just before each present, with the size of the image.
   virtual void prepare_present(Extent /*image*/) {}
-  /// Called before the swapchain is destroyed for good, and not from an event. From then on the
-  /// driver waits for the window system for a few seconds at most, if that can be arranged.
+  /// Called before the swapchain is destroyed for good. From then on the driver waits for the
+  /// window system for a few seconds at most, if that can be arranged.
   virtual void prepare_to_close() {}
 
-  /// These three do nothing in an application's window.
-  virtual void set_title(const std::string& title) = 0;
-  virtual void set_fullscreen(bool fullscreen) = 0;
-  /// For a new picture size. It does nothing once the user has resized the window.
-  virtual void suggest_size(Extent size) = 0;
-  /// And this does nothing in ours.
-  virtual void set_rectangle(std::optional<WindowRectangle> rectangle) = 0;
-  virtual void set_takes_input(bool takes) = 0;
+  /// Makes the window follow `config`, which has the parent that the window was opened with.
+  void update(const WindowConfig& config);
+  /// Handles what the window system has sent. If it has sent nothing, this first calls `wait`.
+  virtual void dispatch(const SocketWait& wait) = 0;
+  [[nodiscard]] bool has_events() const { return !events_.empty(); }
+  WindowEvents take_events() { return std::exchange(events_, {}); }
+
+ protected:
+  explicit Window(const WindowConfig& config);
+
+  /// Makes the window follow config(), which differs from `before`.
+  virtual void apply(const WindowConfig& before) = 0;
+  [[nodiscard]] const WindowConfig& config() const { return config_; }
+  WindowEvents& events() { return events_; }
+  void set_size(Extent size);
+
+ private:
+  WindowConfig config_;
+  WindowEvents events_;
+  Extent size_;
 };
 
 /// A connection to a window system.
@@ -74,18 +102,18 @@ class Display {
   virtual ~Display() = default;
 
   [[nodiscard]] virtual const char* surface_extension() const = 0;
+  /// Any thread may call this.
   [[nodiscard]] virtual bool can_present(VkInstance instance, VkPhysicalDevice device,
                                          uint32_t queue_family) const = 0;
   /// It waits for the window system for a few seconds at most.
-  virtual Result<std::unique_ptr<Window>> open_window(const WindowWish& wish,
-                                                      WindowEvents events) = 0;
+  virtual Result<std::unique_ptr<Window>> open_window(const WindowConfig& config) = 0;
 };
 
 struct DisplayWish {
-  std::string
-      name;  ///< A Wayland socket, or an X11 display if it has a colon. Empty: the session's.
-  void* wayland_display =
-      nullptr;  ///< An application's own wl_display, which decides if it is set.
+  /// A Wayland socket, or an X11 display if it has a colon. Empty: the session's.
+  std::string name;
+  /// An application's own wl_display, which decides if it is set.
+  void* wayland_display = nullptr;
   /// The application has a window for us and gave no wl_display, so that window is X11's.
   bool needs_x11 = false;
 };

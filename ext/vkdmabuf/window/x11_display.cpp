@@ -2,7 +2,7 @@
 
 #include <vulkan/vulkan_xcb.h>
 
-#include "window/window_thread.hpp"
+#include "window/socket_deadline.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -37,13 +37,12 @@ class X11Display final : public Display {
                                  connection_.screen->root_visual) == VK_TRUE;
   }
 
-  Result<std::unique_ptr<Window>> open_window(const WindowWish& wish,
-                                              WindowEvents events) override {
+  Result<std::unique_ptr<Window>> open_window(const WindowConfig& config) override {
     // Nothing can end a wait in xcb_connect, so see first that the server is awake.
     if (!answers()) return fail(Fault::Resource, "the X11 display \"{}\" does not answer", name_);
     auto own = connect_to(name_);
     if (!own) return own.failure();
-    return open_x11_window(std::move(*own), connection_.xcb.get(), wish, std::move(events));
+    return open_x11_window(std::move(*own), connection_.xcb.get(), config);
   }
 
  private:

@@ -22,6 +22,6 @@ Result<std::unique_ptr<Display>> open_x11_display(const std::string& name);
 /// The driver presents through `for_vulkan`. The window has a connection to itself, because a
 /// driver that waits for a reply also reads events, and a poll() for those would then sleep on.
 Result<std::unique_ptr<Window>> open_x11_window(X11Connection own, xcb_connection_t* for_vulkan,
-                                                const WindowWish& wish, WindowEvents events);
+                                                const WindowConfig& config);
 
 }  // namespace vkdmabuf

@@ -11,16 +11,16 @@ GstNavigationModifierType held(uint16_t state) {
   return static_cast<GstNavigationModifierType>(state & 0x1fff);
 }
 
-void add_button(WindowNews& news, int button, bool pressed, int x, int y, uint16_t state) {
+void add_button(WindowEvents& events, int button, bool pressed, int x, int y, uint16_t state) {
   // Buttons 4 to 7 are the wheel: up, down, left and right.
   if (button >= 4 && button <= 7) {
     const double step = button % 2 == 0 ? 1 : -1;
     if (!pressed) return;
-    news.input.emplace_back(gst_navigation_event_new_mouse_scroll(
+    events.input.emplace_back(gst_navigation_event_new_mouse_scroll(
         x, y, button >= 6 ? -step : 0, button < 6 ? step : 0, held(state)));
     return;
   }
-  news.input.emplace_back(
+  events.input.emplace_back(
       pressed ? gst_navigation_event_new_mouse_button_press(button, x, y, held(state))
               : gst_navigation_event_new_mouse_button_release(button, x, y, held(state)));
 }
@@ -64,7 +64,7 @@ void X11Input::read_keymap() {
 }
 
 void X11Input::handle(const xcb_generic_event_t& event, const WindowRectangle& area,
-                      WindowNews& news) {
+                      WindowEvents& events) {
   const int type = event.response_type & 0x7f;
   // Keys, buttons and motion have one layout.
   const auto& input = reinterpret_cast<const xcb_key_press_event_t&>(event);
@@ -75,23 +75,23 @@ void X11Input::handle(const xcb_generic_event_t& event, const WindowRectangle& a
     case XCB_KEY_RELEASE:
       if (!has_keymap_) read_keymap();
       keyboard_.set_state(input.state & 0xff, (input.state >> 13) & 3);
-      news.input.emplace_back(
+      events.input.emplace_back(
           keyboard_.key_event(input.detail, type == XCB_KEY_PRESS, held(input.state)));
       break;
     case XCB_BUTTON_PRESS:
     case XCB_BUTTON_RELEASE:
-      add_button(news, input.detail, type == XCB_BUTTON_PRESS, x, y, input.state);
+      add_button(events, input.detail, type == XCB_BUTTON_PRESS, x, y, input.state);
       break;
     case XCB_MOTION_NOTIFY:
       if (parent_ != 0 && input.child != window_) break;
-      news.input.emplace_back(gst_navigation_event_new_mouse_move(x, y, held(input.state)));
+      events.input.emplace_back(gst_navigation_event_new_mouse_move(x, y, held(input.state)));
       break;
     case XCB_MAPPING_NOTIFY:
     case XCB_FOCUS_IN:  // The layout is usually changed in some other window.
       has_keymap_ = false;
       break;
     case XCB_GE_GENERIC:
-      handle_raw(reinterpret_cast<const xcb_ge_generic_event_t&>(event), area, news);
+      handle_raw(reinterpret_cast<const xcb_ge_generic_event_t&>(event), area, events);
       break;
     default:
       break;
@@ -99,7 +99,7 @@ void X11Input::handle(const xcb_generic_event_t& event, const WindowRectangle& a
 }
 
 void X11Input::handle_raw(const xcb_ge_generic_event_t& event, const WindowRectangle& area,
-                          WindowNews& news) {
+                          WindowEvents& events) {
   const bool pressed = event.event_type == XCB_INPUT_RAW_BUTTON_PRESS;
   if (event.extension != xinput_) return;
   if (!pressed && event.event_type != XCB_INPUT_RAW_BUTTON_RELEASE) return;
@@ -119,7 +119,7 @@ void X11Input::handle_raw(const xcb_ge_generic_event_t& event, const WindowRecta
   const int button = xcb_get_pointer_mapping_map(mapping.get())[raw - 1];
   // An event's state is that from before it.
   const uint16_t own = button >= 1 && button <= 5 ? XCB_BUTTON_MASK_1 << (button - 1) : 0;
-  add_button(news, button, pressed, pointer->win_x - area.x, pointer->win_y - area.y,
+  add_button(events, button, pressed, pointer->win_x - area.x, pointer->win_y - area.y,
              pressed ? pointer->mask & ~own : pointer->mask | own);
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "window/keyboard.hpp"
-#include "window/window_thread.hpp"
+#include "window/socket_deadline.hpp"
 #include "window/x11_display.hpp"
 
 namespace vkdmabuf {
@@ -24,12 +24,12 @@ class X11Input {
   /// In an application's window, learns of buttons from XInput's raw events, which rob no one.
   void overhear_buttons(bool wanted);
   /// `area` is our window within the one whose events we select.
-  void handle(const xcb_generic_event_t& event, const WindowRectangle& area, WindowNews& news);
+  void handle(const xcb_generic_event_t& event, const WindowRectangle& area, WindowEvents& events);
 
  private:
   void read_keymap();
   void handle_raw(const xcb_ge_generic_event_t& event, const WindowRectangle& area,
-                  WindowNews& news);
+                  WindowEvents& events);
 
   xcb_connection_t* xcb_;
   xcb_window_t root_;

@@ -13,17 +13,15 @@
 namespace vkdmabuf {
 namespace {
 
-class X11Window final : public ThreadedWindow {
+/// The server destroys the window when its connection closes.
+class X11Window final : public Window {
  public:
-  X11Window(X11Connection own, xcb_connection_t* for_vulkan, const WindowWish& first,
-            WindowEvents events)
-      : ThreadedWindow(first, std::move(events)),
+  X11Window(X11Connection own, xcb_connection_t* for_vulkan, const WindowConfig& first)
+      : Window(first),
         connection_(std::move(own)),
         xcb_(connection_.xcb.get()),
         for_vulkan_(for_vulkan),
         parent_(static_cast<xcb_window_t>(first.parent)) {}
-  /// The server destroys the window when its connection closes.
-  ~X11Window() override { stop(); }
 
   Status open();
 
@@ -41,8 +39,8 @@ class X11Window final : public ThreadedWindow {
   }
 
  private:
-  void follow(const WindowWish& before) override;
-  bool dispatch() override;
+  void apply(const WindowConfig& before) override;
+  void dispatch(const SocketWait& wait) override;
   void handle(const xcb_generic_event_t& event);
 
   xcb_atom_t atom(const char* name);
@@ -53,8 +51,8 @@ class X11Window final : public ThreadedWindow {
   void select_events();
   void place_in_parent();
   [[nodiscard]] WindowRectangle area() const {
-    if (parent_ == 0) return {0, 0, wish().size};
-    return wish().rectangle.value_or(WindowRectangle{0, 0, parent_size_});
+    if (parent_ == 0) return {0, 0, config().size};
+    return config().rectangle.value_or(WindowRectangle{0, 0, parent_size_});
   }
 
   X11Connection connection_;
@@ -88,17 +86,17 @@ Status X11Window::open() {
     select_events();
     const XcbPtr<xcb_get_geometry_reply_t> geometry(
         xcb_get_geometry_reply(xcb_, xcb_get_geometry(xcb_, parent_), nullptr));
-    if (!geometry) return fail(Fault::BadInput, "{:#x} is not an X11 window", wish().parent);
+    if (!geometry) return fail(Fault::BadInput, "{:#x} is not an X11 window", config().parent);
     parent_size_ = {geometry->width, geometry->height};
   }
 
   // With no background, the server does not flash one between a resize and the next picture.
   const WindowRectangle first = area();
-  const uint32_t events = XCB_EVENT_MASK_EXPOSURE | XCB_EVENT_MASK_STRUCTURE_NOTIFY;
+  const uint32_t mask = XCB_EVENT_MASK_EXPOSURE | XCB_EVENT_MASK_STRUCTURE_NOTIFY;
   const xcb_void_cookie_t created = xcb_create_window_checked(
       xcb_, XCB_COPY_FROM_PARENT, window_, parent_ != 0 ? parent_ : connection_.screen->root,
       first.x, first.y, first.extent.width, first.extent.height, 0, XCB_WINDOW_CLASS_INPUT_OUTPUT,
-      XCB_COPY_FROM_PARENT, XCB_CW_EVENT_MASK, &events);
+      XCB_COPY_FROM_PARENT, XCB_CW_EVENT_MASK, &mask);
   const XcbPtr<xcb_generic_error_t> error(xcb_request_check(xcb_, created));
   if (error) {
     return fail(Fault::Resource, "the X server refused a window, with error {}", error->error_code);
@@ -111,7 +109,7 @@ Status X11Window::open() {
   }
   asked_size_ = first.extent;
   set_size(first.extent);
-  return start();
+  return {};
 }
 
 void X11Window::set_property(xcb_atom_t name, xcb_atom_t type, std::string_view value) {
@@ -125,7 +123,7 @@ void X11Window::introduce() {
             atom("UTF8_STRING"),  atom("_NET_WM_STATE"),    atom("_NET_WM_STATE_FULLSCREEN")};
   xcb_change_property(xcb_, XCB_PROP_MODE_REPLACE, window_, atoms_.protocols, XCB_ATOM_ATOM, 32, 1,
                       &atoms_.delete_window);
-  if (wish().fullscreen) {
+  if (config().fullscreen) {
     xcb_change_property(xcb_, XCB_PROP_MODE_REPLACE, window_, atoms_.state, XCB_ATOM_ATOM, 32, 1,
                         &atoms_.fullscreen);
   }
@@ -137,14 +135,14 @@ void X11Window::introduce() {
 }
 
 void X11Window::show_title() {
-  set_property(atoms_.name, atoms_.utf8, wish().title);
-  set_property(XCB_ATOM_WM_NAME, atoms_.utf8, wish().title);
+  set_property(atoms_.name, atoms_.utf8, config().title);
+  set_property(XCB_ATOM_WM_NAME, atoms_.utf8, config().title);
 }
 
 void X11Window::ask_fullscreen() {
   xcb_client_message_event_t message{
       .response_type = XCB_CLIENT_MESSAGE, .format = 32, .window = window_, .type = atoms_.state};
-  message.data.data32[0] = wish().fullscreen ? 1 : 0;
+  message.data.data32[0] = config().fullscreen ? 1 : 0;
   message.data.data32[1] = atoms_.fullscreen;
   message.data.data32[3] = 1;  // The request is an application's, not a pager's.
   xcb_send_event(xcb_, 0, connection_.screen->root,
@@ -154,11 +152,11 @@ void X11Window::ask_fullscreen() {
 
 /// A child selects no input, so that all of it rises to the application's window.
 void X11Window::select_events() {
-  uint32_t events = XCB_EVENT_MASK_STRUCTURE_NOTIFY | XCB_EVENT_MASK_FOCUS_CHANGE;
-  if (parent_ == 0) events |= XCB_EVENT_MASK_EXPOSURE;
-  if (wish().takes_input) events |= parent_ == 0 ? X11Input::kOwnEvents : X11Input::kSharedEvents;
-  xcb_change_window_attributes(xcb_, parent_ != 0 ? parent_ : window_, XCB_CW_EVENT_MASK, &events);
-  input_->overhear_buttons(wish().takes_input);
+  uint32_t mask = XCB_EVENT_MASK_STRUCTURE_NOTIFY | XCB_EVENT_MASK_FOCUS_CHANGE;
+  if (parent_ == 0) mask |= XCB_EVENT_MASK_EXPOSURE;
+  if (config().takes_input) mask |= parent_ == 0 ? X11Input::kOwnEvents : X11Input::kSharedEvents;
+  xcb_change_window_attributes(xcb_, parent_ != 0 ? parent_ : window_, XCB_CW_EVENT_MASK, &mask);
+  input_->overhear_buttons(config().takes_input);
 }
 
 void X11Window::place_in_parent() {
@@ -171,16 +169,16 @@ void X11Window::place_in_parent() {
                        values.data());
 }
 
-void X11Window::follow(const WindowWish& before) {
-  if (wish().takes_input != before.takes_input) select_events();
+void X11Window::apply(const WindowConfig& before) {
+  if (config().takes_input != before.takes_input) select_events();
   if (parent_ != 0) {
     place_in_parent();
     return;
   }
-  if (wish().title != before.title) show_title();
-  if (wish().fullscreen != before.fullscreen) ask_fullscreen();
-  if (wish().size != before.size && !wish().fullscreen && !is_users_size_) {
-    size_before_ = std::exchange(asked_size_, wish().size);
+  if (config().title != before.title) show_title();
+  if (config().fullscreen != before.fullscreen) ask_fullscreen();
+  if (config().size != before.size && !config().fullscreen && !is_users_size_) {
+    size_before_ = std::exchange(asked_size_, config().size);
     const std::array values{asked_size_.width, asked_size_.height};
     xcb_configure_window(xcb_, window_, XCB_CONFIG_WINDOW_WIDTH | XCB_CONFIG_WINDOW_HEIGHT,
                          values.data());
@@ -190,7 +188,7 @@ void X11Window::follow(const WindowWish& before) {
 void X11Window::handle(const xcb_generic_event_t& event) {
   switch (event.response_type & 0x7f) {
     case XCB_EXPOSE:
-      news().exposed = true;
+      events().needs_redraw = true;
       break;
     case XCB_CONFIGURE_NOTIFY: {
       const auto& changed = reinterpret_cast<const xcb_configure_notify_event_t&>(event);
@@ -204,44 +202,44 @@ void X11Window::handle(const xcb_generic_event_t& event) {
       break;
     }
     case XCB_DESTROY_NOTIFY:
-      news().closed = true;
+      events().closed = true;
       break;
     case XCB_CLIENT_MESSAGE: {
       const auto& message = reinterpret_cast<const xcb_client_message_event_t&>(event);
       if (message.window == window_ && message.type == atoms_.protocols &&
           message.data.data32[0] == atoms_.delete_window) {
-        news().closed = true;
+        events().closed = true;
       }
       break;
     }
     default:
-      input_->handle(event, area(), news());
+      input_->handle(event, area(), events());
   }
 }
 
-bool X11Window::dispatch() {
+void X11Window::dispatch(const SocketWait& wait) {
   // A flush may read events, so the queue is looked at after it and before the wait.
   xcb_flush(xcb_);
   XcbPtr<xcb_generic_event_t> event(xcb_poll_for_event(xcb_));
   if (!event && xcb_connection_has_error(xcb_) == 0) {
-    wait_for(xcb_get_file_descriptor(xcb_), POLLIN);
+    wait(xcb_get_file_descriptor(xcb_), POLLIN);
     event.reset(xcb_poll_for_event(xcb_));
   }
   for (; event; event.reset(xcb_poll_for_event(xcb_))) handle(*event);
-  return xcb_connection_has_error(xcb_) == 0;
+  if (xcb_connection_has_error(xcb_) != 0) events().closed = true;
 }
 
 }  // namespace
 
 Result<std::unique_ptr<Window>> open_x11_window(X11Connection own, xcb_connection_t* for_vulkan,
-                                                const WindowWish& wish, WindowEvents events) {
-  if (wish.parent > UINT32_MAX) {
+                                                const WindowConfig& config) {
+  if (config.parent > UINT32_MAX) {
     return fail(Fault::BadInput,
                 "{:#x} is not an X11 window. A wl_surface needs its wl_display, in a context of "
                 "the type GstWlDisplayHandleContextType",
-                wish.parent);
+                config.parent);
   }
-  auto window = std::make_unique<X11Window>(std::move(own), for_vulkan, wish, std::move(events));
+  auto window = std::make_unique<X11Window>(std::move(own), for_vulkan, config);
   if (const Status opened = window->open(); !opened) return opened.failure();
   return {std::move(window)};
 }

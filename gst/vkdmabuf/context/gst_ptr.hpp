@@ -27,6 +27,7 @@ using ObjectPtr = std::unique_ptr<T, FreeWith<gst_object_unref>>;
 using BufferPtr = std::unique_ptr<GstBuffer, MiniObjectUnref>;
 using CapsPtr = std::unique_ptr<GstCaps, MiniObjectUnref>;
 using ContextPtr = std::unique_ptr<GstContext, MiniObjectUnref>;
+using EventPtr = std::unique_ptr<GstEvent, MiniObjectUnref>;
 using MemoryPtr = std::unique_ptr<GstMemory, MiniObjectUnref>;
 using QueryPtr = std::unique_ptr<GstQuery, MiniObjectUnref>;
 using StructurePtr = std::unique_ptr<GstStructure, FreeWith<gst_structure_free>>;

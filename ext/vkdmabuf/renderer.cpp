@@ -1,0 +1,163 @@
+#include "renderer.hpp"
+
+#include "window/log.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+using MaybeShown = std::optional<Presenter::Shown>;
+
+bool is_x11(const Display& display) {
+  return std::string_view(display.surface_extension()) == "VK_KHR_xcb_surface";
+}
+
+}  // namespace
+
+void Renderer::apply(SinkSettings settings) {
+  const bool moves = settings.window.parent != settings_.window.parent;
+  settings_ = std::move(settings);
+  if (moves) {
+    log_info(element_, text("the window handle is now {:#x}", settings_.window.parent));
+    close_window();
+    must_open_ = true;
+  }
+  if (window_) window_->update(window_config());
+}
+
+// An application's window comes later than READY, and can be of another system than the session's.
+Status Renderer::connect() {
+  const bool needs_x11 = settings_.window.parent != 0 && settings_.wayland_display == nullptr;
+  if (display_ && connected_wayland_ == settings_.wayland_display &&
+      (!needs_x11 || is_x11(*display_)))
+    return {};
+  auto opened = open_display({settings_.display, settings_.wayland_display, needs_x11});
+  if (!opened) return opened.failure();
+  display_ = std::move(*opened);
+  connected_wayland_ = settings_.wayland_display;
+  log_info(element_, text("connected to {}", is_x11(*display_) ? "X11" : "Wayland"));
+  share_.require(Presentation{
+      display_->surface_extension(),
+      [display = display_](VkInstance instance, VkPhysicalDevice device, uint32_t family) {
+        return display->can_present(instance, device, family);
+      }});
+  return {};
+}
+
+WindowConfig Renderer::window_config() const {
+  WindowConfig config = settings_.window;
+  config.size =
+      display_size(caps_->video, {{}, settings_.look.style}, settings_.look.display_aspect);
+  return config;
+}
+
+/// Does nothing unless a window is due. One that has failed is not tried again for the same handle.
+Status Renderer::open_window() {
+  if (!caps_ || !std::exchange(must_open_, false)) return {};
+  const auto refuse = [](const Failure& failure) { return failure.within("Cannot open a window"); };
+  if (auto connected = connect(); !connected) return refuse(connected.failure());
+  if (!gst_vulkan_instance_is_extension_enabled(site_->device->device->instance,
+                                                display_->surface_extension())) {
+    return refuse(fail(Fault::Unsupported, "the Vulkan instance was opened without {}",
+                       display_->surface_extension()));
+  }
+  auto window = display_->open_window(window_config());
+  if (!window) return refuse(window.failure());
+  window_ = std::move(*window);
+  presenter_ = std::make_unique<Presenter>(*site_, *window_, statistics_);
+  handle_window_events();
+  return {};
+}
+
+void Renderer::close_window() {
+  closed_.reset();
+  if (!window_) return;
+  window_->prepare_to_close();
+  presenter_.reset();
+  window_.reset();
+  listener_.on_window_size(std::nullopt);
+  listener_.on_placement(std::nullopt);
+}
+
+Status Renderer::configure(std::shared_ptr<const ShownCaps> caps, Site site) {
+  if (!site_ || site_->device != site.device) {
+    // The frame that we hold may be an image of the old device.
+    latest_ = {};
+    close_window();
+    must_open_ = true;
+  }
+  caps_ = std::move(caps);
+  site_.emplace(std::move(site));
+  if (window_) window_->update(window_config());
+  return open_window();
+}
+
+Result<MaybeShown> Renderer::draw(const ShownFrame& frame, bool repeats) {
+  handle_window_events();
+  if (!presenter_ || closed_) return MaybeShown();
+  auto shown = presenter_->show(frame, settings_.look, repeats);
+  if (shown) needs_redraw_ = false;
+  if (shown && *shown) listener_.on_placement((*shown)->placement);
+  return shown;
+}
+
+Result<MaybeShown> Renderer::show(BufferPtr buffer, Field field, bool repeats) {
+  if (closed_ && *closed_) return Failure{Fault::Reported};
+  if (auto opened = open_window(); !opened) return opened.failure();
+  ShownFrame frame{std::move(buffer), caps_, field};
+  auto shown = draw(frame, repeats);
+  if (shown || shown.failure().fault == Fault::Interrupted) latest_ = std::move(frame);
+  return shown;
+}
+
+Status Renderer::drain() {
+  latest_ = {};
+  return presenter_ ? presenter_->drain() : Status();
+}
+
+void Renderer::stop() {
+  latest_ = {};
+  close_window();
+  caps_.reset();
+  site_.reset();
+}
+
+void Renderer::refresh() {
+  if (auto opened = open_window(); !opened) listener_.on_failure(opened.failure());
+  handle_window_events();
+  if (!needs_redraw_ || !latest_.buffer) return;
+  const auto shown = draw(latest_, true);
+  // The thread is woken when an interruption ends, and then tries again.
+  if (shown || shown.failure().fault == Fault::Interrupted) return;
+  needs_redraw_ = false;
+  // What is wrong with the frame itself is told on the streaming thread.
+  if (shown.failure().fault != Fault::BadInput) listener_.on_failure(shown.failure());
+}
+
+void Renderer::dispatch(const SocketWait& wait) {
+  if (!window_ || closed_) {
+    wait(-1, 0);
+    return;
+  }
+  window_->dispatch(
+      [&](int socket, short events) { return !window_->has_events() && wait(socket, events); });
+  handle_window_events();
+}
+
+void Renderer::handle_window_events() {
+  if (!window_ || !window_->has_events()) return;
+  WindowEvents events = window_->take_events();
+  if (events.needs_redraw) {
+    needs_redraw_ = true;
+    listener_.on_window_size(window_->size());
+  }
+  if (settings_.window.takes_input) {
+    for (EventPtr& event : events.input) listener_.on_navigation(std::move(event));
+  }
+  if (events.closed && !closed_) {
+    log_info(element_, "the window was closed, or its display was lost");
+    closed_ = std::make_shared<std::atomic<bool>>(false);
+    listener_.on_closed(closed_);
+  }
+}
+
+}  // namespace vkdmabuf

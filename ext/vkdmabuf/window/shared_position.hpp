@@ -1,0 +1,41 @@
+// The one change to a window that does not go through the render thread.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <mutex>
+
+namespace vkdmabuf {
+
+/// The corner of the picture in an application's window. Thread-safe.
+///
+/// A Wayland subsurface moves when its parent commits, and an application commits straight after it
+/// has set the render rectangle. So the new position must be sent before that call returns, and
+/// waiting for the render thread would hold up the application's interface for a whole frame.
+class SharedPosition {
+ public:
+  /// It must not block.
+  using Mover = std::function<void(int32_t x, int32_t y)>;
+
+  void set(int32_t x, int32_t y) {
+    const std::scoped_lock lock(mutex_);
+    x_ = x;
+    y_ = y;
+    if (mover_) mover_(x_, y_);
+  }
+
+  /// `mover` is called now, and by each set() until it is replaced.
+  void set_mover(Mover mover) {
+    const std::scoped_lock lock(mutex_);
+    mover_ = std::move(mover);
+    if (mover_) mover_(x_, y_);
+  }
+
+ private:
+  std::mutex mutex_;
+  int32_t x_ = 0;
+  int32_t y_ = 0;
+  Mover mover_;
+};
+
+}  // namespace vkdmabuf
