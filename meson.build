@@ -30,6 +30,7 @@ threads_dep = dependency('threads')
 top_includes = include_directories('.')
 
 subdir('shaders')
+subdir('protocols')
 subdir('gst/vkdmabuf')
 subdir('ext/vkdmabuf')
 subdir('tools')

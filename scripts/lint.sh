@@ -27,6 +27,7 @@ rm -r "$trial"
 
 say "clang-tidy"
 build_lint shaders
+build_lint protocol-headers
 build_lint example-shaders
 # Each target's one file, largest first, and then the sources that belong to none.
 mapfile -t units < <(ls -S "$builds"/lint/{,*/}*/*.p/*-unity*.cpp)

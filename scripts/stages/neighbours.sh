@@ -3,5 +3,4 @@
 # shellcheck source=scripts/provision.sh
 source /mnt/scripts/provision.sh
 
-install_packages xvfb weston udev pipewire-bin gstreamer1.0-{pipewire,libcamera,gtk4} libcamera-ipa \
-  libdecor-0-plugin-1-cairo
+install_packages xvfb weston udev pipewire-bin gstreamer1.0-{pipewire,libcamera,gtk4} libcamera-ipa

@@ -104,7 +104,6 @@ ON_EACH_SYSTEM(Load);
 
 TEST_P(Load, StartsAndStopsLeaveEverythingLevel) {
   const Frame frame = noise("NV12", 64, 16);
-  const Decorations decorations;
   Showing show(screen);
   const auto run = [&](int cycles) {
     for (int cycle = 0; cycle < cycles; ++cycle) {

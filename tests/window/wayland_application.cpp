@@ -18,27 +18,28 @@ WaylandApplication::WaylandApplication(const std::string& socket)
         application(self).bind(name, interface);
       },
       kIgnored};
-  static libdecor_interface errors{
-      [](libdecor*, libdecor_error, const char* message) { ADD_FAILURE() << message; }};
-  static libdecor_frame_interface events{[](libdecor_frame*, libdecor_configuration* configuration,
-                                            void* self) { application(self).draw(configuration); },
-                                         kIgnored, kIgnored, kIgnored};
+  static const xdg_surface_listener kConfigure{
+      [](void* self, xdg_surface* surface, uint32_t serial) {
+        xdg_surface_ack_configure(surface, serial);
+        application(self).draw();
+      }};
   wl_registry_add_listener(registry_, &kGlobals, this);
   wl_display_roundtrip(display_);
   surface_ = wl_compositor_create_surface(compositor_);
-  decorator_ = libdecor_new(display_, &errors);
-  frame_ = libdecor_decorate(decorator_, surface_, &events, this);
-  libdecor_frame_map(frame_);
+  shell_surface_ = xdg_wm_base_get_xdg_surface(shell_, surface_);
+  xdg_surface_add_listener(shell_surface_, &kConfigure, this);
+  toplevel_ = xdg_surface_get_toplevel(shell_surface_);
+  xdg_toplevel_set_app_id(toplevel_, "application");
+  wl_surface_commit(surface_);
   EXPECT_TRUE(eventually([&] { return wl_display_roundtrip(display_) >= 0 && buffer_; }));
   commit();
 }
 
 WaylandApplication::~WaylandApplication() {
   EXPECT_GE(wl_display_roundtrip(display_), 0) << "the sink has broken the connection";
-  libdecor_frame_unref(frame_);
-  libdecor_unref(decorator_);
-  for (void* proxy : std::initializer_list<void*>{buffer_, surface_, pointer_, seat_, shm_,
-                                                  compositor_, registry_}) {
+  for (void* proxy :
+       std::initializer_list<void*>{buffer_, toplevel_, shell_surface_, shell_, surface_, pointer_,
+                                    seat_, shm_, compositor_, registry_}) {
     if (proxy != nullptr) wl_proxy_destroy(static_cast<wl_proxy*>(proxy));
   }
   wl_display_disconnect(display_);
@@ -54,19 +55,27 @@ void WaylandApplication::bind(uint32_t name, std::string_view interface) {
   if (interface == "wl_compositor") {
     compositor_ =
         static_cast<wl_compositor*>(wl_registry_bind(registry_, name, &wl_compositor_interface, 1));
+  } else if (interface == "xdg_wm_base") {
+    static const xdg_wm_base_listener kPing{
+        [](void*, xdg_wm_base* shell, uint32_t serial) { xdg_wm_base_pong(shell, serial); }};
+    shell_ =
+        static_cast<xdg_wm_base*>(wl_registry_bind(registry_, name, &xdg_wm_base_interface, 1));
+    xdg_wm_base_add_listener(shell_, &kPing, nullptr);
   } else if (interface == "wl_shm") {
     shm_ = static_cast<wl_shm*>(wl_registry_bind(registry_, name, &wl_shm_interface, 1));
   } else if (interface == "wl_seat") {
     seat_ = static_cast<wl_seat*>(wl_registry_bind(registry_, name, &wl_seat_interface, 1));
-    pointer_ = wl_seat_get_pointer(seat_);
-    wl_pointer_add_listener(pointer_, &kPointer, this);
+    static const wl_seat_listener kSeat{[](void* data, wl_seat* seat, uint32_t capabilities) {
+      WaylandApplication& self = application(data);
+      if ((capabilities & WL_SEAT_CAPABILITY_POINTER) == 0 || self.pointer_ != nullptr) return;
+      self.pointer_ = wl_seat_get_pointer(seat);
+      wl_pointer_add_listener(self.pointer_, &kPointer, data);
+    }};
+    wl_seat_add_listener(seat_, &kSeat, this);
   }
 }
 
-void WaylandApplication::draw(libdecor_configuration* configuration) {
-  libdecor_state* state = libdecor_state_new(kWidth, kHeight);
-  libdecor_frame_commit(frame_, state, configuration);
-  libdecor_state_free(state);
+void WaylandApplication::draw() {
   if (buffer_ == nullptr) {
     const std::string white(kWidth * kHeight * 4, '\xff');
     const int file = memfd_create("white", MFD_CLOEXEC);

@@ -1,7 +1,7 @@
 // A Wayland client with one white window, as a toolkit would have.
 #pragma once
 
-#include <libdecor.h>
+#include <xdg-shell-client-protocol.h>
 
 #include "pipeline.hpp"
 
@@ -26,7 +26,7 @@ class WaylandApplication {
 
  private:
   void bind(uint32_t name, std::string_view interface);
-  void draw(libdecor_configuration* configuration);
+  void draw();
 
   wl_display* display_;
   wl_registry* registry_;
@@ -36,8 +36,9 @@ class WaylandApplication {
   wl_pointer* pointer_ = nullptr;
   wl_surface* surface_ = nullptr;
   wl_buffer* buffer_ = nullptr;
-  libdecor* decorator_ = nullptr;
-  libdecor_frame* frame_ = nullptr;
+  xdg_wm_base* shell_ = nullptr;
+  xdg_surface* shell_surface_ = nullptr;
+  xdg_toplevel* toplevel_ = nullptr;
   int buttons_ = 0;
 };
 

@@ -13,26 +13,16 @@ if has_x11
   window_deps += x11_deps
 endif
 
-wayland_deps = []
-has_wayland = true
-foreach name : ['wayland-client', 'wayland-cursor', 'libdecor-0', 'xkbcommon']
-  wayland_deps += dependency(
-    name,
-    version: name == 'wayland-client' ? '>= 1.22' : [],
-    required: get_option('wayland'),
-    include_type: 'system',
-  )
-  has_wayland = has_wayland and wayland_deps[-1].found()
-endforeach
 if has_wayland
   window_sources += files(
     'wayland_connection.cpp',
+    'wayland_cursor.cpp',
     'wayland_display.cpp',
-    'wayland_frame.cpp',
     'wayland_input.cpp',
+    'wayland_toplevel.cpp',
     'wayland_window.cpp',
   )
-  window_deps += wayland_deps
+  window_deps += [wayland_deps, protocols_dep]
 endif
 
 if has_x11 or has_wayland

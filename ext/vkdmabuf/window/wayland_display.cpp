@@ -33,7 +33,7 @@ class WaylandDisplay final : public Display {
       }
       return open_wayland_window(std::make_unique<WaylandConnection>(applications_), config);
     }
-    // libdecor takes over a connection's default queue, so it cannot share one.
+    // A connection of its own can be cut if the compositor stops answering.
     auto own = connect_to_compositor(name_);
     if (!own) return own.failure();
     return open_wayland_window(std::make_unique<WaylandConnection>(std::move(*own)), config);
@@ -55,7 +55,7 @@ Result<std::unique_ptr<Display>> open_wayland_display(const DisplayWish& config)
   auto own = connect_to_compositor(config.name);
   if (!own) return own.failure();
   // The driver would wait without end for a compositor that does not answer.
-  if (const Status usable = WaylandConnection(own->get()).bind_globals(); !usable) {
+  if (const Status usable = WaylandConnection(own->get()).open(); !usable) {
     return usable.failure();
   }
   return {std::make_unique<WaylandDisplay>(config.name, nullptr, std::move(*own))};

@@ -3,6 +3,7 @@
 #include <linux/input-event-codes.h>
 #include <sys/mman.h>
 
+#include <cmath>
 #include <cstring>
 
 #include "drm/dmabuf.hpp"
@@ -32,13 +33,16 @@ int button_number(uint32_t code) {
 
 }  // namespace
 
-WaylandInput::WaylandInput(const WaylandConnection& connection, wl_surface* parent, bool is_own,
-                           WindowEvents& events)
-    : connection_(connection),
-      parent_(parent),
-      is_own_(is_own),
+WaylandInput::WaylandInput(const WaylandConnection& connection, wl_surface* parent,
+                           const WaylandToplevel* toplevel, WindowEvents& events)
+    : parent_(parent),
+      toplevel_(toplevel),
       events_(events),
-      seat_(connection.bind_seat()) {
+      // An older seat could not be released, and would go on sending to an application's
+      // connection.
+      seat_(connection.bind(wl_seat_interface, wl_seat_release, WL_SEAT_RELEASE_SINCE_VERSION,
+                            WL_SEAT_RELEASE_SINCE_VERSION)),
+      cursor_(connection) {
   static const wl_seat_listener kListener{
       [](void* self, wl_seat*, uint32_t has) { input(self).set_capabilities(has); }, kIgnored};
   if (seat_) wl_seat_add_listener(seat_.get(), &kListener, this);
@@ -68,19 +72,15 @@ void WaylandInput::listen_to_pointer() {
           [](void* self, wl_pointer*, uint32_t serial, wl_surface* surface, wl_fixed_t x,
              wl_fixed_t y) {
             input(self).has_pointer_ = surface == input(self).parent_;
-            input(self).show_cursor(serial);
+            input(self).cursor_.enter(serial);
             input(self).move(x, y);
           },
-      .leave =
-          [](void* self, wl_pointer*, uint32_t, wl_surface*) {
-            input(self).has_pointer_ = false;
-            input(self).buttons_ = 0;
-          },
+      .leave = [](void* self, wl_pointer*, uint32_t, wl_surface*) { input(self).leave(); },
       .motion = [](void* self, wl_pointer*, uint32_t, wl_fixed_t x,
                    wl_fixed_t y) { input(self).move(x, y); },
       .button =
-          [](void* self, wl_pointer*, uint32_t, uint32_t, uint32_t code, uint32_t state) {
-            input(self).press(code, state == WL_POINTER_BUTTON_STATE_PRESSED);
+          [](void* self, wl_pointer*, uint32_t serial, uint32_t, uint32_t code, uint32_t state) {
+            input(self).press(serial, code, state == WL_POINTER_BUTTON_STATE_PRESSED);
           },
       .axis = [](void* self, wl_pointer*, uint32_t, uint32_t axis,
                  wl_fixed_t distance) { input(self).scroll(axis, distance); },
@@ -88,7 +88,7 @@ void WaylandInput::listen_to_pointer() {
       .axis_source = kIgnored,
       .axis_stop = kIgnored,
       .axis_discrete = kIgnored};
-  pointer_.reset(wl_seat_get_pointer(seat_.get()));
+  pointer_ = own(wl_seat_get_pointer(seat_.get()), wl_pointer_release);
   wl_pointer_add_listener(pointer_.get(), &kListener, this);
 }
 
@@ -114,7 +114,7 @@ void WaylandInput::listen_to_keyboard() {
             input(self).keyboard_.set_state(depressed | latched | locked, group);
           },
       .repeat_info = kIgnored};
-  keys_.reset(wl_seat_get_keyboard(seat_.get()));
+  keys_ = own(wl_seat_get_keyboard(seat_.get()), wl_keyboard_release);
   wl_keyboard_add_listener(keys_.get(), &kListener, this);
 }
 
@@ -130,20 +130,6 @@ void WaylandInput::read_keymap(uint32_t format, int fd, uint32_t size) {
   munmap(mapped, size);
 }
 
-/// Otherwise the pointer would keep the shape that it had at the border.
-void WaylandInput::show_cursor(uint32_t serial) {
-  if (!is_own_ || !has_pointer_) return;
-  if (!theme_) theme_.reset(wl_cursor_theme_load(g_getenv("XCURSOR_THEME"), 24, connection_.shm()));
-  const wl_cursor* arrow = theme_ ? wl_cursor_theme_get_cursor(theme_.get(), "left_ptr") : nullptr;
-  if (arrow == nullptr) return;
-  wl_cursor_image* image = arrow->images[0];
-  if (!cursor_) cursor_.reset(wl_compositor_create_surface(connection_.compositor()));
-  wl_pointer_set_cursor(pointer_.get(), serial, cursor_.get(), image->hotspot_x, image->hotspot_y);
-  wl_surface_attach(cursor_.get(), wl_cursor_image_get_buffer(image), 0, 0);
-  wl_surface_damage(cursor_.get(), 0, 0, image->width, image->height);
-  wl_surface_commit(cursor_.get());
-}
-
 bool WaylandInput::is_over_picture() const {
   return has_pointer_ && x_ >= 0 && y_ >= 0 && x_ < area_.extent.width * scale_ &&
          y_ < area_.extent.height * scale_;
@@ -157,14 +143,38 @@ GstNavigationModifierType WaylandInput::held() const {
 void WaylandInput::move(wl_fixed_t x, wl_fixed_t y) {
   x_ = (wl_fixed_to_double(x) - area_.x) * scale_;
   y_ = (wl_fixed_to_double(y) - area_.y) * scale_;
-  if (is_over_picture() || buttons_ != 0) {
-    events_.input.emplace_back(gst_navigation_event_new_mouse_move(x_, y_, held()));
+  if (toplevel_ != nullptr && has_pointer_) {
+    edges_ = toplevel_->edges_at(wl_fixed_to_double(x), wl_fixed_to_double(y));
+    cursor_.show(pointer_.get(), buttons_ == 0 ? edges_ : 0, scale_);
   }
+  // A click by an unsteady hand must stay a click.
+  constexpr double kDragThreshold = 4;
+  if (drag_start_ && std::hypot(x_ - drag_start_->x, y_ - drag_start_->y) > kDragThreshold * scale_)
+    toplevel_->start_drag(seat_.get(), std::exchange(drag_start_, std::nullopt)->serial, 0);
+  if (is_over_picture() || buttons_ != 0)
+    events_.input.emplace_back(gst_navigation_event_new_mouse_move(x_, y_, held()));
 }
 
-void WaylandInput::press(uint32_t code, bool pressed) {
-  const int button = button_number(code);
-  if (button == 0) return;
+/// The compositor takes the pointer away for a drag, and then we never hear of the release.
+void WaylandInput::leave() {
+  for (int button = 1; buttons_ != 0; ++button) send_button(button, false);
+  has_pointer_ = false;
+  drag_start_.reset();
+}
+
+void WaylandInput::press(uint32_t serial, uint32_t code, bool pressed) {
+  drag_start_.reset();
+  if (pressed && code == BTN_LEFT && has_pointer_ && toplevel_ != nullptr) {
+    if (edges_ != 0) {
+      toplevel_->start_drag(seat_.get(), serial, edges_);
+      return;
+    }
+    if (toplevel_->moves_by_drag()) drag_start_ = {serial, x_, y_};
+  }
+  if (const int button = button_number(code); button != 0) send_button(button, pressed);
+}
+
+void WaylandInput::send_button(int button, bool pressed) {
   const uint32_t bit = 1U << (button - 1);
   if (pressed ? !is_over_picture() : (buttons_ & bit) == 0) return;
   events_.input.emplace_back(

@@ -6,8 +6,8 @@
 
 #include "vk/device/handle.hpp"
 #include "window/socket_deadline.hpp"
-#include "window/wayland_frame.hpp"
 #include "window/wayland_input.hpp"
+#include "window/wayland_toplevel.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -52,17 +52,17 @@ class WaylandWindow final : public Window {
 
   /// Mesa 26 makes a round trip to destroy a swapchain. An application's socket is not ours to cut.
   void prepare_to_close() override {
-    if (frame_) closing_.emplace(wl_display_get_fd(connection_->display()));
+    if (toplevel_) closing_.emplace(wl_display_get_fd(connection_->display()));
   }
 
  private:
   void apply(const WindowConfig& before) override {
-    if (frame_) frame_->follow(config(), before);
+    if (toplevel_) toplevel_->apply(config(), before);
     lay_out();
   }
 
   void dispatch(const SocketWait& wait) override {
-    if (!connection_->dispatch(wait) || (frame_ && frame_->is_closed())) events().closed = true;
+    if (!connection_->dispatch(wait)) events().closed = true;
     lay_out();
   }
 
@@ -71,7 +71,7 @@ class WaylandWindow final : public Window {
 
   std::unique_ptr<WaylandConnection> connection_;
   std::optional<SocketDeadline> closing_;
-  std::optional<WaylandFrame> frame_;
+  std::optional<WaylandToplevel> toplevel_;
   WaylandPtr<wl_surface> surface_;
   WaylandPtr<wl_subsurface> subsurface_;
   std::optional<WaylandInput> input_;
@@ -98,25 +98,27 @@ void WaylandWindow::listen_to_surface() {
 }
 
 Status WaylandWindow::open() {
-  if (Status bound = connection_->bind_globals(); !bound) return bound;
+  if (Status bound = connection_->open(); !bound) return bound;
   auto* parent = reinterpret_cast<wl_surface*>(config().parent);
   if (parent == nullptr) {
-    if (Status opened = frame_.emplace(*connection_).open(config()); !opened) return opened;
-    parent = frame_->surface();
+    if (Status opened = toplevel_.emplace(*connection_, events()).open(config()); !opened)
+      return opened;
+    parent = toplevel_->surface();
   }
 
-  surface_.reset(wl_compositor_create_surface(connection_->compositor()));
+  surface_ = connection_->create_surface();
   listen_to_surface();
-  subsurface_.reset(
-      wl_subcompositor_get_subsurface(connection_->subcompositor(), surface_.get(), parent));
+  subsurface_ =
+      own(wl_subcompositor_get_subsurface(connection_->subcompositor(), surface_.get(), parent),
+          wl_subsurface_destroy);
   wl_subsurface_set_desync(subsurface_.get());
   // Input falls through to the parent.
   wl_region* nowhere = wl_compositor_create_region(connection_->compositor());
   wl_surface_set_input_region(surface_.get(), nowhere);
   wl_region_destroy(nowhere);
-  input_.emplace(*connection_, parent, frame_.has_value(), events());
+  input_.emplace(*connection_, parent, toplevel_ ? &*toplevel_ : nullptr, events());
 
-  if (!frame_) {
+  if (!toplevel_) {
     config().position->set_mover(
         [this](int32_t x, int32_t y) { wl_subsurface_set_position(subsurface_.get(), x, y); });
   }
@@ -130,8 +132,8 @@ Status WaylandWindow::open() {
 void WaylandWindow::lay_out() {
   // Wayland does not tell the size of someone else's surface.
   const WindowRectangle area =
-      frame_ ? WindowRectangle{0, 0, frame_->size()}
-             : config().rectangle.value_or(WindowRectangle{0, 0, config().size});
+      toplevel_ ? WindowRectangle{0, 0, toplevel_->size()}
+                : config().rectangle.value_or(WindowRectangle{0, 0, config().size});
   const int32_t scale = preferred_scale_ > 0 ? preferred_scale_ : connection_->output_scale();
   if (scale > 0) scale_ = std::min(scale, 8);
   input_->set_area(area, scale_);

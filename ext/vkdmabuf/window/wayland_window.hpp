@@ -1,4 +1,4 @@
-// The picture as a subsurface, of our own frame or of an application's surface.
+// The picture as a subsurface, of our own toplevel or of an application's surface.
 #pragma once
 
 #include "window/wayland_connection.hpp"

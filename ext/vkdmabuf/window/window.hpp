@@ -96,6 +96,9 @@ class Window {
   Extent size_;
 };
 
+/// The name by which a desktop groups our windows, and finds their icon.
+std::string program_name();
+
 /// A connection to a window system.
 class Display {
  public:

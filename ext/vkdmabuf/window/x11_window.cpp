@@ -127,9 +127,7 @@ void X11Window::introduce() {
     xcb_change_property(xcb_, XCB_PROP_MODE_REPLACE, window_, atoms_.state, XCB_ATOM_ATOM, 32, 1,
                         &atoms_.fullscreen);
   }
-  const char* program = g_get_prgname() != nullptr ? g_get_prgname() : "vkdmabufsink";
-  set_property(XCB_ATOM_WM_CLASS, XCB_ATOM_STRING,
-               std::string(program) + '\0' + "GStreamer" + '\0');
+  set_property(XCB_ATOM_WM_CLASS, XCB_ATOM_STRING, program_name() + '\0' + "GStreamer" + '\0');
   show_title();
   select_events();
 }
