@@ -2,7 +2,7 @@
 # The load tests at full length.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
-enter_root "build test mesa neighbours" "$@"
+enter_root "build test mesa desktops" "$@"
 
 build_default all
 export MALLOC_ARENA_MAX=1 # See tests/support/memory_use.hpp.

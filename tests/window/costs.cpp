@@ -22,7 +22,7 @@ TEST_P(SteadyFrames, AreOnePassAndOneSubmission) {
   // The render thread is woken once, to draw the frame. It shares Wayland's socket with the driver,
   // so each of the compositor's answers can wake it too: the release of a buffer, a callback and
   // the end of its id.
-  EXPECT_LE(costs.wakeups, GetParam() == "Wayland" ? 1 + 3 : 1);
+  EXPECT_LE(costs.wakeups, GetParam() == "X11" ? 1 : 1 + 3);
   EXPECT_EQ(costs, (Costs{1, 0, 1, 2, 0, costs.wakeups}));
 }
 

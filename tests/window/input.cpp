@@ -159,5 +159,19 @@ TEST_F(Input, OfAnApplicationsWaylandSurfaceReachesBoth) {
   EXPECT_EQ(application.buttons(), 4);
 }
 
+TEST_F(Input, OfAWindowThatIsDraggedEndsWithARelease) {
+  const Mutter screen;
+  Showing show(screen);
+  heard.listen_to(show);
+  show.send(frame);
+  ASSERT_TRUE(shows(screen, on_screen(frame)));
+  const Region place = screen.screenshot().windows();
+  screen.user().move_pointer(place.x + 20, place.y + 16);
+  screen.user().button(1, true);
+  ASSERT_TRUE(heard.has("mouse-button-press 1 20 16"));
+  screen.user().move_pointer(place.x + 30, place.y + 16);
+  EXPECT_TRUE(heard.has("mouse-button-release 1 30 16 dragging"));
+}
+
 }  // namespace
 }  // namespace test

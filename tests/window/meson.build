@@ -7,6 +7,7 @@ endif
 window_tests = executable(
   'window-tests',
   'colour.cpp',
+  'compositors.cpp',
   'costs.cpp',
   'embedding.cpp',
   'input.cpp',
@@ -17,6 +18,7 @@ window_tests = executable(
   'streaming.cpp',
   'threads.cpp',
   'wayland_application.cpp',
+  'wayland_window.cpp',
   'x11_client.cpp',
   dependencies: [harness_dep, costs_dep, window_deps, window_test_deps],
   export_dynamic: true,
@@ -28,6 +30,7 @@ if is_variable('sdl_player') and is_variable('qt_player')
   alias_target('example-shaders', sdl_shaders)
   example_tests = executable(
     'example-tests',
+    'compositors.cpp',
     'examples.cpp',
     'screens.cpp',
     'x11_client.cpp',

@@ -5,44 +5,39 @@
 
 #include <csignal>
 #include <filesystem>
-#include <fstream>
 
 namespace test {
 namespace {
-
-void forbid_decorations() { g_setenv("LIBDECOR_PLUGIN_DIR", "/", TRUE); }
 
 /// No test may reach the desktop of whoever runs it.
 const bool kIsolated = [] {
   for (const char* name : {"DISPLAY", "WAYLAND_SOCKET", "XCURSOR_THEME"}) g_unsetenv(name);
   g_setenv("WAYLAND_DISPLAY", "/nonexistent/wayland", TRUE);
   g_setenv("DBUS_SESSION_BUS_ADDRESS", "disabled:", TRUE);
-  forbid_decorations();
   return true;
 }();
 
-/// Gives Weston and its clients an Xcursor theme whose arrow is one transparent pixel.
-void hide_cursors(const std::string& directory) {
-  constexpr uint32_t kImage = 0xfffd0002;
-  const std::array<uint32_t, 17> file{0x72756358, 16, 0x10000, 1, kImage, 24, 28, 36, kImage,
-                                      24,         1,  1,       1, 0,      0,  0,  0};
-  std::filesystem::create_directories(directory + "/default/cursors");
-  std::ofstream(directory + "/default/cursors/left_ptr")
-      .write(reinterpret_cast<const char*>(file.data()), sizeof file);
-  g_setenv("XCURSOR_PATH", directory.c_str(), TRUE);
-}
-
-template <class Kind>
-Kind& emptied(Kind& screen) {
-  EXPECT_TRUE(eventually([&] { return screen.screenshot().windows().width == 0; }))
-      << "a window is left from an earlier test";
-  return screen;
-}
-
 }  // namespace
 
-Decorations::Decorations() { g_unsetenv("LIBDECOR_PLUGIN_DIR"); }
-Decorations::~Decorations() { forbid_decorations(); }
+TemporaryDirectory::TemporaryDirectory()
+    : path(vkdmabuf::StringPtr(g_dir_make_tmp("vkdmabuf-XXXXXX", nullptr)).get()) {}
+
+TemporaryDirectory::~TemporaryDirectory() {
+  std::error_code still_in_use;
+  std::filesystem::remove_all(path, still_in_use);
+}
+
+std::string output_of(const std::string& command) {
+  int pipe = -1;
+  Process process(command, &pipe);
+  std::string all;
+  std::array<char, 65536> part{};
+  for (ssize_t size = 0; (size = read(pipe, part.data(), part.size())) > 0;)
+    all.append(part.data(), size);
+  close(pipe);
+  EXPECT_TRUE(process.succeeds()) << command;
+  return all;
+}
 
 Process::Process(const std::string& command, int* output) {
   // Meson sets MALLOC_PERTURB_, and Weston minds.
@@ -103,11 +98,11 @@ Picture Screenshot::picture(Region part) const {
   return result;
 }
 
-Xvfb::Xvfb(int depth) : depth_(depth) {
+Xvfb::Xvfb(int depth, int width, int height) : depth_(depth), width_(width), height_(height) {
   // It picks a display that is free, and names it when it is ready.
   int output = -1;
   server_.emplace("Xvfb -displayfd 1 -nolisten tcp -noreset -nocursor -screen 0 " +
-                      std::to_string(kWidth) + "x" + std::to_string(kHeight) + "x" +
+                      std::to_string(width) + "x" + std::to_string(height) + "x" +
                       std::to_string(depth) + " 2>/dev/null",
                   &output);
   name_ = ":";
@@ -124,66 +119,16 @@ Screenshot Xvfb::screenshot() const {
   xcb_connection_t* xcb = client_->get();
   const XcbPtr<xcb_get_image_reply_t> image(xcb_get_image_reply(
       xcb,
-      xcb_get_image(xcb, XCB_IMAGE_FORMAT_Z_PIXMAP, client_->root(), 0, 0, kWidth, kHeight, ~0U),
+      xcb_get_image(xcb, XCB_IMAGE_FORMAT_Z_PIXMAP, client_->root(), 0, 0, width_, height_, ~0U),
       nullptr));
   if (!image) return {};
   const auto* first = reinterpret_cast<const uint32_t*>(xcb_get_image_data(image.get()));
-  return {kWidth, kHeight, depth_ / 3, {first, first + (kWidth * kHeight)}};
-}
-
-Weston::Weston(const Xvfb* host, int scale)
-    : directory_(vkdmabuf::StringPtr(g_dir_make_tmp("vkdmabuf-weston-XXXXXX", nullptr)).get()) {
-  name_ = directory_ + "/socket";
-  std::ofstream(directory_ + "/weston.ini")
-      << "[core]\nidle-time=0\n[input-method]\npath=\n[shell]\npanel-position=none\n"
-      << "startup-animation=none\nclose-animation=none\nbackground-color=0xff" << std::hex
-      << kDesktop << '\n';
-  if (host != nullptr) hide_cursors(directory_);
-  server_.emplace("-u WAYLAND_DISPLAY XDG_RUNTIME_DIR=" + directory_ +
-                  (host != nullptr ? " DISPLAY=" + host->name() + " weston --backend=x11"
-                                   : " weston --backend=headless") +
-                  " --renderer=pixman --debug --socket=socket --config=" + directory_ +
-                  "/weston.ini --width=" + std::to_string(kWidth / scale) +
-                  " --height=" + std::to_string(kHeight / scale) +
-                  " --scale=" + std::to_string(scale) + " >/dev/null 2>&1");
-  if (!eventually([&] { return std::filesystem::exists(name_); })) g_error("weston did not start");
-  EXPECT_TRUE(eventually([&] {
-    const Screenshot shot = Weston::screenshot();
-    return shot.width != 0 && shot.windows().width == 0;
-  }));
-}
-
-Weston::~Weston() {
-  server_.reset();
-  std::filesystem::remove_all(directory_);
-}
-
-Screenshot Weston::screenshot() const {
-  const std::string pictures = directory_ + "/pictures";
-  std::filesystem::remove_all(pictures);
-  std::filesystem::create_directory(pictures);
-  if (!Process("WAYLAND_DISPLAY=" + name_ + " XDG_PICTURES_DIR=" + pictures +
-               " weston-screenshooter")
-           .succeeds()) {
-    return {};
-  }
-  Pipeline decoder(
-      "filesrc location=" + std::filesystem::directory_iterator(pictures)->path().string() +
-      " ! pngdec ! videoconvert ! video/x-raw,format=BGRx" + kSink);
-  const Frame frame = read_mapped(decoder.pull().get());
-  if (frame.planes.empty()) return {};
-  const auto* first = reinterpret_cast<const uint32_t*>(frame.planes[0].bytes.data());
-  return {frame.width, frame.height, 8, {first, first + (frame.width * frame.height)}};
+  return {width_, height_, depth_ / 3, {first, first + (width_ * height_)}};
 }
 
 Xvfb& xvfb(int depth) {
   static std::map<int, Xvfb> servers;
   return emptied(servers.try_emplace(depth, depth).first->second);
-}
-
-Weston& weston() {
-  static Weston server;
-  return emptied(server);
 }
 
 }  // namespace test

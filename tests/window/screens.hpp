@@ -1,4 +1,5 @@
-// Display servers that the tests start for themselves, and screenshots of them.
+// Display servers that the tests start for themselves, and screenshots of them. compositors.hpp has
+// those for Wayland.
 #pragma once
 
 #include <memory>
@@ -24,6 +25,18 @@ class Process {
 
  private:
   GPid pid_ = 0;
+};
+
+/// Runs a command that must succeed, and gives what it prints.
+std::string output_of(const std::string& command);
+
+struct TemporaryDirectory {
+  TemporaryDirectory();
+  TemporaryDirectory(const TemporaryDirectory&) = delete;
+  TemporaryDirectory& operator=(const TemporaryDirectory&) = delete;
+  ~TemporaryDirectory();
+
+  const std::string path;
 };
 
 struct Screenshot {
@@ -62,45 +75,27 @@ class Xvfb : public Screen {
   static constexpr int kWidth = 800;
   static constexpr int kHeight = 600;
 
-  explicit Xvfb(int depth = 24);
+  explicit Xvfb(int depth = 24, int width = kWidth, int height = kHeight);
 
   [[nodiscard]] Screenshot screenshot() const override;
   [[nodiscard]] const X11Client& client() const { return *client_; }
 
  private:
   int depth_;
+  int width_;
+  int height_;
   std::optional<X11Client> client_;
 };
 
-class Weston : public Screen {
- public:
-  static constexpr int kWidth = 480;
-  static constexpr int kHeight = 360;
+/// Waits until a screen that tests share has no window left.
+template <class Kind>
+Kind& emptied(Kind& screen) {
+  EXPECT_TRUE(eventually([&] { return screen.screenshot().windows().width == 0; }))
+      << "a window is left from an earlier test";
+  return screen;
+}
 
-  /// Headless, unless it runs in a window of `host`, which gives it a keyboard and a pointer.
-  explicit Weston(const Xvfb* host = nullptr, int scale = 1);
-  Weston(const Weston&) = delete;
-  Weston& operator=(const Weston&) = delete;
-  ~Weston() override;
-
-  [[nodiscard]] Screenshot screenshot() const override;
-
- private:
-  std::string directory_;
-};
-
-/// These are shared by the tests that do them no harm. Each is empty when it is returned.
+/// This is shared by the tests that do it no harm. It is empty when it is returned.
 Xvfb& xvfb(int depth = 24);
-Weston& weston();
-
-/// While it lives, new Wayland windows have libdecor's title bar. Otherwise they have none, so that
-/// all that is not the desktop is the picture.
-class Decorations {
- public:
-  Decorations();
-  Decorations(const Decorations&) = delete;
-  Decorations& operator=(const Decorations&) = delete;
-  ~Decorations();
-};
 
 }  // namespace test

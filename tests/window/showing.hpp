@@ -1,10 +1,10 @@
 // Frames into vkdmabufsink, and what the reference says that the screen must then show.
 #pragma once
 
+#include "compositors.hpp"
 #include "layer_surface.hpp"
 #include "painting.hpp"
 #include "reference_geometry.hpp"
-#include "screens.hpp"
 
 namespace test {
 
@@ -93,16 +93,23 @@ inline testing::AssertionResult shows(const Screen& screen, const Picture& expec
   return right ? testing::AssertionSuccess() : testing::AssertionFailure() << wrong;
 }
 
-/// For what must hold on both window systems.
+inline Screen& shared_screen(const std::string& name) {
+  if (name == "Weston") return weston();
+  if (name == "Mutter") return mutter();
+  if (name == "Sway") return sway();
+  return xvfb();
+}
+
+/// For what must hold on every display server.
 class OnEach : public testing::TestWithParam<std::string> {
  protected:
-  Screen& screen = GetParam() == "X11" ? static_cast<Screen&>(xvfb()) : weston();
+  Screen& screen = shared_screen(GetParam());
 };
 
 // NOLINTBEGIN(bugprone-macro-parentheses): it is the name of a type.
-#define ON_EACH_SYSTEM(suite)                                            \
-  using suite = OnEach;                                                  \
-  INSTANTIATE_TEST_SUITE_P(On, suite, testing::Values("X11", "Wayland"), \
+#define ON_EACH_SYSTEM(suite)                                                             \
+  using suite = OnEach;                                                                   \
+  INSTANTIATE_TEST_SUITE_P(On, suite, testing::Values("X11", "Weston", "Mutter", "Sway"), \
                            [](const auto& system) { return system.param; })
 // NOLINTEND(bugprone-macro-parentheses)
 
