@@ -14,7 +14,8 @@ bool is_x11(const Display& display) {
 }  // namespace
 
 void Renderer::apply(SinkSettings settings) {
-  const bool moves = settings.window.parent != settings_.window.parent;
+  const bool moves = settings.window.parent != settings_.window.parent ||
+                     (!window_ && settings.handle_serial != settings_.handle_serial);
   settings_ = std::move(settings);
   if (moves) {
     log_info(element_, text("the window handle is now {:#x}", settings_.window.parent));
@@ -26,7 +27,8 @@ void Renderer::apply(SinkSettings settings) {
 
 // An application's window comes later than READY, and can be of another system than the session's.
 Status Renderer::connect() {
-  const bool needs_x11 = settings_.window.parent != 0 && settings_.wayland_display == nullptr;
+  const uintptr_t parent = settings_.window.parent;
+  const bool needs_x11 = parent != 0 && parent != kNoWindow && settings_.wayland_display == nullptr;
   if (display_ && connected_wayland_ == settings_.wayland_display &&
       (!needs_x11 || is_x11(*display_)))
     return {};
@@ -52,7 +54,8 @@ WindowConfig Renderer::window_config() const {
 
 /// Does nothing unless a window is due. One that has failed is not tried again for the same handle.
 Status Renderer::open_window() {
-  if (!caps_ || !std::exchange(must_open_, false)) return {};
+  if (!caps_ || !std::exchange(must_open_, false) || settings_.window.parent == kNoWindow)
+    return {};
   const auto refuse = [](const Failure& failure) { return failure.within("Cannot open a window"); };
   if (auto connected = connect(); !connected) return refuse(connected.failure());
   if (!gst_vulkan_instance_is_extension_enabled(site_->device->device->instance,
@@ -95,6 +98,14 @@ Result<MaybeShown> Renderer::draw(const ShownFrame& frame, bool repeats) {
   handle_window_events();
   if (!presenter_ || closed_) return MaybeShown();
   auto shown = presenter_->show(frame, settings_.look, repeats);
+  if (!shown && shown.failure().fault != Fault::Interrupted &&
+      shown.failure().fault != Fault::BadInput) {
+    // A driver can fail in many ways when the window goes from under it, before we have heard of
+    // that.
+    window_->sync();
+    handle_window_events();
+    if (!window_ || closed_) return MaybeShown();
+  }
   if (shown) needs_redraw_ = false;
   if (shown && *shown) listener_.on_placement((*shown)->placement);
   return shown;
@@ -124,7 +135,7 @@ void Renderer::stop() {
 void Renderer::refresh() {
   if (auto opened = open_window(); !opened) listener_.on_failure(opened.failure());
   handle_window_events();
-  if (!needs_redraw_ || !latest_.buffer) return;
+  if (!needs_redraw_ || !latest_.buffer || !window_) return;
   const auto shown = draw(latest_, true);
   // The thread is woken when an interruption ends, and then tries again.
   if (shown || shown.failure().fault == Fault::Interrupted) return;
@@ -157,6 +168,13 @@ void Renderer::handle_window_events() {
     log_info(element_, "the window was closed, or its display was lost");
     closed_ = std::make_shared<std::atomic<bool>>(false);
     listener_.on_closed(closed_);
+  }
+  if (events.parent_destroyed && !closed_) {
+    close_window();
+    listener_.on_warning(
+        text("The application's window {:#x} does not exist any more. Frames are "
+             "dropped until it sets another window handle.",
+             settings_.window.parent));
   }
 }
 

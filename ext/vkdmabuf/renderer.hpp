@@ -5,11 +5,16 @@
 
 namespace vkdmabuf {
 
+/// The window handle with which an application takes its window back and gives us no other.
+inline constexpr uintptr_t kNoWindow = UINTPTR_MAX;
+
 /// What the properties, the tags and the application have told the sink.
 struct SinkSettings {
   std::string display;
   void* wayland_display = nullptr;
   WindowConfig window;  ///< Without the size, which comes from the caps.
+  /// Counts the calls that set the handle. A new window can have the handle of one that is gone.
+  uint64_t handle_serial = 0;
   Look look;
 };
 
@@ -25,6 +30,7 @@ class RendererListener {
   /// The listener sets `reported` when it has posted the error. Frames are dropped until then, and
   /// fail afterwards, so that upstream's own error cannot overtake the one that names the cause.
   virtual void on_closed(std::shared_ptr<std::atomic<bool>> reported) = 0;
+  virtual void on_warning(std::string text) = 0;
   /// For work that no caller is waiting for.
   virtual void on_failure(Failure failure) = 0;
 };

@@ -25,7 +25,10 @@ void Sink::update_look() {
 }
 
 void Sink::set_window_handle(uintptr_t handle) {
-  change([handle](SinkSettings& settings) { settings.window.parent = handle; });
+  change([handle](SinkSettings& settings) {
+    settings.window.parent = handle;
+    ++settings.handle_serial;
+  });
   // The application may destroy its old window as soon as this returns.
   render_thread_.call([](Renderer&) {}, RenderThread::Priority::Urgent);
 }
@@ -107,6 +110,12 @@ void Sink::on_closed(std::shared_ptr<std::atomic<bool>> reported) {
   notifier_.post([this, reported = std::move(reported)] {
     GST_ELEMENT_ERROR(element_, RESOURCE, NOT_FOUND, ("Output window was closed"), (nullptr));
     *reported = true;
+  });
+}
+
+void Sink::on_warning(std::string text) {
+  notifier_.post([this, text = std::move(text)] {
+    GST_ELEMENT_WARNING(element_, RESOURCE, NOT_FOUND, ("%s", text.c_str()), (nullptr));
   });
 }
 

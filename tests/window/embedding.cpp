@@ -8,13 +8,20 @@ namespace test {
 namespace {
 
 constexpr uint32_t kWhite = 0xffffff;
+constexpr auto kNoWindow = static_cast<guintptr>(-1);
+
+/// The application's window with no picture in it.
+Picture blank() {
+  Picture white = rgb_like(200, 150);
+  for (int c = 0; c < 3; ++c) std::ranges::fill(white.components[c].codes, 255);
+  return white;
+}
 
 /// A white window of 200x150 with the frame fitted into `place`.
 Picture framed(const Frame& frame, Region place) {
-  Picture whole = rgb_like(200, 150);
+  Picture whole = blank();
   const Picture inner = on_screen(frame, place.width, place.height);
   for (int c = 0; c < 3; ++c) {
-    std::ranges::fill(whole.components[c].codes, 255);
     for (int y = 0; y < place.height; ++y) {
       std::copy_n(&inner.components[c].codes[y * place.width], place.width,
                   &whole.components[c].codes[((place.y + y) * 200) + place.x]);
@@ -94,20 +101,73 @@ TEST_F(InX11Window, MovesToAnotherWhilePaused) {
   EXPECT_TRUE(shows(screen, on_screen(frame, 64, 64)));
 }
 
-TEST_F(InX11Window, ThatIsDestroyedIsClosed) {
+TEST_F(InX11Window, ThatIsDestroyedDropsFramesUntilTheNextHandle) {
   Showing show(screen);
   gst_video_overlay_set_window_handle(show.overlay(), window);
   show.send(frame);
   ASSERT_TRUE(shows(screen, on_screen(frame, 200, 150)));
   application.destroy(window);
+  ASSERT_TRUE(eventually([&] { return !show.warnings().empty(); }));
+  const Frame last = noise("NV12", 96, 64, 7);
+  for (const Frame& next : {frame, noise("XR24", 32, 32), last}) show.send(next);
+  EXPECT_TRUE(eventually([&] { return show.count("dropped", "out") == 3; }));
+  EXPECT_TRUE(application.children(application.root()).empty());
+
+  gst_video_overlay_set_window_handle(show.overlay(),
+                                      application.create_window({300, 0, 64, 64}, kWhite));
+  EXPECT_TRUE(shows(screen, on_screen(last, 64, 64)));
+  EXPECT_TRUE(show.finish());
+  EXPECT_THAT(show.warnings(), testing::ElementsAre(HasSubstr("does not exist")));
+}
+
+TEST_F(InX11Window, ThatIsDestroyedBeforeTheFirstFrameIsOnlyAWarning) {
+  Showing show(screen);
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  application.destroy(window);
   show.send(frame);
+  EXPECT_TRUE(show.finish());
+  EXPECT_TRUE(eventually([&] { return show.warnings().size() == 1; }));
+
+  // The server may give a new window the old one's id.
+  xcb_create_window(application.get(), XCB_COPY_FROM_PARENT, window, application.root(), 0, 0, 64,
+                    64, 0, XCB_WINDOW_CLASS_INPUT_OUTPUT, XCB_COPY_FROM_PARENT, 0, nullptr);
+  application.set_mapped(window, true);
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  EXPECT_TRUE(shows(screen, on_screen(frame, 64, 64)));
+}
+
+TEST_F(InX11Window, ThatIsHiddenOrMovedIntoAnotherGoesOn) {
+  Showing show(screen);
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  show.send(noise("NV12", 96, 64, 7));
+  ASSERT_TRUE(show.has_rendered(1));
+  application.set_mapped(window, false);
+  show.send(frame);
+  xcb_reparent_window(application.get(), window,
+                      application.create_window({300, 0, 200, 150}, kWhite), 0, 0);
+  application.set_mapped(window, true);
+  EXPECT_TRUE(shows(screen, on_screen(frame, 200, 150)));
+  EXPECT_THAT(show.warnings(), testing::IsEmpty());
+}
+
+TEST_F(InX11Window, ThatIsTakenBackIsLeftEmptyAndZeroOpensOurOwn) {
+  Showing show(screen);
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  show.send(frame);
+  ASSERT_TRUE(shows(screen, on_screen(frame, 200, 150)));
+  gst_video_overlay_set_window_handle(show.overlay(), kNoWindow);
+  EXPECT_TRUE(shows(screen, blank()));
+  application.destroy(window);
+  gst_video_overlay_set_window_handle(show.overlay(), 0);
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+  EXPECT_THAT(show.warnings(), testing::IsEmpty());
+  application.ask_to_close(application.only_window());
   EXPECT_EQ(show.error(), "Output window was closed");
 }
 
-TEST_F(InX11Window, ThatDoesNotExistIsAnError) {
-  application.destroy(window);
+TEST_F(InX11Window, AWaylandSurfaceWithNoDisplayIsAnError) {
   Showing show(screen);
-  gst_video_overlay_set_window_handle(show.overlay(), window);
+  gst_video_overlay_set_window_handle(show.overlay(), guintptr{1} << 40);
   show.send(frame);
   EXPECT_THAT(show.error(), HasSubstr("is not an X11 window"));
 }
@@ -152,11 +212,12 @@ TEST(InOpeningX11Window, ANewRectangleIsNotLost) {
   EXPECT_TRUE(shows(screen, framed(frame, {10, 20, 96, 80})));
 }
 
-TEST(InWaylandSurface, WithinTheRenderRectangle) {
+ON_EACH_COMPOSITOR(InWaylandSurface);
+
+TEST_P(InWaylandSurface, WithinTheRenderRectangle) {
   const Frame frame = noise("NV12", 96, 64);
   for (const char* type : {"GstWlDisplayHandleContextType", "GstWaylandDisplayHandleContextType"}) {
-    const Screen& screen = weston();
-    const WaylandApplication application(screen.name());
+    const WaylandApplication application(emptied(screen).name());
     Pipeline pipeline(kSource + "vkdmabufsink name=out sync=false");
     auto* overlay = GST_VIDEO_OVERLAY(pipeline.element("out"));
     application.embed(pipeline.element("out"), type);
@@ -174,6 +235,51 @@ TEST(InWaylandSurface, WithinTheRenderRectangle) {
     application.commit();
     EXPECT_TRUE(shows(screen, framed(next, {100, 5, 48, 32})));
   }
+}
+
+TEST_P(InWaylandSurface, ThatIsTakenBackCanBeHiddenDestroyedAndReplaced) {
+  const Frame first = noise("NV12", 96, 64);
+  const Frame second = noise("NV12", 96, 64, 2);
+  WaylandApplication application(screen.name());
+  Showing show(screen, "render-rectangle=\"<10,20,96,80>\"");
+  application.embed(show.element("out"));
+  show.send(first);
+  ASSERT_TRUE(shows(screen, framed(first, {10, 20, 96, 80})));
+
+  gst_video_overlay_set_window_handle(show.overlay(), kNoWindow);
+  application.commit();
+  EXPECT_TRUE(shows(screen, blank()));
+  application.embed(show.element("out"));
+  EXPECT_TRUE(shows(screen, framed(first, {10, 20, 96, 80})));
+
+  gst_video_overlay_set_window_handle(show.overlay(), kNoWindow);
+  application.close_window();
+  show.send(second);
+  EXPECT_TRUE(eventually([&] { return show.count("dropped", "out") == 1; }));
+  application.open_window();
+  application.embed(show.element("out"));
+  EXPECT_TRUE(shows(screen, framed(second, {10, 20, 96, 80})));
+  EXPECT_THAT(show.warnings(), testing::IsEmpty());
+}
+
+TEST_P(InWaylandSurface, ThatIsDestroyedWithoutAWordEndsNothing) {
+  const Frame frame = noise("NV12", 96, 64);
+  WaylandApplication application(screen.name());
+  Showing show(screen, "render-rectangle=\"<0,0,96,64>\"");
+  application.embed(show.element("out"));
+  show.send(frame);
+  ASSERT_TRUE(shows(screen, framed(frame, {0, 0, 96, 64})));
+  application.close_window();
+  // A toolkit lays its widgets out again. Weston 14 aborts if this sends it a position.
+  gst_video_overlay_set_render_rectangle(show.overlay(), 0, 0, 48, 32);
+  for (int i = 0; i < 8; ++i) show.send(frame);
+  EXPECT_TRUE(show.finish());
+
+  gst_video_overlay_set_window_handle(show.overlay(), kNoWindow);
+  gst_video_overlay_set_render_rectangle(show.overlay(), 10, 20, 96, 80);
+  application.open_window();
+  application.embed(show.element("out"));
+  EXPECT_TRUE(shows(screen, framed(frame, {10, 20, 96, 80})));
 }
 
 }  // namespace

@@ -107,10 +107,12 @@ class OnEach : public testing::TestWithParam<std::string> {
 };
 
 // NOLINTBEGIN(bugprone-macro-parentheses): it is the name of a type.
-#define ON_EACH_SYSTEM(suite)                                                             \
-  using suite = OnEach;                                                                   \
-  INSTANTIATE_TEST_SUITE_P(On, suite, testing::Values("X11", "Weston", "Mutter", "Sway"), \
+#define ON_SCREENS(suite, ...)                                      \
+  using suite = OnEach;                                             \
+  INSTANTIATE_TEST_SUITE_P(On, suite, testing::Values(__VA_ARGS__), \
                            [](const auto& system) { return system.param; })
+#define ON_EACH_COMPOSITOR(suite) ON_SCREENS(suite, "Weston", "Mutter", "Sway")
+#define ON_EACH_SYSTEM(suite) ON_SCREENS(suite, "X11", "Weston", "Mutter", "Sway")
 // NOLINTEND(bugprone-macro-parentheses)
 
 }  // namespace test

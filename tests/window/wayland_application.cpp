@@ -18,21 +18,33 @@ WaylandApplication::WaylandApplication(const std::string& socket)
         application(self).bind(name, interface);
       },
       kIgnored};
+  wl_registry_add_listener(registry_, &kGlobals, this);
+  wl_display_roundtrip(display_);
+  open_window();
+}
+
+void WaylandApplication::open_window() {
   static const xdg_surface_listener kConfigure{
       [](void* self, xdg_surface* surface, uint32_t serial) {
         xdg_surface_ack_configure(surface, serial);
         application(self).draw();
       }};
-  wl_registry_add_listener(registry_, &kGlobals, this);
-  wl_display_roundtrip(display_);
   surface_ = wl_compositor_create_surface(compositor_);
   shell_surface_ = xdg_wm_base_get_xdg_surface(shell_, surface_);
   xdg_surface_add_listener(shell_surface_, &kConfigure, this);
   toplevel_ = xdg_surface_get_toplevel(shell_surface_);
   xdg_toplevel_set_app_id(toplevel_, "application");
   wl_surface_commit(surface_);
-  EXPECT_TRUE(eventually([&] { return wl_display_roundtrip(display_) >= 0 && buffer_; }));
+  EXPECT_TRUE(eventually([&] { return wl_display_roundtrip(display_) >= 0 && is_drawn_; }));
   commit();
+}
+
+void WaylandApplication::close_window() {
+  xdg_toplevel_destroy(std::exchange(toplevel_, nullptr));
+  xdg_surface_destroy(std::exchange(shell_surface_, nullptr));
+  wl_surface_destroy(std::exchange(surface_, nullptr));
+  is_drawn_ = false;
+  wl_display_roundtrip(display_);
 }
 
 WaylandApplication::~WaylandApplication() {
@@ -85,8 +97,8 @@ void WaylandApplication::draw() {
         wl_shm_pool_create_buffer(pool, 0, kWidth, kHeight, kWidth * 4, WL_SHM_FORMAT_XRGB8888);
     wl_shm_pool_destroy(pool);
     close(file);
-    wl_surface_attach(surface_, buffer_, 0, 0);
   }
+  if (!std::exchange(is_drawn_, true)) wl_surface_attach(surface_, buffer_, 0, 0);
   wl_surface_commit(surface_);
 }
 

@@ -17,8 +17,12 @@ class WaylandApplication {
   WaylandApplication& operator=(const WaylandApplication&) = delete;
   ~WaylandApplication();
 
+  /// It starts with its window open. Closing destroys the surface, as hiding a GTK 3 window does.
+  void open_window();
+  void close_window();
   /// Gives the sink the display, in a context of this type, and the surface.
-  void embed(GstElement* sink, const char* context_type) const;
+  void embed(GstElement* sink,
+             const char* context_type = "GstWaylandDisplayHandleContextType") const;
   /// A subsurface moves with this.
   void commit() const;
   /// How many times its own pointer has seen a button go down or up.
@@ -39,6 +43,7 @@ class WaylandApplication {
   xdg_wm_base* shell_ = nullptr;
   xdg_surface* shell_surface_ = nullptr;
   xdg_toplevel* toplevel_ = nullptr;
+  bool is_drawn_ = false;
   int buttons_ = 0;
 };
 

@@ -19,12 +19,13 @@ class SharedPosition {
 
   void set(int32_t x, int32_t y) {
     const std::scoped_lock lock(mutex_);
+    if (x == x_ && y == y_) return;
     x_ = x;
     y_ = y;
     if (mover_) mover_(x_, y_);
   }
 
-  /// `mover` is called now, and by each set() until it is replaced.
+  /// `mover` is called now, and for each new position until it is replaced.
   void set_mover(Mover mover) {
     const std::scoped_lock lock(mutex_);
     mover_ = std::move(mover);

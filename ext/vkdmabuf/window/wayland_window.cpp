@@ -66,6 +66,11 @@ class WaylandWindow final : public Window {
     lay_out();
   }
 
+  void sync() override {
+    static_cast<void>(connection_->roundtrip());
+    dispatch([](int, short) { return false; });
+  }
+
   void listen_to_surface();
   void lay_out();
 

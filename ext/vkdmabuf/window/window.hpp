@@ -48,10 +48,14 @@ struct WindowEvents {
   bool needs_redraw = false;
   /// The user has closed the window, or the connection to the display is lost.
   bool closed = false;
+  /// The application's window that ours was in is gone, or never was there.
+  bool parent_destroyed = false;
   /// GstNavigation events of keys and the pointer, in the pixels of Window::size().
   std::vector<EventPtr> input;
 
-  [[nodiscard]] bool empty() const { return !needs_redraw && !closed && input.empty(); }
+  [[nodiscard]] bool empty() const {
+    return !needs_redraw && !closed && !parent_destroyed && input.empty();
+  }
 };
 
 /// Sleeps until a socket has one of poll()'s events, and then returns true. It returns false if it
@@ -78,6 +82,9 @@ class Window {
   void update(const WindowConfig& config);
   /// Handles what the window system has sent. If it has sent nothing, this first calls `wait`.
   virtual void dispatch(const SocketWait& wait) = 0;
+  /// Handles all that has happened up to now. It waits for the window system for a few seconds at
+  /// most.
+  virtual void sync() = 0;
   [[nodiscard]] bool has_events() const { return !events_.empty(); }
   WindowEvents take_events() { return std::exchange(events_, {}); }
 

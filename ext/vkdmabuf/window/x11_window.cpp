@@ -41,8 +41,10 @@ class X11Window final : public Window {
  private:
   void apply(const WindowConfig& before) override;
   void dispatch(const SocketWait& wait) override;
+  void sync() override;
   void handle(const xcb_generic_event_t& event);
 
+  Status create();
   xcb_atom_t atom(const char* name);
   void set_property(xcb_atom_t name, xcb_atom_t type, std::string_view value);
   void introduce();
@@ -79,6 +81,16 @@ xcb_atom_t X11Window::atom(const char* name) {
 
 Status X11Window::open() {
   const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
+  const Status created = create();
+  if (created || parent_ == 0 || xcb_connection_has_error(xcb_) != 0) return created;
+  // The application can destroy its window between any two of our requests.
+  const XcbPtr<xcb_get_geometry_reply_t> parent(
+      xcb_get_geometry_reply(xcb_, xcb_get_geometry(xcb_, parent_), nullptr));
+  events().parent_destroyed = !parent;
+  return parent ? created : Status();
+}
+
+Status X11Window::create() {
   window_ = xcb_generate_id(xcb_);
   input_.emplace(connection_, window_, parent_);
   if (parent_ != 0) {
@@ -200,7 +212,7 @@ void X11Window::handle(const xcb_generic_event_t& event) {
       break;
     }
     case XCB_DESTROY_NOTIFY:
-      events().closed = true;
+      (parent_ != 0 ? events().parent_destroyed : events().closed) = true;
       break;
     case XCB_CLIENT_MESSAGE: {
       const auto& message = reinterpret_cast<const xcb_client_message_event_t&>(event);
@@ -225,6 +237,13 @@ void X11Window::dispatch(const SocketWait& wait) {
   }
   for (; event; event.reset(xcb_poll_for_event(xcb_))) handle(*event);
   if (xcb_connection_has_error(xcb_) != 0) events().closed = true;
+}
+
+void X11Window::sync() {
+  const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
+  const XcbPtr<xcb_get_input_focus_reply_t> reply(
+      xcb_get_input_focus_reply(xcb_, xcb_get_input_focus(xcb_), nullptr));
+  dispatch([](int, short) { return false; });
 }
 
 }  // namespace
