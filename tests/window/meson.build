@@ -19,6 +19,7 @@ window_tests = executable(
   'threads.cpp',
   'wayland_application.cpp',
   'wayland_window.cpp',
+  'window_manager.cpp',
   'x11_client.cpp',
   dependencies: [harness_dep, costs_dep, window_deps, window_test_deps],
   export_dynamic: true,

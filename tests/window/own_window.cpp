@@ -90,6 +90,21 @@ TEST(X11Window, AsksTheWindowManagerForTheFullScreen) {
   }
 }
 
+TEST(X11Window, AnswersAPing) {
+  const Xvfb& screen = xvfb();
+  const X11Client manager(screen.name());
+  manager.select(manager.root(), XCB_EVENT_MASK_SUBSTRUCTURE_NOTIFY);
+  Showing show(screen);
+  show.send(noise("NV12", 96, 64));
+  ASSERT_TRUE(show.has_rendered(1));
+  manager.send_protocol(manager.only_window(), "_NET_WM_PING");
+  const auto event = manager.next_event(XCB_CLIENT_MESSAGE);
+  ASSERT_TRUE(event);
+  const auto& answer = reinterpret_cast<const xcb_client_message_event_t&>(*event);
+  EXPECT_EQ(answer.window, manager.root());
+  EXPECT_EQ(answer.data.data32[0], manager.atom("_NET_WM_PING"));
+}
+
 TEST(X11Window, ClosedIsAnErrorUntilTheNextStart) {
   const Xvfb& screen = xvfb();
   const Frame frame = noise("NV12", 96, 64);

@@ -78,12 +78,12 @@ void X11Client::destroy(xcb_window_t window) const {
   sync();
 }
 
-void X11Client::ask_to_close(xcb_window_t window) const {
+void X11Client::send_protocol(xcb_window_t window, const std::string& name) const {
   xcb_client_message_event_t message{.response_type = XCB_CLIENT_MESSAGE,
                                      .format = 32,
                                      .window = window,
                                      .type = atom("WM_PROTOCOLS")};
-  message.data.data32[0] = atom("WM_DELETE_WINDOW");
+  message.data.data32[0] = atom(name);
   xcb_send_event(get(), 0, window, 0, reinterpret_cast<const char*>(&message));
   sync();
 }

@@ -33,7 +33,9 @@ class X11Client {
   void select(xcb_window_t window, uint32_t events) const;
   void set_mapped(xcb_window_t window, bool mapped) const;
   void destroy(xcb_window_t window) const;
-  void ask_to_close(xcb_window_t window) const;
+  /// Sends one of WM_PROTOCOLS, as a window manager does.
+  void send_protocol(xcb_window_t window, const std::string& name) const;
+  void ask_to_close(xcb_window_t window) const { send_protocol(window, "WM_DELETE_WINDOW"); }
   /// Waits for an event of this type, and drops those before it. Null if none comes.
   [[nodiscard]] XcbPtr<xcb_generic_event_t> next_event(uint8_t type) const;
 

@@ -9,7 +9,7 @@ foreach name : ['xcb', 'xcb-xinput', 'xkbcommon', 'xkbcommon-x11']
   has_x11 = has_x11 and x11_deps[-1].found()
 endforeach
 if has_x11
-  window_sources += files('x11_display.cpp', 'x11_input.cpp', 'x11_window.cpp')
+  window_sources += files('x11_display.cpp', 'x11_input.cpp', 'x11_toplevel.cpp', 'x11_window.cpp')
   window_deps += x11_deps
 endif
 

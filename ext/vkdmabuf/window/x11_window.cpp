@@ -2,10 +2,10 @@
 #include <poll.h>
 
 #include <array>
-#include <cstring>
 
 #include "vk/device/handle.hpp"
 #include "window/x11_input.hpp"
+#include "window/x11_toplevel.hpp"
 
 // After xcb's header, which it needs.
 #include <vulkan/vulkan_xcb.h>
@@ -45,11 +45,6 @@ class X11Window final : public Window {
   void handle(const xcb_generic_event_t& event);
 
   Status create();
-  xcb_atom_t atom(const char* name);
-  void set_property(xcb_atom_t name, xcb_atom_t type, std::string_view value);
-  void introduce();
-  void show_title();
-  void ask_fullscreen();
   void select_events();
   void place_in_parent();
   [[nodiscard]] WindowRectangle area() const {
@@ -63,21 +58,9 @@ class X11Window final : public Window {
   xcb_window_t parent_;
   xcb_window_t window_ = 0;
   std::optional<X11Input> input_;
+  std::optional<X11Toplevel> toplevel_;  ///< Unless there is a parent.
   Extent parent_size_;
-  /// The last two sizes that we asked for. Any other is the user's.
-  Extent asked_size_;
-  Extent size_before_;
-  bool is_users_size_ = false;
-  struct {
-    xcb_atom_t protocols, delete_window, name, utf8, state, fullscreen;
-  } atoms_{};
 };
-
-xcb_atom_t X11Window::atom(const char* name) {
-  const XcbPtr<xcb_intern_atom_reply_t> reply(
-      xcb_intern_atom_reply(xcb_, xcb_intern_atom(xcb_, 0, std::strlen(name), name), nullptr));
-  return reply ? reply->atom : xcb_atom_t{XCB_ATOM_NONE};
-}
 
 Status X11Window::open() {
   const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
@@ -113,51 +96,17 @@ Status X11Window::create() {
   if (error) {
     return fail(Fault::Resource, "the X server refused a window, with error {}", error->error_code);
   }
-  if (parent_ == 0) introduce();
+  if (parent_ == 0) {
+    toplevel_.emplace(connection_, window_, config(), events());
+    select_events();
+  }
   const XcbPtr<xcb_generic_error_t> unmapped(
       xcb_request_check(xcb_, xcb_map_window_checked(xcb_, window_)));
   if (unmapped || xcb_connection_has_error(xcb_) != 0) {
     return fail(Fault::Resource, "the X server did not show the window");
   }
-  asked_size_ = first.extent;
   set_size(first.extent);
   return {};
-}
-
-void X11Window::set_property(xcb_atom_t name, xcb_atom_t type, std::string_view value) {
-  xcb_change_property(xcb_, XCB_PROP_MODE_REPLACE, window_, name, type, 8, value.size(),
-                      value.data());
-}
-
-/// Tells the window manager of a window of our own, before it is mapped.
-void X11Window::introduce() {
-  atoms_ = {atom("WM_PROTOCOLS"), atom("WM_DELETE_WINDOW"), atom("_NET_WM_NAME"),
-            atom("UTF8_STRING"),  atom("_NET_WM_STATE"),    atom("_NET_WM_STATE_FULLSCREEN")};
-  xcb_change_property(xcb_, XCB_PROP_MODE_REPLACE, window_, atoms_.protocols, XCB_ATOM_ATOM, 32, 1,
-                      &atoms_.delete_window);
-  if (config().fullscreen) {
-    xcb_change_property(xcb_, XCB_PROP_MODE_REPLACE, window_, atoms_.state, XCB_ATOM_ATOM, 32, 1,
-                        &atoms_.fullscreen);
-  }
-  set_property(XCB_ATOM_WM_CLASS, XCB_ATOM_STRING, program_name() + '\0' + "GStreamer" + '\0');
-  show_title();
-  select_events();
-}
-
-void X11Window::show_title() {
-  set_property(atoms_.name, atoms_.utf8, config().title);
-  set_property(XCB_ATOM_WM_NAME, atoms_.utf8, config().title);
-}
-
-void X11Window::ask_fullscreen() {
-  xcb_client_message_event_t message{
-      .response_type = XCB_CLIENT_MESSAGE, .format = 32, .window = window_, .type = atoms_.state};
-  message.data.data32[0] = config().fullscreen ? 1 : 0;
-  message.data.data32[1] = atoms_.fullscreen;
-  message.data.data32[3] = 1;  // The request is an application's, not a pager's.
-  xcb_send_event(xcb_, 0, connection_.screen->root,
-                 XCB_EVENT_MASK_SUBSTRUCTURE_REDIRECT | XCB_EVENT_MASK_SUBSTRUCTURE_NOTIFY,
-                 reinterpret_cast<const char*>(&message));
 }
 
 /// A child selects no input, so that all of it rises to the application's window.
@@ -181,21 +130,15 @@ void X11Window::place_in_parent() {
 
 void X11Window::apply(const WindowConfig& before) {
   if (config().takes_input != before.takes_input) select_events();
-  if (parent_ != 0) {
+  if (toplevel_) {
+    toplevel_->apply(before);
+  } else {
     place_in_parent();
-    return;
-  }
-  if (config().title != before.title) show_title();
-  if (config().fullscreen != before.fullscreen) ask_fullscreen();
-  if (config().size != before.size && !config().fullscreen && !is_users_size_) {
-    size_before_ = std::exchange(asked_size_, config().size);
-    const std::array values{asked_size_.width, asked_size_.height};
-    xcb_configure_window(xcb_, window_, XCB_CONFIG_WINDOW_WIDTH | XCB_CONFIG_WINDOW_HEIGHT,
-                         values.data());
   }
 }
 
 void X11Window::handle(const xcb_generic_event_t& event) {
+  if (toplevel_) toplevel_->handle(event);
   switch (event.response_type & 0x7f) {
     case XCB_EXPOSE:
       events().needs_redraw = true;
@@ -204,9 +147,8 @@ void X11Window::handle(const xcb_generic_event_t& event) {
       const auto& changed = reinterpret_cast<const xcb_configure_notify_event_t&>(event);
       const Extent extent{changed.width, changed.height};
       if (changed.window == window_) {
-        is_users_size_ = extent != asked_size_ && extent != size_before_;
         set_size(extent);
-      } else if (std::exchange(parent_size_, extent) != extent) {
+      } else if (changed.window == parent_ && std::exchange(parent_size_, extent) != extent) {
         place_in_parent();
       }
       break;
@@ -214,14 +156,6 @@ void X11Window::handle(const xcb_generic_event_t& event) {
     case XCB_DESTROY_NOTIFY:
       (parent_ != 0 ? events().parent_destroyed : events().closed) = true;
       break;
-    case XCB_CLIENT_MESSAGE: {
-      const auto& message = reinterpret_cast<const xcb_client_message_event_t&>(event);
-      if (message.window == window_ && message.type == atoms_.protocols &&
-          message.data.data32[0] == atoms_.delete_window) {
-        events().closed = true;
-      }
-      break;
-    }
     default:
       input_->handle(event, area(), events());
   }

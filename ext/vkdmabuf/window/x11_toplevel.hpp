@@ -1,0 +1,47 @@
+// What a window of our own says to an X11 window manager, and hears from it.
+#pragma once
+
+#include <span>
+
+#include "window/x11_display.hpp"
+
+namespace vkdmabuf {
+
+/// It follows the ICCCM and the EWMH.
+class X11Toplevel {
+ public:
+  /// `window` exists and is not mapped yet. `config` is the window's own, which changes in place.
+  X11Toplevel(const X11Connection& connection, xcb_window_t window, const WindowConfig& config,
+              WindowEvents& events);
+
+  void apply(const WindowConfig& before);
+  void handle(const xcb_generic_event_t& event);
+
+ private:
+  struct Atoms {
+    xcb_atom_t protocols, delete_window, ping, name, icon_name, utf8, pid, type, normal_type;
+    xcb_atom_t state, fullscreen;
+  };
+
+  void set_text(xcb_atom_t name, xcb_atom_t type, std::string_view text) const;
+  void set_words(xcb_atom_t name, xcb_atom_t type, std::span<const uint32_t> words) const;
+  void introduce() const;
+  void show_title() const;
+  void send_to_manager(const xcb_client_message_event_t& message) const;
+  void handle_message(const xcb_client_message_event_t& message);
+  void ask_for_fullscreen(bool fullscreen) const;
+  void resize(Extent size);
+
+  xcb_connection_t* xcb_;
+  xcb_window_t root_;
+  xcb_window_t window_;
+  const WindowConfig& config_;
+  WindowEvents& events_;
+  Atoms atoms_{};
+  /// The last two sizes that we asked for. Any other is the user's.
+  Extent asked_size_;
+  Extent size_before_;
+  bool is_users_size_ = false;
+};
+
+}  // namespace vkdmabuf
