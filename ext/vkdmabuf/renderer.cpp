@@ -164,6 +164,13 @@ void Renderer::handle_window_events() {
   if (settings_.window.takes_input) {
     for (EventPtr& event : events.input) listener_.on_navigation(std::move(event));
   }
+  if (events.fullscreen) {
+    log_info(element_,
+             text("the window manager has {} full screen", *events.fullscreen ? "begun" : "ended"));
+    settings_.window.fullscreen = *events.fullscreen;
+    listener_.on_fullscreen(*events.fullscreen);
+  }
+  for (std::string& warning : events.warnings) listener_.on_warning(std::move(warning));
   if (events.closed && !closed_) {
     log_info(element_, "the window was closed, or its display was lost");
     closed_ = std::make_shared<std::atomic<bool>>(false);

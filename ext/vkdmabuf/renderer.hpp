@@ -30,6 +30,7 @@ class RendererListener {
   /// The listener sets `reported` when it has posted the error. Frames are dropped until then, and
   /// fail afterwards, so that upstream's own error cannot overtake the one that names the cause.
   virtual void on_closed(std::shared_ptr<std::atomic<bool>> reported) = 0;
+  virtual void on_fullscreen(bool fullscreen) = 0;
   virtual void on_warning(std::string text) = 0;
   /// For work that no caller is waiting for.
   virtual void on_failure(Failure failure) = 0;

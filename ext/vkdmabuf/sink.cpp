@@ -65,11 +65,16 @@ enum SinkProperty : uint8_t {
   kPixelAspectRatio,
   kRotateMethod,
   kFullscreen,
+  kFullscreenOutput,
   kDisplay,
   kFirstOverlayProperty,
 };
 
 GstBaseSinkClass* base_sink_class() { return GST_BASE_SINK_CLASS(gst_vkdmabuf_sink_parent_class); }
+
+std::string string_in(const GValue* value) {
+  return g_value_get_string(value) != nullptr ? g_value_get_string(value) : "";
+}
 
 void set_window_property(SinkSettings& settings, guint id, const GValue* value) {
   if (id == kForceAspectRatio) {
@@ -80,8 +85,10 @@ void set_window_property(SinkSettings& settings, guint id, const GValue* value) 
     settings.look.display_aspect = ratio.n > 0 ? ratio : Ratio{};
   } else if (id == kFullscreen) {
     settings.window.fullscreen = g_value_get_boolean(value) == TRUE;
+  } else if (id == kFullscreenOutput) {
+    settings.window.fullscreen_output = string_in(value);
   } else {
-    settings.display = g_value_get_string(value) != nullptr ? g_value_get_string(value) : "";
+    settings.display = string_in(value);
   }
 }
 
@@ -123,6 +130,9 @@ void get_sink_property(GObject* object, guint id, GValue* value, GParamSpec* spe
     g_value_set_enum(value, sink_of(object).orientation.property());
   } else if (id == kFullscreen) {
     g_value_set_boolean(value, settings.window.fullscreen ? TRUE : FALSE);
+  } else if (id == kFullscreenOutput) {
+    const std::string& name = settings.window.fullscreen_output;
+    g_value_set_string(value, name.empty() ? nullptr : name.c_str());
   } else if (id == kDisplay) {
     g_value_set_string(value, settings.display.empty() ? nullptr : settings.display.c_str());
   } else if (!sink_of(object).get_property(id, value)) {
@@ -151,9 +161,16 @@ void install_sink_properties(GObjectClass* klass) {
                         kSettableAlways));
   g_object_class_install_property(
       klass, kFullscreen,
-      g_param_spec_boolean("fullscreen", "Full screen",
-                           "Fill the screen, unless the window is an application's", FALSE,
-                           kSettableAlways));
+      g_param_spec_boolean(
+          "fullscreen", "Full screen",
+          "Fill the screen, unless the window is an application's. It follows the window manager",
+          FALSE, kSettableAlways));
+  g_object_class_install_property(
+      klass, kFullscreenOutput,
+      g_param_spec_string(
+          "fullscreen-output", "Full screen output",
+          "The name of the monitor to fill, such as HDMI-A-1. Unset: the one that the window is on",
+          nullptr, kSettableAlways));
   g_object_class_install_property(
       klass, kDisplay,
       g_param_spec_string(

@@ -56,6 +56,7 @@ class Sink : public ElementCore, private RendererListener {
   void on_placement(std::optional<Placement> placement) override;
   void on_navigation(EventPtr event) override;
   void on_closed(std::shared_ptr<std::atomic<bool>> reported) override;
+  void on_fullscreen(bool fullscreen) override;
   void on_warning(std::string text) override;
   void on_failure(Failure failure) override;
 

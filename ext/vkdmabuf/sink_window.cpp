@@ -113,6 +113,11 @@ void Sink::on_closed(std::shared_ptr<std::atomic<bool>> reported) {
   });
 }
 
+void Sink::on_fullscreen(bool fullscreen) {
+  change([fullscreen](SinkSettings& settings) { settings.window.fullscreen = fullscreen; });
+  notifier_.post([this] { g_object_notify(G_OBJECT(element_), "fullscreen"); });
+}
+
 void Sink::on_warning(std::string text) {
   notifier_.post([this, text = std::move(text)] {
     GST_ELEMENT_WARNING(element_, RESOURCE, NOT_FOUND, ("%s", text.c_str()), (nullptr));

@@ -38,6 +38,35 @@ class Showing : public Pipeline {
   }
 };
 
+/// The values that the sink's `fullscreen` has had in its notifications.
+class FullscreenNotices {
+ public:
+  explicit FullscreenNotices(const Showing& show) : sink_(show.element("out")) {
+    const auto note = +[](GObject* sink, GParamSpec*, FullscreenNotices* self) {
+      gboolean fullscreen = FALSE;
+      g_object_get(sink, "fullscreen", &fullscreen, nullptr);
+      const std::scoped_lock lock(self->mutex_);
+      self->values_.push_back(fullscreen == TRUE);
+    };
+    g_signal_connect(sink_, "notify::fullscreen", G_CALLBACK(note), this);
+  }
+  FullscreenNotices(const FullscreenNotices&) = delete;
+  FullscreenNotices& operator=(const FullscreenNotices&) = delete;
+  ~FullscreenNotices() { g_signal_handlers_disconnect_by_data(sink_, this); }
+
+  bool become(const std::vector<bool>& expected) {
+    return eventually([&] {
+      const std::scoped_lock lock(mutex_);
+      return values_ == expected;
+    });
+  }
+
+ private:
+  GstElement* sink_;
+  std::mutex mutex_;
+  std::vector<bool> values_;
+};
+
 inline Picture rgb_like(int width, int height, int bits = 8) {
   Picture like;
   for (int c = 0; c < 3; ++c)
@@ -91,6 +120,13 @@ inline testing::AssertionResult shows(const Screen& screen, const Picture& expec
     return wrong.empty();
   });
   return right ? testing::AssertionSuccess() : testing::AssertionFailure() << wrong;
+}
+
+/// The same for a frame that fills `monitor`, with borders.
+inline testing::AssertionResult fills(const Screen& screen, const Frame& frame, Region monitor) {
+  if (!eventually([&] { return screen.screenshot().windows().x == monitor.x; }))
+    return testing::AssertionFailure() << "the window is at " << screen.screenshot().windows().x;
+  return shows(screen, on_screen(frame, monitor.width, monitor.height));
 }
 
 inline Screen& shared_screen(const std::string& name) {

@@ -8,8 +8,9 @@
 namespace test {
 namespace {
 
-TEST(WaylandWindow, GoesFullScreenAndBackWhilePaused) {
-  const Screen& screen = weston();
+ON_EACH_COMPOSITOR(Fullscreen);
+
+TEST_P(Fullscreen, BeginsAndEndsWhilePaused) {
   const Frame frame = noise("NV12", 96, 64);
   const Picture full = on_screen(frame, Weston::kWidth, Weston::kHeight);
   Showing show(screen, "fullscreen=true");
@@ -19,6 +20,46 @@ TEST(WaylandWindow, GoesFullScreenAndBackWhilePaused) {
   EXPECT_TRUE(shows(screen, on_screen(frame)));
   show.set("fullscreen", "true");
   EXPECT_TRUE(shows(screen, full));
+}
+
+constexpr Region kFirstOutput{0, 0, Compositor::kWidth, Compositor::kHeight};
+constexpr Region kSecondOutput{Compositor::kWidth, 0, Compositor::kWidth, Compositor::kHeight};
+
+TEST(Fullscreen, FollowsTheCompositor) {
+  const Sway& screen = sway();
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen);
+  FullscreenNotices notices(show);
+  show.pause_on(frame);
+  ASSERT_TRUE(shows(screen, on_screen(frame)));
+  screen.message("fullscreen enable");
+  EXPECT_TRUE(notices.become({true}));
+  EXPECT_TRUE(fills(screen, frame, kFirstOutput));
+  screen.message("fullscreen disable");
+  EXPECT_TRUE(notices.become({true, false}));
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+  show.set("fullscreen", "true");
+  EXPECT_TRUE(fills(screen, frame, kFirstOutput));
+}
+
+TEST(Fullscreen, IsOnTheOutputThatIsNamedEvenIfThatComesLater) {
+  const Sway screen(std::string(Sway::kBareWindows) +
+                        "output HEADLESS-1 position 0 0\n"
+                        "output HEADLESS-2 position 480 0\noutput HEADLESS-3 position 960 0\n",
+                    2);
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen, "fullscreen=true fullscreen-output=HEADLESS-2");
+  show.pause_on(frame);
+  EXPECT_TRUE(fills(screen, frame, kSecondOutput));
+  show.set("fullscreen-output", "HEADLESS-1");
+  EXPECT_TRUE(fills(screen, frame, kFirstOutput));
+
+  show.set("fullscreen-output", "HEADLESS-3");
+  ASSERT_TRUE(eventually([&] { return !show.warnings().empty(); }));
+  EXPECT_THAT(show.warnings(), testing::ElementsAre(HasSubstr("\"HEADLESS-2\"")));
+  screen.message("create_output");
+  EXPECT_TRUE(
+      fills(screen, frame, {2 * Compositor::kWidth, 0, Compositor::kWidth, Compositor::kHeight}));
 }
 
 TEST(WaylandWindow, HasEveryPixelOfAScaledOutput) {

@@ -1,10 +1,11 @@
-// The sink's own window on X11, under a real window manager and the tools that scripts use.
+// The sink's own window on X11, with a real window manager and with none, and under the tools
+// that scripts use.
 #include "showing.hpp"
 
 namespace test {
 namespace {
 
-class Openbox : public testing::Test {
+class X11Desktop : public testing::Test {
  protected:
   void start_manager() {
     // It runs this command once it manages the screen.
@@ -35,7 +36,7 @@ class Openbox : public testing::Test {
   std::optional<Process> manager_;
 };
 
-TEST_F(Openbox, ToolsReadTheWindowsPropertiesAndCloseIt) {
+TEST_F(X11Desktop, ToolsReadTheWindowsPropertiesAndCloseIt) {
   start_manager();
   Showing show(screen, "", "taginject tags=title=Crossing ! ");
   show.send(frame);
@@ -53,6 +54,66 @@ TEST_F(Openbox, ToolsReadTheWindowsPropertiesAndCloseIt) {
   run("wmctrl -i -c " + id);
   EXPECT_EQ(show.error(), "Output window was closed");
 }
+
+constexpr Region kWholeScreen{0, 0, Xvfb::kWidth, Xvfb::kHeight};
+
+TEST_F(X11Desktop, FullscreenFollowsTheManager) {
+  start_manager();
+  Showing show(screen, "fullscreen=true");
+  FullscreenNotices notices(show);
+  show.pause_on(frame);
+  const std::string toggle =
+      "wmctrl -i -b toggle,fullscreen -r " + std::to_string(managed_window());
+  ASSERT_TRUE(fills(screen, frame, kWholeScreen));
+  run(toggle);
+  EXPECT_TRUE(notices.become({false}));
+  run(toggle);
+  EXPECT_TRUE(notices.become({false, true}));
+  run(toggle);
+  EXPECT_TRUE(notices.become({false, true, false}));
+  // The property would be stuck if the sink still took itself to be in full screen.
+  EXPECT_TRUE(eventually([&] { return screen.screenshot().windows().width < Xvfb::kWidth; }));
+  show.set("fullscreen", "true");
+  EXPECT_TRUE(fills(screen, frame, kWholeScreen));
+}
+
+TEST_F(X11Desktop, FullscreenNeedsNoManager) {
+  Showing show(screen, "fullscreen=true");
+  show.pause_on(frame);
+  EXPECT_TRUE(fills(screen, frame, kWholeScreen));
+  show.set("fullscreen", "false");
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+  x.place(x.only_window(), {30, 20, 100, 50});
+  EXPECT_TRUE(fills(screen, frame, {30, 20, 100, 50}));
+  show.set("fullscreen", "true");
+  EXPECT_TRUE(fills(screen, frame, kWholeScreen));
+  show.set("fullscreen", "false");
+  EXPECT_TRUE(fills(screen, frame, {30, 20, 100, 50}));
+}
+
+class TwoMonitors : public X11Desktop, public testing::WithParamInterface<bool> {};
+
+TEST_P(TwoMonitors, FullscreenOutputChoosesOne) {
+  run("xrandr --setmonitor LEFT 480/120x600/150+0+0 screen >/dev/null");
+  run("xrandr --setmonitor RIGHT 320/80x600/150+480+0 none >/dev/null");
+  if (GetParam()) start_manager();
+  Showing show(screen, "fullscreen=true fullscreen-output=RIGHT");
+  show.pause_on(frame);
+  EXPECT_TRUE(fills(screen, frame, {480, 0, 320, 600}));
+  show.set("fullscreen-output", "LEFT");
+  EXPECT_TRUE(fills(screen, frame, {0, 0, 480, 600}));
+  EXPECT_THAT(show.warnings(), testing::IsEmpty());
+
+  show.set("fullscreen-output", "ABSENT");
+  ASSERT_TRUE(eventually([&] { return !show.warnings().empty(); }));
+  EXPECT_THAT(show.warnings(),
+              testing::ElementsAre(AllOf(HasSubstr("ABSENT"), HasSubstr("RIGHT"))));
+  EXPECT_TRUE(fills(screen, frame, {0, 0, 480, 600}));
+}
+
+INSTANTIATE_TEST_SUITE_P(With, TwoMonitors, testing::Bool(), [](const auto& managed) {
+  return managed.param ? "Openbox" : "NoManager";
+});
 
 }  // namespace
 }  // namespace test

@@ -31,13 +31,16 @@ void WaylandConnection::add_global(Global global) {
       .geometry = kIgnored,
       .mode = kIgnored,
       .done = kIgnored,
-      .scale = [](void* output, wl_output*, int32_t scale) {
-        static_cast<Output*>(output)->scale = scale;
-      }};
+      .scale = [](void* output, wl_output*,
+                  int32_t scale) { static_cast<Output*>(output)->scale = scale; },
+      .name = [](void* output, wl_output*,
+                 const char* name) { static_cast<Output*>(output)->name = name; },
+      .description = kIgnored};
   // Not on an application's connection: its surfaces would enter outputs that it does not know.
   if (global.interface == "wl_output" && global.version >= 2 && owned_) {
     auto* proxy = static_cast<wl_output*>(
-        wl_registry_bind(registry_.get(), global.id, &wl_output_interface, 2));
+        wl_registry_bind(registry_.get(), global.id, &wl_output_interface,
+                         std::min<uint32_t>(global.version, WL_OUTPUT_NAME_SINCE_VERSION)));
     Output& output = outputs_.emplace_back(global.id, own(proxy, wl_output_destroy));
     wl_output_add_listener(proxy, &kOutputListener, &output);
   }
@@ -127,6 +130,17 @@ Status WaylandConnection::wait_until(const std::function<bool()>& done) {
     if (!dispatch(wait)) return fail(Fault::Resource, "the Wayland connection is lost");
   }
   return {};
+}
+
+wl_output* WaylandConnection::find_output(const std::string& name) const {
+  const auto found = std::ranges::find(outputs_, name, &Output::name);
+  return !name.empty() && found != outputs_.end() ? found->proxy.get() : nullptr;
+}
+
+std::vector<std::string> WaylandConnection::output_names() const {
+  std::vector<std::string> names;
+  for (const Output& output : outputs_) names.push_back(output.name);
+  return names;
 }
 
 void WaylandConnection::set_shown_on(const wl_output* output, bool shown) {

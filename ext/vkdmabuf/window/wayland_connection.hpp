@@ -60,6 +60,9 @@ class WaylandConnection {
   [[nodiscard]] wl_shm* shm() const { return shm_.get(); }
   [[nodiscard]] WaylandPtr<wl_surface> create_surface() const;
 
+  /// Null if no output has that name. An application's connection knows of no outputs.
+  [[nodiscard]] wl_output* find_output(const std::string& name) const;
+  [[nodiscard]] std::vector<std::string> output_names() const;
   /// Notes that the window has come onto an output, or has left it.
   void set_shown_on(const wl_output* output, bool shown);
   /// The largest scale of the outputs that the window is on, or 0 if it is on none.
@@ -74,6 +77,7 @@ class WaylandConnection {
   struct Output {
     uint32_t id;
     WaylandPtr<wl_output> proxy;
+    std::string name;
     int32_t scale = 1;
     bool shows_window = false;
   };

@@ -46,7 +46,9 @@ Status WaylandToplevel::open(const WindowConfig& config) {
   ask_for_frame();
   xdg_toplevel_set_app_id(toplevel_.get(), program_name().c_str());
   xdg_toplevel_set_title(toplevel_.get(), config.title.c_str());
-  if (config.fullscreen) xdg_toplevel_set_fullscreen(toplevel_.get(), nullptr);
+  // The outputs send their names only after they have been bound.
+  if (Status answered = connection_.roundtrip(); !answered) return answered;
+  if (config.fullscreen) ask_for_fullscreen(config);
   wl_surface_commit(surface());
   if (Status configured = connection_.wait_until([this] { return size_.width != 0; }); !configured)
     return configured;
@@ -94,6 +96,25 @@ void WaylandToplevel::ask_for_frame() {
                                        ZXDG_TOPLEVEL_DECORATION_V1_MODE_SERVER_SIDE);
 }
 
+void WaylandToplevel::ask_for_fullscreen(const WindowConfig& config) {
+  if (!config.fullscreen) {
+    xdg_toplevel_unset_fullscreen(toplevel_.get());
+    return;
+  }
+  wl_output* output = connection_.find_output(config.fullscreen_output);
+  lacks_output_ = output == nullptr && !config.fullscreen_output.empty();
+  if (lacks_output_)
+    events_.warnings.push_back(
+        unknown_output_warning(config.fullscreen_output, connection_.output_names()));
+  xdg_toplevel_set_fullscreen(toplevel_.get(), output);
+}
+
+void WaylandToplevel::follow_outputs(const WindowConfig& config) {
+  if (!config.fullscreen) return;
+  const bool lacks_output = connection_.find_output(config.fullscreen_output) == nullptr;
+  if (std::exchange(lacks_output_, lacks_output) && !lacks_output) ask_for_fullscreen(config);
+}
+
 void WaylandToplevel::note_configure(int32_t width, int32_t height, const wl_array& states) {
   pending_ = {.size = to_extent(width, height), .bounds = pending_.bounds};
   for (const uint32_t state :
@@ -112,6 +133,7 @@ void WaylandToplevel::finish_configure(uint32_t serial) {
                     state_.size.height != 0 ? state_.size.height : ours.height};
   if (state_.is_floating && size != ours) users_size_ = size;
   commit(size);
+  on_fullscreen_(state_.is_fullscreen);
 }
 
 /// The picture's size, or as much of it as the screen has room for, until the user chooses another.
@@ -142,9 +164,7 @@ void WaylandToplevel::commit(Extent size) {
 
 void WaylandToplevel::apply(const WindowConfig& config, const WindowConfig& before) {
   if (config.title != before.title) xdg_toplevel_set_title(toplevel_.get(), config.title.c_str());
-  if (config.fullscreen && !before.fullscreen)
-    xdg_toplevel_set_fullscreen(toplevel_.get(), nullptr);
-  if (!config.fullscreen && before.fullscreen) xdg_toplevel_unset_fullscreen(toplevel_.get());
+  if (config.changes_fullscreen(before)) ask_for_fullscreen(config);
   if (std::exchange(picture_size_, config.size) != config.size && state_.is_floating)
     commit(floating_size());
 }

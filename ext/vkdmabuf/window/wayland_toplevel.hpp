@@ -15,12 +15,15 @@ namespace vkdmabuf {
 /// loads GTK 3 into the process, which crashes with two sinks and hangs beside GTK 4.
 class WaylandToplevel {
  public:
-  WaylandToplevel(WaylandConnection& connection, WindowEvents& events)
-      : connection_(connection), events_(events) {}
+  WaylandToplevel(WaylandConnection& connection, WindowEvents& events,
+                  std::function<void(bool)> on_fullscreen)
+      : connection_(connection), events_(events), on_fullscreen_(std::move(on_fullscreen)) {}
 
   /// Returns once the compositor has given it a size.
   Status open(const WindowConfig& config);
   void apply(const WindowConfig& config, const WindowConfig& before);
+  /// Moves to the output that `config` names for full screen, if that has just been plugged in.
+  void follow_outputs(const WindowConfig& config);
 
   [[nodiscard]] wl_surface* surface() const { return surface_.get(); }
   /// In the surface's coordinates.
@@ -44,6 +47,7 @@ class WaylandToplevel {
 
   void listen();
   void ask_for_frame();
+  void ask_for_fullscreen(const WindowConfig& config);
   void note_configure(int32_t width, int32_t height, const wl_array& states);
   void finish_configure(uint32_t serial);
   [[nodiscard]] Extent floating_size() const;
@@ -51,6 +55,7 @@ class WaylandToplevel {
 
   WaylandConnection& connection_;
   WindowEvents& events_;
+  std::function<void(bool)> on_fullscreen_;
   WaylandPtr<xdg_wm_base> shell_;
   WaylandPtr<zxdg_decoration_manager_v1> decorations_;
   WaylandPtr<wl_buffer> black_;
@@ -65,6 +70,7 @@ class WaylandToplevel {
   Extent picture_size_;
   std::optional<Extent> users_size_;
   bool has_frame_ = false;
+  bool lacks_output_ = false;  ///< The one that is named for full screen.
 };
 
 }  // namespace vkdmabuf

@@ -63,6 +63,7 @@ class WaylandWindow final : public Window {
 
   void dispatch(const SocketWait& wait) override {
     if (!connection_->dispatch(wait)) events().closed = true;
+    if (toplevel_) toplevel_->follow_outputs(config());
     lay_out();
   }
 
@@ -106,8 +107,8 @@ Status WaylandWindow::open() {
   if (Status bound = connection_->open(); !bound) return bound;
   auto* parent = reinterpret_cast<wl_surface*>(config().parent);
   if (parent == nullptr) {
-    if (Status opened = toplevel_.emplace(*connection_, events()).open(config()); !opened)
-      return opened;
+    toplevel_.emplace(*connection_, events(), [this](bool is) { note_fullscreen(is); });
+    if (Status opened = toplevel_->open(config()); !opened) return opened;
     parent = toplevel_->surface();
   }
 

@@ -24,15 +24,34 @@ WindowConfig within_limits(WindowConfig config) {
 
 }  // namespace
 
+std::string unknown_output_warning(const std::string& wanted,
+                                   const std::vector<std::string>& names) {
+  std::string list;
+  for (const std::string& name : names) append_item(list, text("\"{}\"", name));
+  return text("There is no output \"{}\" for fullscreen-output, so another is used. There are: {}.",
+              wanted, list);
+}
+
 std::string program_name() {
   return within_limits(g_get_prgname() != nullptr ? g_get_prgname() : "vkdmabufsink");
 }
 
-Window::Window(const WindowConfig& config) : config_(within_limits(config)) {}
+Window::Window(const WindowConfig& config)
+    : config_(within_limits(config)), awaits_fullscreen_answer_(config.fullscreen) {}
 
 void Window::update(const WindowConfig& config) {
   const WindowConfig before = std::exchange(config_, within_limits(config));
+  awaits_fullscreen_answer_ |= config_.changes_fullscreen(before);
   if (config_ != before) apply(before);
+}
+
+void Window::note_fullscreen(bool is_fullscreen) {
+  if (is_fullscreen == config_.fullscreen) {
+    awaits_fullscreen_answer_ = false;
+  } else if (!awaits_fullscreen_answer_) {
+    // Until our own request has been answered, this would only be the state from before it.
+    events_.fullscreen = config_.fullscreen = is_fullscreen;
+  }
 }
 
 void Window::set_size(Extent size) {

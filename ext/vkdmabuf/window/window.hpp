@@ -35,11 +35,17 @@ struct WindowConfig {
   // For a window of our own.
   std::string title;
   bool fullscreen = false;
+  std::string fullscreen_output;  ///< A monitor's name. Empty: the one that the window is on.
 
   // For an application's window.
   std::optional<WindowRectangle> rectangle;  ///< The part of the parent. Without it, all.
   std::shared_ptr<SharedPosition> position;  ///< The rectangle's corner, as it is at this moment.
 
+  /// Whether a window that had `before` must now enter or leave full screen, or change its monitor.
+  [[nodiscard]] bool changes_fullscreen(const WindowConfig& before) const {
+    return fullscreen != before.fullscreen ||
+           (fullscreen && fullscreen_output != before.fullscreen_output);
+  }
   bool operator==(const WindowConfig&) const = default;
 };
 
@@ -50,11 +56,15 @@ struct WindowEvents {
   bool closed = false;
   /// The application's window that ours was in is gone, or never was there.
   bool parent_destroyed = false;
+  /// Set if the window manager has begun or ended full screen without being asked.
+  std::optional<bool> fullscreen;
+  std::vector<std::string> warnings;
   /// GstNavigation events of keys and the pointer, in the pixels of Window::size().
   std::vector<EventPtr> input;
 
   [[nodiscard]] bool empty() const {
-    return !needs_redraw && !closed && !parent_destroyed && input.empty();
+    return !needs_redraw && !closed && !parent_destroyed && !fullscreen && warnings.empty() &&
+           input.empty();
   }
 };
 
@@ -96,12 +106,19 @@ class Window {
   [[nodiscard]] const WindowConfig& config() const { return config_; }
   WindowEvents& events() { return events_; }
   void set_size(Extent size);
+  /// Takes the window manager's word on whether the window is in full screen.
+  void note_fullscreen(bool is_fullscreen);
 
  private:
   WindowConfig config_;
   WindowEvents events_;
   Extent size_;
+  bool awaits_fullscreen_answer_;
 };
+
+/// The warning for a `fullscreen-output` that is not among the monitors' `names`.
+std::string unknown_output_warning(const std::string& wanted,
+                                   const std::vector<std::string>& names);
 
 /// The name by which a desktop groups our windows, and finds their icon.
 std::string program_name();

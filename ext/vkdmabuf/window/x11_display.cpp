@@ -2,6 +2,8 @@
 
 #include <vulkan/vulkan_xcb.h>
 
+#include <array>
+
 #include "window/socket_deadline.hpp"
 
 namespace vkdmabuf {
@@ -59,6 +61,27 @@ class X11Display final : public Display {
 };
 
 }  // namespace
+
+bool has_extension(xcb_connection_t* xcb, xcb_extension_t& extension) {
+  const xcb_query_extension_reply_t* reply = xcb_get_extension_data(xcb, &extension);
+  return reply != nullptr && reply->present != 0;
+}
+
+std::optional<WindowRectangle> geometry_of(xcb_connection_t* xcb, xcb_window_t window) {
+  const XcbPtr<xcb_get_geometry_reply_t> reply(
+      xcb_get_geometry_reply(xcb, xcb_get_geometry(xcb, window), nullptr));
+  if (!reply) return std::nullopt;
+  return WindowRectangle{reply->x, reply->y, {reply->width, reply->height}};
+}
+
+void place_window(xcb_connection_t* xcb, xcb_window_t window, const WindowRectangle& place) {
+  const std::array values{static_cast<uint32_t>(place.x), static_cast<uint32_t>(place.y),
+                          place.extent.width, place.extent.height};
+  xcb_configure_window(xcb, window,
+                       XCB_CONFIG_WINDOW_X | XCB_CONFIG_WINDOW_Y | XCB_CONFIG_WINDOW_WIDTH |
+                           XCB_CONFIG_WINDOW_HEIGHT,
+                       values.data());
+}
 
 Result<std::unique_ptr<Display>> open_x11_display(const std::string& name) {
   const char* chosen = name.empty() ? g_getenv("DISPLAY") : name.c_str();

@@ -17,6 +17,12 @@ struct X11Connection {
   const xcb_screen_t* screen = nullptr;
 };
 
+/// A request of an extension that the server lacks would end the connection.
+bool has_extension(xcb_connection_t* xcb, xcb_extension_t& extension);
+/// Within its parent. Empty if there is no such window.
+std::optional<WindowRectangle> geometry_of(xcb_connection_t* xcb, xcb_window_t window);
+void place_window(xcb_connection_t* xcb, xcb_window_t window, const WindowRectangle& place);
+
 Result<std::unique_ptr<Display>> open_x11_display(const std::string& name);
 
 /// The driver presents through `for_vulkan`. The window has a connection to itself, because a

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "window/x11_display.hpp"
+#include "window/x11_desktop.hpp"
 
 namespace vkdmabuf {
 
@@ -12,7 +12,7 @@ class X11Toplevel {
  public:
   /// `window` exists and is not mapped yet. `config` is the window's own, which changes in place.
   X11Toplevel(const X11Connection& connection, xcb_window_t window, const WindowConfig& config,
-              WindowEvents& events);
+              WindowEvents& events, std::function<void(bool)> on_fullscreen);
 
   void apply(const WindowConfig& before);
   void handle(const xcb_generic_event_t& event);
@@ -20,16 +20,24 @@ class X11Toplevel {
  private:
   struct Atoms {
     xcb_atom_t protocols, delete_window, ping, name, icon_name, utf8, pid, type, normal_type;
-    xcb_atom_t state, fullscreen;
+    xcb_atom_t supported, state, fullscreen;
   };
 
   void set_text(xcb_atom_t name, xcb_atom_t type, std::string_view text) const;
   void set_words(xcb_atom_t name, xcb_atom_t type, std::span<const uint32_t> words) const;
   void introduce() const;
+  void set_size_hints(const std::optional<WindowRectangle>& monitor) const;
   void show_title() const;
   void send_to_manager(const xcb_client_message_event_t& message) const;
   void handle_message(const xcb_client_message_event_t& message);
   void ask_for_fullscreen(bool fullscreen) const;
+  /// The monitor that `fullscreen-output` names, if it names one. It warns of an unknown name.
+  std::optional<WindowRectangle> named_monitor();
+  void open_in_fullscreen();
+  void change_fullscreen(bool was_fullscreen);
+  void move_to(const WindowRectangle& monitor) const;
+  void cover_monitor(const std::optional<WindowRectangle>& named);
+  void uncover_monitor();
   void resize(Extent size);
 
   xcb_connection_t* xcb_;
@@ -37,11 +45,18 @@ class X11Toplevel {
   xcb_window_t window_;
   const WindowConfig& config_;
   WindowEvents& events_;
+  std::function<void(bool)> on_fullscreen_;
   Atoms atoms_{};
   /// The last two sizes that we asked for. Any other is the user's.
   Extent asked_size_;
   Extent size_before_;
   bool is_users_size_ = false;
+  /// Set while we cover a monitor ourselves, for want of a manager that does it.
+  struct Uncovered {
+    WindowRectangle place;
+    bool is_users_size;
+  };
+  std::optional<Uncovered> uncovered_;
 };
 
 }  // namespace vkdmabuf

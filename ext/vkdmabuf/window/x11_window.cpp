@@ -1,8 +1,6 @@
 // A top-level X11 window, or a child of an application's.
 #include <poll.h>
 
-#include <array>
-
 #include "vk/device/handle.hpp"
 #include "window/x11_input.hpp"
 #include "window/x11_toplevel.hpp"
@@ -46,7 +44,7 @@ class X11Window final : public Window {
 
   Status create();
   void select_events();
-  void place_in_parent();
+  void place_in_parent() { place_window(xcb_, window_, area()); }
   [[nodiscard]] WindowRectangle area() const {
     if (parent_ == 0) return {0, 0, config().size};
     return config().rectangle.value_or(WindowRectangle{0, 0, parent_size_});
@@ -67,10 +65,8 @@ Status X11Window::open() {
   const Status created = create();
   if (created || parent_ == 0 || xcb_connection_has_error(xcb_) != 0) return created;
   // The application can destroy its window between any two of our requests.
-  const XcbPtr<xcb_get_geometry_reply_t> parent(
-      xcb_get_geometry_reply(xcb_, xcb_get_geometry(xcb_, parent_), nullptr));
-  events().parent_destroyed = !parent;
-  return parent ? created : Status();
+  events().parent_destroyed = !geometry_of(xcb_, parent_);
+  return events().parent_destroyed ? Status() : created;
 }
 
 Status X11Window::create() {
@@ -79,10 +75,9 @@ Status X11Window::create() {
   if (parent_ != 0) {
     // Before its size is read, so that no change is missed.
     select_events();
-    const XcbPtr<xcb_get_geometry_reply_t> geometry(
-        xcb_get_geometry_reply(xcb_, xcb_get_geometry(xcb_, parent_), nullptr));
+    const auto geometry = geometry_of(xcb_, parent_);
     if (!geometry) return fail(Fault::BadInput, "{:#x} is not an X11 window", config().parent);
-    parent_size_ = {geometry->width, geometry->height};
+    parent_size_ = geometry->extent;
   }
 
   // With no background, the server does not flash one between a resize and the next picture.
@@ -97,7 +92,8 @@ Status X11Window::create() {
     return fail(Fault::Resource, "the X server refused a window, with error {}", error->error_code);
   }
   if (parent_ == 0) {
-    toplevel_.emplace(connection_, window_, config(), events());
+    toplevel_.emplace(connection_, window_, config(), events(),
+                      [this](bool fullscreen) { note_fullscreen(fullscreen); });
     select_events();
   }
   const XcbPtr<xcb_generic_error_t> unmapped(
@@ -112,20 +108,10 @@ Status X11Window::create() {
 /// A child selects no input, so that all of it rises to the application's window.
 void X11Window::select_events() {
   uint32_t mask = XCB_EVENT_MASK_STRUCTURE_NOTIFY | XCB_EVENT_MASK_FOCUS_CHANGE;
-  if (parent_ == 0) mask |= XCB_EVENT_MASK_EXPOSURE;
+  if (parent_ == 0) mask |= XCB_EVENT_MASK_EXPOSURE | XCB_EVENT_MASK_PROPERTY_CHANGE;
   if (config().takes_input) mask |= parent_ == 0 ? X11Input::kOwnEvents : X11Input::kSharedEvents;
   xcb_change_window_attributes(xcb_, parent_ != 0 ? parent_ : window_, XCB_CW_EVENT_MASK, &mask);
   input_->overhear_buttons(config().takes_input);
-}
-
-void X11Window::place_in_parent() {
-  const WindowRectangle place = area();
-  const std::array values{static_cast<uint32_t>(place.x), static_cast<uint32_t>(place.y),
-                          place.extent.width, place.extent.height};
-  xcb_configure_window(xcb_, window_,
-                       XCB_CONFIG_WINDOW_X | XCB_CONFIG_WINDOW_Y | XCB_CONFIG_WINDOW_WIDTH |
-                           XCB_CONFIG_WINDOW_HEIGHT,
-                       values.data());
 }
 
 void X11Window::apply(const WindowConfig& before) {

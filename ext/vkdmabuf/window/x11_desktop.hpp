@@ -1,0 +1,24 @@
+// What an X11 screen has: its monitors, and perhaps a window manager.
+#pragma once
+
+#include "window/x11_display.hpp"
+
+namespace vkdmabuf {
+
+struct X11Monitor {
+  std::string name;  ///< As xrandr lists it.
+  WindowRectangle area;
+};
+
+/// Without RandR 1.5, the whole screen is one monitor with no name.
+std::vector<X11Monitor> list_monitors(xcb_connection_t* xcb, xcb_window_t root);
+
+/// Whether a window manager runs, and has `feature` in its list `supported`, which is
+/// _NET_SUPPORTED.
+bool manager_supports(xcb_connection_t* xcb, xcb_window_t root, xcb_atom_t supported,
+                      xcb_atom_t feature);
+
+/// Whether a window's `property`, a list of atoms, has `atom` in it.
+bool lists_atom(xcb_connection_t* xcb, xcb_window_t window, xcb_atom_t property, xcb_atom_t atom);
+
+}  // namespace vkdmabuf
