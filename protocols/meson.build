@@ -18,7 +18,9 @@ endif
 add_languages('c', native: false)
 protocol_dir = wayland_protocols_dep.get_variable('pkgdatadir')
 protocol_files = [
+  'stable/viewporter/viewporter.xml',
   'stable/xdg-shell/xdg-shell.xml',
+  'staging/fractional-scale/fractional-scale-v1.xml',
   'unstable/xdg-decoration/xdg-decoration-unstable-v1.xml',
 ]
 

@@ -107,6 +107,8 @@ VkResult create_swapchain(VkDevice device, const VkSwapchainCreateInfoKHR* info,
   const std::scoped_lock lock(display.mutex);
   ++display.seen.swapchains;
   display.seen.format = {info->imageFormat, info->imageColorSpace};
+  display.seen.extent = info->imageExtent;
+  display.seen.usage = info->imageUsage;
   display.seen.mode = info->presentMode;
   display.seen.hdr.reset();
   return result;

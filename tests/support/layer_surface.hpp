@@ -24,6 +24,8 @@ struct Presentation {
   int disturbances_left = 0;
   /// These are of the latest swapchain.
   VkSurfaceFormatKHR format{};
+  VkExtent2D extent{};
+  VkImageUsageFlags usage = 0;
   VkPresentModeKHR mode{};
   std::optional<VkHdrMetadataEXT> hdr;
 };

@@ -74,22 +74,25 @@ Screenshot Weston::screenshot() const {
   return {frame.width, frame.height, 8, {first, first + (frame.width * frame.height)}};
 }
 
-Mutter::Mutter(int monitors, const std::string& scale)
-    : host_(24, monitors * kWidth, kHeight),
+Mutter::Mutter(const std::string& scale)
+    : host_(24, kWidth, kHeight),
       bus_("dbus-daemon --session --nofork --address=" + bus_address() + " 2>/dev/null") {
   wait_for_file(directory_.path + "/bus");
   start(std::format("DISPLAY={} DBUS_SESSION_BUS_ADDRESS={} GSETTINGS_BACKEND=memory "
                     "MUTTER_DEBUG_DISABLE_ANIMATIONS=1 MUTTER_DEBUG_DUMMY_MODE_SPECS={}x{} "
-                    "MUTTER_DEBUG_NUM_DUMMY_MONITORS={} MUTTER_DEBUG_DUMMY_MONITOR_SCALES={} "
+                    "MUTTER_DEBUG_DUMMY_MONITOR_SCALES={} "
+                    "MUTTER_DEBUG_EXPERIMENTAL_FEATURES={} "
                     "mutter --nested --wayland --no-x11 --debug-control --wayland-display socket",
-                    host_.name(), bus_address(), kWidth, kHeight, monitors, scale),
+                    host_.name(), bus_address(), kWidth, kHeight, scale,
+                    scale != "1" ? "scale-monitor-framebuffer" : ""),
         "socket");
   user().focus(user().only_window());
   // With no shell, mutter shows a plain colour and then a gradient, which cannot be configured.
   EXPECT_TRUE(eventually([&] {
     wallpaper_ = host_.screenshot();
-    const int right = wallpaper_.width - 1;
-    return wallpaper_.at(right, kHeight - 1) != wallpaper_.at(right - (kWidth / 2), kHeight - 1);
+    const Region window = wallpaper_.windows();
+    const int bottom = std::max(window.height - 1, 0);
+    return wallpaper_.at(0, bottom) != wallpaper_.at(window.width / 2, bottom);
   }));
 }
 

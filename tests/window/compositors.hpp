@@ -36,7 +36,7 @@ class Weston final : public Compositor {
 /// pointer, and gives us screenshots. It has a session bus to itself.
 class Mutter final : public Compositor {
  public:
-  explicit Mutter(int monitors = 1, const std::string& scale = "1");
+  explicit Mutter(const std::string& scale = "1");
   ~Mutter() override { server_.reset(); }
 
   [[nodiscard]] Screenshot screenshot() const override;

@@ -282,5 +282,18 @@ TEST_P(InWaylandSurface, ThatIsDestroyedWithoutAWordEndsNothing) {
   EXPECT_TRUE(shows(screen, framed(frame, {10, 20, 96, 80})));
 }
 
+TEST(InWaylandSurface, AtAFractionalScaleThePictureIsPixelForPixel) {
+  const Sway screen;
+  screen.message("output '*' scale 1.5");
+  const WaylandApplication application(screen.name());
+  screen.message("move absolute position 0 0");
+  // From 16.5 to 162 is 145 pixels, and from 30 to 127.5 is 98.
+  const Frame frame = noise("XR24", 145, 98);
+  Showing show(screen, "render-rectangle=\"<11,20,97,65>\"");
+  application.embed(show.element("out"));
+  show.send(frame);
+  EXPECT_TRUE(shows(screen, on_screen(frame), 0, std::pair(17, 30)));
+}
+
 }  // namespace
 }  // namespace test

@@ -70,6 +70,30 @@ TEST(WaylandWindow, HasEveryPixelOfAScaledOutput) {
   EXPECT_TRUE(shows(screen, on_screen(frame, 126, 66)));
 }
 
+TEST(FractionalScale, ShowsAFrameOfTheOutputsSizePixelForPixel) {
+  const Frame frame = noise("XR24", Compositor::kWidth, Compositor::kHeight);
+  const Sway screen;
+  screen.message("output '*' scale 1.5");
+  Showing show(screen, "fullscreen=true");
+  show.pause_on(frame);
+  EXPECT_TRUE(shows(screen, on_screen(frame), 0));
+  for (const std::string scale : {"1.25", "2", "1"}) {
+    screen.message("output '*' scale " + scale);
+    EXPECT_TRUE(shows(screen, on_screen(frame), 0)) << scale;
+  }
+}
+
+// Nested, mutter shrinks what it has drawn to fit its window, so a screenshot cannot show this.
+TEST(FractionalScale, SetsTheSwapchainsSizeOnGnome) {
+  const Mutter screen("1.5");
+  Showing show(screen);
+  show.pause_on(noise("XR24", 96, 64));
+  EXPECT_TRUE(eventually([] {
+    const VkExtent2D size = layer::presentation().extent;
+    return size.width == 144 && size.height == 96;
+  }));
+}
+
 TEST(WaylandWindow, TakesATitleOfAnyLength) {
   const Screen& screen = weston();
   Showing show(screen, "", "taginject tags=\"title=" + std::string(9000, 'a') + "\" ! ");

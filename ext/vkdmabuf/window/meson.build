@@ -25,6 +25,7 @@ if has_wayland
     'wayland_cursor.cpp',
     'wayland_display.cpp',
     'wayland_input.cpp',
+    'wayland_scale.cpp',
     'wayland_toplevel.cpp',
     'wayland_window.cpp',
   )

@@ -48,7 +48,7 @@ WaylandInput::WaylandInput(const WaylandConnection& connection, wl_surface* pare
   if (seat_) wl_seat_add_listener(seat_.get(), &kListener, this);
 }
 
-void WaylandInput::set_area(const WindowRectangle& area, int32_t scale) {
+void WaylandInput::set_area(const WindowRectangle& area, double scale) {
   area_ = area;
   scale_ = scale;
 }
@@ -145,7 +145,8 @@ void WaylandInput::move(wl_fixed_t x, wl_fixed_t y) {
   y_ = (wl_fixed_to_double(y) - area_.y) * scale_;
   if (toplevel_ != nullptr && has_pointer_) {
     edges_ = toplevel_->edges_at(wl_fixed_to_double(x), wl_fixed_to_double(y));
-    cursor_.show(pointer_.get(), buttons_ == 0 ? edges_ : 0, scale_);
+    cursor_.show(pointer_.get(), buttons_ == 0 ? edges_ : 0,
+                 static_cast<int32_t>(std::ceil(scale_)));
   }
   // A click by an unsteady hand must stay a click.
   constexpr double kDragThreshold = 4;

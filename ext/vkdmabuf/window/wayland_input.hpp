@@ -16,7 +16,7 @@ class WaylandInput {
                const WaylandToplevel* toplevel, WindowEvents& events);
 
   /// Where the picture is in the parent, and its pixels to each of the parent's units.
-  void set_area(const WindowRectangle& area, int32_t scale);
+  void set_area(const WindowRectangle& area, double scale);
 
  private:
   void set_capabilities(uint32_t capabilities);
@@ -35,7 +35,7 @@ class WaylandInput {
   const WaylandToplevel* toplevel_;
   WindowEvents& events_;
   WindowRectangle area_;
-  int32_t scale_ = 1;
+  double scale_ = 1;
 
   WaylandPtr<wl_seat> seat_;
   WaylandPtr<wl_pointer> pointer_;

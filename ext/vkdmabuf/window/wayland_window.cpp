@@ -2,11 +2,10 @@
 
 #include <vulkan/vulkan_wayland.h>
 
-#include <algorithm>
-
 #include "vk/device/handle.hpp"
 #include "window/socket_deadline.hpp"
 #include "window/wayland_input.hpp"
+#include "window/wayland_scale.hpp"
 #include "window/wayland_toplevel.hpp"
 
 namespace vkdmabuf {
@@ -20,6 +19,7 @@ class WaylandWindow final : public Window {
   ~WaylandWindow() override {
     config().position->set_mover(nullptr);
     input_.reset();
+    scale_.reset();
     subsurface_.reset();
     surface_.reset();
     // An application may be idle, and its window should not keep our last picture.
@@ -43,12 +43,7 @@ class WaylandWindow final : public Window {
     return surface;
   }
 
-  void prepare_present(Extent image) override {
-    // An image from before a change of scale may not divide by it, which is a protocol error.
-    const int32_t scale = scale_;
-    const bool divides = image.width % scale == 0 && image.height % scale == 0;
-    wl_surface_set_buffer_scale(surface_.get(), divides ? scale : 1);
-  }
+  void prepare_present(Extent image) override { scale_->prepare_present(image); }
 
   /// Mesa 26 makes a round trip to destroy a swapchain. An application's socket is not ours to cut.
   void prepare_to_close() override {
@@ -72,7 +67,6 @@ class WaylandWindow final : public Window {
     dispatch([](int, short) { return false; });
   }
 
-  void listen_to_surface();
   void lay_out();
 
   std::unique_ptr<WaylandConnection> connection_;
@@ -80,28 +74,9 @@ class WaylandWindow final : public Window {
   std::optional<WaylandToplevel> toplevel_;
   WaylandPtr<wl_surface> surface_;
   WaylandPtr<wl_subsurface> subsurface_;
+  std::optional<WaylandScale> scale_;
   std::optional<WaylandInput> input_;
-  int32_t preferred_scale_ = 0;  ///< From wl_compositor 6 on.
-  int32_t scale_ = 1;
 };
-
-void WaylandWindow::listen_to_surface() {
-  static const wl_surface_listener kListener{
-      .enter =
-          [](void* self, wl_surface*, wl_output* output) {
-            static_cast<WaylandWindow*>(self)->connection_->set_shown_on(output, true);
-          },
-      .leave =
-          [](void* self, wl_surface*, wl_output* output) {
-            static_cast<WaylandWindow*>(self)->connection_->set_shown_on(output, false);
-          },
-      .preferred_buffer_scale =
-          [](void* self, wl_surface*, int32_t scale) {
-            static_cast<WaylandWindow*>(self)->preferred_scale_ = scale;
-          },
-      .preferred_buffer_transform = kIgnored};
-  wl_surface_add_listener(surface_.get(), &kListener, this);
-}
 
 Status WaylandWindow::open() {
   if (Status bound = connection_->open(); !bound) return bound;
@@ -113,7 +88,7 @@ Status WaylandWindow::open() {
   }
 
   surface_ = connection_->create_surface();
-  listen_to_surface();
+  scale_.emplace(*connection_, surface_.get());
   subsurface_ =
       own(wl_subcompositor_get_subsurface(connection_->subcompositor(), surface_.get(), parent),
           wl_subsurface_destroy);
@@ -128,10 +103,11 @@ Status WaylandWindow::open() {
     config().position->set_mover(
         [this](int32_t x, int32_t y) { wl_subsurface_set_position(subsurface_.get(), x, y); });
   }
-  lay_out();
   // A subsurface appears when its parent commits. Applications count on waylandsink to do that.
   wl_surface_commit(parent);
-  wl_display_flush(connection_->display());
+  // Some compositors tell the scale at once, and then the first frame need not be drawn twice.
+  if (Status answered = connection_->roundtrip(); !answered) return answered;
+  lay_out();
   return {};
 }
 
@@ -140,10 +116,10 @@ void WaylandWindow::lay_out() {
   const WindowRectangle area =
       toplevel_ ? WindowRectangle{0, 0, toplevel_->size()}
                 : config().rectangle.value_or(WindowRectangle{0, 0, config().size});
-  const int32_t scale = preferred_scale_ > 0 ? preferred_scale_ : connection_->output_scale();
-  if (scale > 0) scale_ = std::min(scale, 8);
-  input_->set_area(area, scale_);
-  set_size({area.extent.width * scale_, area.extent.height * scale_});
+  // A new scale can leave the number of pixels as it was, but only a present applies the viewport.
+  if (area.extent != scale_->destination()) events().needs_redraw = true;
+  set_size(scale_->lay_out(area));
+  input_->set_area(area, scale_->factor());
 }
 
 }  // namespace
