@@ -21,6 +21,7 @@ protocol_files = [
   'stable/viewporter/viewporter.xml',
   'stable/xdg-shell/xdg-shell.xml',
   'staging/fractional-scale/fractional-scale-v1.xml',
+  'unstable/idle-inhibit/idle-inhibit-unstable-v1.xml',
   'unstable/xdg-decoration/xdg-decoration-unstable-v1.xml',
 ]
 

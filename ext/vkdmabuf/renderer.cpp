@@ -49,6 +49,7 @@ WindowConfig Renderer::window_config() const {
   WindowConfig config = settings_.window;
   config.size =
       display_size(caps_->video, {{}, settings_.look.style}, settings_.look.display_aspect);
+  config.inhibits_screen_saver = settings_.is_playing && !settings_.is_at_end;
   return config;
 }
 

@@ -12,7 +12,10 @@ inline constexpr uintptr_t kNoWindow = UINTPTR_MAX;
 struct SinkSettings {
   std::string display;
   void* wayland_display = nullptr;
-  WindowConfig window;  ///< Without the size, which comes from the caps.
+  /// The renderer fills in the size, and whether the screen saver is held off.
+  WindowConfig window;
+  bool is_playing = false;
+  bool is_at_end = false;
   /// Counts the calls that set the handle. A new window can have the handle of one that is gone.
   uint64_t handle_serial = 0;
   Look look;

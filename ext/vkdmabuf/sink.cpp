@@ -199,6 +199,9 @@ GstStateChangeReturn change_sink_state(GstElement* element, GstStateChange trans
   Sink& sink = sink_of(element);
   if (transition == GST_STATE_CHANGE_NULL_TO_READY && !sink.open()) return GST_STATE_CHANGE_FAILURE;
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) sink.start();
+  sink.change([transition](SinkSettings& settings) {
+    settings.is_playing = GST_STATE_TRANSITION_NEXT(transition) == GST_STATE_PLAYING;
+  });
   const GstStateChangeReturn result =
       GST_ELEMENT_CLASS(base_sink_class())->change_state(element, transition);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) sink.stop();
@@ -220,7 +223,13 @@ gboolean on_sink_event(GstBaseSink* base, GstEvent* event) noexcept {
   // The application is told the tags as they came.
   gst_event_unref(sink_of(base).orientation.follow(gst_event_ref(event)));
   if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) sink_of(base).update_look();
-  return base_sink_class()->event(base, event);
+  const GstEventType type = GST_EVENT_TYPE(event);
+  // The base class returns from EOS when the last frame has had its time.
+  const gboolean handled = base_sink_class()->event(base, event);
+  if (type == GST_EVENT_EOS || type == GST_EVENT_SEGMENT)
+    sink_of(base).change(
+        [type](SinkSettings& settings) { settings.is_at_end = type == GST_EVENT_EOS; });
+  return handled;
 }
 
 gboolean on_sink_query(GstBaseSink* base, GstQuery* query) noexcept {

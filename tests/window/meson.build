@@ -1,4 +1,7 @@
-window_test_deps = [dependency('xcb-xtest', required: tests, include_type: 'system')]
+window_test_deps = [
+  dependency('xcb-xtest', required: tests, include_type: 'system'),
+  dependency('gio-2.0', include_type: 'system'),
+]
 if not (has_x11 and has_wayland and window_test_deps[0].found())
   warning('There is no window tier: it needs X11, Wayland and xcb-xtest')
   subdir_done()
@@ -14,6 +17,7 @@ window_tests = executable(
   'lifetime.cpp',
   'own_window.cpp',
   'picture.cpp',
+  'screen_saver.cpp',
   'screens.cpp',
   'streaming.cpp',
   'threads.cpp',

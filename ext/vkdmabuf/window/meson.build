@@ -4,7 +4,7 @@ window_systems = configuration_data()
 
 x11_deps = []
 has_x11 = true
-foreach name : ['xcb', 'xcb-randr', 'xcb-xinput', 'xkbcommon', 'xkbcommon-x11']
+foreach name : ['xcb', 'xcb-randr', 'xcb-screensaver', 'xcb-xinput', 'xkbcommon', 'xkbcommon-x11']
   x11_deps += dependency(name, required: get_option('x11'), include_type: 'system')
   has_x11 = has_x11 and x11_deps[-1].found()
 endforeach
@@ -13,6 +13,7 @@ if has_x11
     'x11_desktop.cpp',
     'x11_display.cpp',
     'x11_input.cpp',
+    'x11_screen_saver.cpp',
     'x11_toplevel.cpp',
     'x11_window.cpp',
   )

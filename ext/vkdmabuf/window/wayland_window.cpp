@@ -1,8 +1,10 @@
 #include "window/wayland_window.hpp"
 
+#include <idle-inhibit-unstable-v1-client-protocol.h>
 #include <vulkan/vulkan_wayland.h>
 
 #include "vk/device/handle.hpp"
+#include "window/log.hpp"
 #include "window/socket_deadline.hpp"
 #include "window/wayland_input.hpp"
 #include "window/wayland_scale.hpp"
@@ -18,11 +20,10 @@ class WaylandWindow final : public Window {
 
   ~WaylandWindow() override {
     config().position->set_mover(nullptr);
-    input_.reset();
-    scale_.reset();
     subsurface_.reset();
-    surface_.reset();
-    // An application may be idle, and its window should not keep our last picture.
+    inhibitor_.reset();
+    // An application may be idle, and its window should not keep our last picture, nor hold
+    // off the screen saver.
     wl_display_flush(connection_->display());
   }
 
@@ -53,6 +54,7 @@ class WaylandWindow final : public Window {
  private:
   void apply(const WindowConfig& before) override {
     if (toplevel_) toplevel_->apply(config(), before);
+    update_inhibitor();
     lay_out();
   }
 
@@ -68,6 +70,7 @@ class WaylandWindow final : public Window {
   }
 
   void lay_out();
+  void update_inhibitor();
 
   std::unique_ptr<WaylandConnection> connection_;
   std::optional<SocketDeadline> closing_;
@@ -76,6 +79,8 @@ class WaylandWindow final : public Window {
   WaylandPtr<wl_subsurface> subsurface_;
   std::optional<WaylandScale> scale_;
   std::optional<WaylandInput> input_;
+  WaylandPtr<zwp_idle_inhibit_manager_v1> inhibit_manager_;
+  WaylandPtr<zwp_idle_inhibitor_v1> inhibitor_;
 };
 
 Status WaylandWindow::open() {
@@ -103,12 +108,28 @@ Status WaylandWindow::open() {
     config().position->set_mover(
         [this](int32_t x, int32_t y) { wl_subsurface_set_position(subsurface_.get(), x, y); });
   }
+  inhibit_manager_ =
+      connection_->bind(zwp_idle_inhibit_manager_v1_interface, zwp_idle_inhibit_manager_v1_destroy);
+  if (!inhibit_manager_)
+    log_info(nullptr, "the compositor has no way to hold off the screen saver");
+  update_inhibitor();
   // A subsurface appears when its parent commits. Applications count on waylandsink to do that.
   wl_surface_commit(parent);
   // Some compositors tell the scale at once, and then the first frame need not be drawn twice.
   if (Status answered = connection_->roundtrip(); !answered) return answered;
   lay_out();
   return {};
+}
+
+/// It counts only while its surface is visible, and our toplevel is hidden behind the picture.
+void WaylandWindow::update_inhibitor() {
+  if (!config().inhibits_screen_saver) {
+    inhibitor_.reset();
+  } else if (!inhibitor_ && inhibit_manager_) {
+    inhibitor_ =
+        own(zwp_idle_inhibit_manager_v1_create_inhibitor(inhibit_manager_.get(), surface_.get()),
+            zwp_idle_inhibitor_v1_destroy);
+  }
 }
 
 void WaylandWindow::lay_out() {

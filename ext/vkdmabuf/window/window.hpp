@@ -31,6 +31,7 @@ struct WindowConfig {
   /// The picture's display size. A window of our own follows it until the user resizes it.
   Extent size;
   bool takes_input = true;
+  bool inhibits_screen_saver = false;
 
   // For a window of our own.
   std::string title;

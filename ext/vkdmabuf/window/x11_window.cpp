@@ -3,6 +3,7 @@
 
 #include "vk/device/handle.hpp"
 #include "window/x11_input.hpp"
+#include "window/x11_screen_saver.hpp"
 #include "window/x11_toplevel.hpp"
 
 // After xcb's header, which it needs.
@@ -36,6 +37,8 @@ class X11Window final : public Window {
     return surface;
   }
 
+  void prepare_present(Extent /*image*/) override { screen_saver_->note_frame(); }
+
  private:
   void apply(const WindowConfig& before) override;
   void dispatch(const SocketWait& wait) override;
@@ -57,6 +60,7 @@ class X11Window final : public Window {
   xcb_window_t window_ = 0;
   std::optional<X11Input> input_;
   std::optional<X11Toplevel> toplevel_;  ///< Unless there is a parent.
+  std::optional<X11ScreenSaver> screen_saver_;
   Extent parent_size_;
 };
 
@@ -71,6 +75,7 @@ Status X11Window::open() {
 
 Status X11Window::create() {
   window_ = xcb_generate_id(xcb_);
+  screen_saver_.emplace(xcb_).inhibit(config().inhibits_screen_saver);
   input_.emplace(connection_, window_, parent_);
   if (parent_ != 0) {
     // Before its size is read, so that no change is missed.
@@ -116,6 +121,7 @@ void X11Window::select_events() {
 
 void X11Window::apply(const WindowConfig& before) {
   if (config().takes_input != before.takes_input) select_events();
+  screen_saver_->inhibit(config().inhibits_screen_saver);
   if (toplevel_) {
     toplevel_->apply(before);
   } else {
