@@ -1,5 +1,8 @@
 // GstNavigation, from keys and a pointer that XTEST works.
+#include <dlfcn.h>
 #include <linux/input-event-codes.h>
+#include <sys/prctl.h>
+#include <xcb/xcbext.h>
 
 #include <cmath>
 
@@ -8,6 +11,9 @@
 
 namespace test {
 namespace {
+
+/// How often the render thread has waited for a reply from the X server.
+std::atomic<int> waits_for_server = 0;
 
 std::string describe(GstEvent* event) {
   const GstStructure* fields = gst_event_get_structure(event);
@@ -119,6 +125,43 @@ TEST_F(Input, OfAnApplicationsX11WindowReachesBoth) {
     EXPECT_TRUE(application.next_event(type)) << int{type};
 }
 
+TEST_F(Input, OfX11MakesTheRenderThreadWaitForNoReply) {
+  const Xvfb& screen = xvfb();
+  const X11Client application(screen.name());
+  const X11Client& user = screen.client();
+  // The server changes its keymap when XTEST's keyboard is first used.
+  user.type(KEY_B);
+  const xcb_window_t window = application.create_window({0, 0, 128, 64}, 0);
+  Showing show(screen);
+  heard.listen_to(show);
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  show.send(frame);
+  ASSERT_TRUE(show.has_rendered(1));
+  user.move_pointer(2, 2);
+  ASSERT_TRUE(heard.has("mouse-move 1 1"));
+  // This returns when the render thread has got past the redraw for the first expose.
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  ASSERT_GT(waits_for_server, 0) << "opening the window waits, so the count does not work";
+  waits_for_server = 0;
+  expect_input(user, heard, 0, 0);
+  EXPECT_EQ(waits_for_server, 0);
+}
+
+TEST_F(Input, OfX11FollowsAChangeOfTheKeymap) {
+  const Xvfb screen;
+  const X11Client& user = screen.client();
+  Showing show(screen);
+  heard.listen_to(show);
+  show.send(frame);
+  ASSERT_TRUE(shows(screen, on_screen(frame)));
+  user.move_pointer(10, 10);
+  user.type(KEY_A);
+  ASSERT_TRUE(heard.has("key-press a"));
+  output_of("DISPLAY=" + screen.name() + " xmodmap -e 'keycode 38 = odiaeresis'");
+  user.type(KEY_A);
+  EXPECT_TRUE(heard.has("key-press odiaeresis"));
+}
+
 TEST_F(Input, IsNotTakenIfTheApplicationSaysSo) {
   const Xvfb& screen = xvfb();
   Showing show(screen);
@@ -175,3 +218,13 @@ TEST_F(Input, OfAWindowThatIsDraggedEndsWithARelease) {
 
 }  // namespace
 }  // namespace test
+
+extern "C" void* xcb_wait_for_reply(xcb_connection_t* c, unsigned int request,
+                                    xcb_generic_error_t** e) {
+  static const auto next =
+      reinterpret_cast<decltype(&xcb_wait_for_reply)>(dlsym(RTLD_NEXT, "xcb_wait_for_reply"));
+  std::array<char, 16> thread{};
+  prctl(PR_GET_NAME, thread.data());
+  if (thread.data() == std::string_view("vkdmabuf-render")) ++test::waits_for_server;
+  return next(c, request, e);
+}

@@ -1,7 +1,20 @@
 #include "window/x11_input.hpp"
 
+#include <xcb/xcbext.h>
 #include <xcb/xinput.h>
 #include <xkbcommon/xkbcommon-x11.h>
+
+#include "window/socket_deadline.hpp"
+
+// One of this header's structures has a member that is named after a keyword of C++.
+#pragma GCC diagnostic push
+#if defined(__clang__)
+#pragma GCC diagnostic ignored "-Wkeyword-macro"
+#endif
+#define explicit explicit_member
+#include <xcb/xkb.h>
+#undef explicit
+#pragma GCC diagnostic pop
 
 namespace vkdmabuf {
 namespace {
@@ -29,6 +42,7 @@ void add_button(WindowEvents& events, int button, bool pressed, int x, int y, ui
 
 X11Input::X11Input(const X11Connection& connection, xcb_window_t window, xcb_window_t parent)
     : xcb_(connection.xcb.get()), root_(connection.screen->root), window_(window), parent_(parent) {
+  watch_keymap();
   if (parent == 0) return;
   const xcb_query_extension_reply_t* extension = xcb_get_extension_data(xcb_, &xcb_input_id);
   if (extension == nullptr || extension->present == 0) return;
@@ -49,15 +63,23 @@ void X11Input::overhear_buttons(bool wanted) {
   xcb_input_xi_select_events(xcb_, root_, 1, &mask.head);
 }
 
-void X11Input::read_keymap() {
-  const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
-  has_keymap_ = true;
+void X11Input::watch_keymap() {
   if (keyboard_.context() == nullptr ||
       xkb_x11_setup_xkb_extension(
           xcb_, XKB_X11_MIN_MAJOR_XKB_VERSION, XKB_X11_MIN_MINOR_XKB_VERSION,
-          XKB_X11_SETUP_XKB_EXTENSION_NO_FLAGS, nullptr, nullptr, nullptr, nullptr) == 0) {
+          XKB_X11_SETUP_XKB_EXTENSION_NO_FLAGS, nullptr, nullptr, &xkb_event_, nullptr) == 0) {
     return;
   }
+  constexpr uint16_t kChanges =
+      XCB_XKB_EVENT_TYPE_NEW_KEYBOARD_NOTIFY | XCB_XKB_EVENT_TYPE_MAP_NOTIFY;
+  constexpr uint16_t kParts =
+      XCB_XKB_MAP_PART_KEY_TYPES | XCB_XKB_MAP_PART_KEY_SYMS | XCB_XKB_MAP_PART_MODIFIER_MAP;
+  xcb_xkb_select_events(xcb_, XCB_XKB_ID_USE_CORE_KBD, kChanges, 0, kChanges, kParts, kParts,
+                        nullptr);
+  read_keymap();
+}
+
+void X11Input::read_keymap() {
   keyboard_.set_keymap(xkb_x11_keymap_new_from_device(keyboard_.context(), xcb_,
                                                       xkb_x11_get_core_keyboard_device_id(xcb_),
                                                       XKB_KEYMAP_COMPILE_NO_FLAGS));
@@ -73,7 +95,6 @@ void X11Input::handle(const xcb_generic_event_t& event, const WindowRectangle& a
   switch (type) {
     case XCB_KEY_PRESS:
     case XCB_KEY_RELEASE:
-      if (!has_keymap_) read_keymap();
       keyboard_.set_state(input.state & 0xff, (input.state >> 13) & 3);
       events.input.emplace_back(
           keyboard_.key_event(input.detail, type == XCB_KEY_PRESS, held(input.state)));
@@ -86,41 +107,59 @@ void X11Input::handle(const xcb_generic_event_t& event, const WindowRectangle& a
       if (parent_ != 0 && input.child != window_) break;
       events.input.emplace_back(gst_navigation_event_new_mouse_move(x, y, held(input.state)));
       break;
-    case XCB_MAPPING_NOTIFY:
-    case XCB_FOCUS_IN:  // The layout is usually changed in some other window.
-      has_keymap_ = false;
-      break;
     case XCB_GE_GENERIC:
-      handle_raw(reinterpret_cast<const xcb_ge_generic_event_t&>(event), area, events);
+      handle_raw(reinterpret_cast<const xcb_ge_generic_event_t&>(event));
       break;
     default:
-      break;
+      if (xkb_event_ != 0 && type == xkb_event_) {
+        const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
+        read_keymap();
+      }
   }
 }
 
-void X11Input::handle_raw(const xcb_ge_generic_event_t& event, const WindowRectangle& area,
-                          WindowEvents& events) {
+void X11Input::handle_raw(const xcb_ge_generic_event_t& event) {
   const bool pressed = event.event_type == XCB_INPUT_RAW_BUTTON_PRESS;
   if (event.extension != xinput_) return;
   if (!pressed && event.event_type != XCB_INPUT_RAW_BUTTON_RELEASE) return;
+  overheard_.push_back({reinterpret_cast<const xcb_input_raw_button_press_event_t&>(event).detail,
+                        pressed, xcb_query_pointer(xcb_, parent_), xcb_get_pointer_mapping(xcb_)});
+}
 
-  // A raw event has no position, and its button is the device's, before a left-hander's mapping.
-  const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
-  const XcbPtr<xcb_query_pointer_reply_t> pointer(
-      xcb_query_pointer_reply(xcb_, xcb_query_pointer(xcb_, parent_), nullptr));
-  const XcbPtr<xcb_get_pointer_mapping_reply_t> mapping(
-      xcb_get_pointer_mapping_reply(xcb_, xcb_get_pointer_mapping(xcb_), nullptr));
-  const uint32_t raw = reinterpret_cast<const xcb_input_raw_button_press_event_t&>(event).detail;
-  if (!pointer || !mapping || raw == 0 || raw > mapping->map_len || raw >= 32) return;
+void X11Input::finish_overheard(const WindowRectangle& area, WindowEvents& events) {
+  const auto poll = [this](unsigned int request, void*& reply) {
+    xcb_generic_error_t* error = nullptr;
+    const bool is_answered = xcb_poll_for_reply(xcb_, request, &reply, &error) != 0;
+    const XcbPtr<xcb_generic_error_t> ignored(error);
+    return is_answered;
+  };
+  // Answers come in order, so the first is there if the second is.
+  void* second = nullptr;
+  for (; !overheard_.empty() && poll(overheard_.front().mapping.sequence, second);
+       overheard_.pop_front()) {
+    void* first = nullptr;
+    poll(overheard_.front().pointer.sequence, first);
+    const XcbPtr<xcb_query_pointer_reply_t> pointer(static_cast<xcb_query_pointer_reply_t*>(first));
+    const XcbPtr<xcb_get_pointer_mapping_reply_t> mapping(
+        static_cast<xcb_get_pointer_mapping_reply_t*>(second));
+    if (pointer && mapping) report(overheard_.front(), *pointer, *mapping, area, events);
+  }
+}
 
+void X11Input::report(const OverheardButton& overheard, const xcb_query_pointer_reply_t& pointer,
+                      const xcb_get_pointer_mapping_reply_t& mapping, const WindowRectangle& area,
+                      WindowEvents& events) {
+  const uint32_t raw = overheard.button;
+  const bool pressed = overheard.pressed;
+  if (raw == 0 || raw > mapping.map_len || raw >= 32) return;
   const uint32_t bit = 1U << raw;
-  if (pressed ? pointer->child != window_ : (pressed_ & bit) == 0) return;
+  if (pressed ? pointer.child != window_ : (pressed_ & bit) == 0) return;
   pressed_ = pressed ? pressed_ | bit : pressed_ & ~bit;
-  const int button = xcb_get_pointer_mapping_map(mapping.get())[raw - 1];
+  const int button = xcb_get_pointer_mapping_map(&mapping)[raw - 1];
   // An event's state is that from before it.
   const uint16_t own = button >= 1 && button <= 5 ? XCB_BUTTON_MASK_1 << (button - 1) : 0;
-  add_button(events, button, pressed, pointer->win_x - area.x, pointer->win_y - area.y,
-             pressed ? pointer->mask & ~own : pointer->mask | own);
+  add_button(events, button, pressed, pointer.win_x - area.x, pointer.win_y - area.y,
+             pressed ? pointer.mask & ~own : pointer.mask | own);
 }
 
 }  // namespace vkdmabuf

@@ -2,6 +2,7 @@
 #include <poll.h>
 
 #include "vk/device/handle.hpp"
+#include "window/socket_deadline.hpp"
 #include "window/x11_input.hpp"
 #include "window/x11_screen_saver.hpp"
 #include "window/x11_toplevel.hpp"
@@ -43,6 +44,7 @@ class X11Window final : public Window {
   void apply(const WindowConfig& before) override;
   void dispatch(const SocketWait& wait) override;
   void sync() override;
+  bool handle_pending();
   void handle(const xcb_generic_event_t& event);
 
   Status create();
@@ -112,7 +114,7 @@ Status X11Window::create() {
 
 /// A child selects no input, so that all of it rises to the application's window.
 void X11Window::select_events() {
-  uint32_t mask = XCB_EVENT_MASK_STRUCTURE_NOTIFY | XCB_EVENT_MASK_FOCUS_CHANGE;
+  uint32_t mask = XCB_EVENT_MASK_STRUCTURE_NOTIFY;
   if (parent_ == 0) mask |= XCB_EVENT_MASK_EXPOSURE | XCB_EVENT_MASK_PROPERTY_CHANGE;
   if (config().takes_input) mask |= parent_ == 0 ? X11Input::kOwnEvents : X11Input::kSharedEvents;
   xcb_change_window_attributes(xcb_, parent_ != 0 ? parent_ : window_, XCB_CW_EVENT_MASK, &mask);
@@ -153,15 +155,26 @@ void X11Window::handle(const xcb_generic_event_t& event) {
   }
 }
 
-void X11Window::dispatch(const SocketWait& wait) {
-  // A flush may read events, so the queue is looked at after it and before the wait.
-  xcb_flush(xcb_);
-  XcbPtr<xcb_generic_event_t> event(xcb_poll_for_event(xcb_));
-  if (!event && xcb_connection_has_error(xcb_) == 0) {
-    wait(xcb_get_file_descriptor(xcb_), POLLIN);
-    event.reset(xcb_poll_for_event(xcb_));
+/// Handles all that has arrived, and says whether there was an event. xcb reads the socket whenever
+/// it looks for an event or a reply, so this ends with a look that reads nothing. Otherwise an
+/// event could be left in xcb's queue while we sleep on the socket.
+bool X11Window::handle_pending() {
+  for (bool had_event = false;; had_event = true) {
+    XcbPtr<xcb_generic_event_t> event(xcb_poll_for_event(xcb_));
+    if (!event) {
+      input_->finish_overheard(area(), events());
+      event.reset(xcb_poll_for_queued_event(xcb_));
+    }
+    if (!event) return had_event;
+    handle(*event);
   }
-  for (; event; event.reset(xcb_poll_for_event(xcb_))) handle(*event);
+}
+
+void X11Window::dispatch(const SocketWait& wait) {
+  xcb_flush(xcb_);
+  if (!handle_pending() && xcb_connection_has_error(xcb_) == 0 &&
+      wait(xcb_get_file_descriptor(xcb_), POLLIN))
+    handle_pending();
   if (xcb_connection_has_error(xcb_) != 0) events().closed = true;
 }
 
