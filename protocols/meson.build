@@ -11,6 +11,7 @@ has_wayland = true
 foreach needed : wayland_deps + [wayland_protocols_dep, wayland_scanner]
   has_wayland = has_wayland and needed.found()
 endforeach
+has_color_management = has_wayland and wayland_protocols_dep.version().version_compare('>= 1.41')
 if not has_wayland
   subdir_done()
 endif
@@ -24,6 +25,9 @@ protocol_files = [
   'unstable/idle-inhibit/idle-inhibit-unstable-v1.xml',
   'unstable/xdg-decoration/xdg-decoration-unstable-v1.xml',
 ]
+if has_color_management
+  protocol_files += 'staging/color-management/color-management-v1.xml'
+endif
 
 protocol_headers = []
 protocol_sources = []

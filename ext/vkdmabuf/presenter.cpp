@@ -1,8 +1,7 @@
 #include "presenter.hpp"
 
 #include "buffer/buffer_reader.hpp"
-
-GST_DEBUG_CATEGORY_EXTERN(gst_vkdmabuf_debug);
+#include "window/log.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -36,10 +35,31 @@ Presenter::Feed::Feed(Presenter& presenter, bool of_images)
              presenter.statistics_),
       janitor([this] { stream.trim(); }) {}
 
+bool Presenter::wants_hdr(const VideoCaps& video, const Look& look) const {
+  return is_hdr(video) && has_hdr_spaces_ &&
+         (look.hdr == HdrMode::Always || (look.hdr == HdrMode::Auto && window_.may_show_hdr()));
+}
+
+std::string Presenter::describe_light(const VideoCaps& video, const Look& look,
+                                      bool is_hdr10) const {
+  if (is_hdr10) return "HDR10";
+  if (!is_hdr(video)) return "SDR";
+  const std::string tone_mapped = "tone mapped to SDR, because ";
+  if (look.hdr == HdrMode::Never) return tone_mapped + "of hdr=never";
+  if (!has_hdr_spaces_)
+    return tone_mapped + "the Vulkan instance lacks VK_EXT_swapchain_colorspace";
+  return tone_mapped + (wants_hdr(video, look) ? "the driver offers no HDR10 for this window"
+                                               : "the monitor is not showing HDR");
+}
+
 void Presenter::plan(const Premises& premises) {
   const ShownCaps& caps = *premises.caps;
   if (premises.caps != premises_.caps) target_.describe_hdr(caps.hdr);
   premises_ = premises;
+  const Canvas& canvas = premises.canvas;
+  log_info(site_.element, text("the swapchain is {} {}x{}, and frames are {}",
+                               canvas.format->name(), canvas.extent.width, canvas.extent.height,
+                               describe_light(caps.video, premises.look, canvas.hdr10)));
   if (!feed_ || feed_->in_images != caps.in_images) {
     feed_.reset();
     feed_ = std::make_unique<Feed>(*this, caps.in_images);
@@ -48,7 +68,7 @@ void Presenter::plan(const Premises& premises) {
                              premises.canvas, premises.look.allow);
   agreed_.reset();
   if (!agreed) {
-    GST_CAT_WARNING_OBJECT(gst_vkdmabuf_debug, site_.element, "nothing is shown: %s",
+    GST_CAT_WARNING_OBJECT(gst_vkdmabuf_sink_debug, site_.element, "nothing is shown: %s",
                            agreed.failure().reason.c_str());
     return;
   }
@@ -60,11 +80,10 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame&
                                                                const Look& look, bool repeats) {
   const VideoCaps& video = frame.caps->video;
   const Extent size = window_.size();
-  const auto swapchain =
-      target_.prepare({size,
-                       {video.format().depth() > 8, has_hdr_spaces_ && is_hdr(video)},
-                       may_suit_blocks(video, look, size)},
-                      *site_.interrupt);
+  const auto swapchain = target_.prepare({size,
+                                          {video.format().depth() > 8, wants_hdr(video, look)},
+                                          may_suit_blocks(video, look, size)},
+                                         *site_.interrupt);
   if (!swapchain) return swapchain.failure().within("Cannot show a frame");
   if (*swapchain == nullptr) return std::optional<Shown>();
 

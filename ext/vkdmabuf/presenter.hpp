@@ -23,11 +23,15 @@ struct ShownFrame {
   Field field = Field::Frame;
 };
 
+/// When HDR frames go to the display as HDR. Otherwise they are tone mapped.
+enum class HdrMode : uint8_t { Auto, Never, Always };
+
 /// The sink's properties.
 struct Look {
   Style style;
   Ratio display_aspect;
   Copy allow = Copy::Cpu;
+  HdrMode hdr = HdrMode::Auto;
 
   bool operator==(const Look&) const = default;
 };
@@ -67,6 +71,9 @@ class Presenter {
     bool operator==(const Premises&) const = default;
   };
 
+  [[nodiscard]] bool wants_hdr(const VideoCaps& video, const Look& look) const;
+  [[nodiscard]] std::string describe_light(const VideoCaps& video, const Look& look,
+                                           bool is_hdr10) const;
   void plan(const Premises& premises);
   Result<std::optional<Shown>> try_to_show(const ShownFrame& frame, const Look& look, bool repeats);
 

@@ -64,6 +64,7 @@ enum SinkProperty : uint8_t {
   kForceAspectRatio = ElementCore::kFirstOwnProperty,
   kPixelAspectRatio,
   kRotateMethod,
+  kHdr,
   kFullscreen,
   kFullscreenOutput,
   kDisplay,
@@ -71,6 +72,17 @@ enum SinkProperty : uint8_t {
 };
 
 GstBaseSinkClass* base_sink_class() { return GST_BASE_SINK_CLASS(gst_vkdmabuf_sink_parent_class); }
+
+GType hdr_mode_type() {
+  static constexpr std::array<GEnumValue, 4> kValues{{
+      {static_cast<int>(HdrMode::Auto), "Only to a monitor that is showing HDR", "auto"},
+      {static_cast<int>(HdrMode::Never), "Always tone map", "never"},
+      {static_cast<int>(HdrMode::Always), "Wherever the driver offers HDR10", "always"},
+      {},
+  }};
+  static const GType type = g_enum_register_static("GstVkDmabufHdr", kValues.data());
+  return type;
+}
 
 std::string string_in(const GValue* value) {
   return g_value_get_string(value) != nullptr ? g_value_get_string(value) : "";
@@ -83,6 +95,8 @@ void set_window_property(SinkSettings& settings, guint id, const GValue* value) 
     const Ratio ratio{gst_value_get_fraction_numerator(value),
                       gst_value_get_fraction_denominator(value)};
     settings.look.display_aspect = ratio.n > 0 ? ratio : Ratio{};
+  } else if (id == kHdr) {
+    settings.look.hdr = static_cast<HdrMode>(g_value_get_enum(value));
   } else if (id == kFullscreen) {
     settings.window.fullscreen = g_value_get_boolean(value) == TRUE;
   } else if (id == kFullscreenOutput) {
@@ -103,7 +117,7 @@ void set_sink_property(GObject* object, guint id, const GValue* value, GParamSpe
     sink.change([&](SinkSettings& settings) { set_window_property(settings, id, value); });
   }
   sink.update_look();
-  if (id >= ElementCore::kMethod && id <= kRotateMethod) sink.redraw();
+  if (id >= ElementCore::kMethod && id <= kHdr) sink.redraw();
 }
 
 /// The base class's fields, and ours.
@@ -128,6 +142,8 @@ void get_sink_property(GObject* object, guint id, GValue* value, GParamSpec* spe
     gst_value_set_fraction(value, settings.look.display_aspect.n, settings.look.display_aspect.d);
   } else if (id == kRotateMethod) {
     g_value_set_enum(value, sink_of(object).orientation.property());
+  } else if (id == kHdr) {
+    g_value_set_enum(value, static_cast<int>(settings.look.hdr));
   } else if (id == kFullscreen) {
     g_value_set_boolean(value, settings.window.fullscreen ? TRUE : FALSE);
   } else if (id == kFullscreenOutput) {
@@ -159,6 +175,12 @@ void install_sink_properties(GObjectClass* klass) {
                         "Turn or flip the picture. auto follows the orientation tag",
                         GST_TYPE_VIDEO_ORIENTATION_METHOD, GST_VIDEO_ORIENTATION_IDENTITY,
                         kSettableAlways));
+  g_object_class_install_property(
+      klass, kHdr,
+      g_param_spec_enum("hdr", "HDR",
+                        "When HDR frames go to the display as HDR. Otherwise they are tone mapped",
+                        hdr_mode_type(), static_cast<int>(HdrMode::Auto), kSettableAlways));
+  gst_type_mark_as_plugin_api(hdr_mode_type(), {});
   g_object_class_install_property(
       klass, kFullscreen,
       g_param_spec_boolean(

@@ -7,4 +7,4 @@ source /mnt/scripts/provision.sh
 install_packages --install-recommends mutter sway weston openbox
 # Weston and mutter bring no libdecor, but every GNOME desktop has it, with this plugin.
 install_packages libdecor-0-plugin-1-gtk
-install_packages xvfb dbus-daemon grim wmctrl x11-utils x11-xserver-utils
+install_packages xvfb dbus-daemon libglib2.0-bin grim wmctrl x11-utils x11-xserver-utils

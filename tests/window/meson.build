@@ -13,6 +13,7 @@ window_tests = executable(
   'compositors.cpp',
   'costs.cpp',
   'embedding.cpp',
+  'hdr.cpp',
   'input.cpp',
   'lifetime.cpp',
   'own_window.cpp',
@@ -29,7 +30,11 @@ window_tests = executable(
   export_dynamic: true,
   override_options: quick_compile,
 )
-test('window', window_tests, suite: 'window', env: stable_env, kwargs: common)
+# Only the newer lavapipe speaks Wayland's colour management.
+newer_env = common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'}
+foreach name, run : {'window': ['-GnomeHdr.*', stable_env], 'window-hdr': ['GnomeHdr.*', newer_env]}
+  test(name, window_tests, args: '--gtest_filter=' + run[0], suite: 'window', env: run[1], kwargs: common)
+endforeach
 
 if is_variable('sdl_player') and is_variable('qt_player')
   alias_target('example-shaders', sdl_shaders)

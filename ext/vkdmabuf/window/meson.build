@@ -25,6 +25,7 @@ if has_wayland
     'wayland_connection.cpp',
     'wayland_cursor.cpp',
     'wayland_display.cpp',
+    'wayland_hdr.cpp',
     'wayland_input.cpp',
     'wayland_scale.cpp',
     'wayland_toplevel.cpp',
@@ -39,5 +40,10 @@ endif
 
 window_systems.set10('VKDMABUF_X11', has_x11)
 window_systems.set10('VKDMABUF_WAYLAND', has_wayland)
+window_systems.set10('VKDMABUF_COLOR_MANAGEMENT', has_color_management)
 configure_file(output: 'window_systems.h', configuration: window_systems)
-summary({'X11': has_x11, 'Wayland': has_wayland}, section: 'Windows of vkdmabufsink', bool_yn: true)
+summary(
+  {'X11': has_x11, 'Wayland': has_wayland, 'Wayland colour management': has_color_management},
+  section: 'Windows of vkdmabufsink',
+  bool_yn: true,
+)

@@ -6,6 +6,7 @@
 #include "vk/device/handle.hpp"
 #include "window/log.hpp"
 #include "window/socket_deadline.hpp"
+#include "window/wayland_hdr.hpp"
 #include "window/wayland_input.hpp"
 #include "window/wayland_scale.hpp"
 #include "window/wayland_toplevel.hpp"
@@ -44,6 +45,7 @@ class WaylandWindow final : public Window {
     return surface;
   }
 
+  [[nodiscard]] bool may_show_hdr() const override { return hdr_ && hdr_->shows_hdr(); }
   void prepare_present(Extent image) override { scale_->prepare_present(image); }
 
   /// Mesa 26 makes a round trip to destroy a swapchain. An application's socket is not ours to cut.
@@ -59,7 +61,9 @@ class WaylandWindow final : public Window {
   }
 
   void dispatch(const SocketWait& wait) override {
+    const bool showed_hdr = may_show_hdr();
     if (!connection_->dispatch(wait)) events().closed = true;
+    if (may_show_hdr() != showed_hdr) events().needs_redraw = true;
     if (toplevel_) toplevel_->follow_outputs(config());
     lay_out();
   }
@@ -78,6 +82,7 @@ class WaylandWindow final : public Window {
   WaylandPtr<wl_surface> surface_;
   WaylandPtr<wl_subsurface> subsurface_;
   std::optional<WaylandScale> scale_;
+  std::unique_ptr<WaylandHdrFeedback> hdr_;
   std::optional<WaylandInput> input_;
   WaylandPtr<zwp_idle_inhibit_manager_v1> inhibit_manager_;
   WaylandPtr<zwp_idle_inhibitor_v1> inhibitor_;
@@ -94,6 +99,7 @@ Status WaylandWindow::open() {
 
   surface_ = connection_->create_surface();
   scale_.emplace(*connection_, surface_.get());
+  hdr_ = watch_hdr(*connection_, surface_.get());
   subsurface_ =
       own(wl_subcompositor_get_subsurface(connection_->subcompositor(), surface_.get(), parent),
           wl_subsurface_destroy);
@@ -117,6 +123,8 @@ Status WaylandWindow::open() {
   wl_surface_commit(parent);
   // Some compositors tell the scale at once, and then the first frame need not be drawn twice.
   if (Status answered = connection_->roundtrip(); !answered) return answered;
+  // If no answer comes, the monitor counts as SDR until one does.
+  if (hdr_) static_cast<void>(connection_->wait_until([this] { return hdr_->has_answer(); }));
   lay_out();
   return {};
 }

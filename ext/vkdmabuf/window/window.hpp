@@ -83,6 +83,9 @@ class Window {
   virtual Result<VkSurfaceKHR> create_surface(VkInstance instance) = 0;
   /// In pixels, as the swapchain should have it.
   [[nodiscard]] Extent size() const { return size_; }
+  /// False if the window is on a monitor that is showing SDR. X11 cannot tell, and has no HDR of
+  /// its own, so a driver that offers HDR10 there knows better than we do.
+  [[nodiscard]] virtual bool may_show_hdr() const { return true; }
   /// Called just before each present, with the size of the image.
   virtual void prepare_present(Extent /*image*/) {}
   /// Called before the swapchain is destroyed for good. From then on the driver waits for the
