@@ -54,7 +54,6 @@ std::string Presenter::describe_light(const VideoCaps& video, const Look& look,
 
 void Presenter::plan(const Premises& premises) {
   const ShownCaps& caps = *premises.caps;
-  if (premises.caps != premises_.caps) target_.describe_hdr(caps.hdr);
   premises_ = premises;
   const Canvas& canvas = premises.canvas;
   log_info(site_.element, text("the swapchain is {} {}x{}, and frames are {}",
@@ -79,6 +78,7 @@ void Presenter::plan(const Premises& premises) {
 Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame& frame,
                                                                const Look& look, bool repeats) {
   const VideoCaps& video = frame.caps->video;
+  if (frame.caps != premises_.caps) target_.describe_hdr(frame.caps->hdr);
   const Extent size = window_.size();
   const auto swapchain = target_.prepare({size,
                                           {video.format().depth() > 8, wants_hdr(video, look)},

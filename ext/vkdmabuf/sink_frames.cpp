@@ -1,4 +1,5 @@
 // The sink's caps, and a buffer's way to its window.
+#include "caps/hdr_metadata.hpp"
 #include "neighbours.hpp"
 #include "sink.hpp"
 

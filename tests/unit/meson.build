@@ -1,5 +1,6 @@
 unit = executable(
   'unit-tests',
+  'caps/hdr_metadata.cpp',
   'drm/dmabuf.cpp',
   'drm/format.cpp',
   'drm/geometry.cpp',

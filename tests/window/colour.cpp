@@ -83,6 +83,19 @@ TEST(Hdr10, PassesPqAndItsMetadataThrough) {
   EXPECT_EQ(layer::presentation().format.colorSpace, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR);
 }
 
+TEST(Hdr10, AStreamWithNoMetadataDoesNotKeepThatOfTheOneBefore) {
+  const Screen& screen = xvfb(30);
+  layer::play_hdr10_display();
+  Showing show(screen, "", "", Pipeline::kOwn);
+  show.send(pq_card(), kPqFields + ",content-light-level=(string)1200:300");
+  ASSERT_TRUE(show.has_rendered(1));
+  EXPECT_TRUE(layer::presentation().hdr);
+  show.send(pq_card(), kPqFields);
+  ASSERT_TRUE(show.has_rendered(2));
+  EXPECT_EQ(layer::presentation().format.colorSpace, VK_COLOR_SPACE_HDR10_ST2084_EXT);
+  EXPECT_FALSE(layer::presentation().hdr);
+}
+
 constexpr Region kCaption{16, 32, 64, 16};
 constexpr std::array<uint8_t, 4> kCaptionBgra{40, 200, 255, 192};
 

@@ -5,6 +5,7 @@ core_sources += files(
   'colour_caps.cpp',
   'fixation.cpp',
   'geometry_caps.cpp',
+  'hdr_metadata.cpp',
   'mismatch.cpp',
   'negotiation.cpp',
   'showing.cpp',

@@ -66,27 +66,4 @@ Result<Agreement> plan_showing(const VideoCaps& input, bool in_images, const Vie
                    {.format = canvas.format, .allow = allow, .makes_images = false}};
 }
 
-std::optional<VkHdrMetadataEXT> hdr_metadata_of(const GstCaps* caps) {
-  GstVideoMasteringDisplayInfo display;
-  GstVideoContentLightLevel content;
-  gst_video_mastering_display_info_init(&display);
-  gst_video_content_light_level_init(&content);
-  const bool has_display = gst_video_mastering_display_info_from_caps(&display, caps) == TRUE;
-  if (!gst_video_content_light_level_from_caps(&content, caps) && !has_display) return std::nullopt;
-  // In the units of SMPTE ST 2086. Vulkan takes 0 for unknown.
-  const auto point = [](GstVideoMasteringDisplayInfoCoordinates at) {
-    return VkXYColorEXT{static_cast<float>(at.x) / 50000, static_cast<float>(at.y) / 50000};
-  };
-  return VkHdrMetadataEXT{VK_STRUCTURE_TYPE_HDR_METADATA_EXT,
-                          nullptr,
-                          point(display.display_primaries[0]),
-                          point(display.display_primaries[1]),
-                          point(display.display_primaries[2]),
-                          point(display.white_point),
-                          static_cast<float>(display.max_display_mastering_luminance) / 10000,
-                          static_cast<float>(display.min_display_mastering_luminance) / 10000,
-                          static_cast<float>(content.max_content_light_level),
-                          static_cast<float>(content.max_frame_average_light_level)};
-}
-
 }  // namespace vkdmabuf

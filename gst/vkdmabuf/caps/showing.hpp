@@ -26,7 +26,5 @@ Extent display_size(const VideoCaps& input, const View& view, Ratio display_aspe
 Result<Agreement> plan_showing(const VideoCaps& input, bool in_images, const View& view,
                                const Canvas& canvas, Copy allow);
 bool is_hdr(const VideoCaps& input);
-/// Empty if the caps have none.
-std::optional<VkHdrMetadataEXT> hdr_metadata_of(const GstCaps* caps);
 
 }  // namespace vkdmabuf

@@ -62,6 +62,8 @@ Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::Wish& wish,
 }
 
 void SwapchainTarget::describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata) {
+  // Vulkan has no way to take metadata back, other than a new swapchain.
+  if (hdr_ && !metadata && standing_ != Standing::SurfaceLost) standing_ = Standing::Stale;
   hdr_ = metadata;
   hdr_is_sent_ = false;
 }
