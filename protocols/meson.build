@@ -23,6 +23,7 @@ protocol_files = [
   'stable/xdg-shell/xdg-shell.xml',
   'staging/fractional-scale/fractional-scale-v1.xml',
   'unstable/idle-inhibit/idle-inhibit-unstable-v1.xml',
+  'unstable/linux-dmabuf/linux-dmabuf-unstable-v1.xml',
   'unstable/xdg-decoration/xdg-decoration-unstable-v1.xml',
 ]
 if has_color_management

@@ -1,5 +1,8 @@
 #include "renderer.hpp"
 
+#include <sys/sysmacros.h>
+
+#include "vk/device/device_choice.hpp"
 #include "window/log.hpp"
 
 namespace vkdmabuf {
@@ -36,12 +39,18 @@ Status Renderer::connect() {
   if (!opened) return opened.failure();
   display_ = std::move(*opened);
   connected_wayland_ = settings_.wayland_display;
-  log_info(element_, text("connected to {}", is_x11(*display_) ? "X11" : "Wayland"));
+  const uint64_t node = display_->drm_node();
+  log_info(element_,
+           text("connected to {}, whose GPU is {}", is_x11(*display_) ? "X11" : "Wayland",
+                node != 0 ? text("DRM node {}:{}", major(node), minor(node)) : "unknown"));
+  if (const char* variable = gpu_choosing_variable())
+    log_info(element_, text("{} is set, so the first Vulkan device is preferred", variable));
   share_.require(Presentation{
       display_->surface_extension(),
       [display = display_](VkInstance instance, VkPhysicalDevice device, uint32_t family) {
         return display->can_present(instance, device, family);
-      }});
+      },
+      node});
   return {};
 }
 

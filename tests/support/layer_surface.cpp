@@ -1,5 +1,7 @@
 #include "layer_surface.hpp"
 
+#include <sys/sysmacros.h>
+
 #include <algorithm>
 #include <atomic>
 #include <chrono>
@@ -7,12 +9,16 @@
 #include <thread>
 #include <vector>
 
+#include "layer_driver.hpp"
+
 namespace layer {
 namespace {
 
 struct Surfaces {
   std::mutex mutex;
   std::atomic<bool> plays_hdr10 = false;
+  std::atomic<uint32_t> driver_with_node = 0;
+  std::atomic<uint64_t> node = 0;
   std::string disturbed;
   VkResult disturbance = VK_SUCCESS;
   Presentation seen;
@@ -42,17 +48,30 @@ VkResult give_list(const std::vector<Item>& all, uint32_t* count, Item* items) {
   return *count < all.size() ? VK_INCOMPLETE : VK_SUCCESS;
 }
 
-VkResult extensions_with_hdr(VkPhysicalDevice device, const char* layer, uint32_t* count,
-                             VkExtensionProperties* items) {
-  if (!display.plays_hdr10 || layer != nullptr)
-    return call_below<extensions_with_hdr>(device, layer, count, items);
+VkResult played_extensions(VkPhysicalDevice device, const char* layer, uint32_t* count,
+                           VkExtensionProperties* items) {
+  if ((!display.plays_hdr10 && display.node == 0) || layer != nullptr)
+    return call_below<played_extensions>(device, layer, count, items);
   uint32_t real = 0;
-  call_below<extensions_with_hdr>(device, layer, &real, nullptr);
+  call_below<played_extensions>(device, layer, &real, nullptr);
   std::vector<VkExtensionProperties> all(real);
-  call_below<extensions_with_hdr>(device, layer, &real, all.data());
+  call_below<played_extensions>(device, layer, &real, all.data());
   // The loader takes it because layer.json names it, and keeps it from a driver that lacks it.
-  all.push_back({VK_EXT_HDR_METADATA_EXTENSION_NAME, 2});
+  if (display.plays_hdr10) all.push_back({VK_EXT_HDR_METADATA_EXTENSION_NAME, 2});
+  if (display.node != 0) all.push_back({VK_EXT_PHYSICAL_DEVICE_DRM_EXTENSION_NAME, 1});
   return give_list(all, count, items);
+}
+
+void properties_with_node(VkPhysicalDevice device, VkPhysicalDeviceProperties2* out) {
+  call_below<properties_with_node>(device, out);
+  auto* drm = find_in_chain<VkPhysicalDeviceDrmPropertiesEXT>(
+      out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRM_PROPERTIES_EXT);
+  if (drm == nullptr || display.node == 0 ||
+      out->properties.driverVersion != display.driver_with_node)
+    return;
+  drm->hasRender = VK_TRUE;
+  drm->renderMajor = major(display.node);
+  drm->renderMinor = minor(display.node);
 }
 
 VkSurfaceFormatKHR& format_in(VkSurfaceFormatKHR& item) { return item; }
@@ -150,8 +169,8 @@ VkResult present(VkQueue queue, const VkPresentInfoKHR* info) {
 
 PFN_vkVoidFunction with_surfaces(const char* name, PFN_vkVoidFunction below) {
   const std::string_view wanted = name;
-  if (wanted == "vkEnumerateDeviceExtensionProperties")
-    return stand_over<extensions_with_hdr>(below);
+  if (wanted == "vkEnumerateDeviceExtensionProperties") return stand_over<played_extensions>(below);
+  if (wanted == "vkGetPhysicalDeviceProperties2") return stand_over<properties_with_node>(below);
   if (wanted == "vkGetPhysicalDeviceSurfaceFormatsKHR")
     return stand_over<surface_formats<VkSurfaceKHR, VkSurfaceFormatKHR>>(below);
   if (wanted == "vkGetPhysicalDeviceSurfaceFormats2KHR") {
@@ -171,6 +190,11 @@ PFN_vkVoidFunction with_surfaces(const char* name, PFN_vkVoidFunction below) {
 
 void play_hdr10_display() { display.plays_hdr10 = true; }
 
+void play_drm_node(uint32_t driver_version, uint64_t number) {
+  display.driver_with_node = driver_version;
+  display.node = number;
+}
+
 void disturb(const std::string& function, VkResult result, int times) {
   const std::scoped_lock lock(display.mutex);
   display.disturbed = function;
@@ -186,6 +210,7 @@ Presentation presentation() {
 void reset_surfaces() {
   const std::scoped_lock lock(display.mutex);
   display.plays_hdr10 = false;
+  display.node = 0;
   display.seen = {.live_surfaces = display.seen.live_surfaces};
 }
 

@@ -1,4 +1,5 @@
-// The test layer's part for windows: it plays an HDR10 display, and one that misbehaves.
+// The test layer's part for windows: it plays an HDR10 display, a display's GPU, and a display that
+// misbehaves.
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -11,6 +12,9 @@ namespace layer {
 /// Each 10-bit format of a surface is also offered as HDR10, and devices have VK_EXT_hdr_metadata.
 /// The driver shows the codes as they are. Call it before a pipeline starts.
 void play_hdr10_display();
+
+/// The physical device with this driver version has a render node with this device number.
+void play_drm_node(uint32_t driver_version, uint64_t number);
 
 /// The next `times` calls of vkAcquireNextImageKHR or vkQueuePresentKHR give `result`, and show
 /// nothing new in the first case. A VK_TIMEOUT takes as long as the caller allows.

@@ -1,6 +1,7 @@
 window_test_deps = [
   dependency('xcb-xtest', required: tests, include_type: 'system'),
   dependency('gio-2.0', include_type: 'system'),
+  dependency('wayland-server', required: false, include_type: 'system'),
 ]
 if not (has_x11 and has_wayland and window_test_deps[0].found())
   warning('There is no window tier: it needs X11, Wayland and xcb-xtest')
@@ -12,6 +13,7 @@ window_tests = executable(
   'colour.cpp',
   'compositors.cpp',
   'costs.cpp',
+  'display_gpu.cpp',
   'embedding.cpp',
   'hdr.cpp',
   'input.cpp',
@@ -30,10 +32,23 @@ window_tests = executable(
   export_dynamic: true,
   override_options: quick_compile,
 )
-# Only the newer lavapipe speaks Wayland's colour management.
-newer_env = common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'}
-foreach name, run : {'window': ['-GnomeHdr.*', stable_env], 'window-hdr': ['GnomeHdr.*', newer_env]}
-  test(name, window_tests, args: '--gtest_filter=' + run[0], suite: 'window', env: run[1], kwargs: common)
+# Only the newer lavapipe speaks Wayland's colour management. Both together stand for two GPUs.
+# The stable one comes first, or its library's bare name would find the other, once that is loaded.
+lavapipes = [drivers['stable'] / 'lvp_icd.json', drivers['backport'] / 'lvp_icd.json']
+window_runs = {
+  'window': ['-GnomeHdr.*:OfTwo/*', lavapipes[0]],
+  'window-hdr': ['GnomeHdr.*', lavapipes[1]],
+  'window-two-gpus': ['OfTwo/*', ':'.join(lavapipes)],
+}
+foreach name, run : window_runs
+  test(
+    name,
+    window_tests,
+    args: '--gtest_filter=' + run[0],
+    suite: 'window',
+    env: common_env + {'VK_DRIVER_FILES': run[1]},
+    kwargs: common,
+  )
 endforeach
 
 if is_variable('sdl_player') and is_variable('qt_player')

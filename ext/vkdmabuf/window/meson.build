@@ -4,7 +4,7 @@ window_systems = configuration_data()
 
 x11_deps = []
 has_x11 = true
-foreach name : ['xcb', 'xcb-randr', 'xcb-screensaver', 'xcb-xinput', 'xcb-xkb', 'xkbcommon', 'xkbcommon-x11']
+foreach name : ['xcb', 'xcb-dri3', 'xcb-randr', 'xcb-screensaver', 'xcb-xinput', 'xcb-xkb', 'xkbcommon', 'xkbcommon-x11']
   x11_deps += dependency(name, required: get_option('x11'), include_type: 'system')
   has_x11 = has_x11 and x11_deps[-1].found()
 endforeach

@@ -1,11 +1,40 @@
 #include "window/wayland_display.hpp"
 
+#include <linux-dmabuf-unstable-v1-client-protocol.h>
+#include <sys/types.h>
 #include <vulkan/vulkan_wayland.h>
 
+#include <cstring>
+
+#include "drm/dmabuf.hpp"
 #include "window/wayland_window.hpp"
 
 namespace vkdmabuf {
 namespace {
+
+/// The node can be a primary or a render node. 0 if the compositor has no dmabuf feedback.
+dev_t ask_for_main_device(WaylandConnection& connection) {
+  static const zwp_linux_dmabuf_feedback_v1_listener kListener{
+      .done = kIgnored,
+      .format_table = [](void*, auto*, int32_t fd, uint32_t) { const UniqueFd unused(fd); },
+      .main_device =
+          [](void* node, auto*, wl_array* device) {
+            if (device->size == sizeof(dev_t)) std::memcpy(node, device->data, sizeof(dev_t));
+          },
+      .tranche_done = kIgnored,
+      .tranche_target_device = kIgnored,
+      .tranche_formats = kIgnored,
+      .tranche_flags = kIgnored};
+  constexpr uint32_t kVersion = ZWP_LINUX_DMABUF_V1_GET_DEFAULT_FEEDBACK_SINCE_VERSION;
+  const auto dmabuf = connection.bind(zwp_linux_dmabuf_v1_interface, zwp_linux_dmabuf_v1_destroy,
+                                      kVersion, kVersion);
+  if (!dmabuf) return 0;
+  dev_t node = 0;
+  const auto feedback = own(zwp_linux_dmabuf_v1_get_default_feedback(dmabuf.get()),
+                            zwp_linux_dmabuf_feedback_v1_destroy);
+  zwp_linux_dmabuf_feedback_v1_add_listener(feedback.get(), &kListener, &node);
+  return connection.roundtrip() ? node : 0;
+}
 
 class WaylandDisplay final : public Display {
  public:
@@ -22,6 +51,11 @@ class WaylandDisplay final : public Display {
         vkGetInstanceProcAddr(instance, "vkGetPhysicalDeviceWaylandPresentationSupportKHR"));
     return ask != nullptr &&
            ask(device, queue_family, own_ ? own_.get() : applications_) == VK_TRUE;
+  }
+
+  [[nodiscard]] uint64_t drm_node() const override {
+    WaylandConnection connection(own_ ? own_.get() : applications_);
+    return connection.open() ? ask_for_main_device(connection) : 0;
   }
 
   Result<std::unique_ptr<Window>> open_window(const WindowConfig& config) override {

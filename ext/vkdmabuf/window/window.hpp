@@ -136,6 +136,9 @@ class Display {
   /// Any thread may call this.
   [[nodiscard]] virtual bool can_present(VkInstance instance, VkPhysicalDevice device,
                                          uint32_t queue_family) const = 0;
+  /// The device number of a DRM node of the GPU that the server draws with, or 0 if it does not
+  /// say.
+  [[nodiscard]] virtual uint64_t drm_node() const = 0;
   /// It waits for the window system for a few seconds at most.
   virtual Result<std::unique_ptr<Window>> open_window(const WindowConfig& config) = 0;
 };

@@ -1,9 +1,12 @@
 #include "window/x11_display.hpp"
 
+#include <sys/stat.h>
 #include <vulkan/vulkan_xcb.h>
+#include <xcb/dri3.h>
 
 #include <array>
 
+#include "drm/dmabuf.hpp"
 #include "window/socket_deadline.hpp"
 
 namespace vkdmabuf {
@@ -37,6 +40,18 @@ class X11Display final : public Display {
         vkGetInstanceProcAddr(instance, "vkGetPhysicalDeviceXcbPresentationSupportKHR"));
     return ask != nullptr && ask(device, queue_family, connection_.xcb.get(),
                                  connection_.screen->root_visual) == VK_TRUE;
+  }
+
+  [[nodiscard]] uint64_t drm_node() const override {
+    xcb_connection_t* xcb = connection_.xcb.get();
+    const SocketDeadline deadline(xcb_get_file_descriptor(xcb));
+    if (!has_extension(xcb, xcb_dri3_id)) return 0;
+    const XcbPtr<xcb_dri3_open_reply_t> reply(
+        xcb_dri3_open_reply(xcb, xcb_dri3_open(xcb, connection_.screen->root, XCB_NONE), nullptr));
+    if (!reply || reply->nfd != 1) return 0;
+    const UniqueFd gpu(xcb_dri3_open_reply_fds(xcb, reply.get())[0]);
+    struct stat node{};
+    return fstat(gpu.get(), &node) == 0 ? node.st_rdev : 0;
   }
 
   Result<std::unique_ptr<Window>> open_window(const WindowConfig& config) override {

@@ -89,6 +89,8 @@ std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance,
     const ObjectPtr<GstVulkanPhysicalDevice> device(gst_vulkan_physical_device_new(instance, i));
     devices.back().presents = presents(device.get(), *presentation);
   }
+  if (presentation != nullptr)
+    prefer_for_display(devices, presentation->drm_node, gpu_choosing_variable() != nullptr);
   return devices;
 }
 

@@ -11,6 +11,7 @@ namespace vkdmabuf {
 struct Presentation {
   const char* surface_extension;
   std::function<bool(VkInstance, VkPhysicalDevice, uint32_t queue_family)> can_present;
+  uint64_t drm_node = 0;  ///< The device number of the display server's GPU, or 0 if it is unknown.
 };
 
 /// With the extensions for every window system and for HDR, where the driver has them.

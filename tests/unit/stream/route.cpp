@@ -252,6 +252,29 @@ TEST(DeviceChoice, PrefersARealGpuThatCanImport) {
   EXPECT_THAT(software_warning(devices, 0, {}), testing::HasSubstr("Intel Xe cannot present"));
 }
 
+TEST(DeviceChoice, OfALaptopIsTheDisplaysGpuUnlessTheUserChooses) {
+  const auto gpu = [](VkPhysicalDeviceType type, std::vector<uint64_t> nodes) {
+    return DeviceIdentity{.api_version = VK_API_VERSION_1_3,
+                          .type = type,
+                          .drm_nodes = std::move(nodes),
+                          .extensions = {wanted_extensions().begin(), wanted_extensions().end()}};
+  };
+  std::vector devices{gpu(VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU, {1, 129}),
+                      gpu(VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU, {2, 128})};
+  const auto chosen = [&](uint64_t node, bool user_has_chosen) {
+    prefer_for_display(devices, node, user_has_chosen);
+    return *choose_device(devices, "");
+  };
+  EXPECT_EQ(chosen(128, false), 1);
+  EXPECT_EQ(chosen(2, false), 1);
+  EXPECT_EQ(chosen(0, false), 0);
+  EXPECT_EQ(chosen(128, true), 0);
+  std::swap(devices[0], devices[1]);
+  EXPECT_EQ(chosen(129, true), 0);
+  devices[0].presents = false;
+  EXPECT_EQ(chosen(128, false), 1);
+}
+
 TEST(DeviceChoice, ASoftwareRendererComesWithEachGpuThatWasPassedOver) {
   const std::vector<std::string> all(wanted_extensions().begin(), wanted_extensions().end());
   const DeviceIdentity software{.name = "llvmpipe",

@@ -75,8 +75,9 @@ struct DeviceIdentity {
   VkPhysicalDeviceType type = VK_PHYSICAL_DEVICE_TYPE_OTHER;
   std::vector<uint64_t> drm_nodes;  ///< Device numbers of the primary and render nodes.
   std::vector<std::string> extensions;
-  VkQueueFlags queues = 0;  ///< What any of its queue families can do.
-  bool presents = true;     ///< To the display in question, if there is one.
+  VkQueueFlags queues = 0;    ///< What any of its queue families can do.
+  bool presents = true;       ///< To the display in question, if there is one.
+  bool is_preferred = false;  ///< For that display. See prefer_for_display().
 };
 
 struct Capabilities {

@@ -7,6 +7,7 @@
 #include <bit>
 #include <cctype>
 #include <charconv>
+#include <cstdlib>
 #include <filesystem>
 
 namespace vkdmabuf {
@@ -51,7 +52,8 @@ auto rank(const DeviceIdentity& device) {
   constexpr VkQueueFlags kVideoQueues = 0x20 | 0x40;
   // A GPU of no stated kind still comes before a software renderer.
   return std::tuple(device.api_version < VK_API_VERSION_1_2, !device.presents, !imports(device),
-                    is_software(device), std::ranges::find(kTypes, device.type) - kTypes.begin(),
+                    is_software(device), !device.is_preferred,
+                    std::ranges::find(kTypes, device.type) - kTypes.begin(),
                     missing_extensions(device.extensions).size(),
                     -std::popcount(device.queues & kVideoQueues));
 }
@@ -92,6 +94,20 @@ Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std:
   if (!devices[*best].presents)
     return fail(Fault::Unsupported, "{} cannot present to this display", devices[*best].name);
   return *best;
+}
+
+const char* gpu_choosing_variable() {
+  for (const char* name : {"DRI_PRIME", "MESA_VK_DEVICE_SELECT", "__NV_PRIME_RENDER_OFFLOAD"}) {
+    const char* value = std::getenv(name);
+    if (value != nullptr && *value != '\0' && value != std::string_view("0")) return name;
+  }
+  return nullptr;
+}
+
+void prefer_for_display(std::span<DeviceIdentity> devices, uint64_t node, bool user_has_chosen) {
+  for (size_t i = 0; i < devices.size(); ++i)
+    devices[i].is_preferred =
+        user_has_chosen ? i == 0 : std::ranges::count(devices[i].drm_nodes, node) != 0;
 }
 
 std::vector<RenderNode> list_render_nodes(const std::string& nodes, const std::string& sysfs) {

@@ -8,6 +8,15 @@ namespace vkdmabuf {
 /// `wish` is an index, the path of a DRM node or part of a name. Empty: the best that can import.
 Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std::string& wish);
 
+/// The variable of the environment with which the user has chosen a GPU, such as DRI_PRIME, or
+/// null.
+const char* gpu_choosing_variable();
+
+/// Marks the GPU that has the display server's DRM node, so that frames need not cross to it from
+/// another. `node` is 0 if it is unknown. If the user has chosen a GPU, this marks the first device
+/// instead, because that is where the drivers' layers put the user's choice.
+void prefer_for_display(std::span<DeviceIdentity> devices, uint64_t node, bool user_has_chosen);
+
 /// A GPU as the kernel shows it, whether or not Vulkan does.
 struct RenderNode {
   std::string path;
