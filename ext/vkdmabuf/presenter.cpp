@@ -11,9 +11,14 @@ Screen screen_of(Window& window, VkInstance instance) {
           [&window](Extent image) { window.prepare_present(image); }};
 }
 
+/// Whether to ask for a storage swapchain, which the block writer needs. Only a software renderer
+/// gets one. It costs older AMD, Intel and Adreno GPUs their compression, and v3dv accepts it even
+/// for linear images, which it cannot store to.
+///
 /// The treatment is known only when the swapchain is, so this guesses what suits_blocks() will say.
-bool may_suit_blocks(const VideoCaps& video, const Look& look, Extent window) {
-  return video.extent == window && video.format().subsampling.width == 2 &&
+bool wants_storage(const Capabilities& device, const VideoCaps& video, const Look& look,
+                   Extent window) {
+  return device.is_software && video.extent == window && video.format().subsampling.width == 2 &&
          video.scan == Scan::Progressive && look.style.direction == Direction::Identity;
 }
 
@@ -80,10 +85,11 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame&
   const VideoCaps& video = frame.caps->video;
   if (frame.caps != premises_.caps) target_.describe_hdr(frame.caps->hdr);
   const Extent size = window_.size();
-  const auto swapchain = target_.prepare({size,
-                                          {video.format().depth() > 8, wants_hdr(video, look)},
-                                          may_suit_blocks(video, look, size)},
-                                         *site_.interrupt);
+  const auto swapchain =
+      target_.prepare({size,
+                       {video.format().depth() > 8, wants_hdr(video, look)},
+                       wants_storage(site_.device->queue->caps(), video, look, size)},
+                      *site_.interrupt);
   if (!swapchain) return swapchain.failure().within("Cannot show a frame");
   if (*swapchain == nullptr) return std::optional<Shown>();
 

@@ -14,8 +14,9 @@ const std::string kStock = "vulkanupload ! vulkancolorconvert";
 const std::string kDrawn = "vulkanupload" + kRgba + " ! identity name=start ! ";
 const std::string kGl = " ! video/x-raw(memory:GLMemory),format=";
 
-/// lavapipe would read subsampled frames as bytes. GPUs sample them as images.
-constexpr layer::Driver kAsGpus{.hides_dmabuf_imports = true};
+/// lavapipe would read subsampled frames as bytes. GPUs sample them as images, and get no storage
+/// swapchain.
+constexpr layer::Driver kAsGpus{.hides_dmabuf_imports = true, .claims_to_be_a_gpu = true};
 
 Recipe hd(const std::string& elements, std::optional<layer::Driver> driver = {},
           const char* format = "NV12") {

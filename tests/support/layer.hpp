@@ -21,7 +21,8 @@ struct Driver {
   VkFormatFeatureFlags hidden_features = 0;  ///< Taken from every modifier.
   bool hides_dmabuf_buffers = false;
   bool hides_dmabuf_imports = false;  ///< The same, but buffers can still be exported.
-  bool reports_pitch_zero = false;    ///< For images whose modifier the driver chose.
+  bool claims_to_be_a_gpu = false;
+  bool reports_pitch_zero = false;  ///< For images whose modifier the driver chose.
   bool dedicates_disjoint_images = false;
   VkMemoryPropertyFlags hidden_memory_properties = 0;
   uint32_t widest_framebuffer = UINT32_MAX;

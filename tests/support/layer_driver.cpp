@@ -145,6 +145,7 @@ void memory_properties(PFN_vkGetPhysicalDeviceMemoryProperties next, VkPhysicalD
 void device_properties(PFN_vkGetPhysicalDeviceProperties next, VkPhysicalDevice physical,
                        VkPhysicalDeviceProperties* properties) {
   next(physical, properties);
+  if (driver().claims_to_be_a_gpu) properties->deviceType = VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU;
   uint32_t& width = properties->limits.maxFramebufferWidth;
   width = std::min(width, driver().widest_framebuffer);
 }

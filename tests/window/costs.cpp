@@ -34,5 +34,15 @@ TEST_P(SteadyFrames, OfTheWindowsOwnSizeAreWrittenInBlocks) {
   EXPECT_GT(layer::calls()["vkCmdDispatch"], 0);
 }
 
+TEST(SteadyFrames, OnAGpuNeedNoStorageSwapchain) {
+  const Screen& screen = xvfb();
+  layer::set_driver({.claims_to_be_a_gpu = true});
+  const Frame frame = noise("NV12", 256, 64);
+  Showing show(screen);
+  show.send(frame);
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+  EXPECT_EQ(layer::presentation().usage, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT);
+}
+
 }  // namespace
 }  // namespace test

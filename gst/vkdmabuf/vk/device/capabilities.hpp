@@ -82,6 +82,7 @@ struct DeviceIdentity {
 
 struct Capabilities {
   std::string device_name;
+  bool is_software = false;
   /// Why there are no dmabuf buffers, and why no dmabuf images. Empty when there are.
   std::string why_no_buffers;
   std::string why_no_images;

@@ -282,6 +282,7 @@ Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabl
   VkPhysicalDeviceProperties properties;
   vkGetPhysicalDeviceProperties(physical, &properties);
   Capabilities caps{.device_name = text("{}, {}", identity.name, identity.driver),
+                    .is_software = identity.type == VK_PHYSICAL_DEVICE_TYPE_CPU,
                     .max_buffer_bytes = max_buffer_bytes(physical, identity),
                     .max_buffer_range = properties.limits.maxStorageBufferRange,
                     .buffer_offset_alignment = properties.limits.minStorageBufferOffsetAlignment,

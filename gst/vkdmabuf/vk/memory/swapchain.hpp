@@ -21,7 +21,7 @@ class Swapchain {
   struct Wish {
     Extent window;
     SurfaceWish surface;
-    /// For the block writer. It can cost the images their compression, so it is not the rule.
+    /// Storage usage, for the block writer.
     bool word_views = false;
 
     bool operator==(const Wish&) const = default;
