@@ -57,9 +57,21 @@ Status Renderer::connect() {
 WindowConfig Renderer::window_config() const {
   WindowConfig config = settings_.window;
   config.size =
-      display_size(caps_->video, {{}, settings_.look.style}, settings_.look.display_aspect);
+      display_size(sizing_caps_->video, {{}, settings_.look.style}, settings_.look.display_aspect);
   config.inhibits_screen_saver = settings_.is_playing && !settings_.is_at_end;
   return config;
+}
+
+/// videocrop zooms by changing the caps and the crop meta of frames that keep their size. The
+/// window follows only a change of the frames themselves.
+void Renderer::follow_frame_size(GstBuffer* buffer) {
+  const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
+  const Extent size = meta != nullptr ? Extent{meta->width, meta->height} : caps_->video.extent;
+  const bool keeps_shape =
+      sizing_caps_->video.side(false).pixel_aspect == caps_->video.side(false).pixel_aspect;
+  if (std::exchange(uncropped_size_, size) == size && keeps_shape) return;
+  sizing_caps_ = caps_;
+  if (window_) window_->update(window_config());
 }
 
 /// Does nothing unless a window is due. One that has failed is not tried again for the same handle.
@@ -99,8 +111,8 @@ Status Renderer::configure(std::shared_ptr<const ShownCaps> caps, Site site) {
     must_open_ = true;
   }
   caps_ = std::move(caps);
+  if (!uncropped_size_) sizing_caps_ = caps_;
   site_.emplace(std::move(site));
-  if (window_) window_->update(window_config());
   return open_window();
 }
 
@@ -123,6 +135,7 @@ Result<MaybeShown> Renderer::draw(const ShownFrame& frame, bool repeats) {
 
 Result<MaybeShown> Renderer::show(BufferPtr buffer, Field field, bool repeats) {
   if (closed_ && *closed_) return Failure{Fault::Reported};
+  follow_frame_size(buffer.get());
   if (auto opened = open_window(); !opened) return opened.failure();
   ShownFrame frame{std::move(buffer), caps_, field};
   auto shown = draw(frame, repeats);
@@ -140,6 +153,7 @@ void Renderer::stop() {
   close_window();
   caps_.reset();
   site_.reset();
+  uncropped_size_.reset();
 }
 
 void Renderer::refresh() {

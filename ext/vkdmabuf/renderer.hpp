@@ -72,6 +72,7 @@ class Renderer {
 
  private:
   [[nodiscard]] WindowConfig window_config() const;
+  void follow_frame_size(GstBuffer* buffer);
   Status open_window();
   void close_window();
   void handle_window_events();
@@ -96,6 +97,9 @@ class Renderer {
   std::shared_ptr<const ShownCaps> caps_;
   std::optional<Site> site_;
   ShownFrame latest_;
+  /// The size of the latest frame before any crop, and the caps when that size last changed.
+  std::optional<Extent> uncropped_size_;
+  std::shared_ptr<const ShownCaps> sizing_caps_;
 };
 
 }  // namespace vkdmabuf

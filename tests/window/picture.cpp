@@ -150,6 +150,30 @@ TEST(Shape, IsThatOfTheCrop) {
   EXPECT_TRUE(shows(screen, on_screen(frame, shape)));
 }
 
+TEST(Shape, OfTheWindowStaysWhenVideocropZooms) {
+  const Screen& screen = xvfb();
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen, "", "videocrop name=zoom ! ");
+  for (const int cut : {0, 8, 16, 0}) {
+    g_object_set(show.element("zoom"), "left", 3 * cut, "top", 2 * cut, nullptr);
+    show.push(in_system_memory(frame), frame.plain_caps());
+    Reshaping shape = fitted(frame, 96, 64);
+    shape.part = {3 * cut, 2 * cut, 96 - (3 * cut), 64 - (2 * cut)};
+    EXPECT_TRUE(shows(screen, on_screen(frame, shape))) << cut;
+  }
+}
+
+TEST(Shape, OfTheWindowFollowsANewPixelAspectRatio) {
+  const Screen& screen = xvfb();
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen);
+  show.send(frame);
+  show.send(frame, ",pixel-aspect-ratio=2/1");
+  Reshaping shape = fitted(frame, 192, 64);
+  shape.source_pixel_aspect = 2;
+  EXPECT_TRUE(shows(screen, on_screen(frame, shape)));
+}
+
 TEST(Shape, FieldsAreShownOneAfterTheOther) {
   const Screen& screen = xvfb();
   const Frame frame = noise("YUYV", 96, 64);
