@@ -99,15 +99,15 @@ TEST(Hdr10, AStreamWithNoMetadataDoesNotKeepThatOfTheOneBefore) {
 constexpr Region kCaption{16, 32, 64, 16};
 constexpr std::array<uint8_t, 4> kCaptionBgra{40, 200, 255, 192};
 
-void add_caption(const BufferPtr& buffer) {
-  const BufferPtr pixels(
-      gst_buffer_new_allocate(nullptr, kCaption.width * kCaption.height * 4, {}));
-  for (int i = 0; i < kCaption.width * kCaption.height; ++i)
+/// It has `width` pixels in a row, and starts at kCaption, but may reach past the picture.
+void add_caption(const BufferPtr& buffer, int width = kCaption.width) {
+  const BufferPtr pixels(gst_buffer_new_allocate(nullptr, width * kCaption.height * 4, {}));
+  for (int i = 0; i < width * kCaption.height; ++i)
     gst_buffer_fill(pixels.get(), i * 4, kCaptionBgra.data(), 4);
-  gst_buffer_add_video_meta(pixels.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_BGRA,
-                            kCaption.width, kCaption.height);
+  gst_buffer_add_video_meta(pixels.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_BGRA, width,
+                            kCaption.height);
   GstVideoOverlayRectangle* rectangle =
-      gst_video_overlay_rectangle_new_raw(pixels.get(), kCaption.x, kCaption.y, kCaption.width,
+      gst_video_overlay_rectangle_new_raw(pixels.get(), kCaption.x, kCaption.y, width,
                                           kCaption.height, GST_VIDEO_OVERLAY_FORMAT_FLAG_NONE);
   GstVideoOverlayComposition* composition = gst_video_overlay_composition_new(rectangle);
   gst_buffer_add_video_overlay_composition_meta(buffer.get(), composition);
@@ -142,6 +142,18 @@ TEST(Overlays, AreBlendedAfterToneMappingAndLeaveTheFrameAlone) {
   EXPECT_TRUE(std::ranges::equal(slot.dmabuf().bytes(), before));
   show.push(slot.buffer(), frame.caps() + kPqFields);
   EXPECT_TRUE(shows(screen, plain, 2));
+}
+
+TEST(Overlays, OfAnyWidthAreClipped) {
+  const Screen& screen = xvfb();
+  Showing show(screen);
+  for (const int width : {20000, 70000}) {
+    const Frame frame = noise("NV12", kCaption.x + kCaption.width, 64, width);
+    BufferPtr buffer = in_dmabuf(frame, 256);
+    add_caption(buffer, width);
+    show.push(std::move(buffer), frame.caps());
+    EXPECT_TRUE(shows(screen, with_caption(on_screen(frame)), 2)) << width;
+  }
 }
 
 TEST(Overlays, AreDrawnUpstreamForTheWindowsSize) {

@@ -5,6 +5,10 @@
 namespace vkdmabuf {
 namespace {
 
+constexpr uint64_t kMostBytes = uint64_t{1} << 27;
+/// The shader finds a pixel with floats, which must still have some fraction of a pixel left.
+constexpr uint32_t kLongestSide = 1U << 16;
+
 Result<SurfacePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectangle* rectangle) {
   // With the second flag, the rectangle's own alpha is left to us.
   GstBuffer* pixels = gst_video_overlay_rectangle_get_pixels_unscaled_argb(
@@ -12,17 +16,40 @@ Result<SurfacePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectang
       static_cast<GstVideoOverlayFormatFlags>(GST_VIDEO_OVERLAY_FORMAT_FLAG_PREMULTIPLIED_ALPHA |
                                               GST_VIDEO_OVERLAY_FORMAT_FLAG_GLOBAL_ALPHA));
   const GstVideoMeta* meta = pixels != nullptr ? gst_buffer_get_video_meta(pixels) : nullptr;
-  if (meta == nullptr) return fail(Fault::BadInput, "it has no pixels");
-  const Extent extent{meta->width, meta->height};
-  if (auto sized = check_extent(extent); !sized) return sized.failure();
-  const FrameLayout layout = linear_layout(*find_format("BGRA"), extent, 4);
-  auto surface = allocate_buffer(device, layout, BufferHome::HostWrites);
-  const auto row = static_cast<gsize>(layout.memory_planes[0].pitch);
-  for (gsize y = 0; surface && y < extent.height; ++y) {
-    if (gst_buffer_extract(pixels, meta->offset[0] + (y * meta->stride[0]),
-                           &(*surface)->buffers[0].mapped[y * row], row) != row)
-      return fail(Fault::BadInput, "its buffer ends before row {} does", y);
+  if (meta == nullptr || meta->width == 0 || meta->height == 0)
+    return fail(Fault::BadInput, "it has no pixels");
+  // The pixels lie in a buffer, so no limit on images applies. Of an overlay that is too large even
+  // for that, every few rows and columns are taken.
+  const uint64_t most_pixels =
+      std::min({device->caps.max_buffer_range, device->caps.max_buffer_bytes, kMostBytes}) / 4;
+  uint32_t step = 1;
+  Extent extent{meta->width, meta->height};
+  // allocate_buffer() adds a row.
+  while (extent.width > kLongestSide || extent.height > kLongestSide ||
+         uint64_t{extent.width} * (extent.height + 1) > most_pixels) {
+    step *= 2;
+    extent = {((meta->width - 1) / step) + 1, ((meta->height - 1) / step) + 1};
   }
+  const uint64_t bytes = meta->offset[0] + ((uint64_t{meta->height} - 1) * meta->stride[0]) +
+                         (uint64_t{4} * meta->width);
+  if (meta->stride[0] < 0 || bytes > gst_buffer_get_size(pixels))
+    return fail(Fault::BadInput, "its {}x{} pixels do not fit in its buffer", meta->width,
+                meta->height);
+
+  auto surface = allocate_buffer(device, linear_layout(*find_format("BGRA"), extent, 4),
+                                 BufferHome::HostWrites);
+  if (!surface) return surface;
+  GstMapInfo map;
+  if (!gst_buffer_map(pixels, &map, GST_MAP_READ))
+    return fail(Fault::BadInput, "its buffer cannot be mapped");
+  uint8_t* to = (*surface)->buffers[0].mapped.data();
+  for (gsize y = 0; y < extent.height; ++y) {
+    const uint8_t* row = map.data + meta->offset[0] + (y * step * meta->stride[0]);
+    if (step == 1) to = std::copy_n(row, gsize{4} * extent.width, to);
+    for (gsize x = 0; step > 1 && x < extent.width; ++x)
+      to = std::copy_n(row + (4 * x * step), 4, to);
+  }
+  gst_buffer_unmap(pixels, &map);
   return surface;
 }
 
