@@ -50,5 +50,3 @@ bool in_border(bool chroma, ivec2 at) {
   if (ONE_TARGET_FIELD) at.y *= 2;
   return BORDERS && (any(lessThan(at, more.picture.xy)) || any(greaterThanEqual(at, more.picture.zw)));
 }
-
-vec4 black() { return vec4(more.from_rgb[0].w, more.from_rgb[1].w, more.from_rgb[2].w, 1.0); }

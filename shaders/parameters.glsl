@@ -87,6 +87,9 @@ layout(constant_id = 58) const int CHROMA_ROW_START = 0;
 layout(constant_id = 59) const int CHROMA_ROW_UNIT = 1;
 layout(constant_id = 60) const int CHROMA_ROW_TAPS = 0;
 
+// The picture is blended over black. Only write_image.frag does that, for an RGB target.
+layout(constant_id = 61) const bool BLENDS_ALPHA = false;
+
 // Encoding in drm/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
 
@@ -141,6 +144,8 @@ layout(binding = 8, std140) uniform More {
   float ceiling;
   Blocks blocks[2];
 } more;
+
+vec4 black() { return vec4(more.from_rgb[0].w, more.from_rgb[1].w, more.from_rgb[2].w, 1.0); }
 
 uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }
 

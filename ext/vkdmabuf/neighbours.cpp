@@ -1,11 +1,13 @@
 #include "neighbours.hpp"
 
+#include <gst/base/gstaggregator.h>
 #include <gst/base/gstbasetransform.h>
 #include <gst/video/video.h>
 
 #include <algorithm>
 #include <array>
 
+#include "caps/video_caps.hpp"
 #include "graph.hpp"
 
 namespace vkdmabuf {
@@ -71,6 +73,18 @@ bool refuses_pair(Who it) {
   return gst_caps_is_empty(CapsPtr(gst_pad_query_caps(it.pad, dmabuf.get())).get()) == TRUE;
 }
 
+/// Whether the alpha of the frames that leave the element can have come in with its input.
+bool passes_alpha_on(const Neighbour& it) {
+  const ObjectPtr<GstPad> input(gst_element_get_static_pad(it.element, "sink"));
+  // A multiqueue or an input-selector has other names for its pads, and a mixer makes its own
+  // alpha.
+  if (!input) return !GST_IS_AGGREGATOR(it.element);
+  const CapsPtr caps(gst_pad_get_current_caps(input.get()));
+  if (!caps) return false;
+  const auto video = parse_caps(caps.get());
+  return video && video->format().has_alpha();
+}
+
 /// How far from our pad an element can be, and still count.
 enum class Reach : uint8_t {
   Next,         ///< Beyond queues, tees and the like.
@@ -79,6 +93,7 @@ enum class Reach : uint8_t {
   SameSide,     ///< Up to an upload or a download.
   AllEnds,      ///< The same, but every branch must come to one with the need.
   InVulkan,     ///< Up to a download.
+  SameAlpha,    ///< Up to the one that the alpha comes from. Valid once caps have come.
   Anywhere,
 };
 
@@ -112,6 +127,13 @@ constexpr auto kNeighbours = std::to_array<Row>({
        return it.name == "vulkansink" || it.name == "ximagesink" || it.name == "xvimagesink";
      },
      "takes any colorimetry, and shows it as sRGB"},
+    // V4L2 fills alpha from a control whose default is 0 on many devices, vivid among them.
+    {OpaqueAlpha, SameAlpha,
+     [](Who it) {
+       return it.name.starts_with("v4l2") || it.name == "libcamerasrc" ||
+              it.name == "pipewiresrc" || it.name == "ximagesrc";
+     },
+     "captures opaque pictures, and may leave their alpha at 0"},
 
     {NoMetadataPlanes, SameSide,
      [](Who it) { return it.name == "kmssink" || it.name == "pipewiresrc" || is_va(it); },
@@ -180,6 +202,7 @@ bool stops_before(Reach reach, const Neighbour& it) {
 
 bool sees_beyond(Reach reach, const Neighbour& it) {
   if (reach == Next || reach == AllNext) return is_conduit(it);
+  if (reach == SameAlpha) return passes_alpha_on(it);
   if (reach == AllEnds)
     return !GST_IS_VIDEO_ENCODER(it.element) &&
            !GST_OBJECT_FLAG_IS_SET(it.element, GST_ELEMENT_FLAG_SINK);

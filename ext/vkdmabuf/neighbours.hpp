@@ -20,7 +20,8 @@ enum class Need : uint8_t {
   ItsPool,    ///< No image but those of its own pool.
   ItsDevice,  ///< The physical device that it is named after.
   // On either side.
-  SdrLight,  ///< Neither HDR nor wide primaries.
+  SdrLight,     ///< Neither HDR nor wide primaries.
+  OpaqueAlpha,  ///< Its frames' alpha taken for padding.
   // On the memory side: the caps.
   NoMetadataPlanes,
   StatedModifiers,  ///< memory:DMABuf with an ordinary format only as a last resort.

@@ -94,11 +94,12 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame&
   if (*swapchain == nullptr) return std::optional<Shown>();
 
   const SurfaceChoice& choice = (*swapchain)->choice();
-  const Premises premises{
+  Premises premises{
       frame.caps,
       cropped_extent(frame.buffer.get(), video),
       look,
       {choice.format, (*swapchain)->extent(), look.display_aspect, choice.is_hdr10()}};
+  premises.look.style.blends_alpha = frame.has_true_alpha;
   if (premises != premises_) plan(premises);
   if (!agreed_) return std::optional<Shown>();
 

@@ -21,6 +21,7 @@ struct ShownFrame {
   BufferPtr buffer;
   std::shared_ptr<const ShownCaps> caps;
   Field field = Field::Frame;
+  bool has_true_alpha = false;  ///< The format has alpha, and the producer means it.
 };
 
 /// When HDR frames go to the display as HDR. Otherwise they are tone mapped.

@@ -133,11 +133,10 @@ Result<MaybeShown> Renderer::draw(const ShownFrame& frame, bool repeats) {
   return shown;
 }
 
-Result<MaybeShown> Renderer::show(BufferPtr buffer, Field field, bool repeats) {
+Result<MaybeShown> Renderer::show(ShownFrame frame, bool repeats) {
   if (closed_ && *closed_) return Failure{Fault::Reported};
-  follow_frame_size(buffer.get());
+  follow_frame_size(frame.buffer.get());
   if (auto opened = open_window(); !opened) return opened.failure();
-  ShownFrame frame{std::move(buffer), caps_, field};
   auto shown = draw(frame, repeats);
   if (shown || shown.failure().fault == Fault::Interrupted) latest_ = std::move(frame);
   return shown;

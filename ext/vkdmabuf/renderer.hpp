@@ -58,7 +58,7 @@ class Renderer {
   /// Takes new caps, and opens the window if there is none.
   Status configure(std::shared_ptr<const ShownCaps> caps, Site site);
   /// Empty if the frame was dropped, because there is no window or the window takes no frame now.
-  Result<std::optional<Presenter::Shown>> show(BufferPtr buffer, Field field, bool repeats);
+  Result<std::optional<Presenter::Shown>> show(ShownFrame frame, bool repeats);
   /// Gives the producer all its buffers back.
   Status drain();
   /// Closes the window, and forgets the stream.

@@ -67,6 +67,7 @@ class Sink : public ElementCore, private RendererListener {
   [[nodiscard]] std::shared_ptr<const ShownCaps> current_caps() const;
   [[nodiscard]] Fields fields_of(GstBuffer* buffer) const;
   Status take_caps(const GstCaps* caps);
+  bool has_true_alpha(const VideoCaps& video);
   /// Says whether the frame reached the window.
   Result<bool> show(GstBuffer* buffer, Field field, bool repeats);
   GstFlowReturn render_field(GstBuffer* buffer, Field field);
@@ -79,7 +80,8 @@ class Sink : public ElementCore, private RendererListener {
   mutable std::mutex mutex_;
   std::shared_ptr<const ShownCaps> caps_;  ///< Null unless started and negotiated.
   std::shared_ptr<const Negotiation> negotiation_;
-  std::optional<Extent> window_size_;  ///< Empty while there is no window.
+  std::optional<bool> has_true_alpha_;  ///< Empty until the first frame with these caps.
+  std::optional<Extent> window_size_;   ///< Empty while there is no window.
   std::optional<Placement> placement_;
   std::optional<Extent> told_size_;  ///< Of the window, if upstream draws overlays for it.
   bool is_open_ = false;

@@ -2,6 +2,7 @@
 #include "caps/hdr_metadata.hpp"
 #include "neighbours.hpp"
 #include "sink.hpp"
+#include "window/log.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -117,6 +118,7 @@ Status Sink::take_caps(const GstCaps* caps) {
   forget_route();
   std::unique_lock lock(mutex_);
   caps_ = shown;
+  has_true_alpha_.reset();
   if (*other_device) negotiation_.reset();
   const bool has_window = window_size_.has_value();
   lock.unlock();
@@ -165,6 +167,19 @@ bool Sink::propose_allocation(GstQuery* query) {
   return true;
 }
 
+// The elements upstream have their caps only once ours are set, so this waits for the first frame.
+bool Sink::has_true_alpha(const VideoCaps& video) {
+  if (!video.format().has_alpha()) return false;
+  std::unique_lock lock(mutex_);
+  if (has_true_alpha_) return *has_true_alpha_;
+  lock.unlock();
+  const std::string why_not = why_needed(sink_->sinkpad, Need::OpaqueAlpha);
+  log_info(element_, why_not.empty() ? "alpha is blended over black"
+                                     : "alpha is ignored, because " + why_not);
+  lock.lock();
+  return has_true_alpha_.emplace(why_not.empty());
+}
+
 Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
   const std::shared_ptr<const ShownCaps> caps = current_caps();
   if (!caps) return fail(Fault::Unsupported, "Cannot show a frame that came before its caps");
@@ -172,8 +187,9 @@ Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
     drop_last_sample(sink_);
     return false;
   }
+  const bool blends = has_true_alpha(caps->video);
   const auto drawn = on_render_thread<std::optional<Presenter::Shown>>([&](Renderer& renderer) {
-    return renderer.show(BufferPtr(gst_buffer_ref(buffer)), field, repeats);
+    return renderer.show({BufferPtr(gst_buffer_ref(buffer)), caps, field, blends}, repeats);
   });
   if (!drawn) {
     if (drawn.failure().fault != Fault::Interrupted) drop_last_sample(sink_);

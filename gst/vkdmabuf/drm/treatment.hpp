@@ -44,6 +44,9 @@ struct Style {
   /// Whether a frame that is only copied keeps its unused bits. A compositor can take them for
   /// alpha.
   bool keeps_padding = true;
+  /// Whether a source with alpha is blended over black for a target with none. Otherwise its alpha
+  /// is ignored.
+  bool blends_alpha = false;
 
   bool operator==(const Style&) const = default;
 };
@@ -66,9 +69,12 @@ struct Treatment {
   [[nodiscard]] bool keeps_codes() const;
   /// Whether the frame goes through the filter of `style.method`.
   [[nodiscard]] bool resamples(Field field) const;
+  [[nodiscard]] bool blends_alpha() const {
+    return style.blends_alpha && source.format->has_alpha() && !target.format->has_alpha();
+  }
   /// Whether colour is filtered with alpha as its weight.
   [[nodiscard]] bool weighs_by_alpha() const {
-    return source.format->has_alpha() && target.format->has_alpha();
+    return source.format->has_alpha() && (target.format->has_alpha() || style.blends_alpha);
   }
 };
 

@@ -67,6 +67,7 @@ struct PassConstants {
   uint32_t whole_pairs = 0;
   RunFilter luma_rows;
   RunFilter chroma_rows;
+  uint32_t blends_alpha = 0;
 
   auto operator<=>(const PassConstants&) const = default;
 };

@@ -129,6 +129,7 @@ PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, 
   constants.diagonal = treatment.keeps_components_apart() ? 1 : 0;
   constants.same_chroma_grid = same_grid ? 1 : 0;
   constants.dithers = treatment.style.dithers && !verbatim ? 1 : 0;
+  constants.blends_alpha = treatment.blends_alpha() ? 1 : 0;
   constants.padding = to.model == Model::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
   return constants;
 }
@@ -239,6 +240,10 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
   if (!fitted) return fitted.failure();
   if (auto known = check_field(*fitted, wanted.field); !known) return known.failure();
 
+  if (fitted->blends_alpha() &&
+      (!wanted.writes_images || wanted.target.format->model != Model::Rgb))
+    return fail(Fault::Unsupported, "alpha can be blended only into an RGB image");
+
   PassPlan plan{wanted, wanted.writes_images ? Writer::Image : Writer::Buffer};
   if (wanted.has_word_view && !wanted.overlays && suits_blocks(*fitted, visible, wanted.field))
     plan.writer = Writer::Blocks;
@@ -249,7 +254,7 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
                 .origin = {visible.x, visible.y},
                 .size = {visible.extent.width, visible.extent.height}};
   const bool resamples = fitted->resamples(wanted.field);
-  if (resamples || fitted->light)
+  if (resamples || fitted->light || fitted->blends_alpha())
     plan.uniforms = PassUniforms{.from_rgb = to_rows(fitted->from_rgb)};
   if (resamples) add_resampling(plan, *fitted);
   if (fitted->light) add_light(plan, *fitted);
