@@ -32,6 +32,7 @@ plugin = shared_library(
   'sink.cpp',
   'sink_frames.cpp',
   'sink_window.cpp',
+  'snapshot.cpp',
   'upload.cpp',
   window_sources,
   dependencies: [core_dep, window_deps],

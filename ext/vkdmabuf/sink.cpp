@@ -68,6 +68,7 @@ enum SinkProperty : uint8_t {
   kFullscreen,
   kFullscreenOutput,
   kDisplay,
+  kLastSample,
   kFirstOverlayProperty,
 };
 
@@ -136,6 +137,8 @@ void get_sink_property(GObject* object, guint id, GValue* value, GParamSpec* spe
   const SinkSettings settings = sink_of(object).settings();
   if (id == ElementCore::kStats) {
     get_stats(object, value);
+  } else if (id == kLastSample) {
+    g_value_take_boxed(value, sink_of(object).last_sample().release());
   } else if (id == kForceAspectRatio) {
     g_value_set_boolean(value, settings.look.style.add_borders ? TRUE : FALSE);
   } else if (id == kPixelAspectRatio) {
@@ -199,6 +202,7 @@ void install_sink_properties(GObjectClass* klass) {
           "display", "Display",
           "A Wayland socket, or an X11 display if it has a colon. Unset: the session's", nullptr,
           static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS)));
+  g_object_class_override_property(klass, kLastSample, "last-sample");
   gst_video_overlay_install_properties(klass, kFirstOverlayProperty);
 }
 

@@ -50,6 +50,8 @@ class Sink : public ElementCore, private RendererListener {
   void set_unlocked(bool unlocked);
   /// Gives the producer all its buffers back.
   bool drain();
+  /// The base class's, in system memory if gst_video_convert_sample() could not take it as it is.
+  SamplePtr last_sample();
 
  private:
   void on_window_size(std::optional<Extent> size) override;

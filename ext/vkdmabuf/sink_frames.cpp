@@ -2,6 +2,7 @@
 #include "caps/hdr_metadata.hpp"
 #include "neighbours.hpp"
 #include "sink.hpp"
+#include "snapshot.hpp"
 #include "window/log.hpp"
 
 namespace vkdmabuf {
@@ -238,6 +239,21 @@ GstFlowReturn Sink::render(GstBuffer* buffer) {
     if (flow == GST_FLOW_OK) flow = render_field(buffer, fields.source(i));
   }
   return flow;
+}
+
+SamplePtr Sink::last_sample() {
+  SamplePtr sample(gst_base_sink_get_last_sample(sink_));
+  const auto device = share_.current();
+  if (!sample || !device || !needs_snapshot(sample.get())) return sample;
+  std::unique_lock lock(mutex_);
+  const bool keeps_alpha = has_true_alpha_.value_or(false);
+  lock.unlock();
+  auto snapshot = take_snapshot(sample.get(), device, keeps_alpha);
+  if (snapshot) return std::move(*snapshot);
+  GST_CAT_WARNING_OBJECT(gst_vkdmabuf_sink_debug, element_,
+                         "last-sample stays in its own memory: %s",
+                         snapshot.failure().reason.c_str());
+  return sample;
 }
 
 bool Sink::drain() { return !current_caps() || on_render_thread<std::monostate>(&Renderer::drain); }

@@ -21,7 +21,7 @@ using testing::HasSubstr;
 using testing::Not;
 using vkdmabuf::CapsPtr;
 using vkdmabuf::ObjectPtr;
-using SamplePtr = std::unique_ptr<GstSample, vkdmabuf::MiniObjectUnref>;
+using vkdmabuf::SamplePtr;
 
 /// Polls until `condition` holds, or for far longer than a correct program needs.
 bool eventually(const std::function<bool()>& condition);

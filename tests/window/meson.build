@@ -23,6 +23,7 @@ window_tests = executable(
   'picture.cpp',
   'screen_saver.cpp',
   'screens.cpp',
+  'snapshot.cpp',
   'streaming.cpp',
   'threads.cpp',
   'wayland_application.cpp',

@@ -30,6 +30,7 @@ using ContextPtr = std::unique_ptr<GstContext, MiniObjectUnref>;
 using EventPtr = std::unique_ptr<GstEvent, MiniObjectUnref>;
 using MemoryPtr = std::unique_ptr<GstMemory, MiniObjectUnref>;
 using QueryPtr = std::unique_ptr<GstQuery, MiniObjectUnref>;
+using SamplePtr = std::unique_ptr<GstSample, MiniObjectUnref>;
 using StructurePtr = std::unique_ptr<GstStructure, FreeWith<gst_structure_free>>;
 using ErrorPtr = std::unique_ptr<GError, FreeWith<g_error_free>>;
 using StringPtr = std::unique_ptr<gchar, FreeWith<g_free>>;
