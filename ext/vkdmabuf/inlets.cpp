@@ -3,6 +3,7 @@
 #include "buffer/image_buffer.hpp"
 #include "ends.hpp"
 #include "export_buffer_pool.hpp"
+#include "host_allocator.hpp"
 #include "neighbours.hpp"
 #include "vk/stream/memory_source.hpp"
 
@@ -11,7 +12,8 @@ namespace {
 
 class MemoryInlet final : public Inlet {
  public:
-  explicit MemoryInlet(const Site& site) : source_(site.device->queue, site.caches) {}
+  explicit MemoryInlet(const Site& site)
+      : device_(site.device->queue->device()), source_(site.device->queue, site.caches) {}
 
   Source& source() override { return source_; }
 
@@ -37,10 +39,12 @@ class MemoryInlet final : public Inlet {
           .within("Cannot import " + input->layout().describe());
     }
     had_true_size_ = sized;
+    input->host_buffer = find_host_buffer(buffer, *input, device_);
     return input;
   }
 
  private:
+  DevicePtr device_;
   MemorySource source_;
   bool had_true_size_ = false;
 };

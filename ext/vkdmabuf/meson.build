@@ -17,6 +17,7 @@ plugin = shared_library(
   'export_buffer_pool.cpp',
   'fields.cpp',
   'graph.cpp',
+  'host_allocator.cpp',
   'image_outlet.cpp',
   'inlets.cpp',
   'neighbours.cpp',

@@ -69,6 +69,8 @@ class Sink : public ElementCore, private RendererListener {
   [[nodiscard]] std::shared_ptr<const ShownCaps> current_caps() const;
   [[nodiscard]] Fields fields_of(GstBuffer* buffer) const;
   Status take_caps(const GstCaps* caps);
+  /// For frames in system memory, adds an allocator to `query`, and gives a pool if one is wanted.
+  ObjectPtr<GstBufferPool> offer_host_memory(GstQuery* query, guint size);
   bool has_true_alpha(const VideoCaps& video);
   /// Says whether the frame reached the window.
   Result<bool> show(GstBuffer* buffer, Field field, bool repeats);

@@ -1,5 +1,6 @@
 // The sink's caps, and a buffer's way to its window.
 #include "caps/hdr_metadata.hpp"
+#include "host_allocator.hpp"
 #include "neighbours.hpp"
 #include "sink.hpp"
 #include "snapshot.hpp"
@@ -142,6 +143,26 @@ bool Sink::set_caps(const GstCaps* caps) {
   return static_cast<bool>(taken);
 }
 
+ObjectPtr<GstBufferPool> Sink::offer_host_memory(GstQuery* query, guint size) {
+  GstCaps* caps = nullptr;
+  gboolean wants_pool = FALSE;
+  gst_query_parse_allocation(query, &caps, &wants_pool);
+  const auto device = share_.current();
+  if (!device || !has_feature(caps, GST_CAPS_FEATURE_MEMORY_SYSTEM_MEMORY)) return nullptr;
+  const auto allocator = new_host_allocator(device->queue->device());
+  log_info(element_, allocator ? "offering memory that the GPU reads in place"
+                               : "offering no memory, for lack of " + allocator.failure().reason);
+  if (!allocator) return nullptr;
+  // Decoders configure the pool with the query's allocator, or with the default one if it has none.
+  gst_query_add_allocation_param(query, allocator->get(), nullptr);
+  if (!wants_pool) return nullptr;
+  ObjectPtr<GstBufferPool> pool(gst_video_buffer_pool_new());
+  GstStructure* config = gst_buffer_pool_get_config(pool.get());
+  gst_buffer_pool_config_set_params(config, caps, size, kHeldBuffers, 0);
+  gst_buffer_pool_config_set_allocator(config, allocator->get(), nullptr);
+  return gst_buffer_pool_set_config(pool.get(), config) ? std::move(pool) : nullptr;
+}
+
 bool Sink::propose_allocation(GstQuery* query) {
   GstCaps* caps = nullptr;
   gst_query_parse_allocation(query, &caps, nullptr);
@@ -149,8 +170,9 @@ bool Sink::propose_allocation(GstQuery* query) {
   if (!video) return false;
   gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
   gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
-  gst_query_add_allocation_pool(query, nullptr, static_cast<guint>(video->info.size), kHeldBuffers,
-                                0);
+  const auto size_in_bytes = static_cast<guint>(video->info.size);
+  gst_query_add_allocation_pool(query, offer_host_memory(query, size_in_bytes).get(), size_in_bytes,
+                                kHeldBuffers, 0);
 
   const CapsPtr current(gst_pad_get_current_caps(sink_->sinkpad));
   const std::scoped_lock lock(mutex_);

@@ -21,6 +21,7 @@ window_tests = executable(
   'lifetime.cpp',
   'own_window.cpp',
   'picture.cpp',
+  'pool.cpp',
   'screen_saver.cpp',
   'screens.cpp',
   'snapshot.cpp',

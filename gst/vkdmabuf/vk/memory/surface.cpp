@@ -258,10 +258,11 @@ Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome
                               VkBufferUsageFlags usage) {
   constexpr VkMemoryPropertyFlags kHost =
       VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
-  constexpr std::array<MemoryWish, 4> kWishes{{{0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT},
+  constexpr std::array<MemoryWish, 5> kWishes{{{0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT},
                                                {kHost, 0},
                                                {kHost, VK_MEMORY_PROPERTY_HOST_CACHED_BIT},
-                                               {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, kHost}}};
+                                               {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, kHost},
+                                               {kHost | VK_MEMORY_PROPERTY_HOST_CACHED_BIT, 0}}};
   auto buffer = Buffer::create(device, size, false, usage);
   if (!buffer) return buffer.failure();
   auto memory =

@@ -163,6 +163,7 @@ enum class BufferHome : uint8_t {
   HostWrites,
   HostReads,
   HostFlushes,  ///< It may not be coherent, so the host flushes what it writes.
+  HostCached,   ///< As HostReads, but only memory that the CPU caches will do.
 };
 
 Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome home,

@@ -47,6 +47,12 @@ Status MemorySource::admit(const Input& input, const Treatment& /*treatment*/,
 }
 
 Result<Reading> MemorySource::acquire(const Input& input) {
+  if (input.host_buffer) {
+    return Reading{{input.host_buffer, input.memory->frame.layout.visible, input.field},
+                   Route::Buffer,
+                   "image: the frame was written into a buffer from our pool",
+                   input.memory->hold};
+  }
   const auto found = find_route(input.memory->frame);
   if (!found) return found.failure();
   const Import& import = **found;
@@ -60,7 +66,8 @@ Result<Reading> MemorySource::acquire(const Input& input) {
 }
 
 void MemorySource::release(Batch& batch, const Reading& reading) {
-  if (!reading.picture.surface->shared) return;
+  // The CPU's copy has left the producer's memory free.
+  if (reading.route == Route::Cpu) return;
   batch.release(reading.picture.surface);
   batch.keep(reading.hold);
 }

@@ -11,7 +11,8 @@ struct Input {
   /// Set for dmabufs, and for system memory, whose planes are in `blocks`.
   std::optional<Origin> memory;
   std::vector<std::span<const uint8_t>> blocks;
-  size_t pool_size = 0;  ///< How many buffers the producer has, if it says.
+  SurfacePtr host_buffer;  ///< Set if those blocks are a mapped VkBuffer, which needs no copy.
+  size_t pool_size = 0;    ///< How many buffers the producer has, if it says.
 
   SurfacePtr images;         ///< Set for Vulkan images.
   LeasePtr lease;            ///< Set if those are this library's.
