@@ -15,8 +15,8 @@ declare -A stages_of=(
   [examples]='test mesa demo toolkits'
   [vendor]='test mesa intel'
   [kernel]='test kernel modules neighbours'
-  [asan]='test mesa'
-  [tsan]='test mesa'
+  [asan]='test mesa desktops'
+  [tsan]='test mesa desktops'
   [fuzz]='clang'
   [install]='test mesa clang packaging'
 )
@@ -63,8 +63,8 @@ script_tier() {
 if [ ${#suites[@]} -gt 0 ]; then meson_tier build_default default "${suites[@]}"; fi
 for tier in "${others[@]}"; do
   case $tier in
-    asan) meson_tier build_asan asan --suite unit --suite pipeline ;;
-    tsan) meson_tier build_tsan tsan --suite threads ;;
+    asan) meson_tier build_asan asan --suite unit --suite pipeline --suite window ;;
+    tsan) meson_tier build_tsan tsan --suite threads --suite window ;;
     fuzz) script_tier in_root bash "$checkout/tests/fuzz/run.sh" ;;
     install) script_tier bash "$checkout/tests/install/run.sh" ;;
   esac

@@ -34,6 +34,7 @@ endif
 # The rest are the drivers of the development root, which scripts/stages fills.
 drivers = {'stable': '/usr/share/vulkan/icd.d', 'backport': '/opt/mesa/usr/share/vulkan/icd.d'}
 if sanitized
+  subdir('window')
   subdir('sanitizers')
   subdir_done()
 endif

@@ -12,12 +12,13 @@ env = common_env + {
 
 if get_option('b_sanitize') == 'thread'
   annotations = shared_library('glib-annotations', 'glib_annotations.cpp', dependencies: gst_deps)
+  env += {'LD_PRELOAD': fake_udmabuf.full_path() + ':' + annotations.full_path()}
   test(
     'threads',
     pipeline_tests,
     args: '--gtest_filter=Threaded.*:Routes/Late.*:LateExport.*:ImportCache.Lets*',
     suite: 'threads',
-    env: env + {'LD_PRELOAD': fake_udmabuf.full_path() + ':' + annotations.full_path()},
+    env: env,
     kwargs: common,
   )
 else
@@ -36,3 +37,6 @@ else
     )
   endforeach
 endif
+
+# The cases with two GPUs need both lavapipes, and start no window.
+test('window', window_tests, args: '--gtest_filter=-OfTwo/*', suite: 'window', env: env, kwargs: common)

@@ -8,7 +8,6 @@ namespace test {
 namespace {
 
 constexpr uint32_t kWhite = 0xffffff;
-constexpr auto kNoWindow = static_cast<guintptr>(-1);
 
 /// The application's window with no picture in it.
 Picture blank() {

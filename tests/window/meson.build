@@ -13,7 +13,6 @@ window_tests = executable(
   'alpha.cpp',
   'colour.cpp',
   'compositors.cpp',
-  'costs.cpp',
   'display_gpu.cpp',
   'embedding.cpp',
   'hdr.cpp',
@@ -26,15 +25,22 @@ window_tests = executable(
   'screens.cpp',
   'snapshot.cpp',
   'streaming.cpp',
+  'stress.cpp',
   'threads.cpp',
   'wayland_application.cpp',
   'wayland_window.cpp',
   'window_manager.cpp',
   'x11_client.cpp',
-  dependencies: [harness_dep, costs_dep, window_deps, window_test_deps],
+  # Counting costs replaces functions of the C library, and so do the sanitizers.
+  sanitized ? [] : 'costs.cpp',
+  dependencies: [harness_dep, sanitized ? [] : costs_dep, window_deps, window_test_deps],
   export_dynamic: true,
   override_options: quick_compile,
 )
+if sanitized
+  subdir_done()
+endif
+
 # Only the newer lavapipe speaks Wayland's colour management. Both together stand for two GPUs.
 # The stable one comes first, or its library's bare name would find the other, once that is loaded.
 lavapipes = [drivers['stable'] / 'lvp_icd.json', drivers['backport'] / 'lvp_icd.json']

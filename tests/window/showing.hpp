@@ -8,6 +8,9 @@
 
 namespace test {
 
+/// The handle with which an application takes its window back.
+inline constexpr auto kNoWindow = static_cast<guintptr>(-1);
+
 inline std::string sink_on(const Screen& screen, const std::string& name = "out") {
   return "vkdmabufsink name=" + name + " display=\"" + screen.name() + "\" ";
 }

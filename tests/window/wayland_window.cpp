@@ -123,7 +123,8 @@ TEST(WaylandWindow, TwoOnGnomeBothPlayAndLoadNoToolkit) {
   std::stringstream libraries;
   libraries << std::ifstream("/proc/self/maps").rdbuf();
   EXPECT_THAT(libraries.str(), HasSubstr("libgstvkdmabuf"));
-  EXPECT_THAT(libraries.str(), Not(HasSubstr("libdecor")));
+  // A stock plugin can link libdecor itself. The toolkit comes with the plugin that libdecor loads.
+  EXPECT_EQ(libraries.str().find("libdecor/plugins"), std::string::npos);
 }
 
 TEST(WaylandWindow, HasAnAppIdATitleAndTheCompositorsFrame) {
