@@ -155,8 +155,11 @@ void Renderer::stop() {
   uncropped_size_.reset();
 }
 
-void Renderer::refresh() {
+void Renderer::follow_handle() {
   if (auto opened = open_window(); !opened) listener_.on_failure(opened.failure());
+}
+
+void Renderer::refresh() {
   handle_window_events();
   if (!needs_redraw_ || !latest_.buffer || !window_) return;
   const auto shown = draw(latest_, true);

@@ -64,8 +64,10 @@ class Renderer {
   /// Closes the window, and forgets the stream.
   void stop();
 
+  /// Opens the window for a new handle, if there is a stream.
+  void follow_handle();
   void request_redraw() { needs_redraw_ = true; }
-  /// Does what is left to do when no request waits: opens a new window, and draws the frame again.
+  /// Draws the latest frame again, if that is due.
   void refresh();
   /// Handles the window's events. If there are none, this first calls `wait`.
   void dispatch(const SocketWait& wait);

@@ -29,8 +29,10 @@ void Sink::set_window_handle(uintptr_t handle) {
     settings.window.parent = handle;
     ++settings.handle_serial;
   });
-  // The application may destroy its old window as soon as this returns.
-  render_thread_.call([](Renderer&) {}, RenderThread::Priority::Urgent);
+  // The application may destroy its old window as soon as this returns, and a toolkit may destroy
+  // the new wl_surface before it tells the application. So we must be done with both pointers by
+  // then.
+  render_thread_.call(&Renderer::follow_handle, RenderThread::Priority::Urgent);
 }
 
 void Sink::set_render_rectangle(std::optional<WindowRectangle> rectangle) {
