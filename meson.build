@@ -44,13 +44,14 @@ gtest_deps = [
 ]
 app_dep = dependency('gstreamer-app-1.0', required: tests, include_type: 'system')
 if gtest_deps[0].found() and gtest_deps[1].found() and app_dep.found()
-  # The two players, for the tests to watch. examples/meson.build is how users build them.
+  # The players, for the tests to watch. examples/meson.build is how users build them.
   if get_option('software-tiers') and get_option('b_sanitize') == 'none'
     add_languages('c', native: false)
     example_deps = [vkdmabuf_dep, app_dep]
     example_options = ['warning_level=1', 'optimization=0', 'debug=false', 'unity=off']
     subdir('examples/sdl')
     subdir('examples/qt')
+    subdir('examples/gtk3')
   endif
   subdir('tests')
 endif

@@ -15,3 +15,4 @@ executable('adopt', 'adopt.c', dependencies: [example_deps, dependency('gstreame
 example_options = []
 subdir('sdl')
 subdir('qt')
+subdir('gtk3')

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# clang-format, shellcheck, the check of layers and clang-tidy on all code.
+# clang-format, shellcheck, mypy, the check of layers and clang-tidy on all code.
 # With --fix, clang-format rewrites the files.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
@@ -15,6 +15,10 @@ list '*.cpp' '*.hpp' '*.c' '*.h' | xargs -0 clang-format "${format[@]}"
 
 say "shellcheck"
 list '*.sh' dev .ci/run tests/kernel/boot/qemu-system-x86_64 | xargs -0 shellcheck --external-sources
+
+say "mypy"
+# PyGObject makes its modules at run time, and Debian has no stubs for them.
+list 'examples/*.py' | xargs -0 mypy --strict --ignore-missing-imports --cache-dir=/dev/null
 
 say "layers"
 bash scripts/layers.sh "$checkout"
@@ -36,7 +40,7 @@ mapfile -t units < <(ls -S "$builds"/lint/{,*/}*/*.p/*-unity*.cpp)
   list '*.cpp' | while IFS= read -rd '' file; do grep -qF "/$file>" "${units[@]}" || echo "$file"; done
 } | xargs -d '\n' -n1 -P"$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p "$builds/lint" \
   2> >(grep -v 'warnings\? generated' >&2)
-read -ra flags <<<"$(pkg-config --cflags gstreamer-app-1.0 gstreamer-video-1.0 sdl3 | sed 's/-I/-isystem /g')"
+read -ra flags <<<"$(pkg-config --cflags gstreamer-app-1.0 gstreamer-video-1.0 sdl3 gtk+-3.0 | sed 's/-I/-isystem /g')"
 list '*.c' | xargs -0 -I{} clang-tidy --quiet {} -- -I. -isystem "$builds/lint/examples/sdl" "${flags[@]}" \
   2> >(grep -v 'warnings\? generated' >&2)
 say "No findings"

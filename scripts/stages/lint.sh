@@ -3,4 +3,4 @@
 # shellcheck source=scripts/provision.sh
 source /mnt/scripts/provision.sh
 
-install_packages git clang-format clang-tidy shellcheck
+install_packages git clang-format clang-tidy shellcheck mypy

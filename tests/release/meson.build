@@ -48,5 +48,5 @@ if is_variable('example_tests')
     kwargs: common + {'depends': [common['depends'], sdl_player]},
   )
 else
-  test('player-0.2.0', bash, args: ['-c', 'echo "SDL3 and Qt Quick are needed"; false'], suite: 'release')
+  test('player-0.2.0', bash, args: ['-c', 'echo "SDL3, Qt and GTK 3 are needed"; false'], suite: 'release')
 endif

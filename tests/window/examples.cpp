@@ -3,7 +3,6 @@
 
 #include <filesystem>
 #include <format>
-#include <fstream>
 
 #include "showing.hpp"
 
@@ -110,10 +109,7 @@ class Player : public testing::TestWithParam<std::string> {
     EXPECT_THAT(log(), Not(HasSubstr("Validation")));
   }
 
-  [[nodiscard]] std::string log() const {
-    std::ifstream file(folder_ + "/log");
-    return {std::istreambuf_iterator<char>(file), {}};
-  }
+  [[nodiscard]] std::string log() const { return contents_of(folder_ + "/log"); }
 
   Xvfb& screen = xvfb();
   const X11Client& x = screen.client();

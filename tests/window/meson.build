@@ -60,14 +60,47 @@ foreach name, run : window_runs
   )
 endforeach
 
-if is_variable('sdl_player') and is_variable('qt_player')
+if is_variable('sdl_player') and is_variable('qt_player') and is_variable('gtk3_player')
   alias_target('example-shaders', sdl_shaders)
+  gtk3_program = executable(
+    'gtk3-program',
+    'programs/gtk3.c',
+    video_area,
+    include_directories: top_includes,
+    dependencies: gtk3_deps,
+    override_options: example_options,
+  )
+  qt_program = executable(
+    'qt-program',
+    'programs/qt_widgets.cpp',
+    dependencies: [
+      gst_deps,
+      dependency('qt6', modules: ['Core', 'Gui', 'Widgets'], private_headers: true, include_type: 'system'),
+    ],
+    override_options: example_options,
+    pie: true,
+  )
+  programs = {
+    'sdl_player': sdl_player,
+    'qt_player': qt_player,
+    'gtk3_player': gtk3_player,
+    'gtk3_program': gtk3_program,
+    'qt_program': qt_program,
+  }
+  program_paths = {}
+  program_targets = []
+  foreach name, program : programs
+    program_paths += {name: program.full_path()}
+    program_targets += program
+  endforeach
   example_tests = executable(
     'example-tests',
     'compositors.cpp',
     'examples.cpp',
     'screens.cpp',
+    'toolkits.cpp',
     'x11_client.cpp',
+    cpp_args: source_dir,
     dependencies: [harness_dep, window_deps, window_test_deps],
     export_dynamic: true,
     override_options: quick_compile,
@@ -78,9 +111,9 @@ if is_variable('sdl_player') and is_variable('qt_player')
     'examples',
     example_tests,
     suite: 'examples',
-    env: example_env + {'sdl_player': sdl_player.full_path(), 'qt_player': qt_player.full_path()},
-    kwargs: common + {'depends': [common['depends'], sdl_player, qt_player]},
+    env: example_env + program_paths,
+    kwargs: common + {'depends': [common['depends'], program_targets]},
   )
 else
-  test('examples', bash, args: ['-c', 'echo "SDL3 and Qt Quick are needed"; false'], suite: 'examples')
+  test('examples', bash, args: ['-c', 'echo "SDL3, Qt and GTK 3 are needed"; false'], suite: 'examples')
 endif

@@ -27,6 +27,7 @@ class Process {
   GPid pid_ = 0;
 };
 
+std::string contents_of(const std::string& path);
 /// Runs a command that must succeed, and gives what it prints.
 std::string output_of(const std::string& command);
 

@@ -1,8 +1,6 @@
 // The sink's own window on Wayland, as a user and a compositor treat it.
 #include <linux/input-event-codes.h>
 
-#include <fstream>
-
 #include "showing.hpp"
 
 namespace test {
@@ -120,11 +118,10 @@ TEST(WaylandWindow, TwoOnGnomeBothPlayAndLoadNoToolkit) {
   ASSERT_TRUE(pipeline.finish());
   EXPECT_EQ(pipeline.count("rendered", "out"), 10);
   EXPECT_EQ(pipeline.count("rendered", "other"), 10);
-  std::stringstream libraries;
-  libraries << std::ifstream("/proc/self/maps").rdbuf();
-  EXPECT_THAT(libraries.str(), HasSubstr("libgstvkdmabuf"));
+  const std::string libraries = contents_of("/proc/self/maps");
+  EXPECT_THAT(libraries, HasSubstr("libgstvkdmabuf"));
   // A stock plugin can link libdecor itself. The toolkit comes with the plugin that libdecor loads.
-  EXPECT_EQ(libraries.str().find("libdecor/plugins"), std::string::npos);
+  EXPECT_EQ(libraries.find("libdecor/plugins"), std::string::npos);
 }
 
 TEST(WaylandWindow, HasAnAppIdATitleAndTheCompositorsFrame) {
