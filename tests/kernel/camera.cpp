@@ -74,11 +74,10 @@ TEST(Vivid, AnUnconstrainedCameraLandsOnADmabufFormat) {
   }
 }
 
-TEST(Vivid, ReachesTheScreenInOnePassOfTheSink) {
+void expect_one_pass_of_the_sink(const std::string& caps) {
   const Display display = Display::x11();
-  Pipeline pipeline(
-      "v4l2src extra-controls=c,osd_text_mode=2 ! video/x-raw(ANY),width=320,height=180 ! "
-      "vkdmabufsink name=up sync=false");
+  Pipeline pipeline("v4l2src extra-controls=c,osd_text_mode=2 ! " + caps +
+                    ",width=320,height=180 ! vkdmabufsink name=up sync=false");
   ASSERT_TRUE(pipeline.set_state(GST_STATE_PLAYING));
   ASSERT_TRUE(eventually([&] { return pipeline.count("cache-hits") >= 4; }));
   pipeline.set_state(GST_STATE_PAUSED);
@@ -88,6 +87,10 @@ TEST(Vivid, ReachesTheScreenInOnePassOfTheSink) {
   EXPECT_EQ(pipeline.stat("copy"), "gpu");
   pipeline.set_state(GST_STATE_NULL);
 }
+
+TEST(Vivid, ReachesTheScreenInOnePassOfTheSink) { expect_one_pass_of_the_sink("video/x-raw(ANY)"); }
+
+TEST(Vivid, IsNotHiddenByItsAlphaOfZero) { expect_one_pass_of_the_sink(dmabufs("AR24")); }
 
 TEST(Vivid, IsAskedForASizeThatItHasThoughAnotherIsFaster) {
   for (const auto& [middle, size, captured] :
