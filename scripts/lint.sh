@@ -33,12 +33,14 @@ say "clang-tidy"
 build_lint shaders
 build_lint protocol-headers
 build_lint example-shaders
-# Each target's one file, largest first, and then the sources that belong to none.
+# Each target's one file, largest first, and then the sources that belong to none. Those borrow some
+# other file's flags, which need not have our headers.
 mapfile -t units < <(ls -S "$builds"/lint/{,*/}*/*.p/*-unity*.cpp)
 {
   printf '%s\n' "${units[@]}"
   list '*.cpp' | while IFS= read -rd '' file; do grep -qF "/$file>" "${units[@]}" || echo "$file"; done
 } | xargs -d '\n' -n1 -P"$(nproc)" clang-tidy --quiet --config-file=.clang-tidy -p "$builds/lint" \
+  --extra-arg="-I$checkout/gst/vkdmabuf" \
   2> >(grep -v 'warnings\? generated' >&2)
 read -ra flags <<<"$(pkg-config --cflags gstreamer-app-1.0 gstreamer-video-1.0 sdl3 gtk+-3.0 | sed 's/-I/-isystem /g')"
 list '*.c' | xargs -0 -I{} clang-tidy --quiet {} -- -I. -isystem "$builds/lint/examples/sdl" "${flags[@]}" \

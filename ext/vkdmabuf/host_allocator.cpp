@@ -98,21 +98,23 @@ GstMemory* allocate_host_memory(GstAllocator* allocator, gsize size,
   if ((params->flags & GST_MEMORY_FLAG_ZERO_PREFIXED) != 0) std::fill_n(data, params->prefix, 0);
   if ((params->flags & GST_MEMORY_FLAG_ZERO_PADDED) != 0)
     std::fill_n(data + params->prefix + size, params->padding, 0);
-  auto* made = new HostMemory{{}, data, host->release()};
+  HostMemory* made = g_new(HostMemory, 1);
+  *made = {{}, data, host->release()};
   gst_memory_init(&made->memory, params->flags, allocator, nullptr, whole, mask, params->prefix,
                   size);
   return &made->memory;
 }
 
 void free_host_memory(GstAllocator* allocator, GstMemory* memory) noexcept {
-  const std::unique_ptr<HostMemory> freed(&host_memory(memory));
+  const std::unique_ptr<HostMemory, FreeWith<g_free>> freed(&host_memory(memory));
   if (memory->parent == nullptr)
     buffers_of(allocator)->give_back(std::unique_ptr<HostBuffer>(freed->host));
 }
 
 GstMemory* share_host_memory(GstMemory* memory, gssize offset, gssize size) noexcept {
   GstMemory* parent = memory->parent != nullptr ? memory->parent : memory;
-  auto* shared = new HostMemory{{}, host_memory(memory).data, host_memory(memory).host};
+  HostMemory* shared = g_new(HostMemory, 1);
+  *shared = {{}, host_memory(memory).data, host_memory(memory).host};
   gst_memory_init(&shared->memory,
                   static_cast<GstMemoryFlags>(GST_MINI_OBJECT_FLAGS(parent) |
                                               GST_MINI_OBJECT_FLAG_LOCK_READONLY),

@@ -93,7 +93,7 @@ template <class Kind>
 Kind& emptied(Kind& screen) {
   EXPECT_TRUE(eventually([&] { return screen.screenshot().windows().width == 0; }))
       << "a window is left from an earlier test";
-  return screen;
+  return screen;  // NOLINT(bugprone-return-const-ref-from-parameter): Kind& binds no temporary.
 }
 
 /// This is shared by the tests that do it no harm. It is empty when it is returned.

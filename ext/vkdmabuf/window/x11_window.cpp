@@ -68,7 +68,7 @@ class X11Window final : public Window {
 
 Status X11Window::open() {
   const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
-  const Status created = create();
+  Status created = create();
   if (created || parent_ == 0 || xcb_connection_has_error(xcb_) != 0) return created;
   // The application can destroy its window between any two of our requests.
   events().parent_destroyed = !geometry_of(xcb_, parent_);

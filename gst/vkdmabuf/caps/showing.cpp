@@ -50,8 +50,8 @@ Result<Agreement> plan_showing(const VideoCaps& input, bool in_images, const Vie
   Side to{.format = canvas.format, .extent = canvas.extent, .pixel_aspect = canvas.pixel_aspect};
   std::tie(from.light, to.light) = lights_of(input, screen);
   if (!canvas.hdr10) {
-    // The screen must have exactly the primaries of sRGB overlays, or those would be converted. Video
-    // with primaries that count as the same is relabelled.
+    // The screen must have exactly the primaries of sRGB overlays, or those would be converted.
+    // Video with primaries that count as the same is relabelled.
     if (from.light.primaries == to.light.primaries) from.light.primaries = kBt709;
     to.light.primaries = kBt709;
   }

@@ -9,6 +9,7 @@
 #include <gst/gst.h>
 #include <stdlib.h>
 
+// NOLINTBEGIN(modernize-use-nullptr): one of the programs is C.
 static GstElement* pipeline;
 
 static GstElement* find_element(const char* name) {
@@ -45,3 +46,4 @@ static GstElement* make_stream(GSourceFunc toggle, GSourceFunc move, GSourceFunc
   g_unix_signal_add(SIGTERM, quit, NULL);
   return find_element("sink");
 }
+// NOLINTEND(modernize-use-nullptr)
