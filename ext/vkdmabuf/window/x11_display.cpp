@@ -59,7 +59,9 @@ class X11Display final : public Display {
     if (!answers()) return fail(Fault::Resource, "the X11 display \"{}\" does not answer", name_);
     auto own = connect_to(name_);
     if (!own) return own.failure();
-    return open_x11_window(std::move(*own), connection_.xcb.get(), config);
+    auto for_vulkan = connect_to(name_);
+    if (!for_vulkan) return for_vulkan.failure();
+    return open_x11_window(std::move(*own), std::move(*for_vulkan), config);
   }
 
  private:

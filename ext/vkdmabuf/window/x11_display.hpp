@@ -25,9 +25,10 @@ void place_window(xcb_connection_t* xcb, xcb_window_t window, const WindowRectan
 
 Result<std::unique_ptr<Display>> open_x11_display(const std::string& name);
 
-/// The driver presents through `for_vulkan`. The window has a connection to itself, because a
-/// driver that waits for a reply also reads events, and a poll() for those would then sleep on.
-Result<std::unique_ptr<Window>> open_x11_window(X11Connection own, xcb_connection_t* for_vulkan,
+/// The window has two connections to itself. One is for its events, because a driver that waits for
+/// a reply also reads events, and a poll() for those would then sleep on. The other is
+/// `for_vulkan`, which is cut if the driver will not let go of the window.
+Result<std::unique_ptr<Window>> open_x11_window(X11Connection own, X11Connection for_vulkan,
                                                 const WindowConfig& config);
 
 }  // namespace vkdmabuf

@@ -16,11 +16,11 @@ namespace {
 /// The server destroys the window when its connection closes.
 class X11Window final : public Window {
  public:
-  X11Window(X11Connection own, xcb_connection_t* for_vulkan, const WindowConfig& first)
+  X11Window(X11Connection own, X11Connection for_vulkan, const WindowConfig& first)
       : Window(first),
         connection_(std::move(own)),
         xcb_(connection_.xcb.get()),
-        for_vulkan_(for_vulkan),
+        for_vulkan_(std::move(for_vulkan)),
         parent_(static_cast<xcb_window_t>(first.parent)) {}
 
   Status open();
@@ -30,7 +30,7 @@ class X11Window final : public Window {
         vkGetInstanceProcAddr(instance, "vkCreateXcbSurfaceKHR"));
     if (create == nullptr) return fail(Fault::Unsupported, "Vulkan cannot present to X11");
     const VkXcbSurfaceCreateInfoKHR info{.sType = VK_STRUCTURE_TYPE_XCB_SURFACE_CREATE_INFO_KHR,
-                                         .connection = for_vulkan_,
+                                         .connection = for_vulkan_.xcb.get(),
                                          .window = window_};
     VkSurfaceKHR surface = VK_NULL_HANDLE;
     const Status made = check(create(instance, &info, nullptr, &surface), "vkCreateXcbSurfaceKHR");
@@ -39,6 +39,11 @@ class X11Window final : public Window {
   }
 
   void prepare_present(Extent /*image*/) override { screen_saver_->note_frame(); }
+  /// To destroy a swapchain, Mesa waits for the event that ends its last present. If the
+  /// application has destroyed the window, only some servers send one.
+  void prepare_to_close() override {
+    closing_.emplace(xcb_get_file_descriptor(for_vulkan_.xcb.get()));
+  }
 
  private:
   void apply(const WindowConfig& before) override;
@@ -57,7 +62,8 @@ class X11Window final : public Window {
 
   X11Connection connection_;
   xcb_connection_t* xcb_;
-  xcb_connection_t* for_vulkan_;
+  X11Connection for_vulkan_;
+  std::optional<SocketDeadline> closing_;
   xcb_window_t parent_;
   xcb_window_t window_ = 0;
   std::optional<X11Input> input_;
@@ -187,7 +193,7 @@ void X11Window::sync() {
 
 }  // namespace
 
-Result<std::unique_ptr<Window>> open_x11_window(X11Connection own, xcb_connection_t* for_vulkan,
+Result<std::unique_ptr<Window>> open_x11_window(X11Connection own, X11Connection for_vulkan,
                                                 const WindowConfig& config) {
   if (config.parent > UINT32_MAX) {
     return fail(Fault::BadInput,
@@ -195,7 +201,7 @@ Result<std::unique_ptr<Window>> open_x11_window(X11Connection own, xcb_connectio
                 "the type GstWlDisplayHandleContextType",
                 config.parent);
   }
-  auto window = std::make_unique<X11Window>(std::move(own), for_vulkan, config);
+  auto window = std::make_unique<X11Window>(std::move(own), std::move(for_vulkan), config);
   if (const Status opened = window->open(); !opened) return opened.failure();
   return {std::move(window)};
 }
