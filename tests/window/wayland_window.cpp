@@ -20,6 +20,29 @@ TEST_P(Fullscreen, BeginsAndEndsWhilePaused) {
   EXPECT_TRUE(shows(screen, full));
 }
 
+void expect_new_size_after_fullscreen(const Screen& screen) {
+  const Frame before = noise("NV12", 96, 64);
+  const Frame after = noise("NV12", 80, 60);
+  Showing show(screen);
+  show.send(before);
+  ASSERT_TRUE(shows(screen, on_screen(before)));
+  show.set("fullscreen", "true");
+  ASSERT_TRUE(
+      eventually([&] { return screen.screenshot().windows().width == Compositor::kWidth; }));
+  show.send(after);
+  ASSERT_TRUE(show.has_rendered(2));
+  show.set("fullscreen", "false");
+  EXPECT_TRUE(shows(screen, on_screen(after)));
+}
+
+TEST(Fullscreen, EndsAtThePicturesNewSize) {
+  expect_new_size_after_fullscreen(mutter());
+  expect_new_size_after_fullscreen(sway());
+  // Headless, Weston has no seat, and then does not move a window that goes to full screen.
+  const Xvfb host;
+  expect_new_size_after_fullscreen(Weston(&host));
+}
+
 constexpr Region kFirstOutput{0, 0, Compositor::kWidth, Compositor::kHeight};
 constexpr Region kSecondOutput{Compositor::kWidth, 0, Compositor::kWidth, Compositor::kHeight};
 

@@ -115,5 +115,31 @@ INSTANTIATE_TEST_SUITE_P(With, TwoMonitors, testing::Bool(), [](const auto& mana
   return managed.param ? "Openbox" : "NoManager";
 });
 
+TEST_F(X11Desktop, FullscreenStillFollowsAfterARequestThatChangesNothing) {
+  start_manager();
+  Showing show(screen, "fullscreen=true");
+  FullscreenNotices notices(show);
+  show.pause_on(frame);
+  const std::string id = std::to_string(managed_window());
+  ASSERT_TRUE(fills(screen, frame, kWholeScreen));
+  show.set("fullscreen-output", "ABSENT");
+  ASSERT_TRUE(eventually([&] { return !show.warnings().empty(); }));
+  run("wmctrl -i -b remove,fullscreen -r " + id);
+  EXPECT_TRUE(notices.become({false}));
+}
+
+TEST_F(X11Desktop, AfterFullscreenTheWindowHasThePicturesNewSize) {
+  start_manager();
+  Showing show(screen, "fullscreen=true");
+  show.send(frame);
+  const std::string id = std::to_string(managed_window());
+  show.send(noise("NV12", 240, 100));
+  ASSERT_TRUE(show.has_rendered(2));
+  ASSERT_TRUE(eventually([&] { return screen.screenshot().windows().width == Xvfb::kWidth; }));
+  show.set("fullscreen", "false");
+  EXPECT_TRUE(eventually(
+      [&] { return run("xwininfo -id " + id).find("-geometry 240x100") != std::string::npos; }));
+}
+
 }  // namespace
 }  // namespace test

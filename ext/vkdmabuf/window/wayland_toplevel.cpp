@@ -129,8 +129,10 @@ void WaylandToplevel::finish_configure(uint32_t serial) {
   state_ = pending_;
   xdg_surface_ack_configure(shell_surface_.get(), serial);
   const Extent ours = floating_size();
-  const Extent size{state_.size.width != 0 ? state_.size.width : ours.width,
-                    state_.size.height != 0 ? state_.size.height : ours.height};
+  Extent size{state_.size.width != 0 ? state_.size.width : ours.width,
+              state_.size.height != 0 ? state_.size.height : ours.height};
+  // After full screen the compositor restores the old size, though the picture may have a new one.
+  if (state_.is_floating && size == last_floating_size_) size = ours;
   if (state_.is_floating && size != ours) users_size_ = size;
   commit(size);
   on_fullscreen_(state_.is_fullscreen);
@@ -150,6 +152,7 @@ Extent WaylandToplevel::floating_size() const {
 }
 
 void WaylandToplevel::commit(Extent size) {
+  if (state_.is_floating) last_floating_size_ = size;
   WaylandPtr<wl_buffer> old;
   if (std::exchange(size_, size) != size) {
     old = std::exchange(black_, black_buffer(connection_.shm(), size));

@@ -68,6 +68,7 @@ class WaylandToplevel {
   State state_;
   Extent size_;
   Extent picture_size_;
+  Extent last_floating_size_;
   std::optional<Extent> users_size_;
   bool has_frame_ = false;
   bool lacks_output_ = false;  ///< The one that is named for full screen.

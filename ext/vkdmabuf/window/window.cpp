@@ -41,11 +41,14 @@ Window::Window(const WindowConfig& config)
 
 void Window::update(const WindowConfig& config) {
   const WindowConfig before = std::exchange(config_, within_limits(config));
-  awaits_fullscreen_answer_ |= config_.changes_fullscreen(before);
+  // A request for the state that the window is in gets no answer.
+  if (config_.fullscreen != before.fullscreen)
+    awaits_fullscreen_answer_ = config_.fullscreen != is_fullscreen_;
   if (config_ != before) apply(before);
 }
 
 void Window::note_fullscreen(bool is_fullscreen) {
+  is_fullscreen_ = is_fullscreen;
   if (is_fullscreen == config_.fullscreen) {
     awaits_fullscreen_answer_ = false;
   } else if (!awaits_fullscreen_answer_) {

@@ -117,6 +117,7 @@ class Window {
   WindowConfig config_;
   WindowEvents events_;
   Extent size_;
+  bool is_fullscreen_ = false;  ///< As the window manager last said.
   bool awaits_fullscreen_answer_;
 };
 

@@ -46,16 +46,21 @@ bool manager_supports(xcb_connection_t* xcb, xcb_window_t root, xcb_atom_t suppo
   // A manager that has crashed leaves its properties behind, but not its selection of events.
   const XcbPtr<xcb_get_window_attributes_reply_t> attributes(
       xcb_get_window_attributes_reply(xcb, xcb_get_window_attributes(xcb, root), nullptr));
+  const XcbPtr<xcb_get_property_reply_t> features(
+      xcb_get_property_reply(xcb, ask_for_atoms(xcb, root, supported), nullptr));
   return attributes && (attributes->all_event_masks & XCB_EVENT_MASK_SUBSTRUCTURE_REDIRECT) != 0 &&
-         lists_atom(xcb, root, supported, feature);
+         lists_atom(features.get(), feature);
 }
 
-bool lists_atom(xcb_connection_t* xcb, xcb_window_t window, xcb_atom_t property, xcb_atom_t atom) {
+xcb_get_property_cookie_t ask_for_atoms(xcb_connection_t* xcb, xcb_window_t window,
+                                        xcb_atom_t property) {
   constexpr uint32_t kMostAtoms = 4096;
-  const XcbPtr<xcb_get_property_reply_t> reply(xcb_get_property_reply(
-      xcb, xcb_get_property(xcb, 0, window, property, XCB_ATOM_ATOM, 0, kMostAtoms), nullptr));
+  return xcb_get_property(xcb, 0, window, property, XCB_ATOM_ATOM, 0, kMostAtoms);
+}
+
+bool lists_atom(const xcb_get_property_reply_t* reply, xcb_atom_t atom) {
   if (!reply || reply->format != 32) return false;
-  const std::span atoms(static_cast<const xcb_atom_t*>(xcb_get_property_value(reply.get())),
+  const std::span atoms(static_cast<const xcb_atom_t*>(xcb_get_property_value(reply)),
                         reply->value_len);
   return std::ranges::count(atoms, atom) != 0;
 }

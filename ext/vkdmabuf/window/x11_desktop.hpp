@@ -18,7 +18,10 @@ std::vector<X11Monitor> list_monitors(xcb_connection_t* xcb, xcb_window_t root);
 bool manager_supports(xcb_connection_t* xcb, xcb_window_t root, xcb_atom_t supported,
                       xcb_atom_t feature);
 
-/// Whether a window's `property`, a list of atoms, has `atom` in it.
-bool lists_atom(xcb_connection_t* xcb, xcb_window_t window, xcb_atom_t property, xcb_atom_t atom);
+/// Asks for a property that is a list of atoms.
+xcb_get_property_cookie_t ask_for_atoms(xcb_connection_t* xcb, xcb_window_t window,
+                                        xcb_atom_t property);
+/// Whether the reply to that, which may be null, has `atom` in it.
+bool lists_atom(const xcb_get_property_reply_t* reply, xcb_atom_t atom);
 
 }  // namespace vkdmabuf

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <xcb/xcb.h>
+#include <xcb/xcbext.h>
 
 #include <cstdlib>
 
@@ -11,6 +12,16 @@ namespace vkdmabuf {
 
 template <class T>
 using XcbPtr = std::unique_ptr<T, FreeWith<free>>;
+
+/// Does not wait. Empty if the server has not answered yet, and null if the request has failed.
+template <class Reply>
+std::optional<XcbPtr<Reply>> poll_reply(xcb_connection_t* xcb, unsigned int request) {
+  void* reply = nullptr;
+  xcb_generic_error_t* error = nullptr;
+  if (xcb_poll_for_reply(xcb, request, &reply, &error) == 0) return std::nullopt;
+  const XcbPtr<xcb_generic_error_t> ignored(error);
+  return XcbPtr<Reply>(static_cast<Reply*>(reply));
+}
 
 struct X11Connection {
   std::unique_ptr<xcb_connection_t, FreeWith<xcb_disconnect>> xcb;

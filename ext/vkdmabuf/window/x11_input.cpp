@@ -1,6 +1,5 @@
 #include "window/x11_input.hpp"
 
-#include <xcb/xcbext.h>
 #include <xcb/xinput.h>
 #include <xkbcommon/xkbcommon-x11.h>
 
@@ -127,22 +126,13 @@ void X11Input::handle_raw(const xcb_ge_generic_event_t& event) {
 }
 
 void X11Input::finish_overheard(const WindowRectangle& area, WindowEvents& events) {
-  const auto poll = [this](unsigned int request, void*& reply) {
-    xcb_generic_error_t* error = nullptr;
-    const bool is_answered = xcb_poll_for_reply(xcb_, request, &reply, &error) != 0;
-    const XcbPtr<xcb_generic_error_t> ignored(error);
-    return is_answered;
-  };
-  // Answers come in order, so the first is there if the second is.
-  void* second = nullptr;
-  for (; !overheard_.empty() && poll(overheard_.front().mapping.sequence, second);
-       overheard_.pop_front()) {
-    void* first = nullptr;
-    poll(overheard_.front().pointer.sequence, first);
-    const XcbPtr<xcb_query_pointer_reply_t> pointer(static_cast<xcb_query_pointer_reply_t*>(first));
-    const XcbPtr<xcb_get_pointer_mapping_reply_t> mapping(
-        static_cast<xcb_get_pointer_mapping_reply_t*>(second));
-    if (pointer && mapping) report(overheard_.front(), *pointer, *mapping, area, events);
+  for (; !overheard_.empty(); overheard_.pop_front()) {
+    const OverheardButton& next = overheard_.front();
+    const auto mapping = poll_reply<xcb_get_pointer_mapping_reply_t>(xcb_, next.mapping.sequence);
+    if (!mapping) return;
+    // Answers come in order, and this was asked for first.
+    const auto pointer = poll_reply<xcb_query_pointer_reply_t>(xcb_, next.pointer.sequence);
+    if (pointer && *pointer && *mapping) report(next, **pointer, **mapping, area, events);
   }
 }
 

@@ -138,6 +138,7 @@ void X11Toplevel::open_in_fullscreen() {
 void X11Toplevel::change_fullscreen(bool was_fullscreen) {
   const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
   if (!config_.fullscreen) {
+    is_changing_monitor_ = false;
     uncover_monitor();
   } else if (const auto monitor = named_monitor();
              !manager_supports(xcb_, root_, atoms_.supported, atoms_.fullscreen)) {
@@ -145,6 +146,7 @@ void X11Toplevel::change_fullscreen(bool was_fullscreen) {
   } else if (monitor) {
     // A manager need not move a window that is in full screen.
     if (was_fullscreen) ask_for_fullscreen(false);
+    is_changing_monitor_ = was_fullscreen;
     move_to(*monitor);
   }
   ask_for_fullscreen(config_.fullscreen);
@@ -186,7 +188,9 @@ void X11Toplevel::uncover_monitor() {
   place_window(xcb_, window_, place);
 }
 
-void X11Toplevel::resize(Extent size) {
+void X11Toplevel::follow_picture_size() {
+  const Extent size = config_.size;
+  if (config_.fullscreen || is_users_size_ || size == asked_size_) return;
   size_before_ = std::exchange(asked_size_, size);
   const std::array values{size.width, size.height};
   xcb_configure_window(xcb_, window_, XCB_CONFIG_WINDOW_WIDTH | XCB_CONFIG_WINDOW_HEIGHT,
@@ -196,7 +200,7 @@ void X11Toplevel::resize(Extent size) {
 void X11Toplevel::apply(const WindowConfig& before) {
   if (config_.title != before.title) show_title();
   if (config_.changes_fullscreen(before)) change_fullscreen(before.fullscreen);
-  if (config_.size != before.size && !config_.fullscreen && !is_users_size_) resize(config_.size);
+  follow_picture_size();
 }
 
 void X11Toplevel::handle_message(const xcb_client_message_event_t& message) {
@@ -211,20 +215,31 @@ void X11Toplevel::handle_message(const xcb_client_message_event_t& message) {
   }
 }
 
+void X11Toplevel::finish_reading_state() {
+  for (; !state_requests_.empty(); state_requests_.pop_front()) {
+    const auto state = poll_reply<xcb_get_property_reply_t>(xcb_, state_requests_.front().sequence);
+    if (!state) return;
+    const bool is_fullscreen = lists_atom(state->get(), atoms_.fullscreen);
+    is_changing_monitor_ &= !is_fullscreen;
+    if (!is_changing_monitor_) on_fullscreen_(is_fullscreen);
+    follow_picture_size();
+  }
+}
+
 void X11Toplevel::handle(const xcb_generic_event_t& event) {
   switch (event.response_type & 0x7f) {
     case XCB_CONFIGURE_NOTIFY: {
       const auto& changed = reinterpret_cast<const xcb_configure_notify_event_t&>(event);
       const Extent size{changed.width, changed.height};
       if (changed.window == window_) is_users_size_ = size != asked_size_ && size != size_before_;
+      // The picture can have changed its size during full screen.
+      follow_picture_size();
       if (changed.window == root_ && uncovered_ && config_.fullscreen) change_fullscreen(true);
       break;
     }
     case XCB_PROPERTY_NOTIFY:
-      if (reinterpret_cast<const xcb_property_notify_event_t&>(event).atom == atoms_.state) {
-        const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
-        on_fullscreen_(lists_atom(xcb_, window_, atoms_.state, atoms_.fullscreen));
-      }
+      if (reinterpret_cast<const xcb_property_notify_event_t&>(event).atom == atoms_.state)
+        state_requests_.push_back(ask_for_atoms(xcb_, window_, atoms_.state));
       break;
     case XCB_CLIENT_MESSAGE:
       handle_message(reinterpret_cast<const xcb_client_message_event_t&>(event));

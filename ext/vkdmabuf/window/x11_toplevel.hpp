@@ -1,6 +1,7 @@
 // What a window of our own says to an X11 window manager, and hears from it.
 #pragma once
 
+#include <deque>
 #include <span>
 
 #include "window/x11_desktop.hpp"
@@ -16,6 +17,8 @@ class X11Toplevel {
 
   void apply(const WindowConfig& before);
   void handle(const xcb_generic_event_t& event);
+  /// Takes the window's state from the replies that have come by now.
+  void finish_reading_state();
 
  private:
   struct Atoms {
@@ -38,7 +41,7 @@ class X11Toplevel {
   void move_to(const WindowRectangle& monitor) const;
   void cover_monitor(const std::optional<WindowRectangle>& named);
   void uncover_monitor();
-  void resize(Extent size);
+  void follow_picture_size();
 
   xcb_connection_t* xcb_;
   xcb_window_t root_;
@@ -47,6 +50,9 @@ class X11Toplevel {
   WindowEvents& events_;
   std::function<void(bool)> on_fullscreen_;
   Atoms atoms_{};
+  /// We do not wait for these, since a manager can grab the server for as long as the user drags.
+  std::deque<xcb_get_property_cookie_t> state_requests_;
+  bool is_changing_monitor_ = false;  ///< We have left full screen only to enter it again.
   /// The last two sizes that we asked for. Any other is the user's.
   Extent asked_size_;
   Extent size_before_;

@@ -168,7 +168,11 @@ bool X11Window::handle_pending() {
   for (bool had_event = false;; had_event = true) {
     XcbPtr<xcb_generic_event_t> event(xcb_poll_for_event(xcb_));
     if (!event) {
+      xcb_flush(xcb_);
       input_->finish_overheard(area(), events());
+      if (toplevel_) toplevel_->finish_reading_state();
+      // What a reply has led to must go out too. It needs no answer.
+      xcb_flush(xcb_);
       event.reset(xcb_poll_for_queued_event(xcb_));
     }
     if (!event) return had_event;
@@ -177,7 +181,6 @@ bool X11Window::handle_pending() {
 }
 
 void X11Window::dispatch(const SocketWait& wait) {
-  xcb_flush(xcb_);
   if (!handle_pending() && xcb_connection_has_error(xcb_) == 0 &&
       wait(xcb_get_file_descriptor(xcb_), POLLIN))
     handle_pending();
