@@ -50,6 +50,8 @@ class Presenter {
 
   /// Empty if the window takes no frame now. A frame that `repeats` is not counted.
   Result<std::optional<Shown>> show(const ShownFrame& frame, const Look& look, bool repeats);
+  /// Whether the latest frame did not reach the screen, for want of a swapchain image.
+  [[nodiscard]] bool missed() const { return target_.missed(); }
   Status drain();
 
  private:

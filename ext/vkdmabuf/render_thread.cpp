@@ -80,9 +80,9 @@ void RenderThread::wake() {
   if (wakeup_) eventfd_write(wakeup_.get(), 1);
 }
 
-bool RenderThread::wait(int socket, short events) const {
+bool RenderThread::wait(int socket, short events, int timeout_ms) const {
   std::array<pollfd, 2> fds{{{socket, events, 0}, {wakeup_.get(), POLLIN, 0}}};
-  poll(fds.data(), fds.size(), -1);
+  poll(fds.data(), fds.size(), timeout_ms);
   eventfd_t count = 0;
   if (fds[1].revents != 0) eventfd_read(wakeup_.get(), &count);
   return fds[0].revents != 0;
@@ -123,7 +123,10 @@ void RenderThread::run(Renderer& renderer) {
 
   while (serve_requests(renderer)) {
     renderer.refresh();
-    renderer.dispatch([this](int socket, short events) { return wait(socket, events); });
+    // Nothing tells us when a window that gave no image has one again.
+    constexpr int kRetryMs = 250;
+    const int timeout_ms = renderer.has_redraw_due() ? kRetryMs : -1;
+    renderer.dispatch([&](int socket, short events) { return wait(socket, events, timeout_ms); });
   }
 }
 

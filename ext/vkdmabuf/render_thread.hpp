@@ -7,8 +7,9 @@ namespace vkdmabuf {
 
 /// Thread-safe, except that start() and stop() must not overlap.
 ///
-/// The thread waits only for the GPU and the display, and never runs the application's callbacks.
-/// That is why any other thread can wait for it, whatever locks that thread holds.
+/// The thread waits only for the GPU and the display. It sends no event and posts no message, so
+/// any other thread can wait for it, even in a probe or a bus handler. It does free buffers, as any
+/// thread of a pipeline may.
 class RenderThread {
  public:
   RenderThread() = default;
@@ -48,7 +49,7 @@ class RenderThread {
   void run(Renderer& renderer);
   /// Gives the renderer all that has been asked of it. False when the thread is to end.
   bool serve_requests(Renderer& renderer);
-  bool wait(int socket, short events) const;
+  bool wait(int socket, short events, int timeout_ms) const;
   /// With `mutex_` held, after any change to what it guards.
   void wake();
   void update_interrupt();

@@ -17,6 +17,12 @@ bool is_x11(const Display& display) {
 }  // namespace
 
 void Renderer::apply(SinkSettings settings) {
+  if (window_ && settings.window.parent != 0 && settings.handle_serial != settings_.handle_serial &&
+      settings.window.parent == settings_.window.parent) {
+    // The same handle again can be a new X11 window, before we have heard that the old one is gone.
+    window_->sync();
+    handle_window_events();
+  }
   const bool moves = settings.window.parent != settings_.window.parent ||
                      (!window_ && settings.handle_serial != settings_.handle_serial);
   settings_ = std::move(settings);
@@ -118,7 +124,7 @@ Status Renderer::configure(std::shared_ptr<const ShownCaps> caps, Site site) {
 
 Result<MaybeShown> Renderer::draw(const ShownFrame& frame, bool repeats) {
   handle_window_events();
-  if (!presenter_ || closed_) return MaybeShown();
+  if (!presenter_) return MaybeShown();
   auto shown = presenter_->show(frame, settings_.look, repeats);
   if (!shown && shown.failure().fault != Fault::Interrupted &&
       shown.failure().fault != Fault::BadInput) {
@@ -126,9 +132,10 @@ Result<MaybeShown> Renderer::draw(const ShownFrame& frame, bool repeats) {
     // that.
     window_->sync();
     handle_window_events();
-    if (!window_ || closed_) return MaybeShown();
+    if (!window_) return MaybeShown();
   }
-  if (shown) needs_redraw_ = false;
+  // A paused stream sends no other frame to take the place of one that the window had no image for.
+  if (shown) needs_redraw_ = presenter_->missed();
   if (shown && *shown) listener_.on_placement((*shown)->placement);
   return shown;
 }
@@ -161,9 +168,8 @@ void Renderer::follow_handle() {
 
 void Renderer::refresh() {
   handle_window_events();
-  if (!needs_redraw_ || !latest_.buffer || !window_) return;
+  if (!has_redraw_due()) return;
   const auto shown = draw(latest_, true);
-  // The thread is woken when an interruption ends, and then tries again.
   if (shown || shown.failure().fault == Fault::Interrupted) return;
   needs_redraw_ = false;
   // What is wrong with the frame itself is told on the streaming thread.
@@ -171,7 +177,7 @@ void Renderer::refresh() {
 }
 
 void Renderer::dispatch(const SocketWait& wait) {
-  if (!window_ || closed_) {
+  if (!window_) {
     wait(-1, 0);
     return;
   }
@@ -197,12 +203,12 @@ void Renderer::handle_window_events() {
     listener_.on_fullscreen(*events.fullscreen);
   }
   for (std::string& warning : events.warnings) listener_.on_warning(std::move(warning));
-  if (events.closed && !closed_) {
+  if (events.closed) {
+    close_window();
     log_info(element_, "the window was closed, or its display was lost");
     closed_ = std::make_shared<std::atomic<bool>>(false);
     listener_.on_closed(closed_);
-  }
-  if (events.parent_destroyed && !closed_) {
+  } else if (events.parent_destroyed) {
     close_window();
     listener_.on_warning(
         text("The application's window {:#x} does not exist any more. Frames are "

@@ -67,6 +67,7 @@ class Renderer {
   /// Opens the window for a new handle, if there is a stream.
   void follow_handle();
   void request_redraw() { needs_redraw_ = true; }
+  [[nodiscard]] bool has_redraw_due() const { return needs_redraw_ && latest_.buffer && window_; }
   /// Draws the latest frame again, if that is due.
   void refresh();
   /// Handles the window's events. If there are none, this first calls `wait`.

@@ -113,6 +113,7 @@ TEST(X11Window, ClosedIsAnErrorUntilTheNextStart) {
   ASSERT_TRUE(show.has_rendered(1));
   screen.client().ask_to_close(screen.client().only_window());
   EXPECT_EQ(show.error(), kClosed);
+  EXPECT_TRUE(eventually([&] { return screen.screenshot().windows().width == 0; }));
   show.set_state(GST_STATE_READY);
   show.send(noise("NV12", 64, 64));
   EXPECT_TRUE(shows(screen, on_screen(noise("NV12", 64, 64))));

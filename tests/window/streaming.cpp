@@ -189,6 +189,19 @@ TEST(Hidden, ASwapchainWithNoFreeImageBlocksNothing) {
                           [] { layer::disturb("vkAcquireNextImageKHR", VK_TIMEOUT, INT_MAX); });
 }
 
+TEST(Hidden, APausedFrameIsShownWhenTheSwapchainHasAnImageAgain) {
+  const Screen& screen = weston();
+  const Frame frame = noise("NV12", 96, 64);
+  layer::disturb("vkAcquireNextImageKHR", VK_TIMEOUT, INT_MAX);
+  Showing show(screen);
+  show.pause_on(frame);
+  ASSERT_EQ(gst_element_get_state(show.get(), nullptr, nullptr, 20 * GST_SECOND),
+            GST_STATE_CHANGE_SUCCESS);
+  linger();
+  layer::disturb("vkAcquireNextImageKHR", VK_TIMEOUT, 0);
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+}
+
 TEST(Hidden, ASwapchainThatIsAlwaysOutOfDateBlocksNothing) {
   expect_to_seek_and_stop(
       xvfb(), [] { layer::disturb("vkAcquireNextImageKHR", VK_ERROR_OUT_OF_DATE_KHR, INT_MAX); });
