@@ -74,12 +74,18 @@ TEST(Vivid, AnUnconstrainedCameraLandsOnADmabufFormat) {
   }
 }
 
-void expect_one_pass_of_the_sink(const std::string& caps) {
+/// `later_controls` are set once the camera streams.
+void expect_one_pass_of_the_sink(const std::string& caps, const char* later_controls = "c") {
   const Display display = Display::x11();
-  Pipeline pipeline("v4l2src extra-controls=c,osd_text_mode=2 ! " + caps +
+  Pipeline pipeline("v4l2src name=camera extra-controls=c,osd_text_mode=2 ! " + caps +
                     ",width=320,height=180 ! vkdmabufsink name=up sync=false");
   ASSERT_TRUE(pipeline.set_state(GST_STATE_PLAYING));
   ASSERT_TRUE(eventually([&] { return pipeline.count("cache-hits") >= 4; }));
+  gst_util_set_object_arg(G_OBJECT(pipeline.element("camera")), "extra-controls",
+                          later_controls);
+  // The frames that the camera has already filled must pass first.
+  const auto before = pipeline.count("cache-hits");
+  ASSERT_TRUE(eventually([&] { return pipeline.count("cache-hits") >= before + 8; }));
   pipeline.set_state(GST_STATE_PAUSED);
   EXPECT_EQ(
       bars_difference(capture("ximagesrc show-pointer=false use-damage=false"), kVividBars, 6), "");
@@ -90,7 +96,10 @@ void expect_one_pass_of_the_sink(const std::string& caps) {
 
 TEST(Vivid, ReachesTheScreenInOnePassOfTheSink) { expect_one_pass_of_the_sink("video/x-raw(ANY)"); }
 
-TEST(Vivid, IsNotHiddenByItsAlphaOfZero) { expect_one_pass_of_the_sink(dmabufs("AR24")); }
+// v4l2src sets the alpha control to 255 when it sets the format, so a 0 has to come after that.
+TEST(Vivid, IsNotHiddenByItsAlphaOfZero) {
+  expect_one_pass_of_the_sink(dmabufs("AR24"), "c,alpha_component=0");
+}
 
 TEST(Vivid, IsAskedForASizeThatItHasThoughAnotherIsFaster) {
   for (const auto& [middle, size, captured] :
