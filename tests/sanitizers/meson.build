@@ -39,4 +39,23 @@ else
 endif
 
 # The cases with two GPUs need both lavapipes, and start no window.
-test('window', window_tests, args: '--gtest_filter=-OfTwo/*', suite: 'window', env: env, kwargs: common)
+test(
+  'window',
+  window_tests,
+  args: '--gtest_filter=-OfTwo/*:StockSink.*',
+  suite: 'window',
+  env: env,
+  kwargs: common,
+)
+
+# vulkansink never frees its keymap, nor the queue that it gets from a neighbour, and that
+# queue holds our device. A suppression of those would have to name our own functions, and would hide
+# a leak of ours in any other test. So the tests beside vulkansink run alone, with no search for leaks.
+test(
+  'window-beside-vulkansink',
+  window_tests,
+  args: '--gtest_filter=StockSink.*',
+  suite: 'window',
+  env: env + {'ASAN_OPTIONS': env['ASAN_OPTIONS'] + ':detect_leaks=0'},
+  kwargs: common,
+)
