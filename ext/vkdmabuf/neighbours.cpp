@@ -127,8 +127,8 @@ constexpr auto kNeighbours = std::to_array<Row>({
        return it.name == "vulkansink" || it.name == "ximagesink" || it.name == "xvimagesink";
      },
      "takes any colorimetry, and shows it as sRGB"},
-    // V4L2 fills alpha from a control. v4l2src sets it to 255 with the format, but a device may lack
-    // the control, and another program may change it.
+    // V4L2 fills alpha from a control. v4l2src sets it to 255 with the format, but a device may
+    // lack the control, and another program may change it.
     {OpaqueAlpha, SameAlpha,
      [](Who it) {
        return it.name.starts_with("v4l2") || it.name == "libcamerasrc" ||

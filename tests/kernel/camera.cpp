@@ -81,8 +81,7 @@ void expect_one_pass_of_the_sink(const std::string& caps, const char* later_cont
                     ",width=320,height=180 ! vkdmabufsink name=up sync=false");
   ASSERT_TRUE(pipeline.set_state(GST_STATE_PLAYING));
   ASSERT_TRUE(eventually([&] { return pipeline.count("cache-hits") >= 4; }));
-  gst_util_set_object_arg(G_OBJECT(pipeline.element("camera")), "extra-controls",
-                          later_controls);
+  gst_util_set_object_arg(G_OBJECT(pipeline.element("camera")), "extra-controls", later_controls);
   // The frames that the camera has already filled must pass first.
   const auto before = pipeline.count("cache-hits");
   ASSERT_TRUE(eventually([&] { return pipeline.count("cache-hits") >= before + 8; }));
