@@ -12,10 +12,6 @@ namespace {
 /// The frame on the screen, which is kept to be drawn again, and the one that replaces it.
 constexpr guint kHeldBuffers = 2;
 
-bool has_feature(const GstCaps* caps, const char* feature) {
-  return gst_caps_features_contains(gst_caps_get_features(caps, 0), feature) == TRUE;
-}
-
 /// gst_base_sink_wait() would wait for a preroll without completing the change to PAUSED.
 GstFlowReturn wait_for_field(GstBaseSink* sink, GstClockTime running_time) {
   for (;;) {

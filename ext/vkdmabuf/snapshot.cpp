@@ -85,8 +85,7 @@ Result<SamplePtr> take_snapshot(GstSample* sample, std::shared_ptr<const SharedD
   const GstCaps* caps = gst_sample_get_caps(sample);
   const auto video = parse_caps(caps);
   if (!video) return video.failure();
-  const bool in_images = gst_caps_features_contains(gst_caps_get_features(caps, 0),
-                                                    GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE) == TRUE;
+  const bool in_images = has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
   const std::optional<Extent> cropped = cropped_extent(buffer, *video);
   const GstVideoFormat format = keeps_alpha ? GST_VIDEO_FORMAT_BGRA : GST_VIDEO_FORMAT_BGRx;
   const Canvas canvas{find_format(gst_video_format_to_string(format)),

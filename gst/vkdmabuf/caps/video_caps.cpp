@@ -64,6 +64,10 @@ GstVideoFormat gst_format_of(DrmFormat pair) {
   return gst_video_format_from_string(std::string(gst_name_for_pair(pair)).c_str());
 }
 
+bool has_feature(const GstCaps* caps, const char* feature) {
+  return gst_caps_features_contains(gst_caps_get_features(caps, 0), feature) == TRUE;
+}
+
 Result<VideoCaps> parse_caps(const GstCaps* caps) {
   if (caps == nullptr || !gst_caps_is_fixed(caps) ||
       !gst_structure_has_name(gst_caps_get_structure(caps, 0), "video/x-raw")) {
@@ -81,7 +85,7 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
       {static_cast<uint32_t>(std::max(width, 0)), static_cast<uint32_t>(std::max(height, 0))}};
   if (auto sized = check_extent(parsed.extent); !sized) return sized.failure();
 
-  if (gst_caps_features_contains(gst_caps_get_features(caps, 0), GST_CAPS_FEATURE_MEMORY_DMABUF)) {
+  if (has_feature(caps, GST_CAPS_FEATURE_MEMORY_DMABUF)) {
     parsed.kind = gst_video_is_dma_drm_caps(caps) ? CapsKind::DmaDrm : CapsKind::DmabufFormat;
   }
   const GstVideoFormat format = gst_format_of(*pair);

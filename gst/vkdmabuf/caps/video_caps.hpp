@@ -35,6 +35,8 @@ struct VideoCaps {
   [[nodiscard]] Field field_of(const GstBuffer* buffer) const;
 };
 
+/// Whether the first structure of `caps` has this caps feature.
+bool has_feature(const GstCaps* caps, const char* feature);
 Result<VideoCaps> parse_caps(const GstCaps* caps);
 /// GST_VIDEO_FORMAT_UNKNOWN if the running GStreamer has no format for the pair.
 GstVideoFormat gst_format_of(DrmFormat pair);
