@@ -45,9 +45,11 @@ Result<SurfacePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectang
   uint8_t* to = (*surface)->buffers[0].mapped.data();
   for (gsize y = 0; y < extent.height; ++y) {
     const uint8_t* row = map.data + meta->offset[0] + (y * step * meta->stride[0]);
-    if (step == 1) to = std::copy_n(row, gsize{4} * extent.width, to);
-    for (gsize x = 0; step > 1 && x < extent.width; ++x)
-      to = std::copy_n(row + (4 * x * step), 4, to);
+    if (step == 1) {
+      to = std::copy_n(row, gsize{4} * extent.width, to);
+    } else {
+      for (gsize x = 0; x < extent.width; ++x) to = std::copy_n(row + (4 * x * step), 4, to);
+    }
   }
   gst_buffer_unmap(pixels, &map);
   return surface;
