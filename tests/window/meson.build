@@ -27,6 +27,7 @@ window_tests = executable(
   'streaming.cpp',
   'stress.cpp',
   'threads.cpp',
+  'vanishing_window.cpp',
   'wayland_application.cpp',
   'wayland_window.cpp',
   'window_manager.cpp',
