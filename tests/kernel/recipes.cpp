@@ -1,4 +1,6 @@
 // The recipes in the manual, as they stand there.
+#include <gmock/gmock.h>
+
 #include <fstream>
 
 #include "programs.hpp"
@@ -50,6 +52,36 @@ gst-launch-1.0() {
 /// The registry is up to date, and checking it takes seconds in the virtual machine.
 const std::string kRun = "env GST_VULKAN_WINDOW=xcb GST_REGISTRY_UPDATE=no timeout 300 ";
 
+/// The provider's timestamps in a log of pipewiresrc. Its own buffers have them shifted.
+std::vector<GstClockTime> provided_timestamps(const char* log) {
+  std::vector<GstClockTime> timestamps;
+  std::ifstream words(log);
+  for (std::string word; words >> word;) {
+    if (word == "pts") words >> timestamps.emplace_back();
+  }
+  return timestamps;
+}
+
+/// Whether a stock client gets three frames from the PipeWire node that `command` provides.
+bool provides_frames(const std::string& command) {
+  const GstClockTime uptime = g_get_monotonic_time() * GST_USECOND;
+  const PipeWire daemon;
+  const Program provider(command);
+  const Program link = PipeWire::link("filtered");
+  // The frames tell of the recipe. How the client ends tells only of PipeWire.
+  const Program client("env GST_DEBUG=pipewiresrc:LOG GST_DEBUG_FILE=client.log " + kRun +
+                       "gst-launch-1.0 -q --no-fault pipewiresrc autoconnect=false "
+                       "num-buffers=3 ! multifilesink location=provided%d");
+  const bool arrived =
+      Program(kRun + "sh -c 'until [ -s provided2 ]; do sleep 1; done'").succeeds();
+  // On pipewiresink's own clock the timestamps jump by the machine's uptime at the first link. A
+  // client that has had a frame from before the jump then waits for that long. The recipes before
+  // this one have made the uptime far longer than any true timestamp.
+  EXPECT_THAT(provided_timestamps("/run/client.log"),
+              testing::AllOf(testing::SizeIs(3), testing::Each(testing::Lt(uptime))));
+  return arrived;
+}
+
 /// Runs a recipe, beside whatever it needs that the others would mind.
 bool runs(const std::string& recipe) {
   std::ofstream("/run/recipe.sh") << kPrelude << recipe;
@@ -63,16 +95,7 @@ bool runs(const std::string& recipe) {
     const Program link = PipeWire::link("camera");
     return Program(command).succeeds();
   }
-  if (recipe.find("pipewiresink") != std::string::npos) {
-    const PipeWire daemon;
-    const Program provider(command);
-    const Program link = PipeWire::link("filtered");
-    // The frames tell of the recipe. How the client ends tells only of PipeWire.
-    const Program client(kRun +
-                         "gst-launch-1.0 -q --no-fault pipewiresrc autoconnect=false "
-                         "num-buffers=3 ! multifilesink location=provided%d");
-    return Program(kRun + "sh -c 'until [ -s provided2 ]; do sleep 1; done'").succeeds();
-  }
+  if (recipe.find("pipewiresink") != std::string::npos) return provides_frames(command);
   return Program(command).succeeds();
 }
 
