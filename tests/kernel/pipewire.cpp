@@ -77,6 +77,8 @@ TEST_P(PipeWireSink, GivesAClientTheExactFrame) {
   const PipeWire daemon;
   Pipeline provider(source + " ! " + kUpAndDown + " ! pipewiresink mode=provide client-name=ours");
   provider.set_state(GST_STATE_PLAYING);
+  // The download activates the sink's pool before it takes its first frame.
+  ASSERT_TRUE(eventually([&] { return !provider.stat("route", "down").empty(); }));
   Pipeline client(kClient + kSink + " max-buffers=1");
   EXPECT_EQ(byte_difference(first_frame(client, "ours"), stock), "");
   EXPECT_EQ(provider.count("frames-cpu", "down"), 0);

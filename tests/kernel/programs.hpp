@@ -113,13 +113,12 @@ class PipeWire {
     EXPECT_TRUE(appears("/run/pipewire-0"));
   }
 
-  /// Does a session manager's job: links `node` to the first client that has an input.
+  /// Does a session manager's job: links `node` to the first client that has an input. PipeWire
+  /// 1.4's pipewiresink can deadlock if it is linked before its pool is active, so wait for that.
   static Program link(const std::string& node) {
-    // PipeWire 1.4's pipewiresink deadlocks if it is linked just as its port appears.
     return Program("sh -c 'until pw-link -o | grep -q " + node +
-                   "; do sleep 0.5; done; sleep 3; until input=$(pw-link -i) && [ -n \"$input\" ] "
-                   "&& pw-link " +
-                   node + " \"${input%:*}\"; do sleep 0.5; done'");
+                   " && input=$(pw-link -i) && [ -n \"$input\" ] && pw-link " + node +
+                   " \"${input%:*}\"; do sleep 0.5; done'");
   }
 
  private:

@@ -52,6 +52,11 @@ gst-launch-1.0() {
 /// The registry is up to date, and checking it takes seconds in the virtual machine.
 const std::string kRun = "env GST_VULKAN_WINDOW=xcb GST_REGISTRY_UPDATE=no timeout 300 ";
 
+/// Waits until a condition of the shell holds, for as long as a recipe may take.
+bool comes_true(const std::string& condition) {
+  return Program(kRun + "sh -c 'until " + condition + "; do sleep 1; done'").succeeds();
+}
+
 /// The provider's timestamps in a log of pipewiresrc. Its own buffers have them shifted.
 std::vector<GstClockTime> provided_timestamps(const char* log) {
   std::vector<GstClockTime> timestamps;
@@ -66,14 +71,14 @@ std::vector<GstClockTime> provided_timestamps(const char* log) {
 bool provides_frames(const std::string& command) {
   const GstClockTime uptime = g_get_monotonic_time() * GST_USECOND;
   const PipeWire daemon;
-  const Program provider(command);
-  const Program link = PipeWire::link("filtered");
+  const Program provider("env GST_DEBUG=pipewiresink:DEBUG GST_DEBUG_FILE=provider.log " + command);
   // The frames tell of the recipe. How the client ends tells only of PipeWire.
   const Program client("env GST_DEBUG=pipewiresrc:LOG GST_DEBUG_FILE=client.log " + kRun +
                        "gst-launch-1.0 -q --no-fault pipewiresrc autoconnect=false "
                        "num-buffers=3 ! multifilesink location=provided%d");
-  const bool arrived =
-      Program(kRun + "sh -c 'until [ -s provided2 ]; do sleep 1; done'").succeeds();
+  if (!comes_true("grep -qs pool_activated provider.log")) return false;
+  const Program link = PipeWire::link("filtered");
+  const bool arrived = comes_true("[ -s provided2 ]");
   // On pipewiresink's own clock the timestamps jump by the machine's uptime at the first link. A
   // client that has had a frame from before the jump then waits for that long. The recipes before
   // this one have made the uptime far longer than any true timestamp.
