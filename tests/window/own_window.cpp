@@ -1,6 +1,11 @@
 // The sink's own window, as a user and a window manager treat it.
 #include "showing.hpp"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <dlfcn.h>
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace test {
 namespace {
 
@@ -136,3 +141,15 @@ TEST(WaylandWindow, IsClosedWhenTheCompositorEnds) { expect_closed_when_it_ends<
 
 }  // namespace
 }  // namespace test
+
+#ifdef __SANITIZE_ADDRESS__
+// Once its server has ended, libxcb no longer frees the queue of Present events that the driver
+// gives back with a swapchain. This excuses only a queue that was given back on a broken
+// connection, so a swapchain that we fail to destroy is still reported.
+extern "C" void xcb_unregister_for_special_event(xcb_connection_t* c, xcb_special_event_t* se) {
+  static const auto next = reinterpret_cast<decltype(&xcb_unregister_for_special_event)>(
+      dlsym(RTLD_NEXT, "xcb_unregister_for_special_event"));
+  next(c, se);
+  if (xcb_connection_has_error(c) != 0) __lsan_ignore_object(se);
+}
+#endif
