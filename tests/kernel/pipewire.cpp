@@ -79,7 +79,8 @@ TEST_P(PipeWireSink, GivesAClientTheExactFrame) {
   provider.set_state(GST_STATE_PLAYING);
   // The download activates the sink's pool before it takes its first frame.
   ASSERT_TRUE(eventually([&] { return !provider.stat("route", "down").empty(); }));
-  Pipeline client(kClient + kSink + " max-buffers=1");
+  // The client takes it for an error if it asks for another frame after the provider has stopped.
+  Pipeline client(kClient + " num-buffers=1" + kSink);
   EXPECT_EQ(byte_difference(first_frame(client, "ours"), stock), "");
   EXPECT_EQ(provider.count("frames-cpu", "down"), 0);
   // The sink takes the loss of its last client for an error.
