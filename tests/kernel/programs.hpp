@@ -110,7 +110,8 @@ class PipeWire {
     std::filesystem::remove("/run/pipewire-0");
     daemon_.emplace(std::string(exports == kWritable ? "env LD_PRELOAD=" WRITABLE_EXPORTS : "") +
                     " pipewire -c " SOURCE_DIR "/tests/kernel/pipewire.conf");
-    EXPECT_TRUE(appears("/run/pipewire-0"));
+    // The socket appears before the daemon listens on it.
+    EXPECT_TRUE(eventually([] { return Program("pw-link -o >/dev/null 2>&1").succeeds(); }));
   }
 
   /// Does a session manager's job: links `node` to the first client that has an input. PipeWire
