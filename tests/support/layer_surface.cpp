@@ -24,6 +24,7 @@ struct Surfaces {
   Presentation seen;
 };
 Surfaces& display = *new Surfaces;  // Never destroyed: threads may outlive main().
+thread_local VkResult latest_format_query = VK_SUCCESS;
 
 /// The next layer's function in place of which `Own` is called.
 template <auto Own>
@@ -80,13 +81,15 @@ VkSurfaceFormatKHR& format_in(VkSurfaceFormat2KHR& item) { return item.surfaceFo
 template <class Surface, class Item>
 VkResult surface_formats(VkPhysicalDevice device, Surface surface, uint32_t* count, Item* items) {
   constexpr auto kSelf = surface_formats<Surface, Item>;
-  if (!display.plays_hdr10) return call_below<kSelf>(device, surface, count, items);
+  const auto ask_driver = [&](uint32_t* size, Item* list) {
+    return latest_format_query = call_below<kSelf>(device, surface, size, list);
+  };
+  if (!display.plays_hdr10) return ask_driver(count, items);
   Item empty{};
   if constexpr (requires { empty.sType; }) empty.sType = VK_STRUCTURE_TYPE_SURFACE_FORMAT_2_KHR;
   uint32_t real = 64;
   std::vector<Item> all(real, empty);
-  if (const VkResult result = call_below<kSelf>(device, surface, &real, all.data()); result < 0)
-    return result;
+  if (const VkResult result = ask_driver(&real, all.data()); result < 0) return result;
   all.resize(real);
   for (uint32_t i = 0; i < real; ++i) {
     Item item = all[i];
@@ -206,6 +209,8 @@ Presentation presentation() {
   const std::scoped_lock lock(display.mutex);
   return display.seen;
 }
+
+bool format_query_lost_surface() { return latest_format_query == VK_ERROR_SURFACE_LOST_KHR; }
 
 void reset_surfaces() {
   const std::scoped_lock lock(display.mutex);

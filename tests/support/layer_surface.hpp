@@ -35,6 +35,10 @@ struct Presentation {
 };
 Presentation presentation();
 
+/// Whether the driver answered this thread's latest query of a surface's formats with
+/// VK_ERROR_SURFACE_LOST_KHR. The validation layer's own queries count too.
+bool format_query_lost_surface();
+
 // For the rest of the layer.
 PFN_vkVoidFunction with_surfaces(const char* name, PFN_vkVoidFunction below);
 void reset_surfaces();

@@ -11,6 +11,7 @@
 #include <mutex>
 
 #include "layer.hpp"
+#include "layer_surface.hpp"
 
 namespace test {
 namespace {
@@ -19,7 +20,7 @@ struct Tolerated {
   bool stock_only;
   std::string_view id;
   std::string_view mentioning;
-  VkDriverId only_as{};  ///< The driver that the test layer must be playing.
+  bool (*only_if)() = nullptr;  ///< It is asked on the thread that caused the message.
 };
 
 // docs/testing.md refers here for the list.
@@ -33,7 +34,12 @@ const std::vector<Tolerated> kTolerated{
     {false, "VUID-VkBindImageMemoryInfo-pNext-01621", "VK_IMAGE_ASPECT_PLANE_"},
     // And one for v3dv, which states one memory plane for NV12 and has two.
     {false, "VUID-vkGetImageSubresourceLayout-tiling-09433", "drmFormatModifierPlaneCount is 1",
-     VK_DRIVER_ID_MESA_V3DV},
+     [] { return layer::played_driver() == VK_DRIVER_ID_MESA_V3DV; }},
+    // The validation layer forgets the formats that the driver has told us, and asks again inside
+    // vkCreateSwapchainKHR. If the application has destroyed its window in between, the layer takes
+    // VK_ERROR_SURFACE_LOST_KHR for an empty list, in which no format can be right.
+    {false, "VUID-VkSwapchainCreateInfoKHR-imageFormat-01273", "vkCreateSwapchainKHR",
+     layer::format_query_lost_surface},
     // The stock filters' barrier grants input attachment reads, and then they sample. Only they
     // draw with indices.
     {true, "SYNC-HAZARD-READ-AFTER-WRITE", "vkCmdDrawIndexed"},
@@ -59,7 +65,7 @@ VkBool32 on_message(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
   for (const Tolerated& tolerated : kTolerated) {
     if (id == tolerated.id && message.find(tolerated.mentioning) != std::string_view::npos &&
         (stock_tolerated || !tolerated.stock_only) &&
-        (tolerated.only_as == VkDriverId{} || tolerated.only_as == layer::played_driver())) {
+        (tolerated.only_if == nullptr || tolerated.only_if())) {
       return VK_FALSE;
     }
   }
