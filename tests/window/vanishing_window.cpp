@@ -1,5 +1,6 @@
-// An application's X11 window that is destroyed just as the driver asks for its size.
+// An application's X11 window that is destroyed while the sink or the driver is using it.
 #include <dlfcn.h>
+#include <xcb/xcbext.h>
 
 #include "showing.hpp"
 
@@ -10,29 +11,75 @@
 namespace test {
 namespace {
 
-/// The window that is destroyed at the driver's next request for a size, and its owner.
-std::atomic<xcb_window_t> doomed_window = XCB_NONE;
-const X11Client* doomed_windows_owner = nullptr;
+/// Destroys an application's window just before a chosen X request of the sink or the driver.
+class Countdown {
+ public:
+  void start(const X11Client& application, xcb_window_t window, int requests) {
+    const std::scoped_lock lock(mutex_);
+    application_ = &application;
+    window_ = window;
+    requests_left_ = requests;
+  }
 
-bool is_in_lavapipe(const void* code) {
-  Dl_info library{};
-  return dladdr(code, &library) != 0 &&
-         std::string_view(library.dli_fname).ends_with("libvulkan_lvp.so");
-}
+  /// Returns whether the window was destroyed.
+  bool stop() {
+    const std::scoped_lock lock(mutex_);
+    application_ = nullptr;
+    return requests_left_ < 0;
+  }
 
-TEST(VanishingWindow, IsOnlyAWarningThoughTheDriverHearsOfItFirst) {
+  void count_request(const xcb_connection_t* connection) {
+    const std::scoped_lock lock(mutex_);
+    if (application_ == nullptr || connection == application_->get()) return;
+    if (requests_left_-- == 0) application_->destroy(window_);
+  }
+
+ private:
+  std::recursive_mutex mutex_;  // To destroy the window is a request too.
+  const X11Client* application_ = nullptr;
+  xcb_window_t window_ = XCB_NONE;
+  int requests_left_ = 0;
+};
+Countdown countdown;
+
+// Each round opens a window, shows a frame, resizes the window and shows another. The window goes
+// one request later in each round, until a round ends before its turn has come.
+TEST(VanishingWindow, IsOnlyAWarningWhicheverRequestComesTooLate) {
   const Xvfb& screen = xvfb();
   const X11Client application(screen.name());
-  const xcb_window_t window = application.create_window({0, 0, 64, 64}, 0);
+  const Frame frame = noise("NV12", 96, 64);
   Showing show(screen);
-  gst_video_overlay_set_window_handle(show.overlay(), window);
-  doomed_windows_owner = &application;
-  doomed_window = window;
-  show.send(noise("NV12", 96, 64));
-  EXPECT_TRUE(show.finish());
-  EXPECT_EQ(doomed_window.exchange(XCB_NONE), XCB_NONE) << "the driver never asked";
-  EXPECT_TRUE(eventually([&] { return !show.warnings().empty(); }));
-  EXPECT_THAT(show.warnings(), testing::ElementsAre(HasSubstr("does not exist")));
+  uint64_t frames = 0;
+  const auto send_frame = [&] {
+    show.send(frame);
+    ++frames;
+    return eventually(
+        [&] { return show.count("rendered", "out") + show.count("dropped", "out") >= frames; });
+  };
+  gst_video_overlay_set_window_handle(show.overlay(), kNoWindow);
+  ASSERT_TRUE(send_frame());
+
+  int requests = 0;
+  for (;; ++requests) {
+    SCOPED_TRACE("the window went after " + std::to_string(requests) + " requests");
+    const xcb_window_t window = application.create_window({0, 0, 64, 64}, 0);
+    countdown.start(application, window, requests);
+    gst_video_overlay_set_window_handle(show.overlay(), window);
+    const auto has_warned = [&] { return std::cmp_greater(show.warnings().size(), requests); };
+    const auto resize = [&] {
+      application.place(window, {0, 0, 96, 64});
+      return eventually([&] { return layer::presentation().extent.width == 96 || has_warned(); });
+    };
+    const bool goes_on = send_frame() && resize() && send_frame();
+    const bool is_destroyed = countdown.stop();
+    ASSERT_TRUE(goes_on);
+    if (!is_destroyed) break;
+    ASSERT_TRUE(eventually(has_warned));
+  }
+  EXPECT_GT(requests, 100) << "the sink and lavapipe make about 150, so some were not counted";
+  EXPECT_TRUE(shows(screen, on_screen(frame)));
+  EXPECT_THAT(show.warnings(),
+              AllOf(testing::SizeIs(requests), testing::Each(HasSubstr("does not exist"))));
 }
 
 }  // namespace
@@ -40,12 +87,13 @@ TEST(VanishingWindow, IsOnlyAWarningThoughTheDriverHearsOfItFirst) {
 
 extern "C" {
 
-xcb_get_geometry_cookie_t xcb_get_geometry(xcb_connection_t* c, xcb_drawable_t drawable) {
+// Every request of libxcb and its extensions goes through this.
+unsigned xcb_send_request(xcb_connection_t* c, int flags, iovec* vector,
+                          const xcb_protocol_request_t* request) {
   static const auto next =
-      reinterpret_cast<decltype(&xcb_get_geometry)>(dlsym(RTLD_NEXT, "xcb_get_geometry"));
-  if (test::doomed_window != XCB_NONE && test::is_in_lavapipe(__builtin_return_address(0)))
-    test::doomed_windows_owner->destroy(test::doomed_window.exchange(XCB_NONE));
-  return next(c, drawable);
+      reinterpret_cast<decltype(&xcb_send_request)>(dlsym(RTLD_NEXT, "xcb_send_request"));
+  test::countdown.count_request(c);
+  return next(c, flags, vector, request);
 }
 
 #ifdef __SANITIZE_ADDRESS__
@@ -58,7 +106,9 @@ xcb_get_geometry_reply_t* xcb_get_geometry_reply(xcb_connection_t* c,
   static const auto next = reinterpret_cast<decltype(&xcb_get_geometry_reply)>(
       dlsym(RTLD_NEXT, "xcb_get_geometry_reply"));
   xcb_get_geometry_reply_t* reply = next(c, cookie, e);
-  if (e != nullptr && *e != nullptr && test::is_in_lavapipe(__builtin_return_address(0)))
+  Dl_info caller{};
+  if (e != nullptr && *e != nullptr && dladdr(__builtin_return_address(0), &caller) != 0 &&
+      std::string_view(caller.dli_fname).ends_with("libvulkan_lvp.so"))
     __lsan_ignore_object(*e);
   return reply;
 }
