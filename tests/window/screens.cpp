@@ -1,7 +1,9 @@
 #include "screens.hpp"
 
-#include <sys/prctl.h>
+#include <fcntl.h>
+#include <spawn.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <filesystem>
@@ -45,15 +47,27 @@ std::string output_of(const std::string& command) {
   return all;
 }
 
+// This does not fork, as g_spawn_async() would. To copy a sanitizer's page tables is slow, and it
+// stalls the threads under test, and each screenshot of Weston or sway is a process.
 Process::Process(const std::string& command, int* output) {
-  // Meson sets MALLOC_PERTURB_, and Weston minds.
-  std::array<std::string, 3> words{"/bin/sh", "-c",
-                                   "exec env -u MALLOC_PERTURB_ -u LD_PRELOAD " + command};
-  std::array<gchar*, 4> arguments{words[0].data(), words[1].data(), words[2].data()};
-  const auto die_with_us = [](gpointer) { prctl(PR_SET_PDEATHSIG, SIGKILL); };
-  EXPECT_TRUE(g_spawn_async_with_pipes(nullptr, arguments.data(), nullptr,
-                                       G_SPAWN_DO_NOT_REAP_CHILD, die_with_us, nullptr, &pid_,
-                                       nullptr, output, nullptr, nullptr));
+  // Meson sets MALLOC_PERTURB_, and Weston minds. setpriv makes the process end with this one.
+  std::array<std::string, 3> words{
+      "/bin/sh", "-c",
+      "exec env -u MALLOC_PERTURB_ -u LD_PRELOAD setpriv --pdeathsig KILL env " + command};
+  const std::array<char*, 4> arguments{words[0].data(), words[1].data(), words[2].data()};
+  posix_spawn_file_actions_t files;
+  posix_spawn_file_actions_init(&files);
+  std::array ends{-1, -1};
+  if (output != nullptr) {
+    EXPECT_EQ(pipe2(ends.data(), O_CLOEXEC), 0);
+    posix_spawn_file_actions_adddup2(&files, ends[1], STDOUT_FILENO);
+    *output = ends[0];
+  }
+  posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
+  EXPECT_EQ(posix_spawn(&pid_, arguments[0], &files, nullptr, arguments.data(), environ), 0);
+  posix_spawn_file_actions_destroy(&files);
+  if (output != nullptr) close(ends[1]);
 }
 
 void Process::signal(int number) const {
