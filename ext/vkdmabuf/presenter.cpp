@@ -8,7 +8,8 @@ namespace {
 
 Screen screen_of(Window& window, VkInstance instance) {
   return {instance, [&window, instance] { return window.create_surface(instance); },
-          [&window](Extent image) { window.prepare_present(image); }};
+          [&window](Extent image) { return window.prepare_present(image); },
+          [&window](const auto& destroy) { window.destroy_swapchain(destroy); }};
 }
 
 /// Whether to ask for a storage swapchain, which the block writer needs. Only a software renderer

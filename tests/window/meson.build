@@ -26,6 +26,7 @@ window_tests = executable(
   'snapshot.cpp',
   'streaming.cpp',
   'stress.cpp',
+  'stuck_swapchain.cpp',
   'threads.cpp',
   'vanishing_window.cpp',
   'wayland_application.cpp',

@@ -4,11 +4,17 @@
 
 namespace vkdmabuf {
 
-SocketDeadline::SocketDeadline(int socket)
-    : thread_([this, socket] {
+SocketDeadline::SocketDeadline(int socket, std::chrono::milliseconds period,
+                               std::function<bool()> is_hopeless)
+    : thread_([this, socket, period, is_hopeless = std::move(is_hopeless)] {
         std::unique_lock lock(mutex_);
-        if (!changed_.wait_for(lock, kWindowSystemPatience, [this] { return met_; })) {
-          shutdown(socket, SHUT_RDWR);
+        while (!changed_.wait_for(lock, period, [this] { return met_; })) {
+          lock.unlock();
+          if (is_hopeless()) {
+            shutdown(socket, SHUT_RDWR);
+            return;
+          }
+          lock.lock();
         }
       }) {}
 

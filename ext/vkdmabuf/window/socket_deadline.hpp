@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <condition_variable>
+#include <functional>
 #include <mutex>
 #include <thread>
 
@@ -15,7 +16,10 @@ inline constexpr std::chrono::seconds kWindowSystemPatience{3};
 /// no time limit.
 class SocketDeadline {
  public:
-  explicit SocketDeadline(int socket);
+  explicit SocketDeadline(int socket)
+      : SocketDeadline(socket, kWindowSystemPatience, [] { return true; }) {}
+  /// Another thread calls `is_hopeless` after each `period`, and shuts the socket if it says so.
+  SocketDeadline(int socket, std::chrono::milliseconds period, std::function<bool()> is_hopeless);
   ~SocketDeadline();
 
  private:

@@ -46,7 +46,10 @@ class WaylandWindow final : public Window {
   }
 
   [[nodiscard]] bool may_show_hdr() const override { return hdr_ && hdr_->shows_hdr(); }
-  void prepare_present(Extent image) override { scale_->prepare_present(image); }
+  Status prepare_present(Extent image) override {
+    scale_->prepare_present(image);
+    return {};
+  }
 
   /// Mesa 26 makes a round trip to destroy a swapchain. An application's socket is not ours to cut.
   void prepare_to_close() override {

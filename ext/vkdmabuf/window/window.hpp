@@ -86,8 +86,11 @@ class Window {
   /// False if the window is on a monitor that is showing SDR. X11 cannot tell, and has no HDR of
   /// its own, so a driver that offers HDR10 there knows better than we do.
   [[nodiscard]] virtual bool may_show_hdr() const { return true; }
-  /// Called just before each present, with the size of the image.
-  virtual void prepare_present(Extent /*image*/) {}
+  /// Called just before each present, with the size of the image. A failure forbids the present.
+  virtual Status prepare_present(Extent image) = 0;
+  /// Calls `destroy`, which destroys one of the window's swapchains, and sees that the driver does
+  /// not wait in it for a window that is gone.
+  virtual void destroy_swapchain(const std::function<void()>& destroy) { destroy(); }
   /// Called before the swapchain is destroyed for good. From then on the driver waits for the
   /// window system for a few seconds at most, if that can be arranged.
   virtual void prepare_to_close() {}

@@ -2,6 +2,7 @@
 #include <poll.h>
 
 #include "vk/device/handle.hpp"
+#include "window/log.hpp"
 #include "window/socket_deadline.hpp"
 #include "window/x11_input.hpp"
 #include "window/x11_screen_saver.hpp"
@@ -38,9 +39,8 @@ class X11Window final : public Window {
     return surface;
   }
 
-  void prepare_present(Extent /*image*/) override { screen_saver_->note_frame(); }
-  /// To destroy a swapchain, Mesa waits for the event that ends its last present. If the
-  /// application has destroyed the window, only some servers send one.
+  Status prepare_present(Extent image) override;
+  void destroy_swapchain(const std::function<void()>& destroy) override;
   void prepare_to_close() override {
     closing_.emplace(xcb_get_file_descriptor(for_vulkan_.xcb.get()));
   }
@@ -63,6 +63,7 @@ class X11Window final : public Window {
   X11Connection connection_;
   xcb_connection_t* xcb_;
   X11Connection for_vulkan_;
+  bool is_vulkan_cut_off_ = false;
   std::optional<SocketDeadline> closing_;
   xcb_window_t parent_;
   xcb_window_t window_ = 0;
@@ -116,6 +117,30 @@ Status X11Window::create() {
   }
   set_size(first.extent);
   return {};
+}
+
+Status X11Window::prepare_present(Extent /*image*/) {
+  // On a broken connection xcb gives 0 as the longest request. Mesa's software path then cuts the
+  // image into pieces of that length, which takes it a minute.
+  if (is_vulkan_cut_off_ || xcb_connection_has_error(for_vulkan_.xcb.get()) != 0)
+    return fail(Fault::Resource, "the driver's connection to the X server is lost");
+  screen_saver_->note_frame();
+  return {};
+}
+
+/// To destroy a swapchain, Mesa waits for the event that ends its last present. The application can
+/// destroy the window at any moment, and older servers then send no event. Only the end of the
+/// driver's connection ends that wait, and a window that is gone has no more use for it.
+void X11Window::destroy_swapchain(const std::function<void()>& destroy) {
+  constexpr std::chrono::milliseconds kPeriod{100};
+  xcb_connection_t* xcb = for_vulkan_.xcb.get();
+  const SocketDeadline deadline(xcb_get_file_descriptor(xcb), kPeriod, [this, xcb] {
+    if (geometry_of(xcb, window_)) return false;
+    log_info(nullptr, "the driver is waiting for a window that is gone, so its connection is cut");
+    is_vulkan_cut_off_ = true;
+    return true;
+  });
+  destroy();
 }
 
 /// A child selects no input, so that all of it rises to the application's window.

@@ -53,6 +53,8 @@ Swapchain::~Swapchain() {
   }
   // The batches hold the images' views, which must go first.
   static_cast<void>(queue_->drain(last_use(), kUninterrupted));
+  images_.clear();
+  destroyer_([this] { handle_ = {}; });
 }
 
 Ticket Swapchain::last_use() const {

@@ -1,6 +1,8 @@
 // A VkSwapchainKHR, with its images as surfaces.
 #pragma once
 
+#include <functional>
+
 #include "vk/device/queue.hpp"
 #include "vk/memory/surface.hpp"
 #include "vk/memory/swapchain_choice.hpp"
@@ -27,7 +29,12 @@ class Swapchain {
     bool operator==(const Wish&) const = default;
   };
 
-  explicit Swapchain(QueuePtr queue) : queue_(std::move(queue)) {}
+  /// Is given the call to vkDestroySwapchainKHR to make, because the driver may wait for the window
+  /// system in it, and only the window's owner can end that wait.
+  using Destroyer = std::function<void(const std::function<void()>& destroy)>;
+
+  Swapchain(QueuePtr queue, Destroyer destroyer)
+      : queue_(std::move(queue)), destroyer_(std::move(destroyer)) {}
   Swapchain(const Swapchain&) = delete;
   Swapchain& operator=(const Swapchain&) = delete;
   /// The owner first makes sure that the queue has got past the last present, which waits for one
@@ -63,6 +70,7 @@ class Swapchain {
   Status wrap_images(ImageUsage usage);
 
   QueuePtr queue_;
+  Destroyer destroyer_;
   Wish wish_;
   SurfaceChoice choice_;
   Extent extent_;

@@ -20,7 +20,7 @@ Result<Standing> SwapchainTarget::try_for_image(const Swapchain::Wish& wish) {
   }
   if (!swapchain_ || standing_ == Standing::Stale || swapchain_->is_outdone() ||
       swapchain_->wish() != wish) {
-    auto next = std::make_unique<Swapchain>(queue_);
+    auto next = std::make_unique<Swapchain>(queue_, screen_.destroy_swapchain);
     auto made = next->create(surface_, wish, swapchain_.get());
     if (!made || *made != Standing::Good) {
       forget(Standing::Stale);
@@ -85,8 +85,8 @@ Status SwapchainTarget::hand_over(const Reading& /*reading*/, const Delivery& /*
   previous_ = submission.ticket;
   if (swapchain_->choice().is_hdr10() && hdr_ && !std::exchange(hdr_is_sent_, true))
     swapchain_->describe_hdr(*hdr_);
-  screen_.prepare_present(swapchain_->extent());
-  const auto standing = swapchain_->present();
+  const Status prepared = screen_.prepare_present(swapchain_->extent());
+  const auto standing = prepared ? swapchain_->present() : Result<Standing>(prepared.failure());
   // After a failure, the image's semaphore is in doubt.
   standing_ = standing ? *standing : Standing::Stale;
   return standing ? Status() : standing.failure();

@@ -10,7 +10,8 @@ namespace vkdmabuf {
 struct Screen {
   VkInstance instance = VK_NULL_HANDLE;
   std::function<Result<VkSurfaceKHR>()> create_surface;
-  std::function<void(Extent)> prepare_present;
+  std::function<Status(Extent)> prepare_present;
+  Swapchain::Destroyer destroy_swapchain;
 };
 
 /// Each frame starts with prepare(), because its treatment depends on the image that it gets.
