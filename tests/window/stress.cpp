@@ -8,7 +8,8 @@
 namespace test {
 namespace {
 
-constexpr int kStateChanges = 60;
+constexpr unsigned kRounds = 6;
+constexpr int kStateChangesInARound = 10;
 const std::string kStill =
     "videotestsrc pattern=smpte75 ! video/x-raw,format=BGRx,width=64,height=48,framerate=100/1";
 
@@ -27,36 +28,25 @@ class Stress : public testing::TestWithParam<unsigned> {
     overlay = GST_VIDEO_OVERLAY(sink);
   }
 
-  /// Each action has a thread, and `change_window` is the application's. They go on for as long as
-  /// this thread changes the state.
-  void run(const Action& change_window) {
-    const std::vector<Action> actions{change_window, [this](auto& random) { set_property(random); },
-                                      [this](auto& random) { use_overlay(random); },
-                                      [this](auto& random) { seek(random); }};
-    std::vector<std::jthread> threads;
-    threads.reserve(actions.size());
-    for (const Action& action : actions) {
-      threads.emplace_back(
-          [&action, seed = (GetParam() * 10) + threads.size()](const std::stop_token& stop) {
-            for (std::mt19937 random(seed); !stop.stop_requested(); g_usleep(random() % 20000))
-              action(random);
-          });
-    }
-    std::mt19937 random(GetParam());
-    for (int i = 0; i < kStateChanges; ++i) {
-      const GstState state =
-          one_of(random, {GST_STATE_NULL, GST_STATE_READY, GST_STATE_PAUSED, GST_STATE_PLAYING,
-                          GST_STATE_PAUSED, GST_STATE_PLAYING, GST_STATE_PLAYING});
-      EXPECT_NE(gst_element_set_state(pipeline->get(), state), GST_STATE_CHANGE_FAILURE);
-      // Sometimes the next change comes in the middle of this one.
-      if (random() % 2 == 0) gst_element_get_state(pipeline->get(), nullptr, nullptr, GST_SECOND);
-      g_usleep(random() % 30000);
+  /// `give_window` hands the sink a window that is on the screen. `change_window` is whatever else
+  /// the application does to its windows.
+  void run(const std::function<void()>& give_window, const Action& change_window) {
+    for (unsigned round = 0; round < kRounds; ++round) {
+      // The calls come faster than a slow machine makes a swapchain. So each round begins with a
+      // sink that is presenting, in the application's window and in its own by turns.
+      gst_video_overlay_set_render_rectangle(overlay, 0, 0, 64, 48);
+      if (round % 2 == 0) {
+        give_window();
+      } else {
+        gst_video_overlay_set_window_handle(overlay, 0);
+      }
+      EXPECT_TRUE(plays()) << "before round " << round;
+      call_at_random((GetParam() * 100) + (round * 10), change_window);
     }
   }
 
   /// Whatever has happened, the sink must still obey, with no restart.
   void expect_to_recover(const Screen& screen) {
-    EXPECT_GT(layer::presentation().presents, 0);
     for (const auto& [name, value] :
          {std::pair("rotate-method", "identity"), {"fullscreen", "false"}})
       gst_util_set_object_arg(G_OBJECT(sink), name, value);
@@ -72,6 +62,37 @@ class Stress : public testing::TestWithParam<unsigned> {
   GstVideoOverlay* overlay = nullptr;
 
  private:
+  bool plays() const {
+    const auto before = layer::presentation().presents;
+    gst_element_set_state(pipeline->get(), GST_STATE_PLAYING);
+    return eventually([&] { return layer::presentation().presents >= before + 3; });
+  }
+
+  /// Each action has a thread. They go on for as long as this thread changes the state.
+  void call_at_random(unsigned seed, const Action& change_window) {
+    const std::vector<Action> actions{change_window, [this](auto& random) { set_property(random); },
+                                      [this](auto& random) { use_overlay(random); },
+                                      [this](auto& random) { seek(random); }};
+    std::vector<std::jthread> threads;
+    threads.reserve(actions.size());
+    for (const Action& action : actions) {
+      threads.emplace_back([&action, own = seed + 1 + threads.size()](const std::stop_token& stop) {
+        for (std::mt19937 random(own); !stop.stop_requested(); g_usleep(random() % 20000))
+          action(random);
+      });
+    }
+    std::mt19937 random(seed);
+    for (int i = 0; i < kStateChangesInARound; ++i) {
+      const GstState state =
+          one_of(random, {GST_STATE_NULL, GST_STATE_READY, GST_STATE_PAUSED, GST_STATE_PLAYING,
+                          GST_STATE_PAUSED, GST_STATE_PLAYING, GST_STATE_PLAYING});
+      EXPECT_NE(gst_element_set_state(pipeline->get(), state), GST_STATE_CHANGE_FAILURE);
+      // Sometimes the next change comes in the middle of this one.
+      if (random() % 2 == 0) gst_element_get_state(pipeline->get(), nullptr, nullptr, GST_SECOND);
+      g_usleep(random() % 30000);
+    }
+  }
+
   void set_property(std::mt19937& random) const {
     using Setting = std::pair<const char*, const char*>;
     const auto [name, value] = one_of<Setting>(random, {{"rotate-method", "identity"},
@@ -111,7 +132,12 @@ TEST_P(Stress, OnX11) {
   {
     const X11Client application(screen.name());
     std::array<xcb_window_t, 2> windows{};
-    run([&](std::mt19937& random) {
+    const auto give_window = [&] {
+      if (windows[0] != 0) application.destroy(windows[0]);
+      windows[0] = application.create_window({0, 0, 128, 96}, 0);
+      gst_video_overlay_set_window_handle(overlay, windows[0]);
+    };
+    run(give_window, [&](std::mt19937& random) {
       xcb_window_t& window = windows[random() % windows.size()];
       const Region place{0, 0, one_of(random, {1, 64, 128}), one_of(random, {48, 96})};
       const auto deed = random() % 10;
@@ -137,8 +163,11 @@ TEST_P(Stress, OnWayland) {
   const Screen& screen = mutter();
   WaylandApplication application(screen.name());
   start(screen);
-  application.embed(sink);
-  run([&](std::mt19937& random) {
+  const auto give_window = [&] {
+    application.embed(sink);
+    application.commit();
+  };
+  run(give_window, [&](std::mt19937& random) {
     const auto deed = random() % 8;
     if (deed < 2) application.embed(sink);
     if (deed == 2) gst_video_overlay_set_window_handle(overlay, 0);
