@@ -1,4 +1,5 @@
 writable_exports = shared_module('writable-exports', 'writable_exports.cpp')
+waylandsink_race = shared_module('waylandsink-race', 'waylandsink_race.cpp')
 
 kernel_tests = executable(
   'kernel-tests',
@@ -11,8 +12,13 @@ kernel_tests = executable(
   'pipewire.cpp',
   'recipes.cpp',
   'v4l2_output.cpp',
-  cpp_args: [source_dir, '-DWRITABLE_EXPORTS="@0@"'.format(writable_exports.full_path())],
-  link_depends: writable_exports,
+  'waylandsink_race.cpp',
+  cpp_args: [
+    source_dir,
+    '-DWAYLANDSINK_RACE="@0@"'.format(waylandsink_race.full_path()),
+    '-DWRITABLE_EXPORTS="@0@"'.format(writable_exports.full_path()),
+  ],
+  link_depends: [waylandsink_race, writable_exports],
   kwargs: device_program,
 )
 

@@ -101,6 +101,8 @@ bool runs(const std::string& recipe) {
     return Program(command).succeeds();
   }
   if (recipe.find("pipewiresink") != std::string::npos) return provides_frames(command);
+  if (recipe.find("waylandsink") != std::string::npos)
+    return Program("env LD_PRELOAD=" WAYLANDSINK_RACE " " + command).succeeds();
   return Program(command).succeeds();
 }
 
