@@ -34,6 +34,7 @@ struct Stage {
   std::map<VkPhysicalDevice, bool> is_first;  ///< In its instance.
 };
 Stage& stage = *new Stage;  // Never destroyed: threads may outlive main().
+thread_local bool keeps_semaphores = false;
 
 std::shared_ptr<const Gpu> gpu() {
   const std::scoped_lock lock(stage.mutex);
@@ -435,7 +436,7 @@ VkResult allocate(PFN_vkAllocateMemory next, VkDevice device, const VkMemoryAllo
 /// lavapipe 25.0 can still use a semaphore after the work that waited for it has signalled.
 void destroy_semaphore(PFN_vkDestroySemaphore next, VkDevice device, VkSemaphore semaphore,
                        const VkAllocationCallbacks* allocator) {
-  if (!disguised()) {
+  if (!disguised() && !keeps_semaphores) {
     next(device, semaphore, allocator);
     return;
   }
@@ -452,6 +453,8 @@ void play(const Gpu& gpu) {
 }
 
 VkDriverId played_driver() { return gpu()->driver; }
+
+void keep_semaphores(bool keep) { keeps_semaphores = keep; }
 
 std::vector<Allocation> allocations() {
   const std::scoped_lock lock(stage.mutex);

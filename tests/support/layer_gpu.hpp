@@ -44,6 +44,8 @@ Gpu profile(std::string_view name);
 /// names, or to lavapipe. Of several physical devices, only the first is played.
 void play(const Gpu& gpu);
 VkDriverId played_driver();
+/// While set, the driver keeps a semaphore that this thread destroys until its device goes.
+void keep_semaphores(bool keep);
 
 struct Allocation {
   VkMemoryPropertyFlags type;  ///< 0 unless the Gpu lists its memory types.

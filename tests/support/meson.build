@@ -48,6 +48,7 @@ harness = static_library(
   'main.cpp',
   'pipeline.cpp',
   'stand_ins.cpp',
+  'stock_semaphores.cpp',
   'validation.cpp',
   'vulkan_encoder.cpp',
   dependencies: [frames_dep, gtest_deps],

@@ -1,0 +1,33 @@
+// Keeps lavapipe 25.0 from crashing under GStreamer's own Vulkan elements.
+//
+// That driver signals a submission's fence first, and then records the new values of its timeline
+// semaphores. vulkandownload waits for the fence, and its image may be freed at once, which Vulkan
+// allows. So beside those elements, a semaphore that libgstvulkan destroys lives as long as its
+// device. Our own semaphores get no such help.
+#include <dlfcn.h>
+#include <vulkan/vulkan.h>
+
+#include <string_view>
+
+#include "layer_gpu.hpp"
+#include "pipeline.hpp"
+
+namespace {
+
+bool is_in_libgstvulkan(const void* address) {
+  Dl_info info{};
+  return dladdr(address, &info) != 0 &&
+         std::string_view(info.dli_fname).find("/libgstvulkan-1.0") != std::string_view::npos;
+}
+
+}  // namespace
+
+extern "C" void vkDestroySemaphore(VkDevice device, VkSemaphore semaphore,
+                                   const VkAllocationCallbacks* pAllocator) {
+  static const auto next =
+      reinterpret_cast<PFN_vkDestroySemaphore>(dlsym(RTLD_NEXT, "vkDestroySemaphore"));
+  layer::keep_semaphores(test::stock_elements_are_tolerated() && test::on_lavapipe_before_26_1() &&
+                         is_in_libgstvulkan(__builtin_return_address(0)));
+  next(device, semaphore, pAllocator);
+  layer::keep_semaphores(false);
+}
