@@ -9,8 +9,8 @@
 #include <xf86drm.h>
 
 #include <atomic>
-#include <cstring>
 
+#include "caller.hpp"
 #include "layer.hpp"
 
 namespace test {
@@ -21,10 +21,7 @@ std::atomic<int> system_calls = 0;
 std::atomic<int> wakeups = 0;
 
 void count_call_from(const void* caller, std::atomic<int>& count) {
-  Dl_info from{};
-  if (counting && dladdr(caller, &from) != 0 &&
-      std::strstr(from.dli_fname, "libgstvkdmabuf") != nullptr)
-    ++count;
+  if (counting && is_in_library(caller, "libgstvkdmabuf")) ++count;
 }
 
 Costs costs_so_far() {

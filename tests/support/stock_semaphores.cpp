@@ -7,27 +7,16 @@
 #include <dlfcn.h>
 #include <vulkan/vulkan.h>
 
-#include <string_view>
-
+#include "caller.hpp"
 #include "layer_gpu.hpp"
 #include "pipeline.hpp"
-
-namespace {
-
-bool is_in_libgstvulkan(const void* address) {
-  Dl_info info{};
-  return dladdr(address, &info) != 0 &&
-         std::string_view(info.dli_fname).find("/libgstvulkan-1.0") != std::string_view::npos;
-}
-
-}  // namespace
 
 extern "C" void vkDestroySemaphore(VkDevice device, VkSemaphore semaphore,
                                    const VkAllocationCallbacks* pAllocator) {
   static const auto next =
       reinterpret_cast<PFN_vkDestroySemaphore>(dlsym(RTLD_NEXT, "vkDestroySemaphore"));
   layer::keep_semaphores(test::stock_elements_are_tolerated() && test::on_lavapipe_before_26_1() &&
-                         is_in_libgstvulkan(__builtin_return_address(0)));
+                         test::is_in_library(__builtin_return_address(0), "/libgstvulkan-1.0"));
   next(device, semaphore, pAllocator);
   layer::keep_semaphores(false);
 }

@@ -7,9 +7,9 @@
 #include <wayland-server.h>
 #include <xcb/dri3.h>
 
-#include <cstring>
 #include <thread>
 
+#include "caller.hpp"
 #include "showing.hpp"
 
 namespace test {
@@ -137,9 +137,7 @@ TEST_P(DisplayGpu, GivesWayToTheOneThatDriPrimePutsFirst) {
 INSTANTIATE_TEST_SUITE_P(OfTwo, DisplayGpu, testing::Values(0, 1));
 
 bool plays_dri3_for(const void* caller) {
-  Dl_info from{};
-  return plays_dri3 && dladdr(caller, &from) != 0 &&
-         std::strstr(from.dli_fname, "libgstvkdmabuf") != nullptr;
+  return plays_dri3 && is_in_library(caller, "libgstvkdmabuf");
 }
 
 }  // namespace

@@ -1,0 +1,17 @@
+// For functions that stand in for a library's, and must know who has called them.
+#pragma once
+
+#include <dlfcn.h>
+
+#include <string_view>
+
+namespace test {
+
+/// Whether `address` lies in a library whose path contains `name`.
+inline bool is_in_library(const void* address, std::string_view name) {
+  Dl_info info{};
+  return dladdr(address, &info) != 0 &&
+         std::string_view(info.dli_fname).find(name) != std::string_view::npos;
+}
+
+}  // namespace test
