@@ -12,6 +12,7 @@ plugin = shared_library(
   'element_caps.cpp',
   'element_core.cpp',
   'element_frames.cpp',
+  'element_traits.cpp',
   'element_type.cpp',
   'encoder_pool.cpp',
   'export_buffer_pool.cpp',

@@ -8,7 +8,7 @@
 #include <array>
 
 #include "caps/video_caps.hpp"
-#include "graph.hpp"
+#include "element_traits.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -24,10 +24,10 @@ bool is_download(const Neighbour& it) {
   return it.name == "vulkandownload" || it.name == "vkdmabufdownload";
 }
 
-bool is_conduit(const Neighbour& it) {
-  constexpr std::array<std::string_view, 7> kConduits{"queue", "queue2",     "multiqueue", "tee",
-                                                      "valve", "capsfilter", "identity"};
-  return std::ranges::count(kConduits, it.name) != 0;
+/// Meaningful once the element has its caps.
+bool is_in_passthrough(const Neighbour& it) {
+  return GST_IS_BASE_TRANSFORM(it.element) &&
+         gst_base_transform_is_passthrough(GST_BASE_TRANSFORM(it.element));
 }
 
 /// Meaningful once the element has its caps.
@@ -87,13 +87,15 @@ bool passes_alpha_on(const Neighbour& it) {
 
 /// How far from our pad an element can be, and still count.
 enum class Reach : uint8_t {
-  Next,         ///< Beyond queues, tees and the like.
-  AllNext,      ///< The same, but every branch must have the need.
-  SameBuffers,  ///< Up to the first that makes new frames. Valid once caps have gone downstream.
-  SameSide,     ///< Up to an upload or a download.
-  AllEnds,      ///< The same, but every branch must come to one with the need.
-  InVulkan,     ///< Up to a download.
-  SameAlpha,    ///< Up to the one that the alpha comes from. Valid once caps have come.
+  Next,          ///< Beyond those that forward buffers, as queues and tees do.
+  AllNext,       ///< The same, but every branch must have the need.
+  AllUnchanged,  ///< As AllNext, and beyond filters in passthrough. Valid once caps have gone
+                 ///< downstream.
+  SameBuffers,   ///< Up to the first that makes new frames. Valid once caps have gone downstream.
+  SameSide,      ///< Up to an upload or a download.
+  AllEnds,       ///< The same, but every branch must come to one with the need.
+  InVulkan,      ///< Up to a download.
+  SameAlpha,     ///< Up to the one that the alpha comes from. Valid once caps have come.
   Anywhere,
 };
 
@@ -174,7 +176,7 @@ constexpr auto kNeighbours = std::to_array<Row>({
     {KeptPool, SameBuffers, [](Who it) { return it.name.starts_with("v4l2"); },
      "offers no pool while its own is active, and stops its device with that pool"},
     // V4L2's pools are not among these: such a device copies any frame that is not from its pool.
-    {PoolLast, AllNext,
+    {PoolLast, AllUnchanged,
      [](Who it) {
        return it.name == "kmssink" || it.name.ends_with("waylandsink") || is_va_filter(it);
      },
@@ -191,7 +193,7 @@ constexpr auto kNeighbours = std::to_array<Row>({
     // A frame can pass through any number of uploads and downloads in its own dmabuf.
     {FinishedFrames, Anywhere, [](Who it) { return it.name.starts_with("v4l2"); },
      "ignores the fences of a dmabuf"},
-    {OnlyAFence, AllNext, [](Who it) { return it.name == "kmssink"; },
+    {OnlyAFence, AllUnchanged, [](Who it) { return it.name == "kmssink"; },
      "hands the dmabuf to KMS, which waits for its fences"},
 });
 
@@ -202,7 +204,8 @@ bool stops_before(Reach reach, const Neighbour& it) {
 }
 
 bool sees_beyond(Reach reach, const Neighbour& it) {
-  if (reach == Next || reach == AllNext) return is_conduit(it);
+  if (reach == Next || reach == AllNext) return forwards_buffers(it);
+  if (reach == AllUnchanged) return forwards_buffers(it) || is_in_passthrough(it);
   if (reach == SameAlpha) return passes_alpha_on(it);
   if (reach == AllEnds)
     return !GST_IS_VIDEO_ENCODER(it.element) &&
@@ -223,7 +226,8 @@ std::vector<Demand> find(GstPad* pad, const Row& row, DrmFormat pair) {
     on_every_branch &= goes_on;
     return goes_on;
   });
-  if ((row.reach == AllNext || row.reach == AllEnds) && !on_every_branch) return {};
+  const bool needs_all = row.reach == AllNext || row.reach == AllUnchanged || row.reach == AllEnds;
+  if (needs_all && !on_every_branch) return {};
   return found;
 }
 

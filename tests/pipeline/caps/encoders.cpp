@@ -27,5 +27,13 @@ TEST(Encoders, LimitedRangeRgbKeepsItsColumnsOfRedAndBlue) {
   EXPECT_EQ(pipeline.stat("copy"), "none");
 }
 
+TEST(Encoders, KeepTheirRuleBehindAnyElementThatForwardsBuffers) {
+  for (const char* between : {"clocksync", "input-selector", "funnel", "concat", "videorate",
+                              "watchdog timeout=0", "timecodestamper"}) {
+    EXPECT_LE(Trip(kHdDecoder, std::string("vkdmabufconvert ! ") + between, "avenc_mjpeg").error, 6)
+        << between;
+  }
+}
+
 }  // namespace
 }  // namespace test
