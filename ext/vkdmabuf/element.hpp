@@ -78,7 +78,9 @@ class Element : public ElementCore {
   [[nodiscard]] bool writes_images() const { return Terms{pairing_}.writes_images(); }
 
   [[nodiscard]] Terms terms() const;
-  [[nodiscard]] Occasion occasion() const;
+  [[nodiscard]] Occasion occasion(const VideoCaps& input) const;
+  /// Why an element between us and the sink must get plain caps. Empty if none must.
+  [[nodiscard]] std::string why_mappable(const VideoCaps& input) const;
   [[nodiscard]] View view() const;
   /// Null while there is no device.
   std::shared_ptr<const Negotiation> negotiation();

@@ -36,7 +36,18 @@ View Element::view() const {
   return {cropped_, {method_, orientation.direction(), add_borders}, asks_for_exact_caps};
 }
 
-Occasion Element::occasion() const {
+std::string Element::why_mappable(const VideoCaps& input) const {
+  if (writes_images()) return {};
+  // Between a GPU's frames and a sink that imports dmabufs, the stock converter does not help such
+  // an element either, and plain caps would cost the zero-copy route that the user has asked for.
+  const bool from_gpu = reads_images() || input.kind != CapsKind::Plain;
+  if (from_gpu &&
+      names_modifiers(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get()))
+    return {};
+  return why_needed(transform_->srcpad, Need::MappableFrames);
+}
+
+Occasion Element::occasion(const VideoCaps& input) const {
   GstPad* pad = transform_->srcpad;
   Occasion occasion{.view = view(), .only_sdr = needs(pad, Need::SdrLight)};
   if (writes_images()) return occasion;
@@ -45,7 +56,7 @@ Occasion Element::occasion() const {
   occasion.wishes = {
       .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
       .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,
-      .prefers_plain = needs(pad, Need::PlainCaps),
+      .prefers_plain = needs(pad, Need::PlainCaps) || !why_mappable(input).empty(),
       .avoids_422 = needs(pad, Need::No422)};
   return occasion;
 }
@@ -142,7 +153,7 @@ Status Element::check_input(const GstCaps* caps) {
 Failure Element::explain_no_output(const GstCaps* caps) {
   if (auto taken = check_input(caps); !taken) return taken.failure();
   const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
-  const auto settled = negotiation()->settle(caps, theirs.get(), occasion());
+  const auto settled = negotiation()->settle(caps, theirs.get(), occasion(*parse_caps(caps)));
   const Failure failure =
       settled ? Failure{Fault::Unsupported, "downstream refuses the caps that it offered",
                         StringPtr(gst_caps_to_string(settled->output_caps.get())).get()}
@@ -152,7 +163,8 @@ Failure Element::explain_no_output(const GstCaps* caps) {
 
 CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
   const auto input = parse_caps(caps);
-  auto chosen = input ? negotiation()->choose(*input, candidates, occasion()) : input.failure();
+  auto chosen =
+      input ? negotiation()->choose(*input, candidates, occasion(*input)) : input.failure();
   if (!chosen) return nullptr;
   run_->chosen = std::move(*chosen);
   const std::scoped_lock lock(mutex_);
@@ -170,6 +182,15 @@ bool Element::configure(GstQuery* allocation) {
     return false;
   }
   run_->inlet->configure(agreed);
+  if (const std::string why = why_mappable(agreed.input); !why.empty()) {
+    GST_CAT_INFO_OBJECT(category_, element_, "plain caps are preferred: %s", why.c_str());
+    if (agreed.output.kind != CapsKind::Plain &&
+        (!earlier || earlier->output.kind == CapsKind::Plain)) {
+      GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
+                          ("%s, and the caps or allow-copy rule out such frames.", why.c_str()),
+                          (nullptr));
+    }
+  }
   if (!earlier || earlier->input.pair != agreed.input.pair ||
       earlier->receiver != agreed.receiver || earlier->output.pair != agreed.output.pair) {
     forget_route();

@@ -27,11 +27,11 @@ std::optional<size_t> device_of_codec(GstPad* pad) {
 
 ElementCore::ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCategory* category)
     : element_(element),
+      category_(category),
       share_(element, {[this] { return device_for_new_branch(); },
                        [this] { return presentation_downstream(); },
                        [vulkan_side] { return device_of_codec(vulkan_side); }}),
-      vulkan_side_(vulkan_side),
-      category_(category) {
+      vulkan_side_(vulkan_side) {
   g_object_set_qdata(G_OBJECT(element), core_name(), this);
 }
 

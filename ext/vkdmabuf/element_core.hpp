@@ -48,6 +48,7 @@ class ElementCore {
   bool survives(const Failure& failure);
 
   GstElement* const element_;
+  GstDebugCategory* const category_;
   std::atomic<Copy> allow_copy_ = Copy::Cpu;
   std::atomic<Method> method_ = Method::Bilinear;
   Statistics statistics_;
@@ -62,7 +63,6 @@ class ElementCore {
   void note_device();
 
   GstPad* const vulkan_side_;
-  GstDebugCategory* const category_;
   std::atomic<bool> failed_ = false;
   std::optional<Route> noted_route_;
   bool warned_of_cpu_ = false;

@@ -12,4 +12,11 @@ namespace vkdmabuf {
 /// unchanged. Queues, selectors and videorate do.
 bool forwards_buffers(const Neighbour& it);
 
+/// Whether frames in memory that the element knows nothing of can pass through it.
+bool passes_unknown_memory(const Neighbour& it);
+
+/// Whether the element takes frames in any memory, but does its work only on those that it can map.
+/// videobalance and the text overlays let any other frame pass untouched, with no message.
+bool needs_mappable_frames(const Neighbour& it);
+
 }  // namespace vkdmabuf

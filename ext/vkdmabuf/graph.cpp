@@ -44,6 +44,19 @@ bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit) {
   return linked;
 }
 
+bool is_cut_off(GstElement* element) {
+  return std::ranges::any_of(collect<GstPad>(gst_element_iterate_src_pads(element)),
+                             [](const ObjectPtr<GstPad>& pad) {
+                               return !walk(pad.get(), [](const Neighbour&) { return true; });
+                             });
+}
+
+std::vector<ObjectPtr<GstElement>> elements_beside(GstElement* element, GstObject* outsider) {
+  const ObjectPtr<GstObject> bin(gst_object_get_parent(GST_OBJECT(element)));
+  if (!GST_IS_BIN(bin.get()) || gst_object_has_as_ancestor(outsider, bin.get())) return {};
+  return collect<GstElement>(gst_bin_iterate_elements(GST_BIN(bin.get())));
+}
+
 std::vector<ObjectPtr<GstElement>> elements_around(GstElement* element) {
   ObjectPtr<GstObject> top = ref_object(GST_OBJECT(element));
   while (GstObject* parent = gst_object_get_parent(top.get())) top.reset(parent);

@@ -19,6 +19,12 @@ struct Neighbour {
 /// says whether to look beyond an element. False if the walk came to a pad that is not linked.
 bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit);
 
+/// Whether the chain that `element` is in ends at a pad that is not linked, downstream.
+bool is_cut_off(GstElement* element);
+
+/// The elements in the same bin as `element`. Empty if that bin also holds `outsider`.
+std::vector<ObjectPtr<GstElement>> elements_beside(GstElement* element, GstObject* outsider);
+
 /// Every element in the outermost bin that holds `element`.
 std::vector<ObjectPtr<GstElement>> elements_around(GstElement* element);
 

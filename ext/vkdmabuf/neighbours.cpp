@@ -16,6 +16,7 @@ namespace {
 /// An element, as one who gets or gives frames of a pair.
 struct Suspect : Neighbour {
   DrmFormat pair;
+  GstPad* ours;
 };
 
 using Who = const Suspect&;
@@ -73,6 +74,16 @@ bool refuses_pair(Who it) {
   return gst_caps_is_empty(CapsPtr(gst_pad_query_caps(it.pad, dmabuf.get())).get()) == TRUE;
 }
 
+/// playsink's converter bin links its videobalance only once it has seen plain caps. Until then,
+/// the frames' way through that bin is an identity.
+bool stands_in_for_a_filter(Who it) {
+  if (!forwards_buffers(it)) return false;
+  const auto others = elements_beside(it.element, GST_OBJECT(it.ours));
+  return std::ranges::any_of(others, [](const auto& other) {
+    return needs_mappable_frames({.element = other.get()}) && is_cut_off(other.get());
+  });
+}
+
 /// Whether the alpha of the frames that leave the element can have come in with its input.
 bool passes_alpha_on(const Neighbour& it) {
   const ObjectPtr<GstPad> input(gst_element_get_static_pad(it.element, "sink"));
@@ -92,6 +103,7 @@ enum class Reach : uint8_t {
   AllUnchanged,  ///< As AllNext, and beyond filters in passthrough. Valid once caps have gone
                  ///< downstream.
   SameBuffers,   ///< Up to the first that makes new frames. Valid once caps have gone downstream.
+  SameMemory,    ///< Beyond those that any kind of memory can pass through.
   SameSide,      ///< Up to an upload or a download.
   AllEnds,       ///< The same, but every branch must come to one with the need.
   InVulkan,      ///< Up to a download.
@@ -145,11 +157,15 @@ constexpr auto kNeighbours = std::to_array<Row>({
      "lets a compositor send tiled frames under caps that name no modifier"},
     {ExactCaps, Next, [](Who it) { return it.name == "v4l2src"; },
      "ignores the order of our caps, and takes the size with the highest frame rate"},
-    {PlainCaps, Next, [](Who it) { return it.name == "pipewiresink"; },
+    {PlainCaps, SameMemory, [](Who it) { return it.name == "pipewiresink"; },
      "takes any caps, but can tell its clients only of plain ones"},
-    {PlainCaps, Next, [](Who it) { return has_io_mode(it, "userptr"); }, "maps each frame"},
-    {PlainCaps, Next, sends_bytes_away,
+    {PlainCaps, SameMemory, [](Who it) { return has_io_mode(it, "userptr"); }, "maps each frame"},
+    {PlainCaps, SameMemory, sends_bytes_away,
      "takes any caps, and sends them to a reader with no dmabuf"},
+    {MappableFrames, SameMemory, [](Who it) { return needs_mappable_frames(it); },
+     "leaves a frame untouched unless it can map it"},
+    {MappableFrames, SameMemory, stands_in_for_a_filter,
+     "stands in for a filter that its bin links only for frames that can be mapped"},
     {No422, Next, is_va_filter, "hides what follows it, and would convert 4:2:2 again"},
     {Bt601, AllNext,
      [](Who it) {
@@ -206,6 +222,7 @@ bool stops_before(Reach reach, const Neighbour& it) {
 bool sees_beyond(Reach reach, const Neighbour& it) {
   if (reach == Next || reach == AllNext) return forwards_buffers(it);
   if (reach == AllUnchanged) return forwards_buffers(it) || is_in_passthrough(it);
+  if (reach == SameMemory) return passes_unknown_memory(it);
   if (reach == SameAlpha) return passes_alpha_on(it);
   if (reach == AllEnds)
     return !GST_IS_VIDEO_ENCODER(it.element) &&
@@ -218,7 +235,7 @@ std::vector<Demand> find(GstPad* pad, const Row& row, DrmFormat pair) {
   bool on_every_branch = true;
   walk(pad, [&](const Neighbour& it) {
     const bool stops = stops_before(row.reach, it);
-    if (!stops && row.who({it, pair})) {
+    if (!stops && row.who({it, pair, pad})) {
       found.push_back({text("{} {}", it.name, row.why), ref_object(it.pad)});
       return false;
     }

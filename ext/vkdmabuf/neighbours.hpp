@@ -27,8 +27,9 @@ enum class Need : uint8_t {
   StatedModifiers,  ///< memory:DMABuf with an ordinary format only as a last resort.
   ExactCaps,        ///< None that need scaling, if it can make one that does not.
   PlainCaps,
-  No422,  ///< Unless the frames are 4:2:2 already.
-  Bt601,  ///< That matrix and the limited range, if the frames leave as YUV.
+  MappableFrames,  ///< Plain caps, unless both the producer and the sink have asked for dmabufs.
+  No422,           ///< Unless the frames are 4:2:2 already.
+  Bt601,           ///< That matrix and the limited range, if the frames leave as YUV.
   FullBt601,
   // On the memory side: the buffers.
   OwnLayout,      ///< The default layout, with the padding that it states.

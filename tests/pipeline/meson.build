@@ -15,6 +15,7 @@ pipeline_tests = executable(
   'elements/convert.cpp',
   'elements/coordinates.cpp',
   'elements/fields.cpp',
+  'elements/mapping_filters.cpp',
   'elements/neighbours.cpp',
   'elements/orientation.cpp',
   'elements/states.cpp',
