@@ -92,4 +92,13 @@ bool needs_mappable_frames(const Neighbour& it) {
          !leaves_drawing_to_downstream(it);
 }
 
+std::string_view encoded_type(const Neighbour& it) {
+  if (!is_classed_as(it, "Encoder")) return {};
+  GstPadTemplate* output = gst_element_get_pad_template(it.element, "src");
+  if (output == nullptr || gst_caps_get_size(GST_PAD_TEMPLATE_CAPS(output)) == 0) return {};
+  return gst_structure_get_name(gst_caps_get_structure(GST_PAD_TEMPLATE_CAPS(output), 0));
+}
+
+bool is_hardware(const Neighbour& it) { return is_classed_as(it, "Hardware"); }
+
 }  // namespace vkdmabuf

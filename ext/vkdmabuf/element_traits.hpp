@@ -19,4 +19,11 @@ bool passes_unknown_memory(const Neighbour& it);
 /// videobalance and the text overlays let any other frame pass untouched, with no message.
 bool needs_mappable_frames(const Neighbour& it);
 
+/// The media type that the element encodes raw video to, such as "image/jpeg". Empty for an element
+/// that is no encoder, or whose output the templates leave open.
+std::string_view encoded_type(const Neighbour& it);
+
+/// Whether the element does its work on a device, as its classification says.
+bool is_hardware(const Neighbour& it);
+
 }  // namespace vkdmabuf

@@ -64,6 +64,14 @@ bool has_io_mode(Who it, std::string_view mode) {
 
 bool sends_bytes_away(Who it) { return it.name == "gdppay" || it.name == "rtpgstpay"; }
 
+/// Viewers show an image file as sRGB, unless it is of a kind whose encoders state the colours.
+bool writes_unlabelled_image(Who it) {
+  constexpr std::array<std::string_view, 5> kLabelled{"image/avif", "image/heic", "image/heif",
+                                                      "image/jxl", "image/x-jxsc"};
+  const std::string_view type = encoded_type(it);
+  return type.starts_with("image/") && std::ranges::count(kLabelled, type) == 0;
+}
+
 bool gives_device_our_memory(Who it) {
   return has_io_mode(it, "dmabuf-import") || has_io_mode(it, "userptr");
 }
@@ -138,9 +146,10 @@ constexpr auto kNeighbours = std::to_array<Row>({
     // A preview must not cost the recording beside it its HDR.
     {SdrLight, AllEnds,
      [](Who it) {
-       return it.name == "vulkansink" || it.name == "ximagesink" || it.name == "xvimagesink";
+       return it.name == "vulkansink" || it.name == "ximagesink" || it.name == "xvimagesink" ||
+              writes_unlabelled_image(it);
      },
-     "takes any colorimetry, and shows it as sRGB"},
+     "takes any colorimetry, but its pictures are shown as sRGB"},
     // V4L2 fills alpha from a control. v4l2src sets it to 255 with the format, but a device may
     // lack the control, and another program may change it.
     {OpaqueAlpha, SameAlpha,
@@ -167,12 +176,9 @@ constexpr auto kNeighbours = std::to_array<Row>({
     {MappableFrames, SameMemory, stands_in_for_a_filter,
      "stands in for a filter that its bin links only for frames that can be mapped"},
     {No422, Next, is_va_filter, "hides what follows it, and would convert 4:2:2 again"},
-    {Bt601, AllNext,
-     [](Who it) {
-       return it.name == "avenc_tiff" || it.name == "avenc_jpeg2000" || it.name == "openjpegenc";
-     },
+    {Bt601, AllEnds, writes_unlabelled_image,
      "takes any colorimetry, and writes a file that states none"},
-    {FullBt601, AllNext, [](Who it) { return it.name == "avenc_mjpeg"; },
+    {FullBt601, AllEnds, [](Who it) { return encoded_type(it) == "image/jpeg"; },
      "takes any colorimetry, and writes a JPEG file, which is read as full range"},
 
     {OwnLayout, SameBuffers,

@@ -126,9 +126,12 @@ Truth truth_of(const VideoCaps& source, const Format& target, const ColourGoal& 
     light.range = goal.reading == YuvReading::Bt601 ? GST_VIDEO_COLOR_RANGE_16_235
                                                     : GST_VIDEO_COLOR_RANGE_0_255;
     const bool same_model = source.format().model == Model::Yuv;
-    return {light, same_model ? source.info.chroma_site : default_site(goal.extent), target,
-            same_model};
+    GstVideoChromaSite site = same_model ? source.info.chroma_site : default_site(goal.extent);
+    if (goal.reading == YuvReading::FullBt601) site = GST_VIDEO_CHROMA_SITE_JPEG;
+    return {light, site, target, same_model};
   }
+  if (goal.reading != YuvReading::AsLabelled && source.format().model == target.model)
+    light.range = GST_VIDEO_COLOR_RANGE_0_255;
   const bool same_light = gst_video_colorimetry_is_equal(&light, &source.info.colorimetry) == TRUE;
   if (source.format().model == target.model && same_light)
     return {light, source.info.chroma_site, target, true};

@@ -30,7 +30,8 @@ struct ColourCost {
   auto operator<=>(const ColourCost&) const = default;
 };
 
-/// How the readers of a consumer's output take YUV. Some file formats cannot state it.
+/// How the readers of a consumer's output take YUV. Some file formats cannot state it, and their
+/// readers also take RGB and grey as full range.
 enum class YuvReading : uint8_t { AsLabelled, Bt601, FullBt601 };
 
 struct ColourGoal {

@@ -13,7 +13,7 @@ TEST(Encoders, OneThatTakesRgbAndYuvGetsTheColoursOfBt709) {
 }
 
 TEST(Encoders, WhoseFilesStateNoColorimetryGetTheOneThatReadersAssume) {
-  for (const char* encoder : {"avenc_tiff", "avenc_mjpeg"})
+  for (const char* encoder : {"avenc_tiff", "avenc_mjpeg", "jpegenc"})
     EXPECT_LE(Trip(kHdDecoder, kOurs, encoder).error, 6) << encoder;
 }
 
@@ -33,6 +33,31 @@ TEST(Encoders, KeepTheirRuleBehindAnyElementThatForwardsBuffers) {
     EXPECT_LE(Trip(kHdDecoder, std::string("vkdmabufconvert ! ") + between, "avenc_mjpeg").error, 6)
         << between;
   }
+}
+
+TEST(Encoders, OfImagesGetFullRangeFromLimitedRangeRgb) {
+  const Stream desktop{"", "RGBA", ",colorimetry=(string)2:1:7:1", {.limited_rgb = true}, false};
+  EXPECT_LE(Trip(desktop, "vkdmabufconvert", "pngenc").error, 1);
+}
+
+TEST(Encoders, OfImagesGetHdrToneMapped) {
+  // 58% of PQ is the white of SDR. Under a peak of 1000 cd/m², BT.2390 takes that to 229 in sRGB.
+  const Meaning pq{0.2627, 0.0593};
+  const Frame frame =
+      painted("P010_10LE", 64, 32, [](int, int) { return std::array{0.58, 0.58, 0.58, 1.0}; }, pq);
+  const auto white = [&](const std::string& route) {
+    Pipeline pipeline(kSource + "vkdmabufconvert ! " + route +
+                      " ! videoconvert ! video/x-raw,format=RGBx" + kSink);
+    BufferPtr buffer = in_dmabuf(frame);
+    GST_BUFFER_PTS(buffer.get()) = 0;  // videorate drops a frame that has no time.
+    GST_BUFFER_DURATION(buffer.get()) = GST_SECOND / 30;
+    pipeline.push(std::move(buffer), frame.caps() + ",colorimetry=bt2100-pq");
+    gst_app_src_end_of_stream(GST_APP_SRC(pipeline.element("src")));
+    const Picture got = read_mapped(pipeline.pull().get()).picture();
+    return got.width() == 0 ? 0 : got.components[1].at(8, 8);
+  };
+  for (const char* route : {"jpegenc ! jpegdec", "pngenc ! pngdec", "videorate ! pngenc ! pngdec"})
+    EXPECT_NEAR(white(route), 229, 2) << route;
 }
 
 }  // namespace
