@@ -57,7 +57,8 @@ Occasion Element::occasion(const VideoCaps& input) const {
       .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
       .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,
       .prefers_plain = needs(pad, Need::PlainCaps) || !why_mappable(input).empty(),
-      .avoids_422 = needs(pad, Need::No422)};
+      .avoids_422 = needs(pad, Need::No422),
+      .needs_whole_chroma = needs(pad, Need::WholeChroma)};
   return occasion;
 }
 

@@ -72,6 +72,14 @@ bool writes_unlabelled_image(Who it) {
   return type.starts_with("image/") && std::ranges::count(kLabelled, type) == 0;
 }
 
+/// These standards crop a picture in whole chroma samples. Hardware encoders round the size
+/// themselves, and the software ones refuse it.
+bool codes_whole_chroma_samples(Who it) {
+  const std::string_view type = encoded_type(it);
+  return (type == "video/x-h264" || type == "video/x-h265" || type == "video/x-h266") &&
+         !is_hardware(it);
+}
+
 bool gives_device_our_memory(Who it) {
   return has_io_mode(it, "dmabuf-import") || has_io_mode(it, "userptr");
 }
@@ -175,6 +183,8 @@ constexpr auto kNeighbours = std::to_array<Row>({
      "leaves a frame untouched unless it can map it"},
     {MappableFrames, SameMemory, stands_in_for_a_filter,
      "stands in for a filter that its bin links only for frames that can be mapped"},
+    {WholeChroma, SameMemory, codes_whole_chroma_samples,
+     "takes any size, but cannot start unless the chroma subsampling divides it"},
     {No422, Next, is_va_filter, "hides what follows it, and would convert 4:2:2 again"},
     {Bt601, AllEnds, writes_unlabelled_image,
      "takes any colorimetry, and writes a file that states none"},

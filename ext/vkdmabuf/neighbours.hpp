@@ -28,9 +28,10 @@ enum class Need : uint8_t {
   ExactCaps,        ///< None that need scaling, if it can make one that does not.
   PlainCaps,
   MappableFrames,  ///< Plain caps, unless both the producer and the sink have asked for dmabufs.
+  WholeChroma,     ///< A format whose subsampling divides the size, if it takes one.
   No422,           ///< Unless the frames are 4:2:2 already.
-  Bt601,           ///< That matrix and the limited range, if the frames leave as YUV.
-  FullBt601,
+  Bt601,           ///< YUV with that matrix in limited range, and RGB or grey in full range.
+  FullBt601,       ///< The same, but YUV is in full range with centred chroma, as JFIF defines it.
   // On the memory side: the buffers.
   OwnLayout,      ///< The default layout, with the padding that it states.
   DefaultLayout,  ///< The same, unless only a forbidden copy could give it.

@@ -72,6 +72,7 @@ Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
 
 /// Best first. A consumer that names dmabufs will not copy them, which is worth a conversion here.
 std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& source,
+                                                               const Goal& goal,
                                                                const ExportWishes& wishes) {
   std::array kinds{CapsKind::DmaDrm, CapsKind::Plain};
   if (wishes.prefers_plain) std::ranges::reverse(kinds);
@@ -93,6 +94,10 @@ std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& sou
     for (const CapsKind kind : kinds) {
       for (const Format* target : targets) choices.emplace_back(target, kind);
     }
+  }
+  if (wishes.needs_whole_chroma) {
+    std::ranges::stable_partition(
+        choices, [&](const auto& choice) { return goal.has_whole_chroma(*choice.first); });
   }
   return choices;
 }
@@ -150,7 +155,7 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
   }
   const std::vector<std::string_view> plain = names_in(candidates, "format");
   std::optional<Failure> first_failure;
-  for (const auto& [target, kind] : export_choices(source.format(), wishes)) {
+  for (const auto& [target, kind] : export_choices(source.format(), goal, wishes)) {
     std::vector<uint64_t> modifiers;
     for (const DrmFormat& pair : pairs) {
       if (pair.format == target) modifiers.push_back(pair.modifier);

@@ -15,6 +15,14 @@ struct Goal {
   bool only_sdr = false;
   bool may_change_light = false;  ///< Further than `only_sdr` does.
   YuvReading reading = YuvReading::AsLabelled;
+  bool interlaced = false;
+
+  /// Whether the size is a whole number of the format's chroma samples, in each field.
+  [[nodiscard]] bool has_whole_chroma(const Format& format) const {
+    const auto [across, down] = format.subsampling;
+    return extent.width % across == 0 &&
+           extent.height % (down > 1 && interlaced ? 2 * down : down) == 0;
+  }
 };
 
 /// The Vulkan image caps among `candidates` that lose least and copy least.
@@ -28,6 +36,7 @@ struct ExportWishes {
   std::optional<DrmFormat> origin;
   bool prefers_plain = false;
   bool avoids_422 = false;          ///< Unless the frames are that already.
+  bool needs_whole_chroma = false;  ///< The consumer fails on a size that splits a chroma sample.
   bool writes_every_frame = false;  ///< So the source's format counts only if a pass can make it.
 };
 

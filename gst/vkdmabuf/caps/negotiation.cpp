@@ -18,6 +18,11 @@ Extent extent_in(const GstCaps* caps) {
   return {static_cast<uint32_t>(width), static_cast<uint32_t>(height)};
 }
 
+bool is_interlaced(const GstCaps* caps) {
+  const auto modes = strings_of(gst_caps_get_structure(caps, 0), "interlace-mode");
+  return modes.size() == 1 && modes[0] != "progressive";
+}
+
 Ratio turned(Ratio aspect, Direction direction) {
   return swaps_axes(direction) ? Ratio{aspect.d, aspect.n} : aspect;
 }
@@ -195,6 +200,7 @@ std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const Gst
 Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCaps* shape,
                                            const Occasion& occasion, Goal goal) const {
   goal.extent = extent_in(shape);
+  goal.interlaced = is_interlaced(shape);
   const bool moves =
       goal.extent != visible.extent || occasion.view.style.direction != Direction::Identity;
   if (terms_.writes_images()) {
@@ -214,6 +220,8 @@ Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCa
 }
 
 bool Negotiation::may_stay(const VideoCaps& input, const Occasion& occasion) const {
+  const Goal same{.extent = input.extent, .interlaced = input.scan != Scan::Progressive};
+  if (occasion.wishes.needs_whole_chroma && !same.has_whole_chroma(input.format())) return false;
   return reader_ && writer_ && !occasion.view.cropped &&
          occasion.view.style.direction == Direction::Identity &&
          !(occasion.wishes.prefers_plain && input.kind != CapsKind::Plain) &&

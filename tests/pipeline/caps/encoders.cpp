@@ -60,5 +60,18 @@ TEST(Encoders, OfImagesGetHdrToneMapped) {
     EXPECT_NEAR(white(route), 229, 2) << route;
 }
 
+TEST(Encoders, OfH264GetAFormatThatTheyCanCodeAtAnOddSize) {
+  for (const auto& [input, format] : {std::pair("BGRx,width=341,height=179", "Y444"),
+                                      std::pair("I420,width=341,height=180", "Y444"),
+                                      std::pair("NV12,width=340,height=179", "Y42B"),
+                                      std::pair("BGRx,width=340,height=180", "NV12")}) {
+    Pipeline pipeline(std::string("videotestsrc num-buffers=1 ! video/x-raw,format=") + input +
+                      " ! vkdmabufconvert name=up ! queue ! x264enc speed-preset=ultrafast" +
+                      kSink);
+    ASSERT_TRUE(pipeline.pull()) << input;
+    EXPECT_THAT(pipeline.caps_of("up", "src"), HasSubstr(format)) << input;
+  }
+}
+
 }  // namespace
 }  // namespace test
