@@ -32,8 +32,11 @@ GstFlowReturn Element::transform(BufferPtr& output) {
   if (buffer == nullptr) return GST_FLOW_OK;
   if (!run_->agreed) return GST_FLOW_NOT_NEGOTIATED;
   if (is_gap(buffer, run_->agreed->input)) return skip(buffer);
-  const Fields fields(buffer, run_->agreed->input, run_->agreed->output.scan,
-                      transform_->segment.rate < 0);
+  Fields fields(buffer, run_->agreed->input, run_->agreed->output.scan,
+                transform_->segment.rate < 0);
+  if (run_->agreed->drops_second_fields()) fields.drop_second_field();
+  // This is no gap in the output, as GST_BASE_TRANSFORM_FLOW_DROPPED would say with a DISCONT.
+  if (fields.count() == 0) return GST_FLOW_OK;
   const unsigned index = run_->next_field++;
   auto made = process(buffer, fields.source(index));
   if (made) {

@@ -6,11 +6,17 @@ Fields::Fields(const GstBuffer* buffer, const VideoCaps& input, Scan output, boo
     : whole_(input.field_of(buffer)),
       splits_(input.scan != Scan::Progressive && output == Scan::Progressive),
       backwards_(backwards),
+      alternates_(input.scan == Scan::Alternate),
       start_(GST_BUFFER_PTS(buffer)),
       duration_(GST_BUFFER_DURATION(buffer)) {
-  if (!splits_ || input.scan == Scan::Alternate) return;
+  if (!splits_) return;
   const GstVideoInfo& info = input.info;
   const GstVideoFieldOrder order = GST_VIDEO_INFO_FIELD_ORDER(&info);
+  if (alternates_) {
+    // The flags say which field a buffer holds, so only the caps can tell the order.
+    top_first_ = order != GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST;
+    return;
+  }
   top_first_ = order == GST_VIDEO_FIELD_ORDER_UNKNOWN || input.scan == Scan::Mixed
                    ? GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_TFF)
                    : order == GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST;
@@ -20,6 +26,12 @@ Fields::Fields(const GstBuffer* buffer, const VideoCaps& input, Scan output, boo
   if (!GST_CLOCK_TIME_IS_VALID(duration_) && info.fps_n > 0)
     duration_ = gst_util_uint64_scale(count_ * GST_SECOND, info.fps_d,
                                       2 * static_cast<guint64>(info.fps_n));
+}
+
+void Fields::drop_second_field() {
+  const bool is_second = alternates_ && (whole_ == Field::Top) != top_first_;
+  count_ = is_second ? 0 : 1;
+  if (alternates_ && GST_CLOCK_TIME_IS_VALID(duration_)) duration_ *= 2;
 }
 
 Field Fields::source(unsigned index) const {

@@ -9,7 +9,10 @@ class Fields {
  public:
   Fields(const GstBuffer* buffer, const VideoCaps& input, Scan output, bool backwards);
 
-  /// 1 unless the buffer is split.
+  /// Makes one frame of each pair of fields, from the earlier one, which then lasts for both.
+  void drop_second_field();
+
+  /// 1 unless the buffer is split, and 0 for an alternate field that is dropped.
   [[nodiscard]] unsigned count() const { return count_; }
   /// What the frame at `index`, in the order of sending, is made from.
   [[nodiscard]] Field source(unsigned index) const;
@@ -26,6 +29,7 @@ class Fields {
   Field whole_;
   bool splits_;
   bool backwards_;
+  bool alternates_;
   bool top_first_ = false;
   unsigned count_ = 1;
   GstClockTime start_;

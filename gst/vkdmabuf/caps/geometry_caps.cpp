@@ -61,6 +61,18 @@ void map_field(GstStructure* structure, const char* field, FractionMap map) {
   gst_structure_take_value(structure, field, &mapped);
 }
 
+/// Adds to the field what `map` makes of it. The mapped values come first.
+void widen_field(GstStructure* structure, const char* field, FractionMap map) {
+  const GValue* value = gst_structure_get_value(structure, field);
+  if (value == nullptr) return;
+  GValue mapped = G_VALUE_INIT;
+  map_fractions(value, &mapped, map);
+  GValue both = G_VALUE_INIT;
+  gst_value_list_merge(&both, &mapped, value);
+  g_value_unset(&mapped);
+  gst_structure_take_value(structure, field, &both);
+}
+
 bool limits_length(const GstStructure* structure, const char* field) {
   const GValue* value = gst_structure_get_value(structure, field);
   return value != nullptr &&
@@ -127,7 +139,7 @@ CapsPtr fields_as_frames(const GstCaps* caps) {
       gst_caps_features_remove(features, GST_CAPS_FEATURE_FORMAT_INTERLACED);
     gst_structure_remove_field(structure, "field-order");
     gst_structure_set(structure, kMode, G_TYPE_STRING, "progressive", nullptr);
-    map_field(structure, "framerate", doubled);
+    widen_field(structure, "framerate", doubled);
     return true;
   });
 }
@@ -145,10 +157,12 @@ CapsPtr frames_as_fields(const GstCaps* caps, bool alternate) {
     constexpr std::array<std::string_view, 3> kModes{"interleaved", "mixed", "alternate"};
     set_strings(structure, kMode, std::span(kModes).subspan(alternate ? 2 : 0, alternate ? 1 : 2));
     gst_structure_remove_fields(structure, "width", "height", kAspect, "field-order", nullptr);
-    map_field(structure, "framerate", halved);
+    widen_field(structure, "framerate", halved);
     return true;
   });
 }
+
+Ratio field_rate(Ratio frame_rate) { return doubled(frame_rate); }
 
 CapsPtr with_field_feature(const GstCaps* caps) {
   return edited(caps, [](GstStructure*, GstCapsFeatures* features) {

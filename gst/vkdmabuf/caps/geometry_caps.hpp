@@ -17,11 +17,12 @@ CapsPtr turn_caps(const GstCaps* caps, Direction direction);
 /// The structures that limit the size or the pixel aspect ratio, without those limits.
 CapsPtr free_geometry(const GstCaps* caps);
 
-/// The interlaced structures, as they are once each field has become a frame.
+/// The interlaced structures, as they are once each field, or each pair, has become a frame.
 CapsPtr fields_as_frames(const GstCaps* caps);
 /// The other way round, for the structures that allow progressive frames: their fields interleaved,
 /// where that adds anything, or one in each buffer. The second still needs with_field_feature().
 CapsPtr frames_as_fields(const GstCaps* caps, bool alternate);
+Ratio field_rate(Ratio frame_rate);
 CapsPtr with_field_feature(const GstCaps* caps);
 
 /// Those that have all of `fields`, fixed or not, with any features.

@@ -190,7 +190,14 @@ std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const Gst
     for (const auto mode : {visible.info.interlace_mode, GST_VIDEO_INTERLACE_MODE_PROGRESSIVE}) {
       const StructurePtr scan(gst_structure_new("video/x-raw", "interlace-mode", G_TYPE_STRING,
                                                 gst_video_interlace_mode_to_string(mode), nullptr));
-      add_shapes(narrow_caps(candidates, scan.get()).get());
+      const CapsPtr group = narrow_caps(candidates, scan.get());
+      if (mode == GST_VIDEO_INTERLACE_MODE_PROGRESSIVE) {
+        // A frame for each field keeps all the motion, whatever order downstream lists rates in.
+        const auto [n, d] = field_rate({visible.info.fps_n, visible.info.fps_d});
+        gst_structure_set(scan.get(), "framerate", GST_TYPE_FRACTION, n, d, nullptr);
+        if (n != 0) add_shapes(narrow_caps(group.get(), scan.get()).get());
+      }
+      add_shapes(group.get());
     }
   }
   std::erase_if(shapes, [](const CapsPtr& shape) { return gst_caps_is_empty(shape.get()); });

@@ -48,6 +48,14 @@ struct Agreement {
   CapsPtr output_caps;
   Treatment treatment;
   Output receiver;  ///< For a MemorySource and an ImageTarget.
+
+  /// Whether two fields become one progressive frame, and not a frame each.
+  [[nodiscard]] bool drops_second_fields() const {
+    return input.scan != Scan::Progressive && output.scan == Scan::Progressive &&
+           input.info.fps_n != 0 &&
+           gst_util_fraction_compare(input.info.fps_n, input.info.fps_d, output.info.fps_n,
+                                     output.info.fps_d) == 0;
+  }
 };
 
 /// Immutable, and made once for a device and its terms.

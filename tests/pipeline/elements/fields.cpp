@@ -12,6 +12,10 @@ constexpr guint kInterlaced = GST_VIDEO_BUFFER_FLAG_INTERLACED;
 
 class Splitting : public testing::Test {
  protected:
+  explicit Splitting(const std::string& taken = "{25/1,50/1}", std::string expected = "50/1")
+      : rate(std::move(expected)),
+        pipeline(upload("", "RGBA,interlace-mode=progressive,framerate=" + taken)) {}
+
   /// The top field is grey 50 and the bottom one 200.
   void send(const std::string& fields, guint flags, int start, int length) {
     Frame frame = blank(kind_named("AB24"), 16, 8);
@@ -32,7 +36,7 @@ class Splitting : public testing::Test {
     std::vector<Shown> all;
     while (const SamplePtr sample = pipeline.pull()) {
       const GstBuffer* buffer = gst_sample_get_buffer(sample.get());
-      EXPECT_EQ(field_of(sample.get(), "framerate"), "50/1");
+      EXPECT_EQ(field_of(sample.get(), "framerate"), rate);
       EXPECT_EQ(field_of(sample.get(), "height"), "8");
       EXPECT_EQ(GST_BUFFER_FLAGS(buffer) & (kTff | kInterlaced), 0);
       all.emplace_back(read_images(sample.get()).planes[0].bytes[0],
@@ -42,7 +46,29 @@ class Splitting : public testing::Test {
     return all;
   }
 
-  Pipeline pipeline{upload("", "RGBA,interlace-mode=progressive")};
+  /// A top field of grey 50, and then a bottom one of 200.
+  void send_alternate_fields() {
+    for (const int grey : {50, 200}) {
+      Frame field = blank(kind_named("AB24"), 16, 4);
+      std::ranges::fill(field.planes[0].bytes, grey);
+      BufferPtr buffer = grey == 50 ? in_dmabuf(field) : in_system_memory(field);
+      GST_BUFFER_FLAG_SET(buffer.get(), grey == 50 ? GST_VIDEO_BUFFER_FLAG_TOP_FIELD
+                                                   : GST_VIDEO_BUFFER_FLAG_BOTTOM_FIELD);
+      GST_BUFFER_PTS(buffer.get()) = grey == 50 ? 0 : 20 * GST_MSECOND;
+      GST_BUFFER_DURATION(buffer.get()) = 20 * GST_MSECOND;
+      pipeline.push(std::move(buffer),
+                    "video/x-raw(format:Interlaced),format=RGBA,width=16,height=8,framerate=25/"
+                    "1,interlace-mode=alternate");
+    }
+  }
+
+  const std::string rate;
+  Pipeline pipeline;
+};
+
+class SplittingAtFrameRate : public Splitting {
+ protected:
+  SplittingAtFrameRate() : Splitting("25/1", "25/1") {}
 };
 
 TEST_F(Splitting, FollowsTheOrderInTheCapsOrElseInTheFlags) {
@@ -62,19 +88,20 @@ TEST_F(Splitting, KeepsTheRateOfMixedContent) {
 }
 
 TEST_F(Splitting, MakesAFrameOfEachAlternateField) {
-  for (const int grey : {50, 200}) {
-    Frame field = blank(kind_named("AB24"), 16, 4);
-    std::ranges::fill(field.planes[0].bytes, grey);
-    BufferPtr buffer = grey == 50 ? in_dmabuf(field) : in_system_memory(field);
-    GST_BUFFER_FLAG_SET(buffer.get(), grey == 50 ? GST_VIDEO_BUFFER_FLAG_TOP_FIELD
-                                                 : GST_VIDEO_BUFFER_FLAG_BOTTOM_FIELD);
-    GST_BUFFER_PTS(buffer.get()) = grey == 50 ? 0 : 20 * GST_MSECOND;
-    GST_BUFFER_DURATION(buffer.get()) = 20 * GST_MSECOND;
-    pipeline.push(std::move(buffer),
-                  "video/x-raw(format:Interlaced),format=RGBA,width=16,height=8,framerate=25/"
-                  "1,interlace-mode=alternate");
-  }
+  send_alternate_fields();
   EXPECT_THAT(shown(), ElementsAre(Shown(50, 0, 20), Shown(200, 20, 20)));
+}
+
+TEST_F(SplittingAtFrameRate, MakesOneFrameOfTheEarlierField) {
+  send("interleaved,field-order=top-field-first", 0, 0, 40);
+  send("interleaved", 0, 40, 0);
+  send("mixed", kInterlaced | kTff | GST_VIDEO_BUFFER_FLAG_RFF, 80, 60);
+  EXPECT_THAT(shown(), ElementsAre(Shown(50, 0, 40), Shown(200, 40, 40), Shown(50, 80, 60)));
+}
+
+TEST_F(SplittingAtFrameRate, MakesOneFrameOfTwoAlternateFields) {
+  send_alternate_fields();
+  EXPECT_THAT(shown(), ElementsAre(Shown(50, 0, 40)));
 }
 
 TEST(Fields, OfAStockProducerReachAProgressiveConsumer) {
