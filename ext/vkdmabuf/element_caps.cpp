@@ -164,9 +164,16 @@ Failure Element::explain_no_output(const GstCaps* caps) {
 
 CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
   const auto input = parse_caps(caps);
-  auto chosen =
-      input ? negotiation()->choose(*input, candidates, occasion(*input)) : input.failure();
+  if (!input) return nullptr;
+  const auto rules = negotiation();
+  auto chosen = run_->agreed
+                    ? rules->choose_after(*run_->agreed, *input, candidates, occasion(*input))
+                    : rules->choose(*input, candidates, occasion(*input));
   if (!chosen) return nullptr;
+  if (chosen->keeps_earlier_output) {
+    GST_CAT_INFO_OBJECT(category_, element_,
+                        "the output keeps its format and colour, as only the input's size changed");
+  }
   run_->chosen = std::move(*chosen);
   const std::scoped_lock lock(mutex_);
   input_pair_ = input->pair;

@@ -263,6 +263,33 @@ Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* can
   return failure;
 }
 
+Result<Agreement> Negotiation::choose_after(const Agreement& earlier, const VideoCaps& input,
+                                            const GstCaps* candidates,
+                                            const Occasion& occasion) const {
+  auto cheapest = choose(input, candidates, occasion);
+  const bool resized = input.extent != earlier.input.extent;
+  // Any later renegotiation, as for a new `method`, must not undo the choice.
+  const bool still_kept = earlier.keeps_earlier_output && input.colour == earlier.input.colour;
+  const auto [light, earlier_light] = lights_of(input, earlier.input);
+  if (!cheapest || !(resized || still_kept) || cheapest->output.extent != earlier.output.extent ||
+      !light_change(light, earlier_light).empty()) {
+    return cheapest;
+  }
+  const StructurePtr kept(gst_structure_new_empty("video/x-raw"));
+  const GstStructure* before = gst_caps_get_structure(earlier.output_caps.get(), 0);
+  for (const char* field :
+       {"width", "height", "format", "drm-format", "colorimetry", "chroma-site"}) {
+    if (const GValue* value = gst_structure_get_value(before, field))
+      gst_structure_set_value(kept.get(), field, value);
+  }
+  if (!gst_caps_is_empty(narrow_caps(cheapest->output_caps.get(), kept.get()).get()))
+    return cheapest;
+  auto same = choose(input, narrow_caps(candidates, kept.get()).get(), occasion);
+  if (!same) return cheapest;
+  same->keeps_earlier_output = true;
+  return same;
+}
+
 Result<Agreement> Negotiation::agree(const VideoCaps& input, const VideoCaps& visible,
                                      CapsPtr output_caps, const Style& style) const {
   const auto output = parse_caps(output_caps.get());

@@ -48,6 +48,8 @@ struct Agreement {
   CapsPtr output_caps;
   Treatment treatment;
   Output receiver;  ///< For a MemorySource and an ImageTarget.
+  /// Whether the output has the format and colour of an earlier one, in place of the cheapest.
+  bool keeps_earlier_output = false;
 
   /// Whether two fields become one progressive frame, and not a frame each.
   [[nodiscard]] bool drops_second_fields() const {
@@ -76,6 +78,11 @@ class Negotiation {
   /// The same, among `candidates` that are known to be outputs for the input.
   [[nodiscard]] Result<Agreement> choose(const VideoCaps& input, const GstCaps* candidates,
                                          const Occasion& occasion) const;
+  /// The same in a running stream. If the input's size has changed and the output's has not, the
+  /// output keeps its format and colour, because new caps can end a recording.
+  [[nodiscard]] Result<Agreement> choose_after(const Agreement& earlier, const VideoCaps& input,
+                                               const GstCaps* candidates,
+                                               const Occasion& occasion) const;
 
  private:
   [[nodiscard]] Output receiver(const Format* format = nullptr) const;
