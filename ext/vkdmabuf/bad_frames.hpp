@@ -9,7 +9,8 @@ namespace vkdmabuf {
 /// the cursor has moved.
 bool is_gap(GstBuffer* buffer, const VideoCaps& caps);
 
-/// A camera that loses packets sends a bad frame among good ones. A bad first frame, or a run of
+/// A camera that loses packets sends a bad frame among good ones. So does videocrop, if a property
+/// is set while its caps are on their way. A stream that starts with a bad frame, or has a run of
 /// them, means that the producer and its caps disagree.
 class BadFrames {
  public:

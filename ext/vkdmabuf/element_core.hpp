@@ -38,8 +38,9 @@ class ElementCore {
   [[nodiscard]] std::string device_wish() const;
   [[nodiscard]] Site site(GstPad* pad);
 
-  /// For a new stream, and for new caps.
+  /// For a new stream.
   void reset_reports();
+  /// For new caps.
   void forget_route() { noted_route_.reset(); }
   /// Logs a change of route, and warns once when dmabufs go through the CPU.
   void note_route(const Delivery& delivery, const Input& input, const VideoCaps& caps,

@@ -6,7 +6,6 @@
 namespace vkdmabuf {
 
 void Element::forget_input() {
-  bad_frames_ = {};
   const std::scoped_lock lock(mutex_);
   cropped_.reset();
 }

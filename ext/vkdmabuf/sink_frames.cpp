@@ -112,7 +112,6 @@ Status Sink::take_caps(const GstCaps* caps) {
   if (!other_device) return other_device.failure();
   const auto shown =
       std::make_shared<const ShownCaps>(ShownCaps{*video, in_images, hdr_metadata_of(caps)});
-  bad_frames_ = {};
   forget_route();
   std::unique_lock lock(mutex_);
   caps_ = shown;

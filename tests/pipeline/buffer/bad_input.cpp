@@ -116,6 +116,8 @@ TEST(RandomLayouts, AreRightOrRefused) {
     }
     BufferPtr buffer = buffer_of({dmabuf.memory()});
     add_meta(buffer, frame.width, frame.height, planes);
+    // A running stream would only drop the frame.
+    if (excess != 0) pipeline.set_state(GST_STATE_READY);
     const SamplePtr sample = pipeline.process(std::move(buffer), frame.caps());
     ++outcomes[sample ? 0 : 1];
     if (excess == 0) {

@@ -42,5 +42,19 @@ TEST(ANewInputSize, IsFollowedWithItsColourByAnOutputThatIsFree) {
   }
 }
 
+TEST(ASenselessCrop, OnTheFirstFrameUnderNewCapsCostsOnlyThatFrame) {
+  const Frame before = noise("NV12", 64, 32);
+  const Frame after = noise("NV12", 48, 32);
+  Pipeline pipeline(converter_to("video/x-raw,format=RGBA"));
+  ASSERT_TRUE(pipeline.process(in_dmabuf(before), before.caps()));
+  BufferPtr buffer = in_dmabuf(after);
+  add_crop(buffer, {20, 0, 48, 32});
+  pipeline.push(std::move(buffer), after.caps());
+  EXPECT_EQ(converted_difference(
+                read_mapped(pipeline.process(in_dmabuf(after), after.caps()).get()), after),
+            "");
+  EXPECT_THAT(pipeline.warnings(), testing::ElementsAre(HasSubstr("48x32 at 20,0")));
+}
+
 }  // namespace
 }  // namespace test
