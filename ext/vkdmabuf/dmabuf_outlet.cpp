@@ -54,7 +54,7 @@ class DmabufOutlet final : public Outlet {
         pool_.activate(layout.reads_video_meta || !consumer.why_va_memory.empty()) != nullptr) {
       consumer.pool = [this, caps = agreed.output] { return borrow_dmabufs(pool_.get(), caps); };
     }
-    target_.configure(std::move(consumer), agreed.treatment);
+    if (auto set = target_.configure(std::move(consumer), agreed.treatment); !set) return set;
     if (!target_.consumer().pool && !idles) pool_.reset();
     return {};
   }

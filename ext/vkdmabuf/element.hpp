@@ -71,12 +71,14 @@ class Element : public ElementCore {
     Janitor janitor;
     std::optional<Agreement> chosen;  ///< Between fixate() and configure().
     std::optional<Agreement> agreed;
+    bool was_interrupted = false;  ///< The latest configure() was, by a flush.
     unsigned next_field = 0;
   };
 
   [[nodiscard]] bool reads_images() const { return Terms{pairing_}.reads_images(); }
   [[nodiscard]] bool writes_images() const { return Terms{pairing_}.writes_images(); }
 
+  [[nodiscard]] bool is_flushing() const;
   [[nodiscard]] Terms terms() const;
   [[nodiscard]] Occasion occasion(const VideoCaps& input) const;
   /// Why an element between us and the sink must get plain caps. Empty if none must.

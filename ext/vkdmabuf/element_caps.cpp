@@ -10,6 +10,13 @@ namespace {
 /// our elements further downstream must answer in the same way.
 thread_local bool asks_for_exact_caps = false;
 
+bool is_pad_flushing(GstPad* pad) {
+  GST_OBJECT_LOCK(pad);
+  const bool flushing = GST_PAD_IS_FLUSHING(pad);
+  GST_OBJECT_UNLOCK(pad);
+  return flushing;
+}
+
 Peer peer_beyond(GstPad* pad) {
   return {needs(pad, Need::NoMetadataPlanes), needs(pad, Need::StatedModifiers)};
 }
@@ -181,11 +188,30 @@ CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
   return CapsPtr(gst_caps_ref(run_->chosen->output_caps.get()));
 }
 
+bool Element::is_flushing() const {
+  const ObjectPtr<GstPad> peer(gst_pad_get_peer(transform_->srcpad));
+  return interrupt_->is_raised() || is_pad_flushing(transform_->srcpad) ||
+         (peer && is_pad_flushing(peer.get()));
+}
+
 bool Element::configure(GstQuery* allocation) {
   if (!run_->chosen) return false;
   Agreement agreed = *std::exchange(run_->chosen, std::nullopt);
+  // A flushing pad has not answered the allocation query, and its silence does not mean that
+  // downstream has no pool. So the negotiation is done again with the next buffer.
+  const Status set = is_flushing() ? Failure{Fault::Interrupted}
+                                   : run_->outlet->configure(allocation, agreed, planes);
+  run_->was_interrupted = !set && set.failure().fault == Fault::Interrupted;
+  if (run_->was_interrupted) {
+    GST_CAT_INFO_OBJECT(category_, element_, "a flush has interrupted the negotiation");
+    // The base class would take a pool that is left in the query, and stop it later.
+    while (gst_query_get_n_allocation_pools(allocation) > 0)
+      gst_query_remove_nth_allocation_pool(allocation, 0);
+    gst_pad_mark_reconfigure(transform_->srcpad);
+    return true;
+  }
   const auto earlier = std::exchange(run_->agreed, std::nullopt);
-  if (const Status set = run_->outlet->configure(allocation, agreed, planes); !set) {
+  if (!set) {
     post_failure(set.failure());
     return false;
   }
@@ -208,7 +234,7 @@ bool Element::configure(GstQuery* allocation) {
 }
 
 bool Element::propose_allocation(GstQuery* query) {
-  if (!run_->agreed) return false;
+  if (!run_->agreed || run_->was_interrupted) return false;
   run_->inlet->propose_allocation(query, *run_->agreed, run_->outlet->held(),
                                   run_->outlet->direct_pool(run_->agreed->treatment));
   return true;

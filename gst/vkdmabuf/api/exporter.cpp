@@ -27,7 +27,7 @@ struct GstVkDmabufExporter {
     const bool named = agreed.output.kind == CapsKind::DmaDrm && !gst_caps_is_any(consumer);
     const auto request = export_request(agreed.output, {named, named}, allow);
     if (!request) return request.failure();
-    target.configure({*request}, agreed.treatment);
+    if (auto set = target.configure({*request}, agreed.treatment); !set) return set;
     if (const auto pool = target.direct_pool(agreed.treatment)) {
       const auto route = pool->route();
       if (!route) return route.failure();

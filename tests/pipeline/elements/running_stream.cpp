@@ -56,5 +56,46 @@ TEST(ASenselessCrop, OnTheFirstFrameUnderNewCapsCostsOnlyThatFrame) {
   EXPECT_THAT(pipeline.warnings(), testing::ElementsAre(HasSubstr("48x32 at 20,0")));
 }
 
+TEST(AFlush, ThatInterruptsTheAllocationQueryDoesNotCostDownstreamsPool) {
+  const Frame frame = noise("AB24", 70, 38);
+  const Slot slot(blank(kind_named("NV12"), 70, 38), 256);
+  const auto pool = dmabuf_pool(&slot);
+  Pipeline pipeline("vkdmabufconvert name=up ! " + dmabufs("NV12") + kSink + " async=false");
+  pipeline.answer_allocation(pool.get());
+  pipeline.set_state(GST_STATE_PLAYING);
+  const ObjectPtr<GstPad> input = pipeline.pad("up", "sink");
+  const auto send_segment = [&] {
+    GstSegment segment;
+    gst_segment_init(&segment, GST_FORMAT_TIME);
+    gst_pad_send_event(input.get(), gst_event_new_segment(&segment));
+  };
+  const auto lands_in_the_pool = [&] {
+    if (gst_pad_chain(input.get(), in_dmabuf(frame, 256).release()) != GST_FLOW_OK) return false;
+    return identity_of(gst_sample_get_buffer(pipeline.pull().get())) ==
+           identity_of(slot.buffer().get());
+  };
+  gst_pad_send_event(input.get(), gst_event_new_stream_start("stream"));
+  gst_pad_send_event(input.get(),
+                     gst_event_new_caps(CapsPtr(gst_caps_from_string(frame.caps().c_str())).get()));
+  send_segment();
+  ASSERT_TRUE(lands_in_the_pool());
+
+  const auto flush_on_query = [](GstPad*, GstPadProbeInfo* info, gpointer pad) {
+    if (GST_QUERY_TYPE(GST_PAD_PROBE_INFO_QUERY(info)) != GST_QUERY_ALLOCATION)
+      return GST_PAD_PROBE_OK;
+    gst_pad_send_event(GST_PAD(pad), gst_event_new_flush_start());
+    return GST_PAD_PROBE_REMOVE;
+  };
+  const ObjectPtr<GstPad> output = pipeline.pad("up", "src");
+  gst_pad_add_probe(output.get(), GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, flush_on_query, input.get(),
+                    nullptr);
+  gst_pad_mark_reconfigure(output.get());
+  EXPECT_EQ(gst_pad_chain(input.get(), in_dmabuf(frame, 256).release()), GST_FLOW_FLUSHING);
+  gst_pad_send_event(input.get(), gst_event_new_flush_stop(TRUE));
+  send_segment();
+  EXPECT_TRUE(lands_in_the_pool());
+  EXPECT_THAT(pipeline.warnings(), testing::IsEmpty());
+}
+
 }  // namespace
 }  // namespace test

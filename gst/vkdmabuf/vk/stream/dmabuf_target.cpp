@@ -26,14 +26,18 @@ std::optional<FrameLayout> passing_layout(const Input& input) {
   return layout;
 }
 
-void DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
+Status DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
   consumer_ = std::move(consumer);
   ExportRequest& request = consumer_.request;
   request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
   why_buffer_first_ = request.pair.modifier == kLinear ? why_buffer_first(treatment) : "";
   request.buffer_first = !why_buffer_first_.empty();
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
-  if (consumer_.pool && !lend_theirs({})) consumer_.pool = nullptr;
+  if (!consumer_.pool) return {};
+  const auto trial = lend_theirs({});
+  if (!trial && trial.failure().fault == Fault::Interrupted) return trial.failure();
+  if (!trial) consumer_.pool = nullptr;
+  return {};
 }
 
 bool DmabufTarget::fills_pool_always() const {

@@ -31,7 +31,8 @@ class DmabufTarget final : public Target {
  public:
   DmabufTarget(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
 
-  void configure(Consumer consumer, const Treatment& treatment);
+  /// Fails only if the consumer's pool is flushing, so that nothing can be learnt about it now.
+  Status configure(Consumer consumer, const Treatment& treatment);
   [[nodiscard]] const Consumer& consumer() const { return consumer_; }
   void set_ignores_fences(bool ignores) { consumer_.ignores_fences = ignores; }
   /// The surfaces that leave with no copy if others render into them. Null if none can.
