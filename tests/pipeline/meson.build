@@ -30,6 +30,7 @@ pipeline_tests = executable(
   'pass/light.cpp',
   'pass/planes.cpp',
   'pass/scaled.cpp',
+  'pass/steps.cpp',
   'pass/task.cpp',
   'stream/download.cpp',
   'stream/faults.cpp',

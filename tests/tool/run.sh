@@ -45,7 +45,7 @@ expect 0 'Work: scale to 640x360, add borders to 640x480, tone-map' "$tool" --ex
   --output bgra,width=640,height=480,pixel-aspect-ratio=1/1,colorimetry=sRGB
 expect 0 '^NV12 make a frame of each field' json "it['output'], it['work']" \
   --explain video/x-raw,format=NV12,interlace-mode=interleaved --output interlace-mode=progressive
-expect 1 '64 times' "$tool" --explain NV12 --size 16384x16 --output width=16,height=16
+expect 0 'scaled' "$tool" --explain NV12 --size 16384x16 --output width=16,height=16
 expect 2 'FIELD=VALUE' "$tool" --explain NV12 --output 'RGBA,width=['
 expect 1 'only a driver can read' "$tool" --explain XR24:0x0f00000000000077
 expect 2 'needs at least 1920' "$tool" --explain NV12 --pitches 100,100

@@ -72,6 +72,15 @@ TEST_F(InX11Window, WithinTheRenderRectangle) {
   EXPECT_TRUE(shows(screen, on_screen(frame, 200, 150)));
 }
 
+TEST_F(InX11Window, ShowsAThumbnailThatTakesMoreThanOnePass) {
+  const Frame large = painted(
+      "BGRx", 1200, 800, [](int x, int y) { return std::array{x / 1199.0, y / 799.0, 0.5, 1.0}; });
+  Showing show(screen, "render-rectangle=\"<10,20,12,8>\"");
+  gst_video_overlay_set_window_handle(show.overlay(), window);
+  show.pause_on(large);
+  EXPECT_TRUE(shows(screen, framed(large, {10, 20, 12, 8})));
+}
+
 TEST_F(InX11Window, IsRedrawnOnRequest) {
   Showing show(screen);
   gst_video_overlay_set_window_handle(show.overlay(), window);

@@ -59,11 +59,6 @@ Result<Agreement> plan_showing(const VideoCaps& input, bool in_images, const Vie
   style.keeps_padding = false;
   style.dithers = canvas.format->depth() == 8 && (input.format().depth() > 8 || is_hdr(input));
   auto treatment = plan_treatment(from, to, style);
-  if (!treatment && style.method > Method::Bilinear) {
-    // A small window must not end the stream, and this filter can shrink further.
-    style.method = Method::Bilinear;
-    treatment = plan_treatment(from, to, style);
-  }
   if (!treatment) return treatment.failure();
   return Agreement{input,
                    screen,

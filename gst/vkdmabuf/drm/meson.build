@@ -10,6 +10,7 @@ core_sources += files(
   'modifier.cpp',
   'resampling.cpp',
   'result.cpp',
+  'scaling_steps.cpp',
   'system_formats.cpp',
   'treatment.cpp',
 )

@@ -1,7 +1,5 @@
 #include "drm/treatment.hpp"
 
-#include "drm/resampling.hpp"
-
 namespace vkdmabuf {
 namespace {
 
@@ -20,6 +18,7 @@ Status check_sides(const Side& source, const Side& target) {
 }
 
 Placement place(const Side& source, const Side& target, const Style& style) {
+  if (style.picture) return {source.extent, style.direction, *style.picture, target.extent};
   Extent unit = target.format->subsampling;
   if (target.scan != Scan::Progressive) unit.height *= 2;
   const Rect picture = style.add_borders
@@ -27,27 +26,6 @@ Placement place(const Side& source, const Side& target, const Style& style) {
                                          target.extent, target.pixel_aspect, unit)
                            : Rect{0, 0, target.extent};
   return {source.extent, style.direction, picture, target.extent};
-}
-
-Status check_work(const Treatment& treatment) {
-  const Extent from = turned(treatment.source.extent, treatment.style.direction);
-  const Extent to = treatment.placement.picture.extent;
-  const uint32_t most = largest_shrink(treatment.style.method);
-  if (!from.fits_in({to.width * most, to.height * most})) {
-    return fail(Fault::Unsupported,
-                "{}x{} cannot be scaled to {}x{}: the limit of this method is {} times smaller",
-                from.width, from.height, to.width, to.height, most);
-  }
-  // A frame costs at least as much as its fields do.
-  if (!treatment.resamples(treatment.source.scan == Scan::Progressive ? Field::Frame : Field::Top))
-    return {};
-  if (const uint64_t taps = count_taps(treatment); taps > kMaxTaps) {
-    return fail(Fault::Unsupported,
-                "{}x{} cannot be scaled to {}x{}: this method needs {} filter taps, and the limit "
-                "is {}",
-                from.width, from.height, to.width, to.height, taps, kMaxTaps);
-  }
-  return {};
 }
 
 /// Grey has no primaries of its own.
@@ -99,8 +77,6 @@ bool Treatment::resamples(Field field) const {
   return field == Field::Top || field == Field::Bottom;
 }
 
-uint32_t largest_shrink(Method method) { return method <= Method::Bilinear ? 64 : 32; }
-
 Result<Treatment> plan_treatment(const Side& source, const Side& target, const Style& style) {
   if (auto sound = check_sides(source, target); !sound) return sound.failure();
   Treatment treatment{source, target, style};
@@ -117,7 +93,6 @@ Result<Treatment> plan_treatment(const Side& source, const Side& target, const S
     if (!light) return light.failure();
     treatment.light = *light;
   }
-  if (auto bounded = check_work(treatment); !bounded) return bounded.failure();
   return treatment;
 }
 

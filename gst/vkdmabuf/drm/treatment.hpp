@@ -47,6 +47,8 @@ struct Style {
   /// Whether a source with alpha is blended over black for a target with none. Otherwise its alpha
   /// is ignored.
   bool blends_alpha = false;
+  /// Where the picture goes in the target, if that does not follow from the two sides' shapes.
+  std::optional<Rect> picture;
 
   bool operator==(const Style&) const = default;
 };
@@ -78,12 +80,7 @@ struct Treatment {
   }
 };
 
-/// How many times smaller a picture can be made, on each axis.
-uint32_t largest_shrink(Method method);
-/// Filter taps in one frame.
-inline constexpr uint64_t kMaxTaps = uint64_t{1} << 31;
-
-/// Fails for a size or a ratio past a limit, and for scans that cannot be made from each other.
+/// Fails for a size past the limit, and for scans that cannot be made from each other.
 Result<Treatment> plan_treatment(const Side& source, const Side& target, const Style& style = {});
 /// The same for buffers that show other sizes than their caps state, as a crop can make them.
 Result<Treatment> refit_treatment(const Treatment& treatment, Extent source_buffer,

@@ -123,14 +123,6 @@ TEST(Scaling, GivesWayToAnyFormatOfTheSameSize) {
   EXPECT_EQ(field_of(pipeline.process(in_dmabuf(frame), frame.caps()).get(), "format"), "BGRA");
 }
 
-TEST(Scaling, PastTheLimitIsAnErrorBeforeAnyWork) {
-  const Frame frame = blank(kind_named("XR24"), 16384, 2);
-  Pipeline pipeline(upload("", "RGBA,width=16,height=2"));
-  EXPECT_FALSE(pipeline.process(in_dmabuf(frame), frame.caps()));
-  EXPECT_THAT(pipeline.error(), AllOf(HasSubstr("Cannot negotiate"), HasSubstr("64 times")));
-  EXPECT_EQ(layer::calls()["vkQueueSubmit"], 0);
-}
-
 TEST(Turning, IsAnErrorIfNoCopyIsAllowed) {
   const Frame frame = noise("XR24", 64, 16);
   Pipeline pipeline(upload("allow-copy=none video-direction=180"));

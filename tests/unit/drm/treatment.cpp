@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "drm/resampling.hpp"
+#include "drm/scaling_steps.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -50,19 +51,31 @@ TEST(Treatment, SaysWhyItNeedsThePass) {
 }
 
 TEST(Treatment, RefusesWhatIsPastALimitOrMakesNoSense) {
-  EXPECT_EQ(verdict(nv12({16384, 16384}), nv12({16, 16})),
-            "refused: 16384x16384 cannot be scaled to 16x16: the limit of this method is 64 times "
-            "smaller");
-  EXPECT_EQ(verdict(nv12({16384, 16384}), nv12({256, 256})), "the frame must be scaled");
-  EXPECT_EQ(verdict(nv12({7680, 4320}), nv12(), {Method::Lanczos}), "the frame must be scaled");
-  EXPECT_THAT(verdict(nv12({16384, 16384}), nv12({8192, 8192}), {Method::Lanczos}),
-              HasSubstr("filter taps"));
   EXPECT_THAT(verdict(nv12(), nv12({0, 16})), HasSubstr("outside the limits"));
   EXPECT_THAT(verdict(nv12(), nv12({64, 64}, Scan::Alternate)), HasSubstr("alternate fields"));
   EXPECT_THAT(verdict(lit({Transfer::Sdr, {}}), nv12()), HasSubstr("span no gamut"));
   Side flat = nv12();
   flat.pixel_aspect = {0, 1};
   EXPECT_THAT(verdict(flat, nv12()), HasSubstr("0/1 is not positive"));
+}
+
+/// The size that each step makes.
+std::string steps(Extent from, Extent to, Method method) {
+  const auto planned = plan_steps(*plan_treatment(nv12(from), nv12(to), {method}));
+  std::string sizes;
+  for (const Treatment& step : *planned)
+    append_item(sizes, text("{}x{}", step.target.extent.width, step.target.extent.height));
+  return sizes;
+}
+
+TEST(Treatment, TakesMoreThanOneStepOnlyWhereAShaderWouldRunTooLong) {
+  using enum Method;
+  EXPECT_EQ(steps({16384, 16384}, {256, 256}, Bilinear), "256x256");
+  EXPECT_EQ(steps({7680, 4320}, {1920, 1080}, Lanczos), "1920x1080");
+  EXPECT_EQ(steps({16384, 16384}, {1, 1}, Nearest), "1x1");
+  EXPECT_EQ(steps({3840, 2160}, {48, 27}, Bilinear), "384x216, 48x27");
+  EXPECT_EQ(steps({16384, 16384}, {1, 1}, Bilinear), "256x256, 8x8, 1x1");
+  EXPECT_EQ(steps({16384, 16384}, {8192, 8192}, Lanczos), "8192x16384, 8192x8192");
 }
 
 TEST(Light, HasTheFiguresOfTheStandards) {

@@ -1,5 +1,7 @@
 #include "vk/pass/converter.hpp"
 
+#include "drm/scaling_steps.hpp"
+#include "vk/device/texel.hpp"
 #include "vk/pass/transfer.hpp"
 
 namespace vkdmabuf {
@@ -13,6 +15,18 @@ Status fit_scratch(const DevicePtr& device, const FrameLayout& like, SurfacePtr&
   if (!made) return made.failure();
   scratch = std::move(*made);
   return {};
+}
+
+/// For the picture between two steps of a scaling. Images can be larger than a shader's range in a
+/// buffer, but not every driver renders to 16-bit ones.
+Result<SurfacePtr> allocate_between(const DevicePtr& device, const Side& side) {
+  const Extent extent = side.buffer_extent();
+  const auto support = device->caps.optimal.find(plane_texel(*side.format, 0)->format);
+  const bool renders = support != device->caps.optimal.end() &&
+                       (support->second.usage.usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) != 0 &&
+                       extent.fits_in(support->second.max_extent);
+  if (renders) return allocate_images(device, *side.format, extent, false);
+  return allocate_buffer(device, linear_layout(*side.format, extent, 4), BufferHome::Device);
 }
 
 /// A packed 4:2:2 image of odd width lacks the last chroma sample, which only the pass makes up.
@@ -32,16 +46,47 @@ bool is_plain_copy(const Picture& source, const Surface& target, const Treatment
 
 }  // namespace
 
-Status Converter::run_pass(Batch& batch, const Picture& source, const SurfacePtr& target,
-                           const Treatment& treatment) {
-  const PassCase wanted = case_of(source, *target, treatment);
-  auto& plan = plans_[static_cast<size_t>(source.field)];
-  if (!plan || plan->made_for != wanted) {
-    const auto made = plan_pass(wanted, treatment);
-    if (!made) return made.failure();
-    plan = std::make_shared<const PassPlan>(*made);
+Status Converter::fit_steps(const DevicePtr& device, const Treatment& treatment, Extent source,
+                            Extent target) {
+  const auto wanted = std::tie(treatment.source, treatment.target, treatment.style, source, target);
+  if (!steps_.empty() && steps_are_for_ == wanted) return {};
+  steps_.clear();
+  const auto fitted = refit_treatment(treatment, source, target);
+  const auto planned = fitted ? plan_steps(*fitted) : fitted.failure();
+  if (!planned) return planned.failure();
+  std::vector<Step> steps;
+  for (const Treatment& step : *planned) {
+    auto output = &step != &planned->back() ? allocate_between(device, step.target) : SurfacePtr();
+    if (!output) return output.failure();
+    steps.push_back({step, std::move(*output)});
   }
-  return record_pass(batch, source, target, *plan);
+  steps_ = std::move(steps);
+  steps_are_for_ = wanted;
+  return {};
+}
+
+Status Converter::run_passes(Batch& batch, Picture source, const SurfacePtr& target,
+                             const Treatment& treatment) {
+  const Status fitted =
+      fit_steps(batch.device(), treatment, source.visible().extent, target->layout.visible.extent);
+  if (!fitted) return fitted.failure();
+  std::vector<Overlay> overlays = std::exchange(source.overlays, {});
+  for (size_t i = 0; i < steps_.size(); ++i) {
+    Step& step = steps_[i];
+    const SurfacePtr& output = step.output ? step.output : target;
+    if (!step.output) source.overlays.swap(overlays);
+    const PassCase wanted = case_of(source, *output, step.treatment);
+    auto& plan = step.plans[static_cast<size_t>(source.field)];
+    if (!plan || plan->made_for != wanted) {
+      const auto made = plan_pass(wanted, step.treatment);
+      if (!made) return made.failure();
+      plan = std::make_shared<const PassPlan>(*made);
+    }
+    if (auto recorded = record_pass(batch, source, output, *plan, i); !recorded) return recorded;
+    const bool made_frame = step.treatment.target.scan == Scan::Progressive;
+    source = {.surface = output, .field = made_frame ? Field::Frame : source.field};
+  }
+  return {};
 }
 
 Status Converter::record(Batch& batch, const Picture& source, const SurfacePtr& target,
@@ -63,14 +108,14 @@ Status Converter::record(Batch& batch, const Picture& source, const SurfacePtr& 
     record_transfer(batch, source.surface, {0, 0, from.coded}, source_scratch_);
     input.surface = source_scratch_;
   }
-  if (pass_can_write(*target)) return run_pass(batch, input, target, treatment);
+  if (pass_can_write(*target)) return run_passes(batch, input, target, treatment);
 
   if (!target->allows(VK_IMAGE_USAGE_TRANSFER_DST_BIT)) {
     return fail(Fault::Unsupported, "the target image can be neither rendered nor copied to");
   }
   const FrameLayout& to = target->layout;
   if (auto fitted = fit_scratch(batch.device(), to, target_scratch_); !fitted) return fitted;
-  if (auto passed = run_pass(batch, input, target_scratch_, treatment); !passed) return passed;
+  if (auto passed = run_passes(batch, input, target_scratch_, treatment); !passed) return passed;
   record_transfer(batch, target_scratch_, {0, 0, to.coded}, target);
   return {};
 }

@@ -5,8 +5,8 @@
 
 namespace vkdmabuf {
 
-/// A transfer if the bytes are the same, else the pass. An image that a shader cannot reach is
-/// transferred to or from a scratch buffer in the same batch.
+/// A transfer if the bytes are the same, else the pass, or a few for extreme scaling. An image that
+/// a shader cannot reach is transferred to or from a scratch buffer in the same batch.
 class Converter {
  public:
   /// Once in a batch. If the surfaces show other sizes than the treatment has, theirs count.
@@ -14,13 +14,24 @@ class Converter {
                 const Treatment& treatment);
 
  private:
-  Status run_pass(Batch& batch, const Picture& source, const SurfacePtr& target,
-                  const Treatment& treatment);
+  /// The last for each Field, as those alternate.
+  using Plans = std::array<std::shared_ptr<const PassPlan>, 4>;
+  struct Step {
+    Treatment treatment;
+    SurfacePtr output;  ///< Null for the last step, which writes the target.
+    Plans plans;
+  };
+
+  /// Plans the steps again if the treatment, or a size, is not the one of the last frame.
+  Status fit_steps(const DevicePtr& device, const Treatment& treatment, Extent source,
+                   Extent target);
+  Status run_passes(Batch& batch, Picture source, const SurfacePtr& target,
+                    const Treatment& treatment);
 
   SurfacePtr source_scratch_;
   SurfacePtr target_scratch_;
-  /// The last for each Field, as those alternate.
-  std::array<std::shared_ptr<const PassPlan>, 4> plans_;
+  std::tuple<Side, Side, Style, Extent, Extent> steps_are_for_;
+  std::vector<Step> steps_;
 };
 
 }  // namespace vkdmabuf

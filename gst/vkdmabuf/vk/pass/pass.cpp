@@ -286,13 +286,13 @@ bool pass_can_write(const Surface& surface) {
 }
 
 Status record_pass(Batch& batch, const Picture& picture, const SurfacePtr& target,
-                   const PassPlan& plan) {
+                   const PassPlan& plan, size_t index) {
   const SurfacePtr& source = picture.surface;
   if (target->has_tails())
     return fail(Fault::Unsupported, "the driver cannot write the last bytes of the dmabuf");
   if (auto readable = check_addressable(*source); !readable) return readable;
   if (auto writable = check_addressable(*target); !writable) return writable;
-  const auto slot = pass_slot_of(batch);
+  const auto slot = pass_slot_of(batch, index);
   if (!slot) return slot.failure();
   if (plan.uniforms) {
     if (auto written = (*slot)->uniforms.write(sizeof(PassTails), *plan.uniforms); !written)

@@ -59,9 +59,12 @@ Result<VkDescriptorSet> PassSlot::overlay_set(Pipelines& pipelines, size_t index
 
 Pipelines& pipelines_of(Batch& batch) { return state_of(batch).pipelines; }
 
-Result<PassSlot*> pass_slot_of(Batch& batch) {
-  std::shared_ptr<void>& kept = batch.slot_attachment();
-  if (kept) return static_cast<PassSlot*>(kept.get());
+Result<PassSlot*> pass_slot_of(Batch& batch, size_t index) {
+  using Slots = std::map<size_t, std::shared_ptr<PassSlot>>;
+  std::shared_ptr<void>& attachment = batch.slot_attachment();
+  if (!attachment) attachment = std::make_shared<Slots>();
+  std::shared_ptr<PassSlot>& kept = (*static_cast<Slots*>(attachment.get()))[index];
+  if (kept) return kept.get();
 
   QueueState& state = state_of(batch);
   auto slot = std::make_shared<PassSlot>();

@@ -36,6 +36,7 @@ struct PassSlot {
 };
 
 Pipelines& pipelines_of(Batch& batch);
-Result<PassSlot*> pass_slot_of(Batch& batch);
+/// `index` counts the passes in the batch.
+Result<PassSlot*> pass_slot_of(Batch& batch, size_t index);
 
 }  // namespace vkdmabuf
