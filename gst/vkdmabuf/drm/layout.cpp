@@ -52,6 +52,17 @@ Status check_pitch(const FrameLayout& layout, const Tiling& tiling, uint32_t ind
   return {};
 }
 
+/// Samples of 10 bits can start inside a byte, or inside one of v210's words.
+bool crops_whole_bytes(const FrameLayout& layout) {
+  const Format& format = layout.format();
+  const uint32_t unit = format.encoding == Encoding::ThreePerWord ? 30 : 8;
+  for (uint32_t c = 0; c < kComponents; ++c) {
+    const uint32_t samples = layout.visible.x / format.pixels_per_sample(c).width;
+    if (samples * format.components[c].step % unit != 0) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 bool FrameLayout::spans_memories() const {
@@ -178,7 +189,7 @@ bool crops_whole_samples(const FrameLayout& layout) {
 }
 
 bool crops_in_place(const FrameLayout& layout) {
-  if (layout.is_linear()) return crops_whole_samples(layout);
+  if (layout.is_linear()) return crops_whole_samples(layout) && crops_whole_bytes(layout);
   // In these tilings a byte's address depends on the pitch alone. In UIF and with compression it
   // depends on the height too.
   return arranges_plain_bytes(layout.pair.modifier) && layout.visible.x == 0 &&

@@ -59,5 +59,16 @@ TEST(Layout, WhatIsAcceptedLiesInsideItsMemory) {
   EXPECT_THAT(verdicts, testing::ElementsAre(testing::Gt(5000), testing::Gt(5000), 0));
 }
 
+TEST(Crops, StayInPlaceOnlyIfTheyStartOnAByteOrAWord) {
+  for (const auto& [name, x, stays] :
+       {std::tuple("NV12_10LE40", 2U, false), std::tuple("NV12_10LE40", 4U, true),
+        std::tuple("v210", 4U, false), std::tuple("v210", 6U, true),
+        std::tuple("NV12", 2U, true)}) {
+    FrameLayout layout = linear_layout(*find_format(name), {48, 8}, 4);
+    layout.visible = {x, 0, {24, 8}};
+    EXPECT_EQ(crops_in_place(layout), stays) << name << " at " << x;
+  }
+}
+
 }  // namespace
 }  // namespace vkdmabuf
