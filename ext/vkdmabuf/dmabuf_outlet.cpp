@@ -33,7 +33,7 @@ class DmabufOutlet final : public Outlet {
   Target& target() override { return target_; }
 
   Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish /*planes*/) override {
-    frame_height_ = agreed.output.extent.height;
+    caps_ = agreed.output;
     const Copy allow = agreed.receiver.allow;
     pool_.take_from(allocation, needs(pad_, Need::KeptPool));
     if (auto recovered = recover_pool(agreed.output_caps.get()); !recovered) return recovered;
@@ -60,11 +60,11 @@ class DmabufOutlet final : public Outlet {
   }
 
   Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) override {
-    auto buffer = wrap_dmabufs(input, delivery, target_.consumer());
+    auto buffer = wrap_dmabufs(input, delivery, target_.consumer(), caps_);
     // For a field, gst_video_frame_map() wants the height of the frame.
     GstVideoMeta* meta =
         buffer && !delivery.borrowed ? gst_buffer_get_video_meta(buffer->get()) : nullptr;
-    if (meta != nullptr) meta->height = std::max(meta->height, frame_height_);
+    if (meta != nullptr) meta->height = std::max(meta->height, caps_.extent.height);
     return buffer;
   }
 
@@ -102,7 +102,7 @@ class DmabufOutlet final : public Outlet {
 
   GstPad* pad_;
   DmabufTarget target_;
-  guint frame_height_ = 0;
+  VideoCaps caps_;
 };
 
 }  // namespace

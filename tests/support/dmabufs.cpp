@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstring>
 #include <filesystem>
 
@@ -195,7 +196,15 @@ Frame read_mapped(GstBuffer* buffer, GstCaps* caps) {
     return {};
   Frame frame = blank(kind_named(GST_VIDEO_INFO_NAME(&info)), info.width, info.height);
   for (size_t i = 0; i < frame.planes.size(); ++i) {
-    load_rows(frame.planes[i], static_cast<uint8_t*>(mapped.data[i]), mapped.info.stride[i]);
+    Plane& plane = frame.planes[i];
+    const auto* bytes = static_cast<uint8_t*>(mapped.data[i]);
+    if (GST_VIDEO_FORMAT_INFO_IS_TILED(info.finfo)) {
+      // The stride counts tiles.
+      if (mapped.info.stride[i] == plane.stride)
+        std::copy_n(bytes, plane.bytes.size(), plane.bytes.begin());
+    } else {
+      load_rows(plane, bytes, mapped.info.stride[i]);
+    }
   }
   gst_video_frame_unmap(&mapped);
   return frame;

@@ -247,9 +247,7 @@ Picture Frame::picture() const {
   const int unpacked_bits =
       static_cast<int>(gst_video_format_get_info(format->unpack_format)->bits);
   // Some unpackers handle only whole tiles or whole groups of pixels.
-  const int padded = round_to(width, GST_VIDEO_FORMAT_INFO_IS_TILED(format)
-                                         ? static_cast<int>(format->tile_info[0].width)
-                                         : 4);
+  const int padded = round_to(width, std::max(static_cast<int>(format->tile_info[0].width), 4));
   std::vector<uint16_t> line((static_cast<size_t>(padded) + 16) * 4);
   for (int y = 0; y < height; ++y) {
     format->unpack_func(format, GST_VIDEO_PACK_FLAG_TRUNCATE_RANGE, line.data(), data.data(),

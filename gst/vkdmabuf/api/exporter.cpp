@@ -103,8 +103,9 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
   const Input input{
       .images = surface, .lease = frame->lease, .field = exporter->agreed.input.field_of(nullptr)};
   const auto delivery = exporter->stream.process(input, exporter->agreed.treatment, kUninterrupted);
-  auto buffer =
-      delivery ? wrap_dmabufs(input, *delivery, exporter->target.consumer()) : delivery.failure();
+  auto buffer = delivery ? wrap_dmabufs(input, *delivery, exporter->target.consumer(),
+                                        exporter->agreed.output)
+                         : delivery.failure();
   return buffer ? buffer->release() : report(buffer.failure(), error);
 }
 

@@ -10,8 +10,8 @@ namespace {
 
 /// Binds the request to the layout that the consumer assumes, if it cannot be told another.
 Status fix_layout(ExportRequest& request, VideoCaps output, const LayoutNeeds& consumer) {
-  if ((consumer.reads_video_meta && !consumer.padding) || output.pair.modifier != kLinear)
-    return {};
+  const bool has_default = output.pair.modifier == kLinear || output.kind == CapsKind::Plain;
+  if ((consumer.reads_video_meta && !consumer.padding) || !has_default) return {};
   if (auto padding = consumer.padding) {
     if (!gst_video_info_align(&output.info, &*padding))
       return fail(Fault::BadInput, "downstream asks for impossible padding");

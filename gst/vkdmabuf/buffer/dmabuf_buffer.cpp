@@ -6,7 +6,7 @@
 #include "buffer/allocation.hpp"
 #include "buffer/buffer_reader.hpp"
 #include "buffer/lent_memory.hpp"
-#include "caps/video_caps.hpp"
+#include "buffer/packing.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -129,10 +129,11 @@ BufferPtr copy_to_heap(const Surface& surface, size_t size) {
 }  // namespace
 
 Result<BufferPtr> wrap_dmabufs(const Input& input, const Delivery& delivery,
-                               const Consumer& consumer) {
+                               const Consumer& consumer, const VideoCaps& caps) {
   const size_t size = consumer.request.least_bytes;
   if (delivery.route == Route::Passthrough) return wrap_origin(input, size);
   if (delivery.borrowed) return take_borrowed(delivery);
+  if (delivery.copy_out == CopyOut::ToPack) return pack_frame(*delivery.surface, caps);
   if (!consumer.why_heap_memory.empty()) return copy_to_heap(*delivery.surface, size);
   return wrap_export(delivery.lease, size);
 }

@@ -7,5 +7,6 @@ core_sources += files(
   'janitor.cpp',
   'lent_memory.cpp',
   'overlays.cpp',
+  'packing.cpp',
   'reporting.cpp',
 )

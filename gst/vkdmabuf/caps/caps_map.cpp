@@ -35,6 +35,20 @@ std::vector<const Format*> known_system_formats() {
   return list;
 }
 
+/// The pairs of DRM formats that only plain caps can ask for: tiles, and samples that straddle
+/// bytes.
+std::vector<DrmFormat> plain_only_pairs() {
+  std::vector<DrmFormat> pairs;
+  for (const Format& format : formats()) {
+    for (const uint64_t modifier : addressable_modifiers(format)) {
+      const DrmFormat pair{&format, modifier};
+      if ((modifier != kLinear || !is_image_format(format)) && can_pack(pair))
+        pairs.push_back(pair);
+    }
+  }
+  return pairs;
+}
+
 bool allows(const GstCapsFeatures* features, const char* memory) {
   if (gst_caps_features_is_any(features)) return true;
   const guint others = gst_caps_features_contains(features, kOverlay) ? 1 : 0;
@@ -243,6 +257,7 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver, Pe
 CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow, Peer peer) {
   CapsMap map;
   map.uploads_ = false;
+  map.cpu_packs_ = allow == Copy::Cpu;
   map.image_formats_ = all_image_formats();
   map.copied_formats_ = map.image_formats_;
   for (const Format* format : map.image_formats_) {
@@ -267,13 +282,21 @@ CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow, Peer peer) {
     const Extent limit = allow == Copy::Cpu ? kMaxExtent : export_limit(caps, {format}, allow);
     map.offers_.push_back({{format}, CapsKind::Plain, format->name(), {}, limit, true});
   }
+  if (!map.cpu_packs_) return map;
+  for (const DrmFormat pair : plain_only_pairs()) {
+    map.offers_.push_back(
+        {pair, CapsKind::Plain, std::string(gst_name_for_pair(pair)), {}, kMaxExtent, true});
+  }
   return map;
 }
 
 bool CapsMap::copies(const Offer& offer, const Format& image) const {
   const Format& memory = *offer.pair.format;
-  return offer.copy_limit.width != 0 &&
-         (uploads_ ? converts(memory, image) : converts_at_need(image, memory));
+  if (offer.copy_limit.width == 0) return false;
+  if (uploads_) return converts(memory, image);
+  if (converts_at_need(image, memory)) return true;
+  return cpu_packs_ && offer.kind == CapsKind::Plain &&
+         !(image.model == Model::Grey && memory.model == Model::Yuv);
 }
 
 CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {
@@ -389,9 +412,8 @@ CapsPtr memory_template_caps(bool uploads) {
   append_template(caps.get(), kDmabuf, std::array<std::string_view, 1>{"DMA_DRM"});
   if (!uploads) {
     std::vector<std::string_view> written = image_format_names();
-    for (const Format* format : known_system_formats()) {
-      if (converts_at_need(*find_format("RGBA"), *format)) written.push_back(format->gst_name);
-    }
+    for (const Format* format : known_system_formats()) written.push_back(format->gst_name);
+    for (const DrmFormat pair : plain_only_pairs()) written.push_back(gst_name_for_pair(pair));
     append_template(caps.get(), kSystem, written);
     return caps;
   }

@@ -41,6 +41,7 @@ class CapsMap {
   [[nodiscard]] bool copies(const Offer& offer, const Format& image) const;
 
   bool uploads_ = true;
+  bool cpu_packs_ = false;  ///< So plain caps can have the formats that no pass writes.
   bool avoids_dmabuf_format_ = false;
   std::vector<Offer> offers_;
   std::vector<const Format*> image_formats_;

@@ -70,17 +70,22 @@ Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
   return choose_modifier(device, format, goal.extent, std::move(modifiers));
 }
 
+/// The pair's modifier counts only under plain caps. Under others the driver chooses one.
+struct ExportChoice {
+  DrmFormat pair;
+  CapsKind kind;
+};
+
 /// Best first. A consumer that names dmabufs will not copy them, which is worth a conversion here.
-std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& source,
-                                                               const Goal& goal,
-                                                               const ExportWishes& wishes) {
+std::vector<ExportChoice> export_choices(const Format& source, const Goal& goal,
+                                         const ExportWishes& wishes) {
   std::array kinds{CapsKind::DmaDrm, CapsKind::Plain};
   if (wishes.prefers_plain) std::ranges::reverse(kinds);
   const auto is_welcome = [&](const Format* target) {
     return !wishes.avoids_422 || target->subsampling != Extent{2, 1} ||
            target->subsampling == source.subsampling;
   };
-  std::vector<std::pair<const Format*, CapsKind>> choices;
+  std::vector<ExportChoice> choices;
   const Format& rgba = *find_format("RGBA");
   std::vector lists{targets_by_preference(source), fallback_targets(source)};
   // As images, grey frames reach a YUV consumer by way of RGB.
@@ -92,12 +97,19 @@ std::vector<std::pair<const Format*, CapsKind>> export_choices(const Format& sou
                     [&](const Format* target) { return !converts_at_need(rgba, *target); });
     std::ranges::stable_partition(targets, is_welcome);
     for (const CapsKind kind : kinds) {
-      for (const Format* target : targets) choices.emplace_back(target, kind);
+      for (const Format* target : targets) choices.push_back({{target}, kind});
     }
+  }
+  // Few programs read samples that straddle bytes, and only the CPU packs the rest.
+  std::ranges::stable_partition(choices, [&](const ExportChoice& choice) {
+    return choice.pair.format == &source || choice.pair.format->element_bits(0) % 8 == 0;
+  });
+  if (goal.allow == Copy::Cpu) {
+    for (const DrmFormat pair : packed_targets(source)) choices.push_back({pair, CapsKind::Plain});
   }
   if (wishes.needs_whole_chroma) {
     std::ranges::stable_partition(
-        choices, [&](const auto& choice) { return goal.has_whole_chroma(*choice.first); });
+        choices, [&](const auto& choice) { return goal.has_whole_chroma(*choice.pair.format); });
   }
   return choices;
 }
@@ -155,19 +167,20 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
   }
   const std::vector<std::string_view> plain = names_in(candidates, "format");
   std::optional<Failure> first_failure;
-  for (const auto& [target, kind] : export_choices(source.format(), goal, wishes)) {
+  for (const auto& [choice, kind] : export_choices(source.format(), goal, wishes)) {
+    const Format* target = choice.format;
+    const std::string plain_name(gst_name_for_pair(choice));
     std::vector<uint64_t> modifiers;
     for (const DrmFormat& pair : pairs) {
       if (pair.format == target) modifiers.push_back(pair.modifier);
     }
     const bool is_plain = kind == CapsKind::Plain;
-    if (is_plain ? std::ranges::count(plain, target->gst_name) == 0 : modifiers.empty()) continue;
+    if (is_plain ? std::ranges::count(plain, plain_name) == 0 : modifiers.empty()) continue;
     const auto modifier =
         is_plain ? kLinear
                  : pick_modifier(device, source, *target, goal, wishes, std::move(modifiers));
     auto fixed = modifier ? fixate(candidates, is_plain ? "format" : "drm-format",
-                                   is_plain ? std::string(target->gst_name)
-                                            : DrmFormat{target, *modifier}.name(),
+                                   is_plain ? plain_name : DrmFormat{target, *modifier}.name(),
                                    source, *target, goal)
                           : modifier.failure();
     if (fixed || fixed.failure().fault == Fault::DeviceLost) return fixed;

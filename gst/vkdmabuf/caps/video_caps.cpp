@@ -64,6 +64,12 @@ GstVideoFormat gst_format_of(DrmFormat pair) {
   return gst_video_format_from_string(std::string(gst_name_for_pair(pair)).c_str());
 }
 
+bool can_pack(DrmFormat pair) {
+  const GstVideoFormat format = gst_format_of(pair);
+  return format != GST_VIDEO_FORMAT_UNKNOWN &&
+         gst_video_format_get_info(format)->pack_func != nullptr;
+}
+
 bool has_feature(const GstCaps* caps, const char* feature) {
   return gst_caps_features_contains(gst_caps_get_features(caps, 0), feature) == TRUE;
 }

@@ -40,6 +40,8 @@ bool has_feature(const GstCaps* caps, const char* feature);
 Result<VideoCaps> parse_caps(const GstCaps* caps);
 /// GST_VIDEO_FORMAT_UNKNOWN if the running GStreamer has no format for the pair.
 GstVideoFormat gst_format_of(DrmFormat pair);
+/// Whether the running GStreamer can make frames of the pair.
+bool can_pack(DrmFormat pair);
 GstVideoFormat stand_in_for(Model model);
 /// The layout of a buffer with no video meta.
 Result<FrameLayout> default_layout(const VideoCaps& caps);

@@ -70,4 +70,29 @@ std::vector<const Format*> fallback_targets(const Format& source) {
   });
 }
 
+bool pass_writes_bytes(DrmFormat pair) {
+  return pair.modifier == kLinear && converts_at_need(*find_format("RGBA"), *pair.format);
+}
+
+std::vector<DrmFormat> packed_targets(const Format& source) {
+  std::vector<DrmFormat> pairs;
+  for (const Format* format : by_preference(source, [](const Format&) { return true; })) {
+    for (const uint64_t modifier : addressable_modifiers(*format)) {
+      const DrmFormat pair{format, modifier};
+      if (!pass_writes_bytes(pair) && !gst_name_for_pair(pair).empty()) pairs.push_back(pair);
+    }
+  }
+  return pairs;
+}
+
+const Format& written_for(const Format& target) {
+  // Unlike some packed ones, these formats are in every GStreamer that we support.
+  if (target.model == Model::Grey) return *find_format("GRAY16_LE");
+  const auto planar = by_preference(target, [&](const Format& format) {
+    return format.format_planes() >= 3 && format.encoding == Encoding::LittleEndian &&
+           format.model == target.model && format.has_alpha() == target.has_alpha();
+  });
+  return *planar.front();
+}
+
 }  // namespace vkdmabuf

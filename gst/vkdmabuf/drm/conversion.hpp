@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "drm/format.hpp"
+#include "drm/modifier.hpp"
 
 namespace vkdmabuf {
 
@@ -16,5 +16,13 @@ std::vector<const Format*> targets_by_preference(const Format& source);
 bool converts_at_need(const Format& source, const Format& target);
 /// Those that converts() does not offer, the one that loses least first.
 std::vector<const Format*> fallback_targets(const Format& source);
+
+/// Whether a pass can write the pair as plain bytes.
+bool pass_writes_bytes(DrmFormat pair);
+/// The pairs that GStreamer has a format for and no pass writes, the one that loses least first.
+/// The CPU packs those.
+std::vector<DrmFormat> packed_targets(const Format& source);
+/// What a pass writes for the CPU to pack into `target`. It has the same samples.
+const Format& written_for(const Format& target);
 
 }  // namespace vkdmabuf

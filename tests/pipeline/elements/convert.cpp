@@ -145,11 +145,16 @@ TEST(Convert, PassesOnATiledFrameWithMoreRowsThanItsCaps) {
   EXPECT_EQ(pipeline.stat("route"), "passthrough");
 }
 
-TEST(Convert, SaysSoIfItMustRepackAFormatThatItCannotWrite) {
+TEST(Convert, RepacksAFormatThatNoPassWritesOrSaysWhyNot) {
   const Frame frame = noise("v210", 48, 8);
   Pipeline pipeline(converter("video/x-raw"));
-  EXPECT_FALSE(pipeline.process(in_dmabuf(frame, 512), frame.plain_caps()));
-  EXPECT_THAT(pipeline.error(), HasSubstr("no pass can write v210"));
+  const SamplePtr sample = pipeline.process(in_dmabuf(frame, 512), frame.plain_caps());
+  EXPECT_EQ(converted_difference(read_mapped(sample.get()), frame), "");
+  EXPECT_THAT(pipeline.warnings(), testing::ElementsAre(HasSubstr("no pass can write v210")));
+  Pipeline strict(converter("video/x-raw", "allow-copy=gpu"));
+  EXPECT_FALSE(strict.process(in_dmabuf(frame, 512), frame.plain_caps()));
+  EXPECT_THAT(strict.error(),
+              AllOf(HasSubstr("no pass can write v210"), HasSubstr("allow-copy=gpu")));
 }
 
 }  // namespace

@@ -47,11 +47,15 @@ bool is_plain_copy(const Picture& source, const Surface& target, const Treatment
 }  // namespace
 
 Status Converter::fit_steps(const DevicePtr& device, const Treatment& treatment, Extent source,
-                            Extent target) {
-  const auto wanted = std::tie(treatment.source, treatment.target, treatment.style, source, target);
+                            const FrameLayout& target) {
+  Side written = treatment.target;
+  written.format = &target.format();
+  const auto wanted =
+      std::tie(treatment.source, written, treatment.style, source, target.visible.extent);
   if (!steps_.empty() && steps_are_for_ == wanted) return {};
   steps_.clear();
-  const auto fitted = refit_treatment(treatment, source, target);
+  const auto fitted =
+      refit_treatment({treatment.source, written, treatment.style}, source, target.visible.extent);
   const auto planned = fitted ? plan_steps(*fitted) : fitted.failure();
   if (!planned) return planned.failure();
   std::vector<Step> steps;
@@ -68,7 +72,7 @@ Status Converter::fit_steps(const DevicePtr& device, const Treatment& treatment,
 Status Converter::run_passes(Batch& batch, Picture source, const SurfacePtr& target,
                              const Treatment& treatment) {
   const Status fitted =
-      fit_steps(batch.device(), treatment, source.visible().extent, target->layout.visible.extent);
+      fit_steps(batch.device(), treatment, source.visible().extent, target->layout);
   if (!fitted) return fitted.failure();
   std::vector<Overlay> overlays = std::exchange(source.overlays, {});
   for (size_t i = 0; i < steps_.size(); ++i) {

@@ -9,7 +9,8 @@ namespace vkdmabuf {
 /// a shader cannot reach is transferred to or from a scratch buffer in the same batch.
 class Converter {
  public:
-  /// Once in a batch. If the surfaces show other sizes than the treatment has, theirs count.
+  /// Once in a batch. If the surfaces show other sizes than the treatment has, theirs count, and so
+  /// does the target's format.
   Status record(Batch& batch, const Picture& source, const SurfacePtr& target,
                 const Treatment& treatment);
 
@@ -24,7 +25,7 @@ class Converter {
 
   /// Plans the steps again if the treatment, or a size, is not the one of the last frame.
   Status fit_steps(const DevicePtr& device, const Treatment& treatment, Extent source,
-                   Extent target);
+                   const FrameLayout& target);
   Status run_passes(Batch& batch, Picture source, const SurfacePtr& target,
                     const Treatment& treatment);
 

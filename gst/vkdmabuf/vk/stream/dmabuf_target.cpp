@@ -33,6 +33,7 @@ Status DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
   why_buffer_first_ = request.pair.modifier == kLinear ? why_buffer_first(treatment) : "";
   request.buffer_first = !why_buffer_first_.empty();
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
+  if (needs_packing()) consumer_.pool = nullptr;
   if (!consumer_.pool) return {};
   const auto trial = lend_theirs({});
   if (!trial && trial.failure().fault == Fault::Interrupted) return trial.failure();
@@ -40,12 +41,20 @@ Status DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
   return {};
 }
 
+bool DmabufTarget::needs_packing() const {
+  const ExportRequest& request = consumer_.request;
+  // Under plain caps, tiles are GStreamer's own formats. Under others they are the driver's work.
+  return !pass_writes_bytes(request.takes_system_memory ? request.pair
+                                                        : DrmFormat{request.pair.format});
+}
+
 bool DmabufTarget::fills_pool_always() const {
   return consumer_.pool && !consumer_.pool_is_last && consumer_.why_va_memory.empty();
 }
 
 std::shared_ptr<ExportPool> DmabufTarget::direct_pool(const Treatment& treatment) const {
-  const bool leaves = consumer_.request.why_no_dmabufs.empty() && !fills_pool_always();
+  const bool leaves =
+      consumer_.request.why_no_dmabufs.empty() && !fills_pool_always() && !needs_packing();
   return leaves && treatment.why_pass.empty() ? pool_ : nullptr;
 }
 
@@ -98,10 +107,10 @@ std::string DmabufTarget::pass_reason(const Input& input, const Treatment& treat
 Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading*/,
                                     const Treatment& treatment, const Interrupt& interrupt) {
   std::string reason = pass_reason(input, treatment);
-  const Format& format = *consumer_.request.pair.format;
-  // Only frames that were to pass through can have such a format.
-  if (input.memory && !converts_at_need(*find_format("RGBA"), format))
-    return fail(Fault::Unsupported, "{}; no pass can write {}", reason, format.name());
+  if (needs_packing()) {
+    const std::string why = text("no pass can write {}", consumer_.request.pair.name());
+    return lend_to_copy_out(CopyOut::ToPack, why, std::move(reason), interrupt);
+  }
   auto delivery =
       consumer_.pool ? lend_theirs(std::move(reason)) : lend_ours(std::move(reason), interrupt);
   if (delivery && delivery->route == Route::Buffer && consumer_.request.buffer_first)
@@ -149,6 +158,29 @@ Result<Delivery> DmabufTarget::lend_ours(std::string reason, const Interrupt& in
   const Surface& surface = *(*lease)->surface;
   const Route on_gpu = surface.images.empty() ? Route::Buffer : Route::Image;
   return delivery_of(*lease, surface.shared ? on_gpu : Route::Cpu, std::move(reason));
+}
+
+Result<Delivery> DmabufTarget::lend_to_copy_out(CopyOut purpose, const std::string& why,
+                                                std::string reason, const Interrupt& interrupt) {
+  ExportRequest request = consumer_.request;
+  append_item(reason, text("image, buffer: {}", why), "; ");
+  if (!request.takes_system_memory)
+    return fail(Fault::Unsupported, "{}; cpu: downstream takes only dmabufs", reason);
+  if (request.allow != Copy::Cpu)
+    return fail(Fault::Unsupported, "{}; cpu: allow-copy={} forbids it", reason,
+                name_of(request.allow));
+  request.why_no_dmabufs = why;
+  if (purpose == CopyOut::ToPack) {
+    request.pair = {&written_for(*request.pair.format)};
+    request.fixed_layout.reset();
+  }
+  if (!mapped_pool_ || mapped_pool_->request() != request)
+    mapped_pool_ = std::make_shared<ExportPool>(queue_, request);
+  const auto lease = mapped_pool_->acquire(interrupt);
+  if (!lease) return lease.failure();
+  Delivery delivery = delivery_of(*lease, Route::Cpu, std::move(reason));
+  delivery.copy_out = purpose;
+  return delivery;
 }
 
 void DmabufTarget::publish(Batch& batch, const Delivery& delivery) {

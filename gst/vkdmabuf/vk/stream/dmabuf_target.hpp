@@ -54,14 +54,19 @@ class DmabufTarget final : public Target {
 
  private:
   [[nodiscard]] bool fills_pool_always() const;
+  /// Whether the consumer's format is one that no pass can write.
+  [[nodiscard]] bool needs_packing() const;
   [[nodiscard]] std::string passthrough_refusal(const Input& input) const;
   Result<Delivery> lend_theirs(std::string reason);
   Result<Delivery> lend_ours(std::string reason, const Interrupt& interrupt);
+  Result<Delivery> lend_to_copy_out(CopyOut purpose, const std::string& why, std::string reason,
+                                    const Interrupt& interrupt);
 
   QueuePtr queue_;
   Consumer consumer_;
   std::string_view why_buffer_first_;
   std::shared_ptr<ExportPool> pool_;
+  std::shared_ptr<ExportPool> mapped_pool_;  ///< For lend_to_copy_out().
   ImportCache cache_;
   bool kernel_takes_fences_ = true;
 };

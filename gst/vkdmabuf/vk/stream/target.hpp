@@ -5,6 +5,12 @@
 
 namespace vkdmabuf {
 
+/// Why a finished frame is copied to ordinary memory.
+enum class CopyOut : uint8_t {
+  None,
+  ToPack,  ///< No pass writes its format, so the surface has the same samples in another.
+};
+
 /// One frame, as it leaves. With Route::Passthrough it is still in its input's origin.
 struct Delivery {
   SurfacePtr surface;
@@ -13,6 +19,8 @@ struct Delivery {
   std::vector<Dmabuf> dmabufs;     ///< Those that a consumer will read it in.
   Route route = Route::Direct;     ///< Direct if the target adds nothing to the source's cost.
   std::string reason;              ///< Why no cheaper one.
+  /// Set if the surface is a mapped buffer that the CPU copies the frame out of.
+  CopyOut copy_out = CopyOut::None;
 };
 
 /// The stream asks in this order. The first two only for a frame that needs no treatment.
