@@ -68,6 +68,10 @@ class DmabufOutlet final : public Outlet {
     return buffer;
   }
 
+  [[nodiscard]] bool needs_default_layout() const override {
+    return target_.consumer().request.fixed_layout.has_value();
+  }
+
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const override {
     return target_.direct_pool(treatment);
   }

@@ -92,6 +92,8 @@ class Element : public ElementCore {
   CapsPtr doomed_caps(const GstCaps* possible);
 
   Result<BufferPtr> process(GstBuffer* buffer, Field field);
+  /// For a format that the stream sees only unpacked, if there is nothing to do to the frame.
+  Result<BufferPtr> forward_packed(GstBuffer* buffer);
   GstFlowReturn skip(GstBuffer* buffer);
 
   GstBaseTransform* const transform_;

@@ -1,5 +1,6 @@
 // A buffer's way through an element.
 #include "buffer/buffer_reader.hpp"
+#include "buffer/packing.hpp"
 #include "element.hpp"
 #include "fields.hpp"
 
@@ -51,6 +52,10 @@ GstFlowReturn Element::transform(BufferPtr& output) {
 
 Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
   const Agreement& agreed = *run_->agreed;
+  if (agreed.input.format().needs_unpacking() && agreed.treatment.why_pass.empty() &&
+      visible_rect(buffer, agreed.input) == Rect{0, 0, agreed.input.buffer_extent()}) {
+    return forward_packed(buffer);
+  }
   auto input = run_->inlet->read(buffer, agreed.input);
   if (!input) return input.failure();
   input->field = field;
@@ -60,6 +65,22 @@ Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
       *delivery, *input, agreed.input,
       writes_images() ? std::string(agreed.output.format().gst_name) : agreed.output.pair.name());
   return run_->outlet->wrap(*input, *delivery);
+}
+
+Result<BufferPtr> Element::forward_packed(GstBuffer* buffer) {
+  const VideoCaps& caps = run_->agreed->input;
+  auto frame = forward_frame(buffer, caps, run_->outlet->needs_default_layout());
+  if (!frame) return frame.failure().within("Cannot convert " + describe(caps, false));
+  Delivery delivery{.route = Route::Passthrough};
+  if (gst_buffer_peek_memory(frame->get(), 0) != gst_buffer_peek_memory(buffer, 0))
+    delivery = {.route = Route::Cpu, .reason = "passthrough: downstream takes no video meta"};
+  if (cost_of(delivery.route) > allow_copy_) {
+    return fail(Fault::Unsupported, "Cannot convert {}: {}; cpu: allow-copy={} forbids it",
+                describe(caps, false), delivery.reason, name_of(allow_copy_));
+  }
+  statistics_.count_frame(delivery.route, delivery.reason);
+  note_route(delivery, {.memory = Origin{}}, caps, caps.pair.name());
+  return frame;
 }
 
 GstFlowReturn Element::skip(GstBuffer* buffer) {

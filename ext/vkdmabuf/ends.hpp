@@ -29,6 +29,8 @@ class Outlet {
   /// Takes downstream's answer to the allocation query. It may add to `agreed.receiver`.
   virtual Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish planes) = 0;
   virtual Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) = 0;
+  /// Whether downstream cannot be told where the planes are.
+  [[nodiscard]] virtual bool needs_default_layout() const { return false; }
   /// The surfaces that leave with no copy if upstream renders into them, or null.
   [[nodiscard]] virtual std::shared_ptr<ExportPool> direct_pool(
       const Treatment& /*treatment*/) const {

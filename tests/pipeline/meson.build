@@ -24,6 +24,7 @@ pipeline_tests = executable(
   'elements/vulkan_video.cpp',
   'memory/strict_driver.cpp',
   'pass/colour.cpp',
+  'pass/every_format.cpp',
   'pass/fields.cpp',
   'pass/formats.cpp',
   'pass/geometry.cpp',

@@ -70,7 +70,8 @@ expect 0 'Route: buffer' "$tool" --explain V210
 expect 0 'Route: cpu' "$tool" --explain a420
 expect 0 'must be converted to BGRx' "$tool" --explain nv12 --output bgrx
 expect 2 'no format of a Vulkan image' "$tool" --explain NV12 --output v210
-expect 2 'no supported GStreamer format' "$tool" --explain RGB8P
+expect 2 'no supported GStreamer format' "$tool" --explain ENCODED
+expect 0 'only the CPU can unpack RGB8P' "$tool" --explain RGB8P
 expect 2 'not the caps of one video/x-raw stream' "$tool" --explain image/jpeg,width=640,height=480
 expect 2 'must have one format' "$tool" --explain 'video/x-raw,format={NV12,I420}'
 expect 2 'one width and one height' "$tool" --explain 'video/x-raw,format=NV12,width=[1,64],height=64'

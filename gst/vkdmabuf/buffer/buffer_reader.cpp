@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "buffer/packing.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -169,6 +171,9 @@ Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
     return failure.within(
         text("Cannot import {}", nominal_layout(caps.pair, caps.extent).describe()));
   };
+  const auto unpacked = caps.format().needs_unpacking() ? unpack_frame(buffer, caps) : BufferPtr();
+  if (!unpacked) return refuse(unpacked.failure());
+  if (*unpacked) buffer = unpacked->get();
   auto layout = stated_layout(buffer, caps);
   if (!layout) return refuse(layout.failure());
   if (auto located = locate_planes(buffer, *layout); !located) return refuse(located.failure());

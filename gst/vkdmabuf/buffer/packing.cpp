@@ -1,6 +1,7 @@
 #include "buffer/packing.hpp"
 
 #include <algorithm>
+#include <functional>
 
 namespace vkdmabuf {
 namespace {
@@ -14,6 +15,8 @@ GstVideoFrame frame_of(GstVideoFormat format, Extent extent) {
 }
 
 Status rearrange(const GstVideoFrame& from, GstVideoFrame& to) {
+  // A converter would replace a palette with its own.
+  if (from.info.finfo == to.info.finfo && gst_video_frame_copy(&to, &from)) return {};
   GstStructure* samples_as_they_are = gst_structure_new(
       "config", GST_VIDEO_CONVERTER_OPT_DITHER_METHOD, GST_TYPE_VIDEO_DITHER_METHOD,
       GST_VIDEO_DITHER_NONE, GST_VIDEO_CONVERTER_OPT_CHROMA_MODE, GST_TYPE_VIDEO_CHROMA_MODE,
@@ -54,7 +57,108 @@ Result<BufferPtr> new_frame_from(const GstVideoFrame& from, const GstVideoInfo& 
   return buffer;
 }
 
+/// The bytes that GStreamer's unpacker reads of a plane. Empty if the stride is too short.
+std::optional<uint64_t> plane_bytes(const GstVideoInfo& tight, guint plane, gint stride) {
+  const GstVideoFormatInfo* format = tight.finfo;
+  constexpr uint64_t kPaletteBytes = uint64_t{256} * 4;
+  if (GST_VIDEO_FORMAT_INFO_HAS_PALETTE(format) && plane == 1) return kPaletteBytes;
+  const gint least = tight.stride[plane];
+  if (GST_VIDEO_FORMAT_INFO_IS_TILED(format)) {
+    if (GST_VIDEO_TILE_X_TILES(stride) < GST_VIDEO_TILE_X_TILES(least) ||
+        GST_VIDEO_TILE_Y_TILES(stride) < GST_VIDEO_TILE_Y_TILES(least))
+      return std::nullopt;
+    return uint64_t{GST_VIDEO_FORMAT_INFO_TILE_SIZE(format, plane)} *
+           GST_VIDEO_TILE_X_TILES(stride) * GST_VIDEO_TILE_Y_TILES(stride);
+  }
+  // The default pitch is rounded up to whole words, which a producer's need not be.
+  const gint row =
+      GST_VIDEO_FORMAT_INFO_HAS_PALETTE(format) ? tight.width : divide_up(tight.width, 4) * 6;
+  if (stride < row) return std::nullopt;
+  return (static_cast<uint64_t>(stride) * (tight.height - 1)) + row;
+}
+
+/// Calls `use` with the whole frame in `buffer`, once its layout is known to lie inside that.
+Result<BufferPtr> with_frame(GstBuffer* buffer, const VideoCaps& caps,
+                             const std::function<Result<BufferPtr>(const GstVideoFrame&)>& use) {
+  const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
+  const bool whole = meta != nullptr && caps.scan != Scan::Alternate;
+  const Extent coded = whole ? Extent{meta->width, meta->height} : caps.buffer_extent();
+  if (auto sized = check_extent(coded); !sized) return sized.failure();
+  GstVideoFrame frame = frame_of(GST_VIDEO_INFO_FORMAT(&caps.info), coded);
+  const GstVideoInfo tight = frame.info;
+  GstMapInfo map;
+  if (!gst_buffer_map(buffer, &map, GST_MAP_READ))
+    return fail(Fault::BadInput, "the buffer cannot be mapped");
+  Status fits;
+  for (guint i = 0; fits && i < GST_VIDEO_INFO_N_PLANES(&tight); ++i) {
+    const gsize offset = meta != nullptr ? meta->offset[i] : caps.info.offset[i];
+    const gint stride = meta != nullptr ? meta->stride[i] : caps.info.stride[i];
+    const auto bytes = plane_bytes(tight, i, stride);
+    if (!bytes) {
+      fits = fail(Fault::BadInput, "plane {} has pitch {}, which is too short", i, stride);
+    } else if (offset > map.size || *bytes > map.size - offset) {
+      fits = fail(Fault::BadInput, "plane {} ends at byte {}, but its memory has {}", i,
+                  offset + *bytes, map.size);
+    } else {
+      frame.data[i] = map.data + offset;
+      frame.info.stride[i] = stride;
+    }
+  }
+  auto made = fits ? use(frame) : fits.failure();
+  gst_buffer_unmap(buffer, &map);
+  return made;
+}
+
+bool has_default_layout(const GstVideoMeta* meta, const GstVideoInfo& info) {
+  const guint planes = GST_VIDEO_INFO_N_PLANES(&info);
+  return meta == nullptr || (std::equal(meta->offset, meta->offset + planes, info.offset) &&
+                             std::equal(meta->stride, meta->stride + planes, info.stride));
+}
+
 }  // namespace
+
+Result<BufferPtr> unpack_frame(GstBuffer* buffer, const VideoCaps& caps) {
+  auto unpacked = with_frame(buffer, caps, [&](const GstVideoFrame& frame) {
+    GstVideoInfo info;
+    gst_video_info_set_format(&info, gst_format_of({find_format(caps.format().unpacked_as)}),
+                              frame.info.width, frame.info.height);
+    return new_frame_from(frame, info);
+  });
+  const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);
+  if (unpacked && crop != nullptr) {
+    GstVideoCropMeta* same = gst_buffer_add_video_crop_meta(unpacked->get());
+    std::tie(same->x, same->y, same->width, same->height) =
+        std::tie(crop->x, crop->y, crop->width, crop->height);
+  }
+  return unpacked;
+}
+
+Result<BufferPtr> forward_frame(GstBuffer* buffer, const VideoCaps& caps,
+                                bool needs_default_layout) {
+  return with_frame(buffer, caps, [&](GstVideoFrame frame) -> Result<BufferPtr> {
+    const Extent picture = caps.buffer_extent();
+    if (!picture.fits_in(
+            {static_cast<uint32_t>(frame.info.width), static_cast<uint32_t>(frame.info.height)})) {
+      return fail(Fault::BadInput, "the picture is {}x{}, but the frame has {}x{}", picture.width,
+                  picture.height, frame.info.width, frame.info.height);
+    }
+    const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
+    if (needs_default_layout && !has_default_layout(meta, caps.info)) {
+      frame.info.width = static_cast<gint>(picture.width);
+      frame.info.height = static_cast<gint>(picture.height);
+      return new_frame_from(frame, caps.info);
+    }
+    BufferPtr same(gst_buffer_new());
+    for (guint i = 0; i < gst_buffer_n_memory(buffer); ++i)
+      gst_buffer_append_memory(same.get(), gst_buffer_get_memory(buffer, i));
+    gst_buffer_add_parent_buffer_meta(same.get(), buffer);
+    if (meta != nullptr) {
+      gst_buffer_add_video_meta_full(same.get(), meta->flags, meta->format, meta->width,
+                                     meta->height, meta->n_planes, meta->offset, meta->stride);
+    }
+    return same;
+  });
+}
 
 Result<BufferPtr> pack_frame(const Surface& surface, const VideoCaps& caps) {
   const FrameLayout& layout = surface.layout;

@@ -11,4 +11,13 @@ namespace vkdmabuf {
 /// frame, in the format that written_for() gives.
 Result<BufferPtr> pack_frame(const Surface& surface, const VideoCaps& caps);
 
+/// A new buffer with the frame and the crop of `buffer`, in the format that its own is unpacked
+/// into. It has a video meta.
+Result<BufferPtr> unpack_frame(GstBuffer* buffer, const VideoCaps& caps);
+
+/// The same frame in a new buffer with no other meta than the video meta, for a format that needs
+/// unpacking. It is copied only if its layout is not the default and `needs_default_layout` is set.
+Result<BufferPtr> forward_frame(GstBuffer* buffer, const VideoCaps& caps,
+                                bool needs_default_layout);
+
 }  // namespace vkdmabuf

@@ -20,7 +20,7 @@ auto penalty(const Format& source, const Format& target) {
       source.fourcc == 0 ? excess(source.components[3].bits, target.components[3].bits) : 0;
   // After colour itself comes depth, as banding shows most. Waste comes after every loss.
   return std::tuple(
-      target.model == Model::Grey && source.model != Model::Grey,
+      target.model == Model::Grey && source.model != Model::Grey, target.has_palette,
       excess(source.depth(), target.depth()), excess(chroma_area(target), chroma_area(source)),
       source.has_alpha() && !target.has_alpha(), lost_alpha, resamples,
       source.model != target.model, excess(target.depth(), source.depth()), &source != &target);
@@ -60,6 +60,7 @@ std::vector<const Format*> targets_by_preference(const Format& source) {
 
 bool converts_at_need(const Format& source, const Format& target) {
   if (source.model == Model::Grey && target.model == Model::Yuv) return false;
+  if (target.needs_unpacking()) return false;
   return target.encoding == Encoding::LittleEndian ||
          (target.encoding == Encoding::BigEndian && target.depth() == 16);
 }
@@ -86,11 +87,13 @@ std::vector<DrmFormat> packed_targets(const Format& source) {
 }
 
 const Format& written_for(const Format& target) {
+  if (target.needs_unpacking()) return *find_format(target.unpacked_as);
   // Unlike some packed ones, these formats are in every GStreamer that we support.
   if (target.model == Model::Grey) return *find_format("GRAY16_LE");
   const auto planar = by_preference(target, [&](const Format& format) {
     return format.format_planes() >= 3 && format.encoding == Encoding::LittleEndian &&
-           format.model == target.model && format.has_alpha() == target.has_alpha();
+           !format.needs_unpacking() && format.model == target.model &&
+           format.has_alpha() == target.has_alpha();
   });
   return *planar.front();
 }

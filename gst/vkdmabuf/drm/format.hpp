@@ -57,7 +57,12 @@ struct Format {
   Extent subsampling;                             ///< Pixels per chroma sample.
   std::array<Component, kComponents> components;  ///< R, G, B, A or Y, Cb, Cr, A.
   Encoding encoding = Encoding::LittleEndian;
+  /// Set for a format that only the CPU can read, to the one that it is unpacked into. The fields
+  /// above describe that one.
+  std::string_view unpacked_as{};
+  bool has_palette = false;
 
+  [[nodiscard]] bool needs_unpacking() const { return !unpacked_as.empty(); }
   [[nodiscard]] uint32_t format_planes() const;
   [[nodiscard]] uint32_t depth() const { return components[0].bits; }
   [[nodiscard]] bool has_alpha() const { return components[3].bits != 0; }

@@ -13,6 +13,15 @@ constexpr Sample big(Sample sample) {
   return {sample.bits, sample.cell, sample.cell - sample.bits - sample.shift, Encoding::BigEndian};
 }
 
+/// A format that GStreamer unpacks for us, into the one that `unpacked` describes.
+constexpr Format unpacked_into(std::string_view gst_name, Format unpacked,
+                               bool has_palette = false) {
+  unpacked.unpacked_as = unpacked.gst_name;
+  unpacked.gst_name = gst_name;
+  unpacked.has_palette = has_palette;
+  return unpacked;
+}
+
 // clang-format off
 constexpr std::array kSystemFormats{
   sampled(0, "A420",        "Y/U/V/A", k420, k8),
@@ -91,6 +100,11 @@ constexpr std::array kSystemFormats{
   packed(0, "BGR15", "xBGR", {1, 5, 5, 5}),
   // Its bits count from the other end, so they are written least significant first.
   packed(0, "r210",  "BGRx", {10, 10, 10, 2}, Encoding::BigEndian),
+
+  unpacked_into("IYU1",            sampled(0, "Y41B",      "Y/U/V", k411, k8)),
+  unpacked_into("NV12_8L128",      sampled(0, "NV12",      "Y/UV",  k420, k8)),
+  unpacked_into("NV12_10BE_8L128", sampled(0, "P010_10LE", "Y/UV",  k420, k10High)),
+  unpacked_into("RGB8P",           sampled(0, "ARGB",      "ARGB",  k444, k8), true),
 };
 // clang-format on
 

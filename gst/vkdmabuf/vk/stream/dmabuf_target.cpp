@@ -68,6 +68,7 @@ std::string DmabufTarget::passthrough_refusal(const Input& input) const {
     return text("the frame came as {}, but downstream takes {}", layout.pair.name(),
                 request.pair.name());
   }
+  if (layout.format().needs_unpacking()) return "the frame has been unpacked";
   const bool in_dmabufs = !origin.frame.dmabufs.empty();
   if (!in_dmabufs && !request.takes_system_memory) return "the frame is in system memory";
   const bool fits = in_dmabufs ? request.allows(layout, origin.frame.dmabufs[0].size)

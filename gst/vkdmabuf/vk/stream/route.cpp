@@ -27,6 +27,8 @@ std::string way_refusal(const Capabilities& caps, const FrameLayout& frame, bool
   if (cost_of(way.route) > output.allow) {
     return text("allow-copy={} forbids it", name_of(output.allow));
   }
+  if (way.route != Route::Cpu && frame.format().needs_unpacking())
+    return text("only the CPU can unpack {}", frame.format().name());
   if (way.route != Route::Cpu && !in_dmabufs) return "the frame is in system memory";
   if (way.route == Route::Direct) {
     std::string refusal = direct_refusal(frame, output);
