@@ -21,6 +21,7 @@ struct State {
   VkResult failure = VK_SUCCESS;
   bool failed = false;
   bool lost = false;
+  int last_exported_fd = -1;
   std::map<std::string, int> calls;
   std::set<std::string> fallible;
   int created = 0;
@@ -119,6 +120,13 @@ void free_memory(PFN_vkFreeMemory next, VkDevice device, VkDeviceMemory memory,
   next(device, memory, allocator);
 }
 
+VkResult get_memory_fd(PFN_vkGetMemoryFdKHR next, VkDevice device, const VkMemoryGetFdInfoKHR* info,
+                       int* fd) {
+  const VkResult result = next(device, info, fd);
+  locked([&] { return state.last_exported_fd = *fd; });
+  return result;
+}
+
 void barrier(PFN_vkCmdPipelineBarrier next, VkCommandBuffer commands, VkPipelineStageFlags from,
              VkPipelineStageFlags to, VkDependencyFlags flags, uint32_t memory_count,
              const VkMemoryBarrier* memory, uint32_t buffer_count,
@@ -201,7 +209,7 @@ PFN_vkVoidFunction intercept(const char* name, PFN_vkVoidFunction below) {
       HOOK(vkBindBufferMemory),
       HOOK(vkBindImageMemory2),
       HOOK(vkMapMemory),
-      HOOK(vkGetMemoryFdKHR),
+      HOOK(vkGetMemoryFdKHR, get_memory_fd),
       HOOK(vkGetMemoryFdPropertiesKHR),
       HOOK(vkGetSemaphoreFdKHR, semaphore_fd),
       HOOK(vkGetImageDrmFormatModifierPropertiesEXT, image_modifier),
@@ -307,6 +315,10 @@ VkResult before_submit() { return enter("vkQueueSubmit", true); }
 bool has_failed() {
   return locked([] { return state.failed; });
 }
+int last_exported_fd() {
+  return locked([] { return state.last_exported_fd; });
+}
+
 void lose_device() {
   locked([] { return state.lost = true; });
 }

@@ -56,6 +56,8 @@ bool can_fail(const std::string& function);
 int created_objects();
 int live_objects();
 uint64_t live_memory_bytes();
+/// What the latest vkGetMemoryFdKHR gave.
+int last_exported_fd();
 
 struct Transfer {
   bool acquire;  ///< From the foreign queue family, as opposed to a release to it.

@@ -48,11 +48,16 @@ Result<BufferPtr> lend_dmabufs(Surface* surface, const FrameLayout& layout,
     const auto home = home_of(surface, i);
     MemoryPtr memory = home->take();
     if (!memory) {
-      auto fd = duplicate_fd(dmabufs[i].fd);
-      if (!fd) return fd.failure();
+      // The loan keeps the fd open. Only a producer's may close while the memory waits for reuse.
+      const bool needs_own_fd = loan.hold && surface != nullptr;
+      auto own_fd = needs_own_fd ? duplicate_fd(dmabufs[i].fd) : UniqueFd();
+      if (!own_fd) return own_fd.failure();
+      const auto flags = static_cast<GstFdMemoryFlags>(
+          GST_FD_MEMORY_FLAG_KEEP_MAPPED | (needs_own_fd ? 0 : GST_FD_MEMORY_FLAG_DONT_CLOSE));
       const ObjectPtr<GstAllocator> allocator(gst_dmabuf_allocator_new());
       memory.reset(gst_dmabuf_allocator_alloc_with_flags(
-          allocator.get(), fd->release(), dmabufs[i].size, GST_FD_MEMORY_FLAG_KEEP_MAPPED));
+          allocator.get(), needs_own_fd ? own_fd->release() : dmabufs[i].fd, dmabufs[i].size,
+          flags));
       if (loan.hold) GST_MINI_OBJECT_FLAG_SET(memory.get(), GST_MEMORY_FLAG_READONLY);
     }
     // The last user may have resized it.

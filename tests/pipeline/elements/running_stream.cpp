@@ -1,4 +1,6 @@
 // A running stream goes on through what the stock converter survives.
+#include <gst/allocators/gstdmabuf.h>
+
 #include "../pass/task.hpp"
 #include "stand_ins.hpp"
 
@@ -95,6 +97,17 @@ TEST(AFlush, ThatInterruptsTheAllocationQueryDoesNotCostDownstreamsPool) {
   send_segment();
   EXPECT_TRUE(lands_in_the_pool());
   EXPECT_THAT(pipeline.warnings(), testing::IsEmpty());
+}
+
+TEST(HeldFrames, KeepOneFdOfOursEach) {
+  const Frame frame = noise("NV12", 64, 16);
+  Pipeline pipeline(kSource + "vkdmabufconvert ! " + dmabufs("YU12") + kSink);
+  const SamplePtr held = pipeline.process(in_system_memory(frame), frame.plain_caps());
+  ASSERT_TRUE(held);
+  GstBuffer* buffer = gst_sample_get_buffer(held.get());
+  ASSERT_EQ(gst_buffer_n_memory(buffer), 1U);
+  // The driver may keep fds of its own, but the frame's is the very one that it gave us.
+  EXPECT_EQ(gst_dmabuf_memory_get_fd(gst_buffer_peek_memory(buffer, 0)), layer::last_exported_fd());
 }
 
 }  // namespace
