@@ -47,6 +47,7 @@ class DmabufOutlet final : public Outlet {
         .why_va_memory = why_needed(pad_, Need::VaMemory),
         .why_heap_memory = why_needed(pad_, Need::HeapMemory),
         .ignores_fences = needs(pad_, Need::FinishedFrames),
+        .can_renegotiate = true,
         .fence_reader = needs(pad_, Need::OnlyAFence) ? FenceReader::Display : FenceReader::Driver};
     const bool idles = needs(pad_, Need::IdlePool);
     if (idles) pool_.activate(false);
@@ -71,6 +72,8 @@ class DmabufOutlet final : public Outlet {
   [[nodiscard]] bool needs_default_layout() const override {
     return target_.consumer().request.fixed_layout.has_value();
   }
+
+  [[nodiscard]] bool wants_plain_caps() const override { return target_.wants_plain_caps(); }
 
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const override {
     return target_.direct_pool(treatment);

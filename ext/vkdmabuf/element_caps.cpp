@@ -63,7 +63,8 @@ Occasion Element::occasion(const VideoCaps& input) const {
   occasion.wishes = {
       .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
       .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,
-      .prefers_plain = needs(pad, Need::PlainCaps) || !why_mappable(input).empty(),
+      .prefers_plain = needs(pad, Need::PlainCaps) || !why_mappable(input).empty() ||
+                       (run_ && run_->outlet->wants_plain_caps()),
       .avoids_422 = needs(pad, Need::No422),
       .needs_whole_chroma = needs(pad, Need::WholeChroma)};
   return occasion;

@@ -137,7 +137,8 @@ void ElementCore::note_route(const Delivery& delivery, const Input& input, const
   const Route route = delivery.route;
   const bool came_by_cpu =
       input.memory && input.memory->frame.dmabufs.empty() && caps.kind == CapsKind::Plain;
-  const bool warns = route == Route::Cpu && !came_by_cpu && !std::exchange(warned_of_cpu_, true);
+  const bool is_unexpected = !came_by_cpu || delivery.copy_out == CopyOut::ToSpareFds;
+  const bool warns = route == Route::Cpu && is_unexpected && !std::exchange(warned_of_cpu_, true);
   if (std::exchange(noted_route_, route) == route && !warns) return;
   const std::string& reason = delivery.reason;
   const std::string line =
@@ -153,7 +154,8 @@ void ElementCore::note_route(const Delivery& delivery, const Input& input, const
 
 bool ElementCore::survives(const Failure& failure) {
   using enum BadFrames::Verdict;
-  const auto verdict = failure.fault == Fault::BadInput ? bad_frames_.count_bad() : Fail;
+  const bool may_pass = failure.fault == Fault::BadInput || failure.fault == Fault::OutOfFds;
+  const auto verdict = may_pass ? bad_frames_.count_bad() : Fail;
   if (verdict == Fail) return false;
   const char* reason = failure.reason.c_str();
   GST_CAT_INFO_OBJECT(category_, element_, "dropping a frame: %s", reason);

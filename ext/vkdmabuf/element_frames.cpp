@@ -39,7 +39,17 @@ GstFlowReturn Element::transform(BufferPtr& output) {
   // This is no gap in the output, as GST_BASE_TRANSFORM_FLOW_DROPPED would say with a DISCONT.
   if (fields.count() == 0) return GST_FLOW_OK;
   const unsigned index = run_->next_field++;
+  const bool wanted_plain_caps = run_->outlet->wants_plain_caps();
   auto made = process(buffer, fields.source(index));
+  if (!made && !wanted_plain_caps && run_->outlet->wants_plain_caps()) {
+    GST_CAT_INFO_OBJECT(category_, element_, "trying plain caps: %s",
+                        made.failure().reason.c_str());
+    gst_pad_mark_reconfigure(transform_->srcpad);
+    const bool negotiated = gst_base_transform_reconfigure(transform_) == TRUE;
+    if (run_->was_interrupted || is_flushing()) return GST_FLOW_FLUSHING;
+    if (!negotiated) return post_failure(made.failure());
+    made = process(buffer, fields.source(index));
+  }
   if (made) {
     output = std::move(*made);
     GST_BASE_TRANSFORM_GET_CLASS(transform_)->copy_metadata(transform_, buffer, output.get());

@@ -31,6 +31,9 @@ class Outlet {
   virtual Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) = 0;
   /// Whether downstream cannot be told where the planes are.
   [[nodiscard]] virtual bool needs_default_layout() const { return false; }
+  /// Whether fds have run short under dmabuf caps, so that plain ones are to be preferred from now
+  /// on.
+  [[nodiscard]] virtual bool wants_plain_caps() const { return false; }
   /// The surfaces that leave with no copy if upstream renders into them, or null.
   [[nodiscard]] virtual std::shared_ptr<ExportPool> direct_pool(
       const Treatment& /*treatment*/) const {

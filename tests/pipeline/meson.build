@@ -35,6 +35,7 @@ pipeline_tests = executable(
   'pass/task.cpp',
   'stream/download.cpp',
   'stream/faults.cpp',
+  'stream/fds.cpp',
   'stream/load.cpp',
   'stream/timing.cpp',
   'stream/upload_routes.cpp',

@@ -139,7 +139,8 @@ Result<BufferPtr> wrap_dmabufs(const Input& input, const Delivery& delivery,
   if (delivery.route == Route::Passthrough) return wrap_origin(input, size);
   if (delivery.borrowed) return take_borrowed(delivery);
   if (delivery.copy_out == CopyOut::ToPack) return pack_frame(*delivery.surface, caps);
-  if (!consumer.why_heap_memory.empty()) return copy_to_heap(*delivery.surface, size);
+  if (delivery.copy_out == CopyOut::ToSpareFds || !consumer.why_heap_memory.empty())
+    return copy_to_heap(*delivery.surface, size);
   return wrap_export(delivery.lease, size);
 }
 

@@ -12,6 +12,8 @@
 #include <cerrno>
 #include <cstring>
 
+#include "drm/fd_limit.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -56,6 +58,9 @@ UniqueFd::~UniqueFd() {
 
 Result<UniqueFd> duplicate_fd(int fd) {
   UniqueFd copy(fcntl(fd, F_DUPFD_CLOEXEC, 0));
+  // EINVAL stands for a limit of 0.
+  if (!copy && (errno == EMFILE || errno == EINVAL))
+    return out_of_fds("the dmabuf's fd cannot be duplicated");
   if (!copy) return errno_failure(Fault::Resource, "cannot duplicate the dmabuf's fd");
   return copy;
 }

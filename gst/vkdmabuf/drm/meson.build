@@ -3,6 +3,7 @@ core_sources += files(
   'colour.cpp',
   'conversion.cpp',
   'dmabuf.cpp',
+  'fd_limit.cpp',
   'format.cpp',
   'geometry.cpp',
   'layout.cpp',

@@ -24,6 +24,7 @@ enum class Fault : uint8_t {
   BadInput,     ///< The frame or its caps make no sense.
   Unsupported,  ///< The device cannot do it, or `allow-copy` forbids it.
   Resource,     ///< The driver or the kernel failed.
+  OutOfFds,     ///< The process has too few file descriptors left. That may pass.
   Timeout,      ///< Another device's fence did not signal.
   Interrupted,  ///< A flush or stop ended a wait.
   DeviceLost,

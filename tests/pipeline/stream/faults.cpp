@@ -1,6 +1,5 @@
 // Whatever fails, the result is another route or one clear error, and the pipeline can start again.
-#include <sys/resource.h>
-
+#include "fd_limit.hpp"
 #include "pipeline.hpp"
 
 namespace test {
@@ -79,22 +78,7 @@ TEST_P(Fault, ALostDeviceIsOneErrorAndTheNextStartGetsANewOne) {
   EXPECT_TRUE(run(pipeline));
 }
 
-class FdLimit {
- public:
-  explicit FdLimit(rlim_t limit) {
-    getrlimit(RLIMIT_NOFILE, &old_);
-    const rlimit lower{limit, old_.rlim_max};
-    setrlimit(RLIMIT_NOFILE, &lower);
-  }
-  FdLimit(const FdLimit&) = delete;
-  FdLimit& operator=(const FdLimit&) = delete;
-  ~FdLimit() { setrlimit(RLIMIT_NOFILE, &old_); }
-
- private:
-  rlimit old_{};
-};
-
-TEST_P(Fault, RunningOutOfFds) {
+TEST_P(Fault, AMomentWithNoFreeFdCostsNoFrame) {
   Pipeline pipeline(description());
   const SamplePtr held = pipeline.process(in_dmabuf(frame_, 256), frame_.caps());
   BufferPtr buffer = in_dmabuf(frame_, 256);
@@ -103,12 +87,8 @@ TEST_P(Fault, RunningOutOfFds) {
     const FdLimit none(3);
     sample = pipeline.process(std::move(buffer), frame_.caps());
   }
-  if (sample) {
-    EXPECT_EQ(converted_difference(read_memory(sample.get()), frame_), "");
-  } else {
-    EXPECT_THAT(pipeline.own_errors(), testing::ElementsAre(HasSubstr("Cannot export")));
-  }
-  pipeline.set_state(GST_STATE_NULL);
+  ASSERT_TRUE(sample);
+  EXPECT_EQ(converted_difference(read_mapped(sample.get()), frame_), "");
   EXPECT_TRUE(run(pipeline));
 }
 

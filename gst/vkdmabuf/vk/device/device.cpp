@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "drm/fd_limit.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -34,8 +36,9 @@ Result<UniqueMemory> allocate_type(VkDevice device, uint64_t size, uint32_t type
   const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, next, size, type};
   UniqueMemory memory;
   const Status status = memory.create(device, vkAllocateMemory, info, "vkAllocateMemory");
-  if (!status) return status.failure();
-  return memory;
+  if (status) return memory;
+  return status.failure().fault == Fault::DeviceLost ? status.failure()
+                                                     : blame_fds(status.failure());
 }
 
 /// A heap can be full, and a driver can refuse a dmabuf in a type that it named for it. If all
@@ -45,7 +48,9 @@ Result<UniqueMemory> first_success(std::span<const uint32_t> types,
   std::optional<Failure> first;
   for (const uint32_t type : types) {
     auto memory = attempt(type);
-    if (memory || memory.failure().fault == Fault::DeviceLost) return memory;
+    if (memory || memory.failure().fault == Fault::DeviceLost ||
+        memory.failure().fault == Fault::OutOfFds)
+      return memory;
     if (!first) first = memory.failure();
   }
   return first.value_or(fail(Fault::Unsupported, "the driver has no memory type for it"));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "drm/fd_limit.hpp"
 #include "vk/device/texel.hpp"
 
 namespace vkdmabuf {
@@ -87,7 +88,7 @@ Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& re
                                   kDmabufHandle};
   int fd = -1;
   if (auto got = check(device.get_memory_fd(device.get(), &info, &fd), "vkGetMemoryFdKHR"); !got) {
-    return got.failure();
+    return blame_fds(got.failure());
   }
   surface.exported_fd = UniqueFd(fd);
   const auto dmabuf = inspect_dmabuf(fd);
@@ -251,7 +252,9 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
     }
     auto surface = make();
     if (surface) return Import{std::move(*surface), route, refusals.summary(route)};
-    if (surface.failure().fault == Fault::DeviceLost) return surface.failure();
+    // A lack of fds may pass, so it must not settle the route.
+    const Fault fault = surface.failure().fault;
+    if (fault == Fault::DeviceLost || fault == Fault::OutOfFds) return surface.failure();
     refusals.add(route, surface.failure().reason);
   }
   return Failure{Fault::Unsupported, refusals.summary()};

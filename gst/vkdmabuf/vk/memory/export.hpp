@@ -22,6 +22,8 @@ struct ExportRequest {
   Copy allow = Copy::Cpu;
   std::string why_no_dmabufs;  ///< Set when the consumer must get system memory.
   bool buffer_first = false;   ///< Images are only the second choice.
+  bool fds_ran_short =
+      false;  ///< For an earlier pool of this stream, whose frames may still be out.
 
   /// Whether the consumer can take this layout, in a dmabuf of `bytes`.
   [[nodiscard]] bool allows(const FrameLayout& layout, uint64_t bytes) const;

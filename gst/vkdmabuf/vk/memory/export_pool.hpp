@@ -6,6 +6,9 @@
 
 namespace vkdmabuf {
 
+/// Whether a pool that has grown large stops at check_fd_budget(), or only when no fd is left.
+enum class FdBudget : uint8_t { Ignore, Keep };
+
 /// Thread-safe: upstream takes surfaces from it on its own thread.
 class ExportPool {
  public:
@@ -21,12 +24,14 @@ class ExportPool {
   [[nodiscard]] bool owns(const Surface& surface) const { return surface.maker == token_; }
 
   /// A surface to overwrite, once its last consumer's fences have signalled.
-  Result<LeasePtr> acquire(const Interrupt& interrupt);
-  /// The same, for someone who will render into it without knowing that it is shared.
+  Result<LeasePtr> acquire(const Interrupt& interrupt, FdBudget budget = FdBudget::Ignore);
+  /// The same, for someone who will render into it without knowing that it is shared. When fds are
+  /// short and a copy is allowed, it gives ordinary images, which the pool does not own().
   Result<LeasePtr> acquire_for_others(const Interrupt& interrupt);
 
  private:
-  Result<SurfacePtr> make();
+  Result<SurfacePtr> make(FdBudget budget);
+  Result<LeasePtr> acquire_unshared();
 
   QueuePtr queue_;
   const ExportRequest request_;
@@ -37,6 +42,7 @@ class ExportPool {
   std::mutex mutex_;
   SurfacePtr first_;
   SurfacePool surfaces_;
+  SurfacePool unshared_{queue_};
 };
 
 }  // namespace vkdmabuf

@@ -144,18 +144,22 @@ Result<SurfacePtr> import_frame(const DevicePtr& device, const FrameLayout& fram
 Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
                               std::span<const Dmabuf> dmabufs, std::span<const Candidate> plan) {
   Refusals refusals;
+  bool lacked_fds = false;
   for (const auto& [way, refusal] : plan) {
     if (!refusal.empty()) {
       refusals.add(way.route, refusal);
       continue;
     }
-    if (way.route == Route::Cpu) return Import{nullptr, way.route, refusals.summary(way.route)};
+    if (way.route == Route::Cpu)
+      return Import{nullptr, way.route, refusals.summary(way.route), lacked_fds};
     auto surface = import_frame(device, frame, dmabufs, way);
-    if (surface) return Import{std::move(*surface), way.route, refusals.summary(way.route)};
+    if (surface)
+      return Import{std::move(*surface), way.route, refusals.summary(way.route), lacked_fds};
     if (surface.failure().fault == Fault::DeviceLost) return surface.failure();
+    lacked_fds |= surface.failure().fault == Fault::OutOfFds;
     refusals.add(way.route, surface.failure().reason);
   }
-  return Failure{Fault::Unsupported, refusals.summary()};
+  return Failure{lacked_fds ? Fault::OutOfFds : Fault::Unsupported, refusals.summary()};
 }
 
 }  // namespace vkdmabuf

@@ -14,7 +14,8 @@ Result<SurfacePtr> import_frame(const DevicePtr& device, const FrameLayout& fram
 struct Import {
   SurfacePtr surface;  ///< Null for Route::Cpu.
   Route route = Route::Cpu;
-  std::string reason;  ///< Why no cheaper route was taken.
+  std::string reason;       ///< Why no cheaper route was taken.
+  bool lacked_fds = false;  ///< A cheaper route may work next time, so this one is not cached.
 };
 
 /// Takes the first way in `plan` that the driver agrees to.

@@ -27,6 +27,7 @@ Result<std::shared_ptr<const Import>> ImportCache::get(
   auto made = make();
   if (!made) return made.failure();
   import = std::make_shared<const Import>(std::move(*made));
+  if (import->lacked_fds) return import;
   Entry entry{{}, frame.layout, import, frame.owner, Clock::now()};
   for (const Dmabuf& dmabuf : frame.dmabufs) entry.ids.push_back(dmabuf.id);
   {

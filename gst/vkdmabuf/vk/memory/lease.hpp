@@ -59,6 +59,7 @@ class SurfacePool {
   /// this queue has finished with: the CPU and other devices cannot rely on the queue's order.
   Result<SurfacePtr> take(const Queue* idle_on, const std::function<Result<SurfacePtr>()>& make);
   void clear();
+  [[nodiscard]] size_t size() const { return surfaces_.size(); }
 
  private:
   void discard(const SurfacePtr& surface);

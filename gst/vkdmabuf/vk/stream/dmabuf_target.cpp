@@ -32,12 +32,13 @@ Status DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
   request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
   why_buffer_first_ = request.pair.modifier == kLinear ? why_buffer_first(treatment) : "";
   request.buffer_first = !why_buffer_first_.empty();
+  request.fds_ran_short = wants_plain_caps_;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
   if (needs_packing()) consumer_.pool = nullptr;
   if (!consumer_.pool) return {};
   const auto trial = lend_theirs({});
   if (!trial && trial.failure().fault == Fault::Interrupted) return trial.failure();
-  if (!trial) consumer_.pool = nullptr;
+  if (!trial && trial.failure().fault != Fault::OutOfFds) consumer_.pool = nullptr;
   return {};
 }
 
@@ -112,8 +113,9 @@ Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading
     const std::string why = text("no pass can write {}", consumer_.request.pair.name());
     return lend_to_copy_out(CopyOut::ToPack, why, std::move(reason), interrupt);
   }
-  auto delivery =
-      consumer_.pool ? lend_theirs(std::move(reason)) : lend_ours(std::move(reason), interrupt);
+  auto delivery = consumer_.pool ? lend_theirs(reason) : lend_ours(reason, interrupt);
+  if (!delivery && delivery.failure().fault == Fault::OutOfFds && can_do_without_fds())
+    return lend_without_fds(delivery.failure(), std::move(reason), interrupt);
   if (delivery && delivery->route == Route::Buffer && consumer_.request.buffer_first)
     append_item(delivery->reason, text("image: {}", why_buffer_first_), "; ");
   if (!delivery || !consumer_.pool) return delivery;
@@ -122,6 +124,20 @@ Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading
       return free.failure();
   }
   return delivery;
+}
+
+bool DmabufTarget::can_do_without_fds() const {
+  const ExportRequest& request = consumer_.request;
+  return request.allow == Copy::Cpu &&
+         (request.takes_system_memory || (consumer_.can_renegotiate && !wants_plain_caps_));
+}
+
+Result<Delivery> DmabufTarget::lend_without_fds(const Failure& lack, std::string reason,
+                                                const Interrupt& interrupt) {
+  if (consumer_.request.takes_system_memory)
+    return lend_to_copy_out(CopyOut::ToSpareFds, lack.reason, std::move(reason), interrupt);
+  wants_plain_caps_ = true;
+  return lack;
 }
 
 Result<Delivery> DmabufTarget::lend_theirs(std::string reason) {
@@ -154,7 +170,8 @@ Result<Delivery> DmabufTarget::lend_ours(std::string reason, const Interrupt& in
   if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
   if (!may_copy) return forbidden();
 
-  const auto lease = pool_->acquire(interrupt);
+  const auto lease =
+      pool_->acquire(interrupt, can_do_without_fds() ? FdBudget::Keep : FdBudget::Ignore);
   if (!lease) return lease.failure();
   const Surface& surface = *(*lease)->surface;
   const Route on_gpu = surface.images.empty() ? Route::Buffer : Route::Image;
@@ -170,7 +187,7 @@ Result<Delivery> DmabufTarget::lend_to_copy_out(CopyOut purpose, const std::stri
   if (request.allow != Copy::Cpu)
     return fail(Fault::Unsupported, "{}; cpu: allow-copy={} forbids it", reason,
                 name_of(request.allow));
-  request.why_no_dmabufs = why;
+  request.why_no_dmabufs = "the frame is copied out";
   if (purpose == CopyOut::ToPack) {
     request.pair = {&written_for(*request.pair.format)};
     request.fixed_layout.reset();

@@ -21,6 +21,7 @@ struct Consumer {
   std::string why_va_memory;
   std::string why_heap_memory;
   bool ignores_fences = false;
+  bool can_renegotiate = false;  ///< Plain caps may be tried when fds run short.
   FenceReader fence_reader = FenceReader::Driver;
 };
 
@@ -35,6 +36,8 @@ class DmabufTarget final : public Target {
   Status configure(Consumer consumer, const Treatment& treatment);
   [[nodiscard]] const Consumer& consumer() const { return consumer_; }
   void set_ignores_fences(bool ignores) { consumer_.ignores_fences = ignores; }
+  /// Whether a frame has failed for a lack of fds, which it would have survived under plain caps.
+  [[nodiscard]] bool wants_plain_caps() const { return wants_plain_caps_; }
   /// The surfaces that leave with no copy if others render into them. Null if none can.
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const;
 
@@ -57,6 +60,10 @@ class DmabufTarget final : public Target {
   /// Whether the consumer's format is one that no pass can write.
   [[nodiscard]] bool needs_packing() const;
   [[nodiscard]] std::string passthrough_refusal(const Input& input) const;
+  /// Whether the target can go on in ordinary memory, at once or after a renegotiation.
+  [[nodiscard]] bool can_do_without_fds() const;
+  Result<Delivery> lend_without_fds(const Failure& lack, std::string reason,
+                                    const Interrupt& interrupt);
   Result<Delivery> lend_theirs(std::string reason);
   Result<Delivery> lend_ours(std::string reason, const Interrupt& interrupt);
   Result<Delivery> lend_to_copy_out(CopyOut purpose, const std::string& why, std::string reason,
@@ -69,6 +76,7 @@ class DmabufTarget final : public Target {
   std::shared_ptr<ExportPool> mapped_pool_;  ///< For lend_to_copy_out().
   ImportCache cache_;
   bool kernel_takes_fences_ = true;
+  bool wants_plain_caps_ = false;
 };
 
 }  // namespace vkdmabuf

@@ -8,7 +8,8 @@ namespace vkdmabuf {
 /// Why a finished frame is copied to ordinary memory.
 enum class CopyOut : uint8_t {
   None,
-  ToPack,  ///< No pass writes its format, so the surface has the same samples in another.
+  ToPack,      ///< No pass writes its format, so the surface has the same samples in another.
+  ToSpareFds,  ///< A dmabuf would take an fd, and the process has too few left.
 };
 
 /// One frame, as it leaves. With Route::Passthrough it is still in its input's origin.
