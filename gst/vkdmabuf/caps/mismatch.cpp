@@ -37,7 +37,9 @@ struct Conflict {
   bool in_format = false;
   std::vector<std::string> in_others;
 
-  [[nodiscard]] auto size() const { return std::pair(in_format, in_others.size()); }
+  /// A format that we cannot write may still pass through, at its own size alone. That must not
+  /// make the size look like the cause, so the other fields count first.
+  [[nodiscard]] auto size() const { return std::pair(in_others.size(), in_format); }
 };
 
 Conflict compare(const GstStructure* ours, const GstStructure* theirs) {
@@ -82,7 +84,8 @@ std::string reason_for(const GstCaps* ours, const GstCaps* theirs, Copy allow) {
       }
       add_formats(wanted, formats);
       Conflict conflict = compare(gst_caps_get_structure(ours, i), wanted);
-      if (!least || conflict.size() < least->size()) least = std::move(conflict);
+      // Our later structures allow more, and so state the true limits.
+      if (!least || conflict.size() <= least->size()) least = std::move(conflict);
     }
   }
   if (memories.empty()) return text("downstream takes {}, and no raw video", shorten(types));

@@ -20,6 +20,10 @@ const std::vector<Mismatch> kMismatches{
      "Cannot negotiate RGBA 64x32: downstream needs framerate 25/1 and can be given only 30/1."},
     {"Width", "vkdmabufupload allow-copy=none ! video/x-raw(ANY),width=640",
      "downstream needs width 640 and can be given only 64."},
+    {"SizeBeyondTheLimit", "vkdmabufconvert ! video/x-raw,width=20000",
+     "downstream needs width 20000 and can be given only [ 1, 16384 ]."},
+    {"RateWithAnotherSize", "vkdmabufconvert ! video/x-raw,width=32,framerate=25/1",
+     "downstream needs framerate 25/1 and can be given only 30/1."},
     {"Modifier", kBoth + dmabufs("XR24:0x0f00000000000077"),
      "downstream takes only XR24:0x0f00000000000077, which this device cannot make"},
     {"ModifierBehindQueues",
@@ -47,6 +51,14 @@ TEST_P(Negotiation, FailsWithOneSentenceThatNamesTheCause) {
 
 INSTANTIATE_TEST_SUITE_P(Mismatches, Negotiation, testing::ValuesIn(kMismatches),
                          [](const auto& test) { return test.param.name; });
+
+TEST(AFormatThatOnlyPassesThrough, IsNamedWhenItWouldHaveToBeScaled) {
+  const Frame frame = noise("NV12:0x0700000000000004", 128, 32);
+  Pipeline pipeline(kSource + "vkdmabufconvert ! " + dmabufs(frame.kind.drm) + ",width=64" + kSink);
+  EXPECT_FALSE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  EXPECT_THAT(pipeline.error(),
+              HasSubstr("takes only NV12:0x0700000000000004, which this device cannot make"));
+}
 
 TEST(BadCaps, AreAnErrorOfOursEvenBehindAQueue) {
   Pipeline pipeline(kSource + "queue ! vkdmabufupload" + kSink);
