@@ -74,7 +74,8 @@ std::optional<Presentation> DeviceShare::requirement() const {
   return presentation_;
 }
 
-bool DeviceShare::suits(const GstVulkanDevice* device) const {
+bool DeviceShare::suits(GstVulkanDevice* device) const {
+  if (is_lost(device)) return false;
   const auto presentation = requirement();
   return !presentation || presents(device->physical_device, *presentation);
 }
@@ -83,6 +84,11 @@ void DeviceShare::release() {
   std::shared_ptr<const SharedDevice> released;
   const std::scoped_lock lock(mutex_);
   released.swap(shared_);
+}
+
+bool DeviceShare::has_lost_device() const {
+  const auto held = current();
+  return held && is_lost(held->device.get());
 }
 
 void DeviceShare::set_context(GstContext* context) {
@@ -185,6 +191,7 @@ Result<bool> DeviceShare::follow(GstPad* pad, const std::string& wish) {
   ObjectPtr<GstVulkanDevice> device = device_beyond(pad);
   const auto held = current();
   if (!device || (held && held->device == device)) return false;
+  if (is_lost(device.get())) return fail(Fault::Resource, "it is lost (VK_ERROR_DEVICE_LOST)");
   if (!suits(device.get())) return fail(Fault::Unsupported, "it cannot present to this display");
   if (auto wished = check_wish(device.get(), wish); !wished) return wished.failure();
   auto shared = share(std::move(device), ask_peer(pad, GST_VULKAN_QUEUE_CONTEXT_TYPE_STR,
@@ -238,6 +245,7 @@ bool DeviceShare::answer(GstQuery* query, const std::string& wish) {
 
 bool answer_with(GstElement* element, GstQuery* query, const SharedDevice& shared) {
   GstVulkanDevice* device = shared.device.get();
+  if (is_lost(device)) return false;
   return gst_vulkan_handle_context_query(element, query, nullptr, device->instance, device) ||
          gst_vulkan_queue_handle_context_query(element, query, shared.gst_queue.get());
 }

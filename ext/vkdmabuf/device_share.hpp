@@ -37,6 +37,7 @@ class DeviceShare {
   /// Takes the neighbours' device, or opens the one that `wish` names.
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish);
   [[nodiscard]] std::shared_ptr<const SharedDevice> current() const;
+  [[nodiscard]] bool has_lost_device() const;
   void release();
   /// Changes to the device of those beyond `pad`, if they have another. Says whether it did.
   Result<bool> follow(GstPad* pad, const std::string& wish);
@@ -48,7 +49,7 @@ class DeviceShare {
 
  private:
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish, bool may_wait);
-  [[nodiscard]] bool suits(const GstVulkanDevice* device) const;
+  [[nodiscard]] bool suits(GstVulkanDevice* device) const;
   Result<ObjectPtr<GstVulkanInstance>> find_instance(const Presentation* presentation);
   Result<ObjectPtr<GstVulkanDevice>> open_own_device(const std::string& wish,
                                                      const Presentation* presentation);

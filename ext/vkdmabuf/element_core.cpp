@@ -45,7 +45,8 @@ std::shared_ptr<const SharedDevice> ElementCore::device_for_new_branch() const {
     return nullptr;
   for (const auto& other : elements_around(element_)) {
     const ElementCore* core = of(other.get());
-    if (auto shared = core != nullptr ? core->share_.current() : nullptr) return shared;
+    if (core == nullptr || core->share_.has_lost_device()) continue;
+    if (auto shared = core->share_.current()) return shared;
   }
   return nullptr;
 }
@@ -73,6 +74,10 @@ void ElementCore::note_device() {
 }
 
 bool ElementCore::open_device() {
+  if (share_.has_lost_device()) {
+    GST_CAT_INFO_OBJECT(category_, element_, "the device was lost, so another is needed");
+    share_.release();
+  }
   const auto shared = share_.acquire(device_wish());
   std::string problem = shared ? "" : shared.failure().reason;
   if (shared) {
@@ -105,6 +110,9 @@ Site ElementCore::site(GstPad* pad) {
 
 GstFlowReturn ElementCore::post_failure(const Failure& failure) {
   if (failure.fault == Fault::Interrupted) return GST_FLOW_FLUSHING;
+  // The queue sees a loss only in submissions and waits, and any call can report one.
+  if (const auto shared = share_.current(); shared && failure.fault == Fault::DeviceLost)
+    mark_lost(shared->device.get());
   if (failure.fault == Fault::Reported || failed_.exchange(true)) return GST_FLOW_ERROR;
   const char* reason = failure.reason.c_str();
   if (failure.fault == Fault::BadInput || failure.fault == Fault::Unsupported) {

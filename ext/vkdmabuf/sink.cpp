@@ -224,7 +224,8 @@ void set_sink_context(GstElement* element, GstContext* context) noexcept {
 GstStateChangeReturn change_sink_state(GstElement* element, GstStateChange transition) noexcept {
   Sink& sink = sink_of(element);
   if (transition == GST_STATE_CHANGE_NULL_TO_READY && !sink.open()) return GST_STATE_CHANGE_FAILURE;
-  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED) sink.start();
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !sink.start())
+    return GST_STATE_CHANGE_FAILURE;
   sink.change([transition](SinkSettings& settings) {
     settings.is_playing = GST_STATE_TRANSITION_NEXT(transition) == GST_STATE_PLAYING;
   });

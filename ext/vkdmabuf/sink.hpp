@@ -39,7 +39,7 @@ class Sink : public ElementCore, private RendererListener {
   bool answer_context_query(GstQuery* query);
 
   // Caps and frames: sink_frames.cpp.
-  void start();
+  bool start();
   void stop();
   CapsPtr query_caps(const GstCaps* filter);
   bool set_caps(const GstCaps* caps);

@@ -48,11 +48,17 @@ Result<T> Sink::on_render_thread(const std::function<Result<T>(Renderer&)>& task
   }
 }
 
-void Sink::start() {
+bool Sink::start() {
+  if (share_.has_lost_device()) {
+    GST_CAT_INFO_OBJECT(category_, element_, "the device was lost, so the window is made again");
+    close();
+    if (!open()) return false;
+  }
   reset_reports();
   set_unlocked(false);
   orientation.forget_stream();
   update_look();
+  return true;
 }
 
 void Sink::stop() {

@@ -21,6 +21,8 @@ bool claim_warning(GstVulkanDevice* device) {
   return g_object_replace_qdata(G_OBJECT(device), name, nullptr, device, nullptr, nullptr) == TRUE;
 }
 
+GQuark lost_name() { return g_quark_from_static_string("vkdmabuf-lost"); }
+
 /// The device is held weakly: it holds the instance, which holds this.
 struct DeviceOffer {
   std::string wish;
@@ -34,9 +36,9 @@ void on_create_device(GClosure* closure, GValue* result, guint /*count*/, const 
   auto& offer = *static_cast<DeviceOffer*>(closure->data);
   const std::scoped_lock lock(offer.mutex);
   ObjectPtr<GstVulkanDevice> device = offer.device.lock();
-  if (!device) {
+  if (!device || is_lost(device.get())) {
     auto opened = open_device(GST_VULKAN_INSTANCE(g_value_get_object(arguments)), offer.wish);
-    if (opened) device = std::move(*opened);
+    device = opened ? std::move(*opened) : nullptr;
     offer.device.set(device.get());
   }
   g_value_take_object(result, device.release());
@@ -131,6 +133,14 @@ void offer_device(GstVulkanInstance* instance, const std::string& wish) {
   g_signal_connect_closure(instance, "create-device", closure, FALSE);
 }
 
+void mark_lost(GstVulkanDevice* device) {
+  g_object_set_qdata(G_OBJECT(device), lost_name(), device);
+}
+
+bool is_lost(GstVulkanDevice* device) {
+  return g_object_get_qdata(G_OBJECT(device), lost_name()) != nullptr;
+}
+
 bool is_usable(const GstVulkanQueue* queue) {
   const VkQueueFlags flags =
       queue->device->physical_device->queue_family_props[queue->family].queueFlags;
@@ -178,6 +188,7 @@ Result<QueuePtr> queue_for(GstVulkanQueue* queue) {
                         .queue_family = queue->family,
                         .lock_queue = [queue] { gst_vulkan_queue_submit_lock(queue); },
                         .unlock_queue = [queue] { gst_vulkan_queue_submit_unlock(queue); },
+                        .on_lost = [device] { mark_lost(device); },
                         .owner = ref_object(queue)};
   std::vector names(wanted_extensions().begin(), wanted_extensions().end());
   names.push_back(VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME);

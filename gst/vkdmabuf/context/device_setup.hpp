@@ -30,6 +30,10 @@ std::string take_software_warning(GstVulkanDevice* device,
 /// Makes `instance` answer every element that asks it for a device with one and the same.
 void offer_device(GstVulkanInstance* instance, const std::string& wish);
 
+/// A device that has given VK_ERROR_DEVICE_LOST never works again, though elements still hold it.
+void mark_lost(GstVulkanDevice* device);
+bool is_lost(GstVulkanDevice* device);
+
 bool is_usable(const GstVulkanQueue* queue);
 Result<ObjectPtr<GstVulkanQueue>> select_queue(GstVulkanDevice* device);
 /// Everyone on one GstVulkanQueue shares one Queue, and with it the probe and the pipelines.

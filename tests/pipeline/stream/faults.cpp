@@ -78,6 +78,18 @@ TEST_P(Fault, ALostDeviceIsOneErrorAndTheNextStartGetsANewOne) {
   EXPECT_TRUE(run(pipeline));
 }
 
+// A player goes no further down than READY between two files.
+TEST_P(Fault, ALostDeviceIsReplacedOnAStartFromReady) {
+  Pipeline pipeline(description());
+  ASSERT_TRUE(pipeline.process(in_dmabuf(frame_, 256), frame_.caps()));
+  layer::lose_device();
+  EXPECT_FALSE(run(pipeline));
+  EXPECT_THAT(pipeline.error(), HasSubstr("VK_ERROR_DEVICE_LOST"));
+  pipeline.set_state(GST_STATE_READY);
+  EXPECT_TRUE(run(pipeline));
+  EXPECT_EQ(layer::calls()["vkCreateDevice"], 2);
+}
+
 TEST_P(Fault, AMomentWithNoFreeFdCostsNoFrame) {
   Pipeline pipeline(description());
   const SamplePtr held = pipeline.process(in_dmabuf(frame_, 256), frame_.caps());

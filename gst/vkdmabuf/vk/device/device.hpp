@@ -19,6 +19,8 @@ struct DeviceHandles {
   /// Held around each use of the queue.
   std::function<void()> lock_queue;
   std::function<void()> unlock_queue;
+  /// Called on any thread when the queue learns that the device is lost. May be empty.
+  std::function<void()> on_lost;
   /// Dropped after the last object that we made on the device.
   std::shared_ptr<void> owner;
 };

@@ -42,8 +42,14 @@ Queue::~Queue() {
 
 Queue::Progress::~Progress() { device->dispose(std::move(timeline)); }
 
+void Queue::Progress::lose(const Failure& failure) {
+  if (lost) return;
+  lost = failure;
+  if (device->handles.on_lost) device->handles.on_lost();
+}
+
 void Queue::Progress::complete_up_to(Ticket ticket, const Status& status) {
-  if (!status && !lost) lost = status.failure();
+  if (!status) lose(status.failure());
   for (; !busy_slots.empty() && busy_slots.front().first <= ticket; busy_slots.pop_front())
     idle_slots.push_back(std::move(busy_slots.front().second));
   completed = std::max(completed, ticket);

@@ -69,7 +69,8 @@ class Queue {
     bool stopping = false;
 
     ~Progress();
-    /// With `mutex` held.
+    /// Both with `mutex` held.
+    void lose(const Failure& failure);
     void complete_up_to(Ticket ticket, const Status& status);
     void retire_until_stopped();
   };

@@ -200,7 +200,7 @@ Result<Submission> Batch::submit(bool want_sync_file) {
   if (binary != VK_NULL_HANDLE) signal(binary);
   if (auto sent = send(submission.ticket); !sent) {
     const std::scoped_lock lock(progress.mutex);
-    if (sent.failure().fault == Fault::DeviceLost) progress.lost = sent.failure();
+    if (sent.failure().fault == Fault::DeviceLost) progress.lose(sent.failure());
     return sent.failure();
   }
   if (binary != VK_NULL_HANDLE) submission.sync_file = export_sync_file();
