@@ -1,5 +1,6 @@
 #include "device_share.hpp"
 
+#include "context/common_device.hpp"
 #include "vk/device/device_choice.hpp"
 #include "vk/stream/route.hpp"
 
@@ -101,7 +102,9 @@ void DeviceShare::set_context(GstContext* context) {
   instance_.reset(instance);
 }
 
-Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(const Presentation* presentation) {
+Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(const Presentation* presentation,
+                                                                bool is_private) {
+  const auto ours = [&] { return is_private ? open_instance() : common_instance(); };
   const auto known = [this] {
     const std::scoped_lock lock(mutex_);
     return ref_object(instance_.get());
@@ -114,10 +117,10 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(const Presentati
     // Others can still have our device, which brings its instance with it.
     if (presentation != nullptr &&
         !gst_vulkan_instance_is_extension_enabled(instance.get(), presentation->surface_extension))
-      return open_instance();
+      return ours();
     return instance;
   }
-  auto instance = open_instance();
+  auto instance = ours();
   if (!instance) return instance;
   ContextPtr context(gst_context_new(GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR, TRUE));
   gst_context_set_vulkan_instance(context.get(), instance->get());
@@ -129,12 +132,18 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(const Presentati
 
 Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::string& wish,
                                                                 const Presentation* presentation) {
-  const auto instance = find_instance(presentation);
+  const std::string why_private = advice_.why_private();
+  const auto instance = find_instance(presentation, !why_private.empty());
   if (!instance) return instance.failure();
-  if (!wish.empty()) return open_device(instance->get(), wish, presentation);
-  if (!app_makes_devices(instance->get())) {
-    const auto index = advice_.codecs_device();
-    return open_device(instance->get(), index ? std::to_string(*index) : "", presentation);
+  if (!wish.empty() || !app_makes_devices(instance->get())) {
+    const auto index = wish.empty() ? advice_.codecs_device() : std::nullopt;
+    const std::string wanted = index ? std::to_string(*index) : wish;
+    if (why_private.empty()) {
+      GST_INFO_OBJECT(element_, "taking the device that all our elements in this process share");
+      return common_device(instance->get(), wanted, presentation);
+    }
+    GST_INFO_OBJECT(element_, "opening a device for this chain alone: %s", why_private.c_str());
+    return open_device(instance->get(), wanted, presentation);
   }
   ObjectPtr<GstVulkanDevice> device(gst_vulkan_instance_create_device(instance->get(), nullptr));
   if (!device) return fail(Fault::Resource, "the application's Vulkan device does not open");

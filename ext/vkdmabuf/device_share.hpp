@@ -27,6 +27,8 @@ class DeviceShare {
     std::function<std::optional<Presentation>()> presentation;
     /// The index of the physical device that a Vulkan Video codec needs.
     std::function<std::optional<size_t>()> codecs_device;
+    /// Why the device must not be the one that the whole process shares. Empty if it may be.
+    std::function<std::string()> why_private;
   };
 
   DeviceShare(GstElement* element, Advice advice) : element_(element), advice_(std::move(advice)) {}
@@ -50,7 +52,8 @@ class DeviceShare {
  private:
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish, bool may_wait);
   [[nodiscard]] bool suits(GstVulkanDevice* device) const;
-  Result<ObjectPtr<GstVulkanInstance>> find_instance(const Presentation* presentation);
+  Result<ObjectPtr<GstVulkanInstance>> find_instance(const Presentation* presentation,
+                                                     bool is_private);
   Result<ObjectPtr<GstVulkanDevice>> open_own_device(const std::string& wish,
                                                      const Presentation* presentation);
   Result<std::shared_ptr<const SharedDevice>> share(ObjectPtr<GstVulkanDevice> device,

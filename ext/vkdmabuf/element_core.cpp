@@ -2,6 +2,7 @@
 
 #include <charconv>
 
+#include "element_traits.hpp"
 #include "graph.hpp"
 #include "neighbours.hpp"
 
@@ -23,6 +24,17 @@ std::optional<size_t> device_of_codec(GstPad* pad) {
   return index;
 }
 
+/// The lock that guards a VkQueue lives in a GstVulkanQueue. Stock elements can make a second one
+/// for the same queue, and wait for the whole device to be idle, so they must not be given a device
+/// that other pipelines submit to.
+std::string why_device_is_private(GstElement* element) {
+  for (const auto& other : elements_linked_to(element)) {
+    if (ElementCore::of(other.get()) == nullptr && uses_vulkan(other.get()))
+      return text("{} will use it too", StringPtr(gst_element_get_name(other.get())).get());
+  }
+  return {};
+}
+
 }  // namespace
 
 ElementCore::ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCategory* category)
@@ -30,7 +42,8 @@ ElementCore::ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCateg
       category_(category),
       share_(element, {[this] { return device_for_new_branch(); },
                        [this] { return presentation_downstream(); },
-                       [vulkan_side] { return device_of_codec(vulkan_side); }}),
+                       [vulkan_side] { return device_of_codec(vulkan_side); },
+                       [element] { return why_device_is_private(element); }}),
       vulkan_side_(vulkan_side) {
   g_object_set_qdata(G_OBJECT(element), core_name(), this);
 }
@@ -39,7 +52,8 @@ ElementCore* ElementCore::of(GstElement* element) {
   return static_cast<ElementCore*>(g_object_get_qdata(G_OBJECT(element), core_name()));
 }
 
-// Chains that have nothing to do with each other keep a device each, and so a queue each.
+// A branch that is not linked yet will join a chain of this pipeline, which may have a device of
+// its own.
 std::shared_ptr<const SharedDevice> ElementCore::device_for_new_branch() const {
   if (vulkan_side_ == nullptr || walk(vulkan_side_, [](const Neighbour&) { return true; }))
     return nullptr;

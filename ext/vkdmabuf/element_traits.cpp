@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <array>
 
+#include "context/gst_vulkan.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -97,6 +99,14 @@ std::string_view encoded_type(const Neighbour& it) {
   GstPadTemplate* output = gst_element_get_pad_template(it.element, "src");
   if (output == nullptr || gst_caps_get_size(GST_PAD_TEMPLATE_CAPS(output)) == 0) return {};
   return gst_structure_get_name(gst_caps_get_structure(GST_PAD_TEMPLATE_CAPS(output), 0));
+}
+
+bool uses_vulkan(GstElement* element) {
+  return std::ranges::any_of(std::array{GST_PAD_SINK, GST_PAD_SRC}, [&](GstPadDirection side) {
+    return std::ranges::any_of(raw_templates(element, side), [](const RawTemplate& raw) {
+      return names(raw.features, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
+    });
+  });
 }
 
 bool is_hardware(const Neighbour& it) { return is_classed_as(it, "Hardware"); }

@@ -23,6 +23,9 @@ bool needs_mappable_frames(const Neighbour& it);
 /// that is no encoder, or whose output the templates leave open.
 std::string_view encoded_type(const Neighbour& it);
 
+/// Whether the element takes or gives Vulkan images, and so will use its neighbours' device.
+bool uses_vulkan(GstElement* element);
+
 /// Whether the element does its work on a device, as its classification says.
 bool is_hardware(const Neighbour& it);
 

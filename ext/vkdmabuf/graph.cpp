@@ -57,6 +57,22 @@ std::vector<ObjectPtr<GstElement>> elements_beside(GstElement* element, GstObjec
   return collect<GstElement>(gst_bin_iterate_elements(GST_BIN(bin.get())));
 }
 
+std::vector<ObjectPtr<GstElement>> elements_linked_to(GstElement* element) {
+  std::vector<ObjectPtr<GstElement>> found;
+  found.push_back(ref_object(element));
+  for (size_t i = 0; i < found.size(); ++i) {
+    for (const auto& pad : collect<GstPad>(gst_element_iterate_pads(found[i].get()))) {
+      walk(pad.get(), [&](const Neighbour& it) {
+        auto next = ref_object(it.element);
+        if (std::ranges::find(found, next) == found.end()) found.push_back(std::move(next));
+        return false;
+      });
+    }
+  }
+  found.erase(found.begin());
+  return found;
+}
+
 std::vector<ObjectPtr<GstElement>> elements_around(GstElement* element) {
   ObjectPtr<GstObject> top = ref_object(GST_OBJECT(element));
   while (GstObject* parent = gst_object_get_parent(top.get())) top.reset(parent);

@@ -25,6 +25,9 @@ bool is_cut_off(GstElement* element);
 /// The elements in the same bin as `element`. Empty if that bin also holds `outsider`.
 std::vector<ObjectPtr<GstElement>> elements_beside(GstElement* element, GstObject* outsider);
 
+/// Every other element that links lead to from `element`, in any direction and over any branch.
+std::vector<ObjectPtr<GstElement>> elements_linked_to(GstElement* element);
+
 /// Every element in the outermost bin that holds `element`.
 std::vector<ObjectPtr<GstElement>> elements_around(GstElement* element);
 

@@ -10,6 +10,7 @@ pipeline_tests = executable(
   'caps/encoders.cpp',
   'caps/geometry.cpp',
   'caps/mismatch.cpp',
+  'context/common_device.cpp',
   'context/topology.cpp',
   'elements/bad_frames.cpp',
   'elements/convert.cpp',

@@ -29,9 +29,13 @@ struct Driver {
   uint64_t largest_buffer = UINT64_MAX;
   /// Stands for each exported semaphore. lavapipe's own export waits for the work to end.
   int sync_file = -1;
+
+  bool operator==(const Driver&) const = default;
 };
 
 void set_driver(const Driver& driver);
+/// How often set_driver() has changed something.
+int driver_changes();
 
 /// Work submitted from now on does not start until resume().
 void hold();

@@ -21,6 +21,8 @@ Driver driver() {
   return personality.driver;
 }
 
+std::atomic<int> change_count = 0;
+
 /// For an image, the validation layer chains VkFormatProperties3. For a view, it asks for the
 /// image's modifier and then twice for the list.
 thread_local int view_queries_due = 0;
@@ -57,8 +59,11 @@ void fill_from_older_list(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysi
 
 void set_driver(const Driver& changed) {
   const std::scoped_lock lock(personality.mutex);
+  if (personality.driver != changed) ++change_count;
   personality.driver = changed;
 }
+
+int driver_changes() { return change_count; }
 
 VkResult create_image(PFN_vkCreateImage next, VkDevice device, const VkImageCreateInfo* info,
                       const VkAllocationCallbacks* allocator, VkImage* image) {

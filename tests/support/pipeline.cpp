@@ -22,6 +22,14 @@ VkPhysicalDeviceProperties device_properties() {
   return kProperties;
 }
 
+/// Our elements share the device that an earlier pipeline has open, with all that it has learnt of
+/// the driver. A test that now plays another driver needs a new one.
+void forget_devices_of_other_drivers() {
+  static std::atomic<int> changes_seen = 0;
+  if (const int changes = layer::driver_changes(); changes_seen.exchange(changes) != changes)
+    g_object_set_data(G_OBJECT(shared_instance()), "vkdmabuf-common-devices", nullptr);
+}
+
 StructurePtr stats_of(GstElement* element) {
   GstStructure* stats = nullptr;
   g_object_get(element, "stats", &stats, nullptr);
@@ -86,6 +94,7 @@ Pipeline::Pipeline(const std::string& description, Instance instance) {
   gst_bus_set_sync_handler(ObjectPtr<GstBus>(gst_element_get_bus(get())).get(), on_message, this,
                            nullptr);
   if (instance == kOwn) return;
+  forget_devices_of_other_drivers();
   const vkdmabuf::ContextPtr context(gst_context_new(GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR, TRUE));
   gst_context_set_vulkan_instance(context.get(), shared_instance());
   gst_element_set_context(get(), context.get());

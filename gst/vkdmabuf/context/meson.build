@@ -1,5 +1,6 @@
 # Opening and sharing a GstVulkanDevice.
 core_sources += files(
+  'common_device.cpp',
   'device_setup.cpp',
   'gst_vulkan.cpp',
 )

@@ -159,11 +159,5 @@ TEST(Tee, NoBranchOfOursChangesTheLayoutThatAnotherReliesOn) {
   EXPECT_EQ(layer::calls()["vkCmdDraw"] + layer::calls()["vkCmdDispatch"], 0);
 }
 
-TEST(Device, IsNotSharedByChainsThatNeverMeet) {
-  Pipeline pipeline("appsrc ! vkdmabufupload ! fakesink appsrc ! vkdmabufupload ! fakesink");
-  ASSERT_TRUE(pipeline.set_state(GST_STATE_READY));
-  EXPECT_EQ(layer::calls()["vkCreateDevice"], 2);
-}
-
 }  // namespace
 }  // namespace test
