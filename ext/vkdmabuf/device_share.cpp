@@ -1,6 +1,7 @@
 #include "device_share.hpp"
 
 #include "context/common_device.hpp"
+#include "requested_extensions.hpp"
 #include "vk/device/device_choice.hpp"
 #include "vk/stream/route.hpp"
 
@@ -102,9 +103,10 @@ void DeviceShare::set_context(GstContext* context) {
   instance_.reset(instance);
 }
 
-Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(const Presentation* presentation,
-                                                                bool is_private) {
-  const auto ours = [&] { return is_private ? open_instance() : common_instance(); };
+Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(
+    const Presentation* presentation, bool is_private,
+    std::span<const std::string> more_extensions) {
+  const auto ours = [&] { return is_private ? open_instance(more_extensions) : common_instance(); };
   const auto known = [this] {
     const std::scoped_lock lock(mutex_);
     return ref_object(instance_.get());
@@ -132,8 +134,15 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(const Presentati
 
 Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::string& wish,
                                                                 const Presentation* presentation) {
-  const std::string why_private = advice_.why_private();
-  const auto instance = find_instance(presentation, !why_private.empty());
+  const RequestedExtensions requested(element_);
+  std::string why_private = advice_.why_private();
+  for (const auto* names : {&requested.instance, &requested.device}) {
+    for (const std::string& name : *names) {
+      GST_INFO_OBJECT(element_, "a neighbour or the application asks for %s", name.c_str());
+      why_private = "it needs more extensions than ours";
+    }
+  }
+  const auto instance = find_instance(presentation, !why_private.empty(), requested.instance);
   if (!instance) return instance.failure();
   if (!wish.empty() || !app_makes_devices(instance->get())) {
     const auto index = wish.empty() ? advice_.codecs_device() : std::nullopt;
@@ -143,7 +152,7 @@ Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::strin
       return common_device(instance->get(), wanted, presentation);
     }
     GST_INFO_OBJECT(element_, "opening a device for this chain alone: %s", why_private.c_str());
-    return open_device(instance->get(), wanted, presentation);
+    return open_device(instance->get(), wanted, presentation, requested.device);
   }
   ObjectPtr<GstVulkanDevice> device(gst_vulkan_instance_create_device(instance->get(), nullptr));
   if (!device) return fail(Fault::Resource, "the application's Vulkan device does not open");

@@ -53,7 +53,8 @@ class DeviceShare {
   Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish, bool may_wait);
   [[nodiscard]] bool suits(GstVulkanDevice* device) const;
   Result<ObjectPtr<GstVulkanInstance>> find_instance(const Presentation* presentation,
-                                                     bool is_private);
+                                                     bool is_private,
+                                                     std::span<const std::string> more_extensions);
   Result<ObjectPtr<GstVulkanDevice>> open_own_device(const std::string& wish,
                                                      const Presentation* presentation);
   Result<std::shared_ptr<const SharedDevice>> share(ObjectPtr<GstVulkanDevice> device,

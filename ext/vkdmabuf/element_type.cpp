@@ -1,6 +1,7 @@
 // GstVkDmabufElement: the GObject shell around an Element.
 #include "coordinates.hpp"
 #include "element.hpp"
+#include "requested_extensions.hpp"
 
 namespace vkdmabuf {
 
@@ -142,7 +143,10 @@ gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery*
   if (direction == GST_PAD_SINK && serialised && !impl.is_running()) return FALSE;
   switch (GST_QUERY_TYPE(query)) {
     case GST_QUERY_CONTEXT:
-      if (impl.answer_context_query(query)) return TRUE;
+      if (answer_requested_extensions(
+              direction == GST_PAD_SINK ? transform->sinkpad : transform->srcpad, query) ||
+          impl.answer_context_query(query))
+        return TRUE;
       break;
     case GST_QUERY_CAPS: {
       GstCaps* filter = nullptr;

@@ -31,6 +31,7 @@ plugin = shared_library(
   'properties.cpp',
   'render_thread.cpp',
   'renderer.cpp',
+  'requested_extensions.cpp',
   'sink.cpp',
   'sink_frames.cpp',
   'sink_window.cpp',

@@ -11,6 +11,8 @@
  */
 #include "sink.hpp"
 
+#include "requested_extensions.hpp"
+
 GST_DEBUG_CATEGORY(gst_vkdmabuf_sink_debug);
 
 namespace vkdmabuf {
@@ -261,7 +263,9 @@ gboolean on_sink_event(GstBaseSink* base, GstEvent* event) noexcept {
 
 gboolean on_sink_query(GstBaseSink* base, GstQuery* query) noexcept {
   const GstQueryType type = GST_QUERY_TYPE(query);
-  if (type == GST_QUERY_CONTEXT && sink_of(base).answer_context_query(query)) return TRUE;
+  if (type == GST_QUERY_CONTEXT && (answer_requested_extensions(base->sinkpad, query) ||
+                                    sink_of(base).answer_context_query(query)))
+    return TRUE;
   const gboolean answered = base_sink_class()->query(base, query);
   // A V4L2 producer takes either for the return of its buffers, and so does the base class.
   if (type == GST_QUERY_DRAIN || type == GST_QUERY_ALLOCATION)

@@ -11,6 +11,7 @@ pipeline_tests = executable(
   'caps/geometry.cpp',
   'caps/mismatch.cpp',
   'context/common_device.cpp',
+  'context/requested_extensions.cpp',
   'context/topology.cpp',
   'elements/bad_frames.cpp',
   'elements/convert.cpp',

@@ -5,6 +5,11 @@
 namespace vkdmabuf {
 namespace {
 
+/// Each needs the first.
+constexpr std::array kSwapchainExtensions{VK_KHR_SWAPCHAIN_EXTENSION_NAME,
+                                          VK_EXT_HDR_METADATA_EXTENSION_NAME,
+                                          VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME};
+
 Failure failure_from(GError* raw, std::string_view what) {
   const ErrorPtr error(raw);
   return fail(Fault::Resource, "{}: {}", what, error ? error->message : "no reason given");
@@ -46,14 +51,24 @@ void on_create_device(GClosure* closure, GValue* result, guint /*count*/, const 
 
 }  // namespace
 
+std::vector<const char*> instance_extensions() {
+  return {VK_KHR_SURFACE_EXTENSION_NAME, "VK_KHR_xcb_surface", "VK_KHR_wayland_surface",
+          VK_EXT_SWAPCHAIN_COLOR_SPACE_EXTENSION_NAME};
+}
+
+std::vector<const char*> device_extensions() {
+  std::vector names(wanted_extensions().begin(), wanted_extensions().end());
+  names.insert(names.end(), kSwapchainExtensions.begin(), kSwapchainExtensions.end());
+  return names;
+}
+
 Status open_instance(GstVulkanInstance* instance) {
   if (auto suits = check_gst_vulkan(); !suits) return suits;
   GError* error = nullptr;
   // libgstvulkan enables the surface of one window system, which need not be the sink's.
   if (instance->instance == VK_NULL_HANDLE && gst_vulkan_instance_fill_info(instance, nullptr) &&
       gst_vulkan_instance_enable_extension(instance, VK_KHR_SURFACE_EXTENSION_NAME)) {
-    for (const char* name : {"VK_KHR_xcb_surface", "VK_KHR_wayland_surface",
-                             VK_EXT_SWAPCHAIN_COLOR_SPACE_EXTENSION_NAME})
+    for (const char* name : instance_extensions())
       gst_vulkan_instance_enable_extension(instance, name);
   }
   if (!gst_vulkan_instance_open(instance, &error))
@@ -61,8 +76,12 @@ Status open_instance(GstVulkanInstance* instance) {
   return check_version(instance);
 }
 
-Result<ObjectPtr<GstVulkanInstance>> open_instance() {
+Result<ObjectPtr<GstVulkanInstance>> open_instance(std::span<const std::string> more) {
   ObjectPtr<GstVulkanInstance> instance(gst_vulkan_instance_new());
+  if (!more.empty() && gst_vulkan_instance_fill_info(instance.get(), nullptr)) {
+    for (const std::string& name : more)
+      gst_vulkan_instance_enable_extension(instance.get(), name.c_str());
+  }
   if (auto opened = open_instance(instance.get()); !opened) return opened.failure();
   return instance;
 }
@@ -97,7 +116,8 @@ std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance,
 }
 
 Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish,
-                                               const Presentation* presentation) {
+                                               const Presentation* presentation,
+                                               std::span<const std::string> more) {
   if (auto recent = check_version(instance); !recent) return recent.failure();
   const auto index = choose_device(list_devices(instance, presentation), wish);
   if (!index) return index.failure();
@@ -106,10 +126,11 @@ Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, cons
   for (const char* extension : wanted_extensions())
     gst_vulkan_device_enable_extension(device.get(), extension);
   if (gst_vulkan_device_is_extension_enabled(device.get(), VK_KHR_SWAPCHAIN_EXTENSION_NAME)) {
-    gst_vulkan_device_enable_extension(device.get(), VK_EXT_HDR_METADATA_EXTENSION_NAME);
-    gst_vulkan_device_enable_extension(device.get(),
-                                       VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME);
+    for (const char* extension : kSwapchainExtensions)
+      gst_vulkan_device_enable_extension(device.get(), extension);
   }
+  for (const std::string& extension : more)
+    gst_vulkan_device_enable_extension(device.get(), extension.c_str());
   GError* error = nullptr;
   if (!gst_vulkan_device_open(device.get(), &error))
     return failure_from(error, "cannot open the Vulkan device");
@@ -190,9 +211,7 @@ Result<QueuePtr> queue_for(GstVulkanQueue* queue) {
                         .unlock_queue = [queue] { gst_vulkan_queue_submit_unlock(queue); },
                         .on_lost = [device] { mark_lost(device); },
                         .owner = ref_object(queue)};
-  std::vector names(wanted_extensions().begin(), wanted_extensions().end());
-  names.push_back(VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME);
-  for (const char* extension : names) {
+  for (const char* extension : device_extensions()) {
     if (gst_vulkan_device_is_extension_enabled(device, extension))
       handles.extensions.emplace_back(extension);
   }

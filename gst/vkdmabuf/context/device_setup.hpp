@@ -14,15 +14,20 @@ struct Presentation {
   uint64_t drm_node = 0;  ///< The device number of the display server's GPU, or 0 if it is unknown.
 };
 
-/// With the extensions for every window system and for HDR, where the driver has them.
-Result<ObjectPtr<GstVulkanInstance>> open_instance();
+/// What we enable where the driver has it: for dmabufs, for every window system and for HDR.
+std::vector<const char*> instance_extensions();
+std::vector<const char*> device_extensions();
+
+/// With our extensions and `more`.
+Result<ObjectPtr<GstVulkanInstance>> open_instance(std::span<const std::string> more = {});
 Status open_instance(GstVulkanInstance* instance);
 bool presents(GstVulkanPhysicalDevice* device, const Presentation& presentation);
 std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance,
                                          const Presentation* presentation = nullptr);
-/// Opens the device that `wish` names, as choose_device() reads it, with our extensions.
+/// Opens the device that `wish` names, as choose_device() reads it, with our extensions and `more`.
 Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish,
-                                               const Presentation* presentation = nullptr);
+                                               const Presentation* presentation = nullptr,
+                                               std::span<const std::string> more = {});
 /// software_warning() for the first who asks about `device`. Empty for the others, and if a wish
 /// named the device.
 std::string take_software_warning(GstVulkanDevice* device,
