@@ -64,6 +64,7 @@ class ElementCore {
   void note_device();
 
   GstPad* const vulkan_side_;
+  std::atomic<int> method_choice_ = static_cast<int>(Method::Bilinear);  ///< As it was set.
   std::atomic<bool> failed_ = false;
   std::optional<Route> noted_route_;
   bool warned_of_cpu_ = false;

@@ -5,14 +5,34 @@
 namespace vkdmabuf {
 namespace {
 
+struct MethodChoice {
+  Method filter;
+  const char* description;
+  const char* nick;
+};
+
+/// The index is the property's value. After our own filters come videoscale's other names, each
+/// with the filter that is most like it, so that its numbers too mean much the same here.
+constexpr std::array<MethodChoice, 10> kMethodChoices{{
+    {Method::Nearest, "Nearest neighbour", "nearest-neighbour"},
+    {Method::Bilinear, "Bilinear", "bilinear"},
+    {Method::Catrom, "Catmull-Rom bicubic", "catrom"},
+    {Method::Lanczos, "Lanczos, with three lobes", "lanczos"},
+    {Method::Bilinear, "The same as bilinear", "bilinear2"},
+    {Method::Lanczos, "The same as lanczos", "sinc"},
+    {Method::Bilinear, "The same as bilinear", "hermite"},
+    {Method::Bilinear, "The same as bilinear", "spline"},
+    {Method::Catrom, "The same as catrom", "4-tap"},
+    {Method::Catrom, "The same as catrom", "mitchell"},
+}};
+
 GType method_type() {
-  static constexpr std::array<GEnumValue, 5> kValues{{
-      {static_cast<int>(Method::Nearest), "Nearest neighbour", "nearest-neighbour"},
-      {static_cast<int>(Method::Bilinear), "Bilinear", "bilinear"},
-      {static_cast<int>(Method::Catrom), "Catmull-Rom bicubic", "catrom"},
-      {static_cast<int>(Method::Lanczos), "Lanczos, with three lobes", "lanczos"},
-      {},
-  }};
+  static constexpr auto kValues = [] {
+    std::array<GEnumValue, kMethodChoices.size() + 1> values{};
+    for (size_t i = 0; i < kMethodChoices.size(); ++i)
+      values[i] = {static_cast<int>(i), kMethodChoices[i].description, kMethodChoices[i].nick};
+    return values;
+  }();
   static const GType type = g_enum_register_static("GstVkDmabufMethod", kValues.data());
   return type;
 }
@@ -34,7 +54,8 @@ bool ElementCore::set_property(guint id, const GValue* value) {
   if (id == kAllowCopy) {
     allow_copy_ = static_cast<Copy>(g_value_get_enum(value));
   } else if (id == kMethod) {
-    method_ = static_cast<Method>(g_value_get_enum(value));
+    method_choice_ = g_value_get_enum(value);
+    method_ = kMethodChoices.at(static_cast<size_t>(g_value_get_enum(value))).filter;
   } else if (id == kDevice) {
     const char* wish = g_value_get_string(value);
     const std::scoped_lock lock(names_mutex_);
@@ -48,7 +69,7 @@ bool ElementCore::get_property(guint id, GValue* value) const {
   if (id == kAllowCopy) {
     g_value_set_enum(value, static_cast<int>(allow_copy_.load()));
   } else if (id == kMethod) {
-    g_value_set_enum(value, static_cast<int>(method_.load()));
+    g_value_set_enum(value, method_choice_);
   } else if (id == kDevice) {
     g_value_set_string(value, device_wish_.empty() ? nullptr : device_wish_.c_str());
   } else if (id == kStats) {

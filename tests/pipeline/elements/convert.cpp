@@ -157,5 +157,32 @@ TEST(Convert, RepacksAFormatThatNoPassWritesOrSaysWhyNot) {
               AllOf(HasSubstr("no pass can write v210"), HasSubstr("allow-copy=gpu")));
 }
 
+TEST(Convert, TakesTheStockElementsUsualProperties) {
+  const Frame frame = noise("AB24", 64, 32);
+  const auto scaled_with = [&](const std::string& properties) {
+    Pipeline pipeline(converter("video/x-raw,width=24,height=12", properties));
+    return read_mapped(pipeline.process(in_system_memory(frame), frame.plain_caps()).get());
+  };
+  for (const auto& [theirs, ours] :
+       {std::pair("bilinear2", "bilinear"), std::pair("hermite", "bilinear"),
+        std::pair("spline", "bilinear"), std::pair("4-tap", "catrom"),
+        std::pair("mitchell", "catrom"), std::pair("sinc", "lanczos")}) {
+    const std::string method = "method=";
+    EXPECT_EQ(byte_difference(scaled_with(method + theirs + " n-threads=4 dither=none"),
+                              scaled_with(method + ours)),
+              "")
+        << theirs;
+  }
+  EXPECT_NE(byte_difference(scaled_with("method=hermite"), scaled_with("method=sinc")), "");
+
+  const Pipeline pipeline(converter("", "method=9 n-threads=4 dither=bayer"));
+  gint method = 0;
+  guint threads = 0;
+  gint dither = 0;
+  g_object_get(pipeline.element("up"), "method", &method, "n-threads", &threads, "dither", &dither,
+               nullptr);
+  EXPECT_EQ(std::tuple(method, threads, dither), std::tuple(9, 4U, int{GST_VIDEO_DITHER_BAYER}));
+}
+
 }  // namespace
 }  // namespace test
