@@ -67,7 +67,9 @@ static void gst_vkdmabuf_convert_class_init(GstVkDmabufConvertClass* klass) {
       "Filter/Converter/Colorspace/Scaler/Video/Hardware",
       "Scales, turns, converts and tone-maps frames into dmabufs, in one GPU pass",
       "The gst-vkdmabuf contributors");
-  add_pad_templates(klass, memory_template_caps(true), memory_template_caps(true));
+  const CapsPtr caps(gst_caps_copy(convertible_caps()));
+  gst_caps_append(caps.get(), gst_caps_from_string("video/x-raw(ANY)"));
+  add_pad_templates(klass, caps, caps);
   install_convert_properties(G_OBJECT_CLASS(klass));
 }
 

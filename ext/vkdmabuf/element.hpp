@@ -47,6 +47,14 @@ class Element : public ElementCore {
   bool propose_allocation(GstQuery* query);
   bool answer_custom_query(GstQuery* query);
 
+  // Frames in memory that we cannot read, such as OpenGL's: element_foreign.cpp.
+  /// Whether this is a converter, and `caps` have only such frames.
+  [[nodiscard]] bool is_foreign(const GstCaps* caps) const;
+  /// Those of the foreign `caps` that can go on untouched.
+  [[nodiscard]] CapsPtr foreign_outputs(const GstCaps* caps) const;
+  /// Whether frames of these sink caps will go on untouched, because upstream has no others.
+  bool forwards_foreign(const GstCaps* caps);
+
   // Frames: element_frames.cpp.
   /// Called when new sink caps come.
   void forget_input();
@@ -124,6 +132,8 @@ GType gst_vkdmabuf_download_get_type();
 GType gst_vkdmabuf_convert_get_type();
 
 inline Element& impl_of(gpointer object) { return *static_cast<GstVkDmabufElement*>(object)->impl; }
+/// What the converter reads and writes. Its pad templates take any other memory too.
+const GstCaps* convertible_caps();
 void add_pad_templates(gpointer klass, const CapsPtr& sink, const CapsPtr& source);
 
 }  // namespace vkdmabuf

@@ -93,6 +93,7 @@ std::shared_ptr<const Negotiation> Element::negotiation() {
 
 CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) {
   const bool forwards = direction == GST_PAD_SINK;
+  if (forwards && is_foreign(caps)) return foreign_outputs(caps);
   const auto rules = negotiation();
   if (!rules)
     return CapsPtr(
@@ -110,6 +111,11 @@ CapsPtr Element::possible_caps(GstPadDirection direction) {
 CapsPtr Element::doomed_caps(const GstCaps* possible) {
   CapsPtr upstream(gst_pad_peer_query_caps(transform_->sinkpad, nullptr));
   if (gst_caps_can_intersect(upstream.get(), possible)) return CapsPtr(gst_caps_new_empty());
+  if (is_foreign(upstream.get())) {
+    CapsPtr passing(
+        gst_pad_peer_query_caps(transform_->srcpad, foreign_outputs(upstream.get()).get()));
+    if (!gst_caps_is_empty(passing.get())) return passing;
+  }
   // What we could read says most about why it cannot go on.
   const CapsPtr readable = transform_caps(GST_PAD_SRC, CapsPtr(gst_caps_new_any()).get());
   const CapsPtr any(gst_pad_get_pad_template_caps(transform_->sinkpad));
@@ -149,8 +155,14 @@ Status Element::check_input(const GstCaps* caps) {
   if (!parsed) return parsed.failure().within("Cannot take these caps");
   const auto rules = negotiation();
   Status taken;
-  if (!gst_caps_can_intersect(caps,
-                              CapsPtr(gst_pad_get_pad_template_caps(transform_->sinkpad)).get())) {
+  if (is_foreign(caps)) {
+    taken =
+        fail(Fault::Unsupported, "frames in {} can only pass untouched, and {}",
+             StringPtr(gst_caps_features_to_string(gst_caps_get_features(caps, 0))).get(),
+             orientation.direction() == Direction{} ? "downstream does not take them as they are"
+                                                    : "video-direction asks for a turn");
+  } else if (!gst_caps_can_intersect(
+                 caps, CapsPtr(gst_pad_get_pad_template_caps(transform_->sinkpad)).get())) {
     taken = fail(Fault::Unsupported, "this element takes no such frames in {}",
                  StringPtr(gst_caps_features_to_string(gst_caps_get_features(caps, 0))).get());
   } else if (rules) {
@@ -171,6 +183,14 @@ Failure Element::explain_no_output(const GstCaps* caps) {
 }
 
 CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
+  gst_base_transform_set_passthrough(transform_, is_foreign(caps));
+  if (is_foreign(caps)) {
+    GST_CAT_INFO_OBJECT(category_, element_,
+                        "route passthrough, as we cannot read %" GST_PTR_FORMAT, caps);
+    run_->agreed.reset();
+    forget_route();
+    return CapsPtr(gst_caps_copy(caps));
+  }
   const auto input = parse_caps(caps);
   if (!input) return nullptr;
   const auto rules = negotiation();
@@ -235,6 +255,8 @@ bool Element::configure(GstQuery* allocation) {
 }
 
 bool Element::propose_allocation(GstQuery* query) {
+  if (gst_base_transform_is_passthrough(transform_))
+    return gst_pad_peer_query(transform_->srcpad, query) == TRUE;
   if (!run_->agreed || run_->was_interrupted) return false;
   run_->inlet->propose_allocation(query, *run_->agreed, run_->outlet->held(),
                                   run_->outlet->direct_pool(run_->agreed->treatment));

@@ -30,6 +30,11 @@ GstFlowReturn Element::transform(BufferPtr& output) {
   BufferPtr input(std::exchange(transform_->queued_buf, nullptr));
   GstBuffer* buffer = input.get();
   if (buffer == nullptr) return GST_FLOW_OK;
+  if (gst_base_transform_is_passthrough(transform_)) {
+    statistics_.count_frame(Route::Passthrough, "");
+    output = std::move(input);
+    return GST_FLOW_OK;
+  }
   if (run_->was_interrupted) return GST_FLOW_FLUSHING;
   if (!run_->agreed) return GST_FLOW_NOT_NEGOTIATED;
   if (is_gap(buffer, run_->agreed->input)) return skip(buffer);

@@ -115,7 +115,7 @@ GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info,
   GstCaps* caps = nullptr;
   gst_event_parse_caps(event, &caps);
   const Status taken = impl_of(element).check_input(caps);
-  if (taken) return GST_PAD_PROBE_OK;
+  if (taken || impl_of(element).forwards_foreign(caps)) return GST_PAD_PROBE_OK;
   impl_of(element).post_failure(taken.failure());
   gst_event_unref(event);
   GST_PAD_PROBE_INFO_FLOW_RETURN(info) = GST_FLOW_NOT_NEGOTIATED;

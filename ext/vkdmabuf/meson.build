@@ -11,6 +11,7 @@ plugin = shared_library(
   'element.cpp',
   'element_caps.cpp',
   'element_core.cpp',
+  'element_foreign.cpp',
   'element_frames.cpp',
   'element_traits.cpp',
   'element_type.cpp',

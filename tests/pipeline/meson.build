@@ -17,6 +17,7 @@ pipeline_tests = executable(
   'elements/convert.cpp',
   'elements/coordinates.cpp',
   'elements/fields.cpp',
+  'elements/foreign_memory.cpp',
   'elements/mapping_filters.cpp',
   'elements/neighbours.cpp',
   'elements/orientation.cpp',
