@@ -68,7 +68,19 @@ void widen_field(GstStructure* structure, const char* field, FractionMap map) {
   GValue mapped = G_VALUE_INIT;
   map_fractions(value, &mapped, map);
   GValue both = G_VALUE_INIT;
-  gst_value_list_merge(&both, &mapped, value);
+  // GStreamer cannot tell that a list of ranges is within a range, and its filters then warn.
+  if (GST_VALUE_HOLDS_FRACTION_RANGE(value) && GST_VALUE_HOLDS_FRACTION_RANGE(&mapped) &&
+      gst_value_intersect(nullptr, &mapped, value)) {
+    const auto ends = [&](auto end_of, int order) {
+      return gst_value_compare(end_of(&mapped), end_of(value)) == order ? end_of(&mapped)
+                                                                        : end_of(value);
+    };
+    g_value_init(&both, GST_TYPE_FRACTION_RANGE);
+    gst_value_set_fraction_range(&both, ends(gst_value_get_fraction_range_min, GST_VALUE_LESS_THAN),
+                                 ends(gst_value_get_fraction_range_max, GST_VALUE_GREATER_THAN));
+  } else {
+    gst_value_list_merge(&both, &mapped, value);
+  }
   g_value_unset(&mapped);
   gst_structure_take_value(structure, field, &both);
 }

@@ -143,5 +143,18 @@ TEST(Fields, CarryAFramesCaptionsOnce) {
   }
 }
 
+TEST(Fields, OfferRatesThatAFilterUpstreamDoesNotWarnAbout) {
+  Pipeline pipeline(
+      "videocrop name=crop ! vkdmabufconvert ! "
+      "video/x-raw,framerate=[0/1,60/1],interlace-mode=progressive" +
+      kSink);
+  ASSERT_TRUE(pipeline.set_state(GST_STATE_READY));
+  const CapsPtr filter(
+      gst_caps_from_string("video/x-raw(format:Interlaced),framerate=[0/1,2147483647/1]"));
+  const CapsPtr caps(gst_pad_query_caps(pipeline.pad("crop", "sink").get(), filter.get()));
+  EXPECT_FALSE(gst_caps_is_empty(caps.get()));
+  EXPECT_TRUE(gst_caps_is_subset(caps.get(), filter.get()));
+}
+
 }  // namespace
 }  // namespace test
