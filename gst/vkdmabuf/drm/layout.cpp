@@ -65,6 +65,12 @@ bool crops_whole_bytes(const FrameLayout& layout) {
 
 }  // namespace
 
+bool FrameLayout::has_whole_words() const {
+  return std::ranges::all_of(memory_planes, [](const PlaneLayout& plane) {
+    return plane.offset % 4 == 0 && plane.pitch % 4 == 0;
+  });
+}
+
 bool FrameLayout::spans_memories() const {
   return std::ranges::any_of(memory_planes, [&](const PlaneLayout& plane) {
     return plane.memory != memory_planes.front().memory;

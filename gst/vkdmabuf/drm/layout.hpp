@@ -38,6 +38,8 @@ struct FrameLayout {
   [[nodiscard]] bool is_linear() const { return pair.modifier == kLinear; }
   [[nodiscard]] bool is_cropped() const { return visible != Rect{0, 0, coded}; }
   [[nodiscard]] bool spans_memories() const;
+  /// Whether every row starts at a multiple of four bytes, as a shader that writes bytes needs.
+  [[nodiscard]] bool has_whole_words() const;
   /// Bytes from the offset of `plane` to its last one. The pair must have a tiling.
   [[nodiscard]] uint64_t plane_bytes(uint32_t plane) const;
   [[nodiscard]] uint32_t tile_rows(uint32_t plane) const;

@@ -53,6 +53,25 @@ TEST_P(PackedFormat, IsWrittenAndReadAtAnotherSize) {
 INSTANTIATE_TEST_SUITE_P(Table, PackedFormat, testing::ValuesIn(packed_by_the_cpu()),
                          [](const auto& test) { return test.param; });
 
+class DefaultLayout : public testing::TestWithParam<std::string> {};
+
+// Some formats' default pitch is no multiple of four at these widths.
+TEST_P(DefaultLayout, IsWrittenForAConsumerThatTakesNoVideoMeta) {
+  for (const int width : {24, 34}) {
+    const Task task = task_for(noise("AYUV64", 40, 8), GetParam(), width, 6);
+    Pipeline pipeline(kSource + "vkdmabufconvert ! video/x-raw,height=6,format=" + GetParam() +
+                      ",width=" + std::to_string(width) + kSink);
+    EXPECT_EQ(task.error_in(
+                  task.read(pipeline.process(in_system_memory(task.source), task.source_caps()))),
+              "")
+        << width;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Packed, DefaultLayout,
+                         testing::Values("NV12_10LE40", "NV12_10LE32", "UYVP", "v210"),
+                         [](const auto& test) { return test.param; });
+
 /// 10x4 pixels, whose indices count up. Entry n of the palette is (n, 255 - n, 7).
 BufferPtr paletted(int stride) {
   constexpr int kRows = 4;

@@ -215,6 +215,11 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
     return export_driver_layout(device, request, use.value_or(Use::Show));
   };
 
+  const auto in_words = [&](auto make) -> Result<SurfacePtr> {
+    if (own_layout(request).has_whole_words()) return make();
+    return fail(Fault::Unsupported, "downstream's rows do not start on whole words");
+  };
+
   std::vector<std::pair<Route, std::function<Result<SurfacePtr>()>>> ways;
   if (use == Use::Produce) ways.emplace_back(Route::Direct, by_driver);
   if (linear) {
@@ -222,13 +227,15 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
       return caps.exports_buffers ? export_plane_images(device, request) : no_buffers();
     });
     ways.emplace_back(Route::Buffer, [&] {
-      return caps.exports_buffers ? export_buffer(device, request) : no_buffers();
+      return caps.exports_buffers ? in_words([&] { return export_buffer(device, request); })
+                                  : no_buffers();
     });
   }
   if (use && use != Use::Produce) ways.emplace_back(Route::Image, by_driver);
   if (linear && request.takes_system_memory) {
     ways.emplace_back(Route::Cpu, [&] {
-      return allocate_buffer(device, own_layout(request), BufferHome::HostReads);
+      return in_words(
+          [&] { return allocate_buffer(device, own_layout(request), BufferHome::HostReads); });
     });
   }
 

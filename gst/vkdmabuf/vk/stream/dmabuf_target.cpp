@@ -44,6 +44,12 @@ Status DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
 
 bool DmabufTarget::needs_packing() const {
   const ExportRequest& request = consumer_.request;
+  // A pass writes whole words, and GStreamer's default pitch for 10-bit packed rows is 5 bytes
+  // times a number. Vulkan has no images of such formats either.
+  if (request.fixed_layout && !request.fixed_layout->has_whole_words() &&
+      request.pair.format->element_bits(0) % 8 != 0) {
+    return true;
+  }
   // Under plain caps, tiles are GStreamer's own formats. Under others they are the driver's work.
   return !pass_writes_bytes(request.takes_system_memory ? request.pair
                                                         : DrmFormat{request.pair.format});
@@ -110,7 +116,8 @@ Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading
                                     const Treatment& treatment, const Interrupt& interrupt) {
   std::string reason = pass_reason(input, treatment);
   if (needs_packing()) {
-    const std::string why = text("no pass can write {}", consumer_.request.pair.name());
+    const std::string why = text("no pass can write {}{}", consumer_.request.pair.name(),
+                                 consumer_.request.fixed_layout ? " in downstream's layout" : "");
     return lend_to_copy_out(CopyOut::ToPack, why, std::move(reason), interrupt);
   }
   auto delivery = consumer_.pool ? lend_theirs(reason) : lend_ours(reason, interrupt);

@@ -160,15 +160,12 @@ std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& 
       {Route::Image, Separate, Use::CopyTo},
       {Route::Image, Combined, Use::CopyTo},
   }};
-  const auto whole_words = [](const PlaneLayout& p) {
-    return p.offset % 4 == 0 && p.pitch % 4 == 0;
-  };
   std::vector<Candidate> plan;
   for (const Way& way : kWays) {
     if (way.planes == Combined && combined_format(frame.format()) == VK_FORMAT_UNDEFINED) continue;
     if (way.route == Route::Image) {
       plan.push_back({way, image_refusal(caps, imported_layout(frame, way), way.planes, way.use)});
-    } else if (frame.is_linear() && std::ranges::all_of(frame.memory_planes, whole_words)) {
+    } else if (frame.is_linear() && frame.has_whole_words()) {
       plan.push_back({way, buffer_refusal(caps, frame)});
     } else {
       plan.push_back({way, "only linear rows that start on whole words can be written"});
