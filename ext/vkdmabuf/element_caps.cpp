@@ -58,6 +58,8 @@ Occasion Element::occasion(const VideoCaps& input) const {
   GstPad* pad = transform_->srcpad;
   Occasion occasion{.view = view(), .only_sdr = needs(pad, Need::SdrLight)};
   if (writes_images()) return occasion;
+  // Scaled across 576 rows, frames that state no colorimetry would need a label to be read right.
+  if (!input.states_colorimetry && needs(pad, Need::NoLabel)) occasion.reading = YuvReading::BySize;
   if (needs(pad, Need::Bt601)) occasion.reading = YuvReading::Bt601;
   if (needs(pad, Need::FullBt601)) occasion.reading = YuvReading::FullBt601;
   occasion.wishes = {

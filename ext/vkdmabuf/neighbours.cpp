@@ -191,6 +191,9 @@ constexpr auto kNeighbours = std::to_array<Row>({
     {FullBt601, AllEnds, [](Who it) { return encoded_type(it) == "image/jpeg"; },
      "takes any colorimetry, and writes a JPEG file, which is read as full range"},
 
+    {NoLabel, AllEnds, [](Who it) { return !encoded_type(it).empty(); },
+     "may write a file that does not keep the colorimetry"},
+
     {OwnLayout, SameBuffers,
      [](Who it) { return gives_device_our_memory(it) && !it.name.ends_with("convert"); },
      "announces the video meta, but gives its device our memory as it is"},

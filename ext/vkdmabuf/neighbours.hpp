@@ -32,13 +32,14 @@ enum class Need : uint8_t {
   No422,           ///< Unless the frames are 4:2:2 already.
   Bt601,           ///< YUV with that matrix in limited range, and RGB or grey in full range.
   FullBt601,       ///< The same, but YUV is in full range with centred chroma, as JFIF defines it.
-  // On the memory side: the buffers.
-  OwnLayout,      ///< The default layout, with the padding that it states.
-  DefaultLayout,  ///< The same, unless only a forbidden copy could give it.
-  IdlePool,       ///< Its pool active, and no buffer taken from it.
-  KeptPool,       ///< The pool that we have, if it offers none for the same caps.
-  PoolLast,       ///< Its pool only for frames that take a pass anyway.
-  VaMemory,       ///< VA's own dmabufs, or memory that is no dmabuf.
+  NoLabel,         ///< YUV that is read right without its colorimetry, if the input is.
+                   // On the memory side: the buffers.
+  OwnLayout,       ///< The default layout, with the padding that it states.
+  DefaultLayout,   ///< The same, unless only a forbidden copy could give it.
+  IdlePool,        ///< Its pool active, and no buffer taken from it.
+  KeptPool,        ///< The pool that we have, if it offers none for the same caps.
+  PoolLast,        ///< Its pool only for frames that take a pass anyway.
+  VaMemory,        ///< VA's own dmabufs, or memory that is no dmabuf.
   HeapMemory,
   FinishedFrames,  ///< A wait for the GPU, and not a fence.
   OnlyAFence,      ///< No wait, in whoever's memory.

@@ -121,7 +121,9 @@ Truth truth_of(const VideoCaps& source, const Format& target, const ColourGoal& 
         target.model == Model::Rgb ? GST_VIDEO_TRANSFER_SRGB : GST_VIDEO_TRANSFER_BT709;
   if (goal.only_sdr && !same_gamut(light.primaries, GST_VIDEO_COLOR_PRIMARIES_BT709))
     light.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
-  if (target.model == Model::Yuv && goal.reading != YuvReading::AsLabelled) {
+  const bool is_image_file =
+      goal.reading == YuvReading::Bt601 || goal.reading == YuvReading::FullBt601;
+  if (target.model == Model::Yuv && is_image_file) {
     light.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
     light.range = goal.reading == YuvReading::Bt601 ? GST_VIDEO_COLOR_RANGE_16_235
                                                     : GST_VIDEO_COLOR_RANGE_0_255;
@@ -130,8 +132,10 @@ Truth truth_of(const VideoCaps& source, const Format& target, const ColourGoal& 
     if (goal.reading == YuvReading::FullBt601) site = GST_VIDEO_CHROMA_SITE_JPEG;
     return {light, site, target, same_model};
   }
-  if (goal.reading != YuvReading::AsLabelled && source.format().model == target.model)
+  if (is_image_file && source.format().model == target.model)
     light.range = GST_VIDEO_COLOR_RANGE_0_255;
+  if (goal.reading == YuvReading::BySize && target.model == Model::Yuv)
+    light.matrix = default_colorimetry(Model::Yuv, goal.extent, light).matrix;
   const bool same_light = gst_video_colorimetry_is_equal(&light, &source.info.colorimetry) == TRUE;
   if (source.format().model == target.model && same_light)
     return {light, source.info.chroma_site, target, true};

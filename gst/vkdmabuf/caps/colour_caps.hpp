@@ -32,7 +32,12 @@ struct ColourCost {
 
 /// How the readers of a consumer's output take YUV. Some file formats cannot state it, and their
 /// readers also take RGB and grey as full range.
-enum class YuvReading : uint8_t { AsLabelled, Bt601, FullBt601 };
+enum class YuvReading : uint8_t {
+  AsLabelled,
+  Bt601,
+  FullBt601,
+  BySize,  ///< With the matrix that GStreamer assumes for the size. RGB and grey are as labelled.
+};
 
 struct ColourGoal {
   Extent extent;          ///< The defaults depend on it.

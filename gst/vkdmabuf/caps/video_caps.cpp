@@ -107,6 +107,7 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
   const auto scan = scan_of(parsed.info.interlace_mode);
   if (!scan) return scan.failure();
   parsed.scan = *scan;
+  parsed.states_colorimetry = gst_structure_has_field(structure, "colorimetry") == TRUE;
   parsed.states_aspect = gst_structure_has_field(structure, "pixel-aspect-ratio") == TRUE;
   if (parsed.info.par_n <= 0) parsed.info.par_n = parsed.info.par_d = 1;
   read_colour(structure, parsed);

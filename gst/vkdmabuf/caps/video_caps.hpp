@@ -25,6 +25,7 @@ struct VideoCaps {
   GstVideoInfo info{};
   double peak = 0;  ///< In cd/m², from the HDR metadata. 0 if there is none.
   bool states_aspect = false;
+  bool states_colorimetry = false;
   Scan scan = Scan::Progressive;
 
   [[nodiscard]] const Format& format() const { return *pair.format; }

@@ -73,5 +73,21 @@ TEST(Encoders, OfH264GetAFormatThatTheyCanCodeAtAnOddSize) {
   }
 }
 
+// Y4M has no place for the colorimetry, so its readers go by the size.
+TEST(Encoders, GetTheMatrixOfTheNewSizeIfTheInputStatesNone) {
+  const ExpectedComplaints of_y4mdec;  // It pushes a buffer before its segment.
+  // The luma of this green is 131.4 by BT.601, and 146.7 by BT.709.
+  for (const auto& [from, to, luma] : {std::tuple(720, 240, 131.4), std::tuple(240, 720, 146.7)}) {
+    Pipeline pipeline(
+        "videotestsrc num-buffers=1 pattern=solid-color foreground-color=0xff30c040 ! "
+        "video/x-raw,format=I420,width=64,height=" +
+        std::to_string(from) + " ! vkdmabufconvert ! video/x-raw,height=" + std::to_string(to) +
+        " ! y4menc ! y4mdec" + kSink);
+    const Picture got = read_mapped(pipeline.pull().get()).picture();
+    ASSERT_EQ(got.width(), 64);
+    EXPECT_NEAR(got.components[0].at(8, 8), luma, 2) << from;
+  }
+}
+
 }  // namespace
 }  // namespace test
