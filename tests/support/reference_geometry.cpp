@@ -200,11 +200,11 @@ Picture reshape(const Picture& source, const Meaning& from, const Picture& like,
         y * sub_y >= area.y + area.height) {
       return {0, 0, 0, 1};
     }
-    Grid rows{sub_y, to.cosited_y};
+    Grid rows{shape.height == 1 ? 1 : sub_y, to.cosited_y};
     std::optional<int> field = shape.field;
     if (to.interlaced) rows.field = y % 2;
     if (to.interlaced && !field) field = (y + part.y) % 2;
-    Place a = place_of({sub_x, to.cosited_x}, x, area.x, area.width);
+    Place a = place_of({shape.width == 1 ? 1 : sub_x, to.cosited_x}, x, area.x, area.width);
     Place b = place_of(rows, y, area.y, area.height);
     if (turn.swaps) std::swap(a, b);
     return recolour(sampler.at(a.in(part.x, part.width, turn.reverses_across),

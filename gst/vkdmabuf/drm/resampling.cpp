@@ -91,6 +91,10 @@ Filter plan_filter(const Treatment& treatment, Extent corner, Field field, int32
   const Rect visible{corner.width, corner.height * (alone ? 2 : 1), treatment.source.extent};
   const auto from = grids_of(treatment.source, source, visible, source_field);
   auto to = grids_of(treatment.target, target, treatment.placement.picture, target_field);
+  // Half of a chroma sample would lie outside a frame of one pixel, and take the source's edge for
+  // that half. The one pixel is to have the mean colour.
+  if (treatment.target.extent.width == 1) to[0].subsampling = 1;
+  if (treatment.target.extent.height == 1) to[1].subsampling = 1;
   const Method method = treatment.style.method;
   const Direction direction = treatment.style.direction;
   if (swaps_axes(direction)) std::swap(to[0], to[1]);

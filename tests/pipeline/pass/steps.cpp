@@ -46,6 +46,18 @@ TEST(ShrinkingInSteps, ReachesOnePixel) {
   EXPECT_NEAR(got.components[0].at(0, 0), 127.5, 1);
 }
 
+TEST(ShrinkingInSteps, GivesOnePixelTheMeanChroma) {
+  // From blue to yellow, whose mean is grey.
+  const auto ramp = [](int x, int y) {
+    const double level = (x + y) / 254.0;
+    return std::array{level, level, 1 - level, 1.0};
+  };
+  const Picture got = task_for(painted("RGBx", 128, 128, ramp), "I420", 1, 1).run();
+  ASSERT_EQ(got.width(), 1);
+  EXPECT_NEAR(got.components[1].at(0, 0), 128, 1);
+  EXPECT_NEAR(got.components[2].at(0, 0), 128, 1);
+}
+
 TEST(ShrinkingInSteps, TurnsCropsAddsBordersAndWeighsByAlpha) {
   const Region part{101, 50, 840, 420};
   Task task = task_for(waves("RGBA", 1000, 500, true, part), "RGBA", 12, 12);
