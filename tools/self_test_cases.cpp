@@ -135,7 +135,8 @@ class Runner {
 
   Status check(const SurfacePtr& source, bool by_blocks) {
     const Format& rgba = *find_format("RGBA");
-    const auto image = allocate_images(queue_->device(), rgba, kCardExtent, false, by_blocks);
+    const auto image = allocate_images(queue_->device(), rgba, kCardExtent, false,
+                                       by_blocks ? OtherView::Word : OtherView::None);
     if (!image) return image.failure();
     if (by_blocks && !(*image)->images[0]->info().usage.has_word_view())
       return fail(Fault::Unsupported, "the driver has no RGBA storage image");

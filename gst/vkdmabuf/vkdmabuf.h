@@ -118,6 +118,11 @@ typedef struct {
    */
   VkSamplerYcbcrConversionCreateInfo ycbcr;
   guint32 ycbcr_descriptors; /* How many that sampler takes from a descriptor pool. */
+  /* A view in an image's own format is always legal. These are the other legal views, or
+   * VK_FORMAT_UNDEFINED: the _SRGB format if the output asks for srgb_views, and the format of each
+   * plane of a multi-planar image. The latter can change from one frame to the next. */
+  VkFormat srgb_view;
+  VkFormat plane_views[GST_VIDEO_MAX_PLANES];
 } GstVkDmabufFrameInfo;
 
 GST_VKDMABUF_API const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(
@@ -179,8 +184,12 @@ typedef struct {
   /* GENERAL, SHADER_READ_ONLY_OPTIMAL or TRANSFER_SRC_OPTIMAL, for a toolkit that expects one.
    * Otherwise each frame says which it has. */
   VkImageLayout layout;
+  /* Every frame can also be sampled through an _SRGB view, which gives linear light. Only with
+   * GST_VKDMABUF_IMAGES_RGB, whose frames then have 8 bits. */
+  gboolean srgb_views;
+  guint32 unused;
 
-  gpointer reserved[GST_PADDING];
+  gpointer reserved[GST_PADDING - (8 / sizeof(gpointer))];
 } GstVkDmabufOutput;
 
 /* Says what the frames are to be from the next import on. All of it is done in one pass, or in none

@@ -3,6 +3,7 @@ pipeline_tests = executable(
   'pipeline-tests',
   'api/api.cpp',
   'api/importer.cpp',
+  'api/views.cpp',
   'buffer/bad_input.cpp',
   'buffer/crop.cpp',
   'buffer/upload_layouts.cpp',

@@ -4,6 +4,7 @@
 #include "api/objects.hpp"
 #include "context/device_setup.hpp"
 #include "vk/device/device_choice.hpp"
+#include "vk/device/texel.hpp"
 
 using namespace vkdmabuf;
 
@@ -104,6 +105,10 @@ GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps)
         state.timeline};
     info.layout = state.layout;
   }
+  const ImageInfo& first = surface.images[0]->info();
+  if (first.has_srgb_view()) info.srgb_view = srgb_format_of(first.format);
+  if ((first.usage.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0)
+    std::ranges::copy(plane_view_formats(first.format), info.plane_views);
   info.format = gst_format_of({&surface.format()});
   info.width = surface.layout.visible.extent.width;
   info.height = surface.layout.visible.extent.height;

@@ -41,6 +41,7 @@ struct GstVkDmabufImporter {
                                            name_of(negotiation.terms().allow)));
     }
     agreed = std::move(*settled);
+    agreed.receiver.srgb_views = wish.output.srgb_views != FALSE;
     source.configure(agreed.receiver);
     target.configure(agreed.receiver);
     target.require_layout(wish.output.layout);

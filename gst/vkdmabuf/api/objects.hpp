@@ -22,6 +22,8 @@ namespace vkdmabuf {
 
 /// Sets `error`, and gives the null that the caller returns.
 std::nullptr_t report(const Failure& failure, GError** error);
+static_assert(sizeof(GstVkDmabufOutput) == (6 * sizeof(guint32)) + (GST_PADDING * sizeof(gpointer)),
+              "programs that were built for an earlier release pass this size");
 static_assert(GST_VKDMABUF_COPY_NONE == static_cast<int>(Copy::None) &&
               GST_VKDMABUF_COPY_GPU == static_cast<int>(Copy::Gpu) &&
               GST_VKDMABUF_COPY_CPU == static_cast<int>(Copy::Cpu));

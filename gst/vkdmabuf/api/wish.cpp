@@ -33,6 +33,13 @@ Status Wish::check() const {
     return fail(Fault::Unsupported, "{}x{} is larger than {}x{}", output.width, output.height,
                 kMaxExtent.width, kMaxExtent.height);
   }
+  if (output.srgb_views &&
+      (images != GST_VKDMABUF_IMAGES_RGB || output.light == GST_VKDMABUF_LIGHT_HDR10 ||
+       (output.format != GST_VIDEO_FORMAT_UNKNOWN && output.format != GST_VIDEO_FORMAT_RGBA &&
+        output.format != GST_VIDEO_FORMAT_BGRA))) {
+    return fail(Fault::BadInput,
+                "srgb_views needs GST_VKDMABUF_IMAGES_RGB in RGBA or BGRA, and so no HDR10");
+  }
   if (output.format == GST_VIDEO_FORMAT_UNKNOWN) return {};
   const char* name = gst_video_format_to_string(output.format);
   if (name == nullptr)
@@ -52,7 +59,8 @@ Status Wish::check() const {
 
 bool Wish::asks_the_same_as(const Wish& other) const {
   const auto fields = [](const GstVkDmabufOutput& it) {
-    return std::tie(it.format, it.width, it.height, it.direction, it.light, it.layout);
+    return std::tie(it.format, it.width, it.height, it.direction, it.light, it.layout,
+                    it.srgb_views);
   };
   return fields(output) == fields(other.output);
 }
@@ -60,6 +68,7 @@ bool Wish::asks_the_same_as(const Wish& other) const {
 CapsPtr Wish::formats() const {
   if (output.format != GST_VIDEO_FORMAT_UNKNOWN)
     return images_of(gst_video_format_to_string(output.format));
+  if (output.srgb_views) return images_of("RGBA,BGRA");
   const bool rgb = images == GST_VKDMABUF_IMAGES_RGB;
   if (output.light == GST_VKDMABUF_LIGHT_HDR10)
     return images_of(text("{}{}", rgb ? "" : "P010_10LE,", kDeepRgb));

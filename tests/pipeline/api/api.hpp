@@ -29,4 +29,34 @@ class Api : public testing::Test {
   AppDevice app;
 };
 
+class ApiImporter : public Api {
+ protected:
+  void open(GstVkDmabufImages images, const GstVkDmabufOutput& output = {},
+            GstVkDmabufCopy allow = GST_VKDMABUF_COPY_GPU) {
+    importer.reset(gst_vkdmabuf_importer_new(app.context, images, allow));
+    EXPECT_TRUE(gst_vkdmabuf_importer_set_output(importer.get(), &output, nullptr));
+  }
+  GstVkDmabufFrame* import(const BufferPtr& buffer, const std::string& caps) {
+    GError* raw = nullptr;
+    GstVkDmabufFrame* frame =
+        gst_vkdmabuf_importer_import(importer.get(), sample_of(buffer, caps).get(), &raw);
+    error.reset(raw);
+    if (frame != nullptr) info = *gst_vkdmabuf_frame_get_info(frame);
+    return frame;
+  }
+  GstVkDmabufFrame* import(const Frame& frame, const std::string& more_caps = "") {
+    return import(in_dmabuf(frame), frame.caps() + more_caps);
+  }
+  static void release(GstVkDmabufFrame* frame) {
+    ASSERT_NE(frame, nullptr);
+    gst_vkdmabuf_frame_release(frame, gst_vkdmabuf_frame_get_info(frame)->layout, VK_NULL_HANDLE,
+                               0);
+  }
+  std::string route() { return route_in(gst_vkdmabuf_importer_get_stats(importer.get())); }
+
+  Importer importer;
+  GstVkDmabufFrameInfo info{};
+  vkdmabuf::ErrorPtr error;
+};
+
 }  // namespace test

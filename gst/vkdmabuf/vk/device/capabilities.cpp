@@ -40,6 +40,8 @@ ImageUsage image_usage(Use use, bool multi_planar) {
   switch (use) {
     case Use::Show:
       return {kRead};
+    case Use::ShowSrgb:
+      return {kRead, VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT};
     case Use::Sample:
       return {VK_IMAGE_USAGE_SAMPLED_BIT, views};
     case Use::CopyFrom:

@@ -19,8 +19,9 @@ enum class Use : uint8_t {
   Produce,   ///< Handed upstream, to be rendered or copied into.
   Render,    ///< Written by our pass or by a transfer.
   CopyTo,    ///< Written by a transfer.
+  ShowSrgb,  ///< As Show, and also sampled through an _SRGB view.
 };
-inline constexpr size_t kUses = 6;
+inline constexpr size_t kUses = 7;
 
 struct ImageUsage {
   VkImageUsageFlags usage = 0;

@@ -69,6 +69,13 @@ VkFormatFeatureFlags features_for(VkImageUsageFlags usage) {
 
 bool features_allow(const Listing& listing, VkFormat format, uint64_t modifier, Use use,
                     bool disjoint) {
+  if (use == Use::ShowSrgb) {
+    if (!has_features(listing, srgb_format_of(format), modifier,
+                      VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT |
+                          VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT))
+      return false;
+    use = Use::Show;
+  }
   const std::vector<VkFormat> views = plane_view_formats(format);
   const ImageUsage usage = image_usage(use, !views.empty());
   VkFormatFeatureFlags features = features_for(usage.usage);
@@ -112,8 +119,8 @@ std::optional<Extent> query_image(VkPhysicalDevice physical, VkFormat format, Vk
 
 Support confirm(VkPhysicalDevice physical, VkFormat format, uint64_t modifier, Use use,
                 bool disjoint) {
-  const std::vector<VkFormat> views = plane_view_formats(format);
-  ImageUsage usage = image_usage(use, !views.empty());
+  const std::vector<VkFormat> views = listed_view_formats(format);
+  ImageUsage usage = image_usage(use, !plane_view_formats(format).empty());
   if (disjoint) usage.flags |= VK_IMAGE_CREATE_DISJOINT_BIT;
   const VkImageFormatListCreateInfo list{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, nullptr,
                                          count_of(views), views.data()};
@@ -143,6 +150,8 @@ uint32_t format_planes_of(VkFormat combined) {
 
 void probe_modifiers(VkPhysicalDevice physical, const Listing& listing, Capabilities& caps) {
   for (const auto& [format, listed] : listing) {
+    // These are listed only as views.
+    if (format == VK_FORMAT_R8G8B8A8_SRGB || format == VK_FORMAT_B8G8R8A8_SRGB) continue;
     const bool multi_planar = !plane_view_formats(format).empty();
     if (multi_planar && caps.quirks.no_multi_planar_modifiers) continue;
     for (const Listed& entry : listed) {
@@ -299,7 +308,11 @@ Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabl
   Listing listing;
   for (const VkFormat format : formats_to_probe()) {
     probe_optimal(physical, format, caps);
-    if (caps.why_no_images.empty()) listing[format] = list_modifiers(physical, format, has_flags2);
+    if (!caps.why_no_images.empty()) continue;
+    for (const VkFormat listed : {format, srgb_format_of(format)}) {
+      if (listed != VK_FORMAT_UNDEFINED)
+        listing[listed] = list_modifiers(physical, listed, has_flags2);
+    }
   }
   probe_modifiers(physical, listing, caps);
   limit_attachments({properties.limits.maxFramebufferWidth, properties.limits.maxFramebufferHeight},

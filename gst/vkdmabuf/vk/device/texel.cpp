@@ -132,6 +132,16 @@ std::vector<VkFormat> plane_view_formats(VkFormat combined) {
   return views;
 }
 
+VkFormat srgb_format_of(VkFormat format) {
+  if (format == VK_FORMAT_R8G8B8A8_UNORM) return VK_FORMAT_R8G8B8A8_SRGB;
+  return format == VK_FORMAT_B8G8R8A8_UNORM ? VK_FORMAT_B8G8R8A8_SRGB : VK_FORMAT_UNDEFINED;
+}
+
+std::vector<VkFormat> listed_view_formats(VkFormat format) {
+  const VkFormat srgb = srgb_format_of(format);
+  return srgb != VK_FORMAT_UNDEFINED ? std::vector{format, srgb} : plane_view_formats(format);
+}
+
 uint32_t texel_bits(VkFormat format) {
   switch (format) {
     case VK_FORMAT_R10X6_UNORM_PACK16:

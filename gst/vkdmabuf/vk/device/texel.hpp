@@ -47,6 +47,12 @@ VkFormat whole_format(const Format& format);
 Extent combined_extent(const Format& format, Extent extent);
 /// The formats in which views of the planes of a multi-planar image are made.
 std::vector<VkFormat> plane_view_formats(VkFormat combined);
+/// The format with the same bytes that decodes sRGB, for RGBA and BGRA. VK_FORMAT_UNDEFINED for
+/// others.
+VkFormat srgb_format_of(VkFormat format);
+/// What to list for a mutable image with no storage usage: those of its planes, or both of the
+/// above.
+std::vector<VkFormat> listed_view_formats(VkFormat format);
 
 /// The size of a texel in any format that GStreamer's Vulkan elements make, or 0.
 uint32_t texel_bits(VkFormat format);

@@ -14,6 +14,12 @@ bool asks_for_it(const VkMemoryDedicatedRequirements& dedicated) {
 
 }  // namespace
 
+bool ImageInfo::has_srgb_view() const {
+  // A view has its image's usage, and no _SRGB format is sure to allow storage.
+  return srgb_format_of(format) != VK_FORMAT_UNDEFINED &&
+         (usage.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0 && !usage.has_word_view();
+}
+
 VkImageCreateInfo ImageInfo::to_vulkan() const {
   return {.sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
           .flags = usage.flags,
@@ -29,12 +35,14 @@ VkImageCreateInfo ImageInfo::to_vulkan() const {
 
 Result<std::shared_ptr<Image>> Image::create(DevicePtr device, const ImageInfo& info,
                                              const void* next) {
-  // With a modifier, a mutable format must come with the list of its views.
-  const std::vector<VkFormat> views = plane_view_formats(info.format);
+  // With a modifier, a mutable format must come with the list of its views. With an _SRGB view the
+  // list lets the driver keep the image compressed.
+  const std::vector<VkFormat> views = listed_view_formats(info.format);
   const VkImageFormatListCreateInfo list{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, next,
                                          count_of(views), views.data()};
-  const bool listed = info.tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT &&
-                      (info.usage.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0;
+  const bool listed =
+      info.has_srgb_view() || (info.tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT &&
+                               (info.usage.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0);
   VkImageCreateInfo create_info = info.to_vulkan();
   create_info.pNext = listed ? &list : next;
   UniqueImage handle;
@@ -222,7 +230,7 @@ void Surface::note_layout(VkImageLayout image_layout) const {
 }
 
 Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
-                                   bool combined, bool for_storage) {
+                                   bool combined, OtherView other_view) {
   auto surface = std::make_shared<Surface>();
   surface->layout = nominal_layout({&format, kLinear}, extent);
   if (combined) surface->layout.coded = combined_extent(format, extent);
@@ -230,7 +238,9 @@ Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format
     ImageInfo info{combined ? combined_format(format) : plane_texel(format, plane)->format,
                    plane_extent(format, plane, surface->layout.coded)};
     const OptimalSupport& support = device->caps.optimal.at(info.format);
-    info.usage = for_storage ? support.storage_usage : support.usage;
+    info.usage = other_view == OtherView::Word ? support.storage_usage : support.usage;
+    // Vulkan requires every driver to sample, blit and render to both _SRGB formats.
+    if (other_view == OtherView::Srgb) info.usage.flags |= VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
     auto image = Image::create(device, info);
     if (!image) return image.failure();
     auto memory = device->allocate((*image)->requirements(),

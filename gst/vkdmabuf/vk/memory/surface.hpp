@@ -28,7 +28,15 @@ struct ImageInfo {
   ImageUsage usage;
   VkImageTiling tiling = VK_IMAGE_TILING_OPTIMAL;
 
+  [[nodiscard]] bool has_srgb_view() const;
   [[nodiscard]] VkImageCreateInfo to_vulkan() const;
+};
+
+/// The view that an image of our own is made for, besides that in its own format.
+enum class OtherView : uint8_t {
+  None,
+  Word,  ///< kWordView, if the driver allows it.
+  Srgb,
 };
 
 /// What to chain to the allocation of a dmabuf. It dedicates the memory only if the driver asks for
@@ -156,7 +164,7 @@ using SurfacePtr = std::shared_ptr<Surface>;
 /// Images with optimal tiling and timeline semaphores. Storage usage can cost a driver its
 /// compression, so it is there only if asked for.
 Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
-                                   bool combined, bool for_storage = false);
+                                   bool combined, OtherView other_view = OtherView::None);
 
 enum class BufferHome : uint8_t {
   Device,

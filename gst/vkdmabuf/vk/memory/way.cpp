@@ -12,7 +12,8 @@ namespace {
 
 std::string_view verb_for(Use use) {
   constexpr std::array<std::string_view, kUses> kVerbs{
-      "sample and blit", "sample", "copy from", "render to and sample", "render to", "copy to"};
+      "sample and blit",      "sample", "copy from", "render to and sample", "render to", "copy to",
+      "make an _SRGB view of"};
   return kVerbs[static_cast<size_t>(use)];
 }
 

@@ -30,9 +30,12 @@ Result<Delivery> ImageTarget::lend(const Input& /*input*/, const Reading& readin
     const Extent extent = treatment.target.extent;
     const auto planes = own_image_planes(queue_->caps(), output_, extent);
     if (!planes) return planes.failure();
-    return allocate_images(
-        queue_->device(), *output_.format, extent, *planes == Planes::Combined,
-        suits_blocks(treatment, reading.picture.visible(), reading.picture.field));
+    OtherView view = OtherView::None;
+    if (suits_blocks(treatment, reading.picture.visible(), reading.picture.field))
+      view = OtherView::Word;
+    if (output_.srgb_views) view = OtherView::Srgb;
+    return allocate_images(queue_->device(), *output_.format, extent, *planes == Planes::Combined,
+                           view);
   });
   if (!surface) return surface.failure();
   return Delivery{*surface, std::make_shared<Lease>(queue_, *surface)};

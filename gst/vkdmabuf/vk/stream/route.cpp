@@ -106,7 +106,9 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
   const bool multi_planar = frame.format().format_planes() > 1;
   const bool has_combined = combined_format(frame.format()) != VK_FORMAT_UNDEFINED;
   std::vector<Candidate> plan;
-  for (const Way& way : kWays) {
+  for (Way way : kWays) {
+    if (way.use == Use::Show && way.route == Route::Direct && output.srgb_views)
+      way.use = Use::ShowSrgb;
     if (way.planes == Combined && !has_combined) continue;
     if (way.route == Route::Direct && !output.makes_images) continue;
     std::string refusal = way_refusal(caps, frame, in_dmabufs, output, way);

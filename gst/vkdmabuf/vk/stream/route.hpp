@@ -16,6 +16,7 @@ struct Output {
   Copy allow = Copy::Cpu;
   bool makes_images = true;      ///< If not, only how the frame is read is in question.
   std::optional<Extent> extent;  ///< Of its images, if that is known apart from the frame.
+  bool srgb_views = false;       ///< Every image must allow one.
 
   bool operator==(const Output&) const = default;
 };
