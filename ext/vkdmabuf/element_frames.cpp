@@ -1,8 +1,8 @@
 // A buffer's way through an element.
 #include "buffer/buffer_reader.hpp"
+#include "buffer/fields.hpp"
 #include "buffer/packing.hpp"
 #include "element.hpp"
-#include "fields.hpp"
 
 namespace vkdmabuf {
 

@@ -17,7 +17,6 @@ plugin = shared_library(
   'element_type.cpp',
   'encoder_pool.cpp',
   'export_buffer_pool.cpp',
-  'fields.cpp',
   'graph.cpp',
   'host_allocator.cpp',
   'image_outlet.cpp',

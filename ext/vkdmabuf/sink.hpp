@@ -3,8 +3,8 @@
 
 #include <gst/video/gstvideosink.h>
 
+#include "buffer/fields.hpp"
 #include "element_core.hpp"
-#include "fields.hpp"
 #include "notifier.hpp"
 #include "orientation.hpp"
 #include "render_thread.hpp"

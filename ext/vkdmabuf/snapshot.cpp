@@ -1,9 +1,9 @@
 #include "snapshot.hpp"
 
 #include "buffer/buffer_reader.hpp"
+#include "buffer/fields.hpp"
 #include "caps/showing.hpp"
 #include "ends.hpp"
-#include "fields.hpp"
 
 namespace vkdmabuf {
 namespace {

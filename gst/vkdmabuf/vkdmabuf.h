@@ -123,6 +123,8 @@ typedef struct {
    * plane of a multi-planar image. The latter can change from one frame to the next. */
   VkFormat srgb_view;
   VkFormat plane_views[GST_VIDEO_MAX_PLANES];
+  /* Whether the sample holds two fields from different times, whichever of them the images show. */
+  gboolean has_two_fields;
 } GstVkDmabufFrameInfo;
 
 GST_VKDMABUF_API const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(
@@ -172,6 +174,13 @@ typedef enum {
   GST_VKDMABUF_LIGHT_HDR10 /* PQ with BT.2020's primaries, in 10 bits or more. */
 } GstVkDmabufLight;
 
+/* What an interlaced sample becomes. A progressive one gives the same frame with each. */
+typedef enum {
+  GST_VKDMABUF_FIELD_BOTH,  /* As it comes, with the fields in alternate rows. */
+  GST_VKDMABUF_FIELD_FIRST, /* A progressive frame of full height, from the earlier field. */
+  GST_VKDMABUF_FIELD_SECOND
+} GstVkDmabufField;
+
 /* Zero all of it, then fill in what matters. Zero leaves a thing as it comes. */
 typedef struct {
   GstVideoFormat format;
@@ -187,7 +196,8 @@ typedef struct {
   /* Every frame can also be sampled through an _SRGB view, which gives linear light. Only with
    * GST_VKDMABUF_IMAGES_RGB, whose frames then have 8 bits. */
   gboolean srgb_views;
-  guint32 unused;
+  /* It can change before each import at no cost, so that one sample gives two frames. */
+  GstVkDmabufField field;
 
   gpointer reserved[GST_PADDING - (8 / sizeof(gpointer))];
 } GstVkDmabufOutput;

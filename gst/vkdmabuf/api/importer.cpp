@@ -2,6 +2,7 @@
 #include "api/wish.hpp"
 #include "buffer/allocation.hpp"
 #include "buffer/buffer_reader.hpp"
+#include "buffer/fields.hpp"
 #include "buffer/janitor.hpp"
 #include "buffer/reporting.hpp"
 #include "caps/negotiation.hpp"
@@ -120,8 +121,13 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer
   if (auto negotiated = importer->negotiate(gst_sample_get_caps(sample), buffer); !negotiated) {
     return report(negotiated.failure(), error);
   }
-  const auto input = read_buffer(buffer, importer->agreed.input);
+  auto input = read_buffer(buffer, importer->agreed.input);
   if (!input) return report(input.failure(), error);
+  const Fields fields(buffer, importer->agreed.input, Scan::Progressive, false);
+  const bool has_two_fields = fields.count() > 1 && fields.source(0) != fields.source(1);
+  if (const GstVkDmabufField wanted = importer->wish.output.field;
+      wanted != GST_VKDMABUF_FIELD_BOTH)
+    input->field = fields.source(wanted == GST_VKDMABUF_FIELD_SECOND && has_two_fields ? 1 : 0);
   auto done = importer->stream.process(*input, importer->agreed.treatment, importer->interrupt);
   if (!done) {
     Failure failure = done.failure();
@@ -132,6 +138,7 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer
   auto* frame = new GstVkDmabufFrame(std::move(done->lease), importer->agreed.output);
   const Ycbcr ycbcr =
       ycbcr_of(importer->queue->caps(), *frame->lease->surface, importer->agreed.output.colour);
+  frame->info.has_two_fields = has_two_fields ? TRUE : FALSE;
   frame->info.ycbcr = ycbcr.conversion;
   frame->info.ycbcr_descriptors = ycbcr.descriptors;
   return frame;

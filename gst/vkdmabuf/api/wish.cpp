@@ -22,6 +22,8 @@ Status Wish::check() const {
   }
   if (output.light > GST_VKDMABUF_LIGHT_HDR10)
     return fail(Fault::BadInput, "{} is no GstVkDmabufLight", static_cast<int>(output.light));
+  if (output.field > GST_VKDMABUF_FIELD_SECOND)
+    return fail(Fault::BadInput, "{} is no GstVkDmabufField", static_cast<int>(output.field));
   constexpr std::array kLayouts{VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_GENERAL,
                                 VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
                                 VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL};
@@ -59,8 +61,8 @@ Status Wish::check() const {
 
 bool Wish::asks_the_same_as(const Wish& other) const {
   const auto fields = [](const GstVkDmabufOutput& it) {
-    return std::tie(it.format, it.width, it.height, it.direction, it.light, it.layout,
-                    it.srgb_views);
+    return std::tuple(it.format, it.width, it.height, it.direction, it.light, it.layout,
+                      it.srgb_views, it.field == GST_VKDMABUF_FIELD_BOTH);
   };
   return fields(output) == fields(other.output);
 }
@@ -86,6 +88,8 @@ CapsPtr Wish::caps() const {
     gst_structure_set(structure, field, G_TYPE_INT, static_cast<int>(size), "pixel-aspect-ratio",
                       GST_TYPE_FRACTION, 1, 1, nullptr);
   }
+  if (output.field != GST_VKDMABUF_FIELD_BOTH)
+    gst_structure_set(structure, "interlace-mode", G_TYPE_STRING, "progressive", nullptr);
   if (output.light == GST_VKDMABUF_LIGHT_HDR10) {
     // For YUV, and for full-range RGB.
     constexpr std::array<std::string_view, 2> kHdr10{"bt2100-pq", "1:1:14:7"};

@@ -3,6 +3,7 @@ core_sources += files(
   'allocation.cpp',
   'buffer_reader.cpp',
   'dmabuf_buffer.cpp',
+  'fields.cpp',
   'image_buffer.cpp',
   'janitor.cpp',
   'lent_memory.cpp',

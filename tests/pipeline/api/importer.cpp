@@ -220,5 +220,40 @@ TEST_F(ApiImporter, DescribesTheSamplerOfAMultiPlanarImage) {
   EXPECT_EQ(info.ycbcr.format, VK_FORMAT_UNDEFINED);
 }
 
+TEST_F(ApiImporter, MakesAFrameOfEitherField) {
+  // The top field is grey 50 and the bottom one 200.
+  Frame frame = blank(kind_named("AB24"), 64, 8);
+  Plane& plane = frame.planes[0];
+  for (size_t i = 0; i < plane.bytes.size(); ++i)
+    plane.bytes[i] = i / plane.stride % 2 == 0 ? 50 : 200;
+  open(GST_VKDMABUF_IMAGES_RGB);
+  using Rows = std::pair<double, double>;
+  const auto rows = [&](GstVkDmabufField field, const std::string& mode, guint flags = 0) {
+    const GstVkDmabufOutput output{.field = field};
+    EXPECT_TRUE(gst_vkdmabuf_importer_set_output(importer.get(), &output, nullptr));
+    const BufferPtr buffer = in_dmabuf(frame);
+    GST_BUFFER_FLAG_SET(buffer.get(), flags);
+    const Picture got = read(import(buffer, frame.caps() + ",interlace-mode=" + mode)).picture();
+    return got.height() == 8 ? Rows(got.components[0].at(3, 4), got.components[0].at(3, 5))
+                             : Rows();
+  };
+  const std::string bottom_first = "interleaved,field-order=bottom-field-first";
+  EXPECT_EQ(rows(GST_VKDMABUF_FIELD_BOTH, bottom_first), Rows(50, 200));
+  EXPECT_TRUE(info.has_two_fields);
+  EXPECT_EQ(rows(GST_VKDMABUF_FIELD_FIRST, bottom_first), Rows(200, 200));
+  EXPECT_EQ(rows(GST_VKDMABUF_FIELD_SECOND, bottom_first), Rows(50, 50));
+
+  constexpr guint kTopFirst = GST_VIDEO_BUFFER_FLAG_INTERLACED | GST_VIDEO_BUFFER_FLAG_TFF;
+  EXPECT_EQ(rows(GST_VKDMABUF_FIELD_FIRST, "mixed", kTopFirst), Rows(50, 50));
+  EXPECT_TRUE(info.has_two_fields);
+  EXPECT_EQ(rows(GST_VKDMABUF_FIELD_SECOND, "mixed", kTopFirst | GST_VIDEO_BUFFER_FLAG_ONEFIELD),
+            Rows(50, 50));
+  EXPECT_FALSE(info.has_two_fields);
+  for (const char* mode : {"mixed", "progressive"}) {
+    EXPECT_EQ(rows(GST_VKDMABUF_FIELD_SECOND, mode), Rows(50, 200)) << mode;
+    EXPECT_FALSE(info.has_two_fields) << mode;
+  }
+}
+
 }  // namespace
 }  // namespace test

@@ -1,4 +1,4 @@
-#include "fields.hpp"
+#include "buffer/fields.hpp"
 
 namespace vkdmabuf {
 
