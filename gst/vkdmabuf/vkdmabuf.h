@@ -252,6 +252,15 @@ GST_VKDMABUF_API void gst_vkdmabuf_exporter_set_blocking(GstVkDmabufExporter* ex
  * a barrier from VK_PIPELINE_STAGE_ALL_COMMANDS_BIT. */
 GST_VKDMABUF_API GstVkDmabufFrame* gst_vkdmabuf_exporter_acquire(GstVkDmabufExporter* exporter,
                                                                  GError** error);
+/* An acquire waits until the consumer has finished reading the images that it gives again. Here
+ * that wait ends after `timeout`, with GST_VKDMABUF_ERROR_TIMEOUT. 0 never waits. */
+GST_VKDMABUF_API GstVkDmabufFrame* gst_vkdmabuf_exporter_try_acquire(GstVkDmabufExporter* exporter,
+                                                                     GstClockTime timeout,
+                                                                     GError** error);
+/* While it is set, the waits of an acquire and of an export end at once, with
+ * GST_VKDMABUF_ERROR_FLUSHING. Thread-safe. */
+GST_VKDMABUF_API void gst_vkdmabuf_exporter_set_flushing(GstVkDmabufExporter* exporter,
+                                                         gboolean flushing);
 /* Makes a buffer of a frame from this exporter, and frees the frame even on failure. The other
  * arguments are as for gst_vkdmabuf_frame_release(). */
 GST_VKDMABUF_API GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter,

@@ -159,6 +159,44 @@ TEST_P(Fenced, TheConsumersFenceDelaysReuseOfAnExport) {
   EXPECT_EQ(converted_difference(read_memory(sample.get()), second), "");
 }
 
+TEST_P(Fenced, AnApplicationsWaitForTheConsumerEndsAtTheTimeLimitOrOnAFlush) {
+  const AppDevice app;
+  const Exporter exporting(
+      gst_vkdmabuf_exporter_new(app.context, caps_from(first.plain_caps()).get(),
+                                caps_from(dmabufs("AB24")).get(), GST_VKDMABUF_COPY_NONE, nullptr));
+  ASSERT_TRUE(exporting);
+  gst_vkdmabuf_exporter_set_blocking(exporting.get(), TRUE);
+  GError* raw = nullptr;
+  const auto export_one = [&](GstClockTime timeout) {
+    g_clear_error(&raw);
+    GstVkDmabufFrame* frame = gst_vkdmabuf_exporter_try_acquire(exporting.get(), timeout, &raw);
+    return BufferPtr(frame == nullptr ? nullptr
+                                      : gst_vkdmabuf_exporter_export(exporting.get(), frame,
+                                                                     VK_IMAGE_LAYOUT_UNDEFINED,
+                                                                     VK_NULL_HANDLE, 0, nullptr));
+  };
+  BufferPtr buffer = export_one(0);
+  ASSERT_TRUE(buffer);
+  {
+    const Fence reading(gst_dmabuf_memory_get_fd(gst_buffer_peek_memory(buffer.get(), 0)), false);
+    buffer.reset();
+    linger();
+    for (const GstClockTime timeout : {GstClockTime{0}, GstClockTime{20 * GST_MSECOND}}) {
+      EXPECT_FALSE(export_one(timeout));
+      EXPECT_TRUE(g_error_matches(raw, GST_VKDMABUF_ERROR, GST_VKDMABUF_ERROR_TIMEOUT));
+      EXPECT_THAT(raw != nullptr ? raw->message : "",
+                  HasSubstr("the consumer's fence has not signalled yet"));
+    }
+    auto waiting = std::async(std::launch::async, export_one, GST_CLOCK_TIME_NONE);
+    EXPECT_EQ(waiting.wait_for(std::chrono::milliseconds(100)), std::future_status::timeout);
+    gst_vkdmabuf_exporter_set_flushing(exporting.get(), TRUE);
+    EXPECT_FALSE(waiting.get());
+    EXPECT_TRUE(g_error_matches(raw, GST_VKDMABUF_ERROR, GST_VKDMABUF_ERROR_FLUSHING));
+    gst_vkdmabuf_exporter_set_flushing(exporting.get(), FALSE);
+  }
+  EXPECT_TRUE(export_one(GST_CLOCK_TIME_NONE));
+}
+
 TEST_P(Fenced, TheConsumersFenceDelaysAWriteIntoItsOwnPool) {
   const Slot slot(blank(kind_named("AR24"), 64, 16));
   const auto pool = dmabuf_pool(&slot);

@@ -2,6 +2,7 @@
 pipeline_tests = executable(
   'pipeline-tests',
   'api/api.cpp',
+  'api/exporter.cpp',
   'api/importer.cpp',
   'api/views.cpp',
   'buffer/bad_input.cpp',

@@ -29,6 +29,18 @@ std::nullptr_t vkdmabuf::report(const Failure& failure, GError** error) {
   return nullptr;
 }
 
+void vkdmabuf::set_time_limit(Interrupt& interrupt, GstClockTime timeout) {
+  // A century is no limit, and the sum must not overflow.
+  constexpr GstClockTime kLongest = GST_SECOND * 3600 * 24 * 365 * 100;
+  interrupt.set_deadline(Interrupt::Clock::now() +
+                         std::chrono::nanoseconds(std::min(timeout, kLongest)));
+}
+
+Failure vkdmabuf::blame_time_limit(Failure failure, const Interrupt& interrupt) {
+  if (failure.fault == Fault::Interrupted && !interrupt.is_raised()) failure.fault = Fault::Timeout;
+  return failure;
+}
+
 GQuark gst_vkdmabuf_error_quark() { return g_quark_from_string("gst-vkdmabuf-error-quark"); }
 
 gboolean gst_vkdmabuf_prepare_pipeline(GstElement* pipeline, const gchar* device, GError** error) {

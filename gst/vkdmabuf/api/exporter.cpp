@@ -37,7 +37,7 @@ struct GstVkDmabufExporter {
   }
 
   Result<LeasePtr> acquire() {
-    if (direct) return direct->acquire_for_others(kUninterrupted);
+    if (direct) return direct->acquire_for_others(interrupt);
     auto surface = images.take(nullptr, [this]() -> Result<SurfacePtr> {
       const VideoCaps& input = agreed.input;
       const auto planes = own_image_planes(queue->caps(), {&input.format()}, input.extent);
@@ -49,6 +49,7 @@ struct GstVkDmabufExporter {
   }
 
   const QueuePtr queue;
+  Interrupt interrupt;
   Statistics statistics;
   ImageSource source;
   DmabufTarget target{queue, statistics.caches};
@@ -83,10 +84,24 @@ void gst_vkdmabuf_exporter_set_blocking(GstVkDmabufExporter* exporter, gboolean 
 }
 
 GstVkDmabufFrame* gst_vkdmabuf_exporter_acquire(GstVkDmabufExporter* exporter, GError** error) {
+  return gst_vkdmabuf_exporter_try_acquire(exporter, GST_CLOCK_TIME_NONE, error);
+}
+
+GstVkDmabufFrame* gst_vkdmabuf_exporter_try_acquire(GstVkDmabufExporter* exporter,
+                                                    GstClockTime timeout, GError** error) {
   g_return_val_if_fail(exporter != nullptr, nullptr);
+  set_time_limit(exporter->interrupt, timeout);
   auto lease = exporter->acquire();
-  if (!lease) return report(lease.failure().within("Cannot make an image to export"), error);
+  if (!lease)
+    return report(blame_time_limit(lease.failure(), exporter->interrupt)
+                      .within("Cannot make an image to export"),
+                  error);
   return new GstVkDmabufFrame(std::move(*lease), exporter->agreed.input);
+}
+
+void gst_vkdmabuf_exporter_set_flushing(GstVkDmabufExporter* exporter, gboolean flushing) {
+  g_return_if_fail(exporter != nullptr);
+  exporter->interrupt.set(flushing != FALSE);
 }
 
 GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmabufFrame* frame,
@@ -102,7 +117,9 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
   }
   const Input input{
       .images = surface, .lease = frame->lease, .field = exporter->agreed.input.field_of(nullptr)};
-  const auto delivery = exporter->stream.process(input, exporter->agreed.treatment, kUninterrupted);
+  set_time_limit(exporter->interrupt, GST_CLOCK_TIME_NONE);
+  const auto delivery =
+      exporter->stream.process(input, exporter->agreed.treatment, exporter->interrupt);
   auto buffer = delivery ? wrap_dmabufs(input, *delivery, exporter->target.consumer(),
                                         exporter->agreed.output)
                          : delivery.failure();

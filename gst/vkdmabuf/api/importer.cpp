@@ -112,10 +112,7 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_import(GstVkDmabufImporter* importer, Gs
 GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer, GstSample* sample,
                                                    GstClockTime timeout, GError** error) {
   g_return_val_if_fail(importer != nullptr && GST_IS_SAMPLE(sample), nullptr);
-  // A century is no limit, and the sum must not overflow.
-  constexpr GstClockTime kLongest = GST_SECOND * 3600 * 24 * 365 * 100;
-  importer->interrupt.set_deadline(Interrupt::Clock::now() +
-                                   std::chrono::nanoseconds(std::min(timeout, kLongest)));
+  set_time_limit(importer->interrupt, timeout);
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   if (buffer == nullptr) return report(fail(Fault::BadInput, "the sample has no buffer"), error);
   if (auto negotiated = importer->negotiate(gst_sample_get_caps(sample), buffer); !negotiated) {
@@ -129,12 +126,7 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer
       wanted != GST_VKDMABUF_FIELD_BOTH)
     input->field = fields.source(wanted == GST_VKDMABUF_FIELD_SECOND && has_two_fields ? 1 : 0);
   auto done = importer->stream.process(*input, importer->agreed.treatment, importer->interrupt);
-  if (!done) {
-    Failure failure = done.failure();
-    if (failure.fault == Fault::Interrupted && !importer->interrupt.is_raised())
-      failure.fault = Fault::Timeout;
-    return report(failure, error);
-  }
+  if (!done) return report(blame_time_limit(done.failure(), importer->interrupt), error);
   auto* frame = new GstVkDmabufFrame(std::move(done->lease), importer->agreed.output);
   const Ycbcr ycbcr =
       ycbcr_of(importer->queue->caps(), *frame->lease->surface, importer->agreed.output.colour);

@@ -22,6 +22,10 @@ namespace vkdmabuf {
 
 /// Sets `error`, and gives the null that the caller returns.
 std::nullptr_t report(const Failure& failure, GError** error);
+/// For the waits of one call, which may have no limit.
+void set_time_limit(Interrupt& interrupt, GstClockTime timeout);
+/// Tells a wait that the time limit has ended from one that a flush has.
+Failure blame_time_limit(Failure failure, const Interrupt& interrupt);
 static_assert(sizeof(GstVkDmabufOutput) == (6 * sizeof(guint32)) + (GST_PADDING * sizeof(gpointer)),
               "programs that were built for an earlier release pass this size");
 static_assert(GST_VKDMABUF_COPY_NONE == static_cast<int>(Copy::None) &&
