@@ -243,6 +243,12 @@ GST_VKDMABUF_API GstVkDmabufExporter* gst_vkdmabuf_exporter_new(GstVkDmabufConte
                                                                 GError** error);
 GST_VKDMABUF_API void gst_vkdmabuf_exporter_free(GstVkDmabufExporter* exporter);
 
+/* Changes the size or the format of the frames that are acquired from now on. The arguments are as
+ * above, and on failure nothing changes. A frame that was acquired earlier is still exported under
+ * the earlier caps, so push those before the appsrc gets the new ones. */
+GST_VKDMABUF_API gboolean gst_vkdmabuf_exporter_set_caps(GstVkDmabufExporter* exporter,
+                                                         const GstCaps* rendered,
+                                                         const GstCaps* consumer, GError** error);
 /* New caps to set on the appsrc. */
 GST_VKDMABUF_API GstCaps* gst_vkdmabuf_exporter_get_caps(const GstVkDmabufExporter* exporter);
 /* Makes each export wait for the GPU, for a consumer that ignores a dmabuf's fences. */

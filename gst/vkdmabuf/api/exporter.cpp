@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <list>
+
 #include "api/objects.hpp"
 #include "buffer/allocation.hpp"
 #include "buffer/dmabuf_buffer.hpp"
@@ -8,8 +11,11 @@
 
 using namespace vkdmabuf;
 
-struct GstVkDmabufExporter {
-  explicit GstVkDmabufExporter(QueuePtr shared) : queue(std::move(shared)) {}
+namespace vkdmabuf {
+
+/// All that belongs to one pair of caps.
+struct Export {
+  Export(QueuePtr shared, Statistics& counts) : queue(std::move(shared)), statistics(counts) {}
 
   Status negotiate(const GstCaps* rendered, const GstCaps* consumer, Copy allow) {
     if (const auto parsed = parse_caps(rendered); !parsed) return parsed.failure();
@@ -36,7 +42,7 @@ struct GstVkDmabufExporter {
     return {};
   }
 
-  Result<LeasePtr> acquire() {
+  Result<LeasePtr> acquire(const Interrupt& interrupt) {
     if (direct) return direct->acquire_for_others(interrupt);
     auto surface = images.take(nullptr, [this]() -> Result<SurfacePtr> {
       const VideoCaps& input = agreed.input;
@@ -49,8 +55,8 @@ struct GstVkDmabufExporter {
   }
 
   const QueuePtr queue;
-  Interrupt interrupt;
-  Statistics statistics;
+  Statistics& statistics;
+  const std::shared_ptr<const void> token = std::make_shared<char>();
   ImageSource source;
   DmabufTarget target{queue, statistics.caches};
   Stream stream{queue, source, target, statistics};
@@ -59,28 +65,76 @@ struct GstVkDmabufExporter {
   SurfacePool images{queue};  ///< To render into when the export needs a pass.
 };
 
+}  // namespace vkdmabuf
+
+struct GstVkDmabufExporter {
+  GstVkDmabufExporter(QueuePtr shared, Copy copy) : queue(std::move(shared)), allow(copy) {}
+
+  Status set_caps(const GstCaps* rendered, const GstCaps* consumer) {
+    auto next = std::make_unique<Export>(queue, statistics);
+    next->target.set_ignores_fences(is_blocking);
+    Status negotiated = next->negotiate(rendered, consumer, allow);
+    if (negotiated) exports.push_back(std::move(next));
+    return negotiated;
+  }
+
+  /// Lets go of what earlier caps needed, where that takes no wait.
+  void trim() {
+    const Interrupt at_once(true);
+    exports.remove_if([&](const auto& earlier) {
+      return earlier != exports.back() && earlier->token.use_count() == 1 &&
+             earlier->stream.drain(at_once);
+    });
+  }
+
+  [[nodiscard]] Export& current() const { return *exports.back(); }
+  [[nodiscard]] Export& export_of(const GstVkDmabufFrame& frame) const {
+    const auto found = std::ranges::find(exports, frame.caps_token, &Export::token);
+    return found != exports.end() ? **found : current();
+  }
+
+  const QueuePtr queue;
+  const Copy allow;
+  bool is_blocking = false;
+  Interrupt interrupt;
+  Statistics statistics;
+  std::list<std::unique_ptr<Export>> exports;  ///< The current one is last.
+};
+
 GstVkDmabufExporter* gst_vkdmabuf_exporter_new(GstVkDmabufContext* context, const GstCaps* rendered,
                                                const GstCaps* consumer, GstVkDmabufCopy allow_copy,
                                                GError** error) {
   g_return_val_if_fail(context != nullptr && GST_IS_CAPS(rendered) && GST_IS_CAPS(consumer),
                        nullptr);
   g_return_val_if_fail(allow_copy <= GST_VKDMABUF_COPY_CPU, nullptr);
-  auto exporter = std::make_unique<GstVkDmabufExporter>(context->queue);
-  const Status negotiated = exporter->negotiate(rendered, consumer, static_cast<Copy>(allow_copy));
-  if (!negotiated) return report(negotiated.failure().within("Cannot export"), error);
-  return exporter.release();
+  auto exporter =
+      std::make_unique<GstVkDmabufExporter>(context->queue, static_cast<Copy>(allow_copy));
+  return gst_vkdmabuf_exporter_set_caps(exporter.get(), rendered, consumer, error)
+             ? exporter.release()
+             : nullptr;
+}
+
+gboolean gst_vkdmabuf_exporter_set_caps(GstVkDmabufExporter* exporter, const GstCaps* rendered,
+                                        const GstCaps* consumer, GError** error) {
+  g_return_val_if_fail(exporter != nullptr && GST_IS_CAPS(rendered) && GST_IS_CAPS(consumer),
+                       FALSE);
+  const Status set = exporter->set_caps(rendered, consumer);
+  if (!set) report(set.failure().within("Cannot export"), error);
+  exporter->trim();
+  return set ? TRUE : FALSE;
 }
 
 void gst_vkdmabuf_exporter_free(GstVkDmabufExporter* exporter) { delete exporter; }
 
 GstCaps* gst_vkdmabuf_exporter_get_caps(const GstVkDmabufExporter* exporter) {
   g_return_val_if_fail(exporter != nullptr, nullptr);
-  return gst_caps_ref(exporter->agreed.output_caps.get());
+  return gst_caps_ref(exporter->current().agreed.output_caps.get());
 }
 
 void gst_vkdmabuf_exporter_set_blocking(GstVkDmabufExporter* exporter, gboolean blocking) {
   g_return_if_fail(exporter != nullptr);
-  exporter->target.set_ignores_fences(blocking != FALSE);
+  exporter->is_blocking = blocking != FALSE;
+  for (const auto& each : exporter->exports) each->target.set_ignores_fences(exporter->is_blocking);
 }
 
 GstVkDmabufFrame* gst_vkdmabuf_exporter_acquire(GstVkDmabufExporter* exporter, GError** error) {
@@ -91,12 +145,16 @@ GstVkDmabufFrame* gst_vkdmabuf_exporter_try_acquire(GstVkDmabufExporter* exporte
                                                     GstClockTime timeout, GError** error) {
   g_return_val_if_fail(exporter != nullptr, nullptr);
   set_time_limit(exporter->interrupt, timeout);
-  auto lease = exporter->acquire();
+  exporter->trim();
+  Export& current = exporter->current();
+  auto lease = current.acquire(exporter->interrupt);
   if (!lease)
     return report(blame_time_limit(lease.failure(), exporter->interrupt)
                       .within("Cannot make an image to export"),
                   error);
-  return new GstVkDmabufFrame(std::move(*lease), exporter->agreed.input);
+  auto* frame = new GstVkDmabufFrame(std::move(*lease), current.agreed.input);
+  frame->caps_token = current.token;
+  return frame;
 }
 
 void gst_vkdmabuf_exporter_set_flushing(GstVkDmabufExporter* exporter, gboolean flushing) {
@@ -110,18 +168,17 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
   g_return_val_if_fail(exporter != nullptr && frame != nullptr, nullptr);
   const std::unique_ptr<GstVkDmabufFrame> owned(frame);
   frame->hand_back(layout, {done, done_value});
+  Export& its = exporter->export_of(*frame);
   const SurfacePtr& surface = frame->lease->surface;
-  if (&surface->format() != &exporter->agreed.input.format() ||
-      surface->layout.visible.extent != exporter->agreed.input.extent) {
+  if (&surface->format() != &its.agreed.input.format() ||
+      surface->layout.visible.extent != its.agreed.input.extent) {
     return report(fail(Fault::BadInput, "the frame is not from this exporter"), error);
   }
   const Input input{
-      .images = surface, .lease = frame->lease, .field = exporter->agreed.input.field_of(nullptr)};
+      .images = surface, .lease = frame->lease, .field = its.agreed.input.field_of(nullptr)};
   set_time_limit(exporter->interrupt, GST_CLOCK_TIME_NONE);
-  const auto delivery =
-      exporter->stream.process(input, exporter->agreed.treatment, exporter->interrupt);
-  auto buffer = delivery ? wrap_dmabufs(input, *delivery, exporter->target.consumer(),
-                                        exporter->agreed.output)
+  const auto delivery = its.stream.process(input, its.agreed.treatment, exporter->interrupt);
+  auto buffer = delivery ? wrap_dmabufs(input, *delivery, its.target.consumer(), its.agreed.output)
                          : delivery.failure();
   return buffer ? buffer->release() : report(buffer.failure(), error);
 }

@@ -16,6 +16,8 @@ struct GstVkDmabufFrame {
 
   vkdmabuf::LeasePtr lease;
   GstVkDmabufFrameInfo info{};
+  /// Tells an exporter under which caps it gave the frame, and that such a frame is still out.
+  std::shared_ptr<const void> caps_token;
 };
 
 namespace vkdmabuf {

@@ -47,5 +47,43 @@ TEST_F(ApiExporter, AFlushEndsAnExportsWaitForTheGpu) {
   EXPECT_EQ(converted_difference(read_memory(send(render(frame)).get(), caps().get()), frame), "");
 }
 
+TEST_F(ApiExporter, IsResizedWithoutLosingAFrameThatIsBeingRendered) {
+  for (const auto& [consumer, allow] :
+       {std::pair("AB24", GST_VKDMABUF_COPY_NONE), std::pair("NV12", GST_VKDMABUF_COPY_GPU)}) {
+    SCOPED_TRACE(consumer);
+    Frame frame = noise("AB24", 64, 16);
+    open(frame, consumer, allow);
+    int objects = 0;
+    for (int round = 1; round <= 12; ++round) {
+      GstVkDmabufFrame* earlier = render(frame);
+      const CapsPtr earlier_caps = caps();
+      const Frame resized = noise("AB24", 64 + (round * 7), 16 + round, round);
+      ASSERT_TRUE(gst_vkdmabuf_exporter_set_caps(exporter.get(),
+                                                 caps_from(resized.plain_caps()).get(),
+                                                 caps_from(dmabufs(consumer)).get(), nullptr));
+      GstVkDmabufFrame* later = render(resized);
+      EXPECT_EQ(converted_difference(read_memory(send(earlier).get(), earlier_caps.get()), frame),
+                "");
+      EXPECT_EQ(converted_difference(read_memory(send(later).get(), caps().get()), resized), "");
+      frame = resized;
+      if (round == 2) objects = layer::live_objects();
+    }
+    EXPECT_TRUE(eventually([&] {
+      send(render(frame));
+      return layer::live_objects() <= objects;
+    }));
+  }
+}
+
+TEST_F(ApiExporter, KeepsItsCapsIfTheNewOnesCannotWork) {
+  const Frame frame = noise("AB24", 64, 16);
+  open(frame, "AB24", GST_VKDMABUF_COPY_NONE);
+  GError* raw = nullptr;
+  ASSERT_FALSE(gst_vkdmabuf_exporter_set_caps(exporter.get(), caps_from(frame.plain_caps()).get(),
+                                              caps_from(dmabufs("NV12")).get(), &raw));
+  EXPECT_THAT(vkdmabuf::ErrorPtr(raw)->message, HasSubstr("Cannot export"));
+  EXPECT_EQ(converted_difference(read_memory(send(render(frame)).get(), caps().get()), frame), "");
+}
+
 }  // namespace
 }  // namespace test
