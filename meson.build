@@ -8,6 +8,21 @@ project(
 )
 
 cpp = meson.get_compiler('cpp')
+oldest_compilers = {'gcc': ['GCC', '13'], 'clang': ['Clang', '17']}
+if cpp.get_id() in oldest_compilers
+  oldest = oldest_compilers[cpp.get_id()]
+  if cpp.version().version_compare('<' + oldest[1])
+    error(
+      '@0@ @1@ is too old. gst-vkdmabuf needs GCC 13 or Clang 17, or a later one.'.format(
+        oldest[0],
+        cpp.version(),
+      ),
+    )
+  endif
+endif
+if not cpp.has_header('format')
+  error('The C++ library has no <format>. gst-vkdmabuf needs the libstdc++ of GCC 13, or a later one.')
+endif
 add_project_arguments(
   '-DVKDMABUF_VERSION="@0@"'.format(meson.project_version()),
   cpp.get_supported_arguments(

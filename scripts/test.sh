@@ -18,7 +18,7 @@ declare -A stages_of=(
   [asan]='test mesa desktops'
   [tsan]='test mesa desktops'
   [fuzz]='clang'
-  [install]='test mesa clang packaging'
+  [install]='test mesa packaging'
 )
 
 [ $# -gt 0 ] || set -- unit pipeline formats profiles tool release window examples vendor kernel

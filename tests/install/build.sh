@@ -19,11 +19,15 @@ quietly meson setup dist clone -Dtests=disabled
 quietly meson dist -C dist --no-tests
 unpack() { mkdir -p "$1" && tar -xf dist/meson-dist/*.tar.xz -C "$1" --strip-components=1; }
 
-say "As a subproject, with clang, and installed"
+say "A compiler that is too old"
+if CXX=g++-12 meson setup too-old clone >log 2>&1; then false; fi
+grep -q 'GCC 12.* is too old' log
+
+say "As a subproject, with the oldest clang, and installed"
 cp -r clone/tests/install/subproject application
 cp clone/examples/*.[ch] application
 unpack application/subprojects/gst-vkdmabuf
-CC=clang CXX=clang++ quietly meson setup application/build application --prefix "$PWD/prefix" \
+CC=clang-17 CXX=clang++-17 quietly meson setup application/build application --prefix "$PWD/prefix" \
   --libdir lib "${unity[@]}" -Dgst-vkdmabuf:werror=true -Dgst-vkdmabuf:tests=disabled
 quietly meson install -C application/build
 c++ -shared -fPIC clone/tests/support/fake_udmabuf.cpp -o fake-udmabuf.so
