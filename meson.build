@@ -50,7 +50,7 @@ subdir('gst/vkdmabuf')
 subdir('ext/vkdmabuf')
 subdir('tools')
 alias_target('shaders', shaders)
-alias_target('product', plugin, library, tool)
+alias_target('product', plugin, api_library, tool)
 
 tests = get_option('tests')
 gtest_deps = [

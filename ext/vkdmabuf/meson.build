@@ -1,6 +1,7 @@
 subdir('window')
 
-plugin = shared_library(
+plugin_folder = get_option('libdir') / 'gstreamer-1.0'
+plugin = library(
   'gstvkdmabuf',
   'bad_frames.cpp',
   'convert.cpp',
@@ -41,7 +42,19 @@ plugin = shared_library(
   dependencies: [core_dep, window_deps],
   gnu_symbol_visibility: 'inlineshidden',
   install: true,
-  install_dir: get_option('libdir') / 'gstreamer-1.0',
+  install_dir: plugin_folder,
 )
+
+# What gstreamer-full and other static builds look for in a module of plugins.
+plugin_dep = declare_dependency(link_with: plugin, variables: {'full_path': plugin.full_path()})
+meson.override_dependency('gstvkdmabuf', plugin_dep)
+gst_plugins = [plugin_dep]
+if get_option('default_library') != 'shared'
+  import('pkgconfig').generate(
+    plugin,
+    install_dir: plugin_folder / 'pkgconfig',
+    kwargs: runtime_for_pkgconfig,
+  )
+endif
 plugin_dir = meson.current_build_dir()
 meson.add_devenv({'GST_PLUGIN_PATH': plugin_dir}, method: 'prepend')

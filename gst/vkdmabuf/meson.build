@@ -22,5 +22,10 @@ core = static_library(
 )
 core_dep = declare_dependency(link_with: core, include_directories: '.', dependencies: core_deps)
 
+# A C program that links our static archives needs these, which its compiler does not add.
+cpp_runtime = ['-lstdc++', '-lm']
+runtime_field = get_option('default_library') == 'static' ? 'libraries' : 'libraries_private'
+runtime_for_pkgconfig = {runtime_field: cpp_runtime}
+
 subdir('api')
 install_headers('vkdmabuf.h', subdir: 'gstreamer-1.0/gst/vkdmabuf')

@@ -32,6 +32,15 @@ CC=clang-17 CXX=clang++-17 quietly meson setup application/build application --p
 quietly meson install -C application/build
 c++ -shared -fPIC clone/tests/support/fake_udmabuf.cpp -o fake-udmabuf.so
 
+say "As a static plugin, with the oldest GCC"
+CC=gcc-13 CXX=g++-13 quietly meson setup static clone --prefix "$PWD/static-prefix" --libdir lib \
+  --default-library static "${unity[@]}" -Dwerror=true -Dtests=disabled
+quietly meson install -C static
+# Debian has no static GStreamer, so only the plugin's own requirements are followed.
+static_flags() { PKG_CONFIG_PATH=static-prefix/lib/gstreamer-1.0/pkgconfig pkg-config "$1" gstvkdmabuf; }
+read -ra flags <<<"$(static_flags --cflags) $(static_flags --libs)"
+quietly cc clone/tests/install/static.c "${flags[@]}" -o static-program
+
 say "Debian packages"
 unpack package
 (cd package && DEB_BUILD_OPTIONS='noopt noautodbgsym' DEB_CXXFLAGS_STRIP=-g quietly dpkg-buildpackage -b -us -uc)
@@ -42,10 +51,14 @@ export PATH=$PWD/prefix/bin:$PATH PKG_CONFIG_PATH=$PWD/prefix/lib/pkgconfig
 source='videotestsrc num-buffers=3 pattern=solid-color foreground-color=0xff336699'
 near "$(application/build/camera "$source" | tail -1 | cut -d: -f2)" '51 102 153 255'
 
+GST_PLUGIN_PATH='' GST_REGISTRY=$PWD/static-registry.bin ./static-program \
+  "$source ! video/x-raw,format=NV12 ! vkdmabufconvert ! video/x-raw,format=RGBA ! filesink location=frames"
+near "$(head -c 4 frames | od -An -tu1)" '51 102 153 255'
+
 say "The installation, with no source tree left"
 cp -r clone/examples examples
 cp clone/tests/install/check.sh .
-rm -rf clone dist application package
+rm -rf clone dist application package static
 bash check.sh
 test -f prefix/share/man/man1/gst-vkdmabuf-info.1
 diff <(nm -D --defined-only prefix/lib/libgstvkdmabuf-1.0.so | awk '{ print $3 }' | sort) \

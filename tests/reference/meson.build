@@ -2,13 +2,13 @@
 # The development root has both. Elsewhere, meson says which one is missing and leaves its part out.
 reference_sources = ['anchors.cpp']
 reference_deps = [frames_dep, gtest_deps, dependency('gtest_main', include_type: 'system')]
-foreach source, library : {'zimg.cpp': ['zimg', '>= 3.0'], 'placebo.cpp': ['libplacebo', '>= 7.349']}
-  found = dependency(library[0], version: library[1], required: false, include_type: 'system')
+foreach source, needed : {'zimg.cpp': ['zimg', '>= 3.0'], 'placebo.cpp': ['libplacebo', '>= 7.349']}
+  found = dependency(needed[0], version: needed[1], required: false, include_type: 'system')
   if found.found()
     reference_sources += source
     reference_deps += found
   else
-    warning('Without @0@, the reference is not checked against it.'.format(library[0]))
+    warning('Without @0@, the reference is not checked against it.'.format(needed[0]))
   endif
 endforeach
 test(

@@ -12,7 +12,7 @@ foreach release : ['0.1.0', '0.2.0']
   test(
     'surface-' + release,
     bash,
-    args: [files('surface.sh'), folder, release_elements, library, tool],
+    args: [files('surface.sh'), folder, release_elements, api_library, tool],
     suite: 'release',
     env: stable_env,
     depends: common['depends'],
@@ -21,7 +21,7 @@ foreach release : ['0.1.0', '0.2.0']
   test(
     'examples-' + release,
     bash,
-    args: [files('examples.sh'), folder, library],
+    args: [files('examples.sh'), folder, api_library],
     suite: 'release',
     # The stable lavapipe leaves format features blank in a way that misleads the validation layer.
     env: common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'},
@@ -34,7 +34,7 @@ endforeach
 # that release's header, and then judged by the tests of today's player.
 if is_variable('example_tests')
   example_deps = declare_dependency(
-    link_with: library,
+    link_with: api_library,
     include_directories: '0.2.0',
     dependencies: [gst_deps, vulkan_dep, app_dep],
   )

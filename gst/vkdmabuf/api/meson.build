@@ -1,6 +1,6 @@
 # The C API.
 exports = meson.current_source_dir() / 'exports.map'
-library = shared_library(
+api_library = library(
   'gstvkdmabuf-1.0',
   'context.cpp',
   'exporter.cpp',
@@ -17,14 +17,15 @@ library = shared_library(
 
 public_requirements = ['gstreamer-1.0', 'gstreamer-video-1.0', 'vulkan']
 import('pkgconfig').generate(
-  library,
+  api_library,
   name: 'gstreamer-vkdmabuf-1.0',
   description: 'Vulkan images from and to dmabufs, on an application\'s own device',
   subdirs: 'gstreamer-1.0',
   requires: public_requirements,
+  kwargs: runtime_for_pkgconfig,
 )
 vkdmabuf_dep = declare_dependency(
-  link_with: library,
+  link_with: api_library,
   include_directories: top_includes,
   dependencies: [gst_deps, vulkan_dep],
 )
