@@ -39,6 +39,10 @@ plugin = library(
   'snapshot.cpp',
   'upload.cpp',
   window_sources,
+  cpp_args: [
+    '-DVKDMABUF_PACKAGE_NAME="@0@"'.format(get_option('package-name')),
+    '-DVKDMABUF_PACKAGE_ORIGIN="@0@"'.format(get_option('package-origin')),
+  ],
   dependencies: [core_dep, window_deps],
   gnu_symbol_visibility: 'inlineshidden',
   install: true,

@@ -24,4 +24,4 @@ gboolean register_elements(GstPlugin* plugin) {
 #define PACKAGE "gst-vkdmabuf"
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, vkdmabuf,
                   "Vulkan images from and to dmabufs", register_elements, VKDMABUF_VERSION, "LGPL",
-                  PACKAGE, "Unknown package origin")
+                  VKDMABUF_PACKAGE_NAME, VKDMABUF_PACKAGE_ORIGIN)

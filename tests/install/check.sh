@@ -10,4 +10,5 @@ gst-launch-1.0 -q --no-fault videotestsrc num-buffers=1 pattern=solid-color fore
   vkdmabufdownload ! video/x-raw,format=ARGB ! filesink location=frame
 pixels=$(od -An -tx1 frame)
 [ "$pixels" = ' ff 33 66 99 ff 33 66 99' ] || { echo "wrong pixels:$pixels" && exit 1; }
+gst-inspect-1.0 vkdmabuf | grep 'Origin URL .*gst-vkdmabuf'
 gst-vkdmabuf-info --explain NV12 | grep 'Route: '
