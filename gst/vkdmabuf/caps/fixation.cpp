@@ -104,7 +104,8 @@ StructurePtr fixate_geometry(const GstStructure* allowed, Extent size, Ratio pix
   StructurePtr fixed(gst_structure_new("video/x-raw", "width", G_TYPE_INT,
                                        static_cast<int>(chosen.width), "height", G_TYPE_INT,
                                        static_cast<int>(chosen.height), nullptr));
-  if (aspect.n != aspect.d || gst_structure_has_field(allowed, kAspect)) {
+  if (aspect.n != aspect.d || pixel_aspect.n != pixel_aspect.d ||
+      gst_structure_has_field(allowed, kAspect)) {
     gst_structure_set(fixed.get(), kAspect, GST_TYPE_FRACTION, static_cast<int>(aspect.n),
                       static_cast<int>(aspect.d), nullptr);
   }

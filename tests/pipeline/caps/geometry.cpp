@@ -130,5 +130,13 @@ TEST(Turning, IsAnErrorIfNoCopyIsAllowed) {
   EXPECT_THAT(pipeline.error(), HasSubstr("turned, which allow-copy=none forbids"));
 }
 
+TEST(SquarePixels, AreStatedIfTheInputsWereNot) {
+  Pipeline pipeline(
+      "videotestsrc num-buffers=1 ! video/x-raw,width=90,height=72,pixel-aspect-ratio=16/15 ! "
+      "vkdmabufconvert ! video/x-raw,width=96,height=72" +
+      kSink);
+  EXPECT_EQ(field_of(pipeline.pull().get(), "pixel-aspect-ratio"), "1/1");
+}
+
 }  // namespace
 }  // namespace test
