@@ -185,6 +185,20 @@ CapsPtr with_field_feature(const GstCaps* caps) {
   });
 }
 
+CapsPtr without_field_feature(const GstCaps* caps) {
+  return edited(caps, [](GstStructure* structure, GstCapsFeatures* features) {
+    const std::vector<std::string_view> modes = strings_of(structure, kMode);
+    if (gst_caps_features_is_any(features) ||
+        !gst_caps_features_contains(features, GST_CAPS_FEATURE_FORMAT_INTERLACED) ||
+        (!modes.empty() && std::ranges::count(modes, "alternate") == 0)) {
+      return false;
+    }
+    gst_caps_features_remove(features, GST_CAPS_FEATURE_FORMAT_INTERLACED);
+    gst_structure_set(structure, kMode, G_TYPE_STRING, "alternate", nullptr);
+    return true;
+  });
+}
+
 CapsPtr narrow_caps(const GstCaps* caps, const GstStructure* fields) {
   const CapsPtr filter(gst_caps_new_empty());
   gst_caps_append_structure_full(filter.get(), gst_structure_copy(fields),

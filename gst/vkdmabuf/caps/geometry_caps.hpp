@@ -24,6 +24,9 @@ CapsPtr fields_as_frames(const GstCaps* caps);
 CapsPtr frames_as_fields(const GstCaps* caps, bool alternate);
 Ratio field_rate(Ratio frame_rate);
 CapsPtr with_field_feature(const GstCaps* caps);
+/// The structures that name the feature of alternate fields, with that mode and without the
+/// feature.
+CapsPtr without_field_feature(const GstCaps* caps);
 
 /// Those that have all of `fields`, fixed or not, with any features.
 CapsPtr narrow_caps(const GstCaps* caps, const GstStructure* fields);

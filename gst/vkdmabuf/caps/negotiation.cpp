@@ -108,6 +108,11 @@ CapsPtr Negotiation::outputs_for(const GstCaps* inputs, const View& view) const 
   const CapsPtr frames = fields_as_frames(same.get());
   append(outputs, map_forwards(frames.get()));
   append(outputs, map_forwards(free_geometry(frames.get()).get()));
+  if (reader_ && writer_) {
+    CapsPtr fields = without_field_feature(same.get());
+    append(fields, free_geometry(fields.get()));
+    append(outputs, with_field_feature(map_forwards(fields.get()).get()));
+  }
   return outputs;
 }
 
@@ -124,6 +129,11 @@ CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const 
   if (!terms_.reads_images())
     append(inputs,
            with_field_feature(map_backwards(frames_as_fields(same.get(), true).get()).get()));
+  if (reader_ && writer_) {
+    CapsPtr fields = without_field_feature(same.get());
+    append(fields, free_geometry(fields.get()));
+    append(inputs, with_field_feature(map_backwards(fields.get()).get()));
+  }
   return inputs;
 }
 
@@ -245,13 +255,17 @@ Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* can
   const bool only_sdr = passes && occasion.only_sdr;
   const YuvReading reading = passes ? occasion.reading : YuvReading::AsLabelled;
   Failure failure = fail(Fault::Unsupported, "no size suits both sides");
-  for (const CapsPtr& shape : shapes_for(visible, candidates, style.direction)) {
+  const std::vector<CapsPtr> shapes = shapes_for(visible, candidates, style.direction);
+  for (const CapsPtr& shape : shapes) {
     if (may_stay(input, occasion)) {
       auto same = choose_same_caps(input, {input.extent, Copy::None, only_sdr, false, reading},
                                    shape.get());
       auto agreed = same ? agree(input, visible, std::move(*same), style) : same.failure();
       if (agreed && agreed->treatment.why_pass.empty()) return agreed;
     }
+    // Few elements work on alternate fields. If a pass is needed, it makes frames where it may.
+    if (input.scan == Scan::Alternate && &shape != &shapes.back() && is_interlaced(shape.get()))
+      continue;
     // Any format that keeps the light is better than one that does not.
     for (const bool may_change_light : {false, passes}) {
       auto chosen = choose_format(visible, shape.get(), occasion,

@@ -121,6 +121,36 @@ TEST_P(Interlaced, AlternateFieldsBecomeFrames) {
   }
 }
 
+TEST(AlternateFields, StayFieldsInAnotherFormatAndSizeIfDownstreamTakesNothingElse) {
+  const std::string fields = "video/x-raw(format:Interlaced),interlace-mode=alternate,";
+  // Flat in each field: red at the top, and blue at the bottom.
+  for (const auto& [width, height] : {std::pair(64, 32), std::pair(40, 20)}) {
+    Pipeline pipeline(kSource + "vkdmabufconvert ! " + fields + "format=BGRx,width=" +
+                      std::to_string(width) + ",height=" + std::to_string(height) + kSink);
+    for (const guint flag : {GST_VIDEO_BUFFER_FLAG_TOP_FIELD, GST_VIDEO_BUFFER_FLAG_BOTTOM_FIELD}) {
+      const double red = flag == GST_VIDEO_BUFFER_FLAG_TOP_FIELD ? 1 : 0;
+      const Frame field =
+          painted("RGBx", 64, 16, [&](int, int) { return std::array{red, 0.0, 1 - red, 1.0}; });
+      const SamplePtr sample =
+          pipeline.process(flagged(in_system_memory(field), flag),
+                           fields + "format=RGBx,width=64,height=32,framerate=25/1");
+      ASSERT_TRUE(sample) << pipeline.error();
+      GstVideoInfo info;
+      ASSERT_TRUE(gst_video_info_from_caps(&info, gst_sample_get_caps(sample.get())));
+      GstVideoFrame frame;
+      ASSERT_TRUE(
+          gst_video_frame_map(&frame, &info, gst_sample_get_buffer(sample.get()), GST_MAP_READ));
+      EXPECT_EQ(GST_VIDEO_FRAME_IS_TOP_FIELD(&frame), red == 1);
+      const auto* last_pixel = static_cast<const uint8_t*>(frame.data[0]) +
+                               (static_cast<ptrdiff_t>(frame.info.stride[0]) * ((height / 2) - 1)) +
+                               (ptrdiff_t{4} * (width - 1));
+      EXPECT_EQ(last_pixel[0], 255 * (1 - red));
+      EXPECT_EQ(last_pixel[2], 255 * red);
+      gst_video_frame_unmap(&frame);
+    }
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Table, Interlaced, testing::Range<size_t>(0, kMethods.size()),
                          [](const auto& test) { return test_name(kMethods[test.param]); });
 
