@@ -27,6 +27,9 @@ class ElementCore {
   /// been posted. Returns the flow to go with it.
   GstFlowReturn post_failure(const Failure& failure);
 
+  /// Whether an error has been posted since the last good frame or flush.
+  [[nodiscard]] bool has_failed() const { return failed_; }
+
   /// Null for an element that is not ours.
   static ElementCore* of(GstElement* element);
 

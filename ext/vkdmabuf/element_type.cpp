@@ -100,7 +100,8 @@ gboolean accept_caps(GstBaseTransform* transform, GstPadDirection direction,
   const Status taken = impl_of(transform).check_input(caps);
   // A queue or capsfilter upstream stops caps that we refuse, and then nothing else would tell why.
   if (!taken && impl_of(transform).is_doomed(caps)) return TRUE;
-  if (!taken && gst_caps_is_fixed(caps) && gst_video_is_dma_drm_caps(caps)) {
+  if (!taken && !impl_of(transform).has_failed() && gst_caps_is_fixed(caps) &&
+      gst_video_is_dma_drm_caps(caps)) {
     GST_ELEMENT_WARNING(transform, STREAM, FORMAT, ("%s.", taken.failure().reason.c_str()),
                         (nullptr));
   }
@@ -115,11 +116,10 @@ GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info,
   GstCaps* caps = nullptr;
   gst_event_parse_caps(event, &caps);
   const Status taken = impl_of(element).check_input(caps);
-  if (taken || impl_of(element).forwards_foreign(caps)) return GST_PAD_PROBE_OK;
-  impl_of(element).post_failure(taken.failure());
-  gst_event_unref(event);
-  GST_PAD_PROBE_INFO_FLOW_RETURN(info) = GST_FLOW_NOT_NEGOTIATED;
-  return GST_PAD_PROBE_HANDLED;
+  // A probe cannot fail an event, so the refusal itself is left to the pad.
+  if (!taken && !impl_of(element).forwards_foreign(caps))
+    impl_of(element).post_failure(taken.failure());
+  return GST_PAD_PROBE_OK;
 }
 
 gboolean decide_allocation(GstBaseTransform* transform, GstQuery* query) noexcept {
@@ -199,6 +199,11 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
   gst_event_parse_caps(event, &raw);
   const CapsPtr caps(gst_caps_ref(raw));
   impl_of(transform).forget_input();
+  if (!impl_of(transform).check_input(caps.get()) &&
+      !impl_of(transform).forwards_foreign(caps.get())) {
+    gst_event_unref(event);
+    return FALSE;
+  }
   const gboolean negotiated = base_class()->sink_event(transform, event);
   if (!negotiated) explain_failed_negotiation(transform, caps.get());
   return negotiated;

@@ -76,5 +76,15 @@ TEST(BadCaps, AreNotOfferedToAProducerThatHasBetterOnes) {
       CapsPtr(gst_pad_query_caps(pipeline.pad("up", "sink").get(), other.get())).get()));
 }
 
+TEST(RefusedCaps, StopTheFramesThatFollowThem) {
+  const Frame frame = noise("AB24", 64, 16);
+  Pipeline pipeline(upload());
+  ASSERT_TRUE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  pipeline.push(in_dmabuf(frame), frame.caps() + ",interlace-mode=fields");
+  EXPECT_THAT(pipeline.error(), HasSubstr("fields must be interleaved"));
+  linger();
+  EXPECT_FALSE(pipeline.has_sample());
+}
+
 }  // namespace
 }  // namespace test
