@@ -183,7 +183,7 @@ constexpr auto kNeighbours = std::to_array<Row>({
      "leaves a frame untouched unless it can map it"},
     {MappableFrames, SameMemory, stands_in_for_a_filter,
      "stands in for a filter that its bin links only for frames that can be mapped"},
-    {WholeChroma, SameMemory, codes_whole_chroma_samples,
+    {WholeChroma, SameSide, codes_whole_chroma_samples,
      "takes any size, but cannot start unless the chroma subsampling divides it"},
     {No422, Next, is_va_filter, "hides what follows it, and would convert 4:2:2 again"},
     {Bt601, AllEnds, writes_unlabelled_image,

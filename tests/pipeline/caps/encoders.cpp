@@ -73,6 +73,14 @@ TEST(Encoders, OfH264GetAFormatThatTheyCanCodeAtAnOddSize) {
   }
 }
 
+TEST(Encoders, OfH264GetItBehindAFilterThatMakesNewFrames) {
+  Pipeline pipeline(
+      "videotestsrc num-buffers=1 ! video/x-raw,format=BGRx,width=64,height=63 ! "
+      "vkdmabufconvert ! videobox bottom=-6 ! x264enc speed-preset=ultrafast" +
+      kSink);
+  EXPECT_TRUE(pipeline.pull());
+}
+
 // Y4M has no place for the colorimetry, so its readers go by the size.
 TEST(Encoders, GetTheMatrixOfTheNewSizeIfTheInputStatesNone) {
   const ExpectedComplaints of_y4mdec;  // It pushes a buffer before its segment.
