@@ -23,6 +23,8 @@ struct Tolerated {
   bool (*only_if)() = nullptr;  ///< It is asked on the thread that caused the message.
 };
 
+std::atomic<bool> has_parallel_windows = false;
+
 // docs/testing.md refers here for the list.
 const std::vector<Tolerated> kTolerated{
     // A quirk in vk/device/quirks.cpp: lavapipe and panvk misread MEMORY_PLANE_1, so we must say
@@ -40,6 +42,10 @@ const std::vector<Tolerated> kTolerated{
     // VK_ERROR_SURFACE_LOST_KHR for an empty list, in which no format can be right.
     {false, "VUID-VkSwapchainCreateInfoKHR-imageFormat-01273", "vkCreateSwapchainKHR",
      layer::format_query_lost_surface},
+    // The layer loses one thread's wait for an acquire fence if another thread submits to the queue
+    // meanwhile (Vulkan-ValidationLayers issue 8576). That wait is what orders the write.
+    {false, "SYNC-HAZARD-WRITE-AFTER-PRESENT", "previously written by vkQueuePresentKHR",
+     [] { return has_parallel_windows.load(); }},
     // The stock filters' barrier grants input attachment reads, and then they sample. Only they
     // draw with indices.
     {true, "SYNC-HAZARD-READ-AFTER-WRITE", "vkCmdDrawIndexed"},
@@ -82,7 +88,8 @@ Function real(const char* name) {
 
 void tolerate_stock_elements() { stock_tolerated = true; }
 bool stock_elements_are_tolerated() { return stock_tolerated; }
-void forget_tolerance() { stock_tolerated = false; }
+void tolerate_parallel_windows() { has_parallel_windows = true; }
+void forget_tolerance() { stock_tolerated = has_parallel_windows = false; }
 
 }  // namespace test
 

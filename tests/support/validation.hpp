@@ -7,6 +7,8 @@ namespace test {
 /// known to cause are tolerated.
 void tolerate_stock_elements();
 bool stock_elements_are_tolerated();
+/// For a test with two sinks, which present on one queue from two threads.
+void tolerate_parallel_windows();
 void forget_tolerance();
 
 }  // namespace test

@@ -147,6 +147,7 @@ TEST(Streaming, GivesEveryBufferBackOnADrain) {
 }
 
 TEST(Streaming, FeedsTwoSinksOnTwoWindowSystems) {
+  tolerate_parallel_windows();
   const Screen& first = xvfb();
   const Screen& second = weston();
   Showing show(first, "t. ! queue ! " + sink_on(second, "other") + "sync=false",

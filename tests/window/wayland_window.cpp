@@ -133,6 +133,7 @@ TEST(WaylandWindow, OpensNoLargerThanTheScreen) {
 }
 
 TEST(WaylandWindow, TwoOnGnomeBothPlayAndLoadNoToolkit) {
+  tolerate_parallel_windows();
   const Screen& screen = mutter();
   Pipeline pipeline(
       "videotestsrc num-buffers=10 ! video/x-raw,width=96,height=64 ! tee name=t ! "
