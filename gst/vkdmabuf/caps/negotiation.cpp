@@ -285,7 +285,13 @@ Result<Agreement> Negotiation::choose_after(const Agreement& earlier, const Vide
   // Any later renegotiation, as for a new `method`, must not undo the choice.
   const bool still_kept = earlier.keeps_earlier_output && input.colour == earlier.input.colour;
   const auto [light, earlier_light] = lights_of(input, earlier.input);
-  if (!cheapest || !(resized || still_kept) || cheapest->output.extent != earlier.output.extent ||
+  // Another kind of picture can need another output, as colour does after grey.
+  const auto kind_of = [](const VideoCaps& caps) {
+    return std::tuple(caps.format().model, caps.format().has_alpha(), caps.scan);
+  };
+  const bool same_kind = kind_of(input) == kind_of(earlier.input);
+  if (!cheapest || !same_kind || !(resized || still_kept) ||
+      cheapest->output.extent != earlier.output.extent ||
       !light_change(light, earlier_light).empty()) {
     return cheapest;
   }

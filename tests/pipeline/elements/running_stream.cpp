@@ -110,5 +110,15 @@ TEST(HeldFrames, KeepOneFdOfOursEach) {
   EXPECT_EQ(gst_dmabuf_memory_get_fd(gst_buffer_peek_memory(buffer, 0)), layer::last_exported_fd());
 }
 
+TEST(AFixedOutputSize, DoesNotKeepGreyForAnInputInColour) {
+  Pipeline pipeline(kSource + "vkdmabufconvert ! video/x-raw,width=32,height=16" + kSink);
+  for (const auto& [format, width] : {std::pair("GRAY8", 64), std::pair("BGRA", 48)}) {
+    const Frame frame = noise(format, width, 32);
+    EXPECT_EQ(
+        field_of(pipeline.process(in_system_memory(frame), frame.plain_caps()).get(), "format"),
+        format);
+  }
+}
+
 }  // namespace
 }  // namespace test
