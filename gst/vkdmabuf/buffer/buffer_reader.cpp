@@ -171,7 +171,8 @@ Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
     return failure.within(
         text("Cannot import {}", nominal_layout(caps.pair, caps.extent).describe()));
   };
-  const auto unpacked = caps.format().needs_unpacking() ? unpack_frame(buffer, caps) : BufferPtr();
+  const auto unpacked =
+      caps.format().needs_unpacking() ? unpack_frame(buffer, caps) : with_whole_rows(buffer, caps);
   if (!unpacked) return refuse(unpacked.failure());
   if (*unpacked) buffer = unpacked->get();
   auto layout = stated_layout(buffer, caps);

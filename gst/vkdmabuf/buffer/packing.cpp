@@ -109,6 +109,14 @@ Result<BufferPtr> with_frame(GstBuffer* buffer, const VideoCaps& caps,
   return made;
 }
 
+void copy_crop(GstBuffer* from, GstBuffer* to) {
+  const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(from);
+  if (crop == nullptr) return;
+  GstVideoCropMeta* same = gst_buffer_add_video_crop_meta(to);
+  std::tie(same->x, same->y, same->width, same->height) =
+      std::tie(crop->x, crop->y, crop->width, crop->height);
+}
+
 bool has_default_layout(const GstVideoMeta* meta, const GstVideoInfo& info) {
   const guint planes = GST_VIDEO_INFO_N_PLANES(&info);
   return meta == nullptr || (std::equal(meta->offset, meta->offset + planes, info.offset) &&
@@ -124,13 +132,30 @@ Result<BufferPtr> unpack_frame(GstBuffer* buffer, const VideoCaps& caps) {
                               frame.info.width, frame.info.height);
     return new_frame_from(frame, info);
   });
-  const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);
-  if (unpacked && crop != nullptr) {
-    GstVideoCropMeta* same = gst_buffer_add_video_crop_meta(unpacked->get());
-    std::tie(same->x, same->y, same->width, same->height) =
-        std::tie(crop->x, crop->y, crop->width, crop->height);
-  }
+  if (unpacked) copy_crop(buffer, unpacked->get());
   return unpacked;
+}
+
+BufferPtr with_whole_rows(GstBuffer* buffer, const VideoCaps& caps) {
+  if (GST_VIDEO_INFO_FORMAT(&caps.info) != GST_VIDEO_FORMAT_UYVP) return nullptr;
+  const auto [width, height] = caps.buffer_extent();
+  const gsize pitch = caps.info.stride[0];
+  const gsize row = caps.format().row_bytes(0, width);
+  if (pitch >= row || !has_default_layout(gst_buffer_get_video_meta(buffer), caps.info) ||
+      gst_buffer_get_size(buffer) < pitch * height) {
+    return nullptr;
+  }
+  const gsize whole = GST_ROUND_UP_4(row);
+  auto* bytes = static_cast<guint8*>(g_malloc0(whole * height));
+  for (gsize y = 0; y < height; ++y)
+    gst_buffer_extract(buffer, y * pitch, bytes + (y * whole), row);
+  BufferPtr copy(gst_buffer_new_wrapped(bytes, whole * height));
+  const std::array<gsize, GST_VIDEO_MAX_PLANES> offsets{};
+  const std::array<gint, GST_VIDEO_MAX_PLANES> strides{static_cast<gint>(whole)};
+  gst_buffer_add_video_meta_full(copy.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_UYVP,
+                                 width, height, 1, offsets.data(), strides.data());
+  copy_crop(buffer, copy.get());
+  return copy;
 }
 
 Result<BufferPtr> forward_frame(GstBuffer* buffer, const VideoCaps& caps,

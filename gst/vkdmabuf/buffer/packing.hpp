@@ -15,6 +15,10 @@ Result<BufferPtr> pack_frame(const Surface& surface, const VideoCaps& caps);
 /// into. It has a video meta.
 Result<BufferPtr> unpack_frame(GstBuffer* buffer, const VideoCaps& caps);
 
+/// At most odd widths, GStreamer's default pitch for UYVP ends inside a row's last pair of pixels.
+/// For such a frame this is a copy with room for whole rows, and for any other it is null.
+BufferPtr with_whole_rows(GstBuffer* buffer, const VideoCaps& caps);
+
 /// The same frame in a new buffer with no other meta than the video meta, for a format that needs
 /// unpacking. It is copied only if its layout is not the default and `needs_default_layout` is set.
 Result<BufferPtr> forward_frame(GstBuffer* buffer, const VideoCaps& caps,

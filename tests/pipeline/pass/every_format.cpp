@@ -72,6 +72,19 @@ INSTANTIATE_TEST_SUITE_P(Packed, DefaultLayout,
                          testing::Values("NV12_10LE40", "NV12_10LE32", "UYVP", "v210"),
                          [](const auto& test) { return test.param; });
 
+TEST(Uyvp, IsReadWhereGStreamersPitchEndsInsideTheLastPair) {
+  for (const std::string width : {"1", "41"}) {
+    Pipeline pipeline(
+        "videotestsrc num-buffers=1 pattern=solid-color foreground-color=0xff3366cc ! "
+        "video/x-raw,format=UYVP,height=3,width=" +
+        width + " ! vkdmabufconvert ! video/x-raw,format=RGBx" + kSink);
+    const Picture got = read_mapped(pipeline.pull().get()).picture();
+    ASSERT_EQ(got.width(), std::stoi(width));
+    EXPECT_NEAR(got.components[0].at(got.width() - 1, 2), 0x33, 3);
+    EXPECT_NEAR(got.components[2].at(got.width() - 1, 2), 0xcc, 3);
+  }
+}
+
 /// 10x4 pixels, whose indices count up. Entry n of the palette is (n, 255 - n, 7).
 BufferPtr paletted(int stride) {
   constexpr int kRows = 4;
