@@ -46,6 +46,7 @@ class DmabufOutlet final : public Outlet {
         .pool_is_last = needs(pad_, Need::PoolLast),
         .why_va_memory = why_needed(pad_, Need::VaMemory),
         .why_heap_memory = why_needed(pad_, Need::HeapMemory),
+        .why_no_offset = why_needed(pad_, Need::NoOffset),
         .ignores_fences = needs(pad_, Need::FinishedFrames),
         .can_renegotiate = true,
         .fence_reader = needs(pad_, Need::OnlyAFence) ? FenceReader::Display : FenceReader::Driver};

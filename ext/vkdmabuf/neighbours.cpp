@@ -206,6 +206,13 @@ constexpr auto kNeighbours = std::to_array<Row>({
      [](Who it) { return gives_device_our_memory(it) && it.name.ends_with("convert"); },
      "tells its device our pitch, and fails if the device insists on its own"},
 
+    {NoOffset, SameBuffers,
+     [](Who it) {
+       return it.name == "videobalance" || it.name == "gamma" || it.name == "videobox" ||
+              it.name == "videoflip" || it.name == "fieldanalysis";
+     },
+     "adds the first plane's offset twice, and then reads or writes outside the frame"},
+
     {IdlePool, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
      "links no client until its pool is active, and has no buffers in it before one comes"},
     {KeptPool, SameBuffers, [](Who it) { return it.name.starts_with("v4l2"); },

@@ -36,6 +36,7 @@ enum class Need : uint8_t {
                    // On the memory side: the buffers.
   OwnLayout,       ///< The default layout, with the padding that it states.
   DefaultLayout,   ///< The same, unless only a forbidden copy could give it.
+  NoOffset,        ///< The first plane at the start of its memory, which a crop in place is not.
   IdlePool,        ///< Its pool active, and no buffer taken from it.
   KeptPool,        ///< The pool that we have, if it offers none for the same caps.
   PoolLast,        ///< Its pool only for frames that take a pass anyway.

@@ -78,5 +78,16 @@ TEST(APayloaderOfBytes, GetsPlainCapsThroughAConverterInPassthrough) {
   EXPECT_EQ(field_of(pipeline.pull().get(), "format"), "I420");
 }
 
+TEST(AMappingFilter, ThatMisreadsAnOffsetGetsNoFrameThatIsCroppedInPlace) {
+  Pipeline pipeline(
+      "videotestsrc num-buffers=1 pattern=blue ! video/x-raw,format=BGRx,width=64,height=48 ! "
+      "videocrop left=6 top=4 ! vkdmabufconvert ! videobalance saturation=0" +
+      kSink);
+  pipeline.answer_allocation();
+  const Picture grey = read_mapped(pipeline.pull().get()).picture();
+  ASSERT_EQ(grey.width(), 58);
+  EXPECT_THAT(grey.components[2].codes, testing::Each(testing::Lt(40)));
+}
+
 }  // namespace
 }  // namespace test

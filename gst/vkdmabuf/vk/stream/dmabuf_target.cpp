@@ -76,6 +76,8 @@ std::string DmabufTarget::passthrough_refusal(const Input& input) const {
                 request.pair.name());
   }
   if (layout.format().needs_unpacking()) return "the frame has been unpacked";
+  if (layout.memory_planes[0].offset != 0 && !consumer_.why_no_offset.empty())
+    return consumer_.why_no_offset;
   const bool in_dmabufs = !origin.frame.dmabufs.empty();
   if (!in_dmabufs && !request.takes_system_memory) return "the frame is in system memory";
   const bool fits = in_dmabufs ? request.allows(layout, origin.frame.dmabufs[0].size)

@@ -20,6 +20,8 @@ struct Consumer {
   /// Each is set, to the reason, if the consumer fails on dmabufs of our making.
   std::string why_va_memory;
   std::string why_heap_memory;
+  /// Set, to the reason, if it fails on a picture that does not start at its memory's first byte.
+  std::string why_no_offset;
   bool ignores_fences = false;
   bool can_renegotiate = false;  ///< Plain caps may be tried when fds run short.
   FenceReader fence_reader = FenceReader::Driver;
