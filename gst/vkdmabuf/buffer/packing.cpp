@@ -34,7 +34,8 @@ Status rearrange(const GstVideoFrame& from, GstVideoFrame& to) {
 
 /// A new buffer with the picture of `from`, in the format and the layout of `info`.
 Result<BufferPtr> new_frame_from(const GstVideoFrame& from, const GstVideoInfo& info) {
-  // At some odd widths GStreamer's pitch for UYVP is shorter than the row that its packer writes.
+  // At some odd widths GStreamer's pitch, as for UYVP, is shorter than the row that its packer
+  // writes.
   GstAllocationParams with_room_to_overrun{.padding = 64};
   BufferPtr buffer(gst_buffer_new_allocate(nullptr, info.size, &with_room_to_overrun));
   GstMapInfo map;
@@ -137,23 +138,36 @@ Result<BufferPtr> unpack_frame(GstBuffer* buffer, const VideoCaps& caps) {
 }
 
 BufferPtr with_whole_rows(GstBuffer* buffer, const VideoCaps& caps) {
-  if (GST_VIDEO_INFO_FORMAT(&caps.info) != GST_VIDEO_FORMAT_UYVP) return nullptr;
+  const Format& format = caps.format();
   const auto [width, height] = caps.buffer_extent();
-  const gsize pitch = caps.info.stride[0];
-  const gsize row = caps.format().row_bytes(0, width);
-  if (pitch >= row || !has_default_layout(gst_buffer_get_video_meta(buffer), caps.info) ||
-      gst_buffer_get_size(buffer) < pitch * height) {
+  const GstVideoInfo& info = caps.info;
+  const guint planes = format.format_planes();
+  bool is_short = false;
+  for (guint i = 0; i < planes; ++i)
+    is_short |= std::cmp_less(info.stride[i], format.row_bytes(i, width));
+  if (!is_short || caps.pair.modifier != kLinear ||
+      gst_format_of(caps.pair) != GST_VIDEO_INFO_FORMAT(&info) ||
+      !has_default_layout(gst_buffer_get_video_meta(buffer), info) ||
+      gst_buffer_get_size(buffer) < info.size) {
     return nullptr;
   }
-  const gsize whole = GST_ROUND_UP_4(row);
-  auto* bytes = static_cast<guint8*>(g_malloc0(whole * height));
-  for (gsize y = 0; y < height; ++y)
-    gst_buffer_extract(buffer, y * pitch, bytes + (y * whole), row);
-  BufferPtr copy(gst_buffer_new_wrapped(bytes, whole * height));
-  const std::array<gsize, GST_VIDEO_MAX_PLANES> offsets{};
-  const std::array<gint, GST_VIDEO_MAX_PLANES> strides{static_cast<gint>(whole)};
-  gst_buffer_add_video_meta_full(copy.get(), GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_UYVP,
-                                 width, height, 1, offsets.data(), strides.data());
+  const FrameLayout whole = linear_layout(format, {width, height}, 4);
+  auto* bytes = static_cast<guint8*>(g_malloc0(whole.padded_bytes()));
+  BufferPtr copy(gst_buffer_new_wrapped(bytes, whole.padded_bytes()));
+  std::array<gsize, GST_VIDEO_MAX_PLANES> offsets{};
+  std::array<gint, GST_VIDEO_MAX_PLANES> strides{};
+  for (guint i = 0; i < planes; ++i) {
+    const PlaneLayout& plane = whole.memory_planes[i];
+    offsets[i] = plane.offset;
+    strides[i] = static_cast<gint>(plane.pitch);
+    for (gsize y = 0; y < format.rows(i, height); ++y) {
+      gst_buffer_extract(buffer, info.offset[i] + (y * info.stride[i]),
+                         bytes + plane.offset + (y * plane.pitch), format.row_bytes(i, width));
+    }
+  }
+  gst_buffer_add_video_meta_full(copy.get(), GST_VIDEO_FRAME_FLAG_NONE,
+                                 GST_VIDEO_INFO_FORMAT(&info), width, height, planes,
+                                 offsets.data(), strides.data());
   copy_crop(buffer, copy.get());
   return copy;
 }

@@ -15,8 +15,9 @@ Result<BufferPtr> pack_frame(const Surface& surface, const VideoCaps& caps);
 /// into. It has a video meta.
 Result<BufferPtr> unpack_frame(GstBuffer* buffer, const VideoCaps& caps);
 
-/// At most odd widths, GStreamer's default pitch for UYVP ends inside a row's last pair of pixels.
-/// For such a frame this is a copy with room for whole rows, and for any other it is null.
+/// At some odd widths, GStreamer's default pitch ends inside a row's last pair of pixels, as it
+/// does for UYVP and NV12_10LE32. For such a frame this is a copy with room for whole rows, and for
+/// any other it is null.
 BufferPtr with_whole_rows(GstBuffer* buffer, const VideoCaps& caps);
 
 /// The same frame in a new buffer with no other meta than the video meta, for a format that needs

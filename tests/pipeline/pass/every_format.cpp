@@ -85,6 +85,19 @@ TEST(Uyvp, IsReadWhereGStreamersPitchEndsInsideTheLastPair) {
   }
 }
 
+TEST(EveryFormat, IsReadWhereTheDefaultPitchOfItsChromaIsShort) {
+  for (const std::string format : {"NV12_10LE32", "NV16_10LE32"}) {
+    Pipeline pipeline(
+        "videotestsrc num-buffers=1 pattern=solid-color foreground-color=0xff3366cc ! "
+        "video/x-raw,width=15,height=4,format=" +
+        format + " ! vkdmabufconvert ! video/x-raw,format=RGBx" + kSink);
+    const Picture got = read_mapped(pipeline.pull().get()).picture();
+    ASSERT_EQ(got.width(), 15);
+    EXPECT_NEAR(got.components[0].at(10, 3), 0x33, 3);
+    EXPECT_NEAR(got.components[2].at(10, 3), 0xcc, 3);
+  }
+}
+
 /// 10x4 pixels, whose indices count up. Entry n of the palette is (n, 255 - n, 7).
 BufferPtr paletted(int stride) {
   constexpr int kRows = 4;
