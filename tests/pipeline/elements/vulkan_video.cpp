@@ -41,7 +41,9 @@ TEST_F(VulkanEncoder, ThatHasStoppedIsNotAskedForItsPool) {
   gst_element_set_locked_state(pipeline.element("encoder"), TRUE);
   gst_element_set_state(pipeline.element("encoder"), GST_STATE_NULL);
   pipeline.push(in_dmabuf(frame), frame.caps());
-  EXPECT_THAT(pipeline.error(), testing::Not(HasSubstr("encoder")));
+  // The source pauses once the frame has come back as flushing. Any error fails the test.
+  const auto source = pipeline.pad("src", "src");
+  EXPECT_TRUE(eventually([&] { return gst_pad_get_task_state(source.get()) == GST_TASK_PAUSED; }));
 }
 
 TEST_F(VulkanEncoder, ThatCannotBeServedIsAnErrorAndGetsNoFrame) {
