@@ -16,7 +16,8 @@ die() {
 
 # build DIRECTORY TARGET [MESON OPTION...]: brings TARGET up to date. It configures the first time, and
 # again after a stage has changed the root.
-# TARGET is "all", "shaders", or "product" for the plugin, the library and the tool.
+# TARGET is "all", "shaders", "product" for the plugin, the library and the tool, or "meson-test-prereq" for
+# what the tests run.
 build() {
   local dir=$1 log changed='' again=()
   if [ -n "${VKDMABUF_DEV_ROOT-}" ]; then changed=$(cat /var/cache/root-changed 2>/dev/null || true); fi
@@ -43,7 +44,7 @@ build_default() {
 unity=(-Dunity=on -Dunity_size=100 -Doptimization=0 -Ddebug=false)
 build_demo() { build "$builds/demo" "$1" -Dtests=disabled "${unity[@]}"; }
 build_lint() { build "$builds/lint" "$1" "${checked[@]}" "${unity[@]}"; }
-build_asan() {
-  build "$builds/asan" "$1" "${checked[@]}" "${unity[@]}" -Db_sanitize=address,undefined -Dcpp_args=-g1
-}
-build_tsan() { build "$builds/tsan" "$1" "${checked[@]}" "${unity[@]}" -Db_sanitize=thread -Dcpp_args=-g1; }
+# Under a sanitizer, -Og compiles about as fast as -O0, and the tests run faster.
+sanitized=("${checked[@]}" "${unity[@]}" -Doptimization=g -Dcpp_args=-g1)
+build_asan() { build "$builds/asan" "$1" "${sanitized[@]}" -Db_sanitize=address,undefined; }
+build_tsan() { build "$builds/tsan" "$1" "${sanitized[@]}" -Db_sanitize=thread; }

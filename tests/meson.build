@@ -7,7 +7,10 @@ if not sanitized
   subdir('bench')
 endif
 
-subdir('unit')
+# The tsan tier does not run the unit tests.
+if get_option('b_sanitize') != 'thread'
+  subdir('unit')
+endif
 
 device_program = {
   'dependencies': [harness_dep, vkdmabuf_dep],

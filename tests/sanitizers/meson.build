@@ -13,6 +13,7 @@ env = common_env + {
 if get_option('b_sanitize') == 'thread'
   annotations = shared_library('glib-annotations', 'glib_annotations.cpp', dependencies: gst_deps)
   env += {'LD_PRELOAD': fake_udmabuf.full_path() + ':' + annotations.full_path()}
+  common += {'depends': [common['depends'], annotations]}
   test(
     'threads',
     pipeline_tests,
