@@ -39,13 +39,14 @@ ensure_root "${stages[@]}"
 passed=0
 failed=0
 
-# meson_tier BUILD-FUNCTION TARGET DIRECTORY [MESON TEST OPTION...]
+# meson_tier BUILD TARGET [MESON TEST OPTION...]: BUILD is "default", "asan" or "tsan".
 meson_tier() {
-  local report=$builds/$3/meson-logs/testlog.junit.xml status=0 cases=0 bad=0
+  local report=$builds/$1/meson-logs/testlog.junit.xml status=0 cases=0 bad=0
   rm -f "$report"
   # shellcheck disable=SC2016 # The inner shell expands these.
-  in_root bash -c 'source "$0" && $1 "$2" && meson test -C "$3" --no-rebuild --print-errorlogs "${@:4}"' \
-    "$checkout/scripts/common.sh" "$1" "$2" "$builds/$3" "${@:4}" || status=$?
+  in_root bash -c 'source "$0" && "build_$1" "$2" &&
+    meson test -C "$builds/$1" --no-rebuild --print-errorlogs "${@:3}"' \
+    "$checkout/scripts/common.sh" "$@" || status=$?
   if [ -f "$report" ]; then
     cases=$(grep -o '<testcase ' "$report" | wc -l)
     bad=$(sed 's/<testcase /\n&/g' "$report" | grep -cE '^<testcase .*<(failure|error|skipped)' || true)
@@ -60,11 +61,11 @@ script_tier() {
   if "$@"; then passed=$((passed + 1)); else failed=$((failed + 1)); fi
 }
 
-if [ ${#suites[@]} -gt 0 ]; then meson_tier build_default all default "${suites[@]}"; fi
+if [ ${#suites[@]} -gt 0 ]; then meson_tier default all "${suites[@]}"; fi
 for tier in "${others[@]}"; do
   case $tier in
-    asan) meson_tier build_asan meson-test-prereq asan --suite unit --suite pipeline --suite window ;;
-    tsan) meson_tier build_tsan meson-test-prereq tsan --suite threads --suite window ;;
+    asan) meson_tier asan meson-test-prereq --suite unit --suite pipeline --suite window ;;
+    tsan) meson_tier tsan meson-test-prereq --suite threads --suite window ;;
     fuzz) script_tier in_root bash "$checkout/tests/fuzz/run.sh" ;;
     install) script_tier bash "$checkout/tests/install/run.sh" ;;
   esac
