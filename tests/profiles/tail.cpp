@@ -1,4 +1,5 @@
-// v3dv cannot import the end of a dmabuf. Frames that reach it must still stay off the cpu route.
+// Some drivers cannot import the end of a dmabuf. Frames that reach it must still stay off the cpu
+// route.
 #include "pipeline.hpp"
 
 namespace test {
@@ -23,21 +24,43 @@ BufferPtr in_own_dmabufs(const Frame& frame) {
   return buffer;
 }
 
-using V3dvTail = testing::TestWithParam<Filling>;
+/// It imports no linear image, and the product cannot know it by name.
+layer::Gpu unknown_gpu() {
+  layer::Gpu gpu = layer::profile("v3dv");
+  gpu.driver = static_cast<VkDriverId>(1000);
+  gpu.lacks = [](VkFormat, bool linear) { return linear ? ~VkFormatFeatureFlags{} : 0; };
+  return gpu;
+}
 
-TEST_P(V3dvTail, AFrameThatFillsItsDmabufIsReadAsABufferToTheLastByte) {
-  const Filling& mode = GetParam();
-  layer::play(layer::profile("v3dv"));
+/// PowerVR's rule: a word more if a buffer ends with a page, and then whole pages.
+layer::Gpu gpu_that_states_a_page_more() {
+  layer::Gpu gpu = unknown_gpu();
+  gpu.buffer_needs = [](uint64_t size) { return ((size + 3) / 4096 * 4096) + 4096; };
+  gpu.hidden_bytes = 0;
+  return gpu;
+}
+
+/// The route's reason.
+std::string read_as_buffer(const layer::Gpu& gpu, const Filling& mode) {
+  layer::play(gpu);
   const Frame frame = noise(mode.drm, mode.width, mode.height);
   Pipeline pipeline(upload("", mode.format));
   const SamplePtr sample = pipeline.process(
       mode.dmabuf_per_plane ? in_own_dmabufs(frame) : in_dmabuf(frame), frame.caps());
-  ASSERT_TRUE(sample);
+  if (!sample) return pipeline.error();
   EXPECT_EQ(pipeline.stat("route"), "buffer") << pipeline.stat("reason");
   EXPECT_EQ(byte_difference(read_images(sample.get()), frame), "");
+  return pipeline.stat("reason");
 }
 
-INSTANTIATE_TEST_SUITE_P(Modes, V3dvTail,
+using Tail = testing::TestWithParam<Filling>;
+
+TEST_P(Tail, AFrameThatFillsItsDmabufIsReadAsABufferToTheLastByte) {
+  for (const layer::Gpu& gpu : {layer::profile("v3dv"), unknown_gpu()})
+    EXPECT_THAT(read_as_buffer(gpu, GetParam()), HasSubstr("the CPU passes on its last 256 bytes"));
+}
+
+INSTANTIATE_TEST_SUITE_P(Modes, Tail,
                          testing::Values(Filling{"Yuyv720", "YUYV", "YUY2", 1280, 720},
                                          Filling{"Nv12_1088", "NV12", "NV12", 1920, 1088},
                                          Filling{"Nv12_1088InTwo", "NV12", "NV12", 1920, 1088,
@@ -46,6 +69,28 @@ INSTANTIATE_TEST_SUITE_P(Modes, V3dvTail,
                                          // It ends 16 bytes before its page does.
                                          Filling{"I420AlmostFull", "YU12", "I420", 80, 34}),
                          [](const auto& test) { return test.param.name; });
+
+TEST(UnknownDriver, ThatWantsAPageMoreLeavesATailOnlyOfAFrameThatEndsWithItsPage) {
+  EXPECT_THAT(read_as_buffer(gpu_that_states_a_page_more(), {"", "NV12", "NV12", 1920, 1088}),
+              HasSubstr("the whole dmabuf: the driver wants 3137536 bytes, but the dmabuf has "
+                        "3133440, so the CPU passes on its last 256 bytes"));
+  EXPECT_THAT(read_as_buffer(gpu_that_states_a_page_more(), {"", "YU12", "I420", 80, 34}),
+              Not(HasSubstr("the whole dmabuf")));
+}
+
+TEST(UnknownDriver, ThatWantsMoreThanATailFreesGetsACpuCopy) {
+  layer::Gpu gpu = unknown_gpu();
+  gpu.buffer_needs = [](uint64_t size) { return size + 1024; };
+  layer::play(gpu);
+  const Frame frame = noise("NV12", 128, 64);
+  Pipeline pipeline(upload("", "NV12"));
+  const SamplePtr sample = pipeline.process(in_dmabuf(frame), frame.caps());
+  ASSERT_TRUE(sample);
+  EXPECT_EQ(byte_difference(read_images(sample.get()), frame), "");
+  EXPECT_EQ(pipeline.stat("route"), "cpu");
+  EXPECT_THAT(pipeline.stat("reason"),
+              HasSubstr("buffer: the driver wants 13312 bytes, but the dmabuf has 12288"));
+}
 
 TEST(V3dv, TheTailOfACachedImportIsReadAgainForEachFrame) {
   layer::play(layer::profile("v3dv"));

@@ -370,8 +370,7 @@ void image_needs2(PFN_vkGetImageMemoryRequirements2 next, VkDevice device,
 
 void restate_buffer(VkMemoryRequirements& needs) {
   allow_played_types(needs.memoryTypeBits);
-  if (gpu()->reads_ahead)
-    needs.size = round_up(needs.size, 256) + (needs.size % kPage == 0 ? 256 : 0);
+  if (const auto played = gpu()->buffer_needs) needs.size = played(needs.size);
 }
 
 void buffer_needs(PFN_vkGetBufferMemoryRequirements next, VkDevice device, VkBuffer buffer,
@@ -396,7 +395,7 @@ VkResult fd_types(PFN_vkGetMemoryFdPropertiesKHR next, VkDevice device,
 bool takes_import(const Gpu& played, int fd, uint64_t size, uint32_t type) {
   struct stat status{};
   return ((played.types_that_refuse_imports >> type) & 1) == 0 &&
-         (!played.reads_ahead ||
+         (played.hidden_bytes == 0 ||
           (fstat(fd, &status) == 0 && std::cmp_less_equal(size, status.st_size)));
 }
 
@@ -409,7 +408,8 @@ VkResult allocate(PFN_vkAllocateMemory next, VkDevice device, const VkMemoryAllo
   const auto* import = find_in_chain<VkImportMemoryFdInfoKHR>(
       info->pNext, VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR);
   VkMemoryAllocateInfo asked = *info;
-  if (played->reads_ahead) asked.allocationSize = round_up(asked.allocationSize + 64, kPage);
+  if (played->hidden_bytes != 0)
+    asked.allocationSize = round_up(asked.allocationSize + played->hidden_bytes, kPage);
   if (!played->memory_types.empty()) asked.memoryTypeIndex = 0;
   if (import != nullptr &&
       !takes_import(*played, import->fd, asked.allocationSize, info->memoryTypeIndex)) {

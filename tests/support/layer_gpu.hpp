@@ -34,8 +34,10 @@ struct Gpu {
   uint32_t types_that_refuse_imports = 0;  ///< One bit for each.
   bool requires_dedicated_images = false;  ///< External ones, in their memory requirements.
   bool states_dedicated_only = false;      ///< In the queries about external memory.
-  /// v3dv's rules: 64 more bytes in each allocation, and 256 in a buffer of whole pages.
-  bool reads_ahead = false;
+  /// The size in a buffer's memory requirements.
+  uint64_t (*buffer_needs)(uint64_t size) = nullptr;
+  /// Added to each allocation and import, though no requirement says so.
+  uint64_t hidden_bytes = 0;
 };
 
 /// "v3dv", "panvk" or "nvidia". "panvk-25.0" has only Vulkan 1.1.

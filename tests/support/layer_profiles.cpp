@@ -48,6 +48,11 @@ VkFormatFeatureFlags v3dv_lacks(VkFormat format, bool linear) {
   }
 }
 
+/// The V3D reads ahead, so a buffer of whole pages gets more.
+uint64_t v3dv_buffer_needs(uint64_t size) {
+  return ((size + 255) / 256 * 256) + (size % 4096 == 0 ? 256 : 0);
+}
+
 /// Raspberry Pi 4 and 5, from the source of Mesa 25.0.7.
 Gpu v3dv() {
   return {.name = "V3D, played",
@@ -62,7 +67,8 @@ Gpu v3dv() {
           .offset_multiple = 64,
           .memory_types = {kLocal | kHost},
           .requires_dedicated_images = true,
-          .reads_ahead = true};
+          .buffer_needs = v3dv_buffer_needs,
+          .hidden_bytes = 64};
 }
 
 VkFormatFeatureFlags panvk_lacks(VkFormat format, bool /*linear*/) {

@@ -99,9 +99,6 @@ constexpr auto kQuirks = std::to_array<Quirk>({
      [](Quirks& quirks) { quirks.states_one_memory_plane = true; }},
     // v3dv takes a UIF plane at any multiple of 64 bytes, and then moves it to the next page.
     {VK_DRIVER_ID_MESA_V3DV, kNotYet, [](Quirks& quirks) { quirks.may_ignore_offsets = true; }},
-    // The V3D reads ahead, so v3dv adds 64 bytes to every import and 256 to a buffer of whole
-    // pages. It then refuses a dmabuf that a frame fills, as YUYV does at 1280x720.
-    {VK_DRIVER_ID_MESA_V3DV, kNotYet, [](Quirks& quirks) { quirks.imports_no_tail = true; }},
     // panvk takes MEMORY_PLANE_1 for plane 0. A disjoint image would have its chroma bound as luma,
     // and no memory behind its chroma.
     {VK_DRIVER_ID_MESA_PANVK, kNotYet,

@@ -32,8 +32,6 @@ struct Quirks {
   uint32_t render_block = 1;
   bool y_tiled_may_be_mislabelled = false;
   bool states_one_memory_plane = false;
-  /// An imported buffer must end DmabufTail::kBytes before its dmabuf does.
-  bool imports_no_tail = false;
 };
 
 Quirks quirks_for(VkDriverId driver, uint32_t version);

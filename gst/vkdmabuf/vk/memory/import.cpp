@@ -94,30 +94,55 @@ Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs, c
   return {};
 }
 
-/// Whether the frame's last bytes must be left out of the buffer, for the pass to get from the CPU.
-bool leaves_tail(const Quirks& quirks, const Dmabuf& dmabuf, uint64_t bytes, Use use) {
-  return quirks.imports_no_tail && use != Use::Render && dmabuf.size > DmabufTail::kBytes &&
-         dmabuf.size % 4 == 0 && bytes > dmabuf.size - DmabufTail::kBytes;
+Result<Buffer> import_buffer(const DevicePtr& device, const Dmabuf& dmabuf, uint64_t bytes) {
+  auto buffer = Buffer::create(device, bytes, true);
+  if (!buffer) return buffer;
+  auto memory = device->import(buffer->requirements(), dmabuf, buffer->dedication().chain());
+  if (!memory) return memory.failure();
+  if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound.failure();
+  return buffer;
+}
+
+/// Some GPUs read ahead, so their drivers want memory after a buffer, and a frame that fills its
+/// dmabuf has none. A driver may say so in the buffer's requirements, or only refuse the import.
+/// The buffer is then made shorter, and the pass gets the last bytes from the CPU.
+Result<Buffer> import_buffer_to_read(const DevicePtr& device, const Dmabuf& dmabuf,
+                                     uint64_t bytes) {
+  auto whole = import_buffer(device, dmabuf, bytes);
+  const bool has_tail = dmabuf.size > DmabufTail::kBytes && dmabuf.size % 4 == 0 &&
+                        bytes > dmabuf.size - DmabufTail::kBytes;
+  if (whole || whole.failure().fault != Fault::Unsupported || !has_tail) return whole;
+  auto shorter = import_buffer(device, dmabuf, dmabuf.size - DmabufTail::kBytes);
+  if (!shorter) return (shorter.failure().fault == Fault::Unsupported ? whole : shorter).failure();
+  auto tail = DmabufTail::create(dmabuf);
+  if (!tail) return tail.failure();
+  shorter->tail = std::move(*tail);
+  shorter->why_tail = whole.failure().reason;
+  return shorter;
 }
 
 Status import_buffers(const DevicePtr& device, std::span<const Dmabuf> dmabufs, Use use,
                       Surface& surface) {
+  const auto import = use == Use::Render ? import_buffer : import_buffer_to_read;
   for (uint32_t i = 0; i < dmabufs.size(); ++i) {
-    const uint64_t bytes = buffer_bytes(surface.layout, i);
-    const bool cut = leaves_tail(device->caps.quirks, dmabufs[i], bytes, use);
-    auto buffer = Buffer::create(device, cut ? dmabufs[i].size - DmabufTail::kBytes : bytes, true);
+    auto buffer = import(device, dmabufs[i], buffer_bytes(surface.layout, i));
     if (!buffer) return buffer.failure();
-    if (cut) {
-      auto tail = DmabufTail::create(dmabufs[i]);
-      if (!tail) return tail.failure();
-      buffer->tail = std::move(*tail);
-    }
-    auto memory = device->import(buffer->requirements(), dmabufs[i], buffer->dedication().chain());
-    if (!memory) return memory.failure();
-    if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound;
     surface.buffers.push_back(std::move(*buffer));
   }
   return {};
+}
+
+/// Adds to `reason` why the CPU has a part in a frame that the GPU reads.
+std::string with_tail_reason(std::string reason, const Surface& surface) {
+  for (const Buffer& buffer : surface.buffers) {
+    if (!buffer.tail) continue;
+    append_item(reason,
+                text("the whole dmabuf: {}, so the CPU passes on its last {} bytes",
+                     buffer.why_tail, DmabufTail::kBytes),
+                "; ");
+    break;
+  }
+  return reason;
 }
 
 }  // namespace
@@ -153,8 +178,10 @@ Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
     if (way.route == Route::Cpu)
       return Import{nullptr, way.route, refusals.summary(way.route), lacked_fds};
     auto surface = import_frame(device, frame, dmabufs, way);
-    if (surface)
-      return Import{std::move(*surface), way.route, refusals.summary(way.route), lacked_fds};
+    if (surface) {
+      return Import{*surface, way.route, with_tail_reason(refusals.summary(way.route), **surface),
+                    lacked_fds};
+    }
     if (surface.failure().fault == Fault::DeviceLost) return surface.failure();
     lacked_fds |= surface.failure().fault == Fault::OutOfFds;
     refusals.add(way.route, surface.failure().reason);

@@ -117,6 +117,7 @@ struct Buffer {
   std::span<uint8_t> mapped;
   /// The bytes of an imported frame that follow `size`, if the driver cannot take them.
   std::unique_ptr<DmabufTail> tail;
+  std::string why_tail;
 };
 
 /// One format plane of a surface of images.
