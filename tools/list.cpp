@@ -28,7 +28,8 @@ std::vector<Row> rows_of(const Capabilities& caps) {
       const auto way = cheapest_way(caps, nominal_layout(pair, {2, 2}), refusals);
       if (!way) continue;
       const ModifierSupport* listed = caps.find(whole_format(format), modifier);
-      rows.push_back({pair, listed != nullptr ? listed->memory_planes : format.format_planes(),
+      const bool drivers_own = listed != nullptr && modifier != kLinear;
+      rows.push_back({pair, drivers_own ? listed->memory_planes : format.format_planes(),
                       way->route,
                       is_image_format(format) && export_limit(caps, pair, Copy::Gpu).width != 0});
     }

@@ -69,6 +69,13 @@ TEST_F(Gpu, MetadataPlanesArePassedOnAndCounted) {
               HasSubstr("the modifier has 3 memory planes, but the frame gives 1"));
 }
 
+TEST_F(Gpu, LinearNv12IsNoImageInCapsIfTheDriverCountsOnePlane) {
+  list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kLinear, 1, {Use::Show, Use::Sample});
+  const Output combined{.takes_combined = true};
+  EXPECT_EQ(way("NV12", {64, 64}, {{0, 0, 64}, {0, 4096, 64}}, combined), "buffer");
+  EXPECT_EQ(way("NV12", {64, 64}, {}, combined), "buffer");
+}
+
 TEST_F(Gpu, AModifierIsNotNegotiatedPastItsLimit) {
   list(VK_FORMAT_B8G8R8A8_UNORM, 0x0200000000401b03, 1, {Use::Show, Use::Sample}, {2560, 2560});
   EXPECT_TRUE(offers("XR24:0x0200000000401b03", {2560, 1440}));

@@ -156,11 +156,12 @@ std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Pl
   if (!arranges_plain_bytes(frame.pair.modifier) && !has_native_texels(format)) {
     return text("with this modifier, no Vulkan format is sure to match {}", format.name());
   }
-  std::string refusal =
-      planes == Planes::Separate
-          ? separate_refusal(caps, frame, use)
-          : support_refusal(caps, combined_format(format), frame, frame.coded,
-                            frame.memory_planes.size(), use, frame.spans_memories());
+  // Caps alone say how many planes a linear frame will have. PowerVR wants one for NV12.
+  const size_t given = frame.is_linear() ? format.format_planes() : frame.memory_planes.size();
+  std::string refusal = planes == Planes::Separate
+                            ? separate_refusal(caps, frame, use)
+                            : support_refusal(caps, combined_format(format), frame, frame.coded,
+                                              given, use, frame.spans_memories());
   if (!refusal.empty()) return refusal;
   return frame.is_linear() ? alignment_refusal(caps, frame, use) : padding_refusal(caps, frame);
 }
