@@ -49,7 +49,7 @@ meson_tier() {
     "$checkout/scripts/common.sh" "$@" || status=$?
   if [ -f "$report" ]; then
     cases=$(grep -o '<testcase ' "$report" | wc -l)
-    bad=$(sed 's/<testcase /\n&/g' "$report" | grep -cE '^<testcase .*<(failure|error|skipped)' || true)
+    bad=$(tr -d '\n' <"$report" | sed 's/<testcase /\n&/g' | grep -cE '^<testcase .*<(failure|error|skipped)' || true)
   fi
   passed=$((passed + cases - bad))
   # A crash or a sanitizer's report can leave no failed case behind.
