@@ -30,6 +30,8 @@ add_project_arguments(
     # Vulkan's structures are meant to be zero wherever nothing is said.
     '-Wno-missing-field-initializers',
     '-Wno-missing-designated-field-initializers',
+    # On Arm, GCC prints thousands of notes on how releases before 10.1 passed arguments.
+    '-Wno-psabi',
   ),
   language: 'cpp',
 )
@@ -60,7 +62,7 @@ gtest_deps = [
 app_dep = dependency('gstreamer-app-1.0', required: tests, include_type: 'system')
 if gtest_deps[0].found() and gtest_deps[1].found() and app_dep.found()
   # The players, for the tests to watch. examples/meson.build is how users build them.
-  if get_option('software-tiers') and get_option('b_sanitize') == 'none'
+  if get_option('software-tiers') and get_option('b_sanitize') == 'none' and not meson.is_cross_build()
     add_languages('c', native: false)
     example_deps = [vkdmabuf_dep, app_dep]
     example_options = ['warning_level=1', 'optimization=0', 'debug=false', 'unity=off']

@@ -48,3 +48,10 @@ build_lint() { build "$builds/lint" "$1" "${checked[@]}" "${unity[@]}"; }
 sanitized=("${checked[@]}" "${unity[@]}" -Doptimization=g -Dcpp_args=-g1)
 build_asan() { build "$builds/asan" "$1" "${sanitized[@]}" -Db_sanitize=address,undefined; }
 build_tsan() { build "$builds/tsan" "$1" "${sanitized[@]}" -Db_sanitize=thread; }
+# build_cross ARCHITECTURE TARGET
+build_cross() {
+  build "$builds/$1" "$2" "${checked[@]}" "${unity[@]}" -Doptimization=g -Dx11=enabled -Dwayland=enabled \
+    --cross-file "$checkout/scripts/cross/$1.ini" --cross-file "$checkout/scripts/cross/debian.ini"
+}
+build_arm64() { build_cross arm64 "$1"; }
+build_armhf() { build_cross armhf "$1"; }

@@ -15,13 +15,14 @@ declare -A stages_of=(
   [examples]='test mesa demo desktops toolkits'
   [vendor]='test mesa intel'
   [kernel]='test kernel modules neighbours'
+  [arm]='arm'
   [asan]='test mesa desktops'
   [tsan]='test mesa desktops'
   [fuzz]='clang'
   [install]='test mesa packaging'
 )
 
-[ $# -gt 0 ] || set -- unit pipeline formats profiles tool release window examples vendor kernel
+[ $# -gt 0 ] || set -- unit pipeline formats profiles tool release window examples vendor kernel arm
 stages=(build)
 suites=()
 others=()
@@ -30,7 +31,7 @@ for tier; do
   read -ra more <<<"${stages_of[$tier]}"
   stages+=("${more[@]}")
   case $tier in
-    asan | tsan | fuzz | install) others+=("$tier") ;;
+    arm | asan | tsan | fuzz | install) others+=("$tier") ;;
     *) suites+=(--suite "$tier") ;;
   esac
 done
@@ -39,7 +40,7 @@ ensure_root "${stages[@]}"
 passed=0
 failed=0
 
-# meson_tier BUILD TARGET [MESON TEST OPTION...]: BUILD is "default", "asan" or "tsan".
+# meson_tier BUILD TARGET [MESON TEST OPTION...]: BUILD is the end of a build_* function's name.
 meson_tier() {
   local report=$builds/$1/meson-logs/testlog.junit.xml status=0 cases=0 bad=0
   rm -f "$report"
@@ -64,6 +65,10 @@ script_tier() {
 if [ ${#suites[@]} -gt 0 ]; then meson_tier default all "${suites[@]}"; fi
 for tier in "${others[@]}"; do
   case $tier in
+    arm)
+      meson_tier arm64 meson-test-prereq
+      meson_tier armhf meson-test-prereq
+      ;;
     asan) meson_tier asan meson-test-prereq --suite unit --suite pipeline --suite window ;;
     tsan) meson_tier tsan meson-test-prereq --suite threads --suite window ;;
     fuzz) script_tier in_root bash "$checkout/tests/fuzz/run.sh" ;;

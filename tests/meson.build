@@ -3,7 +3,8 @@ quick_compile = ['optimization=0', 'debug=false']
 source_dir = '-DSOURCE_DIR="@0@"'.format(meson.project_source_root())
 sanitized = get_option('b_sanitize') != 'none'
 subdir('support')
-if not sanitized
+emulated = get_option('software-tiers') and meson.is_cross_build()
+if not sanitized and not emulated
   subdir('bench')
 endif
 
@@ -36,6 +37,10 @@ endif
 
 # The rest are the drivers of the development root, which scripts/stages fills.
 drivers = {'stable': '/usr/share/vulkan/icd.d', 'backport': '/opt/mesa/usr/share/vulkan/icd.d'}
+if emulated
+  subdir('arm')
+  subdir_done()
+endif
 if sanitized
   subdir('window')
   subdir('sanitizers')

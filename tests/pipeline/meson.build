@@ -47,3 +47,38 @@ pipeline_tests = executable(
   sanitized ? [] : 'stream/costs.cpp',
   kwargs: device_program + {'dependencies': [device_program['dependencies'], sanitized ? [] : costs_dep]},
 )
+
+# The pixel cases that run on further drivers. Those take long over each shader, so the cases are a
+# spread and not all. None has a disjoint image: the validation layer crashes on a memory plane aspect.
+pixel_cases = [
+  'Caps/Colour.*/Bt709',
+  'Caps/Colour.*/Interlaced',
+  'Cases/CropBetween.*',
+  'Cases/Recolouring.IsOnePassOfTheUpload/ForJpeg',
+  'Field/UploadLayout.Converts*',
+  'Formats.TiledFramesCanBecomeOneMultiPlanarImage',
+  'Formats/Geometry.ACropMetaPicksThePicture/*',
+  'Formats/Export.*/0',
+  'Formats/Export.*/7',
+  'Scaling.EachElement*',
+  'ScaledFields.*',
+  'Table/InBlocks.*/NV12_to_NV21',
+  'Table/Interlaced.EachField*/bilinear',
+  'Table/Relit.*/PqToWideSdr',
+  'Table/Turning.Combines*/90r',
+]
+foreach format : ['NV12', 'YUYV', 'P010', 'XR24']
+  pixel_cases += ['Table/EveryFormat.*/' + format, 'Table/ScaledTarget.*/drm_' + format]
+endforeach
+
+# For drivers that take seconds over a shader: each writer, tiles, fields and light. None exports.
+few_pixel_cases = [
+  'Caps/Colour.YuvToRgb/Bt709',
+  'Formats.TiledFramesCanBecomeOneMultiPlanarImage',
+  'Table/EveryFormat.Becomes*/P010',
+  'Table/Interlaced.EachField*/bilinear',
+  'Table/Relit.*/PqToWideSdr',
+  'Table/ScaledTarget.*/NV21',
+  'Table/WrittenFormat.*/NV12',
+  'Table/WrittenFormat.*/YUY2',
+]

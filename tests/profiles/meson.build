@@ -34,28 +34,6 @@ test(
   kwargs: common + {'depends': [plugin, fake_next_gstreamer]},
 )
 
-# Pixel cases of the pipeline and formats tiers. lavapipe takes long over each shader, so they are a
-# spread and not all. None has a disjoint image: the validation layer crashes on a memory plane aspect.
-pixel_cases = [
-  'Caps/Colour.*/Bt709',
-  'Caps/Colour.*/Interlaced',
-  'Cases/CropBetween.*',
-  'Cases/Recolouring.IsOnePassOfTheUpload/ForJpeg',
-  'Field/UploadLayout.Converts*',
-  'Formats.TiledFramesCanBecomeOneMultiPlanarImage',
-  'Formats/Geometry.ACropMetaPicksThePicture/*',
-  'Formats/Export.*/0',
-  'Formats/Export.*/7',
-  'Scaling.EachElement*',
-  'ScaledFields.*',
-  'Table/InBlocks.*/NV12_to_NV21',
-  'Table/Interlaced.EachField*/bilinear',
-  'Table/Relit.*/PqToWideSdr',
-  'Table/Turning.Combines*/90r',
-]
-foreach format : ['NV12', 'YUYV', 'P010', 'XR24']
-  pixel_cases += ['Table/EveryFormat.*/' + format, 'Table/ScaledTarget.*/drm_' + format]
-endforeach
 foreach profile : ['v3dv', 'panvk', 'nvidia']
   test(
     'as-' + profile,
