@@ -26,6 +26,7 @@ struct ImageFacts {
 };
 
 struct Stage {
+  std::atomic<VkDriverId> driver_id = VK_DRIVER_ID_MESA_LLVMPIPE;
   std::mutex mutex;
   std::shared_ptr<const Gpu> gpu = std::make_shared<Gpu>();
   std::vector<Allocation> allocations;
@@ -129,6 +130,7 @@ void properties2(PFN_vkGetPhysicalDeviceProperties2 next, VkPhysicalDevice physi
       out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES);
   if (driver != nullptr && played->driver != VK_DRIVER_ID_MESA_LLVMPIPE)
     driver->driverID = played->driver;
+  if (driver != nullptr) stage.driver_id = driver->driverID;
   auto* limits = find_in_chain<VkPhysicalDeviceMaintenance4Properties>(
       out->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_4_PROPERTIES);
   if (limits != nullptr)
@@ -452,7 +454,7 @@ void play(const Gpu& gpu) {
   stage.allocations.clear();
 }
 
-VkDriverId played_driver() { return gpu()->driver; }
+VkDriverId driver_id() { return stage.driver_id; }
 
 void keep_semaphores(bool keep) { keeps_semaphores = keep; }
 

@@ -45,7 +45,8 @@ Gpu profile(std::string_view name);
 /// Call it before a pipeline starts. reset() goes back to the profile that VKDMABUF_LAYER_PROFILE
 /// names, or to lavapipe. Of several physical devices, only the first is played.
 void play(const Gpu& gpu);
-VkDriverId played_driver();
+/// What the physical device that was last asked gave as its id, be it played or real.
+VkDriverId driver_id();
 /// While set, the driver keeps a semaphore that this thread destroys until its device goes.
 void keep_semaphores(bool keep);
 

@@ -36,7 +36,7 @@ const std::vector<Tolerated> kTolerated{
     {false, "VUID-VkBindImageMemoryInfo-pNext-01621", "VK_IMAGE_ASPECT_PLANE_"},
     // And one for v3dv, which states one memory plane for NV12 and has two.
     {false, "VUID-vkGetImageSubresourceLayout-tiling-09433", "drmFormatModifierPlaneCount is 1",
-     [] { return layer::played_driver() == VK_DRIVER_ID_MESA_V3DV; }},
+     [] { return layer::driver_id() == VK_DRIVER_ID_MESA_V3DV; }},
     // The validation layer forgets the formats that the driver has told us, and asks again inside
     // vkCreateSwapchainKHR. If the application has destroyed its window in between, the layer takes
     // VK_ERROR_SURFACE_LOST_KHR for an empty list, in which no format can be right.
@@ -46,6 +46,10 @@ const std::vector<Tolerated> kTolerated{
     // meanwhile (Vulkan-ValidationLayers issue 8576). That wait is what orders the write.
     {false, "SYNC-HAZARD-WRITE-AFTER-PRESENT", "previously written by vkQueuePresentKHR",
      [] { return has_parallel_windows.load(); }},
+    // gst_vulkan_device_open() turns on every feature, and SwiftShader cannot have these together.
+    // Nothing of ours is updated after it is bound.
+    {false, "VUID-VkDeviceCreateInfo-robustBufferAccess-10247", "vkCreateDevice",
+     [] { return layer::driver_id() == VK_DRIVER_ID_GOOGLE_SWIFTSHADER; }},
     // The stock filters' barrier grants input attachment reads, and then they sample. Only they
     // draw with indices.
     {true, "SYNC-HAZARD-READ-AFTER-WRITE", "vkCmdDrawIndexed"},
@@ -69,7 +73,8 @@ VkBool32 on_message(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
   const std::string_view id = data->pMessageIdName != nullptr ? data->pMessageIdName : "";
   const std::string_view message = data->pMessage;
   for (const Tolerated& tolerated : kTolerated) {
-    if (id == tolerated.id && message.find(tolerated.mentioning) != std::string_view::npos &&
+    if (id == tolerated.id &&
+        message.find(tolerated.mentioning) != std::string_view::npos &&
         (stock_tolerated || !tolerated.stock_only) &&
         (tolerated.only_if == nullptr || tolerated.only_if())) {
       return VK_FALSE;
