@@ -17,7 +17,13 @@ if host_machine.cpu_family() != 'aarch64'
   subdir_done()
 endif
 
-in_qemu = common + {'suite': 'arm', 'depends': [plugin, fake_udmabuf]}
+fake_kernel = shared_module(
+  'fake-kernel',
+  'fake_kernel.cpp',
+  'fake_syncobjs.cpp',
+  dependencies: drm_dep.partial_dependency(compile_args: true, includes: true),
+)
+in_qemu = common + {'suite': 'arm', 'depends': [plugin, fake_udmabuf, fake_kernel]}
 
 test(
   'lavapipe',
@@ -27,3 +33,44 @@ test(
   env: emulated_env + {'QEMU_SET_ENV': 'LD_PRELOAD=' + fake_udmabuf.full_path()},
   kwargs: in_qemu,
 )
+
+arm_tests = executable(
+  'arm-tests',
+  'modes.cpp',
+  kwargs: device_program,
+)
+
+pi5 = {'VKDMABUF_V3D_VERSION': '71', 'VKDMABUF_PAGE_BYTES': '16384'}
+g610 = {'PAN_GPU_ID': 'a867'}
+# Each GPU's driver, shim and environment.
+gpus = {
+  'pi4-25.0': ['stable', 'broadcom', 'v3d', {}],
+  'pi5-25.0': ['stable', 'broadcom', 'v3d', pi5],
+  'pi5-26.1': ['backport', 'broadcom', 'v3d', pi5],
+  'mali': ['backport', 'panfrost', 'panfrost', g610],
+  'powervr': ['backport', 'powervr_mesa', 'powervr', {'PVR_I_WANT_A_BROKEN_VULKAN_DRIVER': '1'}],
+}
+routes = 'Modes/*'
+# The longest come first.
+runs = [
+  ['pi4-25.0', 'routes', routes],
+  ['pi5-26.1', 'routes', routes],
+  ['powervr', 'routes', routes],
+  ['mali', 'routes', routes],
+  ['pi5-25.0', 'routes', 'Modes/*'],
+]
+shims = sysroot / 'opt/mesa/usr/lib/aarch64-linux-gnu/lib@0@_noop_drm_shim.so'
+foreach run : runs
+  gpu = gpus[run[0]]
+  preloads = [fake_udmabuf.full_path(), fake_kernel.full_path(), shims.format(gpu[2])]
+  test(
+    run[0] + '-' + run[1],
+    arm_tests,
+    args: '--gtest_filter=' + run[2],
+    env: emulated_env + gpu[3] + {
+      'VK_DRIVER_FILES': sysroot + drivers[gpu[0]] / gpu[1] + '_icd.json',
+      'QEMU_SET_ENV': 'LD_PRELOAD=' + ':'.join(preloads),
+    },
+    kwargs: in_qemu,
+  )
+endforeach

@@ -18,12 +18,14 @@ namespace {
 
 struct Tolerated {
   bool stock_only;
-  std::string_view id;
+  std::string_view id;  ///< Or its beginning.
   std::string_view mentioning;
   bool (*only_if)() = nullptr;  ///< It is asked on the thread that caused the message.
 };
 
 std::atomic<bool> has_parallel_windows = false;
+
+bool is_on_powervr() { return layer::driver_id() == VK_DRIVER_ID_IMAGINATION_OPEN_SOURCE_MESA; }
 
 // docs/testing.md refers here for the list.
 const std::vector<Tolerated> kTolerated{
@@ -37,6 +39,11 @@ const std::vector<Tolerated> kTolerated{
     // And one for v3dv, which states one memory plane for NV12 and has two.
     {false, "VUID-vkGetImageSubresourceLayout-tiling-09433", "drmFormatModifierPlaneCount is 1",
      [] { return layer::driver_id() == VK_DRIVER_ID_MESA_V3DV; }},
+    // PowerVR has no descriptor indexing, and states 0 for its limits. The layer holds every
+    // pipeline layout to them all the same.
+    {false, "VUID-VkPipelineLayoutCreateInfo-", "UpdateAfterBind", is_on_powervr},
+    // The layer reads this limit only from a driver of Vulkan 1.3, and PowerVR has the extension.
+    {false, "VUID-VkBufferCreateInfo-size-06409", "maxBufferSize (0)", is_on_powervr},
     // The validation layer forgets the formats that the driver has told us, and asks again inside
     // vkCreateSwapchainKHR. If the application has destroyed its window in between, the layer takes
     // VK_ERROR_SURFACE_LOST_KHR for an empty list, in which no format can be right.
@@ -73,7 +80,7 @@ VkBool32 on_message(VkDebugUtilsMessageSeverityFlagBitsEXT /*severity*/,
   const std::string_view id = data->pMessageIdName != nullptr ? data->pMessageIdName : "";
   const std::string_view message = data->pMessage;
   for (const Tolerated& tolerated : kTolerated) {
-    if (id == tolerated.id &&
+    if (id.starts_with(tolerated.id) &&
         message.find(tolerated.mentioning) != std::string_view::npos &&
         (stock_tolerated || !tolerated.stock_only) &&
         (tolerated.only_if == nullptr || tolerated.only_if())) {
