@@ -37,6 +37,7 @@ test(
 arm_tests = executable(
   'arm-tests',
   'modes.cpp',
+  'modifiers.cpp',
   kwargs: device_program,
 )
 
@@ -48,16 +49,18 @@ gpus = {
   'pi5-25.0': ['stable', 'broadcom', 'v3d', pi5],
   'pi5-26.1': ['backport', 'broadcom', 'v3d', pi5],
   'mali': ['backport', 'panfrost', 'panfrost', g610],
+  'mali-afbc': ['backport', 'panfrost', 'panfrost', g610 + {'PANVK_DEBUG': 'wsi_afbc'}],
   'powervr': ['backport', 'powervr_mesa', 'powervr', {'PVR_I_WANT_A_BROKEN_VULKAN_DRIVER': '1'}],
 }
-routes = 'Modes/*'
+routes = 'AnyBoard.*:Modes/*'
 # The longest come first.
 runs = [
-  ['pi4-25.0', 'routes', routes],
-  ['pi5-26.1', 'routes', routes],
-  ['powervr', 'routes', routes],
-  ['mali', 'routes', routes],
+  ['pi4-25.0', 'routes', routes + ':Pi.*'],
+  ['pi5-26.1', 'routes', routes + ':Pi.*'],
+  ['powervr', 'routes', routes + ':OnlyLinear.*'],
+  ['mali', 'routes', routes + ':OnlyLinear.*:Mali.*'],
   ['pi5-25.0', 'routes', 'Modes/*'],
+  ['mali-afbc', 'routes', 'AnyBoard.*:MaliWithAfbc.*'],
 ]
 shims = sysroot / 'opt/mesa/usr/lib/aarch64-linux-gnu/lib@0@_noop_drm_shim.so'
 foreach run : runs
