@@ -80,6 +80,13 @@ TEST(Mali, LinearGoesOutAndComesBack) {
   for (const std::string fourcc : {"XR24", "NV12"}) expect_round_trip(fourcc);
 }
 
+TEST(Mali, SaysWhyAnUnalignedFrameIsNoImage) {
+  const Frame frame = blank(kind_named("NV12"), 1640, 1232);
+  Pipeline pipeline(upload());
+  ASSERT_TRUE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  EXPECT_THAT(pipeline.stat("reason"), HasSubstr("the driver refuses the plane layout"));
+}
+
 // panvk lists AFBC only under PANVK_DEBUG=wsi_afbc, and only for formats of one plane.
 
 TEST(MaliWithAfbc, EachRgbModifierGoesOutAndComesBack) {

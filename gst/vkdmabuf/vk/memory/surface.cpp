@@ -12,6 +12,17 @@ bool asks_for_it(const VkMemoryDedicatedRequirements& dedicated) {
          dedicated.prefersDedicatedAllocation == VK_TRUE;
 }
 
+/// The specification does not let vkCreateImage fail with VK_ERROR_INITIALIZATION_FAILED. panvk
+/// does so for a pitch or an offset that it cannot use.
+VkResult create_image(VkDevice device, const VkImageCreateInfo* info,
+                      const VkAllocationCallbacks* allocator, VkImage* image) {
+  const VkResult result = vkCreateImage(device, info, allocator, image);
+  const bool has_layout = info->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
+  return has_layout && result == VK_ERROR_INITIALIZATION_FAILED
+             ? VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT
+             : result;
+}
+
 }  // namespace
 
 bool ImageInfo::has_srgb_view() const {
@@ -46,7 +57,7 @@ Result<std::shared_ptr<Image>> Image::create(DevicePtr device, const ImageInfo& 
   VkImageCreateInfo create_info = info.to_vulkan();
   create_info.pNext = listed ? &list : next;
   UniqueImage handle;
-  const Status status = handle.create(device->get(), vkCreateImage, create_info, "vkCreateImage");
+  const Status status = handle.create(device->get(), create_image, create_info, "vkCreateImage");
   if (!status) return status.failure();
   auto image = std::make_shared<Image>(std::move(device), info, handle.get(), VkSemaphore{});
   image->owned_image_ = std::move(handle);
