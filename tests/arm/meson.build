@@ -36,8 +36,10 @@ test(
 
 arm_tests = executable(
   'arm-tests',
+  'driver_report.cpp',
   'modes.cpp',
   'modifiers.cpp',
+  'profiles.cpp',
   kwargs: device_program,
 )
 
@@ -55,10 +57,10 @@ gpus = {
 routes = 'AnyBoard.*:Modes/*'
 # The longest come first.
 runs = [
-  ['pi4-25.0', 'routes', routes + ':Pi.*'],
+  ['pi4-25.0', 'routes', routes + ':Pi.*:Profile.*'],
   ['pi5-26.1', 'routes', routes + ':Pi.*'],
   ['powervr', 'routes', routes + ':OnlyLinear.*'],
-  ['mali', 'routes', routes + ':OnlyLinear.*:Mali.*'],
+  ['mali', 'routes', routes + ':OnlyLinear.*:Mali.*:Profile.*'],
   ['pi5-25.0', 'routes', 'Modes/*'],
   ['mali-afbc', 'routes', 'AnyBoard.*:MaliWithAfbc.*'],
 ]
@@ -72,6 +74,7 @@ foreach run : runs
     args: '--gtest_filter=' + run[2],
     env: emulated_env + gpu[3] + {
       'VK_DRIVER_FILES': sysroot + drivers[gpu[0]] / gpu[1] + '_icd.json',
+      'VKDMABUF_LAVAPIPE': sysroot + drivers['backport'] / 'lvp_icd.json',
       'QEMU_SET_ENV': 'LD_PRELOAD=' + ':'.join(preloads),
     },
     kwargs: in_qemu,

@@ -2,6 +2,7 @@
 # that they need.
 profile_tests = executable(
   'profile-tests',
+  '../arm/modes.cpp',
   'played.cpp',
   'tail.cpp',
   'two_gpus.cpp',
@@ -10,7 +11,14 @@ profile_tests = executable(
 played_env = common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'}
 
 both = ':'.join(drivers['backport'] / 'lvp_icd.json', drivers['stable'] / 'lvp_icd.json')
-foreach name, run : {'played': ['-TwoGpus.*', {}], 'two-gpus': ['TwoGpus.*', {'VK_DRIVER_FILES': both}]}
+on_boards = 'Modes/Producer.*'
+runs = {
+  'played': ['-TwoGpus.*:' + on_boards, {}],
+  'played-pi': [on_boards, {'VKDMABUF_LAYER_PROFILE': 'v3dv'}],
+  'played-mali': [on_boards, {'VKDMABUF_LAYER_PROFILE': 'panvk'}],
+  'two-gpus': ['TwoGpus.*', {'VK_DRIVER_FILES': both}],
+}
+foreach name, run : runs
   test(
     name,
     profile_tests,

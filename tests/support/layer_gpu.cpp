@@ -23,6 +23,7 @@ constexpr uint64_t kPage = 4096;
 struct ImageFacts {
   uint64_t modifier = kLinear;
   bool external = false;
+  uint64_t offset = 0;  ///< Of the first plane.
 };
 
 struct Stage {
@@ -111,6 +112,7 @@ void restate(const Gpu& played, VkPhysicalDeviceProperties& properties) {
        {&limits.maxImageDimension2D, &limits.maxFramebufferWidth, &limits.maxFramebufferHeight}) {
     *size = std::min(*size, played.largest_image);
   }
+  limits.maxImageDimension2D = std::min(limits.maxImageDimension2D, played.stated_largest_image);
   limits.minStorageBufferOffsetAlignment =
       std::max(limits.minStorageBufferOffsetAlignment, played.storage_offset_multiple);
 }
@@ -279,14 +281,14 @@ VkResult make_image(PFN_vkCreateImage next, VkDevice device, const VkImageCreate
       info->pNext, VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT);
   const auto* list = find_in_chain<VkImageDrmFormatModifierListCreateInfoEXT>(
       info->pNext, VK_STRUCTURE_TYPE_IMAGE_DRM_FORMAT_MODIFIER_LIST_CREATE_INFO_EXT);
-  if (laid != nullptr && !takes_layout(*played, *info, *laid))
-    return VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
+  if (laid != nullptr && !takes_layout(*played, *info, *laid)) return played->layout_refusal;
 
   std::span<const uint64_t> offered;
   if (laid != nullptr) offered = {&laid->drmFormatModifier, 1};
   if (list != nullptr) offered = {list->pDrmFormatModifiers, list->drmFormatModifierCount};
   const auto tiled = std::ranges::find(offered, played->tiled_modifier);
-  const ImageFacts facts{tiled != offered.end() ? *tiled : kLinear, !offered.empty()};
+  const ImageFacts facts{tiled != offered.end() ? *tiled : kLinear, !offered.empty(),
+                         laid != nullptr ? laid->pPlaneLayouts[0].offset : 0};
   const Swapped modifier(facts.modifier != kLinear ? &*tiled : nullptr, kLinear);
   const VkResult result = next(device, info, allocator, image);
   const std::scoped_lock lock(stage.mutex);
@@ -345,16 +347,21 @@ void allow_played_types(uint32_t& bits) {
   if (const size_t count = gpu()->memory_types.size(); count != 0) bits = (1U << count) - 1;
 }
 
+void restate_image(VkImage image, VkMemoryRequirements& needs) {
+  allow_played_types(needs.memoryTypeBits);
+  if (gpu()->image_size_includes_offset) needs.size += facts_of(image).offset;
+}
+
 void image_needs(PFN_vkGetImageMemoryRequirements next, VkDevice device, VkImage image,
                  VkMemoryRequirements* out) {
   next(device, image, out);
-  allow_played_types(out->memoryTypeBits);
+  restate_image(image, *out);
 }
 
 void image_needs2(PFN_vkGetImageMemoryRequirements2 next, VkDevice device,
                   const VkImageMemoryRequirementsInfo2* info, VkMemoryRequirements2* out) {
   next(device, info, out);
-  allow_played_types(out->memoryRequirements.memoryTypeBits);
+  restate_image(info->image, out->memoryRequirements);
   const auto* plane = find_in_chain<VkImagePlaneMemoryRequirementsInfo>(
       info->pNext, VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
   if (plane != nullptr && disguised()) {

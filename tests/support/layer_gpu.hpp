@@ -18,6 +18,7 @@ struct Gpu {
   VkDriverId driver = VK_DRIVER_ID_MESA_LLVMPIPE;
   uint32_t api_version = UINT32_MAX;
   uint32_t largest_image = UINT32_MAX;
+  uint32_t stated_largest_image = UINT32_MAX;  ///< maxImageDimension2D, if that is less.
   uint64_t largest_buffer = UINT64_MAX;
   uint64_t storage_offset_multiple = 1;
 
@@ -29,6 +30,8 @@ struct Gpu {
   bool takes_memory_planes_for_plane_0 = false;
   uint32_t offset_multiple = 1;  ///< Explicit layouts that miss these two are refused.
   uint32_t pitch_multiple = 1;
+  VkResult layout_refusal = VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
+  bool image_size_includes_offset = false;
 
   std::vector<VkMemoryPropertyFlags> memory_types;
   uint32_t types_that_refuse_imports = 0;  ///< One bit for each.

@@ -41,7 +41,8 @@ VkFormatFeatureFlags v3dv_lacks(VkFormat format, bool linear) {
       return linear ? kAll : kRendering;
     case VK_FORMAT_G8_B8R8_2PLANE_420_UNORM:
     case VK_FORMAT_G8_B8_R8_3PLANE_420_UNORM:
-      return kRendering | (linear ? kShaderAccess : 0);
+      return kRendering | VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+             (linear ? kShaderAccess : 0);
     default:
       if (has_three_bytes(format) || is_ycbcr(format)) return kAll;
       return linear ? kShaderAccess : 0;
@@ -53,7 +54,7 @@ uint64_t v3dv_buffer_needs(uint64_t size) {
   return ((size + 255) / 256 * 256) + (size % 4096 == 0 ? 256 : 0);
 }
 
-/// Raspberry Pi 4 and 5, from the source of Mesa 25.0.7.
+/// Raspberry Pi 4 with Mesa 25.0.7. tests/arm/profiles.cpp compares it with that driver.
 Gpu v3dv() {
   return {.name = "V3D, played",
           .driver = VK_DRIVER_ID_MESA_V3DV,
@@ -65,6 +66,7 @@ Gpu v3dv() {
           .tiled_modifier = 0x0700000000000006,  // UIF
           .states_one_memory_plane = true,
           .offset_multiple = 64,
+          .image_size_includes_offset = true,
           .memory_types = {kLocal | kHost},
           .requires_dedicated_images = true,
           .buffer_needs = v3dv_buffer_needs,
@@ -73,29 +75,33 @@ Gpu v3dv() {
 
 VkFormatFeatureFlags panvk_lacks(VkFormat format, bool /*linear*/) {
   switch (format) {
+    case VK_FORMAT_R10X6_UNORM_PACK16:
+    case VK_FORMAT_R10X6G10X6_UNORM_2PACK16:
+    case VK_FORMAT_R12X4_UNORM_PACK16:
+    case VK_FORMAT_R12X4G12X4_UNORM_2PACK16:
     case VK_FORMAT_G8_B8_R8_3PLANE_444_UNORM:
-    case VK_FORMAT_G16_B16_R16_3PLANE_420_UNORM:
-    case VK_FORMAT_G16_B16_R16_3PLANE_422_UNORM:
+    case VK_FORMAT_G10X6_B10X6R10X6_2PLANE_420_UNORM_3PACK16:
+    case VK_FORMAT_G12X4_B12X4R12X4_2PLANE_420_UNORM_3PACK16:
     case VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM:
       return kAll;
     default:
-      if (has_three_bytes(format)) return kAll;
       return is_ycbcr(format) ? kRendering | VK_FORMAT_FEATURE_STORAGE_IMAGE_BIT : 0;
   }
 }
 
-/// Mali-G610, from the source of Mesa 25.0.7. That release stops at Vulkan 1.1, so the version and
-/// the multi-planar formats are those of Mesa's development branch in 2026. AFBC is left out.
+/// Mali-G610 with Mesa 26.1.6. tests/arm/profiles.cpp compares it with that driver.
 Gpu panvk() {
   return {.name = "Mali, played",
           .driver = VK_DRIVER_ID_MESA_PANVK,
-          .largest_image = 1U << 14,
-          .largest_buffer = 1U << 30,
+          .stated_largest_image = (1U << 14) - 1,
           .lacks = panvk_lacks,
           .takes_memory_planes_for_plane_0 = true,
           .offset_multiple = 64,
           .pitch_multiple = 64,
-          .memory_types = {kLocal | kHost}};
+          .layout_refusal = VK_ERROR_INITIALIZATION_FAILED,
+          .image_size_includes_offset = true,
+          .memory_types = {kLocal, kLocal | kHost},
+          .buffer_needs = [](uint64_t size) { return (size + 63) / 64 * 64; }};
 }
 
 /// NVIDIA's own driver has no public source, so this rests on reports:
