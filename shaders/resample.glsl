@@ -2,7 +2,7 @@
 
 #include "filter.glsl"
 
-// kMostColumns in vk/pass/pass_filters.cpp.
+// The most that unrolled() in vk/pass/pass_filters.cpp gives.
 const int MOST_COLUMNS = 6;
 
 float weight_of(Axis axis, Window window, int tap) {
@@ -62,6 +62,16 @@ vec4 gathered(bool chroma, Axis across, Axis down, Window left, Window top, int 
 }
 #endif
 
+// The rest of an axis is the same in both fields. It stays uniform, and so takes no registers.
+void move_to_field(inout Axis axis, Axis other) {
+  axis.start = other.start;
+  axis.taps = other.taps;
+  axis.reach = other.reach;
+  axis.phase = other.phase;
+  axis.first = other.first;
+  axis.last = other.last;
+}
+
 // A small filter is unrolled. A wide one goes down one strip of columns after another, so that a
 // column's weight is worked out once.
 vec4 filtered(bool from_chroma, bool to_chroma, ivec2 at) {
@@ -70,8 +80,8 @@ vec4 filtered(bool from_chroma, bool to_chroma, ivec2 at) {
   Axis across = more.axes[kind * 2], down = more.axes[kind * 2 + 1];
   if (BOTH_FIELDS) {
     if ((at.y & 1) != 0) {
-      across = more.axes[kind * 2 + 8];
-      down = more.axes[kind * 2 + 9];
+      if (SWAPS_AXES) move_to_field(across, more.axes[kind * 2 + 8]);
+      move_to_field(down, more.axes[kind * 2 + 9]);
     }
     at.y >>= 1;
   }
