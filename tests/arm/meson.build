@@ -36,6 +36,7 @@ test(
 
 arm_tests = executable(
   'arm-tests',
+  'compiler.cpp',
   'driver_report.cpp',
   'modes.cpp',
   'modifiers.cpp',
@@ -55,8 +56,13 @@ gpus = {
   'powervr': ['backport', 'powervr_mesa', 'powervr', {'PVR_I_WANT_A_BROKEN_VULKAN_DRIVER': '1'}],
 }
 routes = 'AnyBoard.*:Modes/*'
+compiler = 'MainShaders/*'
 # The longest come first.
 runs = [
+  ['pi4-25.0', 'compiler', compiler],
+  ['pi5-26.1', 'compiler', compiler],
+  ['powervr', 'compiler', compiler],
+  ['mali', 'compiler', compiler],
   ['pi4-25.0', 'routes', routes + ':Pi.*:Profile.*'],
   ['pi5-26.1', 'routes', routes + ':Pi.*'],
   ['powervr', 'routes', routes + ':OnlyLinear.*'],
@@ -64,6 +70,12 @@ runs = [
   ['pi5-25.0', 'routes', 'Modes/*'],
   ['mali-afbc', 'routes', 'AnyBoard.*:MaliWithAfbc.*'],
 ]
+statistics = {
+  'V3D_DEBUG': 'shaderdb',
+  'BIFROST_MESA_DEBUG': 'shaderdb',
+  'PCO_DEBUG_PRINT': 'stats,fs,cs',
+  'MESA_SHADER_CACHE_DISABLE': 'true',
+}
 shims = sysroot / 'opt/mesa/usr/lib/aarch64-linux-gnu/lib@0@_noop_drm_shim.so'
 foreach run : runs
   gpu = gpus[run[0]]
@@ -72,7 +84,7 @@ foreach run : runs
     run[0] + '-' + run[1],
     arm_tests,
     args: '--gtest_filter=' + run[2],
-    env: emulated_env + gpu[3] + {
+    env: emulated_env + gpu[3] + (run[1] == 'compiler' ? statistics : {}) + {
       'VK_DRIVER_FILES': sysroot + drivers[gpu[0]] / gpu[1] + '_icd.json',
       'VKDMABUF_LAVAPIPE': sysroot + drivers['backport'] / 'lvp_icd.json',
       'QEMU_SET_ENV': 'LD_PRELOAD=' + ':'.join(preloads),

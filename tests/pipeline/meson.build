@@ -62,7 +62,6 @@ pixel_cases = [
   'Formats/Export.*/7',
   'Scaling.EachElement*',
   'ScaledFields.*',
-  'Table/InBlocks.*/NV12_to_NV21',
   'Table/Interlaced.EachField*/bilinear',
   'Table/Relit.*/PqToWideSdr',
   'Table/Turning.Combines*/90r',

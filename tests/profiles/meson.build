@@ -42,11 +42,13 @@ test(
   kwargs: common + {'depends': [plugin, fake_next_gstreamer]},
 )
 
-foreach profile : ['v3dv', 'panvk', 'nvidia']
+# A GPU with few registers scales nothing in blocks, and unrolls less of a wide filter.
+narrow = ['Table/Method.Halves*/catrom', 'Table/Method.Halves*/lanczos', 'Table/ScaledTarget.*/I420']
+foreach profile, more : {'v3dv': narrow, 'panvk': narrow, 'nvidia': ['Table/InBlocks.*/NV12_to_NV21']}
   test(
     'as-' + profile,
     pipeline_tests,
-    args: '--gtest_filter=' + ':'.join(pixel_cases),
+    args: '--gtest_filter=' + ':'.join(pixel_cases + more),
     suite: 'profiles',
     env: played_env + {'VKDMABUF_LAYER_PROFILE': profile},
     kwargs: common,

@@ -18,6 +18,7 @@ constexpr auto kNvk = static_cast<VkDriverId>(24);
 constexpr auto kHoneykrisp = static_cast<VkDriverId>(26);
 
 void honours_fences(Quirks& quirks) { quirks.implicit_sync = ImplicitSync::InAnyMemory; }
+void has_few_registers(Quirks& quirks) { quirks.few_registers = true; }
 
 constexpr auto kQuirks = std::to_array<Quirk>({
     // The drivers beside which a frame may leave before the GPU is done. Any other is waited for:
@@ -40,6 +41,12 @@ constexpr auto kQuirks = std::to_array<Quirk>({
     // fences for everyone on that GPU. radeonsi's GL and VA allocate without it.
     {VK_DRIVER_ID_MESA_RADV, kNotYet,
      [](Quirks& quirks) { quirks.implicit_sync = ImplicitSync::InItsOwnMemory; }},
+
+    // Vulkan does not tell how many registers a GPU has. When they run out, v3dv compiles a shader
+    // again in a dozen ways before it settles for spilling, and the first frame waits for that.
+    {VK_DRIVER_ID_MESA_V3DV, kNotYet, has_few_registers},
+    {VK_DRIVER_ID_MESA_PANVK, kNotYet, has_few_registers},
+    {VK_DRIVER_ID_ARM_PROPRIETARY, kNotYet, has_few_registers},
 
     // lavapipe 25.0 lists NV12 with LINEAR, then fails vkCreateImage. Which release up to 26.1
     // mended it is not known; those in between fail cleanly and get another route.

@@ -20,6 +20,8 @@ struct Quirks {
   bool memory_planes_by_format_aspect = false;
   bool plane_size_is_image_size = false;
   bool slow_texel_fetch = false;
+  /// A thread has 64 registers, too few for the writers that keep a block of samples in them.
+  bool few_registers = false;
   bool uses_semaphores_after_signal = false;
   bool closes_fd_of_failed_import = false;
   bool reports_no_offsets = false;

@@ -82,7 +82,7 @@ Status Converter::run_passes(Batch& batch, Picture source, const SurfacePtr& tar
     const PassCase wanted = case_of(source, *output, step.treatment);
     auto& plan = step.plans[static_cast<size_t>(source.field)];
     if (!plan || plan->made_for != wanted) {
-      const auto made = plan_pass(wanted, step.treatment);
+      const auto made = plan_pass(batch.device()->caps.quirks, wanted, step.treatment);
       if (!made) return made.failure();
       plan = std::make_shared<const PassPlan>(*made);
     }

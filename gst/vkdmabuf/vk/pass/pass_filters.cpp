@@ -21,13 +21,13 @@ PassAxis to_axis(const AxisFilter& axis) {
 
 /// The columns and rows that the shader unrolls. Wide filters of any size share three shapes, so a
 /// window that is being resized needs few pipelines.
-Extent unrolled(const Filter& filter) {
-  constexpr uint32_t kMostColumns = 6;
-  constexpr uint32_t kMostRows = 4;
+Extent unrolled(const Quirks& quirks, const Filter& filter) {
+  const uint32_t most_columns = quirks.few_registers ? 3 : 6;
+  const uint32_t most_rows = quirks.few_registers ? 3 : 4;
   const auto columns = static_cast<uint32_t>(filter.x.taps);
   const auto rows = static_cast<uint32_t>(filter.y.taps);
-  if (columns <= kMostRows && rows <= kMostRows) return {columns, rows};
-  return {divide_up(columns, divide_up(columns, kMostColumns)), 0};
+  if (columns <= most_rows && rows <= most_rows) return {columns, rows};
+  return {divide_up(columns, divide_up(columns, most_columns)), 0};
 }
 
 /// For Writer::Scaled, whose shader has the weights of the source's rows as constants.
@@ -63,7 +63,7 @@ bool suits_scaled(const Treatment& treatment, Extent corner) {
          block_rows(treatment, corner, Samples::Chroma);
 }
 
-void add_resampling(PassPlan& plan, const Treatment& treatment) {
+void add_resampling(const Quirks& quirks, PassPlan& plan, const Treatment& treatment) {
   const PassCase& wanted = plan.made_for;
   PassConstants& constants = plan.constants;
   const bool both = wanted.field == Field::Both;
@@ -89,7 +89,7 @@ void add_resampling(PassPlan& plan, const Treatment& treatment) {
       widest.y.taps = std::max(widest.y.taps, filter.y.taps);
     }
     if (plan.writer == Writer::Scaled) continue;
-    const Extent shape = unrolled(widest);
+    const Extent shape = unrolled(quirks, widest);
     constants.filter_columns |= shape.width << (8 * kind);
     constants.filter_rows |= shape.height << (8 * kind);
   }

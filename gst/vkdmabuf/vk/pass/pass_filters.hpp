@@ -10,6 +10,6 @@ namespace vkdmabuf {
 bool suits_scaled(const Treatment& treatment, Extent corner = {});
 
 /// The plan must have its writer and its uniforms.
-void add_resampling(PassPlan& plan, const Treatment& treatment);
+void add_resampling(const Quirks& quirks, PassPlan& plan, const Treatment& treatment);
 
 }  // namespace vkdmabuf

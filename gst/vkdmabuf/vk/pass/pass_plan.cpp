@@ -194,7 +194,23 @@ Status check_field(const Treatment& treatment, Field field) {
   return fail(Fault::BadInput, "the buffer does not say whether it is a top or a bottom field");
 }
 
+Writer writer_for(const Quirks& quirks, const PassCase& wanted, const Treatment& treatment) {
+  const Writer general = wanted.writes_images ? Writer::Image : Writer::Buffer;
+  if (blocks_would_spill(quirks, treatment, wanted.field)) return general;
+  const Rect& visible = wanted.visible;
+  if (wanted.has_word_view && !wanted.overlays && suits_blocks(treatment, visible, wanted.field))
+    return Writer::Blocks;
+  if (!wanted.planes_bind_as_one || !suits_planes(*wanted.target.format)) return general;
+  return suits_scaled(treatment, {visible.x, visible.y}) ? Writer::Scaled : Writer::Planes;
+}
+
 }  // namespace
+
+bool blocks_would_spill(const Quirks& quirks, const Treatment& treatment, Field field) {
+  // With three planes, a word of each chroma plane goes with 16 pixels.
+  return quirks.few_registers && (treatment.light || treatment.resamples(field) ||
+                                  treatment.target.format->format_planes() > 2);
+}
 
 bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field) {
   const Format& source = *treatment.source.format;
@@ -205,9 +221,10 @@ bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field) 
          (visible.y | visible.extent.height) % kBlock.height == 0;
 }
 
-std::string_view why_buffer_first(const Treatment& treatment) {
+std::string_view why_buffer_first(const Quirks& quirks, const Treatment& treatment) {
   const Format& target = *treatment.target.format;
-  if (treatment.why_pass.empty() || !suits_planes(target)) return {};
+  if (treatment.why_pass.empty() || !suits_planes(target) || blocks_would_spill(quirks, treatment))
+    return {};
   if (suits_scaled(treatment)) return "it would read a sample again for each pixel that needs it";
   const bool shares_planes = !treatment.keeps_components_apart() ||
                              treatment.source.format->format_planes() < target.format_planes();
@@ -234,7 +251,8 @@ PassCase case_of(const Picture& source, const Surface& target, const Treatment& 
           .overlays = !source.overlays.empty()};
 }
 
-Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
+Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
+                           const Treatment& treatment) {
   const Rect& visible = wanted.visible;
   const auto fitted = refit_treatment(treatment, visible.extent, wanted.target_extent);
   if (!fitted) return fitted.failure();
@@ -244,11 +262,7 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
       (!wanted.writes_images || wanted.target.format->model != Model::Rgb))
     return fail(Fault::Unsupported, "alpha can be blended only into an RGB image");
 
-  PassPlan plan{wanted, wanted.writes_images ? Writer::Image : Writer::Buffer};
-  if (wanted.has_word_view && !wanted.overlays && suits_blocks(*fitted, visible, wanted.field))
-    plan.writer = Writer::Blocks;
-  if (wanted.planes_bind_as_one && suits_planes(*wanted.target.format))
-    plan.writer = suits_scaled(*fitted, {visible.x, visible.y}) ? Writer::Scaled : Writer::Planes;
+  PassPlan plan{wanted, writer_for(quirks, wanted, *fitted)};
   plan.constants = constants_for(wanted, *fitted, plan.writer);
   plan.frame = {.matrix = to_rows(fitted->matrix),
                 .origin = {visible.x, visible.y},
@@ -256,7 +270,7 @@ Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment) {
   const bool resamples = fitted->resamples(wanted.field);
   if (resamples || fitted->light || fitted->blends_alpha())
     plan.uniforms = PassUniforms{.from_rgb = to_rows(fitted->from_rgb)};
-  if (resamples) add_resampling(plan, *fitted);
+  if (resamples) add_resampling(quirks, plan, *fitted);
   if (fitted->light) add_light(plan, *fitted);
   if (wanted.overlays) {
     const auto overlay = plan_overlay(wanted);

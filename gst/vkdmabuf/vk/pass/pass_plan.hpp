@@ -31,12 +31,17 @@ struct Picture {
   }
 };
 
+/// Whether the GPU lacks the registers to do the treatment for a block of samples at once. Only
+/// Writer::Image and Writer::Buffer are then left.
+bool blocks_would_spill(const Quirks& quirks, const Treatment& treatment,
+                        Field field = Field::Frame);
+
 /// Whether Writer::Blocks can do the work, so that the target is worth making as a storage image.
 bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field = Field::Frame);
 
 /// What speaks against rendering a linear target as images, if Writer::Planes or Writer::Scaled
 /// would read less. Otherwise it is empty.
-std::string_view why_buffer_first(const Treatment& treatment);
+std::string_view why_buffer_first(const Quirks& quirks, const Treatment& treatment);
 
 /// All that a plan depends on.
 struct PassCase {
@@ -68,6 +73,7 @@ struct PassPlan {
 };
 
 PassCase case_of(const Picture& source, const Surface& target, const Treatment& treatment);
-Result<PassPlan> plan_pass(const PassCase& wanted, const Treatment& treatment);
+Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
+                           const Treatment& treatment);
 
 }  // namespace vkdmabuf

@@ -30,7 +30,8 @@ Status DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
   consumer_ = std::move(consumer);
   ExportRequest& request = consumer_.request;
   request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
-  why_buffer_first_ = request.pair.modifier == kLinear ? why_buffer_first(treatment) : "";
+  why_buffer_first_ =
+      request.pair.modifier == kLinear ? why_buffer_first(queue_->caps().quirks, treatment) : "";
   request.buffer_first = !why_buffer_first_.empty();
   request.fds_ran_short = wants_plain_caps_;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);

@@ -31,7 +31,8 @@ Result<Delivery> ImageTarget::lend(const Input& /*input*/, const Reading& readin
     const auto planes = own_image_planes(queue_->caps(), output_, extent);
     if (!planes) return planes.failure();
     OtherView view = OtherView::None;
-    if (suits_blocks(treatment, reading.picture.visible(), reading.picture.field))
+    if (suits_blocks(treatment, reading.picture.visible(), reading.picture.field) &&
+        !blocks_would_spill(queue_->caps().quirks, treatment))
       view = OtherView::Word;
     if (output_.srgb_views) view = OtherView::Srgb;
     return allocate_images(queue_->device(), *output_.format, extent, *planes == Planes::Combined,
