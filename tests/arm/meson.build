@@ -37,6 +37,7 @@ test(
 arm_tests = executable(
   'arm-tests',
   'compiler.cpp',
+  'consumers.cpp',
   'driver_report.cpp',
   'modes.cpp',
   'modifiers.cpp',
@@ -55,7 +56,7 @@ gpus = {
   'mali-afbc': ['backport', 'panfrost', 'panfrost', g610 + {'PANVK_DEBUG': 'wsi_afbc'}],
   'powervr': ['backport', 'powervr_mesa', 'powervr', {'PVR_I_WANT_A_BROKEN_VULKAN_DRIVER': '1'}],
 }
-routes = 'AnyBoard.*:Modes/*'
+routes = 'AnyBoard.*:Modes/*:Consumers/*'
 compiler = 'MainShaders/*'
 # The longest come first.
 runs = [

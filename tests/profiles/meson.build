@@ -2,6 +2,7 @@
 # that they need.
 profile_tests = executable(
   'profile-tests',
+  '../arm/consumers.cpp',
   '../arm/modes.cpp',
   'played.cpp',
   'tail.cpp',
@@ -11,7 +12,7 @@ profile_tests = executable(
 played_env = common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'}
 
 both = ':'.join(drivers['backport'] / 'lvp_icd.json', drivers['stable'] / 'lvp_icd.json')
-on_boards = 'Modes/Producer.*'
+on_boards = 'Modes/Producer.*:Consumers/*'
 runs = {
   'played': ['-TwoGpus.*:' + on_boards, {}],
   'played-pi': [on_boards, {'VKDMABUF_LAYER_PROFILE': 'v3dv'}],

@@ -35,11 +35,15 @@ Status DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
   request.buffer_first = !why_buffer_first_.empty();
   request.fds_ran_short = wants_plain_caps_;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
+  why_not_their_pool_.clear();
   if (needs_packing()) consumer_.pool = nullptr;
   if (!consumer_.pool) return {};
   const auto trial = lend_theirs({});
   if (!trial && trial.failure().fault == Fault::Interrupted) return trial.failure();
-  if (!trial && trial.failure().fault != Fault::OutOfFds) consumer_.pool = nullptr;
+  if (!trial && trial.failure().fault != Fault::OutOfFds) {
+    consumer_.pool = nullptr;
+    why_not_their_pool_ = trial.failure().within("downstream's pool goes unused").reason;
+  }
   return {};
 }
 
@@ -128,6 +132,8 @@ Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading
     return lend_without_fds(delivery.failure(), std::move(reason), interrupt);
   if (delivery && delivery->route == Route::Buffer && consumer_.request.buffer_first)
     append_item(delivery->reason, text("image: {}", why_buffer_first_), "; ");
+  if (delivery && !why_not_their_pool_.empty())
+    append_item(delivery->reason, why_not_their_pool_, "; ");
   if (!delivery || !consumer_.pool) return delivery;
   for (const Dmabuf& dmabuf : delivery->dmabufs) {
     if (auto free = wait_for_fences(dmabuf.fd, Access::Write, interrupt); !free)

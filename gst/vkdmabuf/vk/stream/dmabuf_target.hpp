@@ -74,6 +74,7 @@ class DmabufTarget final : public Target {
   QueuePtr queue_;
   Consumer consumer_;
   std::string_view why_buffer_first_;
+  std::string why_not_their_pool_;
   std::shared_ptr<ExportPool> pool_;
   std::shared_ptr<ExportPool> mapped_pool_;  ///< For lend_to_copy_out().
   ImportCache cache_;

@@ -1,0 +1,59 @@
+// From a camera to an encoder or a display on an Arm board, on the real drivers and the played
+// ones.
+#include "board.hpp"
+#include "stand_ins.hpp"
+
+namespace test {
+namespace {
+
+struct Consumer {
+  std::string name, drm;
+  int width, height;
+  ByBoard<std::string> route;
+  /// Set if it offers a pool: whether the GPU writes into that.
+  std::optional<ByBoard<bool>> in_its_pool;
+};
+
+using Feeding = testing::TestWithParam<Consumer>;
+
+TEST_P(Feeding, StaysOffTheCpu) {
+  const Consumer& consumer = GetParam();
+  const Frame frame = noise("YUYV", consumer.width, consumer.height);
+  const Slot theirs(blank(kind_named(consumer.drm), consumer.width, consumer.height));
+  const ObjectPtr<GstBufferPool> pool = consumer.in_its_pool ? dmabuf_pool(&theirs) : nullptr;
+  Pipeline pipeline(kSource + "vkdmabufconvert name=up ! " + dmabufs(consumer.drm) + kSink);
+  pipeline.answer_allocation(pool.get());
+  const SamplePtr sample = pipeline.process(in_dmabuf(frame), frame.caps());
+  ASSERT_TRUE(sample);
+  EXPECT_EQ(pipeline.stat("route"), consumer.route.here()) << pipeline.stat("reason");
+  if (consumer.in_its_pool) {
+    const bool used =
+        identity_of(gst_sample_get_buffer(sample.get())) == identity_of(theirs.buffer().get());
+    // v3dv 26.1 wants no spare bytes after an image.
+    const bool newer_pi = board() == Board::kPi && !is_played() && !driver_name().ends_with("25.0");
+    EXPECT_EQ(used, consumer.in_its_pool->here() || newer_pi);
+    const std::string reason = pipeline.stat("reason");
+    EXPECT_EQ(reason.find("downstream's pool goes unused: ") == std::string::npos, used) << reason;
+  }
+  if (is_played()) {
+    EXPECT_EQ(converted_difference(read_memory(sample.get()), frame, kHd), "");
+  }
+}
+
+std::vector<Consumer> consumers() {
+  const ByBoard<std::string> bytes{"buffer", "buffer", "buffer"};
+  const ByBoard<std::string> rendered{"buffer", "image", "image"};
+  return {{"Nv12", "NV12", 1280, 720, bytes},
+          {"I420", "YU12", 1280, 720, {"buffer", "image", "buffer"}},
+          {"Bgrx", "XR24", 1280, 720, rendered},
+          {"Nv12InItsPool", "NV12", 1280, 720, bytes, {{true, true, true}}},
+          // These end with a page, and a driver that wants spare bytes cannot write to them.
+          {"Nv12ThatFillsItsPool", "NV12", 1280, 768, bytes, {{false, true, false}}},
+          {"BgrxThatFillsItsPool", "XR24", 1280, 768, rendered, {{false, true, true}}}};
+}
+
+INSTANTIATE_TEST_SUITE_P(Consumers, Feeding, testing::ValuesIn(consumers()),
+                         [](const auto& test) { return test.param.name; });
+
+}  // namespace
+}  // namespace test
