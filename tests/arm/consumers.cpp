@@ -55,5 +55,16 @@ std::vector<Consumer> consumers() {
 INSTANTIATE_TEST_SUITE_P(Consumers, Feeding, testing::ValuesIn(consumers()),
                          [](const auto& test) { return test.param.name; });
 
+TEST(Consumers, GetScaledPlanesRenderedByAGpuWithFewRegisters) {
+  const Frame frame = blank(kind_named("NV12"), 1920, 1080);
+  Pipeline pipeline(kSource + "vkdmabufconvert ! " + dmabufs("NV12") + ",width=1280,height=720" +
+                    kSink);
+  pipeline.answer_allocation();
+  ASSERT_TRUE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  const int draws = ByBoard<int>{2, 2, 0}.here();
+  EXPECT_EQ(layer::calls()["vkCmdDraw"], draws);
+  EXPECT_EQ(layer::calls()["vkCmdDispatch"], 2 - draws);
+}
+
 }  // namespace
 }  // namespace test

@@ -56,7 +56,7 @@ gpus = {
   'mali-afbc': ['backport', 'panfrost', 'panfrost', g610 + {'PANVK_DEBUG': 'wsi_afbc'}],
   'powervr': ['backport', 'powervr_mesa', 'powervr', {'PVR_I_WANT_A_BROKEN_VULKAN_DRIVER': '1'}],
 }
-routes = 'AnyBoard.*:Modes/*:Consumers/*'
+routes = 'AnyBoard.*:Modes/*:Consumers*'
 compiler = 'MainShaders/*'
 # The longest come first.
 runs = [

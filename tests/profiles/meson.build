@@ -12,7 +12,7 @@ profile_tests = executable(
 played_env = common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'}
 
 both = ':'.join(drivers['backport'] / 'lvp_icd.json', drivers['stable'] / 'lvp_icd.json')
-on_boards = 'Modes/Producer.*:Consumers/*'
+on_boards = 'Modes/Producer.*:Consumers*'
 runs = {
   'played': ['-TwoGpus.*:' + on_boards, {}],
   'played-pi': [on_boards, {'VKDMABUF_LAYER_PROFILE': 'v3dv'}],

@@ -151,8 +151,8 @@ Result<SurfacePtr> export_buffer(const DevicePtr& device, const ExportRequest& r
 
 /// One dmabuf in a layout of our choosing, imported again as one image per plane. The stock
 /// producers need such images, and consumers want all planes in one dmabuf.
-Result<SurfacePtr> export_plane_images(const DevicePtr& device, const ExportRequest& request) {
-  const Way way{Route::Direct, Planes::Separate, Use::Produce};
+Result<SurfacePtr> export_plane_images(const DevicePtr& device, const ExportRequest& request,
+                                       const Way& way) {
   const auto refuse = [&](const Failure& failure) {
     return request.fixed_layout ? failure.within("downstream takes no video meta") : failure;
   };
@@ -223,9 +223,13 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
   std::vector<std::pair<Route, std::function<Result<SurfacePtr>()>>> ways;
   if (use == Use::Produce) ways.emplace_back(Route::Direct, by_driver);
   if (linear) {
-    ways.emplace_back(Route::Direct, [&] {
-      return caps.exports_buffers ? export_plane_images(device, request) : no_buffers();
-    });
+    // v3dv renders to linear images that it cannot sample, so only our pass can use those.
+    for (const Way& way : {Way{Route::Direct, Planes::Separate, Use::Produce},
+                           Way{Route::Image, Planes::Separate, Use::Render}}) {
+      ways.emplace_back(way.route, [&, way] {
+        return caps.exports_buffers ? export_plane_images(device, request, way) : no_buffers();
+      });
+    }
     ways.emplace_back(Route::Buffer, [&] {
       return caps.exports_buffers ? in_words([&] { return export_buffer(device, request); })
                                   : no_buffers();
