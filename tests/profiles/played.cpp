@@ -24,6 +24,28 @@ TEST(V3dv, TiledNv12LeavesWithBothPlanesAndComesBack) {
   }
 }
 
+/// Converts RGBA into `pair`, whose bytes are linear.
+void expect_converted_into(const std::string& pair) {
+  const Frame frame = noise("AB24", 256, 64);
+  Pipeline pipeline(kSource + "vkdmabufconvert ! " + dmabufs(pair) + kSink);
+  pipeline.answer_allocation();
+  const SamplePtr sample = pipeline.process(in_system_memory(frame), frame.plain_caps());
+  ASSERT_TRUE(sample);
+  const CapsPtr linear(gst_caps_from_string(noise("NV12", 256, 64).caps().c_str()));
+  const Frame written = read_memory(gst_sample_get_buffer(sample.get()), linear.get());
+  EXPECT_EQ(converted_difference(written, frame), "");
+}
+
+TEST(V3dv, RgbIsConvertedIntoTiledNv12) {
+  layer::play(layer::profile("v3dv"));
+  expect_converted_into(kUifNv12);
+}
+
+TEST(Lavapipe, WithNoDmabufBuffersFillsBothPlanesOfOneImage) {
+  layer::set_driver({.hides_dmabuf_buffers = true});
+  expect_converted_into("NV12");
+}
+
 TEST(UnknownDriver, ThatCountsOnePlaneExportsNv12OnlyAsLinear) {
   layer::Gpu gpu = layer::profile("v3dv");
   gpu.driver = static_cast<VkDriverId>(1000);

@@ -241,6 +241,10 @@ VkResult image_support(PFN_vkGetPhysicalDeviceImageFormatProperties2 next,
   const auto played = gpu_of(physical);
   const auto* tiling = find_in_chain<VkPhysicalDeviceImageDrmFormatModifierInfoEXT>(
       info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT);
+  // lavapipe would draw all planes of one image into the first.
+  if (disguised() && is_ycbcr(info->format) &&
+      (info->usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) != 0)
+    return VK_ERROR_FORMAT_NOT_SUPPORTED;
   const bool tiled = tiling != nullptr && tiling->drmFormatModifier == played->tiled_modifier;
   const Swapped modifier(tiled ? &tiling->drmFormatModifier : nullptr, kLinear);
   const VkResult result = next(physical, info, out);

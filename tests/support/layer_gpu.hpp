@@ -63,6 +63,12 @@ struct Allocation {
 std::vector<Allocation> allocations();
 
 // For the rest of the layer.
+inline bool is_ycbcr(VkFormat format) {
+  return (format >= VK_FORMAT_G8B8G8R8_422_UNORM &&
+          format <= VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM) ||
+         (format >= VK_FORMAT_G8_B8R8_2PLANE_444_UNORM &&
+          format <= VK_FORMAT_G16_B16R16_2PLANE_444_UNORM);
+}
 void play_default();
 /// Before the device is destroyed.
 void finish_playing(VkDevice device, PFN_vkGetDeviceProcAddr next);

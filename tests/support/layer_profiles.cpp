@@ -23,13 +23,6 @@ bool has_three_bytes(VkFormat format) {
   return format == VK_FORMAT_R8G8B8_UNORM || format == VK_FORMAT_B8G8R8_UNORM;
 }
 
-bool is_ycbcr(VkFormat format) {
-  return (format >= VK_FORMAT_G8B8G8R8_422_UNORM &&
-          format <= VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM) ||
-         (format >= VK_FORMAT_G8_B8R8_2PLANE_444_UNORM &&
-          format <= VK_FORMAT_G16_B16R16_2PLANE_444_UNORM);
-}
-
 VkFormatFeatureFlags v3dv_lacks(VkFormat format, bool linear) {
   switch (format) {
     case VK_FORMAT_B5G6R5_UNORM_PACK16:

@@ -161,6 +161,8 @@ void probe_modifiers(VkPhysicalDevice physical, const Listing& listing, Capabili
         support.memory_planes = format_planes_of(format);
       for (size_t i = 0; i < kUses; ++i) {
         const auto use = static_cast<Use>(i);
+        const bool renders = use == Use::Produce || use == Use::Render;
+        if (multi_planar && renders && caps.quirks.renders_to_first_plane) continue;
         if (features_allow(listing, format, support.modifier, use, false)) {
           support.joint[i] = confirm(physical, format, support.modifier, use, false);
         }

@@ -62,6 +62,9 @@ constexpr auto kQuirks = std::to_array<Quirk>({
     // lavapipe asks for the whole image's size for each plane of a disjoint image.
     {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
      [](Quirks& quirks) { quirks.plane_size_is_image_size = true; }},
+    // lavapipe draws into plane 0 of a multi-planar image, whichever plane the attachment views.
+    {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet,
+     [](Quirks& quirks) { quirks.renders_to_first_plane = true; }},
     // On lavapipe each texel fetch is a function call, so interpolating chroma from a buffer takes
     // about half as long as from an image.
     {VK_DRIVER_ID_MESA_LLVMPIPE, kNotYet, [](Quirks& quirks) { quirks.slow_texel_fetch = true; }},

@@ -19,6 +19,7 @@ struct Quirks {
   bool no_multi_planar_modifiers = false;
   bool memory_planes_by_format_aspect = false;
   bool plane_size_is_image_size = false;
+  bool renders_to_first_plane = false;
   bool slow_texel_fetch = false;
   /// A thread has 64 registers, too few for the writers that keep a block of samples in them.
   bool few_registers = false;
