@@ -5,6 +5,8 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 root=$cache/root
 
+has_root_architecture() { [ "$(uname -m)" = x86_64 ]; }
+
 # dpkg gives files to several users, so an ordinary user needs a namespace with a range of ids.
 as_root() {
   if [ "$(id -u)" = 0 ]; then "$@"; else unshare --map-auto --map-root-user "$@"; fi
@@ -56,7 +58,8 @@ stage() {
 # ensure_root STAGE...: makes the root, with what those of scripts/stages put in it.
 ensure_root() {
   local name
-  [ "$(uname -m)" = x86_64 ] || die "the development root is x86-64 only; use meson directly"
+  has_root_architecture ||
+    die "the development root is x86-64 only. Here, use ./dev run, or test as docs/testing.md says under \"On your own GPU\""
   install_host_tools >&2
   [ -d "$root" ] || rm -rf "$cache/stages"
   mkdir -p "$cache/stages" "$cache/state"
