@@ -37,8 +37,8 @@ endif
 
 # The rest are the drivers of the development root, which scripts/stages fills.
 drivers = {'stable': '/usr/share/vulkan/icd.d', 'backport': '/opt/mesa/usr/share/vulkan/icd.d'}
+subdir('arm')
 if emulated
-  subdir('arm')
   subdir_done()
 endif
 if sanitized

@@ -1,3 +1,27 @@
+# Only arm64 builds these. They are declared everywhere, so that clang-tidy knows their flags.
+fake_kernel = shared_module(
+  'fake-kernel',
+  'fake_kernel.cpp',
+  'fake_syncobjs.cpp',
+  dependencies: drm_dep.partial_dependency(compile_args: true, includes: true),
+  build_by_default: false,
+)
+arm_tests = executable(
+  'arm-tests',
+  'compiler.cpp',
+  'consumers.cpp',
+  'driver_report.cpp',
+  'modes.cpp',
+  'modifiers.cpp',
+  'profiles.cpp',
+  build_by_default: false,
+  kwargs: device_program,
+)
+
+if not emulated
+  subdir_done()
+endif
+
 # Debian's Arm drivers in QEMU. scripts/stages/arm.sh unpacks them into the sysroot.
 sysroot = meson.get_external_property('sys_root')
 emulated_env = {
@@ -17,12 +41,6 @@ if host_machine.cpu_family() != 'aarch64'
   subdir_done()
 endif
 
-fake_kernel = shared_module(
-  'fake-kernel',
-  'fake_kernel.cpp',
-  'fake_syncobjs.cpp',
-  dependencies: drm_dep.partial_dependency(compile_args: true, includes: true),
-)
 in_qemu = common + {'suite': 'arm', 'depends': [plugin, fake_udmabuf, fake_kernel]}
 
 test(
@@ -32,17 +50,6 @@ test(
   # QEMU itself must not load the preloads.
   env: emulated_env + {'QEMU_SET_ENV': 'LD_PRELOAD=' + fake_udmabuf.full_path()},
   kwargs: in_qemu,
-)
-
-arm_tests = executable(
-  'arm-tests',
-  'compiler.cpp',
-  'consumers.cpp',
-  'driver_report.cpp',
-  'modes.cpp',
-  'modifiers.cpp',
-  'profiles.cpp',
-  kwargs: device_program,
 )
 
 pi5 = {'VKDMABUF_V3D_VERSION': '71', 'VKDMABUF_PAGE_BYTES': '16384'}
