@@ -19,9 +19,10 @@ std::vector<Shader> shaders() {
                  {},
                  ",colorimetry=bt2100-pq"});
   // Each field has a filter of its own, so a part of it differs between the threads.
-  all.push_back({"Interlaced YUYV to BGRA between borders, catrom",
+  // v3dv has no images of three bytes, so this also takes the heavier Writer::Buffer.
+  all.push_back({"Interlaced YUYV to BGR between borders, catrom",
                  "YUYV",
-                 "vkdmabufconvert method=catrom ! " + dmabufs("AR24") +
+                 "vkdmabufconvert method=catrom ! " + dmabufs("RG24") +
                      ",width=1024,height=768,pixel-aspect-ratio=1/1",
                  256,
                  {},
