@@ -15,6 +15,8 @@ test_layer = shared_library(
   'layer_driver.cpp',
   'layer_gate.cpp',
   'layer_gpu.cpp',
+  'layer_gpu_objects.cpp',
+  'layer_gpu_queries.cpp',
   'layer_profiles.cpp',
   'layer_surface.cpp',
   dependencies: [vulkan_dep.partial_dependency(compile_args: true, includes: true), threads_dep],
