@@ -31,8 +31,11 @@ void log_device(GstElement* element, const Capabilities& caps) {
     GST_WARNING_OBJECT(element, "no dmabuf images: %s", caps.why_no_images.c_str());
   if (!caps.why_no_buffers.empty())
     GST_WARNING_OBJECT(element, "no dmabuf buffers: %s", caps.why_no_buffers.c_str());
-  if (caps.quirks.few_registers)
-    GST_INFO_OBJECT(element, "few registers: scaling and tone mapping take one sample at a time");
+  if (caps.quirks.few_registers) {
+    GST_INFO_OBJECT(element,
+                    "few registers: a pass that scales, turns, picks a field, changes the light or "
+                    "writes three planes takes one sample at a time");
+  }
   if (gst_debug_category_get_threshold(GST_CAT_DEFAULT) < GST_LEVEL_DEBUG) return;
   for (const Format& format : formats()) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {
