@@ -52,6 +52,7 @@ run_on_a_board() {
   missing=$(missing_to_build)
   [ -z "$missing" ] || die "this machine has no $missing. On Debian 13 and Raspberry Pi OS, run:
 $(sed -n '/^sudo apt install/,/[^\\]$/p' "$checkout/README.md")"
+  # A picture is saved even with no display, for which missing_to_show does not build.
   build_here
   missing=$(missing_to_show)
   if [ -z "$missing" ]; then

@@ -72,6 +72,7 @@ test(
   depends: plugin,
   timeout: 600,
 )
+test('dev-on-a-board', bash, args: files('tool/board.sh'), suite: 'tool', env: stable_env, depends: plugin, timeout: 600)
 
 subdir('profiles')
 subdir('window')

@@ -5,19 +5,8 @@ set -euo pipefail
 tool=$1
 bench=$2
 second_driver=$3
-output=$(mktemp)
-trap 'rm -f "$output" "$output.png"' EXIT
-
-# expect STATUS PATTERN CMD...
-expect() {
-  local status=0
-  "${@:3}" >"$output" 2>&1 || status=$?
-  if [ "$status" != "$1" ] || ! grep -qE -- "$2" "$output"; then
-    echo "FAILED: ${*:3} gave status $status, and not $1 with /$2/:"
-    tail -40 "$output"
-    exit 1
-  fi
-}
+# shellcheck source=tests/tool/expect.sh
+source "$(dirname "$0")/expect.sh"
 
 # json EXPRESSION ARGUMENT...: whether the Python expression holds for the tool's output, `it`.
 json() {
@@ -87,10 +76,6 @@ beside_old_gpu() {
 warnings() { "$tool" "$@" 2>&1 >/dev/null | grep -c 'in software.*Mali, played has Vulkan 1.1'; }
 beside_old_gpu expect 0 '^1$' warnings --explain NV12 --json
 beside_old_gpu expect 1 '^0$' warnings --explain NV12 --device llvmpipe
-
-# What ./dev run does on a board with no display.
-expect 0 '^Route: .* to RGBA: route cpu' bash "$(dirname "$0")/../../scripts/snapshot.sh" videotestsrc "$output.png"
-expect 0 'image/png.*width=\(int\)320' gst-launch-1.0 -v filesrc location="$output.png" ! pngparse ! fakesink
 
 expect 0 '^[0-9]{3,} passed, 0 failed, 0 crashed' "$tool" --self-test
 # A driver that crashes on half floats. The cases after those must still run.
