@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$1/gst/vkdmabuf"
 
-layers=(drm vk/device vk/memory vk/pass vk/stream context caps buffer api)
+layers=(base video dmabuf vk/device vk/memory vk/render vk/wsi vk/stream context caps buffer api)
 status=0
 
 # forbid LAYER PATTERN
@@ -20,9 +20,11 @@ for i in "${!layers[@]}"; do
   [ -f "$layer/meson.build" ] || { echo "$layer/ has no meson.build" >&2 && status=1; }
   for above in "${layers[@]:i+1}"; do forbid "$layer" "\"$above/"; done
   forbid "$layer" '"\.\./'
-  case $layer in drm | vk/*) forbid "$layer" '<(gst|glib)' ;; esac
+  case $layer in
+    base | video | dmabuf) forbid "$layer" '<(gst|glib|vulkan)' ;;
+    vk/*) forbid "$layer" '<(gst|glib)' ;;
+  esac
 done
-forbid drm '<vulkan'
 
 if find . -name '*.[ch]pp' | grep -vE "^\./($(IFS='|' && echo "${layers[*]}"))/[^/]*$" >&2; then
   echo "those are in no layer" >&2

@@ -25,7 +25,7 @@ bash scripts/layers.sh "$checkout"
 # The check itself must be able to fail.
 trial=$(mktemp -d)
 cp -r --parents gst/vkdmabuf "$trial"
-echo '#include "vk/pass/pass.hpp"' >>"$trial/gst/vkdmabuf/vk/memory/batch.hpp"
+echo '#include "vk/render/pass.hpp"' >>"$trial/gst/vkdmabuf/vk/memory/batch.hpp"
 if bash scripts/layers.sh "$trial" 2>/dev/null; then die "the check of layers missed an include"; fi
 rm -r "$trial"
 

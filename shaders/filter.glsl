@@ -1,6 +1,6 @@
-// The kernels, and where in the source a sample of the target lies, as drm/resampling.hpp says.
+// The kernels, and where in the source a sample of the target lies, as video/resampling.hpp says.
 
-// Method in drm/geometry.hpp.
+// Method in video/geometry.hpp.
 const uint BILINEAR = 1, CATROM = 2;
 
 // The kernel's zeros times a least-squares fit of what is left, which is within 1e-6 of it. Vulkan

@@ -1,6 +1,6 @@
 // From the source's R'G'B' to the target's, through linear light in cd/m².
 
-// Transfer in drm/light.hpp.
+// Transfer in video/color_space.hpp.
 const uint SRGB = 1, LINEAR_LIGHT = 2, PQ = 3, HLG = 4;
 const float SDR_WHITE = 203.0, HLG_PEAK = 1000.0, PQ_PEAK = 10000.0;
 // ITU-R BT.2100.

@@ -1,4 +1,4 @@
-// What a pass is told. vk/pass/pass_parameters.hpp has the same fields in the same order.
+// What a pass is told. vk/render/pass_parameters.hpp has the same fields in the same order.
 //
 // Formats are specialisation constants, so the driver folds every branch on them and each pipeline
 // holds only the code for its own pair of formats.
@@ -77,7 +77,7 @@ layout(constant_id = 51) const bool FILLS_IMAGES = false;
 // The picture's columns are whole pairs, which each have one chroma sample in the source.
 layout(constant_id = 52) const bool WHOLE_PAIRS = false;
 
-// RunFilter in drm/resampling.hpp, for the rows of write_scaled.comp's blocks.
+// RunFilter in video/resampling.hpp, for the rows of write_scaled.comp's blocks.
 layout(constant_id = 53) const int LUMA_ROW_STEP = 0;
 layout(constant_id = 54) const int LUMA_ROW_START = 0;
 layout(constant_id = 55) const int LUMA_ROW_UNIT = 1;
@@ -90,7 +90,7 @@ layout(constant_id = 60) const int CHROMA_ROW_TAPS = 0;
 // The picture is blended over black. Only write_image.frag does that, for an RGB target.
 layout(constant_id = 61) const bool BLENDS_ALPHA = false;
 
-// Encoding in drm/format.hpp.
+// Encoding in video/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
 
 #ifdef OVERLAY
@@ -119,7 +119,7 @@ layout(push_constant) uniform Frame {
 uvec2 target_extent() { return uvec2(frame.target_extent & 0xffff, frame.target_extent >> 16); }
 #endif
 
-// AxisFilter in drm/resampling.hpp.
+// AxisFilter in video/resampling.hpp.
 struct Axis {
   int step, start, unit, taps;
   int phase, first, last, unused;

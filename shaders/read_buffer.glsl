@@ -8,7 +8,7 @@ layout(binding = 4) restrict readonly buffer Plane1 { uint words1[]; };
 // A fourth plane follows the third here: Vulkan promises a shader only four storage buffers.
 layout(binding = 5) restrict readonly buffer Plane2 { uint words2[]; };
 
-// TileOrder in drm/modifier.hpp.
+// TileOrder in dmabuf/modifier.hpp.
 const uint LINEAR = 0, Z_FLIP = 2, COLUMNS = 3, TILE4 = 4, LOW_BITS_BY_COLUMN = 5;
 
 uint load_word(uint plane, uint address) {

@@ -2,7 +2,7 @@
 
 #include "filter.glsl"
 
-// The most that unrolled() in vk/pass/pass_filters.cpp gives.
+// The most that unrolled() in vk/render/pass_filters.cpp gives.
 const int MOST_COLUMNS = 6;
 
 float weight_of(Axis axis, Window window, int tap) {

@@ -8,7 +8,7 @@
 #include "tool.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/memory/export.hpp"
-#include "vk/pass/converter.hpp"
+#include "vk/render/converter.hpp"
 #include "vk/stream/route.hpp"
 
 namespace vkdmabuf {

@@ -4,7 +4,7 @@
 
 #include "test_card.hpp"
 #include "vk/device/texel.hpp"
-#include "vk/pass/converter.hpp"
+#include "vk/render/converter.hpp"
 
 namespace vkdmabuf {
 namespace {

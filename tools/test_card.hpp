@@ -1,8 +1,8 @@
 // The self-test's known picture: a grid of flat patches, each of its own colour.
 #pragma once
 
-#include "drm/colour.hpp"
-#include "drm/geometry.hpp"
+#include "video/color_repr.hpp"
+#include "video/geometry.hpp"
 
 namespace vkdmabuf {
 

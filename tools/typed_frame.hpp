@@ -2,7 +2,7 @@
 #pragma once
 
 #include "context/gst_ptr.hpp"
-#include "drm/modifier.hpp"
+#include "dmabuf/modifier.hpp"
 
 namespace vkdmabuf {
 

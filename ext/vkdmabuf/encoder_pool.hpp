@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "drm/result.hpp"
+#include "base/result.hpp"
 #include "neighbours.hpp"
 
 namespace vkdmabuf {

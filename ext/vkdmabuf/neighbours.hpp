@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "context/gst_ptr.hpp"
-#include "drm/modifier.hpp"
+#include "dmabuf/modifier.hpp"
 
 namespace vkdmabuf {
 

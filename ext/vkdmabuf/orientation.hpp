@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "drm/geometry.hpp"
+#include "video/geometry.hpp"
 
 namespace vkdmabuf {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "context/gst_ptr.hpp"
-#include "drm/modifier.hpp"
+#include "dmabuf/modifier.hpp"
 
 namespace vkdmabuf {
 

@@ -1,9 +1,12 @@
 # The layers, lowest first. Each includes only itself and those before it.
 core_sources = []
-subdir('drm')
+subdir('base')
+subdir('video')
+subdir('dmabuf')
 subdir('vk/device')
 subdir('vk/memory')
-subdir('vk/pass')
+subdir('vk/render')
+subdir('vk/wsi')
 subdir('vk/stream')
 subdir('context')
 subdir('caps')

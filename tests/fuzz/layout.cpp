@@ -3,7 +3,7 @@
 
 #include <cstdlib>
 
-#include "../unit/drm/layout_property.hpp"
+#include "../unit/dmabuf/layout_property.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using namespace vkdmabuf;

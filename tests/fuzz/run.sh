@@ -10,5 +10,6 @@ say "Building the fuzzer"
 read -ra drm <<<"$(pkg-config --cflags --libs libdrm)"
 clang++ -std=c++20 -O1 -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -I"$checkout/gst/vkdmabuf" "$checkout/tests/fuzz/layout.cpp" \
-  "$checkout"/gst/vkdmabuf/drm/{format,layout,modifier,result,system_formats}.cpp "${drm[@]}" -o layout
+  "$checkout"/gst/vkdmabuf/{base/result,video/{format,geometry,system_formats},dmabuf/{layout,modifier}}.cpp \
+  "${drm[@]}" -o layout
 ./layout -verbosity=0 -print_final_stats=1 "$@"

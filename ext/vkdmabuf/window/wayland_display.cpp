@@ -6,7 +6,7 @@
 
 #include <cstring>
 
-#include "drm/dmabuf.hpp"
+#include "dmabuf/dmabuf.hpp"
 #include "window/wayland_window.hpp"
 
 namespace vkdmabuf {

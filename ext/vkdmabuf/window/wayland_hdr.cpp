@@ -1,6 +1,6 @@
 #include "window/wayland_hdr.hpp"
 
-#include "drm/dmabuf.hpp"
+#include "dmabuf/dmabuf.hpp"
 #include "window/log.hpp"
 #include "window/window_systems.h"
 

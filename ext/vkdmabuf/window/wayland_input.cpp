@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "drm/dmabuf.hpp"
+#include "dmabuf/dmabuf.hpp"
 
 namespace vkdmabuf {
 namespace {

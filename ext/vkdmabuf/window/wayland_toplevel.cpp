@@ -7,7 +7,7 @@
 #include <cmath>
 #include <span>
 
-#include "drm/dmabuf.hpp"
+#include "dmabuf/dmabuf.hpp"
 #include "window/log.hpp"
 
 namespace vkdmabuf {

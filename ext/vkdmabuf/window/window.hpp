@@ -9,9 +9,9 @@
 #include <string>
 #include <vector>
 
+#include "base/result.hpp"
 #include "context/gst_ptr.hpp"
-#include "drm/format.hpp"
-#include "drm/result.hpp"
+#include "video/format.hpp"
 #include "window/shared_position.hpp"
 
 namespace vkdmabuf {

@@ -6,7 +6,7 @@
 
 #include <array>
 
-#include "drm/dmabuf.hpp"
+#include "dmabuf/dmabuf.hpp"
 #include "window/socket_deadline.hpp"
 
 namespace vkdmabuf {

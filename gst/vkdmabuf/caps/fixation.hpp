@@ -2,7 +2,7 @@
 #pragma once
 
 #include "context/gst_ptr.hpp"
-#include "drm/geometry.hpp"
+#include "video/geometry.hpp"
 
 namespace vkdmabuf {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "context/gst_ptr.hpp"
-#include "drm/geometry.hpp"
+#include "video/geometry.hpp"
 
 namespace vkdmabuf {
 

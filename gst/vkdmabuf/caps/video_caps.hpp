@@ -4,7 +4,8 @@
 #include <gst/video/video.h>
 
 #include "context/gst_ptr.hpp"
-#include "drm/treatment.hpp"
+#include "dmabuf/layout.hpp"
+#include "video/conversion_plan.hpp"
 
 namespace vkdmabuf {
 

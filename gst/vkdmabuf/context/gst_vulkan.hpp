@@ -13,7 +13,7 @@ extern "C" {
 #include <gst/vulkan/vulkan.h>
 }
 
-#include "drm/result.hpp"
+#include "base/result.hpp"
 
 namespace vkdmabuf {
 

@@ -1,7 +1,7 @@
 // A running stream goes on through what the stock converter survives.
 #include <gst/allocators/gstdmabuf.h>
 
-#include "../pass/task.hpp"
+#include "../render/task.hpp"
 #include "stand_ins.hpp"
 
 namespace test {

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <random>
 
-#include "drm/result.hpp"
+#include "base/result.hpp"
 
 namespace vkdmabuf {
 namespace {

@@ -4,7 +4,7 @@
 #include <map>
 #include <optional>
 
-#include "drm/layout.hpp"
+#include "dmabuf/layout.hpp"
 #include "vk/device/handle.hpp"
 #include "vk/device/quirks.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drm/fd_limit.hpp"
+#include "dmabuf/fd_limit.hpp"
 
 namespace vkdmabuf {
 namespace {

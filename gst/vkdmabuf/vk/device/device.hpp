@@ -5,7 +5,7 @@
 #include <memory>
 #include <mutex>
 
-#include "drm/dmabuf.hpp"
+#include "dmabuf/dmabuf.hpp"
 #include "vk/device/capabilities.hpp"
 
 namespace vkdmabuf {

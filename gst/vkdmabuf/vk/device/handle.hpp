@@ -5,7 +5,7 @@
 
 #include <vulkan/vulkan.h>
 
-#include "drm/result.hpp"
+#include "base/result.hpp"
 
 namespace vkdmabuf {
 

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "drm/format.hpp"
+#include "video/format.hpp"
 
 namespace vkdmabuf {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "drm/fd_limit.hpp"
+#include "dmabuf/fd_limit.hpp"
 #include "vk/device/texel.hpp"
 
 namespace vkdmabuf {

@@ -1,6 +1,6 @@
 #include "vk/memory/export_pool.hpp"
 
-#include "drm/fd_limit.hpp"
+#include "dmabuf/fd_limit.hpp"
 
 namespace vkdmabuf {
 namespace {

@@ -1,7 +1,7 @@
 // A surface on loan to someone outside this library.
 #pragma once
 
-#include "drm/colour.hpp"
+#include "video/color_repr.hpp"
 #include "vk/memory/batch.hpp"
 #include "vk/memory/import_cache.hpp"
 

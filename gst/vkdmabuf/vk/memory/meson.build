@@ -7,8 +7,6 @@ core_sources += files(
   'import_cache.cpp',
   'lease.cpp',
   'surface.cpp',
-  'swapchain.cpp',
-  'swapchain_choice.cpp',
   'way.cpp',
   'ycbcr.cpp',
 )

@@ -1,7 +1,7 @@
 // A frame on the GPU: images, or buffers with a layout.
 #pragma once
 
-#include "drm/dmabuf.hpp"
+#include "dmabuf/dmabuf.hpp"
 #include "vk/device/device.hpp"
 
 namespace vkdmabuf {

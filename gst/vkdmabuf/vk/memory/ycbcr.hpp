@@ -1,7 +1,7 @@
 // How someone else's sampler turns one of our multi-planar images into R'G'B'.
 #pragma once
 
-#include "drm/colour.hpp"
+#include "video/color_repr.hpp"
 #include "vk/memory/surface.hpp"
 
 namespace vkdmabuf {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "vk/pass/pass_plan.hpp"
+#include "vk/render/pass_plan.hpp"
 
 namespace vkdmabuf {
 namespace {

@@ -2,7 +2,7 @@
 // other side wants.
 #pragma once
 
-#include "drm/conversion.hpp"
+#include "dmabuf/output_formats.hpp"
 #include "vk/memory/way.hpp"
 
 namespace vkdmabuf {

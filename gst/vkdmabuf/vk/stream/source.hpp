@@ -2,7 +2,7 @@
 #pragma once
 
 #include "vk/memory/lease.hpp"
-#include "vk/pass/pass_plan.hpp"
+#include "vk/render/pass_plan.hpp"
 
 namespace vkdmabuf {
 

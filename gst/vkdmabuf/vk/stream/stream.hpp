@@ -1,7 +1,7 @@
 // Takes frames from a source to a target: untouched if it can, else by one pass.
 #pragma once
 
-#include "vk/pass/converter.hpp"
+#include "vk/render/converter.hpp"
 #include "vk/stream/source.hpp"
 #include "vk/stream/statistics.hpp"
 #include "vk/stream/target.hpp"

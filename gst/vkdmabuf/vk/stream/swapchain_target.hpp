@@ -1,8 +1,8 @@
 // Frames on the screen.
 #pragma once
 
-#include "vk/memory/swapchain.hpp"
 #include "vk/stream/target.hpp"
+#include "vk/wsi/swapchain.hpp"
 
 namespace vkdmabuf {
 

@@ -1,0 +1,64 @@
+// Where a frame's planes lie in memory, and the checks that keep every access inside it.
+#pragma once
+
+#include "dmabuf/modifier.hpp"
+#include "video/geometry.hpp"
+
+namespace vkdmabuf {
+
+inline constexpr uint32_t kMaxMemoryPlanes = 4;
+/// Shaders address a plane with 32 bits.
+inline constexpr uint64_t kMaxPlaneBytes = INT32_MAX;
+
+struct PlaneLayout {
+  uint32_t memory = 0;  ///< Which of the frame's dmabufs, or blocks of system memory.
+  uint64_t offset = 0;
+  int64_t pitch = 0;
+  uint32_t tile_rows = 0;  ///< Rows of tiles, if the producer says. Only TileOrder::ZFlip cares.
+
+  bool operator==(const PlaneLayout&) const = default;
+};
+
+struct FrameLayout {
+  DrmFormat pair;
+  Extent coded;
+  Rect visible;
+  std::vector<PlaneLayout> memory_planes;  ///< Empty during negotiation, when no frame has come.
+
+  [[nodiscard]] const Format& format() const { return *pair.format; }
+  [[nodiscard]] bool is_linear() const { return pair.modifier == kLinear; }
+  [[nodiscard]] bool is_cropped() const { return visible != Rect{0, 0, coded}; }
+  [[nodiscard]] bool spans_memories() const;
+  /// Whether every row starts at a multiple of four bytes, as a shader that writes bytes needs.
+  [[nodiscard]] bool has_whole_words() const;
+  /// Bytes from the offset of `plane` to its last one. The pair must have a tiling.
+  [[nodiscard]] uint64_t plane_bytes(uint32_t plane) const;
+  [[nodiscard]] uint32_t tile_rows(uint32_t plane) const;
+  /// Bytes that hold the planes of a single-memory linear frame, each row with its padding.
+  [[nodiscard]] uint64_t padded_bytes() const;
+  /// As in "NV12 1920x1080 (LINEAR)".
+  [[nodiscard]] std::string describe() const;
+  bool operator==(const FrameLayout&) const = default;
+};
+
+/// An uncropped frame whose planes are not known yet.
+FrameLayout nominal_layout(DrmFormat pair, Extent extent);
+/// Planes one after another. Pitches are multiples of `pitch_multiple` and of the element size.
+FrameLayout linear_layout(const Format& format, Extent extent, uint32_t pitch_multiple,
+                          uint32_t row_multiple = 1);
+
+/// Whether the layout makes sense and lies inside memories of the given sizes. For a modifier that
+/// only the driver understands, the import compares the driver's own requirement as well.
+Status check_layout(const FrameLayout& layout, std::span<const uint64_t> memory_sizes,
+                    std::string_view memory_kind = "dmabuf");
+/// For frames that we write: no two planes may share bytes.
+Status check_planes_apart(const FrameLayout& layout);
+
+/// Whether the visible part starts on a chroma sample, so that it is a frame of the same format.
+bool crops_whole_samples(const FrameLayout& layout);
+/// Whether the visible part, where it lies, is a frame with the same format and modifier.
+bool crops_in_place(const FrameLayout& layout);
+/// That frame, which needs crops_in_place().
+FrameLayout visible_part(const FrameLayout& layout);
+
+}  // namespace vkdmabuf

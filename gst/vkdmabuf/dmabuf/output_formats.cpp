@@ -1,0 +1,101 @@
+#include "dmabuf/output_formats.hpp"
+
+#include <drm_fourcc.h>
+
+#include <algorithm>
+
+namespace vkdmabuf {
+namespace {
+
+/// Lower is better, and each criterion outweighs all those after it.
+auto penalty(const Format& source, const Format& target) {
+  const auto chroma_area = [](const Format& f) {
+    return f.subsampling.width * f.subsampling.height;
+  };
+  const auto excess = [](uint32_t a, uint32_t b) { return a > b ? a - b : 0; };
+  const bool resamples = source.model == Model::Yuv && target.model == Model::Yuv &&
+                         source.subsampling != target.subsampling;
+  // Only a format with no fourcc has no equal to stay in.
+  const uint32_t lost_alpha =
+      source.fourcc == 0 ? excess(source.components[3].bits, target.components[3].bits) : 0;
+  // After colour itself comes depth, as banding shows most. Waste comes after every loss.
+  return std::tuple(
+      target.model == Model::Grey && source.model != Model::Grey, target.has_palette,
+      excess(source.depth(), target.depth()), excess(chroma_area(target), chroma_area(source)),
+      source.has_alpha() && !target.has_alpha(), lost_alpha, resamples,
+      source.model != target.model, excess(target.depth(), source.depth()), &source != &target);
+}
+
+template <class Offered>
+std::vector<const Format*> by_preference(const Format& source, Offered offered) {
+  std::vector<const Format*> targets;
+  for (const std::span<const Format> table : {formats(), system_formats()}) {
+    for (const Format& format : table) {
+      if (!format.gst_name.empty() && offered(format)) targets.push_back(&format);
+    }
+  }
+  std::ranges::stable_sort(targets, {},
+                           [&](const Format* target) { return penalty(source, *target); });
+  return targets;
+}
+
+}  // namespace
+
+bool converts(const Format& source, const Format& target) {
+  if (&source == &target) return true;
+  if (target.fourcc == 0) return false;
+  // Such a source never stays as it is, so it is offered the formats that hold it with no loss.
+  if (source.fourcc == 0 && source.model == target.model) return converts_at_need(source, target);
+  if (target.model == Model::Rgb) {
+    return target.depth() >= 8 && target.element_bits(0) >= 32 && !target.gst_name.empty();
+  }
+  constexpr std::array kEncoderFormats{DRM_FORMAT_NV12, DRM_FORMAT_P010, DRM_FORMAT_YUV420,
+                                       DRM_FORMAT_YUYV};
+  return std::ranges::count(kEncoderFormats, target.fourcc) != 0 && source.model != Model::Grey;
+}
+
+std::vector<const Format*> targets_by_preference(const Format& source) {
+  return by_preference(source, [&](const Format& target) { return converts(source, target); });
+}
+
+bool converts_at_need(const Format& source, const Format& target) {
+  if (source.model == Model::Grey && target.model == Model::Yuv) return false;
+  if (target.needs_unpacking()) return false;
+  return target.encoding == Encoding::LittleEndian ||
+         (target.encoding == Encoding::BigEndian && target.depth() == 16);
+}
+
+std::vector<const Format*> fallback_targets(const Format& source) {
+  return by_preference(source, [&](const Format& target) {
+    return !converts(source, target) && converts_at_need(source, target);
+  });
+}
+
+bool pass_writes_bytes(DrmFormat pair) {
+  return pair.modifier == kLinear && converts_at_need(*find_format("RGBA"), *pair.format);
+}
+
+std::vector<DrmFormat> packed_targets(const Format& source) {
+  std::vector<DrmFormat> pairs;
+  for (const Format* format : by_preference(source, [](const Format&) { return true; })) {
+    for (const uint64_t modifier : addressable_modifiers(*format)) {
+      const DrmFormat pair{format, modifier};
+      if (!pass_writes_bytes(pair) && !gst_name_for_pair(pair).empty()) pairs.push_back(pair);
+    }
+  }
+  return pairs;
+}
+
+const Format& written_for(const Format& target) {
+  if (target.needs_unpacking()) return *find_format(target.unpacked_as);
+  // Unlike some packed ones, these formats are in every GStreamer that we support.
+  if (target.model == Model::Grey) return *find_format("GRAY16_LE");
+  const auto planar = by_preference(target, [&](const Format& format) {
+    return format.format_planes() >= 3 && format.encoding == Encoding::LittleEndian &&
+           !format.needs_unpacking() && format.model == target.model &&
+           format.has_alpha() == target.has_alpha();
+  });
+  return *planar.front();
+}
+
+}  // namespace vkdmabuf

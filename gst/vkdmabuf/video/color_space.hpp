@@ -1,0 +1,59 @@
+// What light a signal stands for, and the way from one kind to another through linear light.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+
+#include "base/result.hpp"
+
+namespace vkdmabuf {
+
+/// The values are shared with shaders/light.glsl. Sdr is any video curve, shown by BT.1886.
+enum class Transfer : uint8_t { Sdr, Srgb, Linear, Pq, Hlg };
+
+constexpr bool is_hdr(Transfer transfer) { return transfer >= Transfer::Pq; }
+
+/// The x and y of red, green, blue and white.
+using Primaries = std::array<double, 8>;
+inline constexpr Primaries kBt709{0.64, 0.33, 0.30, 0.60, 0.15, 0.06, 0.3127, 0.3290};
+inline constexpr Primaries kBt2020{0.708, 0.292, 0.170, 0.797, 0.131, 0.046, 0.3127, 0.3290};
+
+/// In cd/m², by ITU-R BT.2408.
+inline constexpr double kSdrWhite = 203;
+
+struct Light {
+  Transfer transfer = Transfer::Sdr;
+  Primaries primaries = kBt709;
+  double peak = 0;  ///< In cd/m², from the metadata. 0 if there is none.
+
+  bool operator==(const Light&) const = default;
+};
+
+using Vector3 = std::array<double, 3>;
+using Matrix3 = std::array<Vector3, 3>;
+
+/// BT.2390's roll-off. All three are PQ signals.
+struct ToneCurve {
+  double knee = 0;
+  double peak = 0;
+  double ceiling = 0;
+};
+
+struct LightChange {
+  std::optional<ToneCurve> tone;
+  std::optional<Matrix3> primaries;
+  Vector3 source_luminance{};  ///< The weights of linear R, G and B.
+  Vector3 target_luminance{};
+  double ceiling = kSdrWhite;  ///< The most that the target can hold, in cd/m².
+};
+
+/// The PQ signal for a light in cd/m².
+double pq_signal(double light);
+
+/// Why the signal must change. Empty if it can be relabelled.
+std::string light_change(const Light& from, const Light& to);
+/// Fails for primaries that span no gamut.
+Result<LightChange> plan_light(const Light& from, const Light& to);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,89 @@
+// What lies between a source and a target, worked out once per caps. docs/processing.md defines it.
+#pragma once
+
+#include "video/color_repr.hpp"
+#include "video/color_space.hpp"
+#include "video/geometry.hpp"
+
+namespace vkdmabuf {
+
+/// With Alternate, a buffer holds one field.
+enum class Scan : uint8_t { Progressive, Interleaved, Mixed, Alternate };
+
+/// What a frame is, or what is taken from it.
+enum class Field : uint8_t {
+  Frame,  ///< Progressive.
+  Both,   ///< Interleaved.
+  /// That field of an Interleaved or Mixed source, or the one that an Alternate buffer holds.
+  Top,
+  Bottom,
+};
+
+/// What caps say.
+struct Side {
+  const Format* format = nullptr;
+  Extent extent;  ///< Of the whole frame, with any scan.
+  Colour colour;
+  Light light;
+  Ratio pixel_aspect;
+  Scan scan = Scan::Progressive;
+  bool in_images = false;  ///< Messages then name the format as GStreamer does, not by its fourcc.
+
+  /// Of the picture in one buffer.
+  [[nodiscard]] Extent buffer_extent() const {
+    return {extent.width, divide_up(extent.height, scan == Scan::Alternate ? 2 : 1)};
+  }
+  bool operator==(const Side&) const = default;
+};
+
+struct Style {
+  Method method = Method::Bilinear;
+  Direction direction = Direction::Identity;
+  bool add_borders = true;
+  bool dithers = false;  ///< It is no reason for a pass.
+  /// Whether a frame that is only copied keeps its unused bits. A compositor can take them for
+  /// alpha.
+  bool keeps_padding = true;
+  /// Whether a source with alpha is blended over black for a target with none. Otherwise its alpha
+  /// is ignored.
+  bool blends_alpha = false;
+  /// Where the picture goes in the target, if that does not follow from the two sides' shapes.
+  std::optional<Rect> picture;
+
+  bool operator==(const Style&) const = default;
+};
+
+struct Treatment {
+  Side source;
+  Side target;
+  Style style;
+  std::string why_pass;  ///< Empty if the frame need not be touched.
+
+  Placement placement;
+  /// From the source's codes to the target's, or to R'G'B' if the light changes.
+  ColourMatrix matrix{};
+  std::optional<LightChange> light;
+  ColourMatrix from_rgb{};  ///< To the target's codes. Its constants are black.
+
+  /// Whether each of the target's components depends only on the same one of the source.
+  [[nodiscard]] bool keeps_components_apart() const;
+  /// Whether a code means the same on both sides.
+  [[nodiscard]] bool keeps_codes() const;
+  /// Whether the frame goes through the filter of `style.method`.
+  [[nodiscard]] bool resamples(Field field) const;
+  [[nodiscard]] bool blends_alpha() const {
+    return style.blends_alpha && source.format->has_alpha() && !target.format->has_alpha();
+  }
+  /// Whether colour is filtered with alpha as its weight.
+  [[nodiscard]] bool weighs_by_alpha() const {
+    return source.format->has_alpha() && (target.format->has_alpha() || style.blends_alpha);
+  }
+};
+
+/// Fails for a size past the limit, and for scans that cannot be made from each other.
+Result<Treatment> plan_treatment(const Side& source, const Side& target, const Style& style = {});
+/// The same for buffers that show other sizes than their caps state, as a crop can make them.
+Result<Treatment> refit_treatment(const Treatment& treatment, Extent source_buffer,
+                                  Extent target_buffer);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,116 @@
+#include "video/geometry.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace vkdmabuf {
+namespace {
+
+struct Span {
+  uint32_t start;
+  uint32_t length;
+};
+
+Span centred(double exact, uint32_t room, uint32_t unit) {
+  if (room - exact < unit) return {0, room};
+  const uint32_t length = unit * std::max(1U, static_cast<uint32_t>(std::lround(exact / unit)));
+  return {(room - length) / (2 * unit) * unit, length};
+}
+
+/// Reversing is its own inverse.
+Point reversed(const Placement& placement, Point point) {
+  if (reverses_x(placement.direction)) point.x = placement.source.width - point.x;
+  if (reverses_y(placement.direction)) point.y = placement.source.height - point.y;
+  return point;
+}
+
+Point swapped(const Placement& placement, Point point) {
+  return swaps_axes(placement.direction) ? Point{point.y, point.x} : point;
+}
+
+std::optional<Span> covering(double a, double b, uint32_t start, uint32_t length) {
+  const double first = std::max<double>(std::floor(std::min(a, b)), start);
+  const double end = std::min<double>(std::ceil(std::max(a, b)), start + length);
+  if (a == b || first >= end) return std::nullopt;
+  return Span{static_cast<uint32_t>(first), static_cast<uint32_t>(end - first)};
+}
+
+std::optional<Rect> map_rect(const Placement& placement, const Rect& rect,
+                             Point (*map)(const Placement&, Point), const Rect& bounds) {
+  const double x = rect.x;
+  const double y = rect.y;
+  const Point a = map(placement, {x, y});
+  const Point b = map(placement, {x + rect.extent.width, y + rect.extent.height});
+  const auto across = covering(a.x, b.x, bounds.x, bounds.extent.width);
+  const auto down = covering(a.y, b.y, bounds.y, bounds.extent.height);
+  if (!across || !down) return std::nullopt;
+  return Rect{across->start, down->start, {across->length, down->length}};
+}
+
+}  // namespace
+
+Status check_extent(Extent extent) {
+  if (extent.width == 0 || extent.height == 0 || !extent.fits_in(kMaxExtent)) {
+    return fail(Fault::BadInput, "the size {}x{} is outside the limits of 1x1 and {}x{}",
+                extent.width, extent.height, kMaxDimension, kMaxDimension);
+  }
+  return {};
+}
+
+bool swaps_axes(Direction direction) {
+  using enum Direction;
+  return direction == Right90 || direction == Left90 || direction >= Transpose;
+}
+
+bool reverses_x(Direction direction) {
+  using enum Direction;
+  return direction == Rotate180 || direction == Left90 || direction == FlipHorizontal ||
+         direction == AntiTranspose;
+}
+
+bool reverses_y(Direction direction) {
+  using enum Direction;
+  return direction == Right90 || direction == Rotate180 || direction == FlipVertical ||
+         direction == AntiTranspose;
+}
+
+Extent turned(Extent extent, Direction direction) {
+  return swaps_axes(direction) ? Extent{extent.height, extent.width} : extent;
+}
+
+Rect fit_picture(Extent source, Ratio source_aspect, Direction direction, Extent target,
+                 Ratio target_aspect, Extent unit) {
+  // The picture's shape in the target's pixels. Only the last step divides, so halves are exact.
+  double wide = static_cast<double>(source.width) * source_aspect.n;
+  double tall = static_cast<double>(source.height) * source_aspect.d;
+  if (swaps_axes(direction)) std::swap(wide, tall);
+  wide *= target_aspect.d;
+  tall *= target_aspect.n;
+  const Span across = centred(target.height * wide / tall, target.width, unit.width);
+  const Span down = centred(target.width * tall / wide, target.height, unit.height);
+  return {across.start, down.start, {across.length, down.length}};
+}
+
+Point to_target(const Placement& placement, Point point) {
+  const auto& [x, y, size] = placement.picture;
+  const Extent source = turned(placement.source, placement.direction);
+  point = swapped(placement, reversed(placement, point));
+  return {x + (point.x * size.width / source.width), y + (point.y * size.height / source.height)};
+}
+
+Point to_source(const Placement& placement, Point point) {
+  const auto& [x, y, size] = placement.picture;
+  const Extent source = turned(placement.source, placement.direction);
+  point = {(point.x - x) * source.width / size.width, (point.y - y) * source.height / size.height};
+  return reversed(placement, swapped(placement, point));
+}
+
+std::optional<Rect> to_target(const Placement& placement, const Rect& rect) {
+  return map_rect(placement, rect, to_target, placement.picture);
+}
+
+std::optional<Rect> to_source(const Placement& placement, const Rect& rect) {
+  return map_rect(placement, rect, to_source, {0, 0, placement.source});
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,38 @@
+// Gets a picture from any surface into any other, in the fewest steps that their usages allow.
+#pragma once
+
+#include "vk/render/pass.hpp"
+
+namespace vkdmabuf {
+
+/// A transfer if the bytes are the same, else the pass, or a few for extreme scaling. An image that
+/// a shader cannot reach is transferred to or from a scratch buffer in the same batch.
+class Converter {
+ public:
+  /// Once in a batch. If the surfaces show other sizes than the treatment has, theirs count, and so
+  /// does the target's format.
+  Status record(Batch& batch, const Picture& source, const SurfacePtr& target,
+                const Treatment& treatment);
+
+ private:
+  /// The last for each Field, as those alternate.
+  using Plans = std::array<std::shared_ptr<const PassPlan>, 4>;
+  struct Step {
+    Treatment treatment;
+    SurfacePtr output;  ///< Null for the last step, which writes the target.
+    Plans plans;
+  };
+
+  /// Plans the steps again if the treatment, or a size, is not the one of the last frame.
+  Status fit_steps(const DevicePtr& device, const Treatment& treatment, Extent source,
+                   const FrameLayout& target);
+  Status run_passes(Batch& batch, Picture source, const SurfacePtr& target,
+                    const Treatment& treatment);
+
+  SurfacePtr source_scratch_;
+  SurfacePtr target_scratch_;
+  std::tuple<Side, Side, Style, Extent, Extent> steps_are_for_;
+  std::vector<Step> steps_;
+};
+
+}  // namespace vkdmabuf

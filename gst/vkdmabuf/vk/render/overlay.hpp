@@ -1,0 +1,28 @@
+// Subtitles and the like, blended over a picture inside the render pass that draws it.
+#pragma once
+
+#include "vk/render/pass_plan.hpp"
+#include "vk/render/pass_slot.hpp"
+
+namespace vkdmabuf {
+
+class OverlayDraws {
+ public:
+  /// Outside the render pass. `plan` is a PassPlan::overlay.
+  Status prepare(Batch& batch, PassSlot& slot, const PassPlan& plan,
+                 std::span<const Overlay> overlays, Extent target);
+  /// Inside it, after the picture.
+  void record(Batch& batch) const;
+
+ private:
+  struct Draw {
+    VkDescriptorSet set;
+    VkRect2D area;
+    OverlayFrame frame;
+  };
+
+  VkPipeline pipeline_ = VK_NULL_HANDLE;
+  std::vector<Draw> draws_;
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,15 @@
+// The one shader pass, between any two surfaces.
+#pragma once
+
+#include "vk/memory/batch.hpp"
+#include "vk/render/pass_plan.hpp"
+
+namespace vkdmabuf {
+
+bool pass_can_read(const Surface& surface);
+bool pass_can_write(const Surface& surface);
+/// The plan must be the one for these surfaces. `index` counts the passes in the batch.
+Status record_pass(Batch& batch, const Picture& picture, const SurfacePtr& target,
+                   const PassPlan& plan, size_t index);
+
+}  // namespace vkdmabuf

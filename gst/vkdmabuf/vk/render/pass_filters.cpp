@@ -1,0 +1,102 @@
+#include "vk/render/pass_filters.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace vkdmabuf {
+namespace {
+
+PassAxis to_axis(const AxisFilter& axis) {
+  return {.step = axis.step,
+          .start = axis.start,
+          .unit = axis.unit,
+          .taps = axis.taps,
+          .phase = axis.phase,
+          .first = axis.first,
+          .last = axis.last,
+          .per_unit = static_cast<float>(1.0 / axis.unit),
+          .per_stretch = static_cast<float>(1 / axis.stretch),
+          .reach = static_cast<float>(axis.reach)};
+}
+
+/// The columns and rows that the shader unrolls. Wide filters of any size share three shapes, so a
+/// window that is being resized needs few pipelines.
+Extent unrolled(const Quirks& quirks, const Filter& filter) {
+  const uint32_t most_columns = quirks.few_registers ? 3 : 6;
+  const uint32_t most_rows = quirks.few_registers ? 3 : 4;
+  const auto columns = static_cast<uint32_t>(filter.x.taps);
+  const auto rows = static_cast<uint32_t>(filter.y.taps);
+  if (columns <= most_rows && rows <= most_rows) return {columns, rows};
+  return {divide_up(columns, divide_up(columns, most_columns)), 0};
+}
+
+/// For Writer::Scaled, whose shader has the weights of the source's rows as constants.
+std::optional<Runs> block_rows(const Treatment& treatment, Extent corner, Samples samples) {
+  constexpr int32_t kMostRows = 32;
+  const Filter filter = plan_filter(treatment, corner, Field::Frame, 0, samples, samples);
+  const auto runs = plan_runs(filter.y, kScaledBlock);
+  return runs && runs->filter.taps <= kMostRows ? runs : std::nullopt;
+}
+
+void add_blocks(PassPlan& plan, const Treatment& treatment, Samples samples, RunFilter& rows) {
+  const Extent corner{plan.made_for.visible.x, plan.made_for.visible.y};
+  const AxisFilter across = plan_filter(treatment, corner, Field::Frame, 0, samples, samples).x;
+  const Runs down = block_rows(treatment, corner, samples).value_or(Runs{});
+  const double ratio = std::abs(static_cast<double>(across.step)) / across.unit;
+  PassBlocks& blocks = plan.uniforms->blocks[static_cast<size_t>(samples)];
+  for (int32_t i = 0; i < kScaledBlock; ++i)
+    blocks.offsets[i] = static_cast<float>(i * ratio / across.stretch);
+  if (across.step < 0) std::ranges::reverse(blocks.offsets);
+  blocks.columns =
+      static_cast<int32_t>(std::ceil(((kScaledBlock - 1) * ratio) + (2 * across.reach)));
+  blocks.first_row = down.first_tap;
+  rows = down.filter;
+}
+
+}  // namespace
+
+bool suits_scaled(const Treatment& treatment, Extent corner) {
+  return treatment.placement.scales() && treatment.source.format->format_planes() > 1 &&
+         treatment.keeps_components_apart() && treatment.source.scan == Scan::Progressive &&
+         treatment.style.method != Method::Nearest && !treatment.style.dithers &&
+         block_rows(treatment, corner, Samples::Luma) &&
+         block_rows(treatment, corner, Samples::Chroma);
+}
+
+void add_resampling(const Quirks& quirks, PassPlan& plan, const Treatment& treatment) {
+  const PassCase& wanted = plan.made_for;
+  PassConstants& constants = plan.constants;
+  const bool both = wanted.field == Field::Both;
+  constants.resamples = 1;
+  constants.method = static_cast<uint32_t>(treatment.style.method);
+  constants.swaps_axes = swaps_axes(treatment.style.direction) ? 1 : 0;
+  constants.borders = treatment.placement.has_borders() ? 1 : 0;
+  constants.weighs_by_alpha = treatment.weighs_by_alpha() ? 1 : 0;
+  constants.both_fields = both ? 1 : 0;
+  constants.one_target_field = treatment.target.scan == Scan::Alternate ? 1 : 0;
+  const auto& [x, y, size] = treatment.placement.picture;
+  plan.uniforms->picture = {x, y, x + size.width, y + size.height};
+
+  for (uint32_t kind = 0; kind < 4; ++kind) {
+    Filter widest;
+    for (int32_t parity = 0; parity < (both ? 2 : 1); ++parity) {
+      const Filter filter =
+          plan_filter(treatment, {wanted.visible.x, wanted.visible.y}, wanted.field, parity,
+                      static_cast<Samples>(kind % 2), static_cast<Samples>(kind / 2));
+      plan.uniforms->axes[(parity * 8) + (kind * 2)] = to_axis(filter.x);
+      plan.uniforms->axes[(parity * 8) + (kind * 2) + 1] = to_axis(filter.y);
+      widest.x.taps = std::max(widest.x.taps, filter.x.taps);
+      widest.y.taps = std::max(widest.y.taps, filter.y.taps);
+    }
+    if (plan.writer == Writer::Scaled) continue;
+    const Extent shape = unrolled(quirks, widest);
+    constants.filter_columns |= shape.width << (8 * kind);
+    constants.filter_rows |= shape.height << (8 * kind);
+  }
+  if (plan.writer == Writer::Scaled) {
+    add_blocks(plan, treatment, Samples::Luma, constants.luma_rows);
+    add_blocks(plan, treatment, Samples::Chroma, constants.chroma_rows);
+  }
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,162 @@
+// What a pass is told. shaders/parameters.glsl has the same fields in the same order.
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+
+#include "dmabuf/dmabuf.hpp"
+#include "video/format.hpp"
+#include "video/resampling.hpp"
+
+namespace vkdmabuf {
+
+/// Each is a shader in shaders/.
+enum class Writer : uint8_t { Image, Buffer, Planes, Blocks, Scaled };
+
+/// One side of a pass. The first seven fields hold one byte per component.
+struct Packing {
+  uint32_t planes = 0;
+  uint32_t bits = 0;
+  uint32_t steps = 0;
+  uint32_t firsts = 0;
+  uint32_t channels = 0;
+  uint32_t channel_bits = 0;
+  uint32_t shifts = 0;
+  uint32_t encoding = 0;
+  uint32_t subsampling_x = 1;
+  uint32_t subsampling_y = 1;
+  uint32_t cosited_x = 0;
+  uint32_t cosited_y = 0;
+
+  auto operator<=>(const Packing&) const = default;
+};
+
+/// The specialisation constants, by constant_id.
+struct PassConstants {
+  Packing source;
+  Packing target;
+  uint32_t tile_order = 0;
+  uint32_t tile_bytes = 1;
+  uint32_t tile_rows_luma = 1;
+  uint32_t tile_rows_chroma = 1;
+  uint32_t word_aligned = 0;
+  uint32_t interlaced = 0;
+  uint32_t diagonal = 0;
+  uint32_t same_chroma_grid = 0;
+  uint32_t plane = 0;
+  uint32_t block_words = 1;
+  uint32_t padding = 0;
+  uint32_t tails = 0;
+  uint32_t resamples = 0;
+  uint32_t method = 0;
+  uint32_t swaps_axes = 0;
+  uint32_t borders = 0;
+  uint32_t weighs_by_alpha = 0;
+  uint32_t both_fields = 0;
+  uint32_t one_target_field = 0;
+  uint32_t filter_columns = 0;
+  uint32_t filter_rows = 0;
+  uint32_t changes_light = 0;
+  uint32_t source_transfer = 0;
+  uint32_t target_transfer = 0;
+  uint32_t tone_maps = 0;
+  uint32_t changes_primaries = 0;
+  uint32_t dithers = 0;
+  uint32_t fills_images = 0;
+  uint32_t whole_pairs = 0;
+  RunFilter luma_rows;
+  RunFilter chroma_rows;
+  uint32_t blends_alpha = 0;
+
+  auto operator<=>(const PassConstants&) const = default;
+};
+
+using FloatRows = std::array<std::array<float, 4>, 3>;
+
+/// The push constants.
+struct PassFrame {
+  FloatRows matrix{};
+  std::array<uint32_t, 4> source_offsets{};
+  std::array<uint32_t, 4> source_pitches{};
+  std::array<uint32_t, 2> origin{};
+  std::array<uint32_t, 2> size{};
+  std::array<uint32_t, 2> source_tile_rows{};
+  std::array<uint32_t, 2> target_pitches{};
+  std::array<uint32_t, 3> target_offsets{};
+  uint32_t target_extent = 0;
+};
+static_assert(sizeof(PassFrame) <= 128, "Vulkan promises no more");
+
+/// Those of overlay.frag.
+struct OverlayFrame {
+  FloatRows matrix{};
+  std::array<float, 2> scale{};
+  std::array<float, 2> shift{};
+  std::array<uint32_t, 2> size{};
+  uint32_t start = 0;
+  uint32_t pitch = 0;
+  float alpha = 1;
+};
+
+/// The start of the uniform buffer. It is written for each frame that has tails.
+struct PassTails {
+  std::array<uint32_t, 4> starts{};
+  std::array<std::array<uint8_t, DmabufTail::kBytes>, kMaxFormatPlanes> bytes{};
+};
+
+struct PassAxis {
+  int32_t step = 0;
+  int32_t start = 0;
+  int32_t unit = 0;
+  int32_t taps = 0;
+  int32_t phase = 0;
+  int32_t first = 0;
+  int32_t last = 0;
+  int32_t unused = 0;
+  float per_unit = 0;
+  float per_stretch = 0;
+  float reach = 0;
+  float unused_too = 0;
+};
+
+/// The side of the square of samples that one invocation of Writer::Scaled makes.
+inline constexpr int32_t kScaledBlock = 4;
+
+/// Where the blocks of Writer::Scaled lie in the source.
+struct PassBlocks {
+  /// How far each column of a block lies past the leftmost, in widths of the kernel.
+  std::array<float, kScaledBlock> offsets{};
+  int32_t columns = 0;
+  int32_t first_row = 0;
+  std::array<int32_t, 2> unused{};
+};
+
+/// The rest of it, for what only some passes need.
+struct PassUniforms {
+  std::array<PassAxis, 16> axes{};
+  std::array<uint32_t, 4> picture{};
+  FloatRows from_rgb{};
+  FloatRows primaries{};
+  std::array<float, 4> source_luminance{};
+  std::array<float, 4> target_luminance{};
+  std::array<float, 3> tone{};
+  float ceiling = 0;
+  std::array<PassBlocks, 2> blocks{};  ///< Of luma and of chroma.
+};
+
+inline constexpr size_t kUniformBytes = sizeof(PassTails) + sizeof(PassUniforms);
+
+inline constexpr uint32_t kSourceImageBinding = 0;
+inline constexpr uint32_t kSourceBufferBinding = 3;
+inline constexpr uint32_t kTargetBufferBinding = 6;
+inline constexpr uint32_t kTargetImageBinding = 7;
+inline constexpr uint32_t kUniformBinding = 8;
+inline constexpr uint32_t kSamplerBinding = 9;
+inline constexpr std::array<uint32_t, 2> kWorkgroupSize{16, 4};
+
+/// The pixels that one invocation of Writer::Blocks makes. Its rows can start one above the
+/// picture.
+inline constexpr Extent kBlock{4, 2};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,283 @@
+#include "vk/render/pass_plan.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "vk/device/texel.hpp"
+#include "vk/render/pass_filters.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// The format with its padding bits counted as data, so that a frame which is only rearranged
+/// keeps every byte.
+Format with_padding(Format format) {
+  if (!has_plane_texels(format)) return format;
+  const Format plain = format;
+  uint32_t unused = 0b1111;
+  for (Component& component : format.components) {
+    if (component.bits == 0) continue;
+    const Texel& texel = *plane_texel(plain, component.plane);
+    const uint32_t index = texel.channel_of(component);
+    component.offset += texel.channels[index].offset - (component.offset % texel.bits);
+    component.bits = texel.channels[index].bits;
+    unused &= ~(1U << index);
+  }
+  if (format.model == Model::Rgb && unused != 0) {
+    const Channel spare = plane_texel(plain, 0)->channels[std::countr_zero(unused)];
+    format.components[3] = {0, spare.offset, plain.element_bits(0), spare.bits};
+  }
+  return format;
+}
+
+Packing packing_of(const Side& side, bool in_texels, bool verbatim) {
+  const Format format = verbatim ? with_padding(*side.format) : *side.format;
+  Packing packing{.encoding = static_cast<uint32_t>(format.encoding),
+                  .subsampling_x = format.subsampling.width,
+                  .subsampling_y = format.subsampling.height,
+                  .cosited_x = format.subsampling.width > 1 && side.colour.cosited_x ? 1U : 0U,
+                  .cosited_y = format.subsampling.height > 1 && side.colour.cosited_y ? 1U : 0U};
+  for (uint32_t c = 0; c < kComponents; ++c) {
+    const Component& component = format.components[c];
+    if (component.bits == 0) continue;
+    const auto put = [c](uint32_t& bytes, uint32_t value) { bytes |= value << (8 * c); };
+    put(packing.planes, component.plane);
+    put(packing.bits, component.bits);
+    if (!in_texels) {
+      put(packing.steps, component.step);
+      put(packing.firsts, component.offset);
+      continue;
+    }
+    const Texel& texel = *plane_texel(*side.format, component.plane);
+    const uint32_t channel = texel.channel_of(component);
+    put(packing.steps, component.step / texel.bits);
+    put(packing.firsts, component.offset / texel.bits);
+    put(packing.channels, channel);
+    put(packing.channel_bits, texel.channels[channel].bits);
+    put(packing.shifts, (component.offset % texel.bits) - texel.channels[channel].offset);
+  }
+  return packing;
+}
+
+bool is_word_aligned(const FrameLayout& layout) {
+  const auto whole = [](const Component& c) { return c.bits == 0 || std::has_single_bit(c.step); };
+  const bool pitch_in_bytes = find_tiling(layout.pair)->order != TileOrder::Columns;
+  return layout.format().encoding != Encoding::BigEndian &&
+         std::ranges::all_of(layout.format().components, whole) &&
+         std::ranges::all_of(layout.memory_planes, [&](const PlaneLayout& plane) {
+           return plane.offset % 4 == 0 && (!pitch_in_bytes || plane.pitch % 4 == 0);
+         });
+}
+
+bool fills_its_images(const Picture& picture) {
+  const Surface& surface = *picture.surface;
+  const Rect visible = picture.visible();
+  for (uint32_t i = 0; i < surface.images.size(); ++i) {
+    const Extent needed =
+        i == 0 ? visible.extent : plane_extent(surface.format(), i, visible.extent);
+    if (surface.images[i]->info().extent != needed) return false;
+  }
+  return visible.x == 0 && visible.y == 0;
+}
+
+/// Whether a word of chroma goes with whole words of luma, as Writer::Planes needs.
+bool suits_planes(const Format& target) {
+  const uint32_t luma_step = target.components[0].step;
+  const uint32_t chroma_step = target.components[1].step;
+  return target.model == Model::Yuv && target.format_planes() > 1 && !target.has_alpha() &&
+         target.encoding != Encoding::ThreePerWord && target.subsampling.width <= 2 &&
+         std::has_single_bit(luma_step) && std::has_single_bit(chroma_step) &&
+         chroma_step <= luma_step * target.subsampling.width;
+}
+
+bool planes_bind_as_one(const Surface& target) {
+  if (target.buffers.size() != 1 || target.layout.memory_planes.size() < 2) return false;
+  const Buffer& buffer = target.buffers[0];
+  return buffer.size <= buffer.device->caps.max_buffer_range &&
+         target.layout.memory_planes[1].pitch == target.layout.memory_planes.back().pitch;
+}
+
+PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, Writer writer) {
+  const Format& from = *treatment.source.format;
+  const Format& to = *treatment.target.format;
+  const bool verbatim = treatment.style.keeps_padding && treatment.keeps_codes() &&
+                        !treatment.resamples(wanted.field);
+  PassConstants constants{packing_of(treatment.source, wanted.tiling == nullptr, verbatim),
+                          packing_of(treatment.target, writer == Writer::Image, verbatim)};
+  if (const Tiling* tiling = wanted.tiling) {
+    constants.tile_order = static_cast<uint32_t>(tiling->order);
+    constants.tile_bytes = tiling->tile_bytes;
+    constants.tile_rows_luma = tiling->rows(0);
+    constants.tile_rows_chroma = tiling->rows(1);
+    constants.word_aligned = wanted.word_aligned ? 1 : 0;
+    constants.tails = wanted.tails ? 1 : 0;
+  }
+  // Between two matrices, luma depends on chroma, but chroma never on luma.
+  const bool same_grid = from.model == to.model && from.subsampling == to.subsampling &&
+                         constants.source.cosited_x == constants.target.cosited_x &&
+                         constants.source.cosited_y == constants.target.cosited_y &&
+                         wanted.visible.x % from.subsampling.width == 0 &&
+                         wanted.visible.y % from.subsampling.height == 0;
+  const bool interlaced = wanted.field != Field::Frame && treatment.source.scan != Scan::Alternate;
+  // Other formats do not gather, and so need no second pipeline.
+  constants.fills_images = wanted.fills_images && from.subsampling.width > 1 ? 1 : 0;
+  const bool whole_pairs =
+      from.subsampling.width == 2 && (wanted.visible.x | wanted.visible.extent.width) % 2 == 0;
+  constants.whole_pairs =
+      writer == Writer::Planes && whole_pairs && !treatment.resamples(wanted.field) ? 1 : 0;
+  constants.interlaced = interlaced ? 1 : 0;
+  constants.diagonal = treatment.keeps_components_apart() ? 1 : 0;
+  constants.same_chroma_grid = same_grid ? 1 : 0;
+  constants.dithers = treatment.style.dithers && !verbatim ? 1 : 0;
+  constants.blends_alpha = treatment.blends_alpha() ? 1 : 0;
+  constants.padding = to.model == Model::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
+  return constants;
+}
+
+template <size_t Columns>
+std::array<float, 4> to_floats(const std::array<double, Columns>& row) {
+  std::array<float, 4> floats{};
+  std::ranges::transform(row, floats.begin(), [](double x) { return static_cast<float>(x); });
+  return floats;
+}
+
+template <size_t Columns>
+FloatRows to_rows(const std::array<std::array<double, Columns>, 3>& matrix) {
+  return {to_floats(matrix[0]), to_floats(matrix[1]), to_floats(matrix[2])};
+}
+
+void add_light(PassPlan& plan, const Treatment& treatment) {
+  const LightChange& light = *treatment.light;
+  PassUniforms& uniforms = *plan.uniforms;
+  plan.constants.changes_light = 1;
+  plan.constants.source_transfer = static_cast<uint32_t>(treatment.source.light.transfer);
+  plan.constants.target_transfer = static_cast<uint32_t>(treatment.target.light.transfer);
+  uniforms.source_luminance = to_floats(light.source_luminance);
+  uniforms.target_luminance = to_floats(light.target_luminance);
+  uniforms.ceiling = static_cast<float>(light.ceiling);
+  if (light.primaries) {
+    plan.constants.changes_primaries = 1;
+    uniforms.primaries = to_rows(*light.primaries);
+  }
+  if (light.tone) {
+    plan.constants.tone_maps = 1;
+    uniforms.tone = {static_cast<float>(light.tone->knee), static_cast<float>(light.tone->peak),
+                     static_cast<float>(light.tone->ceiling)};
+  }
+}
+
+Result<PassPlan> plan_overlay(const PassCase& wanted) {
+  const Side& target = wanted.target;
+  // Blending needs red, green, blue and alpha in the channels of those names.
+  if (!wanted.writes_images || target.format->model != Model::Rgb ||
+      !has_native_texels(*target.format))
+    return fail(Fault::Unsupported, "overlays need an RGB image that can be rendered to");
+  Side source = target;
+  source.format = find_format("BGRA");
+  source.colour = {};
+  source.light = {Transfer::Srgb};
+  const auto treatment = plan_treatment(source, target);
+  if (!treatment) return treatment.failure();
+  PassPlan plan{.made_for = {source, target}, .frame = {.matrix = to_rows(treatment->matrix)}};
+  if (treatment->light) {
+    plan.uniforms = PassUniforms{.from_rgb = to_rows(treatment->from_rgb)};
+    add_light(plan, *treatment);
+  }
+  return plan;
+}
+
+Status check_field(const Treatment& treatment, Field field) {
+  const bool needs_one =
+      (treatment.source.scan == Scan::Alternate && treatment.resamples(field)) ||
+      (treatment.source.scan != Scan::Alternate && treatment.target.scan == Scan::Alternate);
+  if (!needs_one || field == Field::Top || field == Field::Bottom) return {};
+  return fail(Fault::BadInput, "the buffer does not say whether it is a top or a bottom field");
+}
+
+Writer writer_for(const Quirks& quirks, const PassCase& wanted, const Treatment& treatment) {
+  const Writer general = wanted.writes_images ? Writer::Image : Writer::Buffer;
+  if (blocks_would_spill(quirks, treatment, wanted.field)) return general;
+  const Rect& visible = wanted.visible;
+  if (wanted.has_word_view && !wanted.overlays && suits_blocks(treatment, visible, wanted.field))
+    return Writer::Blocks;
+  if (!wanted.planes_bind_as_one || !suits_planes(*wanted.target.format)) return general;
+  return suits_scaled(treatment, {visible.x, visible.y}) ? Writer::Scaled : Writer::Planes;
+}
+
+}  // namespace
+
+bool blocks_would_spill(const Quirks& quirks, const Treatment& treatment, Field field) {
+  // With three planes, a word of each chroma plane goes with 16 pixels.
+  return quirks.few_registers && (treatment.light || treatment.resamples(field) ||
+                                  treatment.target.format->format_planes() > 2);
+}
+
+bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field) {
+  const Format& source = *treatment.source.format;
+  const Format& target = *treatment.target.format;
+  return source.subsampling.width == 2 && !source.has_alpha() && field == Field::Frame &&
+         !treatment.resamples(field) && !treatment.style.dithers && target.model == Model::Rgb &&
+         target.element_bits(0) == 32 && (visible.x | visible.extent.width) % kBlock.width == 0 &&
+         (visible.y | visible.extent.height) % kBlock.height == 0;
+}
+
+std::string_view why_buffer_first(const Quirks& quirks, const Treatment& treatment) {
+  const Format& target = *treatment.target.format;
+  if (treatment.why_pass.empty() || !suits_planes(target) || blocks_would_spill(quirks, treatment))
+    return {};
+  if (suits_scaled(treatment)) return "it would read a sample again for each pixel that needs it";
+  const bool shares_planes = !treatment.keeps_components_apart() ||
+                             treatment.source.format->format_planes() < target.format_planes();
+  return shares_planes ? "it would read the source once for each plane" : "";
+}
+
+PassCase case_of(const Picture& source, const Surface& target, const Treatment& treatment) {
+  const Surface& surface = *source.surface;
+  const bool in_buffers = surface.images.empty();
+  const bool writes_images = !target.images.empty();
+  return {.source = treatment.source,
+          .target = treatment.target,
+          .style = treatment.style,
+          .field = source.field,
+          .visible = source.visible(),
+          .target_extent = target.layout.visible.extent,
+          .tiling = in_buffers ? find_tiling(surface.layout.pair) : nullptr,
+          .word_aligned = in_buffers && is_word_aligned(surface.layout),
+          .tails = surface.has_tails(),
+          .fills_images = !in_buffers && fills_its_images(source),
+          .writes_images = writes_images,
+          .has_word_view = writes_images && target.images[0]->info().usage.has_word_view(),
+          .planes_bind_as_one = !writes_images && planes_bind_as_one(target),
+          .overlays = !source.overlays.empty()};
+}
+
+Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
+                           const Treatment& treatment) {
+  const Rect& visible = wanted.visible;
+  const auto fitted = refit_treatment(treatment, visible.extent, wanted.target_extent);
+  if (!fitted) return fitted.failure();
+  if (auto known = check_field(*fitted, wanted.field); !known) return known.failure();
+
+  if (fitted->blends_alpha() &&
+      (!wanted.writes_images || wanted.target.format->model != Model::Rgb))
+    return fail(Fault::Unsupported, "alpha can be blended only into an RGB image");
+
+  PassPlan plan{wanted, writer_for(quirks, wanted, *fitted)};
+  plan.constants = constants_for(wanted, *fitted, plan.writer);
+  plan.frame = {.matrix = to_rows(fitted->matrix),
+                .origin = {visible.x, visible.y},
+                .size = {visible.extent.width, visible.extent.height}};
+  const bool resamples = fitted->resamples(wanted.field);
+  if (resamples || fitted->light || fitted->blends_alpha())
+    plan.uniforms = PassUniforms{.from_rgb = to_rows(fitted->from_rgb)};
+  if (resamples) add_resampling(quirks, plan, *fitted);
+  if (fitted->light) add_light(plan, *fitted);
+  if (wanted.overlays) {
+    const auto overlay = plan_overlay(wanted);
+    if (!overlay) return overlay.failure();
+    plan.overlay = std::make_shared<const PassPlan>(*overlay);
+  }
+  return plan;
+}
+
+}  // namespace vkdmabuf

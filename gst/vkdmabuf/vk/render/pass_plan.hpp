@@ -1,0 +1,79 @@
+// The pass's parameters for a treatment. They are kept for as long as the frames stay alike.
+#pragma once
+
+#include "video/conversion_plan.hpp"
+#include "vk/memory/surface.hpp"
+#include "vk/render/pass_parameters.hpp"
+
+namespace vkdmabuf {
+
+/// Only an RGB image that can be rendered to takes these.
+struct Overlay {
+  SurfacePtr pixels;  ///< From allocate_buffer(): linear BGRA, sRGB, premultiplied.
+  double x = 0;       ///< In the target's pixels. It may reach past the edges.
+  double y = 0;
+  double width = 0;
+  double height = 0;
+  float alpha = 1;
+};
+
+struct Picture {
+  SurfacePtr surface;
+  std::optional<Rect> crop;  ///< Stands for the visible part of a surface that others share.
+  Field field = Field::Frame;
+  std::vector<Overlay> overlays;  ///< Blended over the result, in this order.
+
+  [[nodiscard]] Rect visible() const { return crop.value_or(surface->layout.visible); }
+  [[nodiscard]] FrameLayout layout() const {
+    FrameLayout cropped = surface->layout;
+    cropped.visible = visible();
+    return cropped;
+  }
+};
+
+/// Whether the GPU lacks the registers to do the treatment for a block of samples at once. Only
+/// Writer::Image and Writer::Buffer are then left.
+bool blocks_would_spill(const Quirks& quirks, const Treatment& treatment,
+                        Field field = Field::Frame);
+
+/// Whether Writer::Blocks can do the work, so that the target is worth making as a storage image.
+bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field = Field::Frame);
+
+/// What speaks against rendering a linear target as images, if Writer::Planes or Writer::Scaled
+/// would read less. Otherwise it is empty.
+std::string_view why_buffer_first(const Quirks& quirks, const Treatment& treatment);
+
+/// All that a plan depends on.
+struct PassCase {
+  Side source;
+  Side target;
+  Style style;
+  Field field = Field::Frame;
+  Rect visible;
+  Extent target_extent;
+  const Tiling* tiling = nullptr;  ///< Null for a source of images.
+  bool word_aligned = false;
+  bool tails = false;
+  bool fills_images = false;
+  bool writes_images = false;
+  bool has_word_view = false;
+  bool planes_bind_as_one = false;
+  bool overlays = false;
+
+  bool operator==(const PassCase&) const = default;
+};
+
+struct PassPlan {
+  PassCase made_for;
+  Writer writer = Writer::Image;
+  PassConstants constants;
+  PassFrame frame;  ///< Without the offsets and pitches, which depend on how planes are bound.
+  std::optional<PassUniforms> uniforms;
+  std::shared_ptr<const PassPlan> overlay;  ///< From their colour to the target's.
+};
+
+PassCase case_of(const Picture& source, const Surface& target, const Treatment& treatment);
+Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
+                           const Treatment& treatment);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,63 @@
+// The passes' pipelines, compiled when first needed.
+#pragma once
+
+#include <map>
+#include <span>
+
+#include "vk/device/handle.hpp"
+#include "vk/render/pass_parameters.hpp"
+
+namespace vkdmabuf {
+
+struct PipelineKey {
+  bool reads_images = false;
+  Writer writer = Writer::Image;
+  bool overlay = false;  ///< It blends overlay.frag over what Writer::Image has drawn.
+  VkFormat attachment = VK_FORMAT_UNDEFINED;  ///< For Writer::Image.
+  PassConstants constants;
+
+  /// Each kind of pipeline writes other bindings. With sets of its own, none keeps a stale one.
+  [[nodiscard]] uint32_t descriptor_set() const {
+    constexpr std::array<uint32_t, 5> kFirstOfWriter{0, 4, 4, 8, 4};
+    return ((kFirstOfWriter[static_cast<size_t>(writer)] + constants.plane) * 2) +
+           (reads_images ? 1 : 0);
+  }
+  auto operator<=>(const PipelineKey&) const = default;
+};
+
+/// Four planes of images, four of buffers and one of blocks, each with both readers.
+inline constexpr uint32_t kDescriptorSets = 9 * 2;
+
+inline constexpr VkShaderStageFlags kPassStages =
+    VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
+
+class Pipelines {
+ public:
+  explicit Pipelines(VkDevice device) : device_(device) {}
+
+  Result<VkPipeline> pipeline(const PipelineKey& key);
+  Result<UniqueDescriptorPool> allocate_sets(std::span<VkDescriptorSet> sets);
+  // These two need a pipeline to have been made, the last with that attachment format.
+  [[nodiscard]] VkPipelineLayout layout() const { return layout_.get(); }
+  [[nodiscard]] VkRenderPass render_pass(VkFormat format) const {
+    return render_passes_.at(format).get();
+  }
+
+ private:
+  Status create_layouts();
+  Status create_render_pass(VkFormat format);
+  Result<UniquePipeline> compile(const PipelineKey& key);
+  Result<UniquePipeline> compile_graphics(const VkPipelineShaderStageCreateInfo& fragment,
+                                          const PipelineKey& key);
+
+  VkDevice device_;
+  UniqueSampler sampler_;
+  UniqueSetLayout set_layout_;
+  UniquePipelineLayout layout_;
+  std::map<VkFormat, UniqueRenderPass> render_passes_;
+  std::map<PipelineKey, UniquePipeline> pipelines_;
+};
+
+VkDescriptorType descriptor_type(uint32_t binding);
+
+}  // namespace vkdmabuf

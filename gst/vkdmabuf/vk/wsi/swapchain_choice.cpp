@@ -1,0 +1,47 @@
+#include "vk/wsi/swapchain_choice.hpp"
+
+#include <drm_fourcc.h>
+
+#include <algorithm>
+#include <array>
+
+namespace vkdmabuf {
+namespace {
+
+// The pass writes encoded values, so the _SRGB formats would encode them again. Vulkan promises
+// that a surface with one of those has its UNORM twin.
+constexpr std::array<std::pair<VkFormat, uint32_t>, 4> kWritable{{
+    {VK_FORMAT_B8G8R8A8_UNORM, DRM_FORMAT_XRGB8888},
+    {VK_FORMAT_R8G8B8A8_UNORM, DRM_FORMAT_XBGR8888},
+    {VK_FORMAT_A2R10G10B10_UNORM_PACK32, DRM_FORMAT_XRGB2101010},
+    {VK_FORMAT_A2B10G10R10_UNORM_PACK32, DRM_FORMAT_XBGR2101010},
+}};
+
+}  // namespace
+
+std::optional<SurfaceChoice> choose_surface_format(std::span<const VkSurfaceFormatKHR> offered,
+                                                   SurfaceWish wish) {
+  const auto rank = [&](const SurfaceChoice& choice) {
+    return std::pair(!choice.is_hdr10(), (choice.format->depth() > 8) != (wish.deep || wish.hdr));
+  };
+  std::optional<SurfaceChoice> best;
+  for (const VkSurfaceFormatKHR& offer : offered) {
+    const auto* known =
+        std::ranges::find(kWritable, offer.format, &std::pair<VkFormat, uint32_t>::first);
+    if (known == kWritable.end()) continue;
+    const SurfaceChoice choice{offer, find_format(known->second)};
+    const bool suits = choice.is_hdr10() ? wish.hdr && choice.format->depth() > 8
+                                         : offer.colorSpace == VK_COLOR_SPACE_SRGB_NONLINEAR_KHR;
+    if (suits && (!best || rank(choice) < rank(*best))) best = choice;
+  }
+  return best;
+}
+
+// The pipeline's clock paces the frames. In a mailbox only the newest waits for the display, and a
+// hidden Wayland window, which stops a FIFO, holds nothing up.
+VkPresentModeKHR choose_present_mode(std::span<const VkPresentModeKHR> offered) {
+  return std::ranges::count(offered, VK_PRESENT_MODE_MAILBOX_KHR) != 0 ? VK_PRESENT_MODE_MAILBOX_KHR
+                                                                       : VK_PRESENT_MODE_FIFO_KHR;
+}
+
+}  // namespace vkdmabuf

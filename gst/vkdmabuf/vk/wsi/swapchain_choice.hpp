@@ -1,0 +1,36 @@
+// Which of a surface's formats and present modes suits a stream.
+#pragma once
+
+#include <vulkan/vulkan.h>
+
+#include <optional>
+#include <span>
+
+#include "video/format.hpp"
+
+namespace vkdmabuf {
+
+struct SurfaceWish {
+  bool deep = false;  ///< The frames have more than 8 bits.
+  bool hdr = false;
+
+  bool operator==(const SurfaceWish&) const = default;
+};
+
+struct SurfaceChoice {
+  VkSurfaceFormatKHR surface_format{};
+  const Format* format = nullptr;
+
+  [[nodiscard]] bool is_hdr10() const {
+    return surface_format.colorSpace == VK_COLOR_SPACE_HDR10_ST2084_EXT;
+  }
+};
+
+/// HDR10 for HDR frames, else sRGB, in 10 bits only for deep frames. Empty if none can be written.
+std::optional<SurfaceChoice> choose_surface_format(std::span<const VkSurfaceFormatKHR> offered,
+                                                   SurfaceWish wish);
+
+/// One that does not tear.
+VkPresentModeKHR choose_present_mode(std::span<const VkPresentModeKHR> offered);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,133 @@
+#include "video/conversion_plan.hpp"
+
+#include <gmock/gmock.h>
+
+#include "video/resampling.hpp"
+#include "video/scaling_steps.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+using testing::HasSubstr;
+
+Side nv12(Extent extent = {1920, 1080}, Scan scan = Scan::Progressive) {
+  return {find_format("NV12"), extent, {0.2126, 0.0722, true, true}, {}, {}, scan};
+}
+
+Side lit(const Light& light) {
+  Side side = nv12();
+  side.light = light;
+  return side;
+}
+
+std::string verdict(const Side& source, const Side& target, const Style& style = {}) {
+  const auto treatment = plan_treatment(source, target, style);
+  return treatment ? treatment->why_pass : "refused: " + treatment.failure().reason;
+}
+
+TEST(Treatment, LeavesAloneWhatOnlyNeedsAnotherLabel) {
+  EXPECT_EQ(verdict(nv12(), nv12(), {Method::Lanczos}), "");
+  EXPECT_EQ(verdict(nv12(), lit({Transfer::Srgb})), "");
+  EXPECT_EQ(verdict(lit({Transfer::Pq, kBt2020, 4000}), lit({Transfer::Pq, kBt2020})), "");
+  EXPECT_EQ(verdict(nv12({64, 64}, Scan::Mixed), nv12({64, 64}, Scan::Interleaved)), "");
+}
+
+TEST(Treatment, SaysWhyItNeedsThePass) {
+  Side other = nv12();
+  other.pixel_aspect = {4, 3};
+  EXPECT_EQ(verdict(nv12(), other), "the frame must be scaled");
+  EXPECT_EQ(verdict(nv12(), other, {.add_borders = false}), "");
+  other.colour.limited_range = false;
+  EXPECT_EQ(verdict(nv12(), other), "the range must be converted");
+  other = {.format = find_format("RGBA"), .extent = {1920, 1080}, .in_images = true};
+  EXPECT_EQ(verdict(nv12(), other), "NV12 must be converted to RGBA");
+  EXPECT_EQ(verdict(nv12(), nv12({1920, 1200})), "the frame needs borders");
+  EXPECT_EQ(verdict(nv12(), nv12(), {.direction = Direction::Rotate180}),
+            "the frame must be turned");
+  EXPECT_EQ(verdict(lit({Transfer::Hlg}), nv12()), "the frame needs tone mapping");
+  EXPECT_EQ(verdict(lit({Transfer::Sdr, kBt2020}), nv12()), "the primaries must be converted");
+  EXPECT_EQ(verdict(nv12({64, 64}, Scan::Mixed), nv12({64, 64})),
+            "the fields must be made into frames");
+}
+
+TEST(Treatment, RefusesWhatIsPastALimitOrMakesNoSense) {
+  EXPECT_THAT(verdict(nv12(), nv12({0, 16})), HasSubstr("outside the limits"));
+  EXPECT_THAT(verdict(nv12(), nv12({64, 64}, Scan::Alternate)), HasSubstr("alternate fields"));
+  EXPECT_THAT(verdict(lit({Transfer::Sdr, {}}), nv12()), HasSubstr("span no gamut"));
+  Side flat = nv12();
+  flat.pixel_aspect = {0, 1};
+  EXPECT_THAT(verdict(flat, nv12()), HasSubstr("0/1 is not positive"));
+}
+
+/// The size that each step makes.
+std::string steps(Extent from, Extent to, Method method) {
+  const auto planned = plan_steps(*plan_treatment(nv12(from), nv12(to), {method}));
+  std::string sizes;
+  for (const Treatment& step : *planned)
+    append_item(sizes, text("{}x{}", step.target.extent.width, step.target.extent.height));
+  return sizes;
+}
+
+TEST(Treatment, TakesMoreThanOneStepOnlyWhereAShaderWouldRunTooLong) {
+  using enum Method;
+  EXPECT_EQ(steps({16384, 16384}, {256, 256}, Bilinear), "256x256");
+  EXPECT_EQ(steps({7680, 4320}, {1920, 1080}, Lanczos), "1920x1080");
+  EXPECT_EQ(steps({16384, 16384}, {1, 1}, Nearest), "1x1");
+  EXPECT_EQ(steps({3840, 2160}, {48, 27}, Bilinear), "384x216, 48x27");
+  EXPECT_EQ(steps({16384, 16384}, {1, 1}, Bilinear), "256x256, 8x8, 1x1");
+  EXPECT_EQ(steps({16384, 16384}, {8192, 8192}, Lanczos), "8192x16384, 8192x8192");
+}
+
+TEST(Light, HasTheFiguresOfTheStandards) {
+  EXPECT_NEAR(pq_signal(203), 0.58, 0.001);  // BT.2408
+  const auto change = plan_light({Transfer::Pq, kBt2020}, {});
+  ASSERT_TRUE(change && change->primaries && change->tone);
+  // BT.2407
+  const Matrix3 expected{
+      {{1.6605, -0.5876, -0.0728}, {-0.1246, 1.1329, -0.0083}, {-0.0182, -0.1006, 1.1187}}};
+  for (size_t i = 0; i < 9; ++i)
+    EXPECT_NEAR((*change->primaries)[i / 3][i % 3], expected[i / 3][i % 3], 1e-4);
+  EXPECT_NEAR(change->source_luminance[0], 0.2627, 1e-4);
+  EXPECT_NEAR(change->tone->peak, 0.7518, 1e-4);
+  EXPECT_FALSE(plan_light({Transfer::Pq, kBt2020, 200}, {})->tone);
+  EXPECT_FALSE(plan_light({Transfer::Hlg, kBt2020}, {Transfer::Pq, kBt2020})->tone);
+}
+
+double position(const AxisFilter& axis, int index) {
+  return ((static_cast<double>(index) * axis.step) + axis.start) / axis.unit;
+}
+
+TEST(Resampling, KeepsChromaOnItsSiteAndWidensWhenShrinking) {
+  const auto half = plan_treatment(nv12(), nv12({960, 540}));
+  const Filter chroma = plan_filter(*half, {}, Field::Frame, 0, Samples::Chroma, Samples::Chroma);
+  EXPECT_EQ(position(chroma.x, 0), 0.25);
+  EXPECT_EQ(position(chroma.y, 3), 6.5);
+  EXPECT_EQ(chroma.x.taps, 4);
+}
+
+std::optional<Runs> runs_of_rows(Extent from, Extent to, Extent corner = {}) {
+  const auto treatment = plan_treatment(nv12(from), nv12(to));
+  return plan_runs(plan_filter(*treatment, corner, Field::Frame, 0, Samples::Luma, Samples::Luma).y,
+                   4);
+}
+
+TEST(Resampling, FramesOfOneRatioHaveTheSameRuns) {
+  // Rows 0 to 3 lie at 0.25, 1.75, 3.25 and 4.75, and reach 1.5 either way.
+  const RunFilter expected{.step = 6, .start = 5, .unit = 4, .taps = 8};
+  const Runs hd = runs_of_rows({1920, 1080}, {1280, 720}).value_or(Runs{});
+  EXPECT_EQ(std::tuple(hd.filter, hd.first_tap), std::tuple(expected, -1));
+  const Runs cropped = runs_of_rows({96, 54}, {64, 36}, {0, 7}).value_or(Runs{});
+  EXPECT_EQ(std::tuple(cropped.filter, cropped.first_tap), std::tuple(expected, 6));
+  EXPECT_FALSE(runs_of_rows({1920, 1080}, {1024, 576}));
+}
+
+TEST(Resampling, PutsAFieldInItsPlaceAndReadsNoRowOfTheOther) {
+  const auto bob = plan_treatment(nv12({8, 8}, Scan::Interleaved), nv12({8, 8}));
+  const Filter luma = plan_filter(*bob, {}, Field::Bottom, 0, Samples::Luma, Samples::Luma);
+  EXPECT_EQ(position(luma.y, 1), 0);
+  EXPECT_EQ(std::tuple(luma.y.phase, luma.y.first, luma.y.last), std::tuple(1, 1, 7));
+  EXPECT_EQ(luma.x.taps, 1);
+}
+
+}  // namespace
+}  // namespace vkdmabuf
