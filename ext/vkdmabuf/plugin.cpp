@@ -1,5 +1,5 @@
-#include "element.hpp"
-#include "sink.hpp"
+#include "sink/sink.hpp"
+#include "transform/transform.hpp"
 
 GST_DEBUG_CATEGORY(gst_vkdmabuf_debug);
 

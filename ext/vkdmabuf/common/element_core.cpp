@@ -1,0 +1,189 @@
+#include "common/element_core.hpp"
+
+#include <charconv>
+
+#include "quirks/element_traits.hpp"
+#include "quirks/graph.hpp"
+#include "quirks/peer_quirks.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+GQuark core_name() { return g_quark_from_static_string("vkdmabuf-element"); }
+
+/// GStreamer registers a codec once for each GPU that has it: vulkanh264enc is on the first, and
+/// vulkanh264device1enc on the second.
+std::optional<size_t> device_of_codec(GstPad* pad) {
+  const auto codec = pad != nullptr ? find_demand(pad, Need::ItsDevice) : std::nullopt;
+  if (!codec) return std::nullopt;
+  constexpr std::string_view kWord = "device";
+  const std::string_view name = std::string_view(codec->why).substr(0, codec->why.find(' '));
+  size_t index = 0;
+  if (const size_t at = name.find(kWord); at != std::string_view::npos)
+    std::from_chars(name.data() + at + kWord.size(), name.data() + name.size(), index);
+  return index;
+}
+
+/// The lock that guards a VkQueue lives in a GstVulkanQueue. Stock elements can make a second one
+/// for the same queue, and wait for the whole device to be idle, so they must not be given a device
+/// that other pipelines submit to.
+std::string why_device_is_private(GstElement* element) {
+  for (const auto& other : elements_linked_to(element)) {
+    if (ElementCore::of(other.get()) == nullptr && uses_vulkan(other.get()))
+      return text("{} will use it too", StringPtr(gst_element_get_name(other.get())).get());
+  }
+  return {};
+}
+
+}  // namespace
+
+ElementCore::ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCategory* category)
+    : element_(element),
+      category_(category),
+      share_(element, {[this] { return device_for_new_branch(); },
+                       [this] { return presentation_downstream(); },
+                       [vulkan_side] { return device_of_codec(vulkan_side); },
+                       [element] { return why_device_is_private(element); }}),
+      vulkan_side_(vulkan_side) {
+  g_object_set_qdata(G_OBJECT(element), core_name(), this);
+}
+
+ElementCore* ElementCore::of(GstElement* element) {
+  return static_cast<ElementCore*>(g_object_get_qdata(G_OBJECT(element), core_name()));
+}
+
+// A branch that is not linked yet will join a chain of this pipeline, which may have a device of
+// its own.
+std::shared_ptr<const SharedDevice> ElementCore::device_for_new_branch() const {
+  if (vulkan_side_ == nullptr || walk(vulkan_side_, [](const Neighbour&) { return true; }))
+    return nullptr;
+  for (const auto& other : elements_around(element_)) {
+    const ElementCore* core = of(other.get());
+    if (core == nullptr || core->share_.has_lost_device()) continue;
+    if (auto shared = core->share_.current()) return shared;
+  }
+  return nullptr;
+}
+
+std::optional<Presentation> ElementCore::presentation_downstream() const {
+  std::optional<Presentation> found;
+  if (vulkan_side_ == nullptr || !GST_PAD_IS_SRC(vulkan_side_)) return found;
+  walk(vulkan_side_, [&](const Neighbour& it) {
+    const ElementCore* core = of(it.element);
+    if (core != nullptr && !found) found = core->share_.requirement();
+    return core == nullptr;
+  });
+  return found;
+}
+
+std::string ElementCore::device_wish() const {
+  const std::scoped_lock lock(names_mutex_);
+  return device_wish_;
+}
+
+void ElementCore::note_device() {
+  const auto shared = share_.current();
+  const std::scoped_lock lock(names_mutex_);
+  if (shared) device_name_ = shared->queue->caps().device_name;
+}
+
+bool ElementCore::open_device() {
+  if (share_.has_lost_device()) {
+    GST_CAT_INFO_OBJECT(category_, element_, "the device was lost, so another is needed");
+    share_.release();
+  }
+  const auto shared = share_.acquire(device_wish());
+  std::string problem = shared ? "" : shared.failure().reason;
+  if (shared) {
+    const Capabilities& caps = (*shared)->queue->caps();
+    const bool no_images = !caps.why_no_images.empty();
+    if (no_images &&
+        (allow_copy_ == Copy::None || (allow_copy_ == Copy::Gpu && !caps.why_no_buffers.empty()))) {
+      problem =
+          text("allow-copy={} needs dmabufs, but {}", name_of(allow_copy_), caps.why_no_images);
+    }
+    note_device();
+  }
+  if (problem.empty()) return true;
+  GST_ELEMENT_ERROR(element_, RESOURCE, NOT_FOUND,
+                    ("No usable Vulkan device: %s.", problem.c_str()), (nullptr));
+  share_.release();
+  return false;
+}
+
+Result<bool> ElementCore::follow_device() {
+  auto changed = share_.follow(vulkan_side_, device_wish());
+  if (!changed) return changed.failure().within("Cannot take upstream's Vulkan device");
+  note_device();
+  return changed;
+}
+
+Site ElementCore::site(GstPad* pad) {
+  return {element_, pad, share_.current(), statistics_.caches, interrupt_};
+}
+
+GstFlowReturn ElementCore::post_failure(const Failure& failure) {
+  if (failure.fault == Fault::Interrupted) return GST_FLOW_FLUSHING;
+  // The queue sees a loss only in submissions and waits, and any call can report one.
+  if (const auto shared = share_.current(); shared && failure.fault == Fault::DeviceLost)
+    mark_lost(shared->device.get());
+  if (failure.fault == Fault::Reported || failed_.exchange(true)) return GST_FLOW_ERROR;
+  const char* reason = failure.reason.c_str();
+  if (failure.fault == Fault::BadInput || failure.fault == Fault::Unsupported) {
+    GST_ELEMENT_ERROR(element_, STREAM, FORMAT, ("%s.", reason), ("%s", failure.detail.c_str()));
+  } else if (failure.fault == Fault::Timeout) {
+    GST_ELEMENT_ERROR(element_, RESOURCE, BUSY, ("%s.", reason), (nullptr));
+  } else {
+    GST_ELEMENT_ERROR(element_, RESOURCE, FAILED, ("%s.", reason), (nullptr));
+  }
+  return GST_FLOW_ERROR;
+}
+
+void ElementCore::set_flushing(bool flushing) {
+  interrupt_->set(flushing);
+  if (!flushing) failed_ = false;
+}
+
+void ElementCore::reset_reports() {
+  statistics_.reset();
+  bad_frames_ = {};
+  forget_route();
+  warned_of_cpu_ = false;
+  set_flushing(false);
+}
+
+void ElementCore::note_route(const Delivery& delivery, const Input& input, const VideoCaps& caps,
+                             std::string_view target) {
+  failed_ = false;
+  bad_frames_.count_good();
+  const Route route = delivery.route;
+  const bool came_by_cpu =
+      input.memory && input.memory->frame.dmabufs.empty() && caps.kind == CapsKind::Plain;
+  const bool is_unexpected = !came_by_cpu || delivery.copy_out == CopyOut::ToSpareFds;
+  const bool warns = route == Route::Cpu && is_unexpected && !std::exchange(warned_of_cpu_, true);
+  if (std::exchange(noted_route_, route) == route && !warns) return;
+  const std::string& reason = delivery.reason;
+  const std::string line =
+      text("{} to {}: route {}, copy {}{}{}", describe(caps, !input.memory), target, name_of(route),
+           name_of(cost_of(route)), reason.empty() ? "" : ". Refused: ", reason);
+  GST_CAT_INFO_OBJECT(category_, element_, "%s", line.c_str());
+  if (warns) {
+    GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
+                        ("Frames are copied through system memory. %s.", reason.c_str()),
+                        (nullptr));
+  }
+}
+
+bool ElementCore::survives(const Failure& failure) {
+  using enum BadFrames::Verdict;
+  const bool may_pass = failure.fault == Fault::BadInput || failure.fault == Fault::OutOfFds;
+  const auto verdict = may_pass ? bad_frames_.count_bad() : Fail;
+  if (verdict == Fail) return false;
+  const char* reason = failure.reason.c_str();
+  GST_CAT_INFO_OBJECT(category_, element_, "dropping a frame: %s", reason);
+  if (verdict == Warn)
+    GST_ELEMENT_WARNING(element_, STREAM, FORMAT, ("A frame is dropped. %s.", reason), (nullptr));
+  return true;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,85 @@
+// What every element has, transform or sink: its device, its statistics and its messages.
+#pragma once
+
+#include "common/bad_frames.hpp"
+#include "common/device_share.hpp"
+#include "pads/pads.hpp"
+
+namespace vkdmabuf {
+
+class ElementCore {
+ public:
+  /// The ids of the properties that all elements have. An element's own come after these.
+  enum Property : uint8_t { kAllowCopy = 1, kDevice, kStats, kMethod, kFirstOwnProperty };
+
+  /// `vulkan_side` is the pad that may carry Vulkan images, if one does.
+  ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCategory* category);
+
+  static void install_properties(GObjectClass* klass);
+  /// Both are false for any other id.
+  bool set_property(guint id, const GValue* value);
+  bool get_property(guint id, GValue* value) const;
+
+  void set_context(GstContext* context) { share_.set_context(context); }
+  bool answer_context_query(GstQuery* query) { return share_.answer(query, device_wish()); }
+  void set_flushing(bool flushing);
+  /// Posts an error, unless a flush or stop caused the failure, or it follows from one that has
+  /// been posted. Returns the flow to go with it.
+  GstFlowReturn post_failure(const Failure& failure);
+
+  /// Whether an error has been posted since the last good frame or flush.
+  [[nodiscard]] bool has_failed() const { return failed_; }
+
+  /// Null for an element that is not ours.
+  static ElementCore* of(GstElement* element);
+
+ protected:
+  /// Finds the device, and posts an error if there is none that `allow-copy` can work with.
+  bool open_device();
+  /// Changes to the device of the Vulkan side, if that has another. Says whether it did.
+  Result<bool> follow_device();
+  [[nodiscard]] std::string device_wish() const;
+  [[nodiscard]] Site site(GstPad* pad);
+
+  /// For a new stream.
+  void reset_reports();
+  /// For new caps.
+  void forget_route() { noted_route_.reset(); }
+  /// Logs a change of route, and warns once when dmabufs go through the CPU.
+  void note_route(const Delivery& delivery, const Input& input, const VideoCaps& caps,
+                  std::string_view target);
+  /// Whether the stream goes on after a frame has failed. If it does, this has told the user.
+  bool survives(const Failure& failure);
+
+  GstElement* const element_;
+  GstDebugCategory* const category_;
+  std::atomic<Copy> allow_copy_ = Copy::Cpu;
+  std::atomic<Method> method_ = Method::Bilinear;
+  Statistics statistics_;
+  const std::shared_ptr<Interrupt> interrupt_ = std::make_shared<Interrupt>(false);
+  DeviceShare share_;
+  BadFrames bad_frames_;
+
+ private:
+  [[nodiscard]] std::shared_ptr<const SharedDevice> device_for_new_branch() const;
+  /// What a sink that gets our images asks of the device.
+  [[nodiscard]] std::optional<Presentation> presentation_downstream() const;
+  void note_device();
+
+  GstPad* const vulkan_side_;
+  std::atomic<int> method_choice_ = static_cast<int>(Method::Bilinear);  ///< As it was set.
+  std::atomic<bool> failed_ = false;
+  std::optional<Route> noted_route_;
+  bool warned_of_cpu_ = false;
+
+  mutable std::mutex names_mutex_;
+  std::string device_wish_;
+  std::string device_name_;
+};
+
+inline constexpr auto kSettableInReady =
+    static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY);
+inline constexpr auto kSettableAlways = static_cast<GParamFlags>(
+    G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,122 @@
+#include "buffer/allocation.hpp"
+#include "buffer/dmabuf_buffer.hpp"
+#include "pads/pads.hpp"
+#include "quirks/peer_quirks.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// The padding that downstream states with its support for the video meta.
+GstVideoAlignment padding_in(GstQuery* query) {
+  GstVideoAlignment padding{};
+  guint index = 0;
+  const GstStructure* stated = nullptr;
+  if (gst_query_find_allocation_meta(query, GST_VIDEO_META_API_TYPE, &index))
+    gst_query_parse_nth_allocation_meta(query, index, &stated);
+  if (stated != nullptr)
+    gst_buffer_pool_config_get_video_alignment(const_cast<GstStructure*>(stated), &padding);
+  return padding;
+}
+
+size_t tail_in(GstQuery* query) {
+  GstAllocationParams params{};
+  if (gst_query_get_n_allocation_params(query) > 0)
+    gst_query_parse_nth_allocation_param(query, 0, nullptr, &params);
+  return params.padding;
+}
+
+class DmabufOutlet final : public Outlet {
+ public:
+  explicit DmabufOutlet(const Site& site)
+      : pad_(site.pad), target_(site.device->queue, site.caches) {}
+
+  Target& target() override { return target_; }
+
+  Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish /*planes*/) override {
+    caps_ = agreed.output;
+    const Copy allow = agreed.receiver.allow;
+    pool_.take_from(allocation, needs(pad_, Need::KeptPool));
+    if (auto recovered = recover_pool(agreed.output_caps.get()); !recovered) return recovered;
+    const LayoutNeeds layout = layout_needs(allocation, agreed.output.pair, allow);
+    const auto request = export_request(agreed.output, layout, allow);
+    if (!request)
+      return request.failure().within("Cannot export " + describe(agreed.output, false));
+    Consumer consumer{
+        .request = *request,
+        .pool_is_last = needs(pad_, Need::PoolLast),
+        .why_va_memory = why_needed(pad_, Need::VaMemory),
+        .why_heap_memory = why_needed(pad_, Need::HeapMemory),
+        .why_no_offset = why_needed(pad_, Need::NoOffset),
+        .ignores_fences = needs(pad_, Need::FinishedFrames),
+        .can_renegotiate = true,
+        .fence_reader = needs(pad_, Need::OnlyAFence) ? FenceReader::Display : FenceReader::Driver};
+    const bool idles = needs(pad_, Need::IdlePool);
+    if (idles) pool_.activate(false);
+    if (allow != Copy::None && !idles &&
+        pool_.activate(layout.reads_video_meta || !consumer.why_va_memory.empty()) != nullptr) {
+      consumer.pool = [this, caps = agreed.output] { return borrow_dmabufs(pool_.get(), caps); };
+    }
+    if (auto set = target_.configure(std::move(consumer), agreed.treatment); !set) return set;
+    if (!target_.consumer().pool && !idles) pool_.reset();
+    return {};
+  }
+
+  Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) override {
+    auto buffer = wrap_dmabufs(input, delivery, target_.consumer(), caps_);
+    // For a field, gst_video_frame_map() wants the height of the frame.
+    GstVideoMeta* meta =
+        buffer && !delivery.borrowed ? gst_buffer_get_video_meta(buffer->get()) : nullptr;
+    if (meta != nullptr) meta->height = std::max(meta->height, caps_.extent.height);
+    return buffer;
+  }
+
+  [[nodiscard]] bool needs_default_layout() const override {
+    return target_.consumer().request.fixed_layout.has_value();
+  }
+
+  [[nodiscard]] bool wants_plain_caps() const override { return target_.wants_plain_caps(); }
+
+  [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const override {
+    return target_.direct_pool(treatment);
+  }
+
+ private:
+  /// A tee drops its branches' pools, and a VA encoder cannot do without its own.
+  Status recover_pool(GstCaps* caps) {
+    const auto encoder = pool_.get() == nullptr ? find_demand(pad_, Need::VaMemory) : std::nullopt;
+    if (!encoder) return {};
+    const QueryPtr direct(gst_query_new_allocation(caps, TRUE));
+    const auto answered = encoder->ask(direct.get());
+    if (!answered) return answered.failure();
+    if (*answered) pool_.take_from(direct.get());
+    return {};
+  }
+
+  [[nodiscard]] LayoutNeeds layout_needs(GstQuery* allocation, DrmFormat pair, Copy allow) const {
+    LayoutNeeds layout{
+        .reads_video_meta =
+            gst_query_find_allocation_meta(allocation, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
+        .asked_for_dmabufs =
+            !gst_caps_is_any(CapsPtr(gst_pad_peer_query_caps(pad_, nullptr)).get())};
+    if (needs(pad_, Need::OwnLayout, pair)) {
+      layout.padding = padding_in(allocation);
+      layout.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
+      if (layout.stated_size != 0) layout.tail_bytes = tail_in(allocation);
+    } else if (allow != Copy::None && needs(pad_, Need::DefaultLayout)) {
+      layout.padding = padding_in(allocation);
+    }
+    return layout;
+  }
+
+  GstPad* pad_;
+  DmabufTarget target_;
+  VideoCaps caps_;
+};
+
+}  // namespace
+
+std::unique_ptr<Outlet> make_dmabuf_outlet(const Site& site) {
+  return std::make_unique<DmabufOutlet>(site);
+}
+
+}  // namespace vkdmabuf

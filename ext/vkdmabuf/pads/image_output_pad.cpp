@@ -1,0 +1,107 @@
+#include "buffer/allocation.hpp"
+#include "buffer/image_buffer.hpp"
+#include "pads/encoder_pool.hpp"
+#include "pads/export_buffer_pool.hpp"
+#include "pads/pads.hpp"
+#include "quirks/peer_quirks.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+class ImageOutlet final : public Outlet {
+ public:
+  explicit ImageOutlet(Site site)
+      : site_(std::move(site)),
+        target_(site_.device->queue, ImageTarget::Returns::WithTheNextFrame) {}
+
+  Target& target() override { return target_; }
+
+  Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish planes) override {
+    if (const auto theirs = device_beyond(site_.pad); theirs && theirs != site_.device->device) {
+      return fail(Fault::Unsupported,
+                  "Downstream has opened another Vulkan device. Link the Vulkan elements before "
+                  "they leave NULL, or call gst_vkdmabuf_prepare_pipeline()");
+    }
+    const auto encoders = find_demands(site_.pad, Need::ItsPool);
+    if (encoders.empty()) {
+      choose_images(allocation, agreed, planes);
+    } else if (auto taken = take_encoders_pool(encoders, allocation, agreed); !taken) {
+      return taken.failure().within("Cannot feed the encoder");
+    }
+    target_.configure(agreed.receiver, [this, caps = agreed.output] { return borrow(caps); });
+    return {};
+  }
+
+  Result<BufferPtr> wrap(const Input& /*input*/, const Delivery& delivery) override {
+    if (!delivery.lease) return take_borrowed(delivery);
+    return wrap_images(site_.device->device.get(), delivery.lease);
+  }
+
+ private:
+  Status take_encoders_pool(const std::vector<Demand>& encoders, GstQuery* allocation,
+                            Agreement& agreed) {
+    const std::string& why = encoders.front().why;
+    if (agreed.receiver.allow == Copy::None)
+      return fail(Fault::Unsupported, "{}, and allow-copy=none forbids a copy", why);
+    if (auto found = put_encoder_pool(site_.pad, encoders, allocation); !found) return found;
+    pool_.take_from(allocation);
+    if (pool_.activate(false) == nullptr)
+      return fail(Fault::Unsupported, "{}, and that pool does not start", why);
+    if (agreed.receiver.why_not_direct.empty()) agreed.receiver.why_not_direct = why;
+    return {};
+  }
+
+  /// Adds a stock pool where none is offered. A tee offers an entry with its counts and no pool.
+  void ensure_pool(GstQuery* allocation) const {
+    if (gst_query_get_n_allocation_pools(allocation) == 0)
+      gst_query_add_allocation_pool(allocation, nullptr, 1, 0, 0);
+    GstBufferPool* offered = nullptr;
+    guint size = 0;
+    guint min = 0;
+    guint max = 0;
+    gst_query_parse_nth_allocation_pool(allocation, 0, &offered, &size, &min, &max);
+    const ObjectPtr<GstBufferPool> pool(
+        offered != nullptr ? offered
+                           : gst_vulkan_image_buffer_pool_new(site_.device->device.get()));
+    gst_query_set_nth_allocation_pool(allocation, 0, pool.get(), size, min, max);
+  }
+
+  void choose_images(GstQuery* allocation, Agreement& agreed, PlanesWish planes) {
+    const std::string why_srgb =
+        asks_for_srgb(agreed.output) ? why_needed(site_.pad, Need::StockImages) : "";
+    if (!why_srgb.empty()) ensure_pool(allocation);
+    pool_.take_from(allocation);
+    if (pool_.get() != nullptr && ((planes != PlanesWish::Auto && why_srgb.empty()) ||
+                                   !GST_IS_VULKAN_IMAGE_BUFFER_POOL(pool_.get()))) {
+      pool_.reset();
+    }
+    std::string& why_not_direct = agreed.receiver.why_not_direct;
+    if (why_not_direct.empty() && agreed.output.format().model == Model::Rgb)
+      why_not_direct = why_needed(site_.pad, Need::OwnFrames);
+    if (why_not_direct.empty()) why_not_direct = why_srgb;
+    if (why_not_direct.empty() && pool_.get() != nullptr &&
+        asks_for_special_images(StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {
+      why_not_direct = "downstream needs images from its own pool";
+    }
+  }
+
+  /// The pool is activated only when a frame needs it, as it allocates at once.
+  Result<Delivery> borrow(const VideoCaps& caps) {
+    if (pool_.activate(false) == nullptr) return Delivery{};
+    auto borrowed = borrow_images(site_.device->queue->device(), pool_.get(), caps);
+    const bool reported = !borrowed && borrowed.failure().fault == Fault::Resource &&
+                          is_export_buffer_pool(pool_.get());
+    return reported ? Failure{Fault::Reported} : std::move(borrowed);
+  }
+
+  Site site_;
+  ImageTarget target_;
+};
+
+}  // namespace
+
+std::unique_ptr<Outlet> make_image_outlet(const Site& site) {
+  return std::make_unique<ImageOutlet>(site);
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,96 @@
+#include "buffer/allocation.hpp"
+#include "buffer/buffer_reader.hpp"
+#include "buffer/image_buffer.hpp"
+#include "pads/export_buffer_pool.hpp"
+#include "pads/host_allocator.hpp"
+#include "pads/pads.hpp"
+#include "quirks/peer_quirks.hpp"
+#include "vk/stream/memory_source.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+class MemoryInlet final : public Inlet {
+ public:
+  explicit MemoryInlet(const Site& site)
+      : device_(site.device->queue->device()), source_(site.device->queue, site.caches) {}
+
+  Source& source() override { return source_; }
+
+  void configure(const Agreement& agreed) override {
+    source_.configure(agreed.receiver);
+    had_true_size_ = false;
+  }
+
+  void propose_allocation(GstQuery* query, const Agreement& /*agreed*/, guint held,
+                          std::shared_ptr<ExportPool> /*direct*/) override {
+    propose_upload_allocation(query, held);
+  }
+
+  Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) override {
+    auto input = read_buffer(buffer, caps);
+    if (!input) return input;
+    // A dmabuf's stated size can be a placeholder, but not from a producer who has given real ones.
+    const bool sized = input->memory->stated_bytes != 0;
+    if (!sized && had_true_size_) {
+      return producer_frame(*input->memory)
+          .check_sizes()
+          .failure()
+          .within("Cannot import " + input->layout().describe());
+    }
+    had_true_size_ = sized;
+    input->host_buffer = find_host_buffer(buffer, *input, device_);
+    return input;
+  }
+
+ private:
+  DevicePtr device_;
+  MemorySource source_;
+  bool had_true_size_ = false;
+};
+
+class ImageInlet final : public Inlet {
+ public:
+  explicit ImageInlet(Site site) : site_(std::move(site)) {}
+
+  Source& source() override { return source_; }
+
+  void propose_allocation(GstQuery* query, const Agreement& agreed, guint held,
+                          std::shared_ptr<ExportPool> direct) override {
+    gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+    gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
+    gboolean wants_pool = FALSE;
+    gst_query_parse_allocation(query, nullptr, &wants_pool);
+    if (agreed.input.extent != agreed.output.extent ||
+        (asks_for_srgb(agreed.input) && needs(site_.pad, Need::StockImages))) {
+      direct.reset();
+    }
+    const auto pool = wants_pool && direct
+                          ? new_export_buffer_pool(site_.device->device.get(), std::move(direct),
+                                                   site_.interrupt, site_.element)
+                          : nullptr;
+    // When frames pass through, what downstream holds are the first producer's own buffers.
+    gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(agreed.input.info.size),
+                                  held, 0);
+  }
+
+  Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) override {
+    auto input = read_images(site_.device->queue->device(), buffer, caps);
+    return input ? std::move(input) : input.failure().within("Cannot take " + describe(caps, true));
+  }
+
+ private:
+  Site site_;
+  ImageSource source_;
+};
+
+}  // namespace
+
+std::unique_ptr<Inlet> make_memory_inlet(const Site& site) {
+  return std::make_unique<MemoryInlet>(site);
+}
+std::unique_ptr<Inlet> make_image_inlet(const Site& site) {
+  return std::make_unique<ImageInlet>(site);
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,66 @@
+// The two ends of an element: how buffers become a stream's source, and its target buffers again.
+// Both live from start() to stop(), on the streaming thread.
+#pragma once
+
+#include "caps/negotiation.hpp"
+#include "common/device_share.hpp"
+#include "pads/offered_pool.hpp"
+#include "vk/memory/export_pool.hpp"
+#include "vk/stream/stream.hpp"
+
+namespace vkdmabuf {
+
+enum class PlanesWish : uint8_t { Auto, Separate, Combined };
+
+/// What an end knows of its element.
+struct Site {
+  GstElement* element;
+  GstPad* pad;
+  std::shared_ptr<const SharedDevice> device;
+  CacheCounts& caches;
+  std::shared_ptr<const Interrupt> interrupt;
+};
+
+class Outlet {
+ public:
+  virtual ~Outlet() = default;
+
+  virtual Target& target() = 0;
+  /// Takes downstream's answer to the allocation query. It may add to `agreed.receiver`.
+  virtual Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish planes) = 0;
+  virtual Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) = 0;
+  /// Whether downstream cannot be told where the planes are.
+  [[nodiscard]] virtual bool needs_default_layout() const { return false; }
+  /// Whether fds have run short under dmabuf caps, so that plain ones are to be preferred from now
+  /// on.
+  [[nodiscard]] virtual bool wants_plain_caps() const { return false; }
+  /// The surfaces that leave with no copy if upstream renders into them, or null.
+  [[nodiscard]] virtual std::shared_ptr<ExportPool> direct_pool(
+      const Treatment& /*treatment*/) const {
+    return nullptr;
+  }
+  /// How many buffers downstream holds on to.
+  [[nodiscard]] guint held() const { return pool_.held(); }
+
+ protected:
+  OfferedPool pool_;
+};
+
+class Inlet {
+ public:
+  virtual ~Inlet() = default;
+
+  virtual Source& source() = 0;
+  virtual void configure(const Agreement& /*agreed*/) {}
+  /// `direct` has surfaces that leave with no copy if upstream renders into them, or is null.
+  virtual void propose_allocation(GstQuery* query, const Agreement& agreed, guint held,
+                                  std::shared_ptr<ExportPool> direct) = 0;
+  virtual Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) = 0;
+};
+
+std::unique_ptr<Inlet> make_memory_inlet(const Site& site);
+std::unique_ptr<Inlet> make_image_inlet(const Site& site);
+std::unique_ptr<Outlet> make_image_outlet(const Site& site);
+std::unique_ptr<Outlet> make_dmabuf_outlet(const Site& site);
+
+}  // namespace vkdmabuf

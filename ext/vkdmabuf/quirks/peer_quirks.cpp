@@ -1,0 +1,310 @@
+#include "quirks/peer_quirks.hpp"
+
+#include <gst/base/gstaggregator.h>
+#include <gst/base/gstbasetransform.h>
+#include <gst/video/video.h>
+
+#include <algorithm>
+#include <array>
+
+#include "caps/video_caps.hpp"
+#include "quirks/element_traits.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// An element, as one who gets or gives frames of a pair.
+struct Suspect : Neighbour {
+  DrmFormat pair;
+  GstPad* ours;
+};
+
+using Who = const Suspect&;
+
+bool is_download(const Neighbour& it) {
+  return it.name == "vulkandownload" || it.name == "vkdmabufdownload";
+}
+
+/// Meaningful once the element has its caps.
+bool is_in_passthrough(const Neighbour& it) {
+  return GST_IS_BASE_TRANSFORM(it.element) &&
+         gst_base_transform_is_passthrough(GST_BASE_TRANSFORM(it.element));
+}
+
+/// Meaningful once the element has its caps.
+bool makes_new_frames(const Neighbour& it) {
+  if (!GST_IS_BASE_TRANSFORM(it.element)) return GST_IS_VIDEO_ENCODER(it.element);
+  auto* transform = GST_BASE_TRANSFORM(it.element);
+  return !gst_base_transform_is_passthrough(transform) &&
+         !gst_base_transform_is_in_place(transform);
+}
+
+bool is_vulkan_codec(Who it) {
+  return it.name.starts_with("vulkan") &&
+         (GST_IS_VIDEO_ENCODER(it.element) || GST_IS_VIDEO_DECODER(it.element));
+}
+
+bool is_va(Who it) {
+  return it.name.starts_with("va") && it.name != "valve" && GST_PAD_IS_SINK(it.pad);
+}
+
+bool is_va_filter(Who it) { return is_va(it) && it.name.ends_with("postproc"); }
+
+bool has_io_mode(Who it, std::string_view mode) {
+  if (!it.name.starts_with("v4l2")) return false;
+  for (const char* property : {"io-mode", "output-io-mode"}) {
+    GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(it.element), property);
+    if (spec == nullptr || !G_IS_PARAM_SPEC_ENUM(spec)) continue;
+    gint value = 0;
+    g_object_get(it.element, property, &value, nullptr);
+    return mode == g_enum_get_value(G_PARAM_SPEC_ENUM(spec)->enum_class, value)->value_nick;
+  }
+  return false;
+}
+
+bool sends_bytes_away(Who it) { return it.name == "gdppay" || it.name == "rtpgstpay"; }
+
+/// Viewers show an image file as sRGB, unless it is of a kind whose encoders state the colours.
+bool writes_unlabelled_image(Who it) {
+  constexpr std::array<std::string_view, 5> kLabelled{"image/avif", "image/heic", "image/heif",
+                                                      "image/jxl", "image/x-jxsc"};
+  const std::string_view type = encoded_type(it);
+  return type.starts_with("image/") && std::ranges::count(kLabelled, type) == 0;
+}
+
+/// These standards crop a picture in whole chroma samples. Hardware encoders round the size
+/// themselves, and the software ones refuse it.
+bool codes_whole_chroma_samples(Who it) {
+  const std::string_view type = encoded_type(it);
+  return (type == "video/x-h264" || type == "video/x-h265" || type == "video/x-h266") &&
+         !is_hardware(it);
+}
+
+bool gives_device_our_memory(Who it) {
+  return has_io_mode(it, "dmabuf-import") || has_io_mode(it, "userptr");
+}
+
+bool refuses_pair(Who it) {
+  const CapsPtr dmabuf(gst_caps_from_string(
+      text("video/x-raw(memory:DMABuf),drm-format=(string)\"{}\"", it.pair.name()).c_str()));
+  return gst_caps_is_empty(CapsPtr(gst_pad_query_caps(it.pad, dmabuf.get())).get()) == TRUE;
+}
+
+/// playsink's converter bin links its videobalance only once it has seen plain caps. Until then,
+/// the frames' way through that bin is an identity.
+bool stands_in_for_a_filter(Who it) {
+  if (!forwards_buffers(it)) return false;
+  const auto others = elements_beside(it.element, GST_OBJECT(it.ours));
+  return std::ranges::any_of(others, [](const auto& other) {
+    return needs_mappable_frames({.element = other.get()}) && is_cut_off(other.get());
+  });
+}
+
+/// Whether the alpha of the frames that leave the element can have come in with its input.
+bool passes_alpha_on(const Neighbour& it) {
+  const ObjectPtr<GstPad> input(gst_element_get_static_pad(it.element, "sink"));
+  // A multiqueue or an input-selector has other names for its pads, and a mixer makes its own
+  // alpha.
+  if (!input) return !GST_IS_AGGREGATOR(it.element);
+  const CapsPtr caps(gst_pad_get_current_caps(input.get()));
+  if (!caps) return false;
+  const auto video = parse_caps(caps.get());
+  return video && video->format().has_alpha();
+}
+
+/// How far from our pad an element can be, and still count.
+enum class Reach : uint8_t {
+  Next,          ///< Beyond those that forward buffers, as queues and tees do.
+  AllNext,       ///< The same, but every branch must have the need.
+  AllUnchanged,  ///< As AllNext, and beyond filters in passthrough. Valid once caps have gone
+                 ///< downstream.
+  SameBuffers,   ///< Up to the first that makes new frames. Valid once caps have gone downstream.
+  SameMemory,    ///< Beyond those that any kind of memory can pass through.
+  SameSide,      ///< Up to an upload or a download.
+  AllEnds,       ///< The same, but every branch must come to one with the need.
+  InVulkan,      ///< Up to a download.
+  SameAlpha,     ///< Up to the one that the alpha comes from. Valid once caps have come.
+  Anywhere,
+};
+
+struct Row {
+  Need need;
+  Reach reach;
+  bool (*who)(Who);
+  std::string_view why;
+};
+
+using enum Need;
+using enum Reach;
+
+constexpr auto kNeighbours = std::to_array<Row>({
+    {OwnFrames, InVulkan, [](Who it) { return it.name == "vulkanoverlaycompositor"; },
+     "would draw into the producer's buffer"},
+    {StockImages, SameSide, [](Who it) { return it.name.starts_with("vulkan"); },
+     "needs sRGB images in this GStreamer"},
+    {MayBeMultiPlanar, AllNext, [](Who it) { return is_download(it) || it.name == "vkdmabufsink"; },
+     "reads a multi-planar image, on which the stock filters crash"},
+    {ImagePerPlane, SameSide,
+     [](Who it) { return it.name.starts_with("vulkan") && !is_vulkan_codec(it); },
+     "crashes on a multi-planar image"},
+    {ItsPool, Next, [](Who it) { return GST_IS_VIDEO_ENCODER(it.element) != FALSE; },
+     "aborts on an image that is not from its own pool"},
+    {ItsDevice, SameSide, is_vulkan_codec, "takes our device, even if that has no video queue"},
+
+    // A preview must not cost the recording beside it its HDR.
+    {SdrLight, AllEnds,
+     [](Who it) {
+       return it.name == "vulkansink" || it.name == "ximagesink" || it.name == "xvimagesink" ||
+              writes_unlabelled_image(it);
+     },
+     "takes any colorimetry, but its pictures are shown as sRGB"},
+    // V4L2 fills alpha from a control. v4l2src sets it to 255 with the format, but a device may
+    // lack the control, and another program may change it.
+    {OpaqueAlpha, SameAlpha,
+     [](Who it) {
+       return it.name.starts_with("v4l2") || it.name == "libcamerasrc" ||
+              it.name == "pipewiresrc" || it.name == "ximagesrc";
+     },
+     "captures opaque pictures, and may leave their alpha at 0"},
+
+    {NoMetadataPlanes, SameSide,
+     [](Who it) { return it.name == "kmssink" || it.name == "pipewiresrc" || is_va(it); },
+     "counts a frame's planes by its format, whatever the modifier"},
+    {StatedModifiers, SameSide, [](Who it) { return it.name == "pipewiresrc"; },
+     "lets a compositor send tiled frames under caps that name no modifier"},
+    {ExactCaps, Next, [](Who it) { return it.name == "v4l2src"; },
+     "ignores the order of our caps, and takes the size with the highest frame rate"},
+    {PlainCaps, SameMemory, [](Who it) { return it.name == "pipewiresink"; },
+     "takes any caps, but can tell its clients only of plain ones"},
+    {PlainCaps, SameMemory, [](Who it) { return has_io_mode(it, "userptr"); }, "maps each frame"},
+    {PlainCaps, SameMemory, sends_bytes_away,
+     "takes any caps, and sends them to a reader with no dmabuf"},
+    {MappableFrames, SameMemory, [](Who it) { return needs_mappable_frames(it); },
+     "leaves a frame untouched unless it can map it"},
+    {MappableFrames, SameMemory, stands_in_for_a_filter,
+     "stands in for a filter that its bin links only for frames that can be mapped"},
+    {WholeChroma, SameSide, codes_whole_chroma_samples,
+     "takes any size, but cannot start unless the chroma subsampling divides it"},
+    {No422, Next, is_va_filter, "hides what follows it, and would convert 4:2:2 again"},
+    {Bt601, AllEnds, writes_unlabelled_image,
+     "takes any colorimetry, and writes a file that states none"},
+    {FullBt601, AllEnds, [](Who it) { return encoded_type(it) == "image/jpeg"; },
+     "takes any colorimetry, and writes a JPEG file, which is read as full range"},
+
+    {NoLabel, AllEnds, [](Who it) { return !encoded_type(it).empty(); },
+     "may write a file that does not keep the colorimetry"},
+
+    {OwnLayout, SameBuffers,
+     [](Who it) { return gives_device_our_memory(it) && !it.name.ends_with("convert"); },
+     "announces the video meta, but gives its device our memory as it is"},
+    {OwnLayout, SameBuffers,
+     [](Who it) { return it.name.ends_with("waylandsink") && refuses_pair(it); },
+     "sends a dmabuf that the compositor cannot import as shared memory, with no layout"},
+    {OwnLayout, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
+     "copies a buffer's bytes, and not its layout"},
+    {DefaultLayout, SameBuffers,
+     [](Who it) { return gives_device_our_memory(it) && it.name.ends_with("convert"); },
+     "tells its device our pitch, and fails if the device insists on its own"},
+
+    {NoOffset, SameBuffers,
+     [](Who it) {
+       return it.name == "videobalance" || it.name == "gamma" || it.name == "videobox" ||
+              it.name == "videoflip" || it.name == "fieldanalysis";
+     },
+     "adds the first plane's offset twice, and then reads or writes outside the frame"},
+
+    {IdlePool, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
+     "links no client until its pool is active, and has no buffers in it before one comes"},
+    {KeptPool, SameBuffers, [](Who it) { return it.name.starts_with("v4l2"); },
+     "offers no pool while its own is active, and stops its device with that pool"},
+    // V4L2's pools are not among these: such a device copies any frame that is not from its pool.
+    {PoolLast, AllUnchanged,
+     [](Who it) {
+       return it.name == "kmssink" || it.name.ends_with("waylandsink") || is_va_filter(it);
+     },
+     "imports any dmabuf, and offers its pool to those who have none"},
+    // gst_va_encode_picture_free() leaks a picture in other memory, and the 11th frame finds none.
+    {VaMemory, SameBuffers,
+     [](Who it) {
+       return is_va(it) && !it.name.starts_with("vaapi") && GST_IS_VIDEO_ENCODER(it.element);
+     },
+     "runs out of pictures on dmabufs that VA did not allocate"},
+    {HeapMemory, SameBuffers, [](Who it) { return has_io_mode(it, "userptr"); },
+     "with io-mode=userptr cannot pin the pages of a GPU's memory"},
+
+    // A frame can pass through any number of uploads and downloads in its own dmabuf.
+    {FinishedFrames, Anywhere, [](Who it) { return it.name.starts_with("v4l2"); },
+     "ignores the fences of a dmabuf"},
+    {OnlyAFence, AllUnchanged, [](Who it) { return it.name == "kmssink"; },
+     "hands the dmabuf to KMS, which waits for its fences"},
+});
+
+bool stops_before(Reach reach, const Neighbour& it) {
+  if (reach == InVulkan) return is_download(it);
+  return (reach == SameSide || reach == AllEnds || reach == SameBuffers) &&
+         (it.name.ends_with("upload") || it.name.ends_with("download"));
+}
+
+bool sees_beyond(Reach reach, const Neighbour& it) {
+  if (reach == Next || reach == AllNext) return forwards_buffers(it);
+  if (reach == AllUnchanged) return forwards_buffers(it) || is_in_passthrough(it);
+  if (reach == SameMemory) return passes_unknown_memory(it);
+  if (reach == SameAlpha) return passes_alpha_on(it);
+  if (reach == AllEnds)
+    return !GST_IS_VIDEO_ENCODER(it.element) &&
+           !GST_OBJECT_FLAG_IS_SET(it.element, GST_ELEMENT_FLAG_SINK);
+  return reach != SameBuffers || !makes_new_frames(it);
+}
+
+std::vector<Demand> find(GstPad* pad, const Row& row, DrmFormat pair) {
+  std::vector<Demand> found;
+  bool on_every_branch = true;
+  walk(pad, [&](const Neighbour& it) {
+    const bool stops = stops_before(row.reach, it);
+    if (!stops && row.who({it, pair, pad})) {
+      found.push_back({text("{} {}", it.name, row.why), ref_object(it.pad)});
+      return false;
+    }
+    const bool goes_on = !stops && sees_beyond(row.reach, it);
+    on_every_branch &= goes_on;
+    return goes_on;
+  });
+  const bool needs_all = row.reach == AllNext || row.reach == AllUnchanged || row.reach == AllEnds;
+  if (needs_all && !on_every_branch) return {};
+  return found;
+}
+
+}  // namespace
+
+Result<bool> Demand::ask(GstQuery* query) const {
+  // Unlike an event, a query gets past a pad that has stopped, and would find its element closed.
+  GST_PAD_STREAM_LOCK(pad.get());
+  GST_OBJECT_LOCK(pad.get());
+  const bool flushing = GST_PAD_IS_FLUSHING(pad.get());
+  GST_OBJECT_UNLOCK(pad.get());
+  const bool answered = !flushing && gst_pad_query(pad.get(), query);
+  GST_PAD_STREAM_UNLOCK(pad.get());
+  if (flushing) return fail(Fault::Interrupted, "a neighbour is flushing");
+  return answered;
+}
+
+std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat pair) {
+  for (const Row& row : kNeighbours) {
+    if (row.need != need) continue;
+    if (auto found = find(pad, row, pair); !found.empty()) return found;
+  }
+  return {};
+}
+
+std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat pair) {
+  auto found = find_demands(pad, need, pair);
+  if (found.empty()) return std::nullopt;
+  return std::move(found.front());
+}
+
+std::string why_needed(GstPad* pad, Need need) {
+  const auto demand = find_demand(pad, need);
+  return demand ? demand->why : "";
+}
+
+}  // namespace vkdmabuf

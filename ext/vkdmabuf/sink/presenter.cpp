@@ -1,0 +1,131 @@
+#include "sink/presenter.hpp"
+
+#include "buffer/buffer_reader.hpp"
+#include "sink/log.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+Screen screen_of(Window& window, VkInstance instance) {
+  return {instance, [&window, instance] { return window.create_surface(instance); },
+          [&window](Extent image) { return window.prepare_present(image); },
+          [&window](const auto& destroy) { window.destroy_swapchain(destroy); }};
+}
+
+/// Whether to ask for a storage swapchain, which the block writer needs. Only a software renderer
+/// gets one. It costs older AMD, Intel and Adreno GPUs their compression, and v3dv accepts it even
+/// for linear images, which it cannot store to.
+///
+/// The treatment is known only when the swapchain is, so this guesses what suits_blocks() will say.
+bool wants_storage(const Capabilities& device, const VideoCaps& video, const Look& look,
+                   Extent window) {
+  return device.is_software && video.extent == window && video.format().subsampling.width == 2 &&
+         video.scan == Scan::Progressive && look.style.direction == Direction::Identity;
+}
+
+}  // namespace
+
+Presenter::Presenter(Site site, Window& window, Statistics& statistics)
+    : site_(std::move(site)),
+      window_(window),
+      statistics_(statistics),
+      has_hdr_spaces_(
+          gst_vulkan_instance_is_extension_enabled(
+              site_.device->device->instance, VK_EXT_SWAPCHAIN_COLOR_SPACE_EXTENSION_NAME) == TRUE),
+      target_(site_.device->queue, screen_of(window, site_.device->device->instance->instance)) {}
+
+Presenter::Feed::Feed(Presenter& presenter, bool of_images)
+    : in_images(of_images),
+      inlet((of_images ? make_image_inlet : make_memory_inlet)(presenter.site_)),
+      stream(presenter.site_.device->queue, inlet->source(), presenter.target_,
+             presenter.statistics_),
+      janitor([this] { stream.trim(); }) {}
+
+bool Presenter::wants_hdr(const VideoCaps& video, const Look& look) const {
+  return is_hdr(video) && has_hdr_spaces_ &&
+         (look.hdr == HdrMode::Always || (look.hdr == HdrMode::Auto && window_.may_show_hdr()));
+}
+
+std::string Presenter::describe_light(const VideoCaps& video, const Look& look,
+                                      bool is_hdr10) const {
+  if (is_hdr10) return "HDR10";
+  if (!is_hdr(video)) return "SDR";
+  const std::string tone_mapped = "tone mapped to SDR, because ";
+  if (look.hdr == HdrMode::Never) return tone_mapped + "of hdr=never";
+  if (!has_hdr_spaces_)
+    return tone_mapped + "the Vulkan instance lacks VK_EXT_swapchain_colorspace";
+  return tone_mapped + (wants_hdr(video, look) ? "the driver offers no HDR10 for this window"
+                                               : "the monitor is not showing HDR");
+}
+
+void Presenter::plan(const Premises& premises) {
+  const ShownCaps& caps = *premises.caps;
+  premises_ = premises;
+  const Canvas& canvas = premises.canvas;
+  log_info(site_.element, text("the swapchain is {} {}x{}, and frames are {}",
+                               canvas.format->name(), canvas.extent.width, canvas.extent.height,
+                               describe_light(caps.video, premises.look, canvas.hdr10)));
+  if (!feed_ || feed_->in_images != caps.in_images) {
+    feed_.reset();
+    feed_ = std::make_unique<Feed>(*this, caps.in_images);
+  }
+  auto agreed = plan_showing(caps.video, caps.in_images, {premises.cropped, premises.look.style},
+                             premises.canvas, premises.look.allow);
+  agreed_.reset();
+  if (!agreed) {
+    GST_CAT_WARNING_OBJECT(gst_vkdmabuf_sink_debug, site_.element, "nothing is shown: %s",
+                           agreed.failure().reason.c_str());
+    return;
+  }
+  agreed_ = std::make_unique<Agreement>(std::move(*agreed));
+  feed_->inlet->configure(*agreed_);
+}
+
+Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame& frame,
+                                                               const Look& look, bool repeats) {
+  const VideoCaps& video = frame.caps->video;
+  if (frame.caps != premises_.caps) target_.describe_hdr(frame.caps->hdr);
+  const Extent size = window_.size();
+  const auto swapchain =
+      target_.prepare({size,
+                       {video.format().depth() > 8, wants_hdr(video, look)},
+                       wants_storage(site_.device->queue->caps(), video, look, size)},
+                      *site_.interrupt);
+  if (!swapchain) return swapchain.failure().within("Cannot show a frame");
+  if (*swapchain == nullptr) return std::optional<Shown>();
+
+  const SurfaceChoice& choice = (*swapchain)->choice();
+  Premises premises{
+      frame.caps,
+      cropped_extent(frame.buffer.get(), video),
+      look,
+      {choice.format, (*swapchain)->extent(), look.display_aspect, choice.is_hdr10()}};
+  premises.look.style.blends_alpha = frame.has_true_alpha;
+  if (premises != premises_) plan(premises);
+  if (!agreed_) return std::optional<Shown>();
+
+  auto input = feed_->inlet->read(frame.buffer.get(), video);
+  if (!input) return input.failure();
+  auto overlays = overlays_.read(frame.buffer.get(), agreed_->treatment.placement);
+  if (!overlays) return overlays.failure();
+  input->overlays = std::move(*overlays);
+  input->field = frame.field;
+  input->repeats = repeats;
+  auto delivery = feed_->stream.process(*input, agreed_->treatment, *site_.interrupt);
+  if (!delivery) return delivery.failure();
+  // The swapchain must be the last to hold its image.
+  delivery->surface.reset();
+  return std::optional(
+      Shown{std::move(*input), std::move(*delivery), agreed_->treatment.placement});
+}
+
+Result<std::optional<Presenter::Shown>> Presenter::show(const ShownFrame& frame, const Look& look,
+                                                        bool repeats) {
+  auto shown = try_to_show(frame, look, repeats);
+  // When paused, no other frame comes to fill the new swapchain.
+  return shown && *shown && target_.missed() ? try_to_show(frame, look, true) : std::move(shown);
+}
+
+Status Presenter::drain() { return feed_ ? feed_->stream.drain(*site_.interrupt) : Status(); }
+
+}  // namespace vkdmabuf

@@ -1,0 +1,94 @@
+// Buffers into one window, on one device.
+#pragma once
+
+#include "buffer/janitor.hpp"
+#include "buffer/overlays.hpp"
+#include "caps/showing.hpp"
+#include "pads/pads.hpp"
+#include "sink/window/window.hpp"
+#include "vk/stream/swapchain_target.hpp"
+
+namespace vkdmabuf {
+
+/// The sink's caps, for as long as a buffer that came under them is kept.
+struct ShownCaps {
+  VideoCaps video;
+  bool in_images = false;
+  std::optional<VkHdrMetadataEXT> hdr;
+};
+
+struct ShownFrame {
+  BufferPtr buffer;
+  std::shared_ptr<const ShownCaps> caps;
+  Field field = Field::Frame;
+  bool has_true_alpha = false;  ///< The format has alpha, and the producer means it.
+};
+
+/// When HDR frames go to the display as HDR. Otherwise they are tone mapped.
+enum class HdrMode : uint8_t { Auto, Never, Always };
+
+/// The sink's properties.
+struct Look {
+  Style style;
+  Ratio display_aspect;
+  Copy allow = Copy::Cpu;
+  HdrMode hdr = HdrMode::Auto;
+
+  bool operator==(const Look&) const = default;
+};
+
+/// One thread at a time. The window outlives it.
+class Presenter {
+ public:
+  struct Shown {
+    Input input;
+    Delivery delivery;
+    Placement placement;
+  };
+
+  Presenter(Site site, Window& window, Statistics& statistics);
+
+  /// Empty if the window takes no frame now. A frame that `repeats` is not counted.
+  Result<std::optional<Shown>> show(const ShownFrame& frame, const Look& look, bool repeats);
+  /// Whether the latest frame did not reach the screen, for want of a swapchain image.
+  [[nodiscard]] bool missed() const { return target_.missed(); }
+  Status drain();
+
+ private:
+  /// The part that depends on the kind of memory.
+  struct Feed {
+    Feed(Presenter& presenter, bool of_images);
+
+    bool in_images;
+    std::unique_ptr<Inlet> inlet;
+    Stream stream;
+    Janitor janitor;
+  };
+  /// All that `agreed_` was worked out from.
+  struct Premises {
+    std::shared_ptr<const ShownCaps> caps;
+    std::optional<Extent> cropped;
+    Look look;
+    Canvas canvas;
+
+    bool operator==(const Premises&) const = default;
+  };
+
+  [[nodiscard]] bool wants_hdr(const VideoCaps& video, const Look& look) const;
+  [[nodiscard]] std::string describe_light(const VideoCaps& video, const Look& look,
+                                           bool is_hdr10) const;
+  void plan(const Premises& premises);
+  Result<std::optional<Shown>> try_to_show(const ShownFrame& frame, const Look& look, bool repeats);
+
+  Site site_;
+  Window& window_;
+  Statistics& statistics_;
+  bool has_hdr_spaces_;
+  SwapchainTarget target_;
+  OverlayReader overlays_{site_.device->queue->device()};
+  std::unique_ptr<Feed> feed_;
+  Premises premises_;
+  std::unique_ptr<Agreement> agreed_;  ///< Null while the window is too small or too large.
+};
+
+}  // namespace vkdmabuf

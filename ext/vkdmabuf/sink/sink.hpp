@@ -1,0 +1,96 @@
+// The C++ object behind vkdmabufsink.
+#pragma once
+
+#include <gst/video/gstvideosink.h>
+
+#include "buffer/fields.hpp"
+#include "common/element_core.hpp"
+#include "common/orientation.hpp"
+#include "sink/notifier.hpp"
+#include "sink/render_thread.hpp"
+
+namespace vkdmabuf {
+
+/// Any thread may call it. It draws nothing itself: it sends requests to the render thread, and
+/// passes what that thread reports on to the application through the notifier.
+class Sink : public ElementCore, private RendererListener {
+ public:
+  explicit Sink(GstBaseSink* sink);
+  ~Sink() override { render_thread_.stop(); }
+
+  Orientation orientation;
+
+  // The window: sink_window.cpp.
+  /// Connects to the display and finds a device that presents to it, or posts an error.
+  bool open();
+  void close();
+  [[nodiscard]] SinkSettings settings() const { return render_thread_.settings(); }
+  /// Changes the settings, and the window with them.
+  void change(const std::function<void(SinkSettings&)>& edit) { render_thread_.change(edit); }
+  /// Copies `method`, `allow-copy` and the orientation into the settings.
+  void update_look();
+  /// When this returns, the sink no longer uses the old handle.
+  void set_window_handle(uintptr_t handle);
+  void set_render_rectangle(std::optional<WindowRectangle> rectangle);
+  /// Has the latest frame drawn again, if it is still held.
+  void redraw() { render_thread_.request_redraw(); }
+  /// Takes a navigation event in the window's pixels, and sends it upstream in the picture's.
+  void navigate(GstEvent* event);
+  bool answer_context_query(GstQuery* query);
+
+  // Caps and frames: sink_frames.cpp.
+  bool start();
+  void stop();
+  CapsPtr query_caps(const GstCaps* filter);
+  bool set_caps(const GstCaps* caps);
+  bool propose_allocation(GstQuery* query);
+  GstFlowReturn preroll(GstBuffer* buffer);
+  GstFlowReturn render(GstBuffer* buffer);
+  /// While it is unlocked, the streaming thread waits for nothing.
+  void set_unlocked(bool unlocked);
+  /// Gives the producer all its buffers back.
+  bool drain();
+  /// The base class's, in system memory if gst_video_convert_sample() could not take it as it is.
+  SamplePtr last_sample();
+
+ private:
+  void on_window_size(std::optional<Extent> size) override;
+  void on_placement(std::optional<Placement> placement) override;
+  void on_navigation(EventPtr event) override;
+  void on_closed(std::shared_ptr<std::atomic<bool>> reported) override;
+  void on_fullscreen(bool fullscreen) override;
+  void on_warning(std::string text) override;
+  void on_failure(Failure failure) override;
+
+  /// Runs `task` on the render thread. It is Interrupted only by a flush or a change of state.
+  template <class T>
+  Result<T> on_render_thread(const std::function<Result<T>(Renderer&)>& task);
+  std::shared_ptr<const Negotiation> negotiation();
+  [[nodiscard]] std::shared_ptr<const ShownCaps> current_caps() const;
+  [[nodiscard]] Fields fields_of(GstBuffer* buffer) const;
+  Status take_caps(const GstCaps* caps);
+  /// For frames in system memory, adds an allocator to `query`, and gives a pool if one is wanted.
+  ObjectPtr<GstBufferPool> offer_host_memory(GstQuery* query, guint size);
+  bool has_true_alpha(const VideoCaps& video);
+  /// Says whether the frame reached the window.
+  Result<bool> show(GstBuffer* buffer, Field field, bool repeats);
+  GstFlowReturn render_field(GstBuffer* buffer, Field field);
+
+  GstBaseSink* const sink_;
+  Notifier notifier_;
+  RenderThread render_thread_;
+
+  /// Guards the rest. It is never held across a wait or a call to the application.
+  mutable std::mutex mutex_;
+  std::shared_ptr<const ShownCaps> caps_;  ///< Null unless started and negotiated.
+  std::shared_ptr<const Negotiation> negotiation_;
+  std::optional<bool> has_true_alpha_;  ///< Empty until the first frame with these caps.
+  std::optional<Extent> window_size_;   ///< Empty while there is no window.
+  std::optional<Placement> placement_;
+  std::optional<Extent> told_size_;  ///< Of the window, if upstream draws overlays for it.
+  bool is_open_ = false;
+};
+
+GType gst_vkdmabuf_sink_get_type();
+
+}  // namespace vkdmabuf

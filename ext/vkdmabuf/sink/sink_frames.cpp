@@ -1,0 +1,284 @@
+// The sink's caps, and a buffer's way to its window.
+#include "caps/hdr_metadata.hpp"
+#include "pads/host_allocator.hpp"
+#include "quirks/peer_quirks.hpp"
+#include "sink/log.hpp"
+#include "sink/sink.hpp"
+#include "sink/snapshot.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// The frame on the screen, which is kept to be drawn again, and the one that replaces it.
+constexpr guint kHeldBuffers = 2;
+
+/// gst_base_sink_wait() would wait for a preroll without completing the change to PAUSED.
+GstFlowReturn wait_for_field(GstBaseSink* sink, GstClockTime running_time) {
+  for (;;) {
+    if (const GstFlowReturn flow = gst_base_sink_do_preroll(sink, nullptr); flow != GST_FLOW_OK)
+      return flow;
+    const GstClockTimeDiff time =
+        static_cast<GstClockTimeDiff>(running_time + gst_base_sink_get_latency(sink)) +
+        gst_base_sink_get_ts_offset(sink) -
+        static_cast<GstClockTimeDiff>(gst_base_sink_get_render_delay(sink));
+    const GstClockReturn waited =
+        gst_base_sink_wait_clock(sink, std::max<GstClockTimeDiff>(time, 0), nullptr);
+    if (sink->flushing) return GST_FLOW_FLUSHING;
+    if (waited != GST_CLOCK_UNSCHEDULED) return GST_FLOW_OK;
+  }
+}
+
+/// Beside the frame on the screen, a bad one in `last-sample` would starve a producer that has two.
+void drop_last_sample(GstBaseSink* sink) {
+  if (!gst_base_sink_is_last_sample_enabled(sink)) return;
+  gst_base_sink_set_last_sample_enabled(sink, FALSE);
+  gst_base_sink_set_last_sample_enabled(sink, TRUE);
+}
+
+}  // namespace
+
+template <class T>
+Result<T> Sink::on_render_thread(const std::function<Result<T>(Renderer&)>& task) {
+  for (;;) {
+    Result<T> result = Failure{Fault::Interrupted};
+    const bool ran = render_thread_.call([&](Renderer& renderer) { result = task(renderer); });
+    // An urgent request from another thread interrupts too, and then the task is done again.
+    if (!ran || result || result.failure().fault != Fault::Interrupted || *interrupt_)
+      return result;
+  }
+}
+
+bool Sink::start() {
+  if (share_.has_lost_device()) {
+    GST_CAT_INFO_OBJECT(category_, element_, "the device was lost, so the window is made again");
+    close();
+    if (!open()) return false;
+  }
+  reset_reports();
+  set_unlocked(false);
+  orientation.forget_stream();
+  update_look();
+  return true;
+}
+
+void Sink::stop() {
+  render_thread_.call(&Renderer::stop, RenderThread::Priority::Urgent);
+  notifier_.cancel();
+  const std::scoped_lock lock(mutex_);
+  caps_.reset();
+  told_size_.reset();
+}
+
+void Sink::set_unlocked(bool unlocked) {
+  set_flushing(unlocked);
+  render_thread_.set_flushing(unlocked);
+}
+
+std::shared_ptr<const ShownCaps> Sink::current_caps() const {
+  const std::scoped_lock lock(mutex_);
+  return caps_;
+}
+
+std::shared_ptr<const Negotiation> Sink::negotiation() {
+  const auto device = share_.current();
+  const Terms terms{.allow = std::max<Copy>(allow_copy_, Copy::Gpu),
+                    .producer = {needs(sink_->sinkpad, Need::NoMetadataPlanes),
+                                 needs(sink_->sinkpad, Need::StatedModifiers)}};
+  const std::scoped_lock lock(mutex_);
+  if (!device || !is_open_) return nullptr;
+  if (!negotiation_ || negotiation_->terms() != terms)
+    negotiation_ = std::make_shared<const Negotiation>(device->queue->device(), terms);
+  return negotiation_;
+}
+
+CapsPtr Sink::query_caps(const GstCaps* filter) {
+  const auto rules = negotiation();
+  const auto any = [this] { return CapsPtr(gst_pad_get_pad_template_caps(sink_->sinkpad)); };
+  CapsPtr caps = rules ? showable_caps(*rules) : any();
+  if (filter == nullptr) return caps;
+  // If upstream has nothing that we can show, its caps must come, so that we can say why.
+  if (!gst_caps_can_intersect(caps.get(), filter) &&
+      !gst_caps_can_intersect(caps.get(),
+                              CapsPtr(gst_pad_peer_query_caps(sink_->sinkpad, nullptr)).get())) {
+    caps = any();
+  }
+  return CapsPtr(
+      gst_caps_intersect_full(caps.get(), const_cast<GstCaps*>(filter), GST_CAPS_INTERSECT_FIRST));
+}
+
+Status Sink::take_caps(const GstCaps* caps) {
+  const auto video = parse_caps(caps);
+  if (!video) return video.failure().within("Cannot take these caps");
+  const bool in_images = has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
+  const auto rules = negotiation();
+  if (!rules) return Failure{Fault::Interrupted};
+  if (auto taken = in_images ? Status() : rules->check_input(*video, caps); !taken)
+    return taken.failure().within("Cannot show " + describe(*video, false));
+  const auto other_device = in_images ? follow_device() : false;
+  if (!other_device) return other_device.failure();
+  const auto shown =
+      std::make_shared<const ShownCaps>(ShownCaps{*video, in_images, hdr_metadata_of(caps)});
+  forget_route();
+  std::unique_lock lock(mutex_);
+  caps_ = shown;
+  has_true_alpha_.reset();
+  if (*other_device) negotiation_.reset();
+  const bool has_window = window_size_.has_value();
+  lock.unlock();
+
+  const SinkSettings now = settings();
+  const Extent size = display_size(*video, {{}, now.look.style}, now.look.display_aspect);
+  GST_VIDEO_SINK_WIDTH(sink_) = static_cast<gint>(size.width);
+  GST_VIDEO_SINK_HEIGHT(sink_) = static_cast<gint>(size.height);
+  if (!has_window && now.window.parent == 0)
+    gst_video_overlay_prepare_window_handle(GST_VIDEO_OVERLAY(sink_));
+  Site place = site(sink_->sinkpad);
+  place.interrupt = render_thread_.interrupt();
+  return on_render_thread<std::monostate>(
+      [&](Renderer& renderer) { return renderer.configure(shown, place); });
+}
+
+bool Sink::set_caps(const GstCaps* caps) {
+  const Status taken = take_caps(caps);
+  if (!taken) post_failure(taken.failure());
+  return static_cast<bool>(taken);
+}
+
+ObjectPtr<GstBufferPool> Sink::offer_host_memory(GstQuery* query, guint size) {
+  GstCaps* caps = nullptr;
+  gboolean wants_pool = FALSE;
+  gst_query_parse_allocation(query, &caps, &wants_pool);
+  const auto device = share_.current();
+  if (!device || !has_feature(caps, GST_CAPS_FEATURE_MEMORY_SYSTEM_MEMORY)) return nullptr;
+  const auto allocator = new_host_allocator(device->queue->device());
+  log_info(element_, allocator ? "offering memory that the GPU reads in place"
+                               : "offering no memory, for lack of " + allocator.failure().reason);
+  if (!allocator) return nullptr;
+  // Decoders configure the pool with the query's allocator, or with the default one if it has none.
+  gst_query_add_allocation_param(query, allocator->get(), nullptr);
+  if (!wants_pool) return nullptr;
+  ObjectPtr<GstBufferPool> pool(gst_video_buffer_pool_new());
+  GstStructure* config = gst_buffer_pool_get_config(pool.get());
+  gst_buffer_pool_config_set_params(config, caps, size, kHeldBuffers, 0);
+  gst_buffer_pool_config_set_allocator(config, allocator->get(), nullptr);
+  return gst_buffer_pool_set_config(pool.get(), config) ? std::move(pool) : nullptr;
+}
+
+bool Sink::propose_allocation(GstQuery* query) {
+  GstCaps* caps = nullptr;
+  gst_query_parse_allocation(query, &caps, nullptr);
+  const auto video = parse_caps(caps);
+  if (!video) return false;
+  gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+  gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
+  const auto size_in_bytes = static_cast<guint>(video->info.size);
+  gst_query_add_allocation_pool(query, offer_host_memory(query, size_in_bytes).get(), size_in_bytes,
+                                kHeldBuffers, 0);
+
+  const CapsPtr current(gst_pad_get_current_caps(sink_->sinkpad));
+  const std::scoped_lock lock(mutex_);
+  const Extent size = window_size_.value_or(video->extent);
+  const StructurePtr window(gst_structure_new("GstVideoOverlayCompositionMeta", "width",
+                                              G_TYPE_UINT, size.width, "height", G_TYPE_UINT,
+                                              size.height, nullptr));
+  gst_query_add_allocation_meta(query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, window.get());
+  // A reconfigure can cost a camera its buffers, so only those who draw overlays get one.
+  // They also pass on the query of the element before them, whose caps have no such feature.
+  told_size_ =
+      current && has_feature(current.get(), GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION)
+          ? std::optional(size)
+          : std::nullopt;
+  return true;
+}
+
+// The elements upstream have their caps only once ours are set, so this waits for the first frame.
+bool Sink::has_true_alpha(const VideoCaps& video) {
+  if (!video.format().has_alpha()) return false;
+  std::unique_lock lock(mutex_);
+  if (has_true_alpha_) return *has_true_alpha_;
+  lock.unlock();
+  const std::string why_not = why_needed(sink_->sinkpad, Need::OpaqueAlpha);
+  log_info(element_, why_not.empty() ? "alpha is blended over black"
+                                     : "alpha is ignored, because " + why_not);
+  lock.lock();
+  return has_true_alpha_.emplace(why_not.empty());
+}
+
+Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
+  const std::shared_ptr<const ShownCaps> caps = current_caps();
+  if (!caps) return fail(Fault::Unsupported, "Cannot show a frame that came before its caps");
+  if (is_gap(buffer, caps->video)) {
+    drop_last_sample(sink_);
+    return false;
+  }
+  const bool blends = has_true_alpha(caps->video);
+  const auto drawn = on_render_thread<std::optional<Presenter::Shown>>([&](Renderer& renderer) {
+    return renderer.show({BufferPtr(gst_buffer_ref(buffer)), caps, field, blends}, repeats);
+  });
+  if (!drawn) {
+    if (drawn.failure().fault != Fault::Interrupted) drop_last_sample(sink_);
+    return drawn.failure();
+  }
+  if (*drawn) note_route((*drawn)->delivery, (*drawn)->input, caps->video, "the window");
+  return drawn->has_value();
+}
+
+Fields Sink::fields_of(GstBuffer* buffer) const {
+  const std::shared_ptr<const ShownCaps> caps = current_caps();
+  return {buffer, caps ? caps->video : VideoCaps{}, Scan::Progressive, sink_->segment.rate < 0};
+}
+
+GstFlowReturn Sink::preroll(GstBuffer* buffer) {
+  gboolean shows = TRUE;
+  g_object_get(sink_, "show-preroll-frame", &shows, nullptr);
+  if (!shows) return GST_FLOW_OK;
+  // It is counted, and judged if it is bad, when it is rendered.
+  const auto shown = show(buffer, fields_of(buffer).source(0), true);
+  if (shown || shown.failure().fault == Fault::Interrupted) return GST_FLOW_OK;
+  const bool may_go_on = shown.failure().fault == Fault::BadInput && bad_frames_.has_had_good();
+  return may_go_on ? GST_FLOW_OK : post_failure(shown.failure());
+}
+
+GstFlowReturn Sink::render_field(GstBuffer* buffer, Field field) {
+  for (;;) {
+    const auto shown = show(buffer, field, false);
+    if (shown) return *shown ? GST_FLOW_OK : GST_BASE_SINK_FLOW_DROPPED;
+    if (shown.failure().fault != Fault::Interrupted)
+      return survives(shown.failure()) ? GST_BASE_SINK_FLOW_DROPPED : post_failure(shown.failure());
+    // A pause interrupts as a flush does, and this tells them apart.
+    if (const GstFlowReturn flow = gst_base_sink_wait_preroll(sink_); flow != GST_FLOW_OK)
+      return flow;
+  }
+}
+
+GstFlowReturn Sink::render(GstBuffer* buffer) {
+  const Fields fields = fields_of(buffer);
+  GstFlowReturn flow = render_field(buffer, fields.source(0));
+  for (unsigned i = 1;
+       flow == GST_FLOW_OK && i < fields.count() && fields.source(i) != Field::Frame; ++i) {
+    const GstClockTime time =
+        gst_segment_to_running_time(&sink_->segment, GST_FORMAT_TIME, fields.start(i));
+    if (GST_CLOCK_TIME_IS_VALID(time)) flow = wait_for_field(sink_, time);
+    if (flow == GST_FLOW_OK) flow = render_field(buffer, fields.source(i));
+  }
+  return flow;
+}
+
+SamplePtr Sink::last_sample() {
+  SamplePtr sample(gst_base_sink_get_last_sample(sink_));
+  const auto device = share_.current();
+  if (!sample || !device || !needs_snapshot(sample.get())) return sample;
+  std::unique_lock lock(mutex_);
+  const bool keeps_alpha = has_true_alpha_.value_or(false);
+  lock.unlock();
+  auto snapshot = take_snapshot(sample.get(), device, keeps_alpha);
+  if (snapshot) return std::move(*snapshot);
+  GST_CAT_WARNING_OBJECT(gst_vkdmabuf_sink_debug, element_,
+                         "last-sample stays in its own memory: %s",
+                         snapshot.failure().reason.c_str());
+  return sample;
+}
+
+bool Sink::drain() { return !current_caps() || on_render_thread<std::monostate>(&Renderer::drain); }
+
+}  // namespace vkdmabuf

@@ -1,0 +1,112 @@
+#include "sink/snapshot.hpp"
+
+#include "buffer/buffer_reader.hpp"
+#include "buffer/fields.hpp"
+#include "caps/showing.hpp"
+#include "pads/pads.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// Leaves a frame in a new buffer that the CPU can read.
+class ReadbackTarget final : public Target {
+ public:
+  explicit ReadbackTarget(QueuePtr queue) : queue_(std::move(queue)) {}
+
+  std::optional<Delivery> adopt(const Input& /*input*/, const Reading& /*reading*/) override {
+    return std::nullopt;
+  }
+  Result<Delivery> lend(const Input& /*input*/, const Reading& /*reading*/,
+                        const Treatment& treatment, const Interrupt& /*interrupt*/) override {
+    const Side& target = treatment.target;
+    auto surface = allocate_buffer(
+        queue_->device(), linear_layout(*target.format, target.extent, 4), BufferHome::HostReads);
+    if (!surface) return surface.failure();
+    return Delivery{.surface = std::move(*surface)};
+  }
+  void publish(Batch& batch, const Delivery& delivery) override {
+    batch.use(delivery.surface, kHostRead);
+  }
+  Status hand_over(const Reading& /*reading*/, const Delivery& /*delivery*/,
+                   const Submission& submission, const Interrupt& interrupt) override {
+    return queue_->wait(submission.ticket, interrupt);
+  }
+  [[nodiscard]] std::string failure_context(const Input& input) const override {
+    return "Cannot read " + input.layout().describe();
+  }
+  void clear() override {}
+
+ private:
+  QueuePtr queue_;
+};
+
+Result<SurfacePtr> read_back(GstBuffer* buffer, bool in_images, const Agreement& plan,
+                             std::shared_ptr<const SharedDevice> device) {
+  const QueuePtr queue = device->queue;
+  Statistics uncounted;
+  const auto inlet = (in_images ? make_image_inlet : make_memory_inlet)(
+      {.device = std::move(device), .caches = uncounted.caches});
+  inlet->configure(plan);
+  auto input = inlet->read(buffer, plan.input);
+  if (!input) return input.failure();
+  input->field = Fields(buffer, plan.input, Scan::Progressive, false).source(0);
+  ReadbackTarget target(queue);
+  const auto delivery = Stream(queue, inlet->source(), target, uncounted)
+                            .process(*input, plan.treatment, kUninterrupted);
+  if (!delivery) return delivery.failure();
+  return delivery->surface;
+}
+
+/// They would be in the picture if upstream had blended them, as it does for most other sinks.
+void blend_overlays(GstBuffer* from, GstBuffer* picture, const GstVideoInfo& info) {
+  gpointer state = nullptr;
+  while (GstMeta* meta = gst_buffer_iterate_meta_filtered(
+             from, &state, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE)) {
+    GstVideoFrame frame;
+    if (!gst_video_frame_map(&frame, &info, picture, GST_MAP_READWRITE)) return;
+    gst_video_overlay_composition_blend(
+        reinterpret_cast<GstVideoOverlayCompositionMeta*>(meta)->overlay, &frame);
+    gst_video_frame_unmap(&frame);
+  }
+}
+
+}  // namespace
+
+bool needs_snapshot(GstSample* sample) {
+  const GstCaps* caps = gst_sample_get_caps(sample);
+  return caps != nullptr && gst_sample_get_buffer(sample) != nullptr &&
+         !gst_caps_features_is_equal(gst_caps_get_features(caps, 0),
+                                     GST_CAPS_FEATURES_MEMORY_SYSTEM_MEMORY);
+}
+
+Result<SamplePtr> take_snapshot(GstSample* sample, std::shared_ptr<const SharedDevice> device,
+                                bool keeps_alpha) {
+  GstBuffer* buffer = gst_sample_get_buffer(sample);
+  const GstCaps* caps = gst_sample_get_caps(sample);
+  const auto video = parse_caps(caps);
+  if (!video) return video.failure();
+  const bool in_images = has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
+  const std::optional<Extent> cropped = cropped_extent(buffer, *video);
+  const GstVideoFormat format = keeps_alpha ? GST_VIDEO_FORMAT_BGRA : GST_VIDEO_FORMAT_BGRx;
+  const Canvas canvas{find_format(gst_video_format_to_string(format)),
+                      cropped.value_or(video->extent), video->side(in_images).pixel_aspect};
+  const auto plan =
+      plan_showing(*video, in_images, {cropped, {.add_borders = false}}, canvas, Copy::Cpu);
+  if (!plan) return plan.failure();
+  const auto pixels = read_back(buffer, in_images, *plan, std::move(device));
+  if (!pixels) return pixels.failure();
+
+  GstVideoInfo info;
+  gst_video_info_set_format(&info, format, canvas.extent.width, canvas.extent.height);
+  info.par_n = video->info.par_n;
+  info.par_d = video->info.par_d;
+  info.fps_n = video->info.fps_n;
+  info.fps_d = video->info.fps_d;
+  const BufferPtr picture(gst_buffer_new_memdup((*pixels)->buffers[0].mapped.data(), info.size));
+  gst_buffer_copy_into(picture.get(), buffer, GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
+  blend_overlays(buffer, picture.get(), info);
+  return SamplePtr(gst_sample_new(picture.get(), CapsPtr(gst_video_info_to_caps(&info)).get(),
+                                  gst_sample_get_segment(sample), nullptr));
+}
+
+}  // namespace vkdmabuf

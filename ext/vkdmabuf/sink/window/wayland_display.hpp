@@ -1,0 +1,10 @@
+// A Wayland compositor.
+#pragma once
+
+#include "sink/window/window.hpp"
+
+namespace vkdmabuf {
+
+Result<std::unique_ptr<Display>> open_wayland_display(const DisplayWish& config);
+
+}  // namespace vkdmabuf

@@ -1,0 +1,28 @@
+#include "transform/input_format_query.hpp"
+
+namespace vkdmabuf {
+namespace {
+constexpr const char* kOriginQuery = "vkdmabuf-origin";
+}
+
+std::optional<DrmFormat> query_origin(GstPad* pad) {
+  const QueryPtr query(
+      gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty(kOriginQuery)));
+  if (!gst_pad_peer_query(pad, query.get())) return std::nullopt;
+  const char* name = gst_structure_get_string(gst_query_get_structure(query.get()), "drm-format");
+  const auto pair = parse_drm_format(name != nullptr ? name : "");
+  return pair ? std::optional(*pair) : std::nullopt;
+}
+
+bool is_origin_query(GstQuery* query) {
+  const GstStructure* structure = gst_query_get_structure(query);
+  return GST_QUERY_TYPE(query) == GST_QUERY_CUSTOM && structure != nullptr &&
+         gst_structure_has_name(structure, kOriginQuery);
+}
+
+void answer_origin_query(GstQuery* query, DrmFormat pair) {
+  gst_structure_set(gst_query_writable_structure(query), "drm-format", G_TYPE_STRING,
+                    pair.name().c_str(), nullptr);
+}
+
+}  // namespace vkdmabuf

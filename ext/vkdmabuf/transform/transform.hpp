@@ -1,0 +1,139 @@
+// What the transforms share. Each is its pad templates, its properties and a Pairing.
+#pragma once
+
+#include <gst/base/gstbasetransform.h>
+
+#include "buffer/janitor.hpp"
+#include "common/element_core.hpp"
+#include "common/orientation.hpp"
+
+namespace vkdmabuf {
+
+/// The C++ object behind an element. GstVkDmabufElement forwards its virtual functions here.
+class Element : public ElementCore {
+ public:
+  Element(GstBaseTransform* transform, Pairing pairing, GstDebugCategory* category);
+
+  // Properties, from any thread.
+  std::atomic<PlanesWish> planes = PlanesWish::Auto;
+  std::atomic<bool> add_borders = true;
+  Orientation orientation;
+
+  // States and the device: transform.cpp.
+  bool open() { return open_device(); }
+  void close();
+  bool start();
+  void stop();
+  /// Pads take buffers, events and queries for a while before start() and after stop(). This needs
+  /// the sink pad's stream lock.
+  [[nodiscard]] bool is_running() const { return run_ != nullptr; }
+  /// For an element that opened a device of its own before it was linked.
+  Status follow_upstream();
+
+  // Caps and pools: transform_caps.cpp.
+  /// What the other pad can have when the pad in `direction` has `caps`.
+  CapsPtr transform_caps(GstPadDirection direction, const GstCaps* caps);
+  CapsPtr query_caps(GstPadDirection direction, const GstCaps* filter);
+  /// Why these sink caps cannot work, whatever downstream takes.
+  Status check_input(const GstCaps* caps);
+  /// Whether upstream has nothing better than these sink caps, and they cannot work.
+  bool is_doomed(const GstCaps* caps);
+  /// Why negotiation failed for these sink caps.
+  Failure explain_no_output(const GstCaps* caps);
+  /// The output caps among `candidates` for these sink caps. Null if there are none.
+  CapsPtr fixate(const GstCaps* caps, const GstCaps* candidates);
+  /// Puts what fixate() chose into effect.
+  bool configure(GstQuery* allocation);
+  bool propose_allocation(GstQuery* query);
+  bool answer_custom_query(GstQuery* query);
+
+  // Frames in memory that we cannot read, such as OpenGL's: transform_foreign.cpp.
+  /// Whether this is a converter, and `caps` have only such frames.
+  [[nodiscard]] bool is_foreign(const GstCaps* caps) const;
+  /// Those of the foreign `caps` that can go on untouched.
+  [[nodiscard]] CapsPtr foreign_outputs(const GstCaps* caps) const;
+  /// Whether frames of these sink caps will go on untouched, because upstream has no others.
+  bool forwards_foreign(const GstCaps* caps);
+
+  // Frames: transform_frames.cpp.
+  /// Called when new sink caps come.
+  void forget_input();
+  /// Called with each buffer, before any renegotiation.
+  void preview(GstBuffer* buffer);
+  /// Makes the next frame of the base class's queued buffer, and lets go of that after its last.
+  /// Leaves `output` empty for a buffer that the stream goes on without.
+  GstFlowReturn transform(BufferPtr& output);
+  [[nodiscard]] const Agreement& agreed() const { return *run_->agreed; }
+  /// From any thread.
+  [[nodiscard]] Placement placement() const;
+  Status drain() { return run_->stream.drain(*interrupt_); }
+
+ private:
+  /// The streaming thread's, from start() to stop().
+  struct Run {
+    explicit Run(Element& element);
+
+    std::unique_ptr<Inlet> inlet;
+    std::unique_ptr<Outlet> outlet;
+    Stream stream;
+    Janitor janitor;
+    std::optional<Agreement> chosen;  ///< Between fixate() and configure().
+    std::optional<Agreement> agreed;
+    bool was_interrupted = false;  ///< The latest configure() was, by a flush.
+    unsigned next_field = 0;
+  };
+
+  [[nodiscard]] bool reads_images() const { return Terms{pairing_}.reads_images(); }
+  [[nodiscard]] bool writes_images() const { return Terms{pairing_}.writes_images(); }
+
+  [[nodiscard]] bool is_flushing() const;
+  [[nodiscard]] Terms terms() const;
+  [[nodiscard]] Occasion occasion(const VideoCaps& input) const;
+  /// Why an element between us and the sink must get plain caps. Empty if none must.
+  [[nodiscard]] std::string why_mappable(const VideoCaps& input) const;
+  [[nodiscard]] View view() const;
+  /// Null while there is no device.
+  std::shared_ptr<const Negotiation> negotiation();
+  /// What a pad can have, given the elements beyond the other.
+  CapsPtr possible_caps(GstPadDirection direction);
+  /// If none of upstream's caps is `possible`, those of them that should come to be refused.
+  CapsPtr doomed_caps(const GstCaps* possible);
+
+  Result<BufferPtr> process(GstBuffer* buffer, Field field);
+  /// For a format that the stream sees only unpacked, if there is nothing to do to the frame.
+  Result<BufferPtr> forward_packed(GstBuffer* buffer);
+  GstFlowReturn skip(GstBuffer* buffer);
+
+  GstBaseTransform* const transform_;
+  const Pairing pairing_;
+  std::unique_ptr<Run> run_;
+
+  /// Guards the rest, which both the streaming thread and queries use.
+  mutable std::mutex mutex_;
+  std::shared_ptr<const Negotiation> negotiation_;
+  std::weak_ptr<const SharedDevice> negotiation_device_;
+  std::optional<Extent> cropped_;
+  std::optional<DrmFormat> input_pair_;
+  Placement placement_;
+};
+
+struct GstVkDmabufElement {
+  GstBaseTransform parent;
+  Element* impl;  ///< Set by the subclass's instance init.
+};
+
+struct GstVkDmabufElementClass {
+  GstBaseTransformClass parent_class;
+};
+
+GType gst_vkdmabuf_element_get_type();
+GType gst_vkdmabuf_upload_get_type();
+GType gst_vkdmabuf_download_get_type();
+GType gst_vkdmabuf_convert_get_type();
+
+inline Element& impl_of(gpointer object) { return *static_cast<GstVkDmabufElement*>(object)->impl; }
+/// What the converter reads and writes. Its pad templates take any other memory too.
+const GstCaps* convertible_caps();
+void add_pad_templates(gpointer klass, const CapsPtr& sink, const CapsPtr& source);
+
+}  // namespace vkdmabuf

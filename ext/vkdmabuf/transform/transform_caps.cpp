@@ -1,0 +1,275 @@
+// An element's part in negotiation: its terms, its answers to queries, and its pools.
+#include "quirks/peer_quirks.hpp"
+#include "transform/input_format_query.hpp"
+#include "transform/transform.hpp"
+
+namespace vkdmabuf {
+namespace {
+
+/// Set while this thread asks what would need no scaling. A caps query has no room to say that, and
+/// our elements further downstream must answer in the same way.
+thread_local bool asks_for_exact_caps = false;
+
+bool is_pad_flushing(GstPad* pad) {
+  GST_OBJECT_LOCK(pad);
+  const bool flushing = GST_PAD_IS_FLUSHING(pad);
+  GST_OBJECT_UNLOCK(pad);
+  return flushing;
+}
+
+Peer peer_beyond(GstPad* pad) {
+  return {needs(pad, Need::NoMetadataPlanes), needs(pad, Need::StatedModifiers)};
+}
+
+}  // namespace
+
+Terms Element::terms() const {
+  Terms terms{pairing_, allow_copy_};
+  if (!reads_images()) terms.producer = peer_beyond(transform_->sinkpad);
+  if (writes_images()) {
+    const PlanesWish wish = planes;
+    terms.takes_separate = wish != PlanesWish::Combined;
+    terms.takes_combined =
+        wish == PlanesWish::Combined ||
+        (wish == PlanesWish::Auto && needs(transform_->srcpad, Need::MayBeMultiPlanar));
+  } else {
+    terms.consumer = peer_beyond(transform_->srcpad);
+  }
+  return terms;
+}
+
+View Element::view() const {
+  const std::scoped_lock lock(mutex_);
+  return {cropped_, {method_, orientation.direction(), add_borders}, asks_for_exact_caps};
+}
+
+std::string Element::why_mappable(const VideoCaps& input) const {
+  if (writes_images()) return {};
+  // Between a GPU's frames and a sink that imports dmabufs, the stock converter does not help such
+  // an element either, and plain caps would cost the zero-copy route that the user has asked for.
+  const bool from_gpu = reads_images() || input.kind != CapsKind::Plain;
+  if (from_gpu &&
+      names_modifiers(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get()))
+    return {};
+  return why_needed(transform_->srcpad, Need::MappableFrames);
+}
+
+Occasion Element::occasion(const VideoCaps& input) const {
+  GstPad* pad = transform_->srcpad;
+  Occasion occasion{.view = view(), .only_sdr = needs(pad, Need::SdrLight)};
+  if (writes_images()) return occasion;
+  // Scaled across 576 rows, frames that state no colorimetry would need a label to be read right.
+  if (!input.states_colorimetry && needs(pad, Need::NoLabel)) occasion.reading = YuvReading::BySize;
+  if (needs(pad, Need::Bt601)) occasion.reading = YuvReading::Bt601;
+  if (needs(pad, Need::FullBt601)) occasion.reading = YuvReading::FullBt601;
+  occasion.wishes = {
+      .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
+      .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,
+      .prefers_plain = needs(pad, Need::PlainCaps) || !why_mappable(input).empty() ||
+                       (run_ && run_->outlet->wants_plain_caps()),
+      .avoids_422 = needs(pad, Need::No422),
+      .needs_whole_chroma = needs(pad, Need::WholeChroma)};
+  return occasion;
+}
+
+std::shared_ptr<const Negotiation> Element::negotiation() {
+  auto device = share_.current();
+  if (!device) {
+    // In NULL the pipeline is still being linked, and a neighbour's device may be yet to come.
+    GST_OBJECT_LOCK(transform_);
+    const bool in_null = GST_STATE(transform_) == GST_STATE_NULL;
+    GST_OBJECT_UNLOCK(transform_);
+    if (in_null) return nullptr;
+    const auto acquired = share_.acquire(device_wish());
+    if (!acquired) return nullptr;
+    device = *acquired;
+  }
+  const Terms wanted = terms();
+  const std::scoped_lock lock(mutex_);
+  if (!negotiation_ || negotiation_->terms() != wanted || negotiation_device_.lock() != device) {
+    negotiation_ = std::make_shared<const Negotiation>(device->queue->device(), wanted);
+    negotiation_device_ = device;
+  }
+  return negotiation_;
+}
+
+CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) {
+  const bool forwards = direction == GST_PAD_SINK;
+  if (forwards && is_foreign(caps)) return foreign_outputs(caps);
+  const auto rules = negotiation();
+  if (!rules)
+    return CapsPtr(
+        gst_pad_get_pad_template_caps(forwards ? transform_->srcpad : transform_->sinkpad));
+  return forwards ? rules->outputs_for(caps, view()) : rules->inputs_for(caps, view());
+}
+
+CapsPtr Element::possible_caps(GstPadDirection direction) {
+  const bool on_sink = direction == GST_PAD_SINK;
+  const CapsPtr beyond(
+      gst_pad_peer_query_caps(on_sink ? transform_->srcpad : transform_->sinkpad, nullptr));
+  return transform_caps(on_sink ? GST_PAD_SRC : GST_PAD_SINK, beyond.get());
+}
+
+CapsPtr Element::doomed_caps(const GstCaps* possible) {
+  CapsPtr upstream(gst_pad_peer_query_caps(transform_->sinkpad, nullptr));
+  if (gst_caps_can_intersect(upstream.get(), possible)) return CapsPtr(gst_caps_new_empty());
+  if (is_foreign(upstream.get())) {
+    CapsPtr passing(
+        gst_pad_peer_query_caps(transform_->srcpad, foreign_outputs(upstream.get()).get()));
+    if (!gst_caps_is_empty(passing.get())) return passing;
+  }
+  // What we could read says most about why it cannot go on.
+  const CapsPtr readable = transform_caps(GST_PAD_SRC, CapsPtr(gst_caps_new_any()).get());
+  const CapsPtr any(gst_pad_get_pad_template_caps(transform_->sinkpad));
+  const bool reads = gst_caps_can_intersect(upstream.get(), readable.get()) == TRUE;
+  return CapsPtr(gst_caps_intersect_full(reads ? readable.get() : any.get(), upstream.get(),
+                                         GST_CAPS_INTERSECT_FIRST));
+}
+
+CapsPtr Element::query_caps(GstPadDirection direction, const GstCaps* filter) {
+  if (direction == GST_PAD_SINK && asks_for_exact_caps) return possible_caps(direction);
+  if (direction == GST_PAD_SINK && needs(transform_->sinkpad, Need::ExactCaps)) {
+    asks_for_exact_caps = true;
+    CapsPtr exact = possible_caps(direction);
+    asks_for_exact_caps = false;
+    const CapsPtr upstream(
+        gst_pad_peer_query_caps(transform_->sinkpad, const_cast<GstCaps*>(filter)));
+    if (gst_caps_can_intersect(exact.get(), upstream.get())) return exact;
+  }
+  CapsPtr caps = possible_caps(direction);
+  if (direction == GST_PAD_SRC || !share_.current()) return caps;
+  // Cameras ask with no filter, and intersect for themselves.
+  const bool may_fail = filter != nullptr ? !gst_caps_can_intersect(caps.get(), filter)
+                                          : !reads_images() || gst_caps_is_empty(caps.get());
+  if (!may_fail) return caps;
+  // With no answer upstream could only say "not negotiated". If its caps come, we can say why.
+  GstCaps* doomed = doomed_caps(caps.get()).release();
+  return CapsPtr(gst_caps_merge(caps.release(), doomed));
+}
+
+bool Element::is_doomed(const GstCaps* caps) {
+  return share_.current() &&
+         gst_caps_can_intersect(doomed_caps(possible_caps(GST_PAD_SINK).get()).get(), caps);
+}
+
+Status Element::check_input(const GstCaps* caps) {
+  const auto parsed = parse_caps(caps);
+  if (!parsed) return parsed.failure().within("Cannot take these caps");
+  const auto rules = negotiation();
+  Status taken;
+  if (is_foreign(caps)) {
+    taken =
+        fail(Fault::Unsupported, "frames in {} can only pass untouched, and {}",
+             StringPtr(gst_caps_features_to_string(gst_caps_get_features(caps, 0))).get(),
+             orientation.direction() == Direction{} ? "downstream does not take them as they are"
+                                                    : "video-direction asks for a turn");
+  } else if (!gst_caps_can_intersect(
+                 caps, CapsPtr(gst_pad_get_pad_template_caps(transform_->sinkpad)).get())) {
+    taken = fail(Fault::Unsupported, "this element takes no such frames in {}",
+                 StringPtr(gst_caps_features_to_string(gst_caps_get_features(caps, 0))).get());
+  } else if (rules) {
+    taken = rules->check_input(*parsed, caps);
+  }
+  return taken ? taken : taken.failure().within("Cannot take " + describe(*parsed, reads_images()));
+}
+
+Failure Element::explain_no_output(const GstCaps* caps) {
+  if (auto taken = check_input(caps); !taken) return taken.failure();
+  const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
+  const auto settled = negotiation()->settle(caps, theirs.get(), occasion(*parse_caps(caps)));
+  const Failure failure =
+      settled ? Failure{Fault::Unsupported, "downstream refuses the caps that it offered",
+                        StringPtr(gst_caps_to_string(settled->output_caps.get())).get()}
+              : settled.failure();
+  return failure.within("Cannot negotiate " + describe(*parse_caps(caps), reads_images()));
+}
+
+CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
+  gst_base_transform_set_passthrough(transform_, is_foreign(caps));
+  if (is_foreign(caps)) {
+    GST_CAT_INFO_OBJECT(category_, element_,
+                        "route passthrough, as we cannot read %" GST_PTR_FORMAT, caps);
+    run_->agreed.reset();
+    forget_route();
+    return CapsPtr(gst_caps_copy(caps));
+  }
+  const auto input = parse_caps(caps);
+  if (!input) return nullptr;
+  const auto rules = negotiation();
+  auto chosen = run_->agreed
+                    ? rules->choose_after(*run_->agreed, *input, candidates, occasion(*input))
+                    : rules->choose(*input, candidates, occasion(*input));
+  if (!chosen) return nullptr;
+  if (chosen->keeps_earlier_output) {
+    GST_CAT_INFO_OBJECT(category_, element_,
+                        "the output keeps its format and colour, as only the input's size changed");
+  }
+  run_->chosen = std::move(*chosen);
+  const std::scoped_lock lock(mutex_);
+  input_pair_ = input->pair;
+  placement_ = run_->chosen->treatment.placement;
+  return CapsPtr(gst_caps_ref(run_->chosen->output_caps.get()));
+}
+
+bool Element::is_flushing() const {
+  const ObjectPtr<GstPad> peer(gst_pad_get_peer(transform_->srcpad));
+  return interrupt_->is_raised() || is_pad_flushing(transform_->srcpad) ||
+         (peer && is_pad_flushing(peer.get()));
+}
+
+bool Element::configure(GstQuery* allocation) {
+  if (!run_->chosen) return false;
+  Agreement agreed = *std::exchange(run_->chosen, std::nullopt);
+  // A flushing pad has not answered the allocation query, and its silence does not mean that
+  // downstream has no pool. So the negotiation is done again with the next buffer.
+  const Status set = is_flushing() ? Failure{Fault::Interrupted}
+                                   : run_->outlet->configure(allocation, agreed, planes);
+  run_->was_interrupted = !set && set.failure().fault == Fault::Interrupted;
+  if (run_->was_interrupted) {
+    GST_CAT_INFO_OBJECT(category_, element_, "a flush has interrupted the negotiation");
+    // The base class would take a pool that is left in the query, and stop it later.
+    while (gst_query_get_n_allocation_pools(allocation) > 0)
+      gst_query_remove_nth_allocation_pool(allocation, 0);
+    gst_pad_mark_reconfigure(transform_->srcpad);
+    return true;
+  }
+  const auto earlier = std::exchange(run_->agreed, std::nullopt);
+  if (!set) {
+    post_failure(set.failure());
+    return false;
+  }
+  run_->inlet->configure(agreed);
+  if (const std::string why = why_mappable(agreed.input); !why.empty()) {
+    GST_CAT_INFO_OBJECT(category_, element_, "plain caps are preferred: %s", why.c_str());
+    if (agreed.output.kind != CapsKind::Plain &&
+        (!earlier || earlier->output.kind == CapsKind::Plain)) {
+      GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
+                          ("%s, and the caps or allow-copy rule out such frames.", why.c_str()),
+                          (nullptr));
+    }
+  }
+  if (!earlier || earlier->input.pair != agreed.input.pair ||
+      earlier->receiver != agreed.receiver || earlier->output.pair != agreed.output.pair) {
+    forget_route();
+  }
+  run_->agreed = std::move(agreed);
+  return true;
+}
+
+bool Element::propose_allocation(GstQuery* query) {
+  if (gst_base_transform_is_passthrough(transform_))
+    return gst_pad_peer_query(transform_->srcpad, query) == TRUE;
+  if (!run_->agreed || run_->was_interrupted) return false;
+  run_->inlet->propose_allocation(query, *run_->agreed, run_->outlet->held(),
+                                  run_->outlet->direct_pool(run_->agreed->treatment));
+  return true;
+}
+
+bool Element::answer_custom_query(GstQuery* query) {
+  const std::scoped_lock lock(mutex_);
+  if (!writes_images() || !is_origin_query(query) || !input_pair_) return false;
+  answer_origin_query(query, *input_pair_);
+  return true;
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,40 @@
+// videoconvertscale lets frames in any memory pass if they need no work, so launch lines have it
+// between two OpenGL or CUDA elements. The converter does the same, but only if upstream has
+// nothing that it can read: otherwise it could lose the work that it is there to do.
+#include "transform/transform.hpp"
+
+namespace vkdmabuf {
+
+const GstCaps* convertible_caps() {
+  static GstCaps* const kCaps = [] {
+    GstCaps* caps = memory_template_caps(true).release();
+    GST_MINI_OBJECT_FLAG_SET(caps, GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
+    return caps;
+  }();
+  return kCaps;
+}
+
+bool Element::is_foreign(const GstCaps* caps) const {
+  if (pairing_ != Pairing::Convert || gst_caps_get_size(caps) == 0) return false;
+  for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
+    const GstCapsFeatures* features = gst_caps_get_features(caps, i);
+    for (guint ours = 0; ours < gst_caps_get_size(convertible_caps()); ++ours) {
+      // ANY is equal to all features.
+      if (gst_caps_features_is_equal(features, gst_caps_get_features(convertible_caps(), ours)))
+        return false;
+    }
+  }
+  return true;
+}
+
+CapsPtr Element::foreign_outputs(const GstCaps* caps) const {
+  return CapsPtr(orientation.direction() == Direction{} ? gst_caps_copy(caps)
+                                                        : gst_caps_new_empty());
+}
+
+bool Element::forwards_foreign(const GstCaps* caps) {
+  return is_foreign(caps) && is_doomed(caps) && !gst_caps_is_empty(foreign_outputs(caps).get()) &&
+         gst_pad_peer_query_accept_caps(transform_->srcpad, const_cast<GstCaps*>(caps));
+}
+
+}  // namespace vkdmabuf

@@ -1,0 +1,109 @@
+// A buffer's way through an element.
+#include "buffer/buffer_reader.hpp"
+#include "buffer/fields.hpp"
+#include "buffer/packing.hpp"
+#include "transform/transform.hpp"
+
+namespace vkdmabuf {
+
+void Element::forget_input() {
+  const std::scoped_lock lock(mutex_);
+  cropped_.reset();
+}
+
+Placement Element::placement() const {
+  const std::scoped_lock lock(mutex_);
+  return placement_;
+}
+
+void Element::preview(GstBuffer* buffer) {
+  run_->next_field = 0;
+  if (!run_->agreed || is_gap(buffer, run_->agreed->input)) return;
+  // Such a frame will be refused, and must not change the caps on its way there.
+  if (bad_frames_.has_had_good() && crops_outside(buffer, run_->agreed->input)) return;
+  const auto cropped = cropped_extent(buffer, run_->agreed->input);
+  const std::scoped_lock lock(mutex_);
+  if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);
+}
+
+GstFlowReturn Element::transform(BufferPtr& output) {
+  BufferPtr input(std::exchange(transform_->queued_buf, nullptr));
+  GstBuffer* buffer = input.get();
+  if (buffer == nullptr) return GST_FLOW_OK;
+  if (gst_base_transform_is_passthrough(transform_)) {
+    statistics_.count_frame(Route::Passthrough, "");
+    output = std::move(input);
+    return GST_FLOW_OK;
+  }
+  if (run_->was_interrupted) return GST_FLOW_FLUSHING;
+  if (!run_->agreed) return GST_FLOW_NOT_NEGOTIATED;
+  if (is_gap(buffer, run_->agreed->input)) return skip(buffer);
+  Fields fields(buffer, run_->agreed->input, run_->agreed->output.scan,
+                transform_->segment.rate < 0);
+  if (run_->agreed->drops_second_fields()) fields.drop_second_field();
+  // This is no gap in the output, as GST_BASE_TRANSFORM_FLOW_DROPPED would say with a DISCONT.
+  if (fields.count() == 0) return GST_FLOW_OK;
+  const unsigned index = run_->next_field++;
+  const bool wanted_plain_caps = run_->outlet->wants_plain_caps();
+  auto made = process(buffer, fields.source(index));
+  if (!made && !wanted_plain_caps && run_->outlet->wants_plain_caps()) {
+    GST_CAT_INFO_OBJECT(category_, element_, "trying plain caps: %s",
+                        made.failure().reason.c_str());
+    gst_pad_mark_reconfigure(transform_->srcpad);
+    const bool negotiated = gst_base_transform_reconfigure(transform_) == TRUE;
+    if (run_->was_interrupted || is_flushing()) return GST_FLOW_FLUSHING;
+    if (!negotiated) return post_failure(made.failure());
+    made = process(buffer, fields.source(index));
+  }
+  if (made) {
+    output = std::move(*made);
+    GST_BASE_TRANSFORM_GET_CLASS(transform_)->copy_metadata(transform_, buffer, output.get());
+    fields.stamp(output.get(), index);
+    if (run_->next_field < fields.count()) transform_->queued_buf = input.release();
+    return GST_FLOW_OK;
+  }
+  return survives(made.failure()) ? skip(buffer) : post_failure(made.failure());
+}
+
+Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
+  const Agreement& agreed = *run_->agreed;
+  if (agreed.input.format().needs_unpacking() && agreed.treatment.why_pass.empty() &&
+      visible_rect(buffer, agreed.input) == Rect{0, 0, agreed.input.buffer_extent()}) {
+    return forward_packed(buffer);
+  }
+  auto input = run_->inlet->read(buffer, agreed.input);
+  if (!input) return input.failure();
+  input->field = field;
+  const auto delivery = run_->stream.process(*input, agreed.treatment, *interrupt_);
+  if (!delivery) return delivery.failure();
+  note_route(
+      *delivery, *input, agreed.input,
+      writes_images() ? std::string(agreed.output.format().gst_name) : agreed.output.pair.name());
+  return run_->outlet->wrap(*input, *delivery);
+}
+
+Result<BufferPtr> Element::forward_packed(GstBuffer* buffer) {
+  const VideoCaps& caps = run_->agreed->input;
+  auto frame = forward_frame(buffer, caps, run_->outlet->needs_default_layout());
+  if (!frame) return frame.failure().within("Cannot convert " + describe(caps, false));
+  Delivery delivery{.route = Route::Passthrough};
+  if (gst_buffer_peek_memory(frame->get(), 0) != gst_buffer_peek_memory(buffer, 0))
+    delivery = {.route = Route::Cpu, .reason = "passthrough: downstream takes no video meta"};
+  if (cost_of(delivery.route) > allow_copy_) {
+    return fail(Fault::Unsupported, "Cannot convert {}: {}; cpu: allow-copy={} forbids it",
+                describe(caps, false), delivery.reason, name_of(allow_copy_));
+  }
+  statistics_.count_frame(delivery.route, delivery.reason);
+  note_route(delivery, {.memory = Origin{}}, caps, caps.pair.name());
+  return frame;
+}
+
+GstFlowReturn Element::skip(GstBuffer* buffer) {
+  if (GST_BUFFER_PTS_IS_VALID(buffer)) {
+    gst_pad_push_event(transform_->srcpad,
+                       gst_event_new_gap(GST_BUFFER_PTS(buffer), GST_BUFFER_DURATION(buffer)));
+  }
+  return GST_BASE_TRANSFORM_FLOW_DROPPED;
+}
+
+}  // namespace vkdmabuf
