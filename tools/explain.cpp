@@ -109,17 +109,18 @@ Result<CapsPtr> output_caps(const std::string& typed) {
 }
 
 /// What the pass does, or nothing if there is none.
-std::string describe_work(const Treatment& treatment) {
+std::string describe_work(const ConversionPlan& conversion) {
   std::string work;
-  const Placement& placement = treatment.placement;
+  const Placement& placement = conversion.placement;
   if (placement.scales())
     work = text("scale to {}x{}", placement.picture.extent.width, placement.picture.extent.height);
   if (placement.has_borders())
     append_item(work,
                 text("add borders to {}x{}", placement.target.width, placement.target.height));
-  if (treatment.source.scan != treatment.target.scan)
+  if (conversion.source.interlace_mode != conversion.target.interlace_mode)
     append_item(work, "make a frame of each field");
-  if (treatment.light) append_item(work, treatment.light->tone ? "tone-map" : "convert the light");
+  if (conversion.color_space_change)
+    append_item(work, conversion.color_space_change->tone ? "tone-map" : "convert the light");
   return work;
 }
 
@@ -144,7 +145,7 @@ ExitCode explain(const Options& options) {
   const char* asked = gst_structure_get_string(gst_caps_get_structure(wanted->get(), 0), "format");
   const std::string_view unmet = asked != nullptr ? asked : "RGBA";
   const std::string_view output = agreed ? agreed->output.format().gst_name : unmet;
-  const std::string work = agreed ? describe_work(agreed->treatment) : "";
+  const std::string work = agreed ? describe_work(agreed->conversion) : "";
   const std::string_view route = found ? name_of(found->route) : "none";
   const std::string_view copy = found ? name_of(cost_of(found->route)) : "";
   const std::string& reason = found ? found->reason : found.failure().reason;

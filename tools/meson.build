@@ -5,7 +5,7 @@ tool = executable(
   'main.cpp',
   'self_test.cpp',
   'self_test_cases.cpp',
-  'self_test_treatments.cpp',
+  'self_test_conversions.cpp',
   'test_card.cpp',
   'typed_frame.cpp',
   dependencies: core_dep,

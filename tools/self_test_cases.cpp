@@ -3,7 +3,7 @@
 
 #include <iostream>
 
-#include "self_test_treatments.hpp"
+#include "self_test_conversions.hpp"
 #include "test_card.hpp"
 #include "tool.hpp"
 #include "vk/device/texel.hpp"
@@ -29,9 +29,9 @@ struct Case {
   }
 };
 
-Treatment card_treatment(const Format& from, const Format& to) {
-  return *plan_treatment({&from, kCardExtent, card_colour(from)},
-                         {&to, kCardExtent, card_colour(to)});
+ConversionPlan card_conversion(const Format& from, const Format& to) {
+  return *plan_conversion({&from, kCardExtent, card_colour(from)},
+                          {&to, kCardExtent, card_colour(to)});
 }
 
 std::vector<Case> list_cases(const Capabilities& caps) {
@@ -54,7 +54,7 @@ std::vector<Case> list_cases(const Capabilities& caps) {
         if (paints ? exports && std::exchange(first, false) && way.route != Route::Cpu : true)
           cases.push_back({pair, true, way});
       }
-      if (!suits_blocks(card_treatment(format, *find_format("RGBA")), frame.visible)) continue;
+      if (!suits_blocks(card_conversion(format, *find_format("RGBA")), frame.visible)) continue;
       for (size_t i = before, end = cases.size(); i < end; ++i)
         cases.push_back({pair, cases[i].exported, cases[i].way, true});
     }
@@ -85,11 +85,12 @@ class Runner {
 
  private:
   /// Returns when the CPU, or another importer, can read the target.
-  Status convert(const Picture& source, const SurfacePtr& target, const Treatment& treatment) {
+  Status convert(const Picture& source, const SurfacePtr& target,
+                 const ConversionPlan& conversion) {
     Converter converter;
     auto batch = Batch::begin(*queue_);
     if (!batch) return batch.failure();
-    if (auto recorded = converter.record(*batch, source, target, treatment); !recorded)
+    if (auto recorded = converter.record(*batch, source, target, conversion); !recorded)
       return recorded;
     if (target->shared) {
       batch->release(target);
@@ -127,7 +128,7 @@ class Runner {
     const auto target = create_export(queue_->device(), {pair, kCardExtent});
     if (!target) return target.failure();
     const Status done =
-        convert({*source}, target->surface, card_treatment((*source)->format(), *pair.format));
+        convert({*source}, target->surface, card_conversion((*source)->format(), *pair.format));
     if (!done) return done.failure();
     layout = target->surface->layout;
     return target->surface;
@@ -146,11 +147,11 @@ class Runner {
     auto batch = Batch::begin(*queue_);
     if (!batch) return batch.failure();
     Status status =
-        Converter().record(*batch, {source}, *image, card_treatment(source->format(), rgba));
+        Converter().record(*batch, {source}, *image, card_conversion(source->format(), rgba));
     if (!status) return status;
     batch->release(source);
     if (auto submitted = batch->submit(); !submitted) return submitted.failure();
-    status = convert({*image}, *pixels, card_treatment(rgba, rgba));
+    status = convert({*image}, *pixels, card_conversion(rgba, rgba));
     return status ? check_card((*pixels)->buffers[0].mapped, {source->format().model}) : status;
   }
 
@@ -164,7 +165,7 @@ ExitCode self_test_worker(const Options& options, size_t first) {
   const auto queue = open_queue(options.device, first == 0);
   if (!queue) return complain(queue.failure(), kNoDevice);
   Runner runner(*queue);
-  std::vector<SelfTestCase> cases = treatment_cases(*queue);
+  std::vector<SelfTestCase> cases = conversion_cases(*queue);
   for (const Case& test : list_cases((*queue)->caps()))
     cases.push_back({test.name(), [&runner, test] { return runner.run(test); }});
   std::cout << "device\t" << (*queue)->caps().device_name << '\n';

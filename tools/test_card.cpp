@@ -11,10 +11,10 @@ namespace {
 constexpr uint32_t kPatch = 32;
 
 /// Quarters, which every encoding holds exactly or nearly. Neighbouring patches all differ.
-std::array<double, 3> colour_at(uint32_t x, uint32_t y, Model model) {
+std::array<double, 3> colour_at(uint32_t x, uint32_t y, ColorModel model) {
   const uint32_t patch = (y / kPatch * (kCardExtent.width / kPatch)) + (x / kPatch);
   const auto level = [](uint32_t digit) { return 0.25 * (1 + (digit % 3)); };
-  if (model == Model::Grey) return {level(patch), level(patch), level(patch)};
+  if (model == ColorModel::Grey) return {level(patch), level(patch), level(patch)};
   return {level(patch), level(patch / 3), level(patch / 9)};
 }
 
@@ -95,8 +95,8 @@ void put_sample(const FrameLayout& layout, const Component& component, uint32_t 
 
 }  // namespace
 
-Colour card_colour(const Format& format) {
-  return format.model == Model::Yuv ? Colour{0.2126, 0.0722, true} : Colour{};
+ColorRepr card_colour(const Format& format) {
+  return format.model == ColorModel::Yuv ? ColorRepr{0.2126, 0.0722, true} : ColorRepr{};
 }
 
 FrameLayout card_layout(DrmFormat pair, uint64_t& bytes) {
@@ -115,7 +115,7 @@ FrameLayout card_layout(DrmFormat pair, uint64_t& bytes) {
 
 void paint_card(const FrameLayout& layout, std::span<uint8_t> bytes) {
   const Format& format = layout.format();
-  const ColourMatrix matrix = colour_matrix(*find_format("RGBA"), {}, format, card_colour(format));
+  const ColorMatrix matrix = color_matrix(*find_format("RGBA"), {}, format, card_colour(format));
   std::fill(bytes.begin(), bytes.end(), 0);
   for (uint32_t c = 0; c < kComponents; ++c) {
     const Extent step = format.pixels_per_sample(c);

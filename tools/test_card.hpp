@@ -8,13 +8,13 @@ namespace vkdmabuf {
 
 inline constexpr Extent kCardExtent{256, 128};
 
-Colour card_colour(const Format& format);
+ColorRepr card_colour(const Format& format);
 /// A layout for the card that any driver should take. The pair must have a tiling.
 FrameLayout card_layout(DrmFormat pair, uint64_t& bytes);
 void paint_card(const FrameLayout& layout, std::span<uint8_t> bytes);
 /// What has happened to the card on its way to tight RGBA pixels.
 struct CardTrip {
-  Model model = Model::Rgb;  ///< That it was painted in.
+  ColorModel model = ColorModel::Rgb;  ///< That it was painted in.
   Placement placement{kCardExtent, Direction::Identity, {0, 0, kCardExtent}, kCardExtent};
   bool tone_mapped = false;  ///< It was read as PQ with no metadata.
 };

@@ -58,8 +58,9 @@ bool has_tag(const GstMeta* meta, const char* tag) {
 bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output, const Agreement& agreed) {
   const GType api = meta->info->api;
   if (api == GST_VIDEO_META_API_TYPE || api == GST_VIDEO_CROP_META_API_TYPE) return false;
-  if (agreed.treatment.light && has_tag(meta, GST_META_TAG_VIDEO_COLORSPACE_STR)) return false;
-  const Placement& placement = agreed.treatment.placement;
+  if (agreed.conversion.color_space_change && has_tag(meta, GST_META_TAG_VIDEO_COLORSPACE_STR))
+    return false;
+  const Placement& placement = agreed.conversion.placement;
   const Rect visible = visible_rect(input, agreed.input);
   const bool shifts = visible.x != 0 || visible.y != 0;
   if (placement.is_identity() && !shifts) return true;

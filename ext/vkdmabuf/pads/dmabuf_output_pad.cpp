@@ -56,7 +56,7 @@ class DmabufOutlet final : public Outlet {
         pool_.activate(layout.reads_video_meta || !consumer.why_va_memory.empty()) != nullptr) {
       consumer.pool = [this, caps = agreed.output] { return borrow_dmabufs(pool_.get(), caps); };
     }
-    if (auto set = target_.configure(std::move(consumer), agreed.treatment); !set) return set;
+    if (auto set = target_.configure(std::move(consumer), agreed.conversion); !set) return set;
     if (!target_.consumer().pool && !idles) pool_.reset();
     return {};
   }
@@ -76,8 +76,9 @@ class DmabufOutlet final : public Outlet {
 
   [[nodiscard]] bool wants_plain_caps() const override { return target_.wants_plain_caps(); }
 
-  [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const override {
-    return target_.direct_pool(treatment);
+  [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(
+      const ConversionPlan& conversion) const override {
+    return target_.direct_pool(conversion);
   }
 
  private:

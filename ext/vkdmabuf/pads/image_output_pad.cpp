@@ -76,7 +76,7 @@ class ImageOutlet final : public Outlet {
       pool_.reset();
     }
     std::string& why_not_direct = agreed.receiver.why_not_direct;
-    if (why_not_direct.empty() && agreed.output.format().model == Model::Rgb)
+    if (why_not_direct.empty() && agreed.output.format().model == ColorModel::Rgb)
       why_not_direct = why_needed(site_.pad, Need::OwnFrames);
     if (why_not_direct.empty()) why_not_direct = why_srgb;
     if (why_not_direct.empty() && pool_.get() != nullptr &&

@@ -36,7 +36,7 @@ class Outlet {
   [[nodiscard]] virtual bool wants_plain_caps() const { return false; }
   /// The surfaces that leave with no copy if upstream renders into them, or null.
   [[nodiscard]] virtual std::shared_ptr<ExportPool> direct_pool(
-      const Treatment& /*treatment*/) const {
+      const ConversionPlan& /*conversion*/) const {
     return nullptr;
   }
   /// How many buffers downstream holds on to.

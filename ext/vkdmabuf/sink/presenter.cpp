@@ -20,7 +20,8 @@ Screen screen_of(Window& window, VkInstance instance) {
 bool wants_storage(const Capabilities& device, const VideoCaps& video, const Look& look,
                    Extent window) {
   return device.is_software && video.extent == window && video.format().subsampling.width == 2 &&
-         video.scan == Scan::Progressive && look.style.direction == Direction::Identity;
+         video.interlace_mode == InterlaceMode::Progressive &&
+         look.params.direction == Direction::Identity;
 }
 
 }  // namespace
@@ -69,7 +70,7 @@ void Presenter::plan(const Premises& premises) {
     feed_.reset();
     feed_ = std::make_unique<Feed>(*this, caps.in_images);
   }
-  auto agreed = plan_showing(caps.video, caps.in_images, {premises.cropped, premises.look.style},
+  auto agreed = plan_showing(caps.video, caps.in_images, {premises.cropped, premises.look.params},
                              premises.canvas, premises.look.allow);
   agreed_.reset();
   if (!agreed) {
@@ -100,23 +101,23 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame&
       cropped_extent(frame.buffer.get(), video),
       look,
       {choice.format, (*swapchain)->extent(), look.display_aspect, choice.is_hdr10()}};
-  premises.look.style.blends_alpha = frame.has_true_alpha;
+  premises.look.params.blends_alpha = frame.has_true_alpha;
   if (premises != premises_) plan(premises);
   if (!agreed_) return std::optional<Shown>();
 
   auto input = feed_->inlet->read(frame.buffer.get(), video);
   if (!input) return input.failure();
-  auto overlays = overlays_.read(frame.buffer.get(), agreed_->treatment.placement);
+  auto overlays = overlays_.read(frame.buffer.get(), agreed_->conversion.placement);
   if (!overlays) return overlays.failure();
   input->overlays = std::move(*overlays);
   input->field = frame.field;
   input->repeats = repeats;
-  auto delivery = feed_->stream.process(*input, agreed_->treatment, *site_.interrupt);
+  auto delivery = feed_->stream.process(*input, agreed_->conversion, *site_.interrupt);
   if (!delivery) return delivery.failure();
   // The swapchain must be the last to hold its image.
   delivery->surface.reset();
   return std::optional(
-      Shown{std::move(*input), std::move(*delivery), agreed_->treatment.placement});
+      Shown{std::move(*input), std::move(*delivery), agreed_->conversion.placement});
 }
 
 Result<std::optional<Presenter::Shown>> Presenter::show(const ShownFrame& frame, const Look& look,

@@ -29,7 +29,7 @@ enum class HdrMode : uint8_t { Auto, Never, Always };
 
 /// The sink's properties.
 struct Look {
-  Style style;
+  RenderParams params;
   Ratio display_aspect;
   Copy allow = Copy::Cpu;
   HdrMode hdr = HdrMode::Auto;

@@ -63,7 +63,7 @@ Status Renderer::connect() {
 WindowConfig Renderer::window_config() const {
   WindowConfig config = settings_.window;
   config.size =
-      display_size(sizing_caps_->video, {{}, settings_.look.style}, settings_.look.display_aspect);
+      display_size(sizing_caps_->video, {{}, settings_.look.params}, settings_.look.display_aspect);
   config.inhibits_screen_saver = settings_.is_playing && !settings_.is_at_end;
   return config;
 }
@@ -73,8 +73,8 @@ WindowConfig Renderer::window_config() const {
 void Renderer::follow_frame_size(GstBuffer* buffer) {
   const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
   const Extent size = meta != nullptr ? Extent{meta->width, meta->height} : caps_->video.extent;
-  const bool keeps_shape =
-      sizing_caps_->video.side(false).pixel_aspect == caps_->video.side(false).pixel_aspect;
+  const bool keeps_shape = sizing_caps_->video.frame_info(false).pixel_aspect ==
+                           caps_->video.frame_info(false).pixel_aspect;
   if (std::exchange(uncropped_size_, size) == size && keeps_shape) return;
   sizing_caps_ = caps_;
   if (window_) window_->update(window_config());

@@ -93,7 +93,7 @@ std::string string_in(const GValue* value) {
 
 void set_window_property(SinkSettings& settings, guint id, const GValue* value) {
   if (id == kForceAspectRatio) {
-    settings.look.style.add_borders = g_value_get_boolean(value) == TRUE;
+    settings.look.params.add_borders = g_value_get_boolean(value) == TRUE;
   } else if (id == kPixelAspectRatio) {
     const Ratio ratio{gst_value_get_fraction_numerator(value),
                       gst_value_get_fraction_denominator(value)};
@@ -142,7 +142,7 @@ void get_sink_property(GObject* object, guint id, GValue* value, GParamSpec* spe
   } else if (id == kLastSample) {
     g_value_take_boxed(value, sink_of(object).last_sample().release());
   } else if (id == kForceAspectRatio) {
-    g_value_set_boolean(value, settings.look.style.add_borders ? TRUE : FALSE);
+    g_value_set_boolean(value, settings.look.params.add_borders ? TRUE : FALSE);
   } else if (id == kPixelAspectRatio) {
     gst_value_set_fraction(value, settings.look.display_aspect.n, settings.look.display_aspect.d);
   } else if (id == kRotateMethod) {

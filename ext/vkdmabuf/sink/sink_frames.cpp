@@ -127,7 +127,7 @@ Status Sink::take_caps(const GstCaps* caps) {
   lock.unlock();
 
   const SinkSettings now = settings();
-  const Extent size = display_size(*video, {{}, now.look.style}, now.look.display_aspect);
+  const Extent size = display_size(*video, {{}, now.look.params}, now.look.display_aspect);
   GST_VIDEO_SINK_WIDTH(sink_) = static_cast<gint>(size.width);
   GST_VIDEO_SINK_HEIGHT(sink_) = static_cast<gint>(size.height);
   if (!has_window && now.window.parent == 0)
@@ -225,7 +225,8 @@ Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
 
 Fields Sink::fields_of(GstBuffer* buffer) const {
   const std::shared_ptr<const ShownCaps> caps = current_caps();
-  return {buffer, caps ? caps->video : VideoCaps{}, Scan::Progressive, sink_->segment.rate < 0};
+  return {buffer, caps ? caps->video : VideoCaps{}, InterlaceMode::Progressive,
+          sink_->segment.rate < 0};
 }
 
 GstFlowReturn Sink::preroll(GstBuffer* buffer) {

@@ -18,8 +18,8 @@ Sink::Sink(GstBaseSink* sink)
 
 void Sink::update_look() {
   change([this](SinkSettings& settings) {
-    settings.look.style.method = method_;
-    settings.look.style.direction = orientation.direction();
+    settings.look.params.method = method_;
+    settings.look.params.direction = orientation.direction();
     settings.look.allow = allow_copy_;
   });
 }

@@ -17,8 +17,8 @@ class ReadbackTarget final : public Target {
     return std::nullopt;
   }
   Result<Delivery> lend(const Input& /*input*/, const Reading& /*reading*/,
-                        const Treatment& treatment, const Interrupt& /*interrupt*/) override {
-    const Side& target = treatment.target;
+                        const ConversionPlan& conversion, const Interrupt& /*interrupt*/) override {
+    const FrameInfo& target = conversion.target;
     auto surface = allocate_buffer(
         queue_->device(), linear_layout(*target.format, target.extent, 4), BufferHome::HostReads);
     if (!surface) return surface.failure();
@@ -49,10 +49,10 @@ Result<SurfacePtr> read_back(GstBuffer* buffer, bool in_images, const Agreement&
   inlet->configure(plan);
   auto input = inlet->read(buffer, plan.input);
   if (!input) return input.failure();
-  input->field = Fields(buffer, plan.input, Scan::Progressive, false).source(0);
+  input->field = Fields(buffer, plan.input, InterlaceMode::Progressive, false).source(0);
   ReadbackTarget target(queue);
   const auto delivery = Stream(queue, inlet->source(), target, uncounted)
-                            .process(*input, plan.treatment, kUninterrupted);
+                            .process(*input, plan.conversion, kUninterrupted);
   if (!delivery) return delivery.failure();
   return delivery->surface;
 }
@@ -89,7 +89,7 @@ Result<SamplePtr> take_snapshot(GstSample* sample, std::shared_ptr<const SharedD
   const std::optional<Extent> cropped = cropped_extent(buffer, *video);
   const GstVideoFormat format = keeps_alpha ? GST_VIDEO_FORMAT_BGRA : GST_VIDEO_FORMAT_BGRx;
   const Canvas canvas{find_format(gst_video_format_to_string(format)),
-                      cropped.value_or(video->extent), video->side(in_images).pixel_aspect};
+                      cropped.value_or(video->extent), video->frame_info(in_images).pixel_aspect};
   const auto plan =
       plan_showing(*video, in_images, {cropped, {.add_borders = false}}, canvas, Copy::Cpu);
   if (!plan) return plan.failure();

@@ -207,7 +207,7 @@ CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
   run_->chosen = std::move(*chosen);
   const std::scoped_lock lock(mutex_);
   input_pair_ = input->pair;
-  placement_ = run_->chosen->treatment.placement;
+  placement_ = run_->chosen->conversion.placement;
   return CapsPtr(gst_caps_ref(run_->chosen->output_caps.get()));
 }
 
@@ -261,7 +261,7 @@ bool Element::propose_allocation(GstQuery* query) {
     return gst_pad_peer_query(transform_->srcpad, query) == TRUE;
   if (!run_->agreed || run_->was_interrupted) return false;
   run_->inlet->propose_allocation(query, *run_->agreed, run_->outlet->held(),
-                                  run_->outlet->direct_pool(run_->agreed->treatment));
+                                  run_->outlet->direct_pool(run_->agreed->conversion));
   return true;
 }
 

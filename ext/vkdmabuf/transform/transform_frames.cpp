@@ -38,7 +38,7 @@ GstFlowReturn Element::transform(BufferPtr& output) {
   if (run_->was_interrupted) return GST_FLOW_FLUSHING;
   if (!run_->agreed) return GST_FLOW_NOT_NEGOTIATED;
   if (is_gap(buffer, run_->agreed->input)) return skip(buffer);
-  Fields fields(buffer, run_->agreed->input, run_->agreed->output.scan,
+  Fields fields(buffer, run_->agreed->input, run_->agreed->output.interlace_mode,
                 transform_->segment.rate < 0);
   if (run_->agreed->drops_second_fields()) fields.drop_second_field();
   // This is no gap in the output, as GST_BASE_TRANSFORM_FLOW_DROPPED would say with a DISCONT.
@@ -67,14 +67,14 @@ GstFlowReturn Element::transform(BufferPtr& output) {
 
 Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
   const Agreement& agreed = *run_->agreed;
-  if (agreed.input.format().needs_unpacking() && agreed.treatment.why_pass.empty() &&
+  if (agreed.input.format().needs_unpacking() && agreed.conversion.why_pass.empty() &&
       visible_rect(buffer, agreed.input) == Rect{0, 0, agreed.input.buffer_extent()}) {
     return forward_packed(buffer);
   }
   auto input = run_->inlet->read(buffer, agreed.input);
   if (!input) return input.failure();
   input->field = field;
-  const auto delivery = run_->stream.process(*input, agreed.treatment, *interrupt_);
+  const auto delivery = run_->stream.process(*input, agreed.conversion, *interrupt_);
   if (!delivery) return delivery.failure();
   note_route(
       *delivery, *input, agreed.input,

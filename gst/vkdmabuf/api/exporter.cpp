@@ -25,7 +25,8 @@ struct Export {
     auto settled = Negotiation(queue->device(), {Pairing::Download, allow})
                        .settle(as_images.get(), consumer, {.wishes = {names_modifiers(consumer)}});
     if (!settled) return settled.failure();
-    if (settled->input.scan != Scan::Progressive && settled->output.scan == Scan::Progressive)
+    if (settled->input.interlace_mode != InterlaceMode::Progressive &&
+        settled->output.interlace_mode == InterlaceMode::Progressive)
       return fail(Fault::Unsupported,
                   "the frames are interlaced, and the consumer takes only progressive ones");
     agreed = std::move(*settled);
@@ -33,8 +34,8 @@ struct Export {
     const bool named = agreed.output.kind == CapsKind::DmaDrm && !gst_caps_is_any(consumer);
     const auto request = export_request(agreed.output, {named, named}, allow);
     if (!request) return request.failure();
-    if (auto set = target.configure({*request}, agreed.treatment); !set) return set;
-    if (const auto pool = target.direct_pool(agreed.treatment)) {
+    if (auto set = target.configure({*request}, agreed.conversion); !set) return set;
+    if (const auto pool = target.direct_pool(agreed.conversion)) {
       const auto route = pool->route();
       if (!route) return route.failure();
       if (*route == Route::Direct) direct = pool;
@@ -177,7 +178,7 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
   const Input input{
       .images = surface, .lease = frame->lease, .field = its.agreed.input.field_of(nullptr)};
   set_time_limit(exporter->interrupt, GST_CLOCK_TIME_NONE);
-  const auto delivery = its.stream.process(input, its.agreed.treatment, exporter->interrupt);
+  const auto delivery = its.stream.process(input, its.agreed.conversion, exporter->interrupt);
   auto buffer = delivery ? wrap_dmabufs(input, *delivery, its.target.consumer(), its.agreed.output)
                          : delivery.failure();
   return buffer ? buffer->release() : report(buffer.failure(), error);

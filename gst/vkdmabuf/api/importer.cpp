@@ -32,7 +32,7 @@ struct GstVkDmabufImporter {
     auto settled = negotiation.settle(caps, wish.caps().get(), wish.occasion(cropped));
     if (settled && wish.output.light == GST_VKDMABUF_LIGHT_SDR) {
       // With no pass allowed, the negotiation lets the light pass on.
-      const std::string why = light_change(settled->treatment.target.light, {});
+      const std::string why = why_color_space_changes(settled->conversion.target.color_space, {});
       if (!why.empty() && negotiation.terms().allow == Copy::None)
         settled = fail(Fault::Unsupported, "SDR was asked for, and {}", why);
     }
@@ -120,16 +120,16 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer
   }
   auto input = read_buffer(buffer, importer->agreed.input);
   if (!input) return report(input.failure(), error);
-  const Fields fields(buffer, importer->agreed.input, Scan::Progressive, false);
+  const Fields fields(buffer, importer->agreed.input, InterlaceMode::Progressive, false);
   const bool has_two_fields = fields.count() > 1 && fields.source(0) != fields.source(1);
   if (const GstVkDmabufField wanted = importer->wish.output.field;
       wanted != GST_VKDMABUF_FIELD_BOTH)
     input->field = fields.source(wanted == GST_VKDMABUF_FIELD_SECOND && has_two_fields ? 1 : 0);
-  auto done = importer->stream.process(*input, importer->agreed.treatment, importer->interrupt);
+  auto done = importer->stream.process(*input, importer->agreed.conversion, importer->interrupt);
   if (!done) return report(blame_time_limit(done.failure(), importer->interrupt), error);
   auto* frame = new GstVkDmabufFrame(std::move(done->lease), importer->agreed.output);
   const Ycbcr ycbcr =
-      ycbcr_of(importer->queue->caps(), *frame->lease->surface, importer->agreed.output.colour);
+      ycbcr_of(importer->queue->caps(), *frame->lease->surface, importer->agreed.output.color_repr);
   frame->info.has_two_fields = has_two_fields ? TRUE : FALSE;
   frame->info.ycbcr = ycbcr.conversion;
   frame->info.ycbcr_descriptors = ycbcr.descriptors;

@@ -37,7 +37,8 @@ Result<FrameLayout> stated_layout(GstBuffer* buffer, const VideoCaps& caps) {
   if (!layout) return layout;
   if (meta != nullptr) {
     // Producers differ on whether the meta of a field has the height of the field or of the frame.
-    const bool halves = caps.scan == Scan::Alternate && meta->height >= caps.extent.height;
+    const bool halves =
+        caps.interlace_mode == InterlaceMode::Alternate && meta->height >= caps.extent.height;
     layout->coded = {meta->width, divide_up(meta->height, halves ? 2 : 1)};
     for (guint i = 0; i < std::min<guint>(meta->n_planes, GST_VIDEO_MAX_PLANES); ++i) {
       layout->memory_planes.push_back(
@@ -156,7 +157,8 @@ Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps) {
 std::optional<Extent> cropped_extent(GstBuffer* buffer, const VideoCaps& caps) {
   const Extent visible = visible_rect(buffer, caps).extent;
   if (visible == caps.buffer_extent() || !check_extent(visible)) return std::nullopt;
-  return Extent{visible.width, visible.height * (caps.scan == Scan::Alternate ? 2 : 1)};
+  return Extent{visible.width,
+                visible.height * (caps.interlace_mode == InterlaceMode::Alternate ? 2 : 1)};
 }
 
 bool crops_outside(GstBuffer* buffer, const VideoCaps& caps) {

@@ -2,11 +2,13 @@
 
 namespace vkdmabuf {
 
-Fields::Fields(const GstBuffer* buffer, const VideoCaps& input, Scan output, bool backwards)
+Fields::Fields(const GstBuffer* buffer, const VideoCaps& input, InterlaceMode output,
+               bool backwards)
     : whole_(input.field_of(buffer)),
-      splits_(input.scan != Scan::Progressive && output == Scan::Progressive),
+      splits_(input.interlace_mode != InterlaceMode::Progressive &&
+              output == InterlaceMode::Progressive),
       backwards_(backwards),
-      alternates_(input.scan == Scan::Alternate),
+      alternates_(input.interlace_mode == InterlaceMode::Alternate),
       start_(GST_BUFFER_PTS(buffer)),
       duration_(GST_BUFFER_DURATION(buffer)) {
   if (!splits_) return;
@@ -17,9 +19,10 @@ Fields::Fields(const GstBuffer* buffer, const VideoCaps& input, Scan output, boo
     top_first_ = order != GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST;
     return;
   }
-  top_first_ = order == GST_VIDEO_FIELD_ORDER_UNKNOWN || input.scan == Scan::Mixed
-                   ? GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_TFF)
-                   : order == GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST;
+  top_first_ =
+      order == GST_VIDEO_FIELD_ORDER_UNKNOWN || input.interlace_mode == InterlaceMode::Mixed
+          ? GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_TFF)
+          : order == GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST;
   // A progressive frame among mixed ones is sent as often, so that the rate holds.
   count_ = GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_RFF) ? 3 : 2;
   if (GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_ONEFIELD)) count_ = 1;

@@ -7,7 +7,7 @@ namespace vkdmabuf {
 
 class Fields {
  public:
-  Fields(const GstBuffer* buffer, const VideoCaps& input, Scan output, bool backwards);
+  Fields(const GstBuffer* buffer, const VideoCaps& input, InterlaceMode output, bool backwards);
 
   /// Makes one frame of each pair of fields, from the earlier one, which then lasts for both.
   void drop_second_field();

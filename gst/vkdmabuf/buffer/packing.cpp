@@ -82,7 +82,7 @@ std::optional<uint64_t> plane_bytes(const GstVideoInfo& tight, guint plane, gint
 Result<BufferPtr> with_frame(GstBuffer* buffer, const VideoCaps& caps,
                              const std::function<Result<BufferPtr>(const GstVideoFrame&)>& use) {
   const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
-  const bool whole = meta != nullptr && caps.scan != Scan::Alternate;
+  const bool whole = meta != nullptr && caps.interlace_mode != InterlaceMode::Alternate;
   const Extent coded = whole ? Extent{meta->width, meta->height} : caps.buffer_extent();
   if (auto sized = check_extent(coded); !sized) return sized.failure();
   GstVideoFrame frame = frame_of(GST_VIDEO_INFO_FORMAT(&caps.info), coded);

@@ -122,7 +122,7 @@ class CapsMap::Builder {
     bool dma_drm;
     Extent limit;
     Colouring colouring = Colouring::Any;
-    Model model = Model::Rgb;  ///< Unless the colouring is Any.
+    ColorModel model = ColorModel::Rgb;  ///< Unless the colouring is Any.
     bool operator==(const Group&) const = default;
   };
 
@@ -138,7 +138,7 @@ class CapsMap::Builder {
   }
 
   /// For a name whose frames can keep their colour, and take any other only if they are `copied`.
-  void add_in_colour(Group group, std::string_view name, Model model, bool copied) {
+  void add_in_colour(Group group, std::string_view name, ColorModel model, bool copied) {
     if (!wishes_colour_) return add(group, name);
     add({group.tier, group.memory, group.dma_drm, group.limit, Colouring::Same, model}, name);
     group.tier = Tier::Recoloured;
@@ -296,7 +296,7 @@ bool CapsMap::copies(const Offer& offer, const Format& image) const {
   if (uploads_) return converts(memory, image);
   if (converts_at_need(image, memory)) return true;
   return cpu_packs_ && offer.kind == CapsKind::Plain &&
-         !(image.model == Model::Grey && memory.model == Model::Yuv);
+         !(image.model == ColorModel::Grey && memory.model == ColorModel::Yuv);
 }
 
 CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {

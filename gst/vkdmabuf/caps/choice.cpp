@@ -89,7 +89,7 @@ std::vector<ExportChoice> export_choices(const Format& source, const Goal& goal,
   const Format& rgba = *find_format("RGBA");
   std::vector lists{targets_by_preference(source), fallback_targets(source)};
   // As images, grey frames reach a YUV consumer by way of RGB.
-  if (source.model == Model::Grey && wishes.writes_every_frame)
+  if (source.model == ColorModel::Grey && wishes.writes_every_frame)
     lists.insert(lists.end(), {targets_by_preference(rgba), fallback_targets(rgba)});
   for (auto& targets : lists) {
     if (wishes.writes_every_frame)

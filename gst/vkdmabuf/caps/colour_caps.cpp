@@ -58,23 +58,23 @@ bool same_gamut(GstVideoColorPrimaries a, GstVideoColorPrimaries b) {
                     std::ranges::count(kOrdinaryPrimaries, b) != 0);
 }
 
-bool suits(const GstVideoColorimetry& colorimetry, Model model) {
+bool suits(const GstVideoColorimetry& colorimetry, ColorModel model) {
   const GstVideoColorMatrix matrix = colorimetry.matrix;
-  if (matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN) return model != Model::Yuv;
-  if (matrix == GST_VIDEO_COLOR_MATRIX_RGB) return model == Model::Rgb;
+  if (matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN) return model != ColorModel::Yuv;
+  if (matrix == GST_VIDEO_COLOR_MATRIX_RGB) return model == ColorModel::Rgb;
   double kr = 0;
   double kb = 0;
-  return model != Model::Rgb && gst_video_color_matrix_get_Kr_Kb(matrix, &kr, &kb) == TRUE;
+  return model != ColorModel::Rgb && gst_video_color_matrix_get_Kr_Kb(matrix, &kr, &kb) == TRUE;
 }
 
 /// GStreamer's range and matrix for frames that state none, with the light of `like`.
-GstVideoColorimetry default_colorimetry(Model model, Extent extent,
+GstVideoColorimetry default_colorimetry(ColorModel model, Extent extent,
                                         const GstVideoColorimetry& like) {
   GstVideoInfo info;
   gst_video_info_set_format(&info, stand_in_for(model), extent.width, extent.height);
   info.colorimetry.transfer = like.transfer;
   info.colorimetry.primaries = like.primaries;
-  if (model == Model::Yuv && like.primaries == GST_VIDEO_COLOR_PRIMARIES_BT2020)
+  if (model == ColorModel::Yuv && like.primaries == GST_VIDEO_COLOR_PRIMARIES_BT2020)
     info.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT2020;
   return info.colorimetry;
 }
@@ -91,13 +91,13 @@ GstVideoChromaSite parse_site(std::string_view name, Extent extent) {
 }
 
 /// With only what makes a difference to `format`, so that equal colours mean equal codes.
-Colour colour_from(const GstVideoColorimetry& colorimetry, GstVideoChromaSite site,
-                   const Format& format) {
-  Colour colour{
+ColorRepr colour_from(const GstVideoColorimetry& colorimetry, GstVideoChromaSite site,
+                      const Format& format) {
+  ColorRepr colour{
       .limited_range = colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235,
       .cosited_x = format.subsampling.width > 1 && (site & GST_VIDEO_CHROMA_SITE_H_COSITED) != 0,
       .cosited_y = format.subsampling.height > 1 && (site & GST_VIDEO_CHROMA_SITE_V_COSITED) != 0};
-  if (format.model == Model::Yuv)
+  if (format.model == ColorModel::Yuv)
     gst_video_color_matrix_get_Kr_Kb(colorimetry.matrix, &colour.kr, &colour.kb);
   return colour;
 }
@@ -118,24 +118,24 @@ Truth truth_of(const VideoCaps& source, const Format& target, const ColourGoal& 
   GstVideoColorimetry light = source.info.colorimetry;
   if (goal.only_sdr && dynamic_range(light) != "SDR")
     light.transfer =
-        target.model == Model::Rgb ? GST_VIDEO_TRANSFER_SRGB : GST_VIDEO_TRANSFER_BT709;
+        target.model == ColorModel::Rgb ? GST_VIDEO_TRANSFER_SRGB : GST_VIDEO_TRANSFER_BT709;
   if (goal.only_sdr && !same_gamut(light.primaries, GST_VIDEO_COLOR_PRIMARIES_BT709))
     light.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
   const bool is_image_file =
       goal.reading == YuvReading::Bt601 || goal.reading == YuvReading::FullBt601;
-  if (target.model == Model::Yuv && is_image_file) {
+  if (target.model == ColorModel::Yuv && is_image_file) {
     light.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
     light.range = goal.reading == YuvReading::Bt601 ? GST_VIDEO_COLOR_RANGE_16_235
                                                     : GST_VIDEO_COLOR_RANGE_0_255;
-    const bool same_model = source.format().model == Model::Yuv;
+    const bool same_model = source.format().model == ColorModel::Yuv;
     GstVideoChromaSite site = same_model ? source.info.chroma_site : default_site(goal.extent);
     if (goal.reading == YuvReading::FullBt601) site = GST_VIDEO_CHROMA_SITE_JPEG;
     return {light, site, target, same_model};
   }
   if (is_image_file && source.format().model == target.model)
     light.range = GST_VIDEO_COLOR_RANGE_0_255;
-  if (goal.reading == YuvReading::BySize && target.model == Model::Yuv)
-    light.matrix = default_colorimetry(Model::Yuv, goal.extent, light).matrix;
+  if (goal.reading == YuvReading::BySize && target.model == ColorModel::Yuv)
+    light.matrix = default_colorimetry(ColorModel::Yuv, goal.extent, light).matrix;
   const bool same_light = gst_video_colorimetry_is_equal(&light, &source.info.colorimetry) == TRUE;
   if (source.format().model == target.model && same_light)
     return {light, source.info.chroma_site, target, true};
@@ -159,9 +159,9 @@ Transfer transfer_of(GstVideoTransferFunction transfer) {
   }
 }
 
-Light light_of(const VideoCaps& caps) {
+ColorSpace light_of(const VideoCaps& caps) {
   const GstVideoColorimetry& colorimetry = caps.info.colorimetry;
-  Light light{transfer_of(colorimetry.transfer), kBt709, caps.peak};
+  ColorSpace light{transfer_of(colorimetry.transfer), kBt709, caps.peak};
   if (colorimetry.primaries == GST_VIDEO_COLOR_PRIMARIES_UNKNOWN ||
       colorimetry.primaries > GST_VIDEO_COLOR_PRIMARIES_EBU3213) {
     return light;
@@ -219,7 +219,7 @@ Result<ColourCost> settle_colorimetry(GstStructure* structure, const Truth& trut
 
 /// Whether the chroma has to move.
 bool settle_site(GstStructure* structure, const Truth& truth, Extent extent) {
-  if (truth.target.model != Model::Yuv) return false;
+  if (truth.target.model != ColorModel::Yuv) return false;
   const StringPtr own(gst_video_chroma_site_to_string(truth.site));
   std::vector<std::string_view> offered = strings_of(structure, kSite);
   if (offered.empty() && own) offered.emplace_back(own.get());
@@ -236,27 +236,28 @@ bool settle_site(GstStructure* structure, const Truth& truth, Extent extent) {
 }  // namespace
 
 void read_colour(const GstStructure* structure, VideoCaps& caps) {
-  const Model model = caps.format().model;
+  const ColorModel model = caps.format().model;
   GstVideoInfo& info = caps.info;
   forget_unknown_numbers(info.colorimetry);
   // For a matrix that does not suit the format, GStreamer takes the whole default. That is SDR.
   const char* name = gst_structure_get_string(structure, kColorimetry);
   const auto stated = parse_colorimetry(name != nullptr ? name : "");
-  if (stated && model != Model::Rgb && !suits(*stated, model) &&
+  if (stated && model != ColorModel::Rgb && !suits(*stated, model) &&
       (dynamic_range(*stated) != "SDR" || !suits(info.colorimetry, model))) {
     info.colorimetry = default_colorimetry(model, caps.extent, *stated);
   }
   // GStreamer 1.24 drops the stated site if the caps have no colorimetry, and gives no default if
   // they have.
   const char* site = gst_structure_get_string(structure, kSite);
-  if (model == Model::Yuv) {
+  if (model == ColorModel::Yuv) {
     info.chroma_site = site != nullptr ? parse_site(site, caps.extent) : default_site(caps.extent);
   }
   caps.peak = stated_peak(structure);
-  caps.colour = colour_from(info.colorimetry, info.chroma_site, caps.format());
+  caps.color_repr = colour_from(info.colorimetry, info.chroma_site, caps.format());
 }
 
-std::pair<Light, Light> lights_of(const VideoCaps& source, const VideoCaps& target) {
+std::pair<ColorSpace, ColorSpace> color_spaces_of(const VideoCaps& source,
+                                                  const VideoCaps& target) {
   std::pair lights{light_of(source), light_of(target)};
   if (same_gamut(source.info.colorimetry.primaries, target.info.colorimetry.primaries))
     lights.second.primaries = lights.first.primaries;
@@ -272,7 +273,7 @@ void remove_colour(GstStructure* structure) {
   gst_structure_remove_fields(structure, kColorimetry, kSite, nullptr);
 }
 
-bool keep_suitable_colour(GstStructure* structure, Model model) {
+bool keep_suitable_colour(GstStructure* structure, ColorModel model) {
   if (!gst_structure_has_field(structure, kColorimetry)) return true;
   std::vector<std::string_view> names = strings_of(structure, kColorimetry);
   std::erase_if(names, [&](std::string_view name) {

@@ -5,16 +5,17 @@
 
 namespace vkdmabuf {
 
-/// Corrects the colour in `caps.info` where GStreamer misreads `structure`, and sets `caps.colour`.
+/// Corrects the colour in `caps.info` where GStreamer misreads `structure`, and sets
+/// `caps.color_repr`.
 void read_colour(const GstStructure* structure, VideoCaps& caps);
 
 /// The light of both sides, made equal where the one is only relabelled as the other.
-std::pair<Light, Light> lights_of(const VideoCaps& source, const VideoCaps& target);
+std::pair<ColorSpace, ColorSpace> color_spaces_of(const VideoCaps& source, const VideoCaps& target);
 
 bool states_colour(const GstStructure* structure);
 void remove_colour(GstStructure* structure);
 /// Keeps the colorimetries whose matrix suits `model`. False if that leaves none.
-bool keep_suitable_colour(GstStructure* structure, Model model);
+bool keep_suitable_colour(GstStructure* structure, ColorModel model);
 /// Adds the colorimetries that differ from those listed only in their label.
 void add_relabelled_colour(GstStructure* structure);
 

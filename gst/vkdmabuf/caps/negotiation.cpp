@@ -98,9 +98,9 @@ CapsPtr Negotiation::map_backwards(const GstCaps* outputs) const {
 // Most consumers ignore crop metas, so a crop that changes the size changes the caps.
 CapsPtr Negotiation::outputs_for(const GstCaps* inputs, const View& view) const {
   const CapsPtr same = turn_caps(view.cropped ? with_size(inputs, view.cropped).get() : inputs,
-                                 view.style.direction);
+                                 view.params.direction);
   const bool stays =
-      reader_ && writer_ && view.style.direction == Direction::Identity && !view.cropped;
+      reader_ && writer_ && view.params.direction == Direction::Identity && !view.cropped;
   CapsPtr outputs = stays ? untouched(same.get(), false) : CapsPtr(gst_caps_new_empty());
   append(outputs, map_forwards(same.get()));
   if (terms_.allow == Copy::None) return outputs;
@@ -118,8 +118,8 @@ CapsPtr Negotiation::outputs_for(const GstCaps* inputs, const View& view) const 
 
 CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const {
   const CapsPtr same =
-      turn_caps(view.cropped ? with_size(outputs, {}).get() : outputs, view.style.direction);
-  const bool stays = reader_ && writer_ && view.style.direction == Direction::Identity &&
+      turn_caps(view.cropped ? with_size(outputs, {}).get() : outputs, view.params.direction);
+  const bool stays = reader_ && writer_ && view.params.direction == Direction::Identity &&
                      !gst_caps_is_any(outputs) && terms_.producer == Peer{};
   CapsPtr inputs = stays ? untouched(same.get(), true) : CapsPtr(gst_caps_new_empty());
   append(inputs, map_backwards(same.get()));
@@ -152,7 +152,7 @@ std::string Negotiation::why_unreadable(const VideoCaps& input) const {
 
 Status Negotiation::check_input(const VideoCaps& parsed, const GstCaps* input) const {
   if (reader_ && writer_) return {};
-  const bool alternates = parsed.scan == Scan::Alternate;
+  const bool alternates = parsed.interlace_mode == InterlaceMode::Alternate;
   if (alternates && terms_.allow == Copy::None)
     return fail(Fault::Unsupported, "alternate fields need a pass, which allow-copy=none forbids");
   if (!gst_caps_is_empty(map_forwards(alternates ? fields_as_frames(input).get() : input).get()))
@@ -168,7 +168,7 @@ Result<Agreement> Negotiation::settle(const GstCaps* input, const GstCaps* consu
   const CapsPtr ours = outputs_for(input, occasion.view);
   const CapsPtr both(gst_caps_intersect_full(ours.get(), const_cast<GstCaps*>(consumer),
                                              GST_CAPS_INTERSECT_FIRST));
-  if (gst_caps_is_empty(both.get()) && parsed->scan != Scan::Alternate &&
+  if (gst_caps_is_empty(both.get()) && parsed->interlace_mode != InterlaceMode::Alternate &&
       gst_caps_is_empty(map_forwards(input).get()))
     return Failure{Fault::Unsupported, why_unreadable(*parsed)};
   if (gst_caps_is_empty(both.get())) return explain_mismatch(ours.get(), consumer, terms_.allow);
@@ -194,18 +194,19 @@ std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const Gst
           narrow_caps(group, fixate_geometry(gst_caps_get_structure(group, 0), size, aspect).get());
     }
   };
-  if (visible.scan == Scan::Progressive) {
+  if (visible.interlace_mode == InterlaceMode::Progressive) {
     add_shapes(candidates);
   } else {
     for (const auto mode : {visible.info.interlace_mode, GST_VIDEO_INTERLACE_MODE_PROGRESSIVE}) {
-      const StructurePtr scan(gst_structure_new("video/x-raw", "interlace-mode", G_TYPE_STRING,
-                                                gst_video_interlace_mode_to_string(mode), nullptr));
-      const CapsPtr group = narrow_caps(candidates, scan.get());
+      const StructurePtr interlace_mode(
+          gst_structure_new("video/x-raw", "interlace-mode", G_TYPE_STRING,
+                            gst_video_interlace_mode_to_string(mode), nullptr));
+      const CapsPtr group = narrow_caps(candidates, interlace_mode.get());
       if (mode == GST_VIDEO_INTERLACE_MODE_PROGRESSIVE) {
         // A frame for each field keeps all the motion, whatever order downstream lists rates in.
         const auto [n, d] = field_rate({visible.info.fps_n, visible.info.fps_d});
-        gst_structure_set(scan.get(), "framerate", GST_TYPE_FRACTION, n, d, nullptr);
-        if (n != 0) add_shapes(narrow_caps(group.get(), scan.get()).get());
+        gst_structure_set(interlace_mode.get(), "framerate", GST_TYPE_FRACTION, n, d, nullptr);
+        if (n != 0) add_shapes(narrow_caps(group.get(), interlace_mode.get()).get());
       }
       add_shapes(group.get());
     }
@@ -219,7 +220,7 @@ Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCa
   goal.extent = extent_in(shape);
   goal.interlaced = is_interlaced(shape);
   const bool moves =
-      goal.extent != visible.extent || occasion.view.style.direction != Direction::Identity;
+      goal.extent != visible.extent || occasion.view.params.direction != Direction::Identity;
   if (terms_.writes_images()) {
     Output wanted = receiver();
     wanted.extent = goal.extent;
@@ -237,10 +238,11 @@ Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCa
 }
 
 bool Negotiation::may_stay(const VideoCaps& input, const Occasion& occasion) const {
-  const Goal same{.extent = input.extent, .interlaced = input.scan != Scan::Progressive};
+  const Goal same{.extent = input.extent,
+                  .interlaced = input.interlace_mode != InterlaceMode::Progressive};
   if (occasion.wishes.needs_whole_chroma && !same.has_whole_chroma(input.format())) return false;
   return reader_ && writer_ && !occasion.view.cropped &&
-         occasion.view.style.direction == Direction::Identity &&
+         occasion.view.params.direction == Direction::Identity &&
          !(occasion.wishes.prefers_plain && input.kind != CapsKind::Plain) &&
          !((terms_.producer.drops_metadata_planes || terms_.consumer.drops_metadata_planes) &&
            has_metadata_planes(device_->caps, input.pair));
@@ -248,29 +250,30 @@ bool Negotiation::may_stay(const VideoCaps& input, const Occasion& occasion) con
 
 Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* candidates,
                                       const Occasion& occasion) const {
-  const Style& style = occasion.view.style;
+  const RenderParams& params = occasion.view.params;
   VideoCaps visible = input;
   visible.extent = occasion.view.cropped.value_or(input.extent);
   const bool passes = terms_.allow != Copy::None;
   const bool only_sdr = passes && occasion.only_sdr;
   const YuvReading reading = passes ? occasion.reading : YuvReading::AsLabelled;
   Failure failure = fail(Fault::Unsupported, "no size suits both sides");
-  const std::vector<CapsPtr> shapes = shapes_for(visible, candidates, style.direction);
+  const std::vector<CapsPtr> shapes = shapes_for(visible, candidates, params.direction);
   for (const CapsPtr& shape : shapes) {
     if (may_stay(input, occasion)) {
       auto same = choose_same_caps(input, {input.extent, Copy::None, only_sdr, false, reading},
                                    shape.get());
-      auto agreed = same ? agree(input, visible, std::move(*same), style) : same.failure();
-      if (agreed && agreed->treatment.why_pass.empty()) return agreed;
+      auto agreed = same ? agree(input, visible, std::move(*same), params) : same.failure();
+      if (agreed && agreed->conversion.why_pass.empty()) return agreed;
     }
     // Few elements work on alternate fields. If a pass is needed, it makes frames where it may.
-    if (input.scan == Scan::Alternate && &shape != &shapes.back() && is_interlaced(shape.get()))
+    if (input.interlace_mode == InterlaceMode::Alternate && &shape != &shapes.back() &&
+        is_interlaced(shape.get()))
       continue;
     // Any format that keeps the light is better than one that does not.
     for (const bool may_change_light : {false, passes}) {
       auto chosen = choose_format(visible, shape.get(), occasion,
                                   {{}, terms_.allow, only_sdr, may_change_light, reading});
-      if (chosen) return agree(input, visible, std::move(*chosen), style);
+      if (chosen) return agree(input, visible, std::move(*chosen), params);
       failure = chosen.failure();
     }
   }
@@ -283,16 +286,17 @@ Result<Agreement> Negotiation::choose_after(const Agreement& earlier, const Vide
   auto cheapest = choose(input, candidates, occasion);
   const bool resized = input.extent != earlier.input.extent;
   // Any later renegotiation, as for a new `method`, must not undo the choice.
-  const bool still_kept = earlier.keeps_earlier_output && input.colour == earlier.input.colour;
-  const auto [light, earlier_light] = lights_of(input, earlier.input);
+  const bool still_kept =
+      earlier.keeps_earlier_output && input.color_repr == earlier.input.color_repr;
+  const auto [light, earlier_light] = color_spaces_of(input, earlier.input);
   // Another kind of picture can need another output, as colour does after grey.
   const auto kind_of = [](const VideoCaps& caps) {
-    return std::tuple(caps.format().model, caps.format().has_alpha(), caps.scan);
+    return std::tuple(caps.format().model, caps.format().has_alpha(), caps.interlace_mode);
   };
   const bool same_kind = kind_of(input) == kind_of(earlier.input);
   if (!cheapest || !same_kind || !(resized || still_kept) ||
       cheapest->output.extent != earlier.output.extent ||
-      !light_change(light, earlier_light).empty()) {
+      !why_color_space_changes(light, earlier_light).empty()) {
     return cheapest;
   }
   const StructurePtr kept(gst_structure_new_empty("video/x-raw"));
@@ -311,25 +315,25 @@ Result<Agreement> Negotiation::choose_after(const Agreement& earlier, const Vide
 }
 
 Result<Agreement> Negotiation::agree(const VideoCaps& input, const VideoCaps& visible,
-                                     CapsPtr output_caps, const Style& style) const {
+                                     CapsPtr output_caps, const RenderParams& params) const {
   const auto output = parse_caps(output_caps.get());
   if (!output) return output.failure();
-  Side from = visible.side(terms_.reads_images());
-  Side to = output->side(terms_.writes_images());
-  std::tie(from.light, to.light) = lights_of(input, *output);
+  FrameInfo from = visible.frame_info(terms_.reads_images());
+  FrameInfo to = output->frame_info(terms_.writes_images());
+  std::tie(from.color_space, to.color_space) = color_spaces_of(input, *output);
   // What the input's caps leave open, the output's may say.
-  if (!input.states_aspect && turned(from.extent, style.direction) == to.extent)
-    from.pixel_aspect = turned(to.pixel_aspect, style.direction);
-  if (from.scan == Scan::Progressive) to.scan = from.scan;
-  auto treatment = plan_treatment(from, to, style);
-  if (!treatment) return treatment.failure();
-  if (terms_.allow == Copy::None && !treatment->why_pass.empty())
-    return fail(Fault::Unsupported, "{}, which allow-copy=none forbids", treatment->why_pass);
+  if (!input.states_aspect && turned(from.extent, params.direction) == to.extent)
+    from.pixel_aspect = turned(to.pixel_aspect, params.direction);
+  if (from.interlace_mode == InterlaceMode::Progressive) to.interlace_mode = from.interlace_mode;
+  auto conversion = plan_conversion(from, to, params);
+  if (!conversion) return conversion.failure();
+  if (terms_.allow == Copy::None && !conversion->why_pass.empty())
+    return fail(Fault::Unsupported, "{}, which allow-copy=none forbids", conversion->why_pass);
   Output wanted = receiver(&output->format());
   wanted.extent = output->extent;
   wanted.makes_images = terms_.writes_images();
-  wanted.why_not_direct = treatment->why_pass;
-  return Agreement{input, *output, std::move(output_caps), std::move(*treatment),
+  wanted.why_not_direct = conversion->why_pass;
+  return Agreement{input, *output, std::move(output_caps), std::move(*conversion),
                    std::move(wanted)};
 }
 

@@ -30,7 +30,7 @@ struct Terms {
 /// How the input's picture is taken, which can change from one frame to the next.
 struct View {
   std::optional<Extent> cropped;  ///< Its size, where that is not the one in the caps.
-  Style style;
+  RenderParams params;
   bool exact = false;  ///< Leave out the caps that need scaling, or fields made into frames.
 };
 
@@ -46,15 +46,15 @@ struct Agreement {
   VideoCaps input;
   VideoCaps output;
   CapsPtr output_caps;
-  Treatment treatment;
+  ConversionPlan conversion;
   Output receiver;  ///< For a MemorySource and an ImageTarget.
   /// Whether the output has the format and colour of an earlier one, in place of the cheapest.
   bool keeps_earlier_output = false;
 
   /// Whether two fields become one progressive frame, and not a frame each.
   [[nodiscard]] bool drops_second_fields() const {
-    return input.scan != Scan::Progressive && output.scan == Scan::Progressive &&
-           input.info.fps_n != 0 &&
+    return input.interlace_mode != InterlaceMode::Progressive &&
+           output.interlace_mode == InterlaceMode::Progressive && input.info.fps_n != 0 &&
            gst_util_fraction_compare(input.info.fps_n, input.info.fps_d, output.info.fps_n,
                                      output.info.fps_d) == 0;
   }
@@ -97,7 +97,7 @@ class Negotiation {
                                               const Occasion& occasion, Goal goal) const;
   [[nodiscard]] bool may_stay(const VideoCaps& input, const Occasion& occasion) const;
   [[nodiscard]] Result<Agreement> agree(const VideoCaps& input, const VideoCaps& visible,
-                                        CapsPtr output_caps, const Style& style) const;
+                                        CapsPtr output_caps, const RenderParams& params) const;
 
   DevicePtr device_;
   Terms terms_;

@@ -24,7 +24,7 @@ CapsPtr showable_caps(const Negotiation& negotiation) {
 }
 
 Extent display_size(const VideoCaps& input, const View& view, Ratio display_aspect) {
-  const Direction direction = view.style.direction;
+  const Direction direction = view.params.direction;
   const Extent size = turned(view.cropped.value_or(input.extent), direction);
   const double own = static_cast<double>(input.info.par_n) / input.info.par_d;
   const double stretch =
@@ -34,7 +34,7 @@ Extent display_size(const VideoCaps& input, const View& view, Ratio display_aspe
       size.height};
 }
 
-bool is_hdr(const VideoCaps& input) { return is_hdr(lights_of(input, input).first.transfer); }
+bool is_hdr(const VideoCaps& input) { return is_hdr(color_spaces_of(input, input).first.transfer); }
 
 Result<Agreement> plan_showing(const VideoCaps& input, bool in_images, const View& view,
                                const Canvas& canvas, Copy allow) {
@@ -45,25 +45,26 @@ Result<Agreement> plan_showing(const VideoCaps& input, bool in_images, const Vie
   // SDR video keeps its curve, whatever its primaries, as it does on every other sink.
   if (!is_hdr(input)) colorimetry.transfer = input.info.colorimetry.transfer;
 
-  Side from = input.side(in_images);
+  FrameInfo from = input.frame_info(in_images);
   from.extent = view.cropped.value_or(input.extent);
-  Side to{.format = canvas.format, .extent = canvas.extent, .pixel_aspect = canvas.pixel_aspect};
-  std::tie(from.light, to.light) = lights_of(input, screen);
+  FrameInfo to{
+      .format = canvas.format, .extent = canvas.extent, .pixel_aspect = canvas.pixel_aspect};
+  std::tie(from.color_space, to.color_space) = color_spaces_of(input, screen);
   if (!canvas.hdr10) {
     // The screen must have exactly the primaries of sRGB overlays, or those would be converted.
     // Video with primaries that count as the same is relabelled.
-    if (from.light.primaries == to.light.primaries) from.light.primaries = kBt709;
-    to.light.primaries = kBt709;
+    if (from.color_space.primaries == to.color_space.primaries) from.color_space.primaries = kBt709;
+    to.color_space.primaries = kBt709;
   }
-  Style style = view.style;
-  style.keeps_padding = false;
-  style.dithers = canvas.format->depth() == 8 && (input.format().depth() > 8 || is_hdr(input));
-  auto treatment = plan_treatment(from, to, style);
-  if (!treatment) return treatment.failure();
+  RenderParams params = view.params;
+  params.keeps_padding = false;
+  params.dithers = canvas.format->depth() == 8 && (input.format().depth() > 8 || is_hdr(input));
+  auto conversion = plan_conversion(from, to, params);
+  if (!conversion) return conversion.failure();
   return Agreement{input,
                    screen,
                    nullptr,
-                   std::move(*treatment),
+                   std::move(*conversion),
                    {.format = canvas.format, .allow = allow, .makes_images = false}};
 }
 

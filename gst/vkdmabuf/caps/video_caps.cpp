@@ -19,16 +19,16 @@ Result<DrmFormat> parse_pair(const GstStructure* structure) {
   return parse_drm_format(drm_format);
 }
 
-Result<Scan> scan_of(GstVideoInterlaceMode mode) {
+Result<InterlaceMode> scan_of(GstVideoInterlaceMode mode) {
   switch (mode) {
     case GST_VIDEO_INTERLACE_MODE_PROGRESSIVE:
-      return Scan::Progressive;
+      return InterlaceMode::Progressive;
     case GST_VIDEO_INTERLACE_MODE_INTERLEAVED:
-      return Scan::Interleaved;
+      return InterlaceMode::Interleaved;
     case GST_VIDEO_INTERLACE_MODE_MIXED:
-      return Scan::Mixed;
+      return InterlaceMode::Mixed;
     case GST_VIDEO_INTERLACE_MODE_ALTERNATE:
-      return Scan::Alternate;
+      return InterlaceMode::Alternate;
     default:
       return fail(Fault::Unsupported, "fields must be interleaved in one frame, or alternate");
   }
@@ -36,12 +36,12 @@ Result<Scan> scan_of(GstVideoInterlaceMode mode) {
 
 }  // namespace
 
-Side VideoCaps::side(bool in_images) const {
+FrameInfo VideoCaps::frame_info(bool in_images) const {
   return {.format = pair.format,
           .extent = extent,
-          .colour = colour,
+          .color_repr = color_repr,
           .pixel_aspect = {info.par_n, info.par_d},
-          .scan = scan,
+          .interlace_mode = interlace_mode,
           .in_images = in_images};
 }
 
@@ -49,15 +49,17 @@ Field VideoCaps::field_of(const GstBuffer* buffer) const {
   const auto has = [&](GstVideoBufferFlags flag) {
     return buffer != nullptr && GST_BUFFER_FLAG_IS_SET(buffer, flag);
   };
-  if (scan == Scan::Alternate) return has(GST_VIDEO_BUFFER_FLAG_TFF) ? Field::Top : Field::Bottom;
+  if (interlace_mode == InterlaceMode::Alternate)
+    return has(GST_VIDEO_BUFFER_FLAG_TFF) ? Field::Top : Field::Bottom;
   const bool both =
-      scan == Scan::Interleaved || (scan == Scan::Mixed && has(GST_VIDEO_BUFFER_FLAG_INTERLACED));
+      interlace_mode == InterlaceMode::Interleaved ||
+      (interlace_mode == InterlaceMode::Mixed && has(GST_VIDEO_BUFFER_FLAG_INTERLACED));
   return both ? Field::Both : Field::Frame;
 }
 
-GstVideoFormat stand_in_for(Model model) {
-  if (model == Model::Yuv) return GST_VIDEO_FORMAT_NV12;
-  return model == Model::Rgb ? GST_VIDEO_FORMAT_RGBA : GST_VIDEO_FORMAT_GRAY8;
+GstVideoFormat stand_in_for(ColorModel model) {
+  if (model == ColorModel::Yuv) return GST_VIDEO_FORMAT_NV12;
+  return model == ColorModel::Rgb ? GST_VIDEO_FORMAT_RGBA : GST_VIDEO_FORMAT_GRAY8;
 }
 
 GstVideoFormat gst_format_of(DrmFormat pair) {
@@ -104,9 +106,9 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
   if (!gst_video_info_from_caps(&parsed.info, ordinary.get())) {
     return fail(Fault::BadInput, "GStreamer finds the caps invalid");
   }
-  const auto scan = scan_of(parsed.info.interlace_mode);
-  if (!scan) return scan.failure();
-  parsed.scan = *scan;
+  const auto interlace_mode = scan_of(parsed.info.interlace_mode);
+  if (!interlace_mode) return interlace_mode.failure();
+  parsed.interlace_mode = *interlace_mode;
   parsed.states_colorimetry = gst_structure_has_field(structure, "colorimetry") == TRUE;
   parsed.states_aspect = gst_structure_has_field(structure, "pixel-aspect-ratio") == TRUE;
   if (parsed.info.par_n <= 0) parsed.info.par_n = parsed.info.par_d = 1;

@@ -19,7 +19,7 @@ enum class CapsKind : uint8_t {
 struct VideoCaps {
   DrmFormat pair;
   Extent extent;
-  Colour colour;
+  ColorRepr color_repr;
   CapsKind kind = CapsKind::Plain;
   /// With GStreamer's defaults filled in. If it has no format for the pair, another of the same
   /// colour model stands in.
@@ -27,12 +27,12 @@ struct VideoCaps {
   double peak = 0;  ///< In cd/m², from the HDR metadata. 0 if there is none.
   bool states_aspect = false;
   bool states_colorimetry = false;
-  Scan scan = Scan::Progressive;
+  InterlaceMode interlace_mode = InterlaceMode::Progressive;
 
   [[nodiscard]] const Format& format() const { return *pair.format; }
-  [[nodiscard]] Side side(bool in_images) const;
+  [[nodiscard]] FrameInfo frame_info(bool in_images) const;
   /// Of the picture in one buffer.
-  [[nodiscard]] Extent buffer_extent() const { return side(false).buffer_extent(); }
+  [[nodiscard]] Extent buffer_extent() const { return frame_info(false).buffer_extent(); }
   /// Mixed content says with each buffer whether it is interlaced.
   [[nodiscard]] Field field_of(const GstBuffer* buffer) const;
 };
@@ -44,7 +44,7 @@ Result<VideoCaps> parse_caps(const GstCaps* caps);
 GstVideoFormat gst_format_of(DrmFormat pair);
 /// Whether the running GStreamer can make frames of the pair.
 bool can_pack(DrmFormat pair);
-GstVideoFormat stand_in_for(Model model);
+GstVideoFormat stand_in_for(ColorModel model);
 /// The layout of a buffer with no video meta.
 Result<FrameLayout> default_layout(const VideoCaps& caps);
 /// Undoes GStreamer's packing of tile counts into the stride of the tiled formats that it knows.

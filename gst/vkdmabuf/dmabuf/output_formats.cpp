@@ -13,14 +13,14 @@ auto penalty(const Format& source, const Format& target) {
     return f.subsampling.width * f.subsampling.height;
   };
   const auto excess = [](uint32_t a, uint32_t b) { return a > b ? a - b : 0; };
-  const bool resamples = source.model == Model::Yuv && target.model == Model::Yuv &&
+  const bool resamples = source.model == ColorModel::Yuv && target.model == ColorModel::Yuv &&
                          source.subsampling != target.subsampling;
   // Only a format with no fourcc has no equal to stay in.
   const uint32_t lost_alpha =
       source.fourcc == 0 ? excess(source.components[3].bits, target.components[3].bits) : 0;
   // After colour itself comes depth, as banding shows most. Waste comes after every loss.
   return std::tuple(
-      target.model == Model::Grey && source.model != Model::Grey, target.has_palette,
+      target.model == ColorModel::Grey && source.model != ColorModel::Grey, target.has_palette,
       excess(source.depth(), target.depth()), excess(chroma_area(target), chroma_area(source)),
       source.has_alpha() && !target.has_alpha(), lost_alpha, resamples,
       source.model != target.model, excess(target.depth(), source.depth()), &source != &target);
@@ -46,12 +46,13 @@ bool converts(const Format& source, const Format& target) {
   if (target.fourcc == 0) return false;
   // Such a source never stays as it is, so it is offered the formats that hold it with no loss.
   if (source.fourcc == 0 && source.model == target.model) return converts_at_need(source, target);
-  if (target.model == Model::Rgb) {
+  if (target.model == ColorModel::Rgb) {
     return target.depth() >= 8 && target.element_bits(0) >= 32 && !target.gst_name.empty();
   }
   constexpr std::array kEncoderFormats{DRM_FORMAT_NV12, DRM_FORMAT_P010, DRM_FORMAT_YUV420,
                                        DRM_FORMAT_YUYV};
-  return std::ranges::count(kEncoderFormats, target.fourcc) != 0 && source.model != Model::Grey;
+  return std::ranges::count(kEncoderFormats, target.fourcc) != 0 &&
+         source.model != ColorModel::Grey;
 }
 
 std::vector<const Format*> targets_by_preference(const Format& source) {
@@ -59,7 +60,7 @@ std::vector<const Format*> targets_by_preference(const Format& source) {
 }
 
 bool converts_at_need(const Format& source, const Format& target) {
-  if (source.model == Model::Grey && target.model == Model::Yuv) return false;
+  if (source.model == ColorModel::Grey && target.model == ColorModel::Yuv) return false;
   if (target.needs_unpacking()) return false;
   return target.encoding == Encoding::LittleEndian ||
          (target.encoding == Encoding::BigEndian && target.depth() == 16);
@@ -89,7 +90,7 @@ std::vector<DrmFormat> packed_targets(const Format& source) {
 const Format& written_for(const Format& target) {
   if (target.needs_unpacking()) return *find_format(target.unpacked_as);
   // Unlike some packed ones, these formats are in every GStreamer that we support.
-  if (target.model == Model::Grey) return *find_format("GRAY16_LE");
+  if (target.model == ColorModel::Grey) return *find_format("GRAY16_LE");
   const auto planar = by_preference(target, [&](const Format& format) {
     return format.format_planes() >= 3 && format.encoding == Encoding::LittleEndian &&
            !format.needs_unpacking() && format.model == target.model &&

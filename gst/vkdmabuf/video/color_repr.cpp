@@ -11,27 +11,27 @@ struct Quantisation {
   double offset = 0;
 };
 
-Quantisation quantisation(const Format& format, const Colour& colour, uint32_t component) {
+Quantisation quantisation(const Format& format, const ColorRepr& colour, uint32_t component) {
   const auto bits = static_cast<int>(format.components[component].bits);
   if (bits == 0 || format.encoding == Encoding::HalfFloat) return {};
   const double step = std::ldexp(1.0, bits - 8) / (std::ldexp(1.0, bits) - 1);
-  if (format.model == Model::Yuv && component != 0) {
+  if (format.model == ColorModel::Yuv && component != 0) {
     return {colour.limited_range ? 224 * step : 1, 128 * step};
   }
   return colour.limited_range ? Quantisation{219 * step, 16 * step} : Quantisation{};
 }
 
-ColourMatrix to_rgb(Model model, const Colour& colour) {
-  if (model == Model::Grey) return {{{1, 0, 0, 0}, {1, 0, 0, 0}, {1, 0, 0, 0}}};
-  if (model == Model::Rgb) return {{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}};
+ColorMatrix to_rgb(ColorModel model, const ColorRepr& colour) {
+  if (model == ColorModel::Grey) return {{{1, 0, 0, 0}, {1, 0, 0, 0}, {1, 0, 0, 0}}};
+  if (model == ColorModel::Rgb) return {{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}};
   const double kg = 1 - colour.kr - colour.kb;
   const double red = 2 * (1 - colour.kr);
   const double blue = 2 * (1 - colour.kb);
   return {{{1, 0, red, 0}, {1, -blue * colour.kb / kg, -red * colour.kr / kg, 0}, {1, blue, 0, 0}}};
 }
 
-ColourMatrix from_rgb(Model model, const Colour& colour) {
-  if (model == Model::Rgb) return to_rgb(Model::Rgb, colour);
+ColorMatrix from_rgb(ColorModel model, const ColorRepr& colour) {
+  if (model == ColorModel::Rgb) return to_rgb(ColorModel::Rgb, colour);
   const double kg = 1 - colour.kr - colour.kb;
   const double red = 2 * (1 - colour.kr);
   const double blue = 2 * (1 - colour.kb);
@@ -42,7 +42,7 @@ ColourMatrix from_rgb(Model model, const Colour& colour) {
 
 }  // namespace
 
-std::string colour_change(const Colour& from, const Colour& to) {
+std::string why_repr_changes(const ColorRepr& from, const ColorRepr& to) {
   if (from.kr != to.kr || from.kb != to.kb) return "the colour matrix must be converted";
   if (from.limited_range != to.limited_range) return "the range must be converted";
   if (from.cosited_x != to.cosited_x || from.cosited_y != to.cosited_y)
@@ -50,8 +50,8 @@ std::string colour_change(const Colour& from, const Colour& to) {
   return {};
 }
 
-ColourMatrix compose(const ColourMatrix& second, const ColourMatrix& first) {
-  ColourMatrix product{};
+ColorMatrix compose(const ColorMatrix& second, const ColorMatrix& first) {
+  ColorMatrix product{};
   for (size_t row = 0; row < 3; ++row) {
     product[row][3] = second[row][3];
     for (size_t column = 0; column < 4; ++column) {
@@ -61,8 +61,8 @@ ColourMatrix compose(const ColourMatrix& second, const ColourMatrix& first) {
   return product;
 }
 
-ColourMatrix codes_to_rgb(const Format& source, const Colour& colour) {
-  ColourMatrix to_signal{};
+ColorMatrix codes_to_rgb(const Format& source, const ColorRepr& colour) {
+  ColorMatrix to_signal{};
   for (uint32_t c = 0; c < 3; ++c) {
     const Quantisation in = quantisation(source, colour, c);
     to_signal[c][c] = 1 / in.scale;
@@ -71,22 +71,22 @@ ColourMatrix codes_to_rgb(const Format& source, const Colour& colour) {
   return compose(to_rgb(source.model, colour), to_signal);
 }
 
-ColourMatrix rgb_to_codes(const Format& source, const Colour& source_colour, const Format& target,
-                          const Colour& target_colour) {
-  ColourMatrix to_code{};
+ColorMatrix rgb_to_codes(const Format& source, const ColorRepr& source_colour, const Format& target,
+                         const ColorRepr& target_colour) {
+  ColorMatrix to_code{};
   for (uint32_t c = 0; c < 3; ++c) {
     const Quantisation out = quantisation(target, target_colour, c);
     to_code[c][c] = out.scale;
     to_code[c][3] = out.offset;
   }
   // Grey is luma: the source's own, or that of BT.601, which is GStreamer's default.
-  const Colour grey = source.model == Model::Yuv ? source_colour : Colour{0.299, 0.114};
+  const ColorRepr grey = source.model == ColorModel::Yuv ? source_colour : ColorRepr{0.299, 0.114};
   return compose(to_code,
-                 from_rgb(target.model, target.model == Model::Grey ? grey : target_colour));
+                 from_rgb(target.model, target.model == ColorModel::Grey ? grey : target_colour));
 }
 
-ColourMatrix colour_matrix(const Format& source, const Colour& source_colour, const Format& target,
-                           const Colour& target_colour) {
+ColorMatrix color_matrix(const Format& source, const ColorRepr& source_colour, const Format& target,
+                         const ColorRepr& target_colour) {
   return compose(rgb_to_codes(source, source_colour, target, target_colour),
                  codes_to_rgb(source, source_colour));
 }

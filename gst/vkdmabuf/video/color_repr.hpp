@@ -5,33 +5,33 @@
 
 namespace vkdmabuf {
 
-struct Colour {
+struct ColorRepr {
   double kr = 0;  ///< The luma weights of red and blue. RGB and grey ignore them.
   double kb = 0;
   bool limited_range = false;
   bool cosited_x = false;  ///< Chroma sits on the first of its pixels, not between them.
   bool cosited_y = false;
 
-  bool operator==(const Colour&) const = default;
+  bool operator==(const ColorRepr&) const = default;
 };
 
 /// Why frames of one format need a pass to get from one colour to the other. Empty if they do not.
-std::string colour_change(const Colour& from, const Colour& to);
+std::string why_repr_changes(const ColorRepr& from, const ColorRepr& to);
 
 /// Three rows of three factors and a constant.
-using ColourMatrix = std::array<std::array<double, 4>, 3>;
+using ColorMatrix = std::array<std::array<double, 4>, 3>;
 
 /// `second` applied after `first`.
-ColourMatrix compose(const ColourMatrix& second, const ColourMatrix& first);
+ColorMatrix compose(const ColorMatrix& second, const ColorMatrix& first);
 
-/// The two halves of colour_matrix(), with R'G'B' from 0 to 1 between them. The source decides
+/// The two halves of color_matrix(), with R'G'B' from 0 to 1 between them. The source decides
 /// what the luma of a grey target is.
-ColourMatrix codes_to_rgb(const Format& source, const Colour& colour);
-ColourMatrix rgb_to_codes(const Format& source, const Colour& source_colour, const Format& target,
-                          const Colour& target_colour);
+ColorMatrix codes_to_rgb(const Format& source, const ColorRepr& colour);
+ColorMatrix rgb_to_codes(const Format& source, const ColorRepr& source_colour, const Format& target,
+                         const ColorRepr& target_colour);
 
 /// Maps source codes to target codes, each divided by its component's largest code.
-ColourMatrix colour_matrix(const Format& source, const Colour& source_colour, const Format& target,
-                           const Colour& target_colour);
+ColorMatrix color_matrix(const Format& source, const ColorRepr& source_colour, const Format& target,
+                         const ColorRepr& target_colour);
 
 }  // namespace vkdmabuf

@@ -73,7 +73,7 @@ double ceiling_of(Transfer transfer) {
   return transfer == Transfer::Hlg ? kUsualPeak : kSdrWhite;
 }
 
-double peak_of(const Light& light) {
+double peak_of(const ColorSpace& light) {
   if (light.transfer != Transfer::Pq) return ceiling_of(light.transfer);
   return light.peak > 0 ? std::min(light.peak, kPqPeak) : kUsualPeak;
 }
@@ -85,23 +85,23 @@ double pq_signal(double light) {
   return std::pow((107 + (2413 * power)) / (128 + (2392 * power)), 2523.0 / 32);
 }
 
-std::string light_change(const Light& from, const Light& to) {
+std::string why_color_space_changes(const ColorSpace& from, const ColorSpace& to) {
   if (is_hdr(from.transfer) && !is_hdr(to.transfer)) return "the frame needs tone mapping";
   if (from.transfer != to.transfer && is_hdr(to.transfer))
     return "the transfer function must be converted";
   return from.primaries != to.primaries ? "the primaries must be converted" : "";
 }
 
-Result<LightChange> plan_light(const Light& from, const Light& to) {
+Result<ColorSpaceChange> plan_color_space_change(const ColorSpace& from, const ColorSpace& to) {
   const Matrix3 source = to_xyz(from.primaries);
   const Matrix3 target = to_xyz(to.primaries);
   for (const double volume : {determinant(source), determinant(target)}) {
     if (!std::isfinite(volume) || std::abs(volume) < 1e-6)
       return fail(Fault::BadInput, "the primaries span no gamut");
   }
-  LightChange change{.source_luminance = source[1],
-                     .target_luminance = target[1],
-                     .ceiling = ceiling_of(to.transfer)};
+  ColorSpaceChange change{.source_luminance = source[1],
+                          .target_luminance = target[1],
+                          .ceiling = ceiling_of(to.transfer)};
   if (from.primaries != to.primaries) {
     change.primaries =
         times(inverse(target), times(adaptation(from.primaries, to.primaries), source));

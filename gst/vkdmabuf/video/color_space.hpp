@@ -22,12 +22,12 @@ inline constexpr Primaries kBt2020{0.708, 0.292, 0.170, 0.797, 0.131, 0.046, 0.3
 /// In cd/m², by ITU-R BT.2408.
 inline constexpr double kSdrWhite = 203;
 
-struct Light {
+struct ColorSpace {
   Transfer transfer = Transfer::Sdr;
   Primaries primaries = kBt709;
   double peak = 0;  ///< In cd/m², from the metadata. 0 if there is none.
 
-  bool operator==(const Light&) const = default;
+  bool operator==(const ColorSpace&) const = default;
 };
 
 using Vector3 = std::array<double, 3>;
@@ -40,7 +40,7 @@ struct ToneCurve {
   double ceiling = 0;
 };
 
-struct LightChange {
+struct ColorSpaceChange {
   std::optional<ToneCurve> tone;
   std::optional<Matrix3> primaries;
   Vector3 source_luminance{};  ///< The weights of linear R, G and B.
@@ -52,8 +52,8 @@ struct LightChange {
 double pq_signal(double light);
 
 /// Why the signal must change. Empty if it can be relabelled.
-std::string light_change(const Light& from, const Light& to);
+std::string why_color_space_changes(const ColorSpace& from, const ColorSpace& to);
 /// Fails for primaries that span no gamut.
-Result<LightChange> plan_light(const Light& from, const Light& to);
+Result<ColorSpaceChange> plan_color_space_change(const ColorSpace& from, const ColorSpace& to);
 
 }  // namespace vkdmabuf

@@ -8,7 +8,7 @@
 namespace vkdmabuf {
 
 /// With Alternate, a buffer holds one field.
-enum class Scan : uint8_t { Progressive, Interleaved, Mixed, Alternate };
+enum class InterlaceMode : uint8_t { Progressive, Interleaved, Mixed, Alternate };
 
 /// What a frame is, or what is taken from it.
 enum class Field : uint8_t {
@@ -20,23 +20,24 @@ enum class Field : uint8_t {
 };
 
 /// What caps say.
-struct Side {
+struct FrameInfo {
   const Format* format = nullptr;
   Extent extent;  ///< Of the whole frame, with any scan.
-  Colour colour;
-  Light light;
+  ColorRepr color_repr;
+  ColorSpace color_space;
   Ratio pixel_aspect;
-  Scan scan = Scan::Progressive;
+  InterlaceMode interlace_mode = InterlaceMode::Progressive;
   bool in_images = false;  ///< Messages then name the format as GStreamer does, not by its fourcc.
 
   /// Of the picture in one buffer.
   [[nodiscard]] Extent buffer_extent() const {
-    return {extent.width, divide_up(extent.height, scan == Scan::Alternate ? 2 : 1)};
+    return {extent.width,
+            divide_up(extent.height, interlace_mode == InterlaceMode::Alternate ? 2 : 1)};
   }
-  bool operator==(const Side&) const = default;
+  bool operator==(const FrameInfo&) const = default;
 };
 
-struct Style {
+struct RenderParams {
   Method method = Method::Bilinear;
   Direction direction = Direction::Identity;
   bool add_borders = true;
@@ -50,40 +51,41 @@ struct Style {
   /// Where the picture goes in the target, if that does not follow from the two sides' shapes.
   std::optional<Rect> picture;
 
-  bool operator==(const Style&) const = default;
+  bool operator==(const RenderParams&) const = default;
 };
 
-struct Treatment {
-  Side source;
-  Side target;
-  Style style;
+struct ConversionPlan {
+  FrameInfo source;
+  FrameInfo target;
+  RenderParams params;
   std::string why_pass;  ///< Empty if the frame need not be touched.
 
   Placement placement;
   /// From the source's codes to the target's, or to R'G'B' if the light changes.
-  ColourMatrix matrix{};
-  std::optional<LightChange> light;
-  ColourMatrix from_rgb{};  ///< To the target's codes. Its constants are black.
+  ColorMatrix matrix{};
+  std::optional<ColorSpaceChange> color_space_change;
+  ColorMatrix from_rgb{};  ///< To the target's codes. Its constants are black.
 
   /// Whether each of the target's components depends only on the same one of the source.
   [[nodiscard]] bool keeps_components_apart() const;
   /// Whether a code means the same on both sides.
   [[nodiscard]] bool keeps_codes() const;
-  /// Whether the frame goes through the filter of `style.method`.
+  /// Whether the frame goes through the filter of `params.method`.
   [[nodiscard]] bool resamples(Field field) const;
   [[nodiscard]] bool blends_alpha() const {
-    return style.blends_alpha && source.format->has_alpha() && !target.format->has_alpha();
+    return params.blends_alpha && source.format->has_alpha() && !target.format->has_alpha();
   }
   /// Whether colour is filtered with alpha as its weight.
   [[nodiscard]] bool weighs_by_alpha() const {
-    return source.format->has_alpha() && (target.format->has_alpha() || style.blends_alpha);
+    return source.format->has_alpha() && (target.format->has_alpha() || params.blends_alpha);
   }
 };
 
 /// Fails for a size past the limit, and for scans that cannot be made from each other.
-Result<Treatment> plan_treatment(const Side& source, const Side& target, const Style& style = {});
+Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo& target,
+                                       const RenderParams& params = {});
 /// The same for buffers that show other sizes than their caps state, as a crop can make them.
-Result<Treatment> refit_treatment(const Treatment& treatment, Extent source_buffer,
-                                  Extent target_buffer);
+Result<ConversionPlan> resize_conversion(const ConversionPlan& conversion, Extent source_buffer,
+                                         Extent target_buffer);
 
 }  // namespace vkdmabuf

@@ -29,7 +29,7 @@ struct Extent {
   bool operator==(const Extent&) const = default;
 };
 
-enum class Model : uint8_t { Rgb, Yuv, Grey };
+enum class ColorModel : uint8_t { Rgb, Yuv, Grey };
 /// The values are shared with shaders/parameters.glsl.
 enum class Encoding : uint8_t {
   LittleEndian,
@@ -53,7 +53,7 @@ inline constexpr uint32_t kComponents = 4;
 struct Format {
   uint32_t fourcc;            ///< 0 if DRM has none.
   std::string_view gst_name;  ///< The GStreamer format with the same bytes, if any version has one.
-  Model model;
+  ColorModel model;
   Extent subsampling;                             ///< Pixels per chroma sample.
   std::array<Component, kComponents> components;  ///< R, G, B, A or Y, Cb, Cr, A.
   Encoding encoding = Encoding::LittleEndian;

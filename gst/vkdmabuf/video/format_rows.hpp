@@ -17,9 +17,9 @@ constexpr uint32_t component_of(char letter) {
   return static_cast<uint32_t>(std::string_view("RGBAYUVA").find(letter)) % kComponents;
 }
 
-constexpr Model model_of(std::string_view order) {
-  if (order.find('U') != std::string_view::npos) return Model::Yuv;
-  return order.find('R') != std::string_view::npos ? Model::Rgb : Model::Grey;
+constexpr ColorModel model_of(std::string_view order) {
+  if (order.find('U') != std::string_view::npos) return ColorModel::Yuv;
+  return order.find('R') != std::string_view::npos ? ColorModel::Rgb : ColorModel::Grey;
 }
 
 /// One plane of whole pixels. `order` and `bits` go from the most significant bit to the least, as

@@ -23,13 +23,14 @@ struct Grid {
   }
 };
 
-std::array<Grid, 2> grids_of(const Side& side, Samples samples, const Rect& picture,
+std::array<Grid, 2> grids_of(const FrameInfo& frame_info, Samples samples, const Rect& picture,
                              std::optional<int32_t> field) {
-  const Extent subsampling = samples == Samples::Chroma ? side.format->subsampling : Extent{1, 1};
+  const Extent subsampling =
+      samples == Samples::Chroma ? frame_info.format->subsampling : Extent{1, 1};
   const auto as_int = [](uint32_t value) { return static_cast<int32_t>(value); };
-  return {{{as_int(subsampling.width), side.colour.cosited_x, std::nullopt, as_int(picture.x),
-            as_int(picture.extent.width)},
-           {as_int(subsampling.height), side.colour.cosited_y, field, as_int(picture.y),
+  return {{{as_int(subsampling.width), frame_info.color_repr.cosited_x, std::nullopt,
+            as_int(picture.x), as_int(picture.extent.width)},
+           {as_int(subsampling.height), frame_info.color_repr.cosited_y, field, as_int(picture.y),
             as_int(picture.extent.height)}}};
 }
 
@@ -76,9 +77,9 @@ AxisFilter plan_axis(const Grid& source, const Grid& target, bool reversed, bool
 
 }  // namespace
 
-Filter plan_filter(const Treatment& treatment, Extent corner, Field field, int32_t parity,
+Filter plan_filter(const ConversionPlan& conversion, Extent corner, Field field, int32_t parity,
                    Samples source, Samples target) {
-  const bool alone = treatment.source.scan == Scan::Alternate;
+  const bool alone = conversion.source.interlace_mode == InterlaceMode::Alternate;
   std::optional<int32_t> source_field;
   std::optional<int32_t> target_field;
   if (field == Field::Both) {
@@ -86,17 +87,17 @@ Filter plan_filter(const Treatment& treatment, Extent corner, Field field, int32
     source_field = (parity + corner.height) % 2;
   } else if (field != Field::Frame) {
     source_field = field == Field::Bottom ? 1 : 0;
-    if (treatment.target.scan == Scan::Alternate) target_field = source_field;
+    if (conversion.target.interlace_mode == InterlaceMode::Alternate) target_field = source_field;
   }
-  const Rect visible{corner.width, corner.height * (alone ? 2 : 1), treatment.source.extent};
-  const auto from = grids_of(treatment.source, source, visible, source_field);
-  auto to = grids_of(treatment.target, target, treatment.placement.picture, target_field);
+  const Rect visible{corner.width, corner.height * (alone ? 2 : 1), conversion.source.extent};
+  const auto from = grids_of(conversion.source, source, visible, source_field);
+  auto to = grids_of(conversion.target, target, conversion.placement.picture, target_field);
   // Half of a chroma sample would lie outside a frame of one pixel, and take the source's edge for
   // that half. The one pixel is to have the mean colour.
-  if (treatment.target.extent.width == 1) to[0].subsampling = 1;
-  if (treatment.target.extent.height == 1) to[1].subsampling = 1;
-  const Method method = treatment.style.method;
-  const Direction direction = treatment.style.direction;
+  if (conversion.target.extent.width == 1) to[0].subsampling = 1;
+  if (conversion.target.extent.height == 1) to[1].subsampling = 1;
+  const Method method = conversion.params.method;
+  const Direction direction = conversion.params.direction;
   if (swaps_axes(direction)) std::swap(to[0], to[1]);
   return {plan_axis(from[0], to[0], reverses_x(direction), false, method),
           plan_axis(from[1], to[1], reverses_y(direction), alone && source_field, method)};
@@ -115,19 +116,19 @@ std::optional<Runs> plan_runs(const AxisFilter& axis, int32_t length) {
   return Runs{{axis.step / common, start / common, axis.unit / common, past - first}, first};
 }
 
-uint64_t count_taps(const Treatment& treatment) {
+uint64_t count_taps(const ConversionPlan& conversion) {
   using enum Samples;
   const auto taps = [&](Samples source, Samples target) {
-    const Filter filter = plan_filter(treatment, {}, Field::Frame, 0, source, target);
-    const Extent size = treatment.placement.picture.extent;
-    const Extent step = treatment.target.format->pixels_per_sample(target == Chroma ? 1 : 0);
+    const Filter filter = plan_filter(conversion, {}, Field::Frame, 0, source, target);
+    const Extent size = conversion.placement.picture.extent;
+    const Extent step = conversion.target.format->pixels_per_sample(target == Chroma ? 1 : 0);
     return uint64_t{divide_up(size.width, step.width)} * divide_up(size.height, step.height) *
            filter.x.taps * filter.y.taps;
   };
   const bool from_chroma =
-      treatment.source.format->subsampling.width > 1 && !treatment.weighs_by_alpha();
-  const bool to_chroma = treatment.target.format->subsampling.width > 1;
-  const bool apart = from_chroma && to_chroma && treatment.keeps_components_apart();
+      conversion.source.format->subsampling.width > 1 && !conversion.weighs_by_alpha();
+  const bool to_chroma = conversion.target.format->subsampling.width > 1;
+  const bool apart = from_chroma && to_chroma && conversion.keeps_components_apart();
   uint64_t count = taps(Luma, Luma);
   if (from_chroma && !apart) count += taps(Chroma, Luma);
   if (to_chroma && !apart) count += taps(Luma, Chroma);

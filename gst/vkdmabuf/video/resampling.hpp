@@ -32,7 +32,7 @@ enum class Samples : uint8_t { Luma, Chroma };
 
 /// For a source whose visible part starts at `corner`. With Field::Both it is the filter for the
 /// target's rows of that `parity`.
-Filter plan_filter(const Treatment& treatment, Extent corner, Field field, int32_t parity,
+Filter plan_filter(const ConversionPlan& conversion, Extent corner, Field field, int32_t parity,
                    Samples source, Samples target);
 
 /// The taps of a run of target samples, where every run lies on the source's samples in the same
@@ -57,6 +57,6 @@ struct Runs {
 std::optional<Runs> plan_runs(const AxisFilter& axis, int32_t length);
 
 /// The taps that a whole progressive frame needs.
-uint64_t count_taps(const Treatment& treatment);
+uint64_t count_taps(const ConversionPlan& conversion);
 
 }  // namespace vkdmabuf

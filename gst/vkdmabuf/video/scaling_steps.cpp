@@ -24,12 +24,12 @@ uint32_t largest_shrink(Method method) {
 }
 
 /// It has the source's colour model, and alpha only if the colours must be weighted by that.
-const Format* format_between(const Treatment& treatment) {
-  const bool alpha = treatment.weighs_by_alpha();
-  switch (treatment.source.format->model) {
-    case Model::Rgb:
+const Format* format_between(const ConversionPlan& conversion) {
+  const bool alpha = conversion.weighs_by_alpha();
+  switch (conversion.source.format->model) {
+    case ColorModel::Rgb:
       return find_format(alpha ? DRM_FORMAT_ABGR16161616 : DRM_FORMAT_XBGR16161616);
-    case Model::Yuv:
+    case ColorModel::Yuv:
       return find_format(alpha ? "Y416_LE" : "Y444_16LE");
     default:
       return find_format("GRAY16_LE");
@@ -41,11 +41,11 @@ struct EarlierStep {
   Method method;
 };
 
-/// What to do first, if one pass cannot do all of `treatment`.
-std::optional<EarlierStep> earlier_step(const Treatment& treatment) {
-  const Method method = treatment.style.method;
-  const Extent from = treatment.source.extent;
-  const Extent to = turned(treatment.placement.picture.extent, treatment.style.direction);
+/// What to do first, if one pass cannot do all of `conversion`.
+std::optional<EarlierStep> earlier_step(const ConversionPlan& conversion) {
+  const Method method = conversion.params.method;
+  const Extent from = conversion.source.extent;
+  const Extent to = turned(conversion.placement.picture.extent, conversion.params.direction);
   const auto shrunk = [&](uint32_t source, uint32_t target) {
     if (source <= target * largest_shrink(method)) return source;
     // An even length gives both fields as many rows.
@@ -57,7 +57,7 @@ std::optional<EarlierStep> earlier_step(const Treatment& treatment) {
 
   // The taps of the two axes multiply in one pass, and add up in a pass each.
   const bool scales_both_axes = from.width != to.width && from.height != to.height;
-  if (!scales_both_axes || count_taps(treatment) <= kMostTaps) return std::nullopt;
+  if (!scales_both_axes || count_taps(conversion) <= kMostTaps) return std::nullopt;
   const bool columns_first = uint64_t{to.width} * from.height <= uint64_t{from.width} * to.height;
   return EarlierStep{columns_first ? Extent{to.width, from.height} : Extent{from.width, to.height},
                      method};
@@ -65,21 +65,21 @@ std::optional<EarlierStep> earlier_step(const Treatment& treatment) {
 
 }  // namespace
 
-Result<std::vector<Treatment>> plan_steps(const Treatment& whole) {
-  std::vector<Treatment> steps;
-  Treatment rest = whole;
-  Style last_style = whole.style;
-  last_style.picture = whole.placement.picture;
+Result<std::vector<ConversionPlan>> plan_steps(const ConversionPlan& whole) {
+  std::vector<ConversionPlan> steps;
+  ConversionPlan rest = whole;
+  RenderParams last_params = whole.params;
+  last_params.picture = whole.placement.picture;
   while (const auto step = earlier_step(rest)) {
     // The first step picks the field. The last one turns, and changes the colours.
-    Side between = rest.source;
+    FrameInfo between = rest.source;
     between.format = format_between(whole);
     between.extent = step->extent;
-    between.scan = whole.target.scan;
-    between.colour.cosited_x = between.colour.cosited_y = false;
+    between.interlace_mode = whole.target.interlace_mode;
+    between.color_repr.cosited_x = between.color_repr.cosited_y = false;
     auto first =
-        plan_treatment(rest.source, between, {.method = step->method, .add_borders = false});
-    auto second = first ? plan_treatment(between, whole.target, last_style) : first.failure();
+        plan_conversion(rest.source, between, {.method = step->method, .add_borders = false});
+    auto second = first ? plan_conversion(between, whole.target, last_params) : first.failure();
     if (!second) return second.failure();
     steps.push_back(std::move(*first));
     rest = std::move(*second);

@@ -9,6 +9,6 @@ namespace vkdmabuf {
 
 /// The passes that together do `whole`, in order. Each but the last makes a smaller picture with 16
 /// bits in every sample, for the next one to read. Nearly always there is only `whole` itself.
-Result<std::vector<Treatment>> plan_steps(const Treatment& whole);
+Result<std::vector<ConversionPlan>> plan_steps(const ConversionPlan& whole);
 
 }  // namespace vkdmabuf

@@ -10,34 +10,38 @@ namespace {
 
 using testing::HasSubstr;
 
-Side nv12(Extent extent = {1920, 1080}, Scan scan = Scan::Progressive) {
-  return {find_format("NV12"), extent, {0.2126, 0.0722, true, true}, {}, {}, scan};
+FrameInfo nv12(Extent extent = {1920, 1080},
+               InterlaceMode interlace_mode = InterlaceMode::Progressive) {
+  return {find_format("NV12"), extent, {0.2126, 0.0722, true, true}, {}, {}, interlace_mode};
 }
 
-Side lit(const Light& light) {
-  Side side = nv12();
-  side.light = light;
+FrameInfo lit(const ColorSpace& light) {
+  FrameInfo side = nv12();
+  side.color_space = light;
   return side;
 }
 
-std::string verdict(const Side& source, const Side& target, const Style& style = {}) {
-  const auto treatment = plan_treatment(source, target, style);
-  return treatment ? treatment->why_pass : "refused: " + treatment.failure().reason;
+std::string verdict(const FrameInfo& source, const FrameInfo& target,
+                    const RenderParams& params = {}) {
+  const auto conversion = plan_conversion(source, target, params);
+  return conversion ? conversion->why_pass : "refused: " + conversion.failure().reason;
 }
 
-TEST(Treatment, LeavesAloneWhatOnlyNeedsAnotherLabel) {
+TEST(ConversionPlan, LeavesAloneWhatOnlyNeedsAnotherLabel) {
   EXPECT_EQ(verdict(nv12(), nv12(), {Method::Lanczos}), "");
   EXPECT_EQ(verdict(nv12(), lit({Transfer::Srgb})), "");
   EXPECT_EQ(verdict(lit({Transfer::Pq, kBt2020, 4000}), lit({Transfer::Pq, kBt2020})), "");
-  EXPECT_EQ(verdict(nv12({64, 64}, Scan::Mixed), nv12({64, 64}, Scan::Interleaved)), "");
+  EXPECT_EQ(
+      verdict(nv12({64, 64}, InterlaceMode::Mixed), nv12({64, 64}, InterlaceMode::Interleaved)),
+      "");
 }
 
-TEST(Treatment, SaysWhyItNeedsThePass) {
-  Side other = nv12();
+TEST(ConversionPlan, SaysWhyItNeedsThePass) {
+  FrameInfo other = nv12();
   other.pixel_aspect = {4, 3};
   EXPECT_EQ(verdict(nv12(), other), "the frame must be scaled");
   EXPECT_EQ(verdict(nv12(), other, {.add_borders = false}), "");
-  other.colour.limited_range = false;
+  other.color_repr.limited_range = false;
   EXPECT_EQ(verdict(nv12(), other), "the range must be converted");
   other = {.format = find_format("RGBA"), .extent = {1920, 1080}, .in_images = true};
   EXPECT_EQ(verdict(nv12(), other), "NV12 must be converted to RGBA");
@@ -46,29 +50,30 @@ TEST(Treatment, SaysWhyItNeedsThePass) {
             "the frame must be turned");
   EXPECT_EQ(verdict(lit({Transfer::Hlg}), nv12()), "the frame needs tone mapping");
   EXPECT_EQ(verdict(lit({Transfer::Sdr, kBt2020}), nv12()), "the primaries must be converted");
-  EXPECT_EQ(verdict(nv12({64, 64}, Scan::Mixed), nv12({64, 64})),
+  EXPECT_EQ(verdict(nv12({64, 64}, InterlaceMode::Mixed), nv12({64, 64})),
             "the fields must be made into frames");
 }
 
-TEST(Treatment, RefusesWhatIsPastALimitOrMakesNoSense) {
+TEST(ConversionPlan, RefusesWhatIsPastALimitOrMakesNoSense) {
   EXPECT_THAT(verdict(nv12(), nv12({0, 16})), HasSubstr("outside the limits"));
-  EXPECT_THAT(verdict(nv12(), nv12({64, 64}, Scan::Alternate)), HasSubstr("alternate fields"));
+  EXPECT_THAT(verdict(nv12(), nv12({64, 64}, InterlaceMode::Alternate)),
+              HasSubstr("alternate fields"));
   EXPECT_THAT(verdict(lit({Transfer::Sdr, {}}), nv12()), HasSubstr("span no gamut"));
-  Side flat = nv12();
+  FrameInfo flat = nv12();
   flat.pixel_aspect = {0, 1};
   EXPECT_THAT(verdict(flat, nv12()), HasSubstr("0/1 is not positive"));
 }
 
 /// The size that each step makes.
 std::string steps(Extent from, Extent to, Method method) {
-  const auto planned = plan_steps(*plan_treatment(nv12(from), nv12(to), {method}));
+  const auto planned = plan_steps(*plan_conversion(nv12(from), nv12(to), {method}));
   std::string sizes;
-  for (const Treatment& step : *planned)
+  for (const ConversionPlan& step : *planned)
     append_item(sizes, text("{}x{}", step.target.extent.width, step.target.extent.height));
   return sizes;
 }
 
-TEST(Treatment, TakesMoreThanOneStepOnlyWhereAShaderWouldRunTooLong) {
+TEST(ConversionPlan, TakesMoreThanOneStepOnlyWhereAShaderWouldRunTooLong) {
   using enum Method;
   EXPECT_EQ(steps({16384, 16384}, {256, 256}, Bilinear), "256x256");
   EXPECT_EQ(steps({7680, 4320}, {1920, 1080}, Lanczos), "1920x1080");
@@ -78,9 +83,9 @@ TEST(Treatment, TakesMoreThanOneStepOnlyWhereAShaderWouldRunTooLong) {
   EXPECT_EQ(steps({16384, 16384}, {8192, 8192}, Lanczos), "8192x16384, 8192x8192");
 }
 
-TEST(Light, HasTheFiguresOfTheStandards) {
+TEST(ColorSpace, HasTheFiguresOfTheStandards) {
   EXPECT_NEAR(pq_signal(203), 0.58, 0.001);  // BT.2408
-  const auto change = plan_light({Transfer::Pq, kBt2020}, {});
+  const auto change = plan_color_space_change({Transfer::Pq, kBt2020}, {});
   ASSERT_TRUE(change && change->primaries && change->tone);
   // BT.2407
   const Matrix3 expected{
@@ -89,8 +94,8 @@ TEST(Light, HasTheFiguresOfTheStandards) {
     EXPECT_NEAR((*change->primaries)[i / 3][i % 3], expected[i / 3][i % 3], 1e-4);
   EXPECT_NEAR(change->source_luminance[0], 0.2627, 1e-4);
   EXPECT_NEAR(change->tone->peak, 0.7518, 1e-4);
-  EXPECT_FALSE(plan_light({Transfer::Pq, kBt2020, 200}, {})->tone);
-  EXPECT_FALSE(plan_light({Transfer::Hlg, kBt2020}, {Transfer::Pq, kBt2020})->tone);
+  EXPECT_FALSE(plan_color_space_change({Transfer::Pq, kBt2020, 200}, {})->tone);
+  EXPECT_FALSE(plan_color_space_change({Transfer::Hlg, kBt2020}, {Transfer::Pq, kBt2020})->tone);
 }
 
 double position(const AxisFilter& axis, int index) {
@@ -98,7 +103,7 @@ double position(const AxisFilter& axis, int index) {
 }
 
 TEST(Resampling, KeepsChromaOnItsSiteAndWidensWhenShrinking) {
-  const auto half = plan_treatment(nv12(), nv12({960, 540}));
+  const auto half = plan_conversion(nv12(), nv12({960, 540}));
   const Filter chroma = plan_filter(*half, {}, Field::Frame, 0, Samples::Chroma, Samples::Chroma);
   EXPECT_EQ(position(chroma.x, 0), 0.25);
   EXPECT_EQ(position(chroma.y, 3), 6.5);
@@ -106,9 +111,9 @@ TEST(Resampling, KeepsChromaOnItsSiteAndWidensWhenShrinking) {
 }
 
 std::optional<Runs> runs_of_rows(Extent from, Extent to, Extent corner = {}) {
-  const auto treatment = plan_treatment(nv12(from), nv12(to));
-  return plan_runs(plan_filter(*treatment, corner, Field::Frame, 0, Samples::Luma, Samples::Luma).y,
-                   4);
+  const auto conversion = plan_conversion(nv12(from), nv12(to));
+  return plan_runs(
+      plan_filter(*conversion, corner, Field::Frame, 0, Samples::Luma, Samples::Luma).y, 4);
 }
 
 TEST(Resampling, FramesOfOneRatioHaveTheSameRuns) {
@@ -122,7 +127,7 @@ TEST(Resampling, FramesOfOneRatioHaveTheSameRuns) {
 }
 
 TEST(Resampling, PutsAFieldInItsPlaceAndReadsNoRowOfTheOther) {
-  const auto bob = plan_treatment(nv12({8, 8}, Scan::Interleaved), nv12({8, 8}));
+  const auto bob = plan_conversion(nv12({8, 8}, InterlaceMode::Interleaved), nv12({8, 8}));
   const Filter luma = plan_filter(*bob, {}, Field::Bottom, 0, Samples::Luma, Samples::Luma);
   EXPECT_EQ(position(luma.y, 1), 0);
   EXPECT_EQ(std::tuple(luma.y.phase, luma.y.first, luma.y.last), std::tuple(1, 1, 7));

@@ -64,7 +64,7 @@ bool is_same_rgb(const Texel& texel, const Format& format) {
       return false;
     }
   }
-  return format.model == Model::Rgb;
+  return format.model == ColorModel::Rgb;
 }
 
 }  // namespace
@@ -101,8 +101,8 @@ bool is_image_format(const Format& format) {
 
 bool has_native_texels(const Format& format) {
   if (!has_plane_texels(format) || format.encoding == Encoding::BigEndian) return false;
-  if (format.model == Model::Rgb) return is_same_rgb(*plane_texel(format, 0), format);
-  return format.model == Model::Grey || format.format_planes() > 1;
+  if (format.model == ColorModel::Rgb) return is_same_rgb(*plane_texel(format, 0), format);
+  return format.model == ColorModel::Grey || format.format_planes() > 1;
 }
 
 Extent plane_extent(const Format& format, uint32_t plane, Extent extent) {

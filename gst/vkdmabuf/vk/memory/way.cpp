@@ -97,7 +97,7 @@ std::string padding_refusal(const Capabilities& caps, const FrameLayout& frame) 
 
 bool is_mislabelled(const Capabilities& caps, DrmFormat pair) {
   return caps.quirks.y_tiled_may_be_mislabelled && pair.modifier == I915_FORMAT_MOD_Y_TILED &&
-         pair.format->model == Model::Rgb &&
+         pair.format->model == ColorModel::Rgb &&
          caps.find(VK_FORMAT_B8G8R8A8_UNORM, pair.modifier) == nullptr;
 }
 

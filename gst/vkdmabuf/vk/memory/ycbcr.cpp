@@ -19,7 +19,7 @@ constexpr std::array<Matrix, 3> kMatrices{{{0.299, VK_SAMPLER_YCBCR_MODEL_CONVER
 }  // namespace
 
 VkSamplerYcbcrConversionCreateInfo ycbcr_conversion(VkFormat format, VkFormatFeatureFlags2 features,
-                                                    const Colour& colour) {
+                                                    const ColorRepr& colour) {
   const auto has = [features](VkFormatFeatureFlags2 all) { return (features & all) == all; };
   const bool cosited = has(VK_FORMAT_FEATURE_COSITED_CHROMA_SAMPLES_BIT);
   const bool midpoint = has(VK_FORMAT_FEATURE_MIDPOINT_CHROMA_SAMPLES_BIT);
@@ -42,7 +42,7 @@ VkSamplerYcbcrConversionCreateInfo ycbcr_conversion(VkFormat format, VkFormatFea
           .chromaFilter = linear ? VK_FILTER_LINEAR : VK_FILTER_NEAREST};
 }
 
-Ycbcr ycbcr_of(const Capabilities& caps, const Surface& surface, const Colour& colour) {
+Ycbcr ycbcr_of(const Capabilities& caps, const Surface& surface, const ColorRepr& colour) {
   if (!surface.is_combined()) return {};
   const ImageInfo& image = surface.images[0]->info();
   if (image.tiling == VK_IMAGE_TILING_OPTIMAL) {

@@ -13,8 +13,8 @@ struct Ycbcr {
 
 /// The nearest to `colour` that an image with these features allows. Zero if they allow none.
 VkSamplerYcbcrConversionCreateInfo ycbcr_conversion(VkFormat format, VkFormatFeatureFlags2 features,
-                                                    const Colour& colour);
+                                                    const ColorRepr& colour);
 /// Zero unless the surface is one multi-planar image.
-Ycbcr ycbcr_of(const Capabilities& caps, const Surface& surface, const Colour& colour);
+Ycbcr ycbcr_of(const Capabilities& caps, const Surface& surface, const ColorRepr& colour);
 
 }  // namespace vkdmabuf

@@ -12,26 +12,26 @@ class Converter {
   /// Once in a batch. If the surfaces show other sizes than the treatment has, theirs count, and so
   /// does the target's format.
   Status record(Batch& batch, const Picture& source, const SurfacePtr& target,
-                const Treatment& treatment);
+                const ConversionPlan& conversion);
 
  private:
   /// The last for each Field, as those alternate.
   using Plans = std::array<std::shared_ptr<const PassPlan>, 4>;
   struct Step {
-    Treatment treatment;
+    ConversionPlan conversion;
     SurfacePtr output;  ///< Null for the last step, which writes the target.
     Plans plans;
   };
 
   /// Plans the steps again if the treatment, or a size, is not the one of the last frame.
-  Status fit_steps(const DevicePtr& device, const Treatment& treatment, Extent source,
+  Status fit_steps(const DevicePtr& device, const ConversionPlan& conversion, Extent source,
                    const FrameLayout& target);
   Status run_passes(Batch& batch, Picture source, const SurfacePtr& target,
-                    const Treatment& treatment);
+                    const ConversionPlan& conversion);
 
   SurfacePtr source_scratch_;
   SurfacePtr target_scratch_;
-  std::tuple<Side, Side, Style, Extent, Extent> steps_are_for_;
+  std::tuple<FrameInfo, FrameInfo, RenderParams, Extent, Extent> steps_are_for_;
   std::vector<Step> steps_;
 };
 

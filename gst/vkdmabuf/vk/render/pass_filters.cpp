@@ -31,17 +31,18 @@ Extent unrolled(const Quirks& quirks, const Filter& filter) {
 }
 
 /// For Writer::Scaled, whose shader has the weights of the source's rows as constants.
-std::optional<Runs> block_rows(const Treatment& treatment, Extent corner, Samples samples) {
+std::optional<Runs> block_rows(const ConversionPlan& conversion, Extent corner, Samples samples) {
   constexpr int32_t kMostRows = 32;
-  const Filter filter = plan_filter(treatment, corner, Field::Frame, 0, samples, samples);
+  const Filter filter = plan_filter(conversion, corner, Field::Frame, 0, samples, samples);
   const auto runs = plan_runs(filter.y, kScaledBlock);
   return runs && runs->filter.taps <= kMostRows ? runs : std::nullopt;
 }
 
-void add_blocks(PassPlan& plan, const Treatment& treatment, Samples samples, RunFilter& rows) {
+void add_blocks(PassPlan& plan, const ConversionPlan& conversion, Samples samples,
+                RunFilter& rows) {
   const Extent corner{plan.made_for.visible.x, plan.made_for.visible.y};
-  const AxisFilter across = plan_filter(treatment, corner, Field::Frame, 0, samples, samples).x;
-  const Runs down = block_rows(treatment, corner, samples).value_or(Runs{});
+  const AxisFilter across = plan_filter(conversion, corner, Field::Frame, 0, samples, samples).x;
+  const Runs down = block_rows(conversion, corner, samples).value_or(Runs{});
   const double ratio = std::abs(static_cast<double>(across.step)) / across.unit;
   PassBlocks& blocks = plan.uniforms->blocks[static_cast<size_t>(samples)];
   for (int32_t i = 0; i < kScaledBlock; ++i)
@@ -55,33 +56,34 @@ void add_blocks(PassPlan& plan, const Treatment& treatment, Samples samples, Run
 
 }  // namespace
 
-bool suits_scaled(const Treatment& treatment, Extent corner) {
-  return treatment.placement.scales() && treatment.source.format->format_planes() > 1 &&
-         treatment.keeps_components_apart() && treatment.source.scan == Scan::Progressive &&
-         treatment.style.method != Method::Nearest && !treatment.style.dithers &&
-         block_rows(treatment, corner, Samples::Luma) &&
-         block_rows(treatment, corner, Samples::Chroma);
+bool suits_scaled(const ConversionPlan& conversion, Extent corner) {
+  return conversion.placement.scales() && conversion.source.format->format_planes() > 1 &&
+         conversion.keeps_components_apart() &&
+         conversion.source.interlace_mode == InterlaceMode::Progressive &&
+         conversion.params.method != Method::Nearest && !conversion.params.dithers &&
+         block_rows(conversion, corner, Samples::Luma) &&
+         block_rows(conversion, corner, Samples::Chroma);
 }
 
-void add_resampling(const Quirks& quirks, PassPlan& plan, const Treatment& treatment) {
+void add_resampling(const Quirks& quirks, PassPlan& plan, const ConversionPlan& conversion) {
   const PassCase& wanted = plan.made_for;
   PassConstants& constants = plan.constants;
   const bool both = wanted.field == Field::Both;
   constants.resamples = 1;
-  constants.method = static_cast<uint32_t>(treatment.style.method);
-  constants.swaps_axes = swaps_axes(treatment.style.direction) ? 1 : 0;
-  constants.borders = treatment.placement.has_borders() ? 1 : 0;
-  constants.weighs_by_alpha = treatment.weighs_by_alpha() ? 1 : 0;
+  constants.method = static_cast<uint32_t>(conversion.params.method);
+  constants.swaps_axes = swaps_axes(conversion.params.direction) ? 1 : 0;
+  constants.borders = conversion.placement.has_borders() ? 1 : 0;
+  constants.weighs_by_alpha = conversion.weighs_by_alpha() ? 1 : 0;
   constants.both_fields = both ? 1 : 0;
-  constants.one_target_field = treatment.target.scan == Scan::Alternate ? 1 : 0;
-  const auto& [x, y, size] = treatment.placement.picture;
+  constants.one_target_field = conversion.target.interlace_mode == InterlaceMode::Alternate ? 1 : 0;
+  const auto& [x, y, size] = conversion.placement.picture;
   plan.uniforms->picture = {x, y, x + size.width, y + size.height};
 
   for (uint32_t kind = 0; kind < 4; ++kind) {
     Filter widest;
     for (int32_t parity = 0; parity < (both ? 2 : 1); ++parity) {
       const Filter filter =
-          plan_filter(treatment, {wanted.visible.x, wanted.visible.y}, wanted.field, parity,
+          plan_filter(conversion, {wanted.visible.x, wanted.visible.y}, wanted.field, parity,
                       static_cast<Samples>(kind % 2), static_cast<Samples>(kind / 2));
       plan.uniforms->axes[(parity * 8) + (kind * 2)] = to_axis(filter.x);
       plan.uniforms->axes[(parity * 8) + (kind * 2) + 1] = to_axis(filter.y);
@@ -94,8 +96,8 @@ void add_resampling(const Quirks& quirks, PassPlan& plan, const Treatment& treat
     constants.filter_rows |= shape.height << (8 * kind);
   }
   if (plan.writer == Writer::Scaled) {
-    add_blocks(plan, treatment, Samples::Luma, constants.luma_rows);
-    add_blocks(plan, treatment, Samples::Chroma, constants.chroma_rows);
+    add_blocks(plan, conversion, Samples::Luma, constants.luma_rows);
+    add_blocks(plan, conversion, Samples::Chroma, constants.chroma_rows);
   }
 }
 

@@ -7,9 +7,9 @@ namespace vkdmabuf {
 
 /// Whether Writer::Scaled can do the work of Writer::Planes, for a source whose visible part starts
 /// at `corner`.
-bool suits_scaled(const Treatment& treatment, Extent corner = {});
+bool suits_scaled(const ConversionPlan& conversion, Extent corner = {});
 
 /// The plan must have its writer and its uniforms.
-void add_resampling(const Quirks& quirks, PassPlan& plan, const Treatment& treatment);
+void add_resampling(const Quirks& quirks, PassPlan& plan, const ConversionPlan& conversion);
 
 }  // namespace vkdmabuf

@@ -23,20 +23,21 @@ Format with_padding(Format format) {
     component.bits = texel.channels[index].bits;
     unused &= ~(1U << index);
   }
-  if (format.model == Model::Rgb && unused != 0) {
+  if (format.model == ColorModel::Rgb && unused != 0) {
     const Channel spare = plane_texel(plain, 0)->channels[std::countr_zero(unused)];
     format.components[3] = {0, spare.offset, plain.element_bits(0), spare.bits};
   }
   return format;
 }
 
-Packing packing_of(const Side& side, bool in_texels, bool verbatim) {
-  const Format format = verbatim ? with_padding(*side.format) : *side.format;
-  Packing packing{.encoding = static_cast<uint32_t>(format.encoding),
-                  .subsampling_x = format.subsampling.width,
-                  .subsampling_y = format.subsampling.height,
-                  .cosited_x = format.subsampling.width > 1 && side.colour.cosited_x ? 1U : 0U,
-                  .cosited_y = format.subsampling.height > 1 && side.colour.cosited_y ? 1U : 0U};
+Packing packing_of(const FrameInfo& frame_info, bool in_texels, bool verbatim) {
+  const Format format = verbatim ? with_padding(*frame_info.format) : *frame_info.format;
+  Packing packing{
+      .encoding = static_cast<uint32_t>(format.encoding),
+      .subsampling_x = format.subsampling.width,
+      .subsampling_y = format.subsampling.height,
+      .cosited_x = format.subsampling.width > 1 && frame_info.color_repr.cosited_x ? 1U : 0U,
+      .cosited_y = format.subsampling.height > 1 && frame_info.color_repr.cosited_y ? 1U : 0U};
   for (uint32_t c = 0; c < kComponents; ++c) {
     const Component& component = format.components[c];
     if (component.bits == 0) continue;
@@ -48,7 +49,7 @@ Packing packing_of(const Side& side, bool in_texels, bool verbatim) {
       put(packing.firsts, component.offset);
       continue;
     }
-    const Texel& texel = *plane_texel(*side.format, component.plane);
+    const Texel& texel = *plane_texel(*frame_info.format, component.plane);
     const uint32_t channel = texel.channel_of(component);
     put(packing.steps, component.step / texel.bits);
     put(packing.firsts, component.offset / texel.bits);
@@ -84,7 +85,7 @@ bool fills_its_images(const Picture& picture) {
 bool suits_planes(const Format& target) {
   const uint32_t luma_step = target.components[0].step;
   const uint32_t chroma_step = target.components[1].step;
-  return target.model == Model::Yuv && target.format_planes() > 1 && !target.has_alpha() &&
+  return target.model == ColorModel::Yuv && target.format_planes() > 1 && !target.has_alpha() &&
          target.encoding != Encoding::ThreePerWord && target.subsampling.width <= 2 &&
          std::has_single_bit(luma_step) && std::has_single_bit(chroma_step) &&
          chroma_step <= luma_step * target.subsampling.width;
@@ -97,13 +98,14 @@ bool planes_bind_as_one(const Surface& target) {
          target.layout.memory_planes[1].pitch == target.layout.memory_planes.back().pitch;
 }
 
-PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, Writer writer) {
-  const Format& from = *treatment.source.format;
-  const Format& to = *treatment.target.format;
-  const bool verbatim = treatment.style.keeps_padding && treatment.keeps_codes() &&
-                        !treatment.resamples(wanted.field);
-  PassConstants constants{packing_of(treatment.source, wanted.tiling == nullptr, verbatim),
-                          packing_of(treatment.target, writer == Writer::Image, verbatim)};
+PassConstants constants_for(const PassCase& wanted, const ConversionPlan& conversion,
+                            Writer writer) {
+  const Format& from = *conversion.source.format;
+  const Format& to = *conversion.target.format;
+  const bool verbatim = conversion.params.keeps_padding && conversion.keeps_codes() &&
+                        !conversion.resamples(wanted.field);
+  PassConstants constants{packing_of(conversion.source, wanted.tiling == nullptr, verbatim),
+                          packing_of(conversion.target, writer == Writer::Image, verbatim)};
   if (const Tiling* tiling = wanted.tiling) {
     constants.tile_order = static_cast<uint32_t>(tiling->order);
     constants.tile_bytes = tiling->tile_bytes;
@@ -118,19 +120,20 @@ PassConstants constants_for(const PassCase& wanted, const Treatment& treatment, 
                          constants.source.cosited_y == constants.target.cosited_y &&
                          wanted.visible.x % from.subsampling.width == 0 &&
                          wanted.visible.y % from.subsampling.height == 0;
-  const bool interlaced = wanted.field != Field::Frame && treatment.source.scan != Scan::Alternate;
+  const bool interlaced =
+      wanted.field != Field::Frame && conversion.source.interlace_mode != InterlaceMode::Alternate;
   // Other formats do not gather, and so need no second pipeline.
   constants.fills_images = wanted.fills_images && from.subsampling.width > 1 ? 1 : 0;
   const bool whole_pairs =
       from.subsampling.width == 2 && (wanted.visible.x | wanted.visible.extent.width) % 2 == 0;
   constants.whole_pairs =
-      writer == Writer::Planes && whole_pairs && !treatment.resamples(wanted.field) ? 1 : 0;
+      writer == Writer::Planes && whole_pairs && !conversion.resamples(wanted.field) ? 1 : 0;
   constants.interlaced = interlaced ? 1 : 0;
-  constants.diagonal = treatment.keeps_components_apart() ? 1 : 0;
+  constants.diagonal = conversion.keeps_components_apart() ? 1 : 0;
   constants.same_chroma_grid = same_grid ? 1 : 0;
-  constants.dithers = treatment.style.dithers && !verbatim ? 1 : 0;
-  constants.blends_alpha = treatment.blends_alpha() ? 1 : 0;
-  constants.padding = to.model == Model::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
+  constants.dithers = conversion.params.dithers && !verbatim ? 1 : 0;
+  constants.blends_alpha = conversion.blends_alpha() ? 1 : 0;
+  constants.padding = to.model == ColorModel::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
   return constants;
 }
 
@@ -146,12 +149,12 @@ FloatRows to_rows(const std::array<std::array<double, Columns>, 3>& matrix) {
   return {to_floats(matrix[0]), to_floats(matrix[1]), to_floats(matrix[2])};
 }
 
-void add_light(PassPlan& plan, const Treatment& treatment) {
-  const LightChange& light = *treatment.light;
+void add_light(PassPlan& plan, const ConversionPlan& conversion) {
+  const ColorSpaceChange& light = *conversion.color_space_change;
   PassUniforms& uniforms = *plan.uniforms;
   plan.constants.changes_light = 1;
-  plan.constants.source_transfer = static_cast<uint32_t>(treatment.source.light.transfer);
-  plan.constants.target_transfer = static_cast<uint32_t>(treatment.target.light.transfer);
+  plan.constants.source_transfer = static_cast<uint32_t>(conversion.source.color_space.transfer);
+  plan.constants.target_transfer = static_cast<uint32_t>(conversion.target.color_space.transfer);
   uniforms.source_luminance = to_floats(light.source_luminance);
   uniforms.target_luminance = to_floats(light.target_luminance);
   uniforms.ceiling = static_cast<float>(light.ceiling);
@@ -167,77 +170,80 @@ void add_light(PassPlan& plan, const Treatment& treatment) {
 }
 
 Result<PassPlan> plan_overlay(const PassCase& wanted) {
-  const Side& target = wanted.target;
+  const FrameInfo& target = wanted.target;
   // Blending needs red, green, blue and alpha in the channels of those names.
-  if (!wanted.writes_images || target.format->model != Model::Rgb ||
+  if (!wanted.writes_images || target.format->model != ColorModel::Rgb ||
       !has_native_texels(*target.format))
     return fail(Fault::Unsupported, "overlays need an RGB image that can be rendered to");
-  Side source = target;
+  FrameInfo source = target;
   source.format = find_format("BGRA");
-  source.colour = {};
-  source.light = {Transfer::Srgb};
-  const auto treatment = plan_treatment(source, target);
-  if (!treatment) return treatment.failure();
-  PassPlan plan{.made_for = {source, target}, .frame = {.matrix = to_rows(treatment->matrix)}};
-  if (treatment->light) {
-    plan.uniforms = PassUniforms{.from_rgb = to_rows(treatment->from_rgb)};
-    add_light(plan, *treatment);
+  source.color_repr = {};
+  source.color_space = {Transfer::Srgb};
+  const auto conversion = plan_conversion(source, target);
+  if (!conversion) return conversion.failure();
+  PassPlan plan{.made_for = {source, target}, .frame = {.matrix = to_rows(conversion->matrix)}};
+  if (conversion->color_space_change) {
+    plan.uniforms = PassUniforms{.from_rgb = to_rows(conversion->from_rgb)};
+    add_light(plan, *conversion);
   }
   return plan;
 }
 
-Status check_field(const Treatment& treatment, Field field) {
-  const bool needs_one =
-      (treatment.source.scan == Scan::Alternate && treatment.resamples(field)) ||
-      (treatment.source.scan != Scan::Alternate && treatment.target.scan == Scan::Alternate);
+Status check_field(const ConversionPlan& conversion, Field field) {
+  const bool needs_one = (conversion.source.interlace_mode == InterlaceMode::Alternate &&
+                          conversion.resamples(field)) ||
+                         (conversion.source.interlace_mode != InterlaceMode::Alternate &&
+                          conversion.target.interlace_mode == InterlaceMode::Alternate);
   if (!needs_one || field == Field::Top || field == Field::Bottom) return {};
   return fail(Fault::BadInput, "the buffer does not say whether it is a top or a bottom field");
 }
 
-Writer writer_for(const Quirks& quirks, const PassCase& wanted, const Treatment& treatment) {
+Writer writer_for(const Quirks& quirks, const PassCase& wanted, const ConversionPlan& conversion) {
   const Writer general = wanted.writes_images ? Writer::Image : Writer::Buffer;
-  if (blocks_would_spill(quirks, treatment, wanted.field)) return general;
+  if (blocks_would_spill(quirks, conversion, wanted.field)) return general;
   const Rect& visible = wanted.visible;
-  if (wanted.has_word_view && !wanted.overlays && suits_blocks(treatment, visible, wanted.field))
+  if (wanted.has_word_view && !wanted.overlays && suits_blocks(conversion, visible, wanted.field))
     return Writer::Blocks;
   if (!wanted.planes_bind_as_one || !suits_planes(*wanted.target.format)) return general;
-  return suits_scaled(treatment, {visible.x, visible.y}) ? Writer::Scaled : Writer::Planes;
+  return suits_scaled(conversion, {visible.x, visible.y}) ? Writer::Scaled : Writer::Planes;
 }
 
 }  // namespace
 
-bool blocks_would_spill(const Quirks& quirks, const Treatment& treatment, Field field) {
+bool blocks_would_spill(const Quirks& quirks, const ConversionPlan& conversion, Field field) {
   // With three planes, a word of each chroma plane goes with 16 pixels.
-  return quirks.few_registers && (treatment.light || treatment.resamples(field) ||
-                                  treatment.target.format->format_planes() > 2);
+  return quirks.few_registers && (conversion.color_space_change || conversion.resamples(field) ||
+                                  conversion.target.format->format_planes() > 2);
 }
 
-bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field) {
-  const Format& source = *treatment.source.format;
-  const Format& target = *treatment.target.format;
+bool suits_blocks(const ConversionPlan& conversion, const Rect& visible, Field field) {
+  const Format& source = *conversion.source.format;
+  const Format& target = *conversion.target.format;
   return source.subsampling.width == 2 && !source.has_alpha() && field == Field::Frame &&
-         !treatment.resamples(field) && !treatment.style.dithers && target.model == Model::Rgb &&
-         target.element_bits(0) == 32 && (visible.x | visible.extent.width) % kBlock.width == 0 &&
+         !conversion.resamples(field) && !conversion.params.dithers &&
+         target.model == ColorModel::Rgb && target.element_bits(0) == 32 &&
+         (visible.x | visible.extent.width) % kBlock.width == 0 &&
          (visible.y | visible.extent.height) % kBlock.height == 0;
 }
 
-std::string_view why_buffer_first(const Quirks& quirks, const Treatment& treatment) {
-  const Format& target = *treatment.target.format;
-  if (treatment.why_pass.empty() || !suits_planes(target) || blocks_would_spill(quirks, treatment))
+std::string_view why_buffer_first(const Quirks& quirks, const ConversionPlan& conversion) {
+  const Format& target = *conversion.target.format;
+  if (conversion.why_pass.empty() || !suits_planes(target) ||
+      blocks_would_spill(quirks, conversion))
     return {};
-  if (suits_scaled(treatment)) return "it would read a sample again for each pixel that needs it";
-  const bool shares_planes = !treatment.keeps_components_apart() ||
-                             treatment.source.format->format_planes() < target.format_planes();
+  if (suits_scaled(conversion)) return "it would read a sample again for each pixel that needs it";
+  const bool shares_planes = !conversion.keeps_components_apart() ||
+                             conversion.source.format->format_planes() < target.format_planes();
   return shares_planes ? "it would read the source once for each plane" : "";
 }
 
-PassCase case_of(const Picture& source, const Surface& target, const Treatment& treatment) {
+PassCase case_of(const Picture& source, const Surface& target, const ConversionPlan& conversion) {
   const Surface& surface = *source.surface;
   const bool in_buffers = surface.images.empty();
   const bool writes_images = !target.images.empty();
-  return {.source = treatment.source,
-          .target = treatment.target,
-          .style = treatment.style,
+  return {.source = conversion.source,
+          .target = conversion.target,
+          .params = conversion.params,
           .field = source.field,
           .visible = source.visible(),
           .target_extent = target.layout.visible.extent,
@@ -252,14 +258,14 @@ PassCase case_of(const Picture& source, const Surface& target, const Treatment& 
 }
 
 Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
-                           const Treatment& treatment) {
+                           const ConversionPlan& conversion) {
   const Rect& visible = wanted.visible;
-  const auto fitted = refit_treatment(treatment, visible.extent, wanted.target_extent);
+  const auto fitted = resize_conversion(conversion, visible.extent, wanted.target_extent);
   if (!fitted) return fitted.failure();
   if (auto known = check_field(*fitted, wanted.field); !known) return known.failure();
 
   if (fitted->blends_alpha() &&
-      (!wanted.writes_images || wanted.target.format->model != Model::Rgb))
+      (!wanted.writes_images || wanted.target.format->model != ColorModel::Rgb))
     return fail(Fault::Unsupported, "alpha can be blended only into an RGB image");
 
   PassPlan plan{wanted, writer_for(quirks, wanted, *fitted)};
@@ -268,10 +274,10 @@ Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
                 .origin = {visible.x, visible.y},
                 .size = {visible.extent.width, visible.extent.height}};
   const bool resamples = fitted->resamples(wanted.field);
-  if (resamples || fitted->light || fitted->blends_alpha())
+  if (resamples || fitted->color_space_change || fitted->blends_alpha())
     plan.uniforms = PassUniforms{.from_rgb = to_rows(fitted->from_rgb)};
   if (resamples) add_resampling(quirks, plan, *fitted);
-  if (fitted->light) add_light(plan, *fitted);
+  if (fitted->color_space_change) add_light(plan, *fitted);
   if (wanted.overlays) {
     const auto overlay = plan_overlay(wanted);
     if (!overlay) return overlay.failure();

@@ -33,21 +33,22 @@ struct Picture {
 
 /// Whether the GPU lacks the registers to do the treatment for a block of samples at once. Only
 /// Writer::Image and Writer::Buffer are then left.
-bool blocks_would_spill(const Quirks& quirks, const Treatment& treatment,
+bool blocks_would_spill(const Quirks& quirks, const ConversionPlan& conversion,
                         Field field = Field::Frame);
 
 /// Whether Writer::Blocks can do the work, so that the target is worth making as a storage image.
-bool suits_blocks(const Treatment& treatment, const Rect& visible, Field field = Field::Frame);
+bool suits_blocks(const ConversionPlan& conversion, const Rect& visible,
+                  Field field = Field::Frame);
 
 /// What speaks against rendering a linear target as images, if Writer::Planes or Writer::Scaled
 /// would read less. Otherwise it is empty.
-std::string_view why_buffer_first(const Quirks& quirks, const Treatment& treatment);
+std::string_view why_buffer_first(const Quirks& quirks, const ConversionPlan& conversion);
 
 /// All that a plan depends on.
 struct PassCase {
-  Side source;
-  Side target;
-  Style style;
+  FrameInfo source;
+  FrameInfo target;
+  RenderParams params;
   Field field = Field::Frame;
   Rect visible;
   Extent target_extent;
@@ -72,8 +73,8 @@ struct PassPlan {
   std::shared_ptr<const PassPlan> overlay;  ///< From their colour to the target's.
 };
 
-PassCase case_of(const Picture& source, const Surface& target, const Treatment& treatment);
+PassCase case_of(const Picture& source, const Surface& target, const ConversionPlan& conversion);
 Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
-                           const Treatment& treatment);
+                           const ConversionPlan& conversion);
 
 }  // namespace vkdmabuf

@@ -26,12 +26,12 @@ std::optional<FrameLayout> passing_layout(const Input& input) {
   return layout;
 }
 
-Status DmabufTarget::configure(Consumer consumer, const Treatment& treatment) {
+Status DmabufTarget::configure(Consumer consumer, const ConversionPlan& conversion) {
   consumer_ = std::move(consumer);
   ExportRequest& request = consumer_.request;
   request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
   why_buffer_first_ =
-      request.pair.modifier == kLinear ? why_buffer_first(queue_->caps().quirks, treatment) : "";
+      request.pair.modifier == kLinear ? why_buffer_first(queue_->caps().quirks, conversion) : "";
   request.buffer_first = !why_buffer_first_.empty();
   request.fds_ran_short = wants_plain_caps_;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
@@ -64,10 +64,10 @@ bool DmabufTarget::fills_pool_always() const {
   return consumer_.pool && !consumer_.pool_is_last && consumer_.why_va_memory.empty();
 }
 
-std::shared_ptr<ExportPool> DmabufTarget::direct_pool(const Treatment& treatment) const {
+std::shared_ptr<ExportPool> DmabufTarget::direct_pool(const ConversionPlan& conversion) const {
   const bool leaves =
       consumer_.request.why_no_dmabufs.empty() && !fills_pool_always() && !needs_packing();
-  return leaves && treatment.why_pass.empty() ? pool_ : nullptr;
+  return leaves && conversion.why_pass.empty() ? pool_ : nullptr;
 }
 
 std::string DmabufTarget::passthrough_refusal(const Input& input) const {
@@ -109,9 +109,9 @@ std::optional<Delivery> DmabufTarget::adopt(const Input& input, const Reading& /
   return delivery_of(input.lease, Route::Direct);
 }
 
-std::string DmabufTarget::pass_reason(const Input& input, const Treatment& treatment) const {
+std::string DmabufTarget::pass_reason(const Input& input, const ConversionPlan& conversion) const {
   const std::string_view cheapest = name_of(input.images ? Route::Direct : Route::Passthrough);
-  if (!treatment.why_pass.empty()) return text("{}: {}", cheapest, treatment.why_pass);
+  if (!conversion.why_pass.empty()) return text("{}: {}", cheapest, conversion.why_pass);
   if (fills_pool_always()) return text("{}: downstream offers its own dmabufs", cheapest);
   if (input.origin() != nullptr) return "passthrough: " + passthrough_refusal(input);
   if (input.crop) return "direct: the frame must be cropped";
@@ -120,8 +120,8 @@ std::string DmabufTarget::pass_reason(const Input& input, const Treatment& treat
 }
 
 Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading*/,
-                                    const Treatment& treatment, const Interrupt& interrupt) {
-  std::string reason = pass_reason(input, treatment);
+                                    const ConversionPlan& conversion, const Interrupt& interrupt) {
+  std::string reason = pass_reason(input, conversion);
   if (needs_packing()) {
     const std::string why = text("no pass can write {}{}", consumer_.request.pair.name(),
                                  consumer_.request.fixed_layout ? " in downstream's layout" : "");

@@ -35,20 +35,20 @@ class DmabufTarget final : public Target {
   DmabufTarget(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
 
   /// Fails only if the consumer's pool is flushing, so that nothing can be learnt about it now.
-  Status configure(Consumer consumer, const Treatment& treatment);
+  Status configure(Consumer consumer, const ConversionPlan& conversion);
   [[nodiscard]] const Consumer& consumer() const { return consumer_; }
   void set_ignores_fences(bool ignores) { consumer_.ignores_fences = ignores; }
   /// Whether a frame has failed for a lack of fds, which it would have survived under plain caps.
   [[nodiscard]] bool wants_plain_caps() const { return wants_plain_caps_; }
   /// The surfaces that leave with no copy if others render into them. Null if none can.
-  [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const Treatment& treatment) const;
+  [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const ConversionPlan& conversion) const;
 
   [[nodiscard]] bool passes_through(const Input& input) const override;
   [[nodiscard]] std::string pass_reason(const Input& input,
-                                        const Treatment& treatment) const override;
+                                        const ConversionPlan& conversion) const override;
   std::optional<Delivery> adopt(const Input& input, const Reading& reading) override;
-  Result<Delivery> lend(const Input& input, const Reading& reading, const Treatment& treatment,
-                        const Interrupt& interrupt) override;
+  Result<Delivery> lend(const Input& input, const Reading& reading,
+                        const ConversionPlan& conversion, const Interrupt& interrupt) override;
   void publish(Batch& batch, const Delivery& delivery) override;
   [[nodiscard]] bool wants_fence(const Delivery& delivery) const override;
   Status hand_over(const Reading& reading, const Delivery& delivery, const Submission& submission,

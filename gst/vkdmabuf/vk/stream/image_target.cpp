@@ -21,18 +21,19 @@ std::optional<Delivery> ImageTarget::adopt(const Input& input, const Reading& re
 }
 
 Result<Delivery> ImageTarget::lend(const Input& /*input*/, const Reading& reading,
-                                   const Treatment& treatment, const Interrupt& /*interrupt*/) {
+                                   const ConversionPlan& conversion,
+                                   const Interrupt& /*interrupt*/) {
   if (lender_) {
     auto theirs = lender_();
     if (!theirs || theirs->surface) return theirs;
   }
   const auto surface = images_.take(nullptr, [&]() -> Result<SurfacePtr> {
-    const Extent extent = treatment.target.extent;
+    const Extent extent = conversion.target.extent;
     const auto planes = own_image_planes(queue_->caps(), output_, extent);
     if (!planes) return planes.failure();
     OtherView view = OtherView::None;
-    if (suits_blocks(treatment, reading.picture.visible(), reading.picture.field) &&
-        !blocks_would_spill(queue_->caps().quirks, treatment))
+    if (suits_blocks(conversion, reading.picture.visible(), reading.picture.field) &&
+        !blocks_would_spill(queue_->caps().quirks, conversion))
       view = OtherView::Word;
     if (output_.srgb_views) view = OtherView::Srgb;
     return allocate_images(queue_->device(), *output_.format, extent, *planes == Planes::Combined,

@@ -21,8 +21,8 @@ class ImageTarget final : public Target {
   void require_layout(VkImageLayout layout);
 
   std::optional<Delivery> adopt(const Input& input, const Reading& reading) override;
-  Result<Delivery> lend(const Input& input, const Reading& reading, const Treatment& treatment,
-                        const Interrupt& interrupt) override;
+  Result<Delivery> lend(const Input& input, const Reading& reading,
+                        const ConversionPlan& conversion, const Interrupt& interrupt) override;
   void publish(Batch& batch, const Delivery& delivery) override;
   Status hand_over(const Reading& reading, const Delivery& delivery, const Submission& submission,
                    const Interrupt& interrupt) override;

@@ -35,7 +35,7 @@ void MemorySource::configure(const Output& output) {
   planned_.reset();
 }
 
-Status MemorySource::admit(const Input& input, const Treatment& /*treatment*/,
+Status MemorySource::admit(const Input& input, const ConversionPlan& /*conversion*/,
                            const Interrupt& interrupt) {
   if (auto valid = check_input(input); !valid) return valid;
   // The producer's fence is awaited here and not on the queue, where the wait could be neither

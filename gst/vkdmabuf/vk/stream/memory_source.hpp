@@ -12,7 +12,8 @@ class MemorySource final : public Source {
 
   void configure(const Output& output);
 
-  Status admit(const Input& input, const Treatment& treatment, const Interrupt& interrupt) override;
+  Status admit(const Input& input, const ConversionPlan& conversion,
+               const Interrupt& interrupt) override;
   Result<Reading> acquire(const Input& input) override;
   void release(Batch& batch, const Reading& reading) override;
   void clear() override;

@@ -121,7 +121,7 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
     plan.push_back({way, std::move(refusal)});
   }
   if (caps.quirks.slow_texel_fetch && frame.format().subsampling.width > 1 &&
-      output.format->model == Model::Rgb) {
+      output.format->model == ColorModel::Rgb) {
     std::ranges::stable_partition(plan, [](const Candidate& c) {
       return c.way.route == Route::Direct || c.way.route == Route::Buffer;
     });

@@ -46,7 +46,7 @@ class Source {
   virtual ~Source() = default;
 
   /// Checks the frame, and waits until its producer has finished it.
-  virtual Status admit(const Input& input, const Treatment& treatment,
+  virtual Status admit(const Input& input, const ConversionPlan& conversion,
                        const Interrupt& interrupt) = 0;
   virtual Result<Reading> acquire(const Input& input) = 0;
   /// After a pass has read the frame.
@@ -59,9 +59,9 @@ class Source {
 /// Vulkan images, which are ready as they are and stay their owner's.
 class ImageSource final : public Source {
  public:
-  Status admit(const Input& input, const Treatment& treatment,
+  Status admit(const Input& input, const ConversionPlan& conversion,
                const Interrupt& /*interrupt*/) override {
-    if (Picture{input.images, input.crop}.visible().extent == treatment.source.extent) return {};
+    if (Picture{input.images, input.crop}.visible().extent == conversion.source.extent) return {};
     return fail(Fault::BadInput, "the buffer holds {}", input.layout().describe());
   }
   Result<Reading> acquire(const Input& input) override {

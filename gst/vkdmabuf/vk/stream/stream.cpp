@@ -4,34 +4,34 @@
 
 namespace vkdmabuf {
 
-Result<Delivery> Stream::process(const Input& input, const Treatment& treatment,
+Result<Delivery> Stream::process(const Input& input, const ConversionPlan& conversion,
                                  const Interrupt& interrupt) {
-  auto delivery = deliver(input, treatment, interrupt);
+  auto delivery = deliver(input, conversion, interrupt);
   if (!delivery) return delivery.failure().within(target_.failure_context(input));
   if (!input.repeats) statistics_.count_frame(delivery->route, delivery->reason);
   return delivery;
 }
 
-Result<Delivery> Stream::deliver(const Input& input, const Treatment& treatment,
+Result<Delivery> Stream::deliver(const Input& input, const ConversionPlan& conversion,
                                  const Interrupt& interrupt) {
-  if (auto ready = source_.admit(input, treatment, interrupt); !ready) return ready.failure();
-  const bool unchanged = treatment.why_pass.empty();
+  if (auto ready = source_.admit(input, conversion, interrupt); !ready) return ready.failure();
+  const bool unchanged = conversion.why_pass.empty();
   if (unchanged && target_.passes_through(input)) return Delivery{.route = Route::Passthrough};
 
   if (auto room = throttle_.wait_for_room(*queue_, interrupt); !room) return room.failure();
   auto reading = source_.acquire(input);
   if (!reading) {
-    Failure failure{reading.failure().fault, target_.pass_reason(input, treatment)};
+    Failure failure{reading.failure().fault, target_.pass_reason(input, conversion)};
     append_item(failure.reason, reading.failure().reason, "; ");
     return failure;
   }
   reading->picture.overlays = input.overlays;
   std::optional<Delivery> adopted = unchanged ? target_.adopt(input, *reading) : std::nullopt;
   auto delivery = adopted ? Result<Delivery>(std::move(*adopted))
-                          : target_.lend(input, *reading, treatment, interrupt);
+                          : target_.lend(input, *reading, conversion, interrupt);
   if (!delivery) return delivery;
 
-  const auto submitted = submit(*reading, *delivery, adopted ? nullptr : &treatment);
+  const auto submitted = submit(*reading, *delivery, adopted ? nullptr : &conversion);
   if (!submitted) return submitted.failure();
   throttle_.count(submitted->ticket);
   if (auto done = target_.hand_over(*reading, *delivery, *submitted, interrupt); !done)
@@ -43,7 +43,7 @@ Result<Delivery> Stream::deliver(const Input& input, const Treatment& treatment,
 }
 
 Result<Submission> Stream::submit(const Reading& reading, const Delivery& delivery,
-                                  const Treatment* pass) {
+                                  const ConversionPlan* pass) {
   auto batch = Batch::begin(*queue_);
   if (!batch) return batch.failure();
   if (pass != nullptr) {

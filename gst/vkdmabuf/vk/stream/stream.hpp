@@ -17,7 +17,7 @@ class Stream {
   Stream& operator=(const Stream&) = delete;
   ~Stream() { static_cast<void>(drain(kUninterrupted)); }
 
-  Result<Delivery> process(const Input& input, const Treatment& treatment,
+  Result<Delivery> process(const Input& input, const ConversionPlan& conversion,
                            const Interrupt& interrupt);
   /// Lets go of every import, and waits until the producer has the buffers that no one else holds.
   Status drain(const Interrupt& interrupt);
@@ -25,11 +25,11 @@ class Stream {
   void trim();
 
  private:
-  Result<Delivery> deliver(const Input& input, const Treatment& treatment,
+  Result<Delivery> deliver(const Input& input, const ConversionPlan& conversion,
                            const Interrupt& interrupt);
   /// The frame's one submission. With no `pass`, it only hands the surface over.
   Result<Submission> submit(const Reading& reading, const Delivery& delivery,
-                            const Treatment* pass);
+                            const ConversionPlan* pass);
 
   QueuePtr queue_;
   Source& source_;

@@ -69,7 +69,7 @@ void SwapchainTarget::describe_hdr(const std::optional<VkHdrMetadataEXT>& metada
 }
 
 Result<Delivery> SwapchainTarget::lend(const Input& /*input*/, const Reading& /*reading*/,
-                                       const Treatment& /*treatment*/,
+                                       const ConversionPlan& /*conversion*/,
                                        const Interrupt& /*interrupt*/) {
   return Delivery{.surface = swapchain_->image(), .route = Route::Image};
 }

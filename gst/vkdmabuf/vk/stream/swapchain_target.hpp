@@ -36,8 +36,8 @@ class SwapchainTarget final : public Target {
   std::optional<Delivery> adopt(const Input& /*input*/, const Reading& /*reading*/) override {
     return std::nullopt;
   }
-  Result<Delivery> lend(const Input& input, const Reading& reading, const Treatment& treatment,
-                        const Interrupt& interrupt) override;
+  Result<Delivery> lend(const Input& input, const Reading& reading,
+                        const ConversionPlan& conversion, const Interrupt& interrupt) override;
   void publish(Batch& batch, const Delivery& delivery) override;
   Status hand_over(const Reading& reading, const Delivery& delivery, const Submission& submission,
                    const Interrupt& interrupt) override;

@@ -33,14 +33,14 @@ class Target {
   [[nodiscard]] virtual bool passes_through(const Input& /*input*/) const { return false; }
   /// Why the frame needs a pass, as far as that does not depend on the source.
   [[nodiscard]] virtual std::string pass_reason(const Input& /*input*/,
-                                                const Treatment& /*treatment*/) const {
+                                                const ConversionPlan& /*conversion*/) const {
     return {};
   }
   /// The delivery of the source's own surface, if it can leave.
   virtual std::optional<Delivery> adopt(const Input& input, const Reading& reading) = 0;
   /// A surface for the pass to fill.
   virtual Result<Delivery> lend(const Input& input, const Reading& reading,
-                                const Treatment& treatment, const Interrupt& interrupt) = 0;
+                                const ConversionPlan& conversion, const Interrupt& interrupt) = 0;
   /// Records what makes the surface the consumer's.
   virtual void publish(Batch& batch, const Delivery& delivery) = 0;
   [[nodiscard]] virtual bool wants_fence(const Delivery& /*delivery*/) const { return false; }

@@ -1,4 +1,4 @@
-#include "self_test_treatments.hpp"
+#include "self_test_conversions.hpp"
 
 #include <cmath>
 
@@ -11,26 +11,30 @@ namespace {
 
 struct Trial {
   std::string name;
-  Side source;
-  Side target;
-  Style style;
+  FrameInfo source;
+  FrameInfo target;
+  RenderParams params;
   Field field = Field::Frame;
   std::vector<Overlay> overlays;
 };
 
-Side side_of(std::string_view format, Extent extent = kCardExtent, const Light& light = {},
-             Scan scan = Scan::Progressive) {
-  return {find_format(format), extent, card_colour(*find_format(format)), light, {}, scan};
+FrameInfo side_of(std::string_view format, Extent extent = kCardExtent,
+                  const ColorSpace& light = {},
+                  InterlaceMode interlace_mode = InterlaceMode::Progressive) {
+  return {find_format(format), extent, card_colour(*find_format(format)), light, {},
+          interlace_mode};
 }
 
 std::vector<Trial> list_trials() {
   constexpr Extent kSmaller{176, 120};
   constexpr Extent kHalf{kCardExtent.width / 2, kCardExtent.height / 2};
   constexpr Extent kLarger{300, 300};
-  const Side nv12 = side_of("NV12");
-  const Side p010 = side_of("P010_10LE");
-  const Side fields = side_of("NV12", kCardExtent, {}, Scan::Interleaved);
-  const auto deep = [](const Light& light) { return side_of("P010_10LE", kCardExtent, light); };
+  const FrameInfo nv12 = side_of("NV12");
+  const FrameInfo p010 = side_of("P010_10LE");
+  const FrameInfo fields = side_of("NV12", kCardExtent, {}, InterlaceMode::Interleaved);
+  const auto deep = [](const ColorSpace& light) {
+    return side_of("P010_10LE", kCardExtent, light);
+  };
   using enum Method;
   std::vector<Trial> trials{
       {"nearest-neighbour", side_of("YUY2"), side_of("I420", kLarger), {Nearest}},
@@ -39,9 +43,17 @@ std::vector<Trial> list_trials() {
       {"lanczos", nv12, side_of("NV12", kSmaller), {Lanczos}},
       {"blocks", nv12, side_of("NV12", kHalf), {Bilinear}},
       {"all planes at once", side_of("YUY2"), nv12},
-      {"both fields", fields, side_of("YUY2", kLarger, {}, Scan::Interleaved), {}, Field::Both},
+      {"both fields",
+       fields,
+       side_of("YUY2", kLarger, {}, InterlaceMode::Interleaved),
+       {},
+       Field::Both},
       {"one field", fields, side_of("RGBA"), {}, Field::Bottom},
-      {"alternate fields", fields, side_of("NV12", kLarger, {}, Scan::Alternate), {}, Field::Top},
+      {"alternate fields",
+       fields,
+       side_of("NV12", kLarger, {}, InterlaceMode::Alternate),
+       {},
+       Field::Top},
       {"PQ to SDR", deep({Transfer::Pq}), side_of("RGBA")},
       // These come back as SDR when they are read.
       {"PQ and back", p010, deep({Transfer::Pq, kBt2020, kSdrWhite})},
@@ -59,7 +71,7 @@ std::vector<Trial> list_trials() {
   return trials;
 }
 
-Result<SurfacePtr> allocate(const DevicePtr& device, const Side& side, bool images) {
+Result<SurfacePtr> allocate(const DevicePtr& device, const FrameInfo& side, bool images) {
   const Format& format = *side.format;
   if (!images) {
     return allocate_buffer(device, linear_layout(format, side.buffer_extent(), 4),
@@ -74,14 +86,14 @@ Result<SurfacePtr> allocate(const DevicePtr& device, const Side& side, bool imag
 
 /// Makes a new surface from `source`, and waits for it.
 Result<SurfacePtr> treat(Queue& queue, const SurfacePtr& source, const Trial& trial, bool images) {
-  const auto treatment = plan_treatment(trial.source, trial.target, trial.style);
-  if (!treatment) return treatment.failure();
+  const auto conversion = plan_conversion(trial.source, trial.target, trial.params);
+  if (!conversion) return conversion.failure();
   auto target = allocate(queue.device(), trial.target, images);
   if (!target) return target;
   auto batch = Batch::begin(queue);
   if (!batch) return batch.failure();
   const Status recorded =
-      Converter().record(*batch, {source, {}, trial.field, trial.overlays}, *target, *treatment);
+      Converter().record(*batch, {source, {}, trial.field, trial.overlays}, *target, *conversion);
   if (!recorded) return recorded.failure();
   if (!images)
     batch->use(*target,
@@ -100,17 +112,19 @@ Status run(Queue& queue, const Trial& trial, bool from_images) {
   if (surface) surface = treat(queue, *surface, trial, !from_images);
   if (!surface) return surface.failure();
 
-  const Field field = trial.target.scan == Scan::Progressive ? Field::Frame : trial.field;
+  const Field field =
+      trial.target.interlace_mode == InterlaceMode::Progressive ? Field::Frame : trial.field;
   surface = treat(queue, *surface,
                   {"", trial.target, side_of("RGBA", trial.target.extent), {}, field}, false);
   if (!surface) return surface.failure();
-  const Placement placement = plan_treatment(trial.source, trial.target, trial.style)->placement;
-  return check_card((*surface)->buffers[0].mapped,
-                    {trial.source.format->model, placement, is_hdr(trial.source.light.transfer)});
+  const Placement placement = plan_conversion(trial.source, trial.target, trial.params)->placement;
+  return check_card((*surface)->buffers[0].mapped, {trial.source.format->model, placement,
+                                                    is_hdr(trial.source.color_space.transfer)});
 }
 
 /// A surface whose every pixel is these bytes.
-Result<SurfacePtr> flat(const DevicePtr& device, const Side& side, std::span<const uint8_t> pixel) {
+Result<SurfacePtr> flat(const DevicePtr& device, const FrameInfo& side,
+                        std::span<const uint8_t> pixel) {
   auto surface = allocate(device, side, false);
   if (!surface) return surface;
   const std::span bytes = (*surface)->buffers[0].mapped;
@@ -124,9 +138,9 @@ Result<std::vector<uint8_t>> render(Queue& queue, std::span<const uint8_t> pixel
   auto surface = flat(queue.device(), trial.source, pixel);
   if (surface) surface = treat(queue, *surface, trial, true);
   if (surface)
-    surface =
-        treat(queue, *surface,
-              {"", trial.target, side_of("RGBA", trial.target.extent, trial.target.light)}, false);
+    surface = treat(
+        queue, *surface,
+        {"", trial.target, side_of("RGBA", trial.target.extent, trial.target.color_space)}, false);
   if (!surface) return surface.failure();
   const std::span bytes = (*surface)->buffers[0].mapped;
   return std::vector(bytes.begin(), bytes.end());
@@ -148,14 +162,14 @@ Status run_dither(Queue& queue) {
 }
 
 /// `white` is the target's code for SDR white.
-Status run_overlays(Queue& queue, const Light& light, double white) {
+Status run_overlays(Queue& queue, const ColorSpace& light, double white) {
   const auto opaque = flat(queue.device(), side_of("BGRA", {3, 3}), std::to_array<uint8_t>({255}));
   const auto shade =
       flat(queue.device(), side_of("BGRA", {40, 2}), std::to_array<uint8_t>({0, 0, 0, 51}));
   if (!opaque || !shade) return (opaque ? shade : opaque).failure();
   // White on the left, half white at the top right, a shade on the bottom, and more than one pool's
   // worth unseen.
-  const Side side = side_of("BGRx", kSwatch, light);
+  const FrameInfo side = side_of("BGRx", kSwatch, light);
   Trial trial{"", side,         side,
               {}, Field::Frame, std::vector<Overlay>(9, {*opaque, 0, 0, 16, 16, 0})};
   trial.overlays.insert(trial.overlays.end(), {{*opaque, -4, -4, 12, 30},
@@ -179,7 +193,7 @@ Status run_overlays(Queue& queue, const Light& light, double white) {
 
 }  // namespace
 
-std::vector<SelfTestCase> treatment_cases(const QueuePtr& queue) {
+std::vector<SelfTestCase> conversion_cases(const QueuePtr& queue) {
   std::vector<SelfTestCase> cases{
       {"dither", [=] { return run_dither(*queue); }},
       {"overlays", [=] { return run_overlays(*queue, {}, 255); }},

@@ -13,6 +13,6 @@ struct SelfTestCase {
   std::function<Status()> run;
 };
 
-std::vector<SelfTestCase> treatment_cases(const QueuePtr& queue);
+std::vector<SelfTestCase> conversion_cases(const QueuePtr& queue);
 
 }  // namespace vkdmabuf
