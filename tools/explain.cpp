@@ -34,7 +34,7 @@ Result<Extent> parse_size(const std::string& typed) {
 
 /// The planes follow one another. Without pitches, only a linear frame has a layout.
 Result<FrameLayout> parse_frame(const Options& options, const TypedFrame& typed, uint64_t& bytes) {
-  const DrmFormat pair = typed.pair;
+  const DrmFormat drm_format = typed.drm_format;
   const auto size =
       options.size.empty() ? typed.extent.value_or(Extent{1920, 1080}) : parse_size(options.size);
   if (!size) return size.failure();
@@ -43,16 +43,16 @@ Result<FrameLayout> parse_frame(const Options& options, const TypedFrame& typed,
   const auto pitches = parse_numbers(options.pitches, ',');
   if (!pitches) return pitches.failure();
 
-  FrameLayout frame = nominal_layout(pair, extent);
+  FrameLayout frame = nominal_layout(drm_format, extent);
   if (pitches->empty() && !frame.is_linear()) return frame;
-  if (pitches->empty()) frame = linear_layout(*pair.format, extent, 4);
+  if (pitches->empty()) frame = linear_layout(*drm_format.format, extent, 4);
   for (const uint32_t pitch : *pitches) frame.memory_planes.push_back({0, 0, pitch});
   if (auto sane = check_layout(frame, std::array{UINT64_MAX}); !sane) return sane.failure();
   for (uint32_t i = 0; i < frame.memory_planes.size(); ++i) {
     PlaneLayout& plane = frame.memory_planes[i];
     plane.offset = bytes;
     // A driver's own tiling is given room for any tile height, and starts each plane well aligned.
-    bytes += find_tiling(pair) != nullptr
+    bytes += find_tiling(drm_format) != nullptr
                  ? round_up(frame.plane_bytes(i), frame.is_linear() ? plane.pitch : 1)
                  : round_up(plane.pitch * round_up(extent.height, 512), 1 << 18);
   }
@@ -85,7 +85,7 @@ CapsPtr input_caps(const TypedFrame& typed, const FrameLayout& frame) {
   if (has_fourcc) gst_caps_features_add(features, "memory:DMABuf");
   gst_caps_set_simple(caps.get(), "format", G_TYPE_STRING, "DMA_DRM",
                       has_fourcc ? "drm-format" : "format", G_TYPE_STRING,
-                      frame.pair.name().c_str(), "width", G_TYPE_INT,
+                      frame.drm_format.name().c_str(), "width", G_TYPE_INT,
                       static_cast<int>(frame.coded.width), "height", G_TYPE_INT,
                       static_cast<int>(frame.coded.height), nullptr);
   return CapsPtr(gst_caps_fixate(caps.release()));
@@ -97,10 +97,10 @@ Result<CapsPtr> output_caps(const std::string& typed) {
   const bool names_format = !typed.empty() && typed.find('=') > comma;
   std::string fields = names_format ? typed.substr(comma) : (typed.empty() ? "" : "," + typed);
   if (names_format) {
-    const auto pair = parse_typed_format(typed.substr(0, comma));
-    if (!pair || pair->modifier != kLinear || !is_image_format(*pair->format))
+    const auto drm_format = parse_typed_format(typed.substr(0, comma));
+    if (!drm_format || drm_format->modifier != kLinear || !is_image_format(*drm_format->format))
       return fail(Fault::BadInput, "{} is no format of a Vulkan image", typed.substr(0, comma));
-    fields += text(",format={}", pair->format->gst_name);
+    fields += text(",format={}", drm_format->format->gst_name);
   }
   CapsPtr caps(gst_caps_from_string(("video/x-raw(memory:VulkanImage)" + fields).c_str()));
   if (!caps)

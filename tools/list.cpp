@@ -13,7 +13,7 @@ namespace vkdmabuf {
 namespace {
 
 struct Row {
-  DrmFormat pair;
+  DrmFormat drm_format;
   uint32_t memory_planes;
   Route route;
   bool exports;
@@ -23,15 +23,15 @@ std::vector<Row> rows_of(const Capabilities& caps) {
   std::vector<Row> rows;
   for (const Format& format : formats()) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {
-      const DrmFormat pair{&format, modifier};
+      const DrmFormat drm_format{&format, modifier};
       Refusals refusals;
-      const auto way = cheapest_way(caps, nominal_layout(pair, {2, 2}), refusals);
+      const auto way = cheapest_way(caps, nominal_layout(drm_format, {2, 2}), refusals);
       if (!way) continue;
       const ModifierSupport* listed = caps.find(whole_format(format), modifier);
       const bool drivers_own = listed != nullptr && modifier != kLinear;
-      rows.push_back({pair, drivers_own ? listed->memory_planes : format.format_planes(),
-                      way->route,
-                      is_image_format(format) && export_limit(caps, pair, Copy::Gpu).width != 0});
+      rows.push_back(
+          {drm_format, drivers_own ? listed->memory_planes : format.format_planes(), way->route,
+           is_image_format(format) && export_limit(caps, drm_format, Copy::Gpu).width != 0});
     }
   }
   return rows;
@@ -70,9 +70,9 @@ void print_table(size_t index, const DeviceIdentity& device, const std::vector<R
   if (rows.empty()) return;
   std::cout << "  DRM-FORMAT               PLANES  IMPORT  EXPORT  ROUTE   MODIFIER\n";
   for (const Row& row : rows) {
-    std::cout << text("  {:25}{:<8}{:8}{:8}{:8}{}\n", row.pair.name(), row.memory_planes,
+    std::cout << text("  {:25}{:<8}{:8}{:8}{:8}{}\n", row.drm_format.name(), row.memory_planes,
                       row.route != Route::Cpu ? "yes" : "no", row.exports ? "yes" : "no",
-                      name_of(row.route), modifier_name(row.pair.modifier));
+                      name_of(row.route), modifier_name(row.drm_format.modifier));
   }
   std::cout << '\n';
 }
@@ -83,7 +83,7 @@ std::string to_json(size_t index, const DeviceIdentity& device, const std::vecto
   for (const Row& row : rows) {
     items.push_back(text(
         R"({{"drm-format": {}, "modifier": {}, "memory-planes": {}, "import": {}, "export": {}, "route": {}}})",
-        json_string(row.pair.name()), json_string(modifier_name(row.pair.modifier)),
+        json_string(row.drm_format.name()), json_string(modifier_name(row.drm_format.modifier)),
         row.memory_planes, row.route != Route::Cpu, row.exports, json_string(name_of(row.route))));
   }
   return text(

@@ -27,7 +27,7 @@ Result<SurfacePtr> scratch_dmabuf(const DevicePtr& device, uint64_t bytes) {
   const auto rows =
       static_cast<uint32_t>(std::min<uint64_t>(divide_up(bytes, kWidth * 4UL), kMaxDimension));
   auto made = create_export(
-      device, {.pair = {find_format("RGBA")}, .extent = {kWidth, rows}, .read_by_cpu = true});
+      device, {.drm_format = {find_format("RGBA")}, .extent = {kWidth, rows}, .read_by_cpu = true});
   if (!made) return made.failure().within("there is no dmabuf to test with");
   return made->surface;
 }

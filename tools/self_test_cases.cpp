@@ -17,13 +17,13 @@ namespace {
 constexpr unsigned kSecondsPerCase = 120;
 
 struct Case {
-  DrmFormat pair;
+  DrmFormat drm_format;
   bool exported;  ///< The GPU paints the dmabuf. Otherwise the CPU does.
   Way way;
   bool by_blocks = false;  ///< Read back by Writer::Blocks, and not by the fragment shader.
 
   [[nodiscard]] std::string name() const {
-    return text("{} {}{}{}{}{}", pair.name(), exported ? "export, " : "", name_of(way.route),
+    return text("{} {}{}{}{}{}", drm_format.name(), exported ? "export, " : "", name_of(way.route),
                 way.planes == Planes::Combined ? " combined" : "",
                 way.use == Use::CopyFrom ? " by transfer" : "", by_blocks ? " to blocks" : "");
   }
@@ -38,25 +38,25 @@ std::vector<Case> list_cases(const Capabilities& caps) {
   std::vector<Case> cases;
   for (const Format& format : formats()) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {
-      const DrmFormat pair{&format, modifier};
-      const FrameLayout frame = nominal_layout(pair, kCardExtent);
+      const DrmFormat drm_format{&format, modifier};
+      const FrameLayout frame = nominal_layout(drm_format, kCardExtent);
       const bool exports =
-          is_image_format(format) && kCardExtent.fits_in(export_limit(caps, pair, Copy::Gpu));
-      const bool paints = find_tiling(pair) != nullptr;
+          is_image_format(format) && kCardExtent.fits_in(export_limit(caps, drm_format, Copy::Gpu));
+      const bool paints = find_tiling(drm_format) != nullptr;
       Output output{nullptr, true, true};
       output.format = natural_output(caps, frame, output);
       const size_t before = cases.size();
       bool first = true;
       for (const auto& [way, refusal] : plan_upload(caps, frame, true, output)) {
         if (!refusal.empty()) continue;
-        if (paints) cases.push_back({pair, false, way});
+        if (paints) cases.push_back({drm_format, false, way});
         // With neither painter, the case is listed so that the report says what went untested.
         if (paints ? exports && std::exchange(first, false) && way.route != Route::Cpu : true)
-          cases.push_back({pair, true, way});
+          cases.push_back({drm_format, true, way});
       }
       if (!suits_blocks(card_conversion(format, *find_format("RGBA")), frame.visible)) continue;
       for (size_t i = before, end = cases.size(); i < end; ++i)
-        cases.push_back({pair, cases[i].exported, cases[i].way, true});
+        cases.push_back({drm_format, cases[i].exported, cases[i].way, true});
     }
   }
   return cases;
@@ -69,12 +69,12 @@ class Runner {
   /// Fault::Unsupported means that the driver declined, which is its right.
   Status run(const Case& test) {
     if (test.way.route == Route::Cpu) {
-      const auto staged = stage(test.pair);
+      const auto staged = stage(test.drm_format);
       return staged ? check(*staged, test.by_blocks) : staged.failure();
     }
     FrameLayout layout;
-    const auto dmabuf =
-        test.exported ? paint_by_gpu(test.pair, layout) : paint_by_cpu(test.pair, layout);
+    const auto dmabuf = test.exported ? paint_by_gpu(test.drm_format, layout)
+                                      : paint_by_cpu(test.drm_format, layout);
     if (!dmabuf) return dmabuf.failure();
     if (auto ready = wait_for_fences((*dmabuf)->exported.fd, Access::Read, kUninterrupted); !ready)
       return ready;
@@ -101,17 +101,17 @@ class Runner {
     return submitted ? queue_->wait(submitted->ticket, kUninterrupted) : submitted.failure();
   }
 
-  Result<SurfacePtr> stage(DrmFormat pair) {
+  Result<SurfacePtr> stage(DrmFormat drm_format) {
     uint64_t bytes = 0;
     auto surface =
-        allocate_buffer(queue_->device(), card_layout(pair, bytes), BufferHome::HostWrites);
+        allocate_buffer(queue_->device(), card_layout(drm_format, bytes), BufferHome::HostWrites);
     if (surface) paint_card((*surface)->layout, (*surface)->buffers[0].mapped);
     return surface;
   }
 
-  Result<SurfacePtr> paint_by_cpu(DrmFormat pair, FrameLayout& layout) {
+  Result<SurfacePtr> paint_by_cpu(DrmFormat drm_format, FrameLayout& layout) {
     uint64_t bytes = 0;
-    layout = card_layout(pair, bytes);
+    layout = card_layout(drm_format, bytes);
     auto surface = scratch_dmabuf(queue_->device(), 2 * bytes);
     if (!surface) return surface;
     const auto mapping = DmabufMapping::create((*surface)->exported, Access::Write);
@@ -120,15 +120,15 @@ class Runner {
     return surface;
   }
 
-  Result<SurfacePtr> paint_by_gpu(DrmFormat pair, FrameLayout& layout) {
+  Result<SurfacePtr> paint_by_gpu(DrmFormat drm_format, FrameLayout& layout) {
     // From RGBA where the element would convert, so that both the pass and the transfer are tried.
     const Format* rgba = find_format("RGBA");
-    auto source = stage({converts(*rgba, *pair.format) ? rgba : pair.format});
+    auto source = stage({converts(*rgba, *drm_format.format) ? rgba : drm_format.format});
     if (!source) return source;
-    const auto target = create_export(queue_->device(), {pair, kCardExtent});
+    const auto target = create_export(queue_->device(), {drm_format, kCardExtent});
     if (!target) return target.failure();
-    const Status done =
-        convert({*source}, target->surface, card_conversion((*source)->format(), *pair.format));
+    const Status done = convert({*source}, target->surface,
+                                card_conversion((*source)->format(), *drm_format.format));
     if (!done) return done.failure();
     layout = target->surface->layout;
     return target->surface;

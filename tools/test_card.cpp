@@ -45,7 +45,7 @@ std::optional<std::array<double, 3>> expected_at(Point pixel, const CardTrip& tr
 }
 
 uint64_t address_of(const FrameLayout& layout, uint32_t plane, uint32_t x, uint32_t y) {
-  const Tiling& tiling = *find_tiling(layout.pair);
+  const Tiling& tiling = *find_tiling(layout.drm_format);
   const auto pitch = static_cast<uint64_t>(layout.memory_planes[plane].pitch);
   const uint64_t width = tiling.tile_bytes;
   const uint64_t rows = tiling.rows(plane);
@@ -78,7 +78,7 @@ uint32_t code_for(const Format& format, uint32_t bits, double value) {
 void put_sample(const FrameLayout& layout, const Component& component, uint32_t x, uint32_t y,
                 uint32_t code, std::span<uint8_t> bytes) {
   const uint32_t first = component.offset + (x * component.step);
-  if (const Tiling& tiling = *find_tiling(layout.pair);
+  if (const Tiling& tiling = *find_tiling(layout.drm_format);
       tiling.order >= TileOrder::LowBitsByColumn) {
     // The high byte alone is within the card's tolerance.
     const uint32_t index = first / component.bits;
@@ -99,11 +99,11 @@ ColorRepr card_colour(const Format& format) {
   return format.model == ColorModel::Yuv ? ColorRepr{0.2126, 0.0722, true} : ColorRepr{};
 }
 
-FrameLayout card_layout(DrmFormat pair, uint64_t& bytes) {
-  const Tiling& tiling = *find_tiling(pair);
-  FrameLayout layout = linear_layout(*pair.format, kCardExtent,
-                                     pair.modifier == kLinear ? 256 : tiling.pitch_multiple);
-  layout.pair = pair;
+FrameLayout card_layout(DrmFormat drm_format, uint64_t& bytes) {
+  const Tiling& tiling = *find_tiling(drm_format);
+  FrameLayout layout = linear_layout(*drm_format.format, kCardExtent,
+                                     drm_format.modifier == kLinear ? 256 : tiling.pitch_multiple);
+  layout.drm_format = drm_format;
   bytes = 0;
   for (uint32_t i = 0; i < layout.memory_planes.size(); ++i) {
     if (tiling.order == TileOrder::Columns) layout.memory_planes[i].pitch = kCardExtent.height;

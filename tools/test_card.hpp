@@ -10,7 +10,7 @@ inline constexpr Extent kCardExtent{256, 128};
 
 ColorRepr card_colour(const Format& format);
 /// A layout for the card that any driver should take. The pair must have a tiling.
-FrameLayout card_layout(DrmFormat pair, uint64_t& bytes);
+FrameLayout card_layout(DrmFormat drm_format, uint64_t& bytes);
 void paint_card(const FrameLayout& layout, std::span<uint8_t> bytes);
 /// What has happened to the card on its way to tight RGBA pixels.
 struct CardTrip {

@@ -23,7 +23,7 @@ bool spells(std::string_view typed, std::string_view name) {
 std::optional<DrmFormat> find_gst_name(std::string_view typed) {
   for (const Format& format : formats()) {
     for (const uint64_t modifier : addressable_modifiers(format)) {
-      if (spells(typed, gst_name_for_pair({&format, modifier})))
+      if (spells(typed, gst_name_for_drm_format({&format, modifier})))
         return DrmFormat{&format, modifier};
     }
   }
@@ -42,13 +42,13 @@ Result<DrmFormat> parse_fourcc(std::string_view typed) {
   return parse_drm_format(typed);
 }
 
-Result<DrmFormat> pair_of(const GstStructure* structure) {
+Result<DrmFormat> drm_format_of(const GstStructure* structure) {
   if (const char* drm_format = gst_structure_get_string(structure, "drm-format"))
     return parse_fourcc(drm_format);
   const char* format = gst_structure_get_string(structure, "format");
   if (format == nullptr || spells(format, "DMA_DRM"))
     return fail(Fault::BadInput, "the caps must have one format, and with DMA_DRM one drm-format");
-  if (const auto pair = find_gst_name(format)) return *pair;
+  if (const auto drm_format = find_gst_name(format)) return *drm_format;
   return fail(Fault::BadInput, "the format {} is not supported", format);
 }
 
@@ -67,25 +67,26 @@ Result<TypedFrame> parse_pasted_caps(std::string_view typed) {
     return fail(Fault::BadInput, "\"{}\" is not the caps of one video/x-raw stream", bare);
   }
   const GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
-  const auto pair = pair_of(structure);
-  if (!pair) return pair.failure();
+  const auto drm_format = drm_format_of(structure);
+  if (!drm_format) return drm_format.failure();
   if (!gst_structure_has_field(structure, "width") && !gst_structure_has_field(structure, "height"))
-    return TypedFrame{*pair, {}, std::move(caps)};
+    return TypedFrame{*drm_format, {}, std::move(caps)};
   int width = 0;
   int height = 0;
   if (!gst_structure_get_int(structure, "width", &width) ||
       !gst_structure_get_int(structure, "height", &height) || std::min(width, height) < 0) {
     return fail(Fault::BadInput, "the caps must have one width and one height, or neither");
   }
-  return TypedFrame{*pair, Extent{static_cast<uint32_t>(width), static_cast<uint32_t>(height)},
+  return TypedFrame{*drm_format,
+                    Extent{static_cast<uint32_t>(width), static_cast<uint32_t>(height)},
                     std::move(caps)};
 }
 
 }  // namespace
 
 Result<DrmFormat> parse_typed_format(std::string_view typed) {
-  auto pair = parse_fourcc(trimmed(typed));
-  if (pair || typed.find(':') != std::string_view::npos) return pair;
+  auto drm_format = parse_fourcc(trimmed(typed));
+  if (drm_format || typed.find(':') != std::string_view::npos) return drm_format;
   if (const auto named = find_gst_name(typed)) return *named;
   return fail(Fault::BadInput, "\"{}\" is an unknown fourcc, and no supported GStreamer format",
               typed);
@@ -93,9 +94,9 @@ Result<DrmFormat> parse_typed_format(std::string_view typed) {
 
 Result<TypedFrame> parse_typed_frame(std::string_view typed) {
   if (typed.find('/') != std::string_view::npos) return parse_pasted_caps(typed);
-  const auto pair = parse_typed_format(typed);
-  if (!pair) return pair.failure();
-  return TypedFrame{*pair};
+  const auto drm_format = parse_typed_format(typed);
+  if (!drm_format) return drm_format.failure();
+  return TypedFrame{*drm_format};
 }
 
 }  // namespace vkdmabuf

@@ -7,7 +7,7 @@
 namespace vkdmabuf {
 
 struct TypedFrame {
-  DrmFormat pair;
+  DrmFormat drm_format;
   std::optional<Extent> extent;  ///< Only caps can have one.
   CapsPtr caps;
 };

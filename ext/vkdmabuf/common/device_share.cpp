@@ -39,12 +39,12 @@ void log_device(GstElement* element, const Capabilities& caps) {
   if (gst_debug_category_get_threshold(GST_CAT_DEFAULT) < GST_LEVEL_DEBUG) return;
   for (const Format& format : formats()) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {
-      const DrmFormat pair{&format, modifier};
+      const DrmFormat drm_format{&format, modifier};
       Refusals refusals;
-      const auto way = cheapest_way(caps, nominal_layout(pair, {2, 2}), refusals);
+      const auto way = cheapest_way(caps, nominal_layout(drm_format, {2, 2}), refusals);
       GST_DEBUG_OBJECT(element, "%s",
-                       text("{}: {} ({})", pair.name(), way ? name_of(way->route) : "no route",
-                            refusals.summary())
+                       text("{}: {} ({})", drm_format.name(),
+                            way ? name_of(way->route) : "no route", refusals.summary())
                            .c_str());
     }
   }

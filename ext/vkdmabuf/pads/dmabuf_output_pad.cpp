@@ -37,7 +37,7 @@ class DmabufOutlet final : public Outlet {
     const Copy allow = agreed.receiver.allow;
     pool_.take_from(allocation, needs(pad_, Need::KeptPool));
     if (auto recovered = recover_pool(agreed.output_caps.get()); !recovered) return recovered;
-    const LayoutNeeds layout = layout_needs(allocation, agreed.output.pair, allow);
+    const LayoutNeeds layout = layout_needs(allocation, agreed.output.drm_format, allow);
     const auto request = export_request(agreed.output, layout, allow);
     if (!request)
       return request.failure().within("Cannot export " + describe(agreed.output, false));
@@ -93,13 +93,14 @@ class DmabufOutlet final : public Outlet {
     return {};
   }
 
-  [[nodiscard]] LayoutNeeds layout_needs(GstQuery* allocation, DrmFormat pair, Copy allow) const {
+  [[nodiscard]] LayoutNeeds layout_needs(GstQuery* allocation, DrmFormat drm_format,
+                                         Copy allow) const {
     LayoutNeeds layout{
         .reads_video_meta =
             gst_query_find_allocation_meta(allocation, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
         .asked_for_dmabufs =
             !gst_caps_is_any(CapsPtr(gst_pad_peer_query_caps(pad_, nullptr)).get())};
-    if (needs(pad_, Need::OwnLayout, pair)) {
+    if (needs(pad_, Need::OwnLayout, drm_format)) {
       layout.padding = padding_in(allocation);
       layout.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
       if (layout.stated_size != 0) layout.tail_bytes = tail_in(allocation);

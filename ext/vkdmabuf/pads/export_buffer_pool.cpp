@@ -34,7 +34,7 @@ bool can_export(ExportPool& surfaces, GstStructure* config) {
   GstCaps* caps = nullptr;
   gst_buffer_pool_config_get_params(config, &caps, nullptr, nullptr, nullptr);
   const auto wanted = parse_caps(caps);
-  if (!wanted || &wanted->format() != surfaces.request().pair.format ||
+  if (!wanted || &wanted->format() != surfaces.request().drm_format.format ||
       wanted->extent != surfaces.request().extent || asks_for_special_images(config)) {
     return false;
   }

@@ -15,7 +15,7 @@ namespace {
 
 /// An element, as one who gets or gives frames of a pair.
 struct Suspect : Neighbour {
-  DrmFormat pair;
+  DrmFormat drm_format;
   GstPad* ours;
 };
 
@@ -84,9 +84,9 @@ bool gives_device_our_memory(Who it) {
   return has_io_mode(it, "dmabuf-import") || has_io_mode(it, "userptr");
 }
 
-bool refuses_pair(Who it) {
+bool refuses_drm_format(Who it) {
   const CapsPtr dmabuf(gst_caps_from_string(
-      text("video/x-raw(memory:DMABuf),drm-format=(string)\"{}\"", it.pair.name()).c_str()));
+      text("video/x-raw(memory:DMABuf),drm-format=(string)\"{}\"", it.drm_format.name()).c_str()));
   return gst_caps_is_empty(CapsPtr(gst_pad_query_caps(it.pad, dmabuf.get())).get()) == TRUE;
 }
 
@@ -198,7 +198,7 @@ constexpr auto kNeighbours = std::to_array<Row>({
      [](Who it) { return gives_device_our_memory(it) && !it.name.ends_with("convert"); },
      "announces the video meta, but gives its device our memory as it is"},
     {OwnLayout, SameBuffers,
-     [](Who it) { return it.name.ends_with("waylandsink") && refuses_pair(it); },
+     [](Who it) { return it.name.ends_with("waylandsink") && refuses_drm_format(it); },
      "sends a dmabuf that the compositor cannot import as shared memory, with no layout"},
     {OwnLayout, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
      "copies a buffer's bytes, and not its layout"},
@@ -256,12 +256,12 @@ bool sees_beyond(Reach reach, const Neighbour& it) {
   return reach != SameBuffers || !makes_new_frames(it);
 }
 
-std::vector<Demand> find(GstPad* pad, const Row& row, DrmFormat pair) {
+std::vector<Demand> find(GstPad* pad, const Row& row, DrmFormat drm_format) {
   std::vector<Demand> found;
   bool on_every_branch = true;
   walk(pad, [&](const Neighbour& it) {
     const bool stops = stops_before(row.reach, it);
-    if (!stops && row.who({it, pair, pad})) {
+    if (!stops && row.who({it, drm_format, pad})) {
       found.push_back({text("{} {}", it.name, row.why), ref_object(it.pad)});
       return false;
     }
@@ -288,16 +288,16 @@ Result<bool> Demand::ask(GstQuery* query) const {
   return answered;
 }
 
-std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat pair) {
+std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat drm_format) {
   for (const Row& row : kNeighbours) {
     if (row.need != need) continue;
-    if (auto found = find(pad, row, pair); !found.empty()) return found;
+    if (auto found = find(pad, row, drm_format); !found.empty()) return found;
   }
   return {};
 }
 
-std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat pair) {
-  auto found = find_demands(pad, need, pair);
+std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat drm_format) {
+  auto found = find_demands(pad, need, drm_format);
   if (found.empty()) return std::nullopt;
   return std::move(found.front());
 }

@@ -54,14 +54,14 @@ struct Demand {
   Result<bool> ask(GstQuery* query) const;
 };
 
-/// The first element beyond `pad` with the need. Some have it only for frames of one `pair`.
-std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat pair = {});
+/// The first element beyond `pad` with the need. Some have it only for frames of one `drm_format`.
+std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat drm_format = {});
 /// All of them, in the same order.
-std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat pair = {});
+std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat drm_format = {});
 /// Empty if no one has the need.
 std::string why_needed(GstPad* pad, Need need);
-inline bool needs(GstPad* pad, Need need, DrmFormat pair = {}) {
-  return find_demand(pad, need, pair).has_value();
+inline bool needs(GstPad* pad, Need need, DrmFormat drm_format = {}) {
+  return find_demand(pad, need, drm_format).has_value();
 }
 
 }  // namespace vkdmabuf

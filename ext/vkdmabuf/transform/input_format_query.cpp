@@ -10,8 +10,8 @@ std::optional<DrmFormat> query_origin(GstPad* pad) {
       gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty(kOriginQuery)));
   if (!gst_pad_peer_query(pad, query.get())) return std::nullopt;
   const char* name = gst_structure_get_string(gst_query_get_structure(query.get()), "drm-format");
-  const auto pair = parse_drm_format(name != nullptr ? name : "");
-  return pair ? std::optional(*pair) : std::nullopt;
+  const auto drm_format = parse_drm_format(name != nullptr ? name : "");
+  return drm_format ? std::optional(*drm_format) : std::nullopt;
 }
 
 bool is_origin_query(GstQuery* query) {
@@ -20,9 +20,9 @@ bool is_origin_query(GstQuery* query) {
          gst_structure_has_name(structure, kOriginQuery);
 }
 
-void answer_origin_query(GstQuery* query, DrmFormat pair) {
+void answer_origin_query(GstQuery* query, DrmFormat drm_format) {
   gst_structure_set(gst_query_writable_structure(query), "drm-format", G_TYPE_STRING,
-                    pair.name().c_str(), nullptr);
+                    drm_format.name().c_str(), nullptr);
 }
 
 }  // namespace vkdmabuf

@@ -10,6 +10,6 @@ namespace vkdmabuf {
 
 std::optional<DrmFormat> query_origin(GstPad* pad);
 bool is_origin_query(GstQuery* query);
-void answer_origin_query(GstQuery* query, DrmFormat pair);
+void answer_origin_query(GstQuery* query, DrmFormat drm_format);
 
 }  // namespace vkdmabuf

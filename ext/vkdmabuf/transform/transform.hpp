@@ -113,7 +113,7 @@ class Element : public ElementCore {
   std::shared_ptr<const Negotiation> negotiation_;
   std::weak_ptr<const SharedDevice> negotiation_device_;
   std::optional<Extent> cropped_;
-  std::optional<DrmFormat> input_pair_;
+  std::optional<DrmFormat> input_drm_format_;
   Placement placement_;
 };
 

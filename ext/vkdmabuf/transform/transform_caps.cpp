@@ -206,7 +206,7 @@ CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
   }
   run_->chosen = std::move(*chosen);
   const std::scoped_lock lock(mutex_);
-  input_pair_ = input->pair;
+  input_drm_format_ = input->drm_format;
   placement_ = run_->chosen->conversion.placement;
   return CapsPtr(gst_caps_ref(run_->chosen->output_caps.get()));
 }
@@ -248,8 +248,9 @@ bool Element::configure(GstQuery* allocation) {
                           (nullptr));
     }
   }
-  if (!earlier || earlier->input.pair != agreed.input.pair ||
-      earlier->receiver != agreed.receiver || earlier->output.pair != agreed.output.pair) {
+  if (!earlier || earlier->input.drm_format != agreed.input.drm_format ||
+      earlier->receiver != agreed.receiver ||
+      earlier->output.drm_format != agreed.output.drm_format) {
     forget_route();
   }
   run_->agreed = std::move(agreed);
@@ -267,8 +268,8 @@ bool Element::propose_allocation(GstQuery* query) {
 
 bool Element::answer_custom_query(GstQuery* query) {
   const std::scoped_lock lock(mutex_);
-  if (!writes_images() || !is_origin_query(query) || !input_pair_) return false;
-  answer_origin_query(query, *input_pair_);
+  if (!writes_images() || !is_origin_query(query) || !input_drm_format_) return false;
+  answer_origin_query(query, *input_drm_format_);
   return true;
 }
 

@@ -76,9 +76,9 @@ Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
   input->field = field;
   const auto delivery = run_->stream.process(*input, agreed.conversion, *interrupt_);
   if (!delivery) return delivery.failure();
-  note_route(
-      *delivery, *input, agreed.input,
-      writes_images() ? std::string(agreed.output.format().gst_name) : agreed.output.pair.name());
+  note_route(*delivery, *input, agreed.input,
+             writes_images() ? std::string(agreed.output.format().gst_name)
+                             : agreed.output.drm_format.name());
   return run_->outlet->wrap(*input, *delivery);
 }
 
@@ -94,7 +94,7 @@ Result<BufferPtr> Element::forward_packed(GstBuffer* buffer) {
                 describe(caps, false), delivery.reason, name_of(allow_copy_));
   }
   statistics_.count_frame(delivery.route, delivery.reason);
-  note_route(delivery, {.memory = Origin{}}, caps, caps.pair.name());
+  note_route(delivery, {.memory = Origin{}}, caps, caps.drm_format.name());
   return frame;
 }
 

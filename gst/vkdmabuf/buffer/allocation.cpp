@@ -10,7 +10,7 @@ namespace {
 
 /// Binds the request to the layout that the consumer assumes, if it cannot be told another.
 Status fix_layout(ExportRequest& request, VideoCaps output, const LayoutNeeds& consumer) {
-  const bool has_default = output.pair.modifier == kLinear || output.kind == CapsKind::Plain;
+  const bool has_default = output.drm_format.modifier == kLinear || output.kind == CapsKind::Plain;
   if ((consumer.reads_video_meta && !consumer.padding) || !has_default) return {};
   if (auto padding = consumer.padding) {
     if (!gst_video_info_align(&output.info, &*padding))
@@ -59,7 +59,7 @@ void propose_upload_allocation(GstQuery* query, guint held_downstream) {
 Result<ExportRequest> export_request(const VideoCaps& output, const LayoutNeeds& consumer,
                                      Copy allow) {
   const bool plain = output.kind == CapsKind::Plain;
-  ExportRequest request{.pair = output.pair,
+  ExportRequest request{.drm_format = output.drm_format,
                         .extent = output.buffer_extent(),
                         .read_by_cpu = plain || !consumer.asked_for_dmabufs,
                         .takes_system_memory = plain,

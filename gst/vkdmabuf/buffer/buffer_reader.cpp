@@ -33,7 +33,7 @@ const GstVideoCropMeta* crop_of(GstBuffer* buffer) {
 Result<FrameLayout> stated_layout(GstBuffer* buffer, const VideoCaps& caps) {
   const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
   Result<FrameLayout> layout =
-      meta != nullptr ? nominal_layout(caps.pair, caps.extent) : default_layout(caps);
+      meta != nullptr ? nominal_layout(caps.drm_format, caps.extent) : default_layout(caps);
   if (!layout) return layout;
   if (meta != nullptr) {
     // Producers differ on whether the meta of a field has the height of the field or of the frame.
@@ -42,7 +42,7 @@ Result<FrameLayout> stated_layout(GstBuffer* buffer, const VideoCaps& caps) {
     layout->coded = {meta->width, divide_up(meta->height, halves ? 2 : 1)};
     for (guint i = 0; i < std::min<guint>(meta->n_planes, GST_VIDEO_MAX_PLANES); ++i) {
       layout->memory_planes.push_back(
-          plane_from_stride(caps.pair, meta->offset[i], meta->stride[i]));
+          plane_from_stride(caps.drm_format, meta->offset[i], meta->stride[i]));
     }
   } else if (gst_buffer_n_memory(buffer) == layout->memory_planes.size()) {
     for (PlaneLayout& plane : layout->memory_planes) plane.offset = 0;
@@ -171,7 +171,7 @@ bool crops_outside(GstBuffer* buffer, const VideoCaps& caps) {
 Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   const auto refuse = [&](const Failure& failure) {
     return failure.within(
-        text("Cannot import {}", nominal_layout(caps.pair, caps.extent).describe()));
+        text("Cannot import {}", nominal_layout(caps.drm_format, caps.extent).describe()));
   };
   const auto unpacked =
       caps.format().needs_unpacking() ? unpack_frame(buffer, caps) : with_whole_rows(buffer, caps);

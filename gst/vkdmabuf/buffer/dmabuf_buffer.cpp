@@ -36,7 +36,7 @@ void add_video_meta(GstBuffer* buffer, const FrameLayout& layout) {
   }
   gst_buffer_add_video_meta_full(
       buffer, GST_VIDEO_FRAME_FLAG_NONE,
-      layout.is_linear() ? gst_format_of(layout.pair) : GST_VIDEO_FORMAT_DMA_DRM,
+      layout.is_linear() ? gst_format_of(layout.drm_format) : GST_VIDEO_FORMAT_DMA_DRM,
       layout.visible.extent.width, layout.visible.extent.height, count_of(layout.memory_planes),
       offsets.data(), strides.data());
 }

@@ -145,8 +145,8 @@ BufferPtr with_whole_rows(GstBuffer* buffer, const VideoCaps& caps) {
   bool is_short = false;
   for (guint i = 0; i < planes; ++i)
     is_short |= std::cmp_less(info.stride[i], format.row_bytes(i, width));
-  if (!is_short || caps.pair.modifier != kLinear ||
-      gst_format_of(caps.pair) != GST_VIDEO_INFO_FORMAT(&info) ||
+  if (!is_short || caps.drm_format.modifier != kLinear ||
+      gst_format_of(caps.drm_format) != GST_VIDEO_INFO_FORMAT(&info) ||
       !has_default_layout(gst_buffer_get_video_meta(buffer), info) ||
       gst_buffer_get_size(buffer) < info.size) {
     return nullptr;
@@ -201,7 +201,7 @@ Result<BufferPtr> forward_frame(GstBuffer* buffer, const VideoCaps& caps,
 
 Result<BufferPtr> pack_frame(const Surface& surface, const VideoCaps& caps) {
   const FrameLayout& layout = surface.layout;
-  GstVideoFrame from = frame_of(gst_format_of(layout.pair), layout.visible.extent);
+  GstVideoFrame from = frame_of(gst_format_of(layout.drm_format), layout.visible.extent);
   for (size_t i = 0; i < layout.memory_planes.size(); ++i) {
     from.data[i] = &surface.buffers[0].mapped[layout.memory_planes[i].offset];
     from.info.stride[i] = static_cast<gint>(layout.memory_planes[i].pitch);

@@ -37,16 +37,16 @@ std::vector<const Format*> known_system_formats() {
 
 /// The pairs of DRM formats that only plain caps can ask for: tiles, and samples that straddle
 /// bytes.
-std::vector<DrmFormat> plain_only_pairs() {
-  std::vector<DrmFormat> pairs;
+std::vector<DrmFormat> plain_only_drm_formats() {
+  std::vector<DrmFormat> drm_formats;
   for (const Format& format : formats()) {
     for (const uint64_t modifier : addressable_modifiers(format)) {
-      const DrmFormat pair{&format, modifier};
-      if ((modifier != kLinear || !is_image_format(format)) && can_pack(pair))
-        pairs.push_back(pair);
+      const DrmFormat drm_format{&format, modifier};
+      if ((modifier != kLinear || !is_image_format(format)) && can_pack(drm_format))
+        drm_formats.push_back(drm_format);
     }
   }
-  return pairs;
+  return drm_formats;
 }
 
 bool allows(const GstCapsFeatures* features, const char* memory) {
@@ -202,9 +202,9 @@ class CapsMap::Builder {
 
 void CapsMap::add(const Offer& dma_drm, bool with_dmabuf_format, Extent plain_copy_limit) {
   offers_.push_back(dma_drm);
-  if (gst_format_of(dma_drm.pair) == GST_VIDEO_FORMAT_UNKNOWN) return;
+  if (gst_format_of(dma_drm.drm_format) == GST_VIDEO_FORMAT_UNKNOWN) return;
   Offer ordinary = dma_drm;
-  ordinary.name = gst_name_for_pair(dma_drm.pair);
+  ordinary.name = gst_name_for_drm_format(dma_drm.drm_format);
   ordinary.kind = CapsKind::DmabufFormat;
   ordinary.last_resort |= avoids_dmabuf_format_;
   if (with_dmabuf_format) offers_.push_back(ordinary);
@@ -234,14 +234,15 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver, Pe
   for (const Format& format : formats()) {
     const bool is_image = std::ranges::count(map.image_formats_, &format) != 0;
     for (const uint64_t modifier : known_modifiers(caps, format)) {
-      const DrmFormat pair{&format, modifier};
-      if (peer.drops_metadata_planes && has_metadata_planes(caps, pair)) continue;
-      Offer offer{pair, CapsKind::DmaDrm, pair.name()};
-      if (is_image) offer.direct_limit = upload_limit(caps, pair, wanting(&format, Copy::None));
+      const DrmFormat drm_format{&format, modifier};
+      if (peer.drops_metadata_planes && has_metadata_planes(caps, drm_format)) continue;
+      Offer offer{drm_format, CapsKind::DmaDrm, drm_format.name()};
+      if (is_image)
+        offer.direct_limit = upload_limit(caps, drm_format, wanting(&format, Copy::None));
       if (receiver.allow != Copy::None)
-        offer.copy_limit = upload_limit(caps, pair, wanting(rgba, Copy::Gpu));
+        offer.copy_limit = upload_limit(caps, drm_format, wanting(rgba, Copy::Gpu));
       if (offer.copy_limit.width == 0 && receiver.allow == Copy::Cpu) {
-        offer.copy_limit = upload_limit(caps, pair, wanting(rgba, Copy::Cpu));
+        offer.copy_limit = upload_limit(caps, drm_format, wanting(rgba, Copy::Cpu));
         offer.last_resort = true;
       }
       map.add(offer, true, offer.copy_limit);
@@ -262,14 +263,15 @@ CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow, Peer peer) {
   map.copied_formats_ = map.image_formats_;
   for (const Format* format : map.image_formats_) {
     for (const uint64_t modifier : known_modifiers(caps, *format)) {
-      const DrmFormat pair{format, modifier};
-      if (peer.drops_metadata_planes && has_metadata_planes(caps, pair)) continue;
-      Offer offer{pair, CapsKind::DmaDrm, pair.name(), export_limit(caps, pair, Copy::None)};
+      const DrmFormat drm_format{format, modifier};
+      if (peer.drops_metadata_planes && has_metadata_planes(caps, drm_format)) continue;
+      Offer offer{drm_format, CapsKind::DmaDrm, drm_format.name(),
+                  export_limit(caps, drm_format, Copy::None)};
       if (allow != Copy::None) {
-        offer.copy_limit = export_limit(caps, pair, allow);
+        offer.copy_limit = export_limit(caps, drm_format, allow);
       } else if (offer.direct_limit.width == 0) {
         // What vkdmabufupload imports can leave again in the same dmabuf.
-        offer.direct_limit = upload_limit(caps, pair, {format, true, true, {}, Copy::None});
+        offer.direct_limit = upload_limit(caps, drm_format, {format, true, true, {}, Copy::None});
       }
       if (modifier == kLinear) {
         map.add(offer, false, allow == Copy::Cpu ? kMaxExtent : offer.copy_limit);
@@ -283,15 +285,19 @@ CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow, Peer peer) {
     map.offers_.push_back({{format}, CapsKind::Plain, format->name(), {}, limit, true});
   }
   if (!map.cpu_packs_) return map;
-  for (const DrmFormat pair : plain_only_pairs()) {
-    map.offers_.push_back(
-        {pair, CapsKind::Plain, std::string(gst_name_for_pair(pair)), {}, kMaxExtent, true});
+  for (const DrmFormat drm_format : plain_only_drm_formats()) {
+    map.offers_.push_back({drm_format,
+                           CapsKind::Plain,
+                           std::string(gst_name_for_drm_format(drm_format)),
+                           {},
+                           kMaxExtent,
+                           true});
   }
   return map;
 }
 
 bool CapsMap::copies(const Offer& offer, const Format& image) const {
-  const Format& memory = *offer.pair.format;
+  const Format& memory = *offer.drm_format.format;
   if (offer.copy_limit.width == 0) return false;
   if (uploads_) return converts(memory, image);
   if (converts_at_need(image, memory)) return true;
@@ -309,7 +315,7 @@ CapsPtr CapsMap::to_memory_caps(const GstCaps* image_caps) const {
     std::ranges::copy_if(copied_formats_, std::back_inserter(copied),
                          [&](const Format* format) { return named(format->gst_name); });
     for (const Offer& offer : offers_) {
-      const Format& format = *offer.pair.format;
+      const Format& format = *offer.drm_format.format;
       const char* memory = offer.kind == CapsKind::Plain ? kSystem : kDmabuf;
       const bool dma_drm = offer.kind == CapsKind::DmaDrm;
       const auto tier = [&](bool cheap) {
@@ -351,15 +357,15 @@ CapsPtr CapsMap::to_image_caps(const GstCaps* memory_caps) const {
   for_each_video(memory_caps, [&](const GstStructure* structure, const GstCapsFeatures* features) {
     builder.begin(structure, features);
     const NameFilter format_named(structure, "format");
-    const NameFilter pair_named(structure, "drm-format");
+    const NameFilter drm_format_named(structure, "drm-format");
     const bool takes_dmabuf = allows(features, kDmabuf);
     const bool takes_system = allows(features, kSystem);
     for (const Offer& offer : offers_) {
       const bool named = offer.kind == CapsKind::DmaDrm
-                             ? format_named("DMA_DRM") && pair_named(offer.name)
+                             ? format_named("DMA_DRM") && drm_format_named(offer.name)
                              : format_named(offer.name);
       if (!named || !(offer.kind == CapsKind::Plain ? takes_system : takes_dmabuf)) continue;
-      const Format& format = *offer.pair.format;
+      const Format& format = *offer.drm_format.format;
       if (offer.direct_limit.width != 0) {
         builder.add_in_colour({Tier::Direct, kImages, false, offer.direct_limit}, format.gst_name,
                               format.model, offer.direct_limit.fits_in(offer.copy_limit));
@@ -413,7 +419,8 @@ CapsPtr memory_template_caps(bool uploads) {
   if (!uploads) {
     std::vector<std::string_view> written = image_format_names();
     for (const Format* format : known_system_formats()) written.push_back(format->gst_name);
-    for (const DrmFormat pair : plain_only_pairs()) written.push_back(gst_name_for_pair(pair));
+    for (const DrmFormat drm_format : plain_only_drm_formats())
+      written.push_back(gst_name_for_drm_format(drm_format));
     append_template(caps.get(), kSystem, written);
     return caps;
   }
@@ -421,7 +428,7 @@ CapsPtr memory_template_caps(bool uploads) {
   for (const Format& format : formats()) {
     for (const uint64_t modifier : addressable_modifiers(format)) {
       if (gst_format_of({&format, modifier}) == GST_VIDEO_FORMAT_UNKNOWN) continue;
-      names.push_back(gst_name_for_pair({&format, modifier}));
+      names.push_back(gst_name_for_drm_format({&format, modifier}));
     }
   }
   append_template(caps.get(), kDmabuf, names);

@@ -28,7 +28,7 @@ class CapsMap {
 
  private:
   struct Offer {
-    DrmFormat pair;
+    DrmFormat drm_format;
     CapsKind kind;
     std::string name;
     Extent direct_limit;  ///< The largest frame that needs no copy. Empty if all do.

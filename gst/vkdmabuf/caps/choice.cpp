@@ -72,7 +72,7 @@ Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
 
 /// The pair's modifier counts only under plain caps. Under others the driver chooses one.
 struct ExportChoice {
-  DrmFormat pair;
+  DrmFormat drm_format;
   CapsKind kind;
 };
 
@@ -102,14 +102,17 @@ std::vector<ExportChoice> export_choices(const Format& source, const Goal& goal,
   }
   // Few programs read samples that straddle bytes, and only the CPU packs the rest.
   std::ranges::stable_partition(choices, [&](const ExportChoice& choice) {
-    return choice.pair.format == &source || choice.pair.format->element_bits(0) % 8 == 0;
+    return choice.drm_format.format == &source ||
+           choice.drm_format.format->element_bits(0) % 8 == 0;
   });
   if (goal.allow == Copy::Cpu) {
-    for (const DrmFormat pair : packed_targets(source)) choices.push_back({pair, CapsKind::Plain});
+    for (const DrmFormat drm_format : packed_targets(source))
+      choices.push_back({drm_format, CapsKind::Plain});
   }
   if (wishes.needs_whole_chroma) {
-    std::ranges::stable_partition(
-        choices, [&](const auto& choice) { return goal.has_whole_chroma(*choice.pair.format); });
+    std::ranges::stable_partition(choices, [&](const auto& choice) {
+      return goal.has_whole_chroma(*choice.drm_format.format);
+    });
   }
   return choices;
 }
@@ -125,7 +128,8 @@ Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& sou
     receiver.format = target;
     Refusals refusals;
     const auto way = best_way(
-        plan_upload(caps, nominal_layout(source.pair, source.extent), true, receiver), refusals);
+        plan_upload(caps, nominal_layout(source.drm_format, source.extent), true, receiver),
+        refusals);
     auto fixed =
         way ? fixate(candidates, "format", std::string(target->gst_name), source, *target, goal)
             : way.failure();
@@ -144,10 +148,11 @@ Result<CapsPtr> choose_same_caps(const VideoCaps& source, const Goal& goal,
     if (in_dmabufs == (source.kind != CapsKind::Plain))
       gst_caps_append(same_memory.get(), gst_caps_copy_nth(candidates, i));
   }
-  const bool by_pair = source.kind == CapsKind::DmaDrm;
-  return fixate(same_memory.get(), by_pair ? "drm-format" : "format",
-                by_pair ? source.pair.name() : std::string(gst_name_for_pair(source.pair)), source,
-                source.format(), goal);
+  const bool by_drm_format = source.kind == CapsKind::DmaDrm;
+  return fixate(same_memory.get(), by_drm_format ? "drm-format" : "format",
+                by_drm_format ? source.drm_format.name()
+                              : std::string(gst_name_for_drm_format(source.drm_format)),
+                source, source.format(), goal);
 }
 
 bool names_modifiers(const GstCaps* consumer) {
@@ -160,19 +165,20 @@ bool names_modifiers(const GstCaps* consumer) {
 Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
                                    const Goal& goal, const ExportWishes& wishes,
                                    const GstCaps* candidates) {
-  std::vector<DrmFormat> pairs;
+  std::vector<DrmFormat> drm_formats;
   for (const std::string_view name : names_in(candidates, "drm-format")) {
-    const auto pair = parse_drm_format(name);
-    if (pair && (wishes.names_modifiers || pair->modifier == kLinear)) pairs.push_back(*pair);
+    const auto drm_format = parse_drm_format(name);
+    if (drm_format && (wishes.names_modifiers || drm_format->modifier == kLinear))
+      drm_formats.push_back(*drm_format);
   }
   const std::vector<std::string_view> plain = names_in(candidates, "format");
   std::optional<Failure> first_failure;
   for (const auto& [choice, kind] : export_choices(source.format(), goal, wishes)) {
     const Format* target = choice.format;
-    const std::string plain_name(gst_name_for_pair(choice));
+    const std::string plain_name(gst_name_for_drm_format(choice));
     std::vector<uint64_t> modifiers;
-    for (const DrmFormat& pair : pairs) {
-      if (pair.format == target) modifiers.push_back(pair.modifier);
+    for (const DrmFormat& drm_format : drm_formats) {
+      if (drm_format.format == target) modifiers.push_back(drm_format.modifier);
     }
     const bool is_plain = kind == CapsKind::Plain;
     if (is_plain ? std::ranges::count(plain, plain_name) == 0 : modifiers.empty()) continue;

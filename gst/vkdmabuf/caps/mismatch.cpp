@@ -60,8 +60,9 @@ Conflict compare(const GstStructure* ours, const GstStructure* theirs) {
 }
 
 void add_formats(const GstStructure* structure, std::vector<std::string>& names) {
-  const bool has_pairs = gst_structure_has_field(structure, "drm-format") == TRUE;
-  for (const std::string_view name : strings_of(structure, has_pairs ? "drm-format" : "format"))
+  const bool has_drm_formats = gst_structure_has_field(structure, "drm-format") == TRUE;
+  for (const std::string_view name :
+       strings_of(structure, has_drm_formats ? "drm-format" : "format"))
     names.emplace_back(name);
 }
 

@@ -59,7 +59,7 @@ CapsPtr untouched(const GstCaps* caps, bool keeps_colour) {
 }  // namespace
 
 std::string describe(const VideoCaps& caps, bool in_images) {
-  if (!in_images) return nominal_layout(caps.pair, caps.extent).describe();
+  if (!in_images) return nominal_layout(caps.drm_format, caps.extent).describe();
   return text("{} {}x{}", caps.format().gst_name, caps.extent.width, caps.extent.height);
 }
 
@@ -140,13 +140,14 @@ CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const 
 std::string Negotiation::why_unreadable(const VideoCaps& input) const {
   if (terms_.reads_images())
     return text("the driver cannot export it with allow-copy={}", name_of(terms_.allow));
-  if (terms_.producer.drops_metadata_planes && has_metadata_planes(device_->caps, input.pair))
+  if (terms_.producer.drops_metadata_planes && has_metadata_planes(device_->caps, input.drm_format))
     return "the modifier has metadata planes, which upstream does not pass on";
   const Format* format = terms_.allow == Copy::None ? &input.format() : find_format("RGBA");
   Refusals refusals;
-  const auto way = best_way(
-      plan_upload(device_->caps, nominal_layout(input.pair, input.extent), true, receiver(format)),
-      refusals);
+  const auto way =
+      best_way(plan_upload(device_->caps, nominal_layout(input.drm_format, input.extent), true,
+                           receiver(format)),
+               refusals);
   return way ? "GStreamer has no format for its images" : way.failure().reason;
 }
 
@@ -230,8 +231,8 @@ Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCa
   ExportWishes wishes = occasion.wishes;
   if (reader_) {
     wishes.writes_every_frame = terms_.allow != Copy::None;
-    if (goal.extent.fits_in(export_limit(device_->caps, visible.pair, terms_.allow)))
-      wishes.origin = visible.pair;
+    if (goal.extent.fits_in(export_limit(device_->caps, visible.drm_format, terms_.allow)))
+      wishes.origin = visible.drm_format;
   }
   if (moves) wishes.origin.reset();
   return choose_memory_caps(device_, visible, goal, wishes, shape);
@@ -245,7 +246,7 @@ bool Negotiation::may_stay(const VideoCaps& input, const Occasion& occasion) con
          occasion.view.params.direction == Direction::Identity &&
          !(occasion.wishes.prefers_plain && input.kind != CapsKind::Plain) &&
          !((terms_.producer.drops_metadata_planes || terms_.consumer.drops_metadata_planes) &&
-           has_metadata_planes(device_->caps, input.pair));
+           has_metadata_planes(device_->caps, input.drm_format));
 }
 
 Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* candidates,

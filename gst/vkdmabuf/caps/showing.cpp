@@ -38,7 +38,7 @@ bool is_hdr(const VideoCaps& input) { return is_hdr(color_spaces_of(input, input
 
 Result<Agreement> plan_showing(const VideoCaps& input, bool in_images, const View& view,
                                const Canvas& canvas, Copy allow) {
-  VideoCaps screen{.pair = {canvas.format}, .extent = canvas.extent};
+  VideoCaps screen{.drm_format = {canvas.format}, .extent = canvas.extent};
   GstVideoColorimetry& colorimetry = screen.info.colorimetry;
   gst_video_colorimetry_from_string(
       &colorimetry, canvas.hdr10 ? GST_VIDEO_COLORIMETRY_BT2100_PQ : GST_VIDEO_COLORIMETRY_SRGB);

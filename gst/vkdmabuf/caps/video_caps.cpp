@@ -7,11 +7,11 @@
 namespace vkdmabuf {
 namespace {
 
-Result<DrmFormat> parse_pair(const GstStructure* structure) {
+Result<DrmFormat> read_drm_format(const GstStructure* structure) {
   const char* name = gst_structure_get_string(structure, "format");
   if (name == nullptr) return fail(Fault::BadInput, "the caps have no format");
   if (std::string_view(name) != "DMA_DRM") {
-    if (const auto pair = pair_for_gst_name(name)) return *pair;
+    if (const auto drm_format = drm_format_for_gst_name(name)) return *drm_format;
     return fail(Fault::BadInput, "the format {} is not supported", name);
   }
   const char* drm_format = gst_structure_get_string(structure, "drm-format");
@@ -37,7 +37,7 @@ Result<InterlaceMode> scan_of(GstVideoInterlaceMode mode) {
 }  // namespace
 
 FrameInfo VideoCaps::frame_info(bool in_images) const {
-  return {.format = pair.format,
+  return {.format = drm_format.format,
           .extent = extent,
           .color_repr = color_repr,
           .pixel_aspect = {info.par_n, info.par_d},
@@ -62,12 +62,12 @@ GstVideoFormat stand_in_for(ColorModel model) {
   return model == ColorModel::Rgb ? GST_VIDEO_FORMAT_RGBA : GST_VIDEO_FORMAT_GRAY8;
 }
 
-GstVideoFormat gst_format_of(DrmFormat pair) {
-  return gst_video_format_from_string(std::string(gst_name_for_pair(pair)).c_str());
+GstVideoFormat gst_format_of(DrmFormat drm_format) {
+  return gst_video_format_from_string(std::string(gst_name_for_drm_format(drm_format)).c_str());
 }
 
-bool can_pack(DrmFormat pair) {
-  const GstVideoFormat format = gst_format_of(pair);
+bool can_pack(DrmFormat drm_format) {
+  const GstVideoFormat format = gst_format_of(drm_format);
   return format != GST_VIDEO_FORMAT_UNKNOWN &&
          gst_video_format_get_info(format)->pack_func != nullptr;
 }
@@ -82,26 +82,26 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
     return fail(Fault::BadInput, "the caps are not fixed video/x-raw caps");
   }
   const GstStructure* structure = gst_caps_get_structure(caps, 0);
-  const auto pair = parse_pair(structure);
-  if (!pair) return pair.failure();
+  const auto drm_format = read_drm_format(structure);
+  if (!drm_format) return drm_format.failure();
   int width = 0;
   int height = 0;
   gst_structure_get_int(structure, "width", &width);
   gst_structure_get_int(structure, "height", &height);
   VideoCaps parsed{
-      *pair,
+      *drm_format,
       {static_cast<uint32_t>(std::max(width, 0)), static_cast<uint32_t>(std::max(height, 0))}};
   if (auto sized = check_extent(parsed.extent); !sized) return sized.failure();
 
   if (has_feature(caps, GST_CAPS_FEATURE_MEMORY_DMABUF)) {
     parsed.kind = gst_video_is_dma_drm_caps(caps) ? CapsKind::DmaDrm : CapsKind::DmabufFormat;
   }
-  const GstVideoFormat format = gst_format_of(*pair);
+  const GstVideoFormat format = gst_format_of(*drm_format);
   const CapsPtr ordinary(gst_caps_copy(caps));
   gst_caps_set_simple(ordinary.get(), "format", G_TYPE_STRING,
                       gst_video_format_to_string(format != GST_VIDEO_FORMAT_UNKNOWN
                                                      ? format
-                                                     : stand_in_for(pair->format->model)),
+                                                     : stand_in_for(drm_format->format->model)),
                       nullptr);
   if (!gst_video_info_from_caps(&parsed.info, ordinary.get())) {
     return fail(Fault::BadInput, "GStreamer finds the caps invalid");
@@ -116,26 +116,27 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
   return parsed;
 }
 
-PlaneLayout plane_from_stride(DrmFormat pair, uint64_t offset, int32_t stride) {
+PlaneLayout plane_from_stride(DrmFormat drm_format, uint64_t offset, int32_t stride) {
   // No real pitch of these formats needs more than 16 bits, so a larger stride holds tile counts.
-  if (pair.modifier == kLinear || gst_name_for_pair(pair).empty() ||
+  if (drm_format.modifier == kLinear || gst_name_for_drm_format(drm_format).empty() ||
       stride <= GST_VIDEO_TILE_X_TILES_MASK) {
     return {0, offset, stride};
   }
-  return {0, offset, int64_t{GST_VIDEO_TILE_X_TILES(stride)} * find_tiling(pair)->tile_bytes,
+  return {0, offset, int64_t{GST_VIDEO_TILE_X_TILES(stride)} * find_tiling(drm_format)->tile_bytes,
           static_cast<uint32_t>(GST_VIDEO_TILE_Y_TILES(stride))};
 }
 
 Result<FrameLayout> default_layout(const VideoCaps& caps) {
-  if (gst_format_of(caps.pair) == GST_VIDEO_FORMAT_UNKNOWN) {
-    if (caps.pair.modifier == kLinear) return linear_layout(caps.format(), caps.buffer_extent(), 4);
+  if (gst_format_of(caps.drm_format) == GST_VIDEO_FORMAT_UNKNOWN) {
+    if (caps.drm_format.modifier == kLinear)
+      return linear_layout(caps.format(), caps.buffer_extent(), 4);
     return fail(Fault::BadInput,
                 "the buffer has no video meta, and this modifier has no default layout");
   }
-  FrameLayout layout = nominal_layout(caps.pair, caps.buffer_extent());
+  FrameLayout layout = nominal_layout(caps.drm_format, caps.buffer_extent());
   for (uint32_t i = 0; i < GST_VIDEO_INFO_N_PLANES(&caps.info); ++i) {
     layout.memory_planes.push_back(
-        plane_from_stride(caps.pair, caps.info.offset[i], caps.info.stride[i]));
+        plane_from_stride(caps.drm_format, caps.info.offset[i], caps.info.stride[i]));
   }
   return layout;
 }

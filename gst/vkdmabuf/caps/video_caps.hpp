@@ -17,7 +17,7 @@ enum class CapsKind : uint8_t {
 };
 
 struct VideoCaps {
-  DrmFormat pair;
+  DrmFormat drm_format;
   Extent extent;
   ColorRepr color_repr;
   CapsKind kind = CapsKind::Plain;
@@ -29,7 +29,7 @@ struct VideoCaps {
   bool states_colorimetry = false;
   InterlaceMode interlace_mode = InterlaceMode::Progressive;
 
-  [[nodiscard]] const Format& format() const { return *pair.format; }
+  [[nodiscard]] const Format& format() const { return *drm_format.format; }
   [[nodiscard]] FrameInfo frame_info(bool in_images) const;
   /// Of the picture in one buffer.
   [[nodiscard]] Extent buffer_extent() const { return frame_info(false).buffer_extent(); }
@@ -41,14 +41,14 @@ struct VideoCaps {
 bool has_feature(const GstCaps* caps, const char* feature);
 Result<VideoCaps> parse_caps(const GstCaps* caps);
 /// GST_VIDEO_FORMAT_UNKNOWN if the running GStreamer has no format for the pair.
-GstVideoFormat gst_format_of(DrmFormat pair);
+GstVideoFormat gst_format_of(DrmFormat drm_format);
 /// Whether the running GStreamer can make frames of the pair.
-bool can_pack(DrmFormat pair);
+bool can_pack(DrmFormat drm_format);
 GstVideoFormat stand_in_for(ColorModel model);
 /// The layout of a buffer with no video meta.
 Result<FrameLayout> default_layout(const VideoCaps& caps);
 /// Undoes GStreamer's packing of tile counts into the stride of the tiled formats that it knows.
-PlaneLayout plane_from_stride(DrmFormat pair, uint64_t offset, int32_t stride);
+PlaneLayout plane_from_stride(DrmFormat drm_format, uint64_t offset, int32_t stride);
 
 /// The strings of a field that is one string or a list.
 std::vector<std::string_view> strings_of(const GstStructure* structure, const char* field);

@@ -78,14 +78,14 @@ bool FrameLayout::spans_memories() const {
 }
 
 uint32_t FrameLayout::tile_rows(uint32_t plane) const {
-  const Tiling& tiling = *find_tiling(pair);
+  const Tiling& tiling = *find_tiling(drm_format);
   const uint32_t stated = memory_planes[plane].tile_rows;
   if (tiling.order == TileOrder::ZFlip && stated != 0) return stated;
   return divide_up(format().rows(plane, coded.height), tiling.rows(plane));
 }
 
 uint64_t FrameLayout::plane_bytes(uint32_t plane) const {
-  const Tiling& tiling = *find_tiling(pair);
+  const Tiling& tiling = *find_tiling(drm_format);
   const auto pitch = static_cast<uint64_t>(memory_planes[plane].pitch);
   const uint64_t rows = format().rows(plane, coded.height);
   const uint64_t row_bytes = format().row_bytes(plane, coded.width);
@@ -110,11 +110,11 @@ uint64_t FrameLayout::padded_bytes() const {
 
 std::string FrameLayout::describe() const {
   return text("{} {}x{} ({})", format().name(), visible.extent.width, visible.extent.height,
-              modifier_name(pair.modifier));
+              modifier_name(drm_format.modifier));
 }
 
-FrameLayout nominal_layout(DrmFormat pair, Extent extent) {
-  return {pair, extent, {0, 0, extent}, {}};
+FrameLayout nominal_layout(DrmFormat drm_format, Extent extent) {
+  return {drm_format, extent, {0, 0, extent}, {}};
 }
 
 FrameLayout linear_layout(const Format& format, Extent extent, uint32_t pitch_multiple,
@@ -132,7 +132,7 @@ FrameLayout linear_layout(const Format& format, Extent extent, uint32_t pitch_mu
 
 Status check_layout(const FrameLayout& layout, std::span<const uint64_t> memory_sizes,
                     std::string_view memory_kind) {
-  const Tiling* tiling = find_tiling(layout.pair);
+  const Tiling* tiling = find_tiling(layout.drm_format);
   if (auto geometry = check_geometry(layout); !geometry) return geometry;
   if (auto count = check_plane_count(layout, tiling); !count) return count;
 
@@ -167,7 +167,7 @@ Status check_layout(const FrameLayout& layout, std::span<const uint64_t> memory_
 
 Status check_planes_apart(const FrameLayout& layout) {
   const auto& planes = layout.memory_planes;
-  const bool sized = find_tiling(layout.pair) != nullptr;
+  const bool sized = find_tiling(layout.drm_format) != nullptr;
   for (uint32_t i = 0; i < planes.size(); ++i) {
     const uint64_t end = planes[i].offset + (sized ? layout.plane_bytes(i) : 1);
     for (uint32_t j = 0; j < planes.size(); ++j) {
@@ -190,12 +190,12 @@ bool crops_in_place(const FrameLayout& layout) {
   if (layout.is_linear()) return crops_whole_samples(layout) && crops_whole_bytes(layout);
   // In these tilings a byte's address depends on the pitch alone. In UIF and with compression it
   // depends on the height too.
-  return arranges_plain_bytes(layout.pair.modifier) && layout.visible.x == 0 &&
+  return arranges_plain_bytes(layout.drm_format.modifier) && layout.visible.x == 0 &&
          layout.visible.y == 0;
 }
 
 FrameLayout visible_part(const FrameLayout& layout) {
-  FrameLayout part = nominal_layout(layout.pair, layout.visible.extent);
+  FrameLayout part = nominal_layout(layout.drm_format, layout.visible.extent);
   part.memory_planes = layout.memory_planes;
   for (uint32_t i = 0; i < part.memory_planes.size(); ++i) {
     PlaneLayout& plane = part.memory_planes[i];

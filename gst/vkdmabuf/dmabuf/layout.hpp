@@ -20,13 +20,13 @@ struct PlaneLayout {
 };
 
 struct FrameLayout {
-  DrmFormat pair;
+  DrmFormat drm_format;
   Extent coded;
   Rect visible;
   std::vector<PlaneLayout> memory_planes;  ///< Empty during negotiation, when no frame has come.
 
-  [[nodiscard]] const Format& format() const { return *pair.format; }
-  [[nodiscard]] bool is_linear() const { return pair.modifier == kLinear; }
+  [[nodiscard]] const Format& format() const { return *drm_format.format; }
+  [[nodiscard]] bool is_linear() const { return drm_format.modifier == kLinear; }
   [[nodiscard]] bool is_cropped() const { return visible != Rect{0, 0, coded}; }
   [[nodiscard]] bool spans_memories() const;
   /// Whether every row starts at a multiple of four bytes, as a shader that writes bytes needs.
@@ -42,7 +42,7 @@ struct FrameLayout {
 };
 
 /// An uncropped frame whose planes are not known yet.
-FrameLayout nominal_layout(DrmFormat pair, Extent extent);
+FrameLayout nominal_layout(DrmFormat drm_format, Extent extent);
 /// Planes one after another. Pitches are multiples of `pitch_multiple` and of the element size.
 FrameLayout linear_layout(const Format& format, Extent extent, uint32_t pitch_multiple,
                           uint32_t row_multiple = 1);

@@ -87,9 +87,9 @@ std::string modifier_name(uint64_t modifier) {
   return text("{}_{}", vendor.get(), name.get());
 }
 
-const Tiling* find_tiling(DrmFormat pair) {
+const Tiling* find_tiling(DrmFormat drm_format) {
   const auto* found = std::ranges::find_if(kTilings, [&](const Tiling& tiling) {
-    return tiling.modifier == pair.modifier && applies(tiling, *pair.format);
+    return tiling.modifier == drm_format.modifier && applies(tiling, *drm_format.format);
   });
   return found == kTilings.end() ? nullptr : found;
 }
@@ -102,16 +102,16 @@ std::vector<uint64_t> addressable_modifiers(const Format& format) {
   return modifiers;
 }
 
-std::optional<DrmFormat> pair_for_gst_name(std::string_view gst_name) {
+std::optional<DrmFormat> drm_format_for_gst_name(std::string_view gst_name) {
   if (const Format* format = find_format(gst_name)) return DrmFormat{format, kLinear};
   const auto* found = std::ranges::find(kTilings, gst_name, &Tiling::gst_name);
   if (gst_name.empty() || found == kTilings.end()) return std::nullopt;
   return DrmFormat{find_format(found->fourcc), found->modifier};
 }
 
-std::string_view gst_name_for_pair(DrmFormat pair) {
-  if (pair.modifier == kLinear) return pair.format->gst_name;
-  const Tiling* tiling = find_tiling(pair);
+std::string_view gst_name_for_drm_format(DrmFormat drm_format) {
+  if (drm_format.modifier == kLinear) return drm_format.format->gst_name;
+  const Tiling* tiling = find_tiling(drm_format);
   return tiling != nullptr ? tiling->gst_name : "";
 }
 

@@ -50,13 +50,13 @@ struct Tiling {
 };
 
 /// Null when only a driver can read the pair. LINEAR is a tiling with TileOrder::None.
-const Tiling* find_tiling(DrmFormat pair);
+const Tiling* find_tiling(DrmFormat drm_format);
 /// The modifiers of `format` for which find_tiling() has an answer, LINEAR first.
 std::vector<uint64_t> addressable_modifiers(const Format& format);
 /// The pair for a GStreamer format name, tiled ones included.
-std::optional<DrmFormat> pair_for_gst_name(std::string_view gst_name);
+std::optional<DrmFormat> drm_format_for_gst_name(std::string_view gst_name);
 /// Empty when GStreamer has no format for the pair.
-std::string_view gst_name_for_pair(DrmFormat pair);
+std::string_view gst_name_for_drm_format(DrmFormat drm_format);
 
 /// Whether the modifier arranges bytes without regard to their meaning, so that a plane may be
 /// viewed as any format. Compression and most GPU tilings depend on the texel format.

@@ -72,19 +72,21 @@ std::vector<const Format*> fallback_targets(const Format& source) {
   });
 }
 
-bool pass_writes_bytes(DrmFormat pair) {
-  return pair.modifier == kLinear && converts_at_need(*find_format("RGBA"), *pair.format);
+bool pass_writes_bytes(DrmFormat drm_format) {
+  return drm_format.modifier == kLinear &&
+         converts_at_need(*find_format("RGBA"), *drm_format.format);
 }
 
 std::vector<DrmFormat> packed_targets(const Format& source) {
-  std::vector<DrmFormat> pairs;
+  std::vector<DrmFormat> drm_formats;
   for (const Format* format : by_preference(source, [](const Format&) { return true; })) {
     for (const uint64_t modifier : addressable_modifiers(*format)) {
-      const DrmFormat pair{format, modifier};
-      if (!pass_writes_bytes(pair) && !gst_name_for_pair(pair).empty()) pairs.push_back(pair);
+      const DrmFormat drm_format{format, modifier};
+      if (!pass_writes_bytes(drm_format) && !gst_name_for_drm_format(drm_format).empty())
+        drm_formats.push_back(drm_format);
     }
   }
-  return pairs;
+  return drm_formats;
 }
 
 const Format& written_for(const Format& target) {

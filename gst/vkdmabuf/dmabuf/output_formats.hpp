@@ -18,7 +18,7 @@ bool converts_at_need(const Format& source, const Format& target);
 std::vector<const Format*> fallback_targets(const Format& source);
 
 /// Whether a pass can write the pair as plain bytes.
-bool pass_writes_bytes(DrmFormat pair);
+bool pass_writes_bytes(DrmFormat drm_format);
 /// The pairs that GStreamer has a format for and no pass writes, the one that loses least first.
 /// The CPU packs those.
 std::vector<DrmFormat> packed_targets(const Format& source);

@@ -24,7 +24,7 @@ inline uint64_t draw_near(const Draw& draw, uint64_t plausible) {
 inline long double reach_of(const FrameLayout& layout, uint32_t component) {
   const Component& c = layout.format().components[component];
   const PlaneLayout& plane = layout.memory_planes[c.plane];
-  const Tiling& tiling = *find_tiling(layout.pair);
+  const Tiling& tiling = *find_tiling(layout.drm_format);
   const Extent pixels = layout.format().pixels_per_sample(component);
   const uint64_t x =
       (((layout.coded.width - 1) / pixels.width * c.step) + c.offset + c.bits - 1) / 8;
@@ -47,7 +47,7 @@ inline Verdict judge_random_layout(const Draw& draw) {
                       static_cast<uint32_t>(draw_near(draw, 1 + draw(300)))};
   FrameLayout layout = nominal_layout({&format, modifiers[draw(modifiers.size() - 1)]}, extent);
   layout.visible.x = static_cast<uint32_t>(draw_near(draw, 0));
-  const uint32_t multiple = find_tiling(layout.pair)->pitch_multiple;
+  const uint32_t multiple = find_tiling(layout.drm_format)->pitch_multiple;
   uint64_t end = 0;
   for (uint32_t i = 0, count = draw_near(draw, format.format_planes()) % 6; i < count; ++i) {
     const uint32_t plane = std::min(i, format.format_planes() - 1);

@@ -19,11 +19,11 @@ TEST(FormatTable, HasEveryPairThatGStreamerKnows) {
   const std::vector<test::Kind> kinds = test::gstreamer_kinds();
   EXPECT_GE(kinds.size(), GST_CHECK_VERSION(1, 26, 0) ? 47 : 30);
   for (const test::Kind& kind : kinds) {
-    const auto pair = parse_drm_format(kind.drm);
-    ASSERT_TRUE(pair) << pair.failure().reason;
-    EXPECT_EQ(pair->name(), kind.drm);
-    EXPECT_EQ(gst_name_for_pair(*pair), gst_video_format_to_string(kind.storage));
-    EXPECT_NE(find_tiling(*pair), nullptr) << kind.drm;
+    const auto drm_format = parse_drm_format(kind.drm);
+    ASSERT_TRUE(drm_format) << drm_format.failure().reason;
+    EXPECT_EQ(drm_format->name(), kind.drm);
+    EXPECT_EQ(gst_name_for_drm_format(*drm_format), gst_video_format_to_string(kind.storage));
+    EXPECT_NE(find_tiling(*drm_format), nullptr) << kind.drm;
   }
 }
 
@@ -32,12 +32,12 @@ TEST(FormatTable, HasNoRowThatThePixelTestsMiss) {
   const std::vector<test::Kind> kinds = test::all_kinds();
   for (const Format& format : formats()) {
     for (const uint64_t modifier : addressable_modifiers(format)) {
-      const DrmFormat pair{&format, modifier};
+      const DrmFormat drm_format{&format, modifier};
       // Intel's tiles take any bytes, so a few formats stand for all.
-      if (modifier != kLinear && find_tiling(pair)->fourcc == 0) continue;
+      if (modifier != kLinear && find_tiling(drm_format)->fourcc == 0) continue;
       EXPECT_TRUE(!GST_CHECK_VERSION(1, 26, 0) ||
-                  std::ranges::count(kinds, pair.name(), &test::Kind::drm) == 1)
-          << pair.name();
+                  std::ranges::count(kinds, drm_format.name(), &test::Kind::drm) == 1)
+          << drm_format.name();
     }
   }
 }
@@ -62,18 +62,18 @@ TEST(FormatTable, IsWhatTheManualSays) {
   std::string table;
   for (const std::string& row : rows) append_item(table, row, "\n");
   EXPECT_TRUE(std::vector(documented.begin(), tiled) == rows) << "The table should be:\n" << table;
-  std::vector<std::string> pairs;
+  std::vector<std::string> drm_formats;
   for (const Format& format : formats()) {
     for (const uint64_t modifier : addressable_modifiers(format)) {
       const std::string start = find_tiling({&format, modifier})->fourcc != 0
                                     ? DrmFormat{&format, modifier}.name()
                                     : text("…:0x{:016x}", modifier);
-      if (modifier == kLinear || std::ranges::count(pairs, start) != 0) continue;
-      pairs.push_back(start);
+      if (modifier == kLinear || std::ranges::count(drm_formats, start) != 0) continue;
+      drm_formats.push_back(start);
       EXPECT_THAT(documented, testing::Contains(testing::StartsWith("| `" + start)));
     }
   }
-  EXPECT_EQ(documented.end() - tiled, pairs.size());
+  EXPECT_EQ(documented.end() - tiled, drm_formats.size());
 }
 
 TEST(VulkanFormats, FollowTheSpecificationsBitPositions) {
@@ -114,9 +114,9 @@ TEST(DrmFormatStrings, ThatAreMalformedAreRefused) {
   for (const char* name : {"", "NV1", "NV122", "nv12", "NV12:", "NV12:0x", "NV12:0", "NV12:0x0",
                            "NV12:12", "NV12:0x-1", "NV12:0x1 ", "NV12:0x10000000000000000",
                            "NV12:0x1:0x2", ":0x1", "NV12:0x00ffffffffffffff"}) {
-    const auto pair = parse_drm_format(name);
-    ASSERT_FALSE(pair) << name;
-    EXPECT_THAT(pair.failure().reason, testing::HasSubstr(name));
+    const auto drm_format = parse_drm_format(name);
+    ASSERT_FALSE(drm_format) << name;
+    EXPECT_THAT(drm_format.failure().reason, testing::HasSubstr(name));
   }
 }
 

@@ -49,8 +49,8 @@ Result<LaidOut> lay_out(const DevicePtr& device, const Format& format, Extent ex
     return fail(Fault::Resource, "the driver chose {}, which was not offered",
                 modifier_name(chosen.drmFormatModifier));
   }
-  layout.pair.modifier = chosen.drmFormatModifier;
-  const uint32_t count = device->caps.find(info.format, layout.pair.modifier)->memory_planes;
+  layout.drm_format.modifier = chosen.drmFormatModifier;
+  const uint32_t count = device->caps.find(info.format, layout.drm_format.modifier)->memory_planes;
   for (uint32_t i = 0; i < std::min(count, kMaxMemoryPlanes); ++i) {
     const VkSubresourceLayout plane = (*image)->memory_plane_layout(i);
     layout.memory_planes.push_back({0, plane.offset, static_cast<int64_t>(plane.rowPitch)});
@@ -73,7 +73,7 @@ Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& re
                                    const Dedication& dedication, Surface& surface) {
   // LINEAR is what other devices and the CPU read, and video memory may be out of their reach.
   MemoryWish wish{0, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
-  if (request.pair.modifier != kLinear) wish = {0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
+  if (request.drm_format.modifier != kLinear) wish = {0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
   if (request.read_by_cpu) {
     // Most GPU drivers do no cache maintenance in DMA_BUF_IOCTL_SYNC.
     wish = {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
@@ -105,8 +105,8 @@ Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& re
 
 Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportRequest& request,
                                         Use use) {
-  auto laid_out =
-      lay_out(device, *request.pair.format, request.extent, use, {&request.pair.modifier, 1});
+  auto laid_out = lay_out(device, *request.drm_format.format, request.extent, use,
+                          {&request.drm_format.modifier, 1});
   if (!laid_out) return laid_out.failure();
   if (auto sane = check_reported(*laid_out); !sane) return sane.failure();
   if (!request.allows(laid_out->layout, laid_out->image->requirements().size)) {
@@ -118,7 +118,7 @@ Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportReq
   surface->layout = laid_out->layout;
   Image& image = *surface->images.emplace_back(laid_out->image);
   auto memory = export_memory(*device, request, image.requirements(),
-                              image.dedication(request.pair.modifier, use), *surface);
+                              image.dedication(request.drm_format.modifier, use), *surface);
   if (!memory) return memory.failure();
   std::vector<UniqueMemory> memories;
   memories.push_back(std::move(*memory));
@@ -131,7 +131,7 @@ Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportReq
 
 FrameLayout own_layout(const ExportRequest& request) {
   return request.fixed_layout.value_or(
-      linear_layout(*request.pair.format, request.extent, kPitchAlignment, kRowAlignment));
+      linear_layout(*request.drm_format.format, request.extent, kPitchAlignment, kRowAlignment));
 }
 
 Result<SurfacePtr> export_buffer(const DevicePtr& device, const ExportRequest& request) {
@@ -190,7 +190,7 @@ Result<uint64_t> choose_modifier(const DevicePtr& device, const Format& format, 
         last = trial.failure();
         break;
       }
-      const uint64_t chosen = trial->layout.pair.modifier;
+      const uint64_t chosen = trial->layout.drm_format.modifier;
       const Status sane = check_reported(*trial);
       if (sane || chosen == kLinear) return chosen;
       last = sane.failure();
@@ -205,8 +205,8 @@ Result<uint64_t> choose_modifier(const DevicePtr& device, const Format& format, 
 Result<Import> create_export(const DevicePtr& device, const ExportRequest& request,
                              std::optional<Route> only) {
   const Capabilities& caps = device->caps;
-  const std::optional<Use> use = export_use(caps, request.pair, request.extent);
-  const bool linear = request.pair.modifier == kLinear;
+  const std::optional<Use> use = export_use(caps, request.drm_format, request.extent);
+  const bool linear = request.drm_format.modifier == kLinear;
   const auto no_buffers = [&]() -> Result<SurfacePtr> {
     return Failure{Fault::Unsupported, caps.why_no_buffers.empty() ? "the driver exports no buffers"
                                                                    : caps.why_no_buffers};

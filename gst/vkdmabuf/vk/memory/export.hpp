@@ -11,7 +11,7 @@ Result<uint64_t> choose_modifier(const DevicePtr& device, const Format& format, 
                                  std::vector<uint64_t> modifiers);
 
 struct ExportRequest {
-  DrmFormat pair;
+  DrmFormat drm_format;
   Extent extent;
   /// Set when the consumer cannot be told a layout.
   std::optional<FrameLayout> fixed_layout;

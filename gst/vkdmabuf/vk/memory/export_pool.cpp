@@ -60,7 +60,7 @@ Result<LeasePtr> ExportPool::acquire(const Interrupt& interrupt, FdBudget budget
 Result<LeasePtr> ExportPool::acquire_unshared() {
   const std::scoped_lock lock(mutex_);
   auto surface = unshared_.take(nullptr, [this] {
-    return allocate_images(queue_->device(), *request_.pair.format, request_.extent, false);
+    return allocate_images(queue_->device(), *request_.drm_format.format, request_.extent, false);
   });
   if (!surface) return surface.failure();
   return std::make_shared<Lease>(queue_, std::move(*surface));

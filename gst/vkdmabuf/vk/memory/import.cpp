@@ -83,7 +83,7 @@ Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs, c
                    VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT};
     if (combined && layout.spans_memories()) info.usage.flags |= VK_IMAGE_CREATE_DISJOINT_BIT;
     const std::span all(layout.memory_planes);
-    auto image = import_image(device, info, layout.pair.modifier, way.use,
+    auto image = import_image(device, info, layout.drm_format.modifier, way.use,
                               count == 1 ? all : all.subspan(plane, 1), dmabufs);
     if (!image) return image.failure();
     if (way.route == Route::Direct) {

@@ -20,7 +20,7 @@ std::string_view verb_for(Use use) {
 /// Why the device cannot import `format` as one image with `memory_planes` planes (0: unknown).
 std::string support_refusal(const Capabilities& caps, VkFormat format, const FrameLayout& frame,
                             Extent extent, size_t memory_planes, Use use, bool disjoint) {
-  const ModifierSupport* modifier = caps.find(format, frame.pair.modifier);
+  const ModifierSupport* modifier = caps.find(format, frame.drm_format.modifier);
   if (modifier == nullptr) return "the driver does not list the format with this modifier";
   if (!modifier->of(use).importable) {
     return text("the driver cannot {} an imported image of this kind", verb_for(use));
@@ -43,9 +43,9 @@ std::string separate_refusal(const Capabilities& caps, const FrameLayout& frame,
   const uint32_t count = format.format_planes();
   const size_t given = frame.memory_planes.size();
   if (count > 1) {
-    if (compresses_by_format(frame.pair.modifier))
+    if (compresses_by_format(frame.drm_format.modifier))
       return "the modifier compresses a plane in another way than an image of its own";
-    const ModifierSupport* whole = caps.find(combined_format(format), frame.pair.modifier);
+    const ModifierSupport* whole = caps.find(combined_format(format), frame.drm_format.modifier);
     const bool differs = whole != nullptr && whole->memory_planes != count && !frame.is_linear();
     if ((given != 0 && given != count) || differs) {
       return "the modifier's memory planes are not the format's planes";
@@ -95,10 +95,10 @@ std::string padding_refusal(const Capabilities& caps, const FrameLayout& frame) 
   return {};
 }
 
-bool is_mislabelled(const Capabilities& caps, DrmFormat pair) {
-  return caps.quirks.y_tiled_may_be_mislabelled && pair.modifier == I915_FORMAT_MOD_Y_TILED &&
-         pair.format->model == ColorModel::Rgb &&
-         caps.find(VK_FORMAT_B8G8R8A8_UNORM, pair.modifier) == nullptr;
+bool is_mislabelled(const Capabilities& caps, DrmFormat drm_format) {
+  return caps.quirks.y_tiled_may_be_mislabelled && drm_format.modifier == I915_FORMAT_MOD_Y_TILED &&
+         drm_format.format->model == ColorModel::Rgb &&
+         caps.find(VK_FORMAT_B8G8R8A8_UNORM, drm_format.modifier) == nullptr;
 }
 
 }  // namespace
@@ -153,7 +153,7 @@ std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Pl
   const Format& format = frame.format();
   if (!caps.why_no_images.empty()) return caps.why_no_images;
   if (!has_plane_texels(format)) return text("Vulkan has no format for {}", format.name());
-  if (!arranges_plain_bytes(frame.pair.modifier) && !has_native_texels(format)) {
+  if (!arranges_plain_bytes(frame.drm_format.modifier) && !has_native_texels(format)) {
     return text("with this modifier, no Vulkan format is sure to match {}", format.name());
   }
   // Caps alone say how many planes a linear frame will have. PowerVR wants one for NV12.
@@ -167,8 +167,8 @@ std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Pl
 }
 
 std::string range_refusal(const Capabilities& caps, const FrameLayout& frame) {
-  if (find_tiling(frame.pair) == nullptr) return "only a driver can read this modifier";
-  if (is_mislabelled(caps, frame.pair))
+  if (find_tiling(frame.drm_format) == nullptr) return "only a driver can read this modifier";
+  if (is_mislabelled(caps, frame.drm_format))
     return "this GPU lists no Y tiles, and its VA driver gives their name to another RGB tiling";
   for (uint32_t i = 0; i < frame.memory_planes.size(); ++i) {
     const uint64_t lead = frame.memory_planes[i].offset % caps.buffer_offset_alignment;
@@ -193,10 +193,10 @@ FrameLayout imported_layout(const FrameLayout& frame, const Way& way) {
   return layout;
 }
 
-bool has_metadata_planes(const Capabilities& caps, DrmFormat pair) {
-  const Format& format = *pair.format;
+bool has_metadata_planes(const Capabilities& caps, DrmFormat drm_format) {
+  const Format& format = *drm_format.format;
   if (!has_plane_texels(format)) return false;
-  const ModifierSupport* support = caps.find(whole_format(format), pair.modifier);
+  const ModifierSupport* support = caps.find(whole_format(format), drm_format.modifier);
   return support != nullptr && support->memory_planes > format.format_planes();
 }
 
@@ -214,14 +214,14 @@ std::vector<uint64_t> known_modifiers(const Capabilities& caps, const Format& fo
   return modifiers;
 }
 
-std::optional<Use> export_use(const Capabilities& caps, DrmFormat pair, Extent extent) {
-  const Format& format = *pair.format;
+std::optional<Use> export_use(const Capabilities& caps, DrmFormat drm_format, Extent extent) {
+  const Format& format = *drm_format.format;
   if (!has_plane_texels(format) ||
-      (!arranges_plain_bytes(pair.modifier) && !has_native_texels(format))) {
+      (!arranges_plain_bytes(drm_format.modifier) && !has_native_texels(format))) {
     return std::nullopt;
   }
   const bool multi_planar = format.format_planes() > 1;
-  const ModifierSupport* modifier = caps.find(whole_format(format), pair.modifier);
+  const ModifierSupport* modifier = caps.find(whole_format(format), drm_format.modifier);
   // Vulkan lets a driver count a tiled image as one memory plane. A consumer needs the fourcc's.
   if (modifier == nullptr || modifier->memory_planes < format.format_planes()) return std::nullopt;
   for (const Use use : {Use::Produce, Use::Render, Use::CopyTo}) {

@@ -59,11 +59,11 @@ std::string buffer_refusal(const Capabilities& caps, const FrameLayout& frame);
 /// The layout to hand the driver when `frame` is imported by `way`.
 FrameLayout imported_layout(const FrameLayout& frame, const Way& way);
 
-bool has_metadata_planes(const Capabilities& caps, DrmFormat pair);
+bool has_metadata_planes(const Capabilities& caps, DrmFormat drm_format);
 /// Modifiers that the device or our own readers know for `format`, LINEAR first.
 std::vector<uint64_t> known_modifiers(const Capabilities& caps, const Format& format);
 
 /// The least demanding way to write an exported image with the pair, if the device exports it.
-std::optional<Use> export_use(const Capabilities& caps, DrmFormat pair, Extent extent);
+std::optional<Use> export_use(const Capabilities& caps, DrmFormat drm_format, Extent extent);
 
 }  // namespace vkdmabuf

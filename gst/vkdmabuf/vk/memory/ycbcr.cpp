@@ -49,7 +49,7 @@ Ycbcr ycbcr_of(const Capabilities& caps, const Surface& surface, const ColorRepr
     const OptimalSupport& support = caps.optimal.at(image.format);
     return {ycbcr_conversion(image.format, support.features, colour), support.descriptors};
   }
-  const ModifierSupport& support = *caps.find(image.format, surface.layout.pair.modifier);
+  const ModifierSupport& support = *caps.find(image.format, surface.layout.drm_format.modifier);
   const bool disjoint = (image.usage.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
   return {ycbcr_conversion(image.format, support.features, colour),
           support.of(Use::Show, disjoint).descriptors};

@@ -17,7 +17,7 @@ Status check_overlay(const Overlay& overlay) {
   const Surface& surface = *overlay.pixels;
   const FrameLayout& layout = surface.layout;
   if (surface.buffers.size() != 1 || surface.shared ||
-      layout.pair != DrmFormat{find_format("BGRA")} || layout.is_cropped() ||
+      layout.drm_format != DrmFormat{find_format("BGRA")} || layout.is_cropped() ||
       (layout.memory_planes[0].offset | layout.memory_planes[0].pitch) % 4 != 0) {
     return fail(Fault::BadInput, "an overlay must be a whole buffer of BGRA words, not {}",
                 layout.describe());

@@ -62,7 +62,7 @@ Packing packing_of(const FrameInfo& frame_info, bool in_texels, bool verbatim) {
 
 bool is_word_aligned(const FrameLayout& layout) {
   const auto whole = [](const Component& c) { return c.bits == 0 || std::has_single_bit(c.step); };
-  const bool pitch_in_bytes = find_tiling(layout.pair)->order != TileOrder::Columns;
+  const bool pitch_in_bytes = find_tiling(layout.drm_format)->order != TileOrder::Columns;
   return layout.format().encoding != Encoding::BigEndian &&
          std::ranges::all_of(layout.format().components, whole) &&
          std::ranges::all_of(layout.memory_planes, [&](const PlaneLayout& plane) {
@@ -247,7 +247,7 @@ PassCase case_of(const Picture& source, const Surface& target, const ConversionP
           .field = source.field,
           .visible = source.visible(),
           .target_extent = target.layout.visible.extent,
-          .tiling = in_buffers ? find_tiling(surface.layout.pair) : nullptr,
+          .tiling = in_buffers ? find_tiling(surface.layout.drm_format) : nullptr,
           .word_aligned = in_buffers && is_word_aligned(surface.layout),
           .tails = surface.has_tails(),
           .fills_images = !in_buffers && fills_its_images(source),

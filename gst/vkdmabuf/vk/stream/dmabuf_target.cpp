@@ -30,8 +30,9 @@ Status DmabufTarget::configure(Consumer consumer, const ConversionPlan& conversi
   consumer_ = std::move(consumer);
   ExportRequest& request = consumer_.request;
   request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
-  why_buffer_first_ =
-      request.pair.modifier == kLinear ? why_buffer_first(queue_->caps().quirks, conversion) : "";
+  why_buffer_first_ = request.drm_format.modifier == kLinear
+                          ? why_buffer_first(queue_->caps().quirks, conversion)
+                          : "";
   request.buffer_first = !why_buffer_first_.empty();
   request.fds_ran_short = wants_plain_caps_;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
@@ -52,12 +53,12 @@ bool DmabufTarget::needs_packing() const {
   // A pass writes whole words, and GStreamer's default pitch for 10-bit packed rows is 5 bytes
   // times a number. Vulkan has no images of such formats either.
   if (request.fixed_layout && !request.fixed_layout->has_whole_words() &&
-      request.pair.format->element_bits(0) % 8 != 0) {
+      request.drm_format.format->element_bits(0) % 8 != 0) {
     return true;
   }
   // Under plain caps, tiles are GStreamer's own formats. Under others they are the driver's work.
-  return !pass_writes_bytes(request.takes_system_memory ? request.pair
-                                                        : DrmFormat{request.pair.format});
+  return !pass_writes_bytes(request.takes_system_memory ? request.drm_format
+                                                        : DrmFormat{request.drm_format.format});
 }
 
 bool DmabufTarget::fills_pool_always() const {
@@ -76,9 +77,9 @@ std::string DmabufTarget::passthrough_refusal(const Input& input) const {
   const auto passing = passing_layout(input);
   if (!passing) return "the frame must be cropped";
   const FrameLayout& layout = *passing;
-  if (layout.pair != request.pair) {
-    return text("the frame came as {}, but downstream takes {}", layout.pair.name(),
-                request.pair.name());
+  if (layout.drm_format != request.drm_format) {
+    return text("the frame came as {}, but downstream takes {}", layout.drm_format.name(),
+                request.drm_format.name());
   }
   if (layout.format().needs_unpacking()) return "the frame has been unpacked";
   if (layout.memory_planes[0].offset != 0 && !consumer_.why_no_offset.empty())
@@ -123,7 +124,7 @@ Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading
                                     const ConversionPlan& conversion, const Interrupt& interrupt) {
   std::string reason = pass_reason(input, conversion);
   if (needs_packing()) {
-    const std::string why = text("no pass can write {}{}", consumer_.request.pair.name(),
+    const std::string why = text("no pass can write {}{}", consumer_.request.drm_format.name(),
                                  consumer_.request.fixed_layout ? " in downstream's layout" : "");
     return lend_to_copy_out(CopyOut::ToPack, why, std::move(reason), interrupt);
   }
@@ -205,7 +206,7 @@ Result<Delivery> DmabufTarget::lend_to_copy_out(CopyOut purpose, const std::stri
                 name_of(request.allow));
   request.why_no_dmabufs = "the frame is copied out";
   if (purpose == CopyOut::ToPack) {
-    request.pair = {&written_for(*request.pair.format)};
+    request.drm_format = {&written_for(*request.drm_format.format)};
     request.fixed_layout.reset();
   }
   if (!mapped_pool_ || mapped_pool_->request() != request)
@@ -247,7 +248,7 @@ Status DmabufTarget::hand_over(const Reading& /*reading*/, const Delivery& deliv
 std::string DmabufTarget::failure_context(const Input& input) const {
   if (input.memory) return "Cannot convert " + input.layout().describe();
   return "Cannot export " +
-         nominal_layout(consumer_.request.pair, consumer_.request.extent).describe();
+         nominal_layout(consumer_.request.drm_format, consumer_.request.extent).describe();
 }
 
 }  // namespace vkdmabuf

@@ -48,13 +48,13 @@ std::string way_refusal(const Capabilities& caps, const FrameLayout& frame, bool
 
 /// The largest of the extents at which `accepts` holds, among the limits that the driver states.
 template <class Accepts>
-Extent largest_accepted(const Capabilities& caps, DrmFormat pair, Accepts accepts) {
+Extent largest_accepted(const Capabilities& caps, DrmFormat drm_format, Accepts accepts) {
   if (!accepts(Extent{2, 2})) return {};
   std::vector<Extent> limits{kMaxExtent};
-  if (has_plane_texels(*pair.format)) {
+  if (has_plane_texels(*drm_format.format)) {
     for (const VkFormat format :
-         {plane_texel(*pair.format, 0)->format, combined_format(*pair.format)}) {
-      const ModifierSupport* modifier = caps.find(format, pair.modifier);
+         {plane_texel(*drm_format.format, 0)->format, combined_format(*drm_format.format)}) {
+      const ModifierSupport* modifier = caps.find(format, drm_format.modifier);
       if (modifier == nullptr) continue;
       for (const Support& support : modifier->joint) limits.push_back(support.max_extent);
     }
@@ -144,10 +144,10 @@ Result<Way> cheapest_way(const Capabilities& caps, const FrameLayout& frame, Ref
   return best_way(plan_upload(caps, frame, true, output), refusals);
 }
 
-Extent upload_limit(const Capabilities& caps, DrmFormat pair, const Output& output) {
-  return largest_accepted(caps, pair, [&](Extent extent) {
+Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const Output& output) {
+  return largest_accepted(caps, drm_format, [&](Extent extent) {
     return extent.width != 0 &&
-           std::ranges::any_of(plan_upload(caps, nominal_layout(pair, extent), true, output),
+           std::ranges::any_of(plan_upload(caps, nominal_layout(drm_format, extent), true, output),
                                [](const Candidate& way) { return way.refusal.empty(); });
   });
 }
@@ -179,15 +179,16 @@ std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& 
   return plan;
 }
 
-Extent export_limit(const Capabilities& caps, DrmFormat pair, Copy allow) {
-  return largest_accepted(caps, pair, [&](Extent extent) {
+Extent export_limit(const Capabilities& caps, DrmFormat drm_format, Copy allow) {
+  return largest_accepted(caps, drm_format, [&](Extent extent) {
     if (extent.width == 0) return false;
-    const std::optional<Use> use = export_use(caps, pair, extent);
-    const bool own_layout = pair.modifier == kLinear && caps.exports_buffers;
+    const std::optional<Use> use = export_use(caps, drm_format, extent);
+    const bool own_layout = drm_format.modifier == kLinear && caps.exports_buffers;
     if (allow != Copy::None) return use || own_layout;
-    return use == Use::Produce || (own_layout && image_refusal(caps, nominal_layout(pair, extent),
-                                                               Planes::Separate, Use::Produce)
-                                                     .empty());
+    return use == Use::Produce ||
+           (own_layout &&
+            image_refusal(caps, nominal_layout(drm_format, extent), Planes::Separate, Use::Produce)
+                .empty());
   });
 }
 

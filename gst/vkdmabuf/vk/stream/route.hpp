@@ -29,7 +29,7 @@ const Format* natural_output(const Capabilities& caps, const FrameLayout& frame,
 /// The best way to a receiver who takes any format and either arrangement.
 Result<Way> cheapest_way(const Capabilities& caps, const FrameLayout& frame, Refusals& refusals);
 /// The largest frame that some way of at most `output.allow` takes. Empty if none does.
-Extent upload_limit(const Capabilities& caps, DrmFormat pair, const Output& output);
+Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const Output& output);
 /// How images of our own are arranged for `output`, or why they cannot be made.
 Result<Planes> own_image_planes(const Capabilities& caps, const Output& output, Extent extent);
 
@@ -37,7 +37,7 @@ Result<Planes> own_image_planes(const Capabilities& caps, const Output& output, 
 std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& frame,
                                    bool buffer_first = false);
 /// The largest frame that can be exported with at most `allow`. Empty if none can.
-Extent export_limit(const Capabilities& caps, DrmFormat pair, Copy allow);
+Extent export_limit(const Capabilities& caps, DrmFormat drm_format, Copy allow);
 
 /// What is known of how a consumer meets the fence on a dmabuf.
 enum class FenceReader : uint8_t {
