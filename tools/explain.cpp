@@ -60,7 +60,7 @@ Result<FrameLayout> parse_frame(const Options& options, const TypedFrame& typed,
 }
 
 Result<Import> find_route(const DevicePtr& device, const FrameLayout& frame, uint64_t bytes,
-                          const Output& output, bool& tried) {
+                          const UploadConfig& output, bool& tried) {
   const std::vector<Candidate> plan = plan_upload(device->caps, frame, true, output);
   const auto scratch = bytes != 0 ? scratch_dmabuf(device, bytes) : Result<SurfacePtr>(Failure{});
   tried = scratch && (*scratch)->exported.size >= bytes;
@@ -137,15 +137,16 @@ ExitCode explain(const Options& options) {
   if (!queue) return complain(queue.failure(), kNoDevice);
 
   const DevicePtr& device = (*queue)->device();
-  const auto agreed =
-      Negotiation(device, {}).settle(input_caps(*typed, *frame).get(), wanted->get());
+  const auto negotiated =
+      Negotiation(device, {}).negotiate(input_caps(*typed, *frame).get(), wanted->get());
   bool tried = false;
-  const auto found =
-      agreed ? find_route(device, *frame, bytes, agreed->receiver, tried) : agreed.failure();
+  const auto found = negotiated
+                         ? find_route(device, *frame, bytes, negotiated->upload_config, tried)
+                         : negotiated.failure();
   const char* asked = gst_structure_get_string(gst_caps_get_structure(wanted->get(), 0), "format");
   const std::string_view unmet = asked != nullptr ? asked : "RGBA";
-  const std::string_view output = agreed ? agreed->output.format().gst_name : unmet;
-  const std::string work = agreed ? describe_work(agreed->conversion) : "";
+  const std::string_view output = negotiated ? negotiated->output.format().gst_name : unmet;
+  const std::string work = negotiated ? describe_work(negotiated->conversion) : "";
   const std::string_view route = found ? name_of(found->route) : "none";
   const std::string_view copy = found ? name_of(cost_of(found->route)) : "";
   const std::string& reason = found ? found->reason : found.failure().reason;

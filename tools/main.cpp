@@ -10,10 +10,10 @@ ExitCode complain(const Failure& failure, ExitCode code) {
   return code;
 }
 
-Result<QueuePtr> open_queue(const std::string& wish, bool warns) {
+Result<QueuePtr> open_queue(const std::string& selector, bool warns) {
   const auto instance = open_instance();
   if (!instance) return instance.failure();
-  const auto device = open_device(instance->get(), wish);
+  const auto device = open_device(instance->get(), selector);
   if (!device) return device.failure();
   if (const std::string warning = take_software_warning(device->get()); warns && !warning.empty())
     std::cerr << "gst-vkdmabuf-info: " << warning << '\n';

@@ -43,7 +43,7 @@ std::vector<Case> list_cases(const Capabilities& caps) {
       const bool exports =
           is_image_format(format) && kCardExtent.fits_in(export_limit(caps, drm_format, Copy::Gpu));
       const bool paints = find_tiling(drm_format) != nullptr;
-      Output output{nullptr, true, true};
+      UploadConfig output{nullptr, true, true};
       output.format = natural_output(caps, frame, output);
       const size_t before = cases.size();
       bool first = true;

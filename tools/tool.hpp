@@ -20,7 +20,7 @@ struct Options {
 /// Prints the failure, and gives `code` back.
 ExitCode complain(const Failure& failure, ExitCode code);
 /// If it `warns`, it says on stderr when a software renderer stands in for a GPU.
-Result<QueuePtr> open_queue(const std::string& wish, bool warns = true);
+Result<QueuePtr> open_queue(const std::string& selector, bool warns = true);
 /// A mappable dmabuf of at least `bytes`, from the device.
 Result<SurfacePtr> scratch_dmabuf(const DevicePtr& device, uint64_t bytes);
 

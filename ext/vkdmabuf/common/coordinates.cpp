@@ -55,13 +55,14 @@ bool has_tag(const GstMeta* meta, const char* tag) {
 
 }  // namespace
 
-bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output, const Agreement& agreed) {
+bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output,
+                const NegotiatedCaps& negotiated) {
   const GType api = meta->info->api;
   if (api == GST_VIDEO_META_API_TYPE || api == GST_VIDEO_CROP_META_API_TYPE) return false;
-  if (agreed.conversion.color_space_change && has_tag(meta, GST_META_TAG_VIDEO_COLORSPACE_STR))
+  if (negotiated.conversion.color_space_change && has_tag(meta, GST_META_TAG_VIDEO_COLORSPACE_STR))
     return false;
-  const Placement& placement = agreed.conversion.placement;
-  const Rect visible = visible_rect(input, agreed.input);
+  const Placement& placement = negotiated.conversion.placement;
+  const Rect visible = visible_rect(input, negotiated.input);
   const bool shifts = visible.x != 0 || visible.y != 0;
   if (placement.is_identity() && !shifts) return true;
 
@@ -78,10 +79,11 @@ bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output, const Agreem
   if (!has_tag(meta, GST_META_TAG_VIDEO_SIZE_STR))
     return !(turns && has_tag(meta, GST_META_TAG_VIDEO_ORIENTATION_STR));
   // Any other meta can be told only of a scaling of the whole frame.
-  if (!turns && !placement.has_borders() && visible == Rect{0, 0, agreed.input.buffer_extent()} &&
+  if (!turns && !placement.has_borders() &&
+      visible == Rect{0, 0, negotiated.input.buffer_extent()} &&
       meta->info->transform_func != nullptr) {
-    GstVideoInfo from = agreed.input.info;
-    GstVideoInfo to = agreed.output.info;
+    GstVideoInfo from = negotiated.input.info;
+    GstVideoInfo to = negotiated.output.info;
     GstVideoMetaTransform scaling{&from, &to};
     meta->info->transform_func(output, meta, input, gst_video_meta_transform_scale_get_quark(),
                                &scaling);

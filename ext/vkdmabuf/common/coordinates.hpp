@@ -7,7 +7,8 @@ namespace vkdmabuf {
 
 /// Says whether the meta of `input` holds for `output` as it is. If it does not, this adds the one
 /// that does, where there is one.
-bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output, const Agreement& agreed);
+bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output,
+                const NegotiatedCaps& negotiated);
 
 /// Takes a navigation event from downstream, and gives the one for upstream.
 GstEvent* map_navigation(GstEvent* event, const Placement& placement);

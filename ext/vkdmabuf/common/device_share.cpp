@@ -16,13 +16,13 @@ bool app_makes_devices(GstVulkanInstance* instance) {
   return g_signal_has_handler_pending(instance, signal, 0, FALSE) == TRUE;
 }
 
-Status check_wish(const GstVulkanDevice* device, const std::string& wish) {
-  if (wish.empty()) return {};
-  const auto index = choose_device(list_devices(device->instance), wish);
+Status check_selector(const GstVulkanDevice* device, const std::string& selector) {
+  if (selector.empty()) return {};
+  const auto index = choose_device(list_devices(device->instance), selector);
   if (!index) return index.failure();
   if (*index == device->physical_device->device_index) return {};
   return fail(Fault::Unsupported, "device=\"{}\" was asked for, but a neighbour has opened {}",
-              wish, std::string(device->physical_device->properties.deviceName));
+              selector, std::string(device->physical_device->properties.deviceName));
 }
 
 void log_device(GstElement* element, const Capabilities& caps) {
@@ -137,7 +137,7 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(
   return instance;
 }
 
-Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::string& wish,
+Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::string& selector,
                                                                 const Presentation* presentation) {
   const RequestedExtensions requested(element_);
   std::string why_private = advice_.why_private();
@@ -149,9 +149,9 @@ Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::strin
   }
   const auto instance = find_instance(presentation, !why_private.empty(), requested.instance);
   if (!instance) return instance.failure();
-  if (!wish.empty() || !app_makes_devices(instance->get())) {
-    const auto index = wish.empty() ? advice_.codecs_device() : std::nullopt;
-    const std::string wanted = index ? std::to_string(*index) : wish;
+  if (!selector.empty() || !app_makes_devices(instance->get())) {
+    const auto index = selector.empty() ? advice_.codecs_device() : std::nullopt;
+    const std::string wanted = index ? std::to_string(*index) : selector;
     if (why_private.empty()) {
       GST_INFO_OBJECT(element_, "taking the device that all our elements in this process share");
       return common_device(instance->get(), wanted, presentation);
@@ -179,7 +179,7 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::share(ObjectPtr<GstVulk
       SharedDevice{std::move(device), std::move(offered), std::move(*queue)});
 }
 
-Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::string& wish) {
+Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::string& selector) {
   if (auto usable = check_gst_vulkan(); !usable) return usable.failure();
   std::optional<Presentation> wanted = requirement();
   if (!wanted) wanted = advice_.presentation();
@@ -188,17 +188,17 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::str
   gst_vulkan_device_run_context_query(element_, &found);
   ObjectPtr<GstVulkanDevice> device(found);
   if (device && suits(found)) {
-    if (auto wished = check_wish(found, wish); !wished) return wished.failure();
+    if (auto selected = check_selector(found, selector); !selected) return selected.failure();
   } else if (auto other = advice_.device();
-             other && suits(other->device.get()) && check_wish(other->device.get(), wish)) {
+             other && suits(other->device.get()) && check_selector(other->device.get(), selector)) {
     return other;
   } else {
-    auto opened = open_own_device(wish, presentation);
+    auto opened = open_own_device(selector, presentation);
     if (!opened) return opened.failure();
     device = std::move(*opened);
   }
   if (const std::string warning = take_software_warning(device.get(), presentation);
-      !warning.empty() && wish.empty()) {
+      !warning.empty() && selector.empty()) {
     GST_ELEMENT_WARNING(element_, RESOURCE, SETTINGS, ("%s.", warning.c_str()), (nullptr));
   }
   {
@@ -210,13 +210,13 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::str
   return share(std::move(device), ObjectPtr<GstVulkanQueue>(queue));
 }
 
-Result<bool> DeviceShare::follow(GstPad* pad, const std::string& wish) {
+Result<bool> DeviceShare::follow(GstPad* pad, const std::string& selector) {
   ObjectPtr<GstVulkanDevice> device = device_beyond(pad);
   const auto held = current();
   if (!device || (held && held->device == device)) return false;
   if (is_lost(device.get())) return fail(Fault::Resource, "it is lost (VK_ERROR_DEVICE_LOST)");
   if (!suits(device.get())) return fail(Fault::Unsupported, "it cannot present to this display");
-  if (auto wished = check_wish(device.get(), wish); !wished) return wished.failure();
+  if (auto selected = check_selector(device.get(), selector); !selected) return selected.failure();
   auto shared = share(std::move(device), ask_peer(pad, GST_VULKAN_QUEUE_CONTEXT_TYPE_STR,
                                                   gst_context_get_vulkan_queue));
   if (!shared) return shared.failure();
@@ -225,7 +225,7 @@ Result<bool> DeviceShare::follow(GstPad* pad, const std::string& wish) {
   return true;
 }
 
-Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::string& wish,
+Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::string& selector,
                                                                  bool may_wait) {
   std::unique_lock lock(mutex_);
   const auto idle = [this] { return searcher_ == std::thread::id(); };
@@ -236,7 +236,7 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::stri
 
   searcher_ = std::this_thread::get_id();
   lock.unlock();
-  auto found = find_all(wish);
+  auto found = find_all(selector);
   lock.lock();
   searcher_ = {};
   found_device_.reset();
@@ -245,11 +245,11 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::stri
   return found;
 }
 
-Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::string& wish) {
-  return acquire(wish, true);
+Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::string& selector) {
+  return acquire(selector, true);
 }
 
-bool DeviceShare::answer(GstQuery* query, const std::string& wish) {
+bool DeviceShare::answer(GstQuery* query, const std::string& selector) {
   const gchar* name = nullptr;
   gst_query_parse_context_type(query, &name);
   const std::string_view type = name;
@@ -257,7 +257,7 @@ bool DeviceShare::answer(GstQuery* query, const std::string& wish) {
       type != GST_VULKAN_QUEUE_CONTEXT_TYPE_STR) {
     return false;
   }
-  const auto shared = acquire(wish, false);
+  const auto shared = acquire(selector, false);
   if (!shared) {
     // We may be asking the asker for a queue, and it must not open a second device for that.
     const std::scoped_lock lock(mutex_);

@@ -36,30 +36,30 @@ class DeviceShare {
   /// From now on only a device that presents will do.
   void require(std::optional<Presentation> presentation);
   [[nodiscard]] std::optional<Presentation> requirement() const;
-  /// Takes the neighbours' device, or opens the one that `wish` names.
-  Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish);
+  /// Takes the neighbours' device, or opens the one that `selector` names.
+  Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& selector);
   [[nodiscard]] std::shared_ptr<const SharedDevice> current() const;
   [[nodiscard]] bool has_lost_device() const;
   void release();
   /// Changes to the device of those beyond `pad`, if they have another. Says whether it did.
-  Result<bool> follow(GstPad* pad, const std::string& wish);
+  Result<bool> follow(GstPad* pad, const std::string& selector);
 
   void set_context(GstContext* context);
   /// Opens the device if need be: a stock element that gets no answer opens one without our
   /// extensions, and vulkansink asks while we are still in NULL.
-  bool answer(GstQuery* query, const std::string& wish);
+  bool answer(GstQuery* query, const std::string& selector);
 
  private:
-  Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& wish, bool may_wait);
+  Result<std::shared_ptr<const SharedDevice>> acquire(const std::string& selector, bool may_wait);
   [[nodiscard]] bool suits(GstVulkanDevice* device) const;
   Result<ObjectPtr<GstVulkanInstance>> find_instance(const Presentation* presentation,
                                                      bool is_private,
                                                      std::span<const std::string> more_extensions);
-  Result<ObjectPtr<GstVulkanDevice>> open_own_device(const std::string& wish,
+  Result<ObjectPtr<GstVulkanDevice>> open_own_device(const std::string& selector,
                                                      const Presentation* presentation);
   Result<std::shared_ptr<const SharedDevice>> share(ObjectPtr<GstVulkanDevice> device,
                                                     ObjectPtr<GstVulkanQueue> offered);
-  Result<std::shared_ptr<const SharedDevice>> find_all(const std::string& wish);
+  Result<std::shared_ptr<const SharedDevice>> find_all(const std::string& selector);
 
   GstElement* element_;
   Advice advice_;

@@ -14,7 +14,7 @@ GQuark core_name() { return g_quark_from_static_string("vkdmabuf-element"); }
 /// GStreamer registers a codec once for each GPU that has it: vulkanh264enc is on the first, and
 /// vulkanh264device1enc on the second.
 std::optional<size_t> device_of_codec(GstPad* pad) {
-  const auto codec = pad != nullptr ? find_demand(pad, Need::ItsDevice) : std::nullopt;
+  const auto codec = pad != nullptr ? find_quirk(pad, PeerQuirk::ItsDevice) : std::nullopt;
   if (!codec) return std::nullopt;
   constexpr std::string_view kWord = "device";
   const std::string_view name = std::string_view(codec->why).substr(0, codec->why.find(' '));
@@ -76,9 +76,9 @@ std::optional<Presentation> ElementCore::presentation_downstream() const {
   return found;
 }
 
-std::string ElementCore::device_wish() const {
+std::string ElementCore::device_selector() const {
   const std::scoped_lock lock(names_mutex_);
-  return device_wish_;
+  return device_selector_;
 }
 
 void ElementCore::note_device() {
@@ -92,7 +92,7 @@ bool ElementCore::open_device() {
     GST_CAT_INFO_OBJECT(category_, element_, "the device was lost, so another is needed");
     share_.release();
   }
-  const auto shared = share_.acquire(device_wish());
+  const auto shared = share_.acquire(device_selector());
   std::string problem = shared ? "" : shared.failure().reason;
   if (shared) {
     const Capabilities& caps = (*shared)->queue->caps();
@@ -112,7 +112,7 @@ bool ElementCore::open_device() {
 }
 
 Result<bool> ElementCore::follow_device() {
-  auto changed = share_.follow(vulkan_side_, device_wish());
+  auto changed = share_.follow(vulkan_side_, device_selector());
   if (!changed) return changed.failure().within("Cannot take upstream's Vulkan device");
   note_device();
   return changed;

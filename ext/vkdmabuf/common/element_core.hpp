@@ -21,7 +21,7 @@ class ElementCore {
   bool get_property(guint id, GValue* value) const;
 
   void set_context(GstContext* context) { share_.set_context(context); }
-  bool answer_context_query(GstQuery* query) { return share_.answer(query, device_wish()); }
+  bool answer_context_query(GstQuery* query) { return share_.answer(query, device_selector()); }
   void set_flushing(bool flushing);
   /// Posts an error, unless a flush or stop caused the failure, or it follows from one that has
   /// been posted. Returns the flow to go with it.
@@ -38,7 +38,7 @@ class ElementCore {
   bool open_device();
   /// Changes to the device of the Vulkan side, if that has another. Says whether it did.
   Result<bool> follow_device();
-  [[nodiscard]] std::string device_wish() const;
+  [[nodiscard]] std::string device_selector() const;
   [[nodiscard]] Site site(GstPad* pad);
 
   /// For a new stream.
@@ -73,7 +73,7 @@ class ElementCore {
   bool warned_of_cpu_ = false;
 
   mutable std::mutex names_mutex_;
-  std::string device_wish_;
+  std::string device_selector_;
   std::string device_name_;
 };
 

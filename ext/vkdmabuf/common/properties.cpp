@@ -57,9 +57,9 @@ bool ElementCore::set_property(guint id, const GValue* value) {
     method_choice_ = g_value_get_enum(value);
     method_ = kMethodChoices.at(static_cast<size_t>(g_value_get_enum(value))).filter;
   } else if (id == kDevice) {
-    const char* wish = g_value_get_string(value);
+    const char* selector = g_value_get_string(value);
     const std::scoped_lock lock(names_mutex_);
-    device_wish_ = wish != nullptr ? wish : "";
+    device_selector_ = selector != nullptr ? selector : "";
   }
   return id < kFirstOwnProperty;
 }
@@ -71,7 +71,7 @@ bool ElementCore::get_property(guint id, GValue* value) const {
   } else if (id == kMethod) {
     g_value_set_enum(value, method_choice_);
   } else if (id == kDevice) {
-    g_value_set_string(value, device_wish_.empty() ? nullptr : device_wish_.c_str());
+    g_value_set_string(value, device_selector_.empty() ? nullptr : device_selector_.c_str());
   } else if (id == kStats) {
     g_value_take_boxed(value, to_structure(statistics_.report(), device_name_).release());
   }

@@ -32,31 +32,34 @@ class DmabufOutlet final : public Outlet {
 
   Target& target() override { return target_; }
 
-  Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish /*planes*/) override {
-    caps_ = agreed.output;
-    const Copy allow = agreed.receiver.allow;
-    pool_.take_from(allocation, needs(pad_, Need::KeptPool));
-    if (auto recovered = recover_pool(agreed.output_caps.get()); !recovered) return recovered;
-    const LayoutNeeds layout = layout_needs(allocation, agreed.output.drm_format, allow);
-    const auto request = export_request(agreed.output, layout, allow);
+  Status configure(GstQuery* allocation, NegotiatedCaps& negotiated,
+                   PlanesMode /*planes*/) override {
+    caps_ = negotiated.output;
+    const Copy allow = negotiated.upload_config.allow;
+    pool_.take_from(allocation, has_quirk(pad_, PeerQuirk::KeptPool));
+    if (auto recovered = recover_pool(negotiated.output_caps.get()); !recovered) return recovered;
+    const LayoutNeeds layout = layout_needs(allocation, negotiated.output.drm_format, allow);
+    const auto request = export_request(negotiated.output, layout, allow);
     if (!request)
-      return request.failure().within("Cannot export " + describe(agreed.output, false));
-    Consumer consumer{
-        .request = *request,
-        .pool_is_last = needs(pad_, Need::PoolLast),
-        .why_va_memory = why_needed(pad_, Need::VaMemory),
-        .why_heap_memory = why_needed(pad_, Need::HeapMemory),
-        .why_no_offset = why_needed(pad_, Need::NoOffset),
-        .ignores_fences = needs(pad_, Need::FinishedFrames),
-        .can_renegotiate = true,
-        .fence_reader = needs(pad_, Need::OnlyAFence) ? FenceReader::Display : FenceReader::Driver};
-    const bool idles = needs(pad_, Need::IdlePool);
+      return request.failure().within("Cannot export " + describe(negotiated.output, false));
+    Consumer consumer{.request = *request,
+                      .pool_is_last = has_quirk(pad_, PeerQuirk::PoolLast),
+                      .why_va_memory = quirk_reason(pad_, PeerQuirk::VaMemory),
+                      .why_heap_memory = quirk_reason(pad_, PeerQuirk::HeapMemory),
+                      .why_no_offset = quirk_reason(pad_, PeerQuirk::NoOffset),
+                      .ignores_fences = has_quirk(pad_, PeerQuirk::FinishedFrames),
+                      .can_renegotiate = true,
+                      .fence_reader = has_quirk(pad_, PeerQuirk::OnlyAFence) ? FenceReader::Display
+                                                                             : FenceReader::Driver};
+    const bool idles = has_quirk(pad_, PeerQuirk::IdlePool);
     if (idles) pool_.activate(false);
     if (allow != Copy::None && !idles &&
         pool_.activate(layout.reads_video_meta || !consumer.why_va_memory.empty()) != nullptr) {
-      consumer.pool = [this, caps = agreed.output] { return borrow_dmabufs(pool_.get(), caps); };
+      consumer.pool = [this, caps = negotiated.output] {
+        return borrow_dmabufs(pool_.get(), caps);
+      };
     }
-    if (auto set = target_.configure(std::move(consumer), agreed.conversion); !set) return set;
+    if (auto set = target_.configure(std::move(consumer), negotiated.conversion); !set) return set;
     if (!target_.consumer().pool && !idles) pool_.reset();
     return {};
   }
@@ -84,7 +87,8 @@ class DmabufOutlet final : public Outlet {
  private:
   /// A tee drops its branches' pools, and a VA encoder cannot do without its own.
   Status recover_pool(GstCaps* caps) {
-    const auto encoder = pool_.get() == nullptr ? find_demand(pad_, Need::VaMemory) : std::nullopt;
+    const auto encoder =
+        pool_.get() == nullptr ? find_quirk(pad_, PeerQuirk::VaMemory) : std::nullopt;
     if (!encoder) return {};
     const QueryPtr direct(gst_query_new_allocation(caps, TRUE));
     const auto answered = encoder->ask(direct.get());
@@ -100,11 +104,11 @@ class DmabufOutlet final : public Outlet {
             gst_query_find_allocation_meta(allocation, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
         .asked_for_dmabufs =
             !gst_caps_is_any(CapsPtr(gst_pad_peer_query_caps(pad_, nullptr)).get())};
-    if (needs(pad_, Need::OwnLayout, drm_format)) {
+    if (has_quirk(pad_, PeerQuirk::OwnLayout, drm_format)) {
       layout.padding = padding_in(allocation);
       layout.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
       if (layout.stated_size != 0) layout.tail_bytes = tail_in(allocation);
-    } else if (allow != Copy::None && needs(pad_, Need::DefaultLayout)) {
+    } else if (allow != Copy::None && has_quirk(pad_, PeerQuirk::DefaultLayout)) {
       layout.padding = padding_in(allocation);
     }
     return layout;

@@ -24,7 +24,7 @@ EncodersOffer first_offer(GstQuery* query) {
 
 /// A tee passes on no pool. Our own query has drained the queues on the way, so this one meets an
 /// encoder that is idle and has its caps.
-Result<EncodersOffer> ask(const Demand& encoder, GstQuery* allocation) {
+Result<EncodersOffer> ask(const QuirkMatch& encoder, GstQuery* allocation) {
   GstCaps* caps = nullptr;
   gst_query_parse_allocation(allocation, &caps, nullptr);
   const QueryPtr query(gst_query_new_allocation(caps, TRUE));
@@ -53,17 +53,18 @@ bool allow_copies(GstBufferPool* pool) {
 
 }  // namespace
 
-Status put_encoder_pool(GstPad* pad, const std::vector<Demand>& encoders, GstQuery* allocation) {
+Status put_encoder_pool(GstPad* pad, const std::vector<QuirkMatch>& encoders,
+                        GstQuery* allocation) {
   if (first_offer(allocation).pool) return {};
   const std::string& why = encoders.front().why;
   const auto unshared = [&](const std::string& reason) {
     return fail(Fault::Unsupported, "{}, and {}. Give each branch a vkdmabufupload of its own", why,
                 reason);
   };
-  if (const auto filter = find_demand(pad, Need::ImagePerPlane)) return unshared(filter->why);
+  if (const auto filter = find_quirk(pad, PeerQuirk::ImagePerPlane)) return unshared(filter->why);
 
   EncodersOffer shared;
-  for (const Demand& encoder : encoders) {
+  for (const QuirkMatch& encoder : encoders) {
     auto offer = ask(encoder, allocation);
     if (!offer) return offer.failure();
     if (!offer->pool) return fail(Fault::Unsupported, "{}, and offers none", encoder.why);

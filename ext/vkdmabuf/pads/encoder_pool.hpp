@@ -11,6 +11,6 @@ namespace vkdmabuf {
 
 /// Makes the encoders' pool the only one in `allocation`, which `pad`'s peer has answered. Fails if
 /// no one pool serves every element that gets the frames.
-Status put_encoder_pool(GstPad* pad, const std::vector<Demand>& encoders, GstQuery* allocation);
+Status put_encoder_pool(GstPad* pad, const std::vector<QuirkMatch>& encoders, GstQuery* allocation);
 
 }  // namespace vkdmabuf

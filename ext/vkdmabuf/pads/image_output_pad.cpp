@@ -16,19 +16,20 @@ class ImageOutlet final : public Outlet {
 
   Target& target() override { return target_; }
 
-  Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish planes) override {
+  Status configure(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) override {
     if (const auto theirs = device_beyond(site_.pad); theirs && theirs != site_.device->device) {
       return fail(Fault::Unsupported,
                   "Downstream has opened another Vulkan device. Link the Vulkan elements before "
                   "they leave NULL, or call gst_vkdmabuf_prepare_pipeline()");
     }
-    const auto encoders = find_demands(site_.pad, Need::ItsPool);
+    const auto encoders = find_quirks(site_.pad, PeerQuirk::ItsPool);
     if (encoders.empty()) {
-      choose_images(allocation, agreed, planes);
-    } else if (auto taken = take_encoders_pool(encoders, allocation, agreed); !taken) {
+      choose_images(allocation, negotiated, planes);
+    } else if (auto taken = take_encoders_pool(encoders, allocation, negotiated); !taken) {
       return taken.failure().within("Cannot feed the encoder");
     }
-    target_.configure(agreed.receiver, [this, caps = agreed.output] { return borrow(caps); });
+    target_.configure(negotiated.upload_config,
+                      [this, caps = negotiated.output] { return borrow(caps); });
     return {};
   }
 
@@ -38,16 +39,17 @@ class ImageOutlet final : public Outlet {
   }
 
  private:
-  Status take_encoders_pool(const std::vector<Demand>& encoders, GstQuery* allocation,
-                            Agreement& agreed) {
+  Status take_encoders_pool(const std::vector<QuirkMatch>& encoders, GstQuery* allocation,
+                            NegotiatedCaps& negotiated) {
     const std::string& why = encoders.front().why;
-    if (agreed.receiver.allow == Copy::None)
+    if (negotiated.upload_config.allow == Copy::None)
       return fail(Fault::Unsupported, "{}, and allow-copy=none forbids a copy", why);
     if (auto found = put_encoder_pool(site_.pad, encoders, allocation); !found) return found;
     pool_.take_from(allocation);
     if (pool_.activate(false) == nullptr)
       return fail(Fault::Unsupported, "{}, and that pool does not start", why);
-    if (agreed.receiver.why_not_direct.empty()) agreed.receiver.why_not_direct = why;
+    if (negotiated.upload_config.why_not_direct.empty())
+      negotiated.upload_config.why_not_direct = why;
     return {};
   }
 
@@ -66,18 +68,18 @@ class ImageOutlet final : public Outlet {
     gst_query_set_nth_allocation_pool(allocation, 0, pool.get(), size, min, max);
   }
 
-  void choose_images(GstQuery* allocation, Agreement& agreed, PlanesWish planes) {
+  void choose_images(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) {
     const std::string why_srgb =
-        asks_for_srgb(agreed.output) ? why_needed(site_.pad, Need::StockImages) : "";
+        asks_for_srgb(negotiated.output) ? quirk_reason(site_.pad, PeerQuirk::StockImages) : "";
     if (!why_srgb.empty()) ensure_pool(allocation);
     pool_.take_from(allocation);
-    if (pool_.get() != nullptr && ((planes != PlanesWish::Auto && why_srgb.empty()) ||
+    if (pool_.get() != nullptr && ((planes != PlanesMode::Auto && why_srgb.empty()) ||
                                    !GST_IS_VULKAN_IMAGE_BUFFER_POOL(pool_.get()))) {
       pool_.reset();
     }
-    std::string& why_not_direct = agreed.receiver.why_not_direct;
-    if (why_not_direct.empty() && agreed.output.format().model == ColorModel::Rgb)
-      why_not_direct = why_needed(site_.pad, Need::OwnFrames);
+    std::string& why_not_direct = negotiated.upload_config.why_not_direct;
+    if (why_not_direct.empty() && negotiated.output.format().model == ColorModel::Rgb)
+      why_not_direct = quirk_reason(site_.pad, PeerQuirk::OwnFrames);
     if (why_not_direct.empty()) why_not_direct = why_srgb;
     if (why_not_direct.empty() && pool_.get() != nullptr &&
         asks_for_special_images(StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {

@@ -17,12 +17,12 @@ class MemoryInlet final : public Inlet {
 
   Source& source() override { return source_; }
 
-  void configure(const Agreement& agreed) override {
-    source_.configure(agreed.receiver);
+  void configure(const NegotiatedCaps& negotiated) override {
+    source_.configure(negotiated.upload_config);
     had_true_size_ = false;
   }
 
-  void propose_allocation(GstQuery* query, const Agreement& /*agreed*/, guint held,
+  void propose_allocation(GstQuery* query, const NegotiatedCaps& /*negotiated*/, guint held,
                           std::shared_ptr<ExportPool> /*direct*/) override {
     propose_upload_allocation(query, held);
   }
@@ -55,14 +55,14 @@ class ImageInlet final : public Inlet {
 
   Source& source() override { return source_; }
 
-  void propose_allocation(GstQuery* query, const Agreement& agreed, guint held,
+  void propose_allocation(GstQuery* query, const NegotiatedCaps& negotiated, guint held,
                           std::shared_ptr<ExportPool> direct) override {
     gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
     gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
     gboolean wants_pool = FALSE;
     gst_query_parse_allocation(query, nullptr, &wants_pool);
-    if (agreed.input.extent != agreed.output.extent ||
-        (asks_for_srgb(agreed.input) && needs(site_.pad, Need::StockImages))) {
+    if (negotiated.input.extent != negotiated.output.extent ||
+        (asks_for_srgb(negotiated.input) && has_quirk(site_.pad, PeerQuirk::StockImages))) {
       direct.reset();
     }
     const auto pool = wants_pool && direct
@@ -70,7 +70,7 @@ class ImageInlet final : public Inlet {
                                                    site_.interrupt, site_.element)
                           : nullptr;
     // When frames pass through, what downstream holds are the first producer's own buffers.
-    gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(agreed.input.info.size),
+    gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(negotiated.input.info.size),
                                   held, 0);
   }
 

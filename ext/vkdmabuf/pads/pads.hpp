@@ -10,7 +10,7 @@
 
 namespace vkdmabuf {
 
-enum class PlanesWish : uint8_t { Auto, Separate, Combined };
+enum class PlanesMode : uint8_t { Auto, Separate, Combined };
 
 /// What an end knows of its element.
 struct Site {
@@ -26,8 +26,8 @@ class Outlet {
   virtual ~Outlet() = default;
 
   virtual Target& target() = 0;
-  /// Takes downstream's answer to the allocation query. It may add to `agreed.receiver`.
-  virtual Status configure(GstQuery* allocation, Agreement& agreed, PlanesWish planes) = 0;
+  /// Takes downstream's answer to the allocation query. It may add to `negotiated.upload_config`.
+  virtual Status configure(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) = 0;
   virtual Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) = 0;
   /// Whether downstream cannot be told where the planes are.
   [[nodiscard]] virtual bool needs_default_layout() const { return false; }
@@ -51,9 +51,9 @@ class Inlet {
   virtual ~Inlet() = default;
 
   virtual Source& source() = 0;
-  virtual void configure(const Agreement& /*agreed*/) {}
+  virtual void configure(const NegotiatedCaps& /*negotiated*/) {}
   /// `direct` has surfaces that leave with no copy if upstream renders into them, or is null.
-  virtual void propose_allocation(GstQuery* query, const Agreement& agreed, guint held,
+  virtual void propose_allocation(GstQuery* query, const NegotiatedCaps& negotiated, guint held,
                                   std::shared_ptr<ExportPool> direct) = 0;
   virtual Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) = 0;
 };

@@ -14,12 +14,12 @@ namespace vkdmabuf {
 namespace {
 
 /// An element, as one who gets or gives frames of a pair.
-struct Suspect : Neighbour {
+struct PeerElement : Neighbour {
   DrmFormat drm_format;
   GstPad* ours;
 };
 
-using Who = const Suspect&;
+using Who = const PeerElement&;
 
 bool is_download(const Neighbour& it) {
   return it.name == "vulkandownload" || it.name == "vkdmabufdownload";
@@ -128,16 +128,16 @@ enum class Reach : uint8_t {
 };
 
 struct Row {
-  Need need;
+  PeerQuirk quirk;
   Reach reach;
   bool (*who)(Who);
   std::string_view why;
 };
 
-using enum Need;
+using enum PeerQuirk;
 using enum Reach;
 
-constexpr auto kNeighbours = std::to_array<Row>({
+constexpr auto kPeerQuirks = std::to_array<Row>({
     {OwnFrames, InVulkan, [](Who it) { return it.name == "vulkanoverlaycompositor"; },
      "would draw into the producer's buffer"},
     {StockImages, SameSide, [](Who it) { return it.name.starts_with("vulkan"); },
@@ -256,8 +256,8 @@ bool sees_beyond(Reach reach, const Neighbour& it) {
   return reach != SameBuffers || !makes_new_frames(it);
 }
 
-std::vector<Demand> find(GstPad* pad, const Row& row, DrmFormat drm_format) {
-  std::vector<Demand> found;
+std::vector<QuirkMatch> find(GstPad* pad, const Row& row, DrmFormat drm_format) {
+  std::vector<QuirkMatch> found;
   bool on_every_branch = true;
   walk(pad, [&](const Neighbour& it) {
     const bool stops = stops_before(row.reach, it);
@@ -276,7 +276,7 @@ std::vector<Demand> find(GstPad* pad, const Row& row, DrmFormat drm_format) {
 
 }  // namespace
 
-Result<bool> Demand::ask(GstQuery* query) const {
+Result<bool> QuirkMatch::ask(GstQuery* query) const {
   // Unlike an event, a query gets past a pad that has stopped, and would find its element closed.
   GST_PAD_STREAM_LOCK(pad.get());
   GST_OBJECT_LOCK(pad.get());
@@ -288,23 +288,23 @@ Result<bool> Demand::ask(GstQuery* query) const {
   return answered;
 }
 
-std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat drm_format) {
-  for (const Row& row : kNeighbours) {
-    if (row.need != need) continue;
+std::vector<QuirkMatch> find_quirks(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format) {
+  for (const Row& row : kPeerQuirks) {
+    if (row.quirk != quirk) continue;
     if (auto found = find(pad, row, drm_format); !found.empty()) return found;
   }
   return {};
 }
 
-std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat drm_format) {
-  auto found = find_demands(pad, need, drm_format);
+std::optional<QuirkMatch> find_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format) {
+  auto found = find_quirks(pad, quirk, drm_format);
   if (found.empty()) return std::nullopt;
   return std::move(found.front());
 }
 
-std::string why_needed(GstPad* pad, Need need) {
-  const auto demand = find_demand(pad, need);
-  return demand ? demand->why : "";
+std::string quirk_reason(GstPad* pad, PeerQuirk quirk) {
+  const auto match = find_quirk(pad, quirk);
+  return match ? match->why : "";
 }
 
 }  // namespace vkdmabuf

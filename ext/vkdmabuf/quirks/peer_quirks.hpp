@@ -11,7 +11,7 @@
 
 namespace vkdmabuf {
 
-enum class Need : uint8_t {
+enum class PeerQuirk : uint8_t {
   // On the Vulkan side.
   OwnFrames,    ///< Never the producer's memory.
   StockImages,  ///< Images in the formats that libgstvulkan would choose.
@@ -46,7 +46,7 @@ enum class Need : uint8_t {
   OnlyAFence,      ///< No wait, in whoever's memory.
 };
 
-struct Demand {
+struct QuirkMatch {
   std::string why;  ///< A sentence that starts with the element's name.
   ObjectPtr<GstPad> pad;
 
@@ -55,13 +55,13 @@ struct Demand {
 };
 
 /// The first element beyond `pad` with the need. Some have it only for frames of one `drm_format`.
-std::optional<Demand> find_demand(GstPad* pad, Need need, DrmFormat drm_format = {});
+std::optional<QuirkMatch> find_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format = {});
 /// All of them, in the same order.
-std::vector<Demand> find_demands(GstPad* pad, Need need, DrmFormat drm_format = {});
+std::vector<QuirkMatch> find_quirks(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format = {});
 /// Empty if no one has the need.
-std::string why_needed(GstPad* pad, Need need);
-inline bool needs(GstPad* pad, Need need, DrmFormat drm_format = {}) {
-  return find_demand(pad, need, drm_format).has_value();
+std::string quirk_reason(GstPad* pad, PeerQuirk quirk);
+inline bool has_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format = {}) {
+  return find_quirk(pad, quirk, drm_format).has_value();
 }
 
 }  // namespace vkdmabuf

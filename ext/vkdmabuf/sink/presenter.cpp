@@ -17,11 +17,11 @@ Screen screen_of(Window& window, VkInstance instance) {
 /// for linear images, which it cannot store to.
 ///
 /// The treatment is known only when the swapchain is, so this guesses what suits_blocks() will say.
-bool wants_storage(const Capabilities& device, const VideoCaps& video, const Look& look,
-                   Extent window) {
+bool wants_storage(const Capabilities& device, const VideoCaps& video,
+                   const PresentParams& present_params, Extent window) {
   return device.is_software && video.extent == window && video.format().subsampling.width == 2 &&
          video.interlace_mode == InterlaceMode::Progressive &&
-         look.params.direction == Direction::Identity;
+         present_params.params.direction == Direction::Identity;
 }
 
 }  // namespace
@@ -42,89 +42,96 @@ Presenter::Feed::Feed(Presenter& presenter, bool of_images)
              presenter.statistics_),
       janitor([this] { stream.trim(); }) {}
 
-bool Presenter::wants_hdr(const VideoCaps& video, const Look& look) const {
+bool Presenter::wants_hdr(const VideoCaps& video, const PresentParams& present_params) const {
   return is_hdr(video) && has_hdr_spaces_ &&
-         (look.hdr == HdrMode::Always || (look.hdr == HdrMode::Auto && window_.may_show_hdr()));
+         (present_params.hdr == HdrMode::Always ||
+          (present_params.hdr == HdrMode::Auto && window_.may_show_hdr()));
 }
 
-std::string Presenter::describe_light(const VideoCaps& video, const Look& look,
+std::string Presenter::describe_light(const VideoCaps& video, const PresentParams& present_params,
                                       bool is_hdr10) const {
   if (is_hdr10) return "HDR10";
   if (!is_hdr(video)) return "SDR";
   const std::string tone_mapped = "tone mapped to SDR, because ";
-  if (look.hdr == HdrMode::Never) return tone_mapped + "of hdr=never";
+  if (present_params.hdr == HdrMode::Never) return tone_mapped + "of hdr=never";
   if (!has_hdr_spaces_)
     return tone_mapped + "the Vulkan instance lacks VK_EXT_swapchain_colorspace";
-  return tone_mapped + (wants_hdr(video, look) ? "the driver offers no HDR10 for this window"
-                                               : "the monitor is not showing HDR");
+  return tone_mapped + (wants_hdr(video, present_params)
+                            ? "the driver offers no HDR10 for this window"
+                            : "the monitor is not showing HDR");
 }
 
-void Presenter::plan(const Premises& premises) {
-  const ShownCaps& caps = *premises.caps;
-  premises_ = premises;
-  const Canvas& canvas = premises.canvas;
-  log_info(site_.element, text("the swapchain is {} {}x{}, and frames are {}",
-                               canvas.format->name(), canvas.extent.width, canvas.extent.height,
-                               describe_light(caps.video, premises.look, canvas.hdr10)));
+void Presenter::plan(const PlanKey& key) {
+  const SinkCaps& caps = *key.caps;
+  plan_key_ = key;
+  const RenderTargetInfo& render_target = key.render_target;
+  log_info(site_.element,
+           text("the swapchain is {} {}x{}, and frames are {}", render_target.format->name(),
+                render_target.extent.width, render_target.extent.height,
+                describe_light(caps.video, key.present_params, render_target.hdr10)));
   if (!feed_ || feed_->in_images != caps.in_images) {
     feed_.reset();
     feed_ = std::make_unique<Feed>(*this, caps.in_images);
   }
-  auto agreed = plan_showing(caps.video, caps.in_images, {premises.cropped, premises.look.params},
-                             premises.canvas, premises.look.allow);
-  agreed_.reset();
-  if (!agreed) {
+  auto negotiated =
+      plan_sink_conversion(caps.video, caps.in_images, {key.cropped, key.present_params.params},
+                           key.render_target, key.present_params.allow);
+  negotiated_.reset();
+  if (!negotiated) {
     GST_CAT_WARNING_OBJECT(gst_vkdmabuf_sink_debug, site_.element, "nothing is shown: %s",
-                           agreed.failure().reason.c_str());
+                           negotiated.failure().reason.c_str());
     return;
   }
-  agreed_ = std::make_unique<Agreement>(std::move(*agreed));
-  feed_->inlet->configure(*agreed_);
+  negotiated_ = std::make_unique<NegotiatedCaps>(std::move(*negotiated));
+  feed_->inlet->configure(*negotiated_);
 }
 
-Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const ShownFrame& frame,
-                                                               const Look& look, bool repeats) {
+Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& frame,
+                                                               const PresentParams& present_params,
+                                                               bool repeats) {
   const VideoCaps& video = frame.caps->video;
-  if (frame.caps != premises_.caps) target_.describe_hdr(frame.caps->hdr);
+  if (frame.caps != plan_key_.caps) target_.describe_hdr(frame.caps->hdr);
   const Extent size = window_.size();
   const auto swapchain =
       target_.prepare({size,
-                       {video.format().depth() > 8, wants_hdr(video, look)},
-                       wants_storage(site_.device->queue->caps(), video, look, size)},
+                       {video.format().depth() > 8, wants_hdr(video, present_params)},
+                       wants_storage(site_.device->queue->caps(), video, present_params, size)},
                       *site_.interrupt);
   if (!swapchain) return swapchain.failure().within("Cannot show a frame");
   if (*swapchain == nullptr) return std::optional<Shown>();
 
   const SurfaceChoice& choice = (*swapchain)->choice();
-  Premises premises{
+  PlanKey key{
       frame.caps,
       cropped_extent(frame.buffer.get(), video),
-      look,
-      {choice.format, (*swapchain)->extent(), look.display_aspect, choice.is_hdr10()}};
-  premises.look.params.blends_alpha = frame.has_true_alpha;
-  if (premises != premises_) plan(premises);
-  if (!agreed_) return std::optional<Shown>();
+      present_params,
+      {choice.format, (*swapchain)->extent(), present_params.display_aspect, choice.is_hdr10()}};
+  key.present_params.params.blends_alpha = frame.has_true_alpha;
+  if (key != plan_key_) plan(key);
+  if (!negotiated_) return std::optional<Shown>();
 
   auto input = feed_->inlet->read(frame.buffer.get(), video);
   if (!input) return input.failure();
-  auto overlays = overlays_.read(frame.buffer.get(), agreed_->conversion.placement);
+  auto overlays = overlays_.read(frame.buffer.get(), negotiated_->conversion.placement);
   if (!overlays) return overlays.failure();
   input->overlays = std::move(*overlays);
   input->field = frame.field;
   input->repeats = repeats;
-  auto delivery = feed_->stream.process(*input, agreed_->conversion, *site_.interrupt);
+  auto delivery = feed_->stream.process(*input, negotiated_->conversion, *site_.interrupt);
   if (!delivery) return delivery.failure();
   // The swapchain must be the last to hold its image.
   delivery->surface.reset();
   return std::optional(
-      Shown{std::move(*input), std::move(*delivery), agreed_->conversion.placement});
+      Shown{std::move(*input), std::move(*delivery), negotiated_->conversion.placement});
 }
 
-Result<std::optional<Presenter::Shown>> Presenter::show(const ShownFrame& frame, const Look& look,
+Result<std::optional<Presenter::Shown>> Presenter::show(const SinkFrame& frame,
+                                                        const PresentParams& present_params,
                                                         bool repeats) {
-  auto shown = try_to_show(frame, look, repeats);
+  auto shown = try_to_show(frame, present_params, repeats);
   // When paused, no other frame comes to fill the new swapchain.
-  return shown && *shown && target_.missed() ? try_to_show(frame, look, true) : std::move(shown);
+  return shown && *shown && target_.missed() ? try_to_show(frame, present_params, true)
+                                             : std::move(shown);
 }
 
 Status Presenter::drain() { return feed_ ? feed_->stream.drain(*site_.interrupt) : Status(); }

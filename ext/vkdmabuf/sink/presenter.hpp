@@ -3,7 +3,7 @@
 
 #include "buffer/janitor.hpp"
 #include "buffer/overlays.hpp"
-#include "caps/showing.hpp"
+#include "caps/sink_caps.hpp"
 #include "pads/pads.hpp"
 #include "sink/window/window.hpp"
 #include "vk/stream/swapchain_target.hpp"
@@ -11,15 +11,15 @@
 namespace vkdmabuf {
 
 /// The sink's caps, for as long as a buffer that came under them is kept.
-struct ShownCaps {
+struct SinkCaps {
   VideoCaps video;
   bool in_images = false;
   std::optional<VkHdrMetadataEXT> hdr;
 };
 
-struct ShownFrame {
+struct SinkFrame {
   BufferPtr buffer;
-  std::shared_ptr<const ShownCaps> caps;
+  std::shared_ptr<const SinkCaps> caps;
   Field field = Field::Frame;
   bool has_true_alpha = false;  ///< The format has alpha, and the producer means it.
 };
@@ -28,13 +28,13 @@ struct ShownFrame {
 enum class HdrMode : uint8_t { Auto, Never, Always };
 
 /// The sink's properties.
-struct Look {
+struct PresentParams {
   RenderParams params;
   Ratio display_aspect;
   Copy allow = Copy::Cpu;
   HdrMode hdr = HdrMode::Auto;
 
-  bool operator==(const Look&) const = default;
+  bool operator==(const PresentParams&) const = default;
 };
 
 /// One thread at a time. The window outlives it.
@@ -49,7 +49,8 @@ class Presenter {
   Presenter(Site site, Window& window, Statistics& statistics);
 
   /// Empty if the window takes no frame now. A frame that `repeats` is not counted.
-  Result<std::optional<Shown>> show(const ShownFrame& frame, const Look& look, bool repeats);
+  Result<std::optional<Shown>> show(const SinkFrame& frame, const PresentParams& present_params,
+                                    bool repeats);
   /// Whether the latest frame did not reach the screen, for want of a swapchain image.
   [[nodiscard]] bool missed() const { return target_.missed(); }
   Status drain();
@@ -64,21 +65,23 @@ class Presenter {
     Stream stream;
     Janitor janitor;
   };
-  /// All that `agreed_` was worked out from.
-  struct Premises {
-    std::shared_ptr<const ShownCaps> caps;
+  /// All that `negotiated_` was worked out from.
+  struct PlanKey {
+    std::shared_ptr<const SinkCaps> caps;
     std::optional<Extent> cropped;
-    Look look;
-    Canvas canvas;
+    PresentParams present_params;
+    RenderTargetInfo render_target;
 
-    bool operator==(const Premises&) const = default;
+    bool operator==(const PlanKey&) const = default;
   };
 
-  [[nodiscard]] bool wants_hdr(const VideoCaps& video, const Look& look) const;
-  [[nodiscard]] std::string describe_light(const VideoCaps& video, const Look& look,
+  [[nodiscard]] bool wants_hdr(const VideoCaps& video, const PresentParams& present_params) const;
+  [[nodiscard]] std::string describe_light(const VideoCaps& video,
+                                           const PresentParams& present_params,
                                            bool is_hdr10) const;
-  void plan(const Premises& premises);
-  Result<std::optional<Shown>> try_to_show(const ShownFrame& frame, const Look& look, bool repeats);
+  void plan(const PlanKey& key);
+  Result<std::optional<Shown>> try_to_show(const SinkFrame& frame,
+                                           const PresentParams& present_params, bool repeats);
 
   Site site_;
   Window& window_;
@@ -87,8 +90,9 @@ class Presenter {
   SwapchainTarget target_;
   OverlayReader overlays_{site_.device->queue->device()};
   std::unique_ptr<Feed> feed_;
-  Premises premises_;
-  std::unique_ptr<Agreement> agreed_;  ///< Null while the window is too small or too large.
+  PlanKey plan_key_;
+  std::unique_ptr<NegotiatedCaps>
+      negotiated_;  ///< Null while the window is too small or too large.
 };
 
 }  // namespace vkdmabuf

@@ -62,8 +62,8 @@ Status Renderer::connect() {
 
 WindowConfig Renderer::window_config() const {
   WindowConfig config = settings_.window;
-  config.size =
-      display_size(sizing_caps_->video, {{}, settings_.look.params}, settings_.look.display_aspect);
+  config.size = display_size(sizing_caps_->video, {{}, settings_.present_params.params},
+                             settings_.present_params.display_aspect);
   config.inhibits_screen_saver = settings_.is_playing && !settings_.is_at_end;
   return config;
 }
@@ -109,7 +109,7 @@ void Renderer::close_window() {
   listener_.on_placement(std::nullopt);
 }
 
-Status Renderer::configure(std::shared_ptr<const ShownCaps> caps, Site site) {
+Status Renderer::configure(std::shared_ptr<const SinkCaps> caps, Site site) {
   if (!site_ || site_->device != site.device) {
     // The frame that we hold may be an image of the old device.
     latest_ = {};
@@ -122,10 +122,10 @@ Status Renderer::configure(std::shared_ptr<const ShownCaps> caps, Site site) {
   return open_window();
 }
 
-Result<MaybeShown> Renderer::draw(const ShownFrame& frame, bool repeats) {
+Result<MaybeShown> Renderer::draw(const SinkFrame& frame, bool repeats) {
   handle_window_events();
   if (!presenter_) return MaybeShown();
-  auto shown = presenter_->show(frame, settings_.look, repeats);
+  auto shown = presenter_->show(frame, settings_.present_params, repeats);
   if (!shown && shown.failure().fault != Fault::Interrupted &&
       shown.failure().fault != Fault::BadInput) {
     // A driver can fail in many ways when the window goes from under it, before we have heard of
@@ -140,7 +140,7 @@ Result<MaybeShown> Renderer::draw(const ShownFrame& frame, bool repeats) {
   return shown;
 }
 
-Result<MaybeShown> Renderer::show(ShownFrame frame, bool repeats) {
+Result<MaybeShown> Renderer::show(SinkFrame frame, bool repeats) {
   if (closed_ && *closed_) return Failure{Fault::Reported};
   follow_frame_size(frame.buffer.get());
   if (auto opened = open_window(); !opened) return opened.failure();

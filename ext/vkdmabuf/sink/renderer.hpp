@@ -18,7 +18,7 @@ struct SinkSettings {
   bool is_at_end = false;
   /// Counts the calls that set the handle. A new window can have the handle of one that is gone.
   uint64_t handle_serial = 0;
-  Look look;
+  PresentParams present_params;
 };
 
 /// Is called on the render thread. It must not block, nor run any of the application's code.
@@ -56,9 +56,9 @@ class Renderer {
   Status connect();
 
   /// Takes new caps, and opens the window if there is none.
-  Status configure(std::shared_ptr<const ShownCaps> caps, Site site);
+  Status configure(std::shared_ptr<const SinkCaps> caps, Site site);
   /// Empty if the frame was dropped, because there is no window or the window takes no frame now.
-  Result<std::optional<Presenter::Shown>> show(ShownFrame frame, bool repeats);
+  Result<std::optional<Presenter::Shown>> show(SinkFrame frame, bool repeats);
   /// Gives the producer all its buffers back.
   Status drain();
   /// Closes the window, and forgets the stream.
@@ -79,7 +79,7 @@ class Renderer {
   Status open_window();
   void close_window();
   void handle_window_events();
-  Result<std::optional<Presenter::Shown>> draw(const ShownFrame& frame, bool repeats);
+  Result<std::optional<Presenter::Shown>> draw(const SinkFrame& frame, bool repeats);
 
   GstElement* const element_;
   RendererListener& listener_;
@@ -97,12 +97,12 @@ class Renderer {
   std::shared_ptr<std::atomic<bool>> closed_;
 
   /// These three are set while there is a stream with caps.
-  std::shared_ptr<const ShownCaps> caps_;
+  std::shared_ptr<const SinkCaps> caps_;
   std::optional<Site> site_;
-  ShownFrame latest_;
+  SinkFrame latest_;
   /// The size of the latest frame before any crop, and the caps when that size last changed.
   std::optional<Extent> uncropped_size_;
-  std::shared_ptr<const ShownCaps> sizing_caps_;
+  std::shared_ptr<const SinkCaps> sizing_caps_;
 };
 
 }  // namespace vkdmabuf

@@ -93,13 +93,13 @@ std::string string_in(const GValue* value) {
 
 void set_window_property(SinkSettings& settings, guint id, const GValue* value) {
   if (id == kForceAspectRatio) {
-    settings.look.params.add_borders = g_value_get_boolean(value) == TRUE;
+    settings.present_params.params.add_borders = g_value_get_boolean(value) == TRUE;
   } else if (id == kPixelAspectRatio) {
     const Ratio ratio{gst_value_get_fraction_numerator(value),
                       gst_value_get_fraction_denominator(value)};
-    settings.look.display_aspect = ratio.n > 0 ? ratio : Ratio{};
+    settings.present_params.display_aspect = ratio.n > 0 ? ratio : Ratio{};
   } else if (id == kHdr) {
-    settings.look.hdr = static_cast<HdrMode>(g_value_get_enum(value));
+    settings.present_params.hdr = static_cast<HdrMode>(g_value_get_enum(value));
   } else if (id == kFullscreen) {
     settings.window.fullscreen = g_value_get_boolean(value) == TRUE;
   } else if (id == kFullscreenOutput) {
@@ -119,7 +119,7 @@ void set_sink_property(GObject* object, guint id, const GValue* value, GParamSpe
   } else if (!sink.set_property(id, value)) {
     sink.change([&](SinkSettings& settings) { set_window_property(settings, id, value); });
   }
-  sink.update_look();
+  sink.update_present_params();
   if (id >= ElementCore::kMethod && id <= kHdr) sink.redraw();
 }
 
@@ -142,13 +142,14 @@ void get_sink_property(GObject* object, guint id, GValue* value, GParamSpec* spe
   } else if (id == kLastSample) {
     g_value_take_boxed(value, sink_of(object).last_sample().release());
   } else if (id == kForceAspectRatio) {
-    g_value_set_boolean(value, settings.look.params.add_borders ? TRUE : FALSE);
+    g_value_set_boolean(value, settings.present_params.params.add_borders ? TRUE : FALSE);
   } else if (id == kPixelAspectRatio) {
-    gst_value_set_fraction(value, settings.look.display_aspect.n, settings.look.display_aspect.d);
+    gst_value_set_fraction(value, settings.present_params.display_aspect.n,
+                           settings.present_params.display_aspect.d);
   } else if (id == kRotateMethod) {
     g_value_set_enum(value, sink_of(object).orientation.property());
   } else if (id == kHdr) {
-    g_value_set_enum(value, static_cast<int>(settings.look.hdr));
+    g_value_set_enum(value, static_cast<int>(settings.present_params.hdr));
   } else if (id == kFullscreen) {
     g_value_set_boolean(value, settings.window.fullscreen ? TRUE : FALSE);
   } else if (id == kFullscreenOutput) {
@@ -251,7 +252,7 @@ gboolean on_sink_event(GstBaseSink* base, GstEvent* event) noexcept {
   if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) take_title(sink_of(base), event);
   // The application is told the tags as they came.
   gst_event_unref(sink_of(base).orientation.follow(gst_event_ref(event)));
-  if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) sink_of(base).update_look();
+  if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) sink_of(base).update_present_params();
   const GstEventType type = GST_EVENT_TYPE(event);
   // The base class returns from EOS when the last frame has had its time.
   const gboolean handled = base_sink_class()->event(base, event);
@@ -292,7 +293,7 @@ static void gst_vkdmabuf_sink_class_init(GstVkDmabufSinkClass* klass) {
       "The gst-vkdmabuf contributors");
   gst_element_class_add_pad_template(
       element,
-      gst_pad_template_new("sink", GST_PAD_SINK, GST_PAD_ALWAYS, showable_template_caps().get()));
+      gst_pad_template_new("sink", GST_PAD_SINK, GST_PAD_ALWAYS, sink_template_caps().get()));
   element->set_context = set_sink_context;
   element->change_state = change_sink_state;
 

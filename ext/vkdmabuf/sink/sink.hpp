@@ -28,7 +28,7 @@ class Sink : public ElementCore, private RendererListener {
   /// Changes the settings, and the window with them.
   void change(const std::function<void(SinkSettings&)>& edit) { render_thread_.change(edit); }
   /// Copies `method`, `allow-copy` and the orientation into the settings.
-  void update_look();
+  void update_present_params();
   /// When this returns, the sink no longer uses the old handle.
   void set_window_handle(uintptr_t handle);
   void set_render_rectangle(std::optional<WindowRectangle> rectangle);
@@ -66,7 +66,7 @@ class Sink : public ElementCore, private RendererListener {
   template <class T>
   Result<T> on_render_thread(const std::function<Result<T>(Renderer&)>& task);
   std::shared_ptr<const Negotiation> negotiation();
-  [[nodiscard]] std::shared_ptr<const ShownCaps> current_caps() const;
+  [[nodiscard]] std::shared_ptr<const SinkCaps> current_caps() const;
   [[nodiscard]] Fields fields_of(GstBuffer* buffer) const;
   Status take_caps(const GstCaps* caps);
   /// For frames in system memory, adds an allocator to `query`, and gives a pool if one is wanted.
@@ -82,7 +82,7 @@ class Sink : public ElementCore, private RendererListener {
 
   /// Guards the rest. It is never held across a wait or a call to the application.
   mutable std::mutex mutex_;
-  std::shared_ptr<const ShownCaps> caps_;  ///< Null unless started and negotiated.
+  std::shared_ptr<const SinkCaps> caps_;  ///< Null unless started and negotiated.
   std::shared_ptr<const Negotiation> negotiation_;
   std::optional<bool> has_true_alpha_;  ///< Empty until the first frame with these caps.
   std::optional<Extent> window_size_;   ///< Empty while there is no window.

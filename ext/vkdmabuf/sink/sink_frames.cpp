@@ -57,7 +57,7 @@ bool Sink::start() {
   reset_reports();
   set_unlocked(false);
   orientation.forget_stream();
-  update_look();
+  update_present_params();
   return true;
 }
 
@@ -74,27 +74,28 @@ void Sink::set_unlocked(bool unlocked) {
   render_thread_.set_flushing(unlocked);
 }
 
-std::shared_ptr<const ShownCaps> Sink::current_caps() const {
+std::shared_ptr<const SinkCaps> Sink::current_caps() const {
   const std::scoped_lock lock(mutex_);
   return caps_;
 }
 
 std::shared_ptr<const Negotiation> Sink::negotiation() {
   const auto device = share_.current();
-  const Terms terms{.allow = std::max<Copy>(allow_copy_, Copy::Gpu),
-                    .producer = {needs(sink_->sinkpad, Need::NoMetadataPlanes),
-                                 needs(sink_->sinkpad, Need::StatedModifiers)}};
+  const CapsConstraints constraints{
+      .allow = std::max<Copy>(allow_copy_, Copy::Gpu),
+      .producer = {has_quirk(sink_->sinkpad, PeerQuirk::NoMetadataPlanes),
+                   has_quirk(sink_->sinkpad, PeerQuirk::StatedModifiers)}};
   const std::scoped_lock lock(mutex_);
   if (!device || !is_open_) return nullptr;
-  if (!negotiation_ || negotiation_->terms() != terms)
-    negotiation_ = std::make_shared<const Negotiation>(device->queue->device(), terms);
+  if (!negotiation_ || negotiation_->constraints() != constraints)
+    negotiation_ = std::make_shared<const Negotiation>(device->queue->device(), constraints);
   return negotiation_;
 }
 
 CapsPtr Sink::query_caps(const GstCaps* filter) {
   const auto rules = negotiation();
   const auto any = [this] { return CapsPtr(gst_pad_get_pad_template_caps(sink_->sinkpad)); };
-  CapsPtr caps = rules ? showable_caps(*rules) : any();
+  CapsPtr caps = rules ? sink_caps(*rules) : any();
   if (filter == nullptr) return caps;
   // If upstream has nothing that we can show, its caps must come, so that we can say why.
   if (!gst_caps_can_intersect(caps.get(), filter) &&
@@ -117,7 +118,7 @@ Status Sink::take_caps(const GstCaps* caps) {
   const auto other_device = in_images ? follow_device() : false;
   if (!other_device) return other_device.failure();
   const auto shown =
-      std::make_shared<const ShownCaps>(ShownCaps{*video, in_images, hdr_metadata_of(caps)});
+      std::make_shared<const SinkCaps>(SinkCaps{*video, in_images, hdr_metadata_of(caps)});
   forget_route();
   std::unique_lock lock(mutex_);
   caps_ = shown;
@@ -127,7 +128,8 @@ Status Sink::take_caps(const GstCaps* caps) {
   lock.unlock();
 
   const SinkSettings now = settings();
-  const Extent size = display_size(*video, {{}, now.look.params}, now.look.display_aspect);
+  const Extent size =
+      display_size(*video, {{}, now.present_params.params}, now.present_params.display_aspect);
   GST_VIDEO_SINK_WIDTH(sink_) = static_cast<gint>(size.width);
   GST_VIDEO_SINK_HEIGHT(sink_) = static_cast<gint>(size.height);
   if (!has_window && now.window.parent == 0)
@@ -197,7 +199,7 @@ bool Sink::has_true_alpha(const VideoCaps& video) {
   std::unique_lock lock(mutex_);
   if (has_true_alpha_) return *has_true_alpha_;
   lock.unlock();
-  const std::string why_not = why_needed(sink_->sinkpad, Need::OpaqueAlpha);
+  const std::string why_not = quirk_reason(sink_->sinkpad, PeerQuirk::OpaqueAlpha);
   log_info(element_, why_not.empty() ? "alpha is blended over black"
                                      : "alpha is ignored, because " + why_not);
   lock.lock();
@@ -205,7 +207,7 @@ bool Sink::has_true_alpha(const VideoCaps& video) {
 }
 
 Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
-  const std::shared_ptr<const ShownCaps> caps = current_caps();
+  const std::shared_ptr<const SinkCaps> caps = current_caps();
   if (!caps) return fail(Fault::Unsupported, "Cannot show a frame that came before its caps");
   if (is_gap(buffer, caps->video)) {
     drop_last_sample(sink_);
@@ -224,7 +226,7 @@ Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
 }
 
 Fields Sink::fields_of(GstBuffer* buffer) const {
-  const std::shared_ptr<const ShownCaps> caps = current_caps();
+  const std::shared_ptr<const SinkCaps> caps = current_caps();
   return {buffer, caps ? caps->video : VideoCaps{}, InterlaceMode::Progressive,
           sink_->segment.rate < 0};
 }

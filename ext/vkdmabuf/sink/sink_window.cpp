@@ -16,11 +16,11 @@ Sink::Sink(GstBaseSink* sink)
   });
 }
 
-void Sink::update_look() {
+void Sink::update_present_params() {
   change([this](SinkSettings& settings) {
-    settings.look.params.method = method_;
-    settings.look.params.direction = orientation.direction();
-    settings.look.allow = allow_copy_;
+    settings.present_params.params.method = method_;
+    settings.present_params.params.direction = orientation.direction();
+    settings.present_params.allow = allow_copy_;
   });
 }
 

@@ -2,7 +2,7 @@
 
 #include "buffer/buffer_reader.hpp"
 #include "buffer/fields.hpp"
-#include "caps/showing.hpp"
+#include "caps/sink_caps.hpp"
 #include "pads/pads.hpp"
 
 namespace vkdmabuf {
@@ -40,7 +40,7 @@ class ReadbackTarget final : public Target {
   QueuePtr queue_;
 };
 
-Result<SurfacePtr> read_back(GstBuffer* buffer, bool in_images, const Agreement& plan,
+Result<SurfacePtr> read_back(GstBuffer* buffer, bool in_images, const NegotiatedCaps& plan,
                              std::shared_ptr<const SharedDevice> device) {
   const QueuePtr queue = device->queue;
   Statistics uncounted;
@@ -88,16 +88,17 @@ Result<SamplePtr> take_snapshot(GstSample* sample, std::shared_ptr<const SharedD
   const bool in_images = has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
   const std::optional<Extent> cropped = cropped_extent(buffer, *video);
   const GstVideoFormat format = keeps_alpha ? GST_VIDEO_FORMAT_BGRA : GST_VIDEO_FORMAT_BGRx;
-  const Canvas canvas{find_format(gst_video_format_to_string(format)),
-                      cropped.value_or(video->extent), video->frame_info(in_images).pixel_aspect};
-  const auto plan =
-      plan_showing(*video, in_images, {cropped, {.add_borders = false}}, canvas, Copy::Cpu);
+  const RenderTargetInfo render_target{find_format(gst_video_format_to_string(format)),
+                                       cropped.value_or(video->extent),
+                                       video->frame_info(in_images).pixel_aspect};
+  const auto plan = plan_sink_conversion(*video, in_images, {cropped, {.add_borders = false}},
+                                         render_target, Copy::Cpu);
   if (!plan) return plan.failure();
   const auto pixels = read_back(buffer, in_images, *plan, std::move(device));
   if (!pixels) return pixels.failure();
 
   GstVideoInfo info;
-  gst_video_info_set_format(&info, format, canvas.extent.width, canvas.extent.height);
+  gst_video_info_set_format(&info, format, render_target.extent.width, render_target.extent.height);
   info.par_n = video->info.par_n;
   info.par_d = video->info.par_d;
   info.fps_n = video->info.fps_n;

@@ -8,8 +8,8 @@
 
 namespace vkdmabuf {
 
-std::optional<DrmFormat> query_origin(GstPad* pad);
-bool is_origin_query(GstQuery* query);
-void answer_origin_query(GstQuery* query, DrmFormat drm_format);
+std::optional<DrmFormat> query_input_format(GstPad* pad);
+bool is_input_format_query(GstQuery* query);
+void answer_input_format_query(GstQuery* query, DrmFormat drm_format);
 
 }  // namespace vkdmabuf

@@ -14,17 +14,18 @@ class StreamLock {
   GstPad* pad_;
 };
 
-GstPad* vulkan_side_of(GstBaseTransform* transform, const Terms& terms) {
-  if (terms.reads_images()) return transform->sinkpad;
-  return terms.writes_images() ? transform->srcpad : nullptr;
+GstPad* vulkan_side_of(GstBaseTransform* transform, const CapsConstraints& constraints) {
+  if (constraints.reads_images()) return transform->sinkpad;
+  return constraints.writes_images() ? transform->srcpad : nullptr;
 }
 
 }  // namespace
 
-Element::Element(GstBaseTransform* transform, Pairing pairing, GstDebugCategory* category)
-    : ElementCore(GST_ELEMENT(transform), vulkan_side_of(transform, Terms{pairing}), category),
+Element::Element(GstBaseTransform* transform, TransformKind kind, GstDebugCategory* category)
+    : ElementCore(GST_ELEMENT(transform), vulkan_side_of(transform, CapsConstraints{kind}),
+                  category),
       transform_(transform),
-      pairing_(pairing) {}
+      kind_(kind) {}
 
 Status Element::follow_upstream() {
   const auto changed = reads_images() ? follow_device() : false;

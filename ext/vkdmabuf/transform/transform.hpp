@@ -1,4 +1,4 @@
-// What the transforms share. Each is its pad templates, its properties and a Pairing.
+// What the transforms share. Each is its pad templates, its properties and a TransformKind.
 #pragma once
 
 #include <gst/base/gstbasetransform.h>
@@ -12,10 +12,10 @@ namespace vkdmabuf {
 /// The C++ object behind an element. GstVkDmabufElement forwards its virtual functions here.
 class Element : public ElementCore {
  public:
-  Element(GstBaseTransform* transform, Pairing pairing, GstDebugCategory* category);
+  Element(GstBaseTransform* transform, TransformKind kind, GstDebugCategory* category);
 
   // Properties, from any thread.
-  std::atomic<PlanesWish> planes = PlanesWish::Auto;
+  std::atomic<PlanesMode> planes = PlanesMode::Auto;
   std::atomic<bool> add_borders = true;
   Orientation orientation;
 
@@ -63,7 +63,7 @@ class Element : public ElementCore {
   /// Makes the next frame of the base class's queued buffer, and lets go of that after its last.
   /// Leaves `output` empty for a buffer that the stream goes on without.
   GstFlowReturn transform(BufferPtr& output);
-  [[nodiscard]] const Agreement& agreed() const { return *run_->agreed; }
+  [[nodiscard]] const NegotiatedCaps& negotiated() const { return *run_->negotiated; }
   /// From any thread.
   [[nodiscard]] Placement placement() const;
   Status drain() { return run_->stream.drain(*interrupt_); }
@@ -77,21 +77,21 @@ class Element : public ElementCore {
     std::unique_ptr<Outlet> outlet;
     Stream stream;
     Janitor janitor;
-    std::optional<Agreement> chosen;  ///< Between fixate() and configure().
-    std::optional<Agreement> agreed;
+    std::optional<NegotiatedCaps> chosen;  ///< Between fixate() and configure().
+    std::optional<NegotiatedCaps> negotiated;
     bool was_interrupted = false;  ///< The latest configure() was, by a flush.
     unsigned next_field = 0;
   };
 
-  [[nodiscard]] bool reads_images() const { return Terms{pairing_}.reads_images(); }
-  [[nodiscard]] bool writes_images() const { return Terms{pairing_}.writes_images(); }
+  [[nodiscard]] bool reads_images() const { return CapsConstraints{kind_}.reads_images(); }
+  [[nodiscard]] bool writes_images() const { return CapsConstraints{kind_}.writes_images(); }
 
   [[nodiscard]] bool is_flushing() const;
-  [[nodiscard]] Terms terms() const;
-  [[nodiscard]] Occasion occasion(const VideoCaps& input) const;
+  [[nodiscard]] CapsConstraints constraints() const;
+  [[nodiscard]] FixateHints hints(const VideoCaps& input) const;
   /// Why an element between us and the sink must get plain caps. Empty if none must.
   [[nodiscard]] std::string why_mappable(const VideoCaps& input) const;
-  [[nodiscard]] View view() const;
+  [[nodiscard]] TransformParams transform_params() const;
   /// Null while there is no device.
   std::shared_ptr<const Negotiation> negotiation();
   /// What a pad can have, given the elements beyond the other.
@@ -105,7 +105,7 @@ class Element : public ElementCore {
   GstFlowReturn skip(GstBuffer* buffer);
 
   GstBaseTransform* const transform_;
-  const Pairing pairing_;
+  const TransformKind kind_;
   std::unique_ptr<Run> run_;
 
   /// Guards the rest, which both the streaming thread and queries use.

@@ -17,28 +17,28 @@ bool is_pad_flushing(GstPad* pad) {
   return flushing;
 }
 
-Peer peer_beyond(GstPad* pad) {
-  return {needs(pad, Need::NoMetadataPlanes), needs(pad, Need::StatedModifiers)};
+PeerLimits limits_of_peer(GstPad* pad) {
+  return {has_quirk(pad, PeerQuirk::NoMetadataPlanes), has_quirk(pad, PeerQuirk::StatedModifiers)};
 }
 
 }  // namespace
 
-Terms Element::terms() const {
-  Terms terms{pairing_, allow_copy_};
-  if (!reads_images()) terms.producer = peer_beyond(transform_->sinkpad);
+CapsConstraints Element::constraints() const {
+  CapsConstraints constraints{kind_, allow_copy_};
+  if (!reads_images()) constraints.producer = limits_of_peer(transform_->sinkpad);
   if (writes_images()) {
-    const PlanesWish wish = planes;
-    terms.takes_separate = wish != PlanesWish::Combined;
-    terms.takes_combined =
-        wish == PlanesWish::Combined ||
-        (wish == PlanesWish::Auto && needs(transform_->srcpad, Need::MayBeMultiPlanar));
+    const PlanesMode mode = planes;
+    constraints.takes_separate = mode != PlanesMode::Combined;
+    constraints.takes_combined =
+        mode == PlanesMode::Combined ||
+        (mode == PlanesMode::Auto && has_quirk(transform_->srcpad, PeerQuirk::MayBeMultiPlanar));
   } else {
-    terms.consumer = peer_beyond(transform_->srcpad);
+    constraints.consumer = limits_of_peer(transform_->srcpad);
   }
-  return terms;
+  return constraints;
 }
 
-View Element::view() const {
+TransformParams Element::transform_params() const {
   const std::scoped_lock lock(mutex_);
   return {cropped_, {method_, orientation.direction(), add_borders}, asks_for_exact_caps};
 }
@@ -51,25 +51,28 @@ std::string Element::why_mappable(const VideoCaps& input) const {
   if (from_gpu &&
       names_modifiers(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get()))
     return {};
-  return why_needed(transform_->srcpad, Need::MappableFrames);
+  return quirk_reason(transform_->srcpad, PeerQuirk::MappableFrames);
 }
 
-Occasion Element::occasion(const VideoCaps& input) const {
+FixateHints Element::hints(const VideoCaps& input) const {
   GstPad* pad = transform_->srcpad;
-  Occasion occasion{.view = view(), .only_sdr = needs(pad, Need::SdrLight)};
-  if (writes_images()) return occasion;
+  FixateHints hints{.transform_params = transform_params(),
+                    .only_sdr = has_quirk(pad, PeerQuirk::SdrLight)};
+  if (writes_images()) return hints;
   // Scaled across 576 rows, frames that state no colorimetry would need a label to be read right.
-  if (!input.states_colorimetry && needs(pad, Need::NoLabel)) occasion.reading = YuvReading::BySize;
-  if (needs(pad, Need::Bt601)) occasion.reading = YuvReading::Bt601;
-  if (needs(pad, Need::FullBt601)) occasion.reading = YuvReading::FullBt601;
-  occasion.wishes = {
+  if (!input.states_colorimetry && has_quirk(pad, PeerQuirk::NoLabel))
+    hints.assumed_colorimetry = AssumedColorimetry::BySize;
+  if (has_quirk(pad, PeerQuirk::Bt601)) hints.assumed_colorimetry = AssumedColorimetry::Bt601;
+  if (has_quirk(pad, PeerQuirk::FullBt601))
+    hints.assumed_colorimetry = AssumedColorimetry::FullBt601;
+  hints.export_hints = {
       .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
-      .origin = reads_images() ? query_origin(transform_->sinkpad) : std::nullopt,
-      .prefers_plain = needs(pad, Need::PlainCaps) || !why_mappable(input).empty() ||
+      .input_drm_format = reads_images() ? query_input_format(transform_->sinkpad) : std::nullopt,
+      .prefers_plain = has_quirk(pad, PeerQuirk::PlainCaps) || !why_mappable(input).empty() ||
                        (run_ && run_->outlet->wants_plain_caps()),
-      .avoids_422 = needs(pad, Need::No422),
-      .needs_whole_chroma = needs(pad, Need::WholeChroma)};
-  return occasion;
+      .avoids_422 = has_quirk(pad, PeerQuirk::No422),
+      .needs_whole_chroma = has_quirk(pad, PeerQuirk::WholeChroma)};
+  return hints;
 }
 
 std::shared_ptr<const Negotiation> Element::negotiation() {
@@ -80,13 +83,14 @@ std::shared_ptr<const Negotiation> Element::negotiation() {
     const bool in_null = GST_STATE(transform_) == GST_STATE_NULL;
     GST_OBJECT_UNLOCK(transform_);
     if (in_null) return nullptr;
-    const auto acquired = share_.acquire(device_wish());
+    const auto acquired = share_.acquire(device_selector());
     if (!acquired) return nullptr;
     device = *acquired;
   }
-  const Terms wanted = terms();
+  const CapsConstraints wanted = constraints();
   const std::scoped_lock lock(mutex_);
-  if (!negotiation_ || negotiation_->terms() != wanted || negotiation_device_.lock() != device) {
+  if (!negotiation_ || negotiation_->constraints() != wanted ||
+      negotiation_device_.lock() != device) {
     negotiation_ = std::make_shared<const Negotiation>(device->queue->device(), wanted);
     negotiation_device_ = device;
   }
@@ -100,7 +104,8 @@ CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) 
   if (!rules)
     return CapsPtr(
         gst_pad_get_pad_template_caps(forwards ? transform_->srcpad : transform_->sinkpad));
-  return forwards ? rules->outputs_for(caps, view()) : rules->inputs_for(caps, view());
+  return forwards ? rules->outputs_for(caps, transform_params())
+                  : rules->inputs_for(caps, transform_params());
 }
 
 CapsPtr Element::possible_caps(GstPadDirection direction) {
@@ -128,7 +133,7 @@ CapsPtr Element::doomed_caps(const GstCaps* possible) {
 
 CapsPtr Element::query_caps(GstPadDirection direction, const GstCaps* filter) {
   if (direction == GST_PAD_SINK && asks_for_exact_caps) return possible_caps(direction);
-  if (direction == GST_PAD_SINK && needs(transform_->sinkpad, Need::ExactCaps)) {
+  if (direction == GST_PAD_SINK && has_quirk(transform_->sinkpad, PeerQuirk::ExactCaps)) {
     asks_for_exact_caps = true;
     CapsPtr exact = possible_caps(direction);
     asks_for_exact_caps = false;
@@ -176,7 +181,7 @@ Status Element::check_input(const GstCaps* caps) {
 Failure Element::explain_no_output(const GstCaps* caps) {
   if (auto taken = check_input(caps); !taken) return taken.failure();
   const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
-  const auto settled = negotiation()->settle(caps, theirs.get(), occasion(*parse_caps(caps)));
+  const auto settled = negotiation()->negotiate(caps, theirs.get(), hints(*parse_caps(caps)));
   const Failure failure =
       settled ? Failure{Fault::Unsupported, "downstream refuses the caps that it offered",
                         StringPtr(gst_caps_to_string(settled->output_caps.get())).get()}
@@ -189,16 +194,16 @@ CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
   if (is_foreign(caps)) {
     GST_CAT_INFO_OBJECT(category_, element_,
                         "route passthrough, as we cannot read %" GST_PTR_FORMAT, caps);
-    run_->agreed.reset();
+    run_->negotiated.reset();
     forget_route();
     return CapsPtr(gst_caps_copy(caps));
   }
   const auto input = parse_caps(caps);
   if (!input) return nullptr;
   const auto rules = negotiation();
-  auto chosen = run_->agreed
-                    ? rules->choose_after(*run_->agreed, *input, candidates, occasion(*input))
-                    : rules->choose(*input, candidates, occasion(*input));
+  auto chosen = run_->negotiated
+                    ? rules->choose_after(*run_->negotiated, *input, candidates, hints(*input))
+                    : rules->choose(*input, candidates, hints(*input));
   if (!chosen) return nullptr;
   if (chosen->keeps_earlier_output) {
     GST_CAT_INFO_OBJECT(category_, element_,
@@ -219,11 +224,11 @@ bool Element::is_flushing() const {
 
 bool Element::configure(GstQuery* allocation) {
   if (!run_->chosen) return false;
-  Agreement agreed = *std::exchange(run_->chosen, std::nullopt);
+  NegotiatedCaps negotiated = *std::exchange(run_->chosen, std::nullopt);
   // A flushing pad has not answered the allocation query, and its silence does not mean that
   // downstream has no pool. So the negotiation is done again with the next buffer.
   const Status set = is_flushing() ? Failure{Fault::Interrupted}
-                                   : run_->outlet->configure(allocation, agreed, planes);
+                                   : run_->outlet->configure(allocation, negotiated, planes);
   run_->was_interrupted = !set && set.failure().fault == Fault::Interrupted;
   if (run_->was_interrupted) {
     GST_CAT_INFO_OBJECT(category_, element_, "a flush has interrupted the negotiation");
@@ -233,43 +238,43 @@ bool Element::configure(GstQuery* allocation) {
     gst_pad_mark_reconfigure(transform_->srcpad);
     return true;
   }
-  const auto earlier = std::exchange(run_->agreed, std::nullopt);
+  const auto earlier = std::exchange(run_->negotiated, std::nullopt);
   if (!set) {
     post_failure(set.failure());
     return false;
   }
-  run_->inlet->configure(agreed);
-  if (const std::string why = why_mappable(agreed.input); !why.empty()) {
+  run_->inlet->configure(negotiated);
+  if (const std::string why = why_mappable(negotiated.input); !why.empty()) {
     GST_CAT_INFO_OBJECT(category_, element_, "plain caps are preferred: %s", why.c_str());
-    if (agreed.output.kind != CapsKind::Plain &&
+    if (negotiated.output.kind != CapsKind::Plain &&
         (!earlier || earlier->output.kind == CapsKind::Plain)) {
       GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
                           ("%s, and the caps or allow-copy rule out such frames.", why.c_str()),
                           (nullptr));
     }
   }
-  if (!earlier || earlier->input.drm_format != agreed.input.drm_format ||
-      earlier->receiver != agreed.receiver ||
-      earlier->output.drm_format != agreed.output.drm_format) {
+  if (!earlier || earlier->input.drm_format != negotiated.input.drm_format ||
+      earlier->upload_config != negotiated.upload_config ||
+      earlier->output.drm_format != negotiated.output.drm_format) {
     forget_route();
   }
-  run_->agreed = std::move(agreed);
+  run_->negotiated = std::move(negotiated);
   return true;
 }
 
 bool Element::propose_allocation(GstQuery* query) {
   if (gst_base_transform_is_passthrough(transform_))
     return gst_pad_peer_query(transform_->srcpad, query) == TRUE;
-  if (!run_->agreed || run_->was_interrupted) return false;
-  run_->inlet->propose_allocation(query, *run_->agreed, run_->outlet->held(),
-                                  run_->outlet->direct_pool(run_->agreed->conversion));
+  if (!run_->negotiated || run_->was_interrupted) return false;
+  run_->inlet->propose_allocation(query, *run_->negotiated, run_->outlet->held(),
+                                  run_->outlet->direct_pool(run_->negotiated->conversion));
   return true;
 }
 
 bool Element::answer_custom_query(GstQuery* query) {
   const std::scoped_lock lock(mutex_);
-  if (!writes_images() || !is_origin_query(query) || !input_drm_format_) return false;
-  answer_origin_query(query, *input_drm_format_);
+  if (!writes_images() || !is_input_format_query(query) || !input_drm_format_) return false;
+  answer_input_format_query(query, *input_drm_format_);
   return true;
 }
 

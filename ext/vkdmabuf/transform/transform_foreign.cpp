@@ -15,7 +15,7 @@ const GstCaps* convertible_caps() {
 }
 
 bool Element::is_foreign(const GstCaps* caps) const {
-  if (pairing_ != Pairing::Convert || gst_caps_get_size(caps) == 0) return false;
+  if (kind_ != TransformKind::Convert || gst_caps_get_size(caps) == 0) return false;
   for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
     const GstCapsFeatures* features = gst_caps_get_features(caps, i);
     for (guint ours = 0; ours < gst_caps_get_size(convertible_caps()); ++ours) {

@@ -18,10 +18,10 @@ Placement Element::placement() const {
 
 void Element::preview(GstBuffer* buffer) {
   run_->next_field = 0;
-  if (!run_->agreed || is_gap(buffer, run_->agreed->input)) return;
+  if (!run_->negotiated || is_gap(buffer, run_->negotiated->input)) return;
   // Such a frame will be refused, and must not change the caps on its way there.
-  if (bad_frames_.has_had_good() && crops_outside(buffer, run_->agreed->input)) return;
-  const auto cropped = cropped_extent(buffer, run_->agreed->input);
+  if (bad_frames_.has_had_good() && crops_outside(buffer, run_->negotiated->input)) return;
+  const auto cropped = cropped_extent(buffer, run_->negotiated->input);
   const std::scoped_lock lock(mutex_);
   if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);
 }
@@ -36,11 +36,11 @@ GstFlowReturn Element::transform(BufferPtr& output) {
     return GST_FLOW_OK;
   }
   if (run_->was_interrupted) return GST_FLOW_FLUSHING;
-  if (!run_->agreed) return GST_FLOW_NOT_NEGOTIATED;
-  if (is_gap(buffer, run_->agreed->input)) return skip(buffer);
-  Fields fields(buffer, run_->agreed->input, run_->agreed->output.interlace_mode,
+  if (!run_->negotiated) return GST_FLOW_NOT_NEGOTIATED;
+  if (is_gap(buffer, run_->negotiated->input)) return skip(buffer);
+  Fields fields(buffer, run_->negotiated->input, run_->negotiated->output.interlace_mode,
                 transform_->segment.rate < 0);
-  if (run_->agreed->drops_second_fields()) fields.drop_second_field();
+  if (run_->negotiated->drops_second_fields()) fields.drop_second_field();
   // This is no gap in the output, as GST_BASE_TRANSFORM_FLOW_DROPPED would say with a DISCONT.
   if (fields.count() == 0) return GST_FLOW_OK;
   const unsigned index = run_->next_field++;
@@ -50,9 +50,9 @@ GstFlowReturn Element::transform(BufferPtr& output) {
     GST_CAT_INFO_OBJECT(category_, element_, "trying plain caps: %s",
                         made.failure().reason.c_str());
     gst_pad_mark_reconfigure(transform_->srcpad);
-    const bool negotiated = gst_base_transform_reconfigure(transform_) == TRUE;
+    const bool renegotiated = gst_base_transform_reconfigure(transform_) == TRUE;
     if (run_->was_interrupted || is_flushing()) return GST_FLOW_FLUSHING;
-    if (!negotiated) return post_failure(made.failure());
+    if (!renegotiated) return post_failure(made.failure());
     made = process(buffer, fields.source(index));
   }
   if (made) {
@@ -66,24 +66,24 @@ GstFlowReturn Element::transform(BufferPtr& output) {
 }
 
 Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
-  const Agreement& agreed = *run_->agreed;
-  if (agreed.input.format().needs_unpacking() && agreed.conversion.why_pass.empty() &&
-      visible_rect(buffer, agreed.input) == Rect{0, 0, agreed.input.buffer_extent()}) {
+  const NegotiatedCaps& negotiated = *run_->negotiated;
+  if (negotiated.input.format().needs_unpacking() && negotiated.conversion.why_pass.empty() &&
+      visible_rect(buffer, negotiated.input) == Rect{0, 0, negotiated.input.buffer_extent()}) {
     return forward_packed(buffer);
   }
-  auto input = run_->inlet->read(buffer, agreed.input);
+  auto input = run_->inlet->read(buffer, negotiated.input);
   if (!input) return input.failure();
   input->field = field;
-  const auto delivery = run_->stream.process(*input, agreed.conversion, *interrupt_);
+  const auto delivery = run_->stream.process(*input, negotiated.conversion, *interrupt_);
   if (!delivery) return delivery.failure();
-  note_route(*delivery, *input, agreed.input,
-             writes_images() ? std::string(agreed.output.format().gst_name)
-                             : agreed.output.drm_format.name());
+  note_route(*delivery, *input, negotiated.input,
+             writes_images() ? std::string(negotiated.output.format().gst_name)
+                             : negotiated.output.drm_format.name());
   return run_->outlet->wrap(*input, *delivery);
 }
 
 Result<BufferPtr> Element::forward_packed(GstBuffer* buffer) {
-  const VideoCaps& caps = run_->agreed->input;
+  const VideoCaps& caps = run_->negotiated->input;
   auto frame = forward_frame(buffer, caps, run_->outlet->needs_default_layout());
   if (!frame) return frame.failure().within("Cannot convert " + describe(caps, false));
   Delivery delivery{.route = Route::Passthrough};

@@ -234,7 +234,7 @@ GstFlowReturn generate_output(GstBaseTransform* transform, GstBuffer** output) n
 /// The base class has dropped the metas that are tied to memory.
 gboolean transform_meta(GstBaseTransform* transform, GstBuffer* output, GstMeta* meta,
                         GstBuffer* input) noexcept {
-  return carry_meta(input, meta, output, impl_of(transform).agreed()) ? TRUE : FALSE;
+  return carry_meta(input, meta, output, impl_of(transform).negotiated()) ? TRUE : FALSE;
 }
 
 gboolean source_event(GstBaseTransform* transform, GstEvent* event) noexcept {

@@ -18,9 +18,9 @@ GST_DEBUG_CATEGORY_STATIC(upload_debug);
 
 GType planes_type() {
   static constexpr std::array<GEnumValue, 4> kValues{{
-      {static_cast<int>(PlanesWish::Auto), "What the next element can use", "auto"},
-      {static_cast<int>(PlanesWish::Separate), "One image per plane", "separate"},
-      {static_cast<int>(PlanesWish::Combined), "One multi-planar image", "combined"},
+      {static_cast<int>(PlanesMode::Auto), "What the next element can use", "auto"},
+      {static_cast<int>(PlanesMode::Separate), "One image per plane", "separate"},
+      {static_cast<int>(PlanesMode::Combined), "One multi-planar image", "combined"},
       {},
   }};
   static const GType type = g_enum_register_static("GstVkDmabufPlanes", kValues.data());
@@ -47,7 +47,7 @@ static void gst_vkdmabuf_upload_class_init(GstVkDmabufUploadClass* klass) {
   GObjectClass* object_class = G_OBJECT_CLASS(klass);
   object_class->set_property = [](GObject* object, guint, const GValue* value,
                                   GParamSpec*) noexcept {
-    impl_of(object).planes = static_cast<PlanesWish>(g_value_get_enum(value));
+    impl_of(object).planes = static_cast<PlanesMode>(g_value_get_enum(value));
   };
   object_class->get_property = [](GObject* object, guint, GValue* value, GParamSpec*) noexcept {
     g_value_set_enum(value, static_cast<int>(impl_of(object).planes.load()));
@@ -55,12 +55,12 @@ static void gst_vkdmabuf_upload_class_init(GstVkDmabufUploadClass* klass) {
   g_object_class_install_property(
       object_class, 1,
       g_param_spec_enum("planes", "Planes", "How the planes of a YUV frame become Vulkan images",
-                        planes_type(), static_cast<int>(PlanesWish::Auto), kSettableInReady));
+                        planes_type(), static_cast<int>(PlanesMode::Auto), kSettableInReady));
   gst_type_mark_as_plugin_api(planes_type(), {});
 }
 
 static void gst_vkdmabuf_upload_init(GstVkDmabufUpload* self) {
-  self->impl = new Element(&self->parent, Pairing::Upload, upload_debug);
+  self->impl = new Element(&self->parent, TransformKind::Upload, upload_debug);
 }
 
 }  // namespace vkdmabuf

@@ -45,15 +45,15 @@ GQuark gst_vkdmabuf_error_quark() { return g_quark_from_string("gst-vkdmabuf-err
 
 gboolean gst_vkdmabuf_prepare_pipeline(GstElement* pipeline, const gchar* device, GError** error) {
   g_return_val_if_fail(GST_IS_ELEMENT(pipeline), FALSE);
-  const std::string wish = device != nullptr ? device : "";
+  const std::string selector = device != nullptr ? device : "";
   const auto instance = open_instance();
   const auto chosen =
-      instance ? choose_device(list_devices(instance->get()), wish) : instance.failure();
+      instance ? choose_device(list_devices(instance->get()), selector) : instance.failure();
   if (!chosen) {
     report(chosen.failure(), error);
     return FALSE;
   }
-  offer_device(instance->get(), wish);
+  offer_device(instance->get(), selector);
   const ContextPtr context(gst_context_new(GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR, TRUE));
   gst_context_set_vulkan_instance(context.get(), instance->get());
   gst_element_set_context(pipeline, context.get());

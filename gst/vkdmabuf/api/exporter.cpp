@@ -22,20 +22,21 @@ struct Export {
     const CapsPtr as_images(gst_caps_copy(rendered));
     gst_caps_set_features_simple(
         as_images.get(), gst_caps_features_new(GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE, nullptr));
-    auto settled = Negotiation(queue->device(), {Pairing::Download, allow})
-                       .settle(as_images.get(), consumer, {.wishes = {names_modifiers(consumer)}});
+    auto settled =
+        Negotiation(queue->device(), {TransformKind::Download, allow})
+            .negotiate(as_images.get(), consumer, {.export_hints = {names_modifiers(consumer)}});
     if (!settled) return settled.failure();
     if (settled->input.interlace_mode != InterlaceMode::Progressive &&
         settled->output.interlace_mode == InterlaceMode::Progressive)
       return fail(Fault::Unsupported,
                   "the frames are interlaced, and the consumer takes only progressive ones");
-    agreed = std::move(*settled);
+    negotiated = std::move(*settled);
 
-    const bool named = agreed.output.kind == CapsKind::DmaDrm && !gst_caps_is_any(consumer);
-    const auto request = export_request(agreed.output, {named, named}, allow);
+    const bool named = negotiated.output.kind == CapsKind::DmaDrm && !gst_caps_is_any(consumer);
+    const auto request = export_request(negotiated.output, {named, named}, allow);
     if (!request) return request.failure();
-    if (auto set = target.configure({*request}, agreed.conversion); !set) return set;
-    if (const auto pool = target.direct_pool(agreed.conversion)) {
+    if (auto set = target.configure({*request}, negotiated.conversion); !set) return set;
+    if (const auto pool = target.direct_pool(negotiated.conversion)) {
       const auto route = pool->route();
       if (!route) return route.failure();
       if (*route == Route::Direct) direct = pool;
@@ -46,7 +47,7 @@ struct Export {
   Result<LeasePtr> acquire(const Interrupt& interrupt) {
     if (direct) return direct->acquire_for_others(interrupt);
     auto surface = images.take(nullptr, [this]() -> Result<SurfacePtr> {
-      const VideoCaps& input = agreed.input;
+      const VideoCaps& input = negotiated.input;
       const auto planes = own_image_planes(queue->caps(), {&input.format()}, input.extent);
       if (!planes) return planes.failure();
       return allocate_images(queue->device(), input.format(), input.extent, false);
@@ -61,7 +62,7 @@ struct Export {
   ImageSource source;
   DmabufTarget target{queue, statistics.caches};
   Stream stream{queue, source, target, statistics};
-  Agreement agreed;
+  NegotiatedCaps negotiated;
   std::shared_ptr<ExportPool> direct;
   SurfacePool images{queue};  ///< To render into when the export needs a pass.
 };
@@ -74,9 +75,9 @@ struct GstVkDmabufExporter {
   Status set_caps(const GstCaps* rendered, const GstCaps* consumer) {
     auto next = std::make_unique<Export>(queue, statistics);
     next->target.set_ignores_fences(is_blocking);
-    Status negotiated = next->negotiate(rendered, consumer, allow);
-    if (negotiated) exports.push_back(std::move(next));
-    return negotiated;
+    Status status = next->negotiate(rendered, consumer, allow);
+    if (status) exports.push_back(std::move(next));
+    return status;
   }
 
   /// Lets go of what earlier caps needed, where that takes no wait.
@@ -129,7 +130,7 @@ void gst_vkdmabuf_exporter_free(GstVkDmabufExporter* exporter) { delete exporter
 
 GstCaps* gst_vkdmabuf_exporter_get_caps(const GstVkDmabufExporter* exporter) {
   g_return_val_if_fail(exporter != nullptr, nullptr);
-  return gst_caps_ref(exporter->current().agreed.output_caps.get());
+  return gst_caps_ref(exporter->current().negotiated.output_caps.get());
 }
 
 void gst_vkdmabuf_exporter_set_blocking(GstVkDmabufExporter* exporter, gboolean blocking) {
@@ -153,7 +154,7 @@ GstVkDmabufFrame* gst_vkdmabuf_exporter_try_acquire(GstVkDmabufExporter* exporte
     return report(blame_time_limit(lease.failure(), exporter->interrupt)
                       .within("Cannot make an image to export"),
                   error);
-  auto* frame = new GstVkDmabufFrame(std::move(*lease), current.agreed.input);
+  auto* frame = new GstVkDmabufFrame(std::move(*lease), current.negotiated.input);
   frame->caps_token = current.token;
   return frame;
 }
@@ -171,16 +172,17 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
   frame->hand_back(layout, {done, done_value});
   Export& its = exporter->export_of(*frame);
   const SurfacePtr& surface = frame->lease->surface;
-  if (&surface->format() != &its.agreed.input.format() ||
-      surface->layout.visible.extent != its.agreed.input.extent) {
+  if (&surface->format() != &its.negotiated.input.format() ||
+      surface->layout.visible.extent != its.negotiated.input.extent) {
     return report(fail(Fault::BadInput, "the frame is not from this exporter"), error);
   }
   const Input input{
-      .images = surface, .lease = frame->lease, .field = its.agreed.input.field_of(nullptr)};
+      .images = surface, .lease = frame->lease, .field = its.negotiated.input.field_of(nullptr)};
   set_time_limit(exporter->interrupt, GST_CLOCK_TIME_NONE);
-  const auto delivery = its.stream.process(input, its.agreed.conversion, exporter->interrupt);
-  auto buffer = delivery ? wrap_dmabufs(input, *delivery, its.target.consumer(), its.agreed.output)
-                         : delivery.failure();
+  const auto delivery = its.stream.process(input, its.negotiated.conversion, exporter->interrupt);
+  auto buffer = delivery
+                    ? wrap_dmabufs(input, *delivery, its.target.consumer(), its.negotiated.output)
+                    : delivery.failure();
   return buffer ? buffer->release() : report(buffer.failure(), error);
 }
 

@@ -1,5 +1,5 @@
+#include "api/importer_config.hpp"
 #include "api/objects.hpp"
-#include "api/wish.hpp"
 #include "buffer/allocation.hpp"
 #include "buffer/buffer_reader.hpp"
 #include "buffer/fields.hpp"
@@ -18,51 +18,51 @@ struct GstVkDmabufImporter {
         negotiation(queue->device(), {.allow = allow,
                                       .takes_separate = images != GST_VKDMABUF_IMAGES_COMBINED,
                                       .takes_combined = images == GST_VKDMABUF_IMAGES_COMBINED}),
-        wish{images} {}
+        config{images} {}
 
   Status negotiate(const GstCaps* caps, GstBuffer* buffer) {
-    if (negotiated && caps != nullptr && gst_caps_is_equal(caps, negotiated.get()) &&
-        cropped_extent(buffer, agreed.input) == cropped) {
+    if (input_caps && caps != nullptr && gst_caps_is_equal(caps, input_caps.get()) &&
+        cropped_extent(buffer, negotiated.input) == cropped) {
       return {};
     }
-    negotiated.reset();
+    input_caps.reset();
     const auto input = parse_caps(caps);
     if (!input) return input.failure();
     cropped = cropped_extent(buffer, *input);
-    auto settled = negotiation.settle(caps, wish.caps().get(), wish.occasion(cropped));
-    if (settled && wish.output.light == GST_VKDMABUF_LIGHT_SDR) {
+    auto settled = negotiation.negotiate(caps, config.caps().get(), config.hints(cropped));
+    if (settled && config.output.light == GST_VKDMABUF_LIGHT_SDR) {
       // With no pass allowed, the negotiation lets the light pass on.
       const std::string why = why_color_space_changes(settled->conversion.target.color_space, {});
-      if (!why.empty() && negotiation.terms().allow == Copy::None)
+      if (!why.empty() && negotiation.constraints().allow == Copy::None)
         settled = fail(Fault::Unsupported, "SDR was asked for, and {}", why);
     }
     if (!settled) {
       return settled.failure().within(text("Cannot import {} with allow-copy={}",
                                            describe(*input, false),
-                                           name_of(negotiation.terms().allow)));
+                                           name_of(negotiation.constraints().allow)));
     }
-    agreed = std::move(*settled);
-    agreed.receiver.srgb_views = wish.output.srgb_views != FALSE;
-    source.configure(agreed.receiver);
-    target.configure(agreed.receiver);
-    target.require_layout(wish.output.layout);
-    negotiated.reset(gst_caps_copy(caps));
+    negotiated = std::move(*settled);
+    negotiated.upload_config.srgb_views = config.output.srgb_views != FALSE;
+    source.configure(negotiated.upload_config);
+    target.configure(negotiated.upload_config);
+    target.require_layout(config.output.layout);
+    input_caps.reset(gst_caps_copy(caps));
     return {};
   }
 
   const QueuePtr queue;
   const Negotiation negotiation;
-  mutable std::mutex wish_mutex;  ///< For other threads than the one that sets it.
-  Wish wish;
+  mutable std::mutex config_mutex;  ///< For other threads than the one that sets it.
+  ImporterConfig config;
   Interrupt interrupt;
   Statistics statistics;
   MemorySource source{queue, statistics.caches};
   ImageTarget target{queue, ImageTarget::Returns::AtOnce};
   Stream stream{queue, source, target, statistics};
   Janitor janitor{[this] { stream.trim(); }};
-  CapsPtr negotiated;
+  CapsPtr input_caps;
   std::optional<Extent> cropped;
-  Agreement agreed;
+  NegotiatedCaps negotiated;
 };
 
 GstVkDmabufImporter* gst_vkdmabuf_importer_new(GstVkDmabufContext* context,
@@ -79,20 +79,21 @@ void gst_vkdmabuf_importer_free(GstVkDmabufImporter* importer) { delete importer
 gboolean gst_vkdmabuf_importer_set_output(GstVkDmabufImporter* importer,
                                           const GstVkDmabufOutput* output, GError** error) {
   g_return_val_if_fail(importer != nullptr && output != nullptr, FALSE);
-  const Wish wish{importer->wish.images, *output};
-  if (const Status valid = wish.check(); !valid) {
+  const ImporterConfig config{importer->config.images, *output};
+  if (const Status valid = config.check(); !valid) {
     report(valid.failure().within("Cannot make such frames"), error);
     return FALSE;
   }
-  const std::scoped_lock lock(importer->wish_mutex);
-  if (!wish.asks_the_same_as(std::exchange(importer->wish, wish))) importer->negotiated.reset();
+  const std::scoped_lock lock(importer->config_mutex);
+  if (!config.asks_the_same_as(std::exchange(importer->config, config)))
+    importer->input_caps.reset();
   return TRUE;
 }
 
 GstCaps* gst_vkdmabuf_importer_get_caps(const GstVkDmabufImporter* importer) {
   g_return_val_if_fail(importer != nullptr, nullptr);
-  const std::scoped_lock lock(importer->wish_mutex);
-  return importer->negotiation.inputs_for(importer->wish.formats().get()).release();
+  const std::scoped_lock lock(importer->config_mutex);
+  return importer->negotiation.inputs_for(importer->config.formats().get()).release();
 }
 
 gboolean gst_vkdmabuf_importer_propose_allocation(const GstVkDmabufImporter* importer,
@@ -115,21 +116,22 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer
   set_time_limit(importer->interrupt, timeout);
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   if (buffer == nullptr) return report(fail(Fault::BadInput, "the sample has no buffer"), error);
-  if (auto negotiated = importer->negotiate(gst_sample_get_caps(sample), buffer); !negotiated) {
-    return report(negotiated.failure(), error);
+  if (auto status = importer->negotiate(gst_sample_get_caps(sample), buffer); !status) {
+    return report(status.failure(), error);
   }
-  auto input = read_buffer(buffer, importer->agreed.input);
+  auto input = read_buffer(buffer, importer->negotiated.input);
   if (!input) return report(input.failure(), error);
-  const Fields fields(buffer, importer->agreed.input, InterlaceMode::Progressive, false);
+  const Fields fields(buffer, importer->negotiated.input, InterlaceMode::Progressive, false);
   const bool has_two_fields = fields.count() > 1 && fields.source(0) != fields.source(1);
-  if (const GstVkDmabufField wanted = importer->wish.output.field;
+  if (const GstVkDmabufField wanted = importer->config.output.field;
       wanted != GST_VKDMABUF_FIELD_BOTH)
     input->field = fields.source(wanted == GST_VKDMABUF_FIELD_SECOND && has_two_fields ? 1 : 0);
-  auto done = importer->stream.process(*input, importer->agreed.conversion, importer->interrupt);
+  auto done =
+      importer->stream.process(*input, importer->negotiated.conversion, importer->interrupt);
   if (!done) return report(blame_time_limit(done.failure(), importer->interrupt), error);
-  auto* frame = new GstVkDmabufFrame(std::move(done->lease), importer->agreed.output);
-  const Ycbcr ycbcr =
-      ycbcr_of(importer->queue->caps(), *frame->lease->surface, importer->agreed.output.color_repr);
+  auto* frame = new GstVkDmabufFrame(std::move(done->lease), importer->negotiated.output);
+  const Ycbcr ycbcr = ycbcr_of(importer->queue->caps(), *frame->lease->surface,
+                               importer->negotiated.output.color_repr);
   frame->info.has_two_fields = has_two_fields ? TRUE : FALSE;
   frame->info.ycbcr = ycbcr.conversion;
   frame->info.ycbcr_descriptors = ycbcr.descriptors;

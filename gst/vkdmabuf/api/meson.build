@@ -5,7 +5,7 @@ api_library = library(
   'context.cpp',
   'exporter.cpp',
   'importer.cpp',
-  'wish.cpp',
+  'importer_config.cpp',
   dependencies: core_dep,
   gnu_symbol_visibility: 'inlineshidden',
   # The standard library's templates would be exported even from hidden code.

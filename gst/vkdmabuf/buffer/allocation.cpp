@@ -28,9 +28,9 @@ Status fix_layout(ExportRequest& request, VideoCaps output, const LayoutNeeds& c
   if (!layout) return layout.failure();
   request.fixed_layout = std::move(*layout);
   // DMA_DRM caps always come with a video meta, so one who names them can be expected to read it.
-  request.fixed_layout_is_a_wish =
+  request.fixed_layout_is_optional =
       !consumer.padding && output.kind != CapsKind::Plain && consumer.asked_for_dmabufs;
-  if (!request.fixed_layout_is_a_wish) request.least_bytes = output.info.size;
+  if (!request.fixed_layout_is_optional) request.least_bytes = output.info.size;
   return {};
 }
 

@@ -112,7 +112,7 @@ enum class Tier : uint8_t {
 /// Gathers names into as few structures as their limits allow.
 ///
 /// Downstream's colour goes upstream as a wish. Upstream's never goes downstream, as an encoder
-/// would echo it onto formats that it does not suit. settle_colour() chooses in the end.
+/// would echo it onto formats that it does not suit. fixate_colour() chooses in the end.
 class CapsMap::Builder {
  public:
   enum class Colouring : uint8_t { Any, Same, Relabelled };
@@ -214,15 +214,16 @@ void CapsMap::add(const Offer& dma_drm, bool with_dmabuf_format, Extent plain_co
   offers_.push_back(ordinary);
 }
 
-CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver, Peer peer) {
+CapsMap CapsMap::for_upload(const Capabilities& caps, const UploadConfig& upload_config,
+                            PeerLimits peer) {
   CapsMap map;
   // Where system memory is forbidden, such dmabufs are the only chance.
-  map.avoids_dmabuf_format_ = peer.hides_modifiers && receiver.allow == Copy::Cpu;
+  map.avoids_dmabuf_format_ = peer.hides_modifiers && upload_config.allow == Copy::Cpu;
   map.image_formats_ = all_image_formats();
   const auto wanting = [&](const Format* format, Copy allow) {
-    Output output = receiver;
+    UploadConfig output = upload_config;
     output.format = format;
-    output.allow = std::min(allow, receiver.allow);
+    output.allow = std::min(allow, upload_config.allow);
     return output;
   };
   for (const Format* format : map.image_formats_) {
@@ -239,9 +240,9 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver, Pe
       Offer offer{drm_format, CapsKind::DmaDrm, drm_format.name()};
       if (is_image)
         offer.direct_limit = upload_limit(caps, drm_format, wanting(&format, Copy::None));
-      if (receiver.allow != Copy::None)
+      if (upload_config.allow != Copy::None)
         offer.copy_limit = upload_limit(caps, drm_format, wanting(rgba, Copy::Gpu));
-      if (offer.copy_limit.width == 0 && receiver.allow == Copy::Cpu) {
+      if (offer.copy_limit.width == 0 && upload_config.allow == Copy::Cpu) {
         offer.copy_limit = upload_limit(caps, drm_format, wanting(rgba, Copy::Cpu));
         offer.last_resort = true;
       }
@@ -255,7 +256,7 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const Output& receiver, Pe
   return map;
 }
 
-CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow, Peer peer) {
+CapsMap CapsMap::for_download(const Capabilities& caps, Copy allow, PeerLimits peer) {
   CapsMap map;
   map.uploads_ = false;
   map.cpu_packs_ = allow == Copy::Cpu;

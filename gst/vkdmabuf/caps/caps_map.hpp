@@ -7,20 +7,21 @@
 namespace vkdmabuf {
 
 /// Faults of the element on the memory side, which its caps do not show.
-struct Peer {
+struct PeerLimits {
   bool drops_metadata_planes = false;
   /// Under memory:DMABuf with an ordinary format, its frames may be tiled.
   bool hides_modifiers = false;
 
-  bool operator==(const Peer&) const = default;
+  bool operator==(const PeerLimits&) const = default;
 };
 
 /// Immutable, and built once per device and settings.
 class CapsMap {
  public:
-  /// `receiver` says what arrangements and copies are allowed; its format is ignored.
-  static CapsMap for_upload(const Capabilities& caps, const Output& receiver, Peer peer = {});
-  static CapsMap for_download(const Capabilities& caps, Copy allow, Peer peer = {});
+  /// `upload_config` says what arrangements and copies are allowed; its format is ignored.
+  static CapsMap for_upload(const Capabilities& caps, const UploadConfig& upload_config,
+                            PeerLimits peer = {});
+  static CapsMap for_download(const Capabilities& caps, Copy allow, PeerLimits peer = {});
 
   /// Both list the cheapest routes first.
   [[nodiscard]] CapsPtr to_memory_caps(const GstCaps* image_caps) const;

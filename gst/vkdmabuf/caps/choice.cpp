@@ -11,7 +11,8 @@ namespace {
 
 /// Of the structures that have `name` in `field`, the first whose colour costs least, fixed.
 Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::string& name,
-                       const VideoCaps& source, const Format& target, const Goal& goal) {
+                       const VideoCaps& source, const Format& target,
+                       const OutputRequirements& requirements) {
   Result<CapsPtr> best = fail(Fault::Unsupported, "downstream does not take {}", name);
   ColourCost least;
   for (guint i = 0; i < gst_caps_get_size(candidates); ++i) {
@@ -20,15 +21,16 @@ Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::
     CapsPtr caps(gst_caps_copy_nth(candidates, i));
     GstStructure* structure = gst_caps_get_structure(caps.get(), 0);
     gst_structure_set(structure, field, G_TYPE_STRING, name.c_str(), nullptr);
-    auto cost =
-        settle_colour(structure, source, target, {goal.extent, goal.only_sdr, goal.reading});
-    if (cost && cost->changes_light() && !goal.may_change_light) {
+    auto cost = fixate_colour(
+        structure, source, target,
+        {requirements.extent, requirements.only_sdr, requirements.assumed_colorimetry});
+    if (cost && cost->changes_light() && !requirements.may_change_light) {
       cost = fail(Fault::Unsupported,
                   "downstream's colorimetry {} needs {}, which allow-copy=none forbids",
                   gst_structure_get_string(structure, "colorimetry"),
                   cost->changes_dynamic_range ? "tone mapping" : "other primaries");
     }
-    if (cost && cost->needs_pass && goal.allow == Copy::None) {
+    if (cost && cost->needs_pass && requirements.allow == Copy::None) {
       cost = fail(Fault::Unsupported,
                   "downstream's colorimetry {} or chroma site needs a pass, which "
                   "allow-copy=none forbids",
@@ -58,16 +60,18 @@ std::vector<std::string_view> names_in(const GstCaps* caps, const char* field) {
 }
 
 Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
-                               const Format& format, const Goal& goal, const ExportWishes& wishes,
-                               std::vector<uint64_t> modifiers) {
-  if (wishes.origin && wishes.origin->format == &format && &format == &source.format() &&
-      std::ranges::count(modifiers, wishes.origin->modifier) != 0) {
-    return wishes.origin->modifier;
+                               const Format& format, const OutputRequirements& requirements,
+                               const ExportHints& export_hints, std::vector<uint64_t> modifiers) {
+  if (export_hints.input_drm_format && export_hints.input_drm_format->format == &format &&
+      &format == &source.format() &&
+      std::ranges::count(modifiers, export_hints.input_drm_format->modifier) != 0) {
+    return export_hints.input_drm_format->modifier;
   }
   std::erase_if(modifiers, [&](uint64_t modifier) {
-    return !goal.extent.fits_in(export_limit(device->caps, {&format, modifier}, goal.allow));
+    return !requirements.extent.fits_in(
+        export_limit(device->caps, {&format, modifier}, requirements.allow));
   });
-  return choose_modifier(device, format, goal.extent, std::move(modifiers));
+  return choose_modifier(device, format, requirements.extent, std::move(modifiers));
 }
 
 /// The pair's modifier counts only under plain caps. Under others the driver chooses one.
@@ -77,22 +81,23 @@ struct ExportChoice {
 };
 
 /// Best first. A consumer that names dmabufs will not copy them, which is worth a conversion here.
-std::vector<ExportChoice> export_choices(const Format& source, const Goal& goal,
-                                         const ExportWishes& wishes) {
+std::vector<ExportChoice> export_choices(const Format& source,
+                                         const OutputRequirements& requirements,
+                                         const ExportHints& export_hints) {
   std::array kinds{CapsKind::DmaDrm, CapsKind::Plain};
-  if (wishes.prefers_plain) std::ranges::reverse(kinds);
+  if (export_hints.prefers_plain) std::ranges::reverse(kinds);
   const auto is_welcome = [&](const Format* target) {
-    return !wishes.avoids_422 || target->subsampling != Extent{2, 1} ||
+    return !export_hints.avoids_422 || target->subsampling != Extent{2, 1} ||
            target->subsampling == source.subsampling;
   };
   std::vector<ExportChoice> choices;
   const Format& rgba = *find_format("RGBA");
   std::vector lists{targets_by_preference(source), fallback_targets(source)};
   // As images, grey frames reach a YUV consumer by way of RGB.
-  if (source.model == ColorModel::Grey && wishes.writes_every_frame)
+  if (source.model == ColorModel::Grey && export_hints.writes_every_frame)
     lists.insert(lists.end(), {targets_by_preference(rgba), fallback_targets(rgba)});
   for (auto& targets : lists) {
-    if (wishes.writes_every_frame)
+    if (export_hints.writes_every_frame)
       std::erase_if(targets,
                     [&](const Format* target) { return !converts_at_need(rgba, *target); });
     std::ranges::stable_partition(targets, is_welcome);
@@ -105,13 +110,13 @@ std::vector<ExportChoice> export_choices(const Format& source, const Goal& goal,
     return choice.drm_format.format == &source ||
            choice.drm_format.format->element_bits(0) % 8 == 0;
   });
-  if (goal.allow == Copy::Cpu) {
+  if (requirements.allow == Copy::Cpu) {
     for (const DrmFormat drm_format : packed_targets(source))
       choices.push_back({drm_format, CapsKind::Plain});
   }
-  if (wishes.needs_whole_chroma) {
+  if (export_hints.needs_whole_chroma) {
     std::ranges::stable_partition(choices, [&](const auto& choice) {
-      return goal.has_whole_chroma(*choice.drm_format.format);
+      return requirements.has_whole_chroma(*choice.drm_format.format);
     });
   }
   return choices;
@@ -120,26 +125,27 @@ std::vector<ExportChoice> export_choices(const Format& source, const Goal& goal,
 }  // namespace
 
 Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
-                                  const Goal& goal, Output receiver, const GstCaps* candidates) {
+                                  const OutputRequirements& requirements,
+                                  UploadConfig upload_config, const GstCaps* candidates) {
   const std::vector<std::string_view> taken = names_in(candidates, "format");
   std::optional<Failure> first_failure;
   for (const Format* target : targets_by_preference(source.format())) {
     if (std::ranges::count(taken, target->gst_name) == 0) continue;
-    receiver.format = target;
+    upload_config.format = target;
     Refusals refusals;
     const auto way = best_way(
-        plan_upload(caps, nominal_layout(source.drm_format, source.extent), true, receiver),
+        plan_upload(caps, nominal_layout(source.drm_format, source.extent), true, upload_config),
         refusals);
-    auto fixed =
-        way ? fixate(candidates, "format", std::string(target->gst_name), source, *target, goal)
-            : way.failure();
+    auto fixed = way ? fixate(candidates, "format", std::string(target->gst_name), source, *target,
+                              requirements)
+                     : way.failure();
     if (fixed) return fixed;
     if (!first_failure) first_failure = fixed.failure();
   }
   return first_failure.value_or(fail(Fault::Unsupported, "no format suits both sides"));
 }
 
-Result<CapsPtr> choose_same_caps(const VideoCaps& source, const Goal& goal,
+Result<CapsPtr> choose_same_caps(const VideoCaps& source, const OutputRequirements& requirements,
                                  const GstCaps* candidates) {
   const CapsPtr same_memory(gst_caps_new_empty());
   for (guint i = 0; i < gst_caps_get_size(candidates); ++i) {
@@ -152,7 +158,7 @@ Result<CapsPtr> choose_same_caps(const VideoCaps& source, const Goal& goal,
   return fixate(same_memory.get(), by_drm_format ? "drm-format" : "format",
                 by_drm_format ? source.drm_format.name()
                               : std::string(gst_name_for_drm_format(source.drm_format)),
-                source, source.format(), goal);
+                source, source.format(), requirements);
 }
 
 bool names_modifiers(const GstCaps* consumer) {
@@ -163,17 +169,17 @@ bool names_modifiers(const GstCaps* consumer) {
 }
 
 Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
-                                   const Goal& goal, const ExportWishes& wishes,
-                                   const GstCaps* candidates) {
+                                   const OutputRequirements& requirements,
+                                   const ExportHints& export_hints, const GstCaps* candidates) {
   std::vector<DrmFormat> drm_formats;
   for (const std::string_view name : names_in(candidates, "drm-format")) {
     const auto drm_format = parse_drm_format(name);
-    if (drm_format && (wishes.names_modifiers || drm_format->modifier == kLinear))
+    if (drm_format && (export_hints.names_modifiers || drm_format->modifier == kLinear))
       drm_formats.push_back(*drm_format);
   }
   const std::vector<std::string_view> plain = names_in(candidates, "format");
   std::optional<Failure> first_failure;
-  for (const auto& [choice, kind] : export_choices(source.format(), goal, wishes)) {
+  for (const auto& [choice, kind] : export_choices(source.format(), requirements, export_hints)) {
     const Format* target = choice.format;
     const std::string plain_name(gst_name_for_drm_format(choice));
     std::vector<uint64_t> modifiers;
@@ -182,12 +188,12 @@ Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& sou
     }
     const bool is_plain = kind == CapsKind::Plain;
     if (is_plain ? std::ranges::count(plain, plain_name) == 0 : modifiers.empty()) continue;
-    const auto modifier =
-        is_plain ? kLinear
-                 : pick_modifier(device, source, *target, goal, wishes, std::move(modifiers));
+    const auto modifier = is_plain ? kLinear
+                                   : pick_modifier(device, source, *target, requirements,
+                                                   export_hints, std::move(modifiers));
     auto fixed = modifier ? fixate(candidates, is_plain ? "format" : "drm-format",
                                    is_plain ? plain_name : DrmFormat{target, *modifier}.name(),
-                                   source, *target, goal)
+                                   source, *target, requirements)
                           : modifier.failure();
     if (fixed || fixed.failure().fault == Fault::DeviceLost) return fixed;
     if (!first_failure) first_failure = fixed.failure();

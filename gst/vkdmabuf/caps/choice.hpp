@@ -9,12 +9,12 @@
 namespace vkdmabuf {
 
 /// What is settled before the format is.
-struct Goal {
+struct OutputRequirements {
   Extent extent;
   Copy allow = Copy::Cpu;
   bool only_sdr = false;
   bool may_change_light = false;  ///< Further than `only_sdr` does.
-  YuvReading reading = YuvReading::AsLabelled;
+  AssumedColorimetry assumed_colorimetry = AssumedColorimetry::AsLabelled;
   bool interlaced = false;
 
   /// Whether the size is a whole number of the format's chroma samples, in each field.
@@ -27,13 +27,14 @@ struct Goal {
 
 /// The Vulkan image caps among `candidates` that lose least and copy least.
 Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& source,
-                                  const Goal& goal, Output receiver, const GstCaps* candidates);
+                                  const OutputRequirements& requirements,
+                                  UploadConfig upload_config, const GstCaps* candidates);
 
-struct ExportWishes {
+struct ExportHints {
   /// Whether the consumer lists modifiers. One that takes anything can read only LINEAR.
   bool names_modifiers = false;
   /// The pair in which the frames entered Vulkan, if they may leave the same way.
-  std::optional<DrmFormat> origin;
+  std::optional<DrmFormat> input_drm_format;
   bool prefers_plain = false;
   bool avoids_422 = false;          ///< Unless the frames are that already.
   bool needs_whole_chroma = false;  ///< The consumer fails on a size that splits a chroma sample.
@@ -41,13 +42,13 @@ struct ExportWishes {
 };
 
 /// The caps among `candidates` that name the source's own pair in its own way.
-Result<CapsPtr> choose_same_caps(const VideoCaps& source, const Goal& goal,
+Result<CapsPtr> choose_same_caps(const VideoCaps& source, const OutputRequirements& requirements,
                                  const GstCaps* candidates);
 
 bool names_modifiers(const GstCaps* consumer);
 /// The memory caps among `candidates` that lose least, with the driver's choice of modifier.
 Result<CapsPtr> choose_memory_caps(const DevicePtr& device, const VideoCaps& source,
-                                   const Goal& goal, const ExportWishes& wishes,
-                                   const GstCaps* candidates);
+                                   const OutputRequirements& requirements,
+                                   const ExportHints& export_hints, const GstCaps* candidates);
 
 }  // namespace vkdmabuf

@@ -114,34 +114,39 @@ struct Truth {
   }
 };
 
-Truth truth_of(const VideoCaps& source, const Format& target, const ColourGoal& goal) {
+Truth truth_of(const VideoCaps& source, const Format& target,
+               const ColorRequirements& requirements) {
   GstVideoColorimetry light = source.info.colorimetry;
-  if (goal.only_sdr && dynamic_range(light) != "SDR")
+  if (requirements.only_sdr && dynamic_range(light) != "SDR")
     light.transfer =
         target.model == ColorModel::Rgb ? GST_VIDEO_TRANSFER_SRGB : GST_VIDEO_TRANSFER_BT709;
-  if (goal.only_sdr && !same_gamut(light.primaries, GST_VIDEO_COLOR_PRIMARIES_BT709))
+  if (requirements.only_sdr && !same_gamut(light.primaries, GST_VIDEO_COLOR_PRIMARIES_BT709))
     light.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
-  const bool is_image_file =
-      goal.reading == YuvReading::Bt601 || goal.reading == YuvReading::FullBt601;
+  const bool is_image_file = requirements.assumed_colorimetry == AssumedColorimetry::Bt601 ||
+                             requirements.assumed_colorimetry == AssumedColorimetry::FullBt601;
   if (target.model == ColorModel::Yuv && is_image_file) {
     light.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
-    light.range = goal.reading == YuvReading::Bt601 ? GST_VIDEO_COLOR_RANGE_16_235
-                                                    : GST_VIDEO_COLOR_RANGE_0_255;
+    light.range = requirements.assumed_colorimetry == AssumedColorimetry::Bt601
+                      ? GST_VIDEO_COLOR_RANGE_16_235
+                      : GST_VIDEO_COLOR_RANGE_0_255;
     const bool same_model = source.format().model == ColorModel::Yuv;
-    GstVideoChromaSite site = same_model ? source.info.chroma_site : default_site(goal.extent);
-    if (goal.reading == YuvReading::FullBt601) site = GST_VIDEO_CHROMA_SITE_JPEG;
+    GstVideoChromaSite site =
+        same_model ? source.info.chroma_site : default_site(requirements.extent);
+    if (requirements.assumed_colorimetry == AssumedColorimetry::FullBt601)
+      site = GST_VIDEO_CHROMA_SITE_JPEG;
     return {light, site, target, same_model};
   }
   if (is_image_file && source.format().model == target.model)
     light.range = GST_VIDEO_COLOR_RANGE_0_255;
-  if (goal.reading == YuvReading::BySize && target.model == ColorModel::Yuv)
-    light.matrix = default_colorimetry(ColorModel::Yuv, goal.extent, light).matrix;
+  if (requirements.assumed_colorimetry == AssumedColorimetry::BySize &&
+      target.model == ColorModel::Yuv)
+    light.matrix = default_colorimetry(ColorModel::Yuv, requirements.extent, light).matrix;
   const bool same_light = gst_video_colorimetry_is_equal(&light, &source.info.colorimetry) == TRUE;
   if (source.format().model == target.model && same_light)
     return {light, source.info.chroma_site, target, true};
   // The defaults, so that a careless reader is right too.
-  return {default_colorimetry(target.model, goal.extent, light), default_site(goal.extent), target,
-          false};
+  return {default_colorimetry(target.model, requirements.extent, light),
+          default_site(requirements.extent), target, false};
 }
 
 Transfer transfer_of(GstVideoTransferFunction transfer) {
@@ -304,12 +309,12 @@ void add_relabelled_colour(GstStructure* structure) {
   if (!views.empty()) set_strings(structure, kColorimetry, views);
 }
 
-Result<ColourCost> settle_colour(GstStructure* structure, const VideoCaps& source,
-                                 const Format& target, const ColourGoal& goal) {
-  const Truth truth = truth_of(source, target, goal);
+Result<ColourCost> fixate_colour(GstStructure* structure, const VideoCaps& source,
+                                 const Format& target, const ColorRequirements& requirements) {
+  const Truth truth = truth_of(source, target, requirements);
   auto cost = settle_colorimetry(structure, truth);
   if (!cost) return cost;
-  if (settle_site(structure, truth, goal.extent)) cost->needs_pass |= truth.same_model;
+  if (settle_site(structure, truth, requirements.extent)) cost->needs_pass |= truth.same_model;
   const GstVideoColorimetry& before = source.info.colorimetry;
   const GstVideoColorimetry after =
       parse_colorimetry(gst_structure_get_string(structure, kColorimetry)).value_or(before);

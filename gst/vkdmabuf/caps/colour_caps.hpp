@@ -33,22 +33,22 @@ struct ColourCost {
 
 /// How the readers of a consumer's output take YUV. Some file formats cannot state it, and their
 /// readers also take RGB and grey as full range.
-enum class YuvReading : uint8_t {
+enum class AssumedColorimetry : uint8_t {
   AsLabelled,
   Bt601,
   FullBt601,
   BySize,  ///< With the matrix that GStreamer assumes for the size. RGB and grey are as labelled.
 };
 
-struct ColourGoal {
+struct ColorRequirements {
   Extent extent;          ///< The defaults depend on it.
   bool only_sdr = false;  ///< The consumer shows nothing else, whatever its caps say.
-  YuvReading reading = YuvReading::AsLabelled;
+  AssumedColorimetry assumed_colorimetry = AssumedColorimetry::AsLabelled;
 };
 
 /// Fixes both fields for `source` converted to `target`: to the truth where `structure` leaves them
 /// open, else to the cheapest of its values. HDR metadata goes if it no longer holds.
-Result<ColourCost> settle_colour(GstStructure* structure, const VideoCaps& source,
-                                 const Format& target, const ColourGoal& goal);
+Result<ColourCost> fixate_colour(GstStructure* structure, const VideoCaps& source,
+                                 const Format& target, const ColorRequirements& requirements);
 
 }  // namespace vkdmabuf

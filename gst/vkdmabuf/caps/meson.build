@@ -8,6 +8,6 @@ core_sources += files(
   'hdr_metadata.cpp',
   'mismatch.cpp',
   'negotiation.cpp',
-  'showing.cpp',
+  'sink_caps.cpp',
   'video_caps.cpp',
 )

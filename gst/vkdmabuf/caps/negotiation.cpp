@@ -63,18 +63,20 @@ std::string describe(const VideoCaps& caps, bool in_images) {
   return text("{} {}x{}", caps.format().gst_name, caps.extent.width, caps.extent.height);
 }
 
-Negotiation::Negotiation(DevicePtr device, const Terms& terms)
-    : device_(std::move(device)), terms_(terms) {
+Negotiation::Negotiation(DevicePtr device, const CapsConstraints& constraints)
+    : device_(std::move(device)), constraints_(constraints) {
   const Capabilities& caps = device_->caps;
-  if (!terms.reads_images()) reader_ = CapsMap::for_upload(caps, receiver(), terms.producer);
-  if (!terms.writes_images()) writer_ = CapsMap::for_download(caps, terms.allow, terms.consumer);
+  if (!constraints.reads_images())
+    reader_ = CapsMap::for_upload(caps, upload_config(), constraints.producer);
+  if (!constraints.writes_images())
+    writer_ = CapsMap::for_download(caps, constraints.allow, constraints.consumer);
 }
 
-Output Negotiation::receiver(const Format* format) const {
+UploadConfig Negotiation::upload_config(const Format* format) const {
   return {.format = format,
-          .takes_separate = terms_.takes_separate,
-          .takes_combined = terms_.takes_combined,
-          .allow = terms_.allow};
+          .takes_separate = constraints_.takes_separate,
+          .takes_combined = constraints_.takes_combined,
+          .allow = constraints_.allow};
 }
 
 // From memory to memory the two maps meet in images that are never made. Whatever can be read can
@@ -83,7 +85,7 @@ CapsPtr Negotiation::map_forwards(const GstCaps* inputs) const {
   if (!reader_) return writer_->to_memory_caps(inputs);
   CapsPtr images = reader_->to_image_caps(inputs);
   if (!writer_) return images;
-  if (terms_.allow != Copy::None) images = with_format(images.get(), "RGBA");
+  if (constraints_.allow != Copy::None) images = with_format(images.get(), "RGBA");
   return writer_->to_memory_caps(images.get());
 }
 
@@ -91,19 +93,22 @@ CapsPtr Negotiation::map_backwards(const GstCaps* outputs) const {
   if (!writer_) return reader_->to_memory_caps(outputs);
   CapsPtr images = writer_->to_image_caps(outputs);
   if (!reader_) return images;
-  if (terms_.allow != Copy::None) images = with_format(images.get(), nullptr);
+  if (constraints_.allow != Copy::None) images = with_format(images.get(), nullptr);
   return reader_->to_memory_caps(images.get());
 }
 
 // Most consumers ignore crop metas, so a crop that changes the size changes the caps.
-CapsPtr Negotiation::outputs_for(const GstCaps* inputs, const View& view) const {
-  const CapsPtr same = turn_caps(view.cropped ? with_size(inputs, view.cropped).get() : inputs,
-                                 view.params.direction);
-  const bool stays =
-      reader_ && writer_ && view.params.direction == Direction::Identity && !view.cropped;
+CapsPtr Negotiation::outputs_for(const GstCaps* inputs,
+                                 const TransformParams& transform_params) const {
+  const CapsPtr same = turn_caps(
+      transform_params.cropped ? with_size(inputs, transform_params.cropped).get() : inputs,
+      transform_params.params.direction);
+  const bool stays = reader_ && writer_ &&
+                     transform_params.params.direction == Direction::Identity &&
+                     !transform_params.cropped;
   CapsPtr outputs = stays ? untouched(same.get(), false) : CapsPtr(gst_caps_new_empty());
   append(outputs, map_forwards(same.get()));
-  if (terms_.allow == Copy::None) return outputs;
+  if (constraints_.allow == Copy::None) return outputs;
   append(outputs, map_forwards(free_geometry(same.get()).get()));
   const CapsPtr frames = fields_as_frames(same.get());
   append(outputs, map_forwards(frames.get()));
@@ -116,17 +121,19 @@ CapsPtr Negotiation::outputs_for(const GstCaps* inputs, const View& view) const 
   return outputs;
 }
 
-CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const {
-  const CapsPtr same =
-      turn_caps(view.cropped ? with_size(outputs, {}).get() : outputs, view.params.direction);
-  const bool stays = reader_ && writer_ && view.params.direction == Direction::Identity &&
-                     !gst_caps_is_any(outputs) && terms_.producer == Peer{};
+CapsPtr Negotiation::inputs_for(const GstCaps* outputs,
+                                const TransformParams& transform_params) const {
+  const CapsPtr same = turn_caps(transform_params.cropped ? with_size(outputs, {}).get() : outputs,
+                                 transform_params.params.direction);
+  const bool stays = reader_ && writer_ &&
+                     transform_params.params.direction == Direction::Identity &&
+                     !gst_caps_is_any(outputs) && constraints_.producer == PeerLimits{};
   CapsPtr inputs = stays ? untouched(same.get(), true) : CapsPtr(gst_caps_new_empty());
   append(inputs, map_backwards(same.get()));
-  if (terms_.allow == Copy::None || view.exact) return inputs;
+  if (constraints_.allow == Copy::None || transform_params.exact) return inputs;
   append(inputs, map_backwards(free_geometry(same.get()).get()));
   append(inputs, map_backwards(frames_as_fields(same.get(), false).get()));
-  if (!terms_.reads_images())
+  if (!constraints_.reads_images())
     append(inputs,
            with_field_feature(map_backwards(frames_as_fields(same.get(), true).get()).get()));
   if (reader_ && writer_) {
@@ -138,15 +145,16 @@ CapsPtr Negotiation::inputs_for(const GstCaps* outputs, const View& view) const 
 }
 
 std::string Negotiation::why_unreadable(const VideoCaps& input) const {
-  if (terms_.reads_images())
-    return text("the driver cannot export it with allow-copy={}", name_of(terms_.allow));
-  if (terms_.producer.drops_metadata_planes && has_metadata_planes(device_->caps, input.drm_format))
+  if (constraints_.reads_images())
+    return text("the driver cannot export it with allow-copy={}", name_of(constraints_.allow));
+  if (constraints_.producer.drops_metadata_planes &&
+      has_metadata_planes(device_->caps, input.drm_format))
     return "the modifier has metadata planes, which upstream does not pass on";
-  const Format* format = terms_.allow == Copy::None ? &input.format() : find_format("RGBA");
+  const Format* format = constraints_.allow == Copy::None ? &input.format() : find_format("RGBA");
   Refusals refusals;
   const auto way =
       best_way(plan_upload(device_->caps, nominal_layout(input.drm_format, input.extent), true,
-                           receiver(format)),
+                           upload_config(format)),
                refusals);
   return way ? "GStreamer has no format for its images" : way.failure().reason;
 }
@@ -154,26 +162,27 @@ std::string Negotiation::why_unreadable(const VideoCaps& input) const {
 Status Negotiation::check_input(const VideoCaps& parsed, const GstCaps* input) const {
   if (reader_ && writer_) return {};
   const bool alternates = parsed.interlace_mode == InterlaceMode::Alternate;
-  if (alternates && terms_.allow == Copy::None)
+  if (alternates && constraints_.allow == Copy::None)
     return fail(Fault::Unsupported, "alternate fields need a pass, which allow-copy=none forbids");
   if (!gst_caps_is_empty(map_forwards(alternates ? fields_as_frames(input).get() : input).get()))
     return {};
   return Failure{Fault::Unsupported, why_unreadable(parsed)};
 }
 
-Result<Agreement> Negotiation::settle(const GstCaps* input, const GstCaps* consumer,
-                                      const Occasion& occasion) const {
+Result<NegotiatedCaps> Negotiation::negotiate(const GstCaps* input, const GstCaps* consumer,
+                                              const FixateHints& hints) const {
   const auto parsed = parse_caps(input);
   if (!parsed) return parsed.failure();
   if (auto taken = check_input(*parsed, input); !taken) return taken.failure();
-  const CapsPtr ours = outputs_for(input, occasion.view);
+  const CapsPtr ours = outputs_for(input, hints.transform_params);
   const CapsPtr both(gst_caps_intersect_full(ours.get(), const_cast<GstCaps*>(consumer),
                                              GST_CAPS_INTERSECT_FIRST));
   if (gst_caps_is_empty(both.get()) && parsed->interlace_mode != InterlaceMode::Alternate &&
       gst_caps_is_empty(map_forwards(input).get()))
     return Failure{Fault::Unsupported, why_unreadable(*parsed)};
-  if (gst_caps_is_empty(both.get())) return explain_mismatch(ours.get(), consumer, terms_.allow);
-  return choose(*parsed, both.get(), occasion);
+  if (gst_caps_is_empty(both.get()))
+    return explain_mismatch(ours.get(), consumer, constraints_.allow);
+  return choose(*parsed, both.get(), hints);
 }
 
 std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const GstCaps* candidates,
@@ -217,54 +226,58 @@ std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const Gst
 }
 
 Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCaps* shape,
-                                           const Occasion& occasion, Goal goal) const {
-  goal.extent = extent_in(shape);
-  goal.interlaced = is_interlaced(shape);
-  const bool moves =
-      goal.extent != visible.extent || occasion.view.params.direction != Direction::Identity;
-  if (terms_.writes_images()) {
-    Output wanted = receiver();
-    wanted.extent = goal.extent;
-    if (moves && terms_.allow != Copy::None) wanted.why_not_direct = "the picture must move";
-    return choose_image_caps(device_->caps, visible, goal, wanted, shape);
+                                           const FixateHints& hints,
+                                           OutputRequirements requirements) const {
+  requirements.extent = extent_in(shape);
+  requirements.interlaced = is_interlaced(shape);
+  const bool moves = requirements.extent != visible.extent ||
+                     hints.transform_params.params.direction != Direction::Identity;
+  if (constraints_.writes_images()) {
+    UploadConfig wanted = upload_config();
+    wanted.extent = requirements.extent;
+    if (moves && constraints_.allow != Copy::None) wanted.why_not_direct = "the picture must move";
+    return choose_image_caps(device_->caps, visible, requirements, wanted, shape);
   }
-  ExportWishes wishes = occasion.wishes;
+  ExportHints export_hints = hints.export_hints;
   if (reader_) {
-    wishes.writes_every_frame = terms_.allow != Copy::None;
-    if (goal.extent.fits_in(export_limit(device_->caps, visible.drm_format, terms_.allow)))
-      wishes.origin = visible.drm_format;
+    export_hints.writes_every_frame = constraints_.allow != Copy::None;
+    if (requirements.extent.fits_in(
+            export_limit(device_->caps, visible.drm_format, constraints_.allow)))
+      export_hints.input_drm_format = visible.drm_format;
   }
-  if (moves) wishes.origin.reset();
-  return choose_memory_caps(device_, visible, goal, wishes, shape);
+  if (moves) export_hints.input_drm_format.reset();
+  return choose_memory_caps(device_, visible, requirements, export_hints, shape);
 }
 
-bool Negotiation::may_stay(const VideoCaps& input, const Occasion& occasion) const {
-  const Goal same{.extent = input.extent,
-                  .interlaced = input.interlace_mode != InterlaceMode::Progressive};
-  if (occasion.wishes.needs_whole_chroma && !same.has_whole_chroma(input.format())) return false;
-  return reader_ && writer_ && !occasion.view.cropped &&
-         occasion.view.params.direction == Direction::Identity &&
-         !(occasion.wishes.prefers_plain && input.kind != CapsKind::Plain) &&
-         !((terms_.producer.drops_metadata_planes || terms_.consumer.drops_metadata_planes) &&
+bool Negotiation::may_stay(const VideoCaps& input, const FixateHints& hints) const {
+  const OutputRequirements same{.extent = input.extent,
+                                .interlaced = input.interlace_mode != InterlaceMode::Progressive};
+  if (hints.export_hints.needs_whole_chroma && !same.has_whole_chroma(input.format())) return false;
+  return reader_ && writer_ && !hints.transform_params.cropped &&
+         hints.transform_params.params.direction == Direction::Identity &&
+         !(hints.export_hints.prefers_plain && input.kind != CapsKind::Plain) &&
+         !((constraints_.producer.drops_metadata_planes ||
+            constraints_.consumer.drops_metadata_planes) &&
            has_metadata_planes(device_->caps, input.drm_format));
 }
 
-Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* candidates,
-                                      const Occasion& occasion) const {
-  const RenderParams& params = occasion.view.params;
+Result<NegotiatedCaps> Negotiation::choose(const VideoCaps& input, const GstCaps* candidates,
+                                           const FixateHints& hints) const {
+  const RenderParams& params = hints.transform_params.params;
   VideoCaps visible = input;
-  visible.extent = occasion.view.cropped.value_or(input.extent);
-  const bool passes = terms_.allow != Copy::None;
-  const bool only_sdr = passes && occasion.only_sdr;
-  const YuvReading reading = passes ? occasion.reading : YuvReading::AsLabelled;
+  visible.extent = hints.transform_params.cropped.value_or(input.extent);
+  const bool passes = constraints_.allow != Copy::None;
+  const bool only_sdr = passes && hints.only_sdr;
+  const AssumedColorimetry assumed_colorimetry =
+      passes ? hints.assumed_colorimetry : AssumedColorimetry::AsLabelled;
   Failure failure = fail(Fault::Unsupported, "no size suits both sides");
   const std::vector<CapsPtr> shapes = shapes_for(visible, candidates, params.direction);
   for (const CapsPtr& shape : shapes) {
-    if (may_stay(input, occasion)) {
-      auto same = choose_same_caps(input, {input.extent, Copy::None, only_sdr, false, reading},
-                                   shape.get());
-      auto agreed = same ? agree(input, visible, std::move(*same), params) : same.failure();
-      if (agreed && agreed->conversion.why_pass.empty()) return agreed;
+    if (may_stay(input, hints)) {
+      auto same = choose_same_caps(
+          input, {input.extent, Copy::None, only_sdr, false, assumed_colorimetry}, shape.get());
+      auto negotiated = same ? agree(input, visible, std::move(*same), params) : same.failure();
+      if (negotiated && negotiated->conversion.why_pass.empty()) return negotiated;
     }
     // Few elements work on alternate fields. If a pass is needed, it makes frames where it may.
     if (input.interlace_mode == InterlaceMode::Alternate && &shape != &shapes.back() &&
@@ -272,8 +285,9 @@ Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* can
       continue;
     // Any format that keeps the light is better than one that does not.
     for (const bool may_change_light : {false, passes}) {
-      auto chosen = choose_format(visible, shape.get(), occasion,
-                                  {{}, terms_.allow, only_sdr, may_change_light, reading});
+      auto chosen =
+          choose_format(visible, shape.get(), hints,
+                        {{}, constraints_.allow, only_sdr, may_change_light, assumed_colorimetry});
       if (chosen) return agree(input, visible, std::move(*chosen), params);
       failure = chosen.failure();
     }
@@ -281,10 +295,10 @@ Result<Agreement> Negotiation::choose(const VideoCaps& input, const GstCaps* can
   return failure;
 }
 
-Result<Agreement> Negotiation::choose_after(const Agreement& earlier, const VideoCaps& input,
-                                            const GstCaps* candidates,
-                                            const Occasion& occasion) const {
-  auto cheapest = choose(input, candidates, occasion);
+Result<NegotiatedCaps> Negotiation::choose_after(const NegotiatedCaps& earlier,
+                                                 const VideoCaps& input, const GstCaps* candidates,
+                                                 const FixateHints& hints) const {
+  auto cheapest = choose(input, candidates, hints);
   const bool resized = input.extent != earlier.input.extent;
   // Any later renegotiation, as for a new `method`, must not undo the choice.
   const bool still_kept =
@@ -309,18 +323,18 @@ Result<Agreement> Negotiation::choose_after(const Agreement& earlier, const Vide
   }
   if (!gst_caps_is_empty(narrow_caps(cheapest->output_caps.get(), kept.get()).get()))
     return cheapest;
-  auto same = choose(input, narrow_caps(candidates, kept.get()).get(), occasion);
+  auto same = choose(input, narrow_caps(candidates, kept.get()).get(), hints);
   if (!same) return cheapest;
   same->keeps_earlier_output = true;
   return same;
 }
 
-Result<Agreement> Negotiation::agree(const VideoCaps& input, const VideoCaps& visible,
-                                     CapsPtr output_caps, const RenderParams& params) const {
+Result<NegotiatedCaps> Negotiation::agree(const VideoCaps& input, const VideoCaps& visible,
+                                          CapsPtr output_caps, const RenderParams& params) const {
   const auto output = parse_caps(output_caps.get());
   if (!output) return output.failure();
-  FrameInfo from = visible.frame_info(terms_.reads_images());
-  FrameInfo to = output->frame_info(terms_.writes_images());
+  FrameInfo from = visible.frame_info(constraints_.reads_images());
+  FrameInfo to = output->frame_info(constraints_.writes_images());
   std::tie(from.color_space, to.color_space) = color_spaces_of(input, *output);
   // What the input's caps leave open, the output's may say.
   if (!input.states_aspect && turned(from.extent, params.direction) == to.extent)
@@ -328,14 +342,14 @@ Result<Agreement> Negotiation::agree(const VideoCaps& input, const VideoCaps& vi
   if (from.interlace_mode == InterlaceMode::Progressive) to.interlace_mode = from.interlace_mode;
   auto conversion = plan_conversion(from, to, params);
   if (!conversion) return conversion.failure();
-  if (terms_.allow == Copy::None && !conversion->why_pass.empty())
+  if (constraints_.allow == Copy::None && !conversion->why_pass.empty())
     return fail(Fault::Unsupported, "{}, which allow-copy=none forbids", conversion->why_pass);
-  Output wanted = receiver(&output->format());
+  UploadConfig wanted = upload_config(&output->format());
   wanted.extent = output->extent;
-  wanted.makes_images = terms_.writes_images();
+  wanted.makes_images = constraints_.writes_images();
   wanted.why_not_direct = conversion->why_pass;
-  return Agreement{input, *output, std::move(output_caps), std::move(*conversion),
-                   std::move(wanted)};
+  return NegotiatedCaps{input, *output, std::move(output_caps), std::move(*conversion),
+                        std::move(wanted)};
 }
 
 }  // namespace vkdmabuf

@@ -18,13 +18,13 @@ Result<ObjectPtr<GstVulkanInstance>> common_instance() {
 }
 
 Result<ObjectPtr<GstVulkanDevice>> common_device(GstVulkanInstance* instance,
-                                                 const std::string& wish,
+                                                 const std::string& selector,
                                                  const Presentation* presentation) {
   using DevicesByIndex = std::map<size_t, WeakPtr<GstVulkanDevice>>;
   static const GQuark name = g_quark_from_static_string("vkdmabuf-common-devices");
   static std::mutex mutex;
 
-  const auto index = choose_device(list_devices(instance, presentation), wish);
+  const auto index = choose_device(list_devices(instance, presentation), selector);
   if (!index) return index.failure();
   const std::scoped_lock lock(mutex);
   auto* devices = static_cast<DevicesByIndex*>(g_object_get_qdata(G_OBJECT(instance), name));
@@ -34,7 +34,7 @@ Result<ObjectPtr<GstVulkanDevice>> common_device(GstVulkanInstance* instance,
   }
   WeakPtr<GstVulkanDevice>& common = (*devices)[*index];
   if (auto device = common.lock(); device && !is_lost(device.get())) return device;
-  auto opened = open_device(instance, wish, presentation);
+  auto opened = open_device(instance, selector, presentation);
   if (opened) common.set(opened->get());
   return opened;
 }

@@ -12,7 +12,7 @@ Result<ObjectPtr<GstVulkanInstance>> common_instance();
 /// As open_device(), but everyone who asks for the same GPU of `instance` gets the same device,
 /// until that is lost.
 Result<ObjectPtr<GstVulkanDevice>> common_device(GstVulkanInstance* instance,
-                                                 const std::string& wish,
+                                                 const std::string& selector,
                                                  const Presentation* presentation);
 
 }  // namespace vkdmabuf

@@ -30,7 +30,7 @@ GQuark lost_name() { return g_quark_from_static_string("vkdmabuf-lost"); }
 
 /// The device is held weakly: it holds the instance, which holds this.
 struct DeviceOffer {
-  std::string wish;
+  std::string selector;
   std::mutex mutex;
   WeakPtr<GstVulkanDevice> device;
 };
@@ -42,7 +42,7 @@ void on_create_device(GClosure* closure, GValue* result, guint /*count*/, const 
   const std::scoped_lock lock(offer.mutex);
   ObjectPtr<GstVulkanDevice> device = offer.device.lock();
   if (!device || is_lost(device.get())) {
-    auto opened = open_device(GST_VULKAN_INSTANCE(g_value_get_object(arguments)), offer.wish);
+    auto opened = open_device(GST_VULKAN_INSTANCE(g_value_get_object(arguments)), offer.selector);
     device = opened ? std::move(*opened) : nullptr;
     offer.device.set(device.get());
   }
@@ -115,11 +115,12 @@ std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance,
   return devices;
 }
 
-Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish,
+Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
+                                               const std::string& selector,
                                                const Presentation* presentation,
                                                std::span<const std::string> more) {
   if (auto recent = check_version(instance); !recent) return recent.failure();
-  const auto index = choose_device(list_devices(instance, presentation), wish);
+  const auto index = choose_device(list_devices(instance, presentation), selector);
   if (!index) return index.failure();
   ObjectPtr<GstVulkanDevice> device(
       gst_vulkan_device_new_with_index(instance, static_cast<guint>(*index)));
@@ -134,7 +135,7 @@ Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, cons
   GError* error = nullptr;
   if (!gst_vulkan_device_open(device.get(), &error))
     return failure_from(error, "cannot open the Vulkan device");
-  if (!wish.empty()) claim_warning(device.get());
+  if (!selector.empty()) claim_warning(device.get());
   return device;
 }
 
@@ -146,8 +147,8 @@ std::string take_software_warning(GstVulkanDevice* device, const Presentation* p
                           list_render_nodes());
 }
 
-void offer_device(GstVulkanInstance* instance, const std::string& wish) {
-  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new DeviceOffer{wish});
+void offer_device(GstVulkanInstance* instance, const std::string& selector) {
+  GClosure* closure = g_closure_new_simple(sizeof(GClosure), new DeviceOffer{selector});
   g_closure_add_finalize_notifier(closure, closure->data,
                                   [](gpointer offer, GClosure*) { delete_as<DeviceOffer>(offer); });
   g_closure_set_marshal(closure, on_create_device);

@@ -24,8 +24,10 @@ Status open_instance(GstVulkanInstance* instance);
 bool presents(GstVulkanPhysicalDevice* device, const Presentation& presentation);
 std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance,
                                          const Presentation* presentation = nullptr);
-/// Opens the device that `wish` names, as choose_device() reads it, with our extensions and `more`.
-Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, const std::string& wish,
+/// Opens the device that `selector` names, as choose_device() reads it, with our extensions and
+/// `more`.
+Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
+                                               const std::string& selector,
                                                const Presentation* presentation = nullptr,
                                                std::span<const std::string> more = {});
 /// software_warning() for the first who asks about `device`. Empty for the others, and if a wish
@@ -33,7 +35,7 @@ Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance, cons
 std::string take_software_warning(GstVulkanDevice* device,
                                   const Presentation* presentation = nullptr);
 /// Makes `instance` answer every element that asks it for a device with one and the same.
-void offer_device(GstVulkanInstance* instance, const std::string& wish);
+void offer_device(GstVulkanInstance* instance, const std::string& selector);
 
 /// A device that has given VK_ERROR_DEVICE_LOST never works again, though elements still hold it.
 void mark_lost(GstVulkanDevice* device);

@@ -36,7 +36,7 @@ class Gpu : public testing::Test {
 
   /// The route and arrangement, or the refusals.
   [[nodiscard]] std::string way(const std::string& drm, Extent extent,
-                                std::vector<PlaneLayout> planes, Output output) const {
+                                std::vector<PlaneLayout> planes, UploadConfig output) const {
     FrameLayout layout = nominal_layout(*parse_drm_format(drm), extent);
     layout.memory_planes = std::move(planes);
     if (output.format == nullptr) output.format = &layout.format();
@@ -71,7 +71,7 @@ TEST_F(Gpu, MetadataPlanesArePassedOnAndCounted) {
 
 TEST_F(Gpu, LinearNv12IsNoImageInCapsIfTheDriverCountsOnePlane) {
   list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kLinear, 1, {Use::Show, Use::Sample});
-  const Output combined{.takes_combined = true};
+  const UploadConfig combined{.takes_combined = true};
   EXPECT_EQ(way("NV12", {64, 64}, {{0, 0, 64}, {0, 4096, 64}}, combined), "buffer");
   EXPECT_EQ(way("NV12", {64, 64}, {}, combined), "buffer");
 }
@@ -103,7 +103,7 @@ TEST_F(Gpu, AModifierListedOnlyForNv12IsImportedWhole) {
 
 TEST_F(Gpu, PlanesInTwoDmabufsNeedADisjointImage) {
   ModifierSupport& support = list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kLinear, 2, {Use::Show});
-  const Output combined{.takes_separate = false, .takes_combined = true, .allow = Copy::None};
+  const UploadConfig combined{.takes_separate = false, .takes_combined = true, .allow = Copy::None};
   EXPECT_THAT(way("NV12", {64, 64}, {{0, 0, 64}, {1, 0, 64}}, combined),
               HasSubstr("one image of several dmabufs"));
   support.disjoint = support.joint;
@@ -119,7 +119,7 @@ TEST_F(Gpu, ACompressedFrameIsNeverViewedAsAnotherFormat) {
 }
 
 TEST_F(Gpu, TheDriverUntilesWhatItKnows) {
-  const Output rgba{find_format("RGBA")};
+  const UploadConfig rgba{find_format("RGBA")};
   EXPECT_EQ(way("XR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, rgba), "buffer");
   list(VK_FORMAT_B8G8R8A8_UNORM, 0x0100000000000002, 1, {Use::Sample});
   EXPECT_EQ(way("XR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, rgba), "image");

@@ -14,7 +14,7 @@ constexpr VkSurfaceFormatKHR kEight{VK_FORMAT_B8G8R8A8_UNORM, kSrgb};
 constexpr VkSurfaceFormatKHR kTen{VK_FORMAT_A2R10G10B10_UNORM_PACK32, kSrgb};
 constexpr VkSurfaceFormatKHR kTenHdr{VK_FORMAT_A2B10G10R10_UNORM_PACK32, kHdr10};
 
-std::string choice_among(std::vector<VkSurfaceFormatKHR> offered, SurfaceWish wish) {
+std::string choice_among(std::vector<VkSurfaceFormatKHR> offered, SurfaceFormatHints hints) {
   // None of these is ever of use.
   offered.insert(offered.begin(),
                  {{VK_FORMAT_B8G8R8A8_SRGB, kSrgb},
@@ -22,7 +22,7 @@ std::string choice_among(std::vector<VkSurfaceFormatKHR> offered, SurfaceWish wi
                   {VK_FORMAT_R8G8B8A8_UNORM, VK_COLOR_SPACE_DISPLAY_P3_NONLINEAR_EXT},
                   {VK_FORMAT_R16G16B16A16_SFLOAT, VK_COLOR_SPACE_EXTENDED_SRGB_LINEAR_EXT}});
   const auto name = [&] {
-    const auto choice = choose_surface_format(offered, wish);
+    const auto choice = choose_surface_format(offered, hints);
     return choice ? choice->format->name() + (choice->is_hdr10() ? " HDR10" : "") : "none";
   };
   const std::string forwards = name();

@@ -12,9 +12,9 @@
 namespace vkdmabuf {
 namespace {
 
-Result<std::unique_ptr<Display>> open_wayland([[maybe_unused]] const DisplayWish& wish) {
+Result<std::unique_ptr<Display>> open_wayland([[maybe_unused]] const DisplayConfig& config) {
 #if VKDMABUF_WAYLAND
-  return open_wayland_display(wish);
+  return open_wayland_display(config);
 #else
   return fail(Fault::Unsupported, "the plugin was built without Wayland");
 #endif
@@ -30,14 +30,14 @@ Result<std::unique_ptr<Display>> open_x11([[maybe_unused]] const std::string& na
 
 }  // namespace
 
-Result<std::unique_ptr<Display>> open_display(const DisplayWish& wish) {
-  const bool names_x11 = wish.name.find(':') != std::string::npos;
-  if (wish.wayland_display != nullptr) return open_wayland(wish);
-  if (names_x11) return open_x11(wish.name);
-  if (wish.needs_x11) return open_x11("");
+Result<std::unique_ptr<Display>> open_display(const DisplayConfig& config) {
+  const bool names_x11 = config.name.find(':') != std::string::npos;
+  if (config.wayland_display != nullptr) return open_wayland(config);
+  if (names_x11) return open_x11(config.name);
+  if (config.needs_x11) return open_x11("");
 
-  auto wayland = open_wayland(wish);
-  if (wayland || !wish.name.empty()) return wayland;
+  auto wayland = open_wayland(config);
+  if (wayland || !config.name.empty()) return wayland;
   auto x11 = open_x11("");
   if (x11) return x11;
   return fail(Fault::Resource, "{}, and {}", wayland.failure().reason, x11.failure().reason);

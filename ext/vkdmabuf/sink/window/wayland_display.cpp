@@ -81,7 +81,7 @@ class WaylandDisplay final : public Display {
 
 }  // namespace
 
-Result<std::unique_ptr<Display>> open_wayland_display(const DisplayWish& config) {
+Result<std::unique_ptr<Display>> open_wayland_display(const DisplayConfig& config) {
   if (config.wayland_display != nullptr) {
     return {std::make_unique<WaylandDisplay>(
         config.name, static_cast<wl_display*>(config.wayland_display), nullptr)};

@@ -5,6 +5,6 @@
 
 namespace vkdmabuf {
 
-Result<std::unique_ptr<Display>> open_wayland_display(const DisplayWish& config);
+Result<std::unique_ptr<Display>> open_wayland_display(const DisplayConfig& config);
 
 }  // namespace vkdmabuf

@@ -147,7 +147,7 @@ class Display {
   virtual Result<std::unique_ptr<Window>> open_window(const WindowConfig& config) = 0;
 };
 
-struct DisplayWish {
+struct DisplayConfig {
   /// A Wayland socket, or an X11 display if it has a colon. Empty: the session's.
   std::string name;
   /// An application's own wl_display, which decides if it is set.
@@ -157,6 +157,6 @@ struct DisplayWish {
 };
 
 /// Wayland is tried before X11. A failure says why each could not be used.
-Result<std::unique_ptr<Display>> open_display(const DisplayWish& wish);
+Result<std::unique_ptr<Display>> open_display(const DisplayConfig& config);
 
 }  // namespace vkdmabuf

@@ -14,19 +14,19 @@ Function load(VkDevice device, const char* name) {
 
 /// The types among `allowed` that can serve, best first.
 std::vector<uint32_t> rank_types(const VkPhysicalDeviceMemoryProperties& memory, uint32_t allowed,
-                                 MemoryWish wish) {
+                                 MemoryFlags flags) {
   // These need features that the device may not have been opened with.
   constexpr VkMemoryPropertyFlags kSpecial =
       VK_MEMORY_PROPERTY_PROTECTED_BIT | VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD;
   std::vector<uint32_t> types;
   for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
     const VkMemoryPropertyFlags has = memory.memoryTypes[type].propertyFlags;
-    if ((allowed & (1U << type)) != 0 && (has & (wish.required | kSpecial)) == wish.required)
+    if ((allowed & (1U << type)) != 0 && (has & (flags.required | kSpecial)) == flags.required)
       types.push_back(type);
   }
   std::ranges::stable_sort(types, {}, [&](uint32_t type) {
     const VkMemoryPropertyFlags has = memory.memoryTypes[type].propertyFlags;
-    return std::pair((has & wish.preferred) != wish.preferred, (has & wish.avoided) != 0);
+    return std::pair((has & flags.preferred) != flags.preferred, (has & flags.avoided) != 0);
   });
   return types;
 }
@@ -114,9 +114,9 @@ std::shared_ptr<void> Device::take_disposed() const {
   return std::make_shared<std::vector<UniqueSemaphore>>(std::exchange(disposed_, {}));
 }
 
-Result<UniqueMemory> Device::allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
+Result<UniqueMemory> Device::allocate(const VkMemoryRequirements& requirements, MemoryFlags flags,
                                       const void* next) const {
-  return first_success(rank_types(memory_, requirements.memoryTypeBits, wish), [&](uint32_t type) {
+  return first_success(rank_types(memory_, requirements.memoryTypeBits, flags), [&](uint32_t type) {
     return allocate_type(get(), requirements.size, type, next);
   });
 }

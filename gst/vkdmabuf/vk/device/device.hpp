@@ -26,7 +26,7 @@ struct DeviceHandles {
 };
 
 /// Every memory type with the `required` flags is tried, those with the `preferred` ones first.
-struct MemoryWish {
+struct MemoryFlags {
   VkMemoryPropertyFlags required = 0;
   VkMemoryPropertyFlags preferred = 0;
   VkMemoryPropertyFlags avoided = 0;  ///< Decides between types that are otherwise equal.
@@ -42,7 +42,7 @@ class Device {
 
   [[nodiscard]] VkDevice get() const { return handles.device; }
   /// `next` is chained to the VkMemoryAllocateInfo.
-  Result<UniqueMemory> allocate(const VkMemoryRequirements& requirements, MemoryWish wish,
+  Result<UniqueMemory> allocate(const VkMemoryRequirements& requirements, MemoryFlags flags,
                                 const void* next) const;
   /// The same for the memory of a dmabuf, whose fd stays the caller's.
   Result<UniqueMemory> import(VkMemoryRequirements requirements, const Dmabuf& dmabuf,

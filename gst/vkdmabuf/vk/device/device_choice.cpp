@@ -18,19 +18,19 @@ std::string lowercase(std::string name) {
   return name;
 }
 
-bool matches(const DeviceIdentity& device, size_t index, const std::string& wish) {
+bool matches(const DeviceIdentity& device, size_t index, const std::string& selector) {
   size_t number = 0;
-  const char* const end = wish.data() + wish.size();
-  if (const auto parsed = std::from_chars(wish.data(), end, number);
+  const char* const end = selector.data() + selector.size();
+  if (const auto parsed = std::from_chars(selector.data(), end, number);
       parsed.ptr == end && parsed.ec == std::errc()) {
     return number == index;
   }
-  if (wish.starts_with('/')) {
+  if (selector.starts_with('/')) {
     struct stat node{};
-    return stat(wish.c_str(), &node) == 0 && S_ISCHR(node.st_mode) &&
+    return stat(selector.c_str(), &node) == 0 && S_ISCHR(node.st_mode) &&
            std::ranges::count(device.drm_nodes, node.st_rdev) != 0;
   }
-  return lowercase(device.name).find(lowercase(wish)) != std::string::npos;
+  return lowercase(device.name).find(lowercase(selector)) != std::string::npos;
 }
 
 bool is_software(const DeviceIdentity& device) {
@@ -76,17 +76,17 @@ std::string why_passed_over(const RenderNode& node) {
 
 }  // namespace
 
-Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std::string& wish) {
+Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std::string& selector) {
   std::optional<size_t> best;
   std::string present;
   for (size_t i = 0; i < devices.size(); ++i) {
     append_item(present, text("{} \"{}\"", i, devices[i].name));
-    if (matches(devices[i], i, wish) && (!best || rank(devices[i]) < rank(devices[*best])))
+    if (matches(devices[i], i, selector) && (!best || rank(devices[i]) < rank(devices[*best])))
       best = i;
   }
   if (devices.empty()) return fail(Fault::Unsupported, "there is no Vulkan device");
   if (!best) {
-    return fail(Fault::Unsupported, "no Vulkan device matches \"{}\"; there are: {}", wish,
+    return fail(Fault::Unsupported, "no Vulkan device matches \"{}\"; there are: {}", selector,
                 present);
   }
   std::string old = version_refusal(devices[*best].name, devices[*best].api_version);

@@ -5,8 +5,9 @@
 
 namespace vkdmabuf {
 
-/// `wish` is an index, the path of a DRM node or part of a name. Empty: the best that can import.
-Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std::string& wish);
+/// `selector` is an index, the path of a DRM node or part of a name. Empty: the best that can
+/// import.
+Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std::string& selector);
 
 /// The variable of the environment with which the user has chosen a GPU, such as DRI_PRIME, or
 /// null.

@@ -72,16 +72,16 @@ Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& re
                                    const VkMemoryRequirements& requirements,
                                    const Dedication& dedication, Surface& surface) {
   // LINEAR is what other devices and the CPU read, and video memory may be out of their reach.
-  MemoryWish wish{0, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
-  if (request.drm_format.modifier != kLinear) wish = {0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
+  MemoryFlags flags{0, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
+  if (request.drm_format.modifier != kLinear) flags = {0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
   if (request.read_by_cpu) {
     // Most GPU drivers do no cache maintenance in DMA_BUF_IOCTL_SYNC.
-    wish = {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
-            VK_MEMORY_PROPERTY_HOST_CACHED_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
+    flags = {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
+             VK_MEMORY_PROPERTY_HOST_CACHED_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
   }
   const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
                                               dedication.chain(), kDmabufHandle};
-  auto memory = device.allocate(requirements, wish, &exportable);
+  auto memory = device.allocate(requirements, flags, &exportable);
   if (!memory) return memory;
 
   const VkMemoryGetFdInfoKHR info{VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, nullptr, memory->get(),

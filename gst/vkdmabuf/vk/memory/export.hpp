@@ -15,7 +15,7 @@ struct ExportRequest {
   Extent extent;
   /// Set when the consumer cannot be told a layout.
   std::optional<FrameLayout> fixed_layout;
-  bool fixed_layout_is_a_wish = false;  ///< Another layout is better than no frame.
+  bool fixed_layout_is_optional = false;  ///< Another layout is better than no frame.
   uint64_t least_bytes = 0;  ///< What the consumer reads, with the padding below the picture.
   bool read_by_cpu = false;
   bool takes_system_memory = false;

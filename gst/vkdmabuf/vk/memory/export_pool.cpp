@@ -16,7 +16,7 @@ Result<Route> ExportPool::route() {
   granted_ = request_;
   auto first = create_export(queue_->device(), granted_);
   const auto lacks_fds = [&] { return !first && first.failure().fault == Fault::OutOfFds; };
-  if (!first && !lacks_fds() && granted_.fixed_layout && granted_.fixed_layout_is_a_wish) {
+  if (!first && !lacks_fds() && granted_.fixed_layout && granted_.fixed_layout_is_optional) {
     granted_.fixed_layout.reset();
     first = create_export(queue_->device(), granted_);
   }

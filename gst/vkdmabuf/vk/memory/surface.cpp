@@ -279,7 +279,7 @@ Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome
                               VkBufferUsageFlags usage) {
   constexpr VkMemoryPropertyFlags kHost =
       VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
-  constexpr std::array<MemoryWish, 5> kWishes{{{0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT},
+  constexpr std::array<MemoryFlags, 5> kFlags{{{0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT},
                                                {kHost, 0},
                                                {kHost, VK_MEMORY_PROPERTY_HOST_CACHED_BIT},
                                                {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, kHost},
@@ -287,7 +287,7 @@ Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome
   auto buffer = Buffer::create(device, size, false, usage);
   if (!buffer) return buffer.failure();
   auto memory =
-      device->allocate(buffer->requirements(), kWishes[static_cast<size_t>(home)], nullptr);
+      device->allocate(buffer->requirements(), kFlags[static_cast<size_t>(home)], nullptr);
   if (!memory) return memory.failure();
   if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound.failure();
   if (home != BufferHome::Device) {

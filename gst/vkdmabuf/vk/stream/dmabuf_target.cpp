@@ -89,7 +89,7 @@ std::string DmabufTarget::passthrough_refusal(const Input& input) const {
   const bool fits = in_dmabufs ? request.allows(layout, origin.frame.dmabufs[0].size)
                                : request.allows(layout, origin.stated_bytes) &&
                                      origin.states_size(request.least_bytes);
-  if (!fits && !request.fixed_layout_is_a_wish)
+  if (!fits && !request.fixed_layout_is_optional)
     return "downstream takes no video meta, and the frame's layout is not the default one";
   if (!in_dmabufs) return {};
   // A VA element takes the whole surface behind its own memory, and ignores the video meta.

@@ -2,7 +2,7 @@
 
 namespace vkdmabuf {
 
-void ImageTarget::configure(const Output& output, Lender lender) {
+void ImageTarget::configure(const UploadConfig& output, Lender lender) {
   lender_ = std::move(lender);
   if (std::exchange(output_, output) != output) images_.clear();
 }

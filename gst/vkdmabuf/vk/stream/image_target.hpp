@@ -16,7 +16,7 @@ class ImageTarget final : public Target {
 
   ImageTarget(QueuePtr queue, Returns returns) : queue_(std::move(queue)), returns_(returns) {}
 
-  void configure(const Output& output, Lender lender = {});
+  void configure(const UploadConfig& output, Lender lender = {});
   /// For a consumer that cannot take whichever layout is cheapest. UNDEFINED leaves that to us.
   void require_layout(VkImageLayout layout);
 
@@ -32,7 +32,7 @@ class ImageTarget final : public Target {
  private:
   QueuePtr queue_;
   Returns returns_;
-  Output output_;
+  UploadConfig output_;
   Lender lender_;
   Usage hand_over_ = kHandOver;
   SurfacePool images_{queue_};

@@ -29,7 +29,7 @@ FrameLayout staged(const FrameLayout& frame) {
 
 }  // namespace
 
-void MemorySource::configure(const Output& output) {
+void MemorySource::configure(const UploadConfig& output) {
   if (std::exchange(output_, output) == output) return;
   cache_.clear();
   planned_.reset();

@@ -10,7 +10,7 @@ class MemorySource final : public Source {
  public:
   MemorySource(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
 
-  void configure(const Output& output);
+  void configure(const UploadConfig& output);
 
   Status admit(const Input& input, const ConversionPlan& conversion,
                const Interrupt& interrupt) override;
@@ -24,7 +24,7 @@ class MemorySource final : public Source {
   Result<SurfacePtr> stage(const Input& input);
 
   QueuePtr queue_;
-  Output output_;
+  UploadConfig output_;
   ImportCache cache_;
   FrameLayout staged_layout_;
   SurfacePool staging_;

@@ -7,7 +7,7 @@
 namespace vkdmabuf {
 namespace {
 
-std::string direct_refusal(const FrameLayout& frame, const Output& output) {
+std::string direct_refusal(const FrameLayout& frame, const UploadConfig& output) {
   if (output.format != &frame.format()) {
     return text("{} must be converted to {}", frame.format().name(), output.format->gst_name);
   }
@@ -23,7 +23,7 @@ std::string odd_width_refusal(const Format& format, Extent extent) {
 }
 
 std::string way_refusal(const Capabilities& caps, const FrameLayout& frame, bool in_dmabufs,
-                        const Output& output, const Way& way) {
+                        const UploadConfig& output, const Way& way) {
   if (cost_of(way.route) > output.allow) {
     return text("allow-copy={} forbids it", name_of(output.allow));
   }
@@ -68,7 +68,8 @@ Extent largest_accepted(const Capabilities& caps, DrmFormat drm_format, Accepts 
 
 }  // namespace
 
-Result<Planes> own_image_planes(const Capabilities& caps, const Output& output, Extent extent) {
+Result<Planes> own_image_planes(const Capabilities& caps, const UploadConfig& output,
+                                Extent extent) {
   const Format& format = *output.format;
   const auto supports = [&](VkFormat image_format) {
     const auto found = caps.optimal.find(image_format);
@@ -90,7 +91,7 @@ Result<Planes> own_image_planes(const Capabilities& caps, const Output& output, 
 }
 
 std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& frame,
-                                   bool in_dmabufs, const Output& output) {
+                                   bool in_dmabufs, const UploadConfig& output) {
   using enum Planes;
   constexpr std::array<Way, 8> kWays{{
       {Route::Direct, Separate, Use::Show},
@@ -129,22 +130,23 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
   return plan;
 }
 
-const Format* natural_output(const Capabilities& caps, const FrameLayout& frame, Output receiver) {
+const Format* natural_output(const Capabilities& caps, const FrameLayout& frame,
+                             UploadConfig upload_config) {
   for (const Format* format : targets_by_preference(frame.format())) {
-    receiver.format = format;
+    upload_config.format = format;
     Refusals refusals;
-    if (best_way(plan_upload(caps, frame, true, receiver), refusals)) return format;
+    if (best_way(plan_upload(caps, frame, true, upload_config), refusals)) return format;
   }
   return find_format("RGBA");
 }
 
 Result<Way> cheapest_way(const Capabilities& caps, const FrameLayout& frame, Refusals& refusals) {
-  Output output{nullptr, true, true};
+  UploadConfig output{nullptr, true, true};
   output.format = natural_output(caps, frame, output);
   return best_way(plan_upload(caps, frame, true, output), refusals);
 }
 
-Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const Output& output) {
+Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const UploadConfig& output) {
   return largest_accepted(caps, drm_format, [&](Extent extent) {
     return extent.width != 0 &&
            std::ranges::any_of(plan_upload(caps, nominal_layout(drm_format, extent), true, output),

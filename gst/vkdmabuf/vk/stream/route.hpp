@@ -8,7 +8,7 @@
 namespace vkdmabuf {
 
 /// What the receiver of uploaded frames wants.
-struct Output {
+struct UploadConfig {
   const Format* format = nullptr;
   bool takes_separate = true;
   bool takes_combined = false;
@@ -18,20 +18,22 @@ struct Output {
   std::optional<Extent> extent;  ///< Of its images, if that is known apart from the frame.
   bool srgb_views = false;       ///< Every image must allow one.
 
-  bool operator==(const Output&) const = default;
+  bool operator==(const UploadConfig&) const = default;
 };
 
 /// The ways to upload a frame, cheapest first. With a nominal layout only the formats are judged.
 std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& frame,
-                                   bool in_dmabufs, const Output& output);
+                                   bool in_dmabufs, const UploadConfig& output);
 /// The format that a receiver who takes any would get.
-const Format* natural_output(const Capabilities& caps, const FrameLayout& frame, Output receiver);
+const Format* natural_output(const Capabilities& caps, const FrameLayout& frame,
+                             UploadConfig upload_config);
 /// The best way to a receiver who takes any format and either arrangement.
 Result<Way> cheapest_way(const Capabilities& caps, const FrameLayout& frame, Refusals& refusals);
 /// The largest frame that some way of at most `output.allow` takes. Empty if none does.
-Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const Output& output);
+Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const UploadConfig& output);
 /// How images of our own are arranged for `output`, or why they cannot be made.
-Result<Planes> own_image_planes(const Capabilities& caps, const Output& output, Extent extent);
+Result<Planes> own_image_planes(const Capabilities& caps, const UploadConfig& output,
+                                Extent extent);
 
 /// The ways to write into a dmabuf that already exists, best first.
 std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& frame,

@@ -11,7 +11,7 @@ void SwapchainTarget::forget(Standing standing) {
     vkDestroySurfaceKHR(screen_.instance, std::exchange(surface_, VkSurfaceKHR{}), nullptr);
 }
 
-Result<Standing> SwapchainTarget::try_for_image(const Swapchain::Wish& wish) {
+Result<Standing> SwapchainTarget::try_for_image(const Swapchain::CreateInfo& create_info) {
   if (standing_ == Standing::SurfaceLost) forget(standing_);
   if (surface_ == VK_NULL_HANDLE) {
     const auto surface = screen_.create_surface();
@@ -19,9 +19,9 @@ Result<Standing> SwapchainTarget::try_for_image(const Swapchain::Wish& wish) {
     surface_ = *surface;
   }
   if (!swapchain_ || standing_ == Standing::Stale || swapchain_->is_outdone() ||
-      swapchain_->wish() != wish) {
+      swapchain_->create_info() != create_info) {
     auto next = std::make_unique<Swapchain>(queue_, screen_.destroy_swapchain);
-    auto made = next->create(surface_, wish, swapchain_.get());
+    auto made = next->create(surface_, create_info, swapchain_.get());
     if (!made || *made != Standing::Good) {
       forget(Standing::Stale);
       return made;
@@ -33,7 +33,7 @@ Result<Standing> SwapchainTarget::try_for_image(const Swapchain::Wish& wish) {
   return swapchain_->acquire();
 }
 
-Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::Wish& wish,
+Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::CreateInfo& create_info,
                                                   const Interrupt& interrupt) {
   // A slow GPU must make frames late, and not queue them.
   if (auto done = queue_->wait(previous_, interrupt); !done) return done.failure();
@@ -44,7 +44,7 @@ Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::Wish& wish,
   const auto deadline = std::chrono::steady_clock::now() + kPatience;
   for (int renewals = 0; renewals < kMostRenewals;) {
     if (interrupt) return fail(Fault::Interrupted, "interrupted");
-    const auto standing = try_for_image(wish);
+    const auto standing = try_for_image(create_info);
     if (!standing) return standing.failure();
     standing_ = *standing;
     if (standing_ == Standing::Good) {

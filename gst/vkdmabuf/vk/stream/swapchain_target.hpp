@@ -27,7 +27,8 @@ class SwapchainTarget final : public Target {
   ~SwapchainTarget() override { forget(Standing::SurfaceLost); }
 
   /// A swapchain with an image ready. Null if the window takes no frame now, as when it is hidden.
-  Result<const Swapchain*> prepare(const Swapchain::Wish& wish, const Interrupt& interrupt);
+  Result<const Swapchain*> prepare(const Swapchain::CreateInfo& create_info,
+                                   const Interrupt& interrupt);
   /// For HDR10. It holds for this swapchain and those after it.
   void describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata);
   /// Whether the latest frame came too late for its swapchain, and should be sent again.
@@ -46,7 +47,7 @@ class SwapchainTarget final : public Target {
 
  private:
   void forget(Standing standing);
-  Result<Standing> try_for_image(const Swapchain::Wish& wish);
+  Result<Standing> try_for_image(const Swapchain::CreateInfo& create_info);
 
   QueuePtr queue_;
   Screen screen_;

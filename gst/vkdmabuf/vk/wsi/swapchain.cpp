@@ -76,8 +76,9 @@ Result<Standing> Swapchain::standing_of(VkResult result, std::string_view call) 
   return Standing::Good;
 }
 
-Result<Standing> Swapchain::create(VkSurfaceKHR surface, const Wish& wish, const Swapchain* old) {
-  wish_ = wish;
+Result<Standing> Swapchain::create(VkSurfaceKHR surface, const CreateInfo& create_info,
+                                   const Swapchain* old) {
+  create_info_ = create_info;
   const DeviceHandles& handles = queue_->device()->handles;
   VkBool32 presents = VK_FALSE;
   VkSurfaceCapabilitiesKHR caps{};
@@ -95,15 +96,16 @@ Result<Standing> Swapchain::create(VkSurfaceKHR surface, const Wish& wish, const
     result = enumerate(modes, vkGetPhysicalDeviceSurfacePresentModesKHR, handles.physical, surface);
   if (result != VK_SUCCESS) return standing_of(result, "a query of the window's surface");
 
-  const auto choice = choose_surface_format(formats, wish.surface);
+  const auto choice = choose_surface_format(formats, create_info.format_hints);
   if (!choice) return fail(Fault::Unsupported, "the window has no RGB format of 8 or 10 bits");
   choice_ = *choice;
-  extent_ = extent_for(caps, wish.window);
+  extent_ = extent_for(caps, create_info.window);
   if (extent_.width == 0 || extent_.height == 0) return Standing::Busy;
   const std::array views{choice_.surface_format.format, kWordView};
   const VkImageFormatListCreateInfo list{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, nullptr,
                                          count_of(views), views.data()};
-  const bool stores = wish.word_views && allows_word_views(*queue_->device(), caps, views[0]);
+  const bool stores =
+      create_info.word_views && allows_word_views(*queue_->device(), caps, views[0]);
   ImageUsage usage{VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT};
   if (stores)
     usage = {usage.usage | VK_IMAGE_USAGE_STORAGE_BIT, VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT};

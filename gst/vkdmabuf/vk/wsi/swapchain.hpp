@@ -20,13 +20,13 @@ enum class Standing : uint8_t {
 /// One thread at a time.
 class Swapchain {
  public:
-  struct Wish {
+  struct CreateInfo {
     Extent window;
-    SurfaceWish surface;
+    SurfaceFormatHints format_hints;
     /// Storage usage, for the block writer.
     bool word_views = false;
 
-    bool operator==(const Wish&) const = default;
+    bool operator==(const CreateInfo&) const = default;
   };
 
   /// Is given the call to vkDestroySwapchainKHR to make, because the driver may wait for the window
@@ -42,8 +42,9 @@ class Swapchain {
   ~Swapchain();
 
   /// Once. It is Busy if the window has no area. `old` is retired whatever happens.
-  Result<Standing> create(VkSurfaceKHR surface, const Wish& wish, const Swapchain* old);
-  [[nodiscard]] const Wish& wish() const { return wish_; }
+  Result<Standing> create(VkSurfaceKHR surface, const CreateInfo& create_info,
+                          const Swapchain* old);
+  [[nodiscard]] const CreateInfo& create_info() const { return create_info_; }
   [[nodiscard]] const SurfaceChoice& choice() const { return choice_; }
   [[nodiscard]] Extent extent() const { return extent_; }
   /// The latest batch that wrote to one of the images, or 0 if none has.
@@ -71,7 +72,7 @@ class Swapchain {
 
   QueuePtr queue_;
   Destroyer destroyer_;
-  Wish wish_;
+  CreateInfo create_info_;
   SurfaceChoice choice_;
   Extent extent_;
   Unique<VkFence, vkDestroyFence> released_;

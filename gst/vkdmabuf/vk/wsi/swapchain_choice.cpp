@@ -20,9 +20,9 @@ constexpr std::array<std::pair<VkFormat, uint32_t>, 4> kWritable{{
 }  // namespace
 
 std::optional<SurfaceChoice> choose_surface_format(std::span<const VkSurfaceFormatKHR> offered,
-                                                   SurfaceWish wish) {
+                                                   SurfaceFormatHints hints) {
   const auto rank = [&](const SurfaceChoice& choice) {
-    return std::pair(!choice.is_hdr10(), (choice.format->depth() > 8) != (wish.deep || wish.hdr));
+    return std::pair(!choice.is_hdr10(), (choice.format->depth() > 8) != (hints.deep || hints.hdr));
   };
   std::optional<SurfaceChoice> best;
   for (const VkSurfaceFormatKHR& offer : offered) {
@@ -30,7 +30,7 @@ std::optional<SurfaceChoice> choose_surface_format(std::span<const VkSurfaceForm
         std::ranges::find(kWritable, offer.format, &std::pair<VkFormat, uint32_t>::first);
     if (known == kWritable.end()) continue;
     const SurfaceChoice choice{offer, find_format(known->second)};
-    const bool suits = choice.is_hdr10() ? wish.hdr && choice.format->depth() > 8
+    const bool suits = choice.is_hdr10() ? hints.hdr && choice.format->depth() > 8
                                          : offer.colorSpace == VK_COLOR_SPACE_SRGB_NONLINEAR_KHR;
     if (suits && (!best || rank(choice) < rank(*best))) best = choice;
   }

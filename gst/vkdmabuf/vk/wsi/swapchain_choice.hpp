@@ -10,11 +10,11 @@
 
 namespace vkdmabuf {
 
-struct SurfaceWish {
+struct SurfaceFormatHints {
   bool deep = false;  ///< The frames have more than 8 bits.
   bool hdr = false;
 
-  bool operator==(const SurfaceWish&) const = default;
+  bool operator==(const SurfaceFormatHints&) const = default;
 };
 
 struct SurfaceChoice {
@@ -28,7 +28,7 @@ struct SurfaceChoice {
 
 /// HDR10 for HDR frames, else sRGB, in 10 bits only for deep frames. Empty if none can be written.
 std::optional<SurfaceChoice> choose_surface_format(std::span<const VkSurfaceFormatKHR> offered,
-                                                   SurfaceWish wish);
+                                                   SurfaceFormatHints hints);
 
 /// One that does not tear.
 VkPresentModeKHR choose_present_mode(std::span<const VkPresentModeKHR> offered);

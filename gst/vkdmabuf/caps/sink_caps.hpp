@@ -5,26 +5,28 @@
 
 namespace vkdmabuf {
 
-CapsPtr showable_template_caps();
+CapsPtr sink_template_caps();
 /// Memory that `negotiation`, which is an upload's, can read, and Vulkan images. Dmabufs come
 /// first.
-CapsPtr showable_caps(const Negotiation& negotiation);
+CapsPtr sink_caps(const Negotiation& negotiation);
 
 /// The image that a frame is shown in.
-struct Canvas {
+struct RenderTargetInfo {
   const Format* format = nullptr;
   Extent extent;
   Ratio pixel_aspect;
   bool hdr10 = false;
 
-  bool operator==(const Canvas&) const = default;
+  bool operator==(const RenderTargetInfo&) const = default;
 };
 
 /// The size at which no row of the picture is lost, and no column unless its pixels are narrow.
-Extent display_size(const VideoCaps& input, const View& view, Ratio display_aspect);
+Extent display_size(const VideoCaps& input, const TransformParams& transform_params,
+                    Ratio display_aspect);
 /// The agreement has no output caps.
-Result<Agreement> plan_showing(const VideoCaps& input, bool in_images, const View& view,
-                               const Canvas& canvas, Copy allow);
+Result<NegotiatedCaps> plan_sink_conversion(const VideoCaps& input, bool in_images,
+                                            const TransformParams& transform_params,
+                                            const RenderTargetInfo& render_target, Copy allow);
 bool is_hdr(const VideoCaps& input);
 
 }  // namespace vkdmabuf

@@ -6,18 +6,18 @@
 
 namespace vkdmabuf {
 
-struct Wish {
+struct ImporterConfig {
   GstVkDmabufImages images = GST_VKDMABUF_IMAGES_SEPARATE;
   GstVkDmabufOutput output{};
 
   /// Fails for what no frame could be made into.
   [[nodiscard]] Status check() const;
-  [[nodiscard]] bool asks_the_same_as(const Wish& other) const;
+  [[nodiscard]] bool asks_the_same_as(const ImporterConfig& other) const;
   /// What a consumer with this wish would take, at any size and in any colour.
   [[nodiscard]] CapsPtr formats() const;
   /// The same with the size and the colour.
   [[nodiscard]] CapsPtr caps() const;
-  [[nodiscard]] Occasion occasion(std::optional<Extent> cropped) const;
+  [[nodiscard]] FixateHints hints(std::optional<Extent> cropped) const;
 };
 
 }  // namespace vkdmabuf

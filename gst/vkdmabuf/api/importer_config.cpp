@@ -1,4 +1,4 @@
-#include "api/wish.hpp"
+#include "api/importer_config.hpp"
 
 #include <algorithm>
 
@@ -14,7 +14,7 @@ CapsPtr images_of(const std::string& formats) {
 
 }  // namespace
 
-Status Wish::check() const {
+Status ImporterConfig::check() const {
   if (output.direction > GST_VIDEO_ORIENTATION_UR_LL) {
     return fail(Fault::BadInput,
                 "the direction must be one of the eight. Read the orientation tag with "
@@ -47,7 +47,7 @@ Status Wish::check() const {
   if (name == nullptr)
     return fail(Fault::BadInput, "{} is no GstVideoFormat", static_cast<int>(output.format));
   const CapsPtr possible =
-      images == GST_VKDMABUF_IMAGES_RGB ? Wish{images}.formats() : image_template_caps();
+      images == GST_VKDMABUF_IMAGES_RGB ? ImporterConfig{images}.formats() : image_template_caps();
   if (!gst_caps_can_intersect(formats().get(), possible.get())) {
     return fail(Fault::Unsupported, "{} is no format of {} images", name,
                 images == GST_VKDMABUF_IMAGES_RGB ? "GST_VKDMABUF_IMAGES_RGB" : "Vulkan");
@@ -59,7 +59,7 @@ Status Wish::check() const {
   return {};
 }
 
-bool Wish::asks_the_same_as(const Wish& other) const {
+bool ImporterConfig::asks_the_same_as(const ImporterConfig& other) const {
   const auto fields = [](const GstVkDmabufOutput& it) {
     return std::tuple(it.format, it.width, it.height, it.direction, it.light, it.layout,
                       it.srgb_views, it.field == GST_VKDMABUF_FIELD_BOTH);
@@ -67,7 +67,7 @@ bool Wish::asks_the_same_as(const Wish& other) const {
   return fields(output) == fields(other.output);
 }
 
-CapsPtr Wish::formats() const {
+CapsPtr ImporterConfig::formats() const {
   if (output.format != GST_VIDEO_FORMAT_UNKNOWN)
     return images_of(gst_video_format_to_string(output.format));
   if (output.srgb_views) return images_of("RGBA,BGRA");
@@ -77,7 +77,7 @@ CapsPtr Wish::formats() const {
   return rgb ? images_of(text("RGBA,BGRA,{}", kDeepRgb)) : CapsPtr(gst_caps_new_any());
 }
 
-CapsPtr Wish::caps() const {
+CapsPtr ImporterConfig::caps() const {
   CapsPtr caps = formats();
   if (gst_caps_is_any(caps.get()))
     caps.reset(gst_caps_from_string("video/x-raw(memory:VulkanImage)"));
@@ -98,8 +98,8 @@ CapsPtr Wish::caps() const {
   return caps;
 }
 
-Occasion Wish::occasion(std::optional<Extent> cropped) const {
-  return {.view = {cropped, {.direction = static_cast<Direction>(output.direction)}},
+FixateHints ImporterConfig::hints(std::optional<Extent> cropped) const {
+  return {.transform_params = {cropped, {.direction = static_cast<Direction>(output.direction)}},
           .only_sdr = output.light == GST_VKDMABUF_LIGHT_SDR};
 }
 
