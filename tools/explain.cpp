@@ -62,7 +62,7 @@ Result<FrameLayout> parse_frame(const Options& options, const TypedFrame& typed,
 Result<Import> find_route(const DevicePtr& device, const FrameLayout& frame, uint64_t bytes,
                           const UploadConfig& output, bool& tried) {
   const std::vector<Candidate> plan = plan_upload(device->caps, frame, true, output);
-  const auto scratch = bytes != 0 ? scratch_dmabuf(device, bytes) : Result<SurfacePtr>(Failure{});
+  const auto scratch = bytes != 0 ? scratch_dmabuf(device, bytes) : Result<GpuFramePtr>(Failure{});
   tried = scratch && (*scratch)->exported.size >= bytes;
   if (tried) {
     Dmabuf dmabuf = (*scratch)->exported;
@@ -70,9 +70,9 @@ Result<Import> find_route(const DevicePtr& device, const FrameLayout& frame, uin
     return import_by_plan(device, frame, {&dmabuf, 1}, plan);
   }
   Refusals refusals;
-  const auto way = best_way(plan, refusals);
-  if (!way) return way.failure();
-  return Import{nullptr, way->route, refusals.summary(way->route)};
+  const auto path = best_path(plan, refusals);
+  if (!path) return path.failure();
+  return Import{nullptr, path->route, refusals.summary(path->route)};
 }
 
 /// The frame's caps, with all else that was pasted.

@@ -25,12 +25,12 @@ std::vector<Row> rows_of(const Capabilities& caps) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {
       const DrmFormat drm_format{&format, modifier};
       Refusals refusals;
-      const auto way = cheapest_way(caps, nominal_layout(drm_format, {2, 2}), refusals);
-      if (!way) continue;
+      const auto path = cheapest_path(caps, nominal_layout(drm_format, {2, 2}), refusals);
+      if (!path) continue;
       const ModifierSupport* listed = caps.find(whole_format(format), modifier);
       const bool drivers_own = listed != nullptr && modifier != kLinear;
       rows.push_back(
-          {drm_format, drivers_own ? listed->memory_planes : format.format_planes(), way->route,
+          {drm_format, drivers_own ? listed->memory_planes : format.format_planes(), path->route,
            is_image_format(format) && export_limit(caps, drm_format, Copy::Gpu).width != 0});
     }
   }

@@ -22,14 +22,14 @@ Result<QueuePtr> open_queue(const std::string& selector, bool warns) {
   return queue_for(queue->get());
 }
 
-Result<SurfacePtr> scratch_dmabuf(const DevicePtr& device, uint64_t bytes) {
+Result<GpuFramePtr> scratch_dmabuf(const DevicePtr& device, uint64_t bytes) {
   constexpr uint32_t kWidth = 8192;
   const auto rows =
       static_cast<uint32_t>(std::min<uint64_t>(divide_up(bytes, kWidth * 4UL), kMaxDimension));
   auto made = create_export(
       device, {.drm_format = {find_format("RGBA")}, .extent = {kWidth, rows}, .read_by_cpu = true});
   if (!made) return made.failure().within("there is no dmabuf to test with");
-  return made->surface;
+  return made->gpu_frame;
 }
 
 std::string json_string(std::string_view value) {

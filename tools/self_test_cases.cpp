@@ -19,13 +19,13 @@ constexpr unsigned kSecondsPerCase = 120;
 struct Case {
   DrmFormat drm_format;
   bool exported;  ///< The GPU paints the dmabuf. Otherwise the CPU does.
-  Way way;
+  ImportPath path;
   bool by_blocks = false;  ///< Read back by Writer::Blocks, and not by the fragment shader.
 
   [[nodiscard]] std::string name() const {
-    return text("{} {}{}{}{}{}", drm_format.name(), exported ? "export, " : "", name_of(way.route),
-                way.planes == Planes::Combined ? " combined" : "",
-                way.use == Use::CopyFrom ? " by transfer" : "", by_blocks ? " to blocks" : "");
+    return text("{} {}{}{}{}{}", drm_format.name(), exported ? "export, " : "", name_of(path.route),
+                path.planes == Planes::Combined ? " combined" : "",
+                path.use == Use::CopyFrom ? " by transfer" : "", by_blocks ? " to blocks" : "");
   }
 };
 
@@ -47,16 +47,16 @@ std::vector<Case> list_cases(const Capabilities& caps) {
       output.format = natural_output(caps, frame, output);
       const size_t before = cases.size();
       bool first = true;
-      for (const auto& [way, refusal] : plan_upload(caps, frame, true, output)) {
+      for (const auto& [path, refusal] : plan_upload(caps, frame, true, output)) {
         if (!refusal.empty()) continue;
-        if (paints) cases.push_back({drm_format, false, way});
+        if (paints) cases.push_back({drm_format, false, path});
         // With neither painter, the case is listed so that the report says what went untested.
-        if (paints ? exports && std::exchange(first, false) && way.route != Route::Cpu : true)
-          cases.push_back({drm_format, true, way});
+        if (paints ? exports && std::exchange(first, false) && path.route != Route::Cpu : true)
+          cases.push_back({drm_format, true, path});
       }
       if (!suits_blocks(card_conversion(format, *find_format("RGBA")), frame.visible)) continue;
       for (size_t i = before, end = cases.size(); i < end; ++i)
-        cases.push_back({drm_format, cases[i].exported, cases[i].way, true});
+        cases.push_back({drm_format, cases[i].exported, cases[i].path, true});
     }
   }
   return cases;
@@ -68,7 +68,7 @@ class Runner {
 
   /// Fault::Unsupported means that the driver declined, which is its right.
   Status run(const Case& test) {
-    if (test.way.route == Route::Cpu) {
+    if (test.path.route == Route::Cpu) {
       const auto staged = stage(test.drm_format);
       return staged ? check(*staged, test.by_blocks) : staged.failure();
     }
@@ -79,13 +79,13 @@ class Runner {
     if (auto ready = wait_for_fences((*dmabuf)->exported.fd, Access::Read, kUninterrupted); !ready)
       return ready;
     const auto imported =
-        import_frame(queue_->device(), layout, {&(*dmabuf)->exported, 1}, test.way);
+        import_frame(queue_->device(), layout, {&(*dmabuf)->exported, 1}, test.path);
     return imported ? check(*imported, test.by_blocks) : imported.failure();
   }
 
  private:
   /// Returns when the CPU, or another importer, can read the target.
-  Status convert(const Picture& source, const SurfacePtr& target,
+  Status convert(const Picture& source, const GpuFramePtr& target,
                  const ConversionPlan& conversion) {
     Converter converter;
     auto batch = Batch::begin(*queue_);
@@ -98,43 +98,44 @@ class Runner {
       batch->use(target, kHostRead);
     }
     const auto submitted = batch->submit();
-    return submitted ? queue_->wait(submitted->ticket, kUninterrupted) : submitted.failure();
+    return submitted ? queue_->wait(submitted->timeline_value, kUninterrupted)
+                     : submitted.failure();
   }
 
-  Result<SurfacePtr> stage(DrmFormat drm_format) {
+  Result<GpuFramePtr> stage(DrmFormat drm_format) {
     uint64_t bytes = 0;
-    auto surface =
-        allocate_buffer(queue_->device(), card_layout(drm_format, bytes), BufferHome::HostWrites);
-    if (surface) paint_card((*surface)->layout, (*surface)->buffers[0].mapped);
-    return surface;
+    auto gpu_frame =
+        allocate_buffer(queue_->device(), card_layout(drm_format, bytes), MemoryUsage::HostWrites);
+    if (gpu_frame) paint_card((*gpu_frame)->layout, (*gpu_frame)->buffers[0].mapped);
+    return gpu_frame;
   }
 
-  Result<SurfacePtr> paint_by_cpu(DrmFormat drm_format, FrameLayout& layout) {
+  Result<GpuFramePtr> paint_by_cpu(DrmFormat drm_format, FrameLayout& layout) {
     uint64_t bytes = 0;
     layout = card_layout(drm_format, bytes);
-    auto surface = scratch_dmabuf(queue_->device(), 2 * bytes);
-    if (!surface) return surface;
-    const auto mapping = DmabufMapping::create((*surface)->exported, Access::Write);
+    auto gpu_frame = scratch_dmabuf(queue_->device(), 2 * bytes);
+    if (!gpu_frame) return gpu_frame;
+    const auto mapping = DmabufMapping::create((*gpu_frame)->exported, Access::Write);
     if (!mapping) return mapping.failure();
     paint_card(layout, (*mapping)->bytes());
-    return surface;
+    return gpu_frame;
   }
 
-  Result<SurfacePtr> paint_by_gpu(DrmFormat drm_format, FrameLayout& layout) {
+  Result<GpuFramePtr> paint_by_gpu(DrmFormat drm_format, FrameLayout& layout) {
     // From RGBA where the element would convert, so that both the pass and the transfer are tried.
     const Format* rgba = find_format("RGBA");
     auto source = stage({converts(*rgba, *drm_format.format) ? rgba : drm_format.format});
     if (!source) return source;
     const auto target = create_export(queue_->device(), {drm_format, kCardExtent});
     if (!target) return target.failure();
-    const Status done = convert({*source}, target->surface,
+    const Status done = convert({*source}, target->gpu_frame,
                                 card_conversion((*source)->format(), *drm_format.format));
     if (!done) return done.failure();
-    layout = target->surface->layout;
-    return target->surface;
+    layout = target->gpu_frame->layout;
+    return target->gpu_frame;
   }
 
-  Status check(const SurfacePtr& source, bool by_blocks) {
+  Status check(const GpuFramePtr& source, bool by_blocks) {
     const Format& rgba = *find_format("RGBA");
     const auto image = allocate_images(queue_->device(), rgba, kCardExtent, false,
                                        by_blocks ? OtherView::Word : OtherView::None);
@@ -142,7 +143,7 @@ class Runner {
     if (by_blocks && !(*image)->images[0]->info().usage.has_word_view())
       return fail(Fault::Unsupported, "the driver has no RGBA storage image");
     const auto pixels = allocate_buffer(queue_->device(), linear_layout(rgba, kCardExtent, 4),
-                                        BufferHome::HostReads);
+                                        MemoryUsage::HostReads);
     if (!pixels) return pixels.failure();
     auto batch = Batch::begin(*queue_);
     if (!batch) return batch.failure();

@@ -71,11 +71,11 @@ std::vector<Trial> list_trials() {
   return trials;
 }
 
-Result<SurfacePtr> allocate(const DevicePtr& device, const FrameInfo& side, bool images) {
+Result<GpuFramePtr> allocate(const DevicePtr& device, const FrameInfo& side, bool images) {
   const Format& format = *side.format;
   if (!images) {
     return allocate_buffer(device, linear_layout(format, side.buffer_extent(), 4),
-                           BufferHome::HostReads);
+                           MemoryUsage::HostReads);
   }
   for (uint32_t plane = 0; plane < format.format_planes(); ++plane) {
     if (!device->caps.optimal.contains(plane_texel(format, plane)->format))
@@ -85,7 +85,8 @@ Result<SurfacePtr> allocate(const DevicePtr& device, const FrameInfo& side, bool
 }
 
 /// Makes a new surface from `source`, and waits for it.
-Result<SurfacePtr> treat(Queue& queue, const SurfacePtr& source, const Trial& trial, bool images) {
+Result<GpuFramePtr> treat(Queue& queue, const GpuFramePtr& source, const Trial& trial,
+                          bool images) {
   const auto conversion = plan_conversion(trial.source, trial.target, trial.params);
   if (!conversion) return conversion.failure();
   auto target = allocate(queue.device(), trial.target, images);
@@ -100,49 +101,50 @@ Result<SurfacePtr> treat(Queue& queue, const SurfacePtr& source, const Trial& tr
                {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_HOST_BIT, VK_ACCESS_HOST_READ_BIT});
   const auto submitted = batch->submit();
   if (!submitted) return submitted.failure();
-  if (auto done = queue.wait(submitted->ticket, kUninterrupted); !done) return done.failure();
+  if (auto done = queue.wait(submitted->timeline_value, kUninterrupted); !done)
+    return done.failure();
   return target;
 }
 
 Status run(Queue& queue, const Trial& trial, bool from_images) {
-  auto surface = allocate(queue.device(), trial.source, false);
-  if (!surface) return surface.failure();
-  paint_card((*surface)->layout, (*surface)->buffers[0].mapped);
-  if (from_images) surface = treat(queue, *surface, {"", trial.source, trial.source}, true);
-  if (surface) surface = treat(queue, *surface, trial, !from_images);
-  if (!surface) return surface.failure();
+  auto gpu_frame = allocate(queue.device(), trial.source, false);
+  if (!gpu_frame) return gpu_frame.failure();
+  paint_card((*gpu_frame)->layout, (*gpu_frame)->buffers[0].mapped);
+  if (from_images) gpu_frame = treat(queue, *gpu_frame, {"", trial.source, trial.source}, true);
+  if (gpu_frame) gpu_frame = treat(queue, *gpu_frame, trial, !from_images);
+  if (!gpu_frame) return gpu_frame.failure();
 
   const Field field =
       trial.target.interlace_mode == InterlaceMode::Progressive ? Field::Frame : trial.field;
-  surface = treat(queue, *surface,
-                  {"", trial.target, side_of("RGBA", trial.target.extent), {}, field}, false);
-  if (!surface) return surface.failure();
+  gpu_frame = treat(queue, *gpu_frame,
+                    {"", trial.target, side_of("RGBA", trial.target.extent), {}, field}, false);
+  if (!gpu_frame) return gpu_frame.failure();
   const Placement placement = plan_conversion(trial.source, trial.target, trial.params)->placement;
-  return check_card((*surface)->buffers[0].mapped, {trial.source.format->model, placement,
-                                                    is_hdr(trial.source.color_space.transfer)});
+  return check_card((*gpu_frame)->buffers[0].mapped, {trial.source.format->model, placement,
+                                                      is_hdr(trial.source.color_space.transfer)});
 }
 
 /// A surface whose every pixel is these bytes.
-Result<SurfacePtr> flat(const DevicePtr& device, const FrameInfo& side,
-                        std::span<const uint8_t> pixel) {
-  auto surface = allocate(device, side, false);
-  if (!surface) return surface;
-  const std::span bytes = (*surface)->buffers[0].mapped;
+Result<GpuFramePtr> flat(const DevicePtr& device, const FrameInfo& side,
+                         std::span<const uint8_t> pixel) {
+  auto gpu_frame = allocate(device, side, false);
+  if (!gpu_frame) return gpu_frame;
+  const std::span bytes = (*gpu_frame)->buffers[0].mapped;
   for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = pixel[i % pixel.size()];
-  return surface;
+  return gpu_frame;
 }
 
 /// Renders into a 16x16 image, and gives its bytes as RGBA with the same light.
 Result<std::vector<uint8_t>> render(Queue& queue, std::span<const uint8_t> pixel,
                                     const Trial& trial) {
-  auto surface = flat(queue.device(), trial.source, pixel);
-  if (surface) surface = treat(queue, *surface, trial, true);
-  if (surface)
-    surface = treat(
-        queue, *surface,
+  auto gpu_frame = flat(queue.device(), trial.source, pixel);
+  if (gpu_frame) gpu_frame = treat(queue, *gpu_frame, trial, true);
+  if (gpu_frame)
+    gpu_frame = treat(
+        queue, *gpu_frame,
         {"", trial.target, side_of("RGBA", trial.target.extent, trial.target.color_space)}, false);
-  if (!surface) return surface.failure();
-  const std::span bytes = (*surface)->buffers[0].mapped;
+  if (!gpu_frame) return gpu_frame.failure();
+  const std::span bytes = (*gpu_frame)->buffers[0].mapped;
   return std::vector(bytes.begin(), bytes.end());
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "context/device_setup.hpp"
-#include "vk/memory/surface.hpp"
+#include "vk/memory/gpu_frame.hpp"
 
 namespace vkdmabuf {
 
@@ -22,7 +22,7 @@ ExitCode complain(const Failure& failure, ExitCode code);
 /// If it `warns`, it says on stderr when a software renderer stands in for a GPU.
 Result<QueuePtr> open_queue(const std::string& selector, bool warns = true);
 /// A mappable dmabuf of at least `bytes`, from the device.
-Result<SurfacePtr> scratch_dmabuf(const DevicePtr& device, uint64_t bytes);
+Result<GpuFramePtr> scratch_dmabuf(const DevicePtr& device, uint64_t bytes);
 
 /// A JSON string, and an array of values that are JSON already.
 std::string json_string(std::string_view value);

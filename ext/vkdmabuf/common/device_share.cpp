@@ -41,10 +41,10 @@ void log_device(GstElement* element, const Capabilities& caps) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {
       const DrmFormat drm_format{&format, modifier};
       Refusals refusals;
-      const auto way = cheapest_way(caps, nominal_layout(drm_format, {2, 2}), refusals);
+      const auto path = cheapest_path(caps, nominal_layout(drm_format, {2, 2}), refusals);
       GST_DEBUG_OBJECT(element, "%s",
                        text("{}: {} ({})", drm_format.name(),
-                            way ? name_of(way->route) : "no route", refusals.summary())
+                            path ? name_of(path->route) : "no route", refusals.summary())
                            .c_str());
     }
   }

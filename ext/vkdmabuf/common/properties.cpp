@@ -1,5 +1,5 @@
 // The properties that every element has.
-#include "buffer/reporting.hpp"
+#include "buffer/stats_structure.hpp"
 #include "common/element_core.hpp"
 
 namespace vkdmabuf {

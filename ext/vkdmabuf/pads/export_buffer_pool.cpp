@@ -7,7 +7,7 @@ namespace vkdmabuf {
 namespace {
 
 struct PoolState {
-  std::shared_ptr<ExportPool> surfaces;
+  std::shared_ptr<ExportPool> frames;
   std::shared_ptr<const Interrupt> interrupt;
   WeakPtr<GstElement> element;
   bool exports = false;
@@ -30,21 +30,21 @@ GstBufferPoolClass* stock_class() {
   return GST_BUFFER_POOL_CLASS(gst_vkdmabuf_export_pool_parent_class);
 }
 
-bool can_export(ExportPool& surfaces, GstStructure* config) {
+bool can_export(ExportPool& frames, GstStructure* config) {
   GstCaps* caps = nullptr;
   gst_buffer_pool_config_get_params(config, &caps, nullptr, nullptr, nullptr);
   const auto wanted = parse_caps(caps);
-  if (!wanted || &wanted->format() != surfaces.request().drm_format.format ||
-      wanted->extent != surfaces.request().extent || asks_for_special_images(config)) {
+  if (!wanted || &wanted->format() != frames.request().drm_format.format ||
+      wanted->extent != frames.request().extent || asks_for_special_images(config)) {
     return false;
   }
-  const auto route = surfaces.route();
+  const auto route = frames.route();
   return route && *route == Route::Direct;
 }
 
 gboolean set_config(GstBufferPool* pool, GstStructure* config) noexcept {
   PoolState& state = *self_of(pool)->state;
-  state.exports = can_export(*state.surfaces, config);
+  state.exports = can_export(*state.frames, config);
   return state.exports ? TRUE : stock_class()->set_config(pool, config);
 }
 
@@ -59,8 +59,9 @@ GstFlowReturn acquire_export(GstBufferPool* pool, GstBuffer** buffer,
   GstVkDmabufExportPool* self = self_of(pool);
   if (!self->state->exports) return stock_class()->acquire_buffer(pool, buffer, params);
   if (GST_BUFFER_POOL_IS_FLUSHING(pool)) return GST_FLOW_FLUSHING;
-  const auto lease = self->state->surfaces->acquire_for_others(*self->state->interrupt);
-  auto wrapped = lease ? wrap_images(self->parent.device, *lease) : lease.failure();
+  const auto reservation = self->state->frames->acquire_for_others(*self->state->interrupt);
+  auto wrapped =
+      reservation ? wrap_images(self->parent.device, *reservation) : reservation.failure();
   if (!wrapped) {
     const ObjectPtr<GstElement> element = self->state->element.lock();
     return element ? ElementCore::of(element.get())
@@ -104,13 +105,13 @@ void gst_vkdmabuf_export_pool_init(GstVkDmabufExportPool* self) { self->state = 
 }  // namespace
 
 ObjectPtr<GstBufferPool> new_export_buffer_pool(GstVulkanDevice* device,
-                                                std::shared_ptr<ExportPool> surfaces,
+                                                std::shared_ptr<ExportPool> frames,
                                                 std::shared_ptr<const Interrupt> interrupt,
                                                 GstElement* element) {
   GstVkDmabufExportPool* self =
       self_of(gst_object_ref_sink(g_object_new(gst_vkdmabuf_export_pool_get_type(), nullptr)));
   self->parent.device = ref_object(device).release();
-  self->state->surfaces = std::move(surfaces);
+  self->state->frames = std::move(frames);
   self->state->interrupt = std::move(interrupt);
   self->state->element.set(element);
   return ObjectPtr<GstBufferPool>(GST_BUFFER_POOL(self));

@@ -8,10 +8,10 @@
 namespace vkdmabuf {
 
 /// A GstVulkanImageBufferPool, as the stock producers demand. If its user asks for images that
-/// `surfaces` cannot give, it behaves as a stock pool, and the frames take a GPU pass.
+/// `frames` cannot give, it behaves as a stock pool, and the frames take a GPU pass.
 /// `element` is held weakly, to post errors from.
 ObjectPtr<GstBufferPool> new_export_buffer_pool(GstVulkanDevice* device,
-                                                std::shared_ptr<ExportPool> surfaces,
+                                                std::shared_ptr<ExportPool> frames,
                                                 std::shared_ptr<const Interrupt> interrupt,
                                                 GstElement* element);
 

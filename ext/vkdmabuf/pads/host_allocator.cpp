@@ -12,10 +12,10 @@ namespace {
 /// the first frame.
 struct HostBuffer {
   std::mutex mutex;
-  SurfacePtr surface = std::make_shared<Surface>();
+  GpuFramePtr gpu_frame = std::make_shared<GpuFrame>();
   bool has_layout = false;
 
-  [[nodiscard]] const Buffer& buffer() const { return surface->buffers[0]; }
+  [[nodiscard]] const Buffer& buffer() const { return gpu_frame->buffers[0]; }
 };
 
 /// Makes the buffers of one allocator, and keeps a few that were freed. Thread-safe.
@@ -35,10 +35,10 @@ class HostBuffers {
     lock.unlock();
     if (bytes > std::min(device_->caps.max_buffer_range, device_->caps.max_buffer_bytes))
       return fail(Fault::Unsupported, "a shader cannot address {} bytes", bytes);
-    auto buffer = allocate_bytes(device_, bytes, BufferHome::HostCached);
+    auto buffer = allocate_bytes(device_, bytes, MemoryUsage::HostCached);
     if (!buffer) return buffer.failure();
     auto host = std::make_unique<HostBuffer>();
-    host->surface->buffers.push_back(std::move(*buffer));
+    host->gpu_frame->buffers.push_back(std::move(*buffer));
     return host;
   }
 
@@ -46,7 +46,7 @@ class HostBuffers {
     host->has_layout = false;
     const std::scoped_lock lock(mutex_);
     idle_.push_front(std::move(host));
-    if (idle_.size() > SurfacePool::kMaxIdle) idle_.pop_back();
+    if (idle_.size() > GpuFramePool::kMaxIdle) idle_.pop_back();
   }
 
  private:
@@ -160,7 +160,7 @@ void gst_vkdmabuf_host_allocator_init(GstVkDmabufHostAllocator* self) {
 }  // namespace
 
 Result<ObjectPtr<GstAllocator>> new_host_allocator(DevicePtr device) {
-  if (const auto trial = allocate_bytes(device, 4, BufferHome::HostCached); !trial)
+  if (const auto trial = allocate_bytes(device, 4, MemoryUsage::HostCached); !trial)
     return trial.failure().within("a buffer in memory that the CPU caches");
   gpointer allocator =
       gst_object_ref_sink(g_object_new(gst_vkdmabuf_host_allocator_get_type(), nullptr));
@@ -168,7 +168,7 @@ Result<ObjectPtr<GstAllocator>> new_host_allocator(DevicePtr device) {
   return ObjectPtr<GstAllocator>(GST_ALLOCATOR(allocator));
 }
 
-SurfacePtr find_host_buffer(GstBuffer* buffer, const Input& input, const DevicePtr& device) {
+GpuFramePtr find_host_buffer(GstBuffer* buffer, const Input& input, const DevicePtr& device) {
   if (gst_buffer_n_memory(buffer) != 1 || input.blocks.size() != 1) return nullptr;
   GstMemory* memory = gst_buffer_peek_memory(buffer, 0);
   if (!gst_memory_is_type(memory, kHostMemoryType)) return nullptr;
@@ -186,8 +186,8 @@ SurfacePtr find_host_buffer(GstBuffer* buffer, const Input& input, const DeviceP
 
   // Another thread may be reading the surface, so a frame with another layout is copied instead.
   const std::scoped_lock lock(host->mutex);
-  if (!std::exchange(host->has_layout, true)) host->surface->layout = layout;
-  return host->surface->layout == layout ? host->surface : nullptr;
+  if (!std::exchange(host->has_layout, true)) host->gpu_frame->layout = layout;
+  return host->gpu_frame->layout == layout ? host->gpu_frame : nullptr;
 }
 
 }  // namespace vkdmabuf

@@ -14,6 +14,6 @@ Result<ObjectPtr<GstAllocator>> new_host_allocator(DevicePtr device);
 
 /// The VkBuffer that holds `input`, which was read from `buffer`. Null unless the frame is in one
 /// memory of such an allocator on `device`.
-SurfacePtr find_host_buffer(GstBuffer* buffer, const Input& input, const DevicePtr& device);
+GpuFramePtr find_host_buffer(GstBuffer* buffer, const Input& input, const DevicePtr& device);
 
 }  // namespace vkdmabuf

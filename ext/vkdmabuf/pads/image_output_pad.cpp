@@ -34,8 +34,8 @@ class ImageOutlet final : public Outlet {
   }
 
   Result<BufferPtr> wrap(const Input& /*input*/, const Delivery& delivery) override {
-    if (!delivery.lease) return take_borrowed(delivery);
-    return wrap_images(site_.device->device.get(), delivery.lease);
+    if (!delivery.reservation) return take_borrowed(delivery);
+    return wrap_images(site_.device->device.get(), delivery.reservation);
   }
 
  private:

@@ -40,7 +40,7 @@ Presenter::Feed::Feed(Presenter& presenter, bool of_images)
       inlet((of_images ? make_image_inlet : make_memory_inlet)(presenter.site_)),
       stream(presenter.site_.device->queue, inlet->source(), presenter.target_,
              presenter.statistics_),
-      janitor([this] { stream.trim(); }) {}
+      trim_timer([this] { stream.trim(); }) {}
 
 bool Presenter::wants_hdr(const VideoCaps& video, const PresentParams& present_params) const {
   return is_hdr(video) && has_hdr_spaces_ &&
@@ -120,7 +120,7 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
   auto delivery = feed_->stream.process(*input, negotiated_->conversion, *site_.interrupt);
   if (!delivery) return delivery.failure();
   // The swapchain must be the last to hold its image.
-  delivery->surface.reset();
+  delivery->gpu_frame.reset();
   return std::optional(
       Shown{std::move(*input), std::move(*delivery), negotiated_->conversion.placement});
 }

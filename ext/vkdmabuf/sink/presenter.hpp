@@ -1,7 +1,7 @@
 // Buffers into one window, on one device.
 #pragma once
 
-#include "buffer/janitor.hpp"
+#include "buffer/cache_trim_timer.hpp"
 #include "buffer/overlays.hpp"
 #include "caps/sink_caps.hpp"
 #include "pads/pads.hpp"
@@ -63,7 +63,7 @@ class Presenter {
     bool in_images;
     std::unique_ptr<Inlet> inlet;
     Stream stream;
-    Janitor janitor;
+    CacheTrimTimer trim_timer;
   };
   /// All that `negotiated_` was worked out from.
   struct PlanKey {

@@ -19,17 +19,17 @@ class ReadbackTarget final : public Target {
   Result<Delivery> lend(const Input& /*input*/, const Reading& /*reading*/,
                         const ConversionPlan& conversion, const Interrupt& /*interrupt*/) override {
     const FrameInfo& target = conversion.target;
-    auto surface = allocate_buffer(
-        queue_->device(), linear_layout(*target.format, target.extent, 4), BufferHome::HostReads);
-    if (!surface) return surface.failure();
-    return Delivery{.surface = std::move(*surface)};
+    auto gpu_frame = allocate_buffer(
+        queue_->device(), linear_layout(*target.format, target.extent, 4), MemoryUsage::HostReads);
+    if (!gpu_frame) return gpu_frame.failure();
+    return Delivery{.gpu_frame = std::move(*gpu_frame)};
   }
   void publish(Batch& batch, const Delivery& delivery) override {
-    batch.use(delivery.surface, kHostRead);
+    batch.use(delivery.gpu_frame, kHostRead);
   }
   Status hand_over(const Reading& /*reading*/, const Delivery& /*delivery*/,
                    const Submission& submission, const Interrupt& interrupt) override {
-    return queue_->wait(submission.ticket, interrupt);
+    return queue_->wait(submission.timeline_value, interrupt);
   }
   [[nodiscard]] std::string failure_context(const Input& input) const override {
     return "Cannot read " + input.layout().describe();
@@ -40,8 +40,8 @@ class ReadbackTarget final : public Target {
   QueuePtr queue_;
 };
 
-Result<SurfacePtr> read_back(GstBuffer* buffer, bool in_images, const NegotiatedCaps& plan,
-                             std::shared_ptr<const SharedDevice> device) {
+Result<GpuFramePtr> read_back(GstBuffer* buffer, bool in_images, const NegotiatedCaps& plan,
+                              std::shared_ptr<const SharedDevice> device) {
   const QueuePtr queue = device->queue;
   Statistics uncounted;
   const auto inlet = (in_images ? make_image_inlet : make_memory_inlet)(
@@ -54,7 +54,7 @@ Result<SurfacePtr> read_back(GstBuffer* buffer, bool in_images, const Negotiated
   const auto delivery = Stream(queue, inlet->source(), target, uncounted)
                             .process(*input, plan.conversion, kUninterrupted);
   if (!delivery) return delivery.failure();
-  return delivery->surface;
+  return delivery->gpu_frame;
 }
 
 /// They would be in the picture if upstream had blended them, as it does for most other sinks.

@@ -50,7 +50,7 @@ Element::Run::Run(Element& element)
           element.site(element.transform_->srcpad))),
       stream(element.share_.current()->queue, inlet->source(), outlet->target(),
              element.statistics_),
-      janitor([this] { stream.trim(); }) {}
+      trim_timer([this] { stream.trim(); }) {}
 
 bool Element::start() {
   if (!open()) return false;

@@ -3,7 +3,7 @@
 
 #include <gst/base/gstbasetransform.h>
 
-#include "buffer/janitor.hpp"
+#include "buffer/cache_trim_timer.hpp"
 #include "common/element_core.hpp"
 #include "common/orientation.hpp"
 
@@ -76,7 +76,7 @@ class Element : public ElementCore {
     std::unique_ptr<Inlet> inlet;
     std::unique_ptr<Outlet> outlet;
     Stream stream;
-    Janitor janitor;
+    CacheTrimTimer trim_timer;
     std::optional<NegotiatedCaps> chosen;  ///< Between fixate() and configure().
     std::optional<NegotiatedCaps> negotiated;
     bool was_interrupted = false;  ///< The latest configure() was, by a flush.

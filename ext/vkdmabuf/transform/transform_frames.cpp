@@ -94,7 +94,7 @@ Result<BufferPtr> Element::forward_packed(GstBuffer* buffer) {
                 describe(caps, false), delivery.reason, name_of(allow_copy_));
   }
   statistics_.count_frame(delivery.route, delivery.reason);
-  note_route(delivery, {.memory = Origin{}}, caps, caps.drm_format.name());
+  note_route(delivery, {.memory = ProducerMemory{}}, caps, caps.drm_format.name());
   return frame;
 }
 

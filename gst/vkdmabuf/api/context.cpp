@@ -105,10 +105,10 @@ GstVkDmabufContext* gst_vkdmabuf_context_new(const GstVkDmabufDeviceInfo* info, 
 
 void gst_vkdmabuf_context_free(GstVkDmabufContext* context) { delete context; }
 
-GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps)
-    : lease(std::move(leased)) {
-  const Surface& surface = *lease->surface;
-  for (const auto& image : surface.images) {
+GstVkDmabufFrame::GstVkDmabufFrame(ReservationPtr reserved, const VideoCaps& caps)
+    : reservation(std::move(reserved)) {
+  const GpuFrame& gpu_frame = *reservation->gpu_frame;
+  for (const auto& image : gpu_frame.images) {
     const ImageInfo& about = image->info();
     const ImageState state = image->tracker->load();
     info.images[info.n_images++] = {
@@ -117,13 +117,13 @@ GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps)
         state.timeline};
     info.layout = state.layout;
   }
-  const ImageInfo& first = surface.images[0]->info();
+  const ImageInfo& first = gpu_frame.images[0]->info();
   if (first.has_srgb_view()) info.srgb_view = srgb_format_of(first.format);
   if ((first.usage.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0)
     std::ranges::copy(plane_view_formats(first.format), info.plane_views);
-  info.format = gst_format_of({&surface.format()});
-  info.width = surface.layout.visible.extent.width;
-  info.height = surface.layout.visible.extent.height;
+  info.format = gst_format_of({&gpu_frame.format()});
+  info.width = gpu_frame.layout.visible.extent.width;
+  info.height = gpu_frame.layout.visible.extent.height;
   info.colorimetry = caps.info.colorimetry;
   info.chroma_site = caps.info.chroma_site;
   info.par_n = caps.info.par_n;
@@ -131,8 +131,8 @@ GstVkDmabufFrame::GstVkDmabufFrame(LeasePtr leased, const VideoCaps& caps)
 }
 
 void GstVkDmabufFrame::hand_back(VkImageLayout layout, TimelinePoint done) const {
-  lease->surface->note_layout(layout);
-  lease->surface->awaits = done;
+  reservation->gpu_frame->note_layout(layout);
+  reservation->gpu_frame->awaits = done;
 }
 
 const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(const GstVkDmabufFrame* frame) {
@@ -143,14 +143,14 @@ const GstVkDmabufFrameInfo* gst_vkdmabuf_frame_get_info(const GstVkDmabufFrame* 
 void gst_vkdmabuf_frame_set_image_data(GstVkDmabufFrame* frame, gpointer data,
                                        GDestroyNotify destroy) {
   g_return_if_fail(frame != nullptr);
-  frame->lease->surface->borrowers_data.reset(data, [destroy](gpointer kept) {
+  frame->reservation->gpu_frame->application_data.reset(data, [destroy](gpointer kept) {
     if (destroy != nullptr && kept != nullptr) destroy(kept);
   });
 }
 
 gpointer gst_vkdmabuf_frame_get_image_data(const GstVkDmabufFrame* frame) {
   g_return_val_if_fail(frame != nullptr, nullptr);
-  return frame->lease->surface->borrowers_data.get();
+  return frame->reservation->gpu_frame->application_data.get();
 }
 
 void gst_vkdmabuf_frame_release(GstVkDmabufFrame* frame, VkImageLayout layout, VkSemaphore done,

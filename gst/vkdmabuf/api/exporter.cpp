@@ -4,7 +4,7 @@
 #include "api/objects.hpp"
 #include "buffer/allocation.hpp"
 #include "buffer/dmabuf_buffer.hpp"
-#include "buffer/reporting.hpp"
+#include "buffer/stats_structure.hpp"
 #include "caps/negotiation.hpp"
 #include "context/gst_vulkan.hpp"
 #include "vk/stream/stream.hpp"
@@ -44,16 +44,16 @@ struct Export {
     return {};
   }
 
-  Result<LeasePtr> acquire(const Interrupt& interrupt) {
+  Result<ReservationPtr> acquire(const Interrupt& interrupt) {
     if (direct) return direct->acquire_for_others(interrupt);
-    auto surface = images.take(nullptr, [this]() -> Result<SurfacePtr> {
+    auto gpu_frame = images.take(nullptr, [this]() -> Result<GpuFramePtr> {
       const VideoCaps& input = negotiated.input;
       const auto planes = own_image_planes(queue->caps(), {&input.format()}, input.extent);
       if (!planes) return planes.failure();
       return allocate_images(queue->device(), input.format(), input.extent, false);
     });
-    if (!surface) return surface.failure();
-    return std::make_shared<Lease>(queue, std::move(*surface));
+    if (!gpu_frame) return gpu_frame.failure();
+    return std::make_shared<Reservation>(queue, std::move(*gpu_frame));
   }
 
   const QueuePtr queue;
@@ -64,7 +64,7 @@ struct Export {
   Stream stream{queue, source, target, statistics};
   NegotiatedCaps negotiated;
   std::shared_ptr<ExportPool> direct;
-  SurfacePool images{queue};  ///< To render into when the export needs a pass.
+  GpuFramePool images{queue};  ///< To render into when the export needs a pass.
 };
 
 }  // namespace vkdmabuf
@@ -149,12 +149,12 @@ GstVkDmabufFrame* gst_vkdmabuf_exporter_try_acquire(GstVkDmabufExporter* exporte
   set_time_limit(exporter->interrupt, timeout);
   exporter->trim();
   Export& current = exporter->current();
-  auto lease = current.acquire(exporter->interrupt);
-  if (!lease)
-    return report(blame_time_limit(lease.failure(), exporter->interrupt)
+  auto reservation = current.acquire(exporter->interrupt);
+  if (!reservation)
+    return report(blame_time_limit(reservation.failure(), exporter->interrupt)
                       .within("Cannot make an image to export"),
                   error);
-  auto* frame = new GstVkDmabufFrame(std::move(*lease), current.negotiated.input);
+  auto* frame = new GstVkDmabufFrame(std::move(*reservation), current.negotiated.input);
   frame->caps_token = current.token;
   return frame;
 }
@@ -171,13 +171,14 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
   const std::unique_ptr<GstVkDmabufFrame> owned(frame);
   frame->hand_back(layout, {done, done_value});
   Export& its = exporter->export_of(*frame);
-  const SurfacePtr& surface = frame->lease->surface;
-  if (&surface->format() != &its.negotiated.input.format() ||
-      surface->layout.visible.extent != its.negotiated.input.extent) {
+  const GpuFramePtr& gpu_frame = frame->reservation->gpu_frame;
+  if (&gpu_frame->format() != &its.negotiated.input.format() ||
+      gpu_frame->layout.visible.extent != its.negotiated.input.extent) {
     return report(fail(Fault::BadInput, "the frame is not from this exporter"), error);
   }
-  const Input input{
-      .images = surface, .lease = frame->lease, .field = its.negotiated.input.field_of(nullptr)};
+  const Input input{.images = gpu_frame,
+                    .reservation = frame->reservation,
+                    .field = its.negotiated.input.field_of(nullptr)};
   set_time_limit(exporter->interrupt, GST_CLOCK_TIME_NONE);
   const auto delivery = its.stream.process(input, its.negotiated.conversion, exporter->interrupt);
   auto buffer = delivery

@@ -2,9 +2,9 @@
 #include "api/objects.hpp"
 #include "buffer/allocation.hpp"
 #include "buffer/buffer_reader.hpp"
+#include "buffer/cache_trim_timer.hpp"
 #include "buffer/fields.hpp"
-#include "buffer/janitor.hpp"
-#include "buffer/reporting.hpp"
+#include "buffer/stats_structure.hpp"
 #include "caps/negotiation.hpp"
 #include "vk/memory/ycbcr.hpp"
 #include "vk/stream/memory_source.hpp"
@@ -59,7 +59,7 @@ struct GstVkDmabufImporter {
   MemorySource source{queue, statistics.caches};
   ImageTarget target{queue, ImageTarget::Returns::AtOnce};
   Stream stream{queue, source, target, statistics};
-  Janitor janitor{[this] { stream.trim(); }};
+  CacheTrimTimer trim_timer{[this] { stream.trim(); }};
   CapsPtr input_caps;
   std::optional<Extent> cropped;
   NegotiatedCaps negotiated;
@@ -129,8 +129,8 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer
   auto done =
       importer->stream.process(*input, importer->negotiated.conversion, importer->interrupt);
   if (!done) return report(blame_time_limit(done.failure(), importer->interrupt), error);
-  auto* frame = new GstVkDmabufFrame(std::move(done->lease), importer->negotiated.output);
-  const Ycbcr ycbcr = ycbcr_of(importer->queue->caps(), *frame->lease->surface,
+  auto* frame = new GstVkDmabufFrame(std::move(done->reservation), importer->negotiated.output);
+  const Ycbcr ycbcr = ycbcr_of(importer->queue->caps(), *frame->reservation->gpu_frame,
                                importer->negotiated.output.color_repr);
   frame->info.has_two_fields = has_two_fields ? TRUE : FALSE;
   frame->info.ycbcr = ycbcr.conversion;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "caps/video_caps.hpp"
-#include "vk/memory/lease.hpp"
+#include "vk/memory/reservation.hpp"
 #include "vkdmabuf.h"
 
 struct GstVkDmabufContext {
@@ -10,11 +10,11 @@ struct GstVkDmabufContext {
 };
 
 struct GstVkDmabufFrame {
-  GstVkDmabufFrame(vkdmabuf::LeasePtr leased, const vkdmabuf::VideoCaps& caps);
+  GstVkDmabufFrame(vkdmabuf::ReservationPtr reserved, const vkdmabuf::VideoCaps& caps);
   /// Records how the application left the images.
   void hand_back(VkImageLayout layout, vkdmabuf::TimelinePoint done) const;
 
-  vkdmabuf::LeasePtr lease;
+  vkdmabuf::ReservationPtr reservation;
   GstVkDmabufFrameInfo info{};
   /// Tells an exporter under which caps it gave the frame, and that such a frame is still out.
   std::shared_ptr<const void> caps_token;

@@ -93,7 +93,7 @@ Result<Delivery> borrow_images(const DevicePtr& device, GstBufferPool* pool,
   if (!buffer) return buffer.failure();
   const auto read = read_images(device, buffer->get(), caps);
   if (!read) return read.failure();
-  return Delivery{.surface = read->images,
+  return Delivery{.gpu_frame = read->images,
                   .borrowed = std::make_shared<BufferPtr>(std::move(*buffer))};
 }
 

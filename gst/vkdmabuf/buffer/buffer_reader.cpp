@@ -107,8 +107,8 @@ Status find_dmabufs(GstBuffer* buffer, DmabufFrame& frame) {
   return {};
 }
 
-Status map_blocks(Hold& hold, Input& input) {
-  GstBuffer* buffer = hold.buffer.get();
+Status map_blocks(Hold& keep_alive, Input& input) {
+  GstBuffer* buffer = keep_alive.buffer.get();
   const guint count = gst_buffer_n_memory(buffer);
   auto& planes = input.memory->frame.layout.memory_planes;
   std::vector<uint32_t> starts;
@@ -119,9 +119,9 @@ Status map_blocks(Hold& hold, Input& input) {
   for (size_t i = 0; i < starts.size(); ++i) {
     // A plane may run on through several memories, up to the one where another starts.
     const guint length = (i + 1 < starts.size() ? starts[i + 1] : count) - starts[i];
-    GstMapInfo& map = hold.maps.emplace_back();
+    GstMapInfo& map = keep_alive.maps.emplace_back();
     if (!gst_buffer_map_range(buffer, starts[i], static_cast<int>(length), &map, GST_MAP_READ)) {
-      hold.maps.pop_back();
+      keep_alive.maps.pop_back();
       return fail(Fault::BadInput, "memory {} is no dmabuf and cannot be mapped", starts[i]);
     }
     input.blocks.emplace_back(map.data, map.size);
@@ -184,22 +184,24 @@ Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   const bool in_dmabufs = std::ranges::all_of(layout->memory_planes, [&](const PlaneLayout& plane) {
     return gst_is_dmabuf_memory(gst_buffer_peek_memory(buffer, plane.memory)) == TRUE;
   });
-  const auto hold = std::make_shared<Hold>(buffer);
-  hold->stated = *layout;
-  Input input{.memory = Origin{{std::move(*layout)}, hold},
+  const auto keep_alive = std::make_shared<Hold>(buffer);
+  keep_alive->stated = *layout;
+  Input input{.memory = ProducerMemory{{std::move(*layout)}, keep_alive},
               .pool_size = pool_size_of(buffer),
               .field = caps.field_of(buffer)};
-  Origin& origin = *input.memory;
-  if (producer_frame(origin).check_sizes()) origin.stated_bytes = gst_buffer_get_size(buffer);
-  origin.made_by_va = in_dmabufs && is_va_memory(gst_buffer_peek_memory(buffer, 0));
-  const Status found = in_dmabufs ? find_dmabufs(buffer, origin.frame) : map_blocks(*hold, input);
+  ProducerMemory& producer_memory = *input.memory;
+  if (producer_frame(producer_memory).check_sizes())
+    producer_memory.stated_bytes = gst_buffer_get_size(buffer);
+  producer_memory.made_by_va = in_dmabufs && is_va_memory(gst_buffer_peek_memory(buffer, 0));
+  const Status found =
+      in_dmabufs ? find_dmabufs(buffer, producer_memory.frame) : map_blocks(*keep_alive, input);
   if (!found) return refuse(found.failure());
   return input;
 }
 
-ProducerFrame producer_frame(const Origin& origin) {
-  const Hold& hold = *static_cast<const Hold*>(origin.hold.get());
-  return {hold.buffer.get(), &hold.stated};
+ProducerFrame producer_frame(const ProducerMemory& producer_memory) {
+  const Hold& keep_alive = *static_cast<const Hold*>(producer_memory.keep_alive.get());
+  return {keep_alive.buffer.get(), &keep_alive.stated};
 }
 
 Status ProducerFrame::check_sizes() const {

@@ -16,7 +16,7 @@ bool crops_outside(GstBuffer* buffer, const VideoCaps& caps);
 /// Finds each plane's memory. The result holds a reference to the buffer; its layout is unchecked.
 Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps);
 
-/// A frame as its producer sent it. It is valid for as long as the Origin is.
+/// A frame as its producer sent it. It is valid for as long as the ProducerMemory is.
 struct ProducerFrame {
   GstBuffer* buffer;
   const FrameLayout* layout;  ///< Each plane names a GstMemory of the buffer.
@@ -26,7 +26,7 @@ struct ProducerFrame {
   [[nodiscard]] Status check_sizes() const;
 };
 
-/// For an Origin from read_buffer().
-ProducerFrame producer_frame(const Origin& origin);
+/// For an ProducerMemory from read_buffer().
+ProducerFrame producer_frame(const ProducerMemory& producer_memory);
 
 }  // namespace vkdmabuf

@@ -5,22 +5,22 @@
 
 #include "buffer/allocation.hpp"
 #include "buffer/buffer_reader.hpp"
-#include "buffer/lent_memory.hpp"
+#include "buffer/memory_recycler.hpp"
 #include "buffer/packing.hpp"
 
 namespace vkdmabuf {
 namespace {
 
-using Homes = std::array<std::shared_ptr<MemoryHome>, kMaxMemoryPlanes>;
+using Recyclers = std::array<std::shared_ptr<MemoryRecycler>, kMaxMemoryPlanes>;
 
-std::shared_ptr<MemoryHome> home_of(Surface* surface, size_t index) {
-  if (surface == nullptr) return std::make_shared<MemoryHome>();
+std::shared_ptr<MemoryRecycler> recycler_of(GpuFrame* gpu_frame, size_t index) {
+  if (gpu_frame == nullptr) return std::make_shared<MemoryRecycler>();
   static std::mutex mutex;  // After a tee, two threads can meet a surface at once.
   const std::scoped_lock lock(mutex);
-  if (!surface->attachment) surface->attachment = std::make_shared<Homes>();
-  auto& home = (*static_cast<Homes*>(surface->attachment.get()))[index];
-  if (!home) home = std::make_shared<MemoryHome>();
-  return home;
+  if (!gpu_frame->attachment) gpu_frame->attachment = std::make_shared<Recyclers>();
+  auto& recycler = (*static_cast<Recyclers*>(gpu_frame->attachment.get()))[index];
+  if (!recycler) recycler = std::make_shared<MemoryRecycler>();
+  return recycler;
 }
 
 void add_video_meta(GstBuffer* buffer, const FrameLayout& layout) {
@@ -41,15 +41,16 @@ void add_video_meta(GstBuffer* buffer, const FrameLayout& layout) {
       offsets.data(), strides.data());
 }
 
-Result<BufferPtr> lend_dmabufs(Surface* surface, const FrameLayout& layout,
-                               std::span<const Dmabuf> dmabufs, const Loan& loan, size_t size) {
+Result<BufferPtr> buffer_for_dmabufs(GpuFrame* gpu_frame, const FrameLayout& layout,
+                                     std::span<const Dmabuf> dmabufs, const MemoryOwners& owners,
+                                     size_t size) {
   BufferPtr buffer(gst_buffer_new());
   for (size_t i = 0; i < dmabufs.size(); ++i) {
-    const auto home = home_of(surface, i);
-    MemoryPtr memory = home->take();
+    const auto recycler = recycler_of(gpu_frame, i);
+    MemoryPtr memory = recycler->take();
     if (!memory) {
       // The loan keeps the fd open. Only a producer's may close while the memory waits for reuse.
-      const bool needs_own_fd = loan.hold && surface != nullptr;
+      const bool needs_own_fd = owners.keep_alive && gpu_frame != nullptr;
       auto own_fd = needs_own_fd ? duplicate_fd(dmabufs[i].fd) : UniqueFd();
       if (!own_fd) return own_fd.failure();
       const auto flags = static_cast<GstFdMemoryFlags>(
@@ -58,42 +59,43 @@ Result<BufferPtr> lend_dmabufs(Surface* surface, const FrameLayout& layout,
       memory.reset(gst_dmabuf_allocator_alloc_with_flags(
           allocator.get(), needs_own_fd ? own_fd->release() : dmabufs[i].fd, dmabufs[i].size,
           flags));
-      if (loan.hold) GST_MINI_OBJECT_FLAG_SET(memory.get(), GST_MEMORY_FLAG_READONLY);
+      if (owners.keep_alive) GST_MINI_OBJECT_FLAG_SET(memory.get(), GST_MEMORY_FLAG_READONLY);
     }
     // The last user may have resized it.
     memory->offset = 0;
     memory->size = size != 0 ? std::min<size_t>(size, memory->maxsize) : memory->maxsize;
-    gst_buffer_append_memory(buffer.get(), home->lend(std::move(memory), loan).release());
+    gst_buffer_append_memory(buffer.get(), recycler->hand_out(std::move(memory), owners).release());
   }
   add_video_meta(buffer.get(), layout);
   return buffer;
 }
 
 /// `size` is what the buffer reports. 0 means all of the layout.
-Result<BufferPtr> wrap_export(const LeasePtr& lease, size_t size) {
-  Surface& surface = *lease->surface;
-  if (size == 0 && surface.layout.is_linear()) size = surface.layout.padded_bytes();
-  if (surface.shared)
-    return lend_dmabufs(&surface, surface.layout, {&surface.exported, 1}, {lease}, size);
+Result<BufferPtr> wrap_export(const ReservationPtr& reservation, size_t size) {
+  GpuFrame& gpu_frame = *reservation->gpu_frame;
+  if (size == 0 && gpu_frame.layout.is_linear()) size = gpu_frame.layout.padded_bytes();
+  if (gpu_frame.shared)
+    return buffer_for_dmabufs(&gpu_frame, gpu_frame.layout, {&gpu_frame.exported, 1}, {reservation},
+                              size);
 
-  const std::span<uint8_t> bytes = surface.buffers[0].mapped;
-  BufferPtr buffer(gst_buffer_new_wrapped_full({}, bytes.data(), bytes.size(), 0,
-                                               std::min(size, bytes.size()), new LeasePtr(lease),
-                                               delete_as<LeasePtr>));
-  add_video_meta(buffer.get(), surface.layout);
+  const std::span<uint8_t> bytes = gpu_frame.buffers[0].mapped;
+  BufferPtr buffer(
+      gst_buffer_new_wrapped_full({}, bytes.data(), bytes.size(), 0, std::min(size, bytes.size()),
+                                  new ReservationPtr(reservation), delete_as<ReservationPtr>));
+  add_video_meta(buffer.get(), gpu_frame.layout);
   return buffer;
 }
 
 /// A consumer knows the producer's own GstMemory by its allocator, and has cached its imports on
 /// it. So that goes on, unless it states a size that is wrong for the consumer.
-Result<BufferPtr> wrap_origin(const Input& input, size_t size) {
-  const Origin& origin = *input.origin();
+Result<BufferPtr> wrap_producer_memory(const Input& input, size_t size) {
+  const ProducerMemory& producer_memory = *input.producer_memory();
   const FrameLayout layout = *passing_layout(input);
-  if (!origin.states_size(size))
-    return lend_dmabufs(input.images.get(), layout, origin.frame.dmabufs, {nullptr, origin.hold},
-                        size);
+  if (!producer_memory.states_size(size))
+    return buffer_for_dmabufs(input.images.get(), layout, producer_memory.frame.dmabufs,
+                              {nullptr, producer_memory.keep_alive}, size);
 
-  const ProducerFrame sent = producer_frame(origin);
+  const ProducerFrame sent = producer_frame(producer_memory);
   BufferPtr buffer(gst_buffer_new());
   // Not gst_buffer_copy_into(), which would copy the bytes of memory that cannot be shared.
   for (guint i = 0; i < gst_buffer_n_memory(sent.buffer); ++i)
@@ -112,22 +114,22 @@ Result<BufferPtr> wrap_origin(const Input& input, size_t size) {
     PlaneLayout& plane = in_memories.memory_planes[i];
     plane.memory = sent.layout->memory_planes[i].memory;
     plane.offset +=
-        sent.layout->memory_planes[i].offset - origin.frame.layout.memory_planes[i].offset;
+        sent.layout->memory_planes[i].offset - producer_memory.frame.layout.memory_planes[i].offset;
   }
   add_video_meta(buffer.get(), in_memories);
   return buffer;
 }
 
 /// A finished frame in a mapped buffer, copied to whole pages of ordinary memory.
-BufferPtr copy_to_heap(const Surface& surface, size_t size) {
-  const std::span<const uint8_t> bytes = surface.buffers[0].mapped;
-  if (size == 0) size = surface.layout.padded_bytes();
+BufferPtr copy_to_heap(const GpuFrame& gpu_frame, size_t size) {
+  const std::span<const uint8_t> bytes = gpu_frame.buffers[0].mapped;
+  if (size == 0) size = gpu_frame.layout.padded_bytes();
   const auto page = static_cast<gsize>(sysconf(_SC_PAGESIZE));
   GstAllocationParams whole_pages{.align = page - 1, .padding = round_up(size, page) - size};
   BufferPtr buffer(gst_buffer_new_allocate(nullptr, size, &whole_pages));
   const gsize filled = gst_buffer_fill(buffer.get(), 0, bytes.data(), std::min(size, bytes.size()));
   gst_buffer_memset(buffer.get(), filled, 0, size - filled);
-  add_video_meta(buffer.get(), surface.layout);
+  add_video_meta(buffer.get(), gpu_frame.layout);
   return buffer;
 }
 
@@ -136,12 +138,12 @@ BufferPtr copy_to_heap(const Surface& surface, size_t size) {
 Result<BufferPtr> wrap_dmabufs(const Input& input, const Delivery& delivery,
                                const Consumer& consumer, const VideoCaps& caps) {
   const size_t size = consumer.request.least_bytes;
-  if (delivery.route == Route::Passthrough) return wrap_origin(input, size);
+  if (delivery.route == Route::Passthrough) return wrap_producer_memory(input, size);
   if (delivery.borrowed) return take_borrowed(delivery);
-  if (delivery.copy_out == CopyOut::ToPack) return pack_frame(*delivery.surface, caps);
+  if (delivery.copy_out == CopyOut::ToPack) return pack_frame(*delivery.gpu_frame, caps);
   if (delivery.copy_out == CopyOut::ToSpareFds || !consumer.why_heap_memory.empty())
-    return copy_to_heap(*delivery.surface, size);
-  return wrap_export(delivery.lease, size);
+    return copy_to_heap(*delivery.gpu_frame, size);
+  return wrap_export(delivery.reservation, size);
 }
 
 }  // namespace vkdmabuf

@@ -1,7 +1,7 @@
 #include "buffer/image_buffer.hpp"
 
 #include "buffer/buffer_reader.hpp"
-#include "buffer/lent_memory.hpp"
+#include "buffer/memory_recycler.hpp"
 #include "vk/device/texel.hpp"
 
 namespace vkdmabuf {
@@ -27,9 +27,9 @@ class OwnMemoryTracker : public MemoryTracker {
   using MemoryTracker::MemoryTracker;
   OwnMemoryTracker(const OwnMemoryTracker&) = delete;
   OwnMemoryTracker& operator=(const OwnMemoryTracker&) = delete;
-  ~OwnMemoryTracker() override { withdraw_semaphore(memory); }
+  ~OwnMemoryTracker() override { detach_semaphore(memory); }
 
-  std::shared_ptr<MemoryHome> home = std::make_shared<MemoryHome>();
+  std::shared_ptr<MemoryRecycler> recycler = std::make_shared<MemoryRecycler>();
 };
 
 /// gst_vulkan_image_memory_wrapped() makes a query that is invalid for modifier tiling.
@@ -51,20 +51,21 @@ Result<MemoryPtr> new_image_memory(GstVulkanDevice* device, const Image& image) 
   memory->create_info = info.to_vulkan();
   memory->barrier.subresource_range.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT;
   MemoryPtr owned(&memory->parent);
-  if (auto lent = lend_semaphore(memory, image.semaphore()); !lent) return lent.failure();
+  if (auto set = attach_semaphore(memory, image.semaphore()); !set) return set.failure();
   return owned;
 }
 
-Result<MemoryPtr> lend_image(GstVulkanDevice* device, Image& image, const LeasePtr& lease) {
+Result<MemoryPtr> memory_for_image(GstVulkanDevice* device, Image& image,
+                                   const ReservationPtr& reservation) {
   if (auto* own = dynamic_cast<OwnMemoryTracker*>(image.tracker.get())) {
-    return own->home->lend(own->home->take(), {lease});
+    return own->recycler->hand_out(own->recycler->take(), {reservation});
   }
   auto made = new_image_memory(device, image);
   if (!made) return made;
   auto own =
       std::make_unique<OwnMemoryTracker>(reinterpret_cast<GstVulkanImageMemory*>(made->get()));
   own->store(image.tracker->load());
-  MemoryPtr memory = own->home->lend(std::move(*made), {lease});
+  MemoryPtr memory = own->recycler->hand_out(std::move(*made), {reservation});
   image.tracker = std::move(own);
   return memory;
 }
@@ -88,17 +89,17 @@ std::shared_ptr<Image> borrow_image(const DevicePtr& device, GstVulkanImageMemor
   return image;
 }
 
-Status check_images(const Surface& surface) {
-  const Format& format = surface.format();
-  for (uint32_t plane = 0; plane < surface.images.size(); ++plane) {
-    const ImageInfo& info = surface.images[plane]->info();
-    if (surface.is_combined() ? info.format != combined_format(format)
-                              : texel_bits(info.format) != format.element_bits(plane)) {
+Status check_images(const GpuFrame& gpu_frame) {
+  const Format& format = gpu_frame.format();
+  for (uint32_t plane = 0; plane < gpu_frame.images.size(); ++plane) {
+    const ImageInfo& info = gpu_frame.images[plane]->info();
+    if (gpu_frame.is_combined() ? info.format != combined_format(format)
+                                : texel_bits(info.format) != format.element_bits(plane)) {
       return fail(Fault::BadInput, "image {} has VkFormat {}, which does not hold {}", plane,
                   static_cast<int>(info.format), format.gst_name);
     }
     const Extent needed =
-        plane == 0 ? surface.layout.coded : plane_extent(format, plane, surface.layout.coded);
+        plane == 0 ? gpu_frame.layout.coded : plane_extent(format, plane, gpu_frame.layout.coded);
     if (!needed.fits_in(info.extent)) {
       return fail(Fault::BadInput, "image {} is {}x{}, but the caps need {}x{}", plane,
                   info.extent.width, info.extent.height, needed.width, needed.height);
@@ -108,36 +109,37 @@ Status check_images(const Surface& surface) {
 }
 
 /// The lease whose images the buffer holds, all of them and in order.
-LeasePtr whole_lease(GstBuffer* buffer) {
-  LeasePtr lease = MemoryHome::lease_of(gst_buffer_peek_memory(buffer, 0));
-  if (!lease || lease->surface->images.size() != gst_buffer_n_memory(buffer)) return nullptr;
+ReservationPtr whole_reservation(GstBuffer* buffer) {
+  ReservationPtr reservation = MemoryRecycler::reservation_of(gst_buffer_peek_memory(buffer, 0));
+  if (!reservation || reservation->gpu_frame->images.size() != gst_buffer_n_memory(buffer))
+    return nullptr;
   for (guint i = 0; i < gst_buffer_n_memory(buffer); ++i) {
     const auto* memory = reinterpret_cast<GstVulkanImageMemory*>(gst_buffer_peek_memory(buffer, i));
-    if (memory->image != lease->surface->images[i]->get()) return nullptr;
+    if (memory->image != reservation->gpu_frame->images[i]->get()) return nullptr;
   }
-  return lease;
+  return reservation;
 }
 
 }  // namespace
 
-Result<BufferPtr> wrap_images(GstVulkanDevice* device, const LeasePtr& lease) {
-  const Surface& surface = *lease->surface;
-  const Extent extent = surface.layout.visible.extent;
+Result<BufferPtr> wrap_images(GstVulkanDevice* device, const ReservationPtr& reservation) {
+  const GpuFrame& gpu_frame = *reservation->gpu_frame;
+  const Extent extent = gpu_frame.layout.visible.extent;
   BufferPtr buffer(gst_buffer_new());
   // Since 1.28 the stock elements find a plane's memory by these offsets.
   std::array<gsize, GST_VIDEO_MAX_PLANES> offsets{};
   std::array<gint, GST_VIDEO_MAX_PLANES> strides{};
-  for (uint32_t plane = 0; plane < surface.format().format_planes(); ++plane) {
-    strides[plane] = static_cast<gint>(surface.format().row_bytes(plane, extent.width));
-    if (plane >= surface.images.size()) continue;
+  for (uint32_t plane = 0; plane < gpu_frame.format().format_planes(); ++plane) {
+    strides[plane] = static_cast<gint>(gpu_frame.format().row_bytes(plane, extent.width));
+    if (plane >= gpu_frame.images.size()) continue;
     offsets[plane] = gst_buffer_get_size(buffer.get());
-    auto memory = lend_image(device, *surface.images[plane], lease);
+    auto memory = memory_for_image(device, *gpu_frame.images[plane], reservation);
     if (!memory) return memory.failure();
     gst_buffer_append_memory(buffer.get(), memory->release());
   }
-  gst_buffer_add_video_meta_full(buffer.get(), GST_VIDEO_FRAME_FLAG_NONE,
-                                 gst_format_of({&surface.format()}), extent.width, extent.height,
-                                 surface.format().format_planes(), offsets.data(), strides.data());
+  gst_buffer_add_video_meta_full(
+      buffer.get(), GST_VIDEO_FRAME_FLAG_NONE, gst_format_of({&gpu_frame.format()}), extent.width,
+      extent.height, gpu_frame.format().format_planes(), offsets.data(), strides.data());
   return buffer;
 }
 
@@ -160,41 +162,41 @@ Result<Input> read_images(const DevicePtr& device, GstBuffer* buffer, const Vide
   const Rect visible = visible_rect(buffer, caps);
   const uint64_t right = uint64_t{visible.x} + visible.extent.width;
   const uint64_t bottom = uint64_t{visible.y} + visible.extent.height;
-  LeasePtr lease = whole_lease(buffer);
-  const Extent room = lease ? lease->surface->layout.visible.extent : kMaxExtent;
+  ReservationPtr reservation = whole_reservation(buffer);
+  const Extent room = reservation ? reservation->gpu_frame->layout.visible.extent : kMaxExtent;
   if (right > room.width || bottom > room.height) {
     return fail(Fault::BadInput, "the picture is {}x{} at {},{}, but the images have at most {}x{}",
                 visible.extent.width, visible.extent.height, visible.x, visible.y, room.width,
                 room.height);
   }
-  if (lease) {
-    const FrameLayout& layout = lease->surface->layout;
+  if (reservation) {
+    const FrameLayout& layout = reservation->gpu_frame->layout;
     const bool cropped = visible != layout.visible;
     if (&layout.format() != &caps.format() ||
         (cropped && gst_buffer_get_video_crop_meta(buffer) == nullptr)) {
       return fail(Fault::BadInput, "the buffer holds {}", layout.describe());
     }
-    return Input{.images = lease->surface,
-                 .lease = lease,
+    return Input{.images = reservation->gpu_frame,
+                 .reservation = reservation,
                  .crop = cropped ? std::optional(visible) : std::nullopt,
                  .field = caps.field_of(buffer)};
   }
 
-  auto surface = std::make_shared<Surface>();
-  surface->layout = {
+  auto gpu_frame = std::make_shared<GpuFrame>();
+  gpu_frame->layout = {
       {&caps.format()}, {static_cast<uint32_t>(right), static_cast<uint32_t>(bottom)}, visible};
   const auto memories = std::make_shared<std::vector<MemoryPtr>>();
   for (guint i = 0; i < count; ++i) {
     GstMemory* memory = memories->emplace_back(gst_buffer_get_memory(buffer, i)).get();
-    if (MemoryHome::lease_of(memory)) {
+    if (MemoryRecycler::reservation_of(memory)) {
       return fail(Fault::BadInput, "memory {} is one plane of another frame", i);
     }
-    surface->images.push_back(
+    gpu_frame->images.push_back(
         borrow_image(device, reinterpret_cast<GstVulkanImageMemory*>(memory)));
   }
-  surface->attachment = memories;
-  if (auto fitting = check_images(*surface); !fitting) return fitting.failure();
-  return Input{.images = surface, .field = caps.field_of(buffer)};
+  gpu_frame->attachment = memories;
+  if (auto fitting = check_images(*gpu_frame); !fitting) return fitting.failure();
+  return Input{.images = gpu_frame, .field = caps.field_of(buffer)};
 }
 
 bool asks_for_special_images(const GstStructure* config) {

@@ -9,7 +9,7 @@
 namespace vkdmabuf {
 
 /// The lease ends when the last of the buffer's memories is let go.
-Result<BufferPtr> wrap_images(GstVulkanDevice* device, const LeasePtr& lease);
+Result<BufferPtr> wrap_images(GstVulkanDevice* device, const ReservationPtr& reservation);
 
 /// The images in a buffer from any Vulkan element. The surface keeps them alive.
 Result<Input> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps);

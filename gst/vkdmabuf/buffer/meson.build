@@ -2,12 +2,12 @@
 core_sources += files(
   'allocation.cpp',
   'buffer_reader.cpp',
+  'cache_trim_timer.cpp',
   'dmabuf_buffer.cpp',
   'fields.cpp',
   'image_buffer.cpp',
-  'janitor.cpp',
-  'lent_memory.cpp',
+  'memory_recycler.cpp',
   'overlays.cpp',
   'packing.cpp',
-  'reporting.cpp',
+  'stats_structure.cpp',
 )

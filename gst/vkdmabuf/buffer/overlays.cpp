@@ -9,7 +9,7 @@ constexpr uint64_t kMostBytes = uint64_t{1} << 27;
 /// The shader finds a pixel with floats, which must still have some fraction of a pixel left.
 constexpr uint32_t kLongestSide = 1U << 16;
 
-Result<SurfacePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectangle* rectangle) {
+Result<GpuFramePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectangle* rectangle) {
   // With the second flag, the rectangle's own alpha is left to us.
   GstBuffer* pixels = gst_video_overlay_rectangle_get_pixels_unscaled_argb(
       rectangle,
@@ -36,13 +36,13 @@ Result<SurfacePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectang
     return fail(Fault::BadInput, "its {}x{} pixels do not fit in its buffer", meta->width,
                 meta->height);
 
-  auto surface = allocate_buffer(device, linear_layout(*find_format("BGRA"), extent, 4),
-                                 BufferHome::HostWrites);
-  if (!surface) return surface;
+  auto gpu_frame = allocate_buffer(device, linear_layout(*find_format("BGRA"), extent, 4),
+                                   MemoryUsage::HostWrites);
+  if (!gpu_frame) return gpu_frame;
   GstMapInfo map;
   if (!gst_buffer_map(pixels, &map, GST_MAP_READ))
     return fail(Fault::BadInput, "its buffer cannot be mapped");
-  uint8_t* to = (*surface)->buffers[0].mapped.data();
+  uint8_t* to = (*gpu_frame)->buffers[0].mapped.data();
   for (gsize y = 0; y < extent.height; ++y) {
     const uint8_t* row = map.data + meta->offset[0] + (y * step * meta->stride[0]);
     if (step == 1) {
@@ -52,7 +52,7 @@ Result<SurfacePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectang
     }
   }
   gst_buffer_unmap(pixels, &map);
-  return surface;
+  return gpu_frame;
 }
 
 }  // namespace

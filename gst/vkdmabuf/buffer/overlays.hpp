@@ -22,7 +22,7 @@ class OverlayReader {
 
  private:
   DevicePtr device_;
-  std::map<guint, SurfacePtr> by_sequence_number_;
+  std::map<guint, GpuFramePtr> by_sequence_number_;
 };
 
 }  // namespace vkdmabuf

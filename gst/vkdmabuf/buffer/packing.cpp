@@ -199,11 +199,11 @@ Result<BufferPtr> forward_frame(GstBuffer* buffer, const VideoCaps& caps,
   });
 }
 
-Result<BufferPtr> pack_frame(const Surface& surface, const VideoCaps& caps) {
-  const FrameLayout& layout = surface.layout;
+Result<BufferPtr> pack_frame(const GpuFrame& gpu_frame, const VideoCaps& caps) {
+  const FrameLayout& layout = gpu_frame.layout;
   GstVideoFrame from = frame_of(gst_format_of(layout.drm_format), layout.visible.extent);
   for (size_t i = 0; i < layout.memory_planes.size(); ++i) {
-    from.data[i] = &surface.buffers[0].mapped[layout.memory_planes[i].offset];
+    from.data[i] = &gpu_frame.buffers[0].mapped[layout.memory_planes[i].offset];
     from.info.stride[i] = static_cast<gint>(layout.memory_planes[i].pitch);
   }
   // GStreamer leaves out a last tile of these formats that is not full. Our rows are padded

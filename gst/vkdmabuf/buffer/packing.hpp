@@ -3,13 +3,13 @@
 #pragma once
 
 #include "caps/video_caps.hpp"
-#include "vk/memory/surface.hpp"
+#include "vk/memory/gpu_frame.hpp"
 
 namespace vkdmabuf {
 
-/// A new buffer with the default layout of `caps`. `surface` is a mapped buffer with a finished
+/// A new buffer with the default layout of `caps`. `gpu_frame` is a mapped buffer with a finished
 /// frame, in the format that written_for() gives.
-Result<BufferPtr> pack_frame(const Surface& surface, const VideoCaps& caps);
+Result<BufferPtr> pack_frame(const GpuFrame& gpu_frame, const VideoCaps& caps);
 
 /// A new buffer with the frame and the crop of `buffer`, in the format that its own is unpacked
 /// into. It has a video meta.

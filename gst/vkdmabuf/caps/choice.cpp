@@ -133,12 +133,12 @@ Result<CapsPtr> choose_image_caps(const Capabilities& caps, const VideoCaps& sou
     if (std::ranges::count(taken, target->gst_name) == 0) continue;
     upload_config.format = target;
     Refusals refusals;
-    const auto way = best_way(
+    const auto path = best_path(
         plan_upload(caps, nominal_layout(source.drm_format, source.extent), true, upload_config),
         refusals);
-    auto fixed = way ? fixate(candidates, "format", std::string(target->gst_name), source, *target,
-                              requirements)
-                     : way.failure();
+    auto fixed = path ? fixate(candidates, "format", std::string(target->gst_name), source, *target,
+                               requirements)
+                      : path.failure();
     if (fixed) return fixed;
     if (!first_failure) first_failure = fixed.failure();
   }

@@ -152,11 +152,11 @@ std::string Negotiation::why_unreadable(const VideoCaps& input) const {
     return "the modifier has metadata planes, which upstream does not pass on";
   const Format* format = constraints_.allow == Copy::None ? &input.format() : find_format("RGBA");
   Refusals refusals;
-  const auto way =
-      best_way(plan_upload(device_->caps, nominal_layout(input.drm_format, input.extent), true,
-                           upload_config(format)),
-               refusals);
-  return way ? "GStreamer has no format for its images" : way.failure().reason;
+  const auto path =
+      best_path(plan_upload(device_->caps, nominal_layout(input.drm_format, input.extent), true,
+                            upload_config(format)),
+                refusals);
+  return path ? "GStreamer has no format for its images" : path.failure().reason;
 }
 
 Status Negotiation::check_input(const VideoCaps& parsed, const GstCaps* input) const {

@@ -84,7 +84,7 @@ VkSemaphore semaphore_of(const GstVulkanImageMemory* memory) {
   return (VkSemaphore)memory->timeline_semaphore->semaphore->handle;  // NOLINT
 }
 
-Status lend_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore) {
+Status attach_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore) {
   // The memory has made a semaphore of its own, and nothing else makes the object around one.
   if (memory->timeline_semaphore == nullptr)
     return fail(Fault::Resource, "vkCreateSemaphore failed in libgstvulkan");
@@ -95,7 +95,7 @@ Status lend_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore) {
   return {};
 }
 
-void withdraw_semaphore(GstVulkanImageMemory* /*memory*/) {}
+void detach_semaphore(GstVulkanImageMemory* /*memory*/) {}
 
 #else
 
@@ -114,13 +114,13 @@ VkSemaphore semaphore_of(const GstVulkanImageMemory* memory) {
   return memory->barrier.parent.semaphore;
 }
 
-Status lend_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore) {
+Status attach_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore) {
   memory->barrier.parent.semaphore = semaphore;
   return {};
 }
 
 // Freeing the memory would destroy the semaphore, even though the image is only wrapped.
-void withdraw_semaphore(GstVulkanImageMemory* memory) {
+void detach_semaphore(GstVulkanImageMemory* memory) {
   memory->barrier.parent.semaphore = VK_NULL_HANDLE;
 }
 

@@ -32,8 +32,8 @@ void set_last_use(GstVulkanImageMemory* memory, LastUse use);
 
 VkSemaphore semaphore_of(const GstVulkanImageMemory* memory);
 /// Gives a memory that has just been initialised a timeline semaphore, which stays the caller's.
-Status lend_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore);
+Status attach_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore);
 /// Before that memory is freed.
-void withdraw_semaphore(GstVulkanImageMemory* memory);
+void detach_semaphore(GstVulkanImageMemory* memory);
 
 }  // namespace vkdmabuf

@@ -35,13 +35,13 @@ class Gpu : public testing::Test {
   }
 
   /// The route and arrangement, or the refusals.
-  [[nodiscard]] std::string way(const std::string& drm, Extent extent,
-                                std::vector<PlaneLayout> planes, UploadConfig output) const {
+  [[nodiscard]] std::string path(const std::string& drm, Extent extent,
+                                 std::vector<PlaneLayout> planes, UploadConfig output) const {
     FrameLayout layout = nominal_layout(*parse_drm_format(drm), extent);
     layout.memory_planes = std::move(planes);
     if (output.format == nullptr) output.format = &layout.format();
     Refusals refusals;
-    const auto best = best_way(plan_upload(caps, layout, true, output), refusals);
+    const auto best = best_path(plan_upload(caps, layout, true, output), refusals);
     return best ? text("{}{}", name_of(best->route),
                        best->planes == Planes::Combined ? " combined" : "")
                 : best.failure().reason;
@@ -63,17 +63,17 @@ class Gpu : public testing::Test {
 TEST_F(Gpu, MetadataPlanesArePassedOnAndCounted) {
   list(VK_FORMAT_B8G8R8A8_UNORM, kIntelCcsWithClearColour, 3, {Use::Show, Use::Sample});
   const std::string drm = "XR24:0x0100000000000008";
-  EXPECT_EQ(way(drm, {1920, 1080}, {{0, 0, 7680}, {0, 8355840, 960}, {0, 8388608, 64}}, {}),
+  EXPECT_EQ(path(drm, {1920, 1080}, {{0, 0, 7680}, {0, 8355840, 960}, {0, 8388608, 64}}, {}),
             "direct");
-  EXPECT_THAT(way(drm, {1920, 1080}, {{0, 0, 7680}}, {}),
+  EXPECT_THAT(path(drm, {1920, 1080}, {{0, 0, 7680}}, {}),
               HasSubstr("the modifier has 3 memory planes, but the frame gives 1"));
 }
 
 TEST_F(Gpu, LinearNv12IsNoImageInCapsIfTheDriverCountsOnePlane) {
   list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kLinear, 1, {Use::Show, Use::Sample});
   const UploadConfig combined{.takes_combined = true};
-  EXPECT_EQ(way("NV12", {64, 64}, {{0, 0, 64}, {0, 4096, 64}}, combined), "buffer");
-  EXPECT_EQ(way("NV12", {64, 64}, {}, combined), "buffer");
+  EXPECT_EQ(path("NV12", {64, 64}, {{0, 0, 64}, {0, 4096, 64}}, combined), "buffer");
+  EXPECT_EQ(path("NV12", {64, 64}, {}, combined), "buffer");
 }
 
 TEST_F(Gpu, AModifierIsNotNegotiatedPastItsLimit) {
@@ -85,29 +85,29 @@ TEST_F(Gpu, AModifierIsNotNegotiatedPastItsLimit) {
 
 TEST_F(Gpu, LinearThatCannotBeSampledIsCopied) {
   list(VK_FORMAT_B8G8R8A8_UNORM, kLinear, 1, {Use::CopyFrom});
-  EXPECT_EQ(way("XR24", {64, 64}, {{0, 0, 256}}, {}), "buffer");
+  EXPECT_EQ(path("XR24", {64, 64}, {{0, 0, 256}}, {}), "buffer");
   EXPECT_FALSE(offers("XR24", {64, 64}, Copy::None));
   caps.why_no_buffers = "no buffers";
-  EXPECT_EQ(way("XR24", {64, 64}, {{0, 0, 256}}, {}), "image");
+  EXPECT_EQ(path("XR24", {64, 64}, {{0, 0, 256}}, {}), "image");
 }
 
 TEST_F(Gpu, AModifierListedOnlyForNv12IsImportedWhole) {
   list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kUbwc, 2, {Use::Show, Use::CopyFrom});
   const std::string drm = "NV12:0x0500000000000001";
-  EXPECT_EQ(way(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {.takes_combined = true}),
+  EXPECT_EQ(path(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {.takes_combined = true}),
             "direct combined");
-  EXPECT_EQ(way(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {}), "image combined");
-  EXPECT_THAT(way(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {.allow = Copy::None}),
+  EXPECT_EQ(path(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {}), "image combined");
+  EXPECT_THAT(path(drm, {64, 64}, {{0, 0, 128}, {0, 8192, 128}}, {.allow = Copy::None}),
               HasSubstr("one image per plane"));
 }
 
 TEST_F(Gpu, PlanesInTwoDmabufsNeedADisjointImage) {
   ModifierSupport& support = list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kLinear, 2, {Use::Show});
   const UploadConfig combined{.takes_separate = false, .takes_combined = true, .allow = Copy::None};
-  EXPECT_THAT(way("NV12", {64, 64}, {{0, 0, 64}, {1, 0, 64}}, combined),
+  EXPECT_THAT(path("NV12", {64, 64}, {{0, 0, 64}, {1, 0, 64}}, combined),
               HasSubstr("one image of several dmabufs"));
   support.disjoint = support.joint;
-  EXPECT_EQ(way("NV12", {64, 64}, {{0, 0, 64}, {1, 0, 64}}, combined), "direct combined");
+  EXPECT_EQ(path("NV12", {64, 64}, {{0, 0, 64}, {1, 0, 64}}, combined), "direct combined");
 }
 
 TEST_F(Gpu, ACompressedFrameIsNeverViewedAsAnotherFormat) {
@@ -120,29 +120,29 @@ TEST_F(Gpu, ACompressedFrameIsNeverViewedAsAnotherFormat) {
 
 TEST_F(Gpu, TheDriverUntilesWhatItKnows) {
   const UploadConfig rgba{find_format("RGBA")};
-  EXPECT_EQ(way("XR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, rgba), "buffer");
+  EXPECT_EQ(path("XR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, rgba), "buffer");
   list(VK_FORMAT_B8G8R8A8_UNORM, 0x0100000000000002, 1, {Use::Sample});
-  EXPECT_EQ(way("XR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, rgba), "image");
+  EXPECT_EQ(path("XR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, rgba), "image");
 }
 
 TEST_F(Gpu, TurnipGetsNoOffsetThatItWouldRoundDown) {
   caps.quirks = quirks_for(VK_DRIVER_ID_MESA_TURNIP, VK_MAKE_API_VERSION(0, 26, 1, 0));
   list(VK_FORMAT_B8G8R8A8_UNORM, kLinear, 1, {Use::Show, Use::Sample});
-  EXPECT_EQ(way("XR24", {64, 64}, {{0, 64, 256}}, {}), "direct");
-  EXPECT_EQ(way("XR24", {64, 64}, {{0, 40, 256}}, {}), "buffer");
+  EXPECT_EQ(path("XR24", {64, 64}, {{0, 64, 256}}, {}), "direct");
+  EXPECT_EQ(path("XR24", {64, 64}, {{0, 40, 256}}, {}), "buffer");
 }
 
 TEST_F(Gpu, OldNvkGetsNoTiledPitchThatWouldAbortIt) {
   caps.quirks = quirks_for(static_cast<VkDriverId>(24), VK_MAKE_API_VERSION(0, 25, 0, 7));
   list(VK_FORMAT_B8G8R8A8_UNORM, 0x0300000000606014, 1, {Use::Show, Use::Sample});
   const std::string drm = "XR24:0x0300000000606014";
-  EXPECT_EQ(way(drm, {100, 64}, {{0, 0, 448}}, {}), "direct");
-  EXPECT_THAT(way(drm, {100, 64}, {{0, 0, 512}}, {}), HasSubstr("the driver takes only 448"));
+  EXPECT_EQ(path(drm, {100, 64}, {{0, 0, 448}}, {}), "direct");
+  EXPECT_THAT(path(drm, {100, 64}, {{0, 0, 512}}, {}), HasSubstr("the driver takes only 448"));
 }
 
 TEST_F(Gpu, APlaneThatNoShaderCanAddressIsRefused) {
   caps.max_buffer_range = 1 << 27;
-  EXPECT_THAT(way("XR24", {8192, 8192}, {{0, 0, 32768}}, {}),
+  EXPECT_THAT(path("XR24", {8192, 8192}, {{0, 0, 32768}}, {}),
               HasSubstr("a shader can address 134217728"));
 }
 
@@ -188,7 +188,7 @@ TEST_F(Gpu, TilesAreCroppedInPlaceOnlyAtTheFarEdgesAndIfTheHeightDoesNotMoveThem
     const FrameLayout frame{
         {find_format("NV12"), modifier}, {1920, 1088}, visible, {{0, 0, 2048}, {0, 2228224, 2048}}};
     Refusals refusals;
-    const auto best = best_way(plan_upload(caps, frame, true, {&frame.format()}), refusals);
+    const auto best = best_path(plan_upload(caps, frame, true, {&frame.format()}), refusals);
     ASSERT_TRUE(best);
     EXPECT_EQ(best->route, direct ? Route::Direct : Route::Image) << frame.describe();
     // The same layout describes the frame when it passes through.
@@ -202,7 +202,7 @@ TEST_F(Gpu, YTiledRgbIsNotBelievedOnAnIntelGpuWithoutYTiles) {
   EXPECT_TRUE(offers("AR24:0x0100000000000002", {64, 64}));
   caps.quirks = quirks_for(VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, VK_MAKE_API_VERSION(0, 26, 1, 0));
   EXPECT_FALSE(offers("AR24:0x0100000000000002", {64, 64}));
-  EXPECT_THAT(way("AR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, {}),
+  EXPECT_THAT(path("AR24:0x0100000000000002", {64, 64}, {{0, 0, 256}}, {}),
               HasSubstr("lists no Y tiles"));
   EXPECT_TRUE(offers("NV12:0x0100000000000002", {64, 64}));
   list(VK_FORMAT_B8G8R8A8_UNORM, I915_FORMAT_MOD_Y_TILED, 1, {Use::Sample});
@@ -222,7 +222,7 @@ TEST_F(Gpu, LinearPlanesAreImportedWhateverTheDriverCounts) {
   list(VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, kLinear, 1, {Use::Show});
   list(VK_FORMAT_R8_UNORM, kLinear, 1, {Use::Show});
   list(VK_FORMAT_R8G8_UNORM, kLinear, 1, {Use::Show});
-  EXPECT_EQ(way("NV12", {64, 64}, {{0, 0, 64}, {0, 4096, 64}}, {}), "direct");
+  EXPECT_EQ(path("NV12", {64, 64}, {{0, 0, 64}, {0, 4096, 64}}, {}), "direct");
 }
 
 TEST(DeviceChoice, PrefersARealGpuThatCanImport) {

@@ -68,7 +68,7 @@ uint32_t count_of(const Container& container) {
 }
 
 /// Counts a queue's batches. 0 is before the first.
-using Ticket = uint64_t;
+using TimelineValue = uint64_t;
 
 struct TimelinePoint {
   VkSemaphore semaphore = VK_NULL_HANDLE;

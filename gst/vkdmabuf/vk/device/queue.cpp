@@ -48,11 +48,11 @@ void Queue::Progress::lose(const Failure& failure) {
   if (device->handles.on_lost) device->handles.on_lost();
 }
 
-void Queue::Progress::complete_up_to(Ticket ticket, const Status& status) {
+void Queue::Progress::complete_up_to(TimelineValue timeline_value, const Status& status) {
   if (!status) lose(status.failure());
-  for (; !busy_slots.empty() && busy_slots.front().first <= ticket; busy_slots.pop_front())
+  for (; !busy_slots.empty() && busy_slots.front().first <= timeline_value; busy_slots.pop_front())
     idle_slots.push_back(std::move(busy_slots.front().second));
-  completed = std::max(completed, ticket);
+  completed = std::max(completed, timeline_value);
   advanced.notify_all();
 }
 
@@ -66,27 +66,27 @@ void Queue::Progress::retire_until_stopped() {
     in_flight.pop_front();
 
     lock.unlock();
-    const Status status = wait_for_timeline(device->get(), timeline.get(), batch.ticket);
+    const Status status = wait_for_timeline(device->get(), timeline.get(), batch.timeline_value);
     lock.lock();
-    complete_up_to(batch.ticket, status);
+    complete_up_to(batch.timeline_value, status);
 
     lock.unlock();
     batch.kept.clear();  // This runs the producer's code.
     lock.lock();
-    retired = batch.ticket;
+    retired = batch.timeline_value;
     advanced.notify_all();
   }
 }
 
-bool Queue::is_complete(Ticket ticket) const {
+bool Queue::is_complete(TimelineValue timeline_value) const {
   const std::scoped_lock lock(progress_->mutex);
-  return progress_->completed >= ticket;
+  return progress_->completed >= timeline_value;
 }
 
-Status Queue::wait_for(Ticket Progress::* counter, Ticket ticket,
+Status Queue::wait_for(TimelineValue Progress::* counter, TimelineValue timeline_value,
                        const Interrupt& interrupt) const {
   std::unique_lock lock(progress_->mutex);
-  while ((*progress_).*counter < ticket) {
+  while ((*progress_).*counter < timeline_value) {
     if (interrupt) return fail(Fault::Interrupted, "the GPU is still busy with earlier frames");
     progress_->advanced.wait_for(lock, interrupt.period());
   }
@@ -94,33 +94,33 @@ Status Queue::wait_for(Ticket Progress::* counter, Ticket ticket,
   return {};
 }
 
-Status Queue::wait(Ticket ticket, const Interrupt& interrupt) const {
-  return wait_for(&Progress::completed, ticket, interrupt);
+Status Queue::wait(TimelineValue timeline_value, const Interrupt& interrupt) const {
+  return wait_for(&Progress::completed, timeline_value, interrupt);
 }
 
-Status Queue::wait_promptly(Ticket ticket, const Interrupt& interrupt) const {
+Status Queue::wait_promptly(TimelineValue timeline_value, const Interrupt& interrupt) const {
   const VkSemaphoreWaitInfo info{.sType = VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO,
                                  .semaphoreCount = 1,
                                  .pSemaphores = &progress_->timeline.get(),
-                                 .pValues = &ticket};
+                                 .pValues = &timeline_value};
   const VkResult result =
       vkWaitSemaphores(device_->get(), &info, std::chrono::nanoseconds(interrupt.period()).count());
   if (result == VK_SUCCESS || result == VK_ERROR_DEVICE_LOST) {
     const std::scoped_lock lock(progress_->mutex);
-    progress_->complete_up_to(ticket, check(result, "vkWaitSemaphores"));
+    progress_->complete_up_to(timeline_value, check(result, "vkWaitSemaphores"));
   }
-  return wait(ticket, interrupt);
+  return wait(timeline_value, interrupt);
 }
 
 Status Queue::drain(const Interrupt& interrupt) const {
   std::unique_lock lock(progress_->mutex);
-  const Ticket last = progress_->submitted;
+  const TimelineValue last = progress_->submitted;
   lock.unlock();
   return drain(last, interrupt);
 }
 
-Status Queue::drain(Ticket ticket, const Interrupt& interrupt) const {
-  return wait_for(&Progress::retired, ticket, interrupt);
+Status Queue::drain(TimelineValue timeline_value, const Interrupt& interrupt) const {
+  return wait_for(&Progress::retired, timeline_value, interrupt);
 }
 
 Result<std::unique_ptr<BatchSlot>> Queue::take_slot() {

@@ -32,22 +32,22 @@ class Queue {
   [[nodiscard]] const DevicePtr& device() const { return device_; }
   [[nodiscard]] const Capabilities& caps() const { return device_->caps; }
 
-  [[nodiscard]] bool is_complete(Ticket ticket) const;
+  [[nodiscard]] bool is_complete(TimelineValue timeline_value) const;
   /// Waits until the GPU has finished the batch.
-  Status wait(Ticket ticket, const Interrupt& interrupt) const;
+  Status wait(TimelineValue timeline_value, const Interrupt& interrupt) const;
   /// The same for a wait that every frame has. It asks the driver itself, which spares it the
   /// wake-up of the queue's thread.
-  Status wait_promptly(Ticket ticket, const Interrupt& interrupt) const;
+  Status wait_promptly(TimelineValue timeline_value, const Interrupt& interrupt) const;
   /// Waits until all batches so far have finished and let go of what they kept.
   Status drain(const Interrupt& interrupt) const;
-  /// The same for the batches up to `ticket`.
-  Status drain(Ticket ticket, const Interrupt& interrupt) const;
+  /// The same for the batches up to `timeline_value`.
+  Status drain(TimelineValue timeline_value, const Interrupt& interrupt) const;
 
  private:
   friend class Batch;
 
   struct InFlight {
-    Ticket ticket;
+    TimelineValue timeline_value;
     std::vector<std::shared_ptr<const void>> kept;
   };
 
@@ -60,22 +60,23 @@ class Queue {
     std::condition_variable has_work;
     std::condition_variable advanced;
     std::deque<InFlight> in_flight;
-    std::deque<std::pair<Ticket, std::unique_ptr<BatchSlot>>> busy_slots;
+    std::deque<std::pair<TimelineValue, std::unique_ptr<BatchSlot>>> busy_slots;
     std::vector<std::unique_ptr<BatchSlot>> idle_slots;
-    Ticket submitted = 0;
-    Ticket completed = 0;
-    Ticket retired = 0;
+    TimelineValue submitted = 0;
+    TimelineValue completed = 0;
+    TimelineValue retired = 0;
     std::optional<Failure> lost;
     bool stopping = false;
 
     ~Progress();
     /// Both with `mutex` held.
     void lose(const Failure& failure);
-    void complete_up_to(Ticket ticket, const Status& status);
+    void complete_up_to(TimelineValue timeline_value, const Status& status);
     void retire_until_stopped();
   };
 
-  Status wait_for(Ticket Progress::* counter, Ticket ticket, const Interrupt& interrupt) const;
+  Status wait_for(TimelineValue Progress::* counter, TimelineValue timeline_value,
+                  const Interrupt& interrupt) const;
   Result<std::unique_ptr<BatchSlot>> take_slot();
 
   DevicePtr device_;
@@ -93,15 +94,15 @@ class Throttle {
   static constexpr size_t kFramesInFlight = 3;
 
   Status wait_for_room(const Queue& queue, const Interrupt& interrupt) const {
-    return queue.wait(tickets_[next_], interrupt);
+    return queue.wait(timeline_values_[next_], interrupt);
   }
-  void count(Ticket ticket) {
-    tickets_[next_] = ticket;
+  void count(TimelineValue timeline_value) {
+    timeline_values_[next_] = timeline_value;
     next_ = (next_ + 1) % kFramesInFlight;
   }
 
  private:
-  std::array<Ticket, kFramesInFlight> tickets_{};
+  std::array<TimelineValue, kFramesInFlight> timeline_values_{};
   size_t next_ = 0;
 };
 

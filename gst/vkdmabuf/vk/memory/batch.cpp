@@ -32,22 +32,22 @@ Result<Batch> Batch::begin(Queue& queue) {
   return Batch(queue, std::move(*slot));
 }
 
-Batch::Tracked& Batch::track(const SurfacePtr& surface) {
-  const auto found = std::ranges::find(tracked_, surface, &Tracked::surface);
+Batch::Tracked& Batch::track(const GpuFramePtr& gpu_frame) {
+  const auto found = std::ranges::find(tracked_, gpu_frame, &Tracked::gpu_frame);
   if (found != tracked_.end()) return *found;
   // Anyone on the queue may have used it last, in any way.
-  Tracked tracked{surface, kHandOver, surface->acquired, {}};
-  for (size_t i = 0; i < surface->images.size(); ++i) {
-    tracked.images[i] = surface->images[i]->tracker->load();
+  Tracked tracked{gpu_frame, kHandOver, gpu_frame->acquired, {}};
+  for (size_t i = 0; i < gpu_frame->images.size(); ++i) {
+    tracked.images[i] = gpu_frame->images[i]->tracker->load();
   }
   return tracked_.emplace_back(std::move(tracked));
 }
 
 void Batch::barrier(Tracked& tracked, Usage usage, uint32_t from_family, uint32_t to_family) {
-  const Surface& surface = *tracked.surface;
+  const GpuFrame& gpu_frame = *tracked.gpu_frame;
   const bool acquiring = from_family == VK_QUEUE_FAMILY_FOREIGN_EXT;
   std::array<VkImageMemoryBarrier, kMaxFormatPlanes> images{};
-  for (size_t i = 0; i < surface.images.size(); ++i) {
+  for (size_t i = 0; i < gpu_frame.images.size(); ++i) {
     // Foreign owners keep an image in GENERAL. UNDEFINED would let the driver drop the pixels.
     const VkImageLayout kept = acquiring ? VK_IMAGE_LAYOUT_GENERAL : tracked.images[i].layout;
     images[i] = {
@@ -58,81 +58,81 @@ void Batch::barrier(Tracked& tracked, Usage usage, uint32_t from_family, uint32_
         .newLayout = usage.layout,
         .srcQueueFamilyIndex = from_family,
         .dstQueueFamilyIndex = to_family,
-        .image = surface.images[i]->get(),
+        .image = gpu_frame.images[i]->get(),
         // An encoder's image can have more layers, and has one layout for all of them.
         .subresourceRange = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, VK_REMAINING_ARRAY_LAYERS}};
     tracked.images[i].layout = usage.layout;
   }
   std::array<VkBufferMemoryBarrier, kMaxMemoryPlanes> buffers{};
-  for (size_t i = 0; i < surface.buffers.size(); ++i) {
+  for (size_t i = 0; i < gpu_frame.buffers.size(); ++i) {
     buffers[i] = {.sType = VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER,
                   .srcAccessMask = tracked.last.access,
                   .dstAccessMask = usage.access,
                   .srcQueueFamilyIndex = from_family,
                   .dstQueueFamilyIndex = to_family,
-                  .buffer = surface.buffers[i].handle.get(),
+                  .buffer = gpu_frame.buffers[i].handle.get(),
                   .size = VK_WHOLE_SIZE};
   }
   vkCmdPipelineBarrier(commands(), tracked.last.stages, usage.stages, 0, 0, nullptr,
-                       count_of(surface.buffers), buffers.data(), count_of(surface.images),
+                       count_of(gpu_frame.buffers), buffers.data(), count_of(gpu_frame.images),
                        images.data());
   tracked.last = usage;
 }
 
-VkImageLayout Batch::use(const SurfacePtr& surface, Usage usage) {
-  Tracked& tracked = track(surface);
+VkImageLayout Batch::use(const GpuFramePtr& gpu_frame, Usage usage) {
+  Tracked& tracked = track(gpu_frame);
   // A layout change may rewrite the memory, and other readers of a dmabuf do not expect that.
-  if (surface->shared && !usage.overwrites && !usage.needs_layout)
+  if (gpu_frame->shared && !usage.overwrites && !usage.needs_layout)
     usage.layout = VK_IMAGE_LAYOUT_GENERAL;
   // An image that is overwritten takes ownership implicitly. An acquire from UNDEFINED would match
   // no release, and RADV would leave the compression metadata uninitialised.
-  const bool discards = usage.overwrites && !surface->images.empty();
-  if (surface->shared && !tracked.acquired && !discards) {
+  const bool discards = usage.overwrites && !gpu_frame->images.empty();
+  if (gpu_frame->shared && !tracked.acquired && !discards) {
     barrier(tracked, usage, VK_QUEUE_FAMILY_FOREIGN_EXT, device()->handles.queue_family);
   } else {
     barrier(tracked, usage, VK_QUEUE_FAMILY_IGNORED, VK_QUEUE_FAMILY_IGNORED);
   }
-  tracked.acquired = surface->shared;
+  tracked.acquired = gpu_frame->shared;
   return usage.layout;
 }
 
-void Batch::restore(const SurfacePtr& surface) {
-  if (!surface->shared && !surface->images.empty() &&
-      surface->images.front()->tracker->load().layout == kHandOver.layout) {
-    use(surface, kHandOver);
+void Batch::restore(const GpuFramePtr& gpu_frame) {
+  if (!gpu_frame->shared && !gpu_frame->images.empty() &&
+      gpu_frame->images.front()->tracker->load().layout == kHandOver.layout) {
+    use(gpu_frame, kHandOver);
   }
 }
 
-void Batch::release(const SurfacePtr& surface) {
-  Tracked& tracked = track(surface);
+void Batch::release(const GpuFramePtr& gpu_frame) {
+  Tracked& tracked = track(gpu_frame);
   if (!tracked.acquired) return;
   barrier(tracked, {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0},
           device()->handles.queue_family, VK_QUEUE_FAMILY_FOREIGN_EXT);
   tracked.acquired = false;
 }
 
-Status Batch::send(Ticket ticket) {
+Status Batch::send(TimelineValue timeline_value) {
   VkSemaphore progress = queue_->progress_->timeline.get();
   Points waits;
   Points signals;
   bool follows_release = false;
   bool waits_for_others = false;
   for (Tracked& tracked : tracked_) {
-    const Surface& surface = *tracked.surface;
-    if (surface.awaits) waits.add(surface.awaits);
-    waits_for_others |= static_cast<bool>(surface.awaits);
+    const GpuFrame& gpu_frame = *tracked.gpu_frame;
+    if (gpu_frame.awaits) waits.add(gpu_frame.awaits);
+    waits_for_others |= static_cast<bool>(gpu_frame.awaits);
     follows_release |=
-        surface.shared && !surface.acquired && !queue_->is_complete(surface.last_use);
-    for (size_t i = 0; i < surface.images.size(); ++i) {
-      VkSemaphore semaphore = surface.images[i]->semaphore();
+        gpu_frame.shared && !gpu_frame.acquired && !queue_->is_complete(gpu_frame.last_use);
+    for (size_t i = 0; i < gpu_frame.images.size(); ++i) {
+      VkSemaphore semaphore = gpu_frame.images[i]->semaphore();
       if (semaphore == VK_NULL_HANDLE) continue;
-      waits_for_others |= !surface.images[i]->owns_semaphore();
+      waits_for_others |= !gpu_frame.images[i]->owns_semaphore();
       waits.add({semaphore, tracked.images[i].timeline});
       signals.add({semaphore, ++tracked.images[i].timeline});
     }
   }
   // The barriers of a release and of the next acquire form no dependency chain.
-  const Ticket previous = ticket - 1;
+  const TimelineValue previous = timeline_value - 1;
   if (follows_release) waits.add({progress, previous});
   for (VkSemaphore binary : binaries_) signals.add({binary});
 
@@ -145,7 +145,8 @@ Status Batch::send(Ticket ticket) {
   const std::array<VkTimelineSemaphoreSubmitInfo, 2> values{{
       {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, count_of(waits.values),
        waits.values.data(), count_of(signals.values), signals.values.data()},
-      {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, apart, &previous, 1, &ticket},
+      {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, apart, &previous, 1,
+       &timeline_value},
   }};
   // Signals within one VkSubmitInfo have no order, and once ours is seen the others may be
   // destroyed. So it comes in a second one.
@@ -198,7 +199,7 @@ Result<Submission> Batch::submit(bool want_sync_file) {
   VkSemaphore binary =
       want_sync_file && device()->caps.exports_sync_files ? sync_file_semaphore() : VK_NULL_HANDLE;
   if (binary != VK_NULL_HANDLE) signal(binary);
-  if (auto sent = send(submission.ticket); !sent) {
+  if (auto sent = send(submission.timeline_value); !sent) {
     const std::scoped_lock lock(progress.mutex);
     if (sent.failure().fault == Fault::DeviceLost) progress.lose(sent.failure());
     return sent.failure();
@@ -207,20 +208,20 @@ Result<Submission> Batch::submit(bool want_sync_file) {
   if (auto disposed = device()->take_disposed()) keep(std::move(disposed));
 
   for (Tracked& tracked : tracked_) {
-    Surface& surface = *tracked.surface;
-    for (size_t i = 0; i < surface.images.size(); ++i) {
-      surface.images[i]->tracker->store(tracked.images[i]);
+    GpuFrame& gpu_frame = *tracked.gpu_frame;
+    for (size_t i = 0; i < gpu_frame.images.size(); ++i) {
+      gpu_frame.images[i]->tracker->store(tracked.images[i]);
     }
-    surface.acquired = tracked.acquired;
-    surface.awaits = {};
-    surface.last_use = submission.ticket;
-    keep(std::move(tracked.surface));
+    gpu_frame.acquired = tracked.acquired;
+    gpu_frame.awaits = {};
+    gpu_frame.last_use = submission.timeline_value;
+    keep(std::move(tracked.gpu_frame));
   }
   {
     const std::scoped_lock lock(progress.mutex);
-    progress.submitted = submission.ticket;
-    progress.busy_slots.emplace_back(submission.ticket, std::move(slot_));
-    progress.in_flight.push_back({submission.ticket, std::move(kept_)});
+    progress.submitted = submission.timeline_value;
+    progress.busy_slots.emplace_back(submission.timeline_value, std::move(slot_));
+    progress.in_flight.push_back({submission.timeline_value, std::move(kept_)});
   }
   recording_.unlock();
   progress.has_work.notify_one();

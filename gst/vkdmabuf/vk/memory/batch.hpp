@@ -2,7 +2,7 @@
 #pragma once
 
 #include "vk/device/queue.hpp"
-#include "vk/memory/surface.hpp"
+#include "vk/memory/gpu_frame.hpp"
 
 namespace vkdmabuf {
 
@@ -24,7 +24,7 @@ inline constexpr Usage kHostRead{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_HOST
                                  VK_ACCESS_HOST_READ_BIT};
 
 struct Submission {
-  Ticket ticket = 0;
+  TimelineValue timeline_value = 0;
   UniqueFd sync_file;  ///< Empty unless it was asked for and the driver gave one.
 };
 
@@ -41,12 +41,12 @@ class Batch {
 
   /// Orders this use after all earlier ones, and acquires a shared surface from the foreign queue
   /// family. Returns the layout that its images are now in.
-  VkImageLayout use(const SurfacePtr& surface, Usage usage);
+  VkImageLayout use(const GpuFramePtr& gpu_frame, Usage usage);
   /// Puts images that were handed over to us back into that layout, after we have read them in
   /// another. A stock filter on another branch may be recording with it at this moment.
-  void restore(const SurfacePtr& surface);
+  void restore(const GpuFramePtr& gpu_frame);
   /// Gives a shared surface back to the foreign queue family, if it is ours.
-  void release(const SurfacePtr& surface);
+  void release(const GpuFramePtr& gpu_frame);
   /// Signals a binary semaphore when the batch has finished.
   void signal(VkSemaphore binary) { binaries_.push_back(binary); }
   /// Holds `object` until the GPU has finished the batch.
@@ -56,16 +56,16 @@ class Batch {
 
  private:
   struct Tracked {
-    SurfacePtr surface;
+    GpuFramePtr gpu_frame;
     Usage last;
     bool acquired;
     std::array<ImageState, kMaxFormatPlanes> images;
   };
 
   Batch(Queue& queue, std::unique_ptr<BatchSlot> slot);
-  Tracked& track(const SurfacePtr& surface);
+  Tracked& track(const GpuFramePtr& gpu_frame);
   void barrier(Tracked& tracked, Usage usage, uint32_t from_family, uint32_t to_family);
-  Status send(Ticket ticket);
+  Status send(TimelineValue timeline_value);
   VkSemaphore sync_file_semaphore();
   UniqueFd export_sync_file();
 

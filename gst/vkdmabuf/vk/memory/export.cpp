@@ -67,10 +67,10 @@ Status check_reported(const LaidOut& laid_out) {
               status.failure().reason);
 }
 
-/// Allocates the memory, and leaves its dmabuf in `surface`.
+/// Allocates the memory, and leaves its dmabuf in `gpu_frame`.
 Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& request,
                                    const VkMemoryRequirements& requirements,
-                                   const Dedication& dedication, Surface& surface) {
+                                   const Dedication& dedication, GpuFrame& gpu_frame) {
   // LINEAR is what other devices and the CPU read, and video memory may be out of their reach.
   MemoryFlags flags{0, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
   if (request.drm_format.modifier != kLinear) flags = {0, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
@@ -90,21 +90,21 @@ Result<UniqueMemory> export_memory(const Device& device, const ExportRequest& re
   if (auto got = check(device.get_memory_fd(device.get(), &info, &fd), "vkGetMemoryFdKHR"); !got) {
     return blame_fds(got.failure());
   }
-  surface.exported_fd = UniqueFd(fd);
+  gpu_frame.exported_fd = UniqueFd(fd);
   const auto dmabuf = inspect_dmabuf(fd);
   if (!dmabuf)
     return fail(Fault::Resource, "the driver gave no dmabuf: {}", dmabuf.failure().reason);
   fcntl(fd, F_SETFD, FD_CLOEXEC);  // The specification does not promise it.
-  surface.exported = *dmabuf;
-  surface.shared = true;
+  gpu_frame.exported = *dmabuf;
+  gpu_frame.shared = true;
   if (request.read_by_cpu) {
     if (auto mapping = DmabufMapping::create(*dmabuf); !mapping) return mapping.failure();
   }
   return memory;
 }
 
-Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportRequest& request,
-                                        Use use) {
+Result<GpuFramePtr> export_driver_layout(const DevicePtr& device, const ExportRequest& request,
+                                         Use use) {
   auto laid_out = lay_out(device, *request.drm_format.format, request.extent, use,
                           {&request.drm_format.modifier, 1});
   if (!laid_out) return laid_out.failure();
@@ -114,11 +114,11 @@ Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportReq
                 "downstream takes no video meta, and the driver's layout is not the default one");
   }
 
-  auto surface = std::make_shared<Surface>();
-  surface->layout = laid_out->layout;
-  Image& image = *surface->images.emplace_back(laid_out->image);
+  auto gpu_frame = std::make_shared<GpuFrame>();
+  gpu_frame->layout = laid_out->layout;
+  Image& image = *gpu_frame->images.emplace_back(laid_out->image);
   auto memory = export_memory(*device, request, image.requirements(),
-                              image.dedication(request.drm_format.modifier, use), *surface);
+                              image.dedication(request.drm_format.modifier, use), *gpu_frame);
   if (!memory) return memory.failure();
   std::vector<UniqueMemory> memories;
   memories.push_back(std::move(*memory));
@@ -126,7 +126,7 @@ Result<SurfacePtr> export_driver_layout(const DevicePtr& device, const ExportReq
   if (use == Use::Produce) {
     if (auto added = image.add_semaphore(); !added) return added.failure();
   }
-  return surface;
+  return gpu_frame;
 }
 
 FrameLayout own_layout(const ExportRequest& request) {
@@ -134,37 +134,37 @@ FrameLayout own_layout(const ExportRequest& request) {
       linear_layout(*request.drm_format.format, request.extent, kPitchAlignment, kRowAlignment));
 }
 
-Result<SurfacePtr> export_buffer(const DevicePtr& device, const ExportRequest& request) {
-  auto surface = std::make_shared<Surface>();
-  surface->layout = own_layout(request);
-  const uint64_t spare = (surface->layout.memory_planes[0].pitch * kRowAlignment) + kSpareBytes;
-  const uint64_t bytes = std::max(surface->layout.padded_bytes(), request.least_bytes) + spare;
+Result<GpuFramePtr> export_buffer(const DevicePtr& device, const ExportRequest& request) {
+  auto gpu_frame = std::make_shared<GpuFrame>();
+  gpu_frame->layout = own_layout(request);
+  const uint64_t spare = (gpu_frame->layout.memory_planes[0].pitch * kRowAlignment) + kSpareBytes;
+  const uint64_t bytes = std::max(gpu_frame->layout.padded_bytes(), request.least_bytes) + spare;
   auto buffer = Buffer::create(device, round_up(bytes, 4), true);
   if (!buffer) return buffer.failure();
   auto memory =
-      export_memory(*device, request, buffer->requirements(), buffer->dedication(), *surface);
+      export_memory(*device, request, buffer->requirements(), buffer->dedication(), *gpu_frame);
   if (!memory) return memory.failure();
   if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound.failure();
-  surface->buffers.push_back(std::move(*buffer));
-  return surface;
+  gpu_frame->buffers.push_back(std::move(*buffer));
+  return gpu_frame;
 }
 
 /// One dmabuf in a layout of our choosing, imported again as one image per plane. The stock
 /// producers need such images, and consumers want all planes in one dmabuf.
-Result<SurfacePtr> export_plane_images(const DevicePtr& device, const ExportRequest& request,
-                                       const Way& way) {
+Result<GpuFramePtr> export_plane_images(const DevicePtr& device, const ExportRequest& request,
+                                        const ImportPath& path) {
   const auto refuse = [&](const Failure& failure) {
     return request.fixed_layout ? failure.within("downstream takes no video meta") : failure;
   };
-  std::string refusal = image_refusal(device->caps, own_layout(request), way.planes, way.use);
+  std::string refusal = image_refusal(device->caps, own_layout(request), path.planes, path.use);
   if (!refusal.empty()) return refuse({Fault::Unsupported, std::move(refusal)});
   auto bytes = export_buffer(device, request);
   if (!bytes) return bytes;
-  auto surface = import_frame(device, (*bytes)->layout, {&(*bytes)->exported, 1}, way);
-  if (!surface) return refuse(surface.failure());
-  (*surface)->exported = (*bytes)->exported;
-  (*surface)->exported_fd = std::move((*bytes)->exported_fd);
-  return surface;
+  auto gpu_frame = import_frame(device, (*bytes)->layout, {&(*bytes)->exported, 1}, path);
+  if (!gpu_frame) return refuse(gpu_frame.failure());
+  (*gpu_frame)->exported = (*bytes)->exported;
+  (*gpu_frame)->exported_fd = std::move((*bytes)->exported_fd);
+  return gpu_frame;
 }
 
 }  // namespace
@@ -207,7 +207,7 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
   const Capabilities& caps = device->caps;
   const std::optional<Use> use = export_use(caps, request.drm_format, request.extent);
   const bool linear = request.drm_format.modifier == kLinear;
-  const auto no_buffers = [&]() -> Result<SurfacePtr> {
+  const auto no_buffers = [&]() -> Result<GpuFramePtr> {
     return Failure{Fault::Unsupported, caps.why_no_buffers.empty() ? "the driver exports no buffers"
                                                                    : caps.why_no_buffers};
   };
@@ -215,43 +215,44 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
     return export_driver_layout(device, request, use.value_or(Use::Show));
   };
 
-  const auto in_words = [&](auto make) -> Result<SurfacePtr> {
+  const auto in_words = [&](auto make) -> Result<GpuFramePtr> {
     if (own_layout(request).has_whole_words()) return make();
     return fail(Fault::Unsupported, "downstream's rows do not start on whole words");
   };
 
-  std::vector<std::pair<Route, std::function<Result<SurfacePtr>()>>> ways;
-  if (use == Use::Produce) ways.emplace_back(Route::Direct, by_driver);
+  std::vector<std::pair<Route, std::function<Result<GpuFramePtr>()>>> paths;
+  if (use == Use::Produce) paths.emplace_back(Route::Direct, by_driver);
   if (linear) {
     // v3dv renders to linear images that it cannot sample, so only our pass can use those.
-    for (const Way& way : {Way{Route::Direct, Planes::Separate, Use::Produce},
-                           Way{Route::Image, Planes::Separate, Use::Render}}) {
-      ways.emplace_back(way.route, [&, way] {
-        return caps.exports_buffers ? export_plane_images(device, request, way) : no_buffers();
+    for (const ImportPath& path : {ImportPath{Route::Direct, Planes::Separate, Use::Produce},
+                                   ImportPath{Route::Image, Planes::Separate, Use::Render}}) {
+      paths.emplace_back(path.route, [&, path] {
+        return caps.exports_buffers ? export_plane_images(device, request, path) : no_buffers();
       });
     }
-    ways.emplace_back(Route::Buffer, [&] {
+    paths.emplace_back(Route::Buffer, [&] {
       return caps.exports_buffers ? in_words([&] { return export_buffer(device, request); })
                                   : no_buffers();
     });
   }
-  if (use && use != Use::Produce) ways.emplace_back(Route::Image, by_driver);
+  if (use && use != Use::Produce) paths.emplace_back(Route::Image, by_driver);
   if (linear && request.takes_system_memory) {
-    ways.emplace_back(Route::Cpu, [&] {
+    paths.emplace_back(Route::Cpu, [&] {
       return in_words(
-          [&] { return allocate_buffer(device, own_layout(request), BufferHome::HostReads); });
+          [&] { return allocate_buffer(device, own_layout(request), MemoryUsage::HostReads); });
     });
   }
 
   Refusals refusals;
   if (request.buffer_first) {
-    std::ranges::stable_partition(ways, [](const auto& way) { return way.first == Route::Buffer; });
+    std::ranges::stable_partition(paths,
+                                  [](const auto& path) { return path.first == Route::Buffer; });
   }
   if (!linear && use != Use::Produce) {
     refusals.add(Route::Direct, use ? "other elements cannot render into this kind of image"
                                     : "the driver does not export this format and modifier");
   }
-  for (const auto& [route, make] : ways) {
+  for (const auto& [route, make] : paths) {
     if (only && route != *only) continue;
     if (route != Route::Cpu && !request.why_no_dmabufs.empty()) {
       refusals.add(route, request.why_no_dmabufs);
@@ -261,12 +262,12 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
       refusals.add(route, text("allow-copy={} forbids it", name_of(request.allow)));
       continue;
     }
-    auto surface = make();
-    if (surface) return Import{std::move(*surface), route, refusals.summary(route)};
+    auto gpu_frame = make();
+    if (gpu_frame) return Import{std::move(*gpu_frame), route, refusals.summary(route)};
     // A lack of fds may pass, so it must not settle the route.
-    const Fault fault = surface.failure().fault;
-    if (fault == Fault::DeviceLost || fault == Fault::OutOfFds) return surface.failure();
-    refusals.add(route, surface.failure().reason);
+    const Fault fault = gpu_frame.failure().fault;
+    if (fault == Fault::DeviceLost || fault == Fault::OutOfFds) return gpu_frame.failure();
+    refusals.add(route, gpu_frame.failure().reason);
   }
   return Failure{Fault::Unsupported, refusals.summary()};
 }

@@ -6,7 +6,7 @@ namespace vkdmabuf {
 namespace {
 
 /// An ordinary pipeline holds fewer, and gets them however many fds the rest of the process uses.
-constexpr size_t kSurfacesOutsideTheBudget = 32;
+constexpr size_t kFramesOutsideTheBudget = 32;
 
 }  // namespace
 
@@ -22,61 +22,63 @@ Result<Route> ExportPool::route() {
   }
   if (lacks_fds()) return first.failure();
   if (!first) return route_.emplace(first.failure());
-  first_ = std::move(first->surface);
+  first_ = std::move(first->gpu_frame);
   reason_ = std::move(first->reason);
   return route_.emplace(first->route);
 }
 
-Result<SurfacePtr> ExportPool::make(FdBudget budget) {
+Result<GpuFramePtr> ExportPool::make(FdBudget budget) {
   if (budget == FdBudget::Keep && **route_ != Route::Cpu &&
-      (request_.fds_ran_short || surfaces_.size() >= kSurfacesOutsideTheBudget)) {
+      (request_.fds_ran_short || frames_.size() >= kFramesOutsideTheBudget)) {
     if (auto within = check_fd_budget(); !within) return within.failure();
   }
-  SurfacePtr surface = std::exchange(first_, nullptr);
-  if (!surface) {
+  GpuFramePtr gpu_frame = std::exchange(first_, nullptr);
+  if (!gpu_frame) {
     // Those who were promised one route must not get another because memory runs short.
     auto made = create_export(queue_->device(), granted_, **route_);
     if (!made) return made.failure();
-    surface = std::move(made->surface);
+    gpu_frame = std::move(made->gpu_frame);
   }
-  surface->maker = token_;
-  return surface;
+  gpu_frame->maker = token_;
+  return gpu_frame;
 }
 
-Result<LeasePtr> ExportPool::acquire(const Interrupt& interrupt, FdBudget budget) {
+Result<ReservationPtr> ExportPool::acquire(const Interrupt& interrupt, FdBudget budget) {
   if (auto settled = route(); !settled) return settled.failure();
   std::unique_lock lock(mutex_);
-  auto surface = surfaces_.take(queue_.get(), [&] { return make(budget); });
-  if (!surface) return surface.failure();
-  auto lease = std::make_shared<Lease>(queue_, std::move(*surface));
+  auto gpu_frame = frames_.take(queue_.get(), [&] { return make(budget); });
+  if (!gpu_frame) return gpu_frame.failure();
+  auto reservation = std::make_shared<Reservation>(queue_, std::move(*gpu_frame));
   lock.unlock();
-  if (lease->surface->shared) {
-    const Status free = wait_for_fences(lease->surface->exported.fd, Access::Write, interrupt);
+  if (reservation->gpu_frame->shared) {
+    const Status free =
+        wait_for_fences(reservation->gpu_frame->exported.fd, Access::Write, interrupt);
     if (!free) return free.failure();
   }
-  return lease;
+  return reservation;
 }
 
-Result<LeasePtr> ExportPool::acquire_unshared() {
+Result<ReservationPtr> ExportPool::acquire_unshared() {
   const std::scoped_lock lock(mutex_);
-  auto surface = unshared_.take(nullptr, [this] {
+  auto gpu_frame = unshared_.take(nullptr, [this] {
     return allocate_images(queue_->device(), *request_.drm_format.format, request_.extent, false);
   });
-  if (!surface) return surface.failure();
-  return std::make_shared<Lease>(queue_, std::move(*surface));
+  if (!gpu_frame) return gpu_frame.failure();
+  return std::make_shared<Reservation>(queue_, std::move(*gpu_frame));
 }
 
-Result<LeasePtr> ExportPool::acquire_for_others(const Interrupt& interrupt) {
+Result<ReservationPtr> ExportPool::acquire_for_others(const Interrupt& interrupt) {
   const bool may_copy = request_.allow == Copy::Cpu;
-  auto lease = acquire(interrupt, may_copy ? FdBudget::Keep : FdBudget::Ignore);
-  if (!lease && lease.failure().fault == Fault::OutOfFds && may_copy) return acquire_unshared();
-  if (!lease) return lease;
+  auto reservation = acquire(interrupt, may_copy ? FdBudget::Keep : FdBudget::Ignore);
+  if (!reservation && reservation.failure().fault == Fault::OutOfFds && may_copy)
+    return acquire_unshared();
+  if (!reservation) return reservation;
   // The specification lets us take ownership with no acquire barrier, at the price of the old
   // contents ("External Resource Sharing"). That saves a submit.
-  Surface& surface = *(*lease)->surface;
-  surface.note_layout(VK_IMAGE_LAYOUT_UNDEFINED);
-  surface.acquired = true;
-  return lease;
+  GpuFrame& gpu_frame = *(*reservation)->gpu_frame;
+  gpu_frame.note_layout(VK_IMAGE_LAYOUT_UNDEFINED);
+  gpu_frame.acquired = true;
+  return reservation;
 }
 
 }  // namespace vkdmabuf

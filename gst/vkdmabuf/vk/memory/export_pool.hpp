@@ -2,7 +2,7 @@
 #pragma once
 
 #include "vk/memory/export.hpp"
-#include "vk/memory/lease.hpp"
+#include "vk/memory/reservation.hpp"
 
 namespace vkdmabuf {
 
@@ -21,17 +21,17 @@ class ExportPool {
   Result<Route> route();
   /// Why no cheaper route was taken. Valid once route() has succeeded.
   [[nodiscard]] const std::string& reason() const { return reason_; }
-  [[nodiscard]] bool owns(const Surface& surface) const { return surface.maker == token_; }
+  [[nodiscard]] bool owns(const GpuFrame& gpu_frame) const { return gpu_frame.maker == token_; }
 
   /// A surface to overwrite, once its last consumer's fences have signalled.
-  Result<LeasePtr> acquire(const Interrupt& interrupt, FdBudget budget = FdBudget::Ignore);
+  Result<ReservationPtr> acquire(const Interrupt& interrupt, FdBudget budget = FdBudget::Ignore);
   /// The same, for someone who will render into it without knowing that it is shared. When fds are
   /// short and a copy is allowed, it gives ordinary images, which the pool does not own().
-  Result<LeasePtr> acquire_for_others(const Interrupt& interrupt);
+  Result<ReservationPtr> acquire_for_others(const Interrupt& interrupt);
 
  private:
-  Result<SurfacePtr> make(FdBudget budget);
-  Result<LeasePtr> acquire_unshared();
+  Result<GpuFramePtr> make(FdBudget budget);
+  Result<ReservationPtr> acquire_unshared();
 
   QueuePtr queue_;
   const ExportRequest request_;
@@ -40,9 +40,9 @@ class ExportPool {
   std::string reason_;
   std::shared_ptr<const void> token_ = std::make_shared<char>();
   std::mutex mutex_;
-  SurfacePtr first_;
-  SurfacePool surfaces_;
-  SurfacePool unshared_{queue_};
+  GpuFramePtr first_;
+  GpuFramePool frames_;
+  GpuFramePool unshared_{queue_};
 };
 
 }  // namespace vkdmabuf

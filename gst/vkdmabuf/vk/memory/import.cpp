@@ -60,16 +60,16 @@ Result<std::shared_ptr<Image>> import_image(const DevicePtr& device, const Image
   return created;
 }
 
-Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs, const Way& way,
-                     Surface& surface) {
-  const FrameLayout& layout = surface.layout;
+Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs,
+                     const ImportPath& path, GpuFrame& gpu_frame) {
+  const FrameLayout& layout = gpu_frame.layout;
   const Format& format = layout.format();
-  const bool combined = way.planes == Planes::Combined;
+  const bool combined = path.planes == Planes::Combined;
   const uint32_t count = combined ? 1 : format.format_planes();
 
   // The images may be larger than the frame: whole chroma samples, whole blocks when rendered to.
   FrameLayout touched = layout;
-  if (layout.is_linear() && (way.use == Use::Produce || way.use == Use::Render)) {
+  if (layout.is_linear() && (path.use == Use::Produce || path.use == Use::Render)) {
     touched.coded.height =
         round_up(layout.coded.height, device->caps.quirks.render_block * format.subsampling.height);
   }
@@ -79,17 +79,17 @@ Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs, c
 
   for (uint32_t plane = 0; plane < count; ++plane) {
     ImageInfo info{combined ? combined_format(format) : plane_texel(format, plane)->format,
-                   plane_extent(format, plane, layout.coded), image_usage(way.use, combined),
+                   plane_extent(format, plane, layout.coded), image_usage(path.use, combined),
                    VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT};
     if (combined && layout.spans_memories()) info.usage.flags |= VK_IMAGE_CREATE_DISJOINT_BIT;
     const std::span all(layout.memory_planes);
-    auto image = import_image(device, info, layout.drm_format.modifier, way.use,
+    auto image = import_image(device, info, layout.drm_format.modifier, path.use,
                               count == 1 ? all : all.subspan(plane, 1), dmabufs);
     if (!image) return image.failure();
-    if (way.route == Route::Direct) {
+    if (path.route == Route::Direct) {
       if (auto added = (*image)->add_semaphore(); !added) return added;
     }
-    surface.images.push_back(std::move(*image));
+    gpu_frame.images.push_back(std::move(*image));
   }
   return {};
 }
@@ -122,19 +122,19 @@ Result<Buffer> import_buffer_to_read(const DevicePtr& device, const Dmabuf& dmab
 }
 
 Status import_buffers(const DevicePtr& device, std::span<const Dmabuf> dmabufs, Use use,
-                      Surface& surface) {
+                      GpuFrame& gpu_frame) {
   const auto import = use == Use::Render ? import_buffer : import_buffer_to_read;
   for (uint32_t i = 0; i < dmabufs.size(); ++i) {
-    auto buffer = import(device, dmabufs[i], buffer_bytes(surface.layout, i));
+    auto buffer = import(device, dmabufs[i], buffer_bytes(gpu_frame.layout, i));
     if (!buffer) return buffer.failure();
-    surface.buffers.push_back(std::move(*buffer));
+    gpu_frame.buffers.push_back(std::move(*buffer));
   }
   return {};
 }
 
 /// Adds to `reason` why the CPU has a part in a frame that the GPU reads.
-std::string with_tail_reason(std::string reason, const Surface& surface) {
-  for (const Buffer& buffer : surface.buffers) {
+std::string with_tail_reason(std::string reason, const GpuFrame& gpu_frame) {
+  for (const Buffer& buffer : gpu_frame.buffers) {
     if (!buffer.tail) continue;
     append_item(reason,
                 text("the whole dmabuf: {}, so the CPU passes on its last {} bytes",
@@ -154,37 +154,37 @@ Status check_layout(const FrameLayout& layout, std::span<const Dmabuf> dmabufs) 
   return check_layout(layout, std::span<const uint64_t>(sizes).first(count));
 }
 
-Result<SurfacePtr> import_frame(const DevicePtr& device, const FrameLayout& frame,
-                                std::span<const Dmabuf> dmabufs, const Way& way) {
-  auto surface = std::make_shared<Surface>();
-  surface->layout = imported_layout(frame, way);
-  surface->shared = true;
-  const Status status = way.route == Route::Buffer
-                            ? import_buffers(device, dmabufs, way.use, *surface)
-                            : import_images(device, dmabufs, way, *surface);
+Result<GpuFramePtr> import_frame(const DevicePtr& device, const FrameLayout& frame,
+                                 std::span<const Dmabuf> dmabufs, const ImportPath& path) {
+  auto gpu_frame = std::make_shared<GpuFrame>();
+  gpu_frame->layout = imported_layout(frame, path);
+  gpu_frame->shared = true;
+  const Status status = path.route == Route::Buffer
+                            ? import_buffers(device, dmabufs, path.use, *gpu_frame)
+                            : import_images(device, dmabufs, path, *gpu_frame);
   if (!status) return status.failure();
-  return surface;
+  return gpu_frame;
 }
 
 Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
                               std::span<const Dmabuf> dmabufs, std::span<const Candidate> plan) {
   Refusals refusals;
   bool lacked_fds = false;
-  for (const auto& [way, refusal] : plan) {
+  for (const auto& [path, refusal] : plan) {
     if (!refusal.empty()) {
-      refusals.add(way.route, refusal);
+      refusals.add(path.route, refusal);
       continue;
     }
-    if (way.route == Route::Cpu)
-      return Import{nullptr, way.route, refusals.summary(way.route), lacked_fds};
-    auto surface = import_frame(device, frame, dmabufs, way);
-    if (surface) {
-      return Import{*surface, way.route, with_tail_reason(refusals.summary(way.route), **surface),
-                    lacked_fds};
+    if (path.route == Route::Cpu)
+      return Import{nullptr, path.route, refusals.summary(path.route), lacked_fds};
+    auto gpu_frame = import_frame(device, frame, dmabufs, path);
+    if (gpu_frame) {
+      return Import{*gpu_frame, path.route,
+                    with_tail_reason(refusals.summary(path.route), **gpu_frame), lacked_fds};
     }
-    if (surface.failure().fault == Fault::DeviceLost) return surface.failure();
-    lacked_fds |= surface.failure().fault == Fault::OutOfFds;
-    refusals.add(way.route, surface.failure().reason);
+    if (gpu_frame.failure().fault == Fault::DeviceLost) return gpu_frame.failure();
+    lacked_fds |= gpu_frame.failure().fault == Fault::OutOfFds;
+    refusals.add(path.route, gpu_frame.failure().reason);
   }
   return Failure{lacked_fds ? Fault::OutOfFds : Fault::Unsupported, refusals.summary()};
 }

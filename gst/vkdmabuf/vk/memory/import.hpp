@@ -1,18 +1,18 @@
 // Dmabufs as Vulkan images or buffers.
 #pragma once
 
-#include "vk/memory/surface.hpp"
-#include "vk/memory/way.hpp"
+#include "vk/memory/gpu_frame.hpp"
+#include "vk/memory/import_path.hpp"
 
 namespace vkdmabuf {
 
 /// Imports a frame that check_layout() has passed, by a way that its plan does not refuse.
 /// The fds stay the caller's.
-Result<SurfacePtr> import_frame(const DevicePtr& device, const FrameLayout& frame,
-                                std::span<const Dmabuf> dmabufs, const Way& way);
+Result<GpuFramePtr> import_frame(const DevicePtr& device, const FrameLayout& frame,
+                                 std::span<const Dmabuf> dmabufs, const ImportPath& path);
 
 struct Import {
-  SurfacePtr surface;  ///< Null for Route::Cpu.
+  GpuFramePtr gpu_frame;  ///< Null for Route::Cpu.
   Route route = Route::Cpu;
   std::string reason;       ///< Why no cheaper route was taken.
   bool lacked_fds = false;  ///< A cheaper route may work next time, so this one is not cached.

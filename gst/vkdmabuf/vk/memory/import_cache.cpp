@@ -7,9 +7,9 @@ namespace vkdmabuf {
 std::shared_ptr<const Import> ImportCache::find(const DmabufFrame& frame) {
   const std::scoped_lock lock(mutex_);
   const auto found = std::ranges::find_if(entries_, [&](const Entry& entry) {
-    const SurfacePtr& surface = entry.import->surface;
+    const GpuFramePtr& gpu_frame = entry.import->gpu_frame;
     return std::ranges::equal(entry.ids, frame.dmabufs, {}, {}, &Dmabuf::id) &&
-           entry.layout == frame.layout && !(surface && surface->lent);
+           entry.layout == frame.layout && !(gpu_frame && gpu_frame->reserved);
   });
   if (found == entries_.end()) return nullptr;
   found->owner = frame.owner;

@@ -3,10 +3,10 @@ core_sources += files(
   'batch.cpp',
   'export.cpp',
   'export_pool.cpp',
+  'gpu_frame.cpp',
   'import.cpp',
   'import_cache.cpp',
-  'lease.cpp',
-  'surface.cpp',
-  'way.cpp',
+  'import_path.cpp',
+  'reservation.cpp',
   'ycbcr.cpp',
 )

@@ -42,14 +42,14 @@ VkSamplerYcbcrConversionCreateInfo ycbcr_conversion(VkFormat format, VkFormatFea
           .chromaFilter = linear ? VK_FILTER_LINEAR : VK_FILTER_NEAREST};
 }
 
-Ycbcr ycbcr_of(const Capabilities& caps, const Surface& surface, const ColorRepr& colour) {
-  if (!surface.is_combined()) return {};
-  const ImageInfo& image = surface.images[0]->info();
+Ycbcr ycbcr_of(const Capabilities& caps, const GpuFrame& gpu_frame, const ColorRepr& colour) {
+  if (!gpu_frame.is_combined()) return {};
+  const ImageInfo& image = gpu_frame.images[0]->info();
   if (image.tiling == VK_IMAGE_TILING_OPTIMAL) {
     const OptimalSupport& support = caps.optimal.at(image.format);
     return {ycbcr_conversion(image.format, support.features, colour), support.descriptors};
   }
-  const ModifierSupport& support = *caps.find(image.format, surface.layout.drm_format.modifier);
+  const ModifierSupport& support = *caps.find(image.format, gpu_frame.layout.drm_format.modifier);
   const bool disjoint = (image.usage.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0;
   return {ycbcr_conversion(image.format, support.features, colour),
           support.of(Use::Show, disjoint).descriptors};

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "video/color_repr.hpp"
-#include "vk/memory/surface.hpp"
+#include "vk/memory/gpu_frame.hpp"
 
 namespace vkdmabuf {
 
@@ -15,6 +15,6 @@ struct Ycbcr {
 VkSamplerYcbcrConversionCreateInfo ycbcr_conversion(VkFormat format, VkFormatFeatureFlags2 features,
                                                     const ColorRepr& colour);
 /// Zero unless the surface is one multi-planar image.
-Ycbcr ycbcr_of(const Capabilities& caps, const Surface& surface, const ColorRepr& colour);
+Ycbcr ycbcr_of(const Capabilities& caps, const GpuFrame& gpu_frame, const ColorRepr& colour);
 
 }  // namespace vkdmabuf

@@ -7,11 +7,11 @@
 namespace vkdmabuf {
 namespace {
 
-Status fit_scratch(const DevicePtr& device, const FrameLayout& like, SurfacePtr& scratch) {
+Status fit_scratch(const DevicePtr& device, const FrameLayout& like, GpuFramePtr& scratch) {
   FrameLayout layout = linear_layout(like.format(), like.coded, 4);
   layout.visible = like.visible;
   if (scratch && scratch->layout == layout) return {};
-  auto made = allocate_buffer(device, layout, BufferHome::Device);
+  auto made = allocate_buffer(device, layout, MemoryUsage::Device);
   if (!made) return made.failure();
   scratch = std::move(*made);
   return {};
@@ -19,23 +19,24 @@ Status fit_scratch(const DevicePtr& device, const FrameLayout& like, SurfacePtr&
 
 /// For the picture between two steps of a scaling. Images can be larger than a shader's range in a
 /// buffer, but not every driver renders to 16-bit ones.
-Result<SurfacePtr> allocate_between(const DevicePtr& device, const FrameInfo& frame_info) {
+Result<GpuFramePtr> allocate_between(const DevicePtr& device, const FrameInfo& frame_info) {
   const Extent extent = frame_info.buffer_extent();
   const auto support = device->caps.optimal.find(plane_texel(*frame_info.format, 0)->format);
   const bool renders = support != device->caps.optimal.end() &&
                        (support->second.usage.usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) != 0 &&
                        extent.fits_in(support->second.max_extent);
   if (renders) return allocate_images(device, *frame_info.format, extent, false);
-  return allocate_buffer(device, linear_layout(*frame_info.format, extent, 4), BufferHome::Device);
+  return allocate_buffer(device, linear_layout(*frame_info.format, extent, 4), MemoryUsage::Device);
 }
 
 /// A packed 4:2:2 image of odd width lacks the last chroma sample, which only the pass makes up.
-bool lacks_last_sample(const Surface& surface) {
-  return surface.format().is_packed_422() && !surface.images.empty() &&
-         surface.images[0]->info().extent.width % 2 != 0;
+bool lacks_last_sample(const GpuFrame& gpu_frame) {
+  return gpu_frame.format().is_packed_422() && !gpu_frame.images.empty() &&
+         gpu_frame.images[0]->info().extent.width % 2 != 0;
 }
 
-bool is_plain_copy(const Picture& source, const Surface& target, const ConversionPlan& conversion) {
+bool is_plain_copy(const Picture& source, const GpuFrame& target,
+                   const ConversionPlan& conversion) {
   const FrameLayout from = source.layout();
   return source.overlays.empty() && conversion.keeps_codes() &&
          !conversion.resamples(source.field) &&
@@ -62,7 +63,7 @@ Status Converter::fit_steps(const DevicePtr& device, const ConversionPlan& conve
   if (!planned) return planned.failure();
   std::vector<Step> steps;
   for (const ConversionPlan& step : *planned) {
-    auto output = &step != &planned->back() ? allocate_between(device, step.target) : SurfacePtr();
+    auto output = &step != &planned->back() ? allocate_between(device, step.target) : GpuFramePtr();
     if (!output) return output.failure();
     steps.push_back({step, std::move(*output)});
   }
@@ -71,7 +72,7 @@ Status Converter::fit_steps(const DevicePtr& device, const ConversionPlan& conve
   return {};
 }
 
-Status Converter::run_passes(Batch& batch, Picture source, const SurfacePtr& target,
+Status Converter::run_passes(Batch& batch, Picture source, const GpuFramePtr& target,
                              const ConversionPlan& conversion) {
   const Status fitted =
       fit_steps(batch.device(), conversion, source.visible().extent, target->layout);
@@ -79,7 +80,7 @@ Status Converter::run_passes(Batch& batch, Picture source, const SurfacePtr& tar
   std::vector<Overlay> overlays = std::exchange(source.overlays, {});
   for (size_t i = 0; i < steps_.size(); ++i) {
     Step& step = steps_[i];
-    const SurfacePtr& output = step.output ? step.output : target;
+    const GpuFramePtr& output = step.output ? step.output : target;
     if (!step.output) source.overlays.swap(overlays);
     const PassCase wanted = case_of(source, *output, step.conversion);
     auto& plan = step.plans[static_cast<size_t>(source.field)];
@@ -90,29 +91,29 @@ Status Converter::run_passes(Batch& batch, Picture source, const SurfacePtr& tar
     }
     if (auto recorded = record_pass(batch, source, output, *plan, i); !recorded) return recorded;
     const bool made_frame = step.conversion.target.interlace_mode == InterlaceMode::Progressive;
-    source = {.surface = output, .field = made_frame ? Field::Frame : source.field};
+    source = {.gpu_frame = output, .field = made_frame ? Field::Frame : source.field};
   }
   return {};
 }
 
-Status Converter::record(Batch& batch, const Picture& source, const SurfacePtr& target,
+Status Converter::record(Batch& batch, const Picture& source, const GpuFramePtr& target,
                          const ConversionPlan& conversion) {
-  const bool readable = pass_can_read(*source.surface);
-  if (can_transfer(*source.surface, *target) && is_plain_copy(source, *target, conversion) &&
-      !(readable && lacks_last_sample(*source.surface))) {
-    record_transfer(batch, source.surface, source.visible(), target);
+  const bool readable = pass_can_read(*source.gpu_frame);
+  if (can_transfer(*source.gpu_frame, *target) && is_plain_copy(source, *target, conversion) &&
+      !(readable && lacks_last_sample(*source.gpu_frame))) {
+    record_transfer(batch, source.gpu_frame, source.visible(), target);
     return {};
   }
 
   Picture input = source;
   if (!readable) {
-    if (!source.surface->allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT)) {
+    if (!source.gpu_frame->allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT)) {
       return fail(Fault::Unsupported, "the image can be neither sampled nor copied from");
     }
     const FrameLayout from = source.layout();
     if (auto fitted = fit_scratch(batch.device(), from, source_scratch_); !fitted) return fitted;
-    record_transfer(batch, source.surface, {0, 0, from.coded}, source_scratch_);
-    input.surface = source_scratch_;
+    record_transfer(batch, source.gpu_frame, {0, 0, from.coded}, source_scratch_);
+    input.gpu_frame = source_scratch_;
   }
   if (pass_can_write(*target)) return run_passes(batch, input, target, conversion);
 

@@ -11,7 +11,7 @@ class Converter {
  public:
   /// Once in a batch. If the surfaces show other sizes than the treatment has, theirs count, and so
   /// does the target's format.
-  Status record(Batch& batch, const Picture& source, const SurfacePtr& target,
+  Status record(Batch& batch, const Picture& source, const GpuFramePtr& target,
                 const ConversionPlan& conversion);
 
  private:
@@ -19,18 +19,18 @@ class Converter {
   using Plans = std::array<std::shared_ptr<const PassPlan>, 4>;
   struct Step {
     ConversionPlan conversion;
-    SurfacePtr output;  ///< Null for the last step, which writes the target.
+    GpuFramePtr output;  ///< Null for the last step, which writes the target.
     Plans plans;
   };
 
   /// Plans the steps again if the treatment, or a size, is not the one of the last frame.
   Status fit_steps(const DevicePtr& device, const ConversionPlan& conversion, Extent source,
                    const FrameLayout& target);
-  Status run_passes(Batch& batch, Picture source, const SurfacePtr& target,
+  Status run_passes(Batch& batch, Picture source, const GpuFramePtr& target,
                     const ConversionPlan& conversion);
 
-  SurfacePtr source_scratch_;
-  SurfacePtr target_scratch_;
+  GpuFramePtr source_scratch_;
+  GpuFramePtr target_scratch_;
   std::tuple<FrameInfo, FrameInfo, RenderParams, Extent, Extent> steps_are_for_;
   std::vector<Step> steps_;
 };

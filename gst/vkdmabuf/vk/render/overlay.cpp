@@ -14,15 +14,15 @@ constexpr Usage kReadOverlay{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_FRAGMENT
 Status check_overlay(const Overlay& overlay) {
   if (!std::isfinite(overlay.x + overlay.y + overlay.width + overlay.height + overlay.alpha))
     return fail(Fault::BadInput, "an overlay's place or alpha is no number");
-  const Surface& surface = *overlay.pixels;
-  const FrameLayout& layout = surface.layout;
-  if (surface.buffers.size() != 1 || surface.shared ||
+  const GpuFrame& gpu_frame = *overlay.pixels;
+  const FrameLayout& layout = gpu_frame.layout;
+  if (gpu_frame.buffers.size() != 1 || gpu_frame.shared ||
       layout.drm_format != DrmFormat{find_format("BGRA")} || layout.is_cropped() ||
       (layout.memory_planes[0].offset | layout.memory_planes[0].pitch) % 4 != 0) {
     return fail(Fault::BadInput, "an overlay must be a whole buffer of BGRA words, not {}",
                 layout.describe());
   }
-  const Buffer& buffer = surface.buffers[0];
+  const Buffer& buffer = gpu_frame.buffers[0];
   if (buffer.size <= buffer.device->caps.max_buffer_range) return {};
   return fail(Fault::Unsupported, "an overlay spans {} bytes, but a shader can address {}",
               buffer.size, buffer.device->caps.max_buffer_range);

@@ -21,14 +21,14 @@ constexpr Usage kStore{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_COMPUTE_SHADER
                        VK_ACCESS_SHADER_WRITE_BIT, true};
 
 /// Whether each plane can have a view in the format that the shaders expect.
-bool has_plane_views(const Surface& surface) {
-  if (surface.is_combined()) {
-    const ImageInfo& info = surface.images[0]->info();
+bool has_plane_views(const GpuFrame& gpu_frame) {
+  if (gpu_frame.is_combined()) {
+    const ImageInfo& info = gpu_frame.images[0]->info();
     return (info.usage.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0 &&
-           info.format == combined_format(surface.format());
+           info.format == combined_format(gpu_frame.format());
   }
-  for (uint32_t plane = 0; plane < surface.images.size(); ++plane) {
-    if (surface.images[plane]->info().format != plane_texel(surface.format(), plane)->format) {
+  for (uint32_t plane = 0; plane < gpu_frame.images.size(); ++plane) {
+    if (gpu_frame.images[plane]->info().format != plane_texel(gpu_frame.format(), plane)->format) {
       return false;
     }
   }
@@ -36,15 +36,15 @@ bool has_plane_views(const Surface& surface) {
 }
 
 /// Binds a plane from as near its start as the device allows, and says where in there it starts.
-VkDescriptorBufferInfo plane_range(const Surface& surface, uint32_t index, uint32_t& start) {
-  const PlaneLayout& plane = surface.layout.memory_planes[index];
-  const Buffer& buffer = surface.buffers[plane.memory];
+VkDescriptorBufferInfo plane_range(const GpuFrame& gpu_frame, uint32_t index, uint32_t& start) {
+  const PlaneLayout& plane = gpu_frame.layout.memory_planes[index];
+  const Buffer& buffer = gpu_frame.buffers[plane.memory];
   const uint64_t alignment = std::max<uint64_t>(buffer.device->caps.buffer_offset_alignment, 4);
   // A buffer with a tail ends before its last plane does, or even before that starts.
   const uint64_t first = std::min(plane.offset, buffer.size - 1) / alignment * alignment;
   start = static_cast<uint32_t>(plane.offset - first);
   return {buffer.handle.get(), first,
-          std::min(round_up(start + surface.layout.plane_bytes(index), 4), buffer.size - first)};
+          std::min(round_up(start + gpu_frame.layout.plane_bytes(index), 4), buffer.size - first)};
 }
 
 Status check_range(const Device& device, uint32_t plane, uint64_t bytes) {
@@ -58,7 +58,7 @@ uint32_t in_one_word(Extent extent) { return extent.width | (extent.height << 16
 
 class PassRecorder {
  public:
-  PassRecorder(Batch& batch, const PassSlot& slot, const Surface& source, const Surface& target,
+  PassRecorder(Batch& batch, const PassSlot& slot, const GpuFrame& source, const GpuFrame& target,
                const PassPlan& plan)
       : batch_(batch),
         slot_(slot),
@@ -258,36 +258,36 @@ class PassRecorder {
   Batch& batch_;
   const PassSlot& slot_;
   Pipelines& pipelines_;
-  const Surface& source_;
-  const Surface& target_;
+  const GpuFrame& source_;
+  const GpuFrame& target_;
   PipelineKey key_;
   PassFrame frame_;
   std::array<VkDescriptorImageInfo, kMaxFormatPlanes> images_{};
   std::array<VkDescriptorBufferInfo, kMaxFormatPlanes> buffers_{};
 };
 
-Status check_addressable(const Surface& surface) {
-  for (uint32_t i = 0; surface.images.empty() && i < surface.layout.memory_planes.size(); ++i) {
+Status check_addressable(const GpuFrame& gpu_frame) {
+  for (uint32_t i = 0; gpu_frame.images.empty() && i < gpu_frame.layout.memory_planes.size(); ++i) {
     uint32_t start = 0;
-    const uint64_t bytes = plane_range(surface, i, start).range;
-    if (auto fits = check_range(*surface.buffers[0].device, i, bytes); !fits) return fits;
+    const uint64_t bytes = plane_range(gpu_frame, i, start).range;
+    if (auto fits = check_range(*gpu_frame.buffers[0].device, i, bytes); !fits) return fits;
   }
   return {};
 }
 
 }  // namespace
 
-bool pass_can_read(const Surface& surface) {
-  return surface.allows(VK_IMAGE_USAGE_SAMPLED_BIT) && has_plane_views(surface);
+bool pass_can_read(const GpuFrame& gpu_frame) {
+  return gpu_frame.allows(VK_IMAGE_USAGE_SAMPLED_BIT) && has_plane_views(gpu_frame);
 }
 
-bool pass_can_write(const Surface& surface) {
-  return surface.allows(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) && has_plane_views(surface);
+bool pass_can_write(const GpuFrame& gpu_frame) {
+  return gpu_frame.allows(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) && has_plane_views(gpu_frame);
 }
 
-Status record_pass(Batch& batch, const Picture& picture, const SurfacePtr& target,
+Status record_pass(Batch& batch, const Picture& picture, const GpuFramePtr& target,
                    const PassPlan& plan, size_t index) {
-  const SurfacePtr& source = picture.surface;
+  const GpuFramePtr& source = picture.gpu_frame;
   if (target->has_tails())
     return fail(Fault::Unsupported, "the driver cannot write the last bytes of the dmabuf");
   if (auto readable = check_addressable(*source); !readable) return readable;

@@ -6,10 +6,10 @@
 
 namespace vkdmabuf {
 
-bool pass_can_read(const Surface& surface);
-bool pass_can_write(const Surface& surface);
+bool pass_can_read(const GpuFrame& gpu_frame);
+bool pass_can_write(const GpuFrame& gpu_frame);
 /// The plan must be the one for these surfaces. `index` counts the passes in the batch.
-Status record_pass(Batch& batch, const Picture& picture, const SurfacePtr& target,
+Status record_pass(Batch& batch, const Picture& picture, const GpuFramePtr& target,
                    const PassPlan& plan, size_t index);
 
 }  // namespace vkdmabuf

@@ -71,12 +71,12 @@ bool is_word_aligned(const FrameLayout& layout) {
 }
 
 bool fills_its_images(const Picture& picture) {
-  const Surface& surface = *picture.surface;
+  const GpuFrame& gpu_frame = *picture.gpu_frame;
   const Rect visible = picture.visible();
-  for (uint32_t i = 0; i < surface.images.size(); ++i) {
+  for (uint32_t i = 0; i < gpu_frame.images.size(); ++i) {
     const Extent needed =
-        i == 0 ? visible.extent : plane_extent(surface.format(), i, visible.extent);
-    if (surface.images[i]->info().extent != needed) return false;
+        i == 0 ? visible.extent : plane_extent(gpu_frame.format(), i, visible.extent);
+    if (gpu_frame.images[i]->info().extent != needed) return false;
   }
   return visible.x == 0 && visible.y == 0;
 }
@@ -91,7 +91,7 @@ bool suits_planes(const Format& target) {
          chroma_step <= luma_step * target.subsampling.width;
 }
 
-bool planes_bind_as_one(const Surface& target) {
+bool planes_bind_as_one(const GpuFrame& target) {
   if (target.buffers.size() != 1 || target.layout.memory_planes.size() < 2) return false;
   const Buffer& buffer = target.buffers[0];
   return buffer.size <= buffer.device->caps.max_buffer_range &&
@@ -237,9 +237,9 @@ std::string_view why_buffer_first(const Quirks& quirks, const ConversionPlan& co
   return shares_planes ? "it would read the source once for each plane" : "";
 }
 
-PassCase case_of(const Picture& source, const Surface& target, const ConversionPlan& conversion) {
-  const Surface& surface = *source.surface;
-  const bool in_buffers = surface.images.empty();
+PassCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion) {
+  const GpuFrame& gpu_frame = *source.gpu_frame;
+  const bool in_buffers = gpu_frame.images.empty();
   const bool writes_images = !target.images.empty();
   return {.source = conversion.source,
           .target = conversion.target,
@@ -247,9 +247,9 @@ PassCase case_of(const Picture& source, const Surface& target, const ConversionP
           .field = source.field,
           .visible = source.visible(),
           .target_extent = target.layout.visible.extent,
-          .tiling = in_buffers ? find_tiling(surface.layout.drm_format) : nullptr,
-          .word_aligned = in_buffers && is_word_aligned(surface.layout),
-          .tails = surface.has_tails(),
+          .tiling = in_buffers ? find_tiling(gpu_frame.layout.drm_format) : nullptr,
+          .word_aligned = in_buffers && is_word_aligned(gpu_frame.layout),
+          .tails = gpu_frame.has_tails(),
           .fills_images = !in_buffers && fills_its_images(source),
           .writes_images = writes_images,
           .has_word_view = writes_images && target.images[0]->info().usage.has_word_view(),

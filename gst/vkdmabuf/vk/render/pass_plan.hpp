@@ -2,15 +2,15 @@
 #pragma once
 
 #include "video/conversion_plan.hpp"
-#include "vk/memory/surface.hpp"
+#include "vk/memory/gpu_frame.hpp"
 #include "vk/render/pass_parameters.hpp"
 
 namespace vkdmabuf {
 
 /// Only an RGB image that can be rendered to takes these.
 struct Overlay {
-  SurfacePtr pixels;  ///< From allocate_buffer(): linear BGRA, sRGB, premultiplied.
-  double x = 0;       ///< In the target's pixels. It may reach past the edges.
+  GpuFramePtr pixels;  ///< From allocate_buffer(): linear BGRA, sRGB, premultiplied.
+  double x = 0;        ///< In the target's pixels. It may reach past the edges.
   double y = 0;
   double width = 0;
   double height = 0;
@@ -18,14 +18,14 @@ struct Overlay {
 };
 
 struct Picture {
-  SurfacePtr surface;
+  GpuFramePtr gpu_frame;
   std::optional<Rect> crop;  ///< Stands for the visible part of a surface that others share.
   Field field = Field::Frame;
   std::vector<Overlay> overlays;  ///< Blended over the result, in this order.
 
-  [[nodiscard]] Rect visible() const { return crop.value_or(surface->layout.visible); }
+  [[nodiscard]] Rect visible() const { return crop.value_or(gpu_frame->layout.visible); }
   [[nodiscard]] FrameLayout layout() const {
-    FrameLayout cropped = surface->layout;
+    FrameLayout cropped = gpu_frame->layout;
     cropped.visible = visible();
     return cropped;
   }
@@ -73,7 +73,7 @@ struct PassPlan {
   std::shared_ptr<const PassPlan> overlay;  ///< From their colour to the target's.
 };
 
-PassCase case_of(const Picture& source, const Surface& target, const ConversionPlan& conversion);
+PassCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion);
 Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
                            const ConversionPlan& conversion);
 

@@ -25,8 +25,8 @@ QueueState& state_of(Batch& batch) {
 
 Result<UniformRange> next_range(const DevicePtr& device, QueueState& state) {
   if (state.ranges == state.uniform_buffers.size() * kRangesPerBuffer) {
-    auto buffer = allocate_bytes(device, kRangesPerBuffer * kUniformStride, BufferHome::HostFlushes,
-                                 VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT);
+    auto buffer = allocate_bytes(device, kRangesPerBuffer * kUniformStride,
+                                 MemoryUsage::HostFlushes, VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT);
     if (!buffer) return buffer.failure();
     state.uniform_buffers.push_back(std::move(*buffer));
   }

@@ -13,42 +13,42 @@ constexpr Usage kTo{VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, VK_PIPELINE_STAGE_TRAN
                     VK_ACCESS_TRANSFER_WRITE_BIT, true};
 
 /// Transfers count a buffer's offset and pitch in texels.
-bool has_whole_texel_rows(const Surface& surface) {
-  if (!surface.images.empty()) return true;
-  for (uint32_t i = 0; i < surface.layout.memory_planes.size(); ++i) {
-    const PlaneLayout& plane = surface.layout.memory_planes[i];
-    const uint32_t bytes = plane_texel(surface.format(), i)->bytes();
+bool has_whole_texel_rows(const GpuFrame& gpu_frame) {
+  if (!gpu_frame.images.empty()) return true;
+  for (uint32_t i = 0; i < gpu_frame.layout.memory_planes.size(); ++i) {
+    const PlaneLayout& plane = gpu_frame.layout.memory_planes[i];
+    const uint32_t bytes = plane_texel(gpu_frame.format(), i)->bytes();
     if (plane.offset % bytes != 0 || plane.pitch % bytes != 0) return false;
   }
-  return surface.layout.is_linear();
+  return gpu_frame.layout.is_linear();
 }
 
 /// One plane of one side of a transfer.
 struct End {
-  const Surface& surface;
+  const GpuFrame& gpu_frame;
   uint32_t plane;
   Extent start;  ///< In pixels.
 
-  [[nodiscard]] VkImage image() const { return surface.image_plane(plane).image->get(); }
+  [[nodiscard]] VkImage image() const { return gpu_frame.image_plane(plane).image->get(); }
   [[nodiscard]] VkImageSubresourceLayers layers() const {
-    return {surface.image_plane(plane).aspect, 0, 0, 1};
+    return {gpu_frame.image_plane(plane).aspect, 0, 0, 1};
   }
   [[nodiscard]] VkOffset3D origin() const {
-    const Extent texels = plane_extent(surface.format(), plane, start);
+    const Extent texels = plane_extent(gpu_frame.format(), plane, start);
     return {static_cast<int32_t>(texels.width), static_cast<int32_t>(texels.height), 0};
   }
   /// The texels from the origin to the end of the row.
   [[nodiscard]] uint32_t width() const {
-    if (surface.images.empty()) return UINT32_MAX;
-    return surface.image_plane(plane).image->info().extent.width - origin().x;
+    if (gpu_frame.images.empty()) return UINT32_MAX;
+    return gpu_frame.image_plane(plane).image->info().extent.width - origin().x;
   }
   [[nodiscard]] VkBuffer buffer() const {
-    return surface.buffers[surface.layout.memory_planes[plane].memory].handle.get();
+    return gpu_frame.buffers[gpu_frame.layout.memory_planes[plane].memory].handle.get();
   }
   /// The region between this buffer and the `other` end's image.
   [[nodiscard]] VkBufferImageCopy region(const End& other, VkExtent3D extent) const {
-    const PlaneLayout& layout = surface.layout.memory_planes[plane];
-    const int64_t bytes = plane_texel(surface.format(), plane)->bytes();
+    const PlaneLayout& layout = gpu_frame.layout.memory_planes[plane];
+    const int64_t bytes = plane_texel(gpu_frame.format(), plane)->bytes();
     const VkOffset3D at = origin();
     return {layout.offset + (at.y * layout.pitch) + (at.x * bytes),
             static_cast<uint32_t>(layout.pitch / bytes),
@@ -61,7 +61,7 @@ struct End {
 
 }  // namespace
 
-bool can_transfer(const Surface& source, const Surface& target) {
+bool can_transfer(const GpuFrame& source, const GpuFrame& target) {
   return &source.format() == &target.format() && has_plane_texels(source.format()) &&
          !(source.images.empty() && target.images.empty()) && !source.has_tails() &&
          source.allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT) &&
@@ -69,8 +69,8 @@ bool can_transfer(const Surface& source, const Surface& target) {
          has_whole_texel_rows(target);
 }
 
-void record_transfer(Batch& batch, const SurfacePtr& source, const Rect& part,
-                     const SurfacePtr& target) {
+void record_transfer(Batch& batch, const GpuFramePtr& source, const Rect& part,
+                     const GpuFramePtr& target) {
   const VkImageLayout from_layout = batch.use(source, kFrom);
   const VkImageLayout to_layout = batch.use(target, kTo);
   for (uint32_t plane = 0; plane < source->format().format_planes(); ++plane) {

@@ -7,11 +7,13 @@
 namespace vkdmabuf {
 namespace {
 
-Delivery delivery_of(const LeasePtr& lease, Route route, std::string reason = {}) {
-  const SurfacePtr& surface = lease->surface;
-  Delivery delivery{
-      .surface = surface, .lease = lease, .route = route, .reason = std::move(reason)};
-  if (surface->shared) delivery.dmabufs.push_back(surface->exported);
+Delivery delivery_of(const ReservationPtr& reservation, Route route, std::string reason = {}) {
+  const GpuFramePtr& gpu_frame = reservation->gpu_frame;
+  Delivery delivery{.gpu_frame = gpu_frame,
+                    .reservation = reservation,
+                    .route = route,
+                    .reason = std::move(reason)};
+  if (gpu_frame->shared) delivery.dmabufs.push_back(gpu_frame->exported);
   return delivery;
 }
 
@@ -72,7 +74,7 @@ std::shared_ptr<ExportPool> DmabufTarget::direct_pool(const ConversionPlan& conv
 }
 
 std::string DmabufTarget::passthrough_refusal(const Input& input) const {
-  const Origin& origin = *input.origin();
+  const ProducerMemory& producer_memory = *input.producer_memory();
   const ExportRequest& request = consumer_.request;
   const auto passing = passing_layout(input);
   if (!passing) return "the frame must be cropped";
@@ -84,37 +86,39 @@ std::string DmabufTarget::passthrough_refusal(const Input& input) const {
   if (layout.format().needs_unpacking()) return "the frame has been unpacked";
   if (layout.memory_planes[0].offset != 0 && !consumer_.why_no_offset.empty())
     return consumer_.why_no_offset;
-  const bool in_dmabufs = !origin.frame.dmabufs.empty();
+  const bool in_dmabufs = !producer_memory.frame.dmabufs.empty();
   if (!in_dmabufs && !request.takes_system_memory) return "the frame is in system memory";
-  const bool fits = in_dmabufs ? request.allows(layout, origin.frame.dmabufs[0].size)
-                               : request.allows(layout, origin.stated_bytes) &&
-                                     origin.states_size(request.least_bytes);
+  const bool fits = in_dmabufs ? request.allows(layout, producer_memory.frame.dmabufs[0].size)
+                               : request.allows(layout, producer_memory.stated_bytes) &&
+                                     producer_memory.states_size(request.least_bytes);
   if (!fits && !request.fixed_layout_is_optional)
     return "downstream takes no video meta, and the frame's layout is not the default one";
   if (!in_dmabufs) return {};
   // A VA element takes the whole surface behind its own memory, and ignores the video meta.
-  const bool is_va_surface = origin.made_by_va && origin.states_size(request.least_bytes) &&
-                             layout.memory_planes == origin.frame.layout.memory_planes;
+  const bool is_va_surface = producer_memory.made_by_va &&
+                             producer_memory.states_size(request.least_bytes) &&
+                             layout.memory_planes == producer_memory.frame.layout.memory_planes;
   if (!is_va_surface && !consumer_.why_va_memory.empty()) return consumer_.why_va_memory;
   // The pages of some producers' dmabufs can be pinned, which is the only chance without a copy.
   return request.allow == Copy::Cpu ? consumer_.why_heap_memory : "";
 }
 
 bool DmabufTarget::passes_through(const Input& input) const {
-  return input.origin() != nullptr && !fills_pool_always() && passthrough_refusal(input).empty();
+  return input.producer_memory() != nullptr && !fills_pool_always() &&
+         passthrough_refusal(input).empty();
 }
 
 std::optional<Delivery> DmabufTarget::adopt(const Input& input, const Reading& /*reading*/) {
-  if (!input.lease || input.crop || fills_pool_always() || !pool_->owns(*input.images))
+  if (!input.reservation || input.crop || fills_pool_always() || !pool_->owns(*input.images))
     return std::nullopt;
-  return delivery_of(input.lease, Route::Direct);
+  return delivery_of(input.reservation, Route::Direct);
 }
 
 std::string DmabufTarget::pass_reason(const Input& input, const ConversionPlan& conversion) const {
   const std::string_view cheapest = name_of(input.images ? Route::Direct : Route::Passthrough);
   if (!conversion.why_pass.empty()) return text("{}: {}", cheapest, conversion.why_pass);
   if (fills_pool_always()) return text("{}: downstream offers its own dmabufs", cheapest);
-  if (input.origin() != nullptr) return "passthrough: " + passthrough_refusal(input);
+  if (input.producer_memory() != nullptr) return "passthrough: " + passthrough_refusal(input);
   if (input.crop) return "direct: the frame must be cropped";
   if (!consumer_.why_va_memory.empty()) return "direct: " + consumer_.why_va_memory;
   return {};
@@ -158,9 +162,9 @@ Result<Delivery> DmabufTarget::lend_without_fds(const Failure& lack, std::string
 }
 
 Result<Delivery> DmabufTarget::lend_theirs(std::string reason) {
-  auto lent = consumer_.pool();
-  if (!lent) return lent.failure();
-  const DmabufFrame& frame = lent->frame;
+  auto theirs = consumer_.pool();
+  if (!theirs) return theirs.failure();
+  const DmabufFrame& frame = theirs->frame;
   Status valid = check_layout(frame.layout, frame.dmabufs);
   if (valid) valid = check_planes_apart(frame.layout);
   if (!valid) return valid.failure();
@@ -172,8 +176,8 @@ Result<Delivery> DmabufTarget::lend_theirs(std::string reason) {
   if (!import) return import.failure();
   if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
   if (!(*import)->reason.empty()) append_item(reason, (*import)->reason, "; ");
-  return Delivery{(*import)->surface, nullptr,          std::move(lent->borrowed),
-                  frame.dmabufs,      (*import)->route, std::move(reason)};
+  return Delivery{(*import)->gpu_frame, nullptr,          std::move(theirs->borrowed),
+                  frame.dmabufs,        (*import)->route, std::move(reason)};
 }
 
 Result<Delivery> DmabufTarget::lend_ours(std::string reason, const Interrupt& interrupt) {
@@ -187,12 +191,12 @@ Result<Delivery> DmabufTarget::lend_ours(std::string reason, const Interrupt& in
   if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
   if (!may_copy) return forbidden();
 
-  const auto lease =
+  const auto reservation =
       pool_->acquire(interrupt, can_do_without_fds() ? FdBudget::Keep : FdBudget::Ignore);
-  if (!lease) return lease.failure();
-  const Surface& surface = *(*lease)->surface;
-  const Route on_gpu = surface.images.empty() ? Route::Buffer : Route::Image;
-  return delivery_of(*lease, surface.shared ? on_gpu : Route::Cpu, std::move(reason));
+  if (!reservation) return reservation.failure();
+  const GpuFrame& gpu_frame = *(*reservation)->gpu_frame;
+  const Route on_gpu = gpu_frame.images.empty() ? Route::Buffer : Route::Image;
+  return delivery_of(*reservation, gpu_frame.shared ? on_gpu : Route::Cpu, std::move(reason));
 }
 
 Result<Delivery> DmabufTarget::lend_to_copy_out(CopyOut purpose, const std::string& why,
@@ -211,27 +215,27 @@ Result<Delivery> DmabufTarget::lend_to_copy_out(CopyOut purpose, const std::stri
   }
   if (!mapped_pool_ || mapped_pool_->request() != request)
     mapped_pool_ = std::make_shared<ExportPool>(queue_, request);
-  const auto lease = mapped_pool_->acquire(interrupt);
-  if (!lease) return lease.failure();
-  Delivery delivery = delivery_of(*lease, Route::Cpu, std::move(reason));
+  const auto reservation = mapped_pool_->acquire(interrupt);
+  if (!reservation) return reservation.failure();
+  Delivery delivery = delivery_of(*reservation, Route::Cpu, std::move(reason));
   delivery.copy_out = purpose;
   return delivery;
 }
 
 void DmabufTarget::publish(Batch& batch, const Delivery& delivery) {
-  if (delivery.surface->shared) {
-    batch.release(delivery.surface);
+  if (delivery.gpu_frame->shared) {
+    batch.release(delivery.gpu_frame);
   } else {
-    batch.use(delivery.surface, kHostRead);
+    batch.use(delivery.gpu_frame, kHostRead);
   }
 }
 
 bool DmabufTarget::wants_fence(const Delivery& delivery) const {
   // DMA_BUF_IOCTL_SYNC promises a CPU reader no wait, and gst_memory_map() makes no other.
   const bool ignored = consumer_.ignores_fences || consumer_.request.read_by_cpu;
-  return delivery.surface->shared && kernel_takes_fences_ && !ignored &&
+  return delivery.gpu_frame->shared && kernel_takes_fences_ && !ignored &&
          fence_suffices(queue_->caps().quirks, consumer_.fence_reader,
-                        delivery.lease ? Allocator::Us : Allocator::Consumer);
+                        delivery.reservation ? Allocator::Us : Allocator::Consumer);
 }
 
 Status DmabufTarget::hand_over(const Reading& /*reading*/, const Delivery& delivery,
@@ -242,7 +246,7 @@ Status DmabufTarget::hand_over(const Reading& /*reading*/, const Delivery& deliv
     });
     if (kernel_takes_fences_) return {};
   }
-  return queue_->wait_promptly(submission.ticket, interrupt);
+  return queue_->wait_promptly(submission.timeline_value, interrupt);
 }
 
 std::string DmabufTarget::failure_context(const Input& input) const {

@@ -16,8 +16,8 @@ void ImageTarget::require_layout(VkImageLayout layout) {
 
 std::optional<Delivery> ImageTarget::adopt(const Input& input, const Reading& reading) {
   if (reading.route != Route::Direct) return std::nullopt;
-  const SurfacePtr& surface = reading.picture.surface;
-  return Delivery{surface, std::make_shared<Lease>(queue_, surface, input.memory)};
+  const GpuFramePtr& gpu_frame = reading.picture.gpu_frame;
+  return Delivery{gpu_frame, std::make_shared<Reservation>(queue_, gpu_frame, input.memory)};
 }
 
 Result<Delivery> ImageTarget::lend(const Input& /*input*/, const Reading& reading,
@@ -25,9 +25,9 @@ Result<Delivery> ImageTarget::lend(const Input& /*input*/, const Reading& readin
                                    const Interrupt& /*interrupt*/) {
   if (lender_) {
     auto theirs = lender_();
-    if (!theirs || theirs->surface) return theirs;
+    if (!theirs || theirs->gpu_frame) return theirs;
   }
-  const auto surface = images_.take(nullptr, [&]() -> Result<SurfacePtr> {
+  const auto gpu_frame = images_.take(nullptr, [&]() -> Result<GpuFramePtr> {
     const Extent extent = conversion.target.extent;
     const auto planes = own_image_planes(queue_->caps(), output_, extent);
     if (!planes) return planes.failure();
@@ -39,15 +39,15 @@ Result<Delivery> ImageTarget::lend(const Input& /*input*/, const Reading& readin
     return allocate_images(queue_->device(), *output_.format, extent, *planes == Planes::Combined,
                            view);
   });
-  if (!surface) return surface.failure();
-  return Delivery{*surface, std::make_shared<Lease>(queue_, *surface)};
+  if (!gpu_frame) return gpu_frame.failure();
+  return Delivery{*gpu_frame, std::make_shared<Reservation>(queue_, *gpu_frame)};
 }
 
 void ImageTarget::publish(Batch& batch, const Delivery& delivery) {
   // Readers on several branches then all find the layout that they need, and none changes it.
-  const Surface& surface = *delivery.surface;
-  if (delivery.lease || (!surface.shared && surface.allows(VK_IMAGE_USAGE_SAMPLED_BIT)))
-    batch.use(delivery.surface, hand_over_);
+  const GpuFrame& gpu_frame = *delivery.gpu_frame;
+  if (delivery.reservation || (!gpu_frame.shared && gpu_frame.allows(VK_IMAGE_USAGE_SAMPLED_BIT)))
+    batch.use(delivery.gpu_frame, hand_over_);
 }
 
 // The stock elements let go of a frame only when the next one arrives and finds their work on it
@@ -57,9 +57,9 @@ Status ImageTarget::hand_over(const Reading& reading, const Delivery& delivery,
                               const Submission& submission, const Interrupt& interrupt) {
   if (reading.route != Route::Direct || returns_ == Returns::AtOnce) return {};
   std::erase_if(shown_, [](const auto& shown) { return shown.expired(); });
-  shown_.push_back(delivery.lease);
+  shown_.push_back(delivery.reservation);
   const bool starves = shown_.size() > 1 && shown_.size() >= reading.producer_frames;
-  return starves ? queue_->wait(submission.ticket, interrupt) : Status();
+  return starves ? queue_->wait(submission.timeline_value, interrupt) : Status();
 }
 
 std::string ImageTarget::failure_context(const Input& input) const {

@@ -35,8 +35,9 @@ class ImageTarget final : public Target {
   UploadConfig output_;
   Lender lender_;
   Usage hand_over_ = kHandOver;
-  SurfacePool images_{queue_};
-  std::vector<std::weak_ptr<Lease>> shown_;  ///< The producer's frames that the consumer holds.
+  GpuFramePool images_{queue_};
+  std::vector<std::weak_ptr<Reservation>>
+      shown_;  ///< The producer's frames that the consumer holds.
 };
 
 }  // namespace vkdmabuf

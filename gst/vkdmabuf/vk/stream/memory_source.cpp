@@ -51,25 +51,25 @@ Result<Reading> MemorySource::acquire(const Input& input) {
     return Reading{{input.host_buffer, input.memory->frame.layout.visible, input.field},
                    Route::Buffer,
                    "image: the frame was written into a buffer from our pool",
-                   input.memory->hold};
+                   input.memory->keep_alive};
   }
   const auto found = find_route(input.memory->frame);
   if (!found) return found.failure();
   const Import& import = **found;
-  const auto surface = import.route == Route::Cpu ? stage(input) : import.surface;
-  if (!surface) return surface.failure().within(text("{}; cpu", import.reason));
-  return Reading{{*surface, {}, input.field},
+  const auto gpu_frame = import.route == Route::Cpu ? stage(input) : import.gpu_frame;
+  if (!gpu_frame) return gpu_frame.failure().within(text("{}; cpu", import.reason));
+  return Reading{{*gpu_frame, {}, input.field},
                  import.route,
                  import.reason,
-                 input.memory->hold,
+                 input.memory->keep_alive,
                  input.pool_size != 0 ? input.pool_size : cache_.size()};
 }
 
 void MemorySource::release(Batch& batch, const Reading& reading) {
   // The CPU's copy has left the producer's memory free.
   if (reading.route == Route::Cpu) return;
-  batch.release(reading.picture.surface);
-  batch.keep(reading.hold);
+  batch.release(reading.picture.gpu_frame);
+  batch.keep(reading.keep_alive);
 }
 
 void MemorySource::clear() {
@@ -92,7 +92,7 @@ Result<std::shared_ptr<const Import>> MemorySource::find_route(const DmabufFrame
   return planned_;
 }
 
-Result<SurfacePtr> MemorySource::stage(const Input& input) {
+Result<GpuFramePtr> MemorySource::stage(const Input& input) {
   const DmabufFrame& frame = input.memory->frame;
   std::vector<std::unique_ptr<DmabufMapping>> mappings;
   std::vector<std::span<const uint8_t>> blocks = input.blocks;
@@ -107,17 +107,17 @@ Result<SurfacePtr> MemorySource::stage(const Input& input) {
     staging_.clear();
     staged_layout_ = std::move(layout);
   }
-  auto surface = staging_.take(queue_.get(), [&] {
-    return allocate_buffer(queue_->device(), staged_layout_, BufferHome::HostWrites);
+  auto gpu_frame = staging_.take(queue_.get(), [&] {
+    return allocate_buffer(queue_->device(), staged_layout_, MemoryUsage::HostWrites);
   });
-  if (!surface) return surface;
+  if (!gpu_frame) return gpu_frame;
   for (uint32_t i = 0; i < staged_layout_.memory_planes.size(); ++i) {
     const PlaneLayout& plane = frame.layout.memory_planes[i];
     const auto bytes = blocks[plane.memory].subspan(plane.offset, frame.layout.plane_bytes(i));
     std::copy(bytes.begin(), bytes.end(),
-              &(*surface)->buffers[0].mapped[staged_layout_.memory_planes[i].offset]);
+              &(*gpu_frame)->buffers[0].mapped[staged_layout_.memory_planes[i].offset]);
   }
-  return surface;
+  return gpu_frame;
 }
 
 }  // namespace vkdmabuf

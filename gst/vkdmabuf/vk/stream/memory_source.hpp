@@ -21,13 +21,13 @@ class MemorySource final : public Source {
 
  private:
   Result<std::shared_ptr<const Import>> find_route(const DmabufFrame& frame);
-  Result<SurfacePtr> stage(const Input& input);
+  Result<GpuFramePtr> stage(const Input& input);
 
   QueuePtr queue_;
   UploadConfig output_;
   ImportCache cache_;
   FrameLayout staged_layout_;
-  SurfacePool staging_;
+  GpuFramePool staging_;
   /// The route of frames in system memory, which have no identity to cache by.
   FrameLayout planned_layout_;
   std::shared_ptr<const Import> planned_;

@@ -22,15 +22,15 @@ std::string odd_width_refusal(const Format& format, Extent extent) {
   return text("a {} image cannot have an odd width", format.gst_name);
 }
 
-std::string way_refusal(const Capabilities& caps, const FrameLayout& frame, bool in_dmabufs,
-                        const UploadConfig& output, const Way& way) {
-  if (cost_of(way.route) > output.allow) {
+std::string path_refusal(const Capabilities& caps, const FrameLayout& frame, bool in_dmabufs,
+                         const UploadConfig& output, const ImportPath& path) {
+  if (cost_of(path.route) > output.allow) {
     return text("allow-copy={} forbids it", name_of(output.allow));
   }
-  if (way.route != Route::Cpu && frame.format().needs_unpacking())
+  if (path.route != Route::Cpu && frame.format().needs_unpacking())
     return text("only the CPU can unpack {}", frame.format().name());
-  if (way.route != Route::Cpu && !in_dmabufs) return "the frame is in system memory";
-  if (way.route == Route::Direct) {
+  if (path.route != Route::Cpu && !in_dmabufs) return "the frame is in system memory";
+  if (path.route == Route::Direct) {
     std::string refusal = direct_refusal(frame, output);
     if (refusal.empty()) refusal = odd_width_refusal(frame.format(), frame.visible.extent);
     if (!refusal.empty()) return refusal;
@@ -41,9 +41,9 @@ std::string way_refusal(const Capabilities& caps, const FrameLayout& frame, bool
              output.makes_images && !planes) {
     return planes.failure().reason;
   }
-  if (way.route == Route::Cpu) return range_refusal(caps, frame);
-  if (way.route == Route::Buffer) return buffer_refusal(caps, frame);
-  return image_refusal(caps, imported_layout(frame, way), way.planes, way.use);
+  if (path.route == Route::Cpu) return range_refusal(caps, frame);
+  if (path.route == Route::Buffer) return buffer_refusal(caps, frame);
+  return image_refusal(caps, imported_layout(frame, path), path.planes, path.use);
 }
 
 /// The largest of the extents at which `accepts` holds, among the limits that the driver states.
@@ -93,7 +93,7 @@ Result<Planes> own_image_planes(const Capabilities& caps, const UploadConfig& ou
 std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& frame,
                                    bool in_dmabufs, const UploadConfig& output) {
   using enum Planes;
-  constexpr std::array<Way, 8> kWays{{
+  constexpr std::array<ImportPath, 8> kPaths{{
       {Route::Direct, Separate, Use::Show},
       {Route::Direct, Combined, Use::Show},
       {Route::Image, Separate, Use::Sample},
@@ -107,24 +107,24 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
   const bool multi_planar = frame.format().format_planes() > 1;
   const bool has_combined = combined_format(frame.format()) != VK_FORMAT_UNDEFINED;
   std::vector<Candidate> plan;
-  for (Way way : kWays) {
-    if (way.use == Use::Show && way.route == Route::Direct && output.srgb_views)
-      way.use = Use::ShowSrgb;
-    if (way.planes == Combined && !has_combined) continue;
-    if (way.route == Route::Direct && !output.makes_images) continue;
-    std::string refusal = way_refusal(caps, frame, in_dmabufs, output, way);
-    const bool taken = way.planes == Separate ? output.takes_separate : output.takes_combined;
-    if (way.route == Route::Direct && multi_planar && !taken) {
+  for (ImportPath path : kPaths) {
+    if (path.use == Use::Show && path.route == Route::Direct && output.srgb_views)
+      path.use = Use::ShowSrgb;
+    if (path.planes == Combined && !has_combined) continue;
+    if (path.route == Route::Direct && !output.makes_images) continue;
+    std::string refusal = path_refusal(caps, frame, in_dmabufs, output, path);
+    const bool taken = path.planes == Separate ? output.takes_separate : output.takes_combined;
+    if (path.route == Route::Direct && multi_planar && !taken) {
       if (!refusal.empty()) continue;  // It would not have helped, so it is no part of the story.
-      refusal = way.planes == Separate ? "downstream needs one multi-planar image"
-                                       : "downstream needs one image per plane (see \"planes\")";
+      refusal = path.planes == Separate ? "downstream needs one multi-planar image"
+                                        : "downstream needs one image per plane (see \"planes\")";
     }
-    plan.push_back({way, std::move(refusal)});
+    plan.push_back({path, std::move(refusal)});
   }
   if (caps.quirks.slow_texel_fetch && frame.format().subsampling.width > 1 &&
       output.format->model == ColorModel::Rgb) {
     std::ranges::stable_partition(plan, [](const Candidate& c) {
-      return c.way.route == Route::Direct || c.way.route == Route::Buffer;
+      return c.path.route == Route::Direct || c.path.route == Route::Buffer;
     });
   }
   return plan;
@@ -135,29 +135,30 @@ const Format* natural_output(const Capabilities& caps, const FrameLayout& frame,
   for (const Format* format : targets_by_preference(frame.format())) {
     upload_config.format = format;
     Refusals refusals;
-    if (best_way(plan_upload(caps, frame, true, upload_config), refusals)) return format;
+    if (best_path(plan_upload(caps, frame, true, upload_config), refusals)) return format;
   }
   return find_format("RGBA");
 }
 
-Result<Way> cheapest_way(const Capabilities& caps, const FrameLayout& frame, Refusals& refusals) {
+Result<ImportPath> cheapest_path(const Capabilities& caps, const FrameLayout& frame,
+                                 Refusals& refusals) {
   UploadConfig output{nullptr, true, true};
   output.format = natural_output(caps, frame, output);
-  return best_way(plan_upload(caps, frame, true, output), refusals);
+  return best_path(plan_upload(caps, frame, true, output), refusals);
 }
 
 Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const UploadConfig& output) {
   return largest_accepted(caps, drm_format, [&](Extent extent) {
     return extent.width != 0 &&
            std::ranges::any_of(plan_upload(caps, nominal_layout(drm_format, extent), true, output),
-                               [](const Candidate& way) { return way.refusal.empty(); });
+                               [](const Candidate& path) { return path.refusal.empty(); });
   });
 }
 
 std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& frame,
                                    bool buffer_first) {
   using enum Planes;
-  constexpr std::array<Way, 5> kWays{{
+  constexpr std::array<ImportPath, 5> kPaths{{
       {Route::Image, Separate, Use::Render},
       {Route::Image, Combined, Use::Render},
       {Route::Buffer, Separate, Use::Render},
@@ -165,19 +166,20 @@ std::vector<Candidate> plan_target(const Capabilities& caps, const FrameLayout& 
       {Route::Image, Combined, Use::CopyTo},
   }};
   std::vector<Candidate> plan;
-  for (const Way& way : kWays) {
-    if (way.planes == Combined && combined_format(frame.format()) == VK_FORMAT_UNDEFINED) continue;
-    if (way.route == Route::Image) {
-      plan.push_back({way, image_refusal(caps, imported_layout(frame, way), way.planes, way.use)});
+  for (const ImportPath& path : kPaths) {
+    if (path.planes == Combined && combined_format(frame.format()) == VK_FORMAT_UNDEFINED) continue;
+    if (path.route == Route::Image) {
+      plan.push_back(
+          {path, image_refusal(caps, imported_layout(frame, path), path.planes, path.use)});
     } else if (frame.is_linear() && frame.has_whole_words()) {
-      plan.push_back({way, buffer_refusal(caps, frame)});
+      plan.push_back({path, buffer_refusal(caps, frame)});
     } else {
-      plan.push_back({way, "only linear rows that start on whole words can be written"});
+      plan.push_back({path, "only linear rows that start on whole words can be written"});
     }
   }
   if (buffer_first)
     std::ranges::stable_partition(plan,
-                                  [](const Candidate& c) { return c.way.route == Route::Buffer; });
+                                  [](const Candidate& c) { return c.path.route == Route::Buffer; });
   return plan;
 }
 

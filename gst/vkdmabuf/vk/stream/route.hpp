@@ -3,7 +3,7 @@
 #pragma once
 
 #include "dmabuf/output_formats.hpp"
-#include "vk/memory/way.hpp"
+#include "vk/memory/import_path.hpp"
 
 namespace vkdmabuf {
 
@@ -28,7 +28,8 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
 const Format* natural_output(const Capabilities& caps, const FrameLayout& frame,
                              UploadConfig upload_config);
 /// The best way to a receiver who takes any format and either arrangement.
-Result<Way> cheapest_way(const Capabilities& caps, const FrameLayout& frame, Refusals& refusals);
+Result<ImportPath> cheapest_path(const Capabilities& caps, const FrameLayout& frame,
+                                 Refusals& refusals);
 /// The largest frame that some way of at most `output.allow` takes. Empty if none does.
 Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const UploadConfig& output);
 /// How images of our own are arranged for `output`, or why they cannot be made.

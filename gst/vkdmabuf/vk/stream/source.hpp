@@ -1,7 +1,7 @@
 // Where a stream's frames come from.
 #pragma once
 
-#include "vk/memory/lease.hpp"
+#include "vk/memory/reservation.hpp"
 #include "vk/render/pass_plan.hpp"
 
 namespace vkdmabuf {
@@ -9,22 +9,22 @@ namespace vkdmabuf {
 /// One frame, as it arrives.
 struct Input {
   /// Set for dmabufs, and for system memory, whose planes are in `blocks`.
-  std::optional<Origin> memory;
+  std::optional<ProducerMemory> memory;
   std::vector<std::span<const uint8_t>> blocks;
-  SurfacePtr host_buffer;  ///< Set if those blocks are a mapped VkBuffer, which needs no copy.
-  size_t pool_size = 0;    ///< How many buffers the producer has, if it says.
+  GpuFramePtr host_buffer;  ///< Set if those blocks are a mapped VkBuffer, which needs no copy.
+  size_t pool_size = 0;     ///< How many buffers the producer has, if it says.
 
-  SurfacePtr images;         ///< Set for Vulkan images.
-  LeasePtr lease;            ///< Set if those are this library's.
-  std::optional<Rect> crop;  ///< Set if the picture is only a part of them.
+  GpuFramePtr images;          ///< Set for Vulkan images.
+  ReservationPtr reservation;  ///< Set if those are this library's.
+  std::optional<Rect> crop;    ///< Set if the picture is only a part of them.
 
   Field field = Field::Frame;
   std::vector<Overlay> overlays;
   bool repeats = false;  ///< It has been through the stream before, and is not counted again.
 
   /// The producer's memory that holds the frame, if any does.
-  [[nodiscard]] const Origin* origin() const {
-    if (lease && lease->origin) return &*lease->origin;
+  [[nodiscard]] const ProducerMemory* producer_memory() const {
+    if (reservation && reservation->producer_memory) return &*reservation->producer_memory;
     return memory ? &*memory : nullptr;
   }
   [[nodiscard]] FrameLayout layout() const {
@@ -35,10 +35,10 @@ struct Input {
 /// A frame that the GPU can read.
 struct Reading {
   Picture picture;
-  Route route = Route::Direct;  ///< Direct if it is images that anyone can use.
-  std::string reason;           ///< Why no cheaper one.
-  std::shared_ptr<void> hold;   ///< Keeps the producer from reusing the memory.
-  size_t producer_frames = 0;   ///< How many the producer is thought to have.
+  Route route = Route::Direct;       ///< Direct if it is images that anyone can use.
+  std::string reason;                ///< Why no cheaper one.
+  std::shared_ptr<void> keep_alive;  ///< Keeps the producer from reusing the memory.
+  size_t producer_frames = 0;        ///< How many the producer is thought to have.
 };
 
 class Source {

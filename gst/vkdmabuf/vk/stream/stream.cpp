@@ -33,7 +33,7 @@ Result<Delivery> Stream::deliver(const Input& input, const ConversionPlan& conve
 
   const auto submitted = submit(*reading, *delivery, adopted ? nullptr : &conversion);
   if (!submitted) return submitted.failure();
-  throttle_.count(submitted->ticket);
+  throttle_.count(submitted->timeline_value);
   if (auto done = target_.hand_over(*reading, *delivery, *submitted, interrupt); !done)
     return done.failure();
 
@@ -47,7 +47,7 @@ Result<Submission> Stream::submit(const Reading& reading, const Delivery& delive
   auto batch = Batch::begin(*queue_);
   if (!batch) return batch.failure();
   if (pass != nullptr) {
-    const Status recorded = converter_.record(*batch, reading.picture, delivery.surface, *pass);
+    const Status recorded = converter_.record(*batch, reading.picture, delivery.gpu_frame, *pass);
     if (!recorded) return recorded.failure();
     source_.release(*batch, reading);
   }

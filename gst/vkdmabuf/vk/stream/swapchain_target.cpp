@@ -2,28 +2,28 @@
 
 namespace vkdmabuf {
 
-void SwapchainTarget::forget(Standing standing) {
+void SwapchainTarget::forget(SwapchainStatus state) {
   // No later batch will tell us that the last present has let go of its semaphore.
   if (swapchain_) queue_->device()->wait_for_idle_queue();
   retired_.clear();
   swapchain_.reset();
-  if (standing == Standing::SurfaceLost && surface_ != VK_NULL_HANDLE)
+  if (state == SwapchainStatus::SurfaceLost && surface_ != VK_NULL_HANDLE)
     vkDestroySurfaceKHR(screen_.instance, std::exchange(surface_, VkSurfaceKHR{}), nullptr);
 }
 
-Result<Standing> SwapchainTarget::try_for_image(const Swapchain::CreateInfo& create_info) {
-  if (standing_ == Standing::SurfaceLost) forget(standing_);
+Result<SwapchainStatus> SwapchainTarget::try_for_image(const Swapchain::CreateInfo& create_info) {
+  if (status_ == SwapchainStatus::SurfaceLost) forget(status_);
   if (surface_ == VK_NULL_HANDLE) {
     const auto surface = screen_.create_surface();
     if (!surface) return surface.failure();
     surface_ = *surface;
   }
-  if (!swapchain_ || standing_ == Standing::Stale || swapchain_->is_outdone() ||
+  if (!swapchain_ || status_ == SwapchainStatus::OutOfDate || swapchain_->is_suboptimal() ||
       swapchain_->create_info() != create_info) {
     auto next = std::make_unique<Swapchain>(queue_, screen_.destroy_swapchain);
     auto made = next->create(surface_, create_info, swapchain_.get());
-    if (!made || *made != Standing::Good) {
-      forget(Standing::Stale);
+    if (!made || *made != SwapchainStatus::Ready) {
+      forget(SwapchainStatus::OutOfDate);
       return made;
     }
     if (swapchain_ && swapchain_->last_use() != 0) retired_.push_back(std::move(swapchain_));
@@ -41,17 +41,17 @@ Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::CreateInfo& c
   // past those presents, and other elements on it did not have to wait for us.
   std::erase_if(retired_, [this](const auto& old) { return old->last_use() < previous_; });
   constexpr int kMostRenewals = 3;
-  const auto deadline = std::chrono::steady_clock::now() + kPatience;
+  const auto deadline = std::chrono::steady_clock::now() + kAcquireTimeout;
   for (int renewals = 0; renewals < kMostRenewals;) {
     if (interrupt) return fail(Fault::Interrupted, "interrupted");
-    const auto standing = try_for_image(create_info);
-    if (!standing) return standing.failure();
-    standing_ = *standing;
-    if (standing_ == Standing::Good) {
+    const auto state = try_for_image(create_info);
+    if (!state) return state.failure();
+    status_ = *state;
+    if (status_ == SwapchainStatus::Ready) {
       stalled_ = false;
       return static_cast<const Swapchain*>(swapchain_.get());
     }
-    if (standing_ != Standing::Busy) {
+    if (status_ != SwapchainStatus::Busy) {
       ++renewals;
     } else if (!swapchain_ || stalled_ || std::chrono::steady_clock::now() > deadline) {
       stalled_ = true;
@@ -63,7 +63,8 @@ Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::CreateInfo& c
 
 void SwapchainTarget::describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata) {
   // Vulkan has no way to take metadata back, other than a new swapchain.
-  if (hdr_ && !metadata && standing_ != Standing::SurfaceLost) standing_ = Standing::Stale;
+  if (hdr_ && !metadata && status_ != SwapchainStatus::SurfaceLost)
+    status_ = SwapchainStatus::OutOfDate;
   hdr_ = metadata;
   hdr_is_sent_ = false;
 }
@@ -71,25 +72,25 @@ void SwapchainTarget::describe_hdr(const std::optional<VkHdrMetadataEXT>& metada
 Result<Delivery> SwapchainTarget::lend(const Input& /*input*/, const Reading& /*reading*/,
                                        const ConversionPlan& /*conversion*/,
                                        const Interrupt& /*interrupt*/) {
-  return Delivery{.surface = swapchain_->image(), .route = Route::Image};
+  return Delivery{.gpu_frame = swapchain_->image(), .route = Route::Image};
 }
 
 void SwapchainTarget::publish(Batch& batch, const Delivery& delivery) {
-  batch.use(delivery.surface,
+  batch.use(delivery.gpu_frame,
             {VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0});
   batch.signal(swapchain_->filled());
 }
 
 Status SwapchainTarget::hand_over(const Reading& /*reading*/, const Delivery& /*delivery*/,
                                   const Submission& submission, const Interrupt& /*interrupt*/) {
-  previous_ = submission.ticket;
+  previous_ = submission.timeline_value;
   if (swapchain_->choice().is_hdr10() && hdr_ && !std::exchange(hdr_is_sent_, true))
     swapchain_->describe_hdr(*hdr_);
   const Status prepared = screen_.prepare_present(swapchain_->extent());
-  const auto standing = prepared ? swapchain_->present() : Result<Standing>(prepared.failure());
+  const auto state = prepared ? swapchain_->present() : Result<SwapchainStatus>(prepared.failure());
   // After a failure, the image's semaphore is in doubt.
-  standing_ = standing ? *standing : Standing::Stale;
-  return standing ? Status() : standing.failure();
+  status_ = state ? *state : SwapchainStatus::OutOfDate;
+  return state ? Status() : state.failure();
 }
 
 std::string SwapchainTarget::failure_context(const Input& input) const {

@@ -18,13 +18,13 @@ struct Screen {
 class SwapchainTarget final : public Target {
  public:
   /// How long a frame waits for a display that gave images until now.
-  static constexpr std::chrono::milliseconds kPatience{1000};
+  static constexpr std::chrono::milliseconds kAcquireTimeout{1000};
 
   SwapchainTarget(QueuePtr queue, Screen screen)
       : queue_(std::move(queue)), screen_(std::move(screen)) {}
   SwapchainTarget(const SwapchainTarget&) = delete;
   SwapchainTarget& operator=(const SwapchainTarget&) = delete;
-  ~SwapchainTarget() override { forget(Standing::SurfaceLost); }
+  ~SwapchainTarget() override { forget(SwapchainStatus::SurfaceLost); }
 
   /// A swapchain with an image ready. Null if the window takes no frame now, as when it is hidden.
   Result<const Swapchain*> prepare(const Swapchain::CreateInfo& create_info,
@@ -32,7 +32,7 @@ class SwapchainTarget final : public Target {
   /// For HDR10. It holds for this swapchain and those after it.
   void describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata);
   /// Whether the latest frame came too late for its swapchain, and should be sent again.
-  [[nodiscard]] bool missed() const { return standing_ != Standing::Good; }
+  [[nodiscard]] bool missed() const { return status_ != SwapchainStatus::Ready; }
 
   std::optional<Delivery> adopt(const Input& /*input*/, const Reading& /*reading*/) override {
     return std::nullopt;
@@ -46,8 +46,8 @@ class SwapchainTarget final : public Target {
   void clear() override {}
 
  private:
-  void forget(Standing standing);
-  Result<Standing> try_for_image(const Swapchain::CreateInfo& create_info);
+  void forget(SwapchainStatus state);
+  Result<SwapchainStatus> try_for_image(const Swapchain::CreateInfo& create_info);
 
   QueuePtr queue_;
   Screen screen_;
@@ -55,9 +55,9 @@ class SwapchainTarget final : public Target {
   std::unique_ptr<Swapchain> swapchain_;
   /// Those that were replaced, and whose last present may still be on the queue.
   std::vector<std::unique_ptr<Swapchain>> retired_;
-  Standing standing_ = Standing::Good;
+  SwapchainStatus status_ = SwapchainStatus::Ready;
   bool stalled_ = false;
-  Ticket previous_ = 0;
+  TimelineValue previous_ = 0;
   std::optional<VkHdrMetadataEXT> hdr_;
   bool hdr_is_sent_ = false;
 };

@@ -14,8 +14,8 @@ enum class CopyOut : uint8_t {
 
 /// One frame, as it leaves. With Route::Passthrough it is still in its input's origin.
 struct Delivery {
-  SurfacePtr surface;
-  LeasePtr lease;                  ///< Set if the surface is ours.
+  GpuFramePtr gpu_frame;
+  ReservationPtr reservation;      ///< Set if the surface is ours.
   std::shared_ptr<void> borrowed;  ///< Otherwise, what the consumer lent it as.
   std::vector<Dmabuf> dmabufs;     ///< Those that a consumer will read it in.
   Route route = Route::Direct;     ///< Direct if the target adds nothing to the source's cost.

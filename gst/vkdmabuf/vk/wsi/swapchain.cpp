@@ -57,27 +57,27 @@ Swapchain::~Swapchain() {
   destroyer_([this] { handle_ = {}; });
 }
 
-Ticket Swapchain::last_use() const {
-  Ticket last = 0;
-  for (const Slot& slot : images_) last = std::max<Ticket>(last, slot.surface->last_use);
+TimelineValue Swapchain::last_use() const {
+  TimelineValue last = 0;
+  for (const Slot& slot : images_) last = std::max<TimelineValue>(last, slot.gpu_frame->last_use);
   return last;
 }
 
-Result<Standing> Swapchain::standing_of(VkResult result, std::string_view call) {
-  if (result == VK_TIMEOUT || result == VK_NOT_READY) return Standing::Busy;
-  if (result == VK_ERROR_OUT_OF_DATE_KHR) return Standing::Stale;
-  if (result == VK_ERROR_SURFACE_LOST_KHR) return Standing::SurfaceLost;
+Result<SwapchainStatus> Swapchain::status_of(VkResult result, std::string_view call) {
+  if (result == VK_TIMEOUT || result == VK_NOT_READY) return SwapchainStatus::Busy;
+  if (result == VK_ERROR_OUT_OF_DATE_KHR) return SwapchainStatus::OutOfDate;
+  if (result == VK_ERROR_SURFACE_LOST_KHR) return SwapchainStatus::SurfaceLost;
   // One that was never optimal would not be so the next time either.
   if (result == VK_SUBOPTIMAL_KHR) {
-    outdone_ = was_optimal_;
-    return Standing::Good;
+    suboptimal_ = was_optimal_;
+    return SwapchainStatus::Ready;
   }
   if (auto done = check(result, call); !done) return done.failure();
-  return Standing::Good;
+  return SwapchainStatus::Ready;
 }
 
-Result<Standing> Swapchain::create(VkSurfaceKHR surface, const CreateInfo& create_info,
-                                   const Swapchain* old) {
+Result<SwapchainStatus> Swapchain::create(VkSurfaceKHR surface, const CreateInfo& create_info,
+                                          const Swapchain* old) {
   create_info_ = create_info;
   const DeviceHandles& handles = queue_->device()->handles;
   VkBool32 presents = VK_FALSE;
@@ -94,13 +94,13 @@ Result<Standing> Swapchain::create(VkSurfaceKHR surface, const CreateInfo& creat
     result = enumerate(formats, vkGetPhysicalDeviceSurfaceFormatsKHR, handles.physical, surface);
   if (result == VK_SUCCESS)
     result = enumerate(modes, vkGetPhysicalDeviceSurfacePresentModesKHR, handles.physical, surface);
-  if (result != VK_SUCCESS) return standing_of(result, "a query of the window's surface");
+  if (result != VK_SUCCESS) return status_of(result, "a query of the window's surface");
 
   const auto choice = choose_surface_format(formats, create_info.format_hints);
   if (!choice) return fail(Fault::Unsupported, "the window has no RGB format of 8 or 10 bits");
   choice_ = *choice;
   extent_ = extent_for(caps, create_info.window);
-  if (extent_.width == 0 || extent_.height == 0) return Standing::Busy;
+  if (extent_.width == 0 || extent_.height == 0) return SwapchainStatus::Busy;
   const std::array views{choice_.surface_format.format, kWordView};
   const VkImageFormatListCreateInfo list{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, nullptr,
                                          count_of(views), views.data()};
@@ -128,10 +128,10 @@ Result<Standing> Swapchain::create(VkSurfaceKHR surface, const CreateInfo& creat
       .oldSwapchain = old != nullptr ? old->handle_.get() : VK_NULL_HANDLE};
   VkSwapchainKHR made = VK_NULL_HANDLE;
   result = vkCreateSwapchainKHR(handles.device, &info, nullptr, &made);
-  if (result != VK_SUCCESS) return standing_of(result, "vkCreateSwapchainKHR");
+  if (result != VK_SUCCESS) return status_of(result, "vkCreateSwapchainKHR");
   handle_ = {handles.device, made};
   if (auto wrapped = wrap_images(usage); !wrapped) return wrapped.failure();
-  return Standing::Good;
+  return SwapchainStatus::Ready;
 }
 
 Status Swapchain::wrap_images(ImageUsage usage) {
@@ -142,9 +142,10 @@ Status Swapchain::wrap_images(ImageUsage usage) {
   const VkSemaphoreCreateInfo binary{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO};
   const ImageInfo info{choice_.surface_format.format, extent_, usage};
   for (size_t i = 0; status && i < images.size(); ++i) {
-    Slot& slot = images_.emplace_back(Slot{std::make_shared<Surface>()});
-    slot.surface->layout = nominal_layout({choice_.format}, extent_);
-    slot.surface->images.push_back(std::make_shared<Image>(device, info, images[i], VkSemaphore{}));
+    Slot& slot = images_.emplace_back(Slot{std::make_shared<GpuFrame>()});
+    slot.gpu_frame->layout = nominal_layout({choice_.format}, extent_);
+    slot.gpu_frame->images.push_back(
+        std::make_shared<Image>(device, info, images[i], VkSemaphore{}));
     status = slot.filled.create(device->get(), vkCreateSemaphore, binary, "vkCreateSemaphore");
   }
   if (!status) return status;
@@ -152,27 +153,27 @@ Status Swapchain::wrap_images(ImageUsage usage) {
                           VkFenceCreateInfo{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO}, "vkCreateFence");
 }
 
-Result<Standing> Swapchain::acquire() {
+Result<SwapchainStatus> Swapchain::acquire() {
   VkDevice device = queue_->device()->get();
   // An image whose frame failed or was interrupted serves the next one.
   if (!acquired_) {
     uint32_t index = 0;
-    auto standing = standing_of(vkAcquireNextImageKHR(device, handle_.get(), kSlice, VK_NULL_HANDLE,
-                                                      released_.get(), &index),
-                                "vkAcquireNextImageKHR");
-    if (!standing || *standing != Standing::Good) return standing;
+    auto state = status_of(vkAcquireNextImageKHR(device, handle_.get(), kSlice, VK_NULL_HANDLE,
+                                                 released_.get(), &index),
+                           "vkAcquireNextImageKHR");
+    if (!state || *state != SwapchainStatus::Ready) return state;
     acquired_ = index;
     awaits_release_ = true;
   }
-  if (!awaits_release_) return Standing::Good;
-  auto standing =
-      standing_of(vkWaitForFences(device, 1, &released_.get(), VK_TRUE, kSlice), "vkWaitForFences");
-  if (!standing || *standing != Standing::Good) return standing;
+  if (!awaits_release_) return SwapchainStatus::Ready;
+  auto state =
+      status_of(vkWaitForFences(device, 1, &released_.get(), VK_TRUE, kSlice), "vkWaitForFences");
+  if (!state || *state != SwapchainStatus::Ready) return state;
   awaits_release_ = false;
-  return standing_of(vkResetFences(device, 1, &released_.get()), "vkResetFences");
+  return status_of(vkResetFences(device, 1, &released_.get()), "vkResetFences");
 }
 
-Result<Standing> Swapchain::present() {
+Result<SwapchainStatus> Swapchain::present() {
   VkSemaphore wait = filled();
   const uint32_t index = *std::exchange(acquired_, std::nullopt);
   const VkPresentInfoKHR info{
@@ -182,7 +183,7 @@ Result<Standing> Swapchain::present() {
   const VkResult result = vkQueuePresentKHR(handles.queue, &info);
   handles.unlock_queue();
   was_optimal_ |= result == VK_SUCCESS;
-  return standing_of(result, "vkQueuePresentKHR");
+  return status_of(result, "vkQueuePresentKHR");
 }
 
 void Swapchain::describe_hdr(const VkHdrMetadataEXT& metadata) const {

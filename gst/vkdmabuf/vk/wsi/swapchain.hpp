@@ -4,16 +4,16 @@
 #include <functional>
 
 #include "vk/device/queue.hpp"
-#include "vk/memory/surface.hpp"
+#include "vk/memory/gpu_frame.hpp"
 #include "vk/wsi/swapchain_choice.hpp"
 
 namespace vkdmabuf {
 
 /// What the window system says of a swapchain.
-enum class Standing : uint8_t {
-  Good,
+enum class SwapchainStatus : uint8_t {
+  Ready,
   Busy,         ///< It has no free image yet.
-  Stale,        ///< It must be made again.
+  OutOfDate,    ///< It must be made again.
   SurfaceLost,  ///< And so must its surface.
 };
 
@@ -42,32 +42,32 @@ class Swapchain {
   ~Swapchain();
 
   /// Once. It is Busy if the window has no area. `old` is retired whatever happens.
-  Result<Standing> create(VkSurfaceKHR surface, const CreateInfo& create_info,
-                          const Swapchain* old);
+  Result<SwapchainStatus> create(VkSurfaceKHR surface, const CreateInfo& create_info,
+                                 const Swapchain* old);
   [[nodiscard]] const CreateInfo& create_info() const { return create_info_; }
   [[nodiscard]] const SurfaceChoice& choice() const { return choice_; }
   [[nodiscard]] Extent extent() const { return extent_; }
   /// The latest batch that wrote to one of the images, or 0 if none has.
-  [[nodiscard]] Ticket last_use() const;
+  [[nodiscard]] TimelineValue last_use() const;
   /// Whether the window system has asked for a new one, though this one still works.
-  [[nodiscard]] bool is_outdone() const { return outdone_; }
+  [[nodiscard]] bool is_suboptimal() const { return suboptimal_; }
 
-  /// Waits Interrupt::kPeriod at most. If it is Good, image() is free to be written. That is
+  /// Waits Interrupt::kPeriod at most. If it is Ready, image() is free to be written. That is
   /// awaited here, because on the queue the wait would hold up every element that shares it.
-  Result<Standing> acquire();
-  [[nodiscard]] const SurfacePtr& image() const { return images_[*acquired_].surface; }
+  Result<SwapchainStatus> acquire();
+  [[nodiscard]] const GpuFramePtr& image() const { return images_[*acquired_].gpu_frame; }
   /// What the batch that fills the image must signal.
   [[nodiscard]] VkSemaphore filled() const { return images_[*acquired_].filled.get(); }
-  Result<Standing> present();
+  Result<SwapchainStatus> present();
   void describe_hdr(const VkHdrMetadataEXT& metadata) const;
 
  private:
   struct Slot {
-    SurfacePtr surface;
+    GpuFramePtr gpu_frame;
     UniqueSemaphore filled;
   };
 
-  Result<Standing> standing_of(VkResult result, std::string_view call);
+  Result<SwapchainStatus> status_of(VkResult result, std::string_view call);
   Status wrap_images(ImageUsage usage);
 
   QueuePtr queue_;
@@ -81,7 +81,7 @@ class Swapchain {
   std::optional<uint32_t> acquired_;
   bool awaits_release_ = false;
   bool was_optimal_ = false;
-  bool outdone_ = false;
+  bool suboptimal_ = false;
 };
 
 }  // namespace vkdmabuf

@@ -1,4 +1,4 @@
-#include "vk/memory/way.hpp"
+#include "vk/memory/import_path.hpp"
 
 #include <drm_fourcc.h>
 
@@ -140,10 +140,10 @@ std::string Refusals::summary(std::optional<Route> taken) const {
   return summary;
 }
 
-Result<Way> best_way(std::span<const Candidate> plan, Refusals& refusals) {
+Result<ImportPath> best_path(std::span<const Candidate> plan, Refusals& refusals) {
   for (const Candidate& candidate : plan) {
-    if (candidate.refusal.empty()) return candidate.way;
-    refusals.add(candidate.way.route, candidate.refusal);
+    if (candidate.refusal.empty()) return candidate.path;
+    refusals.add(candidate.path.route, candidate.refusal);
   }
   return Failure{Fault::Unsupported, refusals.summary()};
 }
@@ -185,11 +185,11 @@ std::string buffer_refusal(const Capabilities& caps, const FrameLayout& frame) {
   return caps.why_no_buffers.empty() ? range_refusal(caps, frame) : caps.why_no_buffers;
 }
 
-FrameLayout imported_layout(const FrameLayout& frame, const Way& way) {
-  if (way.route != Route::Direct && way.route != Route::Image) return frame;
+FrameLayout imported_layout(const FrameLayout& frame, const ImportPath& path) {
+  if (path.route != Route::Direct && path.route != Route::Image) return frame;
   FrameLayout layout =
-      way.route == Route::Direct && frame.is_cropped() ? visible_part(frame) : frame;
-  if (way.planes == Planes::Combined) layout.coded = combined_extent(frame.format(), layout.coded);
+      path.route == Route::Direct && frame.is_cropped() ? visible_part(frame) : frame;
+  if (path.planes == Planes::Combined) layout.coded = combined_extent(frame.format(), layout.coded);
   return layout;
 }
 

@@ -126,7 +126,7 @@ struct ImagePlane {
   VkImageAspectFlags aspect;
 };
 
-struct Surface {
+struct GpuFrame {
   /// Whatever the layer above keeps for as long as the surface lives. It outlives `images`.
   std::shared_ptr<void> attachment;
   /// The planes say where the bytes are in `buffers` or in the dmabufs behind `images`.
@@ -134,7 +134,7 @@ struct Surface {
   std::vector<std::shared_ptr<Image>> images;  ///< One per format plane, or one for all.
   std::vector<Buffer> buffers;                 ///< Indexed by PlaneLayout::memory.
   /// The application's views of `images`, which go before those do.
-  std::shared_ptr<void> borrowers_data;
+  std::shared_ptr<void> application_data;
 
   bool shared = false;    ///< The memory is a dmabuf, so others own it between our uses.
   bool acquired = false;  ///< A shared surface that our queue family owns now.
@@ -145,9 +145,9 @@ struct Surface {
   /// A borrower's work on another queue, which the next batch to use the surface waits for.
   TimelinePoint awaits;
 
-  std::atomic<bool> lent = false;
+  std::atomic<bool> reserved = false;
   std::atomic<bool> discarded = false;  ///< Its pool has let go, so the lease is the last holder.
-  std::atomic<Ticket> last_use = 0;
+  std::atomic<TimelineValue> last_use = 0;
 
   [[nodiscard]] const Format& format() const { return layout.format(); }
   [[nodiscard]] bool is_combined() const {
@@ -160,14 +160,14 @@ struct Surface {
   void note_layout(VkImageLayout image_layout) const;
 };
 
-using SurfacePtr = std::shared_ptr<Surface>;
+using GpuFramePtr = std::shared_ptr<GpuFrame>;
 
 /// Images with optimal tiling and timeline semaphores. Storage usage can cost a driver its
 /// compression, so it is there only if asked for.
-Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
-                                   bool combined, OtherView other_view = OtherView::None);
+Result<GpuFramePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
+                                    bool combined, OtherView other_view = OtherView::None);
 
-enum class BufferHome : uint8_t {
+enum class MemoryUsage : uint8_t {
   Device,
   HostWrites,
   HostReads,
@@ -175,11 +175,11 @@ enum class BufferHome : uint8_t {
   HostCached,   ///< As HostReads, but only memory that the CPU caches will do.
 };
 
-Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome home,
+Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, MemoryUsage memory_usage,
                               VkBufferUsageFlags usage = kBufferUsage);
 /// One buffer for a single-memory `layout`, mapped unless its home is the device.
-Result<SurfacePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& layout,
-                                   BufferHome home);
+Result<GpuFramePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& layout,
+                                    MemoryUsage memory_usage);
 /// The bytes, in whole words, that the planes in `memory` reach to.
 uint64_t buffer_bytes(const FrameLayout& layout, uint32_t memory);
 

@@ -25,14 +25,14 @@ std::string_view name_of(Copy copy);
 enum class Planes : uint8_t { Separate, Combined };
 
 /// One way to get at a frame's memory. `planes` and `use` matter only to images.
-struct Way {
+struct ImportPath {
   Route route = Route::Cpu;
   Planes planes = Planes::Separate;
   Use use = Use::Show;
 };
 
 struct Candidate {
-  Way way;
+  ImportPath path;
   std::string refusal;  ///< Empty when only trying can show whether the driver agrees.
 };
 
@@ -48,7 +48,7 @@ class Refusals {
 };
 
 /// The first way that the plan does not refuse, or why there is none.
-Result<Way> best_way(std::span<const Candidate> plan, Refusals& refusals);
+Result<ImportPath> best_path(std::span<const Candidate> plan, Refusals& refusals);
 
 /// Why `frame` cannot be imported as images for `use`. Empty if it may be tried.
 std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Planes planes,
@@ -56,8 +56,8 @@ std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Pl
 /// The same for reading its bytes in a shader: from a buffer of ours, and from its own dmabufs.
 std::string range_refusal(const Capabilities& caps, const FrameLayout& frame);
 std::string buffer_refusal(const Capabilities& caps, const FrameLayout& frame);
-/// The layout to hand the driver when `frame` is imported by `way`.
-FrameLayout imported_layout(const FrameLayout& frame, const Way& way);
+/// The layout to hand the driver when `frame` is imported by `path`.
+FrameLayout imported_layout(const FrameLayout& frame, const ImportPath& path);
 
 bool has_metadata_planes(const Capabilities& caps, DrmFormat drm_format);
 /// Modifiers that the device or our own readers know for `format`, LINEAR first.

@@ -8,10 +8,10 @@
 namespace vkdmabuf {
 
 /// A producer's frame, in dmabufs or, if it has none, in system memory.
-struct Origin {
+struct ProducerMemory {
   DmabufFrame frame;
   /// Keeps the fds open and the producer from reusing them.
-  std::shared_ptr<void> hold;
+  std::shared_ptr<void> keep_alive;
   /// The size that the producer gives its memory. 0 if the planes do not fit in that.
   uint64_t stated_bytes = 0;
   bool made_by_va = false;
@@ -28,44 +28,44 @@ struct Origin {
 ///
 /// The release is submitted by the thread that ends the lease. vulkansink presents without the
 /// queue's lock, so a thread of our own would race with it even in a single-threaded pipeline.
-class Lease {
+class Reservation {
  public:
-  Lease(QueuePtr queue, SurfacePtr lent, std::optional<Origin> shown = {});
-  Lease(const Lease&) = delete;
-  Lease& operator=(const Lease&) = delete;
-  ~Lease();
+  Reservation(QueuePtr queue, GpuFramePtr reserved, std::optional<ProducerMemory> shown = {});
+  Reservation(const Reservation&) = delete;
+  Reservation& operator=(const Reservation&) = delete;
+  ~Reservation();
 
-  const SurfacePtr surface;
-  const std::optional<Origin> origin;
+  const GpuFramePtr gpu_frame;
+  const std::optional<ProducerMemory> producer_memory;
 
  private:
   QueuePtr queue_;
 };
 
-using LeasePtr = std::shared_ptr<Lease>;
+using ReservationPtr = std::shared_ptr<Reservation>;
 
 /// Interchangeable surfaces, made on demand. Not thread-safe, though leases may end on any thread.
-class SurfacePool {
+class GpuFramePool {
  public:
   static constexpr size_t kMaxIdle = 6;
 
   /// `others_queue` is given if borrowers submit work of their own, which we see nothing of.
-  explicit SurfacePool(QueuePtr others_queue = {}) : others_queue_(std::move(others_queue)) {}
-  SurfacePool(const SurfacePool&) = delete;
-  SurfacePool& operator=(const SurfacePool&) = delete;
-  ~SurfacePool() { clear(); }
+  explicit GpuFramePool(QueuePtr others_queue = {}) : others_queue_(std::move(others_queue)) {}
+  GpuFramePool(const GpuFramePool&) = delete;
+  GpuFramePool& operator=(const GpuFramePool&) = delete;
+  ~GpuFramePool() { clear(); }
 
   /// The least recently used surface that is not lent, or a new one. With `idle_on`, only one that
   /// this queue has finished with: the CPU and other devices cannot rely on the queue's order.
-  Result<SurfacePtr> take(const Queue* idle_on, const std::function<Result<SurfacePtr>()>& make);
+  Result<GpuFramePtr> take(const Queue* idle_on, const std::function<Result<GpuFramePtr>()>& make);
   void clear();
-  [[nodiscard]] size_t size() const { return surfaces_.size(); }
+  [[nodiscard]] size_t size() const { return frames_.size(); }
 
  private:
-  void discard(const SurfacePtr& surface);
+  void discard(const GpuFramePtr& gpu_frame);
 
   QueuePtr others_queue_;
-  std::vector<SurfacePtr> surfaces_;
+  std::vector<GpuFramePtr> frames_;
 };
 
 }  // namespace vkdmabuf

@@ -8,18 +8,18 @@
 
 namespace vkdmabuf {
 
-class Janitor {
+class CacheTrimTimer {
  public:
-  /// `chore` runs on the system clock's thread, and never after the destructor has returned.
-  explicit Janitor(std::function<void()> chore);
-  Janitor(const Janitor&) = delete;
-  Janitor& operator=(const Janitor&) = delete;
-  ~Janitor();
+  /// `trim` runs on the system clock's thread, and never after the destructor has returned.
+  explicit CacheTrimTimer(std::function<void()> trim);
+  CacheTrimTimer(const CacheTrimTimer&) = delete;
+  CacheTrimTimer& operator=(const CacheTrimTimer&) = delete;
+  ~CacheTrimTimer();
 
  private:
   struct Shared {
     std::mutex mutex;
-    std::function<void()> chore;
+    std::function<void()> trim;
   };
 
   std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();

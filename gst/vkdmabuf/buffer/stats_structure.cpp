@@ -1,4 +1,4 @@
-#include "buffer/reporting.hpp"
+#include "buffer/stats_structure.hpp"
 
 namespace vkdmabuf {
 

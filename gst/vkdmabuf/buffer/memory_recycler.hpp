@@ -6,28 +6,28 @@
 #pragma once
 
 #include "context/gst_ptr.hpp"
-#include "vk/memory/lease.hpp"
+#include "vk/memory/reservation.hpp"
 
 namespace vkdmabuf {
 
 /// What stays alive while a memory is out.
-struct Loan {
-  LeasePtr lease;
-  std::shared_ptr<void> hold;
+struct MemoryOwners {
+  ReservationPtr reservation;
+  std::shared_ptr<void> keep_alive;
 };
 
-class MemoryHome : public std::enable_shared_from_this<MemoryHome> {
+class MemoryRecycler : public std::enable_shared_from_this<MemoryRecycler> {
  public:
   /// The memory that came home, or null.
   MemoryPtr take();
   /// Sends out a memory from take(), or a new one. If the home is taken or gone when it returns, it
   /// is freed.
-  MemoryPtr lend(MemoryPtr memory, Loan loan);
+  MemoryPtr hand_out(MemoryPtr memory, MemoryOwners owners);
   /// The lease behind a memory that this library lent, or null.
-  static LeasePtr lease_of(GstMemory* memory);
+  static ReservationPtr reservation_of(GstMemory* memory);
 
  private:
-  static gboolean come_home(GstMiniObject* object) noexcept;
+  static gboolean on_last_unref(GstMiniObject* object) noexcept;
 
   std::mutex mutex_;
   MemoryPtr idle_;

@@ -1,4 +1,4 @@
-#include "vk/memory/surface.hpp"
+#include "vk/memory/gpu_frame.hpp"
 
 #include <algorithm>
 
@@ -221,33 +221,33 @@ Status Buffer::bind(UniqueMemory bound) {
                "vkBindBufferMemory");
 }
 
-ImagePlane Surface::image_plane(uint32_t plane) const {
+ImagePlane GpuFrame::image_plane(uint32_t plane) const {
   if (!is_combined()) return {images[plane].get(), VK_IMAGE_ASPECT_COLOR_BIT};
   return {images[0].get(), VkImageAspectFlags{VK_IMAGE_ASPECT_PLANE_0_BIT} << plane};
 }
 
-bool Surface::allows(VkImageUsageFlags usage) const {
+bool GpuFrame::allows(VkImageUsageFlags usage) const {
   return std::ranges::all_of(
       images, [&](const auto& image) { return (image->info().usage.usage & usage) == usage; });
 }
 
-bool Surface::has_tails() const {
+bool GpuFrame::has_tails() const {
   return std::ranges::any_of(buffers, [](const Buffer& buffer) { return buffer.tail != nullptr; });
 }
 
-void Surface::note_layout(VkImageLayout image_layout) const {
+void GpuFrame::note_layout(VkImageLayout image_layout) const {
   for (const auto& image : images)
     image->tracker->store({image_layout, image->tracker->load().timeline});
 }
 
-Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
-                                   bool combined, OtherView other_view) {
-  auto surface = std::make_shared<Surface>();
-  surface->layout = nominal_layout({&format, kLinear}, extent);
-  if (combined) surface->layout.coded = combined_extent(format, extent);
+Result<GpuFramePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
+                                    bool combined, OtherView other_view) {
+  auto gpu_frame = std::make_shared<GpuFrame>();
+  gpu_frame->layout = nominal_layout({&format, kLinear}, extent);
+  if (combined) gpu_frame->layout.coded = combined_extent(format, extent);
   for (uint32_t plane = 0; plane < (combined ? 1 : format.format_planes()); ++plane) {
     ImageInfo info{combined ? combined_format(format) : plane_texel(format, plane)->format,
-                   plane_extent(format, plane, surface->layout.coded)};
+                   plane_extent(format, plane, gpu_frame->layout.coded)};
     const OptimalSupport& support = device->caps.optimal.at(info.format);
     info.usage = other_view == OtherView::Word ? support.storage_usage : support.usage;
     // Vulkan requires every driver to sample, blit and render to both _SRGB formats.
@@ -261,9 +261,9 @@ Result<SurfacePtr> allocate_images(const DevicePtr& device, const Format& format
     memories.push_back(std::move(*memory));
     if (auto bound = (*image)->bind(std::move(memories)); !bound) return bound.failure();
     if (auto added = (*image)->add_semaphore(); !added) return added.failure();
-    surface->images.push_back(std::move(*image));
+    gpu_frame->images.push_back(std::move(*image));
   }
-  return surface;
+  return gpu_frame;
 }
 
 uint64_t buffer_bytes(const FrameLayout& layout, uint32_t memory) {
@@ -275,7 +275,7 @@ uint64_t buffer_bytes(const FrameLayout& layout, uint32_t memory) {
   return round_up(end, 4);
 }
 
-Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome home,
+Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, MemoryUsage memory_usage,
                               VkBufferUsageFlags usage) {
   constexpr VkMemoryPropertyFlags kHost =
       VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
@@ -287,10 +287,10 @@ Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome
   auto buffer = Buffer::create(device, size, false, usage);
   if (!buffer) return buffer.failure();
   auto memory =
-      device->allocate(buffer->requirements(), kFlags[static_cast<size_t>(home)], nullptr);
+      device->allocate(buffer->requirements(), kFlags[static_cast<size_t>(memory_usage)], nullptr);
   if (!memory) return memory.failure();
   if (auto bound = buffer->bind(std::move(*memory)); !bound) return bound.failure();
-  if (home != BufferHome::Device) {
+  if (memory_usage != MemoryUsage::Device) {
     void* address = nullptr;
     const Status mapped =
         check(vkMapMemory(device->get(), buffer->memory.get(), 0, VK_WHOLE_SIZE, 0, &address),
@@ -301,17 +301,17 @@ Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, BufferHome
   return buffer;
 }
 
-Result<SurfacePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& layout,
-                                   BufferHome home) {
+Result<GpuFramePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& layout,
+                                    MemoryUsage memory_usage) {
   // GStreamer's default layout of an interlaced frame can have one more row than it uses.
   const uint64_t padded =
       layout.is_linear() ? layout.padded_bytes() + layout.memory_planes.back().pitch : 0;
-  auto buffer = allocate_bytes(device, std::max(buffer_bytes(layout, 0), padded), home);
+  auto buffer = allocate_bytes(device, std::max(buffer_bytes(layout, 0), padded), memory_usage);
   if (!buffer) return buffer.failure();
-  auto surface = std::make_shared<Surface>();
-  surface->layout = layout;
-  surface->buffers.push_back(std::move(*buffer));
-  return surface;
+  auto gpu_frame = std::make_shared<GpuFrame>();
+  gpu_frame->layout = layout;
+  gpu_frame->buffers.push_back(std::move(*buffer));
+  return gpu_frame;
 }
 
 }  // namespace vkdmabuf
