@@ -118,7 +118,7 @@ Result<bool> ElementCore::follow_device() {
   return changed;
 }
 
-Site ElementCore::site(GstPad* pad) {
+PadContext ElementCore::pad_context(GstPad* pad) {
   return {element_, pad, share_.current(), statistics_.caches, interrupt_};
 }
 
@@ -152,17 +152,17 @@ void ElementCore::reset_reports() {
   set_flushing(false);
 }
 
-void ElementCore::note_route(const Delivery& delivery, const Input& input, const VideoCaps& caps,
-                             std::string_view target) {
+void ElementCore::note_route(const OutputFrame& output_frame, const InputBuffer& input,
+                             const VideoCaps& caps, std::string_view target) {
   failed_ = false;
   bad_frames_.count_good();
-  const Route route = delivery.route;
+  const Route route = output_frame.route;
   const bool came_by_cpu =
       input.memory && input.memory->frame.dmabufs.empty() && caps.kind == CapsKind::Plain;
-  const bool is_unexpected = !came_by_cpu || delivery.copy_out == CopyOut::ToSpareFds;
+  const bool is_unexpected = !came_by_cpu || output_frame.copy_out == CopyOut::ToSpareFds;
   const bool warns = route == Route::Cpu && is_unexpected && !std::exchange(warned_of_cpu_, true);
   if (std::exchange(noted_route_, route) == route && !warns) return;
-  const std::string& reason = delivery.reason;
+  const std::string& reason = output_frame.reason;
   const std::string line =
       text("{} to {}: route {}, copy {}{}{}", describe(caps, !input.memory), target, name_of(route),
            name_of(cost_of(route)), reason.empty() ? "" : ". Refused: ", reason);

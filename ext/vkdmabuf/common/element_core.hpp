@@ -39,14 +39,14 @@ class ElementCore {
   /// Changes to the device of the Vulkan side, if that has another. Says whether it did.
   Result<bool> follow_device();
   [[nodiscard]] std::string device_selector() const;
-  [[nodiscard]] Site site(GstPad* pad);
+  [[nodiscard]] PadContext pad_context(GstPad* pad);
 
   /// For a new stream.
   void reset_reports();
   /// For new caps.
   void forget_route() { noted_route_.reset(); }
   /// Logs a change of route, and warns once when dmabufs go through the CPU.
-  void note_route(const Delivery& delivery, const Input& input, const VideoCaps& caps,
+  void note_route(const OutputFrame& output_frame, const InputBuffer& input, const VideoCaps& caps,
                   std::string_view target);
   /// Whether the stream goes on after a frame has failed. If it does, this has told the user.
   bool survives(const Failure& failure);

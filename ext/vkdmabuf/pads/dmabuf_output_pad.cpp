@@ -25,12 +25,12 @@ size_t tail_in(GstQuery* query) {
   return params.padding;
 }
 
-class DmabufOutlet final : public Outlet {
+class DmabufOutputPad final : public OutputPad {
  public:
-  explicit DmabufOutlet(const Site& site)
-      : pad_(site.pad), target_(site.device->queue, site.caches) {}
+  explicit DmabufOutputPad(const PadContext& pad_context)
+      : pad_(pad_context.pad), output_(pad_context.device->queue, pad_context.caches) {}
 
-  Target& target() override { return target_; }
+  Output& output() override { return output_; }
 
   Status configure(GstQuery* allocation, NegotiatedCaps& negotiated,
                    PlanesMode /*planes*/) override {
@@ -59,29 +59,29 @@ class DmabufOutlet final : public Outlet {
         return borrow_dmabufs(pool_.get(), caps);
       };
     }
-    if (auto set = target_.configure(std::move(consumer), negotiated.conversion); !set) return set;
-    if (!target_.consumer().pool && !idles) pool_.reset();
+    if (auto set = output_.configure(std::move(consumer), negotiated.conversion); !set) return set;
+    if (!output_.consumer().pool && !idles) pool_.reset();
     return {};
   }
 
-  Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) override {
-    auto buffer = wrap_dmabufs(input, delivery, target_.consumer(), caps_);
+  Result<BufferPtr> wrap(const InputBuffer& input, const OutputFrame& output_frame) override {
+    auto buffer = wrap_dmabufs(input, output_frame, output_.consumer(), caps_);
     // For a field, gst_video_frame_map() wants the height of the frame.
     GstVideoMeta* meta =
-        buffer && !delivery.borrowed ? gst_buffer_get_video_meta(buffer->get()) : nullptr;
+        buffer && !output_frame.borrowed ? gst_buffer_get_video_meta(buffer->get()) : nullptr;
     if (meta != nullptr) meta->height = std::max(meta->height, caps_.extent.height);
     return buffer;
   }
 
   [[nodiscard]] bool needs_default_layout() const override {
-    return target_.consumer().request.fixed_layout.has_value();
+    return output_.consumer().request.fixed_layout.has_value();
   }
 
-  [[nodiscard]] bool wants_plain_caps() const override { return target_.wants_plain_caps(); }
+  [[nodiscard]] bool wants_plain_caps() const override { return output_.wants_plain_caps(); }
 
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(
       const ConversionPlan& conversion) const override {
-    return target_.direct_pool(conversion);
+    return output_.direct_pool(conversion);
   }
 
  private:
@@ -115,14 +115,14 @@ class DmabufOutlet final : public Outlet {
   }
 
   GstPad* pad_;
-  DmabufTarget target_;
+  DmabufOutput output_;
   VideoCaps caps_;
 };
 
 }  // namespace
 
-std::unique_ptr<Outlet> make_dmabuf_outlet(const Site& site) {
-  return std::make_unique<DmabufOutlet>(site);
+std::unique_ptr<OutputPad> make_dmabuf_output_pad(const PadContext& pad_context) {
+  return std::make_unique<DmabufOutputPad>(pad_context);
 }
 
 }  // namespace vkdmabuf

@@ -168,7 +168,7 @@ Result<ObjectPtr<GstAllocator>> new_host_allocator(DevicePtr device) {
   return ObjectPtr<GstAllocator>(GST_ALLOCATOR(allocator));
 }
 
-GpuFramePtr find_host_buffer(GstBuffer* buffer, const Input& input, const DevicePtr& device) {
+GpuFramePtr find_host_buffer(GstBuffer* buffer, const InputBuffer& input, const DevicePtr& device) {
   if (gst_buffer_n_memory(buffer) != 1 || input.blocks.size() != 1) return nullptr;
   GstMemory* memory = gst_buffer_peek_memory(buffer, 0);
   if (!gst_memory_is_type(memory, kHostMemoryType)) return nullptr;

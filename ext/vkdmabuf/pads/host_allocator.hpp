@@ -2,7 +2,7 @@
 #pragma once
 
 #include "context/gst_ptr.hpp"
-#include "vk/stream/source.hpp"
+#include "vk/stream/input.hpp"
 
 namespace vkdmabuf {
 
@@ -14,6 +14,6 @@ Result<ObjectPtr<GstAllocator>> new_host_allocator(DevicePtr device);
 
 /// The VkBuffer that holds `input`, which was read from `buffer`. Null unless the frame is in one
 /// memory of such an allocator on `device`.
-GpuFramePtr find_host_buffer(GstBuffer* buffer, const Input& input, const DevicePtr& device);
+GpuFramePtr find_host_buffer(GstBuffer* buffer, const InputBuffer& input, const DevicePtr& device);
 
 }  // namespace vkdmabuf

@@ -8,34 +8,35 @@
 namespace vkdmabuf {
 namespace {
 
-class ImageOutlet final : public Outlet {
+class ImageOutputPad final : public OutputPad {
  public:
-  explicit ImageOutlet(Site site)
-      : site_(std::move(site)),
-        target_(site_.device->queue, ImageTarget::Returns::WithTheNextFrame) {}
+  explicit ImageOutputPad(PadContext pad_context)
+      : context_(std::move(pad_context)),
+        output_(context_.device->queue, ImageOutput::Returns::WithTheNextFrame) {}
 
-  Target& target() override { return target_; }
+  Output& output() override { return output_; }
 
   Status configure(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) override {
-    if (const auto theirs = device_beyond(site_.pad); theirs && theirs != site_.device->device) {
+    if (const auto theirs = device_beyond(context_.pad);
+        theirs && theirs != context_.device->device) {
       return fail(Fault::Unsupported,
                   "Downstream has opened another Vulkan device. Link the Vulkan elements before "
                   "they leave NULL, or call gst_vkdmabuf_prepare_pipeline()");
     }
-    const auto encoders = find_quirks(site_.pad, PeerQuirk::ItsPool);
+    const auto encoders = find_quirks(context_.pad, PeerQuirk::ItsPool);
     if (encoders.empty()) {
       choose_images(allocation, negotiated, planes);
     } else if (auto taken = take_encoders_pool(encoders, allocation, negotiated); !taken) {
       return taken.failure().within("Cannot feed the encoder");
     }
-    target_.configure(negotiated.upload_config,
+    output_.configure(negotiated.upload_config,
                       [this, caps = negotiated.output] { return borrow(caps); });
     return {};
   }
 
-  Result<BufferPtr> wrap(const Input& /*input*/, const Delivery& delivery) override {
-    if (!delivery.reservation) return take_borrowed(delivery);
-    return wrap_images(site_.device->device.get(), delivery.reservation);
+  Result<BufferPtr> wrap(const InputBuffer& /*input*/, const OutputFrame& output_frame) override {
+    if (!output_frame.reservation) return take_borrowed(output_frame);
+    return wrap_images(context_.device->device.get(), output_frame.reservation);
   }
 
  private:
@@ -44,7 +45,7 @@ class ImageOutlet final : public Outlet {
     const std::string& why = encoders.front().why;
     if (negotiated.upload_config.allow == Copy::None)
       return fail(Fault::Unsupported, "{}, and allow-copy=none forbids a copy", why);
-    if (auto found = put_encoder_pool(site_.pad, encoders, allocation); !found) return found;
+    if (auto found = put_encoder_pool(context_.pad, encoders, allocation); !found) return found;
     pool_.take_from(allocation);
     if (pool_.activate(false) == nullptr)
       return fail(Fault::Unsupported, "{}, and that pool does not start", why);
@@ -64,13 +65,13 @@ class ImageOutlet final : public Outlet {
     gst_query_parse_nth_allocation_pool(allocation, 0, &offered, &size, &min, &max);
     const ObjectPtr<GstBufferPool> pool(
         offered != nullptr ? offered
-                           : gst_vulkan_image_buffer_pool_new(site_.device->device.get()));
+                           : gst_vulkan_image_buffer_pool_new(context_.device->device.get()));
     gst_query_set_nth_allocation_pool(allocation, 0, pool.get(), size, min, max);
   }
 
   void choose_images(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) {
     const std::string why_srgb =
-        asks_for_srgb(negotiated.output) ? quirk_reason(site_.pad, PeerQuirk::StockImages) : "";
+        asks_for_srgb(negotiated.output) ? quirk_reason(context_.pad, PeerQuirk::StockImages) : "";
     if (!why_srgb.empty()) ensure_pool(allocation);
     pool_.take_from(allocation);
     if (pool_.get() != nullptr && ((planes != PlanesMode::Auto && why_srgb.empty()) ||
@@ -79,7 +80,7 @@ class ImageOutlet final : public Outlet {
     }
     std::string& why_not_direct = negotiated.upload_config.why_not_direct;
     if (why_not_direct.empty() && negotiated.output.format().model == ColorModel::Rgb)
-      why_not_direct = quirk_reason(site_.pad, PeerQuirk::OwnFrames);
+      why_not_direct = quirk_reason(context_.pad, PeerQuirk::OwnFrames);
     if (why_not_direct.empty()) why_not_direct = why_srgb;
     if (why_not_direct.empty() && pool_.get() != nullptr &&
         asks_for_special_images(StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {
@@ -88,22 +89,22 @@ class ImageOutlet final : public Outlet {
   }
 
   /// The pool is activated only when a frame needs it, as it allocates at once.
-  Result<Delivery> borrow(const VideoCaps& caps) {
-    if (pool_.activate(false) == nullptr) return Delivery{};
-    auto borrowed = borrow_images(site_.device->queue->device(), pool_.get(), caps);
+  Result<OutputFrame> borrow(const VideoCaps& caps) {
+    if (pool_.activate(false) == nullptr) return OutputFrame{};
+    auto borrowed = borrow_images(context_.device->queue->device(), pool_.get(), caps);
     const bool reported = !borrowed && borrowed.failure().fault == Fault::Resource &&
                           is_export_buffer_pool(pool_.get());
     return reported ? Failure{Fault::Reported} : std::move(borrowed);
   }
 
-  Site site_;
-  ImageTarget target_;
+  PadContext context_;
+  ImageOutput output_;
 };
 
 }  // namespace
 
-std::unique_ptr<Outlet> make_image_outlet(const Site& site) {
-  return std::make_unique<ImageOutlet>(site);
+std::unique_ptr<OutputPad> make_image_output_pad(const PadContext& pad_context) {
+  return std::make_unique<ImageOutputPad>(pad_context);
 }
 
 }  // namespace vkdmabuf

@@ -5,20 +5,21 @@
 #include "pads/host_allocator.hpp"
 #include "pads/pads.hpp"
 #include "quirks/peer_quirks.hpp"
-#include "vk/stream/memory_source.hpp"
+#include "vk/stream/memory_input.hpp"
 
 namespace vkdmabuf {
 namespace {
 
-class MemoryInlet final : public Inlet {
+class MemoryInputPad final : public InputPad {
  public:
-  explicit MemoryInlet(const Site& site)
-      : device_(site.device->queue->device()), source_(site.device->queue, site.caches) {}
+  explicit MemoryInputPad(const PadContext& pad_context)
+      : device_(pad_context.device->queue->device()),
+        input_(pad_context.device->queue, pad_context.caches) {}
 
-  Source& source() override { return source_; }
+  Input& input() override { return input_; }
 
   void configure(const NegotiatedCaps& negotiated) override {
-    source_.configure(negotiated.upload_config);
+    input_.configure(negotiated.upload_config);
     had_true_size_ = false;
   }
 
@@ -27,7 +28,7 @@ class MemoryInlet final : public Inlet {
     propose_upload_allocation(query, held);
   }
 
-  Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) override {
+  Result<InputBuffer> read(GstBuffer* buffer, const VideoCaps& caps) override {
     auto input = read_buffer(buffer, caps);
     if (!input) return input;
     // A dmabuf's stated size can be a placeholder, but not from a producer who has given real ones.
@@ -45,15 +46,15 @@ class MemoryInlet final : public Inlet {
 
  private:
   DevicePtr device_;
-  MemorySource source_;
+  MemoryInput input_;
   bool had_true_size_ = false;
 };
 
-class ImageInlet final : public Inlet {
+class ImageInputPad final : public InputPad {
  public:
-  explicit ImageInlet(Site site) : site_(std::move(site)) {}
+  explicit ImageInputPad(PadContext pad_context) : context_(std::move(pad_context)) {}
 
-  Source& source() override { return source_; }
+  Input& input() override { return input_; }
 
   void propose_allocation(GstQuery* query, const NegotiatedCaps& negotiated, guint held,
                           std::shared_ptr<ExportPool> direct) override {
@@ -62,35 +63,35 @@ class ImageInlet final : public Inlet {
     gboolean wants_pool = FALSE;
     gst_query_parse_allocation(query, nullptr, &wants_pool);
     if (negotiated.input.extent != negotiated.output.extent ||
-        (asks_for_srgb(negotiated.input) && has_quirk(site_.pad, PeerQuirk::StockImages))) {
+        (asks_for_srgb(negotiated.input) && has_quirk(context_.pad, PeerQuirk::StockImages))) {
       direct.reset();
     }
     const auto pool = wants_pool && direct
-                          ? new_export_buffer_pool(site_.device->device.get(), std::move(direct),
-                                                   site_.interrupt, site_.element)
+                          ? new_export_buffer_pool(context_.device->device.get(), std::move(direct),
+                                                   context_.interrupt, context_.element)
                           : nullptr;
     // When frames pass through, what downstream holds are the first producer's own buffers.
     gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(negotiated.input.info.size),
                                   held, 0);
   }
 
-  Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) override {
-    auto input = read_images(site_.device->queue->device(), buffer, caps);
+  Result<InputBuffer> read(GstBuffer* buffer, const VideoCaps& caps) override {
+    auto input = read_images(context_.device->queue->device(), buffer, caps);
     return input ? std::move(input) : input.failure().within("Cannot take " + describe(caps, true));
   }
 
  private:
-  Site site_;
-  ImageSource source_;
+  PadContext context_;
+  ImageInput input_;
 };
 
 }  // namespace
 
-std::unique_ptr<Inlet> make_memory_inlet(const Site& site) {
-  return std::make_unique<MemoryInlet>(site);
+std::unique_ptr<InputPad> make_memory_input_pad(const PadContext& pad_context) {
+  return std::make_unique<MemoryInputPad>(pad_context);
 }
-std::unique_ptr<Inlet> make_image_inlet(const Site& site) {
-  return std::make_unique<ImageInlet>(site);
+std::unique_ptr<InputPad> make_image_input_pad(const PadContext& pad_context) {
+  return std::make_unique<ImageInputPad>(pad_context);
 }
 
 }  // namespace vkdmabuf

@@ -13,7 +13,7 @@ namespace vkdmabuf {
 enum class PlanesMode : uint8_t { Auto, Separate, Combined };
 
 /// What an end knows of its element.
-struct Site {
+struct PadContext {
   GstElement* element;
   GstPad* pad;
   std::shared_ptr<const SharedDevice> device;
@@ -21,14 +21,14 @@ struct Site {
   std::shared_ptr<const Interrupt> interrupt;
 };
 
-class Outlet {
+class OutputPad {
  public:
-  virtual ~Outlet() = default;
+  virtual ~OutputPad() = default;
 
-  virtual Target& target() = 0;
+  virtual Output& output() = 0;
   /// Takes downstream's answer to the allocation query. It may add to `negotiated.upload_config`.
   virtual Status configure(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) = 0;
-  virtual Result<BufferPtr> wrap(const Input& input, const Delivery& delivery) = 0;
+  virtual Result<BufferPtr> wrap(const InputBuffer& input, const OutputFrame& output_frame) = 0;
   /// Whether downstream cannot be told where the planes are.
   [[nodiscard]] virtual bool needs_default_layout() const { return false; }
   /// Whether fds have run short under dmabuf caps, so that plain ones are to be preferred from now
@@ -46,21 +46,21 @@ class Outlet {
   OfferedPool pool_;
 };
 
-class Inlet {
+class InputPad {
  public:
-  virtual ~Inlet() = default;
+  virtual ~InputPad() = default;
 
-  virtual Source& source() = 0;
+  virtual Input& input() = 0;
   virtual void configure(const NegotiatedCaps& /*negotiated*/) {}
   /// `direct` has surfaces that leave with no copy if upstream renders into them, or is null.
   virtual void propose_allocation(GstQuery* query, const NegotiatedCaps& negotiated, guint held,
                                   std::shared_ptr<ExportPool> direct) = 0;
-  virtual Result<Input> read(GstBuffer* buffer, const VideoCaps& caps) = 0;
+  virtual Result<InputBuffer> read(GstBuffer* buffer, const VideoCaps& caps) = 0;
 };
 
-std::unique_ptr<Inlet> make_memory_inlet(const Site& site);
-std::unique_ptr<Inlet> make_image_inlet(const Site& site);
-std::unique_ptr<Outlet> make_image_outlet(const Site& site);
-std::unique_ptr<Outlet> make_dmabuf_outlet(const Site& site);
+std::unique_ptr<InputPad> make_memory_input_pad(const PadContext& pad_context);
+std::unique_ptr<InputPad> make_image_input_pad(const PadContext& pad_context);
+std::unique_ptr<OutputPad> make_image_output_pad(const PadContext& pad_context);
+std::unique_ptr<OutputPad> make_dmabuf_output_pad(const PadContext& pad_context);
 
 }  // namespace vkdmabuf

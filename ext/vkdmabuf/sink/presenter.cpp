@@ -26,19 +26,20 @@ bool wants_storage(const Capabilities& device, const VideoCaps& video,
 
 }  // namespace
 
-Presenter::Presenter(Site site, Window& window, Statistics& statistics)
-    : site_(std::move(site)),
+Presenter::Presenter(PadContext pad_context, Window& window, Statistics& statistics)
+    : context_(std::move(pad_context)),
       window_(window),
       statistics_(statistics),
-      has_hdr_spaces_(
-          gst_vulkan_instance_is_extension_enabled(
-              site_.device->device->instance, VK_EXT_SWAPCHAIN_COLOR_SPACE_EXTENSION_NAME) == TRUE),
-      target_(site_.device->queue, screen_of(window, site_.device->device->instance->instance)) {}
+      has_hdr_spaces_(gst_vulkan_instance_is_extension_enabled(
+                          context_.device->device->instance,
+                          VK_EXT_SWAPCHAIN_COLOR_SPACE_EXTENSION_NAME) == TRUE),
+      output_(context_.device->queue,
+              screen_of(window, context_.device->device->instance->instance)) {}
 
 Presenter::Feed::Feed(Presenter& presenter, bool of_images)
     : in_images(of_images),
-      inlet((of_images ? make_image_inlet : make_memory_inlet)(presenter.site_)),
-      stream(presenter.site_.device->queue, inlet->source(), presenter.target_,
+      input_pad((of_images ? make_image_input_pad : make_memory_input_pad)(presenter.context_)),
+      stream(presenter.context_.device->queue, input_pad->input(), presenter.output_,
              presenter.statistics_),
       trim_timer([this] { stream.trim(); }) {}
 
@@ -65,7 +66,7 @@ void Presenter::plan(const PlanKey& key) {
   const SinkCaps& caps = *key.caps;
   plan_key_ = key;
   const RenderTargetInfo& render_target = key.render_target;
-  log_info(site_.element,
+  log_info(context_.element,
            text("the swapchain is {} {}x{}, and frames are {}", render_target.format->name(),
                 render_target.extent.width, render_target.extent.height,
                 describe_light(caps.video, key.present_params, render_target.hdr10)));
@@ -78,25 +79,25 @@ void Presenter::plan(const PlanKey& key) {
                            key.render_target, key.present_params.allow);
   negotiated_.reset();
   if (!negotiated) {
-    GST_CAT_WARNING_OBJECT(gst_vkdmabuf_sink_debug, site_.element, "nothing is shown: %s",
+    GST_CAT_WARNING_OBJECT(gst_vkdmabuf_sink_debug, context_.element, "nothing is shown: %s",
                            negotiated.failure().reason.c_str());
     return;
   }
   negotiated_ = std::make_unique<NegotiatedCaps>(std::move(*negotiated));
-  feed_->inlet->configure(*negotiated_);
+  feed_->input_pad->configure(*negotiated_);
 }
 
 Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& frame,
                                                                const PresentParams& present_params,
                                                                bool repeats) {
   const VideoCaps& video = frame.caps->video;
-  if (frame.caps != plan_key_.caps) target_.describe_hdr(frame.caps->hdr);
+  if (frame.caps != plan_key_.caps) output_.describe_hdr(frame.caps->hdr);
   const Extent size = window_.size();
   const auto swapchain =
-      target_.prepare({size,
+      output_.prepare({size,
                        {video.format().depth() > 8, wants_hdr(video, present_params)},
-                       wants_storage(site_.device->queue->caps(), video, present_params, size)},
-                      *site_.interrupt);
+                       wants_storage(context_.device->queue->caps(), video, present_params, size)},
+                      *context_.interrupt);
   if (!swapchain) return swapchain.failure().within("Cannot show a frame");
   if (*swapchain == nullptr) return std::optional<Shown>();
 
@@ -110,19 +111,19 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
   if (key != plan_key_) plan(key);
   if (!negotiated_) return std::optional<Shown>();
 
-  auto input = feed_->inlet->read(frame.buffer.get(), video);
+  auto input = feed_->input_pad->read(frame.buffer.get(), video);
   if (!input) return input.failure();
   auto overlays = overlays_.read(frame.buffer.get(), negotiated_->conversion.placement);
   if (!overlays) return overlays.failure();
   input->overlays = std::move(*overlays);
   input->field = frame.field;
   input->repeats = repeats;
-  auto delivery = feed_->stream.process(*input, negotiated_->conversion, *site_.interrupt);
-  if (!delivery) return delivery.failure();
+  auto output_frame = feed_->stream.process(*input, negotiated_->conversion, *context_.interrupt);
+  if (!output_frame) return output_frame.failure();
   // The swapchain must be the last to hold its image.
-  delivery->gpu_frame.reset();
+  output_frame->gpu_frame.reset();
   return std::optional(
-      Shown{std::move(*input), std::move(*delivery), negotiated_->conversion.placement});
+      Shown{std::move(*input), std::move(*output_frame), negotiated_->conversion.placement});
 }
 
 Result<std::optional<Presenter::Shown>> Presenter::show(const SinkFrame& frame,
@@ -130,10 +131,10 @@ Result<std::optional<Presenter::Shown>> Presenter::show(const SinkFrame& frame,
                                                         bool repeats) {
   auto shown = try_to_show(frame, present_params, repeats);
   // When paused, no other frame comes to fill the new swapchain.
-  return shown && *shown && target_.missed() ? try_to_show(frame, present_params, true)
+  return shown && *shown && output_.missed() ? try_to_show(frame, present_params, true)
                                              : std::move(shown);
 }
 
-Status Presenter::drain() { return feed_ ? feed_->stream.drain(*site_.interrupt) : Status(); }
+Status Presenter::drain() { return feed_ ? feed_->stream.drain(*context_.interrupt) : Status(); }
 
 }  // namespace vkdmabuf

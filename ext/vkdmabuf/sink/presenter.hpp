@@ -6,7 +6,7 @@
 #include "caps/sink_caps.hpp"
 #include "pads/pads.hpp"
 #include "sink/window/window.hpp"
-#include "vk/stream/swapchain_target.hpp"
+#include "vk/stream/swapchain_output.hpp"
 
 namespace vkdmabuf {
 
@@ -41,18 +41,18 @@ struct PresentParams {
 class Presenter {
  public:
   struct Shown {
-    Input input;
-    Delivery delivery;
+    InputBuffer input;
+    OutputFrame output_frame;
     Placement placement;
   };
 
-  Presenter(Site site, Window& window, Statistics& statistics);
+  Presenter(PadContext pad_context, Window& window, Statistics& statistics);
 
   /// Empty if the window takes no frame now. A frame that `repeats` is not counted.
   Result<std::optional<Shown>> show(const SinkFrame& frame, const PresentParams& present_params,
                                     bool repeats);
   /// Whether the latest frame did not reach the screen, for want of a swapchain image.
-  [[nodiscard]] bool missed() const { return target_.missed(); }
+  [[nodiscard]] bool missed() const { return output_.missed(); }
   Status drain();
 
  private:
@@ -61,7 +61,7 @@ class Presenter {
     Feed(Presenter& presenter, bool of_images);
 
     bool in_images;
-    std::unique_ptr<Inlet> inlet;
+    std::unique_ptr<InputPad> input_pad;
     Stream stream;
     CacheTrimTimer trim_timer;
   };
@@ -83,12 +83,12 @@ class Presenter {
   Result<std::optional<Shown>> try_to_show(const SinkFrame& frame,
                                            const PresentParams& present_params, bool repeats);
 
-  Site site_;
+  PadContext context_;
   Window& window_;
   Statistics& statistics_;
   bool has_hdr_spaces_;
-  SwapchainTarget target_;
-  OverlayReader overlays_{site_.device->queue->device()};
+  SwapchainOutput output_;
+  OverlayReader overlays_{context_.device->queue->device()};
   std::unique_ptr<Feed> feed_;
   PlanKey plan_key_;
   std::unique_ptr<NegotiatedCaps>

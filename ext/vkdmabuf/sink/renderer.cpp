@@ -86,7 +86,7 @@ Status Renderer::open_window() {
     return {};
   const auto refuse = [](const Failure& failure) { return failure.within("Cannot open a window"); };
   if (auto connected = connect(); !connected) return refuse(connected.failure());
-  if (!gst_vulkan_instance_is_extension_enabled(site_->device->device->instance,
+  if (!gst_vulkan_instance_is_extension_enabled(context_->device->device->instance,
                                                 display_->surface_extension())) {
     return refuse(fail(Fault::Unsupported, "the Vulkan instance was opened without {}",
                        display_->surface_extension()));
@@ -94,7 +94,7 @@ Status Renderer::open_window() {
   auto window = display_->open_window(window_config());
   if (!window) return refuse(window.failure());
   window_ = std::move(*window);
-  presenter_ = std::make_unique<Presenter>(*site_, *window_, statistics_);
+  presenter_ = std::make_unique<Presenter>(*context_, *window_, statistics_);
   handle_window_events();
   return {};
 }
@@ -109,8 +109,8 @@ void Renderer::close_window() {
   listener_.on_placement(std::nullopt);
 }
 
-Status Renderer::configure(std::shared_ptr<const SinkCaps> caps, Site site) {
-  if (!site_ || site_->device != site.device) {
+Status Renderer::configure(std::shared_ptr<const SinkCaps> caps, PadContext pad_context) {
+  if (!context_ || context_->device != pad_context.device) {
     // The frame that we hold may be an image of the old device.
     latest_ = {};
     close_window();
@@ -118,7 +118,7 @@ Status Renderer::configure(std::shared_ptr<const SinkCaps> caps, Site site) {
   }
   caps_ = std::move(caps);
   if (!uncropped_size_) sizing_caps_ = caps_;
-  site_.emplace(std::move(site));
+  context_.emplace(std::move(pad_context));
   return open_window();
 }
 
@@ -158,7 +158,7 @@ void Renderer::stop() {
   latest_ = {};
   close_window();
   caps_.reset();
-  site_.reset();
+  context_.reset();
   uncropped_size_.reset();
 }
 

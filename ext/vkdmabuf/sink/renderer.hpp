@@ -56,7 +56,7 @@ class Renderer {
   Status connect();
 
   /// Takes new caps, and opens the window if there is none.
-  Status configure(std::shared_ptr<const SinkCaps> caps, Site site);
+  Status configure(std::shared_ptr<const SinkCaps> caps, PadContext pad_context);
   /// Empty if the frame was dropped, because there is no window or the window takes no frame now.
   Result<std::optional<Presenter::Shown>> show(SinkFrame frame, bool repeats);
   /// Gives the producer all its buffers back.
@@ -98,7 +98,7 @@ class Renderer {
 
   /// These three are set while there is a stream with caps.
   std::shared_ptr<const SinkCaps> caps_;
-  std::optional<Site> site_;
+  std::optional<PadContext> context_;
   SinkFrame latest_;
   /// The size of the latest frame before any crop, and the caps when that size last changed.
   std::optional<Extent> uncropped_size_;

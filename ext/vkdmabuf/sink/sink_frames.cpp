@@ -134,7 +134,7 @@ Status Sink::take_caps(const GstCaps* caps) {
   GST_VIDEO_SINK_HEIGHT(sink_) = static_cast<gint>(size.height);
   if (!has_window && now.window.parent == 0)
     gst_video_overlay_prepare_window_handle(GST_VIDEO_OVERLAY(sink_));
-  Site place = site(sink_->sinkpad);
+  PadContext place = pad_context(sink_->sinkpad);
   place.interrupt = render_thread_.interrupt();
   return on_render_thread<std::monostate>(
       [&](Renderer& renderer) { return renderer.configure(shown, place); });
@@ -221,7 +221,7 @@ Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
     if (drawn.failure().fault != Fault::Interrupted) drop_last_sample(sink_);
     return drawn.failure();
   }
-  if (*drawn) note_route((*drawn)->delivery, (*drawn)->input, caps->video, "the window");
+  if (*drawn) note_route((*drawn)->output_frame, (*drawn)->input, caps->video, "the window");
   return drawn->has_value();
 }
 

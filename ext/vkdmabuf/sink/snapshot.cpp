@@ -9,29 +9,31 @@ namespace vkdmabuf {
 namespace {
 
 /// Leaves a frame in a new buffer that the CPU can read.
-class ReadbackTarget final : public Target {
+class ReadbackOutput final : public Output {
  public:
-  explicit ReadbackTarget(QueuePtr queue) : queue_(std::move(queue)) {}
+  explicit ReadbackOutput(QueuePtr queue) : queue_(std::move(queue)) {}
 
-  std::optional<Delivery> adopt(const Input& /*input*/, const Reading& /*reading*/) override {
+  std::optional<OutputFrame> reuse_input(const InputBuffer& /*input*/,
+                                         const InputFrame& /*input_frame*/) override {
     return std::nullopt;
   }
-  Result<Delivery> lend(const Input& /*input*/, const Reading& /*reading*/,
-                        const ConversionPlan& conversion, const Interrupt& /*interrupt*/) override {
+  Result<OutputFrame> acquire(const InputBuffer& /*input*/, const InputFrame& /*input_frame*/,
+                              const ConversionPlan& conversion,
+                              const Interrupt& /*interrupt*/) override {
     const FrameInfo& target = conversion.target;
     auto gpu_frame = allocate_buffer(
         queue_->device(), linear_layout(*target.format, target.extent, 4), MemoryUsage::HostReads);
     if (!gpu_frame) return gpu_frame.failure();
-    return Delivery{.gpu_frame = std::move(*gpu_frame)};
+    return OutputFrame{.gpu_frame = std::move(*gpu_frame)};
   }
-  void publish(Batch& batch, const Delivery& delivery) override {
-    batch.use(delivery.gpu_frame, kHostRead);
+  void publish(Batch& batch, const OutputFrame& output_frame) override {
+    batch.use(output_frame.gpu_frame, kHostRead);
   }
-  Status hand_over(const Reading& /*reading*/, const Delivery& /*delivery*/,
-                   const Submission& submission, const Interrupt& interrupt) override {
+  Status finish(const InputFrame& /*input_frame*/, const OutputFrame& /*output_frame*/,
+                const Submission& submission, const Interrupt& interrupt) override {
     return queue_->wait(submission.timeline_value, interrupt);
   }
-  [[nodiscard]] std::string failure_context(const Input& input) const override {
+  [[nodiscard]] std::string failure_context(const InputBuffer& input) const override {
     return "Cannot read " + input.layout().describe();
   }
   void clear() override {}
@@ -44,17 +46,17 @@ Result<GpuFramePtr> read_back(GstBuffer* buffer, bool in_images, const Negotiate
                               std::shared_ptr<const SharedDevice> device) {
   const QueuePtr queue = device->queue;
   Statistics uncounted;
-  const auto inlet = (in_images ? make_image_inlet : make_memory_inlet)(
+  const auto input_pad = (in_images ? make_image_input_pad : make_memory_input_pad)(
       {.device = std::move(device), .caches = uncounted.caches});
-  inlet->configure(plan);
-  auto input = inlet->read(buffer, plan.input);
+  input_pad->configure(plan);
+  auto input = input_pad->read(buffer, plan.input);
   if (!input) return input.failure();
   input->field = Fields(buffer, plan.input, InterlaceMode::Progressive, false).source(0);
-  ReadbackTarget target(queue);
-  const auto delivery = Stream(queue, inlet->source(), target, uncounted)
-                            .process(*input, plan.conversion, kUninterrupted);
-  if (!delivery) return delivery.failure();
-  return delivery->gpu_frame;
+  ReadbackOutput target(queue);
+  const auto output_frame = Stream(queue, input_pad->input(), target, uncounted)
+                                .process(*input, plan.conversion, kUninterrupted);
+  if (!output_frame) return output_frame.failure();
+  return output_frame->gpu_frame;
 }
 
 /// They would be in the picture if upstream had blended them, as it does for most other sinks.

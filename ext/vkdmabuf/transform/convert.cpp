@@ -74,7 +74,7 @@ static void gst_vkdmabuf_convert_class_init(GstVkDmabufConvertClass* klass) {
 }
 
 static void gst_vkdmabuf_convert_init(GstVkDmabufConvert* self) {
-  self->parent.impl = new Element(&self->parent.parent, TransformKind::Convert, convert_debug);
+  self->parent.impl = new Transform(&self->parent.parent, TransformKind::Convert, convert_debug);
 }
 
 }  // namespace vkdmabuf

@@ -35,7 +35,7 @@ static void gst_vkdmabuf_download_class_init(GstVkDmabufDownloadClass* klass) {
 }
 
 static void gst_vkdmabuf_download_init(GstVkDmabufDownload* self) {
-  self->impl = new Element(&self->parent, TransformKind::Download, download_debug);
+  self->impl = new Transform(&self->parent, TransformKind::Download, download_debug);
 }
 
 }  // namespace vkdmabuf

@@ -21,50 +21,50 @@ GstPad* vulkan_side_of(GstBaseTransform* transform, const CapsConstraints& const
 
 }  // namespace
 
-Element::Element(GstBaseTransform* transform, TransformKind kind, GstDebugCategory* category)
+Transform::Transform(GstBaseTransform* transform, TransformKind kind, GstDebugCategory* category)
     : ElementCore(GST_ELEMENT(transform), vulkan_side_of(transform, CapsConstraints{kind}),
                   category),
       transform_(transform),
       kind_(kind) {}
 
-Status Element::follow_upstream() {
+Status Transform::follow_upstream() {
   const auto changed = reads_images() ? follow_device() : false;
   if (!changed) return changed.failure();
   if (*changed) {
-    run_.reset();
-    run_ = std::make_unique<Run>(*this);
+    streaming_.reset();
+    streaming_ = std::make_unique<Streaming>(*this);
   }
   return {};
 }
 
-void Element::close() {
+void Transform::close() {
   share_.release();
   const std::scoped_lock lock(mutex_);
   negotiation_.reset();
 }
 
-Element::Run::Run(Element& element)
-    : inlet((element.reads_images() ? make_image_inlet : make_memory_inlet)(
-          element.site(element.transform_->sinkpad))),
-      outlet((element.writes_images() ? make_image_outlet : make_dmabuf_outlet)(
-          element.site(element.transform_->srcpad))),
-      stream(element.share_.current()->queue, inlet->source(), outlet->target(),
+Transform::Streaming::Streaming(Transform& element)
+    : input_pad((element.reads_images() ? make_image_input_pad : make_memory_input_pad)(
+          element.pad_context(element.transform_->sinkpad))),
+      output_pad((element.writes_images() ? make_image_output_pad : make_dmabuf_output_pad)(
+          element.pad_context(element.transform_->srcpad))),
+      stream(element.share_.current()->queue, input_pad->input(), output_pad->output(),
              element.statistics_),
       trim_timer([this] { stream.trim(); }) {}
 
-bool Element::start() {
+bool Transform::start() {
   if (!open()) return false;
   const StreamLock lock(transform_->sinkpad);
   reset_reports();
   orientation.forget_stream();
-  run_ = std::make_unique<Run>(*this);
+  streaming_ = std::make_unique<Streaming>(*this);
   forget_input();
   return true;
 }
 
-void Element::stop() {
+void Transform::stop() {
   const StreamLock lock(transform_->sinkpad);
-  run_.reset();
+  streaming_.reset();
 }
 
 }  // namespace vkdmabuf

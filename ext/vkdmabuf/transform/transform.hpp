@@ -10,9 +10,9 @@
 namespace vkdmabuf {
 
 /// The C++ object behind an element. GstVkDmabufElement forwards its virtual functions here.
-class Element : public ElementCore {
+class Transform : public ElementCore {
  public:
-  Element(GstBaseTransform* transform, TransformKind kind, GstDebugCategory* category);
+  Transform(GstBaseTransform* transform, TransformKind kind, GstDebugCategory* category);
 
   // Properties, from any thread.
   std::atomic<PlanesMode> planes = PlanesMode::Auto;
@@ -26,7 +26,7 @@ class Element : public ElementCore {
   void stop();
   /// Pads take buffers, events and queries for a while before start() and after stop(). This needs
   /// the sink pad's stream lock.
-  [[nodiscard]] bool is_running() const { return run_ != nullptr; }
+  [[nodiscard]] bool is_running() const { return streaming_ != nullptr; }
   /// For an element that opened a device of its own before it was linked.
   Status follow_upstream();
 
@@ -63,18 +63,18 @@ class Element : public ElementCore {
   /// Makes the next frame of the base class's queued buffer, and lets go of that after its last.
   /// Leaves `output` empty for a buffer that the stream goes on without.
   GstFlowReturn transform(BufferPtr& output);
-  [[nodiscard]] const NegotiatedCaps& negotiated() const { return *run_->negotiated; }
+  [[nodiscard]] const NegotiatedCaps& negotiated() const { return *streaming_->negotiated; }
   /// From any thread.
   [[nodiscard]] Placement placement() const;
-  Status drain() { return run_->stream.drain(*interrupt_); }
+  Status drain() { return streaming_->stream.drain(*interrupt_); }
 
  private:
   /// The streaming thread's, from start() to stop().
-  struct Run {
-    explicit Run(Element& element);
+  struct Streaming {
+    explicit Streaming(Transform& element);
 
-    std::unique_ptr<Inlet> inlet;
-    std::unique_ptr<Outlet> outlet;
+    std::unique_ptr<InputPad> input_pad;
+    std::unique_ptr<OutputPad> output_pad;
     Stream stream;
     CacheTrimTimer trim_timer;
     std::optional<NegotiatedCaps> chosen;  ///< Between fixate() and configure().
@@ -106,7 +106,7 @@ class Element : public ElementCore {
 
   GstBaseTransform* const transform_;
   const TransformKind kind_;
-  std::unique_ptr<Run> run_;
+  std::unique_ptr<Streaming> streaming_;
 
   /// Guards the rest, which both the streaming thread and queries use.
   mutable std::mutex mutex_;
@@ -119,7 +119,7 @@ class Element : public ElementCore {
 
 struct GstVkDmabufElement {
   GstBaseTransform parent;
-  Element* impl;  ///< Set by the subclass's instance init.
+  Transform* impl;  ///< Set by the subclass's instance init.
 };
 
 struct GstVkDmabufElementClass {
@@ -131,7 +131,9 @@ GType gst_vkdmabuf_upload_get_type();
 GType gst_vkdmabuf_download_get_type();
 GType gst_vkdmabuf_convert_get_type();
 
-inline Element& impl_of(gpointer object) { return *static_cast<GstVkDmabufElement*>(object)->impl; }
+inline Transform& impl_of(gpointer object) {
+  return *static_cast<GstVkDmabufElement*>(object)->impl;
+}
 /// What the converter reads and writes. Its pad templates take any other memory too.
 const GstCaps* convertible_caps();
 void add_pad_templates(gpointer klass, const CapsPtr& sink, const CapsPtr& source);

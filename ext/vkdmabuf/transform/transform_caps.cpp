@@ -23,7 +23,7 @@ PeerLimits limits_of_peer(GstPad* pad) {
 
 }  // namespace
 
-CapsConstraints Element::constraints() const {
+CapsConstraints Transform::constraints() const {
   CapsConstraints constraints{kind_, allow_copy_};
   if (!reads_images()) constraints.producer = limits_of_peer(transform_->sinkpad);
   if (writes_images()) {
@@ -38,12 +38,12 @@ CapsConstraints Element::constraints() const {
   return constraints;
 }
 
-TransformParams Element::transform_params() const {
+TransformParams Transform::transform_params() const {
   const std::scoped_lock lock(mutex_);
   return {cropped_, {method_, orientation.direction(), add_borders}, asks_for_exact_caps};
 }
 
-std::string Element::why_mappable(const VideoCaps& input) const {
+std::string Transform::why_mappable(const VideoCaps& input) const {
   if (writes_images()) return {};
   // Between a GPU's frames and a sink that imports dmabufs, the stock converter does not help such
   // an element either, and plain caps would cost the zero-copy route that the user has asked for.
@@ -54,7 +54,7 @@ std::string Element::why_mappable(const VideoCaps& input) const {
   return quirk_reason(transform_->srcpad, PeerQuirk::MappableFrames);
 }
 
-FixateHints Element::hints(const VideoCaps& input) const {
+FixateHints Transform::hints(const VideoCaps& input) const {
   GstPad* pad = transform_->srcpad;
   FixateHints hints{.transform_params = transform_params(),
                     .only_sdr = has_quirk(pad, PeerQuirk::SdrLight)};
@@ -69,13 +69,13 @@ FixateHints Element::hints(const VideoCaps& input) const {
       .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
       .input_drm_format = reads_images() ? query_input_format(transform_->sinkpad) : std::nullopt,
       .prefers_plain = has_quirk(pad, PeerQuirk::PlainCaps) || !why_mappable(input).empty() ||
-                       (run_ && run_->outlet->wants_plain_caps()),
+                       (streaming_ && streaming_->output_pad->wants_plain_caps()),
       .avoids_422 = has_quirk(pad, PeerQuirk::No422),
       .needs_whole_chroma = has_quirk(pad, PeerQuirk::WholeChroma)};
   return hints;
 }
 
-std::shared_ptr<const Negotiation> Element::negotiation() {
+std::shared_ptr<const Negotiation> Transform::negotiation() {
   auto device = share_.current();
   if (!device) {
     // In NULL the pipeline is still being linked, and a neighbour's device may be yet to come.
@@ -97,7 +97,7 @@ std::shared_ptr<const Negotiation> Element::negotiation() {
   return negotiation_;
 }
 
-CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) {
+CapsPtr Transform::transform_caps(GstPadDirection direction, const GstCaps* caps) {
   const bool forwards = direction == GST_PAD_SINK;
   if (forwards && is_foreign(caps)) return foreign_outputs(caps);
   const auto rules = negotiation();
@@ -108,14 +108,14 @@ CapsPtr Element::transform_caps(GstPadDirection direction, const GstCaps* caps) 
                   : rules->inputs_for(caps, transform_params());
 }
 
-CapsPtr Element::possible_caps(GstPadDirection direction) {
+CapsPtr Transform::possible_caps(GstPadDirection direction) {
   const bool on_sink = direction == GST_PAD_SINK;
   const CapsPtr beyond(
       gst_pad_peer_query_caps(on_sink ? transform_->srcpad : transform_->sinkpad, nullptr));
   return transform_caps(on_sink ? GST_PAD_SRC : GST_PAD_SINK, beyond.get());
 }
 
-CapsPtr Element::doomed_caps(const GstCaps* possible) {
+CapsPtr Transform::doomed_caps(const GstCaps* possible) {
   CapsPtr upstream(gst_pad_peer_query_caps(transform_->sinkpad, nullptr));
   if (gst_caps_can_intersect(upstream.get(), possible)) return CapsPtr(gst_caps_new_empty());
   if (is_foreign(upstream.get())) {
@@ -131,7 +131,7 @@ CapsPtr Element::doomed_caps(const GstCaps* possible) {
                                          GST_CAPS_INTERSECT_FIRST));
 }
 
-CapsPtr Element::query_caps(GstPadDirection direction, const GstCaps* filter) {
+CapsPtr Transform::query_caps(GstPadDirection direction, const GstCaps* filter) {
   if (direction == GST_PAD_SINK && asks_for_exact_caps) return possible_caps(direction);
   if (direction == GST_PAD_SINK && has_quirk(transform_->sinkpad, PeerQuirk::ExactCaps)) {
     asks_for_exact_caps = true;
@@ -152,12 +152,12 @@ CapsPtr Element::query_caps(GstPadDirection direction, const GstCaps* filter) {
   return CapsPtr(gst_caps_merge(caps.release(), doomed));
 }
 
-bool Element::is_doomed(const GstCaps* caps) {
+bool Transform::is_doomed(const GstCaps* caps) {
   return share_.current() &&
          gst_caps_can_intersect(doomed_caps(possible_caps(GST_PAD_SINK).get()).get(), caps);
 }
 
-Status Element::check_input(const GstCaps* caps) {
+Status Transform::check_input(const GstCaps* caps) {
   const auto parsed = parse_caps(caps);
   if (!parsed) return parsed.failure().within("Cannot take these caps");
   const auto rules = negotiation();
@@ -178,7 +178,7 @@ Status Element::check_input(const GstCaps* caps) {
   return taken ? taken : taken.failure().within("Cannot take " + describe(*parsed, reads_images()));
 }
 
-Failure Element::explain_no_output(const GstCaps* caps) {
+Failure Transform::explain_no_output(const GstCaps* caps) {
   if (auto taken = check_input(caps); !taken) return taken.failure();
   const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
   const auto settled = negotiation()->negotiate(caps, theirs.get(), hints(*parse_caps(caps)));
@@ -189,48 +189,49 @@ Failure Element::explain_no_output(const GstCaps* caps) {
   return failure.within("Cannot negotiate " + describe(*parse_caps(caps), reads_images()));
 }
 
-CapsPtr Element::fixate(const GstCaps* caps, const GstCaps* candidates) {
+CapsPtr Transform::fixate(const GstCaps* caps, const GstCaps* candidates) {
   gst_base_transform_set_passthrough(transform_, is_foreign(caps));
   if (is_foreign(caps)) {
     GST_CAT_INFO_OBJECT(category_, element_,
                         "route passthrough, as we cannot read %" GST_PTR_FORMAT, caps);
-    run_->negotiated.reset();
+    streaming_->negotiated.reset();
     forget_route();
     return CapsPtr(gst_caps_copy(caps));
   }
   const auto input = parse_caps(caps);
   if (!input) return nullptr;
   const auto rules = negotiation();
-  auto chosen = run_->negotiated
-                    ? rules->choose_after(*run_->negotiated, *input, candidates, hints(*input))
-                    : rules->choose(*input, candidates, hints(*input));
+  auto chosen = streaming_->negotiated ? rules->choose_after(*streaming_->negotiated, *input,
+                                                             candidates, hints(*input))
+                                       : rules->choose(*input, candidates, hints(*input));
   if (!chosen) return nullptr;
   if (chosen->keeps_earlier_output) {
     GST_CAT_INFO_OBJECT(category_, element_,
                         "the output keeps its format and colour, as only the input's size changed");
   }
-  run_->chosen = std::move(*chosen);
+  streaming_->chosen = std::move(*chosen);
   const std::scoped_lock lock(mutex_);
   input_drm_format_ = input->drm_format;
-  placement_ = run_->chosen->conversion.placement;
-  return CapsPtr(gst_caps_ref(run_->chosen->output_caps.get()));
+  placement_ = streaming_->chosen->conversion.placement;
+  return CapsPtr(gst_caps_ref(streaming_->chosen->output_caps.get()));
 }
 
-bool Element::is_flushing() const {
+bool Transform::is_flushing() const {
   const ObjectPtr<GstPad> peer(gst_pad_get_peer(transform_->srcpad));
   return interrupt_->is_raised() || is_pad_flushing(transform_->srcpad) ||
          (peer && is_pad_flushing(peer.get()));
 }
 
-bool Element::configure(GstQuery* allocation) {
-  if (!run_->chosen) return false;
-  NegotiatedCaps negotiated = *std::exchange(run_->chosen, std::nullopt);
+bool Transform::configure(GstQuery* allocation) {
+  if (!streaming_->chosen) return false;
+  NegotiatedCaps negotiated = *std::exchange(streaming_->chosen, std::nullopt);
   // A flushing pad has not answered the allocation query, and its silence does not mean that
   // downstream has no pool. So the negotiation is done again with the next buffer.
-  const Status set = is_flushing() ? Failure{Fault::Interrupted}
-                                   : run_->outlet->configure(allocation, negotiated, planes);
-  run_->was_interrupted = !set && set.failure().fault == Fault::Interrupted;
-  if (run_->was_interrupted) {
+  const Status set = is_flushing()
+                         ? Failure{Fault::Interrupted}
+                         : streaming_->output_pad->configure(allocation, negotiated, planes);
+  streaming_->was_interrupted = !set && set.failure().fault == Fault::Interrupted;
+  if (streaming_->was_interrupted) {
     GST_CAT_INFO_OBJECT(category_, element_, "a flush has interrupted the negotiation");
     // The base class would take a pool that is left in the query, and stop it later.
     while (gst_query_get_n_allocation_pools(allocation) > 0)
@@ -238,12 +239,12 @@ bool Element::configure(GstQuery* allocation) {
     gst_pad_mark_reconfigure(transform_->srcpad);
     return true;
   }
-  const auto earlier = std::exchange(run_->negotiated, std::nullopt);
+  const auto earlier = std::exchange(streaming_->negotiated, std::nullopt);
   if (!set) {
     post_failure(set.failure());
     return false;
   }
-  run_->inlet->configure(negotiated);
+  streaming_->input_pad->configure(negotiated);
   if (const std::string why = why_mappable(negotiated.input); !why.empty()) {
     GST_CAT_INFO_OBJECT(category_, element_, "plain caps are preferred: %s", why.c_str());
     if (negotiated.output.kind != CapsKind::Plain &&
@@ -258,20 +259,21 @@ bool Element::configure(GstQuery* allocation) {
       earlier->output.drm_format != negotiated.output.drm_format) {
     forget_route();
   }
-  run_->negotiated = std::move(negotiated);
+  streaming_->negotiated = std::move(negotiated);
   return true;
 }
 
-bool Element::propose_allocation(GstQuery* query) {
+bool Transform::propose_allocation(GstQuery* query) {
   if (gst_base_transform_is_passthrough(transform_))
     return gst_pad_peer_query(transform_->srcpad, query) == TRUE;
-  if (!run_->negotiated || run_->was_interrupted) return false;
-  run_->inlet->propose_allocation(query, *run_->negotiated, run_->outlet->held(),
-                                  run_->outlet->direct_pool(run_->negotiated->conversion));
+  if (!streaming_->negotiated || streaming_->was_interrupted) return false;
+  streaming_->input_pad->propose_allocation(
+      query, *streaming_->negotiated, streaming_->output_pad->held(),
+      streaming_->output_pad->direct_pool(streaming_->negotiated->conversion));
   return true;
 }
 
-bool Element::answer_custom_query(GstQuery* query) {
+bool Transform::answer_custom_query(GstQuery* query) {
   const std::scoped_lock lock(mutex_);
   if (!writes_images() || !is_input_format_query(query) || !input_drm_format_) return false;
   answer_input_format_query(query, *input_drm_format_);

@@ -14,7 +14,7 @@ const GstCaps* convertible_caps() {
   return kCaps;
 }
 
-bool Element::is_foreign(const GstCaps* caps) const {
+bool Transform::is_foreign(const GstCaps* caps) const {
   if (kind_ != TransformKind::Convert || gst_caps_get_size(caps) == 0) return false;
   for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
     const GstCapsFeatures* features = gst_caps_get_features(caps, i);
@@ -27,12 +27,12 @@ bool Element::is_foreign(const GstCaps* caps) const {
   return true;
 }
 
-CapsPtr Element::foreign_outputs(const GstCaps* caps) const {
+CapsPtr Transform::foreign_outputs(const GstCaps* caps) const {
   return CapsPtr(orientation.direction() == Direction{} ? gst_caps_copy(caps)
                                                         : gst_caps_new_empty());
 }
 
-bool Element::forwards_foreign(const GstCaps* caps) {
+bool Transform::forwards_foreign(const GstCaps* caps) {
   return is_foreign(caps) && is_doomed(caps) && !gst_caps_is_empty(foreign_outputs(caps).get()) &&
          gst_pad_peer_query_accept_caps(transform_->srcpad, const_cast<GstCaps*>(caps));
 }

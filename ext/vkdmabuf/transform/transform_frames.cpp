@@ -6,27 +6,27 @@
 
 namespace vkdmabuf {
 
-void Element::forget_input() {
+void Transform::forget_input() {
   const std::scoped_lock lock(mutex_);
   cropped_.reset();
 }
 
-Placement Element::placement() const {
+Placement Transform::placement() const {
   const std::scoped_lock lock(mutex_);
   return placement_;
 }
 
-void Element::preview(GstBuffer* buffer) {
-  run_->next_field = 0;
-  if (!run_->negotiated || is_gap(buffer, run_->negotiated->input)) return;
+void Transform::preview(GstBuffer* buffer) {
+  streaming_->next_field = 0;
+  if (!streaming_->negotiated || is_gap(buffer, streaming_->negotiated->input)) return;
   // Such a frame will be refused, and must not change the caps on its way there.
-  if (bad_frames_.has_had_good() && crops_outside(buffer, run_->negotiated->input)) return;
-  const auto cropped = cropped_extent(buffer, run_->negotiated->input);
+  if (bad_frames_.has_had_good() && crops_outside(buffer, streaming_->negotiated->input)) return;
+  const auto cropped = cropped_extent(buffer, streaming_->negotiated->input);
   const std::scoped_lock lock(mutex_);
   if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);
 }
 
-GstFlowReturn Element::transform(BufferPtr& output) {
+GstFlowReturn Transform::transform(BufferPtr& output) {
   BufferPtr input(std::exchange(transform_->queued_buf, nullptr));
   GstBuffer* buffer = input.get();
   if (buffer == nullptr) return GST_FLOW_OK;
@@ -35,23 +35,23 @@ GstFlowReturn Element::transform(BufferPtr& output) {
     output = std::move(input);
     return GST_FLOW_OK;
   }
-  if (run_->was_interrupted) return GST_FLOW_FLUSHING;
-  if (!run_->negotiated) return GST_FLOW_NOT_NEGOTIATED;
-  if (is_gap(buffer, run_->negotiated->input)) return skip(buffer);
-  Fields fields(buffer, run_->negotiated->input, run_->negotiated->output.interlace_mode,
-                transform_->segment.rate < 0);
-  if (run_->negotiated->drops_second_fields()) fields.drop_second_field();
+  if (streaming_->was_interrupted) return GST_FLOW_FLUSHING;
+  if (!streaming_->negotiated) return GST_FLOW_NOT_NEGOTIATED;
+  if (is_gap(buffer, streaming_->negotiated->input)) return skip(buffer);
+  Fields fields(buffer, streaming_->negotiated->input,
+                streaming_->negotiated->output.interlace_mode, transform_->segment.rate < 0);
+  if (streaming_->negotiated->drops_second_fields()) fields.drop_second_field();
   // This is no gap in the output, as GST_BASE_TRANSFORM_FLOW_DROPPED would say with a DISCONT.
   if (fields.count() == 0) return GST_FLOW_OK;
-  const unsigned index = run_->next_field++;
-  const bool wanted_plain_caps = run_->outlet->wants_plain_caps();
+  const unsigned index = streaming_->next_field++;
+  const bool wanted_plain_caps = streaming_->output_pad->wants_plain_caps();
   auto made = process(buffer, fields.source(index));
-  if (!made && !wanted_plain_caps && run_->outlet->wants_plain_caps()) {
+  if (!made && !wanted_plain_caps && streaming_->output_pad->wants_plain_caps()) {
     GST_CAT_INFO_OBJECT(category_, element_, "trying plain caps: %s",
                         made.failure().reason.c_str());
     gst_pad_mark_reconfigure(transform_->srcpad);
     const bool renegotiated = gst_base_transform_reconfigure(transform_) == TRUE;
-    if (run_->was_interrupted || is_flushing()) return GST_FLOW_FLUSHING;
+    if (streaming_->was_interrupted || is_flushing()) return GST_FLOW_FLUSHING;
     if (!renegotiated) return post_failure(made.failure());
     made = process(buffer, fields.source(index));
   }
@@ -59,46 +59,46 @@ GstFlowReturn Element::transform(BufferPtr& output) {
     output = std::move(*made);
     GST_BASE_TRANSFORM_GET_CLASS(transform_)->copy_metadata(transform_, buffer, output.get());
     fields.stamp(output.get(), index);
-    if (run_->next_field < fields.count()) transform_->queued_buf = input.release();
+    if (streaming_->next_field < fields.count()) transform_->queued_buf = input.release();
     return GST_FLOW_OK;
   }
   return survives(made.failure()) ? skip(buffer) : post_failure(made.failure());
 }
 
-Result<BufferPtr> Element::process(GstBuffer* buffer, Field field) {
-  const NegotiatedCaps& negotiated = *run_->negotiated;
+Result<BufferPtr> Transform::process(GstBuffer* buffer, Field field) {
+  const NegotiatedCaps& negotiated = *streaming_->negotiated;
   if (negotiated.input.format().needs_unpacking() && negotiated.conversion.why_pass.empty() &&
       visible_rect(buffer, negotiated.input) == Rect{0, 0, negotiated.input.buffer_extent()}) {
     return forward_packed(buffer);
   }
-  auto input = run_->inlet->read(buffer, negotiated.input);
+  auto input = streaming_->input_pad->read(buffer, negotiated.input);
   if (!input) return input.failure();
   input->field = field;
-  const auto delivery = run_->stream.process(*input, negotiated.conversion, *interrupt_);
-  if (!delivery) return delivery.failure();
-  note_route(*delivery, *input, negotiated.input,
+  const auto output_frame = streaming_->stream.process(*input, negotiated.conversion, *interrupt_);
+  if (!output_frame) return output_frame.failure();
+  note_route(*output_frame, *input, negotiated.input,
              writes_images() ? std::string(negotiated.output.format().gst_name)
                              : negotiated.output.drm_format.name());
-  return run_->outlet->wrap(*input, *delivery);
+  return streaming_->output_pad->wrap(*input, *output_frame);
 }
 
-Result<BufferPtr> Element::forward_packed(GstBuffer* buffer) {
-  const VideoCaps& caps = run_->negotiated->input;
-  auto frame = forward_frame(buffer, caps, run_->outlet->needs_default_layout());
+Result<BufferPtr> Transform::forward_packed(GstBuffer* buffer) {
+  const VideoCaps& caps = streaming_->negotiated->input;
+  auto frame = forward_frame(buffer, caps, streaming_->output_pad->needs_default_layout());
   if (!frame) return frame.failure().within("Cannot convert " + describe(caps, false));
-  Delivery delivery{.route = Route::Passthrough};
+  OutputFrame output_frame{.route = Route::Passthrough};
   if (gst_buffer_peek_memory(frame->get(), 0) != gst_buffer_peek_memory(buffer, 0))
-    delivery = {.route = Route::Cpu, .reason = "passthrough: downstream takes no video meta"};
-  if (cost_of(delivery.route) > allow_copy_) {
+    output_frame = {.route = Route::Cpu, .reason = "passthrough: downstream takes no video meta"};
+  if (cost_of(output_frame.route) > allow_copy_) {
     return fail(Fault::Unsupported, "Cannot convert {}: {}; cpu: allow-copy={} forbids it",
-                describe(caps, false), delivery.reason, name_of(allow_copy_));
+                describe(caps, false), output_frame.reason, name_of(allow_copy_));
   }
-  statistics_.count_frame(delivery.route, delivery.reason);
-  note_route(delivery, {.memory = ProducerMemory{}}, caps, caps.drm_format.name());
+  statistics_.count_frame(output_frame.route, output_frame.reason);
+  note_route(output_frame, {.memory = ProducerMemory{}}, caps, caps.drm_format.name());
   return frame;
 }
 
-GstFlowReturn Element::skip(GstBuffer* buffer) {
+GstFlowReturn Transform::skip(GstBuffer* buffer) {
   if (GST_BUFFER_PTS_IS_VALID(buffer)) {
     gst_pad_push_event(transform_->srcpad,
                        gst_event_new_gap(GST_BUFFER_PTS(buffer), GST_BUFFER_DURATION(buffer)));

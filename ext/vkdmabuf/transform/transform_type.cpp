@@ -1,4 +1,4 @@
-// GstVkDmabufElement: the GObject shell around an Element.
+// GstVkDmabufElement: the GObject shell around an Transform.
 #include "common/coordinates.hpp"
 #include "common/requested_extensions.hpp"
 #include "transform/transform.hpp"
@@ -18,7 +18,7 @@ GstBaseTransformClass* base_class() {
 enum OwnProperty : uint8_t { kAddBorders = ElementCore::kFirstOwnProperty, kVideoDirection };
 
 void set_property(GObject* object, guint id, const GValue* value, GParamSpec* spec) noexcept {
-  Element& impl = impl_of(object);
+  Transform& impl = impl_of(object);
   if (id == kAddBorders) {
     impl.add_borders = g_value_get_boolean(value) == TRUE;
   } else if (id == kVideoDirection) {
@@ -30,7 +30,7 @@ void set_property(GObject* object, guint id, const GValue* value, GParamSpec* sp
 }
 
 void get_property(GObject* object, guint id, GValue* value, GParamSpec* spec) noexcept {
-  const Element& impl = impl_of(object);
+  const Transform& impl = impl_of(object);
   if (id == kAddBorders) {
     g_value_set_boolean(value, impl.add_borders ? TRUE : FALSE);
   } else if (id == kVideoDirection) {
@@ -137,7 +137,7 @@ gboolean propose_allocation(GstBaseTransform* transform, GstQuery* decided,
 }
 
 gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery* query) noexcept {
-  Element& impl = impl_of(transform);
+  Transform& impl = impl_of(transform);
   const bool serialised =
       (gst_query_type_get_flags(GST_QUERY_TYPE(query)) & GST_QUERY_TYPE_SERIALIZED) != 0;
   if (direction == GST_PAD_SINK && serialised && !impl.is_running()) return FALSE;

@@ -60,7 +60,7 @@ static void gst_vkdmabuf_upload_class_init(GstVkDmabufUploadClass* klass) {
 }
 
 static void gst_vkdmabuf_upload_init(GstVkDmabufUpload* self) {
-  self->impl = new Element(&self->parent, TransformKind::Upload, upload_debug);
+  self->impl = new Transform(&self->parent, TransformKind::Upload, upload_debug);
 }
 
 }  // namespace vkdmabuf

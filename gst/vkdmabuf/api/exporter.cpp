@@ -59,8 +59,8 @@ struct Export {
   const QueuePtr queue;
   Statistics& statistics;
   const std::shared_ptr<const void> token = std::make_shared<char>();
-  ImageSource source;
-  DmabufTarget target{queue, statistics.caches};
+  ImageInput source;
+  DmabufOutput target{queue, statistics.caches};
   Stream stream{queue, source, target, statistics};
   NegotiatedCaps negotiated;
   std::shared_ptr<ExportPool> direct;
@@ -176,14 +176,15 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
       gpu_frame->layout.visible.extent != its.negotiated.input.extent) {
     return report(fail(Fault::BadInput, "the frame is not from this exporter"), error);
   }
-  const Input input{.images = gpu_frame,
-                    .reservation = frame->reservation,
-                    .field = its.negotiated.input.field_of(nullptr)};
+  const InputBuffer input{.images = gpu_frame,
+                          .reservation = frame->reservation,
+                          .field = its.negotiated.input.field_of(nullptr)};
   set_time_limit(exporter->interrupt, GST_CLOCK_TIME_NONE);
-  const auto delivery = its.stream.process(input, its.negotiated.conversion, exporter->interrupt);
-  auto buffer = delivery
-                    ? wrap_dmabufs(input, *delivery, its.target.consumer(), its.negotiated.output)
-                    : delivery.failure();
+  const auto output_frame =
+      its.stream.process(input, its.negotiated.conversion, exporter->interrupt);
+  auto buffer = output_frame ? wrap_dmabufs(input, *output_frame, its.target.consumer(),
+                                            its.negotiated.output)
+                             : output_frame.failure();
   return buffer ? buffer->release() : report(buffer.failure(), error);
 }
 

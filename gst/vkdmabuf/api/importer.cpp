@@ -7,7 +7,7 @@
 #include "buffer/stats_structure.hpp"
 #include "caps/negotiation.hpp"
 #include "vk/memory/ycbcr.hpp"
-#include "vk/stream/memory_source.hpp"
+#include "vk/stream/memory_input.hpp"
 #include "vk/stream/stream.hpp"
 
 using namespace vkdmabuf;
@@ -56,8 +56,8 @@ struct GstVkDmabufImporter {
   ImporterConfig config;
   Interrupt interrupt;
   Statistics statistics;
-  MemorySource source{queue, statistics.caches};
-  ImageTarget target{queue, ImageTarget::Returns::AtOnce};
+  MemoryInput source{queue, statistics.caches};
+  ImageOutput target{queue, ImageOutput::Returns::AtOnce};
   Stream stream{queue, source, target, statistics};
   CacheTrimTimer trim_timer{[this] { stream.trim(); }};
   CapsPtr input_caps;

@@ -87,18 +87,18 @@ Result<BorrowedFrame> borrow_dmabufs(GstBufferPool* pool, const VideoCaps& caps)
   return BorrowedFrame{std::move(frame), std::make_shared<BufferPtr>(std::move(*buffer))};
 }
 
-Result<Delivery> borrow_images(const DevicePtr& device, GstBufferPool* pool,
-                               const VideoCaps& caps) {
+Result<OutputFrame> borrow_images(const DevicePtr& device, GstBufferPool* pool,
+                                  const VideoCaps& caps) {
   auto buffer = acquire_buffer(pool);
   if (!buffer) return buffer.failure();
   const auto read = read_images(device, buffer->get(), caps);
   if (!read) return read.failure();
-  return Delivery{.gpu_frame = read->images,
-                  .borrowed = std::make_shared<BufferPtr>(std::move(*buffer))};
+  return OutputFrame{.gpu_frame = read->images,
+                     .borrowed = std::make_shared<BufferPtr>(std::move(*buffer))};
 }
 
-BufferPtr take_borrowed(const Delivery& delivery) {
-  return std::move(*static_cast<BufferPtr*>(delivery.borrowed.get()));
+BufferPtr take_borrowed(const OutputFrame& output_frame) {
+  return std::move(*static_cast<BufferPtr*>(output_frame.borrowed.get()));
 }
 
 }  // namespace vkdmabuf

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "caps/video_caps.hpp"
-#include "vk/stream/dmabuf_target.hpp"
-#include "vk/stream/image_target.hpp"
+#include "vk/stream/dmabuf_output.hpp"
+#include "vk/stream/image_output.hpp"
 
 namespace vkdmabuf {
 
@@ -24,8 +24,9 @@ Result<ExportRequest> export_request(const VideoCaps& output, const LayoutNeeds&
 
 /// A buffer from an active pool that downstream offered, for a target to write into.
 Result<BorrowedFrame> borrow_dmabufs(GstBufferPool* pool, const VideoCaps& caps);
-Result<Delivery> borrow_images(const DevicePtr& device, GstBufferPool* pool, const VideoCaps& caps);
+Result<OutputFrame> borrow_images(const DevicePtr& device, GstBufferPool* pool,
+                                  const VideoCaps& caps);
 /// That buffer, once the frame is in it.
-BufferPtr take_borrowed(const Delivery& delivery);
+BufferPtr take_borrowed(const OutputFrame& output_frame);
 
 }  // namespace vkdmabuf

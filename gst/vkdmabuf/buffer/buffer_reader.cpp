@@ -107,7 +107,7 @@ Status find_dmabufs(GstBuffer* buffer, DmabufFrame& frame) {
   return {};
 }
 
-Status map_blocks(Hold& keep_alive, Input& input) {
+Status map_blocks(Hold& keep_alive, InputBuffer& input) {
   GstBuffer* buffer = keep_alive.buffer.get();
   const guint count = gst_buffer_n_memory(buffer);
   auto& planes = input.memory->frame.layout.memory_planes;
@@ -168,7 +168,7 @@ bool crops_outside(GstBuffer* buffer, const VideoCaps& caps) {
   return uint64_t{x} + size.width > frame.width || uint64_t{y} + size.height > frame.height;
 }
 
-Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
+Result<InputBuffer> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   const auto refuse = [&](const Failure& failure) {
     return failure.within(
         text("Cannot import {}", nominal_layout(caps.drm_format, caps.extent).describe()));
@@ -186,9 +186,9 @@ Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   });
   const auto keep_alive = std::make_shared<Hold>(buffer);
   keep_alive->stated = *layout;
-  Input input{.memory = ProducerMemory{{std::move(*layout)}, keep_alive},
-              .pool_size = pool_size_of(buffer),
-              .field = caps.field_of(buffer)};
+  InputBuffer input{.memory = ProducerMemory{{std::move(*layout)}, keep_alive},
+                    .pool_size = pool_size_of(buffer),
+                    .field = caps.field_of(buffer)};
   ProducerMemory& producer_memory = *input.memory;
   if (producer_frame(producer_memory).check_sizes())
     producer_memory.stated_bytes = gst_buffer_get_size(buffer);

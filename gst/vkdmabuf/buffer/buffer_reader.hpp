@@ -2,7 +2,7 @@
 #pragma once
 
 #include "caps/video_caps.hpp"
-#include "vk/stream/source.hpp"
+#include "vk/stream/input.hpp"
 
 namespace vkdmabuf {
 
@@ -14,7 +14,7 @@ std::optional<Extent> cropped_extent(GstBuffer* buffer, const VideoCaps& caps);
 bool crops_outside(GstBuffer* buffer, const VideoCaps& caps);
 
 /// Finds each plane's memory. The result holds a reference to the buffer; its layout is unchecked.
-Result<Input> read_buffer(GstBuffer* buffer, const VideoCaps& caps);
+Result<InputBuffer> read_buffer(GstBuffer* buffer, const VideoCaps& caps);
 
 /// A frame as its producer sent it. It is valid for as long as the ProducerMemory is.
 struct ProducerFrame {

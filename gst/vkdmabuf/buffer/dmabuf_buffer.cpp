@@ -88,7 +88,7 @@ Result<BufferPtr> wrap_export(const ReservationPtr& reservation, size_t size) {
 
 /// A consumer knows the producer's own GstMemory by its allocator, and has cached its imports on
 /// it. So that goes on, unless it states a size that is wrong for the consumer.
-Result<BufferPtr> wrap_producer_memory(const Input& input, size_t size) {
+Result<BufferPtr> wrap_producer_memory(const InputBuffer& input, size_t size) {
   const ProducerMemory& producer_memory = *input.producer_memory();
   const FrameLayout layout = *passing_layout(input);
   if (!producer_memory.states_size(size))
@@ -135,15 +135,15 @@ BufferPtr copy_to_heap(const GpuFrame& gpu_frame, size_t size) {
 
 }  // namespace
 
-Result<BufferPtr> wrap_dmabufs(const Input& input, const Delivery& delivery,
+Result<BufferPtr> wrap_dmabufs(const InputBuffer& input, const OutputFrame& output_frame,
                                const Consumer& consumer, const VideoCaps& caps) {
   const size_t size = consumer.request.least_bytes;
-  if (delivery.route == Route::Passthrough) return wrap_producer_memory(input, size);
-  if (delivery.borrowed) return take_borrowed(delivery);
-  if (delivery.copy_out == CopyOut::ToPack) return pack_frame(*delivery.gpu_frame, caps);
-  if (delivery.copy_out == CopyOut::ToSpareFds || !consumer.why_heap_memory.empty())
-    return copy_to_heap(*delivery.gpu_frame, size);
-  return wrap_export(delivery.reservation, size);
+  if (output_frame.route == Route::Passthrough) return wrap_producer_memory(input, size);
+  if (output_frame.borrowed) return take_borrowed(output_frame);
+  if (output_frame.copy_out == CopyOut::ToPack) return pack_frame(*output_frame.gpu_frame, caps);
+  if (output_frame.copy_out == CopyOut::ToSpareFds || !consumer.why_heap_memory.empty())
+    return copy_to_heap(*output_frame.gpu_frame, size);
+  return wrap_export(output_frame.reservation, size);
 }
 
 }  // namespace vkdmabuf

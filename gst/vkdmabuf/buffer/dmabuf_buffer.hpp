@@ -1,12 +1,12 @@
-// What a DmabufTarget delivers, as a buffer with a video meta.
+// What a DmabufOutput delivers, as a buffer with a video meta.
 #pragma once
 
 #include "caps/video_caps.hpp"
-#include "vk/stream/dmabuf_target.hpp"
+#include "vk/stream/dmabuf_output.hpp"
 
 namespace vkdmabuf {
 
-Result<BufferPtr> wrap_dmabufs(const Input& input, const Delivery& delivery,
+Result<BufferPtr> wrap_dmabufs(const InputBuffer& input, const OutputFrame& output_frame,
                                const Consumer& consumer, const VideoCaps& caps);
 
 }  // namespace vkdmabuf

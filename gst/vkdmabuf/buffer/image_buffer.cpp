@@ -143,7 +143,7 @@ Result<BufferPtr> wrap_images(GstVulkanDevice* device, const ReservationPtr& res
   return buffer;
 }
 
-Result<Input> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps) {
+Result<InputBuffer> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps) {
   const guint count = gst_buffer_n_memory(buffer);
   if (count != 1 && count != caps.format().format_planes()) {
     return fail(Fault::BadInput, "the buffer has {} memories for {} planes", count,
@@ -176,10 +176,10 @@ Result<Input> read_images(const DevicePtr& device, GstBuffer* buffer, const Vide
         (cropped && gst_buffer_get_video_crop_meta(buffer) == nullptr)) {
       return fail(Fault::BadInput, "the buffer holds {}", layout.describe());
     }
-    return Input{.images = reservation->gpu_frame,
-                 .reservation = reservation,
-                 .crop = cropped ? std::optional(visible) : std::nullopt,
-                 .field = caps.field_of(buffer)};
+    return InputBuffer{.images = reservation->gpu_frame,
+                       .reservation = reservation,
+                       .crop = cropped ? std::optional(visible) : std::nullopt,
+                       .field = caps.field_of(buffer)};
   }
 
   auto gpu_frame = std::make_shared<GpuFrame>();
@@ -196,7 +196,7 @@ Result<Input> read_images(const DevicePtr& device, GstBuffer* buffer, const Vide
   }
   gpu_frame->attachment = memories;
   if (auto fitting = check_images(*gpu_frame); !fitting) return fitting.failure();
-  return Input{.images = gpu_frame, .field = caps.field_of(buffer)};
+  return InputBuffer{.images = gpu_frame, .field = caps.field_of(buffer)};
 }
 
 bool asks_for_special_images(const GstStructure* config) {

@@ -4,7 +4,7 @@
 
 #include "caps/video_caps.hpp"
 #include "context/gst_vulkan.hpp"
-#include "vk/stream/source.hpp"
+#include "vk/stream/input.hpp"
 
 namespace vkdmabuf {
 
@@ -12,7 +12,7 @@ namespace vkdmabuf {
 Result<BufferPtr> wrap_images(GstVulkanDevice* device, const ReservationPtr& reservation);
 
 /// The images in a buffer from any Vulkan element. The surface keeps them alive.
-Result<Input> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps);
+Result<InputBuffer> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps);
 
 /// Whether the config of a GstVulkanImageBufferPool asks for more than sampling, rendering and
 /// transfers, as a video codec's does.

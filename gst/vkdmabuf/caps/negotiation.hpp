@@ -47,7 +47,7 @@ struct NegotiatedCaps {
   VideoCaps output;
   CapsPtr output_caps;
   ConversionPlan conversion;
-  UploadConfig upload_config;  ///< For a MemorySource and an ImageTarget.
+  UploadConfig upload_config;  ///< For a MemoryInput and an ImageOutput.
   /// Whether the output has the format and colour of an earlier one, in place of the cheapest.
   bool keeps_earlier_output = false;
 

@@ -1,9 +1,9 @@
 # Routes, and the stream that takes a frame from a source to a target.
 core_sources += files(
-  'dmabuf_target.cpp',
-  'image_target.cpp',
-  'memory_source.cpp',
+  'dmabuf_output.cpp',
+  'image_output.cpp',
+  'memory_input.cpp',
   'route.cpp',
   'stream.cpp',
-  'swapchain_target.cpp',
+  'swapchain_output.cpp',
 )

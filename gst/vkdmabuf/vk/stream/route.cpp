@@ -7,12 +7,12 @@
 namespace vkdmabuf {
 namespace {
 
-std::string direct_refusal(const FrameLayout& frame, const UploadConfig& output) {
-  if (output.format != &frame.format()) {
-    return text("{} must be converted to {}", frame.format().name(), output.format->gst_name);
+std::string direct_refusal(const FrameLayout& frame, const UploadConfig& config) {
+  if (config.format != &frame.format()) {
+    return text("{} must be converted to {}", frame.format().name(), config.format->gst_name);
   }
   if (frame.is_cropped() && !crops_in_place(frame)) return "the frame must be cropped";
-  return output.why_not_direct;
+  return config.why_not_direct;
 }
 
 /// GStreamer's Vulkan elements hold packed 4:2:2 in one texel per pixel, so an odd width would
@@ -23,22 +23,22 @@ std::string odd_width_refusal(const Format& format, Extent extent) {
 }
 
 std::string path_refusal(const Capabilities& caps, const FrameLayout& frame, bool in_dmabufs,
-                         const UploadConfig& output, const ImportPath& path) {
-  if (cost_of(path.route) > output.allow) {
-    return text("allow-copy={} forbids it", name_of(output.allow));
+                         const UploadConfig& config, const ImportPath& path) {
+  if (cost_of(path.route) > config.allow) {
+    return text("allow-copy={} forbids it", name_of(config.allow));
   }
   if (path.route != Route::Cpu && frame.format().needs_unpacking())
     return text("only the CPU can unpack {}", frame.format().name());
   if (path.route != Route::Cpu && !in_dmabufs) return "the frame is in system memory";
   if (path.route == Route::Direct) {
-    std::string refusal = direct_refusal(frame, output);
+    std::string refusal = direct_refusal(frame, config);
     if (refusal.empty()) refusal = odd_width_refusal(frame.format(), frame.visible.extent);
     if (!refusal.empty()) return refusal;
-  } else if (output.makes_images && !converts(frame.format(), *output.format)) {
-    return text("{} cannot be converted to {}", frame.format().name(), output.format->gst_name);
+  } else if (config.makes_images && !converts(frame.format(), *config.format)) {
+    return text("{} cannot be converted to {}", frame.format().name(), config.format->gst_name);
   } else if (auto planes =
-                 own_image_planes(caps, output, output.extent.value_or(frame.visible.extent));
-             output.makes_images && !planes) {
+                 own_image_planes(caps, config, config.extent.value_or(frame.visible.extent));
+             config.makes_images && !planes) {
     return planes.failure().reason;
   }
   if (path.route == Route::Cpu) return range_refusal(caps, frame);
@@ -68,9 +68,9 @@ Extent largest_accepted(const Capabilities& caps, DrmFormat drm_format, Accepts 
 
 }  // namespace
 
-Result<Planes> own_image_planes(const Capabilities& caps, const UploadConfig& output,
+Result<Planes> own_image_planes(const Capabilities& caps, const UploadConfig& config,
                                 Extent extent) {
-  const Format& format = *output.format;
+  const Format& format = *config.format;
   const auto supports = [&](VkFormat image_format) {
     const auto found = caps.optimal.find(image_format);
     return found != caps.optimal.end() && extent.fits_in(found->second.max_extent);
@@ -79,19 +79,19 @@ Result<Planes> own_image_planes(const Capabilities& caps, const UploadConfig& ou
     return Failure{Fault::Unsupported, std::move(odd)};
   }
   bool separate =
-      has_plane_texels(format) && (output.takes_separate || format.format_planes() == 1);
+      has_plane_texels(format) && (config.takes_separate || format.format_planes() == 1);
   for (uint32_t plane = 0; separate && plane < format.format_planes(); ++plane) {
     separate = supports(plane_texel(format, plane)->format);
   }
   if (separate) return Planes::Separate;
-  if (output.takes_combined && supports(combined_format(format))) return Planes::Combined;
+  if (config.takes_combined && supports(combined_format(format))) return Planes::Combined;
   return fail(Fault::Unsupported, "the driver has no {}{} image of {}x{}",
-              output.takes_separate ? "" : "multi-planar ", format.gst_name, extent.width,
+              config.takes_separate ? "" : "multi-planar ", format.gst_name, extent.width,
               extent.height);
 }
 
 std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& frame,
-                                   bool in_dmabufs, const UploadConfig& output) {
+                                   bool in_dmabufs, const UploadConfig& config) {
   using enum Planes;
   constexpr std::array<ImportPath, 8> kPaths{{
       {Route::Direct, Separate, Use::Show},
@@ -108,12 +108,12 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
   const bool has_combined = combined_format(frame.format()) != VK_FORMAT_UNDEFINED;
   std::vector<Candidate> plan;
   for (ImportPath path : kPaths) {
-    if (path.use == Use::Show && path.route == Route::Direct && output.srgb_views)
+    if (path.use == Use::Show && path.route == Route::Direct && config.srgb_views)
       path.use = Use::ShowSrgb;
     if (path.planes == Combined && !has_combined) continue;
-    if (path.route == Route::Direct && !output.makes_images) continue;
-    std::string refusal = path_refusal(caps, frame, in_dmabufs, output, path);
-    const bool taken = path.planes == Separate ? output.takes_separate : output.takes_combined;
+    if (path.route == Route::Direct && !config.makes_images) continue;
+    std::string refusal = path_refusal(caps, frame, in_dmabufs, config, path);
+    const bool taken = path.planes == Separate ? config.takes_separate : config.takes_combined;
     if (path.route == Route::Direct && multi_planar && !taken) {
       if (!refusal.empty()) continue;  // It would not have helped, so it is no part of the story.
       refusal = path.planes == Separate ? "downstream needs one multi-planar image"
@@ -122,7 +122,7 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
     plan.push_back({path, std::move(refusal)});
   }
   if (caps.quirks.slow_texel_fetch && frame.format().subsampling.width > 1 &&
-      output.format->model == ColorModel::Rgb) {
+      config.format->model == ColorModel::Rgb) {
     std::ranges::stable_partition(plan, [](const Candidate& c) {
       return c.path.route == Route::Direct || c.path.route == Route::Buffer;
     });
@@ -142,15 +142,15 @@ const Format* natural_output(const Capabilities& caps, const FrameLayout& frame,
 
 Result<ImportPath> cheapest_path(const Capabilities& caps, const FrameLayout& frame,
                                  Refusals& refusals) {
-  UploadConfig output{nullptr, true, true};
-  output.format = natural_output(caps, frame, output);
-  return best_path(plan_upload(caps, frame, true, output), refusals);
+  UploadConfig config{nullptr, true, true};
+  config.format = natural_output(caps, frame, config);
+  return best_path(plan_upload(caps, frame, true, config), refusals);
 }
 
-Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const UploadConfig& output) {
+Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const UploadConfig& config) {
   return largest_accepted(caps, drm_format, [&](Extent extent) {
     return extent.width != 0 &&
-           std::ranges::any_of(plan_upload(caps, nominal_layout(drm_format, extent), true, output),
+           std::ranges::any_of(plan_upload(caps, nominal_layout(drm_format, extent), true, config),
                                [](const Candidate& path) { return path.refusal.empty(); });
   });
 }

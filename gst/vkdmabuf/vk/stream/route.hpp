@@ -23,17 +23,17 @@ struct UploadConfig {
 
 /// The ways to upload a frame, cheapest first. With a nominal layout only the formats are judged.
 std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& frame,
-                                   bool in_dmabufs, const UploadConfig& output);
+                                   bool in_dmabufs, const UploadConfig& config);
 /// The format that a receiver who takes any would get.
 const Format* natural_output(const Capabilities& caps, const FrameLayout& frame,
                              UploadConfig upload_config);
 /// The best way to a receiver who takes any format and either arrangement.
 Result<ImportPath> cheapest_path(const Capabilities& caps, const FrameLayout& frame,
                                  Refusals& refusals);
-/// The largest frame that some way of at most `output.allow` takes. Empty if none does.
-Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const UploadConfig& output);
-/// How images of our own are arranged for `output`, or why they cannot be made.
-Result<Planes> own_image_planes(const Capabilities& caps, const UploadConfig& output,
+/// The largest frame that some way of at most `config.allow` takes. Empty if none does.
+Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const UploadConfig& config);
+/// How images of our own are arranged for `config`, or why they cannot be made.
+Result<Planes> own_image_planes(const Capabilities& caps, const UploadConfig& config,
                                 Extent extent);
 
 /// The ways to write into a dmabuf that already exists, best first.

@@ -4,67 +4,70 @@
 
 namespace vkdmabuf {
 
-Result<Delivery> Stream::process(const Input& input, const ConversionPlan& conversion,
-                                 const Interrupt& interrupt) {
-  auto delivery = deliver(input, conversion, interrupt);
-  if (!delivery) return delivery.failure().within(target_.failure_context(input));
-  if (!input.repeats) statistics_.count_frame(delivery->route, delivery->reason);
-  return delivery;
+Result<OutputFrame> Stream::process(const InputBuffer& input, const ConversionPlan& conversion,
+                                    const Interrupt& interrupt) {
+  auto output_frame = deliver(input, conversion, interrupt);
+  if (!output_frame) return output_frame.failure().within(output_.failure_context(input));
+  if (!input.repeats) statistics_.count_frame(output_frame->route, output_frame->reason);
+  return output_frame;
 }
 
-Result<Delivery> Stream::deliver(const Input& input, const ConversionPlan& conversion,
-                                 const Interrupt& interrupt) {
-  if (auto ready = source_.admit(input, conversion, interrupt); !ready) return ready.failure();
+Result<OutputFrame> Stream::deliver(const InputBuffer& input, const ConversionPlan& conversion,
+                                    const Interrupt& interrupt) {
+  if (auto ready = input_.wait_until_readable(input, conversion, interrupt); !ready)
+    return ready.failure();
   const bool unchanged = conversion.why_pass.empty();
-  if (unchanged && target_.passes_through(input)) return Delivery{.route = Route::Passthrough};
+  if (unchanged && output_.passes_through(input)) return OutputFrame{.route = Route::Passthrough};
 
   if (auto room = throttle_.wait_for_room(*queue_, interrupt); !room) return room.failure();
-  auto reading = source_.acquire(input);
-  if (!reading) {
-    Failure failure{reading.failure().fault, target_.pass_reason(input, conversion)};
-    append_item(failure.reason, reading.failure().reason, "; ");
+  auto input_frame = input_.acquire(input);
+  if (!input_frame) {
+    Failure failure{input_frame.failure().fault, output_.pass_reason(input, conversion)};
+    append_item(failure.reason, input_frame.failure().reason, "; ");
     return failure;
   }
-  reading->picture.overlays = input.overlays;
-  std::optional<Delivery> adopted = unchanged ? target_.adopt(input, *reading) : std::nullopt;
-  auto delivery = adopted ? Result<Delivery>(std::move(*adopted))
-                          : target_.lend(input, *reading, conversion, interrupt);
-  if (!delivery) return delivery;
+  input_frame->picture.overlays = input.overlays;
+  std::optional<OutputFrame> reused =
+      unchanged ? output_.reuse_input(input, *input_frame) : std::nullopt;
+  auto output_frame = reused ? Result<OutputFrame>(std::move(*reused))
+                             : output_.acquire(input, *input_frame, conversion, interrupt);
+  if (!output_frame) return output_frame;
 
-  const auto submitted = submit(*reading, *delivery, adopted ? nullptr : &conversion);
+  const auto submitted = submit(*input_frame, *output_frame, reused ? nullptr : &conversion);
   if (!submitted) return submitted.failure();
   throttle_.count(submitted->timeline_value);
-  if (auto done = target_.hand_over(*reading, *delivery, *submitted, interrupt); !done)
+  if (auto done = output_.finish(*input_frame, *output_frame, *submitted, interrupt); !done)
     return done.failure();
 
-  delivery->route = std::max(reading->route, delivery->route);
-  if (!reading->reason.empty()) append_item(delivery->reason, reading->reason, "; ");
-  return delivery;
+  output_frame->route = std::max(input_frame->route, output_frame->route);
+  if (!input_frame->reason.empty()) append_item(output_frame->reason, input_frame->reason, "; ");
+  return output_frame;
 }
 
-Result<Submission> Stream::submit(const Reading& reading, const Delivery& delivery,
+Result<Submission> Stream::submit(const InputFrame& input_frame, const OutputFrame& output_frame,
                                   const ConversionPlan* pass) {
   auto batch = Batch::begin(*queue_);
   if (!batch) return batch.failure();
   if (pass != nullptr) {
-    const Status recorded = converter_.record(*batch, reading.picture, delivery.gpu_frame, *pass);
+    const Status recorded =
+        converter_.record(*batch, input_frame.picture, output_frame.gpu_frame, *pass);
     if (!recorded) return recorded.failure();
-    source_.release(*batch, reading);
+    input_.release(*batch, input_frame);
   }
-  target_.publish(*batch, delivery);
-  return batch->submit(target_.wants_fence(delivery));
+  output_.publish(*batch, output_frame);
+  return batch->submit(output_.wants_fence(output_frame));
 }
 
 Status Stream::drain(const Interrupt& interrupt) {
-  source_.clear();
-  target_.clear();
+  input_.clear();
+  output_.clear();
   converter_ = {};
   return queue_->drain(interrupt);
 }
 
 void Stream::trim() {
-  source_.trim();
-  target_.trim();
+  input_.trim();
+  output_.trim();
 }
 
 }  // namespace vkdmabuf

@@ -2,38 +2,38 @@
 #pragma once
 
 #include "vk/render/converter.hpp"
-#include "vk/stream/source.hpp"
+#include "vk/stream/input.hpp"
+#include "vk/stream/output.hpp"
 #include "vk/stream/statistics.hpp"
-#include "vk/stream/target.hpp"
 
 namespace vkdmabuf {
 
 /// One thread at a time, but for trim(). The source, the target and the statistics outlive it.
 class Stream {
  public:
-  Stream(QueuePtr queue, Source& source, Target& target, Statistics& statistics)
-      : queue_(std::move(queue)), source_(source), target_(target), statistics_(statistics) {}
+  Stream(QueuePtr queue, Input& source, Output& target, Statistics& statistics)
+      : queue_(std::move(queue)), input_(source), output_(target), statistics_(statistics) {}
   Stream(const Stream&) = delete;
   Stream& operator=(const Stream&) = delete;
   ~Stream() { static_cast<void>(drain(kUninterrupted)); }
 
-  Result<Delivery> process(const Input& input, const ConversionPlan& conversion,
-                           const Interrupt& interrupt);
+  Result<OutputFrame> process(const InputBuffer& input, const ConversionPlan& conversion,
+                              const Interrupt& interrupt);
   /// Lets go of every import, and waits until the producer has the buffers that no one else holds.
   Status drain(const Interrupt& interrupt);
   /// Lets go of the imports whose dmabufs are gone.
   void trim();
 
  private:
-  Result<Delivery> deliver(const Input& input, const ConversionPlan& conversion,
-                           const Interrupt& interrupt);
+  Result<OutputFrame> deliver(const InputBuffer& input, const ConversionPlan& conversion,
+                              const Interrupt& interrupt);
   /// The frame's one submission. With no `pass`, it only hands the surface over.
-  Result<Submission> submit(const Reading& reading, const Delivery& delivery,
+  Result<Submission> submit(const InputFrame& input_frame, const OutputFrame& output_frame,
                             const ConversionPlan* pass);
 
   QueuePtr queue_;
-  Source& source_;
-  Target& target_;
+  Input& input_;
+  Output& output_;
   Statistics& statistics_;
   Converter converter_;
   Throttle throttle_;

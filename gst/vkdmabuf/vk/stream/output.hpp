@@ -1,7 +1,7 @@
 // Where a stream's frames go.
 #pragma once
 
-#include "vk/stream/source.hpp"
+#include "vk/stream/input.hpp"
 
 namespace vkdmabuf {
 
@@ -13,7 +13,7 @@ enum class CopyOut : uint8_t {
 };
 
 /// One frame, as it leaves. With Route::Passthrough it is still in its input's origin.
-struct Delivery {
+struct OutputFrame {
   GpuFramePtr gpu_frame;
   ReservationPtr reservation;      ///< Set if the surface is ours.
   std::shared_ptr<void> borrowed;  ///< Otherwise, what the consumer lent it as.
@@ -25,31 +25,35 @@ struct Delivery {
 };
 
 /// The stream asks in this order. The first two only for a frame that needs no treatment.
-class Target {
+class Output {
  public:
-  virtual ~Target() = default;
+  virtual ~Output() = default;
 
   /// Whether the frame can leave in its producer's memory, with no work for the GPU.
-  [[nodiscard]] virtual bool passes_through(const Input& /*input*/) const { return false; }
+  [[nodiscard]] virtual bool passes_through(const InputBuffer& /*input*/) const { return false; }
   /// Why the frame needs a pass, as far as that does not depend on the source.
-  [[nodiscard]] virtual std::string pass_reason(const Input& /*input*/,
+  [[nodiscard]] virtual std::string pass_reason(const InputBuffer& /*input*/,
                                                 const ConversionPlan& /*conversion*/) const {
     return {};
   }
   /// The delivery of the source's own surface, if it can leave.
-  virtual std::optional<Delivery> adopt(const Input& input, const Reading& reading) = 0;
+  virtual std::optional<OutputFrame> reuse_input(const InputBuffer& input,
+                                                 const InputFrame& input_frame) = 0;
   /// A surface for the pass to fill.
-  virtual Result<Delivery> lend(const Input& input, const Reading& reading,
-                                const ConversionPlan& conversion, const Interrupt& interrupt) = 0;
+  virtual Result<OutputFrame> acquire(const InputBuffer& input, const InputFrame& input_frame,
+                                      const ConversionPlan& conversion,
+                                      const Interrupt& interrupt) = 0;
   /// Records what makes the surface the consumer's.
-  virtual void publish(Batch& batch, const Delivery& delivery) = 0;
-  [[nodiscard]] virtual bool wants_fence(const Delivery& /*delivery*/) const { return false; }
+  virtual void publish(Batch& batch, const OutputFrame& output_frame) = 0;
+  [[nodiscard]] virtual bool wants_fence(const OutputFrame& /*output_frame*/) const {
+    return false;
+  }
   /// After the submission: passes on its fence, or waits for it, as the consumer needs.
-  virtual Status hand_over(const Reading& reading, const Delivery& delivery,
-                           const Submission& submission, const Interrupt& interrupt) = 0;
+  virtual Status finish(const InputFrame& input_frame, const OutputFrame& output_frame,
+                        const Submission& submission, const Interrupt& interrupt) = 0;
 
   /// How the message of a failed frame begins.
-  [[nodiscard]] virtual std::string failure_context(const Input& input) const = 0;
+  [[nodiscard]] virtual std::string failure_context(const InputBuffer& input) const = 0;
   virtual void clear() = 0;
   /// From any thread.
   virtual void trim() {}

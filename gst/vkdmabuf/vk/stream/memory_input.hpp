@@ -1,30 +1,30 @@
 // Frames in dmabufs or system memory: imported if the driver agrees, else copied to a buffer.
 #pragma once
 
+#include "vk/stream/input.hpp"
 #include "vk/stream/route.hpp"
-#include "vk/stream/source.hpp"
 
 namespace vkdmabuf {
 
-class MemorySource final : public Source {
+class MemoryInput final : public Input {
  public:
-  MemorySource(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
+  MemoryInput(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
 
-  void configure(const UploadConfig& output);
+  void configure(const UploadConfig& config);
 
-  Status admit(const Input& input, const ConversionPlan& conversion,
-               const Interrupt& interrupt) override;
-  Result<Reading> acquire(const Input& input) override;
-  void release(Batch& batch, const Reading& reading) override;
+  Status wait_until_readable(const InputBuffer& input, const ConversionPlan& conversion,
+                             const Interrupt& interrupt) override;
+  Result<InputFrame> acquire(const InputBuffer& input) override;
+  void release(Batch& batch, const InputFrame& input_frame) override;
   void clear() override;
   void trim() override { cache_.trim(); }
 
  private:
   Result<std::shared_ptr<const Import>> find_route(const DmabufFrame& frame);
-  Result<GpuFramePtr> stage(const Input& input);
+  Result<GpuFramePtr> stage(const InputBuffer& input);
 
   QueuePtr queue_;
-  UploadConfig output_;
+  UploadConfig config_;
   ImportCache cache_;
   FrameLayout staged_layout_;
   GpuFramePool staging_;

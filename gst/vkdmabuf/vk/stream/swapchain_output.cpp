@@ -1,8 +1,8 @@
-#include "vk/stream/swapchain_target.hpp"
+#include "vk/stream/swapchain_output.hpp"
 
 namespace vkdmabuf {
 
-void SwapchainTarget::forget(SwapchainStatus state) {
+void SwapchainOutput::forget(SwapchainStatus state) {
   // No later batch will tell us that the last present has let go of its semaphore.
   if (swapchain_) queue_->device()->wait_for_idle_queue();
   retired_.clear();
@@ -11,7 +11,7 @@ void SwapchainTarget::forget(SwapchainStatus state) {
     vkDestroySurfaceKHR(screen_.instance, std::exchange(surface_, VkSurfaceKHR{}), nullptr);
 }
 
-Result<SwapchainStatus> SwapchainTarget::try_for_image(const Swapchain::CreateInfo& create_info) {
+Result<SwapchainStatus> SwapchainOutput::try_for_image(const Swapchain::CreateInfo& create_info) {
   if (status_ == SwapchainStatus::SurfaceLost) forget(status_);
   if (surface_ == VK_NULL_HANDLE) {
     const auto surface = screen_.create_surface();
@@ -33,7 +33,7 @@ Result<SwapchainStatus> SwapchainTarget::try_for_image(const Swapchain::CreateIn
   return swapchain_->acquire();
 }
 
-Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::CreateInfo& create_info,
+Result<const Swapchain*> SwapchainOutput::prepare(const Swapchain::CreateInfo& create_info,
                                                   const Interrupt& interrupt) {
   // A slow GPU must make frames late, and not queue them.
   if (auto done = queue_->wait(previous_, interrupt); !done) return done.failure();
@@ -61,7 +61,7 @@ Result<const Swapchain*> SwapchainTarget::prepare(const Swapchain::CreateInfo& c
   return static_cast<const Swapchain*>(nullptr);
 }
 
-void SwapchainTarget::describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata) {
+void SwapchainOutput::describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata) {
   // Vulkan has no way to take metadata back, other than a new swapchain.
   if (hdr_ && !metadata && status_ != SwapchainStatus::SurfaceLost)
     status_ = SwapchainStatus::OutOfDate;
@@ -69,20 +69,22 @@ void SwapchainTarget::describe_hdr(const std::optional<VkHdrMetadataEXT>& metada
   hdr_is_sent_ = false;
 }
 
-Result<Delivery> SwapchainTarget::lend(const Input& /*input*/, const Reading& /*reading*/,
-                                       const ConversionPlan& /*conversion*/,
-                                       const Interrupt& /*interrupt*/) {
-  return Delivery{.gpu_frame = swapchain_->image(), .route = Route::Image};
+Result<OutputFrame> SwapchainOutput::acquire(const InputBuffer& /*input*/,
+                                             const InputFrame& /*input_frame*/,
+                                             const ConversionPlan& /*conversion*/,
+                                             const Interrupt& /*interrupt*/) {
+  return OutputFrame{.gpu_frame = swapchain_->image(), .route = Route::Image};
 }
 
-void SwapchainTarget::publish(Batch& batch, const Delivery& delivery) {
-  batch.use(delivery.gpu_frame,
+void SwapchainOutput::publish(Batch& batch, const OutputFrame& output_frame) {
+  batch.use(output_frame.gpu_frame,
             {VK_IMAGE_LAYOUT_PRESENT_SRC_KHR, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0});
   batch.signal(swapchain_->filled());
 }
 
-Status SwapchainTarget::hand_over(const Reading& /*reading*/, const Delivery& /*delivery*/,
-                                  const Submission& submission, const Interrupt& /*interrupt*/) {
+Status SwapchainOutput::finish(const InputFrame& /*input_frame*/,
+                               const OutputFrame& /*output_frame*/, const Submission& submission,
+                               const Interrupt& /*interrupt*/) {
   previous_ = submission.timeline_value;
   if (swapchain_->choice().is_hdr10() && hdr_ && !std::exchange(hdr_is_sent_, true))
     swapchain_->describe_hdr(*hdr_);
@@ -93,7 +95,7 @@ Status SwapchainTarget::hand_over(const Reading& /*reading*/, const Delivery& /*
   return state ? Status() : state.failure();
 }
 
-std::string SwapchainTarget::failure_context(const Input& input) const {
+std::string SwapchainOutput::failure_context(const InputBuffer& input) const {
   const FrameLayout layout = input.layout();
   if (input.memory) return "Cannot show " + layout.describe();
   return text("Cannot show {} {}x{}", layout.format().gst_name, layout.visible.extent.width,

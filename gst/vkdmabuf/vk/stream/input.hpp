@@ -7,7 +7,7 @@
 namespace vkdmabuf {
 
 /// One frame, as it arrives.
-struct Input {
+struct InputBuffer {
   /// Set for dmabufs, and for system memory, whose planes are in `blocks`.
   std::optional<ProducerMemory> memory;
   std::vector<std::span<const uint8_t>> blocks;
@@ -33,7 +33,7 @@ struct Input {
 };
 
 /// A frame that the GPU can read.
-struct Reading {
+struct InputFrame {
   Picture picture;
   Route route = Route::Direct;       ///< Direct if it is images that anyone can use.
   std::string reason;                ///< Why no cheaper one.
@@ -41,31 +41,31 @@ struct Reading {
   size_t producer_frames = 0;        ///< How many the producer is thought to have.
 };
 
-class Source {
+class Input {
  public:
-  virtual ~Source() = default;
+  virtual ~Input() = default;
 
   /// Checks the frame, and waits until its producer has finished it.
-  virtual Status admit(const Input& input, const ConversionPlan& conversion,
-                       const Interrupt& interrupt) = 0;
-  virtual Result<Reading> acquire(const Input& input) = 0;
+  virtual Status wait_until_readable(const InputBuffer& input, const ConversionPlan& conversion,
+                                     const Interrupt& interrupt) = 0;
+  virtual Result<InputFrame> acquire(const InputBuffer& input) = 0;
   /// After a pass has read the frame.
-  virtual void release(Batch& /*batch*/, const Reading& /*reading*/) {}
+  virtual void release(Batch& /*batch*/, const InputFrame& /*input_frame*/) {}
   virtual void clear() {}
   /// From any thread.
   virtual void trim() {}
 };
 
 /// Vulkan images, which are ready as they are and stay their owner's.
-class ImageSource final : public Source {
+class ImageInput final : public Input {
  public:
-  Status admit(const Input& input, const ConversionPlan& conversion,
-               const Interrupt& /*interrupt*/) override {
+  Status wait_until_readable(const InputBuffer& input, const ConversionPlan& conversion,
+                             const Interrupt& /*interrupt*/) override {
     if (Picture{input.images, input.crop}.visible().extent == conversion.source.extent) return {};
     return fail(Fault::BadInput, "the buffer holds {}", input.layout().describe());
   }
-  Result<Reading> acquire(const Input& input) override {
-    return Reading{{input.images, input.crop, input.field}};
+  Result<InputFrame> acquire(const InputBuffer& input) override {
+    return InputFrame{{input.images, input.crop, input.field}};
   }
 };
 

@@ -1,11 +1,11 @@
-#include "vk/stream/memory_source.hpp"
+#include "vk/stream/memory_input.hpp"
 
 #include <algorithm>
 
 namespace vkdmabuf {
 namespace {
 
-Status check_input(const Input& input) {
+Status check_input(const InputBuffer& input) {
   const DmabufFrame& frame = input.memory->frame;
   if (!frame.dmabufs.empty()) return check_layout(frame.layout, frame.dmabufs);
   std::vector<uint64_t> sizes;
@@ -29,14 +29,15 @@ FrameLayout staged(const FrameLayout& frame) {
 
 }  // namespace
 
-void MemorySource::configure(const UploadConfig& output) {
-  if (std::exchange(output_, output) == output) return;
+void MemoryInput::configure(const UploadConfig& config) {
+  if (std::exchange(config_, config) == config) return;
   cache_.clear();
   planned_.reset();
 }
 
-Status MemorySource::admit(const Input& input, const ConversionPlan& /*conversion*/,
-                           const Interrupt& interrupt) {
+Status MemoryInput::wait_until_readable(const InputBuffer& input,
+                                        const ConversionPlan& /*conversion*/,
+                                        const Interrupt& interrupt) {
   if (auto valid = check_input(input); !valid) return valid;
   // The producer's fence is awaited here and not on the queue, where the wait could be neither
   // timed out nor interrupted, and would stall every element that shares the queue.
@@ -46,40 +47,40 @@ Status MemorySource::admit(const Input& input, const ConversionPlan& /*conversio
   return {};
 }
 
-Result<Reading> MemorySource::acquire(const Input& input) {
+Result<InputFrame> MemoryInput::acquire(const InputBuffer& input) {
   if (input.host_buffer) {
-    return Reading{{input.host_buffer, input.memory->frame.layout.visible, input.field},
-                   Route::Buffer,
-                   "image: the frame was written into a buffer from our pool",
-                   input.memory->keep_alive};
+    return InputFrame{{input.host_buffer, input.memory->frame.layout.visible, input.field},
+                      Route::Buffer,
+                      "image: the frame was written into a buffer from our pool",
+                      input.memory->keep_alive};
   }
   const auto found = find_route(input.memory->frame);
   if (!found) return found.failure();
   const Import& import = **found;
   const auto gpu_frame = import.route == Route::Cpu ? stage(input) : import.gpu_frame;
   if (!gpu_frame) return gpu_frame.failure().within(text("{}; cpu", import.reason));
-  return Reading{{*gpu_frame, {}, input.field},
-                 import.route,
-                 import.reason,
-                 input.memory->keep_alive,
-                 input.pool_size != 0 ? input.pool_size : cache_.size()};
+  return InputFrame{{*gpu_frame, {}, input.field},
+                    import.route,
+                    import.reason,
+                    input.memory->keep_alive,
+                    input.pool_size != 0 ? input.pool_size : cache_.size()};
 }
 
-void MemorySource::release(Batch& batch, const Reading& reading) {
+void MemoryInput::release(Batch& batch, const InputFrame& input_frame) {
   // The CPU's copy has left the producer's memory free.
-  if (reading.route == Route::Cpu) return;
-  batch.release(reading.picture.gpu_frame);
-  batch.keep(reading.keep_alive);
+  if (input_frame.route == Route::Cpu) return;
+  batch.release(input_frame.picture.gpu_frame);
+  batch.keep(input_frame.keep_alive);
 }
 
-void MemorySource::clear() {
+void MemoryInput::clear() {
   cache_.clear();
   staging_.clear();
 }
 
-Result<std::shared_ptr<const Import>> MemorySource::find_route(const DmabufFrame& frame) {
+Result<std::shared_ptr<const Import>> MemoryInput::find_route(const DmabufFrame& frame) {
   const auto import = [&] {
-    const auto plan = plan_upload(queue_->caps(), frame.layout, !frame.dmabufs.empty(), output_);
+    const auto plan = plan_upload(queue_->caps(), frame.layout, !frame.dmabufs.empty(), config_);
     return import_by_plan(queue_->device(), frame.layout, frame.dmabufs, plan);
   };
   if (!frame.dmabufs.empty()) return cache_.get(frame, import);
@@ -92,7 +93,7 @@ Result<std::shared_ptr<const Import>> MemorySource::find_route(const DmabufFrame
   return planned_;
 }
 
-Result<GpuFramePtr> MemorySource::stage(const Input& input) {
+Result<GpuFramePtr> MemoryInput::stage(const InputBuffer& input) {
   const DmabufFrame& frame = input.memory->frame;
   std::vector<std::unique_ptr<DmabufMapping>> mappings;
   std::vector<std::span<const uint8_t>> blocks = input.blocks;

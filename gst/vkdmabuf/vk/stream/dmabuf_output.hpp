@@ -2,8 +2,8 @@
 #pragma once
 
 #include "vk/memory/export_pool.hpp"
+#include "vk/stream/output.hpp"
 #include "vk/stream/route.hpp"
-#include "vk/stream/target.hpp"
 
 namespace vkdmabuf {
 
@@ -28,11 +28,11 @@ struct Consumer {
 };
 
 /// How a frame is described to a consumer that gets its origin. Empty if it cannot be.
-std::optional<FrameLayout> passing_layout(const Input& input);
+std::optional<FrameLayout> passing_layout(const InputBuffer& input);
 
-class DmabufTarget final : public Target {
+class DmabufOutput final : public Output {
  public:
-  DmabufTarget(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
+  DmabufOutput(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
 
   /// Fails only if the consumer's pool is flushing, so that nothing can be learnt about it now.
   Status configure(Consumer consumer, const ConversionPlan& conversion);
@@ -43,17 +43,19 @@ class DmabufTarget final : public Target {
   /// The surfaces that leave with no copy if others render into them. Null if none can.
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const ConversionPlan& conversion) const;
 
-  [[nodiscard]] bool passes_through(const Input& input) const override;
-  [[nodiscard]] std::string pass_reason(const Input& input,
+  [[nodiscard]] bool passes_through(const InputBuffer& input) const override;
+  [[nodiscard]] std::string pass_reason(const InputBuffer& input,
                                         const ConversionPlan& conversion) const override;
-  std::optional<Delivery> adopt(const Input& input, const Reading& reading) override;
-  Result<Delivery> lend(const Input& input, const Reading& reading,
-                        const ConversionPlan& conversion, const Interrupt& interrupt) override;
-  void publish(Batch& batch, const Delivery& delivery) override;
-  [[nodiscard]] bool wants_fence(const Delivery& delivery) const override;
-  Status hand_over(const Reading& reading, const Delivery& delivery, const Submission& submission,
-                   const Interrupt& interrupt) override;
-  [[nodiscard]] std::string failure_context(const Input& input) const override;
+  std::optional<OutputFrame> reuse_input(const InputBuffer& input,
+                                         const InputFrame& input_frame) override;
+  Result<OutputFrame> acquire(const InputBuffer& input, const InputFrame& input_frame,
+                              const ConversionPlan& conversion,
+                              const Interrupt& interrupt) override;
+  void publish(Batch& batch, const OutputFrame& output_frame) override;
+  [[nodiscard]] bool wants_fence(const OutputFrame& output_frame) const override;
+  Status finish(const InputFrame& input_frame, const OutputFrame& output_frame,
+                const Submission& submission, const Interrupt& interrupt) override;
+  [[nodiscard]] std::string failure_context(const InputBuffer& input) const override;
   void clear() override { cache_.clear(); }
   void trim() override { cache_.trim(); }
 
@@ -61,22 +63,22 @@ class DmabufTarget final : public Target {
   [[nodiscard]] bool fills_pool_always() const;
   /// Whether the consumer's format is one that no pass can write.
   [[nodiscard]] bool needs_packing() const;
-  [[nodiscard]] std::string passthrough_refusal(const Input& input) const;
+  [[nodiscard]] std::string passthrough_refusal(const InputBuffer& input) const;
   /// Whether the target can go on in ordinary memory, at once or after a renegotiation.
   [[nodiscard]] bool can_do_without_fds() const;
-  Result<Delivery> lend_without_fds(const Failure& lack, std::string reason,
-                                    const Interrupt& interrupt);
-  Result<Delivery> lend_theirs(std::string reason);
-  Result<Delivery> lend_ours(std::string reason, const Interrupt& interrupt);
-  Result<Delivery> lend_to_copy_out(CopyOut purpose, const std::string& why, std::string reason,
-                                    const Interrupt& interrupt);
+  Result<OutputFrame> acquire_without_fds(const Failure& lack, std::string reason,
+                                          const Interrupt& interrupt);
+  Result<OutputFrame> acquire_from_consumer(std::string reason);
+  Result<OutputFrame> acquire_from_our_pool(std::string reason, const Interrupt& interrupt);
+  Result<OutputFrame> acquire_to_copy_out(CopyOut purpose, const std::string& why,
+                                          std::string reason, const Interrupt& interrupt);
 
   QueuePtr queue_;
   Consumer consumer_;
   std::string_view why_buffer_first_;
   std::string why_not_their_pool_;
   std::shared_ptr<ExportPool> pool_;
-  std::shared_ptr<ExportPool> mapped_pool_;  ///< For lend_to_copy_out().
+  std::shared_ptr<ExportPool> mapped_pool_;  ///< For acquire_to_copy_out().
   ImportCache cache_;
   bool kernel_takes_fences_ = true;
   bool wants_plain_caps_ = false;

@@ -1,4 +1,4 @@
-#include "vk/stream/dmabuf_target.hpp"
+#include "vk/stream/dmabuf_output.hpp"
 
 #include <algorithm>
 
@@ -7,19 +7,20 @@
 namespace vkdmabuf {
 namespace {
 
-Delivery delivery_of(const ReservationPtr& reservation, Route route, std::string reason = {}) {
+OutputFrame output_frame_of(const ReservationPtr& reservation, Route route,
+                            std::string reason = {}) {
   const GpuFramePtr& gpu_frame = reservation->gpu_frame;
-  Delivery delivery{.gpu_frame = gpu_frame,
-                    .reservation = reservation,
-                    .route = route,
-                    .reason = std::move(reason)};
-  if (gpu_frame->shared) delivery.dmabufs.push_back(gpu_frame->exported);
-  return delivery;
+  OutputFrame output_frame{.gpu_frame = gpu_frame,
+                           .reservation = reservation,
+                           .route = route,
+                           .reason = std::move(reason)};
+  if (gpu_frame->shared) output_frame.dmabufs.push_back(gpu_frame->exported);
+  return output_frame;
 }
 
 }  // namespace
 
-std::optional<FrameLayout> passing_layout(const Input& input) {
+std::optional<FrameLayout> passing_layout(const InputBuffer& input) {
   FrameLayout layout = input.layout();
   if (!layout.is_cropped() || crops_in_place(layout)) return visible_part(layout);
   // A decoder states the rows that it coded, and the caps how many of them count.
@@ -28,7 +29,7 @@ std::optional<FrameLayout> passing_layout(const Input& input) {
   return layout;
 }
 
-Status DmabufTarget::configure(Consumer consumer, const ConversionPlan& conversion) {
+Status DmabufOutput::configure(Consumer consumer, const ConversionPlan& conversion) {
   consumer_ = std::move(consumer);
   ExportRequest& request = consumer_.request;
   request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
@@ -41,7 +42,7 @@ Status DmabufTarget::configure(Consumer consumer, const ConversionPlan& conversi
   why_not_their_pool_.clear();
   if (needs_packing()) consumer_.pool = nullptr;
   if (!consumer_.pool) return {};
-  const auto trial = lend_theirs({});
+  const auto trial = acquire_from_consumer({});
   if (!trial && trial.failure().fault == Fault::Interrupted) return trial.failure();
   if (!trial && trial.failure().fault != Fault::OutOfFds) {
     consumer_.pool = nullptr;
@@ -50,7 +51,7 @@ Status DmabufTarget::configure(Consumer consumer, const ConversionPlan& conversi
   return {};
 }
 
-bool DmabufTarget::needs_packing() const {
+bool DmabufOutput::needs_packing() const {
   const ExportRequest& request = consumer_.request;
   // A pass writes whole words, and GStreamer's default pitch for 10-bit packed rows is 5 bytes
   // times a number. Vulkan has no images of such formats either.
@@ -63,17 +64,17 @@ bool DmabufTarget::needs_packing() const {
                                                         : DrmFormat{request.drm_format.format});
 }
 
-bool DmabufTarget::fills_pool_always() const {
+bool DmabufOutput::fills_pool_always() const {
   return consumer_.pool && !consumer_.pool_is_last && consumer_.why_va_memory.empty();
 }
 
-std::shared_ptr<ExportPool> DmabufTarget::direct_pool(const ConversionPlan& conversion) const {
+std::shared_ptr<ExportPool> DmabufOutput::direct_pool(const ConversionPlan& conversion) const {
   const bool leaves =
       consumer_.request.why_no_dmabufs.empty() && !fills_pool_always() && !needs_packing();
   return leaves && conversion.why_pass.empty() ? pool_ : nullptr;
 }
 
-std::string DmabufTarget::passthrough_refusal(const Input& input) const {
+std::string DmabufOutput::passthrough_refusal(const InputBuffer& input) const {
   const ProducerMemory& producer_memory = *input.producer_memory();
   const ExportRequest& request = consumer_.request;
   const auto passing = passing_layout(input);
@@ -103,18 +104,20 @@ std::string DmabufTarget::passthrough_refusal(const Input& input) const {
   return request.allow == Copy::Cpu ? consumer_.why_heap_memory : "";
 }
 
-bool DmabufTarget::passes_through(const Input& input) const {
+bool DmabufOutput::passes_through(const InputBuffer& input) const {
   return input.producer_memory() != nullptr && !fills_pool_always() &&
          passthrough_refusal(input).empty();
 }
 
-std::optional<Delivery> DmabufTarget::adopt(const Input& input, const Reading& /*reading*/) {
+std::optional<OutputFrame> DmabufOutput::reuse_input(const InputBuffer& input,
+                                                     const InputFrame& /*input_frame*/) {
   if (!input.reservation || input.crop || fills_pool_always() || !pool_->owns(*input.images))
     return std::nullopt;
-  return delivery_of(input.reservation, Route::Direct);
+  return output_frame_of(input.reservation, Route::Direct);
 }
 
-std::string DmabufTarget::pass_reason(const Input& input, const ConversionPlan& conversion) const {
+std::string DmabufOutput::pass_reason(const InputBuffer& input,
+                                      const ConversionPlan& conversion) const {
   const std::string_view cheapest = name_of(input.images ? Route::Direct : Route::Passthrough);
   if (!conversion.why_pass.empty()) return text("{}: {}", cheapest, conversion.why_pass);
   if (fills_pool_always()) return text("{}: downstream offers its own dmabufs", cheapest);
@@ -124,44 +127,47 @@ std::string DmabufTarget::pass_reason(const Input& input, const ConversionPlan& 
   return {};
 }
 
-Result<Delivery> DmabufTarget::lend(const Input& input, const Reading& /*reading*/,
-                                    const ConversionPlan& conversion, const Interrupt& interrupt) {
+Result<OutputFrame> DmabufOutput::acquire(const InputBuffer& input,
+                                          const InputFrame& /*input_frame*/,
+                                          const ConversionPlan& conversion,
+                                          const Interrupt& interrupt) {
   std::string reason = pass_reason(input, conversion);
   if (needs_packing()) {
     const std::string why = text("no pass can write {}{}", consumer_.request.drm_format.name(),
                                  consumer_.request.fixed_layout ? " in downstream's layout" : "");
-    return lend_to_copy_out(CopyOut::ToPack, why, std::move(reason), interrupt);
+    return acquire_to_copy_out(CopyOut::ToPack, why, std::move(reason), interrupt);
   }
-  auto delivery = consumer_.pool ? lend_theirs(reason) : lend_ours(reason, interrupt);
-  if (!delivery && delivery.failure().fault == Fault::OutOfFds && can_do_without_fds())
-    return lend_without_fds(delivery.failure(), std::move(reason), interrupt);
-  if (delivery && delivery->route == Route::Buffer && consumer_.request.buffer_first)
-    append_item(delivery->reason, text("image: {}", why_buffer_first_), "; ");
-  if (delivery && !why_not_their_pool_.empty())
-    append_item(delivery->reason, why_not_their_pool_, "; ");
-  if (!delivery || !consumer_.pool) return delivery;
-  for (const Dmabuf& dmabuf : delivery->dmabufs) {
+  auto output_frame =
+      consumer_.pool ? acquire_from_consumer(reason) : acquire_from_our_pool(reason, interrupt);
+  if (!output_frame && output_frame.failure().fault == Fault::OutOfFds && can_do_without_fds())
+    return acquire_without_fds(output_frame.failure(), std::move(reason), interrupt);
+  if (output_frame && output_frame->route == Route::Buffer && consumer_.request.buffer_first)
+    append_item(output_frame->reason, text("image: {}", why_buffer_first_), "; ");
+  if (output_frame && !why_not_their_pool_.empty())
+    append_item(output_frame->reason, why_not_their_pool_, "; ");
+  if (!output_frame || !consumer_.pool) return output_frame;
+  for (const Dmabuf& dmabuf : output_frame->dmabufs) {
     if (auto free = wait_for_fences(dmabuf.fd, Access::Write, interrupt); !free)
       return free.failure();
   }
-  return delivery;
+  return output_frame;
 }
 
-bool DmabufTarget::can_do_without_fds() const {
+bool DmabufOutput::can_do_without_fds() const {
   const ExportRequest& request = consumer_.request;
   return request.allow == Copy::Cpu &&
          (request.takes_system_memory || (consumer_.can_renegotiate && !wants_plain_caps_));
 }
 
-Result<Delivery> DmabufTarget::lend_without_fds(const Failure& lack, std::string reason,
-                                                const Interrupt& interrupt) {
+Result<OutputFrame> DmabufOutput::acquire_without_fds(const Failure& lack, std::string reason,
+                                                      const Interrupt& interrupt) {
   if (consumer_.request.takes_system_memory)
-    return lend_to_copy_out(CopyOut::ToSpareFds, lack.reason, std::move(reason), interrupt);
+    return acquire_to_copy_out(CopyOut::ToSpareFds, lack.reason, std::move(reason), interrupt);
   wants_plain_caps_ = true;
   return lack;
 }
 
-Result<Delivery> DmabufTarget::lend_theirs(std::string reason) {
+Result<OutputFrame> DmabufOutput::acquire_from_consumer(std::string reason) {
   auto theirs = consumer_.pool();
   if (!theirs) return theirs.failure();
   const DmabufFrame& frame = theirs->frame;
@@ -176,11 +182,12 @@ Result<Delivery> DmabufTarget::lend_theirs(std::string reason) {
   if (!import) return import.failure();
   if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
   if (!(*import)->reason.empty()) append_item(reason, (*import)->reason, "; ");
-  return Delivery{(*import)->gpu_frame, nullptr,          std::move(theirs->borrowed),
-                  frame.dmabufs,        (*import)->route, std::move(reason)};
+  return OutputFrame{(*import)->gpu_frame, nullptr,          std::move(theirs->borrowed),
+                     frame.dmabufs,        (*import)->route, std::move(reason)};
 }
 
-Result<Delivery> DmabufTarget::lend_ours(std::string reason, const Interrupt& interrupt) {
+Result<OutputFrame> DmabufOutput::acquire_from_our_pool(std::string reason,
+                                                        const Interrupt& interrupt) {
   const auto forbidden = [&] {
     return fail(Fault::Unsupported, "{}; allow-copy=none forbids a copy", reason);
   };
@@ -196,11 +203,12 @@ Result<Delivery> DmabufTarget::lend_ours(std::string reason, const Interrupt& in
   if (!reservation) return reservation.failure();
   const GpuFrame& gpu_frame = *(*reservation)->gpu_frame;
   const Route on_gpu = gpu_frame.images.empty() ? Route::Buffer : Route::Image;
-  return delivery_of(*reservation, gpu_frame.shared ? on_gpu : Route::Cpu, std::move(reason));
+  return output_frame_of(*reservation, gpu_frame.shared ? on_gpu : Route::Cpu, std::move(reason));
 }
 
-Result<Delivery> DmabufTarget::lend_to_copy_out(CopyOut purpose, const std::string& why,
-                                                std::string reason, const Interrupt& interrupt) {
+Result<OutputFrame> DmabufOutput::acquire_to_copy_out(CopyOut purpose, const std::string& why,
+                                                      std::string reason,
+                                                      const Interrupt& interrupt) {
   ExportRequest request = consumer_.request;
   append_item(reason, text("image, buffer: {}", why), "; ");
   if (!request.takes_system_memory)
@@ -217,31 +225,31 @@ Result<Delivery> DmabufTarget::lend_to_copy_out(CopyOut purpose, const std::stri
     mapped_pool_ = std::make_shared<ExportPool>(queue_, request);
   const auto reservation = mapped_pool_->acquire(interrupt);
   if (!reservation) return reservation.failure();
-  Delivery delivery = delivery_of(*reservation, Route::Cpu, std::move(reason));
-  delivery.copy_out = purpose;
-  return delivery;
+  OutputFrame output_frame = output_frame_of(*reservation, Route::Cpu, std::move(reason));
+  output_frame.copy_out = purpose;
+  return output_frame;
 }
 
-void DmabufTarget::publish(Batch& batch, const Delivery& delivery) {
-  if (delivery.gpu_frame->shared) {
-    batch.release(delivery.gpu_frame);
+void DmabufOutput::publish(Batch& batch, const OutputFrame& output_frame) {
+  if (output_frame.gpu_frame->shared) {
+    batch.release(output_frame.gpu_frame);
   } else {
-    batch.use(delivery.gpu_frame, kHostRead);
+    batch.use(output_frame.gpu_frame, kHostRead);
   }
 }
 
-bool DmabufTarget::wants_fence(const Delivery& delivery) const {
+bool DmabufOutput::wants_fence(const OutputFrame& output_frame) const {
   // DMA_BUF_IOCTL_SYNC promises a CPU reader no wait, and gst_memory_map() makes no other.
   const bool ignored = consumer_.ignores_fences || consumer_.request.read_by_cpu;
-  return delivery.gpu_frame->shared && kernel_takes_fences_ && !ignored &&
+  return output_frame.gpu_frame->shared && kernel_takes_fences_ && !ignored &&
          fence_suffices(queue_->caps().quirks, consumer_.fence_reader,
-                        delivery.reservation ? Allocator::Us : Allocator::Consumer);
+                        output_frame.reservation ? Allocator::Us : Allocator::Consumer);
 }
 
-Status DmabufTarget::hand_over(const Reading& /*reading*/, const Delivery& delivery,
-                               const Submission& submission, const Interrupt& interrupt) {
+Status DmabufOutput::finish(const InputFrame& /*input_frame*/, const OutputFrame& output_frame,
+                            const Submission& submission, const Interrupt& interrupt) {
   if (submission.sync_file) {
-    kernel_takes_fences_ = std::ranges::all_of(delivery.dmabufs, [&](const Dmabuf& dmabuf) {
+    kernel_takes_fences_ = std::ranges::all_of(output_frame.dmabufs, [&](const Dmabuf& dmabuf) {
       return static_cast<bool>(attach_write_fence(dmabuf.fd, submission.sync_file.get()));
     });
     if (kernel_takes_fences_) return {};
@@ -249,7 +257,7 @@ Status DmabufTarget::hand_over(const Reading& /*reading*/, const Delivery& deliv
   return queue_->wait_promptly(submission.timeline_value, interrupt);
 }
 
-std::string DmabufTarget::failure_context(const Input& input) const {
+std::string DmabufOutput::failure_context(const InputBuffer& input) const {
   if (input.memory) return "Cannot convert " + input.layout().describe();
   return "Cannot export " +
          nominal_layout(consumer_.request.drm_format, consumer_.request.extent).describe();

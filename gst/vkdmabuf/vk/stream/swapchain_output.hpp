@@ -1,7 +1,7 @@
 // Frames on the screen.
 #pragma once
 
-#include "vk/stream/target.hpp"
+#include "vk/stream/output.hpp"
 #include "vk/wsi/swapchain.hpp"
 
 namespace vkdmabuf {
@@ -15,16 +15,16 @@ struct Screen {
 };
 
 /// Each frame starts with prepare(), because its treatment depends on the image that it gets.
-class SwapchainTarget final : public Target {
+class SwapchainOutput final : public Output {
  public:
   /// How long a frame waits for a display that gave images until now.
   static constexpr std::chrono::milliseconds kAcquireTimeout{1000};
 
-  SwapchainTarget(QueuePtr queue, Screen screen)
+  SwapchainOutput(QueuePtr queue, Screen screen)
       : queue_(std::move(queue)), screen_(std::move(screen)) {}
-  SwapchainTarget(const SwapchainTarget&) = delete;
-  SwapchainTarget& operator=(const SwapchainTarget&) = delete;
-  ~SwapchainTarget() override { forget(SwapchainStatus::SurfaceLost); }
+  SwapchainOutput(const SwapchainOutput&) = delete;
+  SwapchainOutput& operator=(const SwapchainOutput&) = delete;
+  ~SwapchainOutput() override { forget(SwapchainStatus::SurfaceLost); }
 
   /// A swapchain with an image ready. Null if the window takes no frame now, as when it is hidden.
   Result<const Swapchain*> prepare(const Swapchain::CreateInfo& create_info,
@@ -34,15 +34,17 @@ class SwapchainTarget final : public Target {
   /// Whether the latest frame came too late for its swapchain, and should be sent again.
   [[nodiscard]] bool missed() const { return status_ != SwapchainStatus::Ready; }
 
-  std::optional<Delivery> adopt(const Input& /*input*/, const Reading& /*reading*/) override {
+  std::optional<OutputFrame> reuse_input(const InputBuffer& /*input*/,
+                                         const InputFrame& /*input_frame*/) override {
     return std::nullopt;
   }
-  Result<Delivery> lend(const Input& input, const Reading& reading,
-                        const ConversionPlan& conversion, const Interrupt& interrupt) override;
-  void publish(Batch& batch, const Delivery& delivery) override;
-  Status hand_over(const Reading& reading, const Delivery& delivery, const Submission& submission,
-                   const Interrupt& interrupt) override;
-  [[nodiscard]] std::string failure_context(const Input& input) const override;
+  Result<OutputFrame> acquire(const InputBuffer& input, const InputFrame& input_frame,
+                              const ConversionPlan& conversion,
+                              const Interrupt& interrupt) override;
+  void publish(Batch& batch, const OutputFrame& output_frame) override;
+  Status finish(const InputFrame& input_frame, const OutputFrame& output_frame,
+                const Submission& submission, const Interrupt& interrupt) override;
+  [[nodiscard]] std::string failure_context(const InputBuffer& input) const override;
   void clear() override {}
 
  private:
