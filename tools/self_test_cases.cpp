@@ -48,7 +48,7 @@ std::vector<Case> list_cases(const Capabilities& caps) {
       const size_t before = cases.size();
       bool first = true;
       for (const auto& [path, refusal] : plan_upload(caps, frame, true, output)) {
-        if (!refusal.empty()) continue;
+        if (refusal) continue;
         if (paints) cases.push_back({drm_format, false, path});
         // With neither painter, the case is listed so that the report says what went untested.
         if (paints ? exports && std::exchange(first, false) && path.route != Route::Cpu : true)

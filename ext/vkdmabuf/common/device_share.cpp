@@ -27,10 +27,10 @@ Status check_selector(const GstVulkanDevice* device, const std::string& selector
 
 void log_device(GstElement* element, const Capabilities& caps) {
   GST_INFO_OBJECT(element, "using %s", caps.device_name.c_str());
-  if (!caps.why_no_images.empty())
-    GST_WARNING_OBJECT(element, "no dmabuf images: %s", caps.why_no_images.c_str());
-  if (!caps.why_no_buffers.empty())
-    GST_WARNING_OBJECT(element, "no dmabuf buffers: %s", caps.why_no_buffers.c_str());
+  if (caps.why_no_images)
+    GST_WARNING_OBJECT(element, "no dmabuf images: %s", caps.why_no_images->c_str());
+  if (caps.why_no_buffers)
+    GST_WARNING_OBJECT(element, "no dmabuf buffers: %s", caps.why_no_buffers->c_str());
   if (caps.quirks.few_registers) {
     GST_INFO_OBJECT(element,
                     "few registers: a pass that scales, turns, picks a field, changes the light or "
@@ -140,23 +140,23 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(
 Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::string& selector,
                                                                 const Presentation* presentation) {
   const RequestedExtensions requested(element_);
-  std::string why_private = advice_.why_private();
+  std::optional<Reason> why_private = advice_.why_private();
   for (const auto* names : {&requested.instance, &requested.device}) {
     for (const std::string& name : *names) {
       GST_INFO_OBJECT(element_, "a neighbour or the application asks for %s", name.c_str());
       why_private = "it needs more extensions than ours";
     }
   }
-  const auto instance = find_instance(presentation, !why_private.empty(), requested.instance);
+  const auto instance = find_instance(presentation, why_private.has_value(), requested.instance);
   if (!instance) return instance.failure();
   if (!selector.empty() || !app_makes_devices(instance->get())) {
     const auto index = selector.empty() ? advice_.codecs_device() : std::nullopt;
     const std::string wanted = index ? std::to_string(*index) : selector;
-    if (why_private.empty()) {
+    if (!why_private) {
       GST_INFO_OBJECT(element_, "taking the device that all our elements in this process share");
       return common_device(instance->get(), wanted, presentation);
     }
-    GST_INFO_OBJECT(element_, "opening a device for this chain alone: %s", why_private.c_str());
+    GST_INFO_OBJECT(element_, "opening a device for this chain alone: %s", why_private->c_str());
     return open_device(instance->get(), wanted, presentation, requested.device);
   }
   ObjectPtr<GstVulkanDevice> device(gst_vulkan_instance_create_device(instance->get(), nullptr));

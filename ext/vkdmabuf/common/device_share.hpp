@@ -28,7 +28,7 @@ class DeviceShare {
     /// The index of the physical device that a Vulkan Video codec needs.
     std::function<std::optional<size_t>()> codecs_device;
     /// Why the device must not be the one that the whole process shares. Empty if it may be.
-    std::function<std::string()> why_private;
+    std::function<std::optional<Reason>()> why_private;
   };
 
   DeviceShare(GstElement* element, Advice advice) : element_(element), advice_(std::move(advice)) {}

@@ -27,7 +27,7 @@ std::optional<size_t> device_of_codec(GstPad* pad) {
 /// The lock that guards a VkQueue lives in a GstVulkanQueue. Stock elements can make a second one
 /// for the same queue, and wait for the whole device to be idle, so they must not be given a device
 /// that other pipelines submit to.
-std::string why_device_is_private(GstElement* element) {
+std::optional<Reason> why_device_is_private(GstElement* element) {
   for (const auto& other : elements_linked_to(element)) {
     if (ElementCore::of(other.get()) == nullptr && uses_vulkan(other.get()))
       return text("{} will use it too", StringPtr(gst_element_get_name(other.get())).get());
@@ -93,20 +93,20 @@ bool ElementCore::open_device() {
     share_.release();
   }
   const auto shared = share_.acquire(device_selector());
-  std::string problem = shared ? "" : shared.failure().reason;
+  std::optional<Reason> problem;
+  if (!shared) problem = shared.failure().reason;
   if (shared) {
     const Capabilities& caps = (*shared)->queue->caps();
-    const bool no_images = !caps.why_no_images.empty();
-    if (no_images &&
-        (allow_copy_ == Copy::None || (allow_copy_ == Copy::Gpu && !caps.why_no_buffers.empty()))) {
+    if (caps.why_no_images &&
+        (allow_copy_ == Copy::None || (allow_copy_ == Copy::Gpu && caps.why_no_buffers))) {
       problem =
-          text("allow-copy={} needs dmabufs, but {}", name_of(allow_copy_), caps.why_no_images);
+          text("allow-copy={} needs dmabufs, but {}", name_of(allow_copy_), *caps.why_no_images);
     }
     note_device();
   }
-  if (problem.empty()) return true;
+  if (!problem) return true;
   GST_ELEMENT_ERROR(element_, RESOURCE, NOT_FOUND,
-                    ("No usable Vulkan device: %s.", problem.c_str()), (nullptr));
+                    ("No usable Vulkan device: %s.", problem->c_str()), (nullptr));
   share_.release();
   return false;
 }

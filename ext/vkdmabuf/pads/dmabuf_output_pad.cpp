@@ -54,7 +54,7 @@ class DmabufOutputPad final : public OutputPad {
     const bool idles = has_quirk(pad_, PeerQuirk::IdlePool);
     if (idles) pool_.activate(false);
     if (allow != Copy::None && !idles &&
-        pool_.activate(layout.reads_video_meta || !consumer.why_va_memory.empty()) != nullptr) {
+        pool_.activate(layout.reads_video_meta || consumer.why_va_memory) != nullptr) {
       consumer.pool = [this, caps = negotiated.output] {
         return borrow_dmabufs(pool_.get(), caps);
       };

@@ -49,8 +49,7 @@ class ImageOutputPad final : public OutputPad {
     pool_.take_from(allocation);
     if (pool_.activate(false) == nullptr)
       return fail(Fault::Unsupported, "{}, and that pool does not start", why);
-    if (negotiated.upload_config.why_not_direct.empty())
-      negotiated.upload_config.why_not_direct = why;
+    if (!negotiated.upload_config.why_not_direct) negotiated.upload_config.why_not_direct = why;
     return {};
   }
 
@@ -70,19 +69,20 @@ class ImageOutputPad final : public OutputPad {
   }
 
   void choose_images(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) {
-    const std::string why_srgb =
-        asks_for_srgb(negotiated.output) ? quirk_reason(context_.pad, PeerQuirk::StockImages) : "";
-    if (!why_srgb.empty()) ensure_pool(allocation);
+    const std::optional<Reason> why_srgb = asks_for_srgb(negotiated.output)
+                                               ? quirk_reason(context_.pad, PeerQuirk::StockImages)
+                                               : std::nullopt;
+    if (why_srgb) ensure_pool(allocation);
     pool_.take_from(allocation);
-    if (pool_.get() != nullptr && ((planes != PlanesMode::Auto && why_srgb.empty()) ||
+    if (pool_.get() != nullptr && ((planes != PlanesMode::Auto && !why_srgb) ||
                                    !GST_IS_VULKAN_IMAGE_BUFFER_POOL(pool_.get()))) {
       pool_.reset();
     }
-    std::string& why_not_direct = negotiated.upload_config.why_not_direct;
-    if (why_not_direct.empty() && negotiated.output.format().model == ColorModel::Rgb)
+    std::optional<Reason>& why_not_direct = negotiated.upload_config.why_not_direct;
+    if (!why_not_direct && negotiated.output.format().model == ColorModel::Rgb)
       why_not_direct = quirk_reason(context_.pad, PeerQuirk::OwnFrames);
-    if (why_not_direct.empty()) why_not_direct = why_srgb;
-    if (why_not_direct.empty() && pool_.get() != nullptr &&
+    if (!why_not_direct) why_not_direct = why_srgb;
+    if (!why_not_direct && pool_.get() != nullptr &&
         asks_for_special_images(StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {
       why_not_direct = "downstream needs images from its own pool";
     }

@@ -302,9 +302,9 @@ std::optional<QuirkMatch> find_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm
   return std::move(found.front());
 }
 
-std::string quirk_reason(GstPad* pad, PeerQuirk quirk) {
+std::optional<Reason> quirk_reason(GstPad* pad, PeerQuirk quirk) {
   const auto match = find_quirk(pad, quirk);
-  return match ? match->why : "";
+  return match ? std::optional(match->why) : std::nullopt;
 }
 
 }  // namespace vkdmabuf

@@ -59,7 +59,7 @@ std::optional<QuirkMatch> find_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm
 /// All of them, in the same order.
 std::vector<QuirkMatch> find_quirks(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format = {});
 /// Empty if no one has the need.
-std::string quirk_reason(GstPad* pad, PeerQuirk quirk);
+std::optional<Reason> quirk_reason(GstPad* pad, PeerQuirk quirk);
 inline bool has_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format = {}) {
   return find_quirk(pad, quirk, drm_format).has_value();
 }

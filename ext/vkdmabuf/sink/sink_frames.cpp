@@ -199,11 +199,11 @@ bool Sink::has_true_alpha(const VideoCaps& video) {
   std::unique_lock lock(mutex_);
   if (has_true_alpha_) return *has_true_alpha_;
   lock.unlock();
-  const std::string why_not = quirk_reason(sink_->sinkpad, PeerQuirk::OpaqueAlpha);
-  log_info(element_, why_not.empty() ? "alpha is blended over black"
-                                     : "alpha is ignored, because " + why_not);
+  const std::optional<Reason> why_not = quirk_reason(sink_->sinkpad, PeerQuirk::OpaqueAlpha);
+  log_info(element_,
+           why_not ? "alpha is ignored, because " + *why_not : "alpha is blended over black");
   lock.lock();
-  return has_true_alpha_.emplace(why_not.empty());
+  return has_true_alpha_.emplace(!why_not);
 }
 
 Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {

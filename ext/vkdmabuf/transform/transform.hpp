@@ -90,7 +90,7 @@ class Transform : public ElementCore {
   [[nodiscard]] CapsConstraints constraints() const;
   [[nodiscard]] FixateHints hints(const VideoCaps& input) const;
   /// Why an element between us and the sink must get plain caps. Empty if none must.
-  [[nodiscard]] std::string why_mappable(const VideoCaps& input) const;
+  [[nodiscard]] std::optional<Reason> why_mappable(const VideoCaps& input) const;
   [[nodiscard]] TransformParams transform_params() const;
   /// Null while there is no device.
   std::shared_ptr<const Negotiation> negotiation();

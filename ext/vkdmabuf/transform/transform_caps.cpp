@@ -43,7 +43,7 @@ TransformParams Transform::transform_params() const {
   return {cropped_, {method_, orientation.direction(), add_borders}, asks_for_exact_caps};
 }
 
-std::string Transform::why_mappable(const VideoCaps& input) const {
+std::optional<Reason> Transform::why_mappable(const VideoCaps& input) const {
   if (writes_images()) return {};
   // Between a GPU's frames and a sink that imports dmabufs, the stock converter does not help such
   // an element either, and plain caps would cost the zero-copy route that the user has asked for.
@@ -68,7 +68,7 @@ FixateHints Transform::hints(const VideoCaps& input) const {
   hints.export_hints = {
       .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
       .input_drm_format = reads_images() ? query_input_format(transform_->sinkpad) : std::nullopt,
-      .prefers_plain = has_quirk(pad, PeerQuirk::PlainCaps) || !why_mappable(input).empty() ||
+      .prefers_plain = has_quirk(pad, PeerQuirk::PlainCaps) || why_mappable(input) ||
                        (streaming_ && streaming_->output_pad->wants_plain_caps()),
       .avoids_422 = has_quirk(pad, PeerQuirk::No422),
       .needs_whole_chroma = has_quirk(pad, PeerQuirk::WholeChroma)};
@@ -245,12 +245,12 @@ bool Transform::configure(GstQuery* allocation) {
     return false;
   }
   streaming_->input_pad->configure(negotiated);
-  if (const std::string why = why_mappable(negotiated.input); !why.empty()) {
-    GST_CAT_INFO_OBJECT(category_, element_, "plain caps are preferred: %s", why.c_str());
+  if (const auto why = why_mappable(negotiated.input)) {
+    GST_CAT_INFO_OBJECT(category_, element_, "plain caps are preferred: %s", why->c_str());
     if (negotiated.output.kind != CapsKind::Plain &&
         (!earlier || earlier->output.kind == CapsKind::Plain)) {
       GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
-                          ("%s, and the caps or allow-copy rule out such frames.", why.c_str()),
+                          ("%s, and the caps or allow-copy rule out such frames.", why->c_str()),
                           (nullptr));
     }
   }

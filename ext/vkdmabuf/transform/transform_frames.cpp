@@ -67,7 +67,7 @@ GstFlowReturn Transform::transform(BufferPtr& output) {
 
 Result<BufferPtr> Transform::process(GstBuffer* buffer, Field field) {
   const NegotiatedCaps& negotiated = *streaming_->negotiated;
-  if (negotiated.input.format().needs_unpacking() && negotiated.conversion.why_pass.empty() &&
+  if (negotiated.input.format().needs_unpacking() && !negotiated.conversion.why_pass &&
       visible_rect(buffer, negotiated.input) == Rect{0, 0, negotiated.input.buffer_extent()}) {
     return forward_packed(buffer);
   }

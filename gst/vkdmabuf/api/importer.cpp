@@ -32,9 +32,9 @@ struct GstVkDmabufImporter {
     auto settled = negotiation.negotiate(caps, config.caps().get(), config.hints(cropped));
     if (settled && config.output.light == GST_VKDMABUF_LIGHT_SDR) {
       // With no pass allowed, the negotiation lets the light pass on.
-      const std::string why = why_color_space_changes(settled->conversion.target.color_space, {});
-      if (!why.empty() && negotiation.constraints().allow == Copy::None)
-        settled = fail(Fault::Unsupported, "SDR was asked for, and {}", why);
+      const auto why = why_color_space_changes(settled->conversion.target.color_space, {});
+      if (why && negotiation.constraints().allow == Copy::None)
+        settled = fail(Fault::Unsupported, "SDR was asked for, and {}", *why);
     }
     if (!settled) {
       return settled.failure().within(text("Cannot import {} with allow-copy={}",

@@ -10,7 +10,7 @@ std::string format_text(std::string_view pattern, std::format_args arguments) {
 }
 
 void append_item(std::string& list, std::string_view item, std::string_view separator) {
-  if (!list.empty()) list += separator;
+  if (!list.empty() && !item.empty()) list += separator;
   list += item;
 }
 

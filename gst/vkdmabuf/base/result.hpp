@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <format>
+#include <optional>
 #include <string>
 #include <utility>
 #include <variant>
@@ -17,7 +18,11 @@ std::string text(std::format_string<const Args&...> pattern, const Args&... argu
   return format_text(pattern.get(), std::make_format_args(arguments...));
 }
 
-/// Adds `item` to `list`, after `separator` unless it is the first.
+/// A clause that tells the user why something cannot be done, such as "the frame must be scaled".
+/// Code decides by whether a std::optional<Reason> has a value, and never by what it says.
+using Reason = std::string;
+
+/// Adds `item` to `list`, after `separator` unless it is the first. An empty item adds nothing.
 void append_item(std::string& list, std::string_view item, std::string_view separator = ", ");
 
 enum class Fault : uint8_t {

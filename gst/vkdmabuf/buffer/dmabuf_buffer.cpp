@@ -141,7 +141,7 @@ Result<BufferPtr> wrap_dmabufs(const InputBuffer& input, const OutputFrame& outp
   if (output_frame.route == Route::Passthrough) return wrap_producer_memory(input, size);
   if (output_frame.borrowed) return take_borrowed(output_frame);
   if (output_frame.copy_out == CopyOut::ToPack) return pack_frame(*output_frame.gpu_frame, caps);
-  if (output_frame.copy_out == CopyOut::ToSpareFds || !consumer.why_heap_memory.empty())
+  if (output_frame.copy_out == CopyOut::ToSpareFds || consumer.why_heap_memory)
     return copy_to_heap(*output_frame.gpu_frame, size);
   return wrap_export(output_frame.reservation, size);
 }

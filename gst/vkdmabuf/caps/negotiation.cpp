@@ -277,7 +277,7 @@ Result<NegotiatedCaps> Negotiation::choose(const VideoCaps& input, const GstCaps
       auto same = choose_same_caps(
           input, {input.extent, Copy::None, only_sdr, false, assumed_colorimetry}, shape.get());
       auto negotiated = same ? agree(input, visible, std::move(*same), params) : same.failure();
-      if (negotiated && negotiated->conversion.why_pass.empty()) return negotiated;
+      if (negotiated && !negotiated->conversion.why_pass) return negotiated;
     }
     // Few elements work on alternate fields. If a pass is needed, it makes frames where it may.
     if (input.interlace_mode == InterlaceMode::Alternate && &shape != &shapes.back() &&
@@ -311,7 +311,7 @@ Result<NegotiatedCaps> Negotiation::choose_after(const NegotiatedCaps& earlier,
   const bool same_kind = kind_of(input) == kind_of(earlier.input);
   if (!cheapest || !same_kind || !(resized || still_kept) ||
       cheapest->output.extent != earlier.output.extent ||
-      !why_color_space_changes(light, earlier_light).empty()) {
+      why_color_space_changes(light, earlier_light)) {
     return cheapest;
   }
   const StructurePtr kept(gst_structure_new_empty("video/x-raw"));
@@ -342,8 +342,8 @@ Result<NegotiatedCaps> Negotiation::agree(const VideoCaps& input, const VideoCap
   if (from.interlace_mode == InterlaceMode::Progressive) to.interlace_mode = from.interlace_mode;
   auto conversion = plan_conversion(from, to, params);
   if (!conversion) return conversion.failure();
-  if (constraints_.allow == Copy::None && !conversion->why_pass.empty())
-    return fail(Fault::Unsupported, "{}, which allow-copy=none forbids", conversion->why_pass);
+  if (constraints_.allow == Copy::None && conversion->why_pass)
+    return fail(Fault::Unsupported, "{}, which allow-copy=none forbids", *conversion->why_pass);
   UploadConfig wanted = upload_config(&output->format());
   wanted.extent = output->extent;
   wanted.makes_images = constraints_.writes_images();

@@ -42,7 +42,7 @@ ColorMatrix from_rgb(ColorModel model, const ColorRepr& colour) {
 
 }  // namespace
 
-std::string why_repr_changes(const ColorRepr& from, const ColorRepr& to) {
+std::optional<Reason> why_repr_changes(const ColorRepr& from, const ColorRepr& to) {
   if (from.kr != to.kr || from.kb != to.kb) return "the colour matrix must be converted";
   if (from.limited_range != to.limited_range) return "the range must be converted";
   if (from.cosited_x != to.cosited_x || from.cosited_y != to.cosited_y)

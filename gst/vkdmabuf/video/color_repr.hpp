@@ -1,6 +1,7 @@
 // What a frame's code values mean, and the matrix from one meaning to another.
 #pragma once
 
+#include "base/result.hpp"
 #include "video/format.hpp"
 
 namespace vkdmabuf {
@@ -16,7 +17,7 @@ struct ColorRepr {
 };
 
 /// Why frames of one format need a pass to get from one colour to the other. Empty if they do not.
-std::string why_repr_changes(const ColorRepr& from, const ColorRepr& to);
+std::optional<Reason> why_repr_changes(const ColorRepr& from, const ColorRepr& to);
 
 /// Three rows of three factors and a constant.
 using ColorMatrix = std::array<std::array<double, 4>, 3>;

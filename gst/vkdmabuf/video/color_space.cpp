@@ -85,11 +85,12 @@ double pq_signal(double light) {
   return std::pow((107 + (2413 * power)) / (128 + (2392 * power)), 2523.0 / 32);
 }
 
-std::string why_color_space_changes(const ColorSpace& from, const ColorSpace& to) {
+std::optional<Reason> why_color_space_changes(const ColorSpace& from, const ColorSpace& to) {
   if (is_hdr(from.transfer) && !is_hdr(to.transfer)) return "the frame needs tone mapping";
   if (from.transfer != to.transfer && is_hdr(to.transfer))
     return "the transfer function must be converted";
-  return from.primaries != to.primaries ? "the primaries must be converted" : "";
+  if (from.primaries != to.primaries) return "the primaries must be converted";
+  return {};
 }
 
 Result<ColorSpaceChange> plan_color_space_change(const ColorSpace& from, const ColorSpace& to) {

@@ -52,7 +52,7 @@ struct ColorSpaceChange {
 double pq_signal(double light);
 
 /// Why the signal must change. Empty if it can be relabelled.
-std::string why_color_space_changes(const ColorSpace& from, const ColorSpace& to);
+std::optional<Reason> why_color_space_changes(const ColorSpace& from, const ColorSpace& to);
 /// Fails for primaries that span no gamut.
 Result<ColorSpaceChange> plan_color_space_change(const ColorSpace& from, const ColorSpace& to);
 

@@ -43,20 +43,21 @@ std::string format_name(const FrameInfo& frame_info) {
                               : frame_info.format->name();
 }
 
-std::string why_pass(const FrameInfo& source, const FrameInfo& target, const Placement& placement) {
+std::optional<Reason> why_pass(const FrameInfo& source, const FrameInfo& target,
+                               const Placement& placement) {
   if (source.format != target.format)
     return text("{} must be converted to {}", format_name(source), format_name(target));
-  if (auto why = why_color_space_changes(source.color_space, target_color_space(source, target));
-      !why.empty())
+  if (auto why = why_color_space_changes(source.color_space, target_color_space(source, target)))
     return why;
-  if (auto why = why_repr_changes(source.color_repr, target.color_repr); !why.empty()) return why;
+  if (auto why = why_repr_changes(source.color_repr, target.color_repr)) return why;
   if (placement.direction != Direction::Identity) return "the frame must be turned";
   if (placement.scales()) return "the frame must be scaled";
   if (placement.has_borders()) return "the frame needs borders";
   if (source.interlace_mode == target.interlace_mode) return {};
   if (target.interlace_mode == InterlaceMode::Progressive)
     return "the fields must be made into frames";
-  return target.interlace_mode == InterlaceMode::Alternate ? "the fields must be separated" : "";
+  if (target.interlace_mode == InterlaceMode::Alternate) return "the fields must be separated";
+  return {};
 }
 
 FrameInfo refitted(FrameInfo frame_info, Extent buffer) {
@@ -98,7 +99,7 @@ Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo&
   conversion.from_rgb =
       rgb_to_codes(*source.format, source.color_repr, *target.format, target.color_repr);
   const ColorSpace wanted = target_color_space(source, target);
-  if (why_color_space_changes(source.color_space, wanted).empty()) {
+  if (!why_color_space_changes(source.color_space, wanted)) {
     conversion.matrix = compose(conversion.from_rgb, conversion.matrix);
   } else {
     const auto light = plan_color_space_change(source.color_space, wanted);

@@ -58,7 +58,7 @@ struct ConversionPlan {
   FrameInfo source;
   FrameInfo target;
   RenderParams params;
-  std::string why_pass;  ///< Empty if the frame need not be touched.
+  std::optional<Reason> why_pass;  ///< Empty if the frame need not be touched.
 
   Placement placement;
   /// From the source's codes to the target's, or to R'G'B' if the light changes.

@@ -24,7 +24,7 @@ FrameInfo lit(const ColorSpace& light) {
 std::string verdict(const FrameInfo& source, const FrameInfo& target,
                     const RenderParams& params = {}) {
   const auto conversion = plan_conversion(source, target, params);
-  return conversion ? conversion->why_pass : "refused: " + conversion.failure().reason;
+  return conversion ? conversion->why_pass.value_or("") : "refused: " + conversion.failure().reason;
 }
 
 TEST(ConversionPlan, LeavesAloneWhatOnlyNeedsAnotherLabel) {

@@ -73,7 +73,7 @@ std::vector<std::string> missing_extensions(std::span<const std::string> extensi
   return missing;
 }
 
-std::string version_refusal(const std::string& device_name, uint32_t api_version) {
+std::optional<Reason> version_refusal(const std::string& device_name, uint32_t api_version) {
   // Extensions would give a 1.1 device all that we use, but timeline semaphores are a feature too.
   // libgstvulkan opens the device, takes no features from us, and enables that one only from 1.2.
   if (api_version >= VK_API_VERSION_1_2) return {};

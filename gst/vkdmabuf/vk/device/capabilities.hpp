@@ -85,8 +85,8 @@ struct Capabilities {
   std::string device_name;
   bool is_software = false;
   /// Why there are no dmabuf buffers, and why no dmabuf images. Empty when there are.
-  std::string why_no_buffers;
-  std::string why_no_images;
+  std::optional<Reason> why_no_buffers;
+  std::optional<Reason> why_no_images;
   std::map<VkFormat, std::vector<ModifierSupport>> modifiers;
   std::map<VkFormat, OptimalSupport> optimal;
   bool exports_buffers = false;
@@ -111,7 +111,7 @@ std::span<const char* const> wanted_extensions();
 std::vector<std::string> missing_extensions(std::span<const std::string> extensions);
 
 /// Why a device of this version cannot be used. Empty if it can.
-std::string version_refusal(const std::string& device_name, uint32_t api_version);
+std::optional<Reason> version_refusal(const std::string& device_name, uint32_t api_version);
 
 std::vector<VkQueueFamilyProperties> queue_families(VkPhysicalDevice physical);
 DeviceIdentity identify(VkPhysicalDevice physical);

@@ -61,8 +61,8 @@ Result<UniqueMemory> first_success(std::span<const uint32_t> types,
 Result<DevicePtr> Device::create(DeviceHandles handles) {
   VkPhysicalDeviceProperties properties;
   vkGetPhysicalDeviceProperties(handles.physical, &properties);
-  if (std::string old = version_refusal(properties.deviceName, properties.apiVersion); !old.empty())
-    return Failure{Fault::Unsupported, std::move(old)};
+  if (auto old = version_refusal(properties.deviceName, properties.apiVersion))
+    return Failure{Fault::Unsupported, std::move(*old)};
   if (vkGetDeviceProcAddr(handles.device, "vkWaitSemaphores") == nullptr)
     return fail(Fault::Unsupported, "the Vulkan instance was opened for a version before 1.2");
   const auto families = queue_families(handles.physical);

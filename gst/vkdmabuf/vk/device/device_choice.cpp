@@ -59,7 +59,7 @@ auto rank(const DeviceIdentity& device) {
 }
 
 std::string why_passed_over(const DeviceIdentity& gpu) {
-  if (std::string old = version_refusal(gpu.name, gpu.api_version); !old.empty()) return old;
+  if (auto old = version_refusal(gpu.name, gpu.api_version)) return *old;
   if (!gpu.presents) return text("{} cannot present to this display", gpu.name);
   if (imports(gpu))
     return text("{} would serve, but the application or another element chose first", gpu.name);
@@ -89,8 +89,8 @@ Result<size_t> choose_device(std::span<const DeviceIdentity> devices, const std:
     return fail(Fault::Unsupported, "no Vulkan device matches \"{}\"; there are: {}", selector,
                 present);
   }
-  std::string old = version_refusal(devices[*best].name, devices[*best].api_version);
-  if (!old.empty()) return Failure{Fault::Unsupported, std::move(old)};
+  auto old = version_refusal(devices[*best].name, devices[*best].api_version);
+  if (old) return Failure{Fault::Unsupported, std::move(*old)};
   if (!devices[*best].presents)
     return fail(Fault::Unsupported, "{} cannot present to this display", devices[*best].name);
   return *best;

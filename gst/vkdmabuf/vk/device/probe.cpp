@@ -299,7 +299,7 @@ Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabl
                     .buffer_offset_alignment = properties.limits.minStorageBufferOffsetAlignment,
                     .quirks = quirks_for(identity.driver_id, identity.driver_version)};
   explain_missing(identity, enabled, caps);
-  if (caps.why_no_buffers.empty()) probe_buffers(physical, caps);
+  if (!caps.why_no_buffers) probe_buffers(physical, caps);
   caps.exports_sync_files =
       std::ranges::count(enabled, VK_KHR_EXTERNAL_SEMAPHORE_FD_EXTENSION_NAME) != 0 &&
       exports_sync_files(physical);
@@ -310,7 +310,7 @@ Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabl
   Listing listing;
   for (const VkFormat format : formats_to_probe()) {
     probe_optimal(physical, format, caps);
-    if (!caps.why_no_images.empty()) continue;
+    if (caps.why_no_images) continue;
     for (const VkFormat listed : {format, srgb_format_of(format)}) {
       if (listed != VK_FORMAT_UNDEFINED)
         listing[listed] = list_modifiers(physical, listed, has_flags2);

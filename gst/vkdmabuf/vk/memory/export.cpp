@@ -156,8 +156,9 @@ Result<GpuFramePtr> export_plane_images(const DevicePtr& device, const ExportReq
   const auto refuse = [&](const Failure& failure) {
     return request.fixed_layout ? failure.within("downstream takes no video meta") : failure;
   };
-  std::string refusal = image_refusal(device->caps, own_layout(request), path.planes, path.use);
-  if (!refusal.empty()) return refuse({Fault::Unsupported, std::move(refusal)});
+  std::optional<Reason> refusal =
+      image_refusal(device->caps, own_layout(request), path.planes, path.use);
+  if (refusal) return refuse({Fault::Unsupported, std::move(*refusal)});
   auto bytes = export_buffer(device, request);
   if (!bytes) return bytes;
   auto gpu_frame = import_frame(device, (*bytes)->layout, {&(*bytes)->exported, 1}, path);
@@ -208,8 +209,8 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
   const std::optional<Use> use = export_use(caps, request.drm_format, request.extent);
   const bool linear = request.drm_format.modifier == kLinear;
   const auto no_buffers = [&]() -> Result<GpuFramePtr> {
-    return Failure{Fault::Unsupported, caps.why_no_buffers.empty() ? "the driver exports no buffers"
-                                                                   : caps.why_no_buffers};
+    return Failure{Fault::Unsupported,
+                   caps.why_no_buffers.value_or("the driver exports no buffers")};
   };
   const auto by_driver = [&] {
     return export_driver_layout(device, request, use.value_or(Use::Show));
@@ -254,8 +255,8 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
   }
   for (const auto& [route, make] : paths) {
     if (only && route != *only) continue;
-    if (route != Route::Cpu && !request.why_no_dmabufs.empty()) {
-      refusals.add(route, request.why_no_dmabufs);
+    if (route != Route::Cpu && request.why_no_dmabufs) {
+      refusals.add(route, *request.why_no_dmabufs);
       continue;
     }
     if (cost_of(route) > request.allow) {

@@ -20,8 +20,8 @@ struct ExportRequest {
   bool read_by_cpu = false;
   bool takes_system_memory = false;
   Copy allow = Copy::Cpu;
-  std::string why_no_dmabufs;  ///< Set when the consumer must get system memory.
-  bool buffer_first = false;   ///< Images are only the second choice.
+  std::optional<Reason> why_no_dmabufs;  ///< Set when the consumer must get system memory.
+  bool buffer_first = false;             ///< Images are only the second choice.
   bool fds_ran_short =
       false;  ///< For an earlier pool of this stream, whose frames may still be out.
 

@@ -171,8 +171,8 @@ Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
   Refusals refusals;
   bool lacked_fds = false;
   for (const auto& [path, refusal] : plan) {
-    if (!refusal.empty()) {
-      refusals.add(path.route, refusal);
+    if (refusal) {
+      refusals.add(path.route, *refusal);
       continue;
     }
     if (path.route == Route::Cpu)

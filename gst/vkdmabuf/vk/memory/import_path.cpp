@@ -18,8 +18,9 @@ std::string_view verb_for(Use use) {
 }
 
 /// Why the device cannot import `format` as one image with `memory_planes` planes (0: unknown).
-std::string support_refusal(const Capabilities& caps, VkFormat format, const FrameLayout& frame,
-                            Extent extent, size_t memory_planes, Use use, bool disjoint) {
+std::optional<Reason> support_refusal(const Capabilities& caps, VkFormat format,
+                                      const FrameLayout& frame, Extent extent, size_t memory_planes,
+                                      Use use, bool disjoint) {
   const ModifierSupport* modifier = caps.find(format, frame.drm_format.modifier);
   if (modifier == nullptr) return "the driver does not list the format with this modifier";
   if (!modifier->of(use).importable) {
@@ -38,7 +39,8 @@ std::string support_refusal(const Capabilities& caps, VkFormat format, const Fra
   return {};
 }
 
-std::string separate_refusal(const Capabilities& caps, const FrameLayout& frame, Use use) {
+std::optional<Reason> separate_refusal(const Capabilities& caps, const FrameLayout& frame,
+                                       Use use) {
   const Format& format = frame.format();
   const uint32_t count = format.format_planes();
   const size_t given = frame.memory_planes.size();
@@ -54,16 +56,17 @@ std::string separate_refusal(const Capabilities& caps, const FrameLayout& frame,
     return "the metadata planes are in another dmabuf";
   }
   for (uint32_t plane = 0; plane < count; ++plane) {
-    std::string refusal = support_refusal(caps, plane_texel(format, plane)->format, frame,
-                                          plane_extent(format, plane, frame.coded),
-                                          count > 1 ? 1 : given, use, false);
-    if (!refusal.empty()) return refusal;
+    std::optional<Reason> refusal = support_refusal(caps, plane_texel(format, plane)->format, frame,
+                                                    plane_extent(format, plane, frame.coded),
+                                                    count > 1 ? 1 : given, use, false);
+    if (refusal) return refusal;
   }
   return {};
 }
 
 /// Drivers count in texels, and not all of them notice a remainder.
-std::string alignment_refusal(const Capabilities& caps, const FrameLayout& frame, Use use) {
+std::optional<Reason> alignment_refusal(const Capabilities& caps, const FrameLayout& frame,
+                                        Use use) {
   const uint32_t block = use == Use::Produce || use == Use::Render ? caps.quirks.render_block : 1;
   for (uint32_t i = 0; i < frame.memory_planes.size(); ++i) {
     const PlaneLayout& plane = frame.memory_planes[i];
@@ -82,7 +85,7 @@ std::string alignment_refusal(const Capabilities& caps, const FrameLayout& frame
   return {};
 }
 
-std::string padding_refusal(const Capabilities& caps, const FrameLayout& frame) {
+std::optional<Reason> padding_refusal(const Capabilities& caps, const FrameLayout& frame) {
   const uint32_t tile = caps.quirks.tight_tile_bytes;
   const size_t count = std::min<size_t>(frame.memory_planes.size(), frame.format().format_planes());
   for (uint32_t i = 0; tile != 0 && i < count; ++i) {
@@ -142,31 +145,31 @@ std::string Refusals::summary(std::optional<Route> taken) const {
 
 Result<ImportPath> best_path(std::span<const Candidate> plan, Refusals& refusals) {
   for (const Candidate& candidate : plan) {
-    if (candidate.refusal.empty()) return candidate.path;
-    refusals.add(candidate.path.route, candidate.refusal);
+    if (!candidate.refusal) return candidate.path;
+    refusals.add(candidate.path.route, *candidate.refusal);
   }
   return Failure{Fault::Unsupported, refusals.summary()};
 }
 
-std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Planes planes,
-                          Use use) {
+std::optional<Reason> image_refusal(const Capabilities& caps, const FrameLayout& frame,
+                                    Planes planes, Use use) {
   const Format& format = frame.format();
-  if (!caps.why_no_images.empty()) return caps.why_no_images;
+  if (caps.why_no_images) return caps.why_no_images;
   if (!has_plane_texels(format)) return text("Vulkan has no format for {}", format.name());
   if (!arranges_plain_bytes(frame.drm_format.modifier) && !has_native_texels(format)) {
     return text("with this modifier, no Vulkan format is sure to match {}", format.name());
   }
   // Caps alone say how many planes a linear frame will have. PowerVR wants one for NV12.
   const size_t given = frame.is_linear() ? format.format_planes() : frame.memory_planes.size();
-  std::string refusal = planes == Planes::Separate
-                            ? separate_refusal(caps, frame, use)
-                            : support_refusal(caps, combined_format(format), frame, frame.coded,
-                                              given, use, frame.spans_memories());
-  if (!refusal.empty()) return refusal;
+  std::optional<Reason> refusal =
+      planes == Planes::Separate ? separate_refusal(caps, frame, use)
+                                 : support_refusal(caps, combined_format(format), frame,
+                                                   frame.coded, given, use, frame.spans_memories());
+  if (refusal) return refusal;
   return frame.is_linear() ? alignment_refusal(caps, frame, use) : padding_refusal(caps, frame);
 }
 
-std::string range_refusal(const Capabilities& caps, const FrameLayout& frame) {
+std::optional<Reason> range_refusal(const Capabilities& caps, const FrameLayout& frame) {
   if (find_tiling(frame.drm_format) == nullptr) return "only a driver can read this modifier";
   if (is_mislabelled(caps, frame.drm_format))
     return "this GPU lists no Y tiles, and its VA driver gives their name to another RGB tiling";
@@ -180,9 +183,9 @@ std::string range_refusal(const Capabilities& caps, const FrameLayout& frame) {
   return {};
 }
 
-std::string buffer_refusal(const Capabilities& caps, const FrameLayout& frame) {
+std::optional<Reason> buffer_refusal(const Capabilities& caps, const FrameLayout& frame) {
   if (frame.format().format_planes() > kMaxFormatPlanes) return "the format has four planes";
-  return caps.why_no_buffers.empty() ? range_refusal(caps, frame) : caps.why_no_buffers;
+  return caps.why_no_buffers ? caps.why_no_buffers : range_refusal(caps, frame);
 }
 
 FrameLayout imported_layout(const FrameLayout& frame, const ImportPath& path) {

@@ -33,7 +33,7 @@ struct ImportPath {
 
 struct Candidate {
   ImportPath path;
-  std::string refusal;  ///< Empty when only trying can show whether the driver agrees.
+  std::optional<Reason> refusal;  ///< Empty when only trying can show whether the driver agrees.
 };
 
 /// Why the cheaper ways were not taken, each reason told once.
@@ -51,11 +51,11 @@ class Refusals {
 Result<ImportPath> best_path(std::span<const Candidate> plan, Refusals& refusals);
 
 /// Why `frame` cannot be imported as images for `use`. Empty if it may be tried.
-std::string image_refusal(const Capabilities& caps, const FrameLayout& frame, Planes planes,
-                          Use use);
+std::optional<Reason> image_refusal(const Capabilities& caps, const FrameLayout& frame,
+                                    Planes planes, Use use);
 /// The same for reading its bytes in a shader: from a buffer of ours, and from its own dmabufs.
-std::string range_refusal(const Capabilities& caps, const FrameLayout& frame);
-std::string buffer_refusal(const Capabilities& caps, const FrameLayout& frame);
+std::optional<Reason> range_refusal(const Capabilities& caps, const FrameLayout& frame);
+std::optional<Reason> buffer_refusal(const Capabilities& caps, const FrameLayout& frame);
 /// The layout to hand the driver when `frame` is imported by `path`.
 FrameLayout imported_layout(const FrameLayout& frame, const ImportPath& path);
 

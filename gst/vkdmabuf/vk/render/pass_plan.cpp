@@ -226,15 +226,15 @@ bool suits_blocks(const ConversionPlan& conversion, const Rect& visible, Field f
          (visible.y | visible.extent.height) % kBlock.height == 0;
 }
 
-std::string_view why_buffer_first(const Quirks& quirks, const ConversionPlan& conversion) {
+std::optional<Reason> why_buffer_first(const Quirks& quirks, const ConversionPlan& conversion) {
   const Format& target = *conversion.target.format;
-  if (conversion.why_pass.empty() || !suits_planes(target) ||
-      blocks_would_spill(quirks, conversion))
+  if (!conversion.why_pass || !suits_planes(target) || blocks_would_spill(quirks, conversion))
     return {};
   if (suits_scaled(conversion)) return "it would read a sample again for each pixel that needs it";
   const bool shares_planes = !conversion.keeps_components_apart() ||
                              conversion.source.format->format_planes() < target.format_planes();
-  return shares_planes ? "it would read the source once for each plane" : "";
+  if (shares_planes) return "it would read the source once for each plane";
+  return {};
 }
 
 PassCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion) {

@@ -42,7 +42,7 @@ bool suits_blocks(const ConversionPlan& conversion, const Rect& visible,
 
 /// What speaks against rendering a linear target as images, if Writer::Planes or Writer::Scaled
 /// would read less. Otherwise it is empty.
-std::string_view why_buffer_first(const Quirks& quirks, const ConversionPlan& conversion);
+std::optional<Reason> why_buffer_first(const Quirks& quirks, const ConversionPlan& conversion);
 
 /// All that a plan depends on.
 struct PassCase {

@@ -7,6 +7,8 @@
 namespace vkdmabuf {
 namespace {
 
+constexpr const char* kNotOurPool = "direct: upstream did not render into the proposed pool";
+
 OutputFrame output_frame_of(const ReservationPtr& reservation, Route route,
                             std::string reason = {}) {
   const GpuFramePtr& gpu_frame = reservation->gpu_frame;
@@ -32,14 +34,15 @@ std::optional<FrameLayout> passing_layout(const InputBuffer& input) {
 Status DmabufOutput::configure(Consumer consumer, const ConversionPlan& conversion) {
   consumer_ = std::move(consumer);
   ExportRequest& request = consumer_.request;
-  request.why_no_dmabufs = consumer_.why_va_memory + consumer_.why_heap_memory;
+  request.why_no_dmabufs =
+      consumer_.why_va_memory ? consumer_.why_va_memory : consumer_.why_heap_memory;
   why_buffer_first_ = request.drm_format.modifier == kLinear
                           ? why_buffer_first(queue_->caps().quirks, conversion)
-                          : "";
-  request.buffer_first = !why_buffer_first_.empty();
+                          : std::nullopt;
+  request.buffer_first = why_buffer_first_.has_value();
   request.fds_ran_short = wants_plain_caps_;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
-  why_not_their_pool_.clear();
+  why_not_their_pool_.reset();
   if (needs_packing()) consumer_.pool = nullptr;
   if (!consumer_.pool) return {};
   const auto trial = acquire_from_consumer({});
@@ -65,16 +68,15 @@ bool DmabufOutput::needs_packing() const {
 }
 
 bool DmabufOutput::fills_pool_always() const {
-  return consumer_.pool && !consumer_.pool_is_last && consumer_.why_va_memory.empty();
+  return consumer_.pool && !consumer_.pool_is_last && !consumer_.why_va_memory;
 }
 
 std::shared_ptr<ExportPool> DmabufOutput::direct_pool(const ConversionPlan& conversion) const {
-  const bool leaves =
-      consumer_.request.why_no_dmabufs.empty() && !fills_pool_always() && !needs_packing();
-  return leaves && conversion.why_pass.empty() ? pool_ : nullptr;
+  const bool leaves = !consumer_.request.why_no_dmabufs && !fills_pool_always() && !needs_packing();
+  return leaves && !conversion.why_pass ? pool_ : nullptr;
 }
 
-std::string DmabufOutput::passthrough_refusal(const InputBuffer& input) const {
+std::optional<Reason> DmabufOutput::passthrough_refusal(const InputBuffer& input) const {
   const ProducerMemory& producer_memory = *input.producer_memory();
   const ExportRequest& request = consumer_.request;
   const auto passing = passing_layout(input);
@@ -85,7 +87,7 @@ std::string DmabufOutput::passthrough_refusal(const InputBuffer& input) const {
                 request.drm_format.name());
   }
   if (layout.format().needs_unpacking()) return "the frame has been unpacked";
-  if (layout.memory_planes[0].offset != 0 && !consumer_.why_no_offset.empty())
+  if (layout.memory_planes[0].offset != 0 && consumer_.why_no_offset)
     return consumer_.why_no_offset;
   const bool in_dmabufs = !producer_memory.frame.dmabufs.empty();
   if (!in_dmabufs && !request.takes_system_memory) return "the frame is in system memory";
@@ -99,14 +101,13 @@ std::string DmabufOutput::passthrough_refusal(const InputBuffer& input) const {
   const bool is_va_surface = producer_memory.made_by_va &&
                              producer_memory.states_size(request.least_bytes) &&
                              layout.memory_planes == producer_memory.frame.layout.memory_planes;
-  if (!is_va_surface && !consumer_.why_va_memory.empty()) return consumer_.why_va_memory;
+  if (!is_va_surface && consumer_.why_va_memory) return consumer_.why_va_memory;
   // The pages of some producers' dmabufs can be pinned, which is the only chance without a copy.
-  return request.allow == Copy::Cpu ? consumer_.why_heap_memory : "";
+  return request.allow == Copy::Cpu ? consumer_.why_heap_memory : std::nullopt;
 }
 
 bool DmabufOutput::passes_through(const InputBuffer& input) const {
-  return input.producer_memory() != nullptr && !fills_pool_always() &&
-         passthrough_refusal(input).empty();
+  return input.producer_memory() != nullptr && !fills_pool_always() && !passthrough_refusal(input);
 }
 
 std::optional<OutputFrame> DmabufOutput::reuse_input(const InputBuffer& input,
@@ -116,14 +117,14 @@ std::optional<OutputFrame> DmabufOutput::reuse_input(const InputBuffer& input,
   return output_frame_of(input.reservation, Route::Direct);
 }
 
-std::string DmabufOutput::pass_reason(const InputBuffer& input,
-                                      const ConversionPlan& conversion) const {
+std::optional<Reason> DmabufOutput::pass_reason(const InputBuffer& input,
+                                                const ConversionPlan& conversion) const {
   const std::string_view cheapest = name_of(input.images ? Route::Direct : Route::Passthrough);
-  if (!conversion.why_pass.empty()) return text("{}: {}", cheapest, conversion.why_pass);
+  if (conversion.why_pass) return text("{}: {}", cheapest, *conversion.why_pass);
   if (fills_pool_always()) return text("{}: downstream offers its own dmabufs", cheapest);
-  if (input.producer_memory() != nullptr) return "passthrough: " + passthrough_refusal(input);
+  if (input.producer_memory() != nullptr) return "passthrough: " + *passthrough_refusal(input);
   if (input.crop) return "direct: the frame must be cropped";
-  if (!consumer_.why_va_memory.empty()) return "direct: " + consumer_.why_va_memory;
+  if (consumer_.why_va_memory) return "direct: " + *consumer_.why_va_memory;
   return {};
 }
 
@@ -131,20 +132,20 @@ Result<OutputFrame> DmabufOutput::acquire(const InputBuffer& input,
                                           const InputFrame& /*input_frame*/,
                                           const ConversionPlan& conversion,
                                           const Interrupt& interrupt) {
-  std::string reason = pass_reason(input, conversion);
+  const std::optional<Reason> why_pass = pass_reason(input, conversion);
   if (needs_packing()) {
     const std::string why = text("no pass can write {}{}", consumer_.request.drm_format.name(),
                                  consumer_.request.fixed_layout ? " in downstream's layout" : "");
-    return acquire_to_copy_out(CopyOut::ToPack, why, std::move(reason), interrupt);
+    return acquire_to_copy_out(CopyOut::ToPack, why, why_pass.value_or(""), interrupt);
   }
-  auto output_frame =
-      consumer_.pool ? acquire_from_consumer(reason) : acquire_from_our_pool(reason, interrupt);
+  auto output_frame = consumer_.pool ? acquire_from_consumer(why_pass.value_or(kNotOurPool))
+                                     : acquire_from_our_pool(why_pass, interrupt);
   if (!output_frame && output_frame.failure().fault == Fault::OutOfFds && can_do_without_fds())
-    return acquire_without_fds(output_frame.failure(), std::move(reason), interrupt);
+    return acquire_without_fds(output_frame.failure(), why_pass.value_or(""), interrupt);
   if (output_frame && output_frame->route == Route::Buffer && consumer_.request.buffer_first)
-    append_item(output_frame->reason, text("image: {}", why_buffer_first_), "; ");
-  if (output_frame && !why_not_their_pool_.empty())
-    append_item(output_frame->reason, why_not_their_pool_, "; ");
+    append_item(output_frame->reason, text("image: {}", *why_buffer_first_), "; ");
+  if (output_frame && why_not_their_pool_)
+    append_item(output_frame->reason, *why_not_their_pool_, "; ");
   if (!output_frame || !consumer_.pool) return output_frame;
   for (const Dmabuf& dmabuf : output_frame->dmabufs) {
     if (auto free = wait_for_fences(dmabuf.fd, Access::Write, interrupt); !free)
@@ -180,22 +181,23 @@ Result<OutputFrame> DmabufOutput::acquire_from_consumer(std::string reason) {
         plan_target(queue_->caps(), frame.layout, consumer_.request.buffer_first));
   });
   if (!import) return import.failure();
-  if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
-  if (!(*import)->reason.empty()) append_item(reason, (*import)->reason, "; ");
+  append_item(reason, (*import)->reason, "; ");
   return OutputFrame{(*import)->gpu_frame, nullptr,          std::move(theirs->borrowed),
                      frame.dmabufs,        (*import)->route, std::move(reason)};
 }
 
-Result<OutputFrame> DmabufOutput::acquire_from_our_pool(std::string reason,
+Result<OutputFrame> DmabufOutput::acquire_from_our_pool(const std::optional<Reason>& why_pass,
                                                         const Interrupt& interrupt) {
+  std::string reason = why_pass.value_or("");
   const auto forbidden = [&] {
     return fail(Fault::Unsupported, "{}; allow-copy=none forbids a copy", reason);
   };
   const bool may_copy = consumer_.request.allow != Copy::None;
-  if (!may_copy && !reason.empty()) return forbidden();
-  if (const auto route = pool_->route(); !route) return route.failure();
-  if (!pool_->reason().empty()) append_item(reason, pool_->reason(), "; ");
-  if (reason.empty()) reason = "direct: upstream did not render into the proposed pool";
+  if (!may_copy && why_pass) return forbidden();
+  const auto route = pool_->route();
+  if (!route) return route.failure();
+  append_item(reason, pool_->reason(), "; ");
+  if (!why_pass && *route == Route::Direct) reason = kNotOurPool;
   if (!may_copy) return forbidden();
 
   const auto reservation =

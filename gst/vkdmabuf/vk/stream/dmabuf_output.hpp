@@ -18,10 +18,10 @@ struct Consumer {
   std::function<Result<BorrowedFrame>()> pool;
   bool pool_is_last = false;  ///< A frame that needs no pass does not go into the pool.
   /// Each is set, to the reason, if the consumer fails on dmabufs of our making.
-  std::string why_va_memory;
-  std::string why_heap_memory;
+  std::optional<Reason> why_va_memory;
+  std::optional<Reason> why_heap_memory;
   /// Set, to the reason, if it fails on a picture that does not start at its memory's first byte.
-  std::string why_no_offset;
+  std::optional<Reason> why_no_offset;
   bool ignores_fences = false;
   bool can_renegotiate = false;  ///< Plain caps may be tried when fds run short.
   FenceReader fence_reader = FenceReader::Driver;
@@ -44,8 +44,8 @@ class DmabufOutput final : public Output {
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const ConversionPlan& conversion) const;
 
   [[nodiscard]] bool passes_through(const InputBuffer& input) const override;
-  [[nodiscard]] std::string pass_reason(const InputBuffer& input,
-                                        const ConversionPlan& conversion) const override;
+  [[nodiscard]] std::optional<Reason> pass_reason(const InputBuffer& input,
+                                                  const ConversionPlan& conversion) const override;
   std::optional<OutputFrame> reuse_input(const InputBuffer& input,
                                          const InputFrame& input_frame) override;
   Result<OutputFrame> acquire(const InputBuffer& input, const InputFrame& input_frame,
@@ -63,20 +63,21 @@ class DmabufOutput final : public Output {
   [[nodiscard]] bool fills_pool_always() const;
   /// Whether the consumer's format is one that no pass can write.
   [[nodiscard]] bool needs_packing() const;
-  [[nodiscard]] std::string passthrough_refusal(const InputBuffer& input) const;
+  [[nodiscard]] std::optional<Reason> passthrough_refusal(const InputBuffer& input) const;
   /// Whether the target can go on in ordinary memory, at once or after a renegotiation.
   [[nodiscard]] bool can_do_without_fds() const;
   Result<OutputFrame> acquire_without_fds(const Failure& lack, std::string reason,
                                           const Interrupt& interrupt);
   Result<OutputFrame> acquire_from_consumer(std::string reason);
-  Result<OutputFrame> acquire_from_our_pool(std::string reason, const Interrupt& interrupt);
+  Result<OutputFrame> acquire_from_our_pool(const std::optional<Reason>& why_pass,
+                                            const Interrupt& interrupt);
   Result<OutputFrame> acquire_to_copy_out(CopyOut purpose, const std::string& why,
                                           std::string reason, const Interrupt& interrupt);
 
   QueuePtr queue_;
   Consumer consumer_;
-  std::string_view why_buffer_first_;
-  std::string why_not_their_pool_;
+  std::optional<Reason> why_buffer_first_;
+  std::optional<Reason> why_not_their_pool_;
   std::shared_ptr<ExportPool> pool_;
   std::shared_ptr<ExportPool> mapped_pool_;  ///< For acquire_to_copy_out().
   ImportCache cache_;

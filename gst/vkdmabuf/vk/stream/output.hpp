@@ -32,8 +32,8 @@ class Output {
   /// Whether the frame can leave in its producer's memory, with no work for the GPU.
   [[nodiscard]] virtual bool passes_through(const InputBuffer& /*input*/) const { return false; }
   /// Why the frame needs a pass, as far as that does not depend on the source.
-  [[nodiscard]] virtual std::string pass_reason(const InputBuffer& /*input*/,
-                                                const ConversionPlan& /*conversion*/) const {
+  [[nodiscard]] virtual std::optional<Reason> pass_reason(
+      const InputBuffer& /*input*/, const ConversionPlan& /*conversion*/) const {
     return {};
   }
   /// The delivery of the source's own surface, if it can leave.

@@ -7,7 +7,7 @@
 namespace vkdmabuf {
 namespace {
 
-std::string direct_refusal(const FrameLayout& frame, const UploadConfig& config) {
+std::optional<Reason> direct_refusal(const FrameLayout& frame, const UploadConfig& config) {
   if (config.format != &frame.format()) {
     return text("{} must be converted to {}", frame.format().name(), config.format->gst_name);
   }
@@ -17,13 +17,14 @@ std::string direct_refusal(const FrameLayout& frame, const UploadConfig& config)
 
 /// GStreamer's Vulkan elements hold packed 4:2:2 in one texel per pixel, so an odd width would
 /// lose the last chroma sample.
-std::string odd_width_refusal(const Format& format, Extent extent) {
+std::optional<Reason> odd_width_refusal(const Format& format, Extent extent) {
   if (!format.is_packed_422() || extent.width % 2 == 0) return {};
   return text("a {} image cannot have an odd width", format.gst_name);
 }
 
-std::string path_refusal(const Capabilities& caps, const FrameLayout& frame, bool in_dmabufs,
-                         const UploadConfig& config, const ImportPath& path) {
+std::optional<Reason> path_refusal(const Capabilities& caps, const FrameLayout& frame,
+                                   bool in_dmabufs, const UploadConfig& config,
+                                   const ImportPath& path) {
   if (cost_of(path.route) > config.allow) {
     return text("allow-copy={} forbids it", name_of(config.allow));
   }
@@ -31,9 +32,9 @@ std::string path_refusal(const Capabilities& caps, const FrameLayout& frame, boo
     return text("only the CPU can unpack {}", frame.format().name());
   if (path.route != Route::Cpu && !in_dmabufs) return "the frame is in system memory";
   if (path.route == Route::Direct) {
-    std::string refusal = direct_refusal(frame, config);
-    if (refusal.empty()) refusal = odd_width_refusal(frame.format(), frame.visible.extent);
-    if (!refusal.empty()) return refusal;
+    std::optional<Reason> refusal = direct_refusal(frame, config);
+    if (!refusal) refusal = odd_width_refusal(frame.format(), frame.visible.extent);
+    if (refusal) return refusal;
   } else if (config.makes_images && !converts(frame.format(), *config.format)) {
     return text("{} cannot be converted to {}", frame.format().name(), config.format->gst_name);
   } else if (auto planes =
@@ -75,8 +76,8 @@ Result<Planes> own_image_planes(const Capabilities& caps, const UploadConfig& co
     const auto found = caps.optimal.find(image_format);
     return found != caps.optimal.end() && extent.fits_in(found->second.max_extent);
   };
-  if (std::string odd = odd_width_refusal(format, extent); !odd.empty()) {
-    return Failure{Fault::Unsupported, std::move(odd)};
+  if (auto odd = odd_width_refusal(format, extent)) {
+    return Failure{Fault::Unsupported, std::move(*odd)};
   }
   bool separate =
       has_plane_texels(format) && (config.takes_separate || format.format_planes() == 1);
@@ -112,10 +113,10 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
       path.use = Use::ShowSrgb;
     if (path.planes == Combined && !has_combined) continue;
     if (path.route == Route::Direct && !config.makes_images) continue;
-    std::string refusal = path_refusal(caps, frame, in_dmabufs, config, path);
+    std::optional<Reason> refusal = path_refusal(caps, frame, in_dmabufs, config, path);
     const bool taken = path.planes == Separate ? config.takes_separate : config.takes_combined;
     if (path.route == Route::Direct && multi_planar && !taken) {
-      if (!refusal.empty()) continue;  // It would not have helped, so it is no part of the story.
+      if (refusal) continue;  // It would not have helped, so it is no part of the story.
       refusal = path.planes == Separate ? "downstream needs one multi-planar image"
                                         : "downstream needs one image per plane (see \"planes\")";
     }
@@ -151,7 +152,7 @@ Extent upload_limit(const Capabilities& caps, DrmFormat drm_format, const Upload
   return largest_accepted(caps, drm_format, [&](Extent extent) {
     return extent.width != 0 &&
            std::ranges::any_of(plan_upload(caps, nominal_layout(drm_format, extent), true, config),
-                               [](const Candidate& path) { return path.refusal.empty(); });
+                               [](const Candidate& path) { return !path.refusal; });
   });
 }
 
@@ -190,9 +191,8 @@ Extent export_limit(const Capabilities& caps, DrmFormat drm_format, Copy allow) 
     const bool own_layout = drm_format.modifier == kLinear && caps.exports_buffers;
     if (allow != Copy::None) return use || own_layout;
     return use == Use::Produce ||
-           (own_layout &&
-            image_refusal(caps, nominal_layout(drm_format, extent), Planes::Separate, Use::Produce)
-                .empty());
+           (own_layout && !image_refusal(caps, nominal_layout(drm_format, extent), Planes::Separate,
+                                         Use::Produce));
   });
 }
 

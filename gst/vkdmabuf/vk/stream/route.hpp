@@ -12,7 +12,7 @@ struct UploadConfig {
   const Format* format = nullptr;
   bool takes_separate = true;
   bool takes_combined = false;
-  std::string why_not_direct;  ///< Set when it must not get the producer's memory.
+  std::optional<Reason> why_not_direct;  ///< Set when it must not get the producer's memory.
   Copy allow = Copy::Cpu;
   bool makes_images = true;      ///< If not, only how the frame is read is in question.
   std::optional<Extent> extent;  ///< Of its images, if that is known apart from the frame.

@@ -16,13 +16,14 @@ Result<OutputFrame> Stream::deliver(const InputBuffer& input, const ConversionPl
                                     const Interrupt& interrupt) {
   if (auto ready = input_.wait_until_readable(input, conversion, interrupt); !ready)
     return ready.failure();
-  const bool unchanged = conversion.why_pass.empty();
+  const bool unchanged = !conversion.why_pass;
   if (unchanged && output_.passes_through(input)) return OutputFrame{.route = Route::Passthrough};
 
   if (auto room = throttle_.wait_for_room(*queue_, interrupt); !room) return room.failure();
   auto input_frame = input_.acquire(input);
   if (!input_frame) {
-    Failure failure{input_frame.failure().fault, output_.pass_reason(input, conversion)};
+    Failure failure{input_frame.failure().fault,
+                    output_.pass_reason(input, conversion).value_or("")};
     append_item(failure.reason, input_frame.failure().reason, "; ");
     return failure;
   }
@@ -40,7 +41,7 @@ Result<OutputFrame> Stream::deliver(const InputBuffer& input, const ConversionPl
     return done.failure();
 
   output_frame->route = std::max(input_frame->route, output_frame->route);
-  if (!input_frame->reason.empty()) append_item(output_frame->reason, input_frame->reason, "; ");
+  append_item(output_frame->reason, input_frame->reason, "; ");
   return output_frame;
 }
 
