@@ -87,8 +87,7 @@ GstVkDmabufContext* gst_vkdmabuf_context_new(const GstVkDmabufDeviceInfo* info, 
       if (callback != nullptr) callback(data);
     };
   };
-  std::shared_ptr<void> owner(nullptr,
-                              [release = bound(info->release_device)](void*) { release(); });
+  KeepAlive owner(nullptr, [release = bound(info->release_device)](void*) { release(); });
   if (const Status suits = check_gst_vulkan(); !suits) return report(suits.failure(), error);
   auto queue =
       Queue::create({.physical = info->physical_device,

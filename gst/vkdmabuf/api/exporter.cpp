@@ -58,7 +58,7 @@ struct Export {
 
   const QueuePtr queue;
   Statistics& statistics;
-  const std::shared_ptr<const void> token = std::make_shared<char>();
+  const KeepAlive token = std::make_shared<char>();
   ImageInput source;
   DmabufOutput target{queue, statistics.caches};
   Stream stream{queue, source, target, statistics};

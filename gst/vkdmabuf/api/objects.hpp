@@ -17,7 +17,7 @@ struct GstVkDmabufFrame {
   vkdmabuf::ReservationPtr reservation;
   GstVkDmabufFrameInfo info{};
   /// Tells an exporter under which caps it gave the frame, and that such a frame is still out.
-  std::shared_ptr<const void> caps_token;
+  vkdmabuf::KeepAlive caps_token;
 };
 
 namespace vkdmabuf {

@@ -6,6 +6,11 @@
 #include "buffer/image_buffer.hpp"
 
 namespace vkdmabuf {
+
+struct ConsumerBuffer {
+  BufferPtr buffer;
+};
+
 namespace {
 
 /// Binds the request to the layout that the consumer assumes, if it cannot be told another.
@@ -84,7 +89,8 @@ Result<BorrowedFrame> borrow_dmabufs(GstBufferPool* pool, const VideoCaps& caps)
   DmabufFrame& frame = read->memory->frame;
   if (frame.dmabufs.empty() || frame.layout.visible != Rect{0, 0, caps.buffer_extent()})
     return other();
-  return BorrowedFrame{std::move(frame), std::make_shared<BufferPtr>(std::move(*buffer))};
+  return BorrowedFrame{std::move(frame),
+                       std::make_shared<ConsumerBuffer>(ConsumerBuffer{std::move(*buffer)})};
 }
 
 Result<OutputFrame> borrow_images(const DevicePtr& device, GstBufferPool* pool,
@@ -93,12 +99,13 @@ Result<OutputFrame> borrow_images(const DevicePtr& device, GstBufferPool* pool,
   if (!buffer) return buffer.failure();
   const auto read = read_images(device, buffer->get(), caps);
   if (!read) return read.failure();
-  return OutputFrame{.gpu_frame = read->images,
-                     .borrowed = std::make_shared<BufferPtr>(std::move(*buffer))};
+  return OutputFrame{
+      .gpu_frame = read->images,
+      .borrowed = std::make_shared<ConsumerBuffer>(ConsumerBuffer{std::move(*buffer)})};
 }
 
 BufferPtr take_borrowed(const OutputFrame& output_frame) {
-  return std::move(*static_cast<BufferPtr*>(output_frame.borrowed.get()));
+  return std::move(output_frame.borrowed->buffer);
 }
 
 }  // namespace vkdmabuf

@@ -7,14 +7,13 @@
 #include "buffer/packing.hpp"
 
 namespace vkdmabuf {
-namespace {
 
 /// A buffer, and those of its memories that we mapped.
-struct Hold {
-  explicit Hold(GstBuffer* held) : buffer(gst_buffer_ref(held)) {}
-  Hold(const Hold&) = delete;
-  Hold& operator=(const Hold&) = delete;
-  ~Hold() {
+struct ProducerBuffer {
+  explicit ProducerBuffer(GstBuffer* held) : buffer(gst_buffer_ref(held)) {}
+  ProducerBuffer(const ProducerBuffer&) = delete;
+  ProducerBuffer& operator=(const ProducerBuffer&) = delete;
+  ~ProducerBuffer() {
     for (GstMapInfo& map : maps) gst_buffer_unmap(buffer.get(), &map);
   }
 
@@ -22,6 +21,8 @@ struct Hold {
   FrameLayout stated;  ///< Each plane names a GstMemory of the buffer.
   std::list<GstMapInfo> maps;
 };
+
+namespace {
 
 const GstVideoCropMeta* crop_of(GstBuffer* buffer) {
   const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);
@@ -78,9 +79,9 @@ Status locate_planes(GstBuffer* buffer, FrameLayout& layout) {
 }
 
 /// Expires when the producer frees the memory, or the one that it was shared from.
-std::weak_ptr<void> lifetime_of(GstMemory* memory) {
+LifetimeWatch lifetime_of(GstMemory* memory) {
   struct Token {
-    std::shared_ptr<void> alive = std::make_shared<char>();
+    KeepAlive alive = std::make_shared<char>();
   };
   static const GQuark name = g_quark_from_static_string("vkdmabuf-lifetime");
   static std::mutex mutex;  // After a tee, two threads can meet a memory at once.
@@ -107,8 +108,8 @@ Status find_dmabufs(GstBuffer* buffer, DmabufFrame& frame) {
   return {};
 }
 
-Status map_blocks(Hold& keep_alive, InputBuffer& input) {
-  GstBuffer* buffer = keep_alive.buffer.get();
+Status map_blocks(ProducerBuffer& held, InputBuffer& input) {
+  GstBuffer* buffer = held.buffer.get();
   const guint count = gst_buffer_n_memory(buffer);
   auto& planes = input.memory->frame.layout.memory_planes;
   std::vector<uint32_t> starts;
@@ -119,9 +120,9 @@ Status map_blocks(Hold& keep_alive, InputBuffer& input) {
   for (size_t i = 0; i < starts.size(); ++i) {
     // A plane may run on through several memories, up to the one where another starts.
     const guint length = (i + 1 < starts.size() ? starts[i + 1] : count) - starts[i];
-    GstMapInfo& map = keep_alive.maps.emplace_back();
+    GstMapInfo& map = held.maps.emplace_back();
     if (!gst_buffer_map_range(buffer, starts[i], static_cast<int>(length), &map, GST_MAP_READ)) {
-      keep_alive.maps.pop_back();
+      held.maps.pop_back();
       return fail(Fault::BadInput, "memory {} is no dmabuf and cannot be mapped", starts[i]);
     }
     input.blocks.emplace_back(map.data, map.size);
@@ -184,9 +185,9 @@ Result<InputBuffer> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   const bool in_dmabufs = std::ranges::all_of(layout->memory_planes, [&](const PlaneLayout& plane) {
     return gst_is_dmabuf_memory(gst_buffer_peek_memory(buffer, plane.memory)) == TRUE;
   });
-  const auto keep_alive = std::make_shared<Hold>(buffer);
-  keep_alive->stated = *layout;
-  InputBuffer input{.memory = ProducerMemory{{std::move(*layout)}, keep_alive},
+  const auto held = std::make_shared<ProducerBuffer>(buffer);
+  held->stated = *layout;
+  InputBuffer input{.memory = ProducerMemory{{std::move(*layout)}, held},
                     .pool_size = pool_size_of(buffer),
                     .field = caps.field_of(buffer)};
   ProducerMemory& producer_memory = *input.memory;
@@ -194,14 +195,14 @@ Result<InputBuffer> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
     producer_memory.stated_bytes = gst_buffer_get_size(buffer);
   producer_memory.made_by_va = in_dmabufs && is_va_memory(gst_buffer_peek_memory(buffer, 0));
   const Status found =
-      in_dmabufs ? find_dmabufs(buffer, producer_memory.frame) : map_blocks(*keep_alive, input);
+      in_dmabufs ? find_dmabufs(buffer, producer_memory.frame) : map_blocks(*held, input);
   if (!found) return refuse(found.failure());
   return input;
 }
 
 ProducerFrame producer_frame(const ProducerMemory& producer_memory) {
-  const Hold& keep_alive = *static_cast<const Hold*>(producer_memory.keep_alive.get());
-  return {keep_alive.buffer.get(), &keep_alive.stated};
+  const ProducerBuffer& held = *producer_memory.buffer;
+  return {held.buffer.get(), &held.stated};
 }
 
 Status ProducerFrame::check_sizes() const {

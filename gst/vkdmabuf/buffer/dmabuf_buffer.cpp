@@ -11,14 +11,11 @@
 namespace vkdmabuf {
 namespace {
 
-using Recyclers = std::array<std::shared_ptr<MemoryRecycler>, kMaxMemoryPlanes>;
-
 std::shared_ptr<MemoryRecycler> recycler_of(GpuFrame* gpu_frame, size_t index) {
   if (gpu_frame == nullptr) return std::make_shared<MemoryRecycler>();
   static std::mutex mutex;  // After a tee, two threads can meet a surface at once.
   const std::scoped_lock lock(mutex);
-  if (!gpu_frame->attachment) gpu_frame->attachment = std::make_shared<Recyclers>();
-  auto& recycler = (*static_cast<Recyclers*>(gpu_frame->attachment.get()))[index];
+  auto& recycler = gpu_frame->recyclers[index];
   if (!recycler) recycler = std::make_shared<MemoryRecycler>();
   return recycler;
 }
@@ -93,7 +90,7 @@ Result<BufferPtr> wrap_producer_memory(const InputBuffer& input, size_t size) {
   const FrameLayout layout = *passing_layout(input);
   if (!producer_memory.states_size(size))
     return buffer_for_dmabufs(input.images.get(), layout, producer_memory.frame.dmabufs,
-                              {nullptr, producer_memory.keep_alive}, size);
+                              {nullptr, producer_memory.buffer}, size);
 
   const ProducerFrame sent = producer_frame(producer_memory);
   BufferPtr buffer(gst_buffer_new());

@@ -194,7 +194,7 @@ Result<InputBuffer> read_images(const DevicePtr& device, GstBuffer* buffer, cons
     gpu_frame->images.push_back(
         borrow_image(device, reinterpret_cast<GstVulkanImageMemory*>(memory)));
   }
-  gpu_frame->attachment = memories;
+  gpu_frame->image_owners = memories;
   if (auto fitting = check_images(*gpu_frame); !fitting) return fitting.failure();
   return InputBuffer{.images = gpu_frame, .field = caps.field_of(buffer)};
 }

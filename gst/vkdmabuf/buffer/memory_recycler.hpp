@@ -13,7 +13,7 @@ namespace vkdmabuf {
 /// What stays alive while a memory is out.
 struct MemoryOwners {
   ReservationPtr reservation;
-  std::shared_ptr<void> keep_alive;
+  KeepAlive keep_alive;
 };
 
 class MemoryRecycler : public std::enable_shared_from_this<MemoryRecycler> {

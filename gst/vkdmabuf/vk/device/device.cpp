@@ -108,7 +108,7 @@ void Device::dispose(UniqueSemaphore semaphore) const {
   disposed_.push_back(std::move(semaphore));
 }
 
-std::shared_ptr<void> Device::take_disposed() const {
+KeepAlive Device::take_disposed() const {
   const std::scoped_lock lock(disposed_mutex_);
   if (disposed_.empty()) return nullptr;
   return std::make_shared<std::vector<UniqueSemaphore>>(std::exchange(disposed_, {}));

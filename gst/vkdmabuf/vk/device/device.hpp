@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 
+#include "base/keep_alive.hpp"
 #include "dmabuf/dmabuf.hpp"
 #include "vk/device/capabilities.hpp"
 
@@ -22,7 +23,7 @@ struct DeviceHandles {
   /// Called on any thread when the queue learns that the device is lost. May be empty.
   std::function<void()> on_lost;
   /// Dropped after the last object that we made on the device.
-  std::shared_ptr<void> owner;
+  KeepAlive owner;
 };
 
 /// Every memory type with the `required` flags is tried, those with the `preferred` ones first.
@@ -54,7 +55,7 @@ class Device {
   /// cannot bear that, when a later submission has finished too.
   void dispose(UniqueSemaphore semaphore) const;
   /// What dispose() has put off, for the next submission to keep. Null if there is nothing.
-  [[nodiscard]] std::shared_ptr<void> take_disposed() const;
+  [[nodiscard]] KeepAlive take_disposed() const;
 
   const DeviceHandles handles;
   const Capabilities caps;

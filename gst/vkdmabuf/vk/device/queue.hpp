@@ -48,7 +48,7 @@ class Queue {
 
   struct InFlight {
     TimelineValue timeline_value;
-    std::vector<std::shared_ptr<const void>> kept;
+    std::vector<KeepAlive> kept;
   };
 
   /// All that the thread touches. What it drops may hold the last reference to the Queue.

@@ -50,7 +50,7 @@ class Batch {
   /// Signals a binary semaphore when the batch has finished.
   void signal(VkSemaphore binary) { binaries_.push_back(binary); }
   /// Holds `object` until the GPU has finished the batch.
-  void keep(std::shared_ptr<const void> object) { kept_.push_back(std::move(object)); }
+  void keep(KeepAlive object) { kept_.push_back(std::move(object)); }
 
   Result<Submission> submit(bool want_sync_file = false);
 
@@ -73,7 +73,7 @@ class Batch {
   std::unique_ptr<BatchSlot> slot_;
   std::vector<Tracked> tracked_;
   std::vector<VkSemaphore> binaries_;
-  std::vector<std::shared_ptr<const void>> kept_;
+  std::vector<KeepAlive> kept_;
   /// Last, so that it is released first: dropping the above can start another batch.
   std::unique_lock<std::mutex> recording_;
 };

@@ -38,7 +38,7 @@ class ExportPool {
   ExportRequest granted_;
   std::optional<Result<Route>> route_;
   std::string reason_;
-  std::shared_ptr<const void> token_ = std::make_shared<char>();
+  KeepAlive token_ = std::make_shared<char>();
   std::mutex mutex_;
   GpuFramePtr first_;
   GpuFramePool frames_;

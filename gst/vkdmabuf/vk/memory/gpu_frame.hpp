@@ -126,9 +126,13 @@ struct ImagePlane {
   VkImageAspectFlags aspect;
 };
 
+class MemoryRecycler;  // The GStreamer side of a frame, in buffer/memory_recycler.hpp.
+
 struct GpuFrame {
-  /// Whatever the layer above keeps for as long as the surface lives. It outlives `images`.
-  std::shared_ptr<void> attachment;
+  /// For another element's images, the GstMemory objects that own them. They outlive `images`.
+  KeepAlive image_owners;
+  /// The GstMemory that wraps each of the frame's dmabufs, kept for the next time that it is sent.
+  std::array<std::shared_ptr<MemoryRecycler>, kMaxMemoryPlanes> recyclers;
   /// The planes say where the bytes are in `buffers` or in the dmabufs behind `images`.
   FrameLayout layout;
   std::vector<std::shared_ptr<Image>> images;  ///< One per format plane, or one for all.
@@ -140,7 +144,7 @@ struct GpuFrame {
   bool acquired = false;  ///< A shared surface that our queue family owns now.
   Dmabuf exported;        ///< Set for a dmabuf of our own making.
   UniqueFd exported_fd;
-  std::shared_ptr<const void> maker;  ///< Identifies the ExportPool.
+  KeepAlive maker;  ///< Identifies the ExportPool.
 
   /// A borrower's work on another queue, which the next batch to use the surface waits for.
   TimelinePoint awaits;

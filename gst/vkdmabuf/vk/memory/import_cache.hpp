@@ -13,7 +13,7 @@ struct DmabufFrame {
   FrameLayout layout;
   std::vector<Dmabuf> dmabufs;
   /// Expires when the frame's maker frees its handle on the dmabufs.
-  std::weak_ptr<void> owner;
+  LifetimeWatch owner;
 };
 
 /// The sums over all of a stream's caches.
@@ -50,7 +50,7 @@ class ImportCache {
     std::vector<DmabufId> ids;
     FrameLayout layout;
     std::shared_ptr<const Import> import;
-    std::weak_ptr<void> owner;
+    LifetimeWatch owner;
     Clock::time_point last_use;
   };
 

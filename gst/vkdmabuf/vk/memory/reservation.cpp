@@ -5,8 +5,7 @@ namespace {
 
 /// Releases the surface if it is a dmabuf, and keeps it and `keep_alive` until the GPU has done all
 /// that was submitted so far. If that cannot be submitted, waits instead and returns false.
-bool submit_return(Queue& queue, const GpuFramePtr& gpu_frame,
-                   const std::shared_ptr<void>& keep_alive = {}) {
+bool submit_return(Queue& queue, const GpuFramePtr& gpu_frame, const KeepAlive& keep_alive = {}) {
   if (auto batch = Batch::begin(queue)) {
     batch->release(gpu_frame);
     batch->keep(keep_alive);
@@ -27,7 +26,7 @@ Reservation::Reservation(QueuePtr queue, GpuFramePtr reserved, std::optional<Pro
 Reservation::~Reservation() {
   if (gpu_frame->acquired || gpu_frame->awaits) {
     // Left marked as lent, a surface whose state is in doubt is never used again.
-    if (submit_return(*queue_, gpu_frame, producer_memory ? producer_memory->keep_alive : nullptr))
+    if (submit_return(*queue_, gpu_frame, producer_memory ? producer_memory->buffer : nullptr))
       gpu_frame->reserved = false;
     return;
   }

@@ -7,11 +7,13 @@
 
 namespace vkdmabuf {
 
+struct ProducerBuffer;  // A reference to a GstBuffer, in buffer/buffer_reader.cpp.
+
 /// A producer's frame, in dmabufs or, if it has none, in system memory.
 struct ProducerMemory {
   DmabufFrame frame;
   /// Keeps the fds open and the producer from reusing them.
-  std::shared_ptr<void> keep_alive;
+  std::shared_ptr<const ProducerBuffer> buffer;
   /// The size that the producer gives its memory. 0 if the planes do not fit in that.
   uint64_t stated_bytes = 0;
   bool made_by_va = false;

@@ -9,7 +9,7 @@ namespace vkdmabuf {
 
 struct BorrowedFrame {
   DmabufFrame frame;
-  std::shared_ptr<void> borrowed;
+  std::shared_ptr<ConsumerBuffer> borrowed;
 };
 
 struct Consumer {

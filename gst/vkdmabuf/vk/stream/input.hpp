@@ -35,10 +35,10 @@ struct InputBuffer {
 /// A frame that the GPU can read.
 struct InputFrame {
   Picture picture;
-  Route route = Route::Direct;       ///< Direct if it is images that anyone can use.
-  std::string reason;                ///< Why no cheaper one.
-  std::shared_ptr<void> keep_alive;  ///< Keeps the producer from reusing the memory.
-  size_t producer_frames = 0;        ///< How many the producer is thought to have.
+  Route route = Route::Direct;  ///< Direct if it is images that anyone can use.
+  std::string reason;           ///< Why no cheaper one.
+  KeepAlive keep_alive;         ///< Keeps the producer from reusing the memory.
+  size_t producer_frames = 0;   ///< How many the producer is thought to have.
 };
 
 class Input {

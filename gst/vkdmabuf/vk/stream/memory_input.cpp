@@ -52,7 +52,7 @@ Result<InputFrame> MemoryInput::acquire(const InputBuffer& input) {
     return InputFrame{{input.host_buffer, input.memory->frame.layout.visible, input.field},
                       Route::Buffer,
                       "image: the frame was written into a buffer from our pool",
-                      input.memory->keep_alive};
+                      input.memory->buffer};
   }
   const auto found = find_route(input.memory->frame);
   if (!found) return found.failure();
@@ -62,7 +62,7 @@ Result<InputFrame> MemoryInput::acquire(const InputBuffer& input) {
   return InputFrame{{*gpu_frame, {}, input.field},
                     import.route,
                     import.reason,
-                    input.memory->keep_alive,
+                    input.memory->buffer,
                     input.pool_size != 0 ? input.pool_size : cache_.size()};
 }
 

@@ -12,14 +12,16 @@ enum class CopyOut : uint8_t {
   ToSpareFds,  ///< A dmabuf would take an fd, and the process has too few left.
 };
 
+struct ConsumerBuffer;  // A GstBuffer from downstream's pool, in buffer/allocation.cpp.
+
 /// One frame, as it leaves. With Route::Passthrough it is still in its input's origin.
 struct OutputFrame {
   GpuFramePtr gpu_frame;
-  ReservationPtr reservation;      ///< Set if the surface is ours.
-  std::shared_ptr<void> borrowed;  ///< Otherwise, what the consumer lent it as.
-  std::vector<Dmabuf> dmabufs;     ///< Those that a consumer will read it in.
-  Route route = Route::Direct;     ///< Direct if the target adds nothing to the source's cost.
-  std::string reason;              ///< Why no cheaper one.
+  ReservationPtr reservation;                ///< Set if the surface is ours.
+  std::shared_ptr<ConsumerBuffer> borrowed;  ///< Otherwise, what the consumer lent it as.
+  std::vector<Dmabuf> dmabufs;               ///< Those that a consumer will read it in.
+  Route route = Route::Direct;  ///< Direct if the target adds nothing to the source's cost.
+  std::string reason;           ///< Why no cheaper one.
   /// Set if the surface is a mapped buffer that the CPU copies the frame out of.
   CopyOut copy_out = CopyOut::None;
 };
