@@ -1,5 +1,6 @@
 #include <iostream>
 
+#include "context/gst_log.hpp"
 #include "tool.hpp"
 #include "vk/memory/export.hpp"
 
@@ -113,6 +114,7 @@ ExitCode run(int argc, char** argv) {
 
   g_setenv("GST_REGISTRY_DISABLE", "yes", TRUE);  // No plugin is needed, and a first scan is slow.
   gst_init(nullptr, nullptr);
+  init_logging();
   if (first_case >= 0) return self_test_worker(options, first_case);
   if (tests) return self_test(options);
   return explains ? explain(options) : list_devices(options);

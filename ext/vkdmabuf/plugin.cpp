@@ -1,14 +1,12 @@
+#include "context/gst_log.hpp"
 #include "sink/sink.hpp"
 #include "transform/transform.hpp"
-
-GST_DEBUG_CATEGORY(gst_vkdmabuf_debug);
 
 namespace {
 
 /// Touches no Vulkan driver, so that the plugin loads on a machine without one.
 gboolean register_elements(GstPlugin* plugin) {
-  GST_DEBUG_CATEGORY_INIT(gst_vkdmabuf_debug, "vkdmabuf", 0,
-                          "Vulkan dmabuf devices: at DEBUG, the route of each format and modifier");
+  vkdmabuf::init_logging();
   return gst_element_register(plugin, "vkdmabufupload", GST_RANK_NONE,
                               vkdmabuf::gst_vkdmabuf_upload_get_type()) &&
          gst_element_register(plugin, "vkdmabufdownload", GST_RANK_NONE,

@@ -1,6 +1,7 @@
 unit = executable(
   'unit-tests',
   'caps/hdr_metadata.cpp',
+  'device/quirks.cpp',
   'dmabuf/dmabuf.cpp',
   'dmabuf/layout.cpp',
   'memory/ycbcr.cpp',

@@ -2,10 +2,10 @@
 
 #include "common/requested_extensions.hpp"
 #include "context/common_device.hpp"
+#include "context/gst_log.hpp"
 #include "vk/device/device_choice.hpp"
 #include "vk/stream/route.hpp"
 
-GST_DEBUG_CATEGORY_EXTERN(gst_vkdmabuf_debug);
 #define GST_CAT_DEFAULT gst_vkdmabuf_debug
 
 namespace vkdmabuf {
@@ -31,11 +31,6 @@ void log_device(GstElement* element, const Capabilities& caps) {
     GST_WARNING_OBJECT(element, "no dmabuf images: %s", caps.why_no_images->c_str());
   if (caps.why_no_buffers)
     GST_WARNING_OBJECT(element, "no dmabuf buffers: %s", caps.why_no_buffers->c_str());
-  if (caps.quirks.few_registers) {
-    GST_INFO_OBJECT(element,
-                    "few registers: a pass that scales, turns, picks a field, changes the light or "
-                    "writes three planes takes one sample at a time");
-  }
   if (gst_debug_category_get_threshold(GST_CAT_DEFAULT) < GST_LEVEL_DEBUG) return;
   for (const Format& format : formats()) {
     for (const uint64_t modifier : known_modifiers(caps, format)) {

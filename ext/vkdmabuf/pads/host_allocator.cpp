@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <deque>
 
-GST_DEBUG_CATEGORY_EXTERN(gst_vkdmabuf_debug);
+#include "context/gst_log.hpp"
 
 namespace vkdmabuf {
 namespace {

@@ -3,6 +3,7 @@
 
 #include "api/objects.hpp"
 #include "context/device_setup.hpp"
+#include "context/gst_log.hpp"
 #include "vk/device/device_choice.hpp"
 #include "vk/device/texel.hpp"
 
@@ -45,6 +46,7 @@ GQuark gst_vkdmabuf_error_quark() { return g_quark_from_string("gst-vkdmabuf-err
 
 gboolean gst_vkdmabuf_prepare_pipeline(GstElement* pipeline, const gchar* device, GError** error) {
   g_return_val_if_fail(GST_IS_ELEMENT(pipeline), FALSE);
+  init_logging();
   const std::string selector = device != nullptr ? device : "";
   const auto instance = open_instance();
   const auto chosen =
@@ -82,6 +84,7 @@ GstVkDmabufContext* gst_vkdmabuf_context_new(const GstVkDmabufDeviceInfo* info, 
                        nullptr);
   g_return_val_if_fail((info->lock_queue == nullptr) == (info->unlock_queue == nullptr), nullptr);
   g_return_val_if_fail(info->extensions != nullptr || info->n_extensions == 0, nullptr);
+  init_logging();
   const auto bound = [data = info->user_data](void (*callback)(gpointer)) {
     return [data, callback] {
       if (callback != nullptr) callback(data);

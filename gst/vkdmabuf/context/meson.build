@@ -2,5 +2,6 @@
 core_sources += files(
   'common_device.cpp',
   'device_setup.cpp',
+  'gst_log.cpp',
   'gst_vulkan.cpp',
 )

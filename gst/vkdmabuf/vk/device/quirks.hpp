@@ -1,4 +1,4 @@
-// Every workaround for a driver, each with its reason.
+// Workarounds for Vulkan drivers. The table in quirks.cpp says which driver needs which, and why.
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -7,10 +7,10 @@
 
 namespace vkdmabuf {
 
-/// Where a consumer on the same GPU waits for a fence that we attach to a dmabuf.
+/// Whether a consumer on the same GPU waits for a fence that we attach to a dmabuf.
 enum class ImplicitSync : uint8_t {
   Unknown,
-  InItsOwnMemory,  ///< Not in memory that Vulkan allocated.
+  InItsOwnMemory,  ///< It waits only if it allocated the dmabuf itself, and not if Vulkan did.
   InAnyMemory,
 };
 
@@ -21,7 +21,7 @@ struct Quirks {
   bool plane_size_is_image_size = false;
   bool renders_to_first_plane = false;
   bool slow_texel_fetch = false;
-  /// A thread has 64 registers, too few for the writers that keep a block of samples in them.
+  /// A GPU thread has 64 registers, which is too few for the shaders that write blocks of samples.
   bool few_registers = false;
   bool uses_semaphores_after_signal = false;
   bool closes_fd_of_failed_import = false;
@@ -29,14 +29,15 @@ struct Quirks {
   bool may_ignore_offsets = false;
   uint32_t linear_offset_multiple = 1;
   uint32_t linear_pitch_multiple = 1;
-  /// If set, a tiled plane's pitch must be its row rounded up to this, and no more.
+  /// Unless this is 0, a tiled plane's pitch must be its row rounded up to this many bytes.
   uint32_t tight_tile_bytes = 0;
-  /// Rendering rewrites whole square blocks of this many texels, with aligned vector stores.
+  /// Rendering loads and stores whole square blocks that are this many texels wide.
   uint32_t render_block = 1;
   bool y_tiled_may_be_mislabelled = false;
   bool states_one_memory_plane = false;
 };
 
+/// Applies each row of the table that matches the driver and is not switched off, and logs it.
 Quirks quirks_for(VkDriverId driver, uint32_t version);
 
 }  // namespace vkdmabuf
