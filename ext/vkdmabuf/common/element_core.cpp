@@ -119,7 +119,7 @@ Result<bool> ElementCore::follow_device() {
 }
 
 PadContext ElementCore::pad_context(GstPad* pad) {
-  return {element_, pad, share_.current(), statistics_.caches, interrupt_};
+  return {element_, pad, share_.current(), statistics_, interrupt_};
 }
 
 GstFlowReturn ElementCore::post_failure(const Failure& failure) {

@@ -1,4 +1,5 @@
 #include "buffer/allocation.hpp"
+#include "buffer/cache_trim_timer.hpp"
 #include "buffer/dmabuf_buffer.hpp"
 #include "pads/pads.hpp"
 #include "quirks/peer_quirks.hpp"
@@ -28,7 +29,7 @@ size_t tail_in(GstQuery* query) {
 class DmabufOutputPad final : public OutputPad {
  public:
   explicit DmabufOutputPad(const PadContext& pad_context)
-      : pad_(pad_context.pad), output_(pad_context.device->queue, pad_context.caches) {}
+      : pad_(pad_context.pad), output_(pad_context.stream_context()) {}
 
   Output& output() override { return output_; }
 
@@ -116,6 +117,7 @@ class DmabufOutputPad final : public OutputPad {
 
   GstPad* pad_;
   DmabufOutput output_;
+  CacheTrimTimer trim_timer_{[this] { output_.trim(); }};
   VideoCaps caps_;
 };
 

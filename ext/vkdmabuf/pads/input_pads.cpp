@@ -1,5 +1,6 @@
 #include "buffer/allocation.hpp"
 #include "buffer/buffer_reader.hpp"
+#include "buffer/cache_trim_timer.hpp"
 #include "buffer/image_buffer.hpp"
 #include "pads/export_buffer_pool.hpp"
 #include "pads/host_allocator.hpp"
@@ -13,8 +14,7 @@ namespace {
 class MemoryInputPad final : public InputPad {
  public:
   explicit MemoryInputPad(const PadContext& pad_context)
-      : device_(pad_context.device->queue->device()),
-        input_(pad_context.device->queue, pad_context.caches) {}
+      : device_(pad_context.device->queue->device()), input_(pad_context.stream_context()) {}
 
   Input& input() override { return input_; }
 
@@ -47,6 +47,7 @@ class MemoryInputPad final : public InputPad {
  private:
   DevicePtr device_;
   MemoryInput input_;
+  CacheTrimTimer trim_timer_{[this] { input_.trim(); }};
   bool had_true_size_ = false;
 };
 

@@ -17,8 +17,12 @@ struct PadContext {
   GstElement* element;
   GstPad* pad;
   std::shared_ptr<const SharedDevice> device;
-  CacheCounts& caches;
+  Statistics& statistics;
   std::shared_ptr<const Interrupt> interrupt;
+
+  [[nodiscard]] StreamContext stream_context() const {
+    return {device->queue, statistics, StringPtr(gst_element_get_name(element)).get()};
+  }
 };
 
 class OutputPad {

@@ -26,22 +26,14 @@ bool wants_storage(const Capabilities& device, const VideoCaps& video,
 
 }  // namespace
 
-Presenter::Presenter(PadContext pad_context, Window& window, Statistics& statistics)
+Presenter::Presenter(PadContext pad_context, Window& window)
     : context_(std::move(pad_context)),
       window_(window),
-      statistics_(statistics),
       has_hdr_spaces_(gst_vulkan_instance_is_extension_enabled(
                           context_.device->device->instance,
                           VK_EXT_SWAPCHAIN_COLOR_SPACE_EXTENSION_NAME) == TRUE),
       output_(context_.device->queue,
               screen_of(window, context_.device->device->instance->instance)) {}
-
-Presenter::Feed::Feed(Presenter& presenter, bool of_images)
-    : in_images(of_images),
-      input_pad((of_images ? make_image_input_pad : make_memory_input_pad)(presenter.context_)),
-      stream(presenter.context_.device->queue, input_pad->input(), presenter.output_,
-             presenter.statistics_),
-      trim_timer([this] { stream.trim(); }) {}
 
 bool Presenter::wants_hdr(const VideoCaps& video, const PresentParams& present_params) const {
   return is_hdr(video) && has_hdr_spaces_ &&
@@ -64,16 +56,14 @@ std::string Presenter::describe_light(const VideoCaps& video, const PresentParam
 
 void Presenter::plan(const PlanKey& key) {
   const SinkCaps& caps = *key.caps;
+  if (!input_pad_ || plan_key_.caps->in_images != caps.in_images)
+    input_pad_ = (caps.in_images ? make_image_input_pad : make_memory_input_pad)(context_);
   plan_key_ = key;
   const RenderTargetInfo& render_target = key.render_target;
   log_info(context_.element,
            text("the swapchain is {} {}x{}, and frames are {}", render_target.format->name(),
                 render_target.extent.width, render_target.extent.height,
                 describe_light(caps.video, key.present_params, render_target.hdr10)));
-  if (!feed_ || feed_->in_images != caps.in_images) {
-    feed_.reset();
-    feed_ = std::make_unique<Feed>(*this, caps.in_images);
-  }
   auto negotiated =
       plan_sink_conversion(caps.video, caps.in_images, {key.cropped, key.present_params.params},
                            key.render_target, key.present_params.allow);
@@ -84,7 +74,7 @@ void Presenter::plan(const PlanKey& key) {
     return;
   }
   negotiated_ = std::make_unique<NegotiatedCaps>(std::move(*negotiated));
-  feed_->input_pad->configure(*negotiated_);
+  input_pad_->configure(*negotiated_);
 }
 
 Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& frame,
@@ -111,14 +101,15 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
   if (key != plan_key_) plan(key);
   if (!negotiated_) return std::optional<Shown>();
 
-  auto input = feed_->input_pad->read(frame.buffer.get(), video);
+  auto input = input_pad_->read(frame.buffer.get(), video);
   if (!input) return input.failure();
   auto overlays = overlays_.read(frame.buffer.get(), negotiated_->conversion.placement);
   if (!overlays) return overlays.failure();
   input->overlays = std::move(*overlays);
   input->field = frame.field;
   input->repeats = repeats;
-  auto output_frame = feed_->stream.process(*input, negotiated_->conversion, *context_.interrupt);
+  auto output_frame =
+      stream_.process(input_pad_->input(), *input, negotiated_->conversion, *context_.interrupt);
   if (!output_frame) return output_frame.failure();
   // The swapchain must be the last to hold its image.
   output_frame->gpu_frame.reset();
@@ -135,6 +126,9 @@ Result<std::optional<Presenter::Shown>> Presenter::show(const SinkFrame& frame,
                                              : std::move(shown);
 }
 
-Status Presenter::drain() { return feed_ ? feed_->stream.drain(*context_.interrupt) : Status(); }
+Status Presenter::drain() {
+  if (input_pad_) input_pad_->input().clear();
+  return stream_.drain(*context_.interrupt);
+}
 
 }  // namespace vkdmabuf

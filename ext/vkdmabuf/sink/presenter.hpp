@@ -1,7 +1,6 @@
 // Buffers into one window, on one device.
 #pragma once
 
-#include "buffer/cache_trim_timer.hpp"
 #include "buffer/overlays.hpp"
 #include "caps/sink_caps.hpp"
 #include "pads/pads.hpp"
@@ -46,7 +45,7 @@ class Presenter {
     Placement placement;
   };
 
-  Presenter(PadContext pad_context, Window& window, Statistics& statistics);
+  Presenter(PadContext pad_context, Window& window);
 
   /// Empty if the window takes no frame now. A frame that `repeats` is not counted.
   Result<std::optional<Shown>> show(const SinkFrame& frame, const PresentParams& present_params,
@@ -56,15 +55,6 @@ class Presenter {
   Status drain();
 
  private:
-  /// The part that depends on the kind of memory.
-  struct Feed {
-    Feed(Presenter& presenter, bool of_images);
-
-    bool in_images;
-    std::unique_ptr<InputPad> input_pad;
-    Stream stream;
-    CacheTrimTimer trim_timer;
-  };
   /// All that `negotiated_` was worked out from.
   struct PlanKey {
     std::shared_ptr<const SinkCaps> caps;
@@ -85,11 +75,11 @@ class Presenter {
 
   PadContext context_;
   Window& window_;
-  Statistics& statistics_;
   bool has_hdr_spaces_;
   SwapchainOutput output_;
   OverlayReader overlays_{context_.device->queue->device()};
-  std::unique_ptr<Feed> feed_;
+  std::unique_ptr<InputPad> input_pad_;  ///< For the kind of memory in `plan_key_`.
+  Stream stream_{context_.stream_context(), output_};
   PlanKey plan_key_;
   std::unique_ptr<NegotiatedCaps>
       negotiated_;  ///< Null while the window is too small or too large.

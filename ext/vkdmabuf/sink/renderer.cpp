@@ -94,7 +94,7 @@ Status Renderer::open_window() {
   auto window = display_->open_window(window_config());
   if (!window) return refuse(window.failure());
   window_ = std::move(*window);
-  presenter_ = std::make_unique<Presenter>(*context_, *window_, statistics_);
+  presenter_ = std::make_unique<Presenter>(*context_, *window_);
   handle_window_events();
   return {};
 }

@@ -42,9 +42,8 @@ class RendererListener {
 /// Only the render thread uses it.
 class Renderer {
  public:
-  Renderer(GstElement* element, RendererListener& listener, DeviceShare& share,
-           Statistics& statistics)
-      : element_(element), listener_(listener), share_(share), statistics_(statistics) {}
+  Renderer(GstElement* element, RendererListener& listener, DeviceShare& share)
+      : element_(element), listener_(listener), share_(share) {}
   Renderer(const Renderer&) = delete;
   Renderer& operator=(const Renderer&) = delete;
   ~Renderer() { close_window(); }
@@ -84,7 +83,6 @@ class Renderer {
   GstElement* const element_;
   RendererListener& listener_;
   DeviceShare& share_;
-  Statistics& statistics_;
   SinkSettings settings_;
 
   std::shared_ptr<Display> display_;

@@ -274,7 +274,7 @@ SamplePtr Sink::last_sample() {
   std::unique_lock lock(mutex_);
   const bool keeps_alpha = has_true_alpha_.value_or(false);
   lock.unlock();
-  auto snapshot = take_snapshot(sample.get(), device, keeps_alpha);
+  auto snapshot = take_snapshot(element_, sample.get(), device, keeps_alpha);
   if (snapshot) return std::move(*snapshot);
   GST_CAT_WARNING_OBJECT(gst_vkdmabuf_sink_debug, element_,
                          "last-sample stays in its own memory: %s",

@@ -56,8 +56,7 @@ bool Sink::open() {
         gst_message_new_need_context(GST_OBJECT(element_), "GstWaylandDisplayHandleContextType"));
   }
   RendererListener& listener = *this;
-  Status connected =
-      render_thread_.start(std::make_unique<Renderer>(element_, listener, share_, statistics_));
+  Status connected = render_thread_.start(std::make_unique<Renderer>(element_, listener, share_));
   if (connected) render_thread_.call([&](Renderer& renderer) { connected = renderer.connect(); });
   if (!connected) {
     GST_ELEMENT_ERROR(element_, RESOURCE, NOT_FOUND,

@@ -43,18 +43,16 @@ class ReadbackOutput final : public Output {
 };
 
 Result<GpuFramePtr> read_back(GstBuffer* buffer, bool in_images, const NegotiatedCaps& plan,
-                              std::shared_ptr<const SharedDevice> device) {
-  const QueuePtr queue = device->queue;
-  Statistics uncounted;
-  const auto input_pad = (in_images ? make_image_input_pad : make_memory_input_pad)(
-      {.device = std::move(device), .caches = uncounted.caches});
+                              const PadContext& context) {
+  const auto input_pad = (in_images ? make_image_input_pad : make_memory_input_pad)(context);
   input_pad->configure(plan);
   auto input = input_pad->read(buffer, plan.input);
   if (!input) return input.failure();
   input->field = Fields(buffer, plan.input, InterlaceMode::Progressive, false).source(0);
-  ReadbackOutput target(queue);
-  const auto output_frame = Stream(queue, input_pad->input(), target, uncounted)
-                                .process(*input, plan.conversion, kUninterrupted);
+  ReadbackOutput output(context.device->queue);
+  const auto output_frame =
+      Stream(context.stream_context(), output)
+          .process(input_pad->input(), *input, plan.conversion, kUninterrupted);
   if (!output_frame) return output_frame.failure();
   return output_frame->gpu_frame;
 }
@@ -81,8 +79,8 @@ bool needs_snapshot(GstSample* sample) {
                                      GST_CAPS_FEATURES_MEMORY_SYSTEM_MEMORY);
 }
 
-Result<SamplePtr> take_snapshot(GstSample* sample, std::shared_ptr<const SharedDevice> device,
-                                bool keeps_alpha) {
+Result<SamplePtr> take_snapshot(GstElement* element, GstSample* sample,
+                                std::shared_ptr<const SharedDevice> device, bool keeps_alpha) {
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   const GstCaps* caps = gst_sample_get_caps(sample);
   const auto video = parse_caps(caps);
@@ -96,7 +94,9 @@ Result<SamplePtr> take_snapshot(GstSample* sample, std::shared_ptr<const SharedD
   const auto plan = plan_sink_conversion(*video, in_images, {cropped, {.add_borders = false}},
                                          render_target, Copy::Cpu);
   if (!plan) return plan.failure();
-  const auto pixels = read_back(buffer, in_images, *plan, std::move(device));
+  Statistics uncounted;
+  const auto pixels =
+      read_back(buffer, in_images, *plan, {element, nullptr, std::move(device), uncounted});
   if (!pixels) return pixels.failure();
 
   GstVideoInfo info;

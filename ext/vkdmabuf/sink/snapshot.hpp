@@ -12,7 +12,7 @@ bool needs_snapshot(GstSample* sample);
 /// The visible picture in system memory, as 8-bit sRGB, with its overlays. HDR is tone mapped, and
 /// an interlaced frame gives its first field. It is neither turned nor scaled. This waits for the
 /// GPU.
-Result<SamplePtr> take_snapshot(GstSample* sample, std::shared_ptr<const SharedDevice> device,
-                                bool keeps_alpha);
+Result<SamplePtr> take_snapshot(GstElement* element, GstSample* sample,
+                                std::shared_ptr<const SharedDevice> device, bool keeps_alpha);
 
 }  // namespace vkdmabuf

@@ -48,9 +48,8 @@ Transform::Streaming::Streaming(Transform& element)
           element.pad_context(element.transform_->sinkpad))),
       output_pad((element.writes_images() ? make_image_output_pad : make_dmabuf_output_pad)(
           element.pad_context(element.transform_->srcpad))),
-      stream(element.share_.current()->queue, input_pad->input(), output_pad->output(),
-             element.statistics_),
-      trim_timer([this] { stream.trim(); }) {}
+      stream(element.pad_context(element.transform_->srcpad).stream_context(),
+             output_pad->output()) {}
 
 bool Transform::start() {
   if (!open()) return false;

@@ -3,7 +3,6 @@
 
 #include <gst/base/gstbasetransform.h>
 
-#include "buffer/cache_trim_timer.hpp"
 #include "common/element_core.hpp"
 #include "common/orientation.hpp"
 
@@ -66,7 +65,7 @@ class Transform : public ElementCore {
   [[nodiscard]] const NegotiatedCaps& negotiated() const { return *streaming_->negotiated; }
   /// From any thread.
   [[nodiscard]] Placement placement() const;
-  Status drain() { return streaming_->stream.drain(*interrupt_); }
+  Status drain();
 
  private:
   /// The streaming thread's, from start() to stop().
@@ -76,7 +75,6 @@ class Transform : public ElementCore {
     std::unique_ptr<InputPad> input_pad;
     std::unique_ptr<OutputPad> output_pad;
     Stream stream;
-    CacheTrimTimer trim_timer;
     std::optional<NegotiatedCaps> chosen;  ///< Between fixate() and configure().
     std::optional<NegotiatedCaps> negotiated;
     bool was_interrupted = false;  ///< The latest configure() was, by a flush.

@@ -74,7 +74,8 @@ Result<BufferPtr> Transform::process(GstBuffer* buffer, Field field) {
   auto input = streaming_->input_pad->read(buffer, negotiated.input);
   if (!input) return input.failure();
   input->field = field;
-  const auto output_frame = streaming_->stream.process(*input, negotiated.conversion, *interrupt_);
+  const auto output_frame = streaming_->stream.process(streaming_->input_pad->input(), *input,
+                                                       negotiated.conversion, *interrupt_);
   if (!output_frame) return output_frame.failure();
   note_route(*output_frame, *input, negotiated.input,
              writes_images() ? std::string(negotiated.output.format().gst_name)
@@ -96,6 +97,11 @@ Result<BufferPtr> Transform::forward_packed(GstBuffer* buffer) {
   statistics_.count_frame(output_frame.route, output_frame.reason);
   note_route(output_frame, {.memory = ProducerMemory{}}, caps, caps.drm_format.name());
   return frame;
+}
+
+Status Transform::drain() {
+  streaming_->input_pad->input().clear();
+  return streaming_->stream.drain(*interrupt_);
 }
 
 GstFlowReturn Transform::skip(GstBuffer* buffer) {

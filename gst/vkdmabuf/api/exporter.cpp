@@ -60,8 +60,9 @@ struct Export {
   Statistics& statistics;
   const KeepAlive token = std::make_shared<char>();
   ImageInput source;
-  DmabufOutput target{queue, statistics.caches};
-  Stream stream{queue, source, target, statistics};
+  const StreamContext context{queue, statistics, "exporter"};
+  DmabufOutput target{context};
+  Stream stream{context, target};
   NegotiatedCaps negotiated;
   std::shared_ptr<ExportPool> direct;
   GpuFramePool images{queue};  ///< To render into when the export needs a pass.
@@ -181,7 +182,7 @@ GstBuffer* gst_vkdmabuf_exporter_export(GstVkDmabufExporter* exporter, GstVkDmab
                           .field = its.negotiated.input.field_of(nullptr)};
   set_time_limit(exporter->interrupt, GST_CLOCK_TIME_NONE);
   const auto output_frame =
-      its.stream.process(input, its.negotiated.conversion, exporter->interrupt);
+      its.stream.process(its.source, input, its.negotiated.conversion, exporter->interrupt);
   auto buffer = output_frame ? wrap_dmabufs(input, *output_frame, its.target.consumer(),
                                             its.negotiated.output)
                              : output_frame.failure();

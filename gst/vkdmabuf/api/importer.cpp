@@ -56,10 +56,11 @@ struct GstVkDmabufImporter {
   ImporterConfig config;
   Interrupt interrupt;
   Statistics statistics;
-  MemoryInput source{queue, statistics.caches};
+  const StreamContext context{queue, statistics, "importer"};
+  MemoryInput source{context};
   ImageOutput target{queue, ImageOutput::Returns::AtOnce};
-  Stream stream{queue, source, target, statistics};
-  CacheTrimTimer trim_timer{[this] { stream.trim(); }};
+  Stream stream{context, target};
+  CacheTrimTimer trim_timer{[this] { source.trim(); }};
   CapsPtr input_caps;
   std::optional<Extent> cropped;
   NegotiatedCaps negotiated;
@@ -126,8 +127,8 @@ GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufImporter* importer
   if (const GstVkDmabufField wanted = importer->config.output.field;
       wanted != GST_VKDMABUF_FIELD_BOTH)
     input->field = fields.source(wanted == GST_VKDMABUF_FIELD_SECOND && has_two_fields ? 1 : 0);
-  auto done =
-      importer->stream.process(*input, importer->negotiated.conversion, importer->interrupt);
+  auto done = importer->stream.process(importer->source, *input, importer->negotiated.conversion,
+                                       importer->interrupt);
   if (!done) return report(blame_time_limit(done.failure(), importer->interrupt), error);
   auto* frame = new GstVkDmabufFrame(std::move(done->reservation), importer->negotiated.output);
   const Ycbcr ycbcr = ycbcr_of(importer->queue->caps(), *frame->reservation->gpu_frame,

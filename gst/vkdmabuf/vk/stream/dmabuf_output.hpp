@@ -32,7 +32,8 @@ std::optional<FrameLayout> passing_layout(const InputBuffer& input);
 
 class DmabufOutput final : public Output {
  public:
-  DmabufOutput(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
+  explicit DmabufOutput(const StreamContext& context)
+      : queue_(context.queue), name_(context.name), cache_(context.statistics.caches) {}
 
   /// Fails only if the consumer's pool is flushing, so that nothing can be learnt about it now.
   Status configure(Consumer consumer, const ConversionPlan& conversion);
@@ -57,7 +58,8 @@ class DmabufOutput final : public Output {
                 const Submission& submission, const Interrupt& interrupt) override;
   [[nodiscard]] std::string failure_context(const InputBuffer& input) const override;
   void clear() override { cache_.clear(); }
-  void trim() override { cache_.trim(); }
+  /// Drops the imports of dmabufs that their owner has freed. Any thread may call this.
+  void trim() { cache_.trim(); }
 
  private:
   [[nodiscard]] bool fills_pool_always() const;
@@ -75,6 +77,7 @@ class DmabufOutput final : public Output {
                                           std::string reason, const Interrupt& interrupt);
 
   QueuePtr queue_;
+  std::string name_;
   Consumer consumer_;
   std::optional<Reason> why_buffer_first_;
   std::optional<Reason> why_not_their_pool_;

@@ -3,6 +3,7 @@
 
 #include "vk/memory/reservation.hpp"
 #include "vk/render/pass_plan.hpp"
+#include "vk/stream/stream_context.hpp"
 
 namespace vkdmabuf {
 
@@ -52,8 +53,6 @@ class Input {
   /// After a pass has read the frame.
   virtual void release(Batch& /*batch*/, const InputFrame& /*input_frame*/) {}
   virtual void clear() {}
-  /// From any thread.
-  virtual void trim() {}
 };
 
 /// Vulkan images, which are ready as they are and stay their owner's.

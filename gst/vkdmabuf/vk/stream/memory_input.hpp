@@ -8,7 +8,8 @@ namespace vkdmabuf {
 
 class MemoryInput final : public Input {
  public:
-  MemoryInput(QueuePtr queue, CacheCounts& counts) : queue_(std::move(queue)), cache_(counts) {}
+  explicit MemoryInput(const StreamContext& context)
+      : queue_(context.queue), name_(context.name), cache_(context.statistics.caches) {}
 
   void configure(const UploadConfig& config);
 
@@ -17,13 +18,15 @@ class MemoryInput final : public Input {
   Result<InputFrame> acquire(const InputBuffer& input) override;
   void release(Batch& batch, const InputFrame& input_frame) override;
   void clear() override;
-  void trim() override { cache_.trim(); }
+  /// Drops the imports of dmabufs that their owner has freed. Any thread may call this.
+  void trim() { cache_.trim(); }
 
  private:
   Result<std::shared_ptr<const Import>> find_route(const DmabufFrame& frame);
   Result<GpuFramePtr> stage(const InputBuffer& input);
 
   QueuePtr queue_;
+  std::string name_;
   UploadConfig config_;
   ImportCache cache_;
   FrameLayout staged_layout_;

@@ -57,8 +57,6 @@ class Output {
   /// How the message of a failed frame begins.
   [[nodiscard]] virtual std::string failure_context(const InputBuffer& input) const = 0;
   virtual void clear() = 0;
-  /// From any thread.
-  virtual void trim() {}
 };
 
 }  // namespace vkdmabuf
