@@ -44,7 +44,7 @@ vec4 target_chroma(ivec2 at) {
   if (SAME_CHROMA_GRID) {
     ivec2 index = at + chroma_index(ivec2(block_x, 0));
     own = fetch_chroma(chroma_index(frame.origin) + min(index, chroma_index(frame.size - 1)));
-    if (!CHANGES_LIGHT) return convert_colour(vec4(0.0, own, 1.0));
+    if (!CHANGES_COLOR_SPACE) return convert_colour(vec4(0.0, own, 1.0));
   }
   Taps across = chroma_taps(at.x, TARGET_SUBSAMPLING_X, TARGET_COSITED_X, false);
   Taps down = chroma_taps(at.y, TARGET_SUBSAMPLING_Y, TARGET_COSITED_Y, INTERLACED);

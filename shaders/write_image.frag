@@ -20,7 +20,7 @@ void main() {
   bool has_chroma = (in_plane(1) || in_plane(2)) && TARGET_SUBSAMPLING_X > 1;
   vec4 pixel = vec4(0.0), chroma = vec4(0.0);
   if (has_pixels) pixel = target_pixel(at);
-  if (BLENDS_ALPHA) pixel = mix(black(), clamp(pixel, 0.0, 1.0), clamp(pixel.a, 0.0, 1.0));
+  if (OVER_BACKGROUND) pixel = mix(black(), clamp(pixel, 0.0, 1.0), clamp(pixel.a, 0.0, 1.0));
   if (has_chroma) chroma = target_chroma(ivec2(uint(at.x) / max(of(TARGET_STEPS, 1), 1), at.y));
 
   vec4 channels = vec4(1.0);

@@ -14,10 +14,6 @@ layout(local_size_x = 16, local_size_y = 4) in;
 layout(binding = 6) restrict writeonly buffer Target { uint target_words[]; };
 
 const bool CHROMA = PLANE != 0;
-const int ROW_STEP = CHROMA ? CHROMA_ROW_STEP : LUMA_ROW_STEP;
-const int ROW_START = CHROMA ? CHROMA_ROW_START : LUMA_ROW_START;
-const int ROW_UNIT = CHROMA ? CHROMA_ROW_UNIT : LUMA_ROW_UNIT;
-const int ROW_TAPS = CHROMA ? CHROMA_ROW_TAPS : LUMA_ROW_TAPS;
 
 vec4 kernels(vec4 distances) {
   [[unroll]] for (int i = 0; i < 4; ++i) distances[i] = kernel(distances[i]);
@@ -26,8 +22,8 @@ vec4 kernels(vec4 distances) {
 
 // What a source row under the block counts for in each of the block's.
 vec4 row_weights(int tap) {
-  vec4 distances = float(tap * ROW_UNIT - ROW_START) - vec4(0, 1, 2, 3) * float(ROW_STEP);
-  return kernels(distances / float(max(abs(ROW_STEP), ROW_UNIT)));
+  vec4 distances = float(tap * BLOCK_ROW_UNIT - BLOCK_ROW_START) - vec4(0, 1, 2, 3) * float(BLOCK_ROW_STEP);
+  return kernels(distances / float(max(abs(BLOCK_ROW_STEP), BLOCK_ROW_UNIT)));
 }
 
 // 2x2 source samples, by row. Past an edge, the sample at the edge stands in.
@@ -52,14 +48,14 @@ mat4 filtered(uint component, ivec2 corner) {
   Axis across = more.axes[CHROMA ? 6 : 0], down = more.axes[CHROMA ? 7 : 1];
   Blocks blocks = more.blocks[PLANE];
   Window left = window_of(across, across.step < 0 ? corner.x + 3 : corner.x, false);
-  int top = blocks.first_row + (corner.y >> 2) * (4 * ROW_STEP / ROW_UNIT);
+  int top = blocks.first_row + (corner.y >> 2) * (4 * BLOCK_ROW_STEP / BLOCK_ROW_UNIT);
 
   vec4 total_down = vec4(0.0), total_across = vec4(0.0);
-  [[unroll]] for (int y = 0; y < ROW_TAPS; ++y) total_down += row_weights(y);
+  [[unroll]] for (int y = 0; y < BLOCK_ROW_TAPS; ++y) total_down += row_weights(y);
   mat4 sum = mat4(0.0);
   for (int x = 0; x < blocks.columns; x += 2) {
     mat4x2 pair = mat4x2(0.0);
-    [[unroll]] for (int y = 0; y < ROW_TAPS; y += 2) {
+    [[unroll]] for (int y = 0; y < BLOCK_ROW_TAPS; y += 2) {
       mat2 square = square_at(component, ivec2(left.first + x, top + y), across, down);
       [[unroll]] for (int j = 0; j < 2; ++j) pair += outerProduct(square[j], row_weights(y + j) / total_down);
     }

@@ -23,7 +23,11 @@ core = static_library(
   gnu_symbol_visibility: 'inlineshidden',
   pic: true,
 )
-core_dep = declare_dependency(link_with: core, include_directories: '.', dependencies: core_deps)
+core_dep = declare_dependency(
+  link_with: core,
+  include_directories: ['.', shader_includes],
+  dependencies: core_deps,
+)
 
 # A C program that links our static archives needs these, which its compiler does not add.
 cpp_runtime = ['-lstdc++', '-lm']

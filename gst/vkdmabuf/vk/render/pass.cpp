@@ -66,6 +66,7 @@ class PassRecorder {
         source_(source),
         target_(target),
         key_{.reads_images = !source.images.empty(),
+             .resamples = plan.resamples,
              .writer = plan.writer,
              .constants = plan.constants},
         frame_(plan.frame) {}
@@ -157,8 +158,12 @@ class PassRecorder {
   }
 
   /// Luma, and then all chroma.
-  Status dispatch_scaled() {
+  Status dispatch_scaled(const std::array<RunFilter, 2>& rows) {
     for (uint32_t plane = 0; plane < 2; ++plane) {
+      key_.constants.block_row_step = rows[plane].step;
+      key_.constants.block_row_start = rows[plane].start;
+      key_.constants.block_row_unit = rows[plane].unit;
+      key_.constants.block_row_taps = rows[plane].taps;
       if (auto bound = bind_all_planes(plane); !bound) return bound;
       const Extent size = plane_extent(target_.format(), plane, target_.layout.coded);
       vkCmdDispatch(batch_.commands(), divide_up(size.width, kScaledBlock * kWorkgroupSize[0]),
@@ -312,7 +317,7 @@ Status record_pass(Batch& batch, const Picture& picture, const GpuFramePtr& targ
   batch.use(target, renders ? kRender : kStore);
   if (plan.writer == Writer::Blocks) return recorder.dispatch_blocks();
   if (plan.writer == Writer::Planes) return recorder.dispatch_planes();
-  if (plan.writer == Writer::Scaled) return recorder.dispatch_scaled();
+  if (plan.writer == Writer::Scaled) return recorder.dispatch_scaled(plan.block_rows);
   for (uint32_t plane = 0; plane < target->format().format_planes(); ++plane) {
     if (auto done = renders ? recorder.draw(plane, overlays) : recorder.dispatch(plane); !done)
       return done;

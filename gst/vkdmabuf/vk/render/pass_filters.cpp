@@ -38,8 +38,7 @@ std::optional<Runs> block_rows(const ConversionPlan& conversion, Extent corner, 
   return runs && runs->filter.taps <= kMostRows ? runs : std::nullopt;
 }
 
-void add_blocks(PassPlan& plan, const ConversionPlan& conversion, Samples samples,
-                RunFilter& rows) {
+void add_blocks(PassPlan& plan, const ConversionPlan& conversion, Samples samples) {
   const Extent corner{plan.made_for.visible.x, plan.made_for.visible.y};
   const AxisFilter across = plan_filter(conversion, corner, Field::Frame, 0, samples, samples).x;
   const Runs down = block_rows(conversion, corner, samples).value_or(Runs{});
@@ -51,7 +50,7 @@ void add_blocks(PassPlan& plan, const ConversionPlan& conversion, Samples sample
   blocks.columns =
       static_cast<int32_t>(std::ceil(((kScaledBlock - 1) * ratio) + (2 * across.reach)));
   blocks.first_row = down.first_tap;
-  rows = down.filter;
+  plan.block_rows[static_cast<size_t>(samples)] = down.filter;
 }
 
 }  // namespace
@@ -69,7 +68,8 @@ void add_resampling(const Quirks& quirks, PassPlan& plan, const ConversionPlan& 
   const PassCase& wanted = plan.made_for;
   PassConstants& constants = plan.constants;
   const bool both = wanted.field == Field::Both;
-  constants.resamples = 1;
+  plan.resamples = true;
+  constants.filter_columns = constants.filter_rows = 0;
   constants.method = static_cast<uint32_t>(conversion.params.method);
   constants.swaps_axes = swaps_axes(conversion.params.direction) ? 1 : 0;
   constants.borders = conversion.placement.has_borders() ? 1 : 0;
@@ -96,8 +96,8 @@ void add_resampling(const Quirks& quirks, PassPlan& plan, const ConversionPlan& 
     constants.filter_rows |= shape.height << (8 * kind);
   }
   if (plan.writer == Writer::Scaled) {
-    add_blocks(plan, conversion, Samples::Luma, constants.luma_rows);
-    add_blocks(plan, conversion, Samples::Chroma, constants.chroma_rows);
+    add_blocks(plan, conversion, Samples::Luma);
+    add_blocks(plan, conversion, Samples::Chroma);
   }
 }
 

@@ -1,4 +1,5 @@
-// What a pass is told. shaders/parameters.glsl has the same fields in the same order.
+// The specialisation constants, push constants and uniforms of the shaders.
+// shaders/parameters.glsl has the same push constants and uniforms in the same order.
 #pragma once
 
 #include <array>
@@ -14,60 +15,28 @@ namespace vkdmabuf {
 /// Each is a shader in shaders/.
 enum class Writer : uint8_t { Image, Buffer, Planes, Blocks, Scaled };
 
-/// One side of a pass. The first seven fields hold one byte per component.
-struct Packing {
-  uint32_t planes = 0;
-  uint32_t bits = 0;
-  uint32_t steps = 0;
-  uint32_t firsts = 0;
-  uint32_t channels = 0;
-  uint32_t channel_bits = 0;
-  uint32_t shifts = 0;
-  uint32_t encoding = 0;
-  uint32_t subsampling_x = 1;
-  uint32_t subsampling_y = 1;
-  uint32_t cosited_x = 0;
-  uint32_t cosited_y = 0;
+/// The C++ types of the GLSL types in shaders/constants.inc. A bool is a VkBool32.
+namespace glsl {
+using uint_type = uint32_t;
+using int_type = int32_t;
+using bool_type = uint32_t;
+}  // namespace glsl
 
-  auto operator<=>(const Packing&) const = default;
+/// The specialisation constants that describe one pixel format.
+struct FormatConstants {
+#define FORMAT_CONSTANT(id, type, NAME, name, value) glsl::type##_type name = value;
+#include "constants.inc"
+#undef FORMAT_CONSTANT
+
+  auto operator<=>(const FormatConstants&) const = default;
 };
 
-/// The specialisation constants, by constant_id.
 struct PassConstants {
-  Packing source;
-  Packing target;
-  uint32_t tile_order = 0;
-  uint32_t tile_bytes = 1;
-  uint32_t tile_rows_luma = 1;
-  uint32_t tile_rows_chroma = 1;
-  uint32_t word_aligned = 0;
-  uint32_t interlaced = 0;
-  uint32_t diagonal = 0;
-  uint32_t same_chroma_grid = 0;
-  uint32_t plane = 0;
-  uint32_t block_words = 1;
-  uint32_t padding = 0;
-  uint32_t tails = 0;
-  uint32_t resamples = 0;
-  uint32_t method = 0;
-  uint32_t swaps_axes = 0;
-  uint32_t borders = 0;
-  uint32_t weighs_by_alpha = 0;
-  uint32_t both_fields = 0;
-  uint32_t one_target_field = 0;
-  uint32_t filter_columns = 0;
-  uint32_t filter_rows = 0;
-  uint32_t changes_light = 0;
-  uint32_t source_transfer = 0;
-  uint32_t target_transfer = 0;
-  uint32_t tone_maps = 0;
-  uint32_t changes_primaries = 0;
-  uint32_t dithers = 0;
-  uint32_t fills_images = 0;
-  uint32_t whole_pairs = 0;
-  RunFilter luma_rows;
-  RunFilter chroma_rows;
-  uint32_t blends_alpha = 0;
+  FormatConstants source;
+  FormatConstants target;
+#define CONSTANT(id, type, NAME, name, value) glsl::type##_type name = value;
+#include "constants.inc"
+#undef CONSTANT
 
   auto operator<=>(const PassConstants&) const = default;
 };

@@ -30,12 +30,12 @@ Format with_padding(Format format) {
   return format;
 }
 
-Packing packing_of(const FrameInfo& frame_info, bool in_texels, bool verbatim) {
+FormatConstants format_constants(const FrameInfo& frame_info, bool in_texels, bool verbatim) {
   const Format format = verbatim ? with_padding(*frame_info.format) : *frame_info.format;
-  Packing packing{
+  FormatConstants packing{
       .encoding = static_cast<uint32_t>(format.encoding),
-      .subsampling_x = format.subsampling.width,
-      .subsampling_y = format.subsampling.height,
+      .subsampling_x = static_cast<int32_t>(format.subsampling.width),
+      .subsampling_y = static_cast<int32_t>(format.subsampling.height),
       .cosited_x = format.subsampling.width > 1 && frame_info.color_repr.cosited_x ? 1U : 0U,
       .cosited_y = format.subsampling.height > 1 && frame_info.color_repr.cosited_y ? 1U : 0U};
   for (uint32_t c = 0; c < kComponents; ++c) {
@@ -104,8 +104,8 @@ PassConstants constants_for(const PassCase& wanted, const ConversionPlan& conver
   const Format& to = *conversion.target.format;
   const bool verbatim = conversion.params.keeps_padding && conversion.keeps_codes() &&
                         !conversion.resamples(wanted.field);
-  PassConstants constants{packing_of(conversion.source, wanted.tiling == nullptr, verbatim),
-                          packing_of(conversion.target, writer == Writer::Image, verbatim)};
+  PassConstants constants{format_constants(conversion.source, wanted.tiling == nullptr, verbatim),
+                          format_constants(conversion.target, writer == Writer::Image, verbatim)};
   if (const Tiling* tiling = wanted.tiling) {
     constants.tile_order = static_cast<uint32_t>(tiling->order);
     constants.tile_bytes = tiling->tile_bytes;
@@ -132,7 +132,7 @@ PassConstants constants_for(const PassCase& wanted, const ConversionPlan& conver
   constants.diagonal = conversion.keeps_components_apart() ? 1 : 0;
   constants.same_chroma_grid = same_grid ? 1 : 0;
   constants.dithers = conversion.params.dithers && !verbatim ? 1 : 0;
-  constants.blends_alpha = conversion.blends_alpha() ? 1 : 0;
+  constants.over_background = conversion.blends_alpha() ? 1 : 0;
   constants.padding = to.model == ColorModel::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
   return constants;
 }
@@ -149,10 +149,10 @@ FloatRows to_rows(const std::array<std::array<double, Columns>, 3>& matrix) {
   return {to_floats(matrix[0]), to_floats(matrix[1]), to_floats(matrix[2])};
 }
 
-void add_light(PassPlan& plan, const ConversionPlan& conversion) {
+void add_color_space_change(PassPlan& plan, const ConversionPlan& conversion) {
   const ColorSpaceChange& light = *conversion.color_space_change;
   PassUniforms& uniforms = *plan.uniforms;
-  plan.constants.changes_light = 1;
+  plan.constants.changes_color_space = 1;
   plan.constants.source_transfer = static_cast<uint32_t>(conversion.source.color_space.transfer);
   plan.constants.target_transfer = static_cast<uint32_t>(conversion.target.color_space.transfer);
   uniforms.source_luminance = to_floats(light.source_luminance);
@@ -184,7 +184,7 @@ Result<PassPlan> plan_overlay(const PassCase& wanted) {
   PassPlan plan{.made_for = {source, target}, .frame = {.matrix = to_rows(conversion->matrix)}};
   if (conversion->color_space_change) {
     plan.uniforms = PassUniforms{.from_rgb = to_rows(conversion->from_rgb)};
-    add_light(plan, *conversion);
+    add_color_space_change(plan, *conversion);
   }
   return plan;
 }
@@ -277,7 +277,7 @@ Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
   if (resamples || fitted->color_space_change || fitted->blends_alpha())
     plan.uniforms = PassUniforms{.from_rgb = to_rows(fitted->from_rgb)};
   if (resamples) add_resampling(quirks, plan, *fitted);
-  if (fitted->color_space_change) add_light(plan, *fitted);
+  if (fitted->color_space_change) add_color_space_change(plan, *fitted);
   if (wanted.overlays) {
     const auto overlay = plan_overlay(wanted);
     if (!overlay) return overlay.failure();

@@ -67,7 +67,10 @@ struct PassCase {
 struct PassPlan {
   PassCase made_for;
   Writer writer = Writer::Image;
+  bool resamples = false;
   PassConstants constants;
+  /// For Writer::Scaled, the rows of a block of luma and of a block of chroma.
+  std::array<RunFilter, 2> block_rows{};
   PassFrame frame;  ///< Without the offsets and pitches, which depend on how planes are bound.
   std::optional<PassUniforms> uniforms;
   std::shared_ptr<const PassPlan> overlay;  ///< From their colour to the target's.

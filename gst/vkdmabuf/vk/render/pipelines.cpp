@@ -62,6 +62,16 @@ constexpr uint32_t kBufferToScaled[] = {
 };
 // NOLINTEND(*-avoid-c-arrays)
 
+constexpr auto kConstantEntries = std::to_array<VkSpecializationMapEntry>({
+#define FORMAT_CONSTANT(id, type, NAME, name, value) \
+  {id, offsetof(PassConstants, source.name), 4},     \
+      {(id) + TARGET_FORMAT_IDS, offsetof(PassConstants, target.name), 4},
+#define CONSTANT(id, type, NAME, name, value) {id, offsetof(PassConstants, name), 4},
+#include "constants.inc"
+#undef FORMAT_CONSTANT
+#undef CONSTANT
+});
+
 using Code = std::span<const uint32_t>;
 
 Code code_for(const PipelineKey& key) {
@@ -77,7 +87,7 @@ Code code_for(const PipelineKey& key) {
                               {kBufferResampledToPlanes, kImageResampledToPlanes},
                               {},
                               {kBufferToScaled, kImageToScaled}}};
-  const Table& table = key.constants.resamples != 0 ? kResampled : kPlain;
+  const Table& table = key.resamples ? kResampled : kPlain;
   return table[static_cast<size_t>(key.writer)][key.reads_images ? 1 : 0];
 }
 
@@ -235,10 +245,8 @@ Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCr
 }
 
 Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
-  std::array<VkSpecializationMapEntry, sizeof(PassConstants) / sizeof(uint32_t)> entries{};
-  for (uint32_t i = 0; i < entries.size(); ++i) entries[i] = {i, i * 4, 4};
-  const VkSpecializationInfo constants{count_of(entries), entries.data(), sizeof(PassConstants),
-                                       &key.constants};
+  const VkSpecializationInfo constants{count_of(kConstantEntries), kConstantEntries.data(),
+                                       sizeof(PassConstants), &key.constants};
   UniqueShaderModule shader;
   if (auto created = create_module(device_, code_for(key), shader); !created)
     return created.failure();
