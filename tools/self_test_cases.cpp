@@ -54,7 +54,10 @@ std::vector<Case> list_cases(const Capabilities& caps) {
         if (paints ? exports && std::exchange(first, false) && path.route != Route::Cpu : true)
           cases.push_back({drm_format, true, path});
       }
-      if (!suits_blocks(card_conversion(format, *find_format("RGBA")), frame.visible)) continue;
+      const WriterChoice choice =
+          choose_writer(caps.quirks, card_conversion(format, *find_format("RGBA")), frame.visible,
+                        Field::Frame, {.images = true, .storage_image = true});
+      if (choice.writer != Writer::Blocks) continue;
       for (size_t i = before, end = cases.size(); i < end; ++i)
         cases.push_back({drm_format, cases[i].exported, cases[i].path, true});
     }

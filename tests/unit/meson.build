@@ -5,6 +5,7 @@ unit = executable(
   'dmabuf/dmabuf.cpp',
   'dmabuf/layout.cpp',
   'memory/ycbcr.cpp',
+  'render/writer.cpp',
   'stream/route.cpp',
   'video/conversion_plan.cpp',
   'video/format.cpp',

@@ -12,16 +12,22 @@ Screen screen_of(Window& window, VkInstance instance) {
           [&window](const auto& destroy) { window.destroy_swapchain(destroy); }};
 }
 
-/// Whether to ask for a storage swapchain, which the block writer needs. Only a software renderer
-/// gets one. It costs older AMD, Intel and Adreno GPUs their compression, and v3dv accepts it even
-/// for linear images, which it cannot store to.
-///
-/// The treatment is known only when the swapchain is, so this guesses what suits_blocks() will say.
-bool wants_storage(const Capabilities& device, const VideoCaps& video,
+/// Whether to ask for a swapchain with storage usage. Only a software renderer gets one. It costs
+/// older AMD, Intel and Adreno GPUs their compression, and v3dv accepts it even for linear images,
+/// which it cannot store to.
+bool wants_storage(const Capabilities& device, const SinkCaps& caps,
                    const PresentParams& present_params, Extent window) {
-  return device.is_software && video.extent == window && video.format().subsampling.width == 2 &&
-         video.interlace_mode == InterlaceMode::Progressive &&
-         present_params.params.direction == Direction::Identity;
+  if (!device.is_software) return false;
+  // The swapchain's format is not known yet, but all formats of one depth get the same writer.
+  const Format* format = find_format(caps.video.format().depth() > 8 ? "BGR10A2_LE" : "BGRx");
+  const auto plan = plan_conversion(
+      caps.video.frame_info(caps.in_images),
+      {.format = format, .extent = window, .pixel_aspect = present_params.display_aspect},
+      present_params.params);
+  return plan &&
+         choose_writer(device.quirks, *plan, {0, 0, caps.video.extent},
+                       caps.video.field_of(nullptr), {.images = true, .storage_image = true})
+             .needs.storage_image;
 }
 
 }  // namespace
@@ -83,11 +89,11 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
   const VideoCaps& video = frame.caps->video;
   if (frame.caps != plan_key_.caps) output_.describe_hdr(frame.caps->hdr);
   const Extent size = window_.size();
-  const auto swapchain =
-      output_.prepare({size,
-                       {video.format().depth() > 8, wants_hdr(video, present_params)},
-                       wants_storage(context_.device->queue->caps(), video, present_params, size)},
-                      *context_.interrupt);
+  const auto swapchain = output_.prepare(
+      {size,
+       {video.format().depth() > 8, wants_hdr(video, present_params)},
+       wants_storage(context_.device->queue->caps(), *frame.caps, present_params, size)},
+      *context_.interrupt);
   if (!swapchain) return swapchain.failure().within("Cannot show a frame");
   if (*swapchain == nullptr) return std::optional<Shown>();
 

@@ -135,7 +135,9 @@ constexpr auto kQuirks = std::to_array<DriverQuirk>({
 }  // namespace
 
 Quirks quirks_for(VkDriverId driver, uint32_t version) {
-  Quirks quirks;
+  Quirks quirks{.general_writers_only = has_debug_flag("general-writer")};
+  if (quirks.general_writers_only)
+    VKDMABUF_LOG(Info, "", "VKDMABUF_DEBUG allows only the general writers");
   for (const DriverQuirk& quirk : kQuirks) {
     if (quirk.driver != driver || version < quirk.versions.first ||
         version >= quirk.versions.fixed_in)

@@ -35,6 +35,8 @@ struct Quirks {
   uint32_t render_block = 1;
   bool y_tiled_may_be_mislabelled = false;
   bool states_one_memory_plane = false;
+  /// No driver needs this. VKDMABUF_DEBUG=general-writer sets it.
+  bool general_writers_only = false;
 };
 
 /// Applies each row of the table that matches the driver and is not switched off, and logs it.

@@ -8,4 +8,5 @@ core_sources += files(
   'pass_slot.cpp',
   'pipelines.cpp',
   'transfer.cpp',
+  'writer.cpp',
 )

@@ -30,18 +30,10 @@ Extent unrolled(const Quirks& quirks, const Filter& filter) {
   return {divide_up(columns, divide_up(columns, most_columns)), 0};
 }
 
-/// For Writer::Scaled, whose shader has the weights of the source's rows as constants.
-std::optional<Runs> block_rows(const ConversionPlan& conversion, Extent corner, Samples samples) {
-  constexpr int32_t kMostRows = 32;
-  const Filter filter = plan_filter(conversion, corner, Field::Frame, 0, samples, samples);
-  const auto runs = plan_runs(filter.y, kScaledBlock);
-  return runs && runs->filter.taps <= kMostRows ? runs : std::nullopt;
-}
-
 void add_blocks(PassPlan& plan, const ConversionPlan& conversion, Samples samples) {
   const Extent corner{plan.made_for.visible.x, plan.made_for.visible.y};
   const AxisFilter across = plan_filter(conversion, corner, Field::Frame, 0, samples, samples).x;
-  const Runs down = block_rows(conversion, corner, samples).value_or(Runs{});
+  const Runs down = plan_block_rows(conversion, corner, samples).value_or(Runs{});
   const double ratio = std::abs(static_cast<double>(across.step)) / across.unit;
   PassBlocks& blocks = plan.uniforms->blocks[static_cast<size_t>(samples)];
   for (int32_t i = 0; i < kScaledBlock; ++i)
@@ -55,13 +47,12 @@ void add_blocks(PassPlan& plan, const ConversionPlan& conversion, Samples sample
 
 }  // namespace
 
-bool suits_scaled(const ConversionPlan& conversion, Extent corner) {
-  return conversion.placement.scales() && conversion.source.format->format_planes() > 1 &&
-         conversion.keeps_components_apart() &&
-         conversion.source.interlace_mode == InterlaceMode::Progressive &&
-         conversion.params.method != Method::Nearest && !conversion.params.dithers &&
-         block_rows(conversion, corner, Samples::Luma) &&
-         block_rows(conversion, corner, Samples::Chroma);
+std::optional<Runs> plan_block_rows(const ConversionPlan& conversion, Extent corner,
+                                    Samples samples) {
+  constexpr int32_t kMostRows = 32;
+  const Filter filter = plan_filter(conversion, corner, Field::Frame, 0, samples, samples);
+  const auto runs = plan_runs(filter.y, kScaledBlock);
+  return runs && runs->filter.taps <= kMostRows ? runs : std::nullopt;
 }
 
 void add_resampling(const Quirks& quirks, PassPlan& plan, const ConversionPlan& conversion) {

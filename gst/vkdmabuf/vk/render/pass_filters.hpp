@@ -5,9 +5,10 @@
 
 namespace vkdmabuf {
 
-/// Whether Writer::Scaled can do the work of Writer::Planes, for a source whose visible part starts
-/// at `corner`.
-bool suits_scaled(const ConversionPlan& conversion, Extent corner = {});
+/// Writer::Scaled has the weights of the source's rows as constants. This returns those rows, if
+/// they repeat for each block and are few enough. The crop starts at `corner`.
+std::optional<Runs> plan_block_rows(const ConversionPlan& conversion, Extent corner,
+                                    Samples samples);
 
 /// The plan must have its writer and its uniforms.
 void add_resampling(const Quirks& quirks, PassPlan& plan, const ConversionPlan& conversion);

@@ -9,11 +9,9 @@
 #include "dmabuf/dmabuf.hpp"
 #include "video/format.hpp"
 #include "video/resampling.hpp"
+#include "vk/render/writer.hpp"
 
 namespace vkdmabuf {
-
-/// Each is a shader in shaders/.
-enum class Writer : uint8_t { Image, Buffer, Planes, Blocks, Scaled };
 
 /// The C++ types of the GLSL types in shaders/constants.inc. A bool is a VkBool32.
 namespace glsl {

@@ -81,16 +81,6 @@ bool fills_its_images(const Picture& picture) {
   return visible.x == 0 && visible.y == 0;
 }
 
-/// Whether a word of chroma goes with whole words of luma, as Writer::Planes needs.
-bool suits_planes(const Format& target) {
-  const uint32_t luma_step = target.components[0].step;
-  const uint32_t chroma_step = target.components[1].step;
-  return target.model == ColorModel::Yuv && target.format_planes() > 1 && !target.has_alpha() &&
-         target.encoding != Encoding::ThreePerWord && target.subsampling.width <= 2 &&
-         std::has_single_bit(luma_step) && std::has_single_bit(chroma_step) &&
-         chroma_step <= luma_step * target.subsampling.width;
-}
-
 bool planes_bind_as_one(const GpuFrame& target) {
   if (target.buffers.size() != 1 || target.layout.memory_planes.size() < 2) return false;
   const Buffer& buffer = target.buffers[0];
@@ -172,7 +162,7 @@ void add_color_space_change(PassPlan& plan, const ConversionPlan& conversion) {
 Result<PassPlan> plan_overlay(const PassCase& wanted) {
   const FrameInfo& target = wanted.target;
   // Blending needs red, green, blue and alpha in the channels of those names.
-  if (!wanted.writes_images || target.format->model != ColorModel::Rgb ||
+  if (!wanted.target_memory.images || target.format->model != ColorModel::Rgb ||
       !has_native_texels(*target.format))
     return fail(Fault::Unsupported, "overlays need an RGB image that can be rendered to");
   FrameInfo source = target;
@@ -198,44 +188,7 @@ Status check_field(const ConversionPlan& conversion, Field field) {
   return fail(Fault::BadInput, "the buffer does not say whether it is a top or a bottom field");
 }
 
-Writer writer_for(const Quirks& quirks, const PassCase& wanted, const ConversionPlan& conversion) {
-  const Writer general = wanted.writes_images ? Writer::Image : Writer::Buffer;
-  if (blocks_would_spill(quirks, conversion, wanted.field)) return general;
-  const Rect& visible = wanted.visible;
-  if (wanted.has_word_view && !wanted.overlays && suits_blocks(conversion, visible, wanted.field))
-    return Writer::Blocks;
-  if (!wanted.planes_bind_as_one || !suits_planes(*wanted.target.format)) return general;
-  return suits_scaled(conversion, {visible.x, visible.y}) ? Writer::Scaled : Writer::Planes;
-}
-
 }  // namespace
-
-bool blocks_would_spill(const Quirks& quirks, const ConversionPlan& conversion, Field field) {
-  // With three planes, a word of each chroma plane goes with 16 pixels.
-  return quirks.few_registers && (conversion.color_space_change || conversion.resamples(field) ||
-                                  conversion.target.format->format_planes() > 2);
-}
-
-bool suits_blocks(const ConversionPlan& conversion, const Rect& visible, Field field) {
-  const Format& source = *conversion.source.format;
-  const Format& target = *conversion.target.format;
-  return source.subsampling.width == 2 && !source.has_alpha() && field == Field::Frame &&
-         !conversion.resamples(field) && !conversion.params.dithers &&
-         target.model == ColorModel::Rgb && target.element_bits(0) == 32 &&
-         (visible.x | visible.extent.width) % kBlock.width == 0 &&
-         (visible.y | visible.extent.height) % kBlock.height == 0;
-}
-
-std::optional<Reason> why_buffer_first(const Quirks& quirks, const ConversionPlan& conversion) {
-  const Format& target = *conversion.target.format;
-  if (!conversion.why_pass || !suits_planes(target) || blocks_would_spill(quirks, conversion))
-    return {};
-  if (suits_scaled(conversion)) return "it would read a sample again for each pixel that needs it";
-  const bool shares_planes = !conversion.keeps_components_apart() ||
-                             conversion.source.format->format_planes() < target.format_planes();
-  if (shares_planes) return "it would read the source once for each plane";
-  return {};
-}
 
 PassCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion) {
   const GpuFrame& gpu_frame = *source.gpu_frame;
@@ -251,9 +204,10 @@ PassCase case_of(const Picture& source, const GpuFrame& target, const Conversion
           .word_aligned = in_buffers && is_word_aligned(gpu_frame.layout),
           .tails = gpu_frame.has_tails(),
           .fills_images = !in_buffers && fills_its_images(source),
-          .writes_images = writes_images,
-          .has_word_view = writes_images && target.images[0]->info().usage.has_word_view(),
-          .planes_bind_as_one = !writes_images && planes_bind_as_one(target),
+          .target_memory = {writes_images,
+                            writes_images && source.overlays.empty() &&
+                                target.images[0]->info().usage.has_word_view(),
+                            !writes_images && planes_bind_as_one(target)},
           .overlays = !source.overlays.empty()};
 }
 
@@ -265,10 +219,11 @@ Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
   if (auto known = check_field(*fitted, wanted.field); !known) return known.failure();
 
   if (fitted->blends_alpha() &&
-      (!wanted.writes_images || wanted.target.format->model != ColorModel::Rgb))
+      (!wanted.target_memory.images || wanted.target.format->model != ColorModel::Rgb))
     return fail(Fault::Unsupported, "alpha can be blended only into an RGB image");
 
-  PassPlan plan{wanted, writer_for(quirks, wanted, *fitted)};
+  PassPlan plan{wanted,
+                choose_writer(quirks, *fitted, visible, wanted.field, wanted.target_memory).writer};
   plan.constants = constants_for(wanted, *fitted, plan.writer);
   plan.frame = {.matrix = to_rows(fitted->matrix),
                 .origin = {visible.x, visible.y},

@@ -31,19 +31,6 @@ struct Picture {
   }
 };
 
-/// Whether the GPU lacks the registers to do the treatment for a block of samples at once. Only
-/// Writer::Image and Writer::Buffer are then left.
-bool blocks_would_spill(const Quirks& quirks, const ConversionPlan& conversion,
-                        Field field = Field::Frame);
-
-/// Whether Writer::Blocks can do the work, so that the target is worth making as a storage image.
-bool suits_blocks(const ConversionPlan& conversion, const Rect& visible,
-                  Field field = Field::Frame);
-
-/// What speaks against rendering a linear target as images, if Writer::Planes or Writer::Scaled
-/// would read less. Otherwise it is empty.
-std::optional<Reason> why_buffer_first(const Quirks& quirks, const ConversionPlan& conversion);
-
 /// All that a plan depends on.
 struct PassCase {
   FrameInfo source;
@@ -56,9 +43,7 @@ struct PassCase {
   bool word_aligned = false;
   bool tails = false;
   bool fills_images = false;
-  bool writes_images = false;
-  bool has_word_view = false;
-  bool planes_bind_as_one = false;
+  TargetMemory target_memory;
   bool overlays = false;
 
   bool operator==(const PassCase&) const = default;

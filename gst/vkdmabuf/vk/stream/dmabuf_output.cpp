@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "vk/render/pass_plan.hpp"
-
 namespace vkdmabuf {
 namespace {
 
@@ -36,10 +34,10 @@ Status DmabufOutput::configure(Consumer consumer, const ConversionPlan& conversi
   ExportRequest& request = consumer_.request;
   request.why_no_dmabufs =
       consumer_.why_va_memory ? consumer_.why_va_memory : consumer_.why_heap_memory;
-  why_buffer_first_ = request.drm_format.modifier == kLinear
-                          ? why_buffer_first(queue_->caps().quirks, conversion)
-                          : std::nullopt;
-  request.buffer_first = why_buffer_first_.has_value();
+  writer_ = choose_writer(
+      queue_->caps().quirks, conversion, {0, 0, conversion.source.extent}, Field::Frame,
+      {.images = true, .single_buffer = request.drm_format.modifier == kLinear});
+  request.buffer_first = conversion.why_pass && writer_.needs.single_buffer;
   request.fds_ran_short = wants_plain_caps_;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
   why_not_their_pool_.reset();
@@ -143,7 +141,7 @@ Result<OutputFrame> DmabufOutput::acquire(const InputBuffer& input,
   if (!output_frame && output_frame.failure().fault == Fault::OutOfFds && can_do_without_fds())
     return acquire_without_fds(output_frame.failure(), why_pass.value_or(""), interrupt);
   if (output_frame && output_frame->route == Route::Buffer && consumer_.request.buffer_first)
-    append_item(output_frame->reason, text("image: {}", *why_buffer_first_), "; ");
+    append_item(output_frame->reason, text("image: {}", writer_.why_not_images), "; ");
   if (output_frame && why_not_their_pool_)
     append_item(output_frame->reason, *why_not_their_pool_, "; ");
   if (!output_frame || !consumer_.pool) return output_frame;

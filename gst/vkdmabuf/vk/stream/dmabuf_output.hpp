@@ -79,7 +79,7 @@ class DmabufOutput final : public Output {
   QueuePtr queue_;
   std::string name_;
   Consumer consumer_;
-  std::optional<Reason> why_buffer_first_;
+  WriterChoice writer_{};
   std::optional<Reason> why_not_their_pool_;
   std::shared_ptr<ExportPool> pool_;
   std::shared_ptr<ExportPool> mapped_pool_;  ///< For acquire_to_copy_out().

@@ -33,10 +33,10 @@ Result<OutputFrame> ImageOutput::acquire(const InputBuffer& /*input*/,
     const Extent extent = conversion.target.extent;
     const auto planes = own_image_planes(queue_->caps(), config_, extent);
     if (!planes) return planes.failure();
-    OtherView view = OtherView::None;
-    if (suits_blocks(conversion, input_frame.picture.visible(), input_frame.picture.field) &&
-        !blocks_would_spill(queue_->caps().quirks, conversion))
-      view = OtherView::Word;
+    const WriterChoice choice =
+        choose_writer(queue_->caps().quirks, conversion, input_frame.picture.visible(),
+                      input_frame.picture.field, {.images = true, .storage_image = true});
+    OtherView view = choice.needs.storage_image ? OtherView::Word : OtherView::None;
     if (config_.srgb_views) view = OtherView::Srgb;
     return allocate_images(queue_->device(), *config_.format, extent, *planes == Planes::Combined,
                            view);
