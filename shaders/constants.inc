@@ -1,4 +1,4 @@
-// The specialisation constants. Both shaders/parameters.glsl and vk/render/pass_parameters.hpp
+// The specialisation constants. Both shaders/parameters.glsl and vk/render/shader_parameters.hpp
 // declare theirs by including this list, so that the two cannot disagree.
 //
 // A row has the constant_id, the GLSL type, the name in GLSL, the name in C++ and the default. The
@@ -32,7 +32,7 @@ CONSTANT(26, uint, TILE_ROWS_LUMA, tile_rows_luma, 1)
 CONSTANT(27, uint, TILE_ROWS_CHROMA, tile_rows_chroma, 1)
 // No source sample crosses a 32-bit word, and every row starts at the start of a word.
 CONSTANT(28, bool, WORD_ALIGNED, word_aligned, false)
-// The last bytes of a source buffer are in `more.tails`, because the driver could not import them.
+// The last bytes of a source buffer are in `uniforms.tails`, because the driver could not import them.
 CONSTANT(29, bool, TAILS, tails, false)
 // The picture fills the source's images, so a gather past its edge repeats that edge.
 CONSTANT(30, bool, FILLS_IMAGES, fills_images, false)

@@ -48,5 +48,5 @@ Window window_of(Axis axis, int index, bool one_tap) {
 bool in_border(bool chroma, ivec2 at) {
   if (chroma) at *= ivec2(TARGET_SUBSAMPLING_X, TARGET_SUBSAMPLING_Y);
   if (ONE_TARGET_FIELD) at.y *= 2;
-  return BORDERS && (any(lessThan(at, more.picture.xy)) || any(greaterThanEqual(at, more.picture.zw)));
+  return BORDERS && (any(lessThan(at, uniforms.picture.xy)) || any(greaterThanEqual(at, uniforms.picture.zw)));
 }

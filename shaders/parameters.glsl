@@ -1,5 +1,5 @@
 // The specialisation constants, push constants and uniforms of every shader.
-// vk/render/pass_parameters.hpp has the same push constants and uniforms in the same order.
+// vk/render/shader_parameters.hpp has the same push constants and uniforms in the same order.
 
 #extension GL_EXT_control_flow_attributes : require
 
@@ -21,9 +21,9 @@ layout(push_constant) uniform OverlayFrame {
   uint start;  // Words.
   uint pitch;
   float alpha;
-} frame;
+} push;
 #else
-layout(push_constant) uniform Frame {
+layout(push_constant) uniform PushConstants {
   vec4 matrix[3];
   uvec4 source_offsets;  // Bytes, per plane. For images, the floats 1/width and 1/height of luma, then of chroma.
   uvec4 source_pitches;  // Bytes in a buffer; an image's width in texels.
@@ -33,9 +33,9 @@ layout(push_constant) uniform Frame {
   uvec2 target_pitches;  // Words: of the one plane or of luma, then of chroma.
   uvec3 target_offsets;  // Words: of the one plane, or of those that hold Y, Cb and Cr.
   uint target_extent;    // 16 bits each: words and rows of the one plane, or pixels.
-} frame;
+} push;
 
-uvec2 target_extent() { return uvec2(frame.target_extent & 0xffff, frame.target_extent >> 16); }
+uvec2 target_extent() { return uvec2(push.target_extent & 0xffff, push.target_extent >> 16); }
 #endif
 
 // AxisFilter in video/resampling.hpp.
@@ -50,7 +50,7 @@ struct Blocks {
   int columns, first_row;
 };
 
-layout(binding = 8, std140) uniform More {
+layout(binding = 8, std140) uniform Uniforms {
   uvec4 tail_starts;  // Per plane, the first word that its binding lacks.
   uvec4 tails[3][16];
   Axis axes[16];  // By the parity of the target's row, the kind of filter, and x or y.
@@ -62,9 +62,9 @@ layout(binding = 8, std140) uniform More {
   float tone_knee, tone_peak, tone_ceiling;
   float ceiling;
   Blocks blocks[2];
-} more;
+} uniforms;
 
-vec4 black() { return vec4(more.from_rgb[0].w, more.from_rgb[1].w, more.from_rgb[2].w, 1.0); }
+vec4 black() { return vec4(uniforms.from_rgb[0].w, uniforms.from_rgb[1].w, uniforms.from_rgb[2].w, 1.0); }
 
 uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }
 

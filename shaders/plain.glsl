@@ -9,7 +9,7 @@ const int block_x = 0;
 #endif
 
 vec4 nearest_pixel(int x, int y) {
-  ivec2 inside = ivec2(clamp(block_x + x, 0, frame.size.x - 1), clamp_row(y, 0, frame.size.y - 1));
+  ivec2 inside = ivec2(clamp(block_x + x, 0, push.size.x - 1), clamp_row(y, 0, push.size.y - 1));
   return source_pixel(inside, block_x, x);
 }
 
@@ -18,7 +18,7 @@ vec4 target_pixel(ivec2 pixel) {
 #ifdef BY_BLOCK
   return convert_colour(nearest_pixel(pixel.x, pixel.y));
 #else
-  return convert_colour(source_pixel(min(pixel, frame.size - 1), 0, 0));
+  return convert_colour(source_pixel(min(pixel, push.size - 1), 0, 0));
 #endif
 }
 
@@ -43,7 +43,7 @@ vec4 target_chroma(ivec2 at) {
   vec2 own = vec2(0.0);
   if (SAME_CHROMA_GRID) {
     ivec2 index = at + chroma_index(ivec2(block_x, 0));
-    own = fetch_chroma(chroma_index(frame.origin) + min(index, chroma_index(frame.size - 1)));
+    own = fetch_chroma(chroma_index(push.origin) + min(index, chroma_index(push.size - 1)));
     if (!CHANGES_COLOR_SPACE) return convert_colour(vec4(0.0, own, 1.0));
   }
   Taps across = chroma_taps(at.x, TARGET_SUBSAMPLING_X, TARGET_COSITED_X, false);

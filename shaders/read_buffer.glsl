@@ -13,9 +13,9 @@ const uint LINEAR = 0, Z_FLIP = 2, COLUMNS = 3, TILE4 = 4, LOW_BITS_BY_COLUMN = 
 
 uint load_word(uint plane, uint address) {
   uint index = address / 4;
-  if (TAILS && index >= more.tail_starts[plane]) {
-    index -= more.tail_starts[plane];
-    return more.tails[plane][index / 4][index % 4];
+  if (TAILS && index >= uniforms.tail_starts[plane]) {
+    index -= uniforms.tail_starts[plane];
+    return uniforms.tails[plane][index / 4][index % 4];
   }
   return plane == 0 ? words0[index] : plane == 1 ? words1[index] : words2[index];
 }
@@ -34,8 +34,8 @@ uint z_flip_index(uvec2 tile, uvec2 tiles) {
 
 // Where byte `x` of row `y` is.
 uint address_of(uint plane, uint x, uint y) {
-  uint start = frame.source_offsets[plane];
-  uint pitch = frame.source_pitches[plane];
+  uint start = push.source_offsets[plane];
+  uint pitch = push.source_pitches[plane];
   if (TILE_ORDER == LINEAR) return start + y * pitch + x;
   if (TILE_ORDER == COLUMNS) {
     return start + (x / TILE_BYTES * pitch + y) * TILE_BYTES + x % TILE_BYTES;
@@ -49,7 +49,7 @@ uint address_of(uint plane, uint x, uint y) {
     inside = (y & 24) << 7 | (x & 64) << 3 | (y & 4) << 6 | (x & 48) << 2 | (y & 3) << 4 | x & 15;
   }
   if (TILE_ORDER == Z_FLIP) {
-    uvec2 tiles = uvec2(pitch / TILE_BYTES, frame.source_tile_rows[min(plane, 1)]);
+    uvec2 tiles = uvec2(pitch / TILE_BYTES, push.source_tile_rows[min(plane, 1)]);
     return start + z_flip_index(tile, tiles) * TILE_BYTES * rows + inside;
   }
   return start + (tile.y * pitch + tile.x * TILE_BYTES) * rows + inside;

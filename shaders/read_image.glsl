@@ -29,7 +29,7 @@ float fetch(uint component, ivec2 at) {
   int step = int(of(SOURCE_STEPS, component));
   at.x = at.x * step + int(of(SOURCE_FIRSTS, component));
   // A packed 4:2:2 image of odd width lacks the last chroma sample, so its neighbour stands in.
-  if (step > 1 && at.x >= int(frame.source_pitches[plane])) at.x = max(at.x - step, 0);
+  if (step > 1 && at.x >= int(push.source_pitches[plane])) at.x = max(at.x - step, 0);
 
   vec4 texel = plane == 0   ? texelFetch(image0, at, 0)
                : plane == 1 ? texelFetch(image1, at, 0)
@@ -43,7 +43,7 @@ float fetch(uint component, ivec2 at) {
 vec4 gather(uint component, ivec2 top_left) {
   uint plane = of(SOURCE_PLANES, component);
   bool second = of(SOURCE_CHANNELS, component) == 1;
-  vec2 per_texel = uintBitsToFloat(plane == 0 ? frame.source_offsets.xy : frame.source_offsets.zw);
+  vec2 per_texel = uintBitsToFloat(plane == 0 ? push.source_offsets.xy : push.source_offsets.zw);
   vec2 at = vec2(top_left) * per_texel + per_texel;
   vec4 texels;
   if (plane == 0) {

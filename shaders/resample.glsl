@@ -2,7 +2,7 @@
 
 #include "filter.glsl"
 
-// The most that unrolled() in vk/render/pass_filters.cpp gives.
+// The most that unrolled() in vk/render/draw_filters.cpp gives.
 const int MOST_COLUMNS = 6;
 
 float weight_of(Axis axis, Window window, int tap) {
@@ -10,7 +10,7 @@ float weight_of(Axis axis, Window window, int tap) {
 }
 
 vec4 fetch_tap(bool chroma, ivec2 at) {
-  if (WEIGHS_BY_ALPHA) return source_pixel(at - frame.origin, 0, 0);
+  if (WEIGHS_BY_ALPHA) return source_pixel(at - push.origin, 0, 0);
   vec4 value = vec4(0.0);
   if (!chroma) value.x = fetch(0, at);
   if (chroma || SOURCE_SUBSAMPLING_X == 1) value.yz = fetch_chroma(at);
@@ -77,11 +77,11 @@ void move_to_field(inout Axis axis, Axis other) {
 vec4 filtered(bool from_chroma, bool to_chroma, ivec2 at) {
   uint kind = uint(to_chroma) * 2 + uint(from_chroma);
   int columns = int(of(FILTER_COLUMNS, kind)), rows = int(of(FILTER_ROWS, kind));
-  Axis across = more.axes[kind * 2], down = more.axes[kind * 2 + 1];
+  Axis across = uniforms.axes[kind * 2], down = uniforms.axes[kind * 2 + 1];
   if (BOTH_FIELDS) {
     if ((at.y & 1) != 0) {
-      if (SWAPS_AXES) move_to_field(across, more.axes[kind * 2 + 8]);
-      move_to_field(down, more.axes[kind * 2 + 9]);
+      if (SWAPS_AXES) move_to_field(across, uniforms.axes[kind * 2 + 8]);
+      move_to_field(down, uniforms.axes[kind * 2 + 9]);
     }
     at.y >>= 1;
   }

@@ -28,8 +28,8 @@ int clamp_row(int row, int first, int last) {
 // Bilinear, from the samples that belong to the visible picture: padding may hold anything. `pixel.x`
 // counts from the first pixel of chroma column `column`.
 vec2 upsample_chroma(ivec2 pixel, int column) {
-  ivec2 first = chroma_index(frame.origin);
-  ivec2 last = chroma_index(frame.origin + frame.size - 1);
+  ivec2 first = chroma_index(push.origin);
+  ivec2 last = chroma_index(push.origin + push.size - 1);
   ivec2 spacing = ivec2(SOURCE_SUBSAMPLING_X, SOURCE_SUBSAMPLING_Y);
   // In half pixels.
   ivec2 site = (spacing - 1) * ivec2(!SOURCE_COSITED_X, !SOURCE_COSITED_Y);
@@ -76,13 +76,13 @@ vec2 upsample_chroma(ivec2 pixel, int column) {
 // a block that starts at `block_x`, or the nearest to that. The compiler then sees which chroma samples
 // the block's pixels share.
 vec4 source_pixel(ivec2 pixel, int block_x, int offset) {
-  pixel += frame.origin;
+  pixel += push.origin;
   vec4 value = vec4(0.0, 0.0, 0.0, 1.0);
   [[unroll]] for (uint c = 0; c < 4; ++c) {
     bool subsampled = SOURCE_SUBSAMPLING_X > 1 && (c == 1 || c == 2);
     if (of(SOURCE_BITS, c) != 0 && !subsampled) value[c] = fetch(c, pixel);
   }
-  int column = WHOLE_PAIRS ? int(uint(frame.origin.x + block_x) / 2) : 0;
+  int column = WHOLE_PAIRS ? int(uint(push.origin.x + block_x) / 2) : 0;
   if (SOURCE_SUBSAMPLING_X > 1) value.yz = upsample_chroma(ivec2(WHOLE_PAIRS ? offset : pixel.x, pixel.y), column);
   return value;
 }

@@ -55,7 +55,7 @@ vec2 chroma_at(uint component, ivec2 at, int column, ivec2 rows, int first, int 
 
 // One component of chroma at the block's pixels, by column.
 mat4x2 upsampled(uint component, ivec2 pixel) {
-  ivec2 first = chroma_index(frame.origin), last = chroma_index(frame.origin + frame.size - 1);
+  ivec2 first = chroma_index(push.origin), last = chroma_index(push.origin + push.size - 1);
   ivec2 at = chroma_index(pixel + ivec2(0, ABOVE)) - ivec2(0, ABOVE);
   ivec2 rows = clamp(at.y + ivec2(0, 1), first.y, last.y);
   // What the lower row counts for. A row outside the picture counts for nothing.
@@ -87,12 +87,12 @@ uint pack_pixel(vec4 value) {
 
 void main() {
   ivec2 corner = ivec2(gl_GlobalInvocationID.xy) * ivec2(4, 2) - ivec2(0, ABOVE);
-  if (any(greaterThanEqual(corner, frame.size))) return;
-  ivec2 pixel = frame.origin + corner;
+  if (any(greaterThanEqual(corner, push.size))) return;
+  ivec2 pixel = push.origin + corner;
   // A row outside the picture is not stored.
-  ivec2 rows = clamp(corner.y + ivec2(0, 1), 0, frame.size.y - 1);
+  ivec2 rows = clamp(corner.y + ivec2(0, 1), 0, push.size.y - 1);
 
-  mat4x2 luma = luma_at(pixel, frame.origin.y + rows);
+  mat4x2 luma = luma_at(pixel, push.origin.y + rows);
   mat4x2 chroma[2];
   [[unroll]] for (uint c = 0; c < 2; ++c) chroma[c] = upsampled(1 + c, pixel);
   [[unroll]] for (int y = 0; y < 2; ++y) {

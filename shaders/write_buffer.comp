@@ -50,7 +50,7 @@ void main() {
   put_samples(ivec2(block), false);
   put_samples(ivec2(block), true);
 
-  uint row = frame.target_offsets[0] + block.y * frame.target_pitches[0];
+  uint row = push.target_offsets[0] + block.y * push.target_pitches[0];
   [[unroll]] for (uint i = 0; i < BLOCK_WORDS; ++i) {
     if (i == 0 || first + i < target_extent().x) target_words[row + first + i] = words[i];
   }

@@ -41,7 +41,7 @@ void main() {
     if ((i + 1) % per_word != 0) continue;
     if (i < per_word || all(lessThan(at - uvec2(per_word - 1, 0), target_extent()))) {
       uint column = (block.x * size.x + i % size.x) / per_word;
-      target_words[frame.target_offsets[0] + at.y * frame.target_pitches[0] + column] = word;
+      target_words[push.target_offsets[0] + at.y * push.target_pitches[0] + column] = word;
     }
     word = 0;
   }
@@ -52,11 +52,11 @@ void main() {
     vec4 value = target_sample(TARGET_SUBSAMPLING_X > 1, ivec2(first[1] + i, at.y));
     words |= uvec2(placed(1, i, value[1], at), placed(2, i, value[2], at));
   }
-  uint place = block.y * frame.target_pitches[1] + block.x;
+  uint place = block.y * push.target_pitches[1] + block.x;
   if (of(TARGET_PLANES, 1) == of(TARGET_PLANES, 2)) {
-    target_words[frame.target_offsets[1] + place] = words.x | words.y;
+    target_words[push.target_offsets[1] + place] = words.x | words.y;
   } else {
-    target_words[frame.target_offsets[1] + place] = words.x;
-    target_words[frame.target_offsets[2] + place] = words.y;
+    target_words[push.target_offsets[1] + place] = words.x;
+    target_words[push.target_offsets[2] + place] = words.y;
   }
 }

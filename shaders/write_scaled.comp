@@ -45,8 +45,8 @@ mat2 square_at(uint component, ivec2 at, Axis across, Axis down) {
 // The block's samples, by the target's row. It goes down one pair of source columns after another.
 mat4 filtered(uint component, ivec2 corner) {
   if (SWAPS_AXES) corner = corner.yx;
-  Axis across = more.axes[CHROMA ? 6 : 0], down = more.axes[CHROMA ? 7 : 1];
-  Blocks blocks = more.blocks[PLANE];
+  Axis across = uniforms.axes[CHROMA ? 6 : 0], down = uniforms.axes[CHROMA ? 7 : 1];
+  Blocks blocks = uniforms.blocks[PLANE];
   Window left = window_of(across, across.step < 0 ? corner.x + 3 : corner.x, false);
   int top = blocks.first_row + (corner.y >> 2) * (4 * BLOCK_ROW_STEP / BLOCK_ROW_UNIT);
 
@@ -75,8 +75,8 @@ void write_block(uint component, uvec2 corner, uvec2 extent) {
   mat4 block = filtered(component, ivec2(corner));
   bool shares_words = CHROMA && of(TARGET_PLANES, 1) == of(TARGET_PLANES, 2);
   uint step = of(TARGET_STEPS, component), per_word = 32 / step;
-  uint start = frame.target_offsets[component], pitch = frame.target_pitches[PLANE];
-  vec4 range = frame.matrix[component];
+  uint start = push.target_offsets[component], pitch = push.target_pitches[PLANE];
+  vec4 range = push.matrix[component];
   [[unroll]] for (uint k = 0; k < 16; ++k) {
     uint x = k % 4, y = k / 4, word = x / per_word;
     uvec2 at = corner + uvec2(x, y);

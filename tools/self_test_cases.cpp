@@ -8,7 +8,7 @@
 #include "tool.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/memory/export.hpp"
-#include "vk/render/converter.hpp"
+#include "vk/render/job_renderer.hpp"
 #include "vk/stream/route.hpp"
 
 namespace vkdmabuf {
@@ -90,10 +90,10 @@ class Runner {
   /// Returns when the CPU, or another importer, can read the target.
   Status convert(const Picture& source, const GpuFramePtr& target,
                  const ConversionPlan& conversion) {
-    Converter converter;
+    JobRenderer renderer;
     auto batch = Batch::begin(*queue_);
     if (!batch) return batch.failure();
-    if (auto recorded = converter.record(*batch, source, target, conversion); !recorded)
+    if (auto recorded = renderer.record(*batch, source, target, conversion); !recorded)
       return recorded;
     if (target->shared) {
       batch->release(target);
@@ -151,7 +151,7 @@ class Runner {
     auto batch = Batch::begin(*queue_);
     if (!batch) return batch.failure();
     Status status =
-        Converter().record(*batch, {source}, *image, card_conversion(source->format(), rgba));
+        JobRenderer().record(*batch, {source}, *image, card_conversion(source->format(), rgba));
     if (!status) return status;
     batch->release(source);
     if (auto submitted = batch->submit(); !submitted) return submitted.failure();

@@ -4,7 +4,7 @@
 
 #include "test_card.hpp"
 #include "vk/device/texel.hpp"
-#include "vk/render/converter.hpp"
+#include "vk/render/job_renderer.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -94,7 +94,7 @@ Result<GpuFramePtr> treat(Queue& queue, const GpuFramePtr& source, const Trial& 
   auto batch = Batch::begin(queue);
   if (!batch) return batch.failure();
   const Status recorded =
-      Converter().record(*batch, {source, {}, trial.field, trial.overlays}, *target, *conversion);
+      JobRenderer().record(*batch, {source, {}, trial.field, trial.overlays}, *target, *conversion);
   if (!recorded) return recorded.failure();
   if (!images)
     batch->use(*target,

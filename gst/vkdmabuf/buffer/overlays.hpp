@@ -6,7 +6,7 @@
 #include <map>
 
 #include "context/gst_ptr.hpp"
-#include "vk/render/pass_plan.hpp"
+#include "vk/render/draw_plan.hpp"
 
 namespace vkdmabuf {
 

@@ -9,7 +9,7 @@
 
 namespace vkdmabuf {
 
-/// The values are shared with shaders/light.glsl. Sdr is any video curve, shown by BT.1886.
+/// The values are shared with shaders/color_space.glsl. Sdr is any video curve, shown by BT.1886.
 enum class Transfer : uint8_t { Sdr, Srgb, Linear, Pq, Hlg };
 
 constexpr bool is_hdr(Transfer transfer) { return transfer >= Transfer::Pq; }

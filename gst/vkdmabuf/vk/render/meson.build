@@ -1,11 +1,11 @@
 # Records the draws, dispatches and transfers that convert frames.
 core_sources += files(
-  'converter.cpp',
+  'draw_arena.cpp',
+  'draw_filters.cpp',
+  'draw_plan.cpp',
+  'job_renderer.cpp',
   'overlay.cpp',
   'pass.cpp',
-  'pass_filters.cpp',
-  'pass_plan.cpp',
-  'pass_slot.cpp',
   'pipelines.cpp',
   'transfer.cpp',
   'writer.cpp',

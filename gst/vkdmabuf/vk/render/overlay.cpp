@@ -40,11 +40,11 @@ VkRect2D covered(const Overlay& overlay, Extent target) {
   return {{left, top}, {static_cast<uint32_t>(width), static_cast<uint32_t>(height)}};
 }
 
-OverlayFrame frame_for(const Overlay& overlay, const PassPlan& plan) {
+OverlayFrame frame_for(const Overlay& overlay, const DrawPlan& plan) {
   const FrameLayout& layout = overlay.pixels->layout;
   const double across = layout.coded.width / overlay.width;
   const double down = layout.coded.height / overlay.height;
-  return {.matrix = plan.frame.matrix,
+  return {.matrix = plan.push.matrix,
           .scale = {static_cast<float>(across), static_cast<float>(down)},
           .shift = {static_cast<float>((-overlay.x * across) - 0.5),
                     static_cast<float>((-overlay.y * down) - 0.5)},
@@ -71,7 +71,7 @@ void describe(VkDevice device, VkDescriptorSet set, const Buffer& pixels,
 
 }  // namespace
 
-Status OverlayDraws::prepare(Batch& batch, PassSlot& slot, const PassPlan& plan,
+Status OverlayDraws::prepare(Batch& batch, PassSlot& slot, const DrawPlan& plan,
                              std::span<const Overlay> overlays, Extent target) {
   const auto pipeline = pipelines_of(batch).pipeline(
       {.overlay = true,
@@ -80,7 +80,7 @@ Status OverlayDraws::prepare(Batch& batch, PassSlot& slot, const PassPlan& plan,
   if (!pipeline) return pipeline.failure();
   pipeline_ = *pipeline;
   if (plan.uniforms) {
-    if (auto written = slot.overlay_uniforms.write(sizeof(PassTails), *plan.uniforms); !written)
+    if (auto written = slot.overlay_uniforms.write(sizeof(TailUniforms), *plan.uniforms); !written)
       return written;
   }
   for (const Overlay& overlay : overlays) {
@@ -103,7 +103,7 @@ void OverlayDraws::record(Batch& batch) const {
   for (const auto& [set, area, frame] : draws_) {
     vkCmdBindDescriptorSets(batch.commands(), VK_PIPELINE_BIND_POINT_GRAPHICS, layout, 0, 1, &set,
                             0, nullptr);
-    vkCmdPushConstants(batch.commands(), layout, kPassStages, 0, sizeof(frame), &frame);
+    vkCmdPushConstants(batch.commands(), layout, kShaderStages, 0, sizeof(frame), &frame);
     vkCmdSetScissor(batch.commands(), 0, 1, &area);
     vkCmdDraw(batch.commands(), 3, 1, 0, 0);
   }

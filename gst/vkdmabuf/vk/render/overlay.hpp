@@ -1,15 +1,15 @@
 // Subtitles and the like, blended over a picture inside the render pass that draws it.
 #pragma once
 
-#include "vk/render/pass_plan.hpp"
-#include "vk/render/pass_slot.hpp"
+#include "vk/render/draw_arena.hpp"
+#include "vk/render/draw_plan.hpp"
 
 namespace vkdmabuf {
 
 class OverlayDraws {
  public:
-  /// Outside the render pass. `plan` is a PassPlan::overlay.
-  Status prepare(Batch& batch, PassSlot& slot, const PassPlan& plan,
+  /// Outside the render pass. `plan` is a DrawPlan::overlay.
+  Status prepare(Batch& batch, PassSlot& slot, const DrawPlan& plan,
                  std::span<const Overlay> overlays, Extent target);
   /// Inside it, after the picture.
   void record(Batch& batch) const;

@@ -10,9 +10,9 @@
 namespace vkdmabuf {
 namespace {
 
-constexpr VkPipelineStageFlags kShaderStages =
+constexpr VkPipelineStageFlags kPipelineStages =
     VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT | VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
-constexpr Usage kRead{VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, kShaderStages,
+constexpr Usage kRead{VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL, kPipelineStages,
                       VK_ACCESS_SHADER_READ_BIT};
 constexpr Usage kRender{
     VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL, VK_PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT,
@@ -59,7 +59,7 @@ uint32_t in_one_word(Extent extent) { return extent.width | (extent.height << 16
 class PassRecorder {
  public:
   PassRecorder(Batch& batch, const PassSlot& slot, const GpuFrame& source, const GpuFrame& target,
-               const PassPlan& plan)
+               const DrawPlan& plan)
       : batch_(batch),
         slot_(slot),
         pipelines_(pipelines_of(batch)),
@@ -69,7 +69,7 @@ class PassRecorder {
              .resamples = plan.resamples,
              .writer = plan.writer,
              .constants = plan.constants},
-        frame_(plan.frame) {}
+        push_(plan.push) {}
 
   /// The shaders name all three planes, so the last one fills the spare bindings.
   Status describe_source(VkImageLayout layout) {
@@ -83,17 +83,17 @@ class PassRecorder {
         const Extent whole = image->info().extent;
         const Extent texels =
             source_.is_combined() ? plane_extent(source_.format(), plane, whole) : whole;
-        frame_.source_pitches[binding] = texels.width;
+        push_.source_pitches[binding] = texels.width;
         if (binding > 1) continue;
-        frame_.source_offsets[2 * binding] =
+        push_.source_offsets[2 * binding] =
             std::bit_cast<uint32_t>(1 / static_cast<float>(texels.width));
-        frame_.source_offsets[(2 * binding) + 1] =
+        push_.source_offsets[(2 * binding) + 1] =
             std::bit_cast<uint32_t>(1 / static_cast<float>(texels.height));
       } else {
-        buffers_[binding] = plane_range(source_, plane, frame_.source_offsets[binding]);
-        frame_.source_pitches[binding] =
+        buffers_[binding] = plane_range(source_, plane, push_.source_offsets[binding]);
+        push_.source_pitches[binding] =
             static_cast<uint32_t>(source_.layout.memory_planes[plane].pitch);
-        frame_.source_tile_rows[std::min(plane, 1U)] = source_.layout.tile_rows(plane);
+        push_.source_tile_rows[std::min(plane, 1U)] = source_.layout.tile_rows(plane);
       }
     }
     if (source_.has_tails()) return stage_tails();
@@ -136,10 +136,10 @@ class PassRecorder {
     const Extent size = target_.layout.coded;
     const uint32_t words = divide_up(format.row_bytes(plane, size.width), 4);
     const uint32_t rows = format.rows(plane, size.height);
-    const VkDescriptorBufferInfo range = plane_range(target_, plane, frame_.target_offsets[0]);
-    frame_.target_offsets[0] /= 4;
-    frame_.target_pitches[0] = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
-    frame_.target_extent = in_one_word({words, rows});
+    const VkDescriptorBufferInfo range = plane_range(target_, plane, push_.target_offsets[0]);
+    push_.target_offsets[0] /= 4;
+    push_.target_pitches[0] = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
+    push_.target_extent = in_one_word({words, rows});
     if (auto bound = bind(plane, nullptr, &range); !bound) return bound;
     vkCmdDispatch(batch_.commands(),
                   divide_up(words, key_.constants.block_words * kWorkgroupSize[0]),
@@ -177,19 +177,19 @@ class PassRecorder {
     if (!view) return view.failure();
     const VkDescriptorImageInfo image{VK_NULL_HANDLE, *view, kStore.layout};
     if (auto bound = bind(0, &image, nullptr); !bound) return bound;
-    vkCmdDispatch(batch_.commands(), divide_up(frame_.size[0], kBlock.width * kWorkgroupSize[0]),
-                  divide_up(frame_.size[1] + 1, kBlock.height * kWorkgroupSize[1]), 1);
+    vkCmdDispatch(batch_.commands(), divide_up(push_.size[0], kBlock.width * kWorkgroupSize[0]),
+                  divide_up(push_.size[1] + 1, kBlock.height * kWorkgroupSize[1]), 1);
     return {};
   }
 
  private:
   Status stage_tails() {
-    PassTails tails;
+    TailUniforms tails;
     for (uint32_t plane = 0; plane < source_.format().format_planes(); ++plane) {
       const Buffer& buffer = source_.buffers[source_.layout.memory_planes[plane].memory];
       const uint64_t bound = buffer.size - buffers_[plane].offset;
       const bool reaches =
-          buffer.tail && frame_.source_offsets[plane] + source_.layout.plane_bytes(plane) > bound;
+          buffer.tail && push_.source_offsets[plane] + source_.layout.plane_bytes(plane) > bound;
       tails.starts[plane] = reaches ? static_cast<uint32_t>(bound / 4) : UINT32_MAX;
       if (reaches) buffer.tail->read(tails.bytes[plane]);
     }
@@ -203,19 +203,19 @@ class PassRecorder {
     VkDescriptorBufferInfo& range = buffers_.back();
     const uint64_t start = plane.offset - range.offset;
     range.range = round_up(start + source_.layout.plane_bytes(kPlane), 4);
-    frame_.source_offsets[kPlane] = static_cast<uint32_t>(start);
-    frame_.source_pitches[kPlane] = static_cast<uint32_t>(plane.pitch);
+    push_.source_offsets[kPlane] = static_cast<uint32_t>(start);
+    push_.source_pitches[kPlane] = static_cast<uint32_t>(plane.pitch);
     return check_range(*batch_.device(), kPlane, range.range);
   }
 
   Status bind_all_planes(uint32_t first_written) {
     const Format& format = target_.format();
-    for (uint32_t c = 0; c < frame_.target_offsets.size(); ++c) {
+    for (uint32_t c = 0; c < push_.target_offsets.size(); ++c) {
       const PlaneLayout& plane = target_.layout.memory_planes[format.components[c].plane];
-      frame_.target_offsets[c] = static_cast<uint32_t>(plane.offset / 4);
-      frame_.target_pitches[std::min(c, 1U)] = static_cast<uint32_t>(plane.pitch / 4);
+      push_.target_offsets[c] = static_cast<uint32_t>(plane.offset / 4);
+      push_.target_pitches[std::min(c, 1U)] = static_cast<uint32_t>(plane.pitch / 4);
     }
-    frame_.target_extent = in_one_word(target_.layout.coded);
+    push_.target_extent = in_one_word(target_.layout.coded);
     const VkDescriptorBufferInfo whole{target_.buffers[0].handle.get(), 0, VK_WHOLE_SIZE};
     return bind(first_written, nullptr, &whole);
   }
@@ -256,7 +256,7 @@ class PassRecorder {
     VkPipelineLayout layout = pipelines_.layout();
     vkCmdBindPipeline(batch_.commands(), point, *pipeline);
     vkCmdBindDescriptorSets(batch_.commands(), point, layout, 0, 1, &set, 0, nullptr);
-    vkCmdPushConstants(batch_.commands(), layout, kPassStages, 0, sizeof(frame_), &frame_);
+    vkCmdPushConstants(batch_.commands(), layout, kShaderStages, 0, sizeof(push_), &push_);
     return {};
   }
 
@@ -266,7 +266,7 @@ class PassRecorder {
   const GpuFrame& source_;
   const GpuFrame& target_;
   PipelineKey key_;
-  PassFrame frame_;
+  PushConstants push_;
   std::array<VkDescriptorImageInfo, kMaxFormatPlanes> images_{};
   std::array<VkDescriptorBufferInfo, kMaxFormatPlanes> buffers_{};
 };
@@ -291,7 +291,7 @@ bool pass_can_write(const GpuFrame& gpu_frame) {
 }
 
 Status record_pass(Batch& batch, const Picture& picture, const GpuFramePtr& target,
-                   const PassPlan& plan, size_t index) {
+                   const DrawPlan& plan, size_t index) {
   const GpuFramePtr& source = picture.gpu_frame;
   if (target->has_tails())
     return fail(Fault::Unsupported, "the driver cannot write the last bytes of the dmabuf");
@@ -300,7 +300,7 @@ Status record_pass(Batch& batch, const Picture& picture, const GpuFramePtr& targ
   const auto slot = pass_slot_of(batch, index);
   if (!slot) return slot.failure();
   if (plan.uniforms) {
-    if (auto written = (*slot)->uniforms.write(sizeof(PassTails), *plan.uniforms); !written)
+    if (auto written = (*slot)->uniforms.write(sizeof(TailUniforms), *plan.uniforms); !written)
       return written;
   }
   OverlayDraws overlays;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "vk/memory/batch.hpp"
-#include "vk/render/pass_plan.hpp"
+#include "vk/render/draw_plan.hpp"
 
 namespace vkdmabuf {
 
@@ -10,6 +10,6 @@ bool pass_can_read(const GpuFrame& gpu_frame);
 bool pass_can_write(const GpuFrame& gpu_frame);
 /// The plan must be the one for these surfaces. `index` counts the passes in the batch.
 Status record_pass(Batch& batch, const Picture& picture, const GpuFramePtr& target,
-                   const PassPlan& plan, size_t index);
+                   const DrawPlan& plan, size_t index);
 
 }  // namespace vkdmabuf

@@ -64,9 +64,9 @@ constexpr uint32_t kBufferToScaled[] = {
 
 constexpr auto kConstantEntries = std::to_array<VkSpecializationMapEntry>({
 #define FORMAT_CONSTANT(id, type, NAME, name, value) \
-  {id, offsetof(PassConstants, source.name), 4},     \
-      {(id) + TARGET_FORMAT_IDS, offsetof(PassConstants, target.name), 4},
-#define CONSTANT(id, type, NAME, name, value) {id, offsetof(PassConstants, name), 4},
+  {id, offsetof(ShaderConstants, source.name), 4},   \
+      {(id) + TARGET_FORMAT_IDS, offsetof(ShaderConstants, target.name), 4},
+#define CONSTANT(id, type, NAME, name, value) {id, offsetof(ShaderConstants, name), 4},
 #include "constants.inc"
 #undef FORMAT_CONSTANT
 #undef CONSTANT
@@ -132,7 +132,7 @@ Status Pipelines::create_layouts() {
   if (!status) return status;
   std::array<VkDescriptorSetLayoutBinding, kBindings> bindings{};
   for (uint32_t i = 0; i < kBindings; ++i) {
-    bindings[i] = {i, descriptor_type(i), 1, kPassStages};
+    bindings[i] = {i, descriptor_type(i), 1, kShaderStages};
   }
   bindings[kSamplerBinding].pImmutableSamplers = &sampler_.get();
   const VkDescriptorSetLayoutCreateInfo set{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
@@ -140,7 +140,7 @@ Status Pipelines::create_layouts() {
   status =
       set_layout_.create(device_, vkCreateDescriptorSetLayout, set, "vkCreateDescriptorSetLayout");
   if (!status) return status;
-  const VkPushConstantRange range{kPassStages, 0, sizeof(PassFrame)};
+  const VkPushConstantRange range{kShaderStages, 0, sizeof(PushConstants)};
   const VkPipelineLayoutCreateInfo info{
       VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO, nullptr, 0, 1, &set_layout_.get(), 1, &range};
   return layout_.create(device_, vkCreatePipelineLayout, info, "vkCreatePipelineLayout");
@@ -246,7 +246,7 @@ Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCr
 
 Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
   const VkSpecializationInfo constants{count_of(kConstantEntries), kConstantEntries.data(),
-                                       sizeof(PassConstants), &key.constants};
+                                       sizeof(ShaderConstants), &key.constants};
   UniqueShaderModule shader;
   if (auto created = create_module(device_, code_for(key), shader); !created)
     return created.failure();

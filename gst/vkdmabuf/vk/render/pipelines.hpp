@@ -5,7 +5,7 @@
 #include <span>
 
 #include "vk/device/handle.hpp"
-#include "vk/render/pass_parameters.hpp"
+#include "vk/render/shader_parameters.hpp"
 
 namespace vkdmabuf {
 
@@ -15,7 +15,7 @@ struct PipelineKey {
   Writer writer = Writer::Image;
   bool overlay = false;  ///< It blends overlay.frag over what Writer::Image has drawn.
   VkFormat attachment = VK_FORMAT_UNDEFINED;  ///< For Writer::Image.
-  PassConstants constants;
+  ShaderConstants constants;
 
   /// Each kind of pipeline writes other bindings. With sets of its own, none keeps a stale one.
   [[nodiscard]] uint32_t descriptor_set() const {
@@ -29,7 +29,7 @@ struct PipelineKey {
 /// Four planes of images, four of buffers and one of blocks, each with both readers.
 inline constexpr uint32_t kDescriptorSets = 9 * 2;
 
-inline constexpr VkShaderStageFlags kPassStages =
+inline constexpr VkShaderStageFlags kShaderStages =
     VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
 
 class Pipelines {

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "vk/render/pass_filters.hpp"
+#include "vk/render/draw_filters.hpp"
 
 namespace vkdmabuf {
 namespace {

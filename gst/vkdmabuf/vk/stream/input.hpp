@@ -2,7 +2,7 @@
 #pragma once
 
 #include "vk/memory/reservation.hpp"
-#include "vk/render/pass_plan.hpp"
+#include "vk/render/draw_plan.hpp"
 #include "vk/stream/stream_context.hpp"
 
 namespace vkdmabuf {

@@ -52,7 +52,7 @@ Result<Submission> Stream::submit(Input& source, const InputFrame& input_frame,
   if (!batch) return batch.failure();
   if (pass != nullptr) {
     const Status recorded =
-        converter_.record(*batch, input_frame.picture, output_frame.gpu_frame, *pass);
+        renderer_.record(*batch, input_frame.picture, output_frame.gpu_frame, *pass);
     if (!recorded) return recorded.failure();
     source.release(*batch, input_frame);
   }
@@ -62,7 +62,7 @@ Result<Submission> Stream::submit(Input& source, const InputFrame& input_frame,
 
 Status Stream::drain(const Interrupt& interrupt) {
   output_.clear();
-  converter_ = {};
+  renderer_ = {};
   return context_.queue->drain(interrupt);
 }
 

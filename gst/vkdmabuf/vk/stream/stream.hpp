@@ -1,7 +1,7 @@
 // Takes frames from a source to a target: untouched if it can, else by one pass.
 #pragma once
 
-#include "vk/render/converter.hpp"
+#include "vk/render/job_renderer.hpp"
 #include "vk/stream/input.hpp"
 #include "vk/stream/output.hpp"
 #include "vk/stream/statistics.hpp"
@@ -31,7 +31,7 @@ class Stream {
 
   StreamContext context_;
   Output& output_;
-  Converter converter_;
+  JobRenderer renderer_;
   Throttle throttle_;
 };
 

@@ -1,10 +1,10 @@
-#include "vk/render/pass_plan.hpp"
+#include "vk/render/draw_plan.hpp"
 
 #include <algorithm>
 #include <bit>
 
 #include "vk/device/texel.hpp"
-#include "vk/render/pass_filters.hpp"
+#include "vk/render/draw_filters.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -88,14 +88,14 @@ bool planes_bind_as_one(const GpuFrame& target) {
          target.layout.memory_planes[1].pitch == target.layout.memory_planes.back().pitch;
 }
 
-PassConstants constants_for(const PassCase& wanted, const ConversionPlan& conversion,
-                            Writer writer) {
+ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conversion,
+                              Writer writer) {
   const Format& from = *conversion.source.format;
   const Format& to = *conversion.target.format;
   const bool verbatim = conversion.params.keeps_padding && conversion.keeps_codes() &&
                         !conversion.resamples(wanted.field);
-  PassConstants constants{format_constants(conversion.source, wanted.tiling == nullptr, verbatim),
-                          format_constants(conversion.target, writer == Writer::Image, verbatim)};
+  ShaderConstants constants{format_constants(conversion.source, wanted.tiling == nullptr, verbatim),
+                            format_constants(conversion.target, writer == Writer::Image, verbatim)};
   if (const Tiling* tiling = wanted.tiling) {
     constants.tile_order = static_cast<uint32_t>(tiling->order);
     constants.tile_bytes = tiling->tile_bytes;
@@ -139,9 +139,9 @@ FloatRows to_rows(const std::array<std::array<double, Columns>, 3>& matrix) {
   return {to_floats(matrix[0]), to_floats(matrix[1]), to_floats(matrix[2])};
 }
 
-void add_color_space_change(PassPlan& plan, const ConversionPlan& conversion) {
+void add_color_space_change(DrawPlan& plan, const ConversionPlan& conversion) {
   const ColorSpaceChange& light = *conversion.color_space_change;
-  PassUniforms& uniforms = *plan.uniforms;
+  Uniforms& uniforms = *plan.uniforms;
   plan.constants.changes_color_space = 1;
   plan.constants.source_transfer = static_cast<uint32_t>(conversion.source.color_space.transfer);
   plan.constants.target_transfer = static_cast<uint32_t>(conversion.target.color_space.transfer);
@@ -159,7 +159,7 @@ void add_color_space_change(PassPlan& plan, const ConversionPlan& conversion) {
   }
 }
 
-Result<PassPlan> plan_overlay(const PassCase& wanted) {
+Result<DrawPlan> plan_overlay(const DrawCase& wanted) {
   const FrameInfo& target = wanted.target;
   // Blending needs red, green, blue and alpha in the channels of those names.
   if (!wanted.target_memory.images || target.format->model != ColorModel::Rgb ||
@@ -171,9 +171,9 @@ Result<PassPlan> plan_overlay(const PassCase& wanted) {
   source.color_space = {Transfer::Srgb};
   const auto conversion = plan_conversion(source, target);
   if (!conversion) return conversion.failure();
-  PassPlan plan{.made_for = {source, target}, .frame = {.matrix = to_rows(conversion->matrix)}};
+  DrawPlan plan{.made_for = {source, target}, .push = {.matrix = to_rows(conversion->matrix)}};
   if (conversion->color_space_change) {
-    plan.uniforms = PassUniforms{.from_rgb = to_rows(conversion->from_rgb)};
+    plan.uniforms = Uniforms{.from_rgb = to_rows(conversion->from_rgb)};
     add_color_space_change(plan, *conversion);
   }
   return plan;
@@ -190,7 +190,7 @@ Status check_field(const ConversionPlan& conversion, Field field) {
 
 }  // namespace
 
-PassCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion) {
+DrawCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion) {
   const GpuFrame& gpu_frame = *source.gpu_frame;
   const bool in_buffers = gpu_frame.images.empty();
   const bool writes_images = !target.images.empty();
@@ -211,7 +211,7 @@ PassCase case_of(const Picture& source, const GpuFrame& target, const Conversion
           .overlays = !source.overlays.empty()};
 }
 
-Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
+Result<DrawPlan> plan_draw(const Quirks& quirks, const DrawCase& wanted,
                            const ConversionPlan& conversion) {
   const Rect& visible = wanted.visible;
   const auto fitted = resize_conversion(conversion, visible.extent, wanted.target_extent);
@@ -222,21 +222,21 @@ Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
       (!wanted.target_memory.images || wanted.target.format->model != ColorModel::Rgb))
     return fail(Fault::Unsupported, "alpha can be blended only into an RGB image");
 
-  PassPlan plan{wanted,
+  DrawPlan plan{wanted,
                 choose_writer(quirks, *fitted, visible, wanted.field, wanted.target_memory).writer};
   plan.constants = constants_for(wanted, *fitted, plan.writer);
-  plan.frame = {.matrix = to_rows(fitted->matrix),
-                .origin = {visible.x, visible.y},
-                .size = {visible.extent.width, visible.extent.height}};
+  plan.push = {.matrix = to_rows(fitted->matrix),
+               .origin = {visible.x, visible.y},
+               .size = {visible.extent.width, visible.extent.height}};
   const bool resamples = fitted->resamples(wanted.field);
   if (resamples || fitted->color_space_change || fitted->blends_alpha())
-    plan.uniforms = PassUniforms{.from_rgb = to_rows(fitted->from_rgb)};
+    plan.uniforms = Uniforms{.from_rgb = to_rows(fitted->from_rgb)};
   if (resamples) add_resampling(quirks, plan, *fitted);
   if (fitted->color_space_change) add_color_space_change(plan, *fitted);
   if (wanted.overlays) {
     const auto overlay = plan_overlay(wanted);
     if (!overlay) return overlay.failure();
-    plan.overlay = std::make_shared<const PassPlan>(*overlay);
+    plan.overlay = std::make_shared<const DrawPlan>(*overlay);
   }
   return plan;
 }

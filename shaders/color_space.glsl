@@ -30,12 +30,12 @@ vec3 light_to_pq(vec3 light) {
 vec3 hlg_to_light(vec3 signal) {
   vec3 scene = mix((exp((signal - HLG_C) * (1.0 / HLG_A)) + HLG_B) * (1.0 / 12.0),
                    signal * signal * (1.0 / 3.0), lessThanEqual(signal, vec3(0.5)));
-  return HLG_PEAK * pow(max(dot(more.source_luminance.rgb, scene), TINY), 0.2) * scene;
+  return HLG_PEAK * pow(max(dot(uniforms.source_luminance.rgb, scene), TINY), 0.2) * scene;
 }
 
 vec3 light_to_hlg(vec3 light) {
   light *= 1.0 / HLG_PEAK;
-  float luminance = max(dot(more.target_luminance.rgb, light), TINY);
+  float luminance = max(dot(uniforms.target_luminance.rgb, light), TINY);
   vec3 scene = min(light * pow(luminance, -0.2 / 1.2), 1.0);
   return mix(HLG_A * log(max(12.0 * scene - HLG_B, TINY)) + HLG_C, sqrt(3.0 * scene),
              lessThanEqual(scene, vec3(1.0 / 12.0)));
@@ -66,26 +66,26 @@ float largest_of(vec3 v) { return max(v.r, max(v.g, v.b)); }
 vec3 tone_map(vec3 light, vec3 signal) {
   float top = largest_of(light);
   float level = SOURCE_TRANSFER == PQ ? largest_of(signal) : light_to_pq(vec3(top)).x;
-  float span = more.tone_peak - more.tone_knee;
-  float t = clamp((level - more.tone_knee) / span, 0.0, 1.0);
-  float rolled = mix(more.tone_knee, more.tone_ceiling, t * t * (3.0 - 2.0 * t)) +
+  float span = uniforms.tone_peak - uniforms.tone_knee;
+  float t = clamp((level - uniforms.tone_knee) / span, 0.0, 1.0);
+  float rolled = mix(uniforms.tone_knee, uniforms.tone_ceiling, t * t * (3.0 - 2.0 * t)) +
                  span * t * (1.0 - t) * (1.0 - t);
-  return light * (level > more.tone_knee ? pq_to_light(vec3(rolled)).x / top : 1.0);
+  return light * (level > uniforms.tone_knee ? pq_to_light(vec3(rolled)).x / top : 1.0);
 }
 
 vec3 change_primaries(vec3 light) {
-  light = vec3(dot(more.primaries[0].rgb, light), dot(more.primaries[1].rgb, light),
-               dot(more.primaries[2].rgb, light));
+  light = vec3(dot(uniforms.primaries[0].rgb, light), dot(uniforms.primaries[1].rgb, light),
+               dot(uniforms.primaries[2].rgb, light));
   float least = -largest_of(-light);
-  float luminance = max(dot(more.target_luminance.rgb, light), 0.0);
+  float luminance = max(dot(uniforms.target_luminance.rgb, light), 0.0);
   // In this form the least comes out as exactly 0, where the curves are steepest.
   return least < 0.0 ? (light - least) * (luminance / (luminance - least)) : light;
 }
 
-vec3 change_light(vec3 signal) {
+vec3 change_color_space(vec3 signal) {
   signal = clamp(signal, 0.0, 1.0);
   vec3 light = to_light(signal);
   if (TONE_MAPS) light = tone_map(light, signal);
   if (CHANGES_PRIMARIES) light = change_primaries(light);
-  return to_signal(light * (more.ceiling / max(largest_of(light), more.ceiling)));
+  return to_signal(light * (uniforms.ceiling / max(largest_of(light), uniforms.ceiling)));
 }

@@ -3,7 +3,7 @@
 
 #include "video/conversion_plan.hpp"
 #include "vk/memory/gpu_frame.hpp"
-#include "vk/render/pass_parameters.hpp"
+#include "vk/render/shader_parameters.hpp"
 
 namespace vkdmabuf {
 
@@ -32,7 +32,7 @@ struct Picture {
 };
 
 /// All that a plan depends on.
-struct PassCase {
+struct DrawCase {
   FrameInfo source;
   FrameInfo target;
   RenderParams params;
@@ -46,23 +46,23 @@ struct PassCase {
   TargetMemory target_memory;
   bool overlays = false;
 
-  bool operator==(const PassCase&) const = default;
+  bool operator==(const DrawCase&) const = default;
 };
 
-struct PassPlan {
-  PassCase made_for;
+struct DrawPlan {
+  DrawCase made_for;
   Writer writer = Writer::Image;
   bool resamples = false;
-  PassConstants constants;
+  ShaderConstants constants;
   /// For Writer::Scaled, the rows of a block of luma and of a block of chroma.
   std::array<RunFilter, 2> block_rows{};
-  PassFrame frame;  ///< Without the offsets and pitches, which depend on how planes are bound.
-  std::optional<PassUniforms> uniforms;
-  std::shared_ptr<const PassPlan> overlay;  ///< From their colour to the target's.
+  PushConstants push;  ///< Without the offsets and pitches, which depend on how planes are bound.
+  std::optional<Uniforms> uniforms;
+  std::shared_ptr<const DrawPlan> overlay;  ///< From their colour to the target's.
 };
 
-PassCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion);
-Result<PassPlan> plan_pass(const Quirks& quirks, const PassCase& wanted,
+DrawCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion);
+Result<DrawPlan> plan_draw(const Quirks& quirks, const DrawCase& wanted,
                            const ConversionPlan& conversion);
 
 }  // namespace vkdmabuf

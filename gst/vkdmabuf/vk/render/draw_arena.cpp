@@ -1,4 +1,4 @@
-#include "vk/render/pass_slot.hpp"
+#include "vk/render/draw_arena.hpp"
 
 namespace vkdmabuf {
 namespace {

@@ -7,7 +7,7 @@ namespace vkdmabuf {
 
 /// A transfer if the bytes are the same, else the pass, or a few for extreme scaling. An image that
 /// a shader cannot reach is transferred to or from a scratch buffer in the same batch.
-class Converter {
+class JobRenderer {
  public:
   /// Once in a batch. If the surfaces show other sizes than the treatment has, theirs count, and so
   /// does the target's format.
@@ -16,7 +16,7 @@ class Converter {
 
  private:
   /// The last for each Field, as those alternate.
-  using Plans = std::array<std::shared_ptr<const PassPlan>, 4>;
+  using Plans = std::array<std::shared_ptr<const DrawPlan>, 4>;
   struct Step {
     ConversionPlan conversion;
     GpuFramePtr output;  ///< Null for the last step, which writes the target.

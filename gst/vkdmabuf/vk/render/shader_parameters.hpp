@@ -29,20 +29,20 @@ struct FormatConstants {
   auto operator<=>(const FormatConstants&) const = default;
 };
 
-struct PassConstants {
+struct ShaderConstants {
   FormatConstants source;
   FormatConstants target;
 #define CONSTANT(id, type, NAME, name, value) glsl::type##_type name = value;
 #include "constants.inc"
 #undef CONSTANT
 
-  auto operator<=>(const PassConstants&) const = default;
+  auto operator<=>(const ShaderConstants&) const = default;
 };
 
 using FloatRows = std::array<std::array<float, 4>, 3>;
 
 /// The push constants.
-struct PassFrame {
+struct PushConstants {
   FloatRows matrix{};
   std::array<uint32_t, 4> source_offsets{};
   std::array<uint32_t, 4> source_pitches{};
@@ -53,7 +53,7 @@ struct PassFrame {
   std::array<uint32_t, 3> target_offsets{};
   uint32_t target_extent = 0;
 };
-static_assert(sizeof(PassFrame) <= 128, "Vulkan promises no more");
+static_assert(sizeof(PushConstants) <= 128, "Vulkan promises no more");
 
 /// Those of overlay.frag.
 struct OverlayFrame {
@@ -67,12 +67,12 @@ struct OverlayFrame {
 };
 
 /// The start of the uniform buffer. It is written for each frame that has tails.
-struct PassTails {
+struct TailUniforms {
   std::array<uint32_t, 4> starts{};
   std::array<std::array<uint8_t, DmabufTail::kBytes>, kMaxFormatPlanes> bytes{};
 };
 
-struct PassAxis {
+struct AxisUniforms {
   int32_t step = 0;
   int32_t start = 0;
   int32_t unit = 0;
@@ -91,7 +91,7 @@ struct PassAxis {
 inline constexpr int32_t kScaledBlock = 4;
 
 /// Where the blocks of Writer::Scaled lie in the source.
-struct PassBlocks {
+struct BlockUniforms {
   /// How far each column of a block lies past the leftmost, in widths of the kernel.
   std::array<float, kScaledBlock> offsets{};
   int32_t columns = 0;
@@ -100,8 +100,8 @@ struct PassBlocks {
 };
 
 /// The rest of it, for what only some passes need.
-struct PassUniforms {
-  std::array<PassAxis, 16> axes{};
+struct Uniforms {
+  std::array<AxisUniforms, 16> axes{};
   std::array<uint32_t, 4> picture{};
   FloatRows from_rgb{};
   FloatRows primaries{};
@@ -109,10 +109,10 @@ struct PassUniforms {
   std::array<float, 4> target_luminance{};
   std::array<float, 3> tone{};
   float ceiling = 0;
-  std::array<PassBlocks, 2> blocks{};  ///< Of luma and of chroma.
+  std::array<BlockUniforms, 2> blocks{};  ///< Of luma and of chroma.
 };
 
-inline constexpr size_t kUniformBytes = sizeof(PassTails) + sizeof(PassUniforms);
+inline constexpr size_t kUniformBytes = sizeof(TailUniforms) + sizeof(Uniforms);
 
 inline constexpr uint32_t kSourceImageBinding = 0;
 inline constexpr uint32_t kSourceBufferBinding = 3;

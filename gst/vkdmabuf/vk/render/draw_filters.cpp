@@ -1,4 +1,4 @@
-#include "vk/render/pass_filters.hpp"
+#include "vk/render/draw_filters.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 namespace vkdmabuf {
 namespace {
 
-PassAxis to_axis(const AxisFilter& axis) {
+AxisUniforms to_axis(const AxisFilter& axis) {
   return {.step = axis.step,
           .start = axis.start,
           .unit = axis.unit,
@@ -30,12 +30,12 @@ Extent unrolled(const Quirks& quirks, const Filter& filter) {
   return {divide_up(columns, divide_up(columns, most_columns)), 0};
 }
 
-void add_blocks(PassPlan& plan, const ConversionPlan& conversion, Samples samples) {
+void add_blocks(DrawPlan& plan, const ConversionPlan& conversion, Samples samples) {
   const Extent corner{plan.made_for.visible.x, plan.made_for.visible.y};
   const AxisFilter across = plan_filter(conversion, corner, Field::Frame, 0, samples, samples).x;
   const Runs down = plan_block_rows(conversion, corner, samples).value_or(Runs{});
   const double ratio = std::abs(static_cast<double>(across.step)) / across.unit;
-  PassBlocks& blocks = plan.uniforms->blocks[static_cast<size_t>(samples)];
+  BlockUniforms& blocks = plan.uniforms->blocks[static_cast<size_t>(samples)];
   for (int32_t i = 0; i < kScaledBlock; ++i)
     blocks.offsets[i] = static_cast<float>(i * ratio / across.stretch);
   if (across.step < 0) std::ranges::reverse(blocks.offsets);
@@ -55,9 +55,9 @@ std::optional<Runs> plan_block_rows(const ConversionPlan& conversion, Extent cor
   return runs && runs->filter.taps <= kMostRows ? runs : std::nullopt;
 }
 
-void add_resampling(const Quirks& quirks, PassPlan& plan, const ConversionPlan& conversion) {
-  const PassCase& wanted = plan.made_for;
-  PassConstants& constants = plan.constants;
+void add_resampling(const Quirks& quirks, DrawPlan& plan, const ConversionPlan& conversion) {
+  const DrawCase& wanted = plan.made_for;
+  ShaderConstants& constants = plan.constants;
   const bool both = wanted.field == Field::Both;
   plan.resamples = true;
   constants.filter_columns = constants.filter_rows = 0;

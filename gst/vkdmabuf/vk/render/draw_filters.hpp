@@ -1,7 +1,7 @@
 // The part of a pass's plan that scales, turns and picks fields.
 #pragma once
 
-#include "vk/render/pass_plan.hpp"
+#include "vk/render/draw_plan.hpp"
 
 namespace vkdmabuf {
 
@@ -11,6 +11,6 @@ std::optional<Runs> plan_block_rows(const ConversionPlan& conversion, Extent cor
                                     Samples samples);
 
 /// The plan must have its writer and its uniforms.
-void add_resampling(const Quirks& quirks, PassPlan& plan, const ConversionPlan& conversion);
+void add_resampling(const Quirks& quirks, DrawPlan& plan, const ConversionPlan& conversion);
 
 }  // namespace vkdmabuf

@@ -8,7 +8,7 @@
 
 namespace vkdmabuf {
 
-/// A mapped part of a uniform buffer, for PassTails and then PassUniforms.
+/// A mapped part of a uniform buffer, for TailUniforms and then Uniforms.
 struct UniformRange {
   VkDevice device = VK_NULL_HANDLE;
   VkDeviceMemory memory = VK_NULL_HANDLE;

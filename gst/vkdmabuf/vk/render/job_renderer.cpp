@@ -1,4 +1,4 @@
-#include "vk/render/converter.hpp"
+#include "vk/render/job_renderer.hpp"
 
 #include "video/scaling_steps.hpp"
 #include "vk/device/texel.hpp"
@@ -49,8 +49,8 @@ bool is_plain_copy(const Picture& source, const GpuFrame& target,
 
 }  // namespace
 
-Status Converter::fit_steps(const DevicePtr& device, const ConversionPlan& conversion,
-                            Extent source, const FrameLayout& target) {
+Status JobRenderer::fit_steps(const DevicePtr& device, const ConversionPlan& conversion,
+                              Extent source, const FrameLayout& target) {
   FrameInfo written = conversion.target;
   written.format = &target.format();
   const auto wanted =
@@ -72,8 +72,8 @@ Status Converter::fit_steps(const DevicePtr& device, const ConversionPlan& conve
   return {};
 }
 
-Status Converter::run_passes(Batch& batch, Picture source, const GpuFramePtr& target,
-                             const ConversionPlan& conversion) {
+Status JobRenderer::run_passes(Batch& batch, Picture source, const GpuFramePtr& target,
+                               const ConversionPlan& conversion) {
   const Status fitted =
       fit_steps(batch.device(), conversion, source.visible().extent, target->layout);
   if (!fitted) return fitted.failure();
@@ -82,12 +82,12 @@ Status Converter::run_passes(Batch& batch, Picture source, const GpuFramePtr& ta
     Step& step = steps_[i];
     const GpuFramePtr& output = step.output ? step.output : target;
     if (!step.output) source.overlays.swap(overlays);
-    const PassCase wanted = case_of(source, *output, step.conversion);
+    const DrawCase wanted = case_of(source, *output, step.conversion);
     auto& plan = step.plans[static_cast<size_t>(source.field)];
     if (!plan || plan->made_for != wanted) {
-      const auto made = plan_pass(batch.device()->caps.quirks, wanted, step.conversion);
+      const auto made = plan_draw(batch.device()->caps.quirks, wanted, step.conversion);
       if (!made) return made.failure();
-      plan = std::make_shared<const PassPlan>(*made);
+      plan = std::make_shared<const DrawPlan>(*made);
     }
     if (auto recorded = record_pass(batch, source, output, *plan, i); !recorded) return recorded;
     const bool made_frame = step.conversion.target.interlace_mode == InterlaceMode::Progressive;
@@ -96,8 +96,8 @@ Status Converter::run_passes(Batch& batch, Picture source, const GpuFramePtr& ta
   return {};
 }
 
-Status Converter::record(Batch& batch, const Picture& source, const GpuFramePtr& target,
-                         const ConversionPlan& conversion) {
+Status JobRenderer::record(Batch& batch, const Picture& source, const GpuFramePtr& target,
+                           const ConversionPlan& conversion) {
   const bool readable = pass_can_read(*source.gpu_frame);
   if (can_transfer(*source.gpu_frame, *target) && is_plain_copy(source, *target, conversion) &&
       !(readable && lacks_last_sample(*source.gpu_frame))) {
