@@ -78,6 +78,12 @@ void Queue::Progress::retire_until_stopped() {
   }
 }
 
+RenderResources& Queue::render_resources(std::shared_ptr<RenderResources> (*make)(VkDevice)) const {
+  std::call_once(progress_->has_render_resources,
+                 [&] { progress_->render_resources = make(device_->get()); });
+  return *progress_->render_resources;
+}
+
 bool Queue::is_complete(TimelineValue timeline_value) const {
   const std::scoped_lock lock(progress_->mutex);
   return progress_->completed >= timeline_value;

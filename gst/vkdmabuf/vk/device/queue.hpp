@@ -10,12 +10,16 @@
 
 namespace vkdmabuf {
 
+// The queue owns these two for vk/render/draw_arena.cpp, which defines and uses them.
+class DrawArena;
+struct RenderResources;
+
 /// The Vulkan objects of one batch, recycled.
 struct BatchSlot {
   UniqueCommandPool command_pool;
   VkCommandBuffer commands = VK_NULL_HANDLE;
   UniqueSemaphore sync_file_semaphore;
-  std::shared_ptr<void> attachment;  ///< Whatever a layer above recycles with them.
+  std::shared_ptr<DrawArena> draw_arena;
 };
 
 /// Thread-safe. Batches are submitted by the thread that records them; the queue's own thread only
@@ -31,6 +35,9 @@ class Queue {
 
   [[nodiscard]] const DevicePtr& device() const { return device_; }
   [[nodiscard]] const Capabilities& caps() const { return device_->caps; }
+
+  /// Returns what all batches share. Only the first call runs `make`.
+  RenderResources& render_resources(std::shared_ptr<RenderResources> (*make)(VkDevice)) const;
 
   [[nodiscard]] bool is_complete(TimelineValue timeline_value) const;
   /// Waits until the GPU has finished the batch.
@@ -55,7 +62,8 @@ class Queue {
   struct Progress {
     DevicePtr device;
     UniqueSemaphore timeline;
-    std::shared_ptr<void> attachment;  ///< Whatever a layer above keeps for all batches.
+    std::once_flag has_render_resources;
+    std::shared_ptr<RenderResources> render_resources;
     std::mutex mutex;
     std::condition_variable has_work;
     std::condition_variable advanced;

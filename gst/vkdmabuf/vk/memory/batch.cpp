@@ -194,8 +194,7 @@ Result<Submission> Batch::submit(bool want_sync_file) {
   if (auto ended = check(vkEndCommandBuffer(commands()), "vkEndCommandBuffer"); !ended) {
     return ended.failure();
   }
-  // Only the holder of the recording lock changes `submitted`.
-  Submission submission{progress.submitted + 1};
+  Submission submission{timeline_value()};
   VkSemaphore binary =
       want_sync_file && device()->caps.exports_sync_files ? sync_file_semaphore() : VK_NULL_HANDLE;
   if (binary != VK_NULL_HANDLE) signal(binary);

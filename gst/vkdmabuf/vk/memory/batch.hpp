@@ -35,9 +35,11 @@ class Batch {
 
   [[nodiscard]] VkCommandBuffer commands() const { return slot_->commands; }
   [[nodiscard]] const DevicePtr& device() const { return queue_->device(); }
-  /// Where the pass keeps what all batches share, and what a later batch takes over from this one.
-  std::shared_ptr<void>& queue_attachment() { return queue_->progress_->attachment; }
-  std::shared_ptr<void>& slot_attachment() { return slot_->attachment; }
+  [[nodiscard]] const Queue& queue() const { return *queue_; }
+  /// The value that the queue's timeline reaches when this batch has finished. It cannot change,
+  /// because only the batch that holds the recording lock is submitted.
+  [[nodiscard]] TimelineValue timeline_value() const { return queue_->progress_->submitted + 1; }
+  std::shared_ptr<DrawArena>& draw_arena() { return slot_->draw_arena; }
 
   /// Orders this use after all earlier ones, and acquires a shared surface from the foreign queue
   /// family. Returns the layout that its images are now in.

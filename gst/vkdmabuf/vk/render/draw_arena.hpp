@@ -1,4 +1,4 @@
-// What the pass keeps with a queue, and with each of its recycled batches.
+// Descriptor sets and uniform memory for the draws of one batch.
 #pragma once
 
 #include <cstring>
@@ -8,7 +8,10 @@
 
 namespace vkdmabuf {
 
-/// A mapped part of a uniform buffer, for TailUniforms and then Uniforms.
+/// Returns the pipelines that all users of the queue share.
+Pipelines& pipelines_of(const Queue& queue);
+
+/// A mapped range of a uniform buffer. It holds TailUniforms, followed by Uniforms.
 struct UniformRange {
   VkDevice device = VK_NULL_HANDLE;
   VkDeviceMemory memory = VK_NULL_HANDLE;
@@ -23,20 +26,32 @@ struct UniformRange {
   Status flush() const;
 };
 
-/// The GPU has finished with all of this when a batch gets it. It serves one pass.
-struct PassSlot {
-  std::vector<UniqueDescriptorPool> descriptor_pools;
-  std::array<VkDescriptorSet, kDescriptorSets> descriptor_sets{};
-  std::vector<VkDescriptorSet> overlay_sets;
-  UniformRange uniforms;
-  UniformRange overlay_uniforms;
+/// Gives each draw of a batch descriptors and uniforms that no other draw uses. The arena is
+/// recycled with the batch's command buffer, so a steady stream allocates nothing.
+class DrawArena {
+ public:
+  /// Returns the batch's arena, which is empty when the batch first asks for it.
+  static DrawArena& of(Batch& batch);
 
-  /// Makes more sets if no earlier batch in this slot had as many overlays.
-  Result<VkDescriptorSet> overlay_set(Pipelines& pipelines, size_t index);
+  explicit DrawArena(RenderResources& resources) : resources_(resources) {}
+
+  Result<VkDescriptorSet> next_set(bool reads_images, Writer writer);
+  Result<UniformRange> next_uniforms(const DevicePtr& device);
+
+ private:
+  template <class Item>
+  struct Recycled {
+    std::vector<Item> items;
+    size_t used = 0;
+  };
+
+  RenderResources& resources_;
+  TimelineValue batch_ = 0;
+  std::vector<UniqueDescriptorPool> descriptor_pools_;
+  /// Each kind of pipeline writes different bindings. A set serves only one kind, so that it never
+  /// keeps a stale descriptor of an image or buffer that has been destroyed.
+  std::map<std::pair<bool, Writer>, Recycled<VkDescriptorSet>> sets_;
+  Recycled<UniformRange> uniforms_;
 };
-
-Pipelines& pipelines_of(Batch& batch);
-/// `index` counts the passes in the batch.
-Result<PassSlot*> pass_slot_of(Batch& batch, size_t index);
 
 }  // namespace vkdmabuf

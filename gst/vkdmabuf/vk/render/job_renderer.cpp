@@ -78,8 +78,7 @@ Status JobRenderer::run_passes(Batch& batch, Picture source, const GpuFramePtr& 
       fit_steps(batch.device(), conversion, source.visible().extent, target->layout);
   if (!fitted) return fitted.failure();
   std::vector<Overlay> overlays = std::exchange(source.overlays, {});
-  for (size_t i = 0; i < steps_.size(); ++i) {
-    Step& step = steps_[i];
+  for (Step& step : steps_) {
     const GpuFramePtr& output = step.output ? step.output : target;
     if (!step.output) source.overlays.swap(overlays);
     const DrawCase wanted = case_of(source, *output, step.conversion);
@@ -89,7 +88,7 @@ Status JobRenderer::run_passes(Batch& batch, Picture source, const GpuFramePtr& 
       if (!made) return made.failure();
       plan = std::make_shared<const DrawPlan>(*made);
     }
-    if (auto recorded = record_pass(batch, source, output, *plan, i); !recorded) return recorded;
+    if (auto recorded = record_pass(batch, source, output, *plan); !recorded) return recorded;
     const bool made_frame = step.conversion.target.interlace_mode == InterlaceMode::Progressive;
     source = {.gpu_frame = output, .field = made_frame ? Field::Frame : source.field};
   }

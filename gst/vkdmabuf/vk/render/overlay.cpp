@@ -71,26 +71,29 @@ void describe(VkDevice device, VkDescriptorSet set, const Buffer& pixels,
 
 }  // namespace
 
-Status OverlayDraws::prepare(Batch& batch, PassSlot& slot, const DrawPlan& plan,
-                             std::span<const Overlay> overlays, Extent target) {
-  const auto pipeline = pipelines_of(batch).pipeline(
-      {.overlay = true,
-       .attachment = plane_texel(*plan.made_for.target.format, 0)->format,
-       .constants = plan.constants});
+Status OverlayDraws::prepare(Batch& batch, const DrawPlan& plan, std::span<const Overlay> overlays,
+                             Extent target) {
+  const auto pipeline =
+      pipelines_of(batch.queue())
+          .pipeline({.overlay = true,
+                     .attachment = plane_texel(*plan.made_for.target.format, 0)->format,
+                     .constants = plan.constants});
   if (!pipeline) return pipeline.failure();
   pipeline_ = *pipeline;
+  const auto uniforms = DrawArena::of(batch).next_uniforms(batch.device());
+  if (!uniforms) return uniforms.failure();
   if (plan.uniforms) {
-    if (auto written = slot.overlay_uniforms.write(sizeof(TailUniforms), *plan.uniforms); !written)
+    if (auto written = uniforms->write(sizeof(TailUniforms), *plan.uniforms); !written)
       return written;
   }
   for (const Overlay& overlay : overlays) {
     if (auto sound = check_overlay(overlay); !sound) return sound;
     const VkRect2D area = covered(overlay, target);
     if (area.extent.width == 0 || area.extent.height == 0) continue;
-    const auto set = slot.overlay_set(pipelines_of(batch), draws_.size());
+    const auto set = DrawArena::of(batch).next_set(false, Writer::Image);
     if (!set) return set.failure();
     batch.use(overlay.pixels, kReadOverlay);
-    describe(batch.device()->get(), *set, overlay.pixels->buffers[0], slot.overlay_uniforms.range);
+    describe(batch.device()->get(), *set, overlay.pixels->buffers[0], uniforms->range);
     draws_.push_back({*set, area, frame_for(overlay, plan)});
   }
   return {};
@@ -98,7 +101,7 @@ Status OverlayDraws::prepare(Batch& batch, PassSlot& slot, const DrawPlan& plan,
 
 void OverlayDraws::record(Batch& batch) const {
   if (draws_.empty()) return;
-  VkPipelineLayout layout = pipelines_of(batch).layout();
+  VkPipelineLayout layout = pipelines_of(batch.queue()).layout();
   vkCmdBindPipeline(batch.commands(), VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline_);
   for (const auto& [set, area, frame] : draws_) {
     vkCmdBindDescriptorSets(batch.commands(), VK_PIPELINE_BIND_POINT_GRAPHICS, layout, 0, 1, &set,

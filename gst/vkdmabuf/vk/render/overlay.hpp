@@ -9,8 +9,8 @@ namespace vkdmabuf {
 class OverlayDraws {
  public:
   /// Outside the render pass. `plan` is a DrawPlan::overlay.
-  Status prepare(Batch& batch, PassSlot& slot, const DrawPlan& plan,
-                 std::span<const Overlay> overlays, Extent target);
+  Status prepare(Batch& batch, const DrawPlan& plan, std::span<const Overlay> overlays,
+                 Extent target);
   /// Inside it, after the picture.
   void record(Batch& batch) const;
 

@@ -58,11 +58,11 @@ uint32_t in_one_word(Extent extent) { return extent.width | (extent.height << 16
 
 class PassRecorder {
  public:
-  PassRecorder(Batch& batch, const PassSlot& slot, const GpuFrame& source, const GpuFrame& target,
-               const DrawPlan& plan)
+  PassRecorder(Batch& batch, const UniformRange& uniforms, const GpuFrame& source,
+               const GpuFrame& target, const DrawPlan& plan)
       : batch_(batch),
-        slot_(slot),
-        pipelines_(pipelines_of(batch)),
+        uniforms_(uniforms),
+        pipelines_(pipelines_of(batch.queue())),
         source_(source),
         target_(target),
         key_{.reads_images = !source.images.empty(),
@@ -193,7 +193,7 @@ class PassRecorder {
       tails.starts[plane] = reaches ? static_cast<uint32_t>(bound / 4) : UINT32_MAX;
       if (reaches) buffer.tail->read(tails.bytes[plane]);
     }
-    return slot_.uniforms.write(0, tails);
+    return uniforms_.write(0, tails);
   }
 
   /// It shares the last binding with the plane before it, as both lie in one staging buffer.
@@ -228,7 +228,9 @@ class PassRecorder {
     key_.constants.plane = plane;
     const auto pipeline = pipelines_.pipeline(key_);
     if (!pipeline) return pipeline.failure();
-    VkDescriptorSet set = slot_.descriptor_sets[key_.descriptor_set()];
+    const auto next = DrawArena::of(batch_).next_set(key_.reads_images, key_.writer);
+    if (!next) return next.failure();
+    VkDescriptorSet set = *next;
 
     const auto write = [&](uint32_t binding, const VkDescriptorImageInfo* image,
                            const VkDescriptorBufferInfo* buffer) {
@@ -247,7 +249,7 @@ class PassRecorder {
       writes[i] = key_.reads_images ? write(kSourceImageBinding + i, &images_[i], nullptr)
                                     : write(kSourceBufferBinding + i, nullptr, &buffers_[i]);
     }
-    writes[kMaxFormatPlanes] = write(kUniformBinding, nullptr, &slot_.uniforms.range);
+    writes[kMaxFormatPlanes] = write(kUniformBinding, nullptr, &uniforms_.range);
     writes.back() = write(target_image != nullptr ? kTargetImageBinding : kTargetBufferBinding,
                           target_image, target_buffer);
     vkUpdateDescriptorSets(batch_.device()->get(), count_of(writes) - (draws ? 1 : 0),
@@ -261,7 +263,7 @@ class PassRecorder {
   }
 
   Batch& batch_;
-  const PassSlot& slot_;
+  const UniformRange& uniforms_;
   Pipelines& pipelines_;
   const GpuFrame& source_;
   const GpuFrame& target_;
@@ -291,26 +293,26 @@ bool pass_can_write(const GpuFrame& gpu_frame) {
 }
 
 Status record_pass(Batch& batch, const Picture& picture, const GpuFramePtr& target,
-                   const DrawPlan& plan, size_t index) {
+                   const DrawPlan& plan) {
   const GpuFramePtr& source = picture.gpu_frame;
   if (target->has_tails())
     return fail(Fault::Unsupported, "the driver cannot write the last bytes of the dmabuf");
   if (auto readable = check_addressable(*source); !readable) return readable;
   if (auto writable = check_addressable(*target); !writable) return writable;
-  const auto slot = pass_slot_of(batch, index);
-  if (!slot) return slot.failure();
+  const auto uniforms = DrawArena::of(batch).next_uniforms(batch.device());
+  if (!uniforms) return uniforms.failure();
   if (plan.uniforms) {
-    if (auto written = (*slot)->uniforms.write(sizeof(TailUniforms), *plan.uniforms); !written)
+    if (auto written = uniforms->write(sizeof(TailUniforms), *plan.uniforms); !written)
       return written;
   }
   OverlayDraws overlays;
   if (plan.overlay) {
     const Status prepared =
-        overlays.prepare(batch, **slot, *plan.overlay, picture.overlays, target->layout.coded);
+        overlays.prepare(batch, *plan.overlay, picture.overlays, target->layout.coded);
     if (!prepared) return prepared.failure();
   }
 
-  PassRecorder recorder(batch, **slot, *source, *target, plan);
+  PassRecorder recorder(batch, *uniforms, *source, *target, plan);
   if (auto described = recorder.describe_source(batch.use(source, kRead)); !described)
     return described;
   const bool renders = plan.writer == Writer::Image;

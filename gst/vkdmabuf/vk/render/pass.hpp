@@ -8,8 +8,8 @@ namespace vkdmabuf {
 
 bool pass_can_read(const GpuFrame& gpu_frame);
 bool pass_can_write(const GpuFrame& gpu_frame);
-/// The plan must be the one for these surfaces. `index` counts the passes in the batch.
+/// The plan must be the one for these surfaces.
 Status record_pass(Batch& batch, const Picture& picture, const GpuFramePtr& target,
-                   const DrawPlan& plan, size_t index);
+                   const DrawPlan& plan);
 
 }  // namespace vkdmabuf

@@ -17,17 +17,8 @@ struct PipelineKey {
   VkFormat attachment = VK_FORMAT_UNDEFINED;  ///< For Writer::Image.
   ShaderConstants constants;
 
-  /// Each kind of pipeline writes other bindings. With sets of its own, none keeps a stale one.
-  [[nodiscard]] uint32_t descriptor_set() const {
-    constexpr std::array<uint32_t, 5> kFirstOfWriter{0, 4, 4, 8, 4};
-    return ((kFirstOfWriter[static_cast<size_t>(writer)] + constants.plane) * 2) +
-           (reads_images ? 1 : 0);
-  }
   auto operator<=>(const PipelineKey&) const = default;
 };
-
-/// Four planes of images, four of buffers and one of blocks, each with both readers.
-inline constexpr uint32_t kDescriptorSets = 9 * 2;
 
 inline constexpr VkShaderStageFlags kShaderStages =
     VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
