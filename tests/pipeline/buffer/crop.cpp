@@ -77,5 +77,50 @@ TEST(CropOfImages, ThatLiesOutsideThemIsAnError) {
   }
 }
 
+/// Sends one dmabuf with a crop meta. Returns how the output differs from the reference.
+std::string show_part(Pipeline& pipeline, const Slot& slot, const Frame& frame, Region part,
+                      bool in_images) {
+  BufferPtr buffer = slot.buffer();
+  add_crop(buffer, part);
+  const SamplePtr sample = pipeline.process(std::move(buffer), frame.caps());
+  if (!sample) return pipeline.error();
+  const Picture got = (in_images ? read_images(sample.get()) : read_memory(sample.get())).picture();
+  return difference(got, convert(frame.picture(), {}, got, {}, part), 1);
+}
+
+TEST(MovingCrop, ImportsTheDmabufOnce) {
+  const Frame frame = noise("NV12", 128, 64);
+  const Slot slot(frame, 256);
+  for (const bool in_images : {false, true}) {
+    Pipeline pipeline(kSource +
+                      (in_images ? "vkdmabufupload name=ours ! " + images("RGBA")
+                                 : "vkdmabufconvert name=ours ! " + dmabufs("AB24")) +
+                      kSink);
+    pipeline.answer_allocation();
+    for (const Region part : {Region{0, 0, 64, 32},
+                              {7, 3, 64, 32},
+                              {64, 32, 64, 32},
+                              {10, 4, 100, 50},
+                              {0, 0, 128, 64}})
+      EXPECT_EQ(show_part(pipeline, slot, frame, part, in_images), "") << part.x << "," << part.y;
+    EXPECT_EQ(pipeline.count("cache-misses", "ours"), 1);
+  }
+}
+
+TEST(MovingCrop, StillTakesTheDirectRouteWhereItCan) {
+  const Frame frame = noise("NV12", 128, 64);
+  const Slot slot(frame, 256);
+  Pipeline pipeline(kSource + "vkdmabufupload name=ours ! " + images("NV12") + kSink);
+  for (const Region part :
+       {Region{3, 5, 64, 32}, {0, 8, 64, 32}, {5, 1, 64, 32}, {0, 16, 64, 32}}) {
+    EXPECT_EQ(show_part(pipeline, slot, frame, part, true), "") << part.x << "," << part.y;
+    const bool splits_chroma = part.x % 2 != 0;
+    EXPECT_ROUTE(pipeline, "ours", splits_chroma ? "image" : "direct");
+    EXPECT_EQ(pipeline.stat("reason", "ours"),
+              splits_chroma ? "direct: the frame must be cropped" : "");
+  }
+  EXPECT_EQ(pipeline.count("cache-misses", "ours"), 3);
+}
+
 }  // namespace
 }  // namespace test

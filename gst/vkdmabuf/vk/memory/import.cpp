@@ -133,8 +133,9 @@ Status import_buffers(const DevicePtr& device, std::span<const Dmabuf> dmabufs, 
 }
 
 /// Adds to `reason` why the CPU has a part in a frame that the GPU reads.
-std::string with_tail_reason(std::string reason, const GpuFrame& gpu_frame) {
-  for (const Buffer& buffer : gpu_frame.buffers) {
+std::string with_tail_reason(std::string reason, const GpuFramePtr& gpu_frame) {
+  if (!gpu_frame) return reason;
+  for (const Buffer& buffer : gpu_frame->buffers) {
     if (!buffer.tail) continue;
     append_item(reason,
                 text("the whole dmabuf: {}, so the CPU passes on its last {} bytes",
@@ -169,24 +170,29 @@ Result<GpuFramePtr> import_frame(const DevicePtr& device, const FrameLayout& fra
 Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
                               std::span<const Dmabuf> dmabufs, std::span<const Candidate> plan) {
   Refusals refusals;
-  bool lacked_fds = false;
-  for (const auto& [path, refusal] : plan) {
-    if (refusal) {
-      refusals.add(path.route, *refusal);
-      continue;
+  Refusals indirect_refusals;
+  Import import{.crop = frame.visible};
+  for (auto [path, refusal] : plan) {
+    if (!refusal) {
+      auto imported =
+          path.route == Route::Cpu ? GpuFramePtr() : import_frame(device, frame, dmabufs, path);
+      if (imported) {
+        import.gpu_frame = std::move(*imported);
+        import.route = path.route;
+        import.reason = with_tail_reason(refusals.summary(path.route), import.gpu_frame);
+        import.indirect_reason =
+            with_tail_reason(indirect_refusals.summary(path.route), import.gpu_frame);
+        return import;
+      }
+      if (imported.failure().fault == Fault::DeviceLost) return imported.failure();
+      import.lacked_fds |= imported.failure().fault == Fault::OutOfFds;
+      import.direct_failed |= path.route == Route::Direct;
+      refusal = imported.failure().reason;
     }
-    if (path.route == Route::Cpu)
-      return Import{nullptr, path.route, refusals.summary(path.route), lacked_fds};
-    auto gpu_frame = import_frame(device, frame, dmabufs, path);
-    if (gpu_frame) {
-      return Import{*gpu_frame, path.route,
-                    with_tail_reason(refusals.summary(path.route), **gpu_frame), lacked_fds};
-    }
-    if (gpu_frame.failure().fault == Fault::DeviceLost) return gpu_frame.failure();
-    lacked_fds |= gpu_frame.failure().fault == Fault::OutOfFds;
-    refusals.add(path.route, gpu_frame.failure().reason);
+    refusals.add(path.route, *refusal);
+    if (path.route != Route::Direct) indirect_refusals.add(path.route, *refusal);
   }
-  return Failure{lacked_fds ? Fault::OutOfFds : Fault::Unsupported, refusals.summary()};
+  return Failure{import.lacked_fds ? Fault::OutOfFds : Fault::Unsupported, refusals.summary()};
 }
 
 }  // namespace vkdmabuf

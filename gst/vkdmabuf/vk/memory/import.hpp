@@ -16,6 +16,11 @@ struct Import {
   Route route = Route::Cpu;
   std::string reason;       ///< Why no cheaper route was taken.
   bool lacked_fds = false;  ///< A cheaper route may work next time, so this one is not cached.
+
+  // These let a frame with another crop use the same import.
+  Rect crop;                    ///< The crop of the frame that was imported.
+  bool direct_failed = false;   ///< The driver refused Route::Direct when we tried it.
+  std::string indirect_reason;  ///< The same as `reason`, but without Route::Direct.
 };
 
 /// Takes the first way in `plan` that the driver agrees to.

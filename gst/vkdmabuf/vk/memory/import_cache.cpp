@@ -3,13 +3,23 @@
 #include <algorithm>
 
 namespace vkdmabuf {
+namespace {
 
-std::shared_ptr<const Import> ImportCache::find(const DmabufFrame& frame) {
+bool differ_only_in_crop(const FrameLayout& a, const FrameLayout& b) {
+  return a.drm_format == b.drm_format && a.coded == b.coded && a.memory_planes == b.memory_planes;
+}
+
+}  // namespace
+
+std::shared_ptr<const Import> ImportCache::find(const DmabufFrame& frame,
+                                                const CropTest& serves_other_crop) {
   const std::scoped_lock lock(mutex_);
   const auto found = std::ranges::find_if(entries_, [&](const Entry& entry) {
     const GpuFramePtr& gpu_frame = entry.import->gpu_frame;
     return std::ranges::equal(entry.ids, frame.dmabufs, {}, {}, &Dmabuf::id) &&
-           entry.layout == frame.layout && !(gpu_frame && gpu_frame->reserved);
+           differ_only_in_crop(entry.layout, frame.layout) && !(gpu_frame && gpu_frame->reserved) &&
+           (entry.layout.visible == frame.layout.visible ||
+            (serves_other_crop && serves_other_crop(*entry.import)));
   });
   if (found == entries_.end()) return nullptr;
   found->owner = frame.owner;
@@ -18,9 +28,10 @@ std::shared_ptr<const Import> ImportCache::find(const DmabufFrame& frame) {
   return found->import;
 }
 
-Result<std::shared_ptr<const Import>> ImportCache::get(
-    const DmabufFrame& frame, const std::function<Result<Import>()>& make) {
-  auto import = find(frame);
+Result<std::shared_ptr<const Import>> ImportCache::get(const DmabufFrame& frame,
+                                                       const std::function<Result<Import>()>& make,
+                                                       const CropTest& serves_other_crop) {
+  auto import = find(frame, serves_other_crop);
   ++(import ? counts_.hits : counts_.misses);
   if (import) return import;
 

@@ -37,9 +37,13 @@ class ImportCache {
   ImportCache& operator=(const ImportCache&) = delete;
   ~ImportCache() { clear(); }
 
-  /// An import of `frame` that is not lent out, from `make` if there is none.
+  /// Says whether an import that was made for another crop of the same dmabufs will do.
+  using CropTest = std::function<bool(const Import&)>;
+
+  /// Returns an import of `frame` that is not reserved, and calls `make` if there is none.
   Result<std::shared_ptr<const Import>> get(const DmabufFrame& frame,
-                                            const std::function<Result<Import>()>& make);
+                                            const std::function<Result<Import>()>& make,
+                                            const CropTest& serves_other_crop = {});
   void trim();
   void clear();
   [[nodiscard]] size_t size() const;
@@ -54,7 +58,7 @@ class ImportCache {
     Clock::time_point last_use;
   };
 
-  std::shared_ptr<const Import> find(const DmabufFrame& frame);
+  std::shared_ptr<const Import> find(const DmabufFrame& frame, const CropTest& serves_other_crop);
 
   CacheCounts& counts_;
   mutable std::mutex mutex_;

@@ -109,7 +109,7 @@ Status JobRenderer::record(Batch& batch, const Picture& source, const GpuFramePt
     if (!source.gpu_frame->allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT)) {
       return fail(Fault::Unsupported, "the image can be neither sampled nor copied from");
     }
-    const FrameLayout from = source.layout();
+    const FrameLayout& from = source.gpu_frame->layout;
     if (auto fitted = fit_scratch(batch.device(), from, source_scratch_); !fitted) return fitted;
     record_transfer(batch, source.gpu_frame, {0, 0, from.coded}, source_scratch_);
     input.gpu_frame = source_scratch_;

@@ -14,10 +14,11 @@ Status check_input(const InputBuffer& input) {
   return check_layout(frame.layout, sizes, "memory");
 }
 
-/// The same planes in one buffer, each at an offset that suits a texel of any size.
+/// Lays the frame's planes out in one buffer, each at an offset that suits a texel of any size.
 FrameLayout staged(const FrameLayout& frame) {
   constexpr uint64_t kAlignment = 3 * 64;
   FrameLayout layout = frame;
+  layout.visible = {0, 0, layout.coded};
   uint64_t offset = 0;
   for (uint32_t i = 0; i < layout.memory_planes.size(); ++i) {
     layout.memory_planes[i].memory = 0;
@@ -27,11 +28,23 @@ FrameLayout staged(const FrameLayout& frame) {
   return layout;
 }
 
+/// Returns the part of `config` that a cached import depends on. A zoom changes the rest.
+UploadConfig import_settings(UploadConfig config) {
+  config.extent.reset();
+  if (!config.makes_images) config.why_not_direct.reset();
+  return config;
+}
+
+bool allows_direct(std::span<const Candidate> plan) {
+  return std::ranges::any_of(plan, [](const Candidate& candidate) {
+    return candidate.path.route == Route::Direct && !candidate.refusal;
+  });
+}
+
 }  // namespace
 
 void MemoryInput::configure(const UploadConfig& config) {
-  if (std::exchange(config_, config) == config) return;
-  cache_.clear();
+  if (import_settings(std::exchange(config_, config)) != import_settings(config)) cache_.clear();
   planned_.reset();
 }
 
@@ -59,9 +72,12 @@ Result<InputFrame> MemoryInput::acquire(const InputBuffer& input) {
   const Import& import = **found;
   const auto gpu_frame = import.route == Route::Cpu ? stage(input) : import.gpu_frame;
   if (!gpu_frame) return gpu_frame.failure().within(text("{}; cpu", import.reason));
-  return InputFrame{{*gpu_frame, {}, input.field},
+  // A direct import holds only the cropped part of the frame.
+  const FrameLayout& layout = input.memory->frame.layout;
+  const Rect crop = import.route == Route::Direct ? (*gpu_frame)->layout.visible : layout.visible;
+  return InputFrame{{*gpu_frame, crop, input.field},
                     import.route,
-                    import.reason,
+                    reason_for(import, layout),
                     input.memory->buffer,
                     input.pool_size != 0 ? input.pool_size : cache_.size()};
 }
@@ -78,12 +94,34 @@ void MemoryInput::clear() {
   staging_.clear();
 }
 
+std::string MemoryInput::reason_for(const Import& import, const FrameLayout& layout) const {
+  if (import.crop == layout.visible || import.direct_failed) return import.reason;
+  // What speaks against the direct route depends on the crop.
+  Refusals refusals;
+  for (const auto& [path, refusal] : plan_upload(queue_->caps(), layout, true, config_)) {
+    if (path.route == Route::Direct && refusal) refusals.add(path.route, *refusal);
+  }
+  std::string reason = refusals.summary();
+  append_item(reason, import.indirect_reason, "; ");
+  return reason;
+}
+
 Result<std::shared_ptr<const Import>> MemoryInput::find_route(const DmabufFrame& frame) {
-  const auto import = [&] {
-    const auto plan = plan_upload(queue_->caps(), frame.layout, !frame.dmabufs.empty(), config_);
-    return import_by_plan(queue_->device(), frame.layout, frame.dmabufs, plan);
+  const auto plan = [&] {
+    return plan_upload(queue_->caps(), frame.layout, !frame.dmabufs.empty(), config_);
   };
-  if (!frame.dmabufs.empty()) return cache_.get(frame, import);
+  const auto import = [&] {
+    auto made = import_by_plan(queue_->device(), frame.layout, frame.dmabufs, plan());
+    if (made && made->gpu_frame && made->route != Route::Direct)
+      made->gpu_frame->layout.visible = {0, 0, frame.layout.coded};
+    return made;
+  };
+  // Every import but a direct one holds the whole frame, and so serves any crop. It is passed over
+  // only if this crop has a chance of the direct route, which costs no pass.
+  const auto serves_other_crop = [&](const Import& other) {
+    return other.route != Route::Direct && (other.direct_failed || !allows_direct(plan()));
+  };
+  if (!frame.dmabufs.empty()) return cache_.get(frame, import, serves_other_crop);
   if (!planned_ || planned_layout_ != frame.layout) {
     auto planned = import();
     if (!planned) return planned.failure();

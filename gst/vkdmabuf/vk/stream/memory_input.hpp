@@ -23,6 +23,7 @@ class MemoryInput final : public Input {
 
  private:
   Result<std::shared_ptr<const Import>> find_route(const DmabufFrame& frame);
+  [[nodiscard]] std::string reason_for(const Import& import, const FrameLayout& layout) const;
   Result<GpuFramePtr> stage(const InputBuffer& input);
 
   QueuePtr queue_;
