@@ -2,6 +2,7 @@
 // "vkdmabuf" debug category. Until then, every line is dropped.
 #pragma once
 
+#include <chrono>
 #include <source_location>
 
 #include "base/result.hpp"
@@ -25,6 +26,10 @@ struct LogHandler {
 void set_log_handler(const LogHandler* handler);
 /// Returns the handler if it wants lines of this level, and otherwise null.
 const LogHandler* log_handler_for(LogLevel level);
+
+inline int64_t microseconds_since(std::chrono::steady_clock::time_point start) {
+  return (std::chrono::steady_clock::now() - start) / std::chrono::microseconds(1);
+}
 
 }  // namespace vkdmabuf
 

@@ -108,7 +108,7 @@ class PassRecorder {
     if (!view) return view.failure();
     Extent extent = plane_extent(target_.format(), plane, target_.layout.coded);
     extent.width = std::min(extent.width, image->info().extent.width);
-    VkRenderPass render_pass = pipelines_.render_pass(key_.attachment);
+    VkRenderPass render_pass = *pipelines_.render_pass(key_.attachment);
     const auto framebuffer = image->framebuffer(*view, render_pass, extent);
     if (!framebuffer) return framebuffer.failure();
 

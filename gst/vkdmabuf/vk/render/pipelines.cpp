@@ -1,6 +1,9 @@
 #include "vk/render/pipelines.hpp"
 
+#include <chrono>
 #include <vector>
+
+#include "base/log.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -120,15 +123,20 @@ VkDescriptorType descriptor_type(uint32_t binding) {
                                         : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
 }
 
-Status Pipelines::create_layouts() {
+Status Pipelines::create_shared_objects() {
   if (layout_) return {};
-  // Only gathers use it, so it filters nothing.
+  // The cache lets pipelines share the stages that they have in common. It is not saved, because
+  // drivers keep their own caches on disk.
+  const VkPipelineCacheCreateInfo cache{VK_STRUCTURE_TYPE_PIPELINE_CACHE_CREATE_INFO};
+  Status status = cache_.create(device_, vkCreatePipelineCache, cache, "vkCreatePipelineCache");
+  if (!status) return status;
+  // Only gathers use the sampler, so it needs no filter.
   constexpr auto kEdge = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
   const VkSamplerCreateInfo sampler{.sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO,
                                     .addressModeU = kEdge,
                                     .addressModeV = kEdge,
                                     .addressModeW = kEdge};
-  Status status = sampler_.create(device_, vkCreateSampler, sampler, "vkCreateSampler");
+  status = sampler_.create(device_, vkCreateSampler, sampler, "vkCreateSampler");
   if (!status) return status;
   std::array<VkDescriptorSetLayoutBinding, kBindings> bindings{};
   for (uint32_t i = 0; i < kBindings; ++i) {
@@ -146,8 +154,7 @@ Status Pipelines::create_layouts() {
   return layout_.create(device_, vkCreatePipelineLayout, info, "vkCreatePipelineLayout");
 }
 
-Result<UniqueDescriptorPool> Pipelines::allocate_sets(std::span<VkDescriptorSet> sets) {
-  if (auto created = create_layouts(); !created) return created.failure();
+Result<UniqueDescriptorPool> Pipelines::allocate_sets(std::span<VkDescriptorSet> sets) const {
   std::array<VkDescriptorPoolSize, kBindings> sizes{};
   for (uint32_t i = 0; i < kBindings; ++i) sizes[i] = {descriptor_type(i), count_of(sets)};
   const VkDescriptorPoolCreateInfo pool_info{VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
@@ -167,10 +174,11 @@ Result<UniqueDescriptorPool> Pipelines::allocate_sets(std::span<VkDescriptorSet>
   return pool;
 }
 
-Status Pipelines::create_render_pass(VkFormat format) {
-  UniqueRenderPass& render_pass = render_passes_[format];
-  if (render_pass) return {};
-  // Batch::use() has made the transition, and the draw covers every texel.
+Result<VkRenderPass> Pipelines::render_pass(VkFormat format) {
+  const std::scoped_lock lock(mutex_);
+  UniqueRenderPass& pass = render_passes_[format];
+  if (pass) return pass.get();
+  // Batch::use() makes the layout transition, and the first draw covers every texel.
   const VkAttachmentDescription attachment{
       .format = format,
       .samples = VK_SAMPLE_COUNT_1_BIT,
@@ -184,12 +192,15 @@ Status Pipelines::create_render_pass(VkFormat format) {
   const VkSubpassDescription subpass{.colorAttachmentCount = 1, .pColorAttachments = &reference};
   const VkRenderPassCreateInfo info{
       VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO, nullptr, 0, 1, &attachment, 1, &subpass};
-  return render_pass.create(device_, vkCreateRenderPass, info, "vkCreateRenderPass");
+  const Status status = pass.create(device_, vkCreateRenderPass, info, "vkCreateRenderPass");
+  if (!status) return status.failure();
+  return pass.get();
 }
 
 Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCreateInfo& fragment,
                                                    const PipelineKey& key) {
-  if (auto created = create_render_pass(key.attachment); !created) return created.failure();
+  const auto pass = render_pass(key.attachment);
+  if (!pass) return pass.failure();
   UniqueShaderModule vertex;
   if (auto created = create_module(device_, kFullscreen, vertex); !created)
     return created.failure();
@@ -235,10 +246,10 @@ Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCr
                                           .pColorBlendState = &blend,
                                           .pDynamicState = &dynamic,
                                           .layout = layout(),
-                                          .renderPass = render_pass(key.attachment)};
+                                          .renderPass = *pass};
   VkPipeline pipeline = VK_NULL_HANDLE;
   const Status status =
-      check(vkCreateGraphicsPipelines(device_, VK_NULL_HANDLE, 1, &info, nullptr, &pipeline),
+      check(vkCreateGraphicsPipelines(device_, cache_.get(), 1, &info, nullptr, &pipeline),
             "vkCreateGraphicsPipelines");
   if (!status) return status.failure();
   return UniquePipeline(device_, pipeline);
@@ -260,19 +271,27 @@ Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
       .layout = layout()};
   VkPipeline pipeline = VK_NULL_HANDLE;
   const Status status =
-      check(vkCreateComputePipelines(device_, VK_NULL_HANDLE, 1, &info, nullptr, &pipeline),
+      check(vkCreateComputePipelines(device_, cache_.get(), 1, &info, nullptr, &pipeline),
             "vkCreateComputePipelines");
   if (!status) return status.failure();
   return UniquePipeline(device_, pipeline);
 }
 
 Result<VkPipeline> Pipelines::pipeline(const PipelineKey& key) {
-  if (const auto found = pipelines_.find(key); found != pipelines_.end())
-    return found->second.get();
-  if (auto created = create_layouts(); !created) return created.failure();
+  std::unique_lock lock(mutex_);
+  if (auto created = create_shared_objects(); !created) return created.failure();
+  Entry& entry = pipelines_[key];
+  lock.unlock();
+
+  const std::scoped_lock compiling(entry.compiling);
+  if (entry.pipeline) return entry.pipeline.get();
+  const auto start = std::chrono::steady_clock::now();
   auto compiled = compile(key);
   if (!compiled) return compiled.failure();
-  return pipelines_.emplace(key, std::move(*compiled)).first->second.get();
+  VKDMABUF_LOG(Info, "", "compiled the {} writer for plane {} in {} us", name_of(key.writer),
+               key.constants.plane, microseconds_since(start));
+  entry.pipeline = std::move(*compiled);
+  return entry.pipeline.get();
 }
 
 }  // namespace vkdmabuf

@@ -1,7 +1,8 @@
-// The passes' pipelines, compiled when first needed.
+// The pipelines of one queue, which are compiled when they are first needed.
 #pragma once
 
 #include <map>
+#include <mutex>
 #include <span>
 
 #include "vk/device/handle.hpp"
@@ -23,31 +24,39 @@ struct PipelineKey {
 inline constexpr VkShaderStageFlags kShaderStages =
     VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
 
+/// Thread-safe. A thread that compiles holds up only those that need the very same pipeline.
 class Pipelines {
  public:
   explicit Pipelines(VkDevice device) : device_(device) {}
 
+  /// The handle is valid for as long as this object lives.
   Result<VkPipeline> pipeline(const PipelineKey& key);
-  Result<UniqueDescriptorPool> allocate_sets(std::span<VkDescriptorSet> sets);
-  // These two need a pipeline to have been made, the last with that attachment format.
+  /// Returns the render pass for one colour attachment of this format, whose old contents it drops.
+  Result<VkRenderPass> render_pass(VkFormat format);
+  /// These two may be called only after pipeline() has succeeded.
   [[nodiscard]] VkPipelineLayout layout() const { return layout_.get(); }
-  [[nodiscard]] VkRenderPass render_pass(VkFormat format) const {
-    return render_passes_.at(format).get();
-  }
+  Result<UniqueDescriptorPool> allocate_sets(std::span<VkDescriptorSet> sets) const;
 
  private:
-  Status create_layouts();
-  Status create_render_pass(VkFormat format);
+  struct Entry {
+    std::mutex compiling;
+    UniquePipeline pipeline;
+  };
+
+  Status create_shared_objects();
   Result<UniquePipeline> compile(const PipelineKey& key);
   Result<UniquePipeline> compile_graphics(const VkPipelineShaderStageCreateInfo& fragment,
                                           const PipelineKey& key);
 
   VkDevice device_;
+  /// Guards the two maps and the creation of the objects before them. It is never held to compile.
+  std::mutex mutex_;
+  Unique<VkPipelineCache, vkDestroyPipelineCache> cache_;
   UniqueSampler sampler_;
   UniqueSetLayout set_layout_;
   UniquePipelineLayout layout_;
   std::map<VkFormat, UniqueRenderPass> render_passes_;
-  std::map<PipelineKey, UniquePipeline> pipelines_;
+  std::map<PipelineKey, Entry> pipelines_;
 };
 
 VkDescriptorType descriptor_type(uint32_t binding);
