@@ -1,11 +1,22 @@
 #include "video/conversion_plan.hpp"
 
+#include <cmath>
+
 namespace vkdmabuf {
 namespace {
 
-Status check_frame_infos(const FrameInfo& source, const FrameInfo& target) {
+Status check_frame_infos(const FrameInfo& source, const FrameInfo& target,
+                         const RenderParams& params) {
+  const auto& placed = params.destination;
+  if (placed &&
+      !(std::hypot(placed->x, placed->y) + std::hypot(placed->width, placed->height) < 1e15))
+    return fail(Fault::BadInput,
+                "the picture's position or size is out of range, or is not a number");
+  if (auto sized = check_extent(source.extent, placed ? kMaxPlacedDimension : kMaxDimension);
+      !sized)
+    return sized;
+  if (auto sized = check_extent(target.extent); !sized) return sized;
   for (const FrameInfo* frame_info : {&source, &target}) {
-    if (auto sized = check_extent(frame_info->extent); !sized) return sized;
     if (const auto [n, d] = frame_info->pixel_aspect; n <= 0 || d <= 0)
       return fail(Fault::BadInput, "the pixel aspect ratio {}/{} is not positive", n, d);
   }
@@ -20,7 +31,12 @@ Status check_frame_infos(const FrameInfo& source, const FrameInfo& target) {
 }
 
 Placement place(const FrameInfo& source, const FrameInfo& target, const RenderParams& params) {
-  if (params.picture) return {source.extent, params.direction, *params.picture, target.extent};
+  if (params.destination) {
+    const Rect picture = covered_pixels(*params.destination, target.extent);
+    const bool is_exact = RectF::of(picture) == *params.destination;
+    return {source.extent, params.direction, picture, target.extent,
+            is_exact ? std::nullopt : params.destination};
+  }
   Extent unit = target.format->subsampling;
   if (target.interlace_mode != InterlaceMode::Progressive) unit.height *= 2;
   const Rect picture = params.add_borders
@@ -90,7 +106,7 @@ bool ConversionPlan::resamples(Field field) const {
 
 Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo& target,
                                        const RenderParams& params) {
-  if (auto sound = check_frame_infos(source, target); !sound) return sound.failure();
+  if (auto sound = check_frame_infos(source, target, params); !sound) return sound.failure();
   ConversionPlan conversion{source, target, params};
   conversion.placement = place(source, target, params);
   conversion.why_pass = why_pass(source, target, conversion.placement);

@@ -48,11 +48,17 @@ struct RenderParams {
   /// Whether a source with alpha is blended over black for a target with none. Otherwise its alpha
   /// is ignored.
   bool blends_alpha = false;
-  /// Where the picture goes in the target, if that does not follow from the two sides' shapes.
-  std::optional<Rect> picture;
+  /// Where the picture goes in the target. If this is empty, `add_borders` decides.
+  std::optional<RectF> destination;
+  /// Whether the filter widens when it shrinks the picture, which prevents aliasing. Otherwise its
+  /// size is fixed, so that pictures of every size share one pipeline.
+  bool widens_filter = true;
 
   bool operator==(const RenderParams&) const = default;
 };
+
+/// A source that is given a destination may be larger than kMaxDimension, as a subtitle can be.
+inline constexpr uint32_t kMaxPlacedDimension = 1U << 16;
 
 struct ConversionPlan {
   FrameInfo source;

@@ -49,12 +49,29 @@ std::optional<Rect> map_rect(const Placement& placement, const Rect& rect,
 
 }  // namespace
 
-Status check_extent(Extent extent) {
-  if (extent.width == 0 || extent.height == 0 || !extent.fits_in(kMaxExtent)) {
+Status check_extent(Extent extent, uint32_t limit) {
+  if (extent.width == 0 || extent.height == 0 || !extent.fits_in({limit, limit})) {
     return fail(Fault::BadInput, "the size {}x{} is outside the limits of 1x1 and {}x{}",
-                extent.width, extent.height, kMaxDimension, kMaxDimension);
+                extent.width, extent.height, limit, limit);
   }
   return {};
+}
+
+RectF RectF::of(const Rect& rect) {
+  return {static_cast<double>(rect.x), static_cast<double>(rect.y),
+          static_cast<double>(rect.extent.width), static_cast<double>(rect.extent.height)};
+}
+
+Rect covered_pixels(const RectF& rect, Extent frame) {
+  const auto edge = [](double at, uint32_t least, uint32_t most) {
+    return static_cast<uint32_t>(std::clamp<double>(std::ceil(at - 0.5), least, most));
+  };
+  const uint32_t left = edge(rect.x, 0, frame.width);
+  const uint32_t top = edge(rect.y, 0, frame.height);
+  return {left,
+          top,
+          {edge(rect.x + rect.width, left, frame.width) - left,
+           edge(rect.y + rect.height, top, frame.height) - top}};
 }
 
 bool swaps_axes(Direction direction) {
@@ -92,16 +109,16 @@ Rect fit_picture(Extent source, Ratio source_aspect, Direction direction, Extent
 }
 
 Point to_target(const Placement& placement, Point point) {
-  const auto& [x, y, size] = placement.picture;
+  const auto [x, y, width, height] = placement.destination();
   const Extent source = turned(placement.source, placement.direction);
   point = swapped(placement, reversed(placement, point));
-  return {x + (point.x * size.width / source.width), y + (point.y * size.height / source.height)};
+  return {x + (point.x * width / source.width), y + (point.y * height / source.height)};
 }
 
 Point to_source(const Placement& placement, Point point) {
-  const auto& [x, y, size] = placement.picture;
+  const auto [x, y, width, height] = placement.destination();
   const Extent source = turned(placement.source, placement.direction);
-  point = {(point.x - x) * source.width / size.width, (point.y - y) * source.height / size.height};
+  point = {(point.x - x) * source.width / width, (point.y - y) * source.height / height};
   return reversed(placement, swapped(placement, point));
 }
 

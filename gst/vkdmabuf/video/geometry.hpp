@@ -11,8 +11,8 @@ namespace vkdmabuf {
 inline constexpr uint32_t kMaxDimension = 16384;
 inline constexpr Extent kMaxExtent{kMaxDimension, kMaxDimension};
 
-/// Fails for a frame size that is empty or larger than kMaxExtent.
-Status check_extent(Extent extent);
+/// Fails for a frame size that is empty or longer than `limit` on either axis.
+Status check_extent(Extent extent, uint32_t limit = kMaxDimension);
 
 struct Rect {
   uint32_t x = 0;
@@ -22,7 +22,21 @@ struct Rect {
   bool operator==(const Rect&) const = default;
 };
 
-/// The values are shared with shaders/resample.glsl.
+/// A rectangle whose edges need not lie on whole pixels, nor inside the frame.
+struct RectF {
+  double x = 0;
+  double y = 0;
+  double width = 0;
+  double height = 0;
+
+  static RectF of(const Rect& rect);
+  bool operator==(const RectF&) const = default;
+};
+
+/// Returns the pixels of a frame of this size whose centres lie in `rect`.
+Rect covered_pixels(const RectF& rect, Extent frame);
+
+/// The scaling filter. shaders/filter.glsl uses the same values.
 enum class Method : uint8_t { Nearest, Bilinear, Catrom, Lanczos };
 
 /// The values and meanings of GstVideoOrientationMethod.
@@ -50,13 +64,20 @@ struct Ratio {
   bool operator==(const Ratio&) const = default;
 };
 
+/// Where a source picture lies in a target frame.
 struct Placement {
   Extent source;
   Direction direction = Direction::Identity;
-  Rect picture;  ///< In the target.
+  Rect picture;  ///< The target's pixels that the picture covers.
   Extent target;
+  /// This is set if the picture's edges lie between pixels or outside the target.
+  std::optional<RectF> unclipped;
 
-  [[nodiscard]] bool scales() const { return turned(source, direction) != picture.extent; }
+  /// The rectangle that the whole source is mapped to.
+  [[nodiscard]] RectF destination() const { return unclipped.value_or(RectF::of(picture)); }
+  [[nodiscard]] bool scales() const {
+    return unclipped || turned(source, direction) != picture.extent;
+  }
   [[nodiscard]] bool has_borders() const { return picture.extent != target; }
   [[nodiscard]] bool is_identity() const {
     return direction == Direction::Identity && !scales() && !has_borders();

@@ -13,8 +13,9 @@ struct Grid {
   int32_t subsampling;
   bool cosited;
   std::optional<int32_t> field;
-  int32_t start;  ///< The picture's pixels.
-  int32_t length;
+  double start;  ///< The picture's first edge and its length, in pixels.
+  double length;
+  double middle;  ///< The centre of the part of the picture that lies inside the frame.
 
   [[nodiscard]] int32_t spacing() const { return field ? 2 * subsampling : subsampling; }
   /// Twice the position of the first sample.
@@ -23,22 +24,22 @@ struct Grid {
   }
 };
 
-std::array<Grid, 2> grids_of(const FrameInfo& frame_info, Samples samples, const Rect& picture,
-                             std::optional<int32_t> field) {
+std::array<Grid, 2> grids_of(const FrameInfo& frame_info, Samples samples, const RectF& picture,
+                             const Rect& inside, std::optional<int32_t> field) {
   const Extent subsampling =
       samples == Samples::Chroma ? frame_info.format->subsampling : Extent{1, 1};
   const auto as_int = [](uint32_t value) { return static_cast<int32_t>(value); };
-  return {{{as_int(subsampling.width), frame_info.color_repr.cosited_x, std::nullopt,
-            as_int(picture.x), as_int(picture.extent.width)},
-           {as_int(subsampling.height), frame_info.color_repr.cosited_y, field, as_int(picture.y),
-            as_int(picture.extent.height)}}};
+  return {{{as_int(subsampling.width), frame_info.color_repr.cosited_x, std::nullopt, picture.x,
+            picture.width, inside.x + (inside.extent.width / 2.0)},
+           {as_int(subsampling.height), frame_info.color_repr.cosited_y, field, picture.y,
+            picture.height, inside.y + (inside.extent.height / 2.0)}}};
 }
 
 /// `alone` says that the plane holds no other field than the source's.
 void set_bounds(AxisFilter& axis, const Grid& source, bool alone) {
   const int32_t rows_per_row = alone ? 2 : 1;
-  const int32_t end = source.start + source.length;
-  axis.first = source.start / rows_per_row / source.subsampling;
+  const auto end = static_cast<int32_t>(source.start + source.length);
+  axis.first = static_cast<int32_t>(source.start) / rows_per_row / source.subsampling;
   axis.last = (end - 1) / source.subsampling;
   if (alone) {
     // The frame's last row of this parity, but no row past those that cover the buffer's crop.
@@ -52,26 +53,56 @@ void set_bounds(AxisFilter& axis, const Grid& source, bool alone) {
   }
 }
 
+/// Target sample i lies at source sample (i * step + start) / unit.
+struct Positions {
+  double step;
+  double start;
+  double unit;
+};
+
+Positions positions_of(const Grid& source, const Grid& target, bool reversed) {
+  // A picture that is narrower than a pixel is shown as wide as one.
+  const double length = std::max(target.length, 1.0);
+  const double start = target.start - ((length - target.length) / 2);
+  const double site = target.site() - (2 * start);
+  const Positions exact{(reversed ? -2 : 2) * target.spacing() * source.length,
+                        (source.length * (reversed ? (2 * length) - site : site)) +
+                            (length * ((2 * source.start) - source.site())),
+                        2 * length * source.spacing()};
+  constexpr double kRange = 1 << 30;
+  const double end = source.start + source.length;
+  if (start == std::floor(start) && length == std::floor(length) &&
+      2 * length * std::max<double>(end, source.spacing()) <= kRange)
+    return exact;
+
+  // Otherwise the numbers are no whole ones that fit in 32 bits. They are rounded to the finest
+  // unit that fits, in such a way that the error is 0 in the middle of the picture.
+  const double unit = std::floor(kRange / (end + (std::abs(exact.step) / exact.unit)));
+  const double step = std::round(exact.step / exact.unit * unit);
+  const double middle = std::floor(target.middle / target.spacing());
+  return {step,
+          std::round(((middle * exact.step) + exact.start) / exact.unit * unit) - (middle * step),
+          unit};
+}
+
 AxisFilter plan_axis(const Grid& source, const Grid& target, bool reversed, bool alone,
-                     Method method) {
-  AxisFilter axis;
-  const int32_t site = target.site() - (2 * target.start);
-  axis.step = (reversed ? -2 : 2) * target.spacing() * source.length;
-  axis.start = (source.length * (reversed ? (2 * target.length) - site : site)) +
-               (target.length * ((2 * source.start) - source.site()));
-  axis.unit = 2 * target.length * source.spacing();
+                     const RenderParams& params) {
+  const auto [step, start, unit] = positions_of(source, target, reversed);
+  const bool is_nearest = params.method == Method::Nearest;
+  // The shader rounds down, so the nearest neighbour starts half a sample later. `start` can wrap
+  // around for a sample that is never drawn, and the shader's sum then wraps back.
+  const double first = std::fmod(start + (is_nearest ? std::floor(unit / 2) : 0), 0x1p32);
+  AxisFilter axis{static_cast<int32_t>(step), static_cast<int32_t>(static_cast<int64_t>(first)),
+                  static_cast<int32_t>(unit)};
   set_bounds(axis, source, alone);
-  if (method == Method::Nearest) {
-    axis.start += axis.unit / 2;  // The shader rounds down.
-    return axis;
-  }
-  // Every kernel is 1 at its centre and 0 at the other samples.
-  if (std::abs(axis.step) == axis.unit && axis.start % axis.unit == 0) return axis;
-  const auto radius = static_cast<int32_t>(method);
-  const int32_t width = std::max(std::abs(axis.step), axis.unit);
-  axis.stretch = static_cast<double>(width) / axis.unit;
+  // Every kernel is 1 at its centre and 0 at the other samples, so one tap does for an exact match.
+  const bool matches = std::abs(step) == unit && std::fmod(start, unit) == 0;
+  if (is_nearest || (matches && params.widens_filter)) return axis;
+  const auto radius = static_cast<int32_t>(params.method);
+  const double width = params.widens_filter ? std::max(std::abs(step), unit) : unit;
+  axis.stretch = width / unit;
   axis.reach = radius * axis.stretch;
-  axis.taps = divide_up(2 * radius * width, axis.unit);
+  axis.taps = static_cast<int32_t>(std::ceil(2 * radius * width / unit));
   return axis;
 }
 
@@ -90,17 +121,18 @@ Filter plan_filter(const ConversionPlan& conversion, Extent corner, Field field,
     if (conversion.target.interlace_mode == InterlaceMode::Alternate) target_field = source_field;
   }
   const Rect visible{corner.width, corner.height * (alone ? 2 : 1), conversion.source.extent};
-  const auto from = grids_of(conversion.source, source, visible, source_field);
-  auto to = grids_of(conversion.target, target, conversion.placement.picture, target_field);
+  const auto from = grids_of(conversion.source, source, RectF::of(visible), visible, source_field);
+  auto to = grids_of(conversion.target, target, conversion.placement.destination(),
+                     conversion.placement.picture, target_field);
   // Half of a chroma sample would lie outside a frame of one pixel, and take the source's edge for
   // that half. The one pixel is to have the mean colour.
   if (conversion.target.extent.width == 1) to[0].subsampling = 1;
   if (conversion.target.extent.height == 1) to[1].subsampling = 1;
-  const Method method = conversion.params.method;
   const Direction direction = conversion.params.direction;
   if (swaps_axes(direction)) std::swap(to[0], to[1]);
-  return {plan_axis(from[0], to[0], reverses_x(direction), false, method),
-          plan_axis(from[1], to[1], reverses_y(direction), alone && source_field, method)};
+  return {
+      plan_axis(from[0], to[0], reverses_x(direction), false, conversion.params),
+      plan_axis(from[1], to[1], reverses_y(direction), alone && source_field, conversion.params)};
 }
 
 std::optional<Runs> plan_runs(const AxisFilter& axis, int32_t length) {

@@ -3,6 +3,7 @@
 #include <drm_fourcc.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "video/resampling.hpp"
 
@@ -45,7 +46,13 @@ struct EarlierStep {
 std::optional<EarlierStep> earlier_step(const ConversionPlan& conversion) {
   const Method method = conversion.params.method;
   const Extent from = conversion.source.extent;
-  const Extent to = turned(conversion.placement.picture.extent, conversion.params.direction);
+  if (!conversion.params.widens_filter) return std::nullopt;
+  const auto whole = [](double length) {
+    return static_cast<uint32_t>(std::clamp<double>(std::floor(length), 1, kMaxDimension));
+  };
+  const RectF destination = conversion.placement.destination();
+  const Extent to =
+      turned({whole(destination.width), whole(destination.height)}, conversion.params.direction);
   const auto shrunk = [&](uint32_t source, uint32_t target) {
     if (source <= target * largest_shrink(method)) return source;
     // An even length gives both fields as many rows.
@@ -69,7 +76,7 @@ Result<std::vector<ConversionPlan>> plan_steps(const ConversionPlan& whole) {
   std::vector<ConversionPlan> steps;
   ConversionPlan rest = whole;
   RenderParams last_params = whole.params;
-  last_params.picture = whole.placement.picture;
+  last_params.destination = whole.placement.destination();
   while (const auto step = earlier_step(rest)) {
     // The first step picks the field. The last one turns, and changes the colours.
     FrameInfo between = rest.source;

@@ -2,6 +2,9 @@
 
 #include <gmock/gmock.h>
 
+#include <cmath>
+#include <random>
+
 #include "video/resampling.hpp"
 #include "video/scaling_steps.hpp"
 
@@ -132,6 +135,50 @@ TEST(Resampling, PutsAFieldInItsPlaceAndReadsNoRowOfTheOther) {
   EXPECT_EQ(position(luma.y, 1), 0);
   EXPECT_EQ(std::tuple(luma.y.phase, luma.y.first, luma.y.last), std::tuple(1, 1, 7));
   EXPECT_EQ(luma.x.taps, 1);
+}
+
+TEST(Destination, CoversThePixelsWhoseCentresLieInIt) {
+  const auto picture = [](RectF destination) {
+    return plan_conversion(nv12(), nv12({100, 50}), {.destination = destination})
+        ->placement.picture;
+  };
+  EXPECT_EQ(picture({10.5, 10.6, 20, 20}), (Rect{10, 11, {20, 20}}));
+  EXPECT_EQ(picture({-30, 40, 200, 200}), (Rect{0, 40, {100, 10}}));
+  EXPECT_EQ(picture({100, 0, 10, 10}).extent.width, 0);
+  EXPECT_EQ(picture({10, 10, -5, 10}).extent.width, 0);
+  for (const double bad : {std::nan(""), HUGE_VAL, 1e300})
+    EXPECT_THAT(verdict(nv12(), nv12(), {.destination = RectF{0, bad, 1, 1}}),
+                HasSubstr("out of range"));
+}
+
+TEST(Destination, MapsEveryCoveredPixelToItsPlaceInTheSource) {
+  std::mt19937 random(1);
+  const auto between = [&](double low, double high) {
+    return std::uniform_real_distribution(low, high)(random);
+  };
+  for (int trial = 0; trial < 2000; ++trial) {
+    const auto source = static_cast<uint32_t>(std::exp2(between(0, 12)));
+    double width = std::exp2(between(0, 24));
+    double x = between(-width, 4096);
+    if (trial % 2 == 0) std::tie(x, width) = std::pair(std::floor(x), std::floor(width));
+    const bool flips = trial % 4 < 2;
+    const auto conversion =
+        plan_conversion(nv12({source, 2}), nv12({4096, 2}),
+                        {.direction = flips ? Direction::FlipHorizontal : Direction::Identity,
+                         .destination = RectF{x, 0, width, 2}});
+    const AxisFilter axis =
+        plan_filter(*conversion, {}, Field::Frame, 0, Samples::Luma, Samples::Luma).x;
+    const Rect& picture = conversion->placement.picture;
+    for (uint32_t i = picture.x; i < picture.x + picture.extent.width; i += 97) {
+      // The shader's 32-bit sum wraps around, as this one does.
+      const auto sum = static_cast<int32_t>((i * static_cast<uint32_t>(axis.step)) +
+                                            static_cast<uint32_t>(axis.start));
+      const double along = (i + 0.5 - x) / width;
+      ASSERT_NEAR(static_cast<double>(sum) / axis.unit,
+                  ((flips ? 1 - along : along) * source) - 0.5, 0.005)
+          << "trial " << trial;
+    }
+  }
 }
 
 }  // namespace

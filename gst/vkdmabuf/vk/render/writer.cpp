@@ -35,7 +35,8 @@ bool suits_planes(const Format& target) {
 }
 
 bool suits_scaled(const ConversionPlan& conversion, Extent corner) {
-  return conversion.placement.scales() && conversion.source.format->format_planes() > 1 &&
+  return conversion.placement.scales() && !conversion.placement.unclipped &&
+         conversion.params.widens_filter && conversion.source.format->format_planes() > 1 &&
          conversion.keeps_components_apart() &&
          conversion.source.interlace_mode == InterlaceMode::Progressive &&
          conversion.params.method != Method::Nearest && !conversion.params.dithers &&
