@@ -79,4 +79,8 @@ CONSTANT(55, bool, CHANGES_PRIMARIES, changes_primaries, false)
 
 // write_image.frag blends the picture over the background colour, for an RGB target.
 CONSTANT(56, bool, OVER_BACKGROUND, over_background, false)
+// This is 0 for the draw that fills the target. For a layer above, it is the BlendMode plus 1.
+CONSTANT(57, uint, BLEND, blend, 0)
+// The source's colours have been multiplied by its alpha.
+CONSTANT(58, bool, PREMULTIPLIED, premultiplied, false)
 #endif

@@ -2,7 +2,6 @@ glslang = find_program('glslang', 'glslangValidator')
 
 shader_variants = {
   'fullscreen': ['fullscreen.vert'],
-  'overlay': ['overlay.frag'],
   'image_to_image': ['write_image.frag', '-DREAD_IMAGE'],
   'buffer_to_image': ['write_image.frag'],
   'image_to_buffer': ['write_buffer.comp', '-DREAD_IMAGE'],

@@ -9,20 +9,12 @@
   layout(constant_id = id + TARGET_FORMAT_IDS) const type TARGET_##NAME = value;
 #include "constants.inc"
 
+// The values of BLEND.
+const uint FILLS_TARGET = 0, BLEND_SOURCE = 1, BLEND_ADD = 3;
+
 // Encoding in video/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
 
-#ifdef OVERLAY
-layout(push_constant) uniform OverlayFrame {
-  vec4 matrix[3];
-  vec2 scale;  // From the target's pixels to the overlay's.
-  vec2 shift;
-  ivec2 size;
-  uint start;  // Words.
-  uint pitch;
-  float alpha;
-} push;
-#else
 layout(push_constant) uniform PushConstants {
   vec4 matrix[3];
   uvec4 source_offsets;  // Bytes, per plane. For images, the floats 1/width and 1/height of luma, then of chroma.
@@ -36,7 +28,6 @@ layout(push_constant) uniform PushConstants {
 } push;
 
 uvec2 target_extent() { return uvec2(push.target_extent & 0xffff, push.target_extent >> 16); }
-#endif
 
 // AxisFilter in video/resampling.hpp.
 struct Axis {
@@ -62,9 +53,9 @@ layout(binding = 8, std140) uniform Uniforms {
   float tone_knee, tone_peak, tone_ceiling;
   float ceiling;
   Blocks blocks[2];
+  vec4 background;  // In the target's codes.
+  float alpha;      // The opacity of the whole layer.
 } uniforms;
-
-vec4 black() { return vec4(uniforms.from_rgb[0].w, uniforms.from_rgb[1].w, uniforms.from_rgb[2].w, 1.0); }
 
 uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }
 

@@ -116,7 +116,9 @@ vec4 filtered(bool from_chroma, bool to_chroma, ivec2 at) {
       total += weight * strip_weight;
     }
   }
-  return WEIGHS_BY_ALPHA ? unweigh(weighed / total, sum / total) : sum / total;
+  sum /= total;
+  if (!WEIGHS_BY_ALPHA) return sum;
+  return PREMULTIPLIED ? vec4(min(sum.rgb / max(sum.a, 1e-6), 1.0), sum.a) : unweigh(weighed / total, sum);
 }
 
 // `at` counts the target's pixels, or its chroma samples.
@@ -129,7 +131,7 @@ vec4 resample(bool to_chroma, ivec2 at) {
 
 vec4 target_sample(bool chroma, ivec2 at) {
   if (!in_border(chroma, at)) return convert_colour(resample(chroma, at));
-  return black();
+  return uniforms.background;
 }
 
 vec4 target_pixel(ivec2 at) { return target_sample(false, at); }

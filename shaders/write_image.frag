@@ -20,8 +20,11 @@ void main() {
   bool has_chroma = (in_plane(1) || in_plane(2)) && TARGET_SUBSAMPLING_X > 1;
   vec4 pixel = vec4(0.0), chroma = vec4(0.0);
   if (has_pixels) pixel = target_pixel(at);
-  if (OVER_BACKGROUND) pixel = mix(black(), clamp(pixel, 0.0, 1.0), clamp(pixel.a, 0.0, 1.0));
+  if (OVER_BACKGROUND) pixel = mix(uniforms.background, clamp(pixel, 0.0, 1.0), clamp(pixel.a, 0.0, 1.0));
   if (has_chroma) chroma = target_chroma(ivec2(uint(at.x) / max(of(TARGET_STEPS, 1), 1), at.y));
+
+  float alpha = clamp(has_pixels ? pixel.a : chroma.a, 0.0, 1.0) * uniforms.alpha;
+  if (BLEND == BLEND_SOURCE) pixel.a = alpha;
 
   vec4 channels = vec4(1.0);
   [[unroll]] for (uint c = 0; c < 4; ++c) {
@@ -30,5 +33,6 @@ void main() {
     bool here = uint(at.x) % of(TARGET_STEPS, c) == of(TARGET_FIRSTS, c);
     channels[of(TARGET_CHANNELS, c)] = here ? value : channels[of(TARGET_CHANNELS, c)];
   }
-  texel = channels;
+  // The pipeline blends premultiplied colours over the attachment, by the fourth channel.
+  texel = BLEND > BLEND_SOURCE ? vec4(clamp(channels.rgb, 0.0, 1.0), 1.0) * alpha : channels;
 }

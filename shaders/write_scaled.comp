@@ -80,7 +80,7 @@ void write_block(uint component, uvec2 corner, uvec2 extent) {
   [[unroll]] for (uint k = 0; k < 16; ++k) {
     uint x = k % 4, y = k / 4, word = x / per_word;
     uvec2 at = corner + uvec2(x, y);
-    float value = in_border(CHROMA, ivec2(at)) ? black()[component] : block[y][x] * range[component] + range.w;
+    float value = in_border(CHROMA, ivec2(at)) ? uniforms.background[component] : block[y][x] * range[component] + range.w;
     if (x % per_word == 0 && !(shares_words && component == 2)) words[y][word] = 0;
     words[y][word] |= encode(component, value) << (x * step + of(TARGET_FIRSTS, component)) % 32;
     bool whole = (x + 1) % per_word == 0 && !(shares_words && component == 1);

@@ -8,7 +8,7 @@
 #include "tool.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/memory/export.hpp"
-#include "vk/render/job_renderer.hpp"
+#include "vk/render/writer.hpp"
 #include "vk/stream/route.hpp"
 
 namespace vkdmabuf {
@@ -87,22 +87,11 @@ class Runner {
   }
 
  private:
-  /// Returns when the CPU, or another importer, can read the target.
-  Status convert(const Picture& source, const GpuFramePtr& target,
-                 const ConversionPlan& conversion) {
-    JobRenderer renderer;
-    auto batch = Batch::begin(*queue_);
-    if (!batch) return batch.failure();
-    if (auto recorded = renderer.record(*batch, source, target, conversion); !recorded)
-      return recorded;
-    if (target->shared) {
-      batch->release(target);
-    } else {
-      batch->use(target, kHostRead);
-    }
-    const auto submitted = batch->submit();
-    return submitted ? queue_->wait(submitted->timeline_value, kUninterrupted)
-                     : submitted.failure();
+  /// Converts the test card in `source` to the target's format.
+  Status convert(const GpuFramePtr& source, const GpuFramePtr& target) {
+    const ConversionPlan conversion = card_conversion(source->format(), target->format());
+    return run_job(
+        queue_, {conversion.target, {{source, conversion.source, source->layout.visible}}}, target);
   }
 
   Result<GpuFramePtr> stage(DrmFormat drm_format) {
@@ -131,8 +120,7 @@ class Runner {
     if (!source) return source;
     const auto target = create_export(queue_->device(), {drm_format, kCardExtent});
     if (!target) return target.failure();
-    const Status done = convert({*source}, target->gpu_frame,
-                                card_conversion((*source)->format(), *drm_format.format));
+    const Status done = convert(*source, target->gpu_frame);
     if (!done) return done.failure();
     layout = target->gpu_frame->layout;
     return target->gpu_frame;
@@ -148,14 +136,8 @@ class Runner {
     const auto pixels = allocate_buffer(queue_->device(), linear_layout(rgba, kCardExtent, 4),
                                         MemoryUsage::HostReads);
     if (!pixels) return pixels.failure();
-    auto batch = Batch::begin(*queue_);
-    if (!batch) return batch.failure();
-    Status status =
-        JobRenderer().record(*batch, {source}, *image, card_conversion(source->format(), rgba));
-    if (!status) return status;
-    batch->release(source);
-    if (auto submitted = batch->submit(); !submitted) return submitted.failure();
-    status = convert({*image}, *pixels, card_conversion(rgba, rgba));
+    Status status = convert(source, *image);
+    if (status) status = convert(*image, *pixels);
     return status ? check_card((*pixels)->buffers[0].mapped, {source->format().model}) : status;
   }
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "buffer/overlays.hpp"
 #include "test_card.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/render/job_renderer.hpp"
@@ -15,7 +16,7 @@ struct Trial {
   FrameInfo target;
   RenderParams params;
   Field field = Field::Frame;
-  std::vector<Overlay> overlays;
+  std::vector<Layer> overlays;
 };
 
 FrameInfo side_of(std::string_view format, Extent extent = kCardExtent,
@@ -85,38 +86,30 @@ Result<GpuFramePtr> allocate(const DevicePtr& device, const FrameInfo& side, boo
 }
 
 /// Makes a new surface from `source`, and waits for it.
-Result<GpuFramePtr> treat(Queue& queue, const GpuFramePtr& source, const Trial& trial,
-                          bool images) {
-  const auto conversion = plan_conversion(trial.source, trial.target, trial.params);
-  if (!conversion) return conversion.failure();
-  auto target = allocate(queue.device(), trial.target, images);
+Result<GpuFramePtr> convert_frame(const QueuePtr& queue, const GpuFramePtr& source,
+                                  const Trial& trial, bool images) {
+  auto target = allocate(queue->device(), trial.target, images);
   if (!target) return target;
-  auto batch = Batch::begin(queue);
-  if (!batch) return batch.failure();
-  const Status recorded =
-      JobRenderer().record(*batch, {source, {}, trial.field, trial.overlays}, *target, *conversion);
-  if (!recorded) return recorded.failure();
-  if (!images)
-    batch->use(*target,
-               {VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_HOST_BIT, VK_ACCESS_HOST_READ_BIT});
-  const auto submitted = batch->submit();
-  if (!submitted) return submitted.failure();
-  if (auto done = queue.wait(submitted->timeline_value, kUninterrupted); !done)
-    return done.failure();
+  Job job{trial.target,
+          {{source, trial.source, source->layout.visible, trial.field, trial.params}}};
+  job.layers.insert(job.layers.end(), trial.overlays.begin(), trial.overlays.end());
+  if (auto done = run_job(queue, job, *target); !done) return done.failure();
   return target;
 }
 
-Status run(Queue& queue, const Trial& trial, bool from_images) {
-  auto gpu_frame = allocate(queue.device(), trial.source, false);
+Status run(const QueuePtr& queue, const Trial& trial, bool from_images) {
+  auto gpu_frame = allocate(queue->device(), trial.source, false);
   if (!gpu_frame) return gpu_frame.failure();
   paint_card((*gpu_frame)->layout, (*gpu_frame)->buffers[0].mapped);
-  if (from_images) gpu_frame = treat(queue, *gpu_frame, {"", trial.source, trial.source}, true);
-  if (gpu_frame) gpu_frame = treat(queue, *gpu_frame, trial, !from_images);
+  if (from_images)
+    gpu_frame = convert_frame(queue, *gpu_frame, {"", trial.source, trial.source}, true);
+  if (gpu_frame) gpu_frame = convert_frame(queue, *gpu_frame, trial, !from_images);
   if (!gpu_frame) return gpu_frame.failure();
 
   const Field field =
       trial.target.interlace_mode == InterlaceMode::Progressive ? Field::Frame : trial.field;
-  gpu_frame = treat(queue, *gpu_frame,
+  gpu_frame =
+      convert_frame(queue, *gpu_frame,
                     {"", trial.target, side_of("RGBA", trial.target.extent), {}, field}, false);
   if (!gpu_frame) return gpu_frame.failure();
   const Placement placement = plan_conversion(trial.source, trial.target, trial.params)->placement;
@@ -135,12 +128,12 @@ Result<GpuFramePtr> flat(const DevicePtr& device, const FrameInfo& side,
 }
 
 /// Renders into a 16x16 image, and gives its bytes as RGBA with the same light.
-Result<std::vector<uint8_t>> render(Queue& queue, std::span<const uint8_t> pixel,
+Result<std::vector<uint8_t>> render(const QueuePtr& queue, std::span<const uint8_t> pixel,
                                     const Trial& trial) {
-  auto gpu_frame = flat(queue.device(), trial.source, pixel);
-  if (gpu_frame) gpu_frame = treat(queue, *gpu_frame, trial, true);
+  auto gpu_frame = flat(queue->device(), trial.source, pixel);
+  if (gpu_frame) gpu_frame = convert_frame(queue, *gpu_frame, trial, true);
   if (gpu_frame)
-    gpu_frame = treat(
+    gpu_frame = convert_frame(
         queue, *gpu_frame,
         {"", trial.target, side_of("RGBA", trial.target.extent, trial.target.color_space)}, false);
   if (!gpu_frame) return gpu_frame.failure();
@@ -150,7 +143,7 @@ Result<std::vector<uint8_t>> render(Queue& queue, std::span<const uint8_t> pixel
 
 constexpr Extent kSwatch{16, 16};
 
-Status run_dither(Queue& queue) {
+Status run_dither(const QueuePtr& queue) {
   // 0x80c1 is 128.25 at eight bits. The picture is the middle half of the rows.
   const auto rgba =
       render(queue, std::to_array<uint8_t>({0xc1, 0x80}),
@@ -164,20 +157,23 @@ Status run_dither(Queue& queue) {
 }
 
 /// `white` is the target's code for SDR white.
-Status run_overlays(Queue& queue, const ColorSpace& light, double white) {
-  const auto opaque = flat(queue.device(), side_of("BGRA", {3, 3}), std::to_array<uint8_t>({255}));
+Status run_overlays(const QueuePtr& queue, const ColorSpace& light, double white) {
+  const auto opaque = flat(queue->device(), side_of("BGRA", {3, 3}), std::to_array<uint8_t>({255}));
   const auto shade =
-      flat(queue.device(), side_of("BGRA", {40, 2}), std::to_array<uint8_t>({0, 0, 0, 51}));
+      flat(queue->device(), side_of("BGRA", {40, 2}), std::to_array<uint8_t>({0, 0, 0, 51}));
   if (!opaque || !shade) return (opaque ? shade : opaque).failure();
-  // White on the left, half white at the top right, a shade on the bottom, and more than one pool's
-  // worth unseen.
+  // The left half is white, the top right is half white, and a shade lies over the bottom. Nine
+  // more overlays are hidden under the white, so that the draws need several descriptor pools.
   const FrameInfo side = side_of("BGRx", kSwatch, light);
-  Trial trial{"", side,         side,
-              {}, Field::Frame, std::vector<Overlay>(9, {*opaque, 0, 0, 16, 16, 0})};
-  trial.overlays.insert(trial.overlays.end(), {{*opaque, -4, -4, 12, 30},
-                                               {*opaque, 8, 0, 8, 8, 0.5},
-                                               {*shade, 0, 12, 99, 4},
-                                               {*opaque, 16, 0, 4, 4}});
+  Trial trial{
+      "",
+      side,
+      side,
+      {},
+      Field::Frame,
+      {overlay_layer(*opaque, {-4, -4, 12, 30}, 1), overlay_layer(*opaque, {8, 0, 8, 8}, 0.5),
+       overlay_layer(*shade, {0, 12, 99, 4}, 1), overlay_layer(*opaque, {16, 0, 4, 4}, 1)}};
+  trial.overlays.insert(trial.overlays.begin(), 9, overlay_layer(*opaque, {0, 0, 4, 4}, 0.5));
   const auto rgba = render(queue, std::to_array<uint8_t>({0}), trial);
   if (!rgba) return rgba.failure();
   for (size_t pixel = 0; pixel < 256; ++pixel) {
@@ -195,11 +191,27 @@ Status run_overlays(Queue& queue, const ColorSpace& light, double white) {
 
 }  // namespace
 
+Status run_job(const QueuePtr& queue, const Job& job, const GpuFramePtr& target) {
+  const auto commands = JobRenderer(queue).prepare(job, target);
+  if (!commands) return commands.failure();
+  auto batch = Batch::begin(*queue);
+  if (!batch) return batch.failure();
+  if (auto recorded = record(*batch, *commands); !recorded) return recorded;
+  for (const Layer& layer : job.layers) batch->release(layer.frame);
+  if (target->shared) {
+    batch->release(target);
+  } else if (target->images.empty()) {
+    batch->use(target, kHostRead);
+  }
+  const auto submitted = batch->submit();
+  return submitted ? queue->wait(submitted->timeline_value, kUninterrupted) : submitted.failure();
+}
+
 std::vector<SelfTestCase> conversion_cases(const QueuePtr& queue) {
   std::vector<SelfTestCase> cases{
-      {"dither", [=] { return run_dither(*queue); }},
-      {"overlays", [=] { return run_overlays(*queue, {}, 255); }},
-      {"overlays on PQ", [=] { return run_overlays(*queue, {Transfer::Pq, kBt2020}, 148); }}};
+      {"dither", [=] { return run_dither(queue); }},
+      {"overlays", [=] { return run_overlays(queue, {}, 255); }},
+      {"overlays on PQ", [=] { return run_overlays(queue, {Transfer::Pq, kBt2020}, 148); }}};
   for (const Trial& trial : list_trials()) {
     // Between them, the two have both readers and the writers of images and of bytes.
     for (const bool from_images : {false, true}) {
@@ -207,7 +219,7 @@ std::vector<SelfTestCase> conversion_cases(const QueuePtr& queue) {
           {text("{}, {} {} to {} {}", trial.name, trial.source.format->name(),
                 std::string_view(from_images ? "image" : "buffer"), trial.target.format->name(),
                 std::string_view(from_images ? "buffer" : "image")),
-           [=] { return run(*queue, trial, from_images); }});
+           [=] { return run(queue, trial, from_images); }});
     }
   }
   return cases;

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "vk/device/queue.hpp"
+#include "vk/render/job.hpp"
 
 namespace vkdmabuf {
 
@@ -14,5 +15,8 @@ struct SelfTestCase {
 };
 
 std::vector<SelfTestCase> conversion_cases(const QueuePtr& queue);
+
+/// Draws the job, and returns when the CPU or another importer can read the target.
+Status run_job(const QueuePtr& queue, const Job& job, const GpuFramePtr& target);
 
 }  // namespace vkdmabuf

@@ -41,7 +41,7 @@ void add_overlays(GstVideoOverlayComposition* overlays, const Placement& placeme
   for (guint i = 0; i < gst_video_overlay_composition_n_rectangles(moved.get()); ++i) {
     GstVideoOverlayRectangle* rectangle =
         gst_video_overlay_composition_get_rectangle(moved.get(), i);
-    const Overlay place = place_overlay(rectangle, placement);
+    const RectF place = place_overlay(rectangle, placement);
     gst_video_overlay_rectangle_set_render_rectangle(
         rectangle, static_cast<gint>(std::lround(place.x)), static_cast<gint>(std::lround(place.y)),
         std::max(std::lround(place.width), 1L), std::max(std::lround(place.height), 1L));

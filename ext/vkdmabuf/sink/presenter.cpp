@@ -103,7 +103,7 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
       cropped_extent(frame.buffer.get(), video),
       present_params,
       {choice.format, (*swapchain)->extent(), present_params.display_aspect, choice.is_hdr10()}};
-  key.present_params.params.blends_alpha = frame.has_true_alpha;
+  if (frame.has_true_alpha) key.present_params.params.blend = BlendMode::Over;
   if (key != plan_key_) plan(key);
   if (!negotiated_) return std::optional<Shown>();
 
@@ -111,11 +111,10 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
   if (!input) return input.failure();
   auto overlays = overlays_.read(frame.buffer.get(), negotiated_->conversion.placement);
   if (!overlays) return overlays.failure();
-  input->overlays = std::move(*overlays);
   input->field = frame.field;
   input->repeats = repeats;
-  auto output_frame =
-      stream_.process(input_pad_->input(), *input, negotiated_->conversion, *context_.interrupt);
+  auto output_frame = stream_.process(input_pad_->input(), *input, negotiated_->conversion,
+                                      *context_.interrupt, *overlays);
   if (!output_frame) return output_frame.failure();
   // The swapchain must be the last to hold its image.
   output_frame->gpu_frame.reset();

@@ -13,14 +13,9 @@ class ReadbackOutput final : public Output {
  public:
   explicit ReadbackOutput(QueuePtr queue) : queue_(std::move(queue)) {}
 
-  std::optional<OutputFrame> reuse_input(const InputBuffer& /*input*/,
-                                         const InputFrame& /*input_frame*/) override {
-    return std::nullopt;
-  }
-  Result<OutputFrame> acquire(const InputBuffer& /*input*/, const InputFrame& /*input_frame*/,
-                              const ConversionPlan& conversion,
+  Result<OutputFrame> acquire(const Job& job, const std::optional<Reason>& /*why_pass*/,
                               const Interrupt& /*interrupt*/) override {
-    const FrameInfo& target = conversion.target;
+    const FrameInfo& target = job.output;
     auto gpu_frame = allocate_buffer(
         queue_->device(), linear_layout(*target.format, target.extent, 4), MemoryUsage::HostReads);
     if (!gpu_frame) return gpu_frame.failure();
@@ -29,14 +24,13 @@ class ReadbackOutput final : public Output {
   void publish(Batch& batch, const OutputFrame& output_frame) override {
     batch.use(output_frame.gpu_frame, kHostRead);
   }
-  Status finish(const InputFrame& /*input_frame*/, const OutputFrame& /*output_frame*/,
-                const Submission& submission, const Interrupt& interrupt) override {
+  Status finish(const OutputFrame& /*output_frame*/, const Submission& submission,
+                const Interrupt& interrupt) override {
     return queue_->wait(submission.timeline_value, interrupt);
   }
   [[nodiscard]] std::string failure_context(const InputBuffer& input) const override {
     return "Cannot read " + input.layout().describe();
   }
-  void clear() override {}
 
  private:
   QueuePtr queue_;

@@ -6,11 +6,10 @@ namespace vkdmabuf {
 namespace {
 
 constexpr uint64_t kMostBytes = uint64_t{1} << 27;
-/// The shader finds a pixel with floats, which must still have some fraction of a pixel left.
-constexpr uint32_t kLongestSide = 1U << 16;
 
 Result<GpuFramePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectangle* rectangle) {
-  // With the second flag, the rectangle's own alpha is left to us.
+  // The GLOBAL_ALPHA flag tells GStreamer not to apply the rectangle's own alpha, as the shader
+  // does.
   GstBuffer* pixels = gst_video_overlay_rectangle_get_pixels_unscaled_argb(
       rectangle,
       static_cast<GstVideoOverlayFormatFlags>(GST_VIDEO_OVERLAY_FORMAT_FLAG_PREMULTIPLIED_ALPHA |
@@ -18,14 +17,14 @@ Result<GpuFramePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectan
   const GstVideoMeta* meta = pixels != nullptr ? gst_buffer_get_video_meta(pixels) : nullptr;
   if (meta == nullptr || meta->width == 0 || meta->height == 0)
     return fail(Fault::BadInput, "it has no pixels");
-  // The pixels lie in a buffer, so no limit on images applies. Of an overlay that is too large even
-  // for that, every few rows and columns are taken.
+  // The pixels go into a buffer, so the limits on images do not apply. If an overlay is too large
+  // even for a buffer, we keep only every few rows and columns.
   const uint64_t most_pixels =
       std::min({device->caps.max_buffer_range, device->caps.max_buffer_bytes, kMostBytes}) / 4;
   uint32_t step = 1;
   Extent extent{meta->width, meta->height};
-  // allocate_buffer() adds a row.
-  while (extent.width > kLongestSide || extent.height > kLongestSide ||
+  // allocate_buffer() adds one spare row.
+  while (extent.width > kMaxPlacedDimension || extent.height > kMaxPlacedDimension ||
          uint64_t{extent.width} * (extent.height + 1) > most_pixels) {
     step *= 2;
     extent = {((meta->width - 1) / step) + 1, ((meta->height - 1) / step) + 1};
@@ -57,7 +56,7 @@ Result<GpuFramePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectan
 
 }  // namespace
 
-Overlay place_overlay(GstVideoOverlayRectangle* rectangle, const Placement& placement) {
+RectF place_overlay(GstVideoOverlayRectangle* rectangle, const Placement& placement) {
   gint x = 0;
   gint y = 0;
   guint width = 0;
@@ -66,21 +65,32 @@ Overlay place_overlay(GstVideoOverlayRectangle* rectangle, const Placement& plac
   const Rect& picture = placement.picture;
   const double across = static_cast<double>(picture.extent.width) / placement.source.width;
   const double down = static_cast<double>(picture.extent.height) / placement.source.height;
-  // On a picture that lies on its side, those two would distort it.
+  // If the picture is rotated by 90 degrees, these two factors would distort the upright overlay.
   const bool swaps = swaps_axes(placement.direction);
   const double wider = swaps ? std::min(across, down) : across;
   const double taller = swaps ? wider : down;
-  return {nullptr,
-          picture.x + (x * across) + (width * (across - wider) / 2),
-          picture.y + (y * down) + (height * (down - taller) / 2),
-          width * wider,
-          height * taller,
-          gst_video_overlay_rectangle_get_global_alpha(rectangle)};
+  return {picture.x + (x * across) + (width * (across - wider) / 2),
+          picture.y + (y * down) + (height * (down - taller) / 2), width * wider, height * taller};
 }
 
-Result<std::vector<Overlay>> OverlayReader::read(GstBuffer* buffer, const Placement& placement) {
+Layer overlay_layer(GpuFramePtr pixels, const RectF& destination, double alpha) {
+  const FrameInfo info{
+      .format = &pixels->format(), .extent = pixels->layout.coded, .color_space = {Transfer::Srgb}};
+  // Subtitles come in every size, and a filter of fixed width lets all of them share a pipeline.
+  return {std::move(pixels),
+          info,
+          {0, 0, info.extent},
+          Field::Frame,
+          {.blend = BlendMode::Over,
+           .alpha = std::clamp(alpha, 0.0, 1.0),
+           .premultiplied = true,
+           .destination = destination,
+           .widens_filter = false}};
+}
+
+Result<std::vector<Layer>> OverlayReader::read(GstBuffer* buffer, const Placement& placement) {
   const auto earlier = std::exchange(by_sequence_number_, {});
-  std::vector<Overlay> overlays;
+  std::vector<Layer> overlays;
   gpointer state = nullptr;
   while (GstMeta* meta = gst_buffer_iterate_meta_filtered(
              buffer, &state, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE)) {
@@ -94,8 +104,8 @@ Result<std::vector<Overlay>> OverlayReader::read(GstBuffer* buffer, const Placem
           known != earlier.end() ? known->second : stage_overlay(device_, rectangle);
       if (!pixels) return pixels.failure().within("Cannot show an overlay");
       by_sequence_number_[number] = *pixels;
-      overlays.push_back(place_overlay(rectangle, placement));
-      overlays.back().pixels = *pixels;
+      overlays.push_back(overlay_layer(*pixels, place_overlay(rectangle, placement),
+                                       gst_video_overlay_rectangle_get_global_alpha(rectangle)));
     }
   }
   return overlays;

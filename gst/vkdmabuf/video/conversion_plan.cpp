@@ -12,6 +12,8 @@ Status check_frame_infos(const FrameInfo& source, const FrameInfo& target,
       !(std::hypot(placed->x, placed->y) + std::hypot(placed->width, placed->height) < 1e15))
     return fail(Fault::BadInput,
                 "the picture's position or size is out of range, or is not a number");
+  if (!(params.alpha >= 0 && params.alpha <= 1))
+    return fail(Fault::BadInput, "the picture's alpha is not a number from 0 to 1");
   if (auto sized = check_extent(source.extent, placed ? kMaxPlacedDimension : kMaxDimension);
       !sized)
     return sized;
@@ -76,15 +78,15 @@ std::optional<Reason> why_pass(const FrameInfo& source, const FrameInfo& target,
   return {};
 }
 
-FrameInfo refitted(FrameInfo frame_info, Extent buffer) {
-  frame_info.extent.width = buffer.width;
-  if (frame_info.buffer_extent().height != buffer.height)
-    frame_info.extent.height =
-        buffer.height * (frame_info.interlace_mode == InterlaceMode::Alternate ? 2 : 1);
-  return frame_info;
-}
-
 }  // namespace
+
+FrameInfo FrameInfo::with_buffer_extent(Extent buffer) const {
+  FrameInfo resized = *this;
+  resized.extent.width = buffer.width;
+  if (buffer_extent().height != buffer.height)
+    resized.extent.height = buffer.height * (interlace_mode == InterlaceMode::Alternate ? 2 : 1);
+  return resized;
+}
 
 bool ConversionPlan::keeps_components_apart() const {
   return !color_space_change && source.format->model == target.format->model &&
@@ -110,6 +112,9 @@ Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo&
   ConversionPlan conversion{source, target, params};
   conversion.placement = place(source, target, params);
   conversion.why_pass = why_pass(source, target, conversion.placement);
+  const bool blends =
+      params.alpha != 1 || (params.blend != BlendMode::Source && source.format->has_alpha());
+  if (blends && !conversion.why_pass) conversion.why_pass = "the frame must be blended";
 
   conversion.matrix = codes_to_rgb(*source.format, source.color_repr);
   conversion.from_rgb =
@@ -123,12 +128,6 @@ Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo&
     conversion.color_space_change = *light;
   }
   return conversion;
-}
-
-Result<ConversionPlan> resize_conversion(const ConversionPlan& conversion, Extent source_buffer,
-                                         Extent target_buffer) {
-  return plan_conversion(refitted(conversion.source, source_buffer),
-                         refitted(conversion.target, target_buffer), conversion.params);
 }
 
 }  // namespace vkdmabuf

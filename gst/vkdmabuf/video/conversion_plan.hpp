@@ -34,7 +34,16 @@ struct FrameInfo {
     return {extent.width,
             divide_up(extent.height, interlace_mode == InterlaceMode::Alternate ? 2 : 1)};
   }
+  /// Returns the same info for a buffer that holds a picture of this size, as after a crop.
+  [[nodiscard]] FrameInfo with_buffer_extent(Extent buffer) const;
   bool operator==(const FrameInfo&) const = default;
+};
+
+/// How a picture is combined with what lies below it. These are the operators of `compositor`.
+enum class BlendMode : uint8_t {
+  Source,  ///< The picture replaces it. A target with no alpha ignores the picture's alpha.
+  Over,
+  Add,  ///< The colours are blended as for Over, but the two alphas are added.
 };
 
 struct RenderParams {
@@ -45,9 +54,9 @@ struct RenderParams {
   /// Whether a frame that is only copied keeps its unused bits. A compositor can take them for
   /// alpha.
   bool keeps_padding = true;
-  /// Whether a source with alpha is blended over black for a target with none. Otherwise its alpha
-  /// is ignored.
-  bool blends_alpha = false;
+  BlendMode blend = BlendMode::Source;
+  double alpha = 1;            ///< The opacity of the whole picture, from 0 to 1.
+  bool premultiplied = false;  ///< The source's R'G'B' has been multiplied by its alpha.
   /// Where the picture goes in the target. If this is empty, `add_borders` decides.
   std::optional<RectF> destination;
   /// Whether the filter widens when it shrinks the picture, which prevents aliasing. Otherwise its
@@ -78,20 +87,20 @@ struct ConversionPlan {
   [[nodiscard]] bool keeps_codes() const;
   /// Whether the frame goes through the filter of `params.method`.
   [[nodiscard]] bool resamples(Field field) const;
-  [[nodiscard]] bool blends_alpha() const {
-    return params.blends_alpha && source.format->has_alpha() && !target.format->has_alpha();
+  /// Whether the source's own alpha is blended into a target that has none.
+  [[nodiscard]] bool blends_over_opaque() const {
+    return params.blend != BlendMode::Source && source.format->has_alpha() &&
+           !target.format->has_alpha();
   }
   /// Whether colour is filtered with alpha as its weight.
   [[nodiscard]] bool weighs_by_alpha() const {
-    return source.format->has_alpha() && (target.format->has_alpha() || params.blends_alpha);
+    return source.format->has_alpha() &&
+           (target.format->has_alpha() || params.blend != BlendMode::Source);
   }
 };
 
 /// Fails for a size past the limit, and for scans that cannot be made from each other.
 Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo& target,
                                        const RenderParams& params = {});
-/// The same for buffers that show other sizes than their caps state, as a crop can make them.
-Result<ConversionPlan> resize_conversion(const ConversionPlan& conversion, Extent source_buffer,
-                                         Extent target_buffer);
 
 }  // namespace vkdmabuf

@@ -77,6 +77,7 @@ Result<std::vector<ConversionPlan>> plan_steps(const ConversionPlan& whole) {
   ConversionPlan rest = whole;
   RenderParams last_params = whole.params;
   last_params.destination = whole.placement.destination();
+  last_params.premultiplied = false;  // The first step leaves straight alpha.
   while (const auto step = earlier_step(rest)) {
     // The first step picks the field. The last one turns, and changes the colours.
     FrameInfo between = rest.source;
@@ -84,8 +85,9 @@ Result<std::vector<ConversionPlan>> plan_steps(const ConversionPlan& whole) {
     between.extent = step->extent;
     between.interlace_mode = whole.target.interlace_mode;
     between.color_repr.cosited_x = between.color_repr.cosited_y = false;
-    auto first =
-        plan_conversion(rest.source, between, {.method = step->method, .add_borders = false});
+    auto first = plan_conversion(
+        rest.source, between,
+        {.method = step->method, .add_borders = false, .premultiplied = rest.params.premultiplied});
     auto second = first ? plan_conversion(between, whole.target, last_params) : first.failure();
     if (!second) return second.failure();
     steps.push_back(std::move(*first));

@@ -31,7 +31,7 @@ Extent unrolled(const Quirks& quirks, const Filter& filter) {
 }
 
 void add_blocks(DrawPlan& plan, const ConversionPlan& conversion, Samples samples) {
-  const Extent corner{plan.made_for.visible.x, plan.made_for.visible.y};
+  const Extent corner{plan.made_for.crop.x, plan.made_for.crop.y};
   const AxisFilter across = plan_filter(conversion, corner, Field::Frame, 0, samples, samples).x;
   const Runs down = plan_block_rows(conversion, corner, samples).value_or(Runs{});
   const double ratio = std::abs(static_cast<double>(across.step)) / across.unit;
@@ -59,11 +59,14 @@ void add_resampling(const Quirks& quirks, DrawPlan& plan, const ConversionPlan& 
   const DrawCase& wanted = plan.made_for;
   ShaderConstants& constants = plan.constants;
   const bool both = wanted.field == Field::Both;
-  plan.resamples = true;
   constants.filter_columns = constants.filter_rows = 0;
   constants.method = static_cast<uint32_t>(conversion.params.method);
   constants.swaps_axes = swaps_axes(conversion.params.direction) ? 1 : 0;
-  constants.borders = conversion.placement.has_borders() ? 1 : 0;
+  // A later draw into an image needs no test for borders, because the scissor keeps it inside.
+  const bool has_borders =
+      wanted.role.fills_target ? conversion.placement.has_borders() : plan.writer != Writer::Image;
+  constants.borders = has_borders ? 1 : 0;
+  constants.premultiplied = conversion.params.premultiplied ? 1 : 0;
   constants.weighs_by_alpha = conversion.weighs_by_alpha() ? 1 : 0;
   constants.both_fields = both ? 1 : 0;
   constants.one_target_field = conversion.target.interlace_mode == InterlaceMode::Alternate ? 1 : 0;
@@ -74,7 +77,7 @@ void add_resampling(const Quirks& quirks, DrawPlan& plan, const ConversionPlan& 
     Filter widest;
     for (int32_t parity = 0; parity < (both ? 2 : 1); ++parity) {
       const Filter filter =
-          plan_filter(conversion, {wanted.visible.x, wanted.visible.y}, wanted.field, parity,
+          plan_filter(conversion, {wanted.crop.x, wanted.crop.y}, wanted.field, parity,
                       static_cast<Samples>(kind % 2), static_cast<Samples>(kind / 2));
       plan.uniforms->axes[(parity * 8) + (kind * 2)] = to_axis(filter.x);
       plan.uniforms->axes[(parity * 8) + (kind * 2) + 1] = to_axis(filter.y);

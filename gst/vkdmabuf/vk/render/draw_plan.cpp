@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 #include "vk/device/texel.hpp"
 #include "vk/render/draw_filters.hpp"
@@ -70,9 +71,7 @@ bool is_word_aligned(const FrameLayout& layout) {
          });
 }
 
-bool fills_its_images(const Picture& picture) {
-  const GpuFrame& gpu_frame = *picture.gpu_frame;
-  const Rect visible = picture.visible();
+bool fills_its_images(const GpuFrame& gpu_frame, const Rect& visible) {
   for (uint32_t i = 0; i < gpu_frame.images.size(); ++i) {
     const Extent needed =
         i == 0 ? visible.extent : plane_extent(gpu_frame.format(), i, visible.extent);
@@ -89,11 +88,10 @@ bool planes_bind_as_one(const GpuFrame& target) {
 }
 
 ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conversion,
-                              Writer writer) {
+                              Writer writer, bool resamples) {
   const Format& from = *conversion.source.format;
   const Format& to = *conversion.target.format;
-  const bool verbatim = conversion.params.keeps_padding && conversion.keeps_codes() &&
-                        !conversion.resamples(wanted.field);
+  const bool verbatim = conversion.params.keeps_padding && conversion.keeps_codes() && !resamples;
   ShaderConstants constants{format_constants(conversion.source, wanted.tiling == nullptr, verbatim),
                             format_constants(conversion.target, writer == Writer::Image, verbatim)};
   if (const Tiling* tiling = wanted.tiling) {
@@ -108,21 +106,24 @@ ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conv
   const bool same_grid = from.model == to.model && from.subsampling == to.subsampling &&
                          constants.source.cosited_x == constants.target.cosited_x &&
                          constants.source.cosited_y == constants.target.cosited_y &&
-                         wanted.visible.x % from.subsampling.width == 0 &&
-                         wanted.visible.y % from.subsampling.height == 0;
+                         wanted.crop.x % from.subsampling.width == 0 &&
+                         wanted.crop.y % from.subsampling.height == 0;
   const bool interlaced =
       wanted.field != Field::Frame && conversion.source.interlace_mode != InterlaceMode::Alternate;
   // Other formats do not gather, and so need no second pipeline.
   constants.fills_images = wanted.fills_images && from.subsampling.width > 1 ? 1 : 0;
   const bool whole_pairs =
-      from.subsampling.width == 2 && (wanted.visible.x | wanted.visible.extent.width) % 2 == 0;
-  constants.whole_pairs =
-      writer == Writer::Planes && whole_pairs && !conversion.resamples(wanted.field) ? 1 : 0;
+      from.subsampling.width == 2 && (wanted.crop.x | wanted.crop.extent.width) % 2 == 0;
+  constants.whole_pairs = writer == Writer::Planes && whole_pairs && !resamples ? 1 : 0;
   constants.interlaced = interlaced ? 1 : 0;
   constants.diagonal = conversion.keeps_components_apart() ? 1 : 0;
   constants.same_chroma_grid = same_grid ? 1 : 0;
   constants.dithers = conversion.params.dithers && !verbatim ? 1 : 0;
-  constants.over_background = conversion.blends_alpha() ? 1 : 0;
+  if (wanted.role.fills_target) {
+    constants.over_background = conversion.blends_over_opaque() ? 1 : 0;
+  } else {
+    constants.blend = static_cast<uint32_t>(conversion.params.blend) + 1;
+  }
   constants.padding = to.model == ColorModel::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
   return constants;
 }
@@ -159,26 +160,6 @@ void add_color_space_change(DrawPlan& plan, const ConversionPlan& conversion) {
   }
 }
 
-Result<DrawPlan> plan_overlay(const DrawCase& wanted) {
-  const FrameInfo& target = wanted.target;
-  // Blending needs red, green, blue and alpha in the channels of those names.
-  if (!wanted.target_memory.images || target.format->model != ColorModel::Rgb ||
-      !has_native_texels(*target.format))
-    return fail(Fault::Unsupported, "overlays need an RGB image that can be rendered to");
-  FrameInfo source = target;
-  source.format = find_format("BGRA");
-  source.color_repr = {};
-  source.color_space = {Transfer::Srgb};
-  const auto conversion = plan_conversion(source, target);
-  if (!conversion) return conversion.failure();
-  DrawPlan plan{.made_for = {source, target}, .push = {.matrix = to_rows(conversion->matrix)}};
-  if (conversion->color_space_change) {
-    plan.uniforms = Uniforms{.from_rgb = to_rows(conversion->from_rgb)};
-    add_color_space_change(plan, *conversion);
-  }
-  return plan;
-}
-
 Status check_field(const ConversionPlan& conversion, Field field) {
   const bool needs_one = (conversion.source.interlace_mode == InterlaceMode::Alternate &&
                           conversion.resamples(field)) ||
@@ -188,56 +169,94 @@ Status check_field(const ConversionPlan& conversion, Field field) {
   return fail(Fault::BadInput, "the buffer does not say whether it is a top or a bottom field");
 }
 
-}  // namespace
-
-DrawCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion) {
-  const GpuFrame& gpu_frame = *source.gpu_frame;
-  const bool in_buffers = gpu_frame.images.empty();
-  const bool writes_images = !target.images.empty();
-  return {.source = conversion.source,
-          .target = conversion.target,
-          .params = conversion.params,
-          .field = source.field,
-          .visible = source.visible(),
-          .target_extent = target.layout.visible.extent,
-          .tiling = in_buffers ? find_tiling(gpu_frame.layout.drm_format) : nullptr,
-          .word_aligned = in_buffers && is_word_aligned(gpu_frame.layout),
-          .tails = gpu_frame.has_tails(),
-          .fills_images = !in_buffers && fills_its_images(source),
-          .target_memory = {writes_images,
-                            writes_images && source.overlays.empty() &&
-                                target.images[0]->info().usage.has_word_view(),
-                            !writes_images && planes_bind_as_one(target)},
-          .overlays = !source.overlays.empty()};
+/// Returns the background in the target's codes, each as a fraction of the largest code.
+std::array<float, 4> background_codes(const ConversionPlan& conversion, const Rgba& rgba) {
+  Rgba codes = rgba;
+  for (size_t i = 0; i < 3; ++i) {
+    const auto& row = conversion.from_rgb[i];
+    codes[i] = (row[0] * rgba[0]) + (row[1] * rgba[1]) + (row[2] * rgba[2]) + row[3];
+  }
+  return to_floats(codes);
 }
 
-Result<DrawPlan> plan_draw(const Quirks& quirks, const DrawCase& wanted,
-                           const ConversionPlan& conversion) {
-  const Rect& visible = wanted.visible;
-  const auto fitted = resize_conversion(conversion, visible.extent, wanted.target_extent);
-  if (!fitted) return fitted.failure();
-  if (auto known = check_field(*fitted, wanted.field); !known) return known.failure();
-
-  if (fitted->blends_alpha() &&
-      (!wanted.target_memory.images || wanted.target.format->model != ColorModel::Rgb))
-    return fail(Fault::Unsupported, "alpha can be blended only into an RGB image");
-
-  DrawPlan plan{wanted,
-                choose_writer(quirks, *fitted, visible, wanted.field, wanted.target_memory).writer};
-  plan.constants = constants_for(wanted, *fitted, plan.writer);
-  plan.push = {.matrix = to_rows(fitted->matrix),
-               .origin = {visible.x, visible.y},
-               .size = {visible.extent.width, visible.extent.height}};
-  const bool resamples = fitted->resamples(wanted.field);
-  if (resamples || fitted->color_space_change || fitted->blends_alpha())
-    plan.uniforms = Uniforms{.from_rgb = to_rows(fitted->from_rgb)};
-  if (resamples) add_resampling(quirks, plan, *fitted);
-  if (fitted->color_space_change) add_color_space_change(plan, *fitted);
-  if (wanted.overlays) {
-    const auto overlay = plan_overlay(wanted);
-    if (!overlay) return overlay.failure();
-    plan.overlay = std::make_shared<const DrawPlan>(*overlay);
+Status add_pipelines(Pipelines& pipelines, DrawPlan& plan, const Format& target, bool resamples) {
+  PipelineKey key{.reads_images = plan.made_for.tiling == nullptr,
+                  .resamples = resamples,
+                  .writer = plan.writer,
+                  .constants = plan.constants};
+  uint32_t count = plan.writer == Writer::Scaled ? 2 : 1;
+  if (plan.writer == Writer::Image || plan.writer == Writer::Buffer) count = target.format_planes();
+  for (uint32_t plane = 0; plane < count; ++plane) {
+    key.constants.plane = plane;
+    if (plan.writer == Writer::Image) key.attachment = plane_texel(target, plane)->format;
+    if (plan.writer == Writer::Buffer) key.constants.block_words = block_words(target, plane);
+    if (plan.writer == Writer::Scaled) {
+      const RunFilter& rows = plan.block_rows[plane];
+      key.constants.block_row_step = rows.step;
+      key.constants.block_row_start = rows.start;
+      key.constants.block_row_unit = rows.unit;
+      key.constants.block_row_taps = rows.taps;
+    }
+    const auto pipeline = pipelines.pipeline(key);
+    if (!pipeline) return pipeline.failure();
+    plan.pipelines.push_back(*pipeline);
   }
+  return {};
+}
+
+}  // namespace
+
+uint32_t block_words(const Format& format, uint32_t plane) {
+  uint32_t bits = 32;
+  for (uint32_t c = 0; c < kComponents; ++c) {
+    if (format.holds(plane, c)) bits = std::lcm(bits, format.components[c].step);
+  }
+  return bits / 32;
+}
+
+DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const GpuFrame& target,
+                 const DrawRole& role) {
+  const bool reads_buffers = source.images.empty();
+  const bool writes_images = !target.images.empty();
+  // Only the general writers can blend. The draws into an image share one render pass, so none of
+  // them can be a compute shader.
+  const TargetMemory memory{
+      .images = writes_images,
+      .storage_image = writes_images && role.fills_target && role.is_alone &&
+                       target.images[0]->info().usage.has_word_view(),
+      .single_buffer = !writes_images && role.fills_target && planes_bind_as_one(target)};
+  return {.crop = crop,
+          .field = field,
+          .role = role,
+          .target_memory = memory,
+          .tiling = reads_buffers ? find_tiling(source.layout.drm_format) : nullptr,
+          .word_aligned = reads_buffers && is_word_aligned(source.layout),
+          .tails = source.has_tails(),
+          .fills_images = !reads_buffers && fills_its_images(source, crop)};
+}
+
+Result<DrawPlan> plan_draw(const Quirks& quirks, Pipelines& pipelines, const DrawCase& wanted,
+                           const ConversionPlan& conversion) {
+  if (auto known = check_field(conversion, wanted.field); !known) return known.failure();
+  const Rect& crop = wanted.crop;
+  // A layer above the first always takes the shaders that resample, so it can move with no new one.
+  const bool resamples = !wanted.role.fills_target || conversion.resamples(wanted.field);
+  DrawPlan plan{wanted,
+                choose_writer(quirks, conversion, crop, wanted.field, wanted.target_memory).writer,
+                conversion.placement.picture};
+  plan.constants = constants_for(wanted, conversion, plan.writer, resamples);
+  plan.push = {.matrix = to_rows(conversion.matrix),
+               .origin = {crop.x, crop.y},
+               .size = {crop.extent.width, crop.extent.height}};
+  if (resamples || conversion.color_space_change || conversion.blends_over_opaque()) {
+    plan.uniforms = Uniforms{.from_rgb = to_rows(conversion.from_rgb),
+                             .background = background_codes(conversion, wanted.role.background),
+                             .alpha = static_cast<float>(conversion.params.alpha)};
+  }
+  if (resamples) add_resampling(quirks, plan, conversion);
+  if (conversion.color_space_change) add_color_space_change(plan, conversion);
+  const Status compiled = add_pipelines(pipelines, plan, *conversion.target.format, resamples);
+  if (!compiled) return compiled.failure();
   return plan;
 }
 

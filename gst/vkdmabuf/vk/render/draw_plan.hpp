@@ -1,50 +1,33 @@
-// The pass's parameters for a treatment. They are kept for as long as the frames stay alike.
+// The pipelines and the shader parameters of one draw. They are kept while the frames stay alike.
 #pragma once
 
-#include "video/conversion_plan.hpp"
-#include "vk/memory/gpu_frame.hpp"
-#include "vk/render/shader_parameters.hpp"
+#include "vk/render/job.hpp"
+#include "vk/render/pipelines.hpp"
 
 namespace vkdmabuf {
 
-/// Only an RGB image that can be rendered to takes these.
-struct Overlay {
-  GpuFramePtr pixels;  ///< From allocate_buffer(): linear BGRA, sRGB, premultiplied.
-  double x = 0;        ///< In the target's pixels. It may reach past the edges.
-  double y = 0;
-  double width = 0;
-  double height = 0;
-  float alpha = 1;
+/// The part that a draw plays in its pass.
+struct DrawRole {
+  /// The first draw writes every sample of the target. A later one writes only what its picture
+  /// covers, and blends that with what is there.
+  bool fills_target = true;
+  bool is_alone = true;  ///< No draw follows this one.
+  Rgba background{0, 0, 0, 1};
+
+  bool operator==(const DrawRole&) const = default;
 };
 
-struct Picture {
-  GpuFramePtr gpu_frame;
-  std::optional<Rect> crop;  ///< Stands for the visible part of a surface that others share.
-  Field field = Field::Frame;
-  std::vector<Overlay> overlays;  ///< Blended over the result, in this order.
-
-  [[nodiscard]] Rect visible() const { return crop.value_or(gpu_frame->layout.visible); }
-  [[nodiscard]] FrameLayout layout() const {
-    FrameLayout cropped = gpu_frame->layout;
-    cropped.visible = visible();
-    return cropped;
-  }
-};
-
-/// All that a plan depends on.
+/// All that a plan depends on, apart from the conversion.
 struct DrawCase {
-  FrameInfo source;
-  FrameInfo target;
-  RenderParams params;
+  Rect crop;
   Field field = Field::Frame;
-  Rect visible;
-  Extent target_extent;
-  const Tiling* tiling = nullptr;  ///< Null for a source of images.
+  DrawRole role;
+  TargetMemory target_memory;
+  const Tiling* tiling = nullptr;  ///< This is null if the source is in images.
+  // These three are the specialisation constants of the same names.
   bool word_aligned = false;
   bool tails = false;
   bool fills_images = false;
-  TargetMemory target_memory;
-  bool overlays = false;
 
   bool operator==(const DrawCase&) const = default;
 };
@@ -52,17 +35,24 @@ struct DrawCase {
 struct DrawPlan {
   DrawCase made_for;
   Writer writer = Writer::Image;
-  bool resamples = false;
+  Rect picture;  ///< The pixels of the target that the source covers.
   ShaderConstants constants;
   /// For Writer::Scaled, the rows of a block of luma and of a block of chroma.
   std::array<RunFilter, 2> block_rows{};
-  PushConstants push;  ///< Without the offsets and pitches, which depend on how planes are bound.
+  PushConstants push;  ///< DrawRecorder adds the offsets and pitches of each frame.
   std::optional<Uniforms> uniforms;
-  std::shared_ptr<const DrawPlan> overlay;  ///< From their colour to the target's.
+  /// One for each draw call or dispatch, in the order of the planes.
+  std::vector<VkPipeline> pipelines;
 };
 
-DrawCase case_of(const Picture& source, const GpuFrame& target, const ConversionPlan& conversion);
-Result<DrawPlan> plan_draw(const Quirks& quirks, const DrawCase& wanted,
+DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const GpuFrame& target,
+                 const DrawRole& role);
+/// Compiles those of the draw's pipelines that do not exist yet.
+Result<DrawPlan> plan_draw(const Quirks& quirks, Pipelines& pipelines, const DrawCase& wanted,
                            const ConversionPlan& conversion);
+
+/// The number of words that one invocation of Writer::Buffer writes. That is the fewest that hold
+/// whole samples of the plane.
+uint32_t block_words(const Format& format, uint32_t plane);
 
 }  // namespace vkdmabuf

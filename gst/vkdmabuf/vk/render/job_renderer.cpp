@@ -1,129 +1,234 @@
 #include "vk/render/job_renderer.hpp"
 
+#include <algorithm>
+
+#include "base/log.hpp"
 #include "video/scaling_steps.hpp"
 #include "vk/device/texel.hpp"
-#include "vk/render/transfer.hpp"
+#include "vk/render/draw_arena.hpp"
 
 namespace vkdmabuf {
 namespace {
 
-Status fit_scratch(const DevicePtr& device, const FrameLayout& like, GpuFramePtr& scratch) {
-  FrameLayout layout = linear_layout(like.format(), like.coded, 4);
-  layout.visible = like.visible;
-  if (scratch && scratch->layout == layout) return {};
+/// Makes `copy` a linear buffer for the pixels of `image`, unless it is one already.
+Status fit_copy(const DevicePtr& device, const GpuFrame& image, GpuFramePtr& copy) {
+  FrameLayout layout = linear_layout(image.format(), image.layout.coded, 4);
+  layout.visible = image.layout.visible;
+  if (copy && copy->layout == layout) return {};
+  VKDMABUF_LOG(Info, "", "a shader cannot reach the {} image, so it is copied through a buffer",
+               layout.describe());
   auto made = allocate_buffer(device, layout, MemoryUsage::Device);
   if (!made) return made.failure();
-  scratch = std::move(*made);
+  copy = std::move(*made);
   return {};
 }
 
-/// For the picture between two steps of a scaling. Images can be larger than a shader's range in a
-/// buffer, but not every driver renders to 16-bit ones.
-Result<GpuFramePtr> allocate_between(const DevicePtr& device, const FrameInfo& frame_info) {
-  const Extent extent = frame_info.buffer_extent();
-  const auto support = device->caps.optimal.find(plane_texel(*frame_info.format, 0)->format);
+/// Allocates the frame between two steps of a scaling. Images are preferred, because they can be
+/// larger than a shader's range in a buffer. But not every driver renders to 16-bit images.
+Result<GpuFramePtr> allocate_intermediate(const DevicePtr& device, const FrameInfo& info) {
+  const Extent extent = info.buffer_extent();
+  const auto support = device->caps.optimal.find(plane_texel(*info.format, 0)->format);
   const bool renders = support != device->caps.optimal.end() &&
                        (support->second.usage.usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) != 0 &&
                        extent.fits_in(support->second.max_extent);
-  if (renders) return allocate_images(device, *frame_info.format, extent, false);
-  return allocate_buffer(device, linear_layout(*frame_info.format, extent, 4), MemoryUsage::Device);
+  if (renders) return allocate_images(device, *info.format, extent, false);
+  return allocate_buffer(device, linear_layout(*info.format, extent, 4), MemoryUsage::Device);
 }
 
-/// A packed 4:2:2 image of odd width lacks the last chroma sample, which only the pass makes up.
-bool lacks_last_sample(const GpuFrame& gpu_frame) {
-  return gpu_frame.format().is_packed_422() && !gpu_frame.images.empty() &&
-         gpu_frame.images[0]->info().extent.width % 2 != 0;
+/// A packed 4:2:2 image of odd width lacks its last chroma sample. Only a shader can fill that in.
+bool lacks_last_sample(const GpuFrame& frame) {
+  return frame.format().is_packed_422() && !frame.images.empty() &&
+         frame.images[0]->info().extent.width % 2 != 0;
 }
 
-bool is_plain_copy(const Picture& source, const GpuFrame& target,
-                   const ConversionPlan& conversion) {
-  const FrameLayout from = source.layout();
-  return source.overlays.empty() && conversion.keeps_codes() &&
-         !conversion.resamples(source.field) &&
-         conversion.source.buffer_extent() == from.visible.extent &&
-         target.layout.visible.extent == from.visible.extent &&
+/// Whether the layer replaces what lies below it, with no help from its alpha.
+bool replaces(const ConversionPlan& conversion) {
+  return conversion.params.blend == BlendMode::Source &&
+         (conversion.params.alpha == 1 || !conversion.target.format->has_alpha());
+}
+
+bool is_plain_copy(const Layer& layer, const ConversionPlan& conversion, const GpuFrame& target) {
+  const GpuFrame& source = *layer.frame;
+  const auto [across, down] = source.format().subsampling;
+  return replaces(conversion) && conversion.keeps_codes() && !conversion.resamples(layer.field) &&
          (conversion.target.interlace_mode == InterlaceMode::Alternate) ==
              (conversion.source.interlace_mode == InterlaceMode::Alternate) &&
-         crops_whole_samples(from);
+         layer.crop.x % across == 0 && layer.crop.y % down == 0 && can_transfer(source, target) &&
+         !(pass_can_read(source) && lacks_last_sample(source));
+}
+
+bool is_visible(const ConversionPlan& conversion) {
+  const Extent covered = conversion.placement.picture.extent;
+  return covered.width != 0 && covered.height != 0 &&
+         (conversion.params.alpha != 0 || conversion.params.blend == BlendMode::Source);
+}
+
+/// Whether one draw can write both this bottom layer and the background around and behind it.
+bool draws_background(const ConversionPlan& conversion, const GpuFrame& target) {
+  return replaces(conversion) ||
+         (conversion.blends_over_opaque() && conversion.params.alpha == 1 &&
+          target.format().model == ColorModel::Rgb && !target.images.empty());
 }
 
 }  // namespace
 
-Status JobRenderer::fit_steps(const DevicePtr& device, const ConversionPlan& conversion,
-                              Extent source, const FrameLayout& target) {
-  FrameInfo written = conversion.target;
+Status record(Batch& batch, const RenderCommands& commands) {
+  for (const auto& command : commands) {
+    if (const auto* transfer = std::get_if<FrameCopy>(&command)) {
+      record_transfer(batch, *transfer);
+    } else if (auto recorded = record_pass(batch, std::get<Pass>(command)); !recorded) {
+      return recorded;
+    }
+  }
+  return {};
+}
+
+Status JobRenderer::plan_steps_of(const Layer& layer, const FrameInfo& output,
+                                  const GpuFrame& target, LayerState& state) {
+  FrameInfo written = output;
   written.format = &target.format();
-  const auto wanted =
-      std::tie(conversion.source, written, conversion.params, source, target.visible.extent);
-  if (!steps_.empty() && steps_are_for_ == wanted) return {};
-  steps_.clear();
-  const auto fitted = resize_conversion({conversion.source, written, conversion.params}, source,
-                                        target.visible.extent);
-  const auto planned = fitted ? plan_steps(*fitted) : fitted.failure();
+  const Extent size = target.layout.visible.extent;
+  const auto wanted = std::tie(layer.info, written, layer.params, layer.crop.extent, size);
+  if (!state.steps.empty() && state.planned_for == wanted) return {};
+
+  const std::vector<Step> earlier = std::exchange(state.steps, {});
+  const auto whole = plan_conversion(layer.info.with_buffer_extent(layer.crop.extent),
+                                     written.with_buffer_extent(size), layer.params);
+  const auto planned = whole ? plan_steps(*whole) : whole.failure();
   if (!planned) return planned.failure();
   std::vector<Step> steps;
-  for (const ConversionPlan& step : *planned) {
-    auto output = &step != &planned->back() ? allocate_between(device, step.target) : GpuFramePtr();
-    if (!output) return output.failure();
-    steps.push_back({step, std::move(*output)});
-  }
-  steps_ = std::move(steps);
-  steps_are_for_ = wanted;
-  return {};
-}
-
-Status JobRenderer::run_passes(Batch& batch, Picture source, const GpuFramePtr& target,
-                               const ConversionPlan& conversion) {
-  const Status fitted =
-      fit_steps(batch.device(), conversion, source.visible().extent, target->layout);
-  if (!fitted) return fitted.failure();
-  std::vector<Overlay> overlays = std::exchange(source.overlays, {});
-  for (Step& step : steps_) {
-    const GpuFramePtr& output = step.output ? step.output : target;
-    if (!step.output) source.overlays.swap(overlays);
-    const DrawCase wanted = case_of(source, *output, step.conversion);
-    auto& plan = step.plans[static_cast<size_t>(source.field)];
-    if (!plan || plan->made_for != wanted) {
-      const auto made = plan_draw(batch.device()->caps.quirks, wanted, step.conversion);
-      if (!made) return made.failure();
-      plan = std::make_shared<const DrawPlan>(*made);
+  for (const ConversionPlan& conversion : *planned) {
+    const size_t i = steps.size();
+    Result<GpuFramePtr> intermediate = GpuFramePtr();
+    if (i + 1 < planned->size()) {
+      // A layer that only moves or fades keeps its intermediate frames.
+      const bool keeps =
+          i + 1 < earlier.size() && earlier[i].conversion.target == conversion.target;
+      intermediate = keeps ? earlier[i].intermediate
+                           : allocate_intermediate(queue_->device(), conversion.target);
     }
-    if (auto recorded = record_pass(batch, source, output, *plan); !recorded) return recorded;
-    const bool made_frame = step.conversion.target.interlace_mode == InterlaceMode::Progressive;
-    source = {.gpu_frame = output, .field = made_frame ? Field::Frame : source.field};
+    if (!intermediate) return intermediate.failure();
+    steps.push_back({conversion, std::move(*intermediate)});
   }
+  state.steps = std::move(steps);
+  state.planned_for = wanted;
   return {};
 }
 
-Status JobRenderer::record(Batch& batch, const Picture& source, const GpuFramePtr& target,
-                           const ConversionPlan& conversion) {
-  const bool readable = pass_can_read(*source.gpu_frame);
-  if (can_transfer(*source.gpu_frame, *target) && is_plain_copy(source, *target, conversion) &&
-      !(readable && lacks_last_sample(*source.gpu_frame))) {
-    record_transfer(batch, source.gpu_frame, source.visible(), target);
-    return {};
+Result<Draw> JobRenderer::plan_step(Step& step, const Layer& layer, const GpuFrame& target,
+                                    const DrawRole& role) {
+  const DrawCase wanted = case_of(*layer.frame, layer.crop, layer.field, target, role);
+  auto& plan = step.plans[static_cast<size_t>(layer.field)];
+  if (!plan || plan->made_for != wanted) {
+    auto made = plan_draw(queue_->caps().quirks, pipelines_of(*queue_), wanted, step.conversion);
+    if (!made) return made.failure();
+    plan = std::make_shared<const DrawPlan>(std::move(*made));
   }
+  return Draw{layer.frame, plan};
+}
 
-  Picture input = source;
-  if (!readable) {
-    if (!source.gpu_frame->allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT)) {
+Result<Draw> JobRenderer::prepare_layer(Layer layer, LayerState& state, const GpuFrame& target,
+                                        const DrawRole& role, RenderCommands& commands) {
+  if (!pass_can_read(*layer.frame)) {
+    if (!layer.frame->allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT))
       return fail(Fault::Unsupported, "the image can be neither sampled nor copied from");
-    }
-    const FrameLayout& from = source.gpu_frame->layout;
-    if (auto fitted = fit_scratch(batch.device(), from, source_scratch_); !fitted) return fitted;
-    record_transfer(batch, source.gpu_frame, {0, 0, from.coded}, source_scratch_);
-    input.gpu_frame = source_scratch_;
+    if (auto fitted = fit_copy(queue_->device(), *layer.frame, state.readable_copy); !fitted)
+      return fitted.failure();
+    commands.emplace_back(
+        FrameCopy{layer.frame, {0, 0, layer.frame->layout.coded}, state.readable_copy});
+    layer.frame = state.readable_copy;
   }
-  if (pass_can_write(*target)) return run_passes(batch, input, target, conversion);
+  for (Step& step : std::span(state.steps).first(state.steps.size() - 1)) {
+    auto draw = plan_step(step, layer, *step.intermediate, {});
+    if (!draw) return draw;
+    commands.emplace_back(Pass{step.intermediate, {std::move(*draw)}});
+    layer.frame = step.intermediate;
+    layer.crop = step.intermediate->layout.visible;
+    if (step.conversion.target.interlace_mode == InterlaceMode::Progressive)
+      layer.field = Field::Frame;
+  }
+  auto draw = plan_step(state.steps.back(), layer, target, role);
+  if (!draw) return draw;
+  const DrawPlan& plan = *draw->plan;
+  if (std::exchange(state.logged_pipeline, plan.pipelines[0]) != plan.pipelines[0]) {
+    VKDMABUF_LOG(Info, name_, "the {} writer draws {} from {} into {}, in {} step(s)",
+                 name_of(plan.writer), state.steps[0].conversion.source.format->name(),
+                 std::string_view(layer.frame->images.empty() ? "buffers" : "images"),
+                 target.layout.describe(), state.steps.size());
+  }
+  return draw;
+}
 
-  if (!target->allows(VK_IMAGE_USAGE_TRANSFER_DST_BIT)) {
-    return fail(Fault::Unsupported, "the target image can be neither rendered nor copied to");
+// The background needs no shader of its own. It is the border around a layer that covers nothing.
+Result<Draw> JobRenderer::prepare_background(const Job& job, const GpuFrame& target,
+                                             const DrawRole& role, RenderCommands& commands) {
+  const FrameInfo info{
+      .format = find_format("BGRx"), .extent = {1, 1}, .color_space = job.output.color_space};
+  if (!blank_) {
+    auto made = allocate_buffer(queue_->device(), linear_layout(*info.format, info.extent, 4),
+                                MemoryUsage::Device);
+    if (!made) return made.failure();
+    blank_ = std::move(*made);
   }
-  const FrameLayout& to = target->layout;
-  if (auto fitted = fit_scratch(batch.device(), to, target_scratch_); !fitted) return fitted;
-  if (auto passed = run_passes(batch, input, target_scratch_, conversion); !passed) return passed;
-  record_transfer(batch, target_scratch_, {0, 0, to.coded}, target);
-  return {};
+  const Layer nothing{blank_,
+                      info,
+                      {0, 0, info.extent},
+                      Field::Frame,
+                      {.method = Method::Nearest, .destination = RectF{}}};
+  FrameInfo output = job.output;
+  output.interlace_mode = InterlaceMode::Progressive;
+  if (auto planned = plan_steps_of(nothing, output, target, background_); !planned)
+    return planned.failure();
+  return prepare_layer(nothing, background_, target, role, commands);
+}
+
+Result<RenderCommands> JobRenderer::prepare(const Job& job, const GpuFramePtr& target) {
+  layers_.resize(job.layers.size());
+  std::vector<size_t> visible;
+  for (size_t i = 0; i < job.layers.size(); ++i) {
+    if (auto planned = plan_steps_of(job.layers[i], job.output, *target, layers_[i]); !planned)
+      return planned.failure();
+    if (is_visible(layers_[i].last_step())) visible.push_back(i);
+  }
+  if (visible.size() == 1 && layers_[visible[0]].steps.size() == 1) {
+    const Layer& only = job.layers[visible[0]];
+    if (is_plain_copy(only, layers_[visible[0]].last_step(), *target))
+      return RenderCommands{FrameCopy{only.frame, only.crop, target}};
+  }
+
+  const auto has_own_background = [&](const GpuFrame& frame) {
+    return visible.empty() || !draws_background(layers_[visible[0]].last_step(), frame);
+  };
+  const bool blends = visible.size() > (has_own_background(*target) ? 0 : 1);
+  GpuFramePtr drawn = target;
+  if (blends && !pass_can_blend(queue_->caps(), *target))
+    return fail(Fault::Unsupported, "layers need an image that can be blended into");
+  if (!pass_can_write(*target)) {
+    if (!target->allows(VK_IMAGE_USAGE_TRANSFER_DST_BIT))
+      return fail(Fault::Unsupported, "the target image can be neither rendered nor copied to");
+    if (auto fitted = fit_copy(queue_->device(), *target, writable_copy_); !fitted)
+      return fitted.failure();
+    drawn = writable_copy_;
+  }
+
+  RenderCommands commands;
+  Pass pass{drawn};
+  const DrawRole bottom{.is_alone = !blends, .background = job.background};
+  if (has_own_background(*drawn)) {
+    auto draw = prepare_background(job, *drawn, bottom, commands);
+    if (!draw) return draw.failure();
+    pass.draws.push_back(std::move(*draw));
+  }
+  for (const size_t i : visible) {
+    const DrawRole role = pass.draws.empty() ? bottom : DrawRole{.fills_target = false};
+    auto draw = prepare_layer(job.layers[i], layers_[i], *drawn, role, commands);
+    if (!draw) return draw.failure();
+    pass.draws.push_back(std::move(*draw));
+  }
+  commands.emplace_back(std::move(pass));
+  if (drawn != target)
+    commands.emplace_back(FrameCopy{drawn, {0, 0, target->layout.coded}, target});
+  return commands;
 }
 
 }  // namespace vkdmabuf

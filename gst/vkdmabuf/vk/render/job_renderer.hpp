@@ -1,38 +1,69 @@
-// Gets a picture from any surface into any other, in the fewest steps that their usages allow.
+// Turns a job into commands for a batch that its caller owns.
 #pragma once
 
+#include <variant>
+
+#include "vk/render/job.hpp"
 #include "vk/render/pass.hpp"
+#include "vk/render/transfer.hpp"
 
 namespace vkdmabuf {
 
-/// A transfer if the bytes are the same, else the pass, or a few for extreme scaling. An image that
-/// a shader cannot reach is transferred to or from a scratch buffer in the same batch.
+using RenderCommands = std::vector<std::variant<FrameCopy, Pass>>;
+
+/// Records what JobRenderer::prepare() returned. This compiles nothing and allocates no frame.
+Status record(Batch& batch, const RenderCommands& commands);
+
+/// Keeps the plans and the intermediate frames of one job for the next, which is usually alike. One
+/// thread at a time may use it.
 class JobRenderer {
  public:
-  /// Once in a batch. If the surfaces show other sizes than the treatment has, theirs count, and so
-  /// does the target's format.
-  Status record(Batch& batch, const Picture& source, const GpuFramePtr& target,
-                const ConversionPlan& conversion);
+  /// `name` is the element's, for the log.
+  explicit JobRenderer(QueuePtr queue, std::string name = {})
+      : queue_(std::move(queue)), name_(std::move(name)) {}
+
+  /// Returns the fewest commands that draw `job` into `target`. That is nearly always one pass, or
+  /// one transfer if the bytes stay the same. An extreme scaling takes more passes, and an image
+  /// that a shader cannot read or write is copied through a buffer.
+  ///
+  /// Call this before Batch::begin(). It can compile shaders, and an open batch holds up every
+  /// element on the queue.
+  Result<RenderCommands> prepare(const Job& job, const GpuFramePtr& target);
 
  private:
-  /// The last for each Field, as those alternate.
-  using Plans = std::array<std::shared_ptr<const DrawPlan>, 4>;
+  /// One draw of a layer. All but the last step of a layer shrink it into an intermediate frame.
   struct Step {
     ConversionPlan conversion;
-    GpuFramePtr output;  ///< Null for the last step, which writes the target.
-    Plans plans;
+    GpuFramePtr intermediate;
+    /// The latest plan for each Field, because the two fields of a stream alternate.
+    std::array<std::shared_ptr<const DrawPlan>, 4> plans;
   };
 
-  /// Plans the steps again if the treatment, or a size, is not the one of the last frame.
-  Status fit_steps(const DevicePtr& device, const ConversionPlan& conversion, Extent source,
-                   const FrameLayout& target);
-  Status run_passes(Batch& batch, Picture source, const GpuFramePtr& target,
-                    const ConversionPlan& conversion);
+  struct LayerState {
+    std::tuple<FrameInfo, FrameInfo, RenderParams, Extent, Extent> planned_for;
+    std::vector<Step> steps;
+    GpuFramePtr readable_copy;
+    VkPipeline logged_pipeline = VK_NULL_HANDLE;
 
-  GpuFramePtr source_scratch_;
-  GpuFramePtr target_scratch_;
-  std::tuple<FrameInfo, FrameInfo, RenderParams, Extent, Extent> steps_are_for_;
-  std::vector<Step> steps_;
+    [[nodiscard]] const ConversionPlan& last_step() const { return steps.back().conversion; }
+  };
+
+  Status plan_steps_of(const Layer& layer, const FrameInfo& output, const GpuFrame& target,
+                       LayerState& state);
+  Result<Draw> plan_step(Step& step, const Layer& layer, const GpuFrame& target,
+                         const DrawRole& role);
+  /// Adds the commands that must run before the layer's last step, and returns that step's draw.
+  Result<Draw> prepare_layer(Layer layer, LayerState& state, const GpuFrame& target,
+                             const DrawRole& role, RenderCommands& commands);
+  Result<Draw> prepare_background(const Job& job, const GpuFrame& target, const DrawRole& role,
+                                  RenderCommands& commands);
+
+  QueuePtr queue_;
+  std::string name_;
+  std::vector<LayerState> layers_;
+  LayerState background_;
+  GpuFramePtr blank_;
+  GpuFramePtr writable_copy_;
 };
 
 }  // namespace vkdmabuf

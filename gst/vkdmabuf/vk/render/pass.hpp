@@ -1,4 +1,4 @@
-// The one shader pass, between any two surfaces.
+// A pass is all the draws into one frame. For images, that is one render pass for each plane.
 #pragma once
 
 #include "vk/memory/batch.hpp"
@@ -6,10 +6,22 @@
 
 namespace vkdmabuf {
 
-bool pass_can_read(const GpuFrame& gpu_frame);
-bool pass_can_write(const GpuFrame& gpu_frame);
-/// The plan must be the one for these surfaces.
-Status record_pass(Batch& batch, const Picture& picture, const GpuFramePtr& target,
-                   const DrawPlan& plan);
+struct Draw {
+  GpuFramePtr source;
+  std::shared_ptr<const DrawPlan> plan;
+};
+
+struct Pass {
+  GpuFramePtr target;
+  std::vector<Draw> draws;  ///< The first one fills the target, and the others go over it.
+};
+
+bool pass_can_read(const GpuFrame& frame);
+bool pass_can_write(const GpuFrame& frame);
+/// Whether the GPU's blending of colour attachments gives the right result for this frame's images.
+/// That holds only where what lies below a layer is opaque.
+bool pass_can_blend(const Capabilities& caps, const GpuFrame& frame);
+
+Status record_pass(Batch& batch, const Pass& pass);
 
 }  // namespace vkdmabuf

@@ -12,9 +12,6 @@ namespace {
 constexpr uint32_t kFullscreen[] = {
 #include "fullscreen.spv.inc"
 };
-constexpr uint32_t kOverlayCode[] = {
-#include "overlay.spv.inc"
-};
 constexpr uint32_t kImageToImage[] = {
 #include "image_to_image.spv.inc"
 };
@@ -78,7 +75,6 @@ constexpr auto kConstantEntries = std::to_array<VkSpecializationMapEntry>({
 using Code = std::span<const uint32_t>;
 
 Code code_for(const PipelineKey& key) {
-  if (key.overlay) return kOverlayCode;
   // By Writer, and then by whether the source is in images.
   using Table = std::array<std::array<Code, 2>, 5>;
   constexpr Table kPlain{{{kBufferToImage, kImageToImage},
@@ -220,8 +216,10 @@ Result<UniquePipeline> Pipelines::compile_graphics(const VkPipelineShaderStageCr
   const VkPipelineMultisampleStateCreateInfo multisample{
       .sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
       .rasterizationSamples = VK_SAMPLE_COUNT_1_BIT};
+  // The constant is one more than the BlendMode. Over an opaque frame, Add is the same as Over.
+  const bool blends = key.constants.blend > static_cast<uint32_t>(BlendMode::Source) + 1;
   const VkPipelineColorBlendAttachmentState all_channels{
-      .blendEnable = key.overlay ? VK_TRUE : VK_FALSE,
+      .blendEnable = blends ? VK_TRUE : VK_FALSE,
       .srcColorBlendFactor = VK_BLEND_FACTOR_ONE,
       .dstColorBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA,
       .srcAlphaBlendFactor = VK_BLEND_FACTOR_ONE,

@@ -14,7 +14,6 @@ struct PipelineKey {
   bool reads_images = false;
   bool resamples = false;
   Writer writer = Writer::Image;
-  bool overlay = false;  ///< It blends overlay.frag over what Writer::Image has drawn.
   VkFormat attachment = VK_FORMAT_UNDEFINED;  ///< For Writer::Image.
   ShaderConstants constants;
 

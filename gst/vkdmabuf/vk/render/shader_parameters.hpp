@@ -55,17 +55,6 @@ struct PushConstants {
 };
 static_assert(sizeof(PushConstants) <= 128, "Vulkan promises no more");
 
-/// Those of overlay.frag.
-struct OverlayFrame {
-  FloatRows matrix{};
-  std::array<float, 2> scale{};
-  std::array<float, 2> shift{};
-  std::array<uint32_t, 2> size{};
-  uint32_t start = 0;
-  uint32_t pitch = 0;
-  float alpha = 1;
-};
-
 /// The start of the uniform buffer. It is written for each frame that has tails.
 struct TailUniforms {
   std::array<uint32_t, 4> starts{};
@@ -110,6 +99,9 @@ struct Uniforms {
   std::array<float, 3> tone{};
   float ceiling = 0;
   std::array<BlockUniforms, 2> blocks{};  ///< Of luma and of chroma.
+  std::array<float, 4> background{};
+  float alpha = 1;
+  std::array<float, 3> unused{};
 };
 
 inline constexpr size_t kUniformBytes = sizeof(TailUniforms) + sizeof(Uniforms);

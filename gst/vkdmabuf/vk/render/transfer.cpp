@@ -69,8 +69,8 @@ bool can_transfer(const GpuFrame& source, const GpuFrame& target) {
          has_whole_texel_rows(target);
 }
 
-void record_transfer(Batch& batch, const GpuFramePtr& source, const Rect& part,
-                     const GpuFramePtr& target) {
+void record_transfer(Batch& batch, const FrameCopy& copy) {
+  const auto& [source, part, target] = copy;
   const VkImageLayout from_layout = batch.use(source, kFrom);
   const VkImageLayout to_layout = batch.use(target, kTo);
   for (uint32_t plane = 0; plane < source->format().format_planes(); ++plane) {

@@ -126,11 +126,8 @@ std::optional<Reason> DmabufOutput::pass_reason(const InputBuffer& input,
   return {};
 }
 
-Result<OutputFrame> DmabufOutput::acquire(const InputBuffer& input,
-                                          const InputFrame& /*input_frame*/,
-                                          const ConversionPlan& conversion,
+Result<OutputFrame> DmabufOutput::acquire(const Job& /*job*/, const std::optional<Reason>& why_pass,
                                           const Interrupt& interrupt) {
-  const std::optional<Reason> why_pass = pass_reason(input, conversion);
   if (needs_packing()) {
     const std::string why = text("no pass can write {}{}", consumer_.request.drm_format.name(),
                                  consumer_.request.fixed_layout ? " in downstream's layout" : "");
@@ -246,8 +243,8 @@ bool DmabufOutput::wants_fence(const OutputFrame& output_frame) const {
                         output_frame.reservation ? Allocator::Us : Allocator::Consumer);
 }
 
-Status DmabufOutput::finish(const InputFrame& /*input_frame*/, const OutputFrame& output_frame,
-                            const Submission& submission, const Interrupt& interrupt) {
+Status DmabufOutput::finish(const OutputFrame& output_frame, const Submission& submission,
+                            const Interrupt& interrupt) {
   if (submission.sync_file) {
     kernel_takes_fences_ = std::ranges::all_of(output_frame.dmabufs, [&](const Dmabuf& dmabuf) {
       return static_cast<bool>(attach_write_fence(dmabuf.fd, submission.sync_file.get()));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "vk/memory/export_pool.hpp"
+#include "vk/render/writer.hpp"
 #include "vk/stream/output.hpp"
 #include "vk/stream/route.hpp"
 
@@ -49,13 +50,12 @@ class DmabufOutput final : public Output {
                                                   const ConversionPlan& conversion) const override;
   std::optional<OutputFrame> reuse_input(const InputBuffer& input,
                                          const InputFrame& input_frame) override;
-  Result<OutputFrame> acquire(const InputBuffer& input, const InputFrame& input_frame,
-                              const ConversionPlan& conversion,
+  Result<OutputFrame> acquire(const Job& job, const std::optional<Reason>& why_pass,
                               const Interrupt& interrupt) override;
   void publish(Batch& batch, const OutputFrame& output_frame) override;
   [[nodiscard]] bool wants_fence(const OutputFrame& output_frame) const override;
-  Status finish(const InputFrame& input_frame, const OutputFrame& output_frame,
-                const Submission& submission, const Interrupt& interrupt) override;
+  Status finish(const OutputFrame& output_frame, const Submission& submission,
+                const Interrupt& interrupt) override;
   [[nodiscard]] std::string failure_context(const InputBuffer& input) const override;
   void clear() override { cache_.clear(); }
   /// Drops the imports of dmabufs that their owner has freed. Any thread may call this.

@@ -1,6 +1,21 @@
 #include "vk/stream/image_output.hpp"
 
+#include "vk/render/writer.hpp"
+
 namespace vkdmabuf {
+namespace {
+
+/// Whether the job's writer needs a storage image. That usage can cost a driver its compression.
+bool wants_storage(const Quirks& quirks, const Job& job) {
+  if (job.layers.size() != 1) return false;
+  const Layer& layer = job.layers[0];
+  const auto conversion = plan_conversion(layer.info, job.output, layer.params);
+  return conversion && choose_writer(quirks, *conversion, layer.crop, layer.field,
+                                     {.images = true, .storage_image = true})
+                           .needs.storage_image;
+}
+
+}  // namespace
 
 void ImageOutput::configure(const UploadConfig& config, ConsumerPool consumer_pool) {
   consumer_pool_ = std::move(consumer_pool);
@@ -17,26 +32,23 @@ void ImageOutput::require_layout(VkImageLayout layout) {
 std::optional<OutputFrame> ImageOutput::reuse_input(const InputBuffer& input,
                                                     const InputFrame& input_frame) {
   if (input_frame.route != Route::Direct) return std::nullopt;
-  const GpuFramePtr& gpu_frame = input_frame.picture.gpu_frame;
-  return OutputFrame{gpu_frame, std::make_shared<Reservation>(queue_, gpu_frame, input.memory)};
+  const GpuFramePtr& gpu_frame = input_frame.gpu_frame;
+  return OutputFrame{.gpu_frame = gpu_frame,
+                     .reservation = std::make_shared<Reservation>(queue_, gpu_frame, input.memory),
+                     .producer_frames = input_frame.producer_frames};
 }
 
-Result<OutputFrame> ImageOutput::acquire(const InputBuffer& /*input*/,
-                                         const InputFrame& input_frame,
-                                         const ConversionPlan& conversion,
+Result<OutputFrame> ImageOutput::acquire(const Job& job, const std::optional<Reason>& /*why_pass*/,
                                          const Interrupt& /*interrupt*/) {
   if (consumer_pool_) {
     auto theirs = consumer_pool_();
     if (!theirs || theirs->gpu_frame) return theirs;
   }
   const auto gpu_frame = images_.take(nullptr, [&]() -> Result<GpuFramePtr> {
-    const Extent extent = conversion.target.extent;
+    const Extent extent = job.output.extent;
     const auto planes = own_image_planes(queue_->caps(), config_, extent);
     if (!planes) return planes.failure();
-    const WriterChoice choice =
-        choose_writer(queue_->caps().quirks, conversion, input_frame.picture.visible(),
-                      input_frame.picture.field, {.images = true, .storage_image = true});
-    OtherView view = choice.needs.storage_image ? OtherView::Word : OtherView::None;
+    OtherView view = wants_storage(queue_->caps().quirks, job) ? OtherView::Word : OtherView::None;
     if (config_.srgb_views) view = OtherView::Srgb;
     return allocate_images(queue_->device(), *config_.format, extent, *planes == Planes::Combined,
                            view);
@@ -56,12 +68,12 @@ void ImageOutput::publish(Batch& batch, const OutputFrame& output_frame) {
 // The stock elements let go of a frame only when the next one arrives and finds their work on it
 // finished. If downstream now holds all that the producer has, there is no other next one, so that
 // work, which is ahead of ours in the queue, must finish first.
-Status ImageOutput::finish(const InputFrame& input_frame, const OutputFrame& output_frame,
-                           const Submission& submission, const Interrupt& interrupt) {
-  if (input_frame.route != Route::Direct || returns_ == Returns::AtOnce) return {};
+Status ImageOutput::finish(const OutputFrame& output_frame, const Submission& submission,
+                           const Interrupt& interrupt) {
+  if (!output_frame.producer_frames || returns_ == Returns::AtOnce) return {};
   std::erase_if(shown_, [](const auto& shown) { return shown.expired(); });
   shown_.push_back(output_frame.reservation);
-  const bool starves = shown_.size() > 1 && shown_.size() >= input_frame.producer_frames;
+  const bool starves = shown_.size() > 1 && shown_.size() >= *output_frame.producer_frames;
   return starves ? queue_->wait(submission.timeline_value, interrupt) : Status();
 }
 

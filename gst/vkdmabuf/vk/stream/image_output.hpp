@@ -22,12 +22,11 @@ class ImageOutput final : public Output {
 
   std::optional<OutputFrame> reuse_input(const InputBuffer& input,
                                          const InputFrame& input_frame) override;
-  Result<OutputFrame> acquire(const InputBuffer& input, const InputFrame& input_frame,
-                              const ConversionPlan& conversion,
+  Result<OutputFrame> acquire(const Job& job, const std::optional<Reason>& why_pass,
                               const Interrupt& interrupt) override;
   void publish(Batch& batch, const OutputFrame& output_frame) override;
-  Status finish(const InputFrame& input_frame, const OutputFrame& output_frame,
-                const Submission& submission, const Interrupt& interrupt) override;
+  Status finish(const OutputFrame& output_frame, const Submission& submission,
+                const Interrupt& interrupt) override;
   [[nodiscard]] std::string failure_context(const InputBuffer& input) const override;
   void clear() override { images_.clear(); }
 

@@ -48,8 +48,7 @@ void MemoryInput::configure(const UploadConfig& config) {
   planned_.reset();
 }
 
-Status MemoryInput::wait_until_readable(const InputBuffer& input,
-                                        const ConversionPlan& /*conversion*/,
+Status MemoryInput::wait_until_readable(const InputBuffer& input, const FrameInfo& /*info*/,
                                         const Interrupt& interrupt) {
   if (auto valid = check_input(input); !valid) return valid;
   // The producer's fence is awaited here and not on the queue, where the wait could be neither
@@ -62,7 +61,9 @@ Status MemoryInput::wait_until_readable(const InputBuffer& input,
 
 Result<InputFrame> MemoryInput::acquire(const InputBuffer& input) {
   if (input.host_buffer) {
-    return InputFrame{{input.host_buffer, input.memory->frame.layout.visible, input.field},
+    return InputFrame{input.host_buffer,
+                      input.memory->frame.layout.visible,
+                      input.field,
                       Route::Buffer,
                       "image: the frame was written into a buffer from our pool",
                       input.memory->buffer};
@@ -75,18 +76,15 @@ Result<InputFrame> MemoryInput::acquire(const InputBuffer& input) {
   // A direct import holds only the cropped part of the frame.
   const FrameLayout& layout = input.memory->frame.layout;
   const Rect crop = import.route == Route::Direct ? (*gpu_frame)->layout.visible : layout.visible;
-  return InputFrame{{*gpu_frame, crop, input.field},
+  // After a copy on the CPU, the producer may reuse its memory at once.
+  const KeepAlive producer_buffer = import.route == Route::Cpu ? nullptr : input.memory->buffer;
+  return InputFrame{*gpu_frame,
+                    crop,
+                    input.field,
                     import.route,
                     reason_for(import, layout),
-                    input.memory->buffer,
+                    producer_buffer,
                     input.pool_size != 0 ? input.pool_size : cache_.size()};
-}
-
-void MemoryInput::release(Batch& batch, const InputFrame& input_frame) {
-  // The CPU's copy has left the producer's memory free.
-  if (input_frame.route == Route::Cpu) return;
-  batch.release(input_frame.picture.gpu_frame);
-  batch.keep(input_frame.keep_alive);
 }
 
 void MemoryInput::clear() {

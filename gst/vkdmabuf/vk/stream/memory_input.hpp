@@ -13,10 +13,9 @@ class MemoryInput final : public Input {
 
   void configure(const UploadConfig& config);
 
-  Status wait_until_readable(const InputBuffer& input, const ConversionPlan& conversion,
+  Status wait_until_readable(const InputBuffer& input, const FrameInfo& info,
                              const Interrupt& interrupt) override;
   Result<InputFrame> acquire(const InputBuffer& input) override;
-  void release(Batch& batch, const InputFrame& input_frame) override;
   void clear() override;
   /// Drops the imports of dmabufs that their owner has freed. Any thread may call this.
   void trim() { cache_.trim(); }

@@ -4,65 +4,79 @@
 
 namespace vkdmabuf {
 
-Result<OutputFrame> Stream::process(Input& source, const InputBuffer& input,
-                                    const ConversionPlan& conversion, const Interrupt& interrupt) {
-  auto output_frame = deliver(source, input, conversion, interrupt);
-  if (!output_frame) return output_frame.failure().within(output_.failure_context(input));
-  if (!input.repeats) context_.statistics.count_frame(output_frame->route, output_frame->reason);
+Result<OutputFrame> Stream::render(const Job& job, std::span<const InputFrame> inputs,
+                                   const std::optional<Reason>& why_pass,
+                                   const Interrupt& interrupt) {
+  if (auto room = throttle_.wait_for_room(*context_.queue, interrupt); !room) return room.failure();
+  auto output_frame = output_.acquire(job, why_pass, interrupt);
+  if (!output_frame) return output_frame;
+  const auto commands = renderer_.prepare(job, output_frame->gpu_frame);
+  if (!commands) return commands.failure();
+  if (auto done = submit(*commands, inputs, *output_frame, interrupt); !done) return done.failure();
+  for (const InputFrame& input_frame : inputs) {
+    output_frame->route = std::max(input_frame.route, output_frame->route);
+    append_item(output_frame->reason, input_frame.reason, "; ");
+  }
   return output_frame;
 }
 
-Result<OutputFrame> Stream::deliver(Input& source, const InputBuffer& input,
-                                    const ConversionPlan& conversion, const Interrupt& interrupt) {
-  if (auto ready = source.wait_until_readable(input, conversion, interrupt); !ready)
-    return ready.failure();
-  const bool unchanged = !conversion.why_pass;
-  if (unchanged && output_.passes_through(input)) return OutputFrame{.route = Route::Passthrough};
+Result<OutputFrame> Stream::process(Input& input, const InputBuffer& buffer,
+                                    const ConversionPlan& conversion, const Interrupt& interrupt,
+                                    std::span<const Layer> overlays) {
+  auto output_frame = convert(input, buffer, conversion, interrupt, overlays);
+  if (!output_frame) return output_frame.failure().within(output_.failure_context(buffer));
+  if (!buffer.repeats) context_.statistics.count_frame(output_frame->route, output_frame->reason);
+  return output_frame;
+}
 
+Result<OutputFrame> Stream::convert(Input& input, const InputBuffer& buffer,
+                                    const ConversionPlan& conversion, const Interrupt& interrupt,
+                                    std::span<const Layer> overlays) {
+  if (auto ready = input.wait_until_readable(buffer, conversion.source, interrupt); !ready)
+    return ready.failure();
+  const bool unchanged = !conversion.why_pass && overlays.empty();
+  if (unchanged && output_.passes_through(buffer)) return OutputFrame{.route = Route::Passthrough};
+
+  // Waiting before the input acquires its frame also bounds the number of staging buffers.
   if (auto room = throttle_.wait_for_room(*context_.queue, interrupt); !room) return room.failure();
-  auto input_frame = source.acquire(input);
+  const auto input_frame = input.acquire(buffer);
   if (!input_frame) {
     Failure failure{input_frame.failure().fault,
-                    output_.pass_reason(input, conversion).value_or("")};
+                    output_.pass_reason(buffer, conversion).value_or("")};
     append_item(failure.reason, input_frame.failure().reason, "; ");
     return failure;
   }
-  input_frame->picture.overlays = input.overlays;
-  std::optional<OutputFrame> reused =
-      unchanged ? output_.reuse_input(input, *input_frame) : std::nullopt;
-  auto output_frame = reused ? Result<OutputFrame>(std::move(*reused))
-                             : output_.acquire(input, *input_frame, conversion, interrupt);
-  if (!output_frame) return output_frame;
+  if (auto reused = unchanged ? output_.reuse_input(buffer, *input_frame) : std::nullopt) {
+    if (auto done = submit({}, {}, *reused, interrupt); !done) return done.failure();
+    reused->reason = input_frame->reason;
+    return std::move(*reused);
+  }
 
-  const auto submitted =
-      submit(source, *input_frame, *output_frame, reused ? nullptr : &conversion);
-  if (!submitted) return submitted.failure();
-  throttle_.count(submitted->timeline_value);
-  if (auto done = output_.finish(*input_frame, *output_frame, *submitted, interrupt); !done)
-    return done.failure();
-
-  output_frame->route = std::max(input_frame->route, output_frame->route);
-  append_item(output_frame->reason, input_frame->reason, "; ");
-  return output_frame;
+  Job job{conversion.target, {input_frame->layer(conversion.source, conversion.params)}};
+  job.layers.insert(job.layers.end(), overlays.begin(), overlays.end());
+  return render(job, {&*input_frame, 1}, output_.pass_reason(buffer, conversion), interrupt);
 }
 
-Result<Submission> Stream::submit(Input& source, const InputFrame& input_frame,
-                                  const OutputFrame& output_frame, const ConversionPlan* pass) {
+Status Stream::submit(const RenderCommands& commands, std::span<const InputFrame> inputs,
+                      const OutputFrame& output_frame, const Interrupt& interrupt) {
   auto batch = Batch::begin(*context_.queue);
   if (!batch) return batch.failure();
-  if (pass != nullptr) {
-    const Status recorded =
-        renderer_.record(*batch, input_frame.picture, output_frame.gpu_frame, *pass);
-    if (!recorded) return recorded.failure();
-    source.release(*batch, input_frame);
+  if (auto recorded = record(*batch, commands); !recorded) return recorded;
+  for (const InputFrame& input_frame : inputs) {
+    if (!input_frame.producer_buffer) continue;
+    batch->release(input_frame.gpu_frame);
+    batch->keep(input_frame.producer_buffer);
   }
   output_.publish(*batch, output_frame);
-  return batch->submit(output_.wants_fence(output_frame));
+  const auto submission = batch->submit(output_.wants_fence(output_frame));
+  if (!submission) return submission.failure();
+  throttle_.count(submission->timeline_value);
+  return output_.finish(output_frame, *submission, interrupt);
 }
 
 Status Stream::drain(const Interrupt& interrupt) {
   output_.clear();
-  renderer_ = {};
+  renderer_ = JobRenderer(context_.queue, context_.name);
   return context_.queue->drain(interrupt);
 }
 

@@ -1,10 +1,8 @@
-// Takes frames from a source to a target: untouched if it can, else by one pass.
+// Runs jobs into one output, each in a single submission.
 #pragma once
 
 #include "vk/render/job_renderer.hpp"
-#include "vk/stream/input.hpp"
 #include "vk/stream/output.hpp"
-#include "vk/stream/statistics.hpp"
 
 namespace vkdmabuf {
 
@@ -16,22 +14,33 @@ class Stream {
   Stream& operator=(const Stream&) = delete;
   ~Stream() { static_cast<void>(drain(kUninterrupted)); }
 
-  Result<OutputFrame> process(Input& source, const InputBuffer& input,
-                              const ConversionPlan& conversion, const Interrupt& interrupt);
-  /// Frees what the output has cached, and waits until the producer has the buffers that no one
-  /// else holds.
+  /// Draws any job into a frame of the output. `inputs` are the frames of its layers that came from
+  /// an Input, which this gives back to their producers. The result has the costliest of the
+  /// routes.
+  Result<OutputFrame> render(const Job& job, std::span<const InputFrame> inputs,
+                             const std::optional<Reason>& why_pass, const Interrupt& interrupt);
+
+  /// Does all the work of an element with one sink pad, and counts the frame in the statistics. The
+  /// job is the converted frame with `overlays` above it. If that changes nothing, and the output
+  /// can take the frame as it is, no pixel is touched.
+  Result<OutputFrame> process(Input& input, const InputBuffer& buffer,
+                              const ConversionPlan& conversion, const Interrupt& interrupt,
+                              std::span<const Layer> overlays = {});
+
+  /// Frees what the output has cached, and waits until the GPU no longer holds any producer's
+  /// buffer.
   Status drain(const Interrupt& interrupt);
 
  private:
-  Result<OutputFrame> deliver(Input& source, const InputBuffer& input,
-                              const ConversionPlan& conversion, const Interrupt& interrupt);
-  /// The frame's one submission. With no `pass`, it only hands the surface over.
-  Result<Submission> submit(Input& source, const InputFrame& input_frame,
-                            const OutputFrame& output_frame, const ConversionPlan* pass);
+  Result<OutputFrame> convert(Input& input, const InputBuffer& buffer,
+                              const ConversionPlan& conversion, const Interrupt& interrupt,
+                              std::span<const Layer> overlays);
+  Status submit(const RenderCommands& commands, std::span<const InputFrame> inputs,
+                const OutputFrame& output_frame, const Interrupt& interrupt);
 
   StreamContext context_;
   Output& output_;
-  JobRenderer renderer_;
+  JobRenderer renderer_{context_.queue, context_.name};
   Throttle throttle_;
 };
 

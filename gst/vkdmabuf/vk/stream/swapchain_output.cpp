@@ -69,9 +69,8 @@ void SwapchainOutput::describe_hdr(const std::optional<VkHdrMetadataEXT>& metada
   hdr_is_sent_ = false;
 }
 
-Result<OutputFrame> SwapchainOutput::acquire(const InputBuffer& /*input*/,
-                                             const InputFrame& /*input_frame*/,
-                                             const ConversionPlan& /*conversion*/,
+Result<OutputFrame> SwapchainOutput::acquire(const Job& /*job*/,
+                                             const std::optional<Reason>& /*why_pass*/,
                                              const Interrupt& /*interrupt*/) {
   return OutputFrame{.gpu_frame = swapchain_->image(), .route = Route::Image};
 }
@@ -82,8 +81,7 @@ void SwapchainOutput::publish(Batch& batch, const OutputFrame& output_frame) {
   batch.signal(swapchain_->filled());
 }
 
-Status SwapchainOutput::finish(const InputFrame& /*input_frame*/,
-                               const OutputFrame& /*output_frame*/, const Submission& submission,
+Status SwapchainOutput::finish(const OutputFrame& /*output_frame*/, const Submission& submission,
                                const Interrupt& /*interrupt*/) {
   previous_ = submission.timeline_value;
   if (swapchain_->choice().is_hdr10() && hdr_ && !std::exchange(hdr_is_sent_, true))

@@ -34,18 +34,12 @@ class SwapchainOutput final : public Output {
   /// Whether the latest frame came too late for its swapchain, and should be sent again.
   [[nodiscard]] bool missed() const { return status_ != SwapchainStatus::Ready; }
 
-  std::optional<OutputFrame> reuse_input(const InputBuffer& /*input*/,
-                                         const InputFrame& /*input_frame*/) override {
-    return std::nullopt;
-  }
-  Result<OutputFrame> acquire(const InputBuffer& input, const InputFrame& input_frame,
-                              const ConversionPlan& conversion,
+  Result<OutputFrame> acquire(const Job& job, const std::optional<Reason>& why_pass,
                               const Interrupt& interrupt) override;
   void publish(Batch& batch, const OutputFrame& output_frame) override;
-  Status finish(const InputFrame& input_frame, const OutputFrame& output_frame,
-                const Submission& submission, const Interrupt& interrupt) override;
+  Status finish(const OutputFrame& output_frame, const Submission& submission,
+                const Interrupt& interrupt) override;
   [[nodiscard]] std::string failure_context(const InputBuffer& input) const override;
-  void clear() override {}
 
  private:
   void forget(SwapchainStatus state);

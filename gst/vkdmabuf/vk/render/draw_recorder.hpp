@@ -1,0 +1,46 @@
+// Binds the frames of one draw to its pipelines, and records its vkCmdDraw or vkCmdDispatch calls.
+#pragma once
+
+#include "vk/render/draw_arena.hpp"
+#include "vk/render/draw_plan.hpp"
+
+namespace vkdmabuf {
+
+class DrawRecorder {
+ public:
+  /// All four must outlive the recorder.
+  DrawRecorder(Batch& batch, const GpuFrame& source, const GpuFrame& target, const DrawPlan& plan)
+      : batch_(batch), source_(source), target_(target), plan_(plan), push_(plan.push) {}
+
+  /// Call this first. `layout` is the one that the source's images are in.
+  Status prepare(VkImageLayout layout);
+  /// Records Writer::Image for one plane, inside that plane's render pass.
+  Status draw(uint32_t plane, Extent framebuffer);
+  /// Records any other writer, for all planes.
+  Status dispatch();
+
+ private:
+  Status describe_source(VkImageLayout layout);
+  Status stage_tails();
+  Status describe_alpha_plane();
+  /// Returns the samples of a plane that the draw writes, out of all those in `whole`.
+  [[nodiscard]] Rect written_samples(uint32_t plane, Extent whole) const;
+  Status dispatch_plane(uint32_t plane);
+  Status dispatch_planes();
+  Status dispatch_scaled();
+  Status dispatch_blocks();
+  Status bind_all_planes(uint32_t pipeline);
+  Status bind(uint32_t pipeline, const VkDescriptorImageInfo* target_image,
+              const VkDescriptorBufferInfo* target_buffer);
+
+  Batch& batch_;
+  const GpuFrame& source_;
+  const GpuFrame& target_;
+  const DrawPlan& plan_;
+  PushConstants push_;
+  UniformRange uniforms_;
+  std::array<VkDescriptorImageInfo, kMaxFormatPlanes> images_{};
+  std::array<VkDescriptorBufferInfo, kMaxFormatPlanes> buffers_{};
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,27 @@
+// The unit of work for the GPU: a list of layers, drawn in order over a background into one frame.
+#pragma once
+
+#include "video/conversion_plan.hpp"
+#include "vk/memory/gpu_frame.hpp"
+
+namespace vkdmabuf {
+
+struct Layer {
+  GpuFramePtr frame;
+  FrameInfo info;  ///< What the frame's samples mean. The size in it gives way to that of `crop`.
+  Rect crop;       ///< The part of the frame that is shown.
+  Field field = Field::Frame;
+  RenderParams params;  ///< Where the layer goes in the output, and how it is scaled and blended.
+};
+
+/// R', G', B' and straight alpha in the output's colour space, each from 0 to 1.
+using Rgba = std::array<double, 4>;
+
+struct Job {
+  /// What the output's samples mean. Its size and format give way to those of the target frame.
+  FrameInfo output;
+  std::vector<Layer> layers;  ///< The first one is at the bottom.
+  Rgba background{0, 0, 0, 1};
+};
+
+}  // namespace vkdmabuf
