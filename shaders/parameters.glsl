@@ -17,14 +17,20 @@ const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
 
 layout(push_constant) uniform PushConstants {
   vec4 matrix[3];
-  uvec4 source_offsets;  // Bytes, per plane. For images, the floats 1/width and 1/height of luma, then of chroma.
-  uvec4 source_pitches;  // Bytes in a buffer; an image's width in texels.
-  ivec2 origin;          // The visible part of the source.
+  // For buffers, each plane's offset in bytes. For images, the floats 1/width and 1/height of luma,
+  // and then of chroma.
+  uvec4 source_offsets;
+  uvec4 source_pitches;  // Each plane's pitch in bytes, or the width of its image in texels.
+  ivec2 origin;          // The corner and the size of the crop.
   ivec2 size;
   uvec2 source_tile_rows;
-  uvec2 target_pitches;  // Words: of the one plane or of luma, then of chroma.
-  uvec3 target_offsets;  // Words: of the one plane, or of those that hold Y, Cb and Cr.
-  uint target_extent;    // 16 bits each: words and rows of the one plane, or pixels.
+  // The next three describe a target buffer, in words. For write_buffer.comp they are the plane's
+  // pitch, its offset followed by the first block to write, and the word and row at which to stop.
+  // For the other shaders they are the pitches of luma and chroma, the offsets of Y, Cb and Cr, and
+  // the size in pixels.
+  uvec2 target_pitches;
+  uvec3 target_offsets;
+  uint target_extent;  // This holds two values of 16 bits.
 } push;
 
 uvec2 target_extent() { return uvec2(push.target_extent & 0xffff, push.target_extent >> 16); }

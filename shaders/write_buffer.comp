@@ -1,27 +1,54 @@
 // Packs one plane of the target into a linear buffer. An invocation writes the smallest block of
-// whole words that holds whole samples, so no two invocations share a word.
+// whole words that holds whole samples, so no two invocations share a word. For a layer above the
+// first, it loads those words and blends the layer into them.
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #include "convert.glsl"
 
 layout(local_size_x = 16, local_size_y = 4) in;
-layout(binding = 6) restrict writeonly buffer Target { uint target_words[]; };
+layout(binding = 6) restrict buffer Target { uint target_words[]; };
 
-const uint MAX_BLOCK_WORDS = 5;  // Sixteen 10-bit samples.
+const uint MAX_BLOCK_WORDS = 5;  // That holds sixteen 10-bit samples.
+// This is never indexed by a variable, which would take it out of the registers.
 uint words[MAX_BLOCK_WORDS];
 
-// `words` is never indexed by a variable, which would take it out of the registers.
 void put(uint component, uint index, float value) {
   uint bit = index * of(TARGET_STEPS, component) + of(TARGET_FIRSTS, component);
-  uint bits = of(TARGET_BITS, component), shift = bit % 32;
+  uint bits = of(TARGET_BITS, component), shift = bit % 32, mask = largest(bits);
   uint code = encode(component, value);
   [[unroll]] for (uint w = 0; w < BLOCK_WORDS; ++w) {
-    if (w == bit / 32) words[w] = (words[w] & ~(largest(bits) << shift)) | (code << shift);
-    if (w == bit / 32 + 1 && shift + bits > 32) words[w] |= code >> (32 - shift);
+    if (w == bit / 32) words[w] = (words[w] & ~(mask << shift)) | (code << shift);
+    if (w == bit / 32 + 1 && shift + bits > 32) words[w] = (words[w] & ~(mask >> (32 - shift))) | (code >> (32 - shift));
   }
 }
 
-// Puts the block's samples of those components in this plane that are, or are not, subsampled.
+#ifdef RESAMPLE
+float get(uint component, uint index) {
+  uint bit = index * of(TARGET_STEPS, component) + of(TARGET_FIRSTS, component);
+  uint bits = of(TARGET_BITS, component), shift = bit % 32, code = 0;
+  [[unroll]] for (uint w = 0; w < BLOCK_WORDS; ++w) {
+    if (w == bit / 32) code |= words[w] >> shift;
+    if (w == bit / 32 + 1 && shift + bits > 32) code |= words[w] << (32 - shift);
+  }
+  code &= largest(bits);
+  return float(int(TARGET_ENCODING == BIG_ENDIAN ? swap_bytes(code) : code)) * (1.0 / float(largest(bits)));
+}
+
+// Blends the layer into sample `index` of the block. Both have straight alpha.
+vec4 blend(vec4 layer, uint index, bool subsampled) {
+  layer = clamp(layer, 0.0, 1.0);
+  layer.a *= uniforms.alpha;
+  if (BLEND == BLEND_SOURCE) return layer;
+  vec4 below = vec4(0.0, 0.0, 0.0, 1.0);
+  [[unroll]] for (uint c = 0; c < 4; ++c) {
+    if (in_plane(c) && is_subsampled(c) == subsampled) below[c] = get(c, index);
+  }
+  float alpha = mix(below.a, 1.0, layer.a);
+  return vec4(mix(below.rgb, layer.rgb, layer.a / max(alpha, 1e-9)), BLEND == BLEND_ADD ? below.a + layer.a : alpha);
+}
+#endif
+
+// Puts either the subsampled components of this plane into the block, or the others.
 void put_samples(ivec2 block, bool subsampled) {
   uint count = 0;
   [[unroll]] for (uint c = 0; c < 4; ++c) {
@@ -35,6 +62,12 @@ void put_samples(ivec2 block, bool subsampled) {
   for (uint i = 0; i < count; ++i) {
     ivec2 at = ivec2(uint(block.x) * count + i, block.y);
     vec4 value = target_sample(subsampled, at);
+#ifdef RESAMPLE
+    if (BLEND != FILLS_TARGET) {
+      if (in_border(subsampled, at)) continue;
+      value = blend(value, i, subsampled);
+    }
+#endif
     [[unroll]] for (uint c = 0; c < 4; ++c) {
       if (in_plane(c) && is_subsampled(c) == subsampled) put(c, i, dithered(c, value[c], at));
     }
@@ -43,14 +76,18 @@ void put_samples(ivec2 block, bool subsampled) {
 
 void main() {
   uvec2 block = gl_GlobalInvocationID.xy;
+  if (BLEND != FILLS_TARGET) block += push.target_offsets.yz;
   uint first = block.x * BLOCK_WORDS;
   if (first >= target_extent().x || block.y >= target_extent().y) return;
+  uint row = push.target_offsets[0] + block.y * push.target_pitches[0];
 
-  [[unroll]] for (uint i = 0; i < MAX_BLOCK_WORDS; ++i) words[i] = PADDING;
+  [[unroll]] for (uint i = 0; i < MAX_BLOCK_WORDS; ++i) {
+    words[i] = PADDING;
+    if (BLEND != FILLS_TARGET && i < BLOCK_WORDS && first + i < target_extent().x) words[i] = target_words[row + first + i];
+  }
   put_samples(ivec2(block), false);
   put_samples(ivec2(block), true);
 
-  uint row = push.target_offsets[0] + block.y * push.target_pitches[0];
   [[unroll]] for (uint i = 0; i < BLOCK_WORDS; ++i) {
     if (i == 0 || first + i < target_extent().x) target_words[row + first + i] = words[i];
   }

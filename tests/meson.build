@@ -19,6 +19,7 @@ device_program = {
   'override_options': quick_compile,
 }
 subdir('pipeline')
+subdir('job')
 
 common_env = {
   'GST_PLUGIN_PATH': plugin_dir,
@@ -32,6 +33,7 @@ common = {'protocol': 'gtest', 'timeout': 1200, 'depends': [plugin, fake_udmabuf
 
 if not get_option('software-tiers')
   test('pipeline', pipeline_tests, suite: 'pipeline', env: common_env, kwargs: common)
+  test('job', job_tests, suite: 'pipeline', env: common_env, kwargs: common)
   subdir_done()
 endif
 
@@ -61,6 +63,7 @@ foreach suite, filter : {'pipeline': '-Table/*', 'formats': 'Table/*'}
     )
   endforeach
 endforeach
+test('job', job_tests, suite: 'pipeline', env: stable_env, kwargs: common)
 
 bash = find_program('bash')
 test(

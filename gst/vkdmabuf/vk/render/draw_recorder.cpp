@@ -154,15 +154,27 @@ Status DrawRecorder::dispatch() {
 Status DrawRecorder::dispatch_plane(uint32_t plane) {
   const Format& format = target_.format();
   const Extent size = target_.layout.coded;
-  const uint32_t words = divide_up(format.row_bytes(plane, size.width), 4);
-  const uint32_t rows = format.rows(plane, size.height);
-  const VkDescriptorBufferInfo range = plane_range(target_, plane, push_.target_offsets[0]);
-  push_.target_offsets[0] /= 4;
+  const uint32_t component = first_component(format, plane);
+  const uint32_t words_per_block = block_words(format, plane);
+  const uint32_t samples_per_block = words_per_block * 32 / format.components[component].step;
+  const Extent step = format.pixels_per_sample(component);
+  const auto [x, y, samples] =
+      written_samples(plane, {divide_up(size.width, step.width), format.rows(plane, size.height)});
+  const uint32_t first_block = x / samples_per_block;
+  // The last block of a row can be short, and in packed 4:2:2 it can end with half a pair of
+  // pixels.
+  const uint32_t end_block = divide_up(x + samples.width, samples_per_block);
+  const uint32_t end_word =
+      std::min(end_block * words_per_block, divide_up(format.row_bytes(plane, size.width), 4));
+
+  uint32_t start = 0;
+  const VkDescriptorBufferInfo range = plane_range(target_, plane, start);
+  push_.target_offsets = {start / 4, first_block, y};
   push_.target_pitches[0] = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
-  push_.target_extent = in_one_word({words, rows});
+  push_.target_extent = in_one_word({end_word, y + samples.height});
   if (auto bound = bind(plane, nullptr, &range); !bound) return bound;
-  vkCmdDispatch(batch_.commands(), divide_up(words, block_words(format, plane) * kWorkgroupSize[0]),
-                divide_up(rows, kWorkgroupSize[1]), 1);
+  vkCmdDispatch(batch_.commands(), divide_up(end_block - first_block, kWorkgroupSize[0]),
+                divide_up(samples.height, kWorkgroupSize[1]), 1);
   return {};
 }
 

@@ -15,7 +15,7 @@ Status fit_copy(const DevicePtr& device, const GpuFrame& image, GpuFramePtr& cop
   FrameLayout layout = linear_layout(image.format(), image.layout.coded, 4);
   layout.visible = image.layout.visible;
   if (copy && copy->layout == layout) return {};
-  VKDMABUF_LOG(Info, "", "a shader cannot reach the {} image, so it is copied through a buffer",
+  VKDMABUF_LOG(Info, "", "the {} image is copied through a buffer, because the draw cannot use it",
                layout.describe());
   auto made = allocate_buffer(device, layout, MemoryUsage::Device);
   if (!made) return made.failure();
@@ -182,6 +182,19 @@ Result<Draw> JobRenderer::prepare_background(const Job& job, const GpuFrame& tar
   return prepare_layer(nothing, background_, target, role, commands);
 }
 
+bool JobRenderer::blends_over_alpha(const Job& job, std::span<const size_t> visible) const {
+  bool is_opaque = job.background[3] == 1;
+  for (const size_t i : visible) {
+    const ConversionPlan& layer = layers_[i].last_step();
+    if (!layer.target.format->has_alpha()) return false;
+    if (layer.params.blend != BlendMode::Source && !is_opaque) return true;
+    if (layer.params.blend != BlendMode::Source) continue;
+    is_opaque = (is_opaque || !layer.placement.has_borders()) && layer.params.alpha == 1 &&
+                !layer.source.format->has_alpha();
+  }
+  return false;
+}
+
 Result<RenderCommands> JobRenderer::prepare(const Job& job, const GpuFramePtr& target) {
   layers_.resize(job.layers.size());
   std::vector<size_t> visible;
@@ -196,14 +209,20 @@ Result<RenderCommands> JobRenderer::prepare(const Job& job, const GpuFramePtr& t
       return RenderCommands{FrameCopy{only.frame, only.crop, target}};
   }
 
-  const auto has_own_background = [&](const GpuFrame& frame) {
+  const auto needs_background = [&](const GpuFrame& frame) {
     return visible.empty() || !draws_background(layers_[visible[0]].last_step(), frame);
   };
-  const bool blends = visible.size() > (has_own_background(*target) ? 0 : 1);
+  const bool blends = visible.size() > (needs_background(*target) ? 0 : 1);
+  const bool over_alpha = blends_over_alpha(job, visible);
+  const Format& format = target->format();
+  if (over_alpha && (format.format_planes() > 1 || format.encoding == Encoding::HalfFloat))
+    return fail(Fault::Unsupported, "layers can be blended into {} only over opaque pixels",
+                format.name());
+  // What the GPU's own blending cannot do, a compute shader does in a buffer.
+  const bool needs_buffer =
+      blends && !target->images.empty() && (over_alpha || !pass_can_blend(queue_->caps(), *target));
   GpuFramePtr drawn = target;
-  if (blends && !pass_can_blend(queue_->caps(), *target))
-    return fail(Fault::Unsupported, "layers need an image that can be blended into");
-  if (!pass_can_write(*target)) {
+  if (needs_buffer || !pass_can_write(*target)) {
     if (!target->allows(VK_IMAGE_USAGE_TRANSFER_DST_BIT))
       return fail(Fault::Unsupported, "the target image can be neither rendered nor copied to");
     if (auto fitted = fit_copy(queue_->device(), *target, writable_copy_); !fitted)
@@ -214,7 +233,7 @@ Result<RenderCommands> JobRenderer::prepare(const Job& job, const GpuFramePtr& t
   RenderCommands commands;
   Pass pass{drawn};
   const DrawRole bottom{.is_alone = !blends, .background = job.background};
-  if (has_own_background(*drawn)) {
+  if (needs_background(*drawn)) {
     auto draw = prepare_background(job, *drawn, bottom, commands);
     if (!draw) return draw.failure();
     pass.draws.push_back(std::move(*draw));

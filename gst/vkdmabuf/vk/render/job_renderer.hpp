@@ -24,7 +24,7 @@ class JobRenderer {
 
   /// Returns the fewest commands that draw `job` into `target`. That is nearly always one pass, or
   /// one transfer if the bytes stay the same. An extreme scaling takes more passes, and an image
-  /// that a shader cannot read or write is copied through a buffer.
+  /// that a shader cannot read, write or blend into is copied through a buffer.
   ///
   /// Call this before Batch::begin(). It can compile shaders, and an open batch holds up every
   /// element on the queue.
@@ -57,6 +57,8 @@ class JobRenderer {
                              const DrawRole& role, RenderCommands& commands);
   Result<Draw> prepare_background(const Job& job, const GpuFrame& target, const DrawRole& role,
                                   RenderCommands& commands);
+  /// Whether any of the `visible` layers is blended over pixels that may not be opaque.
+  [[nodiscard]] bool blends_over_alpha(const Job& job, std::span<const size_t> visible) const;
 
   QueuePtr queue_;
   std::string name_;

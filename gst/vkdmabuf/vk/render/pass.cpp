@@ -17,6 +17,8 @@ constexpr Usage kRender{
     VK_ACCESS_COLOR_ATTACHMENT_READ_BIT | VK_ACCESS_COLOR_ATTACHMENT_WRITE_BIT, true};
 constexpr Usage kStore{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT,
                        VK_ACCESS_SHADER_WRITE_BIT, true};
+constexpr Usage kLoadAndStore{kStore.layout, kStore.stages,
+                              kStore.access | VK_ACCESS_SHADER_READ_BIT};
 
 /// Whether each plane can have a view in the format that the shaders expect.
 bool has_plane_views(const GpuFrame& gpu_frame) {
@@ -117,8 +119,11 @@ Status record_pass(Batch& batch, const Pass& pass) {
   }
 
   if (pass.draws[0].plan->writer != Writer::Image) {
-    batch.use(pass.target, kStore);
-    return draws[0].dispatch();
+    for (DrawRecorder& draw : draws) {
+      batch.use(pass.target, &draw == draws.data() ? kStore : kLoadAndStore);
+      if (auto dispatched = draw.dispatch(); !dispatched) return dispatched;
+    }
+    return {};
   }
   batch.use(pass.target, kRender);
   for (uint32_t plane = 0; plane < target.format().format_planes(); ++plane) {
