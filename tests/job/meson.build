@@ -1,6 +1,7 @@
 # No element draws more than one picture yet, so these tests link the core library itself.
 job_tests = executable(
   'job-tests',
+  'batches.cpp',
   'layers.cpp',
   'mixer.cpp',
   'reference_scene.cpp',

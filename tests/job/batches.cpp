@@ -1,0 +1,74 @@
+// What a job leaves to the other users of its queue and of its batch.
+#include <dlfcn.h>
+
+#include <future>
+
+#include "scene.hpp"
+#include "vk/render/job_renderer.hpp"
+
+namespace test {
+namespace {
+
+/// While this is set, the compilation of a graphics pipeline does not return.
+std::atomic<bool> compiler_is_held = false;
+std::atomic<bool> compiler_is_waiting = false;
+
+TEST(Compilation, HoldsUpNoOtherStreamOnTheQueue) {
+  const auto queue = open_queue();
+  const Scene scene{{{noise("NV12", 64, 32), {0, 0, 64, 32}, {0, 0, 64, 32}, BlendMode::Source}}};
+  Mixer running(queue, blank(kind_named("XR24"), 64, 32));
+  Mixer starting(queue, blank(kind_named("XR30"), 64, 32));
+  ASSERT_NE(running.draw(scene).width, 0) << running.error;
+
+  compiler_is_held = true;
+  auto first = std::async(std::launch::async, [&] { return starting.draw(scene); });
+  EXPECT_TRUE(eventually([] { return compiler_is_waiting.load(); }));
+  auto next = std::async(std::launch::async, [&] { return running.draw(scene); });
+  EXPECT_TRUE(eventually(
+      [&] { return next.wait_for(std::chrono::seconds(0)) == std::future_status::ready; }));
+  compiler_is_held = false;
+  EXPECT_NE(first.get().width, 0) << starting.error;
+  EXPECT_NE(next.get().width, 0) << running.error;
+}
+
+TEST(Batch, TakesSeveralJobsThatEachKeepTheirUniforms) {
+  using namespace vkdmabuf;
+  const auto queue = open_queue();
+  const FrameInfo info{find_format("RGBA"), {4, 4}};
+  JobRenderer renderer(queue);
+  std::vector<GpuFramePtr> targets;
+  std::vector<RenderCommands> jobs;
+  // That is more than one descriptor pool and more than one uniform buffer can hold.
+  for (int red = 0; red < 70; ++red) {
+    targets.push_back(*allocate_buffer(queue->device(), linear_layout(*info.format, info.extent, 4),
+                                       MemoryUsage::HostReads));
+    const auto commands = renderer.prepare({info, {}, {red / 255.0, 0, 0, 1}}, targets.back());
+    ASSERT_TRUE(commands) << commands.failure().reason;
+    jobs.push_back(*commands);
+  }
+  auto batch = vkdmabuf::Batch::begin(*queue);
+  ASSERT_TRUE(batch);
+  for (const RenderCommands& commands : jobs) ASSERT_TRUE(record(*batch, commands));
+  for (const GpuFramePtr& target : targets) batch->use(target, kHostRead);
+  const auto submitted = batch->submit();
+  ASSERT_TRUE(submitted && queue->wait(submitted->timeline_value, kUninterrupted));
+  for (size_t red = 0; red < targets.size(); ++red)
+    EXPECT_EQ(targets[red]->buffers[0].mapped[0], red);
+}
+
+}  // namespace
+}  // namespace test
+
+extern "C" VkResult vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache pipelineCache,
+                                              uint32_t createInfoCount,
+                                              const VkGraphicsPipelineCreateInfo* pCreateInfos,
+                                              const VkAllocationCallbacks* pAllocator,
+                                              VkPipeline* pPipelines) {
+  static const auto next = reinterpret_cast<PFN_vkCreateGraphicsPipelines>(
+      dlsym(RTLD_NEXT, "vkCreateGraphicsPipelines"));
+  while (test::compiler_is_held) {
+    test::compiler_is_waiting = true;
+    std::this_thread::yield();
+  }
+  return next(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
+}
