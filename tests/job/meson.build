@@ -3,6 +3,7 @@ job_tests = executable(
   'job-tests',
   'batches.cpp',
   'layers.cpp',
+  'log.cpp',
   'mixer.cpp',
   'reference_scene.cpp',
   dependencies: [harness_dep, core_dep],

@@ -12,6 +12,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "base/log.hpp"
 #include "dmabuf/fd_limit.hpp"
 
 namespace vkdmabuf {
@@ -84,11 +85,11 @@ Status wait_for_fences(int fd, Access access, const Interrupt& interrupt,
 
   // A sync file is a snapshot, which later work cannot prolong, and it tells how the work ended.
   const UniqueFd sync_file = export_sync_file(fd, access);
-  const auto deadline = std::chrono::steady_clock::now() + timeout;
+  const auto start = std::chrono::steady_clock::now();
   const std::string_view owner = access == Access::Read ? "producer" : "consumer";
   while (!*ready) {
     if (interrupt) return fail(Fault::Interrupted, "the {}'s fence has not signalled yet", owner);
-    if (std::chrono::steady_clock::now() >= deadline) {
+    if (std::chrono::steady_clock::now() >= start + timeout) {
       return fail(Fault::Timeout, "the {}'s fence did not signal within {} ms", owner,
                   timeout.count());
     }
@@ -96,6 +97,7 @@ Status wait_for_fences(int fd, Access access, const Interrupt& interrupt,
                       : poll_once(fd, event, interrupt.period());
     if (!ready) return ready.failure();
   }
+  VKDMABUF_LOG(Log, "", "waited {} us for the {}'s fence", microseconds_since(start), owner);
   return sync_file && access == Access::Read ? check_writer_succeeded(sync_file.get()) : Status{};
 }
 

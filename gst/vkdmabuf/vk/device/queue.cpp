@@ -4,6 +4,8 @@
 
 #include <system_error>
 
+#include "base/log.hpp"
+
 namespace vkdmabuf {
 
 Result<QueuePtr> Queue::create(DeviceHandles handles) {
@@ -91,12 +93,17 @@ bool Queue::is_complete(TimelineValue timeline_value) const {
 
 Status Queue::wait_for(TimelineValue Progress::* counter, TimelineValue timeline_value,
                        const Interrupt& interrupt) const {
+  const auto start = std::chrono::steady_clock::now();
   std::unique_lock lock(progress_->mutex);
+  const bool waits = (*progress_).*counter < timeline_value;
   while ((*progress_).*counter < timeline_value) {
     if (interrupt) return fail(Fault::Interrupted, "the GPU is still busy with earlier frames");
     progress_->advanced.wait_for(lock, interrupt.period());
   }
   if (progress_->lost) return *progress_->lost;
+  lock.unlock();
+  if (waits)
+    VKDMABUF_LOG(Log, "", "waited {} us for batch {}", microseconds_since(start), timeline_value);
   return {};
 }
 
@@ -109,8 +116,10 @@ Status Queue::wait_promptly(TimelineValue timeline_value, const Interrupt& inter
                                  .semaphoreCount = 1,
                                  .pSemaphores = &progress_->timeline.get(),
                                  .pValues = &timeline_value};
+  const auto start = std::chrono::steady_clock::now();
   const VkResult result =
       vkWaitSemaphores(device_->get(), &info, std::chrono::nanoseconds(interrupt.period()).count());
+  VKDMABUF_LOG(Log, "", "waited {} us for batch {}", microseconds_since(start), timeline_value);
   if (result == VK_SUCCESS || result == VK_ERROR_DEVICE_LOST) {
     const std::scoped_lock lock(progress_->mutex);
     progress_->complete_up_to(timeline_value, check(result, "vkWaitSemaphores"));

@@ -1,5 +1,6 @@
 #include "vk/memory/export_pool.hpp"
 
+#include "base/log.hpp"
 #include "dmabuf/fd_limit.hpp"
 
 namespace vkdmabuf {
@@ -22,6 +23,7 @@ Result<Route> ExportPool::route() {
   }
   if (lacks_fds()) return first.failure();
   if (!first) return route_.emplace(first.failure());
+  VKDMABUF_LOG(Info, "", "export of {}", describe_import(first->gpu_frame->layout, first));
   first_ = std::move(first->gpu_frame);
   reason_ = std::move(first->reason);
   return route_.emplace(first->route);

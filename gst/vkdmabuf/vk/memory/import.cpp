@@ -167,6 +167,14 @@ Result<GpuFramePtr> import_frame(const DevicePtr& device, const FrameLayout& fra
   return gpu_frame;
 }
 
+std::string describe_import(const FrameLayout& frame, const Result<Import>& import) {
+  std::string line = frame.describe();
+  for (const PlaneLayout& plane : frame.memory_planes)
+    line += text(", memory {} offset {} pitch {}", plane.memory, plane.offset, plane.pitch);
+  if (!import) return text("{}: no route ({})", line, import.failure().reason);
+  return text("{}: route {} ({})", line, name_of(import->route), import->reason);
+}
+
 Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
                               std::span<const Dmabuf> dmabufs, std::span<const Candidate> plan) {
   Refusals refusals;

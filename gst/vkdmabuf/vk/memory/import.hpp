@@ -23,6 +23,9 @@ struct Import {
   std::string indirect_reason;  ///< The same as `reason`, but without Route::Direct.
 };
 
+/// Returns a line for the log, with each plane's offset and pitch and the route that was taken.
+std::string describe_import(const FrameLayout& frame, const Result<Import>& import);
+
 /// Takes the first way in `plan` that the driver agrees to.
 Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
                               std::span<const Dmabuf> dmabufs, std::span<const Candidate> plan);

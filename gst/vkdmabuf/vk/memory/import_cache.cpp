@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/log.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -62,6 +64,9 @@ void ImportCache::trim() {
         entry->owner.expired() && (++orphans > kMaxOrphans || now - entry->last_use > kOrphanLife);
     if (stale || ++kept > kCapacity) evicted.splice(evicted.end(), entries_, entry);
   }
+  if (!evicted.empty())
+    VKDMABUF_LOG(Debug, "", "dropping {} import(s), which leaves {}", evicted.size(),
+                 entries_.size());
   counts_.size -= evicted.size();
 }
 

@@ -1,5 +1,7 @@
 #include "vk/memory/reservation.hpp"
 
+#include "base/log.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -60,7 +62,10 @@ Result<GpuFramePtr> GpuFramePool::take(const Queue* idle_on,
   }
   if (oldest && (idle_on == nullptr || idle_on->is_complete(oldest->last_use))) return oldest;
   auto made = make();
-  if (made) frames_.push_back(*made);
+  if (!made) return made;
+  frames_.push_back(*made);
+  VKDMABUF_LOG(Debug, "", "a pool of {} grows to {} frame(s)", (*made)->layout.describe(),
+               frames_.size());
   return made;
 }
 

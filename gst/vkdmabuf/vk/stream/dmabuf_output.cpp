@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/log.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -48,6 +50,7 @@ Status DmabufOutput::configure(Consumer consumer, const ConversionPlan& conversi
   if (!trial && trial.failure().fault != Fault::OutOfFds) {
     consumer_.pool = nullptr;
     why_not_their_pool_ = trial.failure().within("downstream's pool goes unused").reason;
+    VKDMABUF_LOG(Info, name_, "{}", *why_not_their_pool_);
   }
   return {};
 }
@@ -171,9 +174,11 @@ Result<OutputFrame> DmabufOutput::acquire_from_consumer(std::string reason) {
   if (valid) valid = check_planes_apart(frame.layout);
   if (!valid) return valid.failure();
   const auto import = cache_.get(frame, [&] {
-    return import_by_plan(
-        queue_->device(), frame.layout, frame.dmabufs,
-        plan_target(queue_->caps(), frame.layout, consumer_.request.buffer_first));
+    auto made =
+        import_by_plan(queue_->device(), frame.layout, frame.dmabufs,
+                       plan_target(queue_->caps(), frame.layout, consumer_.request.buffer_first));
+    VKDMABUF_LOG(Debug, name_, "import of downstream's {}", describe_import(frame.layout, made));
+    return made;
   });
   if (!import) return import.failure();
   append_item(reason, (*import)->reason, "; ");
@@ -235,23 +240,39 @@ void DmabufOutput::publish(Batch& batch, const OutputFrame& output_frame) {
   }
 }
 
+std::optional<std::string_view> DmabufOutput::why_no_fence(const OutputFrame& output_frame) const {
+  // Neither DMA_BUF_IOCTL_SYNC nor gst_memory_map() promises to wait for a fence.
+  if (!output_frame.gpu_frame->shared || consumer_.request.read_by_cpu)
+    return "the CPU may read them";
+  if (consumer_.ignores_fences) return "the consumer ignores fences";
+  if (!kernel_takes_fences_) return "the kernel cannot attach a fence to a dmabuf";
+  if (!fence_suffices(queue_->caps().quirks, consumer_.fence_reader,
+                      output_frame.reservation ? Allocator::Us : Allocator::Consumer))
+    return "consumers are not known to wait for this driver's fences";
+  return {};
+}
+
 bool DmabufOutput::wants_fence(const OutputFrame& output_frame) const {
-  // DMA_BUF_IOCTL_SYNC promises a CPU reader no wait, and gst_memory_map() makes no other.
-  const bool ignored = consumer_.ignores_fences || consumer_.request.read_by_cpu;
-  return output_frame.gpu_frame->shared && kernel_takes_fences_ && !ignored &&
-         fence_suffices(queue_->caps().quirks, consumer_.fence_reader,
-                        output_frame.reservation ? Allocator::Us : Allocator::Consumer);
+  return !why_no_fence(output_frame);
 }
 
 Status DmabufOutput::finish(const OutputFrame& output_frame, const Submission& submission,
                             const Interrupt& interrupt) {
+  bool has_fence = false;
   if (submission.sync_file) {
-    kernel_takes_fences_ = std::ranges::all_of(output_frame.dmabufs, [&](const Dmabuf& dmabuf) {
+    has_fence = std::ranges::all_of(output_frame.dmabufs, [&](const Dmabuf& dmabuf) {
       return static_cast<bool>(attach_write_fence(dmabuf.fd, submission.sync_file.get()));
     });
-    if (kernel_takes_fences_) return {};
+    kernel_takes_fences_ = has_fence;
   }
-  return queue_->wait_promptly(submission.timeline_value, interrupt);
+  if (std::exchange(logged_fence_, has_fence) != has_fence) {
+    VKDMABUF_LOG(Info, name_, "{}",
+                 has_fence
+                     ? "frames leave with a fence, before the GPU has finished them"
+                     : text("frames leave when the GPU has finished them, because {}",
+                            why_no_fence(output_frame).value_or("the driver gave no sync file")));
+  }
+  return has_fence ? Status() : queue_->wait_promptly(submission.timeline_value, interrupt);
 }
 
 std::string DmabufOutput::failure_context(const InputBuffer& input) const {

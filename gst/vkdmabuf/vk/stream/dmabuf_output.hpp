@@ -62,6 +62,8 @@ class DmabufOutput final : public Output {
   void trim() { cache_.trim(); }
 
  private:
+  /// Why we must wait for the GPU before the frame leaves.
+  [[nodiscard]] std::optional<std::string_view> why_no_fence(const OutputFrame& output_frame) const;
   [[nodiscard]] bool fills_pool_always() const;
   /// Whether the consumer's format is one that no pass can write.
   [[nodiscard]] bool needs_packing() const;
@@ -85,6 +87,7 @@ class DmabufOutput final : public Output {
   std::shared_ptr<ExportPool> mapped_pool_;  ///< For acquire_to_copy_out().
   ImportCache cache_;
   bool kernel_takes_fences_ = true;
+  std::optional<bool> logged_fence_;
   bool wants_plain_caps_ = false;
 };
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/log.hpp"
+
 namespace vkdmabuf {
 namespace {
 
@@ -110,6 +112,7 @@ Result<std::shared_ptr<const Import>> MemoryInput::find_route(const DmabufFrame&
   };
   const auto import = [&] {
     auto made = import_by_plan(queue_->device(), frame.layout, frame.dmabufs, plan());
+    VKDMABUF_LOG(Debug, name_, "import of {}", describe_import(frame.layout, made));
     if (made && made->gpu_frame && made->route != Route::Direct)
       made->gpu_frame->layout.visible = {0, 0, frame.layout.coded};
     return made;
