@@ -1,4 +1,5 @@
-// The Arm GPU that a test runs on: the real driver on the drm-shim, or the test layer's profile.
+// Tells a test which Arm GPU it runs on. That is either the real driver on Mesa's drm-shim, or
+// lavapipe with a profile of the test layer that imitates the driver.
 #pragma once
 
 #include <cstdint>
@@ -17,10 +18,11 @@ inline Board board() {
   return Board::kPowerVr;
 }
 
-/// Only then does GPU work execute.
+/// Returns whether the test layer imitates the GPU on lavapipe. Pixels can be checked only then,
+/// because the drm-shim executes no GPU work.
 inline bool is_played() { return driver_name().find("played") != std::string::npos; }
 
-/// What differs between the boards.
+/// Holds one expected value for each board.
 template <class T>
 struct ByBoard {
   T pi, mali, powervr;

@@ -1,4 +1,5 @@
-// What the boards' shader compilers make of the common passes. The environment has them print it.
+// Checks that the Arm drivers compile the common shaders without spilling registers. meson.build
+// sets the environment variables that make each compiler print its statistics.
 #include <regex>
 
 #include "../vendor/shaders.hpp"
@@ -9,7 +10,8 @@ namespace {
 
 std::vector<Shader> shaders() {
   std::vector<Shader> all = main_shaders();
-  // The largest blocks of Writer::Planes, without and with a change of light.
+  // These two make Writer::Planes write its largest blocks, first without and then with a change of
+  // colour space.
   all.push_back({"BGRA to I420", "AR24", "vkdmabufconvert ! " + dmabufs("YU12"), 256});
   all.push_back({"P010 PQ to NV12",
                  "P010",
@@ -18,8 +20,8 @@ std::vector<Shader> shaders() {
                  {},
                  {},
                  ",colorimetry=bt2100-pq"});
-  // Each field has a filter of its own, so a part of it differs between the threads.
-  // v3dv has no images of three bytes, so this also takes the heavier Writer::Buffer.
+  // Each field has its own filter, so some filter parameters differ between shader invocations.
+  // v3dv has no 24-bit image formats, so there this case also uses the heavier Writer::Buffer.
   all.push_back({"Interlaced YUYV to BGR between borders, catrom",
                  "YUYV",
                  "vkdmabufconvert method=catrom ! " + dmabufs("RG24") +
@@ -41,7 +43,8 @@ std::string statistics_of(const Shader& shader) {
 using Compiler = testing::TestWithParam<Shader>;
 
 TEST_P(Compiler, SpillsNothing) {
-  // The group is the number of spills. v3dv's own shaders have a name of several words.
+  // Each pattern captures the number of spills. The first one skips v3dv's internal shaders, whose
+  // names have several words.
   const ByBoard<const char*> patterns{
       R"(DB-\w+ - MESA_SHADER_(?:COMPUTE|FRAGMENT) shader: \d+ inst,[^\n]* (\d+):\d+ spills:fills)",
       R"((?:COMPUTE|FRAGMENT) shader: \d+ instrs,[^\n]* (\d+):\d+ spills:fills)",

@@ -1,5 +1,5 @@
-// From a camera to an encoder or a display on an Arm board, on the real drivers and the played
-// ones.
+// Checks the routes from a camera to an encoder or a display on an Arm board. The tests run on the
+// real drivers, and on the test layer's profiles of them.
 #include "board.hpp"
 #include "stand_ins.hpp"
 
@@ -10,7 +10,7 @@ struct Consumer {
   std::string name, drm;
   int width, height;
   ByBoard<std::string> route;
-  /// Set if it offers a pool: whether the GPU writes into that.
+  /// This is set if the consumer offers a pool, and says whether the GPU can write into that pool.
   std::optional<ByBoard<bool>> in_its_pool;
 };
 
@@ -29,7 +29,7 @@ TEST_P(Feeding, StaysOffTheCpu) {
   if (consumer.in_its_pool) {
     const bool used =
         identity_of(gst_sample_get_buffer(sample.get())) == identity_of(theirs.buffer().get());
-    // v3dv 26.1 wants no spare bytes after an image.
+    // v3dv 26.1 needs no spare bytes after an image, so it can use every pool.
     const bool newer_pi = board() == Board::kPi && !is_played() && !driver_name().ends_with("25.0");
     EXPECT_EQ(used, consumer.in_its_pool->here() || newer_pi);
     const std::string reason = pipeline.stat("reason");
@@ -47,7 +47,8 @@ std::vector<Consumer> consumers() {
           {"I420", "YU12", 1280, 720, {"buffer", "image", "buffer"}},
           {"Bgrx", "XR24", 1280, 720, rendered},
           {"Nv12InItsPool", "NV12", 1280, 720, bytes, {{true, true, true}}},
-          // These end with a page, and a driver that wants spare bytes cannot write to them.
+          // These frames end on a page boundary, so a driver that needs spare bytes after a frame
+          // cannot write into the pool's dmabufs.
           {"Nv12ThatFillsItsPool", "NV12", 1280, 768, bytes, {{false, true, false}}},
           {"BgrxThatFillsItsPool", "XR24", 1280, 768, rendered, {{false, true, true}}}};
 }

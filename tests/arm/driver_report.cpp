@@ -135,7 +135,7 @@ void ask_formats(VkPhysicalDevice physical, DriverReport& report) {
   note_external("buffers", buffers.externalMemoryProperties, report);
 }
 
-/// Whether the driver takes `bytes` of a dmabuf of two pages.
+/// Returns whether the driver can import the first `bytes` bytes of a two-page dmabuf.
 bool imports(VkDevice device, uint64_t bytes) {
   const Dmabuf dmabuf(8192);
   const VkImportMemoryFdInfoKHR import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr,
@@ -167,7 +167,7 @@ void try_buffers(VkDevice device, DriverReport& report) {
   }
 }
 
-/// A linear R8 image of 64x64.
+/// Reports how the driver treats a linear 64x64 R8 image with the given offset and pitch.
 void try_layout(VkDevice device, uint64_t offset, uint64_t pitch, DriverReport& report) {
   const VkSubresourceLayout layout{.offset = offset, .rowPitch = pitch};
   const VkImageDrmFormatModifierExplicitCreateInfoEXT laid{

@@ -1,4 +1,5 @@
-// What a Vulkan driver says and does that bears on routes, asked with none of the product's code.
+// Collects the limits, formats and layout rules of a Vulkan driver that affect the choice of route.
+// It calls Vulkan directly, and uses none of the plugin's code.
 #pragma once
 
 #include <cstdint>
@@ -9,19 +10,20 @@ namespace test {
 
 struct Answer {
   enum Kind : uint8_t {
-    kAbilities,  ///< Bits, each for something that the driver can do.
+    kAbilities,  ///< The value is a mask, with one bit for each thing that the driver can do.
     kMaximum,
-    kDemand,  ///< An alignment, a size that it needs, or 1 for a rule that it has.
+    kDemand,  ///< The value is a required alignment or size, or 1 if a restriction applies.
     kExact,
   };
   Kind kind = kExact;
   uint64_t value = 0;
 };
 
-/// By question. A question about a modifier has "tiled" or "linear" in it.
+/// Maps each question to its answer. A question about a modifier contains "tiled" or "linear".
 using DriverReport = std::map<std::string, Answer>;
 
-/// Of the first device of the drivers that VK_DRIVER_FILES names now, as the test layer shows it.
+/// Queries the first device of the drivers that VK_DRIVER_FILES currently names. The queries go
+/// through the test layer, so an active profile changes the answers.
 DriverReport ask_driver();
 
 }  // namespace test

@@ -1,5 +1,6 @@
-// Preloaded ahead of Mesa's drm-shim for v3d, panthor or powervr. It adds what their Vulkan drivers
-// need of the kernel: dmabufs, and jobs that signal their sync objects. No job does any work.
+// This library is preloaded ahead of Mesa's drm-shim for v3d, panthor or powervr. It adds what
+// their Vulkan drivers need from the kernel: dmabufs, and jobs that signal their sync objects. The
+// jobs do no work.
 #undef _FILE_OFFSET_BITS
 #undef _TIME_BITS
 #undef _FORTIFY_SOURCE
@@ -31,12 +32,13 @@ int shim_ioctl(int fd, unsigned long request, void* argument) {
 }
 
 struct Kernel {
-  /// The shim asks each fd that is duplicated for its DRM version, and that call comes back here.
+  /// The mutex is recursive because the shim queries the DRM version of each fd that is duplicated,
+  /// and that call re-enters our ioctl().
   std::recursive_mutex mutex;
   test::GemObjects objects;
 };
 
-/// Never destroyed, because drivers close their objects while the process exits.
+/// The state is never destroyed, because drivers close their objects while the process exits.
 Kernel& kernel() {
   static auto* const kKernel = new Kernel;
   return *kKernel;
@@ -155,7 +157,8 @@ int powervr_ioctl(int fd, unsigned long request, void* argument) {
   return 0;
 }
 
-/// The drivers use the same numbers for different calls.
+/// Each kernel driver needs its own handlers, because they use the same ioctl numbers for different
+/// calls.
 struct Driver {
   int (*ioctl)(int fd, unsigned long request, void* argument);
   uint32_t (*create_for_import)(int fd, uint64_t size);
@@ -195,7 +198,8 @@ int drm_ioctl(int fd, unsigned long request, void* argument) {
   }
 }
 
-/// v3dv insists on a primary node. The shim has none, so libdrm gives it an empty path.
+/// v3dv requires a primary node. The shim has none, so libdrm gives v3dv an empty path, and this
+/// function opens the render node instead.
 int open_node(const char* symbol, const char* path, int flags, va_list arguments) {
   const auto next = reinterpret_cast<int (*)(const char*, int, ...)>(dlsym(RTLD_NEXT, symbol));
   const bool has_mode = (flags & O_CREAT) != 0 || (flags & O_TMPFILE) == O_TMPFILE;
@@ -213,7 +217,8 @@ extern "C" int open64(const char* path, int flags, ...) {
   return fd;
 }
 
-/// The shim has one page for panthor's flush register, which the first device to close unmaps.
+/// The shim has a single page for panthor's flush register, and the first device to close would
+/// unmap it. So each mapping of that register gets an anonymous page instead.
 extern "C" void* mmap64(void* address, size_t length, int protection, int flags, int fd,
                         off64_t offset) noexcept {
   static const auto next = reinterpret_cast<decltype(&mmap64)>(dlsym(RTLD_NEXT, "mmap64"));

@@ -18,7 +18,7 @@ namespace {
 struct Syncobjs {
   std::mutex mutex;
   std::condition_variable signalled;
-  /// The latest point of each object, or nothing while it has no fence.
+  /// Holds the latest signalled point of each sync object, or nullopt while it has no fence.
   std::map<uint32_t, std::optional<uint64_t>> points;
   uint32_t next_handle = 1;
 
@@ -33,7 +33,7 @@ struct Syncobjs {
   }
 };
 
-/// Never destroyed, because drivers close their objects while the process exits.
+/// The state is never destroyed, because drivers close their objects while the process exits.
 Syncobjs& syncobjs() {
   static auto* const kSyncobjs = new Syncobjs;
   return *kSyncobjs;
@@ -74,7 +74,8 @@ int wait(std::unique_lock<std::mutex>& lock, Request& request, const uint64_t* p
 
 }  // namespace
 
-// The calls are told by their numbers, since some structures have grown since our headers.
+// Requests are matched by ioctl number alone. The full request code includes the size of the
+// argument, and some of those structures have grown since the headers that we build with.
 std::optional<int> syncobj_ioctl(unsigned long request, void* argument) {
   Syncobjs& all = syncobjs();
   std::unique_lock lock(all.mutex);

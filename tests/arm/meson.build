@@ -1,4 +1,5 @@
-# Only arm64 builds these. They are declared everywhere, so that clang-tidy knows their flags.
+# The tests for Arm boards. Only the arm64 build compiles these two targets, but every build
+# declares them, so that clang-tidy knows their flags.
 fake_kernel = shared_module(
   'fake-kernel',
   'fake_kernel.cpp',
@@ -22,7 +23,7 @@ if not emulated
   subdir_done()
 endif
 
-# Debian's Arm drivers in QEMU. scripts/stages/arm.sh unpacks them into the sysroot.
+# The tests run Debian's Arm drivers in QEMU. scripts/stages/arm.sh unpacks them into the sysroot.
 sysroot = meson.get_external_property('sys_root')
 emulated_env = {
   'GST_PLUGIN_PATH': plugin_dir,
@@ -36,7 +37,7 @@ emulated_env = {
 }
 
 if host_machine.cpu_family() != 'aarch64'
-  # With the unit tests, this is all that runs on armhf.
+  # Only this test and the unit tests run on armhf.
   test('tool', tool, suite: 'arm', env: emulated_env, depends: plugin, timeout: 300)
   subdir_done()
 endif
@@ -54,7 +55,7 @@ test(
 
 pi5 = {'VKDMABUF_V3D_VERSION': '71', 'VKDMABUF_PAGE_BYTES': '16384'}
 g610 = {'PAN_GPU_ID': 'a867'}
-# Each GPU's driver, shim and environment.
+# Each entry gives the Mesa version, the Vulkan driver, the drm-shim and the environment of a GPU.
 gpus = {
   'pi4-25.0': ['stable', 'broadcom', 'v3d', {}],
   'pi5-25.0': ['stable', 'broadcom', 'v3d', pi5],
@@ -65,7 +66,7 @@ gpus = {
 }
 routes = 'AnyBoard.*:Modes/*:Consumers*'
 compiler = 'MainShaders/*'
-# The longest come first.
+# The longest runs come first.
 runs = [
   ['pi4-25.0', 'compiler', compiler],
   ['pi5-26.1', 'compiler', compiler],

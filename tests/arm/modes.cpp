@@ -1,12 +1,13 @@
-// The routes of the frames that cameras and decoders make on Arm boards. The real drivers and the
-// played ones are held to one table, and the played ones show that those routes give the pixels.
+// Checks the routes taken by the frames that cameras and decoders produce on Arm boards. The real
+// drivers and the test layer's profiles of them must match the same table. The profiles run on
+// lavapipe, so with them the pixels are checked too.
 #include "board.hpp"
 
 namespace test {
 namespace {
 
 struct Routes {
-  std::string kept;  ///< Into images of the frame's own format.
+  std::string kept;  ///< The route into images of the frame's own format.
   std::string rgba;
 };
 
@@ -23,8 +24,8 @@ std::vector<Mode> modes() {
   const Routes bytes{"buffer", "buffer"};
   const Routes sampled{"direct", "image"};
   const Routes copied{"image", "image"};
-  // v3dv samples no linear image. panvk does if its pitch is a multiple of 64. PowerVR does if the
-  // plane starts its dmabuf, but has no linear filter for it.
+  // v3dv cannot sample a linear image. panvk can if the pitch is a multiple of 64. PowerVR can if
+  // the plane is at the start of its dmabuf, but it has no linear filtering for such an image.
   return {
       {"UsbCameraYuyv", "YUYV", 1280, 720, {bytes, sampled, copied}},
       {"CameraNv12", "NV12", 1920, 1080, {bytes, sampled, bytes}},
@@ -42,7 +43,8 @@ std::vector<Mode> modes() {
   };
 }
 
-/// As V4L2 allocates it: each dmabuf ends with the page in which its last plane does.
+/// Lays the frame out as V4L2 does: each dmabuf is only as large as its planes, rounded up to a
+/// whole page.
 BufferPtr buffer_for(const Mode& mode, const Frame& frame) {
   if (frame.kind.tiles != Kind::kNone) return in_dmabuf(frame);
   const auto round_up = [](int value, int multiple) {
@@ -78,7 +80,8 @@ TEST_P(Producer, StaysOffTheCpu) {
   const Mode& mode = GetParam();
   const Frame frame = is_played() ? noise(mode.drm, mode.width, mode.height)
                                   : blank(kind_named(mode.drm), mode.width, mode.height);
-  // lavapipe has no images of three bytes, so no profile can.
+  // lavapipe has no 24-bit image formats, so no profile has them either, and such frames take the
+  // same routes as on the Pi.
   const Routes& routes = is_played() && mode.drm == "RG24" ? mode.routes.pi : mode.routes.here();
   for (const auto& [format, route] : {std::pair("", routes.kept), {"RGBA", routes.rgba}}) {
     Pipeline pipeline(upload("", format));

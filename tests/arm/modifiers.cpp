@@ -1,4 +1,5 @@
-// The boards' real modifiers in caps, exports and imports. No GPU work executes.
+// Checks the real modifiers of the Arm drivers in caps, exports and imports. The tests run on the
+// drm-shim, where no GPU work executes.
 #include "../vendor/modifiers.hpp"
 
 #include "board.hpp"
@@ -12,10 +13,10 @@ using testing::IsEmpty;
 
 const std::string kUif = ":0x0700000000000006";
 const std::string kSand = "NV12:0x0700000000000004";
-/// 16x16 blocks, sparse: what Rockchip's video decoders can write.
+/// Sparse AFBC with 16x16 blocks, which Rockchip's video decoders can write.
 const std::string kAfbcNv12 = "NV12:0x0800000000000041";
 
-/// Exports a frame as `pair`, and expects that to be imported with no copy.
+/// Exports a frame in the DRM format `pair`, and expects it to be imported again with no copy.
 void expect_round_trip(const std::string& pair) {
   SCOPED_TRACE(pair);
   const Frame frame = blank(kind_named(pair.substr(0, 4)), 1920, 1080);

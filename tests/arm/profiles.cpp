@@ -1,5 +1,6 @@
-// Holds the test layer's profiles to the real drivers, since the boards' routes get their pixels on
-// those. A profile can only take away from lavapipe, so it must have what both drivers have.
+// Compares the test layer's profiles with the real drivers, because the pixels of the boards'
+// routes are checked only on the profiles. A profile can restrict lavapipe but cannot extend it, so
+// it must offer exactly what lavapipe and the real driver have in common.
 #include <algorithm>
 
 #include "board.hpp"
@@ -18,7 +19,8 @@ DriverReport ask_lavapipe(const layer::Gpu& played) {
   return report;
 }
 
-/// lavapipe's linear images stand for the tiled ones.
+/// A profile backs its tiled images with lavapipe's linear ones, so this turns a question about a
+/// tiled image into the same question about a linear one.
 std::string for_lavapipe(std::string question) {
   const size_t at = question.find("tiled");
   return at == std::string::npos ? question : question.replace(at, 5, "linear");

@@ -1,5 +1,5 @@
-# GPUs that cannot run here, played by the test layer. The newer lavapipe has the multi-planar images
-# that they need.
+# Tests for GPUs that cannot run here, which the test layer imitates on lavapipe. They use the newer
+# lavapipe, because they need its multi-planar images.
 profile_tests = executable(
   'profile-tests',
   '../arm/consumers.cpp',
@@ -43,7 +43,8 @@ test(
   kwargs: common + {'depends': [plugin, fake_next_gstreamer]},
 )
 
-# A GPU with few registers scales nothing in blocks, and unrolls less of a wide filter.
+# A GPU with few registers does not use the shader that scales in blocks, and unrolls less of a wide
+# filter. These cases cover the shaders that it uses instead.
 narrow = ['Table/Method.Halves*/catrom', 'Table/Method.Halves*/lanczos', 'Table/ScaledTarget.*/I420']
 foreach profile, more : {'v3dv': narrow, 'panvk': narrow, 'nvidia': ['Table/InBlocks.*/NV12_to_NV21']}
   test(

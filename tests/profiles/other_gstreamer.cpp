@@ -1,4 +1,5 @@
-// Beside a libgstvulkan that is not laid out as the one that we were built with.
+// Checks that the plugin refuses to run with a libgstvulkan whose structures are laid out
+// differently from those it was built against. A preloaded library imitates such a version.
 #include <gmock/gmock.h>
 #include <gst/vkdmabuf/vkdmabuf.h>
 
@@ -30,7 +31,7 @@ TEST(OtherGStreamer, TheLibraryRefusesToo) {
   EXPECT_FALSE(gst_vkdmabuf_prepare_pipeline(pipeline, nullptr, &error));
   expect_advice_to_rebuild(&error);
 
-  // It must refuse before it touches a handle.
+  // These handles are invalid, so the library must refuse before it uses one.
   bool released = false;
   const GstVkDmabufDeviceInfo info{
       .physical_device = reinterpret_cast<VkPhysicalDevice>(&released),

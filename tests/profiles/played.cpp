@@ -1,4 +1,4 @@
-// What is peculiar to each GPU that the test layer plays.
+// Tests the behaviour that is specific to each GPU that the test layer imitates.
 #include "pipeline.hpp"
 
 namespace test {
@@ -24,7 +24,8 @@ TEST(V3dv, TiledNv12LeavesWithBothPlanesAndComesBack) {
   }
 }
 
-/// Converts RGBA into `pair`, whose bytes are linear.
+/// Converts RGBA into the DRM format `pair`, and checks the pixels. They can be read as linear
+/// NV12, because the test layer's tiled modifiers hold linear bytes.
 void expect_converted_into(const std::string& pair) {
   const Frame frame = noise("AB24", 256, 64);
   Pipeline pipeline(kSource + "vkdmabufconvert ! " + dmabufs(pair) + kSink);

@@ -1,5 +1,5 @@
-// Some drivers cannot import the end of a dmabuf. Frames that reach it must still stay off the cpu
-// route.
+// Some drivers cannot import the last bytes of a dmabuf, which we call its tail. These tests check
+// that a frame that reaches into the tail still avoids the cpu route.
 #include "pipeline.hpp"
 
 namespace test {
@@ -24,7 +24,7 @@ BufferPtr in_own_dmabufs(const Frame& frame) {
   return buffer;
 }
 
-/// It imports no linear image, and the product cannot know it by name.
+/// Returns a GPU that cannot import linear images, and whose driver ID the plugin does not know.
 layer::Gpu unknown_gpu() {
   layer::Gpu gpu = layer::profile("v3dv");
   gpu.driver = static_cast<VkDriverId>(1000);
@@ -32,7 +32,8 @@ layer::Gpu unknown_gpu() {
   return gpu;
 }
 
-/// PowerVR's rule: a word more if a buffer ends with a page, and then whole pages.
+/// Returns a GPU with PowerVR's rule for buffers: if a buffer ends on a page boundary it needs one
+/// more word, and its size is then rounded up to whole pages.
 layer::Gpu gpu_that_states_a_page_more() {
   layer::Gpu gpu = unknown_gpu();
   gpu.buffer_needs = [](uint64_t size) { return ((size + 3) / 4096 * 4096) + 4096; };
@@ -40,7 +41,8 @@ layer::Gpu gpu_that_states_a_page_more() {
   return gpu;
 }
 
-/// The route's reason.
+/// Expects the frame to take the buffer route with the right pixels, and returns the "reason" from
+/// the stats. If no frame comes out, it returns the pipeline's error instead.
 std::string read_as_buffer(const layer::Gpu& gpu, const Filling& mode) {
   layer::play(gpu);
   const Frame frame = noise(mode.drm, mode.width, mode.height);
@@ -66,7 +68,7 @@ INSTANTIATE_TEST_SUITE_P(Modes, Tail,
                                          Filling{"Nv12_1088InTwo", "NV12", "NV12", 1920, 1088,
                                                  true},
                                          Filling{"I420InThree", "YU12", "I420", 128, 128, true},
-                                         // It ends 16 bytes before its page does.
+                                         // This frame ends 16 bytes before a page boundary.
                                          Filling{"I420AlmostFull", "YU12", "I420", 80, 34}),
                          [](const auto& test) { return test.param.name; });
 

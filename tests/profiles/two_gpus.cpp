@@ -1,4 +1,5 @@
-// Both lavapipes stand for a machine with two GPUs.
+// Tests the choice of device on a machine with two GPUs. Two versions of lavapipe stand in for
+// them.
 #include "vulkan_encoder.hpp"
 
 namespace test {
