@@ -63,7 +63,7 @@ test::Frame screenshot(int width, int height) {
   return shot;
 }
 
-/// vulkansink opens at 320x240, whatever the picture.
+/// Resizes every window, because vulkansink opens its window at 320x240 whatever the frame size.
 void resize_windows(uint32_t width, uint32_t height) {
   const std::unique_ptr<xcb_connection_t, vkdmabuf::FreeWith<xcb_disconnect>> owner(
       xcb_connect(nullptr, nullptr));

@@ -1,4 +1,4 @@
-// A contender that is GStreamer elements.
+// Runs a chain of GStreamer elements as a contender in the benchmark.
 #pragma once
 
 #include "context/gst_vulkan.hpp"
@@ -10,7 +10,8 @@ using vkdmabuf::ObjectPtr;
 
 class Chain final : public Runner {
  public:
-  /// `with_layer` puts the test layer under the elements, to count memory.
+  /// `with_layer` enables the test layer, which counts the Vulkan memory that the elements
+  /// allocate.
   Chain(const Recipe& recipe, const Footage& footage, bool with_layer);
   Chain(const Chain&) = delete;
   Chain& operator=(const Chain&) = delete;
@@ -19,7 +20,7 @@ class Chain final : public Runner {
   double time_frame() override;
   std::vector<test::Frame> results() override;
   [[nodiscard]] std::string route() const override;
-  /// Null until a frame has gone through, and for GL.
+  /// Returns the Vulkan queue of the elements, or null if they have none, as in a GL chain.
   [[nodiscard]] GstVulkanQueue* queue() const { return queue_.get(); }
 
  private:

@@ -14,8 +14,9 @@ const std::string kStock = "vulkanupload ! vulkancolorconvert";
 const std::string kDrawn = "vulkanupload" + kRgba + " ! identity name=start ! ";
 const std::string kGl = " ! video/x-raw(memory:GLMemory),format=";
 
-/// lavapipe would read subsampled frames as bytes. GPUs sample them as images, and get no storage
-/// swapchain.
+/// Makes lavapipe take the paths that a real GPU takes. By default the plugin reads subsampled
+/// frames as buffers on lavapipe, and writes to the swapchain as a storage image. On a GPU it
+/// samples the frames as images, and does not use a storage swapchain.
 constexpr layer::Driver kAsGpus{.hides_dmabuf_imports = true, .claims_to_be_a_gpu = true};
 
 Recipe hd(const std::string& elements, std::optional<layer::Driver> driver = {},
@@ -41,7 +42,7 @@ std::string gl_scaler(int height) {
          " ! glcolorconvert" + kGl + "NV12,colorimetry=bt709";
 }
 
-/// `branch` makes a chain for a height.
+/// Builds a tee with four branches. `branch` returns the elements that scale to a given height.
 template <class Branch>
 std::string four_sizes(Branch branch) {
   std::string all = "tee name=t";

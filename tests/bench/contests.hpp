@@ -1,4 +1,4 @@
-// What is measured, and against whom.
+// Lists the benchmarks: what each one measures, and which implementations it compares.
 #pragma once
 
 #include "runner.hpp"
@@ -13,12 +13,12 @@ struct Contender {
 
 enum class Measure : uint8_t {
   FrameTime,
-  CpuTime,           ///< Per frame, with all streams running at once.
-  TimePerMegapixel,  ///< On the clock, with all streams running at once.
+  CpuTime,           ///< CPU time per frame, with all streams running at once.
+  TimePerMegapixel,  ///< Wall-clock time, with all streams running at once.
   StartTime,
 };
 
-/// The first contender is the one that the others are set against.
+/// The first contender is the baseline for the ratios of the others.
 struct Contest {
   std::string name;
   Measure measure;

@@ -1,4 +1,4 @@
-// FFmpeg's scale_vulkan as a contender, from NV12 to NV12 720p.
+// Runs FFmpeg's scale_vulkan filter as a contender in the benchmark. It scales NV12 to 720p NV12.
 #include "runner.hpp"
 
 extern "C" {
@@ -20,7 +20,7 @@ void require(int result, const std::string& what) {
   if (result < 0) die("FFmpeg cannot " + what);
 }
 
-/// It points into `frame`.
+/// Returns an AVFrame that points into the planes of `frame`, without copying them.
 AvFrame view_of(const test::Frame& frame) {
   AvFrame view(av_frame_alloc());
   view->format = AV_PIX_FMT_NV12;

@@ -1,4 +1,5 @@
-// Our elements beside their rivals: in one run, interleaved, on the same frames.
+// Benchmarks our elements against other implementations. The contenders take turns in one process,
+// and get the same frames.
 #include <algorithm>
 #include <cmath>
 #include <format>
@@ -54,7 +55,8 @@ Runners warm_up(const Contender& contender, const Footage& footage, bool with_la
   return runners;
 }
 
-/// The Vulkan memory that a stream of elements allocates. Imports are not counted, and nor is GL.
+/// Returns the Vulkan memory that the elements of one stream allocate. Imported memory and GL
+/// memory are not counted.
 double megabytes_of(const Contender& contender, const Footage& footage) {
   const uint64_t before = layer::live_memory_bytes();
   const Runners runners = warm_up(contender, footage, true);
@@ -74,7 +76,8 @@ void play_round(Measure measure, const Contender& contender, const Footage& foot
   if (measure == Measure::FrameTime) {
     for (int i = 0; i < kFramesPerRound; ++i) times.push_back(runners[0]->time_frame());
   } else if (measure == Measure::StartTime) {
-    // The layer's own start would count against those who have it, so all have it.
+    // Loading the test layer takes time. Some contenders need the layer, so all of them load it to
+    // keep the comparison fair.
     const auto runner = start(contender.recipe, footage, true);
     runner->time_frame();
     times.push_back(since(begun));
@@ -120,7 +123,7 @@ std::vector<Score> play(const Contest& contest, int rounds) {
   return scores;
 }
 
-/// Takes out the contenders that cannot run here, and says so.
+/// Removes the contenders that cannot run on this machine, and prints a note for each.
 void leave_out_the_missing(Contest& contest) {
   std::erase_if(contest.contenders, [](const Contender& contender) {
     const Recipe& recipe = contender.recipe;

@@ -1,4 +1,4 @@
-// libplacebo's renderer as a contender.
+// Runs libplacebo's renderer as a contender in the benchmark.
 #include <libplacebo/renderer.h>
 #include <libplacebo/vulkan.h>
 
@@ -24,7 +24,7 @@ class Placebo final : public Runner {
       const pl_tex_transfer_params bytes = transfer(source_, footage.frame, i);
       pl_tex_upload(vulkan_->gpu, &bytes);
     }
-    // Its defaults add dithering, peak detection and a finer filter for chroma.
+    // libplacebo's default parameters add dithering, peak detection and a finer filter for chroma.
     if (recipe.elements.ends_with("defaults")) options_ = pl_render_default_params;
     if (!recipe.tone_mapped) {
       options_.upscaler = options_.downscaler = &pl_filter_bilinear;
@@ -76,7 +76,8 @@ class Placebo final : public Runner {
             .ptr = const_cast<uint8_t*>(bytes.planes[plane].bytes.data())};
   }
 
-  /// For RGBA, NV12 and P010.
+  /// Creates the textures for a frame of the format and size of `like`, which must be RGBA, NV12 or
+  /// P010.
   pl_frame describe(const test::Frame& like) {
     pl_frame frame{.num_planes = static_cast<int>(like.planes.size()),
                    .repr = pl_color_repr_hdtv,

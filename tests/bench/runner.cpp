@@ -25,7 +25,8 @@ test::Meaning meaning_of(const Recipe& recipe) {
 
 test::Frame frame_for(const Recipe& recipe) {
   if (!recipe.smooth_picture) return test::noise(recipe.format, recipe.width, recipe.height);
-  // Slow, pale waves, on which all sensible filters and gamut mappings agree.
+  // The picture has smooth, pale waves, so that all sensible filters and gamut mappings agree on
+  // it.
   const auto brush = [](int x, int y) {
     const double level = 0.5 + (0.24 * std::sin((x + (2 * y)) / 200.0));
     const double tint = 0.015 * std::sin((x - y) / 300.0);
@@ -48,7 +49,8 @@ Footage::Footage(const Recipe& recipe) : frame(frame_for(recipe)) {
       buffers.push_back(test::in_system_memory(frame));
       continue;
     }
-    // Kept mapped, as a camera's are, so that those who copy pay no page faults.
+    // The dmabufs stay mapped, as a camera's do, so that contenders that copy with the CPU take no
+    // page faults.
     const test::Slot slot(frame, recipe.pitch_multiple);
     test::BufferPtr& buffer = buffers.emplace_back(slot.buffer());
     gst_buffer_replace_all_memory(
@@ -76,7 +78,8 @@ void check_pixels(Runner& runner, const Recipe& recipe, const Footage& footage) 
       if (recipe.tone_mapped) to.light.transfer = test::Light::kSrgb;
       const test::Reshaping shape{{0, 0, source.width, source.height}, got.width, got.height};
       const double ours = recipe.tone_mapped ? 2 : 1;
-      // The rivals are held only to showing the same picture. Peak detection moves its highlights.
+      // Other implementations only have to show roughly the same picture. Their tolerance is larger
+      // with tone mapping, because peak detection changes the highlights.
       const double theirs = recipe.tone_mapped ? 24 : 8;
       wrong = test::difference(picture, test::reshape(source.picture(), from, picture, to, shape),
                                runner.route().empty() ? theirs : ours);

@@ -1,4 +1,5 @@
-// One contender, driven from the benchmark's own thread, one frame at a time.
+// The interface through which the benchmark drives a contender: from its own thread, one frame at a
+// time.
 #pragma once
 
 #include <chrono>
@@ -12,20 +13,22 @@ namespace bench {
 using Clock = std::chrono::steady_clock;
 
 struct Recipe {
-  /// A pipeline, "libplacebo", "libplacebo defaults" or "scale_vulkan". With "identity name=start"
-  /// in it, a frame's time starts there, with the GPU idle. It may end in a sink named "window",
-  /// and branches of its own in fakesinks.
+  /// This is a launch line, or one of "libplacebo", "libplacebo defaults" and "scale_vulkan". If
+  /// the line contains "identity name=start", timing starts at that element, once the GPU is idle.
+  /// The line may end in a sink named "window". Any side branches must end in their own fakesinks.
   std::string elements;
   std::string format;
   int width;
   int height;
   bool from_dmabuf = true;
   int pitch_multiple = 256;
-  /// A stricter driver, by way of the test layer, to force a route.
+  /// The test layer applies these restrictions to the driver, to force a route.
   std::optional<layer::Driver> driver;
-  /// For the rivals, whose filters are not the reference's.
+  /// Sends a smooth picture instead of noise. Other implementations need that to pass the pixel
+  /// check, because their filters differ from the reference's.
   bool smooth_picture = false;
-  /// The frames are PQ in BT.2020, and must come out as sRGB. The libraries otherwise make 720p.
+  /// The frames are PQ in BT.2020, and must come out as sRGB. Without this, libplacebo and FFmpeg
+  /// scale to 720p instead.
   bool tone_mapped = false;
 
   [[nodiscard]] bool opens_window() const {
@@ -33,7 +36,8 @@ struct Recipe {
   }
 };
 
-/// The frames that a recipe is fed, made once and shared by all who are compared on them.
+/// Holds the input frames of a recipe. They are made once, and shared by the contenders that are
+/// compared on them.
 struct Footage {
   explicit Footage(const Recipe& recipe);
   test::Frame frame;
@@ -44,15 +48,16 @@ class Runner {
  public:
   virtual ~Runner() = default;
 
-  /// Milliseconds from the start of a frame until the GPU has finished.
+  /// Sends one frame, and returns the milliseconds until the GPU has finished it.
   virtual double time_frame() = 0;
-  /// Sends one more frame, and gives what comes of it.
+  /// Sends one more frame, and returns the output frames.
   virtual std::vector<test::Frame> results() = 0;
-  /// Of our element. Empty for a rival.
+  /// Returns the route that our element took, or an empty string for other implementations.
   [[nodiscard]] virtual std::string route() const { return ""; }
 };
 
-// Their source frames are on the GPU already, which spares them the upload that a user would pay.
+// These two runners keep their source frame on the GPU, so their times leave out the upload that a
+// real user would need.
 std::unique_ptr<Runner> make_placebo(const Recipe& recipe, const Footage& footage);
 std::unique_ptr<Runner> make_ffmpeg(const Recipe& recipe, const Footage& footage);
 

@@ -1,6 +1,7 @@
-// Two converters never give the same bytes: their filters and their chroma positions differ. So a
-// pixel of ours is right if the stock picture has such a value nearby. That lets an edge be softer
-// or sharper, and does not let a flat area have another colour.
+// Compares the output of our converter with that of the stock one. The two never give the same
+// bytes, because their filters and chroma positions differ. So a pixel of ours counts as right if
+// it is within the range of values that the stock picture has nearby. An edge may then be softer or
+// sharper, but a flat area cannot have another colour.
 #include <algorithm>
 #include <cmath>
 #include <format>
@@ -10,12 +11,13 @@
 namespace test {
 namespace {
 
-/// A wrong matrix is 15 levels off in these pictures, and a wrong range 11.
+/// These are the tolerances in levels, without and with a lossy encoder. For comparison, a wrong
+/// matrix is 15 levels off in these pictures, and a wrong range 11.
 constexpr int kRounding = 6;
 constexpr int kCoding = 12;
 /// Filters with negative lobes overshoot beside an edge, by up to a fifth of its height.
 constexpr int kOvershoot = 5;
-/// Encoders ring further than that.
+/// This share of the pixels may exceed the tolerance, because encoders ring by more than that.
 constexpr double kStrayShare = 0.02;
 
 /// Replaces each value by the least or the greatest within `radius` pixels.
@@ -36,7 +38,8 @@ std::vector<uint8_t> spread_out(const Shot& shot, int radius, Pick pick) {
   return values;
 }
 
-/// By how many levels each pixel of `ours` lies outside what `stock` has nearby.
+/// Returns, for each pixel of `ours`, by how many levels it lies outside the range of values that
+/// `stock` has within `radius` pixels.
 std::vector<int> distances(const Shot& stock, const Shot& ours, int radius) {
   const auto least = spread_out(stock, radius, [](uint8_t a, uint8_t b) { return a < b ? a : b; });
   const auto most = spread_out(stock, radius, [](uint8_t a, uint8_t b) { return a > b ? a : b; });
@@ -83,12 +86,12 @@ std::string difference(const Scenario& scenario, const Outcome& stock, const Out
   if (!ours.error.empty()) return "it fails: " + ours.error;
   if (!ours.complaint.empty() && stock.complaint.empty())
     return "GLib complains: " + ours.complaint;
-  // An encoder can drop the stock converter's frames in silence, after a change of caps.
+  // After a caps change, an encoder can silently drop the stock converter's frames.
   const bool stock_lost_frames =
       stock.shots.size() < ours.shots.size() && ours.shots.size() == ours.frames_in;
   if (ours.shots.size() != stock.shots.size() && !stock_lost_frames)
     return std::format("{} frames arrive, not {}", ours.shots.size(), stock.shots.size());
-  // The tests with an exact reference judge such pictures.
+  // The pictures cannot be compared here. The tests that use the exact reference cover these cases.
   if (stock.may_look_different || ours.may_look_different) return {};
 
   const int radius = 1 + static_cast<int>(std::ceil(std::max(stock.spread, ours.spread)));
@@ -99,7 +102,7 @@ std::string difference(const Scenario& scenario, const Outcome& stock, const Out
     const Shot& shot = ours.shots[i];
     if (theirs.ayuv.empty()) continue;
     const std::string frame = std::format("frame {} is {} for {}: ", i, shot.caps, theirs.caps);
-    // Some codecs keep the first frame's shape for as long as the format and the size stay.
+    // Some codecs keep the first frame's pixel aspect ratio until the format or the size changes.
     const bool shapes_count = i == 0 || scenario.codec.empty();
     if (const std::string found = frame_difference(theirs, shot, shapes_count); !found.empty())
       return frame + found;

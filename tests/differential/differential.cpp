@@ -1,5 +1,5 @@
-// If a pipeline works with videoconvertscale, it works with vkdmabufconvert and looks the same.
-// VKDMABUF_SEEDS=FIRST-LAST says which pipelines to try.
+// Checks that a random pipeline that works with videoconvertscale also works with vkdmabufconvert,
+// and gives the same picture. VKDMABUF_SEEDS=FIRST-LAST selects the pipelines to try.
 #include <glib/gstdio.h>
 
 #include <fstream>
@@ -50,12 +50,12 @@ TEST(Differential, OursWorksWhereverTheStockConverterDoes) {
   for (unsigned seed = first; seed <= last; ++seed) {
     const Scenario scenario(seed);
     const Outcome stock = run_stock(seed, "plain");
-    // The cause may be an element that our pipeline has too.
+    // The crash may come from an element that our pipeline has too, so this seed is skipped.
     if (stock.has_crashed) {
       ++crashed;
       continue;
     }
-    // If ours crashes, this is all that tells where.
+    // If our run crashes, only this line tells which seed caused it.
     std::cout << "seed " << seed << '\n' << std::flush;
     const Outcome ours = run(scenario, "vkdmabufconvert");
     std::string found;

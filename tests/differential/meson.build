@@ -1,4 +1,4 @@
-# Reading and comparing the pictures is most of the work.
+# These programs are optimised, because reading and comparing the pictures takes most of their time.
 differential_options = ['optimization=1', 'debug=false']
 scenarios = static_library(
   'scenarios',

@@ -1,4 +1,4 @@
-// What came of running a scenario, and whether two such outcomes differ.
+// Runs a scenario, records its outcome, and compares the outcomes of two converters.
 #pragma once
 
 #include <gst/video/video.h>
@@ -30,25 +30,28 @@ struct Outcome {
   bool has_stalled = false;
   bool has_crashed = false;
   std::string complaint;  ///< The first of GLib's warnings and criticals.
-  size_t frames_in = 0;   ///< At the converter.
+  /// The number of buffers that reached the converter.
+  size_t frames_in = 0;
   std::vector<Shot> shots;
   std::string negotiated;  ///< The converter's caps, for the report.
-  /// How many output pixels the converter made of one chroma sample at most, in each direction.
+  /// The largest number of output pixels that one chroma sample covered, along either axis.
   double spread = 1;
-  /// The step between two levels of the converter's coarsest output, in 255ths.
+  /// The distance between adjacent levels in the converter's coarsest output format, on a scale of
+  /// 0 to 255.
   int step = 1;
-  /// Whether the conversion is one for which the two converters define the pixels differently.
+  /// This is set if the two converters define the pixels of this conversion differently.
   bool may_look_different = false;
 };
 
 Outcome run(const Scenario& scenario, const std::string& converter);
 
-/// How an outcome gets from one process to another.
+/// These two pass an outcome from the stock-run process to the test.
 void write_outcome(std::ostream& file, const Outcome& outcome);
 Outcome read_outcome(std::istream& file);
 
-/// Empty if `ours` is as good as `stock`. A pixel that differs can still be right by
-/// `second_opinion`, which is asked at most once.
+/// Describes how `ours` is worse than `stock`, or returns an empty string if it is not. A pixel
+/// that differs from `stock` is still accepted if it matches the outcome of `second_opinion`, which
+/// is called at most once.
 std::string difference(const Scenario& scenario, const Outcome& stock, const Outcome& ours,
                        const std::function<Outcome()>& second_opinion);
 

@@ -1,3 +1,5 @@
+// Writes an Outcome to a file and reads it back, because the stock converter runs in its own
+// process.
 #include <iomanip>
 #include <iostream>
 

@@ -1,3 +1,4 @@
+// Runs the pipeline of a scenario, and records its frames, caps and errors.
 #include <algorithm>
 #include <mutex>
 
@@ -10,10 +11,11 @@ namespace {
 using vkdmabuf::CapsPtr;
 using vkdmabuf::ObjectPtr;
 
-/// Far longer than any of these pipelines needs.
+/// A pipeline counts as stalled after this time, which is far longer than any of them needs.
 constexpr GstClockTime kPatience = 20 * GST_SECOND;
 
-/// Keeps the first of GLib's warnings and criticals, which stock elements cause too.
+/// Records the first GLib warning or critical. They are not fatal here, because stock elements
+/// cause them too.
 class Complaints {
  public:
   Complaints() = default;
@@ -71,9 +73,9 @@ void note_conversion(const GstCaps* from, const GstCaps* to, Outcome& outcome) {
   if (!parse_video_caps(from, in) || !parse_video_caps(to, out)) return;
   const std::string line = "\n  " + in_short(from) + " to " + in_short(to);
   if (!outcome.negotiated.ends_with(line)) outcome.negotiated += line;
-  // A frame of a few pixels is all edge.
+  // In a frame of a few pixels, every pixel is near an edge, where the filters differ.
   outcome.may_look_different |= std::min({in.width, in.height, out.width, out.height}) <= 8;
-  // Our grey is the source's own luma, and the stock element's is always BT.601's.
+  // We make grey from the source's own luma, whereas the stock element always uses BT.601 luma.
   outcome.may_look_different |=
       GST_VIDEO_INFO_IS_GRAY(&out) && in.colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT709;
   const auto chroma_span = [](const GstVideoInfo& info) {
@@ -90,7 +92,8 @@ void note_conversion(const GstCaps* from, const GstCaps* to, Outcome& outcome) {
   outcome.step = std::max(outcome.step, 255 / (levels - 1));
 }
 
-/// Each field of `outcome` is written by one streaming thread.
+/// Adds the pad probes that change properties and fill in `outcome`. They need no lock, because
+/// each field of `outcome` is written by only one streaming thread.
 void watch(GstElement* pipeline, const Scenario& scenario, Outcome& outcome) {
   for (const Change& change : scenario.changes) {
     on_each_buffer(pad_of(pipeline, change.before, "sink"),
@@ -112,7 +115,8 @@ void watch(GstElement* pipeline, const Scenario& scenario, Outcome& outcome) {
   });
 }
 
-/// False after an error or a stall, which it notes.
+/// Waits for a message of `type`. After an error or a stall, it records that in `outcome` and
+/// returns false.
 bool wait_for(GstMessageType type, GstElement* pipeline, Outcome& outcome) {
   const ObjectPtr<GstBus> bus(gst_element_get_bus(pipeline));
   const std::unique_ptr<GstMessage, vkdmabuf::MiniObjectUnref> message(gst_bus_timed_pop_filtered(

@@ -8,7 +8,8 @@
 namespace test {
 namespace {
 
-/// The standard's distributions differ between libraries, and a seed must mean one thing.
+/// Draws random numbers without the standard distributions. Those differ between C++ libraries, and
+/// a seed must give the same pipeline everywhere.
 class Dice {
  public:
   explicit Dice(unsigned seed) : engine_(seed) {}
@@ -60,7 +61,8 @@ std::string any_format(Dice& dice) {
   const GstVideoFormat* formats = gst_video_formats_raw(&count);
   const std::string name =
       gst_video_format_to_string(formats[dice.between(0, static_cast<int>(count) - 1)]);
-  // GStreamer does not read these back as it has written them. UYVP's rows overlap at some widths.
+  // These formats are avoided, because GStreamer does not read them back as it wrote them. UYVP's
+  // rows overlap at some widths.
   return name.starts_with("MT2110") || name == "UYVP" ? "NV12" : name;
 }
 
@@ -70,7 +72,7 @@ int any_length(Dice& dice) {
 }
 
 std::string any_size(Dice& dice) {
-  // From 720 lines on, GStreamer assumes another colorimetry.
+  // At 720 lines, GStreamer assumes a different default colorimetry than for the small sizes.
   if (dice.one_in(20)) return ",width=400,height=720";
   const int width = any_length(dice);
   return std::format(",width={},height={}", width, any_length(dice));
@@ -156,7 +158,8 @@ Scenario::Scenario(unsigned seed) {
     upstream += "concat name=parts";
   } else {
     seeks = dice.one_in(6);
-    // How far a source has counted before a seek is a matter of timing, so the seek sets the end.
+    // The number of buffers that a source makes before a seek depends on timing. So a source that
+    // will seek is endless, and the stop position of the seek ends the stream.
     upstream = any_source(dice, format, seeks ? kEndless : 5);
   }
   if (dice.one_in(4)) upstream += " ! " + any_filter(dice);

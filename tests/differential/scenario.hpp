@@ -1,4 +1,4 @@
-// A pipeline that a user might write, made from a seed, with a place for either converter.
+// Generates, from a seed, a pipeline that a user might write. Either converter can be put into it.
 #pragma once
 
 #include <string>
@@ -19,12 +19,14 @@ struct Scenario {
   Scenario() = default;
   explicit Scenario(unsigned seed);
 
-  /// For gst_parse_launch(). The converter is named "convert" and the last element "sink".
+  /// Returns the launch line. The converter is named "convert", and the last element "sink".
   [[nodiscard]] std::string description(const std::string& converter) const;
-  /// The same picture by a way on which the stock elements make fewer mistakes. The colorimetry is
-  /// stated, scaling and borders are done in RGB, and there is no encoder to lose the colorimetry.
+  /// Returns a variant that gives the same picture, but in which the stock elements make fewer
+  /// mistakes. It states the colorimetry, scales and adds borders in RGB, and has no encoder that
+  /// could lose the colorimetry.
   [[nodiscard]] Scenario with_care() const;
-  /// The description and all else that happens, for a person who wants to repeat it.
+  /// Returns the launch line with the property changes and the seek, so that a person can reproduce
+  /// the run.
   [[nodiscard]] std::string story() const;
 
   std::string upstream;
@@ -33,8 +35,8 @@ struct Scenario {
   std::string codec;  ///< An encoder and its decoder, or nothing.
   std::string sink;
   std::vector<Change> changes;
-  bool seeks = false;     ///< With a flush, after the preroll.
-  bool is_lossy = false;  ///< An encoder after the converter alters the picture.
+  bool seeks = false;     ///< Whether a flushing seek follows the preroll.
+  bool is_lossy = false;  ///< Whether an encoder after the converter alters the picture.
 };
 
 }  // namespace test

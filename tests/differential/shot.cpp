@@ -1,5 +1,5 @@
-// Frames in any format as pictures that can be compared. GStreamer only unpacks them: the fast
-// paths of its converter ignore the range.
+// Converts frames of any format into pictures that can be compared. GStreamer is used only to
+// unpack them, because the fast paths of GstVideoConverter ignore the colour range.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -10,7 +10,7 @@
 namespace test {
 namespace {
 
-/// Alpha first, as GStreamer unpacks it, in levels of 8 bits.
+/// The components are on an 8-bit scale, with alpha first, as GStreamer unpacks them.
 using Pixel = std::array<double, 4>;
 
 Pixel to_full_bt601(Pixel pixel, const GstVideoInfo& info) {

@@ -1,5 +1,5 @@
-// Runs one scenario with videoconvertscale: stock-run SEED plain|careful FILE.
-// It is a program of its own because that element corrupts the heap at some odd sizes.
+// Runs one scenario with videoconvertscale: stock-run SEED plain|careful FILE. This is a separate
+// program because that element corrupts the heap at some odd sizes.
 #include <fstream>
 
 #include "outcome.hpp"

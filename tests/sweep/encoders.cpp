@@ -1,4 +1,5 @@
-// Ordinary streams through our elements into every stock encoder, and decoded again.
+// Sends ordinary streams through our elements into every stock encoder, and decodes them again. The
+// colours must be right wherever they are right with videoconvert.
 #include <set>
 
 #include "trip.hpp"
@@ -17,7 +18,7 @@ const std::vector<Stream> kStreams{
     {"Desktop", "BGRx", ",colorimetry=sRGB", {}},
 };
 
-/// The software encoders and payloaders in the registry that take raw video.
+/// Returns the software encoders and payloaders in the registry that accept raw video.
 std::set<std::string> stock_encoders() {
   const CapsPtr raw(gst_caps_from_string("video/x-raw"));
   const CapsPtr other(gst_caps_from_string("text/x-raw"));
@@ -26,7 +27,8 @@ std::set<std::string> stock_encoders() {
       GST_ELEMENT_FACTORY_TYPE_ENCODER | GST_ELEMENT_FACTORY_TYPE_PAYLOADER, GST_RANK_NONE);
   for (const GList* item = factories; item != nullptr; item = item->next) {
     auto* factory = static_cast<GstElementFactory*>(item->data);
-    // Compressors and ciphers take anything, and make nothing that a decoder knows.
+    // Compressors and ciphers are left out. They accept any caps, and no decoder knows their
+    // output.
     const bool knows_video =
         !gst_element_factory_can_sink_any_caps(factory, other.get()) ||
         gst_element_factory_list_is_type(factory, GST_ELEMENT_FACTORY_TYPE_PAYLOADER);
@@ -47,9 +49,11 @@ bool links(const std::string& converter, const std::string& encoder) {
   return !vkdmabuf::ErrorPtr(error);
 }
 
-/// Each element has one pass at most. If the upload only imports or copies, there is one in all.
+/// Returns whether the frame went through at most one shader pass. Each element runs at most one,
+/// so that holds if vkdmabufupload only imported or copied the frame.
 bool converts_once(const Stream& stream, const Pipeline& pipeline) {
-  if (std::string_view(stream.format) == "GRAY8") return true;  // To YUV, it goes by way of RGB.
+  // Grey is exempt, because it is converted to YUV by way of RGB.
+  if (std::string_view(stream.format) == "GRAY8") return true;
   return pipeline.stat("route") == (stream.in_dmabufs ? "direct" : "cpu") &&
          pipeline.caps_of("up", "src").find(stream.format) != std::string::npos;
 }
@@ -60,7 +64,7 @@ TEST_P(Sweep, IsRightWhereverVideoconvertIs) {
   constexpr double kRight = 8;  // A wrong matrix is 15 levels off, and a wrong range 11.
   constexpr double kRounding = 3;
   const ExpectedComplaints of_the_encoders;
-  // One device for all, so that each shader is compiled once.
+  // All the pipelines share the device of this one, so that each shader is compiled only once.
   Pipeline owner(upload());
   const Frame frame = noise("NV12", 16, 16);
   ASSERT_TRUE(owner.process(in_dmabuf(frame), frame.caps()));
