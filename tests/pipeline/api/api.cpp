@@ -1,4 +1,4 @@
-// The C API, on a device that the test opens as an application would.
+// Tests the C API on a Vulkan device that the test creates, as an application would.
 #include "api.hpp"
 
 #include <gst/vkdmabuf/vkdmabuf.h>
@@ -147,7 +147,8 @@ TEST_F(Api, AnExportWaitsForTheApplicationsOwnSignal) {
         GST_VKDMABUF_COPY_GPU, nullptr));
     ASSERT_TRUE(exporter);
     gst_vkdmabuf_exporter_set_blocking(exporter.get(), TRUE);
-    // The first round compiles the pass, which could pass for a wait.
+    // The first round compiles the shader, and that delay could be mistaken for the wait. So the
+    // test runs a second round.
     for (int round = 0; round < 2; ++round) {
       GstVkDmabufFrame* target = gst_vkdmabuf_exporter_acquire(exporter.get(), nullptr);
       ASSERT_NE(target, nullptr);

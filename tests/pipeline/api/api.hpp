@@ -1,4 +1,4 @@
-// What the tests of the C API share.
+// Fixtures and helpers for the tests of the C API.
 #pragma once
 
 #include "app_device.hpp"
@@ -15,7 +15,7 @@ inline std::string route_in(GstStructure* stats) {
 
 class Api : public testing::Test {
  protected:
-  /// Reads a frame, and hands it back.
+  /// Reads the pixels of a frame, and then releases it.
   Frame read(GstVkDmabufFrame* frame) {
     if (frame == nullptr) return {};
     const GstVkDmabufFrameInfo& info = *gst_vkdmabuf_frame_get_info(frame);

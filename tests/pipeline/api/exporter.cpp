@@ -1,4 +1,5 @@
-// What an application with a window and a render thread needs of the exporter.
+// Tests what an application with a window and a render thread needs from the exporter: flushing,
+// and changing the caps while it runs.
 #include <future>
 
 #include "api.hpp"

@@ -1,4 +1,4 @@
-// What an application on a toolkit's device needs of the importer.
+// Tests what an application needs from the importer when a toolkit owns its Vulkan device.
 #include <future>
 
 #include "api.hpp"
@@ -118,7 +118,8 @@ TEST_F(ApiImporter, GivesTheLayoutThatTheToolkitExpectsOnEveryRoute) {
         VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL}) {
     open(GST_VKDMABUF_IMAGES_RGB, {.layout = layout});
     for (const Frame& frame : {noise("AB24", 64, 16), noise("NV12", 64, 16)}) {
-      // The validation layer holds the barrier that reads the frame to the layout that it states.
+      // read() uses info.layout as the old layout of its barrier, so the validation layer reports
+      // an image that is in any other layout.
       EXPECT_EQ(converted_difference(read(import(frame)), frame), "");
       EXPECT_EQ(info.layout, layout);
       release(import(frame));
@@ -141,7 +142,7 @@ TEST_F(ApiImporter, AWaitForTheGpuEndsAtTheTimeLimitOrOnAFlush) {
     return gst_vkdmabuf_importer_try_import(importer.get(), sample.get(), timeout, &raw);
   };
   layer::hold();
-  // An application that holds every frame is not made to wait for that.
+  // An import must not wait just because the application still holds the earlier frames.
   for (GstVkDmabufFrame* held : {attempt(0), attempt(0), attempt(0)}) release(held);
   const int submitted = layer::calls()["vkQueueSubmit"];
   for (const GstClockTime timeout : {GstClockTime{0}, GstClockTime{20 * GST_MSECOND}}) {

@@ -1,4 +1,5 @@
-// The views that a frame's info calls legal are legal: the validation layer judges each.
+// Checks that an application can create every image view that GstVkDmabufFrameInfo lists. The
+// validation layer reports any view that is not legal.
 #include <set>
 
 #include "api.hpp"

@@ -1,4 +1,4 @@
-// Bad input gets an error that names the cause, and never a crash or a wrong picture.
+// Checks that bad input gives an error that names the cause, and never a crash or a wrong picture.
 #include <fcntl.h>
 #include <gst/allocators/gstdmabuf.h>
 
@@ -87,8 +87,8 @@ TEST(BadImages, AreRefused) {
   EXPECT_THAT(pipeline.error(), HasSubstr("memory 0 is no Vulkan image"));
 }
 
-// The frame ends on the dmabuf's last byte or a little past it. On lavapipe a read past the end
-// faults or brings in wrong pixels.
+// Each frame ends on or just before the last byte of its dmabuf, or a few bytes past it. On
+// lavapipe, a read past the end would crash or give wrong pixels.
 TEST(RandomLayouts, AreRightOrRefused) {
   std::mt19937 random(2026);
   const auto between = [&](int low, int high) {
@@ -116,7 +116,7 @@ TEST(RandomLayouts, AreRightOrRefused) {
     }
     BufferPtr buffer = buffer_of({dmabuf.memory()});
     add_meta(buffer, frame.width, frame.height, planes);
-    // A running stream would only drop the frame.
+    // A running stream would only drop a bad frame, so the pipeline is restarted to get an error.
     if (excess != 0) pipeline.set_state(GST_STATE_READY);
     const SamplePtr sample = pipeline.process(std::move(buffer), frame.caps());
     ++outcomes[sample ? 0 : 1];

@@ -1,4 +1,4 @@
-// Layouts that real producers send, each of which has broken an importer.
+// Uploads frames in layouts that real producers send. Each of them has broken some importer.
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -12,7 +12,9 @@ struct Layout {
   Frame frame;
   std::function<BufferPtr(const Frame&)> make;
   layer::Driver driver{};
-  const char* route = nullptr;  ///< On lavapipe, where it is the same for every output.
+  /// The route expected on lavapipe. It is set only if the route is the same for every output
+  /// format.
+  const char* route = nullptr;
 };
 
 BufferPtr one_dmabuf(const Frame& frame, size_t size, const std::vector<Placement>& planes,
@@ -66,7 +68,8 @@ BufferPtr placeholder_size(const Frame& frame, gssize size) {
 
 BufferPtr read_only(const Frame& frame) {
   const Slot slot(frame);
-  // A real dmabuf cannot be opened again, and the kernel tier has a read-only one from the heap.
+  // Only a memfd that stands in for a dmabuf can be reopened read-only, so a real dmabuf is just
+  // duplicated. tests/kernel/fences.cpp tests a real read-only dmabuf from the system heap.
   const int fd = open(("/proc/self/fd/" + std::to_string(slot.dmabuf().fd())).c_str(), O_RDONLY);
   return buffer_of({wrap_fd(fd >= 0 ? fd : dup(slot.dmabuf().fd()), slot.dmabuf().bytes().size())});
 }
@@ -160,7 +163,7 @@ TEST_P(UploadLayout, ConvertsWithinOneLevel) {
 INSTANTIATE_TEST_SUITE_P(Field, UploadLayout, testing::ValuesIn(layouts()),
                          [](const auto& test) { return test.param.name; });
 
-/// The memories that a frame imported as one multi-planar image takes.
+/// Uploads a frame as one multi-planar image, and returns the number of vkAllocateMemory calls.
 int allocations_for(BufferPtr buffer, const Frame& frame) {
   Pipeline pipeline(upload("planes=combined allow-copy=gpu"));
   EXPECT_TRUE(pipeline.process(std::move(buffer), frame.caps()));
@@ -170,8 +173,8 @@ int allocations_for(BufferPtr buffer, const Frame& frame) {
 
 TEST(MultiPlanarImport, DupsOfOneDmabufAreOneAllocation) {
   const Frame frame = noise("NV12", 320, 240);
-  // Without multi-planar imports: one for each plane, a scratch buffer, the output and the pass's
-  // uniforms.
+  // A driver without multi-planar imports needs five allocations: one for each plane, a scratch
+  // buffer, the output image and the uniforms of the pass.
   EXPECT_EQ(allocations_for(two_dups(frame), frame), imports_multi_planar() ? 1 : 5);
 }
 

@@ -1,4 +1,5 @@
-// Rules of the specification that lavapipe would let us break.
+// Tests rules of the Vulkan specification that lavapipe does not enforce. Where needed, the test
+// layer imitates a stricter driver.
 #include <future>
 
 #include "pipeline.hpp"
@@ -34,10 +35,12 @@ TEST(StrictDriver, ABatchIsReportedDoneOnlyAfterItsOtherSignals) {
               ElementsAre(Field(&layer::Submit::signals, 1), Field(&layer::Submit::signals, 1)));
 }
 
-// That driver would otherwise read the semaphore after the stock pool has destroyed it.
+// lavapipe before 26.1 still uses a semaphore that a submission waited for after it has signalled.
+// Without the extra wait, it could read the semaphore after GStreamer's pool has destroyed it.
 TEST(StrictDriver, OlderLavapipeIsDoneWithAnotherElementsSemaphoreBeforeABatchIsReported) {
   const uint32_t apart = on_lavapipe_before_26_1() ? 1 : 0;
-  // No image of this size can be exported as it is, so download's pool hands out stock images.
+  // An image of this size cannot be exported directly, so the pool that vkdmabufdownload proposes
+  // hands out ordinary libgstvulkan images.
   const Frame frame = noise("AB24", 10, 24);
   Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! video/x-raw,format=RGBA" +
                     kSink);
@@ -131,7 +134,7 @@ TEST(StrictDriver, ALinearExportStaysOutOfVideoMemory) {
   const Frame frame = noise("AB24", 64, 16);
   for (const std::string& caps :
        {dmabufs("AB24"), dmabufs("NV12"), std::string("video/x-raw,format=NV12")}) {
-    // In NVK's order: the window into video memory comes before system memory.
+    // The memory types are in NVK's order: host-visible video memory comes before system memory.
     layer::play({.memory_types = {kLocal, kLocal | kHost, kHost}});
     Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! " + caps + kSink);
     ASSERT_TRUE(pipeline.process(in_system_memory(frame), frame.plain_caps()));
@@ -163,7 +166,7 @@ TEST(StrictDriver, ADmabufIsDedicatedOnlyIfTheDriverAsks) {
       const std::vector<layer::Allocation> made = layer::allocations();
       const auto exported = std::ranges::find(made, true, &layer::Allocation::exported);
       ASSERT_NE(exported, made.end());
-      // A real GPU may ask by itself.
+      // A real driver may ask for a dedicated allocation even if the test layer does not.
       const auto as_asked = testing::AnyOf(dedicated, dedicated || !on_lavapipe());
       EXPECT_THAT(exported->dedicated, as_asked) << to;
 
@@ -197,11 +200,12 @@ TEST(StrictDriver, ACroppedCopyStaysInsideAnImageOfOddWidth) {
       found, VK_FORMAT_R8G8_UNORM, 7, 4, VK_IMAGE_TILING_OPTIMAL, VK_IMAGE_USAGE_TRANSFER_SRC_BIT,
       VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT)});
   add_crop(buffer, {2, 0, 5, 4});
-  // The validation layer is the judge.
+  // The validation layer fails the test if the copy reaches outside the image.
   EXPECT_TRUE(pipeline.process(std::move(buffer), images("YUY2") + ",width=5,height=4"));
 }
 
-/// A consumer on another queue, which has advanced an image's semaphore and is not done yet.
+/// Imitates a consumer on another queue, which has raised the value of an image's timeline
+/// semaphore but has not signalled it yet.
 class OtherQueue {
  public:
   explicit OtherQueue(GstBuffer* buffer) {

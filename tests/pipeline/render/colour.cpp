@@ -1,4 +1,5 @@
-// Matrices, ranges, chroma sitings, fields and crops, against the double-precision reference.
+// Checks colour matrices, ranges, chroma siting, fields and crops against the double-precision
+// reference.
 #include "pipeline.hpp"
 
 namespace test {
@@ -34,7 +35,8 @@ class Colour : public testing::TestWithParam<ColourCase> {};
 TEST_P(Colour, YuvToRgb) {
   for (const auto& [yuv, rgb] : {std::pair("NV12", "BGRA"), std::pair("P010", "BGR10A2_LE")}) {
     Pipeline pipeline(upload("", rgb));
-    for (const int width : {37, 40}) {  // The second is whole blocks, which take another shader.
+    // A width of 40 divides into whole blocks of pixels, which another shader converts.
+    for (const int width : {37, 40}) {
       const Frame frame = noise(yuv, width, 22);
       const SamplePtr sample =
           pipeline.process(in_dmabuf(frame, 256), frame.caps() + GetParam().fields);
@@ -49,7 +51,7 @@ TEST_P(Colour, RgbToYuv) {
   const bool interlaced = GetParam().meaning.interlaced;
   Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload ! " + dmabufs("NV12") +
                     GetParam().fields + kSink);
-  // With other primaries, more than the matrix would be converted.
+  // The source gets the target's primaries, so that only the matrix is converted.
   const std::string wide =
       GetParam().name == std::string("Bt2020") ? ",colorimetry=(string)1:1:13:7" : "";
   const SamplePtr sample =
@@ -69,7 +71,7 @@ TEST(ChromaSite, OfHdFramesIsCositedEvenIfOnlyTheColorimetryIsStated) {
 }
 
 TEST(Fields, AreKeptApartWhenChromaIsInterpolated) {
-  // One field is red and the other blue, in the codes of BT.601.
+  // One field is red and the other blue, as BT.601 Y'CbCr values.
   Frame frame = blank(kind_named("NV12"), 4, 8);
   for (int i = 0; i < 32; ++i) frame.planes[0].bytes[i] = i / 4 % 2 == 0 ? 81 : 41;
   const std::array<uint8_t, 4> chroma{90, 240, 240, 110};
@@ -105,7 +107,8 @@ TEST(Hdr, TransferPrimariesAndMasteringPassOn) {
 
 class Geometry : public testing::TestWithParam<std::tuple<const char*, const char*>> {
  protected:
-  /// Sends `part` of a larger frame, under caps of `caps_size`.
+  /// Sends `frame` with a crop meta for `part`, in caps of the size `caps_size`, and checks the
+  /// output.
   static void check(Pipeline& pipeline, const Frame& frame, Region part,
                     std::pair<int, int> caps_size) {
     BufferPtr buffer = in_dmabuf(frame, 256);

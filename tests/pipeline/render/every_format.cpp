@@ -1,4 +1,4 @@
-// vkdmabufconvert takes and gives every format that videoconvert does.
+// Checks that vkdmabufconvert accepts and produces every format that videoconvert does.
 #include "task.hpp"
 
 namespace test {
@@ -13,7 +13,8 @@ std::vector<std::string> raw_formats() {
   return names;
 }
 
-/// Those that no shader reads or writes. The other tables have the rest.
+/// Returns the formats that the CPU packs, because in general no shader can write them. formats.cpp
+/// covers the other formats.
 std::vector<std::string> packed_by_the_cpu() {
   std::vector<std::string> names = raw_formats();
   std::erase_if(names, [](const std::string& name) {
@@ -55,7 +56,7 @@ INSTANTIATE_TEST_SUITE_P(Table, PackedFormat, testing::ValuesIn(packed_by_the_cp
 
 class DefaultLayout : public testing::TestWithParam<std::string> {};
 
-// Some formats' default pitch is no multiple of four at these widths.
+// At these widths, the default pitch of some formats is not a multiple of four.
 TEST_P(DefaultLayout, IsWrittenForAConsumerThatTakesNoVideoMeta) {
   for (const int width : {24, 34}) {
     const Task task = task_for(noise("AYUV64", 40, 8), GetParam(), width, 6);
@@ -98,7 +99,8 @@ TEST(EveryFormat, IsReadWhereTheDefaultPitchOfItsChromaIsShort) {
   }
 }
 
-/// 10x4 pixels, whose indices count up. Entry n of the palette is (n, 255 - n, 7).
+/// Returns a 10x4 RGB8P frame whose palette indices count up from 0. Entry n of the palette is the
+/// colour (n, 255 - n, 7).
 BufferPtr paletted(int stride) {
   constexpr int kRows = 4;
   std::vector<uint8_t> bytes(stride * kRows);

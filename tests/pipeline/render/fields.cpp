@@ -1,4 +1,4 @@
-// Interlaced frames: scaled field by field, and made into one frame for each field.
+// Tests interlaced video: scaling each field separately, and making a frame from each field.
 #include "task.hpp"
 
 namespace test {
@@ -8,7 +8,7 @@ const Labels kWoven{",interlace-mode=interleaved,chroma-site=mpeg2",
                     {.cosited_x = true, .interlaced = true}};
 const Labels kProgressive{",interlace-mode=progressive", {}};
 
-/// A buffer's worth of an alternate stream.
+/// Returns one field of `frame`, as a buffer with interlace-mode=alternate holds it.
 Frame field_from(const Frame& frame, int parity) {
   Frame field = blank(frame.kind, frame.width, frame.height / 2);
   for (size_t i = 0; i < field.planes.size(); ++i) {
@@ -56,7 +56,7 @@ TEST(ScaledFields, OfARampBecomeTwoFramesThatDoNotBob) {
   }
 }
 
-/// Of the elements and the methods.
+/// The parameter is an index that selects both the scaling method and the element.
 class Interlaced : public testing::TestWithParam<size_t> {
  protected:
   static Task task_to(const std::string& target, int width, int height, const Labels& to) {
@@ -123,7 +123,7 @@ TEST_P(Interlaced, AlternateFieldsBecomeFrames) {
 
 TEST(AlternateFields, StayFieldsInAnotherFormatAndSizeIfDownstreamTakesNothingElse) {
   const std::string fields = "video/x-raw(format:Interlaced),interlace-mode=alternate,";
-  // Flat in each field: red at the top, and blue at the bottom.
+  // Each field has one flat colour: the top field is red, and the bottom field is blue.
   for (const auto& [width, height] : {std::pair(64, 32), std::pair(40, 20)}) {
     Pipeline pipeline(kSource + "vkdmabufconvert ! " + fields + "format=BGRx,width=" +
                       std::to_string(width) + ",height=" + std::to_string(height) + kSink);

@@ -1,10 +1,11 @@
-// Every format and modifier, through every route that applies.
+// Checks the pixels of every format and modifier, through every route that applies to it.
 #include "pipeline.hpp"
 
 namespace test {
 namespace {
 
-// Odd both ways, and more than one tile of every kind across and down.
+// The width and the height are odd. The frame spans more than one tile in each direction, except
+// that X-tiled NV12 is only one tile wide.
 constexpr int kWidth = 259;
 constexpr int kHeight = 69;
 
@@ -16,10 +17,10 @@ class EveryFormat : public testing::TestWithParam<Kind> {};
 
 TEST_P(EveryFormat, BecomesRgbByEveryRoute) {
   std::vector frames{noise(GetParam().drm, kWidth, kHeight)};
-  // A size of whole blocks takes another shader.
+  // A size that divides into whole blocks of pixels is converted by another shader.
   if (frames[0].picture().sub_x == 2)
     frames.push_back(noise(GetParam().drm, kWidth + 1, kHeight + 1));
-  // RGB is converted too, by asking for another order.
+  // An RGB source must be converted too, so the test asks for another component order.
   std::string rgb = deep_enough_rgb(frames[0]);
   if (gst_video_format_to_string(GetParam().storage) == rgb)
     rgb = rgb == "RGBA" ? "BGRA" : "BGR10A2_LE";
@@ -150,14 +151,14 @@ TEST(Formats, TheOutputThatLosesLeastIsChosen) {
   }
 }
 
-/// All that GStreamer can name and DRM cannot.
+/// Returns the GStreamer formats that have no DRM fourcc.
 std::vector<std::string> formats_without_fourcc() {
   std::vector<std::string> names;
   guint count = 0;
   const GstVideoFormat* all = gst_video_formats_raw(&count);
   for (const GstVideoFormat format : std::span(all, count)) {
     const std::string name = gst_video_format_to_string(format);
-    // docs/formats.md names these as not taken.
+    // Only the CPU can unpack these formats, and every_format.cpp covers them.
     if (name == "IYU1" || name == "RGB8P" || name.ends_with("8L128")) continue;
     if (kind_named(name).drm.empty()) names.push_back(name);
   }
@@ -167,7 +168,7 @@ std::vector<std::string> formats_without_fourcc() {
 class SystemFormat : public testing::TestWithParam<std::string> {};
 
 TEST_P(SystemFormat, IsConverted) {
-  // One size is whole blocks, which take another shader.
+  // The first size divides into whole blocks of pixels, which another shader converts.
   for (const auto& [width, height] : {std::pair(60, 10), std::pair(53, 7)}) {
     const Frame frame = noise(GetParam(), width, height);
     Pipeline pipeline(upload("", height % 2 == 0 ? "BGRA" : ""));
@@ -194,7 +195,8 @@ TEST(Formats, ADmabufWithAnAlphaPlaneIsReadByTheGpuUnlessItHasFourPlanes) {
   }
 }
 
-/// Those of GStreamer's formats that the manual says vkdmabufdownload makes.
+/// Returns the GStreamer formats that vkdmabufdownload writes with a shader. every_format.cpp
+/// covers those that the CPU packs.
 std::vector<std::string> written_formats() {
   std::vector<std::string> names = formats_without_fourcc();
   for (const Kind& kind : all_kinds()) {
@@ -210,7 +212,8 @@ std::vector<std::string> written_formats() {
   return names;
 }
 
-/// Of deep planar formats. GStreamer's unpackers drop those bits, and encoders do not.
+/// Returns the OR of the unused high bits of all samples, for planar formats of more than 8 bits.
+/// They need their own check, because GStreamer's unpackers drop those bits and encoders do not.
 unsigned spare_high_bits(const Frame& frame) {
   if (frame.planes.size() < 3) return 0;
   const guint depth = gst_video_format_get_info(frame.kind.storage)->depth[0];
@@ -227,7 +230,7 @@ class WrittenFormat : public testing::TestWithParam<std::string> {};
 TEST_P(WrittenFormat, IsMadeForAConsumerThatTakesNothingElse) {
   Pipeline pipeline(kSource + "vkdmabufupload ! vkdmabufdownload name=down ! video/x-raw,format=" +
                     GetParam() + kSink);
-  // The first has a default layout that the driver can render to, and the second has not.
+  // The driver can render to the default layout at the first size, but not at the second.
   for (const Frame& frame : {noise("AR24", 256, 8), noise("NV12", 38, 10)}) {
     const Frame got = read_mapped(pipeline.process(in_dmabuf(frame, 256), frame.caps()).get());
     EXPECT_EQ(converted_difference(got, frame), "") << frame.kind.drm;

@@ -1,10 +1,11 @@
-// Scaling, turning, borders and crops, against the reference and against what anyone can see.
+// Checks scaling, rotating, flipping, borders and crops, both against the reference and with simple
+// pictures whose result is obvious.
 #include "task.hpp"
 
 namespace test {
 namespace {
 
-/// The least and the greatest code in a region of one component.
+/// Returns the least and the greatest sample value in a region of one component.
 std::pair<double, double> codes_in(const Samples& samples, Region region) {
   std::pair range(1e9, -1e9);
   for (int y = region.y; y < region.y + region.height; ++y) {
@@ -37,7 +38,9 @@ TEST(Scaling, OnePixelStripesShrunkFiveTimesAreFlatGrey) {
     for (const std::string& method : std::span(kMethods).subspan(1)) {
       const Picture got = task_for(stripes, "RGBA", 20, 20, method).run();
       ASSERT_EQ(got.width(), 20);
-      // A tent five pixels wide weighs the stripes 13 to 12. The edges repeat their last stripe.
+      // The bilinear filter is a triangle with a radius of five pixels here, and weighs the two
+      // kinds of stripe 13 to 12. The edges are left out, because the filters repeat the last
+      // stripe there.
       EXPECT_THAT(codes_in(got.components[1], {3, 3, 14, 14}),
                   all_near(127.5, method == "bilinear" ? 6 : 2))
           << method;
@@ -66,7 +69,7 @@ TEST(Scaling, AnamorphicFramesGetBordersByTheirDisplayShape) {
   Task task = task_for(noise("YUYV", 72, 56), "RGBA", 64, 64);
   task.element = "upload";
   task.shape.add_borders = true;
-  task.shape.source_pixel_aspect = 14.0 / 9;  // Twice as wide as high.
+  task.shape.source_pixel_aspect = 14.0 / 9;  // This gives a display aspect ratio of 2:1.
   const Picture got = task.run();
   ASSERT_EQ(task.error_in(got), "");
   EXPECT_THAT(codes_in(got.components[1], {0, 0, 64, 16}), all_near(0, 0));
@@ -88,7 +91,7 @@ TEST_P(Turning, MovesPixelsAsVideoflipDoes) {
 }
 
 TEST_P(Turning, CombinesWithEveryMethodAndACrop) {
-  // Over the eight directions, each method meets each element and each route.
+  // Across the eight directions, each method is combined with each element and each route.
   auto turn = static_cast<size_t>(std::ranges::find(kDirections, GetParam()) - kDirections.begin());
   for (const std::string& method : kMethods) {
     Task task = task_for(noise("NV12", 96, 64), turn % 2 == 0 ? "NV12" : "RGBA", 38, 90, method);
@@ -170,7 +173,7 @@ INSTANTIATE_TEST_SUITE_P(Table, Method, testing::ValuesIn(kMethods),
 class ScaledSource : public testing::TestWithParam<std::string> {};
 
 TEST_P(ScaledSource, IsShrunkAndTurned) {
-  // More than one tile of every kind, across and down.
+  // In each of the tiled formats below, this size spans more than one tile in each direction.
   Task task = task_for(noise(GetParam(), 259, 69), "RGB10A2_LE", 53, 101, "catrom");
   task.element = "upload";
   task.shape.direction = "90l";

@@ -1,4 +1,4 @@
-// Wide primaries and tone mapping, against the reference and the levels of BT.2408.
+// Checks wide-gamut conversion and tone mapping against the reference and the levels of BT.2408.
 #include "task.hpp"
 
 namespace test {
@@ -20,7 +20,8 @@ const Labels kAsSrgb{",colorimetry=sRGB", {.light = {Light::kSrgb}}};
 const Labels kAsBt709{",colorimetry=bt709", {0.2126, 0.0722}};
 
 TEST(ToneMapping, KeepsTheGreyCardAndWhiteAndClipsNoHighlight) {
-  // Black, the card at 26 cd/m², white at 203, two highlights and the peak.
+  // The steps are black, the grey card at 26 cd/m², white at 203 cd/m², two highlights and the
+  // peak.
   for (const auto& [labels, signals] :
        {std::pair(kAsPq, std::array{0.0, 0.38, 0.58, 0.62, 0.67, 0.752}),
         std::pair(kAsHlg, std::array{0.0, 0.38, 0.75, 0.81, 0.88, 1.0})}) {
@@ -35,7 +36,7 @@ TEST(ToneMapping, KeepsTheGreyCardAndWhiteAndClipsNoHighlight) {
     ASSERT_EQ(task.error_in(got, 2), "") << labels.fields;
     const auto step = [&](int index) { return got.components[1].at(4 * index, 1); };
     EXPECT_EQ(step(0), 0);
-    EXPECT_NEAR(step(1), 100, 2);  // 26/203 in sRGB.
+    EXPECT_NEAR(step(1), 100, 2);  // This is 26/203 of white, encoded as sRGB.
     EXPECT_GT(step(2), 225);
     for (const int index : {3, 4, 5}) EXPECT_GT(step(index), step(index - 1)) << index;
     EXPECT_EQ(step(5), 255);
@@ -93,7 +94,7 @@ class Relit : public testing::TestWithParam<Relighting> {};
 
 TEST_P(Relit, AloneAndWhileScaling) {
   const Relighting& change = GetParam();
-  // Each element takes its turn.
+  // The length of the name varies the element from case to case, so that all three are covered.
   size_t turn = std::string_view(change.name).size();
   for (const auto& [width, height] : {std::pair(64, 32), std::pair(38, 50)}) {
     Task task = task_for(noise(change.source, 64, 32), change.target, width, height);

@@ -1,4 +1,4 @@
-// All planes of a linear YUV target in one dispatch.
+// Tests the compute shader that writes all planes of a linear YUV target in one dispatch.
 #include "stand_ins.hpp"
 #include "task.hpp"
 
@@ -8,7 +8,7 @@ namespace {
 class AllPlanes : public testing::TestWithParam<std::string> {};
 
 TEST_P(AllPlanes, AreWrittenByOneDispatchWithTheRightPixels) {
-  // Neither size is whole blocks or whole words.
+  // Neither size divides into whole blocks of pixels or whole 32-bit words.
   for (const auto& [width, height] : {std::pair(35, 7), std::pair(26, 13)}) {
     Task task = task_for(noise("AB24", 35, 7), GetParam(), width, height);
     task.to = {",chroma-site=mpeg2", {.cosited_x = true}};
@@ -23,7 +23,8 @@ TEST_P(AllPlanes, AreWrittenByOneDispatchWithTheRightPixels) {
 }
 
 TEST_P(AllPlanes, HaveTheRightChromaAtTheEdgesOfACrop) {
-  // Pixels share their chroma reads only in the first, which is whole samples.
+  // The first crop starts and ends on whole chroma samples, so pairs of pixels can share their
+  // chroma reads. The second does not.
   for (const Region part : {Region{2, 1, 22, 5}, Region{3, 1, 21, 5}}) {
     Task task = task_for(noise("YUYV", 32, 8), GetParam(), part.width, part.height);
     task.shape.part = part;

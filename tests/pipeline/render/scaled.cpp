@@ -1,4 +1,5 @@
-// Planar YUV scaled into a linear target, in blocks that share their reads.
+// Tests the compute shader that scales planar YUV into a linear target. It writes blocks of
+// samples, which share their reads of the source.
 #include <random>
 
 #include "task.hpp"
@@ -23,7 +24,7 @@ TEST_P(InBlocks, AreScaledBetweenBordersByBothReaders) {
   const auto& [source, target] = GetParam();
   for (const char* route : {"", "buffer"}) {
     SCOPED_TRACE(route);
-    // No plane is whole blocks or whole words.
+    // No plane divides into whole blocks of samples or whole 32-bit words.
     Task task = task_for(noise(source, 50, 27), target, 39, 18);
     task.route = route;
     task.shape.add_borders = true;
@@ -60,7 +61,8 @@ TEST_P(BlocksByMethod, TakeAnySizeCropAndDirection) {
     return least + static_cast<int>(random() % (most - least + 1));
   };
   for (size_t turn = 0; turn < 2 * kDirections.size(); ++turn) {
-    // Four rows of the target span 1 to 14 of the source, and columns have any ratio.
+    // Four rows of the target span 1 to 14 whole rows of the source. The horizontal ratio is
+    // arbitrary.
     const int blocks = between(2, 6);
     Region part{0, 0, 2 * between(8, 45), blocks * between(1, 14)};
     if (turn % 2 == 1) part = {between(0, 3), between(0, 3), part.width - 1, part.height};
@@ -89,7 +91,8 @@ TEST(ScaledInBlocks, TakeWideFiltersOneAxisAloneAndBordersAbove) {
 }
 
 TEST(ScaledInBlocks, LeaveOtherRatiosToTheOtherWriters) {
-  // The first has no period of four rows, and the second too many taps.
+  // With the first height, four rows of the target do not span a whole number of source rows. With
+  // the second, the filter has too many taps.
   for (const int height : {11, 56}) {
     layer::reset();
     EXPECT_EQ(task_for(noise("NV12", 32, height), "I420", 8, 8).error(), "");

@@ -1,12 +1,13 @@
-// Scaling that takes more than one pass, against the reference's single step.
+// Checks scaling that needs more than one pass against the reference, which scales in one step.
 #include "task.hpp"
 
 namespace test {
 namespace {
 
-/// Smooth waves under a checkerboard, which any filter that skips pixels would show. A filter
-/// repeats the edge of what it reads, so one step gives each corner pixel of the source a large
-/// weight, and two steps do not. The corners of `part` therefore have the mean value.
+/// Paints smooth waves under a checkerboard, which exposes any filter that skips pixels. A filter
+/// repeats the edge pixels of its input, so scaling in one step gives each corner pixel a large
+/// weight, and scaling in two steps does not. To make both agree, the corners of `part` get the
+/// mean value of the checkerboard.
 Frame waves(const std::string& format, int width, int height, bool with_holes = false,
             std::optional<Region> part = {}) {
   const Region shown = part.value_or(Region{0, 0, width, height});
@@ -16,7 +17,7 @@ Frame waves(const std::string& format, int width, int height, bool with_holes = 
     const double across = 0.2 * std::cos(x * 2 * G_PI / width);
     const double down = 0.2 * std::cos(y * G_PI / height);
     const int sign = (x + y) % 2 == 0 ? 1 : -1;
-    // Holes do not count towards the mean colour.
+    // Transparent pixels do not count towards the mean colour.
     const double mean = with_holes ? 0.2 : 0;
     const double checker = in_corner ? mean : 0.2 * sign;
     const double alpha = !with_holes ? 1 : 0.5 + (in_corner ? 0 : 0.5 * sign);
@@ -36,7 +37,7 @@ TEST(ShrinkingInSteps, GivesTheAverageByEveryMethod) {
 }
 
 TEST(ShrinkingInSteps, ReachesOnePixel) {
-  // Any filter that is centred, and skips no pixel, makes the middle grey of these ramps.
+  // Any filter that is centred and skips no pixel averages these ramps to middle grey.
   const auto grey = [](int x, int y) {
     const double level = (0.3 * x / 8191) + (0.3 * y / 127) + ((x + y) % 2 * 0.4);
     return std::array{level, level, level, 1.0};
@@ -47,7 +48,7 @@ TEST(ShrinkingInSteps, ReachesOnePixel) {
 }
 
 TEST(ShrinkingInSteps, GivesOnePixelTheMeanChroma) {
-  // From blue to yellow, whose mean is grey.
+  // The ramp goes from blue to yellow, so its mean is grey.
   const auto ramp = [](int x, int y) {
     const double level = (x + y) / 254.0;
     return std::array{level, level, 1 - level, 1.0};

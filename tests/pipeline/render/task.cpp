@@ -11,7 +11,8 @@ std::string size_of(int width, int height, double pixel_aspect) {
          ",pixel-aspect-ratio=" + std::to_string(numerator) + "/" + std::to_string(denominator);
 }
 
-/// A download has no route of that name to force, so its consumer just takes no video meta.
+/// Returns whether the source frame goes in system memory, which forces the cpu route. That route
+/// cannot be forced on vkdmabufdownload, so there "cpu" only means a consumer without video meta.
 bool sends_system_memory(const Task& task) {
   return task.source.kind.drm.empty() || (task.route == "cpu" && task.element != "download");
 }

@@ -1,4 +1,5 @@
-// One frame through one of our elements, with all that the pass can be asked to do.
+// Sends one frame through one of our elements, with any conversion that the render pass supports,
+// and compares the result with the reference.
 #pragma once
 
 #include "painting.hpp"
@@ -14,7 +15,7 @@ inline const std::array<std::string, 4> kMethods{"nearest-neighbour", "bilinear"
 inline const std::array<std::string, 8> kDirections{"identity", "90r",  "180",   "90l",
                                                     "horiz",    "vert", "ul-lr", "ur-ll"};
 
-/// Fields for the caps, each after a comma, and what they mean.
+/// Holds extra caps fields, each with a leading comma, and the same information for the reference.
 struct Labels {
   std::string fields;
   Meaning meaning;
@@ -22,30 +23,32 @@ struct Labels {
 
 struct Task {
   std::string element = "convert";
-  std::string route;  ///< It is forced and checked, unless it is empty.
+  /// Unless this is empty, start() forces the route and run() checks that it was taken.
+  std::string route;
   Frame source;
   std::string target;  ///< A GStreamer format, or a drm-format after "drm:".
   Reshaping shape;
   Labels from;
   Labels to;
 
-  /// Our element in it is "ours".
+  /// Builds the pipeline. The element under test is named "ours".
   [[nodiscard]] std::unique_ptr<Pipeline> start() const;
-  /// With a crop meta, if the shape has only a part.
+  /// Wraps `frame` in a buffer, with a crop meta if `shape` selects only part of the source.
   [[nodiscard]] BufferPtr buffer_for(const Frame& frame) const;
   [[nodiscard]] std::string source_caps() const;
   [[nodiscard]] Picture read(const SamplePtr& sample) const;
-  /// All of those, for the one frame.
+  /// Builds the pipeline, sends `source` through it, and returns the output.
   [[nodiscard]] Picture run() const;
-  /// Against the reference. Deep targets are held to half as many of the `levels` of 8 bits.
+  /// Describes how `got` differs from the reference, or returns an empty string. `levels` is the
+  /// tolerance on an 8-bit scale, and targets of more than 8 bits get half of it.
   [[nodiscard]] std::string error_in(const Picture& got, double levels = 1) const;
   [[nodiscard]] std::string error(double levels = 1) const { return error_in(run(), levels); }
 };
 
-/// From all of `source` to the size given.
+/// Returns a task that scales the whole of `source` to the given size.
 Task task_for(const Frame& source, const std::string& target, int width, int height,
               const std::string& method = "bilinear");
-/// `text` as the name of a test.
+/// Replaces the characters that GoogleTest does not allow in a test name.
 std::string test_name(std::string text);
 
 }  // namespace test

@@ -1,4 +1,5 @@
-// What a steady frame costs, and what a stream holds. docs/performance.md has the same table.
+// Checks what each frame costs in steady state, and how much Vulkan memory a stream holds.
+// docs/performance.md has the same table of costs.
 #include "costs.hpp"
 
 #include "pipeline.hpp"
@@ -57,7 +58,8 @@ INSTANTIATE_TEST_SUITE_P(
     }),
     [](const auto& test) { return test.param.name; });
 
-/// The Vulkan memory that each of `streams` conversions holds, in frames of the target.
+/// Runs `streams` conversions, and returns the Vulkan memory that each one holds, as a multiple of
+/// the size of an output frame.
 double frames_held(int streams, int width, int height) {
   const Frame frame = noise("NV12", width, height);
   const uint64_t before = layer::live_memory_bytes();
@@ -72,7 +74,7 @@ double frames_held(int streams, int width, int height) {
 }
 
 TEST(Growth, AStreamHoldsItsTargetsAndNothingBetween) {
-  // The second target is made if the next frame comes before the last has been dropped.
+  // A second output image is allocated if a frame arrives before the previous one has been dropped.
   const auto targets = AllOf(testing::Ge(1), testing::Le(2.1));
   EXPECT_THAT(frames_held(1, 320, 180), targets);
   EXPECT_THAT(frames_held(16, 320, 180), targets);

@@ -1,4 +1,4 @@
-// Vulkan frames out as dmabufs: pixels, layouts, routes and negotiation.
+// Tests the export of Vulkan images as dmabufs: pixels, layouts, routes and negotiation.
 #include <gst/allocators/gstdmabuf.h>
 
 #include "stand_ins.hpp"
@@ -6,7 +6,8 @@
 namespace test {
 namespace {
 
-/// System memory in makes images of our own, which only a GPU pass can export.
+/// Returns a launch line that uploads and then downloads to `caps`. With input in system memory,
+/// vkdmabufupload normally allocates its own images, and exporting those takes a copy on the GPU.
 std::string through_images(const std::string& caps,
                            const std::string& upload_properties = "planes=separate",
                            const std::string& properties = "") {
@@ -242,7 +243,8 @@ TEST(ExportRoute, AFrameThatPassesThroughKeepsItsProducersMemory) {
   dmabuf.write(frame.planes[1], 1024 + 2560);
   Pipeline pipeline(through_images("video/x-raw"));
   pipeline.answer_allocation();
-  // The second size is a screen cast's placeholder, which no consumer should be given.
+  // The second size is a placeholder, as screen casts send. No consumer should get a memory of that
+  // size.
   for (const gssize size : {3840, 1}) {
     BufferPtr buffer = buffer_of({dmabuf.memory(1024, size)});
     add_meta(buffer, 256, 10, {{0, 256}, {2560, 256}});

@@ -1,4 +1,5 @@
-// Whatever fails, the result is another route or one clear error, and the pipeline can start again.
+// Injects failures. Each must lead to another route or to one clear error, and the pipeline must be
+// able to start again afterwards.
 #include "fd_limit.hpp"
 #include "pipeline.hpp"
 
@@ -14,7 +15,7 @@ struct Scenario {
 
 class Fault : public testing::TestWithParam<Scenario> {
  protected:
-  /// Sends two frames, and checks what comes out. False if an error stopped them.
+  /// Sends two frames, and checks what comes out. Returns false if an error stopped them.
   bool run(Pipeline& pipeline) {
     layer::set_driver({.pitch_multiple = GetParam().pitch_multiple});
     std::vector<SamplePtr> samples;
@@ -42,8 +43,9 @@ TEST_P(Fault, InEachVulkanCallInTurn) {
 
   int injected = 0;
   for (const auto& [function, count] : layer::calls()) {
-    // libgstvulkan leaks when the first fails. With one modifier, only the validation layer calls
-    // the second; the vendor tier fails it for us.
+    // libgstvulkan leaks when vkCreateDevice fails. With a single modifier, only the validation
+    // layer calls vkGetImageDrmFormatModifierPropertiesEXT, so tests/vendor/radv.cpp covers the
+    // failure of our own call.
     if (!layer::can_fail(function) || function == "vkCreateDevice" ||
         function == "vkGetImageDrmFormatModifierPropertiesEXT")
       continue;
@@ -51,7 +53,8 @@ TEST_P(Fault, InEachVulkanCallInTurn) {
       SCOPED_TRACE(function + " call " + std::to_string(skip));
       layer::fail(function, skip, VK_ERROR_OUT_OF_DEVICE_MEMORY);
       if (!run(pipeline)) {
-        // After 1.28 libgstvulkan makes a semaphore for each of our images, and keeps the result.
+        // After GStreamer 1.28, libgstvulkan creates a semaphore for each of our images. It does
+        // not pass on the VkResult of a failure, so our error cannot name it.
         EXPECT_THAT(pipeline.own_errors(),
                     testing::ElementsAre(testing::AnyOf(
                         HasSubstr(function + " failed with VK_ERROR_OUT_OF_DEVICE_MEMORY"),
@@ -78,7 +81,7 @@ TEST_P(Fault, ALostDeviceIsOneErrorAndTheNextStartGetsANewOne) {
   EXPECT_TRUE(run(pipeline));
 }
 
-// A player goes no further down than READY between two files.
+// A player only goes down to READY between two files, not to NULL.
 TEST_P(Fault, ALostDeviceIsReplacedOnAStartFromReady) {
   Pipeline pipeline(description());
   ASSERT_TRUE(pipeline.process(in_dmabuf(frame_, 256), frame_.caps()));

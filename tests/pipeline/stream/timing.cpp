@@ -1,4 +1,4 @@
-// Lifetimes and waits, with a GPU that is made late.
+// Tests buffer lifetimes and waits, while the test layer delays or holds back the GPU's work.
 #include <gst/allocators/gstdmabuf.h>
 
 #include <thread>
@@ -17,7 +17,7 @@ struct Route {
   uint32_t pitch_multiple;
 };
 
-/// Each test runs on each way that the GPU can read a producer's memory.
+/// Each test runs once for each route by which the GPU can read a producer's memory.
 class Late : public testing::TestWithParam<Route> {
  protected:
   void SetUp() override { layer::set_driver({.pitch_multiple = GetParam().pitch_multiple}); }
@@ -92,7 +92,8 @@ TEST_P(Late, TheProducerGetsItsBufferBackOnlyWhenTheGpuIsDone) {
 }
 
 TEST_P(Late, AProducerThatOverwritesAtOnceTearsNoFrame) {
-  // The filter reads the frame long after it has dropped the buffer.
+  // The GPU work of vulkancolorconvert reads the frame long after that element has dropped the
+  // buffer.
   tolerate_stock_elements();
   Pipeline pipeline(uploader() + filter() + kSink);
   Producer producer(picture(0), 3);
@@ -179,7 +180,7 @@ TEST_P(Late, ADrainReturnsEveryBufferAndImportBeforeTheSizeChanges) {
                             vkdmabuf::QueryPtr(gst_query_new_drain()).get()));
   for (const auto& flag : returned) EXPECT_TRUE(flag);
   EXPECT_EQ(pipeline.count("cache-size"), 0);
-  // The pass's uniforms stay with the queue, as its pipelines do.
+  // One allocation remains after a pass, because the queue keeps its uniforms and its pipelines.
   auto calls = layer::calls();
   const bool ran_pass = calls["vkCreateGraphicsPipelines"] + calls["vkCreateComputePipelines"] > 0;
   EXPECT_EQ(calls["vkAllocateMemory"] - calls["vkFreeMemory"], ran_pass ? 1 : 0);
@@ -206,7 +207,8 @@ TEST_P(Late, ASteadyFrameCreatesNothingAndSubmitsAtMostTwice) {
     for (int i = 0; i < frames; ++i)
       ASSERT_TRUE(pipeline.process(producer.next(), picture(0).caps()));
   };
-  // A late GPU brings out all the command buffers that the in-flight limit allows.
+  // Delaying the GPU makes the element allocate as many command buffers as the in-flight limit
+  // allows.
   layer::delay(20ms);
   run(12);
   layer::delay(0ms);
@@ -295,10 +297,11 @@ TEST(LateExport, ASteadyFrameCreatesNothingAndIsReleasedToTheForeignQueue) {
   pipeline.set_state(GST_STATE_NULL);
   const auto transfers = layer::foreign_transfers();
   const auto releases = std::ranges::count(transfers, false, &layer::Transfer::acquire);
-  // The input's release, and that of each exported plane or of the buffer behind them.
+  // Each of the 38 frames releases its input, and either each exported plane or the buffer that
+  // holds them.
   EXPECT_GE(releases, 2 * 38);
   if (!on_lavapipe()) return;
-  // There it is the buffer, and both are acquired too.
+  // On lavapipe the export is one buffer, and both it and the input are acquired too.
   EXPECT_EQ(releases, 2 * 38);
   EXPECT_EQ(std::ssize(transfers) - releases, 2 * 38);
 }

@@ -1,4 +1,5 @@
-// Which route an upload takes, what the user is told, and what comes along with the pixels.
+// Tests which route an upload takes, what the user is told about it, and which timestamps, flags
+// and metas reach the output.
 #include <gst/video/video.h>
 
 #include "pipeline.hpp"
