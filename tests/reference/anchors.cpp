@@ -1,4 +1,5 @@
-// The tests' reference against figures that can be looked up or worked out by hand.
+// Checks the reference implementation that the pixel tests use against figures that can be looked
+// up or worked out by hand.
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -50,7 +51,7 @@ TEST(Gamut, AColourOutsideKeepsItsHue) {
     const Rgb shown = relight(colour, wide, {Light::kLinear});
     EXPECT_NEAR(std::min({shown[0], shown[1], shown[2]}), 0, 1e-9);
     EXPECT_LE(std::max({shown[0], shown[1], shown[2]}), 1 + 1e-9);
-    // Adding grey and scaling keep the direction of the differences between components.
+    // This angle measures the hue. Adding grey or scaling the colour does not change it.
     EXPECT_NEAR(std::atan2(shown[0] - shown[1], shown[2] - shown[1]),
                 std::atan2(exact[0] - exact[1], exact[2] - exact[1]), 1e-9);
   }

@@ -1,5 +1,6 @@
-# The judge of all pixel tests is itself held against two libraries that the product does not link.
-# The development root has both. Elsewhere, meson says which one is missing and leaves its part out.
+# The pixel tests compare with a reference implementation. These tests check that reference against
+# two libraries that the plugin does not link. The development root has both. Elsewhere, meson warns
+# about a missing library and leaves its tests out.
 reference_sources = ['anchors.cpp']
 reference_deps = [frames_dep, gtest_deps, dependency('gtest_main', include_type: 'system')]
 foreach source, needed : {'zimg.cpp': ['zimg', '>= 3.0'], 'placebo.cpp': ['libplacebo', '>= 7.349']}

@@ -1,4 +1,5 @@
-// The tests' reference against libplacebo: BT.2390's curve, primaries and signals.
+// Checks the reference implementation against libplacebo: the tone curve of BT.2390, the conversion
+// of primaries, and the transfer functions.
 #include <gtest/gtest.h>
 #include <libplacebo/colorspace.h>
 #include <libplacebo/tone_mapping.h>
@@ -15,7 +16,8 @@ TEST(Placebo, AgreesOnTheCurveOfBt2390) {
        std::vector<std::pair<float, float>>{{400, 203}, {1000, 203}, {10000, 203}, {4000, 1000}}) {
     pl_tone_map_params curve{};
     curve.function = &pl_tone_map_bt2390;
-    curve.constants.knee_offset = 0.5;  // The recommendation's. libplacebo's default is softer.
+    // This is the value in BT.2390. libplacebo's default gives a softer knee.
+    curve.constants.knee_offset = 0.5;
     curve.input_scaling = curve.output_scaling = PL_HDR_NITS;
     curve.input_max = peak;
     curve.output_max = ceiling;
@@ -28,10 +30,12 @@ TEST(Placebo, AgreesOnTheCurveOfBt2390) {
 }
 
 TEST(Placebo, AgreesOnPrimaries) {
+  // DCI-P3 is left out. It has another white point, and libplacebo adapts between white points with
+  // CAT16, whereas the reference uses Bradford.
   const std::vector<std::pair<Light::Primaries, pl_color_primaries>> sets{
       {Light::kBt709, PL_COLOR_PRIM_BT_709},
       {Light::kBt2020, PL_COLOR_PRIM_BT_2020},
-      {Light::kDisplayP3, PL_COLOR_PRIM_DISPLAY_P3}};  // It adapts whites by CAT16, not Bradford.
+      {Light::kDisplayP3, PL_COLOR_PRIM_DISPLAY_P3}};
   for (const auto& [from, their_from] : sets) {
     for (const auto& [to, their_to] : sets) {
       const pl_matrix3x3 matrix = pl_get_color_mapping_matrix(pl_raw_primaries_get(their_from),

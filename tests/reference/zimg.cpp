@@ -1,4 +1,5 @@
-// The tests' reference against zimg: filters, chroma sites, fields, matrices and light.
+// Checks the reference implementation against zimg: scaling filters, chroma siting, fields,
+// matrices, transfer functions and primaries.
 #include <gtest/gtest.h>
 #include <zimg.h>
 
@@ -20,7 +21,7 @@ Memory aligned(size_t bytes) {
   return {std::aligned_alloc(kAlignment, ((bytes / kAlignment) + 1) * kAlignment), std::free};
 }
 
-/// With 16 bits for each sample.
+/// Describes `picture` to zimg, with 16 bits for each sample.
 zimg_image_format format_of(const Picture& picture, const Meaning& meaning) {
   zimg_image_format format;
   zimg_image_format_default(&format, ZIMG_API_VERSION);
@@ -63,7 +64,7 @@ zimg_graph_builder_params parameters_of(const std::string& method) {
   return parameters;
 }
 
-/// What zimg makes of `source`, in the shape of `result`.
+/// Converts `source` with zimg, into a picture of the size and subsampling of `result`.
 template <class Sample = uint16_t>
 Picture by_zimg(const Picture& source, const zimg_image_format& from, Picture result,
                 const zimg_image_format& to, const std::string& method = "bilinear") {
@@ -105,8 +106,9 @@ constexpr int kHeight = 128;
 constexpr Region kAll{0, 0, kWidth, kHeight};
 constexpr double kTolerance = 16;  // A sixteenth of a level at 8 bits.
 
-/// zimg mirrors at the edges and clamps between its steps, so the noise has a flat margin and is
-/// too weak to overshoot.
+/// Returns weak noise inside a flat margin. Unlike the reference, zimg mirrors the picture at its
+/// edges and clamps between its steps. The margin hides the first difference, and the noise is too
+/// weak to overshoot, which hides the second.
 Picture framed_noise(Picture::Model model, int sub_x, int sub_y) {
   constexpr int kMargin = 40;
   std::mt19937 random(1);
@@ -199,7 +201,7 @@ TEST(Zimg, AgreesOnPlainConversionsToRgb) {
     EXPECT_EQ(disagreement(k420, from, kRgb, {}, {kAll, kWidth, kHeight}), "");
 }
 
-/// Every mix of 16 levels of red, green and blue.
+/// Returns a picture with every combination of 16 levels of red, green and blue.
 Picture colour_cube() {
   Picture cube;
   cube.components = {{{64, 64, 16}, {64, 64, 16}, {64, 64, 16}}};

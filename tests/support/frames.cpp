@@ -93,7 +93,8 @@ Picture unpack_nv20(const Frame& frame) {
   return picture;
 }
 
-/// Walks memory from start to end, in the order that drm_fourcc.h describes.
+/// Converts a linear plane to a tiled one. It writes the bytes from start to end, in the order that
+/// drm_fourcc.h describes.
 Plane tile(const Plane& linear, Kind::Tiles tiles) {
   Plane out;
   const auto emit = [&](int x, int y, int count) {
@@ -116,7 +117,8 @@ Plane tile(const Plane& linear, Kind::Tiles tiles) {
     for (int left = 0; left < out.stride; left += width) {
       for (int byte = 0; byte < 4096; byte += run) {
         if (tiles == Kind::kIntel4) {
-          // Two by four blocks, each of four by two cache lines, each of 16 bytes by 4 rows.
+          // A tile has two by four blocks. A block has four by two cache lines, and a cache line
+          // holds 4 rows of 16 bytes.
           const int block = byte / 512;
           const int line = byte % 512 / 64;
           emit(left + (block % 2 * 64) + (line % 4 * 16),
@@ -214,7 +216,7 @@ Frame noise(const std::string& name, int width, int height, unsigned seed) {
     for (size_t i = 0; i < plane.bytes.size(); ++i) {
       uint32_t byte = random();
       if (i % 2 == 1 && spare_high) byte &= (1U << (format->depth[0] - 8)) - 1;
-      // Mostly 1/32 to 2, with some negative: no infinity and no NaN.
+      // The half floats are mostly from 1/32 to 2, and some are negative. None is infinite or NaN.
       if (i % 2 == 1 && frame.kind.twist == Kind::kHalfFloat)
         byte = (0x28 + (byte % 24)) | (byte % 17 == 0 ? 0x80 : 0);
       plane.bytes[i] = static_cast<uint8_t>(byte);

@@ -9,7 +9,8 @@
 namespace test {
 namespace {
 
-/// The code of zero and the codes per unit, from ITU-R BT.601 and BT.2100.
+/// Returns the code value for a signal of 0, and the number of codes per unit of signal, as ITU-R
+/// BT.601 and BT.2100 define them.
 std::pair<double, double> levels(const Picture& picture, const Meaning& meaning, int component) {
   const int bits = picture.components[component].bits;
   const double full = (1 << bits) - 1;
@@ -20,13 +21,15 @@ std::pair<double, double> levels(const Picture& picture, const Meaning& meaning,
   return limited ? std::pair(16 * unit, 219 * unit) : std::pair(0.0, full);
 }
 
-/// Where chroma sample `index` lies, in pixels. In a field, a cosited one lies on the field's row.
+/// Returns the position of chroma sample `index`, in pixels. With `fields`, a cosited sample lies
+/// on a row of its own field.
 double site_of(int index, int subsampling, bool cosited, bool fields) {
   if (!cosited) return (index * subsampling) + ((subsampling - 1) / 2.0);
   return fields ? ((index / 2) * 2 * subsampling) + (index % 2) : index * subsampling;
 }
 
-/// Linear interpolation at `pixel` between those chroma samples that cover `start` and `length`.
+/// Returns the weights that interpolate chroma linearly at `pixel`. It uses only the chroma samples
+/// that cover the `length` pixels from `start`.
 Weights interpolate(int pixel, int start, int length, int subsampling, bool cosited, bool fields) {
   fields = fields && subsampling > 1;
   std::vector<int> usable;
@@ -42,7 +45,9 @@ Weights interpolate(int pixel, int start, int length, int subsampling, bool cosi
   return {{after[-1], 1 - share}, {*after, share}};
 }
 
-/// A tent around the sample's site: one row of its field wide if it lies between two, else two.
+/// Returns the weights of the pixels that are averaged into chroma sample `index`. The filter is a
+/// triangle around the sample's site, with a radius of two pixels if the sample is cosited and one
+/// if it is centred. With `fields`, only the rows of the sample's own field count.
 Weights decimate(int index, int length, int subsampling, bool cosited, bool fields) {
   if (subsampling == 1) return {{index, 1}};
   const int stride = fields ? 2 : 1;

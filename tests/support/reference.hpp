@@ -1,4 +1,5 @@
-// Pictures as numbers, and their conversion in double precision. It shares no product code.
+// The reference that the pixel tests compare with. It holds pictures as arrays of samples, and
+// converts them in double precision. It shares no code with the plugin.
 #pragma once
 
 #include <array>
@@ -32,7 +33,7 @@ struct Picture {
 struct Meaning {
   double kr = 0.299;
   double kb = 0.114;
-  bool limited = true;  ///< For YUV. RGB and grey follow `limited_rgb`.
+  bool limited = true;  ///< This applies to YUV only. RGB and grey follow `limited_rgb`.
   bool cosited_x = false;
   bool cosited_y = false;
   bool interlaced = false;
@@ -40,17 +41,20 @@ struct Meaning {
   Light light{};
 };
 
-/// What GStreamer assumes above 576 lines. Meaning{} is what it assumes up to there.
+/// GStreamer's default colorimetry and chroma siting above 576 lines. Meaning{} is its default for
+/// smaller frames.
 inline constexpr Meaning kHd{0.2126, 0.0722, true, true};
 
 struct Region {
   int x, y, width, height;
 };
 
-/// `part` of `source` with the model, depths and subsampling of `like`, unrounded.
+/// Converts `part` of `source` to the colour model, bit depths and subsampling of `like`. The
+/// samples are not rounded.
 Picture convert(const Picture& source, const Meaning& from, const Picture& like, const Meaning& to,
                 Region part);
-/// The first sample that is further than `tolerance` from what is expected. Empty if none is.
+/// Describes the first sample that differs by more than `tolerance`, or returns an empty string if
+/// none does.
 std::string difference(const Picture& actual, const Picture& expected, double tolerance);
 
 }  // namespace test

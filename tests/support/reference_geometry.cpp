@@ -10,12 +10,13 @@
 namespace test {
 namespace {
 
-/// Decides a tie as exact arithmetic would.
+/// This is added before rounding, so that a tie goes the way it would in exact arithmetic.
 constexpr double kTie = 1e-9;
 
 struct Turn {
   bool swaps;
-  bool reverses_across;  ///< The source's axes.
+  /// These two refer to the axes of the source.
+  bool reverses_across;
   bool reverses_down;
 };
 
@@ -30,7 +31,7 @@ Turn turn_of(const std::string& direction) {
 
 struct Kernel {
   double radius;
-  double (*weight)(double distance);  ///< Null for the nearest sample alone.
+  double (*weight)(double distance);  ///< This is null for nearest-neighbour.
 };
 
 double sinc(double x) {
@@ -51,7 +52,8 @@ Kernel kernel_of(const std::string& method) {
   return kKernels.at(method);
 }
 
-/// The samples of one component along one axis, or those of one field among them.
+/// Describes where one component's samples lie along one axis. If `field` is set, only the samples
+/// of that field count.
 struct Grid {
   int subsampling;
   bool cosited;
@@ -65,7 +67,8 @@ struct Grid {
   }
 };
 
-/// Where a target sample looks along one axis of the source, and how much it covers, in pixels.
+/// The position of a target sample along one axis of the source, and the length that it covers
+/// there, both in source pixels.
 struct Look {
   double at;
   double footprint;
@@ -96,7 +99,7 @@ Weights taps(const Kernel& kernel, const Grid& grid, const Look& look) {
   return weights;
 }
 
-/// Filters the source at any place.
+/// Computes the filtered value of the source at any position.
 class Sampler {
  public:
   Sampler(const Picture& source, const Meaning& meaning, const Reshaping& shape, bool by_alpha)
@@ -149,7 +152,8 @@ class Sampler {
   std::vector<Pixel> pixels_;
 };
 
-/// A target sample's place along one axis of the picture, and its spacing, both from 0 to 1.
+/// The position and spacing of a target sample along one axis, as fractions of the picture's
+/// length.
 struct Place {
   double at;
   double spacing;
@@ -164,7 +168,8 @@ Place place_of(const Grid& grid, int index, int start, int length) {
   return {(grid.position(index) - start) / length, 1.0 * grid.spacing() / length};
 }
 
-/// The start and length of a picture that would need `exact` of `room`.
+/// Centres a picture of the ideal length `exact` in `room` pixels, and returns its start and
+/// length. If there are borders, both are multiples of `unit`.
 std::pair<int, int> fit(double exact, int room, int unit) {
   if (room - exact + kTie < unit) return {0, room};
   const int length = unit * std::max(1, static_cast<int>((exact / unit) + 0.5 + kTie));

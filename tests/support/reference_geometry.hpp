@@ -1,5 +1,5 @@
-// Scaling, borders, directions and fields in double precision, as docs/processing.md defines them.
-// It shares no product code.
+// The reference for scaling, borders, rotating, flipping and fields. It follows docs/processing.md
+// in double precision, and shares no code with the plugin.
 #pragma once
 
 #include <optional>
@@ -9,24 +9,26 @@
 namespace test {
 
 struct Reshaping {
-  Region part;  ///< Of the source.
-  int width;    ///< Of the target.
+  Region part;  ///< The visible rectangle of the source.
+  int width;    ///< `width` and `height` are the size of the target.
   int height;
-  /// These two are the properties' nicknames.
+  /// These two hold nicks of the "method" and "video-direction" properties.
   std::string method = "bilinear";
   std::string direction = "identity";
   bool add_borders = false;
   double source_pixel_aspect = 1;
   double target_pixel_aspect = 1;
-  std::optional<int> field;  ///< The only one that is shown. The top one is 0.
+  std::optional<int> field;  ///< If set, only this field is shown. The top field is 0.
 };
 
-/// Where the picture lies in a target like `like`. The rest is border.
+/// Returns the rectangle that the picture fills in a target with the subsampling of `like`. The
+/// rest of the target is border.
 Region picture_area(const Reshaping& shape, const Picture& like, const Meaning& to);
-/// convert(), with a new shape. Alternate fields are given and come back woven into frames.
+/// Converts as convert() does, and also applies `shape`. For interlace-mode=alternate, both the
+/// source and the result hold the two fields woven into one frame.
 Picture reshape(const Picture& source, const Meaning& from, const Picture& like, const Meaning& to,
                 const Reshaping& shape);
-/// The rows of one field, in every component.
+/// Returns the rows of one field, for every component.
 Picture one_field(const Picture& frame, int parity);
 
 }  // namespace test

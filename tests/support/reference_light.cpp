@@ -6,7 +6,7 @@
 namespace test {
 namespace {
 
-using Matrix = std::array<Rgb, 3>;  // Of rows.
+using Matrix = std::array<Rgb, 3>;  // Each element is a row.
 
 double dot(const Rgb& a, const Rgb& b) { return (a[0] * b[0]) + (a[1] * b[1]) + (a[2] * b[2]); }
 Rgb times(const Matrix& m, const Rgb& v) { return {dot(m[0], v), dot(m[1], v), dot(m[2], v)}; }
@@ -18,7 +18,7 @@ double determinant(const Matrix& m) {
               (m[1][0] * m[2][1]) - (m[1][1] * m[2][0])});
 }
 
-/// The vector that `m` takes to `v`, by Cramer's rule.
+/// Solves m * x = v for x, by Cramer's rule.
 Rgb solve(const Matrix& m, const Rgb& v) {
   Rgb result{};
   for (int column = 0; column < 3; ++column) {
@@ -29,7 +29,7 @@ Rgb solve(const Matrix& m, const Rgb& v) {
   return result;
 }
 
-/// From the chromaticities x, y of red, green, blue and white.
+/// Derives the matrix from RGB to XYZ from the x, y chromaticities of red, green, blue and white.
 Matrix derive_xyz(const std::array<double, 8>& xy) {
   const auto xyz = [&](size_t i) {
     return Rgb{xy[2 * i], xy[(2 * i) + 1], 1 - xy[2 * i] - xy[(2 * i) + 1]};
@@ -77,7 +77,7 @@ constexpr double kA = 0.17883277;
 constexpr double kB = 0.28466892;
 constexpr double kC = 0.55991073;
 
-/// For HLG, the scene's light from 0 to 1.
+/// Returns display light in cd/m², except for HLG, where it returns scene light from 0 to 1.
 double decode(double v, Light::Transfer transfer) {
   switch (transfer) {
     case Light::kVideo:
