@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
-# In the development root: a clone of the last commit, its tarball, a subproject, an installation
-# with the examples built against it, and Debian packages. The argument is an empty folder.
+# Builds and checks the last commit as a clone, a tarball, a subproject, a static plugin, an
+# installation with the examples built against it, and Debian packages. It runs in the development
+# root, and its argument is an empty folder to work in.
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/../../scripts/common.sh"
 cd "$1"
 trap 'echo "failed: $BASH_COMMAND" >&2' ERR
 
 quietly() { "$@" >log 2>&1 || { tail -50 log && false; }; }
-# near "R G B A" "R G B A": within two levels.
+# near "R G B A" "R G B A": succeeds if the two colours are within two levels of each other.
 near() {
   awk -v got="$1" -v wanted="$2" 'BEGIN { if (split(got, a) != split(wanted, b)) exit 1
     for (i in b) if ((a[i] - b[i]) ^ 2 > 4) exit 1 }' || { echo "got $1, not $2" && false; }
@@ -36,7 +37,8 @@ say "As a static plugin, with the oldest GCC"
 CC=gcc-13 CXX=g++-13 quietly meson setup static clone --prefix "$PWD/static-prefix" --libdir lib \
   --default-library static "${unity[@]}" -Dwerror=true -Dtests=disabled
 quietly meson install -C static
-# Debian has no static GStreamer, so only the plugin's own requirements are followed.
+# Debian has no static GStreamer, so pkg-config runs without --static, and only the plugin is linked
+# statically.
 static_flags() { PKG_CONFIG_PATH=static-prefix/lib/gstreamer-1.0/pkgconfig pkg-config "$1" gstvkdmabuf; }
 read -ra flags <<<"$(static_flags --cflags) $(static_flags --libs)"
 quietly cc clone/tests/install/static.c "${flags[@]}" -o static-program

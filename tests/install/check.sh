@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Checks whichever plugin and tool the environment finds: a known colour goes through both elements.
+# Checks the plugin and the tool that the environment finds. A known colour must come through
+# vkdmabufupload and vkdmabufdownload unchanged.
 set -euo pipefail
 cd "$(mktemp -d)"
 export GST_REGISTRY=$PWD/registry.bin

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Every way to install the last commit, and its Debian packages in a clean root.
+# Tests every way to install the last commit, then installs its Debian packages in a clean root.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/../../scripts/root.sh"
 

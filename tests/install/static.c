@@ -5,7 +5,7 @@ GST_PLUGIN_STATIC_DECLARE(vkdmabuf);
 
 int main(int argc, char** argv) {
   gst_init(&argc, &argv);
-  /* No copy of the plugin may come from a file. */
+  /* The registry must not have loaded the plugin from a shared library. */
   if (argc != 2 || gst_registry_find_plugin(gst_registry_get(), "vkdmabuf") != NULL) return 2;
   GST_PLUGIN_STATIC_REGISTER(vkdmabuf);
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# ./dev on a board with no display and no camera. It runs in a copy of the scripts, where the plugin
-# under test stands in for a finished build.
+# Tests ./dev as on a board with no display and no camera. It runs in a copy of the scripts, where
+# the plugin under test stands in for a finished build.
 set -euo pipefail
 # shellcheck source=tests/tool/expect.sh
 source "$(dirname "$0")/expect.sh"
@@ -25,7 +25,7 @@ expect 0 'no display. Saving a test picture' grep Saving <<<"$(cat "$output")"
 expect 0 'image/png.*width=\(int\)320' \
   gst-launch-1.0 -v filesrc location="$scratch/build-dev/screenshot.png" ! pngparse ! fakesink
 
-# The README's command comes whole, and ends the message.
+# The error message must end with the complete apt command from the README.
 PATH=$scratch/bare-board:$PATH expect 1 'has no development files' dev run
 expect 0 '^sudo apt install g\+\+ .* gstreamer1.0-plugins-bad$' paste -s <<<"$(tail -n +2 "$output")"
 

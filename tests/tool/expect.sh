@@ -1,10 +1,11 @@
 # shellcheck shell=bash
-# For tests of commands. The last command's output stays in $output, and $scratch goes at exit.
+# Helpers for scripts that test commands. $output is a file with the output of the last command, and
+# the folder $scratch is removed at exit.
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 output=$scratch/output
 
-# expect STATUS PATTERN CMD...
+# expect STATUS PATTERN CMD...: ends the script unless CMD exits with STATUS and prints PATTERN.
 expect() {
   local status=0
   "${@:3}" >"$output" 2>&1 || status=$?

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# gst-vkdmabuf-info and gst-inspect-1.0, as a person at a shell meets them.
-# The arguments are the tool, the benchmark and the manifest of a second lavapipe.
+# Tests gst-vkdmabuf-info and gst-inspect-1.0 from the command line, as a user runs them. The
+# arguments are the tool, the benchmark and the ICD manifest of a second lavapipe.
 set -euo pipefail
 tool=$1
 bench=$2
@@ -8,12 +8,14 @@ second_driver=$3
 # shellcheck source=tests/tool/expect.sh
 source "$(dirname "$0")/expect.sh"
 
-# json EXPRESSION ARGUMENT...: whether the Python expression holds for the tool's output, `it`.
+# json EXPRESSION ARGUMENT...: runs the tool with --json, and prints the value of the Python
+# expression, in which `it` is the parsed output.
 json() {
   { "$tool" --json "${@:2}" || true; } | python3 -c "import json, sys; it = json.load(sys.stdin); print($1)"
 }
 
-# same_answer DRM-FORMAT SIZE ARGUMENT...: whether --explain ARGUMENT... says what it does for those.
+# same_answer DRM-FORMAT SIZE ARGUMENT...: checks that --explain ARGUMENT... prints the same as
+# --explain DRM-FORMAT --size SIZE.
 same_answer() {
   expect 0 " $2 " "$tool" --explain "${@:3}"
   "$tool" --explain "$1" --size "$2" 2>&1 | diff - "$output"
@@ -69,7 +71,7 @@ expect 2 'go with --explain' "$tool" --size 1x1
 expect 2 'Unknown option' "$tool" --nonsense
 expect 3 'no Vulkan device matches' "$tool" --device 99
 
-# Of two lavapipes, the first plays a GPU that is too old.
+# Runs a command with two lavapipes. The test layer makes the first look like a GPU that is too old.
 beside_old_gpu() {
   VK_DRIVER_FILES+=:$second_driver VK_INSTANCE_LAYERS=VK_LAYER_VKDMABUF_test VKDMABUF_LAYER_PROFILE=panvk-25.0 "$@"
 }
@@ -78,7 +80,7 @@ beside_old_gpu expect 0 '^1$' warnings --explain NV12 --json
 beside_old_gpu expect 1 '^0$' warnings --explain NV12 --device llvmpipe
 
 expect 0 '^[0-9]{3,} passed, 0 failed, 0 crashed' "$tool" --self-test
-# A driver that crashes on half floats. The cases after those must still run.
+# The test layer crashes on the half-float format. The self-test must still run the later cases.
 VK_INSTANCE_LAYERS=VK_LAYER_VKDMABUF_test VKDMABUF_LAYER_CRASH_ON_FORMAT=97 \
   expect 0 '^True True True$' json "all('4H' in c['case'] for c in it['cases'] if c['result'] == 'crashed')
   and any(c['result'] == 'crashed' for c in it['cases']), it['cases'][-1]['result'] == 'passed',

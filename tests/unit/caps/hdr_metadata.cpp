@@ -1,4 +1,5 @@
-// The HDR metadata that goes to the display is complete and consistent, or there is none.
+// Checks that the HDR metadata made from caps for the display is either complete and consistent, or
+// absent.
 #include "caps/hdr_metadata.hpp"
 
 #include <gmock/gmock.h>
@@ -52,7 +53,8 @@ TEST(HdrMetadata, IsNoneWithoutAPeak) {
   EXPECT_FALSE(metadata_for(kP3 + "0:50", "0:100"));
 }
 
-// These are the rules of wp_image_description_creator_params_v1, whose breach ends the connection.
+// These are the rules of wp_image_description_creator_params_v1. A compositor closes the connection
+// of a client that breaks them.
 TEST(HdrMetadata, KeepsWaylandsRulesForAnyCaps) {
   std::mt19937 random(20);
   const auto any = [&](int bits) {

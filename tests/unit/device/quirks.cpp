@@ -1,4 +1,4 @@
-// Which workarounds a driver gets, and how a user switches one off.
+// Tests which workarounds each driver gets, and how a user switches one off.
 #include "vk/device/quirks.hpp"
 
 #include <gmock/gmock.h>

@@ -1,4 +1,5 @@
-// An eventfd polls as a dmabuf does, so it stands in for a fence. The kernel tier has real ones.
+// Tests waiting for the fences of a dmabuf. An eventfd stands in for the dmabuf, because it can be
+// polled in the same way. The tests in tests/kernel use real fences.
 #include "dmabuf/dmabuf.hpp"
 
 #include <gmock/gmock.h>

@@ -1,3 +1,4 @@
+// Tests the checks on a frame's plane offsets, pitches and sizes, and when a crop needs no copy.
 #include <gmock/gmock.h>
 
 #include <random>
@@ -44,7 +45,7 @@ TEST(Layout, OfTilesNeedsWholeTiles) {
 TEST(Layout, OverlappingPlanesAreCaught) {
   EXPECT_TRUE(check_planes_apart(frame("NV12", {64, 64}, {{0, 0, 64}, {0, 4096, 64}})));
   EXPECT_FALSE(check_planes_apart(frame("NV12", {64, 64}, {{0, 0, 64}, {0, 4095, 64}})));
-  // As Turnip reports its compressed NV12.
+  // Turnip reports this layout for its compressed NV12.
   EXPECT_FALSE(
       check_planes_apart(frame("NV12:0x0500000000000001", {64, 64}, {{0, 0, 128}, {0, 0, 128}})));
 }

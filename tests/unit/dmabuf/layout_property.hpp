@@ -1,4 +1,5 @@
-// The promise of check_layout(), for the property test and the fuzzer alike.
+// Checks on a random layout that whatever check_layout() accepts lies inside its memory. The
+// property test and the fuzzer share this code.
 #pragma once
 
 #include <functional>
@@ -7,10 +8,10 @@
 
 namespace vkdmabuf {
 
-/// Gives a number up to the one given.
+/// Returns a random number from 0 up to and including its argument.
 using Draw = std::function<uint64_t(uint64_t)>;
 
-/// Mostly near `plausible`, sometimes at an extreme.
+/// Usually returns `plausible` or a value near it, and sometimes an extreme value.
 inline uint64_t draw_near(const Draw& draw, uint64_t plausible) {
   constexpr std::array<uint64_t, 8> kExtremes{0,          1,          INT32_MAX,       1ULL << 31,
                                               UINT32_MAX, 1ULL << 63, UINT64_MAX - 99, UINT64_MAX};
@@ -19,8 +20,8 @@ inline uint64_t draw_near(const Draw& draw, uint64_t plausible) {
   return kind < 3 ? plausible + draw(8) - 4 : plausible;
 }
 
-/// One past the last byte of any sample, worked out sample by sample in arithmetic that cannot
-/// wrap.
+/// Returns the offset just past the last byte that `component` occupies. It works from the position
+/// of the last sample, and uses long double so that the result cannot wrap around.
 inline long double reach_of(const FrameLayout& layout, uint32_t component) {
   const Component& c = layout.format().components[component];
   const PlaneLayout& plane = layout.memory_planes[c.plane];

@@ -1,3 +1,4 @@
+// Tests the choice of VkSamplerYcbcrConversion parameters from the features of a format.
 #include "vk/memory/ycbcr.hpp"
 
 #include <gtest/gtest.h>

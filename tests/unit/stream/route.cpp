@@ -1,4 +1,5 @@
-// Routes on devices that we do not have, with their capabilities as data.
+// Tests the choice of route and of device for GPUs that we do not have. Each test describes the
+// GPU's capabilities as plain data.
 #include <drm_fourcc.h>
 #include <gmock/gmock.h>
 
@@ -34,7 +35,8 @@ class Gpu : public testing::Test {
     return support;
   }
 
-  /// The route and arrangement, or the refusals.
+  /// Returns the name of the chosen route, followed by "combined" if it imports one multi-planar
+  /// image. If no route works, it returns the reasons.
   [[nodiscard]] std::string path(const std::string& drm, Extent extent,
                                  std::vector<PlaneLayout> planes, UploadConfig output) const {
     FrameLayout layout = nominal_layout(*parse_drm_format(drm), extent);
@@ -191,7 +193,7 @@ TEST_F(Gpu, TilesAreCroppedInPlaceOnlyAtTheFarEdgesAndIfTheHeightDoesNotMoveThem
     const auto best = best_path(plan_upload(caps, frame, true, {&frame.format()}), refusals);
     ASSERT_TRUE(best);
     EXPECT_EQ(best->route, direct ? Route::Direct : Route::Image) << frame.describe();
-    // The same layout describes the frame when it passes through.
+    // A frame that passes through is described by the imported layout too.
     const FrameLayout imported = imported_layout(frame, *best);
     EXPECT_EQ(imported.memory_planes, frame.memory_planes);
     EXPECT_EQ(imported.coded, direct ? visible.extent : frame.coded);

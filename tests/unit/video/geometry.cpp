@@ -1,3 +1,5 @@
+// Tests where the picture lies between borders, and how points and rectangles map between the
+// source and the target.
 #include "video/geometry.hpp"
 
 #include <gtest/gtest.h>

@@ -1,3 +1,4 @@
+// Tests the choice of a swapchain's surface format and present mode.
 #include "vk/wsi/swapchain_choice.hpp"
 
 #include <gtest/gtest.h>
@@ -15,7 +16,7 @@ constexpr VkSurfaceFormatKHR kTen{VK_FORMAT_A2R10G10B10_UNORM_PACK32, kSrgb};
 constexpr VkSurfaceFormatKHR kTenHdr{VK_FORMAT_A2B10G10R10_UNORM_PACK32, kHdr10};
 
 std::string choice_among(std::vector<VkSurfaceFormatKHR> offered, SurfaceFormatHints hints) {
-  // None of these is ever of use.
+  // None of these formats may ever be chosen.
   offered.insert(offered.begin(),
                  {{VK_FORMAT_B8G8R8A8_SRGB, kSrgb},
                   {VK_FORMAT_R8G8B8A8_UNORM, kHdr10},
