@@ -1,4 +1,4 @@
-// Key codes to GstNavigation's names and modifiers.
+// Translates XKB key codes and state to GstNavigation key names and modifiers.
 #pragma once
 
 #include <gst/video/navigation.h>
@@ -10,14 +10,14 @@ namespace vkdmabuf {
 
 class Keyboard {
  public:
-  /// Null if xkbcommon cannot start.
+  /// Returns null if xkbcommon failed to initialise.
   [[nodiscard]] xkb_context* context() const { return context_.get(); }
-  /// Takes the keymap, which may be null.
+  /// Takes ownership of `keymap`, which may be null.
   void set_keymap(xkb_keymap* keymap);
   void set_state(uint32_t modifiers, uint32_t group);
 
   [[nodiscard]] GstNavigationModifierType modifiers() const;
-  /// The key has its keysym's name, such as "a", "A" or "Left".
+  /// The event names the key by its keysym, such as "a", "A" or "Left".
   [[nodiscard]] GstEvent* key_event(xkb_keycode_t code, bool pressed,
                                     GstNavigationModifierType held) const;
 

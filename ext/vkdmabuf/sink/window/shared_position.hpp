@@ -1,4 +1,4 @@
-// The one change to a window that does not go through the render thread.
+// The picture's position, which is the only window state that bypasses the render thread.
 #pragma once
 
 #include <cstdint>
@@ -7,14 +7,14 @@
 
 namespace vkdmabuf {
 
-/// The corner of the picture in an application's window. Thread-safe.
+/// The position of the picture's top left corner in an application's window. Thread-safe.
 ///
 /// A Wayland subsurface moves when its parent commits, and an application commits straight after it
-/// has set the render rectangle. So the new position must be sent before that call returns, and
-/// waiting for the render thread would hold up the application's interface for a whole frame.
+/// has set the render rectangle. So the new position must be sent before that call returns. Waiting
+/// for the render thread to send it would block the application's UI for a whole frame.
 class SharedPosition {
  public:
-  /// It must not block.
+  /// Sends a position to the window system. It must not block.
   using Mover = std::function<void(int32_t x, int32_t y)>;
 
   void set(int32_t x, int32_t y) {

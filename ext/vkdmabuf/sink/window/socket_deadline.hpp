@@ -9,16 +9,17 @@
 
 namespace vkdmabuf {
 
-/// How long we wait for a display server before we take it for dead.
+/// How long we wait for a display server before we consider it dead.
 inline constexpr std::chrono::seconds kWindowSystemPatience{3};
 
-/// Shuts a socket down unless it is destroyed in time. That ends the waits of libraries that take
-/// no time limit.
+/// Shuts a socket down unless this object is destroyed in time. That unblocks library calls that
+/// have no timeout of their own.
 class SocketDeadline {
  public:
   explicit SocketDeadline(int socket)
       : SocketDeadline(socket, kWindowSystemPatience, [] { return true; }) {}
-  /// Another thread calls `is_hopeless` after each `period`, and shuts the socket if it says so.
+  /// Another thread calls `is_hopeless` after each `period`, and shuts the socket down if it
+  /// returns true.
   SocketDeadline(int socket, std::chrono::milliseconds period, std::function<bool()> is_hopeless);
   ~SocketDeadline();
 

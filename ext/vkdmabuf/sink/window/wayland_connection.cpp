@@ -12,7 +12,7 @@ namespace vkdmabuf {
 Result<WaylandPtr<wl_display>> connect_to_compositor(const std::string& name) {
   const char* session = g_getenv("WAYLAND_DISPLAY");
   const std::string socket = !name.empty() ? name : session != nullptr ? session : "wayland-0";
-  // Without the variable, libwayland would print a complaint of its own.
+  // Without XDG_RUNTIME_DIR, libwayland would print an error of its own.
   if (!socket.starts_with('/') && g_getenv("XDG_RUNTIME_DIR") == nullptr) {
     return fail(Fault::Resource, "the Wayland display \"{}\" needs XDG_RUNTIME_DIR", socket);
   }
@@ -36,7 +36,8 @@ void WaylandConnection::add_global(Global global) {
       .name = [](void* output, wl_output*,
                  const char* name) { static_cast<Output*>(output)->name = name; },
       .description = kIgnored};
-  // Not on an application's connection: its surfaces would enter outputs that it does not know.
+  // Outputs are not bound on an application's connection, because the application's surfaces would
+  // then get enter events for wl_output objects that it does not know.
   if (global.interface == "wl_output" && global.version >= 2 && owned_) {
     auto* proxy = static_cast<wl_output*>(
         wl_registry_bind(registry_.get(), global.id, &wl_output_interface,

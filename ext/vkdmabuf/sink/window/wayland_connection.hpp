@@ -9,8 +9,8 @@
 
 namespace vkdmabuf {
 
-// libwayland's destructors are static functions. As a template argument, one would make a type that
-// differs from file to file, so the pointer carries it at run time.
+// libwayland's destructors are static functions. As a template argument, such a function would give
+// the pointer a different type in each file, so the deleter stores it at run time.
 template <class T>
 struct WaylandDestroy {
   void (*destroy)(T*) = nullptr;
@@ -25,33 +25,34 @@ WaylandPtr<T> own(T* object, void (*destroy)(T*)) {
   return WaylandPtr<T>(object, {destroy});
 }
 
-/// A listener's entry for an event that is of no interest.
+/// A listener callback that ignores its event.
 inline constexpr auto kIgnored = [](auto...) {};
 
 /// Connects to the socket `name`, or to the session's if that is empty.
 Result<WaylandPtr<wl_display>> connect_to_compositor(const std::string& name);
 
-/// It has an event queue to itself, so that it never dispatches an event of an application's.
+/// A connection with its own event queue, so that it never dispatches an application's events.
 class WaylandConnection {
  public:
   explicit WaylandConnection(WaylandPtr<wl_display> owned);
   explicit WaylandConnection(wl_display* borrowed);
 
-  /// Learns the compositor's globals, and binds those that every window needs.
+  /// Lists the compositor's globals, and binds those that every window needs.
   Status open();
-  /// Binds the first global of an interface, at the newest version from `oldest` to `newest`. Null
-  /// if the compositor has none.
+  /// Binds the first global of an interface, at the newest version from `oldest` to `newest`.
+  /// Returns null if the compositor has none.
   template <class T>
   [[nodiscard]] WaylandPtr<T> bind(const wl_interface& interface, void (*destroy)(T*),
                                    uint32_t oldest = 1, uint32_t newest = 1) const {
     return own(static_cast<T*>(bind_global(interface, oldest, newest)), destroy);
   }
 
-  /// Dispatches until `done`, for a few seconds at most.
+  /// Dispatches events until `done` returns true, for a few seconds at most.
   Status wait_until(const std::function<bool()>& done);
   /// Dispatches until the compositor has answered all requests so far, with the same limit.
   Status roundtrip();
-  /// Dispatches what has come, after `wait` if nothing has. False if the connection is lost.
+  /// Dispatches pending events. If there are none, this first calls `wait`. Returns false if the
+  /// connection is lost.
   bool dispatch(const SocketWait& wait);
 
   [[nodiscard]] wl_display* display() const { return display_; }
@@ -60,10 +61,10 @@ class WaylandConnection {
   [[nodiscard]] wl_shm* shm() const { return shm_.get(); }
   [[nodiscard]] WaylandPtr<wl_surface> create_surface() const;
 
-  /// Null if no output has that name. An application's connection knows of no outputs.
+  /// Returns null if no output has that name. No outputs are bound on an application's connection.
   [[nodiscard]] wl_output* find_output(const std::string& name) const;
   [[nodiscard]] std::vector<std::string> output_names() const;
-  /// Notes that the window has come onto an output, or has left it.
+  /// Records that the window has entered or left an output.
   void set_shown_on(const wl_output* output, bool shown);
   /// The largest scale of the outputs that the window is on, or 0 if it is on none.
   [[nodiscard]] int32_t output_scale() const;
@@ -90,7 +91,8 @@ class WaylandConnection {
   WaylandPtr<wl_display> owned_;
   wl_display* display_;
   WaylandPtr<wl_event_queue> queue_;
-  /// What is made through this is on our queue before another thread can read an event for it.
+  /// Objects created through this wrapper start on our queue, so another thread cannot read an
+  /// event for them into the default queue.
   WaylandPtr<wl_display> wrapper_;
   WaylandPtr<wl_registry> registry_;
   std::vector<Global> globals_;

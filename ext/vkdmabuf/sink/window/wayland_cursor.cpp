@@ -5,7 +5,7 @@
 namespace vkdmabuf {
 namespace {
 
-/// These are X11's names, which themes and libwayland-cursor's built-in set have.
+/// Returns X11 cursor names, which both themes and libwayland-cursor's built-in set provide.
 const char* cursor_name(uint32_t edges) {
   switch (edges) {
     case XDG_TOPLEVEL_RESIZE_EDGE_TOP:
@@ -56,7 +56,8 @@ void WaylandCursor::show(wl_pointer* pointer, uint32_t edges, int32_t scale) {
   if (cursor == nullptr) return;
 
   wl_cursor_image* image = cursor->images[0];
-  // A theme may lack this size, and a buffer that does not divide by its scale is a protocol error.
+  // A theme may lack this size, and it is a protocol error if a buffer's size is not a multiple of
+  // its scale.
   if (image->width % scale != 0 || image->height % scale != 0) scale = 1;
   if (!surface_) surface_ = connection_.create_surface();
   wl_pointer_set_cursor(pointer, serial_, surface_.get(), image->hotspot_x / scale,

@@ -1,4 +1,4 @@
-// The pointer's shape over a Wayland window of our own.
+// Sets the cursor over the sink's own Wayland window.
 #pragma once
 
 #include <wayland-cursor.h>
@@ -7,14 +7,14 @@
 
 namespace vkdmabuf {
 
-/// A Wayland client must set the cursor itself, or it keeps the shape that it came in with.
+/// A Wayland client must set the cursor itself, or the cursor keeps the shape that it had on entry.
 class WaylandCursor {
  public:
   explicit WaylandCursor(const WaylandConnection& connection) : connection_(connection) {}
 
   /// Call this when the pointer enters the window, with the event's serial.
   void enter(uint32_t serial);
-  /// Shows the arrow for an xdg_toplevel_resize_edge, or the ordinary one for 0.
+  /// Shows the resize cursor for an xdg_toplevel_resize_edge, or the default cursor for 0.
   void show(wl_pointer* pointer, uint32_t edges, int32_t scale);
 
  private:

@@ -12,7 +12,8 @@
 namespace vkdmabuf {
 namespace {
 
-/// The node can be a primary or a render node. 0 if the compositor has no dmabuf feedback.
+/// Returns the compositor's main DRM device, which can be a primary or a render node. Returns 0 if
+/// the compositor has no dmabuf feedback.
 dev_t ask_for_main_device(WaylandConnection& connection) {
   static const zwp_linux_dmabuf_feedback_v1_listener kListener{
       .done = kIgnored,
@@ -67,7 +68,7 @@ class WaylandDisplay final : public Display {
       }
       return open_wayland_window(std::make_unique<WaylandConnection>(applications_), config);
     }
-    // A connection of its own can be cut if the compositor stops answering.
+    // The window gets its own connection, which we can shut down if the compositor stops answering.
     auto own = connect_to_compositor(name_);
     if (!own) return own.failure();
     return open_wayland_window(std::make_unique<WaylandConnection>(std::move(*own)), config);
@@ -88,7 +89,7 @@ Result<std::unique_ptr<Display>> open_wayland_display(const DisplayConfig& confi
   }
   auto own = connect_to_compositor(config.name);
   if (!own) return own.failure();
-  // The driver would wait without end for a compositor that does not answer.
+  // Check that the compositor answers, because the driver would wait for it forever.
   if (const Status usable = WaylandConnection(own->get()).open(); !usable) {
     return usable.failure();
   }

@@ -1,4 +1,4 @@
-// A Wayland compositor.
+// The Display implementation for a Wayland compositor.
 #pragma once
 
 #include "sink/window/window.hpp"

@@ -26,7 +26,7 @@ class PreferredDescription final : public WaylandHdrFeedback {
   [[nodiscard]] bool shows_hdr() const override { return shows_hdr_.value_or(false); }
 
  private:
-  /// In cd/m². 0 where the compositor has not said.
+  /// The values are in cd/m², and are 0 if the compositor has not sent them.
   struct Luminances {
     uint32_t maximum = 0;
     uint32_t reference_white = 0;
@@ -70,7 +70,7 @@ class PreferredDescription final : public WaylandHdrFeedback {
   }
 
   void finish() {
-    // Mutter 48 states no target, which is then the same as the whole range.
+    // Mutter 48 sends no target luminance, which then defaults to the whole luminance range.
     const auto [maximum, white, target] = luminances_;
     const uint32_t peak = target != 0 ? target : maximum;
     shows_hdr_ = white != 0 && peak > white;

@@ -1,4 +1,4 @@
-// Whether the monitor that a Wayland surface is on is showing HDR.
+// Finds out whether the monitor that a Wayland surface is on is in HDR mode.
 #pragma once
 
 #include "sink/window/wayland_connection.hpp"
@@ -7,8 +7,8 @@ namespace vkdmabuf {
 
 /// Follows the image description that the compositor prefers for a surface.
 ///
-/// The swapchain's formats do not tell. Mesa offers HDR10 whenever the compositor knows PQ, and a
-/// compositor may then clip it to fit an SDR monitor.
+/// The swapchain's formats cannot tell us this. Mesa offers HDR10 whenever the compositor supports
+/// PQ, and the compositor may then clip the picture to fit an SDR monitor.
 class WaylandHdrFeedback {
  public:
   virtual ~WaylandHdrFeedback() = default;
@@ -18,7 +18,7 @@ class WaylandHdrFeedback {
   [[nodiscard]] virtual bool shows_hdr() const = 0;
 };
 
-/// Null if the compositor, or this build, has no colour management.
+/// Returns null if the compositor, or this build, has no colour management.
 std::unique_ptr<WaylandHdrFeedback> watch_hdr(const WaylandConnection& connection,
                                               wl_surface* surface);
 

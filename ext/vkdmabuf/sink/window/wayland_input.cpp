@@ -13,7 +13,7 @@ namespace {
 
 WaylandInput& input(void* self) { return *static_cast<WaylandInput*>(self); }
 
-/// GstNavigation numbers buttons as X11 does. 0 for one that has no number.
+/// Maps an evdev button to X11's numbering, which GstNavigation uses. Returns 0 for other buttons.
 int button_number(uint32_t code) {
   switch (code) {
     case BTN_LEFT:
@@ -38,7 +38,7 @@ WaylandInput::WaylandInput(const WaylandConnection& connection, wl_surface* pare
     : parent_(parent),
       toplevel_(toplevel),
       events_(events),
-      // An older seat could not be released, and would go on sending to an application's
+      // An older wl_seat cannot be released, and would keep sending events to an application's
       // connection.
       seat_(connection.bind(wl_seat_interface, wl_seat_release, WL_SEAT_RELEASE_SINCE_VERSION,
                             WL_SEAT_RELEASE_SINCE_VERSION)),
@@ -148,7 +148,7 @@ void WaylandInput::move(wl_fixed_t x, wl_fixed_t y) {
     cursor_.show(pointer_.get(), buttons_ == 0 ? edges_ : 0,
                  static_cast<int32_t>(std::ceil(scale_)));
   }
-  // A click by an unsteady hand must stay a click.
+  // A small movement during a click must not start a drag.
   constexpr double kDragThreshold = 4;
   if (drag_start_ && std::hypot(x_ - drag_start_->x, y_ - drag_start_->y) > kDragThreshold * scale_)
     toplevel_->start_drag(seat_.get(), std::exchange(drag_start_, std::nullopt)->serial, 0);
@@ -156,7 +156,8 @@ void WaylandInput::move(wl_fixed_t x, wl_fixed_t y) {
     events_.input.emplace_back(gst_navigation_event_new_mouse_move(x_, y_, held()));
 }
 
-/// The compositor takes the pointer away for a drag, and then we never hear of the release.
+/// Releases any held buttons, because the compositor grabs the pointer for a drag and then sends us
+/// no release event.
 void WaylandInput::leave() {
   for (int button = 1; buttons_ != 0; ++button) send_button(button, false);
   has_pointer_ = false;

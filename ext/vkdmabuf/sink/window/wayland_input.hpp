@@ -1,4 +1,4 @@
-// A Wayland seat's keys and pointer as GstNavigation events.
+// Translates a Wayland seat's keyboard and pointer events to GstNavigation events.
 #pragma once
 
 #include "sink/window/keyboard.hpp"
@@ -7,15 +7,16 @@
 
 namespace vkdmabuf {
 
-/// Listens to what happens on `parent`. Each of a client's pointers and keyboards gets every event,
-/// so an application loses none.
+/// Listens for input on the surface `parent`. Each of a client's wl_pointer and wl_keyboard objects
+/// gets every event, so the application still receives them all.
 class WaylandInput {
  public:
-  /// `toplevel` is null in an application's surface. Ours gets a cursor, and can be dragged.
+  /// `toplevel` is null if `parent` is an application's surface. Only our own toplevel gets a
+  /// cursor and can be dragged.
   WaylandInput(const WaylandConnection& connection, wl_surface* parent,
                const WaylandToplevel* toplevel, WindowEvents& events);
 
-  /// Where the picture is in the parent, and its pixels to each of the parent's units.
+  /// `area` is the picture's place in the parent. `scale` is the number of pixels per surface unit.
   void set_area(const WindowRectangle& area, double scale);
 
  private:
@@ -47,7 +48,7 @@ class WaylandInput {
   double x_ = 0;  ///< In the picture's pixels.
   double y_ = 0;
   uint32_t buttons_ = 0;  ///< Bit 0 is button 1.
-  uint32_t edges_ = 0;    ///< Those of our toplevel that the pointer is on.
+  uint32_t edges_ = 0;    ///< The edges of our toplevel that the pointer is on.
   /// A press of the left button, which moves the window if the pointer goes far enough from it.
   struct Press {
     uint32_t serial;

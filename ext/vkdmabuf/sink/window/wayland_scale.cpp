@@ -67,7 +67,8 @@ void WaylandScale::prepare_present(Extent image) const {
     wp_viewport_set_destination(viewport_.get(), destination_.width, destination_.height);
     return;
   }
-  // The driver may have limited the image, and one that does not divide is a protocol error.
+  // The driver may have clamped the image's size, and it is a protocol error if that size is not a
+  // multiple of the buffer scale.
   const int32_t whole = scale_ / kUnit;
   const bool divides = image.width % whole == 0 && image.height % whole == 0;
   wl_surface_set_buffer_scale(picture_, divides ? whole : 1);

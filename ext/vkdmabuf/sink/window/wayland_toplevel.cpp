@@ -19,7 +19,7 @@ Extent to_extent(int32_t width, int32_t height) {
   return {static_cast<uint32_t>(std::max(width, 0)), static_cast<uint32_t>(std::max(height, 0))};
 }
 
-/// An empty file reads as black, so this writes no pixel.
+/// A new memfd is filled with zeros, which are black, so no pixel has to be written.
 WaylandPtr<wl_buffer> black_buffer(wl_shm* shm, Extent size) {
   const int64_t bytes = int64_t{4} * size.width * size.height;
   const UniqueFd file(memfd_create("vkdmabuf-window", MFD_CLOEXEC));
@@ -138,7 +138,8 @@ void WaylandToplevel::finish_configure(uint32_t serial) {
   on_fullscreen_(state_.is_fullscreen);
 }
 
-/// The picture's size, or as much of it as the screen has room for, until the user chooses another.
+/// Returns the size that the user chose, if any. Otherwise returns the picture's size, scaled down
+/// to fit the compositor's bounds.
 Extent WaylandToplevel::floating_size() const {
   if (users_size_) return *users_size_;
   const Extent room = state_.bounds;
@@ -159,7 +160,8 @@ void WaylandToplevel::commit(Extent size) {
     if (!black_) events_.closed = true;
     wl_surface_attach(surface(), black_.get(), 0, 0);
     wl_surface_damage(surface(), 0, 0, size.width, size.height);
-    // Without this the picture would count too, and it has the old size until it is drawn again.
+    // The default geometry would include the picture's subsurface, which keeps its old size until
+    // it is drawn again.
     xdg_surface_set_window_geometry(shell_surface_.get(), 0, 0, size.width, size.height);
   }
   wl_surface_commit(surface());
@@ -175,7 +177,7 @@ void WaylandToplevel::apply(const WindowConfig& config, const WindowConfig& befo
 uint32_t WaylandToplevel::edges_at(double x, double y) const {
   if (has_frame_ || !state_.is_floating) return 0;
   const auto edge = [](double at, uint32_t length, uint32_t first, uint32_t last) -> uint32_t {
-    // A small window must keep a middle to move it by.
+    // A small window gets narrower borders, so that it can still be dragged by its middle.
     const double border = std::min(10.0, length / 4.0);
     if (at < border) return first;
     return at >= length - border ? last : 0;

@@ -1,4 +1,4 @@
-// A top-level Wayland window with nothing in it but black.
+// The sink's own top-level Wayland window, which is the black background behind the picture.
 #pragma once
 
 #include <xdg-decoration-unstable-v1-client-protocol.h>
@@ -8,39 +8,40 @@
 
 namespace vkdmabuf {
 
-/// The picture is a subsurface of this. So a configure event is answered at once with a buffer of
-/// the right size, however long the driver takes over a new swapchain.
+/// The picture is a subsurface of this window. So we can answer a configure event at once with a
+/// buffer of the right size, however long the driver takes to create a new swapchain.
 ///
-/// It asks the compositor for a frame and never draws one. libdecor would, but its default plugin
-/// loads GTK 3 into the process, which crashes with two sinks and hangs beside GTK 4.
+/// The window asks for server-side decorations and never draws its own. libdecor could draw them,
+/// but its default plugin loads GTK 3 into the process, which crashes with two sinks and hangs
+/// beside GTK 4.
 class WaylandToplevel {
  public:
   WaylandToplevel(WaylandConnection& connection, WindowEvents& events,
                   std::function<void(bool)> on_fullscreen)
       : connection_(connection), events_(events), on_fullscreen_(std::move(on_fullscreen)) {}
 
-  /// Returns once the compositor has given it a size.
+  /// Creates the window, and waits until the compositor has configured it.
   Status open(const WindowConfig& config);
   void apply(const WindowConfig& config, const WindowConfig& before);
   /// Moves to the output that `config` names for full screen, if that has just been plugged in.
   void follow_outputs(const WindowConfig& config);
 
   [[nodiscard]] wl_surface* surface() const { return surface_.get(); }
-  /// In the surface's coordinates.
+  /// The window's size, in surface coordinates.
   [[nodiscard]] Extent size() const { return size_; }
 
-  // Where the compositor draws no frame, the pointer moves and resizes the window by its picture.
+  // Without server-side decorations, the user moves and resizes the window by dragging its picture.
   [[nodiscard]] bool moves_by_drag() const { return !has_frame_ && !state_.is_fullscreen; }
-  /// The xdg_toplevel_resize_edge that a press at this point takes hold of, or 0.
+  /// Returns the xdg_toplevel_resize_edge that a button press at this point would drag, or 0.
   [[nodiscard]] uint32_t edges_at(double x, double y) const;
-  /// `serial` is that of the button press. With no `edges` the window is moved.
+  /// Starts an interactive resize, or a move if `edges` is 0. `serial` is that of the button press.
   void start_drag(wl_seat* seat, uint32_t serial, uint32_t edges) const;
 
  private:
   /// What the compositor has configured.
   struct State {
-    Extent size;    ///< 0 where the choice is ours.
-    Extent bounds;  ///< The room that there is for a window, or 0.
+    Extent size;    ///< A dimension is 0 if we may choose it.
+    Extent bounds;  ///< The largest recommended size, or 0 if it is unknown.
     bool is_fullscreen = false;
     bool is_floating = true;  ///< Neither in full screen, maximised nor tiled.
   };
@@ -71,7 +72,7 @@ class WaylandToplevel {
   Extent last_floating_size_;
   std::optional<Extent> users_size_;
   bool has_frame_ = false;
-  bool lacks_output_ = false;  ///< The one that is named for full screen.
+  bool lacks_output_ = false;  ///< The output named for full screen is not connected.
 };
 
 }  // namespace vkdmabuf

@@ -23,8 +23,8 @@ class WaylandWindow final : public Window {
     config().position->set_mover(nullptr);
     subsurface_.reset();
     inhibitor_.reset();
-    // An application may be idle, and its window should not keep our last picture, nor hold
-    // off the screen saver.
+    // Flush now, because the application may be idle. Its window should not keep our last picture
+    // or go on inhibiting the screen saver.
     wl_display_flush(connection_->display());
   }
 
@@ -51,7 +51,8 @@ class WaylandWindow final : public Window {
     return {};
   }
 
-  /// Mesa 26 makes a round trip to destroy a swapchain. An application's socket is not ours to cut.
+  /// Mesa 26 makes a round trip to destroy a swapchain, so this sets a deadline. It does so only
+  /// for our own connection, because we must not shut down an application's socket.
   void prepare_to_close() override {
     if (toplevel_) closing_.emplace(wl_display_get_fd(connection_->display()));
   }
@@ -107,7 +108,7 @@ Status WaylandWindow::open() {
       own(wl_subcompositor_get_subsurface(connection_->subcompositor(), surface_.get(), parent),
           wl_subsurface_destroy);
   wl_subsurface_set_desync(subsurface_.get());
-  // Input falls through to the parent.
+  // An empty input region lets input fall through to the parent.
   wl_region* nowhere = wl_compositor_create_region(connection_->compositor());
   wl_surface_set_input_region(surface_.get(), nowhere);
   wl_region_destroy(nowhere);
@@ -122,9 +123,10 @@ Status WaylandWindow::open() {
   if (!inhibit_manager_)
     log_info(nullptr, "the compositor has no way to hold off the screen saver");
   update_inhibitor();
-  // A subsurface appears when its parent commits. Applications count on waylandsink to do that.
+  // A subsurface appears only when its parent commits. waylandsink commits the parent, and
+  // applications rely on that.
   wl_surface_commit(parent);
-  // Some compositors tell the scale at once, and then the first frame need not be drawn twice.
+  // Some compositors send the scale at once. Waiting for it saves drawing the first frame twice.
   if (Status answered = connection_->roundtrip(); !answered) return answered;
   // If no answer comes, the monitor counts as SDR until one does.
   if (hdr_) static_cast<void>(connection_->wait_until([this] { return hdr_->has_answer(); }));
@@ -132,7 +134,8 @@ Status WaylandWindow::open() {
   return {};
 }
 
-/// It counts only while its surface is visible, and our toplevel is hidden behind the picture.
+/// The inhibitor is on the picture's surface, because it works only while its surface is visible,
+/// and the picture hides our toplevel.
 void WaylandWindow::update_inhibitor() {
   if (!config().inhibits_screen_saver) {
     inhibitor_.reset();
@@ -144,11 +147,12 @@ void WaylandWindow::update_inhibitor() {
 }
 
 void WaylandWindow::lay_out() {
-  // Wayland does not tell the size of someone else's surface.
+  // Wayland has no way to query the size of an application's surface.
   const WindowRectangle area =
       toplevel_ ? WindowRectangle{0, 0, toplevel_->size()}
                 : config().rectangle.value_or(WindowRectangle{0, 0, config().size});
-  // A new scale can leave the number of pixels as it was, but only a present applies the viewport.
+  // A new area and scale can give the same size in pixels. A redraw is still needed, because only a
+  // present applies the viewport.
   if (area.extent != scale_->destination()) events().needs_redraw = true;
   set_size(scale_->lay_out(area));
   input_->set_area(area, scale_->factor());

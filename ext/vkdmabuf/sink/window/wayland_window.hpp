@@ -1,4 +1,4 @@
-// The picture as a subsurface, of our own toplevel or of an application's surface.
+// The Wayland window: a subsurface of our own toplevel or of an application's surface.
 #pragma once
 
 #include "sink/window/wayland_connection.hpp"

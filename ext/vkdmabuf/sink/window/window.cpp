@@ -5,12 +5,13 @@
 namespace vkdmabuf {
 namespace {
 
-/// Neither protocol has empty windows, and X11 counts in 16 bits with a sign.
+/// Neither X11 nor Wayland allows an empty window, and X11's coordinates are signed 16-bit values.
 Extent within_limits(Extent size) {
   return {std::clamp(size.width, 1U, 32767U), std::clamp(size.height, 1U, 32767U)};
 }
 
-/// A Wayland message of over 4096 bytes ends the connection, and tags can be of any length.
+/// Truncates a name, because tags can be of any length, and a Wayland message of over 4096 bytes
+/// ends the connection.
 std::string within_limits(const std::string& name) {
   return StringPtr(g_utf8_make_valid(name.substr(0, 1024).c_str(), -1)).get();
 }
@@ -41,7 +42,7 @@ Window::Window(const WindowConfig& config)
 
 void Window::update(const WindowConfig& config) {
   const WindowConfig before = std::exchange(config_, within_limits(config));
-  // A request for the state that the window is in gets no answer.
+  // The window manager does not answer a request for the state that the window is already in.
   if (config_.fullscreen != before.fullscreen)
     awaits_fullscreen_answer_ = config_.fullscreen != is_fullscreen_;
   if (config_ != before) apply(before);
@@ -52,7 +53,8 @@ void Window::note_fullscreen(bool is_fullscreen) {
   if (is_fullscreen == config_.fullscreen) {
     awaits_fullscreen_answer_ = false;
   } else if (!awaits_fullscreen_answer_) {
-    // Until our own request has been answered, this would only be the state from before it.
+    // The window manager changed the state by itself. While a request of ours is pending, a
+    // mismatch is only the state from before that request, and is ignored.
     events_.fullscreen = config_.fullscreen = is_fullscreen;
   }
 }

@@ -1,4 +1,4 @@
-// All that the sink knows of a window system.
+// The interface between the sink and a window system, which X11 and Wayland implement.
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -16,7 +16,7 @@
 
 namespace vkdmabuf {
 
-/// In the coordinates of an application's window.
+/// A rectangle in the coordinates of an application's window.
 struct WindowRectangle {
   int32_t x = 0;
   int32_t y = 0;
@@ -26,21 +26,22 @@ struct WindowRectangle {
 };
 
 struct WindowConfig {
-  /// An application's X11 window or wl_surface to show the picture in. 0 for a window of our own.
+  /// The application's X11 window or wl_surface to show the picture in, or 0 for our own window.
   uintptr_t parent = 0;
   /// The picture's display size. A window of our own follows it until the user resizes it.
   Extent size;
   bool takes_input = true;
   bool inhibits_screen_saver = false;
 
-  // For a window of our own.
+  // These apply only to a window of our own.
   std::string title;
   bool fullscreen = false;
-  std::string fullscreen_output;  ///< A monitor's name. Empty: the one that the window is on.
+  std::string fullscreen_output;  ///< A monitor's name, or empty for the window's current monitor.
 
-  // For an application's window.
-  std::optional<WindowRectangle> rectangle;  ///< The part of the parent. Without it, all.
-  std::shared_ptr<SharedPosition> position;  ///< The rectangle's corner, as it is at this moment.
+  // These apply only to an application's window.
+  std::optional<WindowRectangle> rectangle;  ///< The part of the parent to fill, if not all of it.
+  /// The rectangle's latest position, which the application's thread updates.
+  std::shared_ptr<SharedPosition> position;
 
   /// Whether a window that had `before` must now enter or leave full screen, or change its monitor.
   [[nodiscard]] bool changes_fullscreen(const WindowConfig& before) const {
@@ -55,12 +56,12 @@ struct WindowEvents {
   bool needs_redraw = false;
   /// The user has closed the window, or the connection to the display is lost.
   bool closed = false;
-  /// The application's window that ours was in is gone, or never was there.
+  /// The application's window has been destroyed, or never existed.
   bool parent_destroyed = false;
   /// Set if the window manager has begun or ended full screen without being asked.
   std::optional<bool> fullscreen;
   std::vector<std::string> warnings;
-  /// GstNavigation events of keys and the pointer, in the pixels of Window::size().
+  /// GstNavigation key and pointer events. Their positions are in pixels, like Window::size().
   std::vector<EventPtr> input;
 
   [[nodiscard]] bool empty() const {
@@ -69,8 +70,8 @@ struct WindowEvents {
   }
 };
 
-/// Sleeps until a socket has one of poll()'s events, and then returns true. It returns false if it
-/// was woken for something else.
+/// Sleeps until `socket` has one of poll()'s `events`, and then returns true. Returns false if it
+/// was woken for another reason.
 using SocketWait = std::function<bool(int socket, short events)>;
 
 /// Only the sink's render thread uses a window. It is destroyed after its Vulkan surface, and
@@ -79,28 +80,28 @@ class Window {
  public:
   virtual ~Window() = default;
 
-  /// The caller destroys it. The instance has the display's surface_extension().
+  /// The caller destroys the surface. `instance` must have the display's surface_extension().
   virtual Result<VkSurfaceKHR> create_surface(VkInstance instance) = 0;
-  /// In pixels, as the swapchain should have it.
+  /// The window's size in pixels, which the swapchain should match.
   [[nodiscard]] Extent size() const { return size_; }
-  /// False if the window is on a monitor that is showing SDR. X11 cannot tell, and has no HDR of
-  /// its own, so a driver that offers HDR10 there knows better than we do.
+  /// Returns false if the window is on a monitor in SDR mode. X11 has no HDR protocol to ask, so
+  /// there this returns true, and we trust a driver that offers HDR10.
   [[nodiscard]] virtual bool may_show_hdr() const { return true; }
-  /// Called just before each present, with the size of the image. A failure forbids the present.
+  /// Called just before each present, with the image's size. A failure cancels the present.
   virtual Status prepare_present(Extent image) = 0;
-  /// Calls `destroy`, which destroys one of the window's swapchains, and sees that the driver does
-  /// not wait in it for a window that is gone.
+  /// Calls `destroy`, which destroys one of the window's swapchains, and ensures that the driver
+  /// does not block in that call if the window is gone.
   virtual void destroy_swapchain(const std::function<void()>& destroy) { destroy(); }
-  /// Called before the swapchain is destroyed for good. From then on the driver waits for the
-  /// window system for a few seconds at most, if that can be arranged.
+  /// Called before the window's last swapchain is destroyed. Where possible, this limits the
+  /// driver's later waits for the window system to a few seconds.
   virtual void prepare_to_close() {}
 
-  /// Makes the window follow `config`, which has the parent that the window was opened with.
+  /// Applies `config` to the window. Its parent must be the one that the window was opened with.
   void update(const WindowConfig& config);
   /// Handles what the window system has sent. If it has sent nothing, this first calls `wait`.
   virtual void dispatch(const SocketWait& wait) = 0;
-  /// Handles all that has happened up to now. It waits for the window system for a few seconds at
-  /// most.
+  /// Makes a round trip to the window system, and handles all events up to that point. It waits for
+  /// a few seconds at most.
   virtual void sync() = 0;
   [[nodiscard]] bool has_events() const { return !events_.empty(); }
   WindowEvents take_events() { return std::exchange(events_, {}); }
@@ -108,19 +109,19 @@ class Window {
  protected:
   explicit Window(const WindowConfig& config);
 
-  /// Makes the window follow config(), which differs from `before`.
+  /// Applies config() to the window. `before` is the previous config, which differs from it.
   virtual void apply(const WindowConfig& before) = 0;
   [[nodiscard]] const WindowConfig& config() const { return config_; }
   WindowEvents& events() { return events_; }
   void set_size(Extent size);
-  /// Takes the window manager's word on whether the window is in full screen.
+  /// Records the full-screen state that the window manager has reported.
   void note_fullscreen(bool is_fullscreen);
 
  private:
   WindowConfig config_;
   WindowEvents events_;
   Extent size_;
-  bool is_fullscreen_ = false;  ///< As the window manager last said.
+  bool is_fullscreen_ = false;  ///< The state that the window manager last reported.
   bool awaits_fullscreen_answer_;
 };
 
@@ -143,16 +144,16 @@ class Display {
   /// The device number of a DRM node of the GPU that the server draws with, or 0 if it does not
   /// say.
   [[nodiscard]] virtual uint64_t drm_node() const = 0;
-  /// It waits for the window system for a few seconds at most.
+  /// This waits for the window system for a few seconds at most.
   virtual Result<std::unique_ptr<Window>> open_window(const WindowConfig& config) = 0;
 };
 
 struct DisplayConfig {
-  /// A Wayland socket, or an X11 display if it has a colon. Empty: the session's.
+  /// A Wayland socket, an X11 display if it has a colon, or empty for the session's display.
   std::string name;
-  /// An application's own wl_display, which decides if it is set.
+  /// An application's own wl_display. If it is set, Wayland is used whatever the other fields say.
   void* wayland_display = nullptr;
-  /// The application has a window for us and gave no wl_display, so that window is X11's.
+  /// The application set a window handle but no wl_display, so the handle is an X11 window.
   bool needs_x11 = false;
 };
 

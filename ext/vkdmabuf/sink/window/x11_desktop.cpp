@@ -43,7 +43,8 @@ std::vector<X11Monitor> list_monitors(xcb_connection_t* xcb, xcb_window_t root) 
 
 bool manager_supports(xcb_connection_t* xcb, xcb_window_t root, xcb_atom_t supported,
                       xcb_atom_t feature) {
-  // A manager that has crashed leaves its properties behind, but not its selection of events.
+  // A window manager that has crashed leaves its properties behind, so also check that a client
+  // still selects SubstructureRedirect on the root window.
   const XcbPtr<xcb_get_window_attributes_reply_t> attributes(
       xcb_get_window_attributes_reply(xcb, xcb_get_window_attributes(xcb, root), nullptr));
   const XcbPtr<xcb_get_property_reply_t> features(

@@ -55,7 +55,7 @@ class X11Display final : public Display {
   }
 
   Result<std::unique_ptr<Window>> open_window(const WindowConfig& config) override {
-    // Nothing can end a wait in xcb_connect, so see first that the server is awake.
+    // xcb_connect() cannot be interrupted, so first check that the server answers.
     if (!answers()) return fail(Fault::Resource, "the X11 display \"{}\" does not answer", name_);
     auto own = connect_to(name_);
     if (!own) return own.failure();

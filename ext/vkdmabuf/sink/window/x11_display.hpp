@@ -1,4 +1,4 @@
-// An X server, through xcb.
+// The Display implementation for an X server, and the xcb helpers that its windows share.
 #pragma once
 
 #include <xcb/xcb.h>
@@ -13,7 +13,8 @@ namespace vkdmabuf {
 template <class T>
 using XcbPtr = std::unique_ptr<T, FreeWith<free>>;
 
-/// Does not wait. Empty if the server has not answered yet, and null if the request has failed.
+/// Polls for a reply without waiting. Returns an empty optional if the server has not answered yet,
+/// and a null pointer if the request failed.
 template <class Reply>
 std::optional<XcbPtr<Reply>> poll_reply(xcb_connection_t* xcb, unsigned int request) {
   void* reply = nullptr;
@@ -28,17 +29,18 @@ struct X11Connection {
   const xcb_screen_t* screen = nullptr;
 };
 
-/// A request of an extension that the server lacks would end the connection.
+/// Check this before using an extension: xcb closes the connection on a request for one that the
+/// server lacks.
 bool has_extension(xcb_connection_t* xcb, xcb_extension_t& extension);
-/// Within its parent. Empty if there is no such window.
+/// Returns the window's geometry relative to its parent, or nothing if the window does not exist.
 std::optional<WindowRectangle> geometry_of(xcb_connection_t* xcb, xcb_window_t window);
 void place_window(xcb_connection_t* xcb, xcb_window_t window, const WindowRectangle& place);
 
 Result<std::unique_ptr<Display>> open_x11_display(const std::string& name);
 
-/// The window has two connections to itself. One is for its events, because a driver that waits for
-/// a reply also reads events, and a poll() for those would then sleep on. The other is
-/// `for_vulkan`, which is cut if the driver will not let go of the window.
+/// Each window has two connections. `own` receives its events. The driver must not share that one,
+/// because a driver that waits for a reply also reads events from the socket, and our poll() would
+/// miss them. The driver uses `for_vulkan`, which we shut down if it hangs on the window.
 Result<std::unique_ptr<Window>> open_x11_window(X11Connection own, X11Connection for_vulkan,
                                                 const WindowConfig& config);
 

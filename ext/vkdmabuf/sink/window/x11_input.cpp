@@ -5,7 +5,7 @@
 
 #include "sink/window/socket_deadline.hpp"
 
-// One of this header's structures has a member that is named after a keyword of C++.
+// A struct in xcb/xkb.h has a member named `explicit`, which is a C++ keyword.
 #pragma GCC diagnostic push
 #if defined(__clang__)
 #pragma GCC diagnostic ignored "-Wkeyword-macro"
@@ -18,7 +18,7 @@
 namespace vkdmabuf {
 namespace {
 
-/// GstNavigation's bits for modifiers and buttons are X11's. The keyboard's group lies above them.
+/// GstNavigation uses X11's bits for modifiers and buttons. The mask removes the keyboard group.
 GstNavigationModifierType held(uint16_t state) {
   return static_cast<GstNavigationModifierType>(state & 0x1fff);
 }
@@ -45,7 +45,7 @@ X11Input::X11Input(const X11Connection& connection, xcb_window_t window, xcb_win
   if (parent == 0) return;
   const xcb_query_extension_reply_t* extension = xcb_get_extension_data(xcb_, &xcb_input_id);
   if (extension == nullptr || extension->present == 0) return;
-  // From 2.1 on, raw events also come while the application has grabbed the pointer.
+  // From XInput 2.1, raw events also arrive while the application has grabbed the pointer.
   const XcbPtr<xcb_input_xi_query_version_reply_t> version(
       xcb_input_xi_query_version_reply(xcb_, xcb_input_xi_query_version(xcb_, 2, 1), nullptr));
   if (version) xinput_ = extension->major_opcode;
@@ -87,7 +87,7 @@ void X11Input::read_keymap() {
 void X11Input::handle(const xcb_generic_event_t& event, const WindowRectangle& area,
                       WindowEvents& events) {
   const int type = event.response_type & 0x7f;
-  // Keys, buttons and motion have one layout.
+  // Key, button and motion events have the same layout.
   const auto& input = reinterpret_cast<const xcb_key_press_event_t&>(event);
   const int x = input.event_x - area.x;
   const int y = input.event_y - area.y;
@@ -130,7 +130,7 @@ void X11Input::finish_overheard(const WindowRectangle& area, WindowEvents& event
     const OverheardButton& next = overheard_.front();
     const auto mapping = poll_reply<xcb_get_pointer_mapping_reply_t>(xcb_, next.mapping.sequence);
     if (!mapping) return;
-    // Answers come in order, and this was asked for first.
+    // Replies arrive in order, and the pointer was queried first, so its reply is here too.
     const auto pointer = poll_reply<xcb_query_pointer_reply_t>(xcb_, next.pointer.sequence);
     if (pointer && *pointer && *mapping) report(next, **pointer, **mapping, area, events);
   }
@@ -146,7 +146,7 @@ void X11Input::report(const OverheardButton& overheard, const xcb_query_pointer_
   if (pressed ? pointer.child != window_ : (pressed_ & bit) == 0) return;
   pressed_ = pressed ? pressed_ | bit : pressed_ & ~bit;
   const int button = xcb_get_pointer_mapping_map(&mapping)[raw - 1];
-  // An event's state is that from before it.
+  // The state in an X11 event is the state just before that event.
   const uint16_t own = button >= 1 && button <= 5 ? XCB_BUTTON_MASK_1 << (button - 1) : 0;
   add_button(events, button, pressed, pointer.win_x - area.x, pointer.win_y - area.y,
              pressed ? pointer.mask & ~own : pointer.mask | own);

@@ -1,4 +1,4 @@
-// X11's keys and pointer as GstNavigation events.
+// Translates X11 keyboard and pointer events to GstNavigation events.
 #pragma once
 
 #include <deque>
@@ -8,30 +8,32 @@
 
 namespace vkdmabuf {
 
-/// It never waits for the server to handle a key or the pointer, since that would hold up frames.
+/// Key and pointer events are handled without a round trip to the server, which would delay frames.
 class X11Input {
  public:
-  /// What our own window selects.
+  /// The events that we select on our own window.
   static constexpr uint32_t kOwnEvents =
       XCB_EVENT_MASK_KEY_PRESS | XCB_EVENT_MASK_KEY_RELEASE | XCB_EVENT_MASK_POINTER_MOTION |
       XCB_EVENT_MASK_BUTTON_PRESS | XCB_EVENT_MASK_BUTTON_RELEASE;
-  /// What we select on an application's window. Only one client gets a window's button presses,
-  /// and that must be the application.
+  /// The events that we select on an application's window. Only one client can select a window's
+  /// button presses, and that must be the application.
   static constexpr uint32_t kSharedEvents =
       XCB_EVENT_MASK_KEY_PRESS | XCB_EVENT_MASK_KEY_RELEASE | XCB_EVENT_MASK_POINTER_MOTION;
 
   /// `parent` is the application's window, or 0.
   X11Input(const X11Connection& connection, xcb_window_t window, xcb_window_t parent);
 
-  /// In an application's window, learns of buttons from XInput's raw events, which rob no one.
+  /// In an application's window, listens for buttons through XInput's raw events, which leave the
+  /// application its own button events.
   void overhear_buttons(bool wanted);
-  /// `area` is our window within the one whose events we select.
+  /// `area` is our window's place within the window whose events we select.
   void handle(const xcb_generic_event_t& event, const WindowRectangle& area, WindowEvents& events);
-  /// Reports the overheard buttons whose position the server has told by now.
+  /// Reports the raw button events for which the server has now sent the pointer's position.
   void finish_overheard(const WindowRectangle& area, WindowEvents& events);
 
  private:
-  /// A raw event has no position, and its button is the device's, before a left-hander's mapping.
+  /// A raw button event and its pending queries. A raw event has no position, and has the physical
+  /// button, before any pointer mapping such as a left-handed one.
   struct OverheardButton {
     uint32_t button;
     bool pressed;

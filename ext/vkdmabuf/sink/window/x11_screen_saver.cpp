@@ -17,7 +17,7 @@ X11ScreenSaver::X11ScreenSaver(xcb_connection_t* xcb) : xcb_(xcb) {
 }
 
 void X11ScreenSaver::inhibit(bool inhibits) {
-  // The server counts these requests, so each must be sent once.
+  // The server counts suspend requests, so we send one only when the state changes.
   if (std::exchange(inhibits_, inhibits) != inhibits && can_suspend_)
     xcb_screensaver_suspend(xcb_, inhibits ? 1 : 0);
 }

@@ -1,4 +1,4 @@
-// Holds off the screen saver of an X server.
+// Inhibits the screen saver of an X server.
 #pragma once
 
 #include <chrono>
@@ -7,7 +7,7 @@
 
 namespace vkdmabuf {
 
-/// The server lets the screen saver run again by itself when the connection closes.
+/// The server ends the suspension by itself when the connection closes.
 class X11ScreenSaver {
  public:
   explicit X11ScreenSaver(xcb_connection_t* xcb);

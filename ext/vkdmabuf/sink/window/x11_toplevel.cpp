@@ -35,7 +35,7 @@ X11Toplevel::X11Toplevel(const X11Connection& connection, xcb_window_t window,
       {&atoms_.state, "_NET_WM_STATE"},
       {&atoms_.fullscreen, "_NET_WM_STATE_FULLSCREEN"},
   });
-  // All are asked for before any answer is awaited, which makes it one round trip.
+  // Sending every request before reading any reply takes only one round trip.
   std::array<xcb_intern_atom_cookie_t, names.size()> cookies{};
   for (size_t i = 0; i < names.size(); ++i)
     cookies[i] = xcb_intern_atom(xcb_, 0, std::strlen(names[i].second), names[i].second);
@@ -123,7 +123,8 @@ std::optional<WindowRectangle> X11Toplevel::named_monitor() {
   return std::nullopt;
 }
 
-// A manager fills the monitor that the window is on, so this and change_fullscreen() move it there.
+// A window manager makes a window fill the monitor that it is on. So this function and
+// change_fullscreen() first move the window to the named monitor.
 void X11Toplevel::open_in_fullscreen() {
   const auto monitor = named_monitor();
   if (!manager_supports(xcb_, root_, atoms_.supported, atoms_.fullscreen)) {
@@ -144,7 +145,7 @@ void X11Toplevel::change_fullscreen(bool was_fullscreen) {
              !manager_supports(xcb_, root_, atoms_.supported, atoms_.fullscreen)) {
     cover_monitor(monitor);
   } else if (monitor) {
-    // A manager need not move a window that is in full screen.
+    // A window manager may refuse to move a full-screen window, so leave full screen first.
     if (was_fullscreen) ask_for_fullscreen(false);
     is_changing_monitor_ = was_fullscreen;
     move_to(*monitor);
@@ -170,12 +171,12 @@ void X11Toplevel::cover_monitor(const std::optional<WindowRectangle>& named) {
       named.value_or((under != monitors.end() ? *under : monitors[0]).area);
   log_info(nullptr, text("no window manager does full screen, so the window covers {}x{} at {},{}",
                          area.extent.width, area.extent.height, area.x, area.y));
-  // A manager that starts later takes the state from here.
+  // A window manager that starts later reads the state from this property.
   set_words(atoms_.state, XCB_ATOM_ATOM, std::array{atoms_.fullscreen});
   place_window(xcb_, window_, area);
   const uint32_t above = XCB_STACK_MODE_ABOVE;
   xcb_configure_window(xcb_, window_, XCB_CONFIG_WINDOW_STACK_MODE, &above);
-  // The screen changes its size when a kiosk's monitor is plugged in.
+  // Watch the root window, because the screen is resized when a kiosk's monitor is plugged in.
   const uint32_t mask = XCB_EVENT_MASK_STRUCTURE_NOTIFY;
   xcb_change_window_attributes(xcb_, root_, XCB_CW_EVENT_MASK, &mask);
 }
@@ -232,7 +233,7 @@ void X11Toplevel::handle(const xcb_generic_event_t& event) {
       const auto& changed = reinterpret_cast<const xcb_configure_notify_event_t&>(event);
       const Extent size{changed.width, changed.height};
       if (changed.window == window_) is_users_size_ = size != asked_size_ && size != size_before_;
-      // The picture can have changed its size during full screen.
+      // The picture's size may have changed during full screen.
       follow_picture_size();
       if (changed.window == root_ && uncovered_ && config_.fullscreen) change_fullscreen(true);
       break;

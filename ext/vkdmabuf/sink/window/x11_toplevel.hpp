@@ -1,4 +1,4 @@
-// What a window of our own says to an X11 window manager, and hears from it.
+// The exchange between the sink's own X11 window and the window manager.
 #pragma once
 
 #include <deque>
@@ -8,16 +8,17 @@
 
 namespace vkdmabuf {
 
-/// It follows the ICCCM and the EWMH.
+/// Implements the client's side of the ICCCM and the EWMH.
 class X11Toplevel {
  public:
-  /// `window` exists and is not mapped yet. `config` is the window's own, which changes in place.
+  /// `window` must exist and not be mapped yet. `config` is kept by reference, so this object sees
+  /// the window's later changes to it.
   X11Toplevel(const X11Connection& connection, xcb_window_t window, const WindowConfig& config,
               WindowEvents& events, std::function<void(bool)> on_fullscreen);
 
   void apply(const WindowConfig& before);
   void handle(const xcb_generic_event_t& event);
-  /// Takes the window's state from the replies that have come by now.
+  /// Reads _NET_WM_STATE from the replies that have arrived, without waiting for the others.
   void finish_reading_state();
 
  private:
@@ -34,7 +35,7 @@ class X11Toplevel {
   void send_to_manager(const xcb_client_message_event_t& message) const;
   void handle_message(const xcb_client_message_event_t& message);
   void ask_for_fullscreen(bool fullscreen) const;
-  /// The monitor that `fullscreen-output` names, if it names one. It warns of an unknown name.
+  /// Returns the area of the monitor that `fullscreen-output` names, and warns of an unknown name.
   std::optional<WindowRectangle> named_monitor();
   void open_in_fullscreen();
   void change_fullscreen(bool was_fullscreen);
@@ -50,14 +51,16 @@ class X11Toplevel {
   WindowEvents& events_;
   std::function<void(bool)> on_fullscreen_;
   Atoms atoms_{};
-  /// We do not wait for these, since a manager can grab the server for as long as the user drags.
+  /// Pending requests for _NET_WM_STATE. We do not wait for their replies, because a window manager
+  /// can grab the server for as long as the user drags a window.
   std::deque<xcb_get_property_cookie_t> state_requests_;
   bool is_changing_monitor_ = false;  ///< We have left full screen only to enter it again.
-  /// The last two sizes that we asked for. Any other is the user's.
+  /// The last two sizes that we requested. Any other size was chosen by the user.
   Extent asked_size_;
   Extent size_before_;
   bool is_users_size_ = false;
-  /// Set while we cover a monitor ourselves, for want of a manager that does it.
+  /// The geometry to restore. It is set while we cover a monitor ourselves, because no window
+  /// manager supports full screen.
   struct Uncovered {
     WindowRectangle place;
     bool is_users_size;

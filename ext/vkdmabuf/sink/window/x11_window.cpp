@@ -1,4 +1,4 @@
-// A top-level X11 window, or a child of an application's.
+// The X11 window: a top-level window of our own, or a child of an application's window.
 #include <poll.h>
 
 #include "sink/log.hpp"
@@ -8,7 +8,7 @@
 #include "sink/window/x11_toplevel.hpp"
 #include "vk/device/handle.hpp"
 
-// After xcb's header, which it needs.
+// This header needs xcb/xcb.h to be included first.
 #include <vulkan/vulkan_xcb.h>
 
 namespace vkdmabuf {
@@ -68,7 +68,7 @@ class X11Window final : public Window {
   xcb_window_t parent_;
   xcb_window_t window_ = 0;
   std::optional<X11Input> input_;
-  std::optional<X11Toplevel> toplevel_;  ///< Unless there is a parent.
+  std::optional<X11Toplevel> toplevel_;  ///< Set only if there is no parent.
   std::optional<X11ScreenSaver> screen_saver_;
   Extent parent_size_;
 };
@@ -87,14 +87,14 @@ Status X11Window::create() {
   screen_saver_.emplace(xcb_).inhibit(config().inhibits_screen_saver);
   input_.emplace(connection_, window_, parent_);
   if (parent_ != 0) {
-    // Before its size is read, so that no change is missed.
+    // Select events before reading the parent's size, so that no resize is missed.
     select_events();
     const auto geometry = geometry_of(xcb_, parent_);
     if (!geometry) return fail(Fault::BadInput, "{:#x} is not an X11 window", config().parent);
     parent_size_ = geometry->extent;
   }
 
-  // With no background, the server does not flash one between a resize and the next picture.
+  // The window has no background, which would flash between a resize and the next frame.
   const WindowRectangle first = area();
   const uint32_t mask = XCB_EVENT_MASK_EXPOSURE | XCB_EVENT_MASK_STRUCTURE_NOTIFY;
   const xcb_void_cookie_t created = xcb_create_window_checked(
@@ -120,17 +120,17 @@ Status X11Window::create() {
 }
 
 Status X11Window::prepare_present(Extent /*image*/) {
-  // On a broken connection xcb gives 0 as the longest request. Mesa's software path then cuts the
-  // image into pieces of that length, which takes it a minute.
+  // On a broken connection, xcb reports a maximum request length of 0. Mesa's software path then
+  // splits the image into requests of that length, which takes it a minute.
   if (is_vulkan_cut_off_ || xcb_connection_has_error(for_vulkan_.xcb.get()) != 0)
     return fail(Fault::Resource, "the driver's connection to the X server is lost");
   screen_saver_->note_frame();
   return {};
 }
 
-/// To destroy a swapchain, Mesa waits for the event that ends its last present. The application can
-/// destroy the window at any moment, and older servers then send no event. Only the end of the
-/// driver's connection ends that wait, and a window that is gone has no more use for it.
+/// To destroy a swapchain, Mesa waits for the event that completes its last present. The
+/// application can destroy the window at any moment, and older servers then send no event. Only
+/// shutting down the driver's connection ends that wait, which is safe once the window is gone.
 void X11Window::destroy_swapchain(const std::function<void()>& destroy) {
   constexpr std::chrono::milliseconds kPeriod{100};
   xcb_connection_t* xcb = for_vulkan_.xcb.get();
@@ -143,7 +143,7 @@ void X11Window::destroy_swapchain(const std::function<void()>& destroy) {
   destroy();
 }
 
-/// A child selects no input, so that all of it rises to the application's window.
+/// A child window selects no input events, so that they all propagate to the application's window.
 void X11Window::select_events() {
   uint32_t mask = XCB_EVENT_MASK_STRUCTURE_NOTIFY;
   if (parent_ == 0) mask |= XCB_EVENT_MASK_EXPOSURE | XCB_EVENT_MASK_PROPERTY_CHANGE;
@@ -186,9 +186,9 @@ void X11Window::handle(const xcb_generic_event_t& event) {
   }
 }
 
-/// Handles all that has arrived, and says whether there was an event. xcb reads the socket whenever
-/// it looks for an event or a reply, so this ends with a look that reads nothing. Otherwise an
-/// event could be left in xcb's queue while we sleep on the socket.
+/// Handles everything that has arrived, and returns whether there was an event. xcb reads the
+/// socket whenever it polls for an event or a reply, so the last poll here checks only xcb's queue.
+/// Otherwise an event could be left in that queue while we sleep on the socket.
 bool X11Window::handle_pending() {
   for (bool had_event = false;; had_event = true) {
     XcbPtr<xcb_generic_event_t> event(xcb_poll_for_event(xcb_));
@@ -196,7 +196,7 @@ bool X11Window::handle_pending() {
       xcb_flush(xcb_);
       input_->finish_overheard(area(), events());
       if (toplevel_) toplevel_->finish_reading_state();
-      // What a reply has led to must go out too. It needs no answer.
+      // Send any requests that handling those replies made. None of them needs a reply.
       xcb_flush(xcb_);
       event.reset(xcb_poll_for_queued_event(xcb_));
     }
