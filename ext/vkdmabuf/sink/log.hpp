@@ -1,4 +1,4 @@
-// The log of the sink's window and swapchain, in the sink's debug category.
+// Logging for the sink's window and swapchain, in the sink's debug category.
 #pragma once
 
 #include <gst/gst.h>
@@ -10,7 +10,7 @@ GST_DEBUG_CATEGORY_EXTERN(gst_vkdmabuf_sink_debug);
 
 namespace vkdmabuf {
 
-/// `element` is null in the code of a window system, which knows of no element.
+/// The window system code passes a null `element`, because it has no access to the element.
 inline void log_info([[maybe_unused]] GstElement* element, [[maybe_unused]] const std::string& line,
                      [[maybe_unused]] std::source_location at = std::source_location::current()) {
 #ifndef GST_DISABLE_GST_DEBUG

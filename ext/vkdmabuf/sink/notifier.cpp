@@ -34,9 +34,9 @@ void Notifier::run_jobs() {
 }
 
 void Notifier::cancel() {
-  // An application may free its callbacks' data once the sink has stopped, which is why we wait.
-  // But the caller holds the state lock, and a callback that changes the state is waiting for that.
-  // Nothing tells us so, and the wait must therefore have a limit.
+  // An application may free its callbacks' data once the sink has stopped, so we wait for the
+  // running job. But our caller holds the state lock, and a callback that changes the state would
+  // be blocked on that lock. We cannot detect this deadlock, so the wait has a time limit.
   constexpr std::chrono::seconds kLongestWait{1};
   std::unique_lock lock(mutex_);
   jobs_.clear();

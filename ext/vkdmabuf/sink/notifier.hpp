@@ -15,19 +15,21 @@ namespace vkdmabuf {
 ///
 /// Pushing an event, posting a message and notifying a property all run the application's code,
 /// which may call back into the sink and wait for the render thread, or stop it. So the render
-/// thread does none of those itself, and leaves them here.
+/// thread does none of these itself, and posts them to the notifier as jobs.
 class Notifier {
  public:
   /// `element` owns the notifier, and is kept alive while a job waits or runs.
   explicit Notifier(GstElement* element);
 
   void post(std::function<void()> job);
-  /// Drops the jobs that have not begun, and waits for the one that has, unless that is the caller.
+  /// Drops the pending jobs, and waits up to a second for the running one, unless the caller is
+  /// that job.
   void cancel();
 
  private:
   struct FreePool {
-    // The last reference to the element can go on the pool's own thread, so this must not wait.
+    // The element's last reference can be dropped on the pool's own thread, so this must not wait
+    // for that thread.
     void operator()(GThreadPool* pool) const { g_thread_pool_free(pool, FALSE, FALSE); }
   };
 

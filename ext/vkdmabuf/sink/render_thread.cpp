@@ -61,7 +61,8 @@ void RenderThread::set_flushing(bool flushing) {
 
 bool RenderThread::call(const std::function<void(Renderer&)>& task, Priority priority) {
   std::unique_lock lock(mutex_);
-  // The thread frees buffers, and a producer's destroy notification could find its way here.
+  // The render thread frees buffers, so a producer's destroy notification can call this on that
+  // thread, which must not wait for itself.
   if (!is_running_ || thread_id_ == std::this_thread::get_id()) return false;
   Call call{task, priority};
   calls_.push_back(&call);
@@ -115,7 +116,7 @@ bool RenderThread::serve_requests(Renderer& renderer) {
 
 void RenderThread::run(Renderer& renderer) {
   pthread_setname_np(pthread_self(), "vkdmabuf-render");
-  // xcb writes without MSG_NOSIGNAL, and a server that has gone must not end the process.
+  // xcb writes without MSG_NOSIGNAL, so a dead X server would kill the process with SIGPIPE.
   sigset_t broken_pipe;
   sigemptyset(&broken_pipe);
   sigaddset(&broken_pipe, SIGPIPE);
@@ -123,7 +124,7 @@ void RenderThread::run(Renderer& renderer) {
 
   while (serve_requests(renderer)) {
     renderer.refresh();
-    // Nothing tells us when a window that gave no image has one again.
+    // No event tells us when a swapchain that had no free image has one again, so we retry.
     constexpr int kRetryMs = 250;
     const int timeout_ms = renderer.has_redraw_due() ? kRetryMs : -1;
     renderer.dispatch([&](int socket, short events) { return wait(socket, events, timeout_ms); });

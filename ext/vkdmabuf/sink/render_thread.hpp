@@ -1,4 +1,4 @@
-// The one thread that owns the sink's window and swapchain, and the requests that others send it.
+// The thread that owns the sink's window and swapchain, and serves requests from other threads.
 #pragma once
 
 #include "sink/renderer.hpp"
@@ -18,25 +18,26 @@ class RenderThread {
   ~RenderThread() { stop(); }
 
   Status start(std::unique_ptr<Renderer> renderer);
-  /// Destroys the renderer. The settings stay for the next one.
+  /// Stops the thread and destroys the renderer. The settings are kept for the next start().
   void stop();
 
   [[nodiscard]] SinkSettings settings() const;
-  /// Does not wait. The renderer has the new settings before it takes any later request.
+  /// Edits the settings without waiting. The renderer applies them before any later request.
   void change(const std::function<void(SinkSettings&)>& edit);
-  /// Does not wait.
+  /// Asks for a redraw without waiting for it.
   void request_redraw();
 
   enum class Priority : uint8_t {
     Normal,
-    Urgent,  ///< It interrupts the renderer's present wait for the GPU or the display.
+    Urgent,  ///< Interrupts the renderer if it is waiting for the GPU or the display.
   };
-  /// Runs `task` on the thread, and waits for it. False if the thread is not running.
+  /// Runs `task` on the render thread, and waits for it. Returns false without running it if that
+  /// thread is not running, or is the caller.
   bool call(const std::function<void(Renderer&)>& task, Priority priority = Priority::Normal);
 
-  /// While flushing, the renderer waits for nothing.
+  /// While the sink is flushing, the renderer's waits are interrupted.
   void set_flushing(bool flushing);
-  /// What the renderer's waits must look at.
+  /// The flag that the renderer must check while it waits.
   [[nodiscard]] std::shared_ptr<const Interrupt> interrupt() const { return interrupt_; }
 
  private:
@@ -47,10 +48,10 @@ class RenderThread {
   };
 
   void run(Renderer& renderer);
-  /// Gives the renderer all that has been asked of it. False when the thread is to end.
+  /// Passes all pending requests to the renderer. Returns false when the thread must exit.
   bool serve_requests(Renderer& renderer);
   bool wait(int socket, short events, int timeout_ms) const;
-  /// With `mutex_` held, after any change to what it guards.
+  /// Call this with `mutex_` held, after changing anything that it guards.
   void wake();
   void update_interrupt();
 

@@ -19,7 +19,7 @@ bool is_x11(const Display& display) {
 void Renderer::apply(SinkSettings settings) {
   if (window_ && settings.window.parent != 0 && settings.handle_serial != settings_.handle_serial &&
       settings.window.parent == settings_.window.parent) {
-    // The same handle again can be a new X11 window, before we have heard that the old one is gone.
+    // A new X11 window can reuse a destroyed one's handle, so check whether the old one is gone.
     window_->sync();
     handle_window_events();
   }
@@ -34,7 +34,8 @@ void Renderer::apply(SinkSettings settings) {
   if (window_) window_->update(window_config());
 }
 
-// An application's window comes later than READY, and can be of another system than the session's.
+// The application can set its window after READY, and that window can belong to another window
+// system than the session's. So this may have to reconnect.
 Status Renderer::connect() {
   const uintptr_t parent = settings_.window.parent;
   const bool needs_x11 = parent != 0 && parent != kNoWindow && settings_.wayland_display == nullptr;
@@ -68,8 +69,9 @@ WindowConfig Renderer::window_config() const {
   return config;
 }
 
-/// videocrop zooms by changing the caps and the crop meta of frames that keep their size. The
-/// window follows only a change of the frames themselves.
+/// Resizes the window only when the uncropped size or the pixel aspect ratio changes. videocrop
+/// zooms by changing the caps and the crop meta of frames that keep their size, and that must not
+/// resize the window.
 void Renderer::follow_frame_size(GstBuffer* buffer) {
   const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
   const Extent size = meta != nullptr ? Extent{meta->width, meta->height} : caps_->video.extent;
@@ -80,7 +82,7 @@ void Renderer::follow_frame_size(GstBuffer* buffer) {
   if (window_) window_->update(window_config());
 }
 
-/// Does nothing unless a window is due. One that has failed is not tried again for the same handle.
+/// Opens the window if one is needed. After a failure, the same handle is not tried again.
 Status Renderer::open_window() {
   if (!caps_ || !std::exchange(must_open_, false) || settings_.window.parent == kNoWindow)
     return {};
@@ -128,13 +130,14 @@ Result<MaybeShown> Renderer::draw(const SinkFrame& frame, bool repeats) {
   auto shown = presenter_->show(frame, settings_.present_params, repeats);
   if (!shown && shown.failure().fault != Fault::Interrupted &&
       shown.failure().fault != Fault::BadInput) {
-    // A driver can fail in many ways when the window goes from under it, before we have heard of
-    // that.
+    // A driver can fail in many ways if the window is destroyed before we receive the event. Check
+    // for that before reporting the failure.
     window_->sync();
     handle_window_events();
     if (!window_) return MaybeShown();
   }
-  // A paused stream sends no other frame to take the place of one that the window had no image for.
+  // If the swapchain had no free image, draw this frame again later, because a paused stream sends
+  // no other.
   if (shown) needs_redraw_ = presenter_->missed();
   if (shown && *shown) listener_.on_placement((*shown)->placement);
   return shown;
@@ -172,7 +175,7 @@ void Renderer::refresh() {
   const auto shown = draw(latest_, true);
   if (shown || shown.failure().fault == Fault::Interrupted) return;
   needs_redraw_ = false;
-  // What is wrong with the frame itself is told on the streaming thread.
+  // A fault in the frame itself is reported on the streaming thread.
   if (shown.failure().fault != Fault::BadInput) listener_.on_failure(shown.failure());
 }
 

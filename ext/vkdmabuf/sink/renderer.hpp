@@ -1,45 +1,46 @@
-// The sink's display, window and swapchain, and the frame that is on the screen.
+// Owns the sink's display, window and swapchain, and the frame that is on the screen.
 #pragma once
 
 #include "sink/presenter.hpp"
 
 namespace vkdmabuf {
 
-/// The window handle with which an application takes its window back and gives us no other.
+/// An application sets this window handle to take its window back without providing another.
 inline constexpr uintptr_t kNoWindow = UINTPTR_MAX;
 
 /// What the properties, the tags and the application have told the sink.
 struct SinkSettings {
   std::string display;
   void* wayland_display = nullptr;
-  /// The renderer fills in the size, and whether the screen saver is held off.
+  /// The renderer fills in `size` and `inhibits_screen_saver`.
   WindowConfig window;
   bool is_playing = false;
   bool is_at_end = false;
-  /// Counts the calls that set the handle. A new window can have the handle of one that is gone.
+  /// Counts the calls that set the handle, because a new window can reuse a destroyed one's handle.
   uint64_t handle_serial = 0;
   PresentParams present_params;
 };
 
-/// Is called on the render thread. It must not block, nor run any of the application's code.
+/// The render thread calls these methods. They must not block or run any application code.
 class RendererListener {
  public:
   virtual ~RendererListener() = default;
 
-  /// Empty when there is no window.
+  /// `size` is empty when there is no window.
   virtual void on_window_size(std::optional<Extent> size) = 0;
   virtual void on_placement(std::optional<Placement> placement) = 0;
   virtual void on_navigation(EventPtr event) = 0;
-  /// The listener sets `reported` when it has posted the error. Frames are dropped until then, and
-  /// fail afterwards, so that upstream's own error cannot overtake the one that names the cause.
+  /// The listener sets `reported` once it has posted the error. Until then the renderer drops
+  /// frames, and only afterwards does it fail them, so that upstream's flow error cannot reach the
+  /// bus before the error that names the cause.
   virtual void on_closed(std::shared_ptr<std::atomic<bool>> reported) = 0;
   virtual void on_fullscreen(bool fullscreen) = 0;
   virtual void on_warning(std::string text) = 0;
-  /// For work that no caller is waiting for.
+  /// Reports a failure in work that no caller is waiting for, such as a redraw.
   virtual void on_failure(Failure failure) = 0;
 };
 
-/// Only the render thread uses it.
+/// Only the render thread uses this class.
 class Renderer {
  public:
   Renderer(GstElement* element, RendererListener& listener, DeviceShare& share)
@@ -48,7 +49,7 @@ class Renderer {
   Renderer& operator=(const Renderer&) = delete;
   ~Renderer() { close_window(); }
 
-  /// If the window handle has changed, this lets go of the old window.
+  /// Applies new settings. If the window handle has changed, this closes the old window.
   void apply(SinkSettings settings);
   /// Connects to the display that the settings call for, and makes the device search look for a GPU
   /// that presents to it.
@@ -56,9 +57,10 @@ class Renderer {
 
   /// Takes new caps, and opens the window if there is none.
   Status configure(std::shared_ptr<const SinkCaps> caps, PadContext pad_context);
-  /// Empty if the frame was dropped, because there is no window or the window takes no frame now.
+  /// Returns an empty optional if the frame was dropped, because there is no window or the window
+  /// cannot take a frame now.
   Result<std::optional<Presenter::Shown>> show(SinkFrame frame, bool repeats);
-  /// Gives the producer all its buffers back.
+  /// Releases all of the producer's buffers.
   Status drain();
   /// Closes the window, and forgets the stream.
   void stop();
@@ -67,7 +69,7 @@ class Renderer {
   void follow_handle();
   void request_redraw() { needs_redraw_ = true; }
   [[nodiscard]] bool has_redraw_due() const { return needs_redraw_ && latest_.buffer && window_; }
-  /// Draws the latest frame again, if that is due.
+  /// Draws the latest frame again if a redraw is pending.
   void refresh();
   /// Handles the window's events. If there are none, this first calls `wait`.
   void dispatch(const SocketWait& wait);

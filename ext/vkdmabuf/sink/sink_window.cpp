@@ -1,4 +1,4 @@
-// The sink's display and window.
+// The part of Sink that opens the display, takes the application's window and reports its events.
 #include "common/coordinates.hpp"
 #include "sink/log.hpp"
 #include "sink/sink.hpp"
@@ -30,8 +30,8 @@ void Sink::set_window_handle(uintptr_t handle) {
     ++settings.handle_serial;
   });
   // The application may destroy its old window as soon as this returns, and a toolkit may destroy
-  // the new wl_surface before it tells the application. So we must be done with both pointers by
-  // then.
+  // the new wl_surface before it tells the application. So we wait until the render thread has
+  // finished with both handles.
   render_thread_.call(&Renderer::follow_handle, RenderThread::Priority::Urgent);
 }
 
