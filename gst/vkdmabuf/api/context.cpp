@@ -31,7 +31,7 @@ std::nullptr_t vkdmabuf::report(const Failure& failure, GError** error) {
 }
 
 void vkdmabuf::set_time_limit(Interrupt& interrupt, GstClockTime timeout) {
-  // A century is no limit, and the sum must not overflow.
+  // A century stands for no limit. Clamping to it keeps the deadline from overflowing.
   constexpr GstClockTime kLongest = GST_SECOND * 3600 * 24 * 365 * 100;
   interrupt.set_deadline(Interrupt::Clock::now() +
                          std::chrono::nanoseconds(std::min(timeout, kLongest)));

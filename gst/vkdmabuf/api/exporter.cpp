@@ -1,3 +1,4 @@
+// The C API's exporter, which turns images that the application renders into GstBuffers.
 #include <algorithm>
 #include <list>
 
@@ -13,7 +14,7 @@ using namespace vkdmabuf;
 
 namespace vkdmabuf {
 
-/// All that belongs to one pair of caps.
+/// The exporter's state for one combination of rendered caps and consumer caps.
 struct Export {
   Export(QueuePtr shared, Statistics& counts) : queue(std::move(shared)), statistics(counts) {}
 
@@ -65,7 +66,8 @@ struct Export {
   Stream stream{context, target};
   NegotiatedCaps negotiated;
   std::shared_ptr<ExportPool> direct;
-  GpuFramePool images{queue};  ///< To render into when the export needs a pass.
+  /// The application renders into these when the export needs a conversion pass.
+  GpuFramePool images{queue};
 };
 
 }  // namespace vkdmabuf
@@ -81,7 +83,8 @@ struct GstVkDmabufExporter {
     return status;
   }
 
-  /// Lets go of what earlier caps needed, where that takes no wait.
+  /// Frees the state of earlier caps once their frames are released and the GPU has finished with
+  /// them. This never waits.
   void trim() {
     const Interrupt at_once(true);
     exports.remove_if([&](const auto& earlier) {

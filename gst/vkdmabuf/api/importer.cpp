@@ -1,3 +1,4 @@
+// The C API's importer, which turns GstSamples into Vulkan images on the application's device.
 #include "api/importer_config.hpp"
 #include "api/objects.hpp"
 #include "buffer/allocation.hpp"
@@ -31,7 +32,7 @@ struct GstVkDmabufImporter {
     cropped = cropped_extent(buffer, *input);
     auto settled = negotiation.negotiate(caps, config.caps().get(), config.hints(cropped));
     if (settled && config.output.light == GST_VKDMABUF_LIGHT_SDR) {
-      // With no pass allowed, the negotiation lets the light pass on.
+      // With allow-copy=none, negotiation passes the colour space through, so check it here.
       const auto why = why_color_space_changes(settled->conversion.target.color_space, {});
       if (why && negotiation.constraints().allow == Copy::None)
         settled = fail(Fault::Unsupported, "SDR was asked for, and {}", *why);
@@ -52,7 +53,7 @@ struct GstVkDmabufImporter {
 
   const QueuePtr queue;
   const Negotiation negotiation;
-  mutable std::mutex config_mutex;  ///< For other threads than the one that sets it.
+  mutable std::mutex config_mutex;  ///< Guards `config` against readers on other threads.
   ImporterConfig config;
   Interrupt interrupt;
   Statistics statistics;

@@ -91,7 +91,7 @@ CapsPtr ImporterConfig::caps() const {
   if (output.field != GST_VKDMABUF_FIELD_BOTH)
     gst_structure_set(structure, "interlace-mode", G_TYPE_STRING, "progressive", nullptr);
   if (output.light == GST_VKDMABUF_LIGHT_HDR10) {
-    // For YUV, and for full-range RGB.
+    // The first is HDR10 for YUV, and the second is HDR10 for full-range RGB.
     constexpr std::array<std::string_view, 2> kHdr10{"bt2100-pq", "1:1:14:7"};
     set_strings(structure, "colorimetry", kHdr10);
   }

@@ -1,4 +1,4 @@
-// What an application asks of an importer, in the terms of the negotiation.
+// Translates the output that an application asks of an importer into caps and fixation hints.
 #pragma once
 
 #include "caps/negotiation.hpp"
@@ -10,12 +10,12 @@ struct ImporterConfig {
   GstVkDmabufImages images = GST_VKDMABUF_IMAGES_SEPARATE;
   GstVkDmabufOutput output{};
 
-  /// Fails for what no frame could be made into.
+  /// Fails if the output is invalid, or if no input could be converted to it.
   [[nodiscard]] Status check() const;
   [[nodiscard]] bool asks_the_same_as(const ImporterConfig& other) const;
-  /// What a consumer with this wish would take, at any size and in any colour.
+  /// Returns caps with the formats that the output allows, at any size and with any colorimetry.
   [[nodiscard]] CapsPtr formats() const;
-  /// The same with the size and the colour.
+  /// Returns formats(), restricted to the output's size, interlace mode and colorimetry.
   [[nodiscard]] CapsPtr caps() const;
   [[nodiscard]] FixateHints hints(std::optional<Extent> cropped) const;
 };

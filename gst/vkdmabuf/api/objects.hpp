@@ -1,4 +1,4 @@
-// What the C API's source files share.
+// The structs and helpers that the C API's source files share.
 #pragma once
 
 #include "caps/video_caps.hpp"
@@ -11,22 +11,23 @@ struct GstVkDmabufContext {
 
 struct GstVkDmabufFrame {
   GstVkDmabufFrame(vkdmabuf::ReservationPtr reserved, const vkdmabuf::VideoCaps& caps);
-  /// Records how the application left the images.
+  /// Records the images' final layout, and the semaphore that the application's work signals.
   void hand_back(VkImageLayout layout, vkdmabuf::TimelinePoint done) const;
 
   vkdmabuf::ReservationPtr reservation;
   GstVkDmabufFrameInfo info{};
-  /// Tells an exporter under which caps it gave the frame, and that such a frame is still out.
+  /// Identifies the caps under which an exporter made this frame, and keeps the exporter from
+  /// freeing their state while the frame exists.
   vkdmabuf::KeepAlive caps_token;
 };
 
 namespace vkdmabuf {
 
-/// Sets `error`, and gives the null that the caller returns.
+/// Sets `error` from `failure`, and returns null for the caller to return.
 std::nullptr_t report(const Failure& failure, GError** error);
-/// For the waits of one call, which may have no limit.
+/// Sets the deadline for the waits of one API call. `timeout` may be GST_CLOCK_TIME_NONE.
 void set_time_limit(Interrupt& interrupt, GstClockTime timeout);
-/// Tells a wait that the time limit has ended from one that a flush has.
+/// Turns Fault::Interrupted into Fault::Timeout if the deadline ended the wait, and not a flush.
 Failure blame_time_limit(Failure failure, const Interrupt& interrupt);
 static_assert(sizeof(GstVkDmabufOutput) == (6 * sizeof(guint32)) + (GST_PADDING * sizeof(gpointer)),
               "programs that were built for an earlier release pass this size");

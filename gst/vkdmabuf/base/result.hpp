@@ -10,7 +10,8 @@
 
 namespace vkdmabuf {
 
-/// std::vformat, instantiated once: each use of std::format costs a second of compile time.
+/// Wraps std::vformat so that it is instantiated once, because each use of std::format costs a
+/// second of compile time.
 std::string format_text(std::string_view pattern, std::format_args arguments);
 
 template <class... Args>
@@ -26,22 +27,22 @@ using Reason = std::string;
 void append_item(std::string& list, std::string_view item, std::string_view separator = ", ");
 
 enum class Fault : uint8_t {
-  BadInput,     ///< The frame or its caps make no sense.
-  Unsupported,  ///< The device cannot do it, or `allow-copy` forbids it.
+  BadInput,     ///< The frame or its caps are invalid.
+  Unsupported,  ///< The device cannot do what is needed, or `allow-copy` forbids it.
   Resource,     ///< The driver or the kernel failed.
-  OutOfFds,     ///< The process has too few file descriptors left. That may pass.
+  OutOfFds,     ///< The process has too few file descriptors left, perhaps only for now.
   Timeout,      ///< Another device's fence did not signal.
   Interrupted,  ///< A flush or stop ended a wait.
   DeviceLost,
-  Reported,  ///< Someone else has told the user.
+  Reported,  ///< The error has already been posted, and must not be posted again.
 };
 
 struct Failure {
   Fault fault;
   std::string reason;
-  std::string detail;  ///< What is too long for a sentence.
+  std::string detail;  ///< Further information that is too long for `reason`.
 
-  /// The same failure, told as "`context`: reason".
+  /// Returns the same failure, with "`context`: " in front of its reason.
   [[nodiscard]] Failure within(std::string_view context) const {
     return {fault, text("{}: {}", context, reason), detail};
   }

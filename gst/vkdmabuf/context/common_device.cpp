@@ -8,7 +8,7 @@ namespace vkdmabuf {
 
 Result<ObjectPtr<GstVulkanInstance>> common_instance() {
   static std::mutex mutex;
-  // Never destroyed, because GLib writes to it when an instance outlives main().
+  // This is never destroyed, because GLib writes to it if an instance outlives main().
   static auto* const common = new WeakPtr<GstVulkanInstance>();
   const std::scoped_lock lock(mutex);
   if (auto instance = common->lock()) return instance;

@@ -9,8 +9,8 @@ namespace vkdmabuf {
 
 Result<ObjectPtr<GstVulkanInstance>> common_instance();
 
-/// As open_device(), but everyone who asks for the same GPU of `instance` gets the same device,
-/// until that is lost.
+/// Works like open_device(), but all callers that choose the same GPU of `instance` share one
+/// device, until that device is lost.
 Result<ObjectPtr<GstVulkanDevice>> common_device(GstVulkanInstance* instance,
                                                  const std::string& selector,
                                                  const Presentation* presentation);

@@ -5,7 +5,7 @@
 namespace vkdmabuf {
 namespace {
 
-/// Each needs the first.
+/// The other extensions depend on the first.
 constexpr std::array kSwapchainExtensions{VK_KHR_SWAPCHAIN_EXTENSION_NAME,
                                           VK_EXT_HDR_METADATA_EXTENSION_NAME,
                                           VK_KHR_SWAPCHAIN_MUTABLE_FORMAT_EXTENSION_NAME};
@@ -20,7 +20,7 @@ Status check_version(GstVulkanInstance* instance) {
   return fail(Fault::Unsupported, "the Vulkan instance was opened for a version before 1.2");
 }
 
-/// True for one caller only.
+/// Returns true only for the first call on each device.
 bool claim_warning(GstVulkanDevice* device) {
   static const GQuark name = g_quark_from_static_string("vkdmabuf-software-warning");
   return g_object_replace_qdata(G_OBJECT(device), name, nullptr, device, nullptr, nullptr) == TRUE;
@@ -28,14 +28,14 @@ bool claim_warning(GstVulkanDevice* device) {
 
 GQuark lost_name() { return g_quark_from_static_string("vkdmabuf-lost"); }
 
-/// The device is held weakly: it holds the instance, which holds this.
+/// The device is held weakly to avoid a cycle: it holds the instance, which holds this offer.
 struct DeviceOffer {
   std::string selector;
   std::mutex mutex;
   WeakPtr<GstVulkanDevice> device;
 };
 
-/// A closure, because the signal gained an argument in 1.26.
+/// Handles "create-device" as a GClosure, because the signal gained an argument in 1.26.
 void on_create_device(GClosure* closure, GValue* result, guint /*count*/, const GValue* arguments,
                       gpointer /*hint*/, gpointer /*marshal_data*/) noexcept {
   auto& offer = *static_cast<DeviceOffer*>(closure->data);
@@ -65,7 +65,7 @@ std::vector<const char*> device_extensions() {
 Status open_instance(GstVulkanInstance* instance) {
   if (auto suits = check_gst_vulkan(); !suits) return suits;
   GError* error = nullptr;
-  // libgstvulkan enables the surface of one window system, which need not be the sink's.
+  // libgstvulkan enables only one window system's surface extension, which may not be the sink's.
   if (instance->instance == VK_NULL_HANDLE && gst_vulkan_instance_fill_info(instance, nullptr) &&
       gst_vulkan_instance_enable_extension(instance, VK_KHR_SURFACE_EXTENSION_NAME)) {
     for (const char* name : instance_extensions())
@@ -92,7 +92,7 @@ bool presents(GstVulkanPhysicalDevice* device, const Presentation& presentation)
                                                      nullptr)) {
     return false;
   }
-  // The first such family is the one that select_queue() takes.
+  // Test the first family with graphics and compute, because select_queue() takes that one.
   for (uint32_t i = 0; i < device->n_queue_families; ++i) {
     if ((device->queue_family_props[i].queueFlags & kQueueFlags) == kQueueFlags)
       return presentation.can_present(device->instance->instance, device->device, i);
@@ -170,7 +170,7 @@ bool is_usable(const GstVulkanQueue* queue) {
 }
 
 Result<ObjectPtr<GstVulkanQueue>> select_queue(GstVulkanDevice* device) {
-  // Each GstVulkanQueue object has a lock of its own, so a VkQueue must not get a second one.
+  // Each GstVulkanQueue object has its own lock, so all users of a VkQueue must share one object.
   static const GQuark name = g_quark_from_static_string("vkdmabuf-selected-queue");
   static std::mutex mutex;
   const std::scoped_lock lock(mutex);

@@ -1,4 +1,4 @@
-// GstVulkanDevices that can take dmabufs, and our Queue on them.
+// Opens GstVulkan instances and devices that support dmabufs, and creates our Queue on them.
 #pragma once
 
 #include "context/gst_ptr.hpp"
@@ -7,43 +7,43 @@
 
 namespace vkdmabuf {
 
-/// What a window asks of a device.
+/// The requirements for a device to present to a display.
 struct Presentation {
   const char* surface_extension;
   std::function<bool(VkInstance, VkPhysicalDevice, uint32_t queue_family)> can_present;
   uint64_t drm_node = 0;  ///< The device number of the display server's GPU, or 0 if it is unknown.
 };
 
-/// What we enable where the driver has it: for dmabufs, for every window system and for HDR.
+/// The extensions that we enable if the driver has them, for dmabufs, window systems and HDR.
 std::vector<const char*> instance_extensions();
 std::vector<const char*> device_extensions();
 
-/// With our extensions and `more`.
+/// Opens an instance with our extensions and those in `more`.
 Result<ObjectPtr<GstVulkanInstance>> open_instance(std::span<const std::string> more = {});
 Status open_instance(GstVulkanInstance* instance);
 bool presents(GstVulkanPhysicalDevice* device, const Presentation& presentation);
 std::vector<DeviceIdentity> list_devices(GstVulkanInstance* instance,
                                          const Presentation* presentation = nullptr);
-/// Opens the device that `selector` names, as choose_device() reads it, with our extensions and
+/// Opens the device that choose_device() picks for `selector`, with our extensions and those in
 /// `more`.
 Result<ObjectPtr<GstVulkanDevice>> open_device(GstVulkanInstance* instance,
                                                const std::string& selector,
                                                const Presentation* presentation = nullptr,
                                                std::span<const std::string> more = {});
-/// software_warning() for the first who asks about `device`. Empty for the others, and if a wish
-/// named the device.
+/// Returns software_warning() to the first caller for each device. Returns an empty string to later
+/// callers, and if the user selected the device explicitly.
 std::string take_software_warning(GstVulkanDevice* device,
                                   const Presentation* presentation = nullptr);
-/// Makes `instance` answer every element that asks it for a device with one and the same.
+/// Makes `instance` give the same device to every element that asks it to create one.
 void offer_device(GstVulkanInstance* instance, const std::string& selector);
 
-/// A device that has given VK_ERROR_DEVICE_LOST never works again, though elements still hold it.
+/// Marks a device after VK_ERROR_DEVICE_LOST. It never works again, but elements still hold it.
 void mark_lost(GstVulkanDevice* device);
 bool is_lost(GstVulkanDevice* device);
 
 bool is_usable(const GstVulkanQueue* queue);
 Result<ObjectPtr<GstVulkanQueue>> select_queue(GstVulkanDevice* device);
-/// Everyone on one GstVulkanQueue shares one Queue, and with it the probe and the pipelines.
+/// All users of a GstVulkanQueue share one Queue, and so its capabilities and pipelines.
 Result<QueuePtr> queue_for(GstVulkanQueue* queue);
 
 }  // namespace vkdmabuf

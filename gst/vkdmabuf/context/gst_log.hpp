@@ -1,4 +1,4 @@
-// The "vkdmabuf" debug category, which has the lines that belong to no one kind of element.
+// The "vkdmabuf" debug category, for log lines that are not specific to one element.
 #pragma once
 
 #include <gst/gst.h>

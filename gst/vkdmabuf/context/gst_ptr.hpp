@@ -56,13 +56,13 @@ class WeakPtr {
   GWeakRef reference_{};
 };
 
-/// For `data` that GLib frees through a GDestroyNotify.
+/// A GDestroyNotify that deletes `data` as a T.
 template <class T>
 void delete_as(gpointer data) {
   delete static_cast<T*>(data);
 }
 
-/// The T that `memory` carries under `name`, made on first use and freed with the memory.
+/// Returns the T in `memory`'s qdata. It is created on first use and freed with the memory.
 template <class T>
 T& attached(GstMemory* memory, GQuark name) {
   auto* data = static_cast<T*>(gst_mini_object_get_qdata(GST_MINI_OBJECT(memory), name));

@@ -1,12 +1,13 @@
-// Up to 1.28 an image's semaphore is in its barrier. After that it is an object of its own, and it
-// and the barrier each have a lock.
+// Up to GStreamer 1.28, an image's semaphore is a field of its barrier. In later releases it is a
+// separate object, and that object and the barrier each have a lock.
 #include "context/gst_vulkan.hpp"
 
 #include <array>
 
 #include "context/gst_ptr.hpp"
 
-// Weak, so that we load beside a library that lacks them, and can say what is wrong.
+// These symbols are weak, so that we still load with a libgstvulkan that lacks them, and can report
+// the mismatch.
 extern "C" {
 // NOLINTBEGIN(readability-redundant-declaration)
 [[gnu::weak]] GType gst_vulkan_timeline_semaphore_get_type();
@@ -27,7 +28,8 @@ namespace {
 
 void set_barrier(GstVulkanBarrierImageInfo& barrier, VkImageLayout layout) {
   barrier.image_layout = layout;
-  // The filters and the sink of 1.28 ignore the semaphore, and start their barriers from these.
+  // The filters and the sink of 1.28 ignore the semaphore, and use these masks as the source of
+  // their barriers.
   barrier.parent.pipeline_stages = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
   barrier.parent.access_flags = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT;
 }
@@ -80,12 +82,13 @@ void set_last_use(GstVulkanImageMemory* memory, LastUse use) {
 
 VkSemaphore semaphore_of(const GstVulkanImageMemory* memory) {
   if (memory->timeline_semaphore == nullptr) return VK_NULL_HANDLE;
-  // A handle's type is a pointer or an integer, as the platform has it.
+  // A Vulkan handle is a pointer or an integer depending on the platform, hence the C cast.
   return (VkSemaphore)memory->timeline_semaphore->semaphore->handle;  // NOLINT
 }
 
 Status attach_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore) {
-  // The memory has made a semaphore of its own, and nothing else makes the object around one.
+  // libgstvulkan cannot wrap an existing semaphore in this object. So we replace the handle in the
+  // object that the memory created for itself.
   if (memory->timeline_semaphore == nullptr)
     return fail(Fault::Resource, "vkCreateSemaphore failed in libgstvulkan");
   GstVulkanHandle* ours =
@@ -127,7 +130,8 @@ void detach_semaphore(GstVulkanImageMemory* memory) {
 #endif
 
 Status check_gst_vulkan() {
-  // A GstMemory has no type to tell its size, so a function that came with the change must.
+  // A GstMemory has no GType that gives its size, so we detect the new GstVulkanImageMemory layout
+  // by a function that was added with it.
   const bool has_semaphore_objects = &gst_vulkan_timeline_semaphore_get_type != nullptr;
   if (has_semaphore_objects == kBuiltForSemaphoreObjects && objects_have_our_sizes()) return {};
   return fail(Fault::Unsupported,

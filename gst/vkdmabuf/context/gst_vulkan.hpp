@@ -1,14 +1,14 @@
-// libgstvulkan for C++, in any release. gst_vulkan.cpp has all that differs between those.
+// Includes libgstvulkan for C++, and hides the differences between its releases.
 #pragma once
 
 #include <gst/base/base.h>
 #include <gst/video/video.h>
 
-// First, or libgstvulkan would make each handle a uint64_t, and the layers below would disagree
-// with this one on the mangled names of functions.
+// This must come before libgstvulkan, which would otherwise define each handle as a uint64_t. The
+// layers below would then disagree with this one on the mangled names of functions.
 #include <vulkan/vulkan.h>
 
-// Some of its headers lack this, gstvkqueue.h in 1.26 among them.
+// Some of libgstvulkan's headers lack extern "C", such as gstvkqueue.h in 1.26.
 extern "C" {
 #include <gst/vulkan/vulkan.h>
 }
@@ -17,8 +17,8 @@ extern "C" {
 
 namespace vkdmabuf {
 
-/// Fails if the libgstvulkan in this process lays its structures out otherwise than the one that we
-/// were built with. Nothing may then touch them.
+/// Fails if the libgstvulkan in this process has different struct layouts from the one that we were
+/// built against. Its structs must not be accessed after such a failure.
 Status check_gst_vulkan();
 
 /// What GStreamer's Vulkan elements know of an image's last use.
@@ -27,13 +27,13 @@ struct LastUse {
   uint64_t timeline;
 };
 LastUse last_use_of(GstVulkanImageMemory* memory);
-/// As a use by any stage, with any access.
+/// Records `use`, as if every pipeline stage had read and written the image.
 void set_last_use(GstVulkanImageMemory* memory, LastUse use);
 
 VkSemaphore semaphore_of(const GstVulkanImageMemory* memory);
-/// Gives a memory that has just been initialised a timeline semaphore, which stays the caller's.
+/// Sets the timeline semaphore of a newly initialised memory. The caller keeps ownership of it.
 Status attach_semaphore(GstVulkanImageMemory* memory, VkSemaphore semaphore);
-/// Before that memory is freed.
+/// Call this before a memory that was given a semaphore by attach_semaphore() is freed.
 void detach_semaphore(GstVulkanImageMemory* memory);
 
 }  // namespace vkdmabuf
