@@ -13,7 +13,7 @@ struct ConsumerBuffer {
 
 namespace {
 
-/// Binds the request to the layout that the consumer assumes, if it cannot be told another.
+/// Fixes the request to the layout that the consumer assumes, if it ignores the video meta.
 Status fix_layout(ExportRequest& request, VideoCaps output, const LayoutNeeds& consumer) {
   const bool has_default = output.drm_format.modifier == kLinear || output.kind == CapsKind::Plain;
   if ((consumer.reads_video_meta && !consumer.padding) || !has_default) return {};
@@ -32,7 +32,7 @@ Status fix_layout(ExportRequest& request, VideoCaps output, const LayoutNeeds& c
   auto layout = default_layout(output);
   if (!layout) return layout.failure();
   request.fixed_layout = std::move(*layout);
-  // DMA_DRM caps always come with a video meta, so one who names them can be expected to read it.
+  // DMA_DRM buffers always have a video meta, so a consumer that names such caps probably reads it.
   request.fixed_layout_is_optional =
       !consumer.padding && output.kind != CapsKind::Plain && consumer.asked_for_dmabufs;
   if (!request.fixed_layout_is_optional) request.least_bytes = output.info.size;
@@ -79,7 +79,7 @@ Result<BorrowedFrame> borrow_dmabufs(GstBufferPool* pool, const VideoCaps& caps)
   const auto other = [] {
     return fail(Fault::Unsupported, "downstream's pool gave something other than whole dmabufs");
   };
-  // Any other memory would be mapped for nothing.
+  // Check the memory's type first, because read_buffer() would needlessly map any other type.
   if (gst_buffer_n_memory(buffer->get()) == 0 ||
       !gst_is_dmabuf_memory(gst_buffer_peek_memory(buffer->get(), 0))) {
     return other();

@@ -8,7 +8,7 @@
 
 namespace vkdmabuf {
 
-/// A buffer, and those of its memories that we mapped.
+/// Holds the producer's buffer, and the mappings that we made of its memories.
 struct ProducerBuffer {
   explicit ProducerBuffer(GstBuffer* held) : buffer(gst_buffer_ref(held)) {}
   ProducerBuffer(const ProducerBuffer&) = delete;
@@ -18,7 +18,7 @@ struct ProducerBuffer {
   }
 
   BufferPtr buffer;
-  FrameLayout stated;  ///< Each plane names a GstMemory of the buffer.
+  FrameLayout stated;  ///< Each plane's `memory` is the index of a GstMemory in the buffer.
   std::list<GstMapInfo> maps;
 };
 
@@ -26,11 +26,12 @@ namespace {
 
 const GstVideoCropMeta* crop_of(GstBuffer* buffer) {
   const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);
-  // Screen casts send an empty region to say that there is none.
+  // Screen casts send an empty crop region to mean that there is no crop.
   return crop != nullptr && crop->width != 0 && crop->height != 0 ? crop : nullptr;
 }
 
-/// With offsets into the buffer's memories laid end to end.
+/// Returns the layout that the video meta or the caps state. Its offsets count through all of the
+/// buffer's memories in order.
 Result<FrameLayout> stated_layout(GstBuffer* buffer, const VideoCaps& caps) {
   const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
   Result<FrameLayout> layout =
@@ -52,12 +53,12 @@ Result<FrameLayout> stated_layout(GstBuffer* buffer, const VideoCaps& caps) {
   return layout;
 }
 
-/// Makes each plane name a GstMemory of the buffer, and an offset within that.
+/// Converts each plane's offset into the index of a GstMemory and an offset within that memory.
 Status locate_planes(GstBuffer* buffer, FrameLayout& layout) {
   const guint count = gst_buffer_n_memory(buffer);
   if (count == 0) return fail(Fault::BadInput, "the buffer has no memory");
   const bool one_each = count == layout.memory_planes.size();
-  // A lone memory's size is not consulted: screen casts put a placeholder there.
+  // The size of a single memory is ignored, because screen casts put a placeholder there.
   for (uint32_t i = 0; count > 1 && i < layout.memory_planes.size(); ++i) {
     PlaneLayout& plane = layout.memory_planes[i];
     if (one_each && plane.offset == 0) {
@@ -78,13 +79,13 @@ Status locate_planes(GstBuffer* buffer, FrameLayout& layout) {
   return {};
 }
 
-/// Expires when the producer frees the memory, or the one that it was shared from.
+/// Returns a watch that expires when the producer frees the memory, or its parent if it is shared.
 LifetimeWatch lifetime_of(GstMemory* memory) {
   struct Token {
     KeepAlive alive = std::make_shared<char>();
   };
   static const GQuark name = g_quark_from_static_string("vkdmabuf-lifetime");
-  static std::mutex mutex;  // After a tee, two threads can meet a memory at once.
+  static std::mutex mutex;  // After a tee, two threads can get here with the same memory.
   const std::scoped_lock lock(mutex);
   return attached<Token>(memory->parent != nullptr ? memory->parent : memory, name).alive;
 }
@@ -118,7 +119,7 @@ Status map_blocks(ProducerBuffer& held, InputBuffer& input) {
   std::ranges::sort(starts);
   starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
   for (size_t i = 0; i < starts.size(); ++i) {
-    // A plane may run on through several memories, up to the one where another starts.
+    // A plane may span several memories, up to the one in which the next plane starts.
     const guint length = (i + 1 < starts.size() ? starts[i + 1] : count) - starts[i];
     GstMapInfo& map = held.maps.emplace_back();
     if (!gst_buffer_map_range(buffer, starts[i], static_cast<int>(length), &map, GST_MAP_READ)) {
@@ -133,7 +134,7 @@ Status map_blocks(ProducerBuffer& held, InputBuffer& input) {
   return {};
 }
 
-/// By name, because libgstva is no dependency of ours.
+/// This compares the allocator's type name, because we do not link libgstva.
 bool is_va_memory(const GstMemory* memory) {
   return memory->allocator != nullptr &&
          std::string_view(G_OBJECT_TYPE_NAME(memory->allocator)) == "GstVaDmabufAllocator";

@@ -1,4 +1,4 @@
-// A GstBuffer of dmabufs or system memory as plain data.
+// Describes a GstBuffer of dmabufs or system memory as plain data: fds, offsets and pitches.
 #pragma once
 
 #include "caps/video_caps.hpp"
@@ -6,27 +6,28 @@
 
 namespace vkdmabuf {
 
-/// The picture in `buffer`, which a crop meta can make smaller than the caps. It is unchecked.
+/// Returns the visible part of `buffer`, which a crop meta can make smaller than the caps. The
+/// rectangle is not validated.
 Rect visible_rect(GstBuffer* buffer, const VideoCaps& caps);
-/// Its size, if a crop makes that another valid one than the caps have.
+/// Returns the size of the visible part, if a crop meta makes it valid but different from the caps.
 std::optional<Extent> cropped_extent(GstBuffer* buffer, const VideoCaps& caps);
-/// Whether a crop meta reaches past the frame that it is on.
+/// Whether the buffer's crop meta extends outside the frame.
 bool crops_outside(GstBuffer* buffer, const VideoCaps& caps);
 
-/// Finds each plane's memory. The result holds a reference to the buffer; its layout is unchecked.
+/// Finds each plane's memory, without validating the layout. The result references the buffer.
 Result<InputBuffer> read_buffer(GstBuffer* buffer, const VideoCaps& caps);
 
 /// A frame as its producer sent it. It is valid for as long as the ProducerMemory is.
 struct ProducerFrame {
   GstBuffer* buffer;
-  const FrameLayout* layout;  ///< Each plane names a GstMemory of the buffer.
+  const FrameLayout* layout;  ///< Each plane's `memory` is the index of a GstMemory in the buffer.
 
-  /// Whether the planes lie within the sizes that the memories state. Those of dmabufs may be
-  /// placeholders.
+  /// Checks that the planes lie within the sizes that the GstMemory objects state. For dmabufs,
+  /// those sizes may be placeholders.
   [[nodiscard]] Status check_sizes() const;
 };
 
-/// For an ProducerMemory from read_buffer().
+/// `producer_memory` must come from read_buffer().
 ProducerFrame producer_frame(const ProducerMemory& producer_memory);
 
 }  // namespace vkdmabuf

@@ -1,4 +1,4 @@
-// Trims an import cache now and then, so that it lets go even when no more frames come.
+// Trims an import cache periodically, so that stale imports are freed even when no frames arrive.
 #pragma once
 
 #include <functional>

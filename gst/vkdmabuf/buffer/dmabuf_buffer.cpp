@@ -13,7 +13,7 @@ namespace {
 
 std::shared_ptr<MemoryRecycler> recycler_of(GpuFrame* gpu_frame, size_t index) {
   if (gpu_frame == nullptr) return std::make_shared<MemoryRecycler>();
-  static std::mutex mutex;  // After a tee, two threads can meet a surface at once.
+  static std::mutex mutex;  // After a tee, two threads can get here with the same GPU frame.
   const std::scoped_lock lock(mutex);
   auto& recycler = gpu_frame->recyclers[index];
   if (!recycler) recycler = std::make_shared<MemoryRecycler>();
@@ -46,7 +46,8 @@ Result<BufferPtr> buffer_for_dmabufs(GpuFrame* gpu_frame, const FrameLayout& lay
     const auto recycler = recycler_of(gpu_frame, i);
     MemoryPtr memory = recycler->take();
     if (!memory) {
-      // The loan keeps the fd open. Only a producer's may close while the memory waits for reuse.
+      // The memory's owners keep the fd open while it is in use. A producer's fd can be closed
+      // while the memory waits to be reused, so only that kind is duplicated.
       const bool needs_own_fd = owners.keep_alive && gpu_frame != nullptr;
       auto own_fd = needs_own_fd ? duplicate_fd(dmabufs[i].fd) : UniqueFd();
       if (!own_fd) return own_fd.failure();
@@ -58,7 +59,7 @@ Result<BufferPtr> buffer_for_dmabufs(GpuFrame* gpu_frame, const FrameLayout& lay
           flags));
       if (owners.keep_alive) GST_MINI_OBJECT_FLAG_SET(memory.get(), GST_MEMORY_FLAG_READONLY);
     }
-    // The last user may have resized it.
+    // The memory's previous user may have resized it.
     memory->offset = 0;
     memory->size = size != 0 ? std::min<size_t>(size, memory->maxsize) : memory->maxsize;
     gst_buffer_append_memory(buffer.get(), recycler->hand_out(std::move(memory), owners).release());
@@ -67,7 +68,7 @@ Result<BufferPtr> buffer_for_dmabufs(GpuFrame* gpu_frame, const FrameLayout& lay
   return buffer;
 }
 
-/// `size` is what the buffer reports. 0 means all of the layout.
+/// `size` is the size that the buffer reports, or 0 for the size of the whole layout.
 Result<BufferPtr> wrap_export(const ReservationPtr& reservation, size_t size) {
   GpuFrame& gpu_frame = *reservation->gpu_frame;
   if (size == 0 && gpu_frame.layout.is_linear()) size = gpu_frame.layout.padded_bytes();
@@ -83,8 +84,9 @@ Result<BufferPtr> wrap_export(const ReservationPtr& reservation, size_t size) {
   return buffer;
 }
 
-/// A consumer knows the producer's own GstMemory by its allocator, and has cached its imports on
-/// it. So that goes on, unless it states a size that is wrong for the consumer.
+/// Forwards the producer's own GstMemory, because a consumer recognises it by its allocator and
+/// caches its imports on it. If that memory states a size that is wrong for the consumer, its
+/// dmabufs are wrapped anew instead.
 Result<BufferPtr> wrap_producer_memory(const InputBuffer& input, size_t size) {
   const ProducerMemory& producer_memory = *input.producer_memory();
   const FrameLayout layout = *passing_layout(input);
@@ -94,11 +96,11 @@ Result<BufferPtr> wrap_producer_memory(const InputBuffer& input, size_t size) {
 
   const ProducerFrame sent = producer_frame(producer_memory);
   BufferPtr buffer(gst_buffer_new());
-  // Not gst_buffer_copy_into(), which would copy the bytes of memory that cannot be shared.
+  // gst_buffer_copy_into() is avoided, because it would copy any memory that cannot be shared.
   for (guint i = 0; i < gst_buffer_n_memory(sent.buffer); ++i)
     gst_buffer_append_memory(buffer.get(), gst_buffer_get_memory(sent.buffer, i));
   gst_buffer_add_parent_buffer_meta(buffer.get(), sent.buffer);
-  // GStreamer's own tiled formats have strides of their own kind, which the producer has right.
+  // GStreamer's tiled formats encode tile counts in their strides, so keep the producer's meta.
   if (input.memory && !layout.is_linear()) {
     if (const GstVideoMeta* meta = gst_buffer_get_video_meta(sent.buffer)) {
       gst_buffer_add_video_meta_full(buffer.get(), meta->flags, meta->format, meta->width,
@@ -117,7 +119,7 @@ Result<BufferPtr> wrap_producer_memory(const InputBuffer& input, size_t size) {
   return buffer;
 }
 
-/// A finished frame in a mapped buffer, copied to whole pages of ordinary memory.
+/// Copies a finished frame from its mapped Vulkan buffer to whole pages of system memory.
 BufferPtr copy_to_heap(const GpuFrame& gpu_frame, size_t size) {
   const std::span<const uint8_t> bytes = gpu_frame.buffers[0].mapped;
   if (size == 0) size = gpu_frame.layout.padded_bytes();

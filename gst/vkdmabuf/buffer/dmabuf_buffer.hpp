@@ -1,4 +1,4 @@
-// What a DmabufOutput delivers, as a buffer with a video meta.
+// Wraps a frame from a DmabufOutput in a GstBuffer with a video meta.
 #pragma once
 
 #include "caps/video_caps.hpp"

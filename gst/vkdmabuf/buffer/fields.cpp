@@ -15,7 +15,7 @@ Fields::Fields(const GstBuffer* buffer, const VideoCaps& input, InterlaceMode ou
   const GstVideoInfo& info = input.info;
   const GstVideoFieldOrder order = GST_VIDEO_INFO_FIELD_ORDER(&info);
   if (alternates_) {
-    // The flags say which field a buffer holds, so only the caps can tell the order.
+    // In alternate mode the buffer flags say which field this is, so only the caps give the order.
     top_first_ = order != GST_VIDEO_FIELD_ORDER_BOTTOM_FIELD_FIRST;
     return;
   }
@@ -23,7 +23,7 @@ Fields::Fields(const GstBuffer* buffer, const VideoCaps& input, InterlaceMode ou
       order == GST_VIDEO_FIELD_ORDER_UNKNOWN || input.interlace_mode == InterlaceMode::Mixed
           ? GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_TFF)
           : order == GST_VIDEO_FIELD_ORDER_TOP_FIELD_FIRST;
-  // A progressive frame among mixed ones is sent as often, so that the rate holds.
+  // A progressive frame in a mixed stream is also sent once per field, to keep the frame rate.
   count_ = GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_RFF) ? 3 : 2;
   if (GST_BUFFER_FLAG_IS_SET(buffer, GST_VIDEO_BUFFER_FLAG_ONEFIELD)) count_ = 1;
   if (!GST_CLOCK_TIME_IS_VALID(duration_) && info.fps_n > 0)
@@ -51,7 +51,7 @@ void Fields::stamp(GstBuffer* frame, unsigned index) const {
   }
   if (index > 0) {
     GST_BUFFER_FLAG_UNSET(frame, GST_BUFFER_FLAG_DISCONT);
-    // These are streams of their own, whose bytes must come once.
+    // Captions and ancillary data are streams of their own, so they must not be sent twice.
     for (const GType api : {GST_VIDEO_CAPTION_META_API_TYPE, GST_ANCILLARY_META_API_TYPE}) {
       while (GstMeta* meta = gst_buffer_get_meta(frame, api)) gst_buffer_remove_meta(frame, meta);
     }

@@ -1,4 +1,4 @@
-// The frames that one buffer becomes, when downstream takes only progressive ones.
+// Splits an interlaced buffer into one frame per field, for a progressive-only downstream.
 #pragma once
 
 #include "caps/video_caps.hpp"
@@ -9,16 +9,16 @@ class Fields {
  public:
   Fields(const GstBuffer* buffer, const VideoCaps& input, InterlaceMode output, bool backwards);
 
-  /// Makes one frame of each pair of fields, from the earlier one, which then lasts for both.
+  /// Makes one frame per pair of fields, from the earlier field and with the duration of both.
   void drop_second_field();
 
-  /// 1 unless the buffer is split, and 0 for an alternate field that is dropped.
+  /// The number of output frames: 1 unless the buffer is split, or 0 for a dropped alternate field.
   [[nodiscard]] unsigned count() const { return count_; }
-  /// What the frame at `index`, in the order of sending, is made from.
+  /// Returns the field that output frame `index` is made from, counting in push order.
   [[nodiscard]] Field source(unsigned index) const;
-  /// Its timestamp, which may be none.
+  /// Returns the PTS of output frame `index`, which may be GST_CLOCK_TIME_NONE.
   [[nodiscard]] GstClockTime start(unsigned index) const;
-  /// Corrects the times and flags that `frame` has from the buffer.
+  /// Corrects the timestamps, flags and metas that `frame` inherited from the input buffer.
   void stamp(GstBuffer* frame, unsigned index) const;
 
  private:
@@ -33,7 +33,7 @@ class Fields {
   bool top_first_ = false;
   unsigned count_ = 1;
   GstClockTime start_;
-  GstClockTime duration_;  ///< Of the buffer.
+  GstClockTime duration_;  ///< The duration of the whole input buffer.
 };
 
 }  // namespace vkdmabuf

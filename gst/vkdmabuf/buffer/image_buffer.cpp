@@ -21,7 +21,7 @@ class MemoryTracker : public ImageTracker {
   GstVulkanImageMemory* const memory;
 };
 
-/// The same for an image of ours, whose one GstMemory lives as long as it does.
+/// A MemoryTracker for an image of ours, which has one GstMemory for the whole of its life.
 class OwnMemoryTracker : public MemoryTracker {
  public:
   using MemoryTracker::MemoryTracker;
@@ -32,7 +32,8 @@ class OwnMemoryTracker : public MemoryTracker {
   std::shared_ptr<MemoryRecycler> recycler = std::make_shared<MemoryRecycler>();
 };
 
-/// gst_vulkan_image_memory_wrapped() makes a query that is invalid for modifier tiling.
+/// Wraps an image by hand, because gst_vulkan_image_memory_wrapped() makes a format query that is
+/// invalid for DRM modifier tiling.
 Result<MemoryPtr> new_image_memory(GstVulkanDevice* device, const Image& image) {
   gst_vulkan_image_memory_init_once();
   const ObjectPtr<GstAllocator> allocator(
@@ -70,10 +71,10 @@ Result<MemoryPtr> memory_for_image(GstVulkanDevice* device, Image& image,
   return memory;
 }
 
-/// Our view of another element's image. It stays with the memory, and so do its image views.
+/// Returns our Image for another element's memory. The memory caches it, with its image views.
 std::shared_ptr<Image> borrow_image(const DevicePtr& device, GstVulkanImageMemory* memory) {
   static const GQuark name = g_quark_from_static_string("vkdmabuf-image");
-  static std::mutex mutex;  // After a tee, two threads can meet a memory at once.
+  static std::mutex mutex;  // After a tee, two threads can get here with the same memory.
   const std::scoped_lock lock(mutex);
   auto& image = attached<std::shared_ptr<Image>>(&memory->parent, name);
   if (!image) {
@@ -108,7 +109,7 @@ Status check_images(const GpuFrame& gpu_frame) {
   return {};
 }
 
-/// The lease whose images the buffer holds, all of them and in order.
+/// Returns our frame's reservation if the buffer holds all of its images in order, or else null.
 ReservationPtr whole_reservation(GstBuffer* buffer) {
   ReservationPtr reservation = MemoryRecycler::reservation_of(gst_buffer_peek_memory(buffer, 0));
   if (!reservation || reservation->gpu_frame->images.size() != gst_buffer_n_memory(buffer))

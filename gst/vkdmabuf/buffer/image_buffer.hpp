@@ -1,5 +1,5 @@
-// Surfaces as buffers of GstVulkanImageMemory, and back. All use of that struct's fields is here,
-// because they differ between GStreamer versions.
+// Wraps GPU frames in buffers of GstVulkanImageMemory, and reads such buffers. The fields of that
+// struct which differ between GStreamer versions are accessed through context/gst_vulkan.hpp.
 #pragma once
 
 #include "caps/video_caps.hpp"
@@ -8,10 +8,10 @@
 
 namespace vkdmabuf {
 
-/// The lease ends when the last of the buffer's memories is let go.
+/// The frame stays reserved until the last of the buffer's memories is released.
 Result<BufferPtr> wrap_images(GstVulkanDevice* device, const ReservationPtr& reservation);
 
-/// The images in a buffer from any Vulkan element. The surface keeps them alive.
+/// Reads the images in a buffer from any Vulkan element. The result keeps them alive.
 Result<InputBuffer> read_images(const DevicePtr& device, GstBuffer* buffer, const VideoCaps& caps);
 
 /// Whether the config of a GstVulkanImageBufferPool asks for more than sampling, rendering and

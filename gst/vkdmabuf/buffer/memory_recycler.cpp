@@ -33,7 +33,8 @@ ReservationPtr MemoryRecycler::reservation_of(GstMemory* memory) {
 
 gboolean MemoryRecycler::on_last_unref(GstMiniObject* object) noexcept {
   auto* memory = reinterpret_cast<GstMemory*>(object);
-  // The loan ends last: by then the memory may be needed again, or be freed with its home.
+  // `link` releases the owners last, because that can make the frame available for reuse, which
+  // needs this memory, or can free the recycler and the memory with it.
   const RecyclerLink link = std::exchange(link_of(memory), {});
   const std::shared_ptr<MemoryRecycler> recycler = link.recycler.lock();
   if (!recycler) return TRUE;

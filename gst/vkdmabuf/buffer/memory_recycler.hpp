@@ -1,7 +1,7 @@
-// GstMemory that comes home when its last user lets go.
+// Recycles a GstMemory when its last reference is dropped.
 //
-// A frame's life is tied to its memories and not to its GstBuffer, because the stock filters drop
-// the buffer before the GPU is done. The GstMemory objects themselves are reused, because
+// A frame's lifetime is tied to its memories and not to its GstBuffer, because the stock filters
+// drop the buffer before the GPU is done. The GstMemory objects themselves are reused, because
 // consumers cache image views, EGL images and wl_buffers on them.
 #pragma once
 
@@ -10,7 +10,7 @@
 
 namespace vkdmabuf {
 
-/// What stays alive while a memory is out.
+/// The objects that a memory keeps alive while it is in use.
 struct MemoryOwners {
   ReservationPtr reservation;
   KeepAlive keep_alive;
@@ -18,12 +18,12 @@ struct MemoryOwners {
 
 class MemoryRecycler : public std::enable_shared_from_this<MemoryRecycler> {
  public:
-  /// The memory that came home, or null.
+  /// Returns the idle memory for reuse, or null if there is none.
   MemoryPtr take();
-  /// Sends out a memory from take(), or a new one. If the home is taken or gone when it returns, it
-  /// is freed.
+  /// Attaches `owners` to a memory from take(), or to a new one. After its last unref, the memory
+  /// is kept for take(), unless the recycler is gone or already has an idle memory.
   MemoryPtr hand_out(MemoryPtr memory, MemoryOwners owners);
-  /// The lease behind a memory that this library lent, or null.
+  /// Returns the reservation that a memory from hand_out() holds, or null for any other memory.
   static ReservationPtr reservation_of(GstMemory* memory);
 
  private:

@@ -1,4 +1,4 @@
-# GstBuffers as sources and targets.
+# Conversion between GstBuffers and a stream's input and output frames.
 core_sources += files(
   'allocation.cpp',
   'buffer_reader.cpp',

@@ -6,8 +6,8 @@
 namespace vkdmabuf {
 namespace {
 
-/// A frame's planes as GstVideoConverter takes them. It owns nothing. Fields need no care, because
-/// every row stays where it is.
+/// Returns a GstVideoFrame for GstVideoConverter, whose plane pointers the caller fills in. It owns
+/// nothing. Interlacing can be ignored, because every row stays where it is.
 GstVideoFrame frame_of(GstVideoFormat format, Extent extent) {
   GstVideoFrame frame{};
   gst_video_info_set_format(&frame.info, format, extent.width, extent.height);
@@ -34,14 +34,14 @@ Status rearrange(const GstVideoFrame& from, GstVideoFrame& to) {
 
 /// A new buffer with the picture of `from`, in the format and the layout of `info`.
 Result<BufferPtr> new_frame_from(const GstVideoFrame& from, const GstVideoInfo& info) {
-  // At some odd widths GStreamer's pitch, as for UYVP, is shorter than the row that its packer
-  // writes.
+  // At some odd widths of formats such as UYVP, GStreamer's default stride is shorter than the row
+  // that its packer writes.
   GstAllocationParams with_room_to_overrun{.padding = 64};
   BufferPtr buffer(gst_buffer_new_allocate(nullptr, info.size, &with_room_to_overrun));
   GstMapInfo map;
   if (!buffer || !gst_buffer_map(buffer.get(), &map, GST_MAP_WRITE))
     return fail(Fault::Resource, "cannot allocate {} bytes", info.size);
-  std::fill_n(map.data, map.size, 0);  // No earlier data may leave in the padding.
+  std::fill_n(map.data, map.size, 0);  // The padding must not leak old heap contents.
   GstVideoFrame to =
       frame_of(GST_VIDEO_INFO_FORMAT(&info),
                {static_cast<uint32_t>(from.info.width), static_cast<uint32_t>(from.info.height)});
@@ -58,7 +58,7 @@ Result<BufferPtr> new_frame_from(const GstVideoFrame& from, const GstVideoInfo& 
   return buffer;
 }
 
-/// The bytes that GStreamer's unpacker reads of a plane. Empty if the stride is too short.
+/// Returns how many bytes GStreamer's unpacker reads of a plane, or nothing for too short a stride.
 std::optional<uint64_t> plane_bytes(const GstVideoInfo& tight, guint plane, gint stride) {
   const GstVideoFormatInfo* format = tight.finfo;
   constexpr uint64_t kPaletteBytes = uint64_t{256} * 4;
@@ -71,14 +71,14 @@ std::optional<uint64_t> plane_bytes(const GstVideoInfo& tight, guint plane, gint
     return uint64_t{GST_VIDEO_FORMAT_INFO_TILE_SIZE(format, plane)} *
            GST_VIDEO_TILE_X_TILES(stride) * GST_VIDEO_TILE_Y_TILES(stride);
   }
-  // The default pitch is rounded up to whole words, which a producer's need not be.
+  // GStreamer's default stride is rounded up to whole words, but a producer's stride need not be.
   const gint row =
       GST_VIDEO_FORMAT_INFO_HAS_PALETTE(format) ? tight.width : divide_up(tight.width, 4) * 6;
   if (stride < row) return std::nullopt;
   return (static_cast<uint64_t>(stride) * (tight.height - 1)) + row;
 }
 
-/// Calls `use` with the whole frame in `buffer`, once its layout is known to lie inside that.
+/// Maps `buffer`, checks that its planes lie inside it, and calls `use` with the uncropped frame.
 Result<BufferPtr> with_frame(GstBuffer* buffer, const VideoCaps& caps,
                              const std::function<Result<BufferPtr>(const GstVideoFrame&)>& use) {
   const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer);
@@ -206,8 +206,8 @@ Result<BufferPtr> pack_frame(const GpuFrame& gpu_frame, const VideoCaps& caps) {
     from.data[i] = &gpu_frame.buffers[0].mapped[layout.memory_planes[i].offset];
     from.info.stride[i] = static_cast<gint>(layout.memory_planes[i].pitch);
   }
-  // GStreamer leaves out a last tile of these formats that is not full. Our rows are padded
-  // further.
+  // For these formats GStreamer skips the last tile of a row unless it is full. Rounding the width
+  // up is safe, because our rows have more padding than that.
   const GstVideoFormat format = GST_VIDEO_INFO_FORMAT(&caps.info);
   if (format == GST_VIDEO_FORMAT_MT2110T || format == GST_VIDEO_FORMAT_MT2110R)
     from.info.width = GST_ROUND_UP_16(from.info.width);

@@ -1,5 +1,5 @@
-// The rare formats that no shader should learn. GstVideoConverter rearranges their samples on the
-// CPU, and the pass still does all the scaling and the colour.
+// Packs and unpacks the rare formats that the shaders do not handle. GstVideoConverter only
+// rearranges their samples on the CPU. The GPU still does all scaling and colour conversion.
 #pragma once
 
 #include "caps/video_caps.hpp"
@@ -7,21 +7,21 @@
 
 namespace vkdmabuf {
 
-/// A new buffer with the default layout of `caps`. `gpu_frame` is a mapped buffer with a finished
-/// frame, in the format that written_for() gives.
+/// Packs a finished frame into a new buffer with the default layout of `caps`. `gpu_frame` must be
+/// a mapped Vulkan buffer, in the format that written_for() returns.
 Result<BufferPtr> pack_frame(const GpuFrame& gpu_frame, const VideoCaps& caps);
 
-/// A new buffer with the frame and the crop of `buffer`, in the format that its own is unpacked
-/// into. It has a video meta.
+/// Unpacks `buffer` into a new buffer in the format that Format::unpacked_as names. The new buffer
+/// has a video meta and the same crop.
 Result<BufferPtr> unpack_frame(GstBuffer* buffer, const VideoCaps& caps);
 
 /// At some odd widths, GStreamer's default pitch ends inside a row's last pair of pixels, as it
-/// does for UYVP and NV12_10LE32. For such a frame this is a copy with room for whole rows, and for
-/// any other it is null.
+/// does for UYVP and NV12_10LE32. For such a frame this returns a copy with room for whole rows.
+/// For any other frame it returns null.
 BufferPtr with_whole_rows(GstBuffer* buffer, const VideoCaps& caps);
 
-/// The same frame in a new buffer with no other meta than the video meta, for a format that needs
-/// unpacking. It is copied only if its layout is not the default and `needs_default_layout` is set.
+/// Passes through a frame whose format needs unpacking, in a new buffer with only its video meta.
+/// The pixels are copied only if `needs_default_layout` is set and the layout differs.
 Result<BufferPtr> forward_frame(GstBuffer* buffer, const VideoCaps& caps,
                                 bool needs_default_layout);
 

@@ -1,4 +1,4 @@
-// Statistics as the `stats` structure.
+// Converts statistics to the GstStructure of the `stats` property.
 #pragma once
 
 #include "context/gst_ptr.hpp"
