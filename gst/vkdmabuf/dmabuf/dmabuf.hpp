@@ -35,7 +35,7 @@ class UniqueFd {
 
 Result<UniqueFd> duplicate_fd(int fd);
 
-/// Names a dmabuf for as long as anything refers to it. Fd numbers are reused at once.
+/// Identifies a dmabuf for as long as it exists. An fd number cannot, because it is reused at once.
 struct DmabufId {
   uint64_t device = 0;
   uint64_t inode = 0;
@@ -43,7 +43,7 @@ struct DmabufId {
   bool operator==(const DmabufId&) const = default;
 };
 
-/// A borrowed fd with the kernel's facts about it.
+/// A borrowed fd, with the identity and size that the kernel reports for it.
 struct Dmabuf {
   int fd = -1;
   DmabufId id;
@@ -54,13 +54,13 @@ Result<Dmabuf> inspect_dmabuf(int fd);
 
 enum class Access : uint8_t { Read, Write };
 
-/// Waits for the implicit fences that `access` must respect: writers', and for Write readers' too.
+/// Waits for the dmabuf's implicit fences. A read waits for writers, and a write for readers too.
 Status wait_for_fences(int fd, Access access, const Interrupt& interrupt,
                        std::chrono::milliseconds timeout = kFenceTimeout);
 /// Makes users of implicit sync wait for `sync_file`. Fails before Linux 6.0.
 Status attach_write_fence(int fd, int sync_file);
 
-/// A mapping of a whole dmabuf, bracketed for CPU access while it exists.
+/// Maps a whole dmabuf, and brackets the mapping's lifetime with DMA_BUF_IOCTL_SYNC for CPU access.
 class DmabufMapping {
  public:
   static Result<std::unique_ptr<DmabufMapping>> create(const Dmabuf& dmabuf,
@@ -78,12 +78,12 @@ class DmabufMapping {
   Access access_;
 };
 
-/// The last bytes of a dmabuf. It stays mapped, as they are read for every frame.
+/// Reads the last bytes of a dmabuf. They stay mapped, because they are read for every frame.
 class DmabufTail {
  public:
   static constexpr size_t kBytes = 256;
 
-  /// The dmabuf must be larger than kBytes. Its fd stays the caller's.
+  /// The dmabuf must be larger than kBytes. The caller keeps ownership of its fd.
   static Result<std::unique_ptr<DmabufTail>> create(const Dmabuf& dmabuf);
   DmabufTail(UniqueFd fd, std::span<uint8_t> pages) : fd_(std::move(fd)), pages_(pages) {}
   DmabufTail(const DmabufTail&) = delete;

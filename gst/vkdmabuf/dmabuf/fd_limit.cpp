@@ -12,7 +12,7 @@
 namespace vkdmabuf {
 namespace {
 
-/// A driver can need several for one allocation, and has closed them again when it fails.
+/// A driver can need several fds for one allocation, and closes them again when it fails.
 constexpr size_t kFdsForOneCall = 4;
 
 rlim_t fd_limit() {
@@ -42,7 +42,7 @@ Failure blame_fds(Failure failure) {
 }
 
 Status check_fd_budget() {
-  // The kernel gives the lowest free number, so at least that many are open.
+  // The kernel returns the lowest free fd number, so at least that many fds are open.
   const UniqueFd lowest = open_any_fd();
   const rlim_t limit = fd_limit();
   if (lowest ? std::cmp_less(lowest.get(), limit / 4 * 3) : !errno_means_no_fds()) return {};

@@ -5,10 +5,10 @@
 
 namespace vkdmabuf {
 
-/// The same failure with Fault::OutOfFds and a reason that says so, if the process can open no more
-/// fds just now. A Vulkan driver reports that as a lack of memory, or as a bad handle.
+/// Returns a Fault::OutOfFds if the process is out of fds right now, and `failure` otherwise. A
+/// Vulkan driver reports a lack of fds as a lack of memory, or as a bad handle.
 Failure blame_fds(Failure failure);
-/// For a failure that is known to come from a lack of fds.
+/// Makes the Failure for an operation that is known to have run out of fds.
 Failure out_of_fds(std::string_view what_failed);
 
 /// Fails with Fault::OutOfFds if three quarters of the fds are in use. The rest are left to the

@@ -52,7 +52,8 @@ Status check_pitch(const FrameLayout& layout, const Tiling& tiling, uint32_t ind
   return {};
 }
 
-/// Samples of 10 bits can start inside a byte, or inside one of v210's words.
+/// Whether the crop starts on a byte, or on a word for formats like v210. With 10-bit samples it
+/// may not.
 bool crops_whole_bytes(const FrameLayout& layout) {
   const Format& format = layout.format();
   const uint32_t unit = format.encoding == Encoding::ThreePerWord ? 30 : 8;

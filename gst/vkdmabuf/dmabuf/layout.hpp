@@ -11,10 +11,10 @@ inline constexpr uint32_t kMaxMemoryPlanes = 4;
 inline constexpr uint64_t kMaxPlaneBytes = INT32_MAX;
 
 struct PlaneLayout {
-  uint32_t memory = 0;  ///< Which of the frame's dmabufs, or blocks of system memory.
+  uint32_t memory = 0;  ///< The index of the dmabuf or block of system memory that holds the plane.
   uint64_t offset = 0;
   int64_t pitch = 0;
-  uint32_t tile_rows = 0;  ///< Rows of tiles, if the producer says. Only TileOrder::ZFlip cares.
+  uint32_t tile_rows = 0;  ///< Rows of tiles, or 0 if unstated. Only TileOrder::ZFlip uses it.
 
   bool operator==(const PlaneLayout&) const = default;
 };
@@ -23,7 +23,7 @@ struct FrameLayout {
   DrmFormat drm_format;
   Extent coded;
   Rect visible;
-  std::vector<PlaneLayout> memory_planes;  ///< Empty during negotiation, when no frame has come.
+  std::vector<PlaneLayout> memory_planes;  ///< Empty during negotiation, before the first frame.
 
   [[nodiscard]] const Format& format() const { return *drm_format.format; }
   [[nodiscard]] bool is_linear() const { return drm_format.modifier == kLinear; }
@@ -31,34 +31,35 @@ struct FrameLayout {
   [[nodiscard]] bool spans_memories() const;
   /// Whether every row starts at a multiple of four bytes, as a shader that writes bytes needs.
   [[nodiscard]] bool has_whole_words() const;
-  /// Bytes from the offset of `plane` to its last one. The pair must have a tiling.
+  /// The bytes from the offset of `plane` to its end. find_tiling() must know the DRM format.
   [[nodiscard]] uint64_t plane_bytes(uint32_t plane) const;
   [[nodiscard]] uint32_t tile_rows(uint32_t plane) const;
-  /// Bytes that hold the planes of a single-memory linear frame, each row with its padding.
+  /// The size of a linear frame in a single memory, including the padding of every row.
   [[nodiscard]] uint64_t padded_bytes() const;
-  /// As in "NV12 1920x1080 (LINEAR)".
+  /// Returns text such as "NV12 1920x1080 (LINEAR)".
   [[nodiscard]] std::string describe() const;
   bool operator==(const FrameLayout&) const = default;
 };
 
 /// An uncropped frame whose planes are not known yet.
 FrameLayout nominal_layout(DrmFormat drm_format, Extent extent);
-/// Planes one after another. Pitches are multiples of `pitch_multiple` and of the element size.
+/// Lays the planes out one after another. Pitches are multiples of `pitch_multiple` and of the
+/// element size.
 FrameLayout linear_layout(const Format& format, Extent extent, uint32_t pitch_multiple,
                           uint32_t row_multiple = 1);
 
-/// Whether the layout makes sense and lies inside memories of the given sizes. For a modifier that
-/// only the driver understands, the import compares the driver's own requirement as well.
+/// Checks that the layout is valid and lies inside memories of the given sizes. For a modifier that
+/// only the driver understands, the import also checks the driver's memory requirements.
 Status check_layout(const FrameLayout& layout, std::span<const uint64_t> memory_sizes,
                     std::string_view memory_kind = "dmabuf");
-/// For frames that we write: no two planes may share bytes.
+/// Checks that no two planes overlap, which matters for frames that we write.
 Status check_planes_apart(const FrameLayout& layout);
 
 /// Whether the visible part starts on a chroma sample, so that it is a frame of the same format.
 bool crops_whole_samples(const FrameLayout& layout);
-/// Whether the visible part, where it lies, is a frame with the same format and modifier.
+/// Whether the visible part can be described as a frame of the same DRM format, without a copy.
 bool crops_in_place(const FrameLayout& layout);
-/// That frame, which needs crops_in_place().
+/// Returns the layout of the visible part as an uncropped frame. crops_in_place() must be true.
 FrameLayout visible_part(const FrameLayout& layout);
 
 }  // namespace vkdmabuf

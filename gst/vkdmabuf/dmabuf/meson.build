@@ -1,4 +1,4 @@
-# Dmabuf file descriptors, DRM modifiers and plane layouts. It knows neither Vulkan nor GStreamer.
+# Dmabuf file descriptors, DRM modifiers and plane layouts. This layer uses no Vulkan or GStreamer.
 core_sources += files(
   'dmabuf.cpp',
   'fd_limit.cpp',

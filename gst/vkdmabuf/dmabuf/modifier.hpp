@@ -1,4 +1,4 @@
-// Format and modifier pairs, and the tilings that we can address without the driver's help.
+// DRM formats (a fourcc with a modifier), and the tilings that we can address without the driver.
 #pragma once
 
 #include <optional>
@@ -11,7 +11,7 @@ namespace vkdmabuf {
 
 inline constexpr uint64_t kLinear = 0;
 
-/// What `drm-format` names.
+/// A format and a modifier, as in the `drm-format` field of caps.
 struct DrmFormat {
   const Format* format = nullptr;
   uint64_t modifier = kLinear;
@@ -20,7 +20,7 @@ struct DrmFormat {
   bool operator==(const DrmFormat&) const = default;
 };
 
-/// Stricter than GStreamer's parser, which ignores whatever follows the modifier's digits.
+/// This is stricter than GStreamer's parser, which ignores whatever follows the modifier's digits.
 Result<DrmFormat> parse_drm_format(std::string_view name);
 /// libdrm's name for a modifier, or its number.
 std::string modifier_name(uint64_t modifier);
@@ -39,31 +39,31 @@ enum class TileOrder : uint8_t {
 
 struct Tiling {
   uint64_t modifier;
-  uint32_t fourcc;            ///< 0: any format whose samples never cross a tile's edge.
-  std::string_view gst_name;  ///< GStreamer's format for the pair, if it has one.
+  uint32_t fourcc;            ///< 0 matches any format whose samples never cross a tile's edge.
+  std::string_view gst_name;  ///< GStreamer's name for this fourcc and modifier, if it has one.
   TileOrder order;
-  uint32_t tile_bytes;                ///< A tile's width.
+  uint32_t tile_bytes;                ///< A tile's width in bytes.
   std::array<uint32_t, 2> tile_rows;  ///< A tile's height in the first plane and in the others.
   uint32_t pitch_multiple;
 
   [[nodiscard]] uint32_t rows(uint32_t plane) const { return tile_rows[plane == 0 ? 0 : 1]; }
 };
 
-/// Null when only a driver can read the pair. LINEAR is a tiling with TileOrder::None.
+/// Returns null if only a driver can read the DRM format. LINEAR is a tiling with TileOrder::None.
 const Tiling* find_tiling(DrmFormat drm_format);
 /// The modifiers of `format` for which find_tiling() has an answer, LINEAR first.
 std::vector<uint64_t> addressable_modifiers(const Format& format);
-/// The pair for a GStreamer format name, tiled ones included.
+/// Returns the DRM format for a GStreamer format name, including the names of tiled formats.
 std::optional<DrmFormat> drm_format_for_gst_name(std::string_view gst_name);
-/// Empty when GStreamer has no format for the pair.
+/// Returns an empty string if GStreamer has no name for the DRM format.
 std::string_view gst_name_for_drm_format(DrmFormat drm_format);
 
 /// Whether the modifier arranges bytes without regard to their meaning, so that a plane may be
 /// viewed as any format. Compression and most GPU tilings depend on the texel format.
 bool arranges_plain_bytes(uint64_t modifier);
 
-/// Whether the compression of a YUV frame's plane can differ from that of a lone plane with the
-/// same texels. A driver that lists the modifier for R8 then says nothing about the luma of NV12.
+/// Whether the modifier can compress a plane of a YUV frame differently from a single-plane image
+/// with the same texels. If so, a driver that lists it for R8 may still misread the luma of NV12.
 bool compresses_by_format(uint64_t modifier);
 
 }  // namespace vkdmabuf

@@ -15,10 +15,11 @@ auto penalty(const Format& source, const Format& target) {
   const auto excess = [](uint32_t a, uint32_t b) { return a > b ? a - b : 0; };
   const bool resamples = source.model == ColorModel::Yuv && target.model == ColorModel::Yuv &&
                          source.subsampling != target.subsampling;
-  // Only a format with no fourcc has no equal to stay in.
+  // Alpha depth counts only for a source with no fourcc, as any other can keep its format.
   const uint32_t lost_alpha =
       source.fourcc == 0 ? excess(source.components[3].bits, target.components[3].bits) : 0;
-  // After colour itself comes depth, as banding shows most. Waste comes after every loss.
+  // Losing colour is worst, and then losing depth, because banding shows most. Any loss is worse
+  // than wasting bits.
   return std::tuple(
       target.model == ColorModel::Grey && source.model != ColorModel::Grey, target.has_palette,
       excess(source.depth(), target.depth()), excess(chroma_area(target), chroma_area(source)),
@@ -44,7 +45,7 @@ std::vector<const Format*> by_preference(const Format& source, Offered offered) 
 bool converts(const Format& source, const Format& target) {
   if (&source == &target) return true;
   if (target.fourcc == 0) return false;
-  // Such a source never stays as it is, so it is offered the formats that hold it with no loss.
+  // A source with no fourcc is always converted, so it is offered formats that lose nothing.
   if (source.fourcc == 0 && source.model == target.model) return converts_at_need(source, target);
   if (target.model == ColorModel::Rgb) {
     return target.depth() >= 8 && target.element_bits(0) >= 32 && !target.gst_name.empty();
@@ -91,7 +92,7 @@ std::vector<DrmFormat> packed_targets(const Format& source) {
 
 const Format& written_for(const Format& target) {
   if (target.needs_unpacking()) return *find_format(target.unpacked_as);
-  // Unlike some packed ones, these formats are in every GStreamer that we support.
+  // Use grey or planar formats, which every supported GStreamer has, unlike some packed ones.
   if (target.model == ColorModel::Grey) return *find_format("GRAY16_LE");
   const auto planar = by_preference(target, [&](const Format& format) {
     return format.format_planes() >= 3 && format.encoding == Encoding::LittleEndian &&

@@ -1,4 +1,4 @@
-// Which formats we convert to, and which of them suits a source best.
+// The formats that we convert to, and their order of preference for each source format.
 #pragma once
 
 #include <vector>
@@ -9,20 +9,22 @@ namespace vkdmabuf {
 
 /// Whether `target` is offered for `source`. A format is always offered for itself.
 bool converts(const Format& source, const Format& target);
-/// All that GStreamer can name of those, the one that loses least first.
+/// Returns the formats that converts() offers and GStreamer can name, with the least lossy first.
 std::vector<const Format*> targets_by_preference(const Format& source);
 
-/// Whether a pass can make `target` in memory, for a consumer that takes nothing else.
+/// Whether a render pass can write `target` to memory, as a fallback for a consumer that takes
+/// nothing else.
 bool converts_at_need(const Format& source, const Format& target);
-/// Those that converts() does not offer, the one that loses least first.
+/// Returns the formats that only converts_at_need() allows, with the least lossy first.
 std::vector<const Format*> fallback_targets(const Format& source);
 
-/// Whether a pass can write the pair as plain bytes.
+/// Whether a render pass can write the DRM format as plain bytes.
 bool pass_writes_bytes(DrmFormat drm_format);
-/// The pairs that GStreamer has a format for and no pass writes, the one that loses least first.
-/// The CPU packs those.
+/// Returns the DRM formats that GStreamer can name but no render pass can write, with the least
+/// lossy first. The CPU packs these.
 std::vector<DrmFormat> packed_targets(const Format& source);
-/// What a pass writes for the CPU to pack into `target`. It has the same samples.
+/// Returns the format that a render pass writes for the CPU to pack into `target`. Both have the
+/// same samples.
 const Format& written_for(const Format& target);
 
 }  // namespace vkdmabuf

@@ -79,7 +79,8 @@ ColorMatrix rgb_to_codes(const Format& source, const ColorRepr& source_colour, c
     to_code[c][c] = out.scale;
     to_code[c][3] = out.offset;
   }
-  // Grey is luma: the source's own, or that of BT.601, which is GStreamer's default.
+  // A grey target holds luma. It uses a YUV source's own weights, or else those of BT.601, which is
+  // GStreamer's default.
   const ColorRepr grey = source.model == ColorModel::Yuv ? source_colour : ColorRepr{0.299, 0.114};
   return compose(to_code,
                  from_rgb(target.model, target.model == ColorModel::Grey ? grey : target_colour));

@@ -1,4 +1,5 @@
-// What a frame's code values mean, and the matrix from one meaning to another.
+// How a frame's code values represent colour (matrix, range and chroma siting), and the matrices
+// that convert between representations.
 #pragma once
 
 #include "base/result.hpp"
@@ -16,7 +17,7 @@ struct ColorRepr {
   bool operator==(const ColorRepr&) const = default;
 };
 
-/// Why frames of one format need a pass to get from one colour to the other. Empty if they do not.
+/// Returns why a change of representation needs a render pass, or nothing if it does not.
 std::optional<Reason> why_repr_changes(const ColorRepr& from, const ColorRepr& to);
 
 /// Three rows of three factors and a constant.

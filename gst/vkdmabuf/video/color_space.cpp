@@ -7,7 +7,7 @@ namespace vkdmabuf {
 namespace {
 
 constexpr double kPqPeak = 10000;
-/// HLG is rendered for such a display, and PQ with no metadata is taken to be graded on one.
+/// The peak in cd/m² that HLG is rendered for, and that PQ without metadata is assumed to have.
 constexpr double kUsualPeak = 1000;
 
 constexpr Matrix3 kBradford{

@@ -1,4 +1,4 @@
-// What light a signal stands for, and the way from one kind to another through linear light.
+// Colour spaces (transfer function and primaries), and their conversion through linear light.
 #pragma once
 
 #include <array>
@@ -9,7 +9,7 @@
 
 namespace vkdmabuf {
 
-/// The values are shared with shaders/color_space.glsl. Sdr is any video curve, shown by BT.1886.
+/// The values are shared with shaders/color_space.glsl. Sdr is any SDR video curve, displayed as BT.1886.
 enum class Transfer : uint8_t { Sdr, Srgb, Linear, Pq, Hlg };
 
 constexpr bool is_hdr(Transfer transfer) { return transfer >= Transfer::Pq; }
@@ -19,7 +19,7 @@ using Primaries = std::array<double, 8>;
 inline constexpr Primaries kBt709{0.64, 0.33, 0.30, 0.60, 0.15, 0.06, 0.3127, 0.3290};
 inline constexpr Primaries kBt2020{0.708, 0.292, 0.170, 0.797, 0.131, 0.046, 0.3127, 0.3290};
 
-/// In cd/m², by ITU-R BT.2408.
+/// The luminance of SDR white in cd/m², from ITU-R BT.2408.
 inline constexpr double kSdrWhite = 203;
 
 struct ColorSpace {
@@ -33,7 +33,7 @@ struct ColorSpace {
 using Vector3 = std::array<double, 3>;
 using Matrix3 = std::array<Vector3, 3>;
 
-/// BT.2390's roll-off. All three are PQ signals.
+/// The parameters of BT.2390's roll-off. All three are PQ signal values.
 struct ToneCurve {
   double knee = 0;
   double peak = 0;
@@ -45,13 +45,13 @@ struct ColorSpaceChange {
   std::optional<Matrix3> primaries;
   Vector3 source_luminance{};  ///< The weights of linear R, G and B.
   Vector3 target_luminance{};
-  double ceiling = kSdrWhite;  ///< The most that the target can hold, in cd/m².
+  double ceiling = kSdrWhite;  ///< The highest luminance that the target can hold, in cd/m².
 };
 
-/// The PQ signal for a light in cd/m².
+/// Returns the PQ signal value for a luminance in cd/m².
 double pq_signal(double light);
 
-/// Why the signal must change. Empty if it can be relabelled.
+/// Returns why the pixels must be converted, or nothing if the frame can simply be relabelled.
 std::optional<Reason> why_color_space_changes(const ColorSpace& from, const ColorSpace& to);
 /// Fails for primaries that span no gamut.
 Result<ColorSpaceChange> plan_color_space_change(const ColorSpace& from, const ColorSpace& to);

@@ -11,7 +11,7 @@ namespace {
 
 using namespace rows;
 
-/// For the codes that libdrm 2.4.120 does not name yet.
+/// Builds the fourccs that libdrm 2.4.120 does not define yet.
 constexpr uint32_t code(std::string_view name) {
   return fourcc_code(name[0], name[1], name[2], name[3]);
 }

@@ -1,4 +1,5 @@
-// Pixel formats as data. Caps, imports, exports, shaders, the tool and the docs all follow it.
+// The description of each pixel format. Caps, imports, exports, shaders, the tool and the docs all
+// derive from it.
 #pragma once
 
 #include <array>
@@ -35,7 +36,8 @@ enum class Encoding : uint8_t {
   LittleEndian,
   BigEndian,  ///< Bits count from the most significant one of a row's first byte.
   HalfFloat,
-  ThreePerWord,  ///< Little-endian, and the top two bits of each 32 are not counted.
+  /// Little-endian, with bit offsets that skip the top two bits of each 32-bit word.
+  ThreePerWord,
 };
 
 /// Sample n of a component is `bits` wide and starts at bit `offset + n * step` of its row.
@@ -46,7 +48,7 @@ struct Component {
   uint32_t bits = 0;  ///< 0 when the format lacks the component.
 };
 
-/// Of a DRM format. Those of system_formats() can have one more, for alpha.
+/// The most planes in a DRM format. The system_formats() can have one more, for alpha.
 inline constexpr uint32_t kMaxFormatPlanes = 3;
 inline constexpr uint32_t kComponents = 4;
 
@@ -57,8 +59,8 @@ struct Format {
   Extent subsampling;                             ///< Pixels per chroma sample.
   std::array<Component, kComponents> components;  ///< R, G, B, A or Y, Cb, Cr, A.
   Encoding encoding = Encoding::LittleEndian;
-  /// Set for a format that only the CPU can read, to the one that it is unpacked into. The fields
-  /// above describe that one.
+  /// For a format that only the CPU can read, the name of the format that it is unpacked into. The
+  /// model, subsampling, components and encoding then describe the unpacked format.
   std::string_view unpacked_as{};
   bool has_palette = false;
 
@@ -81,9 +83,9 @@ struct Format {
   [[nodiscard]] std::string name() const;
 };
 
-/// Every DRM format, the commonest first: caps list them in this order.
+/// Returns every format that has a fourcc, with the commonest first. Caps list them in this order.
 std::span<const Format> formats();
-/// Those that only GStreamer names. They are always linear, and never Vulkan images.
+/// Returns the formats that only GStreamer names. They are always linear, and never Vulkan images.
 std::span<const Format> system_formats();
 const Format* find_format(uint32_t fourcc);
 const Format* find_format(std::string_view gst_name);

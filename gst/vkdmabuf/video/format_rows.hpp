@@ -1,4 +1,4 @@
-// The notation of the format tables.
+// The helpers with which the tables in format.cpp and system_formats.cpp describe each format.
 #pragma once
 
 #include <algorithm>

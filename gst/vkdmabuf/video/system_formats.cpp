@@ -1,4 +1,4 @@
-// The formats of software decoders, encoders and SDI cards that have no fourcc.
+// The table of formats that have no DRM fourcc, which software codecs and SDI cards use.
 #include "video/format_rows.hpp"
 
 namespace vkdmabuf {
@@ -8,7 +8,7 @@ using namespace rows;
 
 constexpr Sample k10Words{10, 10, 0, Encoding::ThreePerWord};
 
-/// The same cell with its most significant byte first.
+/// Returns the big-endian version of `sample`.
 constexpr Sample big(Sample sample) {
   return {sample.bits, sample.cell, sample.cell - sample.bits - sample.shift, Encoding::BigEndian};
 }
@@ -98,7 +98,7 @@ constexpr std::array kSystemFormats{
   sampled(0, "ABGR64_BE",   "ABGR",    k444, big(k16)),
 
   packed(0, "BGR15", "xBGR", {1, 5, 5, 5}),
-  // Its bits count from the other end, so they are written least significant first.
+  // Big-endian offsets count from the other end, so r210 is listed least significant bits first.
   packed(0, "r210",  "BGRx", {10, 10, 10, 2}, Encoding::BigEndian),
 
   unpacked_into("IYU1",            sampled(0, "Y41B",      "Y/U/V", k411, k8)),
