@@ -74,8 +74,9 @@ std::vector<std::string> missing_extensions(std::span<const std::string> extensi
 }
 
 std::optional<Reason> version_refusal(const std::string& device_name, uint32_t api_version) {
-  // Extensions would give a 1.1 device all that we use, but timeline semaphores are a feature too.
-  // libgstvulkan opens the device, takes no features from us, and enables that one only from 1.2.
+  // Extensions would give a 1.1 device all that we use, but the timeline semaphore feature must
+  // also be enabled. libgstvulkan opens the device, accepts no features from us, and enables that
+  // one only from Vulkan 1.2.
   if (api_version >= VK_API_VERSION_1_2) return {};
   return text("{} has Vulkan {}.{}, but 1.2 is needed, which a newer driver may have", device_name,
               VK_API_VERSION_MAJOR(api_version), VK_API_VERSION_MINOR(api_version));

@@ -1,4 +1,4 @@
-// What a device can do, as plain data, so that routes are chosen and tested without one.
+// A device's capabilities as plain data, so that routes can be chosen and tested without a device.
 #pragma once
 
 #include <map>
@@ -10,8 +10,8 @@
 
 namespace vkdmabuf {
 
-/// Why an image with a modifier is made. Each asks for the least usage that serves, because more
-/// can rule out a modifier.
+/// The purpose of an image with a DRM modifier. Each asks for the fewest usage flags that it needs,
+/// because more flags can rule out a modifier.
 enum class Use : uint8_t {
   Show,      ///< Handed downstream, to be sampled, blitted or copied from.
   Sample,    ///< Read by our pass.
@@ -43,7 +43,7 @@ struct Support {
   bool exportable = false;
   Extent max_extent;
   bool dedicated_only = false;
-  uint32_t descriptors = 1;  ///< That a combined image sampler takes.
+  uint32_t descriptors = 1;  ///< The number of descriptors that a combined image sampler takes.
 };
 
 struct ModifierSupport {
@@ -58,11 +58,11 @@ struct ModifierSupport {
   }
 };
 
-/// Images of our own, with optimal tiling.
+/// A format's support for images of our own, which have optimal tiling.
 struct OptimalSupport {
   ImageUsage usage;
   Extent max_extent;
-  ImageUsage storage_usage;  ///< The same, with a kWordView if the driver allows one.
+  ImageUsage storage_usage;  ///< `usage`, plus storage through a kWordView if the driver allows it.
   VkFormatFeatureFlags features = 0;
   uint32_t descriptors = 1;
 };
@@ -76,15 +76,15 @@ struct DeviceIdentity {
   VkPhysicalDeviceType type = VK_PHYSICAL_DEVICE_TYPE_OTHER;
   std::vector<uint64_t> drm_nodes;  ///< Device numbers of the primary and render nodes.
   std::vector<std::string> extensions;
-  VkQueueFlags queues = 0;    ///< What any of its queue families can do.
-  bool presents = true;       ///< To the display in question, if there is one.
-  bool is_preferred = false;  ///< For that display. See prefer_for_display().
+  VkQueueFlags queues = 0;    ///< The combined flags of all its queue families.
+  bool presents = true;       ///< It can present to the sink's display, or there is no display.
+  bool is_preferred = false;  ///< Set by prefer_for_display().
 };
 
 struct Capabilities {
   std::string device_name;
   bool is_software = false;
-  /// Why there are no dmabuf buffers, and why no dmabuf images. Empty when there are.
+  /// Why dmabufs cannot be imported as buffers, or as images. Each is empty if they can.
   std::optional<Reason> why_no_buffers;
   std::optional<Reason> why_no_images;
   std::map<VkFormat, std::vector<ModifierSupport>> modifiers;
@@ -104,18 +104,17 @@ inline constexpr VkBufferUsageFlags kBufferUsage = VK_BUFFER_USAGE_STORAGE_BUFFE
                                                    VK_BUFFER_USAGE_TRANSFER_SRC_BIT |
                                                    VK_BUFFER_USAGE_TRANSFER_DST_BIT;
 
-/// The device extensions we use, most needed first. Each one missing takes away some routes.
+/// The device extensions that we use, most important first. Each missing one disables some routes.
 std::span<const char* const> wanted_extensions();
-/// Those of wanted_extensions() without which some dmabufs cannot be imported, and which
-/// `extensions` lacks.
+/// Returns the extensions that importing dmabufs needs and that `extensions` lacks.
 std::vector<std::string> missing_extensions(std::span<const std::string> extensions);
 
-/// Why a device of this version cannot be used. Empty if it can.
+/// Returns why a device with this Vulkan version cannot be used, or nothing if it can.
 std::optional<Reason> version_refusal(const std::string& device_name, uint32_t api_version);
 
 std::vector<VkQueueFamilyProperties> queue_families(VkPhysicalDevice physical);
 DeviceIdentity identify(VkPhysicalDevice physical);
-/// `enabled` is what the logical device was, or will be, opened with.
+/// `enabled` lists the extensions that the logical device was, or will be, created with.
 Capabilities probe(VkPhysicalDevice physical, std::span<const std::string> enabled);
 
 }  // namespace vkdmabuf

@@ -37,7 +37,7 @@ bool is_software(const DeviceIdentity& device) {
   return device.type == VK_PHYSICAL_DEVICE_TYPE_CPU;
 }
 
-/// Without modifiers, dmabufs can still be read as buffers.
+/// Whether the device can import dmabufs. Without the modifier extension it still can, as buffers.
 bool imports(const DeviceIdentity& device) {
   const std::vector<std::string> missing = missing_extensions(device.extensions);
   return missing.empty() || missing.front() == VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME;
@@ -48,9 +48,10 @@ auto rank(const DeviceIdentity& device) {
   constexpr std::array kTypes{VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU,
                               VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU,
                               VK_PHYSICAL_DEVICE_TYPE_VIRTUAL_GPU};
-  // Decode and encode, which older headers call provisional. A codec may be plugged in later.
+  // The video decode and encode bits, which older headers treat as provisional. They are preferred
+  // because a Vulkan codec may join the pipeline later.
   constexpr VkQueueFlags kVideoQueues = 0x20 | 0x40;
-  // A GPU of no stated kind still comes before a software renderer.
+  // A GPU of unknown type still ranks above a software renderer.
   return std::tuple(device.api_version < VK_API_VERSION_1_2, !device.presents, !imports(device),
                     is_software(device), !device.is_preferred,
                     std::ranges::find(kTypes, device.type) - kTypes.begin(),
@@ -123,7 +124,8 @@ std::vector<RenderNode> list_render_nodes(const std::string& nodes, const std::s
     std::error_code unbound;
     const std::string driver =
         fs::read_symlink(sysfs / path.filename() / "device/driver", unbound).filename();
-    // vgem has a render node and no hardware: no driver, or on newer kernels the faux bus's.
+    // Skip vgem, which has a render node but no hardware. It has no driver link, or on newer
+    // kernels that of the faux bus.
     if (unbound || driver == "faux_driver") continue;
     found.push_back({path, driver, node.st_rdev, access(path.c_str(), R_OK | W_OK) == 0});
   }
@@ -139,7 +141,7 @@ std::string software_warning(std::span<const DeviceIdentity> devices, size_t cho
   for (const DeviceIdentity& device : devices) {
     if (is_software(device)) continue;
     append_item(reasons, why_passed_over(device), "; ");
-    // A GPU that names no node may be behind any that it could open.
+    // A GPU that reports no DRM node could be using any node that is accessible.
     std::erase_if(unclaimed, [&](const RenderNode& node) {
       return device.drm_nodes.empty() ? node.accessible
                                       : std::ranges::count(device.drm_nodes, node.number) != 0;

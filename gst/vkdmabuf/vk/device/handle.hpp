@@ -27,7 +27,7 @@ class Unique {
     if (handle_ != Handle{}) Destroy(device_, handle_, nullptr);
   }
 
-  /// Takes a handle from `function`, which is any vkCreate* or vkAllocateMemory.
+  /// Creates the handle by calling `function`, which is any vkCreate* or vkAllocateMemory.
   template <class Function, class Info>
   Status create(VkDevice device, Function function, const Info& info, std::string_view call) {
     Handle handle{};
@@ -61,13 +61,13 @@ using UniqueShaderModule = Unique<VkShaderModule, vkDestroyShaderModule>;
 
 inline constexpr auto kDmabufHandle = VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
 
-/// The size of a container, as Vulkan counts.
+/// Returns a container's size as the uint32_t that Vulkan takes.
 template <class Container>
 uint32_t count_of(const Container& container) {
   return static_cast<uint32_t>(std::size(container));
 }
 
-/// Counts a queue's batches. 0 is before the first.
+/// A value of a queue's timeline semaphore, which counts its batches and starts at 0.
 using TimelineValue = uint64_t;
 
 struct TimelinePoint {
@@ -78,8 +78,8 @@ struct TimelinePoint {
 };
 
 Status create_timeline(VkDevice device, UniqueSemaphore& semaphore);
-/// Returns when the value is reached or the device is lost, and never sooner: callers go on to free
-/// what the GPU was using.
+/// Returns only when the value is reached or the device is lost, because callers go on to free what
+/// the GPU was using.
 Status wait_for_timeline(VkDevice device, VkSemaphore semaphore, uint64_t value);
 
 }  // namespace vkdmabuf

@@ -99,7 +99,7 @@ bool features_allow(const Listing& listing, VkFormat format, uint64_t modifier, 
   return has_features(listing, format, modifier, features);
 }
 
-/// The largest extent, or nothing if no such image can be made.
+/// Returns the largest extent, or nothing if the driver does not support such an image.
 std::optional<Extent> query_image(VkPhysicalDevice physical, VkFormat format, VkImageTiling tiling,
                                   ImageUsage usage, const void* in, void* out) {
   const VkPhysicalDeviceImageFormatInfo2 info{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
@@ -150,7 +150,7 @@ uint32_t format_planes_of(VkFormat combined) {
 
 void probe_modifiers(VkPhysicalDevice physical, const Listing& listing, Capabilities& caps) {
   for (const auto& [format, listed] : listing) {
-    // These are listed only as views.
+    // The sRGB formats are in the listing only to check views of UNORM images.
     if (format == VK_FORMAT_R8G8B8A8_SRGB || format == VK_FORMAT_B8G8R8A8_SRGB) continue;
     const bool multi_planar = !plane_view_formats(format).empty();
     if (multi_planar && caps.quirks.no_multi_planar_modifiers) continue;
@@ -236,7 +236,7 @@ uint64_t max_buffer_bytes(VkPhysicalDevice physical, const DeviceIdentity& ident
   return limits.maxBufferSize != 0 ? limits.maxBufferSize : UINT64_MAX;
 }
 
-/// The image format query need not allow for the largest framebuffer, but attachments must.
+/// Clamps attachments to the largest framebuffer, which the image format query may ignore.
 void limit_attachments(Extent limit, Capabilities& caps) {
   const auto clamp = [&](ImageUsage usage, Extent& extent) {
     if ((usage.usage & VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) == 0) return;

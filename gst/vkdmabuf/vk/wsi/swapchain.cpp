@@ -7,7 +7,7 @@ namespace {
 
 constexpr uint64_t kSlice = std::chrono::nanoseconds(Interrupt::kPeriod).count();
 
-/// Calls a function that first gives a count and then the items.
+/// Calls a Vulkan enumeration function, first for the count and then for the items.
 template <class Item, class Function, class... Args>
 VkResult enumerate(std::vector<Item>& items, Function function, Args... arguments) {
   VkResult result = VK_INCOMPLETE;
@@ -29,7 +29,7 @@ Extent extent_for(const VkSurfaceCapabilitiesKHR& caps, Extent window) {
           std::clamp(window.height, caps.minImageExtent.height, caps.maxImageExtent.height)};
 }
 
-/// `preferred` if it is among the flags, else the lowest that is.
+/// Returns `preferred` if it is set in `flags`, or else the lowest bit that is set.
 template <class Bits>
 Bits bit_among(VkFlags flags, Bits preferred) {
   return (flags & preferred) != 0 ? preferred : static_cast<Bits>(flags & (~flags + 1));
@@ -51,7 +51,7 @@ Swapchain::~Swapchain() {
   if (awaits_release_) {
     vkWaitForFences(queue_->device()->get(), 1, &released_.get(), VK_TRUE, 10 * kSlice);
   }
-  // The batches hold the images' views, which must go first.
+  // The queue's batches hold views of the images, which must be destroyed before the swapchain.
   static_cast<void>(queue_->drain(last_use(), kUninterrupted));
   images_.clear();
   destroyer_([this] { handle_ = {}; });
@@ -67,7 +67,7 @@ Result<SwapchainStatus> Swapchain::status_of(VkResult result, std::string_view c
   if (result == VK_TIMEOUT || result == VK_NOT_READY) return SwapchainStatus::Busy;
   if (result == VK_ERROR_OUT_OF_DATE_KHR) return SwapchainStatus::OutOfDate;
   if (result == VK_ERROR_SURFACE_LOST_KHR) return SwapchainStatus::SurfaceLost;
-  // One that was never optimal would not be so the next time either.
+  // If a swapchain was never optimal, a new one would not be either, so it is not recreated.
   if (result == VK_SUBOPTIMAL_KHR) {
     suboptimal_ = was_optimal_;
     return SwapchainStatus::Ready;
@@ -114,7 +114,7 @@ Result<SwapchainStatus> Swapchain::create(VkSurfaceKHR surface, const CreateInfo
       .pNext = stores ? &list : nullptr,
       .flags = stores ? VkSwapchainCreateFlagsKHR{VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR} : 0,
       .surface = surface,
-      // Each further image is one more frame that can queue for the display.
+      // Use the fewest images, because each extra one lets another frame queue for the display.
       .minImageCount = caps.minImageCount,
       .imageFormat = choice_.surface_format.format,
       .imageColorSpace = choice_.surface_format.colorSpace,
@@ -155,7 +155,7 @@ Status Swapchain::wrap_images(ImageUsage usage) {
 
 Result<SwapchainStatus> Swapchain::acquire() {
   VkDevice device = queue_->device()->get();
-  // An image whose frame failed or was interrupted serves the next one.
+  // If the previous frame failed or was interrupted, its image is still acquired and is reused.
   if (!acquired_) {
     uint32_t index = 0;
     auto state = status_of(vkAcquireNextImageKHR(device, handle_.get(), kSlice, VK_NULL_HANDLE,
@@ -188,7 +188,7 @@ Result<SwapchainStatus> Swapchain::present() {
 
 void Swapchain::describe_hdr(const VkHdrMetadataEXT& metadata) const {
   VkDevice device = queue_->device()->get();
-  // Null unless the device has the extension, without which the display makes its own assumptions.
+  // This is null without VK_EXT_hdr_metadata. The display then makes its own assumptions.
   const auto set =
       reinterpret_cast<PFN_vkSetHdrMetadataEXT>(vkGetDeviceProcAddr(device, "vkSetHdrMetadataEXT"));
   if (set != nullptr) set(device, 1, &handle_.get(), &metadata);

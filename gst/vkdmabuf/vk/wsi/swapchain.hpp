@@ -1,4 +1,4 @@
-// A VkSwapchainKHR, with its images as surfaces.
+// Wraps a VkSwapchainKHR, and exposes its images as GPU frames.
 #pragma once
 
 #include <functional>
@@ -9,39 +9,40 @@
 
 namespace vkdmabuf {
 
-/// What the window system says of a swapchain.
+/// The outcome of an operation on a swapchain.
 enum class SwapchainStatus : uint8_t {
   Ready,
-  Busy,         ///< It has no free image yet.
-  OutOfDate,    ///< It must be made again.
-  SurfaceLost,  ///< And so must its surface.
+  Busy,         ///< No image is free yet.
+  OutOfDate,    ///< The swapchain must be recreated.
+  SurfaceLost,  ///< The swapchain and its VkSurfaceKHR must be recreated.
 };
 
-/// One thread at a time.
+/// Only one thread may use a swapchain at a time.
 class Swapchain {
  public:
   struct CreateInfo {
     Extent window;
     SurfaceFormatHints format_hints;
-    /// Storage usage, for the block writer.
+    /// Asks for storage usage with a kWordView, which the block-writing compute shader needs.
     bool word_views = false;
 
     bool operator==(const CreateInfo&) const = default;
   };
 
-  /// Is given the call to vkDestroySwapchainKHR to make, because the driver may wait for the window
-  /// system in it, and only the window's owner can end that wait.
+  /// A callback that must run `destroy`, which calls vkDestroySwapchainKHR. The driver may wait for
+  /// the window system in that call, and only the window's owner can end that wait.
   using Destroyer = std::function<void(const std::function<void()>& destroy)>;
 
   Swapchain(QueuePtr queue, Destroyer destroyer)
       : queue_(std::move(queue)), destroyer_(std::move(destroyer)) {}
   Swapchain(const Swapchain&) = delete;
   Swapchain& operator=(const Swapchain&) = delete;
-  /// The owner first makes sure that the queue has got past the last present, which waits for one
-  /// of the swapchain's semaphores.
+  /// The owner must first make sure that the queue has finished the last present, because that
+  /// waits on one of the swapchain's semaphores.
   ~Swapchain();
 
-  /// Once. It is Busy if the window has no area. `old` is retired whatever happens.
+  /// Call this only once. It returns Busy if the window has no area. `old` must not be used
+  /// afterwards, whatever the result.
   Result<SwapchainStatus> create(VkSurfaceKHR surface, const CreateInfo& create_info,
                                  const Swapchain* old);
   [[nodiscard]] const CreateInfo& create_info() const { return create_info_; }
@@ -49,14 +50,15 @@ class Swapchain {
   [[nodiscard]] Extent extent() const { return extent_; }
   /// The latest batch that wrote to one of the images, or 0 if none has.
   [[nodiscard]] TimelineValue last_use() const;
-  /// Whether the window system has asked for a new one, though this one still works.
+  /// Whether the swapchain should be recreated, although it still works.
   [[nodiscard]] bool is_suboptimal() const { return suboptimal_; }
 
-  /// Waits Interrupt::kPeriod at most. If it is Ready, image() is free to be written. That is
-  /// awaited here, because on the queue the wait would hold up every element that shares it.
+  /// Acquires an image. Each wait lasts Interrupt::kPeriod at most. If the result is Ready, image()
+  /// can be written at once. The wait is on the CPU, because on the queue it would stall every
+  /// element that shares that queue.
   Result<SwapchainStatus> acquire();
   [[nodiscard]] const GpuFramePtr& image() const { return images_[*acquired_].gpu_frame; }
-  /// What the batch that fills the image must signal.
+  /// The semaphore that the batch which fills the image must signal.
   [[nodiscard]] VkSemaphore filled() const { return images_[*acquired_].filled.get(); }
   Result<SwapchainStatus> present();
   void describe_hdr(const VkHdrMetadataEXT& metadata) const;

@@ -8,8 +8,8 @@
 namespace vkdmabuf {
 namespace {
 
-// The pass writes encoded values, so the _SRGB formats would encode them again. Vulkan promises
-// that a surface with one of those has its UNORM twin.
+// The render pass writes gamma-encoded values, which an _SRGB format would encode again. Vulkan
+// guarantees that a surface with an _SRGB format also has its UNORM counterpart.
 constexpr std::array<std::pair<VkFormat, uint32_t>, 4> kWritable{{
     {VK_FORMAT_B8G8R8A8_UNORM, DRM_FORMAT_XRGB8888},
     {VK_FORMAT_R8G8B8A8_UNORM, DRM_FORMAT_XBGR8888},
@@ -37,8 +37,8 @@ std::optional<SurfaceChoice> choose_surface_format(std::span<const VkSurfaceForm
   return best;
 }
 
-// The pipeline's clock paces the frames. In a mailbox only the newest waits for the display, and a
-// hidden Wayland window, which stops a FIFO, holds nothing up.
+// Prefer MAILBOX, because the pipeline's clock already paces the frames. Only the newest frame then
+// waits for the display, and a hidden Wayland window, which would stall FIFO, blocks nothing.
 VkPresentModeKHR choose_present_mode(std::span<const VkPresentModeKHR> offered) {
   return std::ranges::count(offered, VK_PRESENT_MODE_MAILBOX_KHR) != 0 ? VK_PRESENT_MODE_MAILBOX_KHR
                                                                        : VK_PRESENT_MODE_FIFO_KHR;

@@ -1,4 +1,4 @@
-// Which of a surface's formats and present modes suits a stream.
+// Chooses the surface format and the present mode that suit a stream.
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -11,7 +11,7 @@
 namespace vkdmabuf {
 
 struct SurfaceFormatHints {
-  bool deep = false;  ///< The frames have more than 8 bits.
+  bool deep = false;  ///< The frames have more than 8 bits per component.
   bool hdr = false;
 
   bool operator==(const SurfaceFormatHints&) const = default;
@@ -26,11 +26,12 @@ struct SurfaceChoice {
   }
 };
 
-/// HDR10 for HDR frames, else sRGB, in 10 bits only for deep frames. Empty if none can be written.
+/// Prefers HDR10 for HDR frames and sRGB otherwise, with 10 bits only for deep or HDR frames.
+/// Returns nothing if we can write none of the offered formats.
 std::optional<SurfaceChoice> choose_surface_format(std::span<const VkSurfaceFormatKHR> offered,
                                                    SurfaceFormatHints hints);
 
-/// One that does not tear.
+/// Returns a present mode that does not tear.
 VkPresentModeKHR choose_present_mode(std::span<const VkPresentModeKHR> offered);
 
 }  // namespace vkdmabuf
