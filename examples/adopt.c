@@ -7,7 +7,7 @@
 #include <gst/vkdmabuf/vkdmabuf.h>
 #include <gst/vulkan/vulkan.h>
 
-/* GstVulkanOperation follows the image's semaphore and layout, and takes the queue's lock. */
+/* GstVulkanOperation tracks the image's semaphore and layout, and takes the queue's lock. */
 static gboolean copy_first_pixel(GstVulkanOperation* operation, GstBuffer* frame,
                                  GstMemory* pixel) {
   GstVulkanImageMemory* image = (GstVulkanImageMemory*)gst_buffer_peek_memory(frame, 0);

@@ -1,4 +1,5 @@
-/* A camera into the application's own Vulkan device. Prints the centre pixel of each frame.
+/* Imports a camera's frames into the application's own Vulkan device, and prints the centre pixel
+ * of each.
  *
  *   camera ["v4l2src num-buffers=30"]
  */
@@ -7,7 +8,7 @@
 #include "engine.h"
 
 static gboolean on_allocation(GstAppSink* sink, GstQuery* query, gpointer importer) {
-  /* One frame is ours, and one waits in the appsink. */
+  /* We hold one frame, and another waits in the appsink. */
   return gst_vkdmabuf_importer_propose_allocation(importer, query, 2);
 }
 
@@ -20,7 +21,7 @@ static void use_frame(Engine* engine, const GstVkDmabufFrameInfo* frame) {
                          engine->pixel_buffer, 1, &centre);
   engine_submit(engine);
 
-  /* The format is as deep as the source needs. GStreamer unpacks it to 8 or 16 bits of ARGB. */
+  /* The format's depth depends on the source. GStreamer unpacks it to 8-bit or 16-bit ARGB. */
   const GstVideoFormatInfo* format = gst_video_format_get_info(frame->format);
   const gpointer planes[GST_VIDEO_MAX_PLANES] = {(gpointer)engine->pixel};
   const gint strides[GST_VIDEO_MAX_PLANES] = {0};

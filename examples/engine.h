@@ -1,4 +1,5 @@
-/* Stands for your engine: it owns the Vulkan device. Only engine_open() knows of gst-vkdmabuf. */
+/* A stand-in for your engine, which owns the Vulkan device. Only engine_open() and engine_close()
+ * call gst-vkdmabuf. */
 #ifndef ENGINE_H
 #define ENGINE_H
 
@@ -20,7 +21,7 @@ void engine_open(Engine* engine);
 void engine_close(Engine* engine);
 /* Starts a command buffer with a barrier that takes `image` from `layout` to GENERAL. */
 VkCommandBuffer engine_begin(Engine* engine, VkImage image, VkImageLayout layout);
-/* Submits it. A real engine would not wait. */
+/* Submits that command buffer and waits for it. A real engine would not wait. */
 void engine_submit(Engine* engine);
 
 #endif

@@ -1,4 +1,4 @@
-# A project of its own, built against the installed library:
+# The examples are a project of their own, built against the installed library:
 #   meson setup build && meson compile -C build
 project(
   'gst-vkdmabuf-examples',
@@ -11,7 +11,7 @@ executable('camera', 'camera.c', 'engine.c', dependencies: example_deps)
 executable('render', 'render.c', 'engine.c', dependencies: example_deps)
 executable('adopt', 'adopt.c', dependencies: [example_deps, dependency('gstreamer-vulkan-1.0')])
 
-# Each is built only where its toolkit is installed.
+# Each of these examples is built only if its toolkit is installed.
 example_options = []
 subdir('sdl')
 subdir('qt')

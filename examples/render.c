@@ -1,4 +1,4 @@
-/* The application's rendering out to a consumer: 90 frames that fade from blue to red.
+/* Exports what the application renders to a consumer: 90 frames that fade from blue to red.
  *
  *   render ["waylandsink"]
  */
@@ -22,8 +22,8 @@ int main(int argc, char** argv) {
   engine_open(&engine);
 
   g_autoptr(GError) error = NULL;
-  /* An appsrc asks for an allocation before it sends its caps, and some sinks log a critical for
-   * that. The exporter makes the buffers, so the query can go. */
+  /* An appsrc sends an allocation query before its caps, and some sinks log a critical for that.
+   * The exporter allocates the buffers, so the query can be dropped. */
   g_autofree gchar* description = g_strconcat(
       "appsrc name=source format=time block=true max-buffers=2 max-bytes=0 ! "
       "identity drop-allocation=true ! ",
@@ -62,7 +62,7 @@ int main(int argc, char** argv) {
   g_autoptr(GstMessage) end =
       gst_bus_timed_pop_filtered(bus, GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
 
-  /* The pipeline lets go of the last buffers here, and they need the device until then. */
+  /* The pipeline releases its last buffers here, so the device must live until this returns. */
   gst_element_set_state(pipeline, GST_STATE_NULL);
   gst_vkdmabuf_exporter_free(exporter);
   engine_close(&engine);

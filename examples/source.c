@@ -9,7 +9,7 @@ struct Source {
   void (*wake)(gpointer data);
   gpointer data;
   gboolean paused;
-  gint direction; /* Atomic, as is the next. */
+  gint direction; /* `direction` and `failed` are accessed atomically. */
   gint failed;
 };
 
@@ -88,7 +88,7 @@ void source_free(Source* source) {
 }
 
 gboolean source_take_sample(Source* source, GstSample** sample) {
-  /* A paused pipeline has only a preroll, and pulling a sample would discard that. */
+  /* A paused pipeline has only a preroll sample, which pulling a normal sample would discard. */
   GstSample* next = gst_app_sink_try_pull_preroll(source->sink, 0);
   if (next == NULL) next = gst_app_sink_try_pull_sample(source->sink, 0);
   if (next == NULL) return FALSE;

@@ -1,4 +1,5 @@
-/* A file, a stream or a camera, as samples that an importer takes. Both players use it. */
+/* Plays a file, a stream or a camera into an appsink, whose samples an importer accepts. The SDL
+ * and Qt players both use it. */
 #ifndef SOURCE_H
 #define SOURCE_H
 
@@ -16,9 +17,9 @@ void source_start(Source* source, GstVkDmabufImporter* importer);
 void source_stop(Source* source);
 void source_free(Source* source);
 
-/* Puts a sample in place of `*sample` if a new one has come. */
+/* If a new sample has arrived, replaces `*sample` with it and returns TRUE. */
 gboolean source_take_sample(Source* source, GstSample** sample);
-/* How the picture must be turned, by its tags. */
+/* Returns the rotation or flip that the stream's tags ask for. */
 GstVideoOrientationMethod source_get_direction(Source* source);
 gboolean source_has_failed(Source* source);
 

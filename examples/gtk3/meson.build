@@ -1,4 +1,4 @@
-# It uses the sink alone, and none of the C API.
+# This example uses only vkdmabufsink, and none of the C API.
 gtk3_deps = [dependency('gstreamer-video-1.0', include_type: 'system')]
 has_gtk3 = true
 foreach backend : ['x11', 'wayland']

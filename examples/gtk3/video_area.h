@@ -4,5 +4,5 @@
 #include <gst/gst.h>
 #include <gtk/gtk.h>
 
-/// Call it while `sink` is in the NULL state. The sink must outlive the widget.
+/// Call this while `sink` is in the NULL state. The sink must outlive the widget.
 GtkWidget* video_area_new(GstElement* sink);

@@ -3,7 +3,8 @@
 #include "video.frag.h"
 #include "video.vert.h"
 
-/* What we keep with each image. It has a pool of its own, because it is freed on any thread. */
+/* The view and descriptor set that we attach to each image. Each binding has its own descriptor
+ * pool, because it can be freed on any thread. */
 typedef struct {
   VkDevice device;
   guint generation;

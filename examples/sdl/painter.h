@@ -8,12 +8,13 @@
 #define CHECK(call) \
   if ((call) != VK_SUCCESS) g_error("%s failed", #call)
 
-/* Set the first two, and zero the rest. */
+/* Set `device` and `target_format`, and zero the other fields. */
 typedef struct {
   VkDevice device;
   VkFormat target_format;
 
-  /* The sampler is part of the pipeline, so all of this is made again when the colour changes. */
+  /* The sampler is part of the pipeline, so the objects below are recreated when the frame's YCbCr
+   * conversion changes. */
   guint generation;
   VkSamplerYcbcrConversionCreateInfo made_for;
   VkSamplerYcbcrConversion conversion;
@@ -23,8 +24,8 @@ typedef struct {
   VkPipeline pipeline;
 } Painter;
 
-/* Fits the frame into a target of that size, which is being rendered to. The GPU must have finished
- * the last draw. */
+/* Draws the frame, scaled to fit a render target of size `target`. Rendering must have begun in
+ * `commands`, and the GPU must have finished the previous draw. */
 void painter_draw(Painter* painter, VkCommandBuffer commands, GstVkDmabufFrame* frame,
                   VkExtent2D target);
 void painter_clear(const Painter* painter);

@@ -16,7 +16,7 @@ static void on_key(Source* source, SDL_Keycode key) {
   if (key == SDLK_RIGHT) source_skip(source, 10);
 }
 
-/* The work that read it has been submitted, and left its layout alone. */
+/* The commands that read the frame have been submitted, and did not change its layout. */
 static void release(GstVkDmabufFrame* frame) {
   if (frame != NULL)
     gst_vkdmabuf_frame_release(frame, gst_vkdmabuf_frame_get_info(frame)->layout, VK_NULL_HANDLE,
@@ -24,8 +24,8 @@ static void release(GstVkDmabufFrame* frame) {
 }
 
 static void play(Source* source, GstVkDmabufImporter* importer, Renderer* renderer) {
-  /* Most decoders and many cameras give NV12, which the renderer then samples where it lies.
-   * Anything else costs one pass. */
+  /* Most decoders and many cameras produce NV12, which the renderer then samples without a copy.
+   * Any other format costs one conversion pass. */
   GstVkDmabufOutput output = {.format = GST_VIDEO_FORMAT_NV12,
                               .light = GST_VKDMABUF_LIGHT_SDR,
                               .layout = VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL};
@@ -47,7 +47,8 @@ static void play(Source* source, GstVkDmabufImporter* importer, Renderer* render
     if (waiting != NULL) {
       output.direction = source_get_direction(source);
       gst_vkdmabuf_importer_set_output(importer, &output, NULL);
-      /* If the producer is late, the window stays alive with the last picture. */
+      /* If the producer is late, the import times out, so the window stays responsive and keeps the
+       * last picture. */
       g_autoptr(GError) error = NULL;
       GstVkDmabufFrame* frame =
           gst_vkdmabuf_importer_try_import(importer, waiting, 4 * GST_MSECOND, &error);

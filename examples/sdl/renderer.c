@@ -1,4 +1,5 @@
-/* Ordinary Vulkan 1.3, with one frame in flight. Only open_device() knows of gst-vkdmabuf. */
+/* An ordinary Vulkan 1.3 renderer, with one frame in flight. Only open_device() does anything
+ * special for gst-vkdmabuf. */
 #include "renderer.h"
 
 #include <SDL3/SDL_vulkan.h>
@@ -21,14 +22,14 @@ struct Renderer {
 
   VkSwapchainKHR swapchain;
   VkExtent2D extent;
-  int window_width, window_height; /* When the swapchain was made. */
+  int window_width, window_height; /* The window's size when the swapchain was created. */
   uint32_t n_images;
   VkImage images[MOST];
   VkImageView views[MOST];
   VkSemaphore drawn[MOST];
 };
 
-/* The first GPU with a queue that draws, computes and presents. */
+/* Chooses the first GPU with a queue family that supports graphics, compute and presentation. */
 static void choose_gpu(Renderer* self) {
   VkPhysicalDevice devices[MOST];
   uint32_t n_devices = MOST;
@@ -54,7 +55,8 @@ static void choose_gpu(Renderer* self) {
 
 static void open_device(Renderer* self) {
   GstVkDmabufDeviceInfo* gpu = &self->gpu;
-  /* The library's extensions and features, and ours. The array has room where its NULL is. */
+  /* Enable the library's extensions and features as well as ours. Our one extension takes the place
+   * of the array's terminating NULL. */
   g_autofree const gchar** extensions =
       gst_vkdmabuf_get_device_extensions(gpu->physical_device, &gpu->n_extensions);
   extensions[gpu->n_extensions++] = VK_KHR_SWAPCHAIN_EXTENSION_NAME;
@@ -81,7 +83,7 @@ static void open_device(Renderer* self) {
   if (self->context == NULL) g_error("%s", error->message);
 }
 
-/* Video is gamma-coded already, so an _SRGB format would code it twice. */
+/* Video is already gamma-encoded, so an _SRGB format would encode it twice. */
 static VkFormat choose_format(const Renderer* self) {
   VkSurfaceFormatKHR formats[4 * MOST];
   uint32_t count = G_N_ELEMENTS(formats);
@@ -115,7 +117,7 @@ static void fit_swapchain(Renderer* self) {
 
   VkSurfaceCapabilitiesKHR can;
   CHECK(vkGetPhysicalDeviceSurfaceCapabilitiesKHR(self->gpu.physical_device, self->surface, &can));
-  /* On Wayland the size is ours to say. */
+  /* On Wayland the surface has no current extent, and the client chooses the size. */
   self->extent =
       can.currentExtent.width != UINT32_MAX ? can.currentExtent : (VkExtent2D){width, height};
   VkSwapchainCreateInfoKHR swapchain = {VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR,
@@ -204,7 +206,7 @@ static void record(Renderer* self, uint32_t index, GstVkDmabufFrame* frame) {
   VkRenderingInfo rendering = {
       VK_STRUCTURE_TYPE_RENDERING_INFO, NULL, 0, {.extent = self->extent}, 1, 0, 1, &target};
   vkCmdBeginRendering(self->commands, &rendering);
-  /* The import was on this queue, so the frame needs neither a wait nor a barrier. */
+  /* The frame was imported on this queue, so it needs neither a wait nor a barrier. */
   if (frame != NULL) painter_draw(&self->painter, self->commands, frame, self->extent);
   vkCmdEndRendering(self->commands);
 

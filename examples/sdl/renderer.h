@@ -8,10 +8,10 @@
 typedef struct Renderer Renderer;
 
 Renderer* renderer_new(SDL_Window* window);
-/* After the importer. */
+/* Free the importer before calling this. */
 void renderer_free(Renderer* renderer);
 GstVkDmabufContext* renderer_get_context(const Renderer* renderer);
-/* Shows a multi-planar frame, or black for NULL. FALSE if it must be tried again. */
+/* Shows a multi-planar frame, or black for NULL. Returns FALSE if the caller must try again. */
 gboolean renderer_draw(Renderer* renderer, GstVkDmabufFrame* frame);
 
 #endif

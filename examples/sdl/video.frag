@@ -1,6 +1,6 @@
 #version 450
 
-layout(binding = 0) uniform sampler2D video;  // It gives R'G'B'.
+layout(binding = 0) uniform sampler2D video;  // The YCbCr sampler returns R'G'B'.
 layout(location = 0) in vec2 at;
 layout(location = 0) out vec4 colour;
 

@@ -1,6 +1,7 @@
 #version 450
 
-layout(push_constant) uniform Frame { vec2 visible; };  // The part of the image that is picture.
+// The fraction of the image that the picture fills.
+layout(push_constant) uniform Frame { vec2 visible; };
 layout(location = 0) out vec2 at;
 
 void main() {
