@@ -27,7 +27,7 @@ add_project_arguments(
   '-DVKDMABUF_VERSION="@0@"'.format(meson.project_version()),
   cpp.get_supported_arguments(
     '-Wshadow',
-    # Vulkan's structures are meant to be zero wherever nothing is said.
+    # Vulkan structs are meant to leave their unnamed fields zero.
     '-Wno-missing-field-initializers',
     '-Wno-missing-designated-field-initializers',
     # On Arm, GCC prints thousands of notes on how releases before 10.1 passed arguments.
@@ -61,7 +61,7 @@ gtest_deps = [
 ]
 app_dep = dependency('gstreamer-app-1.0', required: tests, include_type: 'system')
 if gtest_deps[0].found() and gtest_deps[1].found() and app_dep.found()
-  # The players, for the tests to watch. examples/meson.build is how users build them.
+  # Build the example players for the tests to run. Users build them with examples/meson.build.
   if get_option('software-tiers') and get_option('b_sanitize') == 'none' and not meson.is_cross_build()
     add_languages('c', native: false)
     example_deps = [vkdmabuf_dep, app_dep]

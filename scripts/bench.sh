@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Measures the elements beside their rivals: on this machine's GPU if it can build, else on lavapipe.
+# Benchmarks the elements against the alternatives. It uses this machine's GPU if the project builds
+# here, and lavapipe otherwise.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
 

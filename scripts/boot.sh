@@ -15,11 +15,11 @@ stop_machine() {
 trap 'stop_machine; rm -rf "$exchange"' EXIT
 cp "$(dirname "$0")/guest.sh" "$exchange/init"
 
-# Scanning the plugins takes seconds here and minutes in there.
+# Build the guest's registry here, where scanning the plugins takes seconds and not minutes.
 guest_registry=${GST_REGISTRY:?}.vm
 GST_REGISTRY=$guest_registry gst-inspect-1.0 vkdmabufupload >/dev/null
 {
-  # The guest has real dmabufs, and needs no stand-in.
+  # The guest has real dmabufs, so it does not need the preloaded fake udmabuf.
   (unset LD_PRELOAD && GST_REGISTRY=$guest_registry && export -p)
   printf 'cd %q\n' "$PWD"
   printf '%q ' "$@"
@@ -28,7 +28,7 @@ GST_REGISTRY=$guest_registry gst-inspect-1.0 vkdmabufupload >/dev/null
   [ -t 3 ] || echo '2>&1 | cat; exit "${PIPESTATUS[0]}"'
 } 3>&1 >"$exchange/command"
 
-# For vkms, whose default of 1024x768 at 60 Hz is more than an emulated CPU can compose.
+# This mode is for vkms, whose default of 1024x768 at 60 Hz is too much for an emulated CPU.
 screen=video=Virtual-1:400x240@20
 
 # start_machine ACCELERATOR SECONDS: fails, with the reason in $why, unless the guest is up in that time.

@@ -14,10 +14,10 @@ die() {
   exit 1
 }
 
-# build DIRECTORY TARGET [MESON OPTION...]: brings TARGET up to date. It configures the first time, and
-# again after a stage has changed the root.
-# TARGET is "all", "shaders", "product" for the plugin, the library and the tool, or "meson-test-prereq" for
-# what the tests run.
+# build DIRECTORY TARGET [MESON OPTION...]: brings TARGET up to date. It configures the first time,
+# and again after a stage has changed the root.
+# TARGET is "all", "shaders", "product" for the plugin, the library and the tool, or
+# "meson-test-prereq" for what the tests run.
 build() {
   local dir=$1 log changed='' again=()
   if [ -n "${VKDMABUF_DEV_ROOT-}" ]; then changed=$(cat /var/cache/root-changed 2>/dev/null || true); fi
@@ -36,8 +36,9 @@ build() {
 }
 
 checked=(-Dwerror=true -Dtests=enabled -Dsoftware-tiers=true)
-# Most compile time goes on headers. So the everyday build takes a few files at a time, and those that
-# no one edits in take a target as one file. The Debian packages are built file by file.
+# Most compile time goes on headers, so these are unity builds. The default build joins a few files
+# at a time, to keep rebuilds short. The others compile each target as one file. The Debian packages
+# are built file by file.
 build_default() {
   build "$builds/default" "$1" "${checked[@]}" -Dunity=on -Dunity_size=20 -Ddebug=false -Dcpp_args=-g1
 }

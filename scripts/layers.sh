@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Fails if a file under the given root includes a layer above its own, or a library that its layer
-# must not know.
+# must not use.
 set -euo pipefail
 cd "$1/gst/vkdmabuf"
 

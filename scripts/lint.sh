@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# clang-format, shellcheck, mypy, the check of layers and clang-tidy on all code.
+# Runs clang-format, shellcheck, mypy, the layer check and clang-tidy on all code.
 # With --fix, clang-format rewrites the files.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
@@ -22,7 +22,7 @@ list 'examples/*.py' | xargs -0 mypy --strict --ignore-missing-imports --cache-d
 
 say "layers"
 bash scripts/layers.sh "$checkout"
-# The check itself must be able to fail.
+# Plant a forbidden include, to prove that the layer check can fail.
 trial=$(mktemp -d)
 cp -r --parents gst/vkdmabuf "$trial"
 echo '#include "vk/render/pass.hpp"' >>"$trial/gst/vkdmabuf/vk/memory/batch.hpp"
@@ -33,8 +33,8 @@ say "clang-tidy"
 build_lint shaders
 build_lint protocol-headers
 build_lint example-shaders
-# Each target's one file, largest first, and then the sources that belong to none. Those borrow some
-# other file's flags, which need not have our headers.
+# Check each target's unity file, largest first, and then the sources that are in no unity file.
+# clang-tidy gives those another file's flags, which may lack our include path.
 mapfile -t units < <(ls -S "$builds"/lint/{,*/}*/*.p/*-unity*.cpp)
 {
   printf '%s\n' "${units[@]}"

@@ -12,7 +12,7 @@ install_packages() {
   apt-get clean
 }
 
-# unpack DIRECTORY PACKAGE...: the packages' files, without what they depend on.
+# unpack DIRECTORY PACKAGE...: extracts the packages' files, without their dependencies.
 unpack() {
   local downloads deb
   downloads=$(mktemp -d)
@@ -22,8 +22,8 @@ unpack() {
   rm -rf "$downloads"
 }
 
-# borrow PACKAGE PATH...: puts some of a package's files in their places, without what the rest of it
-# depends on. If a later stage installs the package, dpkg takes them over.
+# borrow PACKAGE PATH...: installs some of a package's files, without the package's dependencies. If
+# a later stage installs the package, dpkg takes the files over.
 borrow() {
   local files
   if [ "$(dpkg-query -Wf '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]; then return; fi
@@ -32,7 +32,7 @@ borrow() {
   (cd "$files" && cp -a --parents "${@:2}" /)
 }
 
-# The release that Debian's kernel has now, as uname gives it.
+# Prints the release of Debian's current kernel, as uname would.
 current_kernel() {
   apt-cache depends linux-image-amd64 | sed -n 's/.*Depends: linux-image-//p'
 }

@@ -46,7 +46,7 @@ stage() {
   if [ "$(cat "$stamp" 2>/dev/null)" = "$2" ]; then return; fi
   say "Setting up \"$1\" in the Debian 13 root at $root"
   rm -f "$stamp"
-  # A stage that says "Follows:" is made from what the other one left, and must be made again.
+  # A stage with a "Follows:" line builds on the stage that it names, so it must run again too.
   for script in "$checkout"/scripts/stages/*.sh; do
     if grep -qx "# Follows: $1" "$script"; then rm -f "$cache/stages/$(basename "$script" .sh)"; fi
   done
@@ -55,7 +55,7 @@ stage() {
   echo "$2" >"$stamp"
 }
 
-# ensure_root STAGE...: makes the root, with what those of scripts/stages put in it.
+# ensure_root STAGE...: creates the root, and runs the named scripts from scripts/stages in it.
 ensure_root() {
   local name
   has_root_architecture ||
@@ -97,7 +97,8 @@ enter_root() {
   exit
 }
 
-# use_build NAME: the build under test on the stable lavapipe, unless the caller has chosen a driver.
+# use_build NAME: points GStreamer at that build. It selects the stable lavapipe, unless the caller
+# has chosen a driver.
 use_build() {
   export GST_PLUGIN_PATH=$builds/$1/ext/vkdmabuf
   export GST_REGISTRY=$builds/$1/registry.bin

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# The main job: a camera on a Vulkan display, or a test picture if there is no camera. If this machine
-# lacks anything else, a PC emulates everything, and a board makes do with what it has.
+# Shows a camera with vkdmabufsink, or a test picture if there is no camera. If this machine lacks
+# anything else, an x86-64 PC runs the demo in a virtual machine. Other machines list the packages
+# to install, or save a picture if they cannot display one.
 # shellcheck source=scripts/root.sh
 source "$(dirname "$0")/root.sh"
 
@@ -52,7 +53,7 @@ run_on_a_board() {
   missing=$(missing_to_build)
   [ -z "$missing" ] || die "this machine has no $missing. On Debian 13 and Raspberry Pi OS, run:
 $(sed -n '/^sudo apt install/,/[^\\]$/p' "$checkout/README.md")"
-  # A picture is saved even with no display, for which missing_to_show does not build.
+  # Build here, because missing_to_show does not build without a display, and the snapshot needs it.
   build_here
   missing=$(missing_to_show)
   if [ -z "$missing" ]; then

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# With no display: takes a frame through the GPU as the sink would, prints its route, and saves it.
-# The arguments are the source element and the path of the PNG file.
+# For machines with no display: takes a frame through the GPU as the sink would, prints its route,
+# and saves it. The arguments are the source element and the path of the PNG file.
 set -euo pipefail
 log=$(mktemp)
 trap 'rm -f "$log"' EXIT

@@ -1,4 +1,4 @@
-// --explain: the route of one frame, found by importing a dmabuf of that shape.
+// --explain: reports the route that a frame would take, by importing a dmabuf with its layout.
 #include <charconv>
 #include <iostream>
 #include <ranges>
@@ -32,7 +32,7 @@ Result<Extent> parse_size(const std::string& typed) {
   return Extent{(*size)[0], (*size)[1]};
 }
 
-/// The planes follow one another. Without pitches, only a linear frame has a layout.
+/// Lays the planes out one after another. If no pitches are given, only a linear frame gets planes.
 Result<FrameLayout> parse_frame(const Options& options, const TypedFrame& typed, uint64_t& bytes) {
   const DrmFormat drm_format = typed.drm_format;
   const auto size =
@@ -51,7 +51,7 @@ Result<FrameLayout> parse_frame(const Options& options, const TypedFrame& typed,
   for (uint32_t i = 0; i < frame.memory_planes.size(); ++i) {
     PlaneLayout& plane = frame.memory_planes[i];
     plane.offset = bytes;
-    // A driver's own tiling is given room for any tile height, and starts each plane well aligned.
+    // For a tiling that only the driver knows, allow for any tile height and plane alignment.
     bytes += find_tiling(drm_format) != nullptr
                  ? round_up(frame.plane_bytes(i), frame.is_linear() ? plane.pitch : 1)
                  : round_up(plane.pitch * round_up(extent.height, 512), 1 << 18);
@@ -66,7 +66,7 @@ Result<Import> find_route(const DevicePtr& device, const FrameLayout& frame, uin
   tried = scratch && (*scratch)->exported.size >= bytes;
   if (tried) {
     Dmabuf dmabuf = (*scratch)->exported;
-    dmabuf.size = round_up(bytes, 4096);  // As tight as a producer's would be.
+    dmabuf.size = round_up(bytes, 4096);  // Report no more than a producer would allocate.
     return import_by_plan(device, frame, {&dmabuf, 1}, plan);
   }
   Refusals refusals;
@@ -75,7 +75,7 @@ Result<Import> find_route(const DevicePtr& device, const FrameLayout& frame, uin
   return Import{nullptr, path->route, refusals.summary(path->route)};
 }
 
-/// The frame's caps, with all else that was pasted.
+/// Returns the frame's caps, keeping any other fields of the caps that the user pasted.
 CapsPtr input_caps(const TypedFrame& typed, const FrameLayout& frame) {
   CapsPtr caps(typed.caps ? gst_caps_copy_nth(typed.caps.get(), 0)
                           : gst_caps_new_empty_simple("video/x-raw"));
@@ -91,7 +91,7 @@ CapsPtr input_caps(const TypedFrame& typed, const FrameLayout& frame) {
   return CapsPtr(gst_caps_fixate(caps.release()));
 }
 
-/// A format, or caps fields with or without one in front: "BGRA,width=640".
+/// Parses --output, which is a format, caps fields or both, as in "BGRA,width=640".
 Result<CapsPtr> output_caps(const std::string& typed) {
   const size_t comma = std::min(typed.find(','), typed.size());
   const bool names_format = !typed.empty() && typed.find('=') > comma;
@@ -108,7 +108,7 @@ Result<CapsPtr> output_caps(const std::string& typed) {
   return caps;
 }
 
-/// What the pass does, or nothing if there is none.
+/// Describes what the conversion does besides changing the format. The result may be empty.
 std::string describe_work(const ConversionPlan& conversion) {
   std::string work;
   const Placement& placement = conversion.placement;

@@ -1,4 +1,4 @@
-// The default command: each device, and what it does with each format and modifier.
+// The default command: lists each device, and how it imports and exports each format and modifier.
 #include <sys/sysmacros.h>
 
 #include <filesystem>

@@ -1,3 +1,4 @@
+// gst-vkdmabuf-info's option parsing, and the helpers that its commands share.
 #include <iostream>
 
 #include "context/gst_log.hpp"

@@ -25,7 +25,7 @@ struct Run {
 
   void read_line(const std::string& line) {
     const size_t tab = line.find('\t');
-    if (tab == std::string::npos) return;  // A driver's own chatter.
+    if (tab == std::string::npos) return;  // Ignore anything that the driver prints.
     const std::string word = line.substr(0, tab);
     const std::string rest = line.substr(tab + 1, line.find('\n') - tab - 1);
     if (word == "device") device = rest;

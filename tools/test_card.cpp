@@ -10,7 +10,8 @@ namespace {
 
 constexpr uint32_t kPatch = 32;
 
-/// Quarters, which every encoding holds exactly or nearly. Neighbouring patches all differ.
+/// Returns a patch's colour. The levels are quarters, which every encoding holds exactly or nearly.
+/// Neighbouring patches all differ.
 std::array<double, 3> colour_at(uint32_t x, uint32_t y, ColorModel model) {
   const uint32_t patch = (y / kPatch * (kCardExtent.width / kPatch)) + (x / kPatch);
   const auto level = [](uint32_t digit) { return 0.25 * (1 + (digit % 3)); };
@@ -18,7 +19,8 @@ std::array<double, 3> colour_at(uint32_t x, uint32_t y, ColorModel model) {
   return {level(patch), level(patch / 3), level(patch / 9)};
 }
 
-/// The card's three levels as PQ in cd/m², and what BT.2390 makes of each as the largest component.
+/// Returns the colour after tone mapping. kLight has the card's three levels read as PQ, in cd/m².
+/// kRolled has BT.2390's result for each, when it is the largest component.
 std::array<double, 3> tone_mapped(std::array<double, 3> colour) {
   constexpr std::array kLight{5.154, 92.25, 983.4};
   constexpr std::array kRolled{5.154, 92.2, 203.0};
@@ -29,7 +31,8 @@ std::array<double, 3> tone_mapped(std::array<double, 3> colour) {
   return colour;
 }
 
-/// Empty near an edge, where filters and chroma blend the patches.
+/// Returns the expected colour, or nothing near a patch's edge, where scaling and chroma filters
+/// blend the patches.
 std::optional<std::array<double, 3>> expected_at(Point pixel, const CardTrip& trip) {
   const double margin = trip.placement.is_identity() ? 6 : 11;
   const auto [x, y] = to_source(trip.placement, pixel);
@@ -134,7 +137,7 @@ void paint_card(const FrameLayout& layout, std::span<uint8_t> bytes) {
 }
 
 Status check_card(std::span<const uint8_t> rgba, const CardTrip& trip) {
-  constexpr double kTolerance = 6;  // Five bits are eight levels apart.
+  constexpr double kTolerance = 6;  // The steps of a 5-bit component are eight levels apart.
   const Extent size = trip.placement.target;
   for (uint32_t pixel = 0; pixel < size.width * size.height; ++pixel) {
     const uint32_t x = pixel % size.width;

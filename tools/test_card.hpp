@@ -9,14 +9,14 @@ namespace vkdmabuf {
 inline constexpr Extent kCardExtent{256, 128};
 
 ColorRepr card_colour(const Format& format);
-/// A layout for the card that any driver should take. The pair must have a tiling.
+/// Returns a layout for the card that any driver should accept. The tiling must be a known one.
 FrameLayout card_layout(DrmFormat drm_format, uint64_t& bytes);
 void paint_card(const FrameLayout& layout, std::span<uint8_t> bytes);
-/// What has happened to the card on its way to tight RGBA pixels.
+/// The conversions that the card went through before it was read back as tightly packed RGBA.
 struct CardTrip {
-  ColorModel model = ColorModel::Rgb;  ///< That it was painted in.
+  ColorModel model = ColorModel::Rgb;  ///< The model that the card was painted in.
   Placement placement{kCardExtent, Direction::Identity, {0, 0, kCardExtent}, kCardExtent};
-  bool tone_mapped = false;  ///< It was read as PQ with no metadata.
+  bool tone_mapped = false;  ///< The card was read as PQ with no metadata.
 };
 
 Status check_card(std::span<const uint8_t> rgba, const CardTrip& trip);

@@ -17,14 +17,14 @@ struct Options {
   std::string output;
 };
 
-/// Prints the failure, and gives `code` back.
+/// Prints the failure, and returns `code`.
 ExitCode complain(const Failure& failure, ExitCode code);
-/// If it `warns`, it says on stderr when a software renderer stands in for a GPU.
+/// If `warns` is set, this warns on stderr when it chooses a software renderer in place of a GPU.
 Result<QueuePtr> open_queue(const std::string& selector, bool warns = true);
-/// A mappable dmabuf of at least `bytes`, from the device.
+/// Allocates a mappable dmabuf of at least `bytes` from the device.
 Result<GpuFramePtr> scratch_dmabuf(const DevicePtr& device, uint64_t bytes);
 
-/// A JSON string, and an array of values that are JSON already.
+/// json_string() quotes a value. json_array() joins values that are already JSON.
 std::string json_string(std::string_view value);
 std::string json_array(std::span<const std::string> values);
 

@@ -14,7 +14,7 @@ std::string_view trimmed(std::string_view typed, std::string_view around = kBlan
   return typed.substr(0, typed.find_last_not_of(around) + 1);
 }
 
-/// Short fourccs are padded with spaces, which nobody types.
+/// Compares names, ignoring case and the spaces that pad short fourccs, which nobody types.
 bool spells(std::string_view typed, std::string_view name) {
   return !name.empty() &&
          std::ranges::equal(trimmed(typed), trimmed(name), {}, g_ascii_tolower, g_ascii_tolower);
