@@ -18,7 +18,7 @@ list '*.sh' dev .ci/run tests/kernel/boot/qemu-system-x86_64 | xargs -0 shellche
 
 say "mypy"
 # PyGObject makes its modules at run time, and Debian has no stubs for them.
-list 'examples/*.py' | xargs -0 mypy --strict --ignore-missing-imports --cache-dir=/dev/null
+list 'examples/*.py' 'scripts/*.py' | xargs -0 mypy --strict --ignore-missing-imports --cache-dir=/dev/null
 
 say "layers"
 bash scripts/layers.sh "$checkout"

@@ -30,6 +30,16 @@ foreach release : ['0.1.0', '0.2.0']
   )
 endforeach
 
+test(
+  'reference-page',
+  bash,
+  args: files('reference.sh'),
+  suite: 'release',
+  env: stable_env,
+  depends: common['depends'],
+  timeout: 600,
+)
+
 # The SDL player is the one example that uses what 0.2.0 added to the C API. It is compiled against
 # that release's header, and then judged by the tests of today's player.
 if is_variable('example_tests')
