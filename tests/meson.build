@@ -65,6 +65,21 @@ foreach suite, filter : {'pipeline': '-Table/*', 'formats': 'Table/*'}
 endforeach
 test('job', job_tests, suite: 'pipeline', env: stable_env, kwargs: common)
 
+# These are the pixel tests whose conversions would otherwise take a special writer.
+special_writer_cases = [
+  '*Colour*', '*Relit*', 'ToneMapping.*', 'Formats/Geometry.*', 'Table/EveryFormat.Becomes*',
+  'Table/WrittenFormat.*', 'Table/ScaledTarget.*', 'Table/Method.*', 'Table/AllPlanes.*',
+  'Table/InBlocks*', 'Table/BlocksByMethod.*', 'ScaledInBlocks.TakeWide*',
+]
+test(
+  'general-writers',
+  pipeline_tests,
+  args: '--gtest_filter=' + ':'.join(special_writer_cases),
+  suite: 'formats',
+  env: stable_env + {'VKDMABUF_DEBUG': 'general-writer'},
+  kwargs: common,
+)
+
 bash = find_program('bash')
 test(
   'tool',

@@ -15,10 +15,14 @@ TEST_P(AllPlanes, AreWrittenByOneDispatchWithTheRightPixels) {
     layer::reset();
     const auto pipeline = task.start();
     const SamplePtr sample = pipeline->process(task.buffer_for(task.source), task.source_caps());
+    EXPECT_EQ(task.error_in(task.read(sample)), "") << width;
+    if (has_only_general_writers()) {
+      EXPECT_THAT(pipeline->stat("reason", "ours"), Not(HasSubstr("once for each plane")));
+      continue;
+    }
     EXPECT_EQ(layer::calls()["vkCmdDispatch"], 1) << width;
     EXPECT_EQ(layer::calls()["vkCmdDraw"], 0) << width;
     EXPECT_THAT(pipeline->stat("reason", "ours"), HasSubstr("once for each plane"));
-    EXPECT_EQ(task.error_in(task.read(sample)), "") << width;
   }
 }
 

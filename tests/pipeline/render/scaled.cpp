@@ -13,9 +13,13 @@ void expect_in_blocks(const Task& task) {
   const auto pipeline = task.start();
   const SamplePtr sample = pipeline->process(task.buffer_for(task.source), task.source_caps());
   ASSERT_TRUE(sample);
+  EXPECT_EQ(task.error_in(task.read(sample)), "");
+  if (has_only_general_writers()) {
+    EXPECT_THAT(pipeline->stat("reason", "ours"), Not(HasSubstr("again for each pixel")));
+    return;
+  }
   EXPECT_EQ(layer::calls()["vkCmdDispatch"], 2);
   EXPECT_THAT(pipeline->stat("reason", "ours"), HasSubstr("again for each pixel"));
-  EXPECT_EQ(task.error_in(task.read(sample)), "");
 }
 
 class InBlocks : public testing::TestWithParam<std::tuple<std::string, std::string>> {};

@@ -50,5 +50,10 @@ Task task_for(const Frame& source, const std::string& target, int width, int hei
               const std::string& method = "bilinear");
 /// Replaces the characters that GoogleTest does not allow in a test name.
 std::string test_name(std::string text);
+/// Whether VKDMABUF_DEBUG rules out the special writers. The pixel tests run both ways, and only
+/// their checks of which writer ran depend on this.
+inline bool has_only_general_writers() {
+  return g_strcmp0(g_getenv("VKDMABUF_DEBUG"), "general-writer") == 0;
+}
 
 }  // namespace test
