@@ -30,7 +30,7 @@ Result<bool> poll_once(int fd, short event, std::chrono::milliseconds timeout) {
   return (entry.revents & event) != 0;
 }
 
-/// Empty before Linux 6.0.
+/// Returns no fd before Linux 6.0, which added the ioctl.
 UniqueFd export_sync_file(int fd, Access access) {
   dma_buf_export_sync_file request{
       access == Access::Read ? uint32_t{DMA_BUF_SYNC_READ} : uint32_t{DMA_BUF_SYNC_WRITE}, -1};
@@ -47,7 +47,7 @@ Status check_writer_succeeded(int sync_file) {
 
 void bracket_cpu_access(int fd, Access access, uint64_t edge) {
   dma_buf_sync request{edge | (access == Access::Read ? DMA_BUF_SYNC_READ : DMA_BUF_SYNC_RW)};
-  // Only an fd that is no dmabuf refuses, and plain memory needs no cache maintenance.
+  // The ioctl fails only if the fd is not a dmabuf, and plain memory needs no cache maintenance.
   drmIoctl(fd, DMA_BUF_IOCTL_SYNC, &request);
 }
 
@@ -59,7 +59,7 @@ UniqueFd::~UniqueFd() {
 
 Result<UniqueFd> duplicate_fd(int fd) {
   UniqueFd copy(fcntl(fd, F_DUPFD_CLOEXEC, 0));
-  // EINVAL stands for a limit of 0.
+  // EINVAL means that the limit on open files is 0.
   if (!copy && (errno == EMFILE || errno == EINVAL))
     return out_of_fds("the dmabuf's fd cannot be duplicated");
   if (!copy) return errno_failure(Fault::Resource, "cannot duplicate the dmabuf's fd");
@@ -83,7 +83,8 @@ Status wait_for_fences(int fd, Access access, const Interrupt& interrupt,
   if (!ready) return ready.failure();
   if (*ready) return {};
 
-  // A sync file is a snapshot, which later work cannot prolong, and it tells how the work ended.
+  // A sync file is a snapshot of the fences, so later work cannot prolong the wait. It also reports
+  // whether the work failed.
   const UniqueFd sync_file = export_sync_file(fd, access);
   const auto start = std::chrono::steady_clock::now();
   const std::string_view owner = access == Access::Read ? "producer" : "consumer";
@@ -130,7 +131,7 @@ DmabufMapping::~DmabufMapping() {
 Result<std::unique_ptr<DmabufTail>> DmabufTail::create(const Dmabuf& dmabuf) {
   auto fd = duplicate_fd(dmabuf.fd);
   if (!fd) return fd.failure();
-  // Not every exporter can map from an offset.
+  // The whole dmabuf is mapped, because not every exporter can map from an offset.
   void* address = mmap(nullptr, dmabuf.size, PROT_READ, MAP_SHARED, dmabuf.fd, 0);
   if (address == MAP_FAILED) return errno_failure(Fault::Resource, "cannot map the dmabuf");
   return std::make_unique<DmabufTail>(std::move(*fd),

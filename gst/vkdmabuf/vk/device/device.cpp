@@ -12,10 +12,10 @@ Function load(VkDevice device, const char* name) {
   return reinterpret_cast<Function>(vkGetDeviceProcAddr(device, name));
 }
 
-/// The types among `allowed` that can serve, best first.
+/// Returns the memory types in `allowed` that have the required flags, best first.
 std::vector<uint32_t> rank_types(const VkPhysicalDeviceMemoryProperties& memory, uint32_t allowed,
                                  MemoryFlags flags) {
-  // These need features that the device may not have been opened with.
+  // These memory types need features that the device may not have been opened with.
   constexpr VkMemoryPropertyFlags kSpecial =
       VK_MEMORY_PROPERTY_PROTECTED_BIT | VK_MEMORY_PROPERTY_DEVICE_COHERENT_BIT_AMD;
   std::vector<uint32_t> types;
@@ -41,8 +41,8 @@ Result<UniqueMemory> allocate_type(VkDevice device, uint64_t size, uint32_t type
                                                      : blame_fds(status.failure());
 }
 
-/// A heap can be full, and a driver can refuse a dmabuf in a type that it named for it. If all
-/// fail, the best type's failure is the one told.
+/// Tries each memory type in turn, because a heap can be full, and a driver can refuse a dmabuf in
+/// a type that it listed for it. If all types fail, this returns the failure of the best one.
 Result<UniqueMemory> first_success(std::span<const uint32_t> types,
                                    const std::function<Result<UniqueMemory>(uint32_t)>& attempt) {
   std::optional<Failure> first;

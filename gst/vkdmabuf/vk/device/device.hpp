@@ -1,4 +1,4 @@
-// A borrowed Vulkan device, with what we have learnt about it.
+// Wraps a Vulkan device that we do not own, with its probed capabilities and its memory allocation.
 #pragma once
 
 #include <functional>
@@ -16,13 +16,13 @@ struct DeviceHandles {
   VkDevice device = VK_NULL_HANDLE;
   VkQueue queue = VK_NULL_HANDLE;
   uint32_t queue_family = 0;
-  std::vector<std::string> extensions;  ///< Those that the device was opened with.
-  /// Held around each use of the queue.
+  std::vector<std::string> extensions;  ///< The extensions that the device was opened with.
+  /// These are called before and after each use of the queue.
   std::function<void()> lock_queue;
   std::function<void()> unlock_queue;
   /// Called on any thread when the queue learns that the device is lost. May be empty.
   std::function<void()> on_lost;
-  /// Dropped after the last object that we made on the device.
+  /// This keeps the device alive until the last object that we made on it is destroyed.
   KeepAlive owner;
 };
 
@@ -45,21 +45,23 @@ class Device {
   /// `next` is chained to the VkMemoryAllocateInfo.
   Result<UniqueMemory> allocate(const VkMemoryRequirements& requirements, MemoryFlags flags,
                                 const void* next) const;
-  /// The same for the memory of a dmabuf, whose fd stays the caller's.
+  /// Like allocate(), but imports the memory of a dmabuf. The caller still owns the fd.
   Result<UniqueMemory> import(VkMemoryRequirements requirements, const Dmabuf& dmabuf,
                               const void* next) const;
-  /// The last resort, where no batch can be submitted to follow the work on the queue, or `after`.
+  /// Blocks until the queue is idle and `after` has signalled. This is a last resort, for when no
+  /// batch can be submitted to follow that work.
   void wait_for_idle_queue(TimelinePoint after = {}) const;
 
-  /// Destroys a timeline semaphore whose users have all finished: at once, or where the driver
-  /// cannot bear that, when a later submission has finished too.
+  /// Destroys a timeline semaphore whose users have all finished. If the driver still uses
+  /// semaphores after they signal, this is put off until a later submission has finished too.
   void dispose(UniqueSemaphore semaphore) const;
-  /// What dispose() has put off, for the next submission to keep. Null if there is nothing.
+  /// Returns the semaphores that dispose() has put off, or null. The next submission keeps them.
   [[nodiscard]] KeepAlive take_disposed() const;
 
   const DeviceHandles handles;
   const Capabilities caps;
-  // Null where the extension is not enabled, and then `caps` offers nothing that needs them.
+  // Each of these is null if its extension is not enabled. `caps` then offers nothing that needs
+  // it.
   const PFN_vkGetMemoryFdKHR get_memory_fd;
   const PFN_vkGetMemoryFdPropertiesKHR get_memory_fd_properties;
   const PFN_vkGetSemaphoreFdKHR get_semaphore_fd;
@@ -73,7 +75,7 @@ class Device {
 
 using DevicePtr = std::shared_ptr<const Device>;
 
-/// Our passes are both draws and dispatches.
+/// The queue needs both, because passes use draws as well as dispatches.
 inline constexpr VkQueueFlags kQueueFlags = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
 
 }  // namespace vkdmabuf

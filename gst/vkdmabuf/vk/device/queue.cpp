@@ -73,7 +73,7 @@ void Queue::Progress::retire_until_stopped() {
     complete_up_to(batch.timeline_value, status);
 
     lock.unlock();
-    batch.kept.clear();  // This runs the producer's code.
+    batch.kept.clear();  // This can run the producer's code, so the lock must not be held.
     lock.lock();
     retired = batch.timeline_value;
     advanced.notify_all();

@@ -14,7 +14,7 @@ namespace vkdmabuf {
 class DrawArena;
 struct RenderResources;
 
-/// The Vulkan objects of one batch, recycled.
+/// The Vulkan objects of one batch. A later batch reuses them.
 struct BatchSlot {
   UniqueCommandPool command_pool;
   VkCommandBuffer commands = VK_NULL_HANDLE;
@@ -42,12 +42,12 @@ class Queue {
   [[nodiscard]] bool is_complete(TimelineValue timeline_value) const;
   /// Waits until the GPU has finished the batch.
   Status wait(TimelineValue timeline_value, const Interrupt& interrupt) const;
-  /// The same for a wait that every frame has. It asks the driver itself, which spares it the
-  /// wake-up of the queue's thread.
+  /// Like wait(), but for a wait that happens on every frame. It asks the driver directly, which
+  /// saves the time that the queue's thread takes to wake up.
   Status wait_promptly(TimelineValue timeline_value, const Interrupt& interrupt) const;
-  /// Waits until all batches so far have finished and let go of what they kept.
+  /// Waits until all batches so far have finished and have dropped the objects that they kept.
   Status drain(const Interrupt& interrupt) const;
-  /// The same for the batches up to `timeline_value`.
+  /// Does the same, but only for the batches up to `timeline_value`.
   Status drain(TimelineValue timeline_value, const Interrupt& interrupt) const;
 
  private:
@@ -58,7 +58,8 @@ class Queue {
     std::vector<KeepAlive> kept;
   };
 
-  /// All that the thread touches. What it drops may hold the last reference to the Queue.
+  /// The state that the queue's thread uses. It can outlive the Queue, because an object that the
+  /// thread drops may hold the last reference to the Queue.
   struct Progress {
     DevicePtr device;
     UniqueSemaphore timeline;
@@ -77,7 +78,7 @@ class Queue {
     bool stopping = false;
 
     ~Progress();
-    /// Both with `mutex` held.
+    /// Call these two with `mutex` held.
     void lose(const Failure& failure);
     void complete_up_to(TimelineValue timeline_value, const Status& status);
     void retire_until_stopped();
@@ -89,7 +90,8 @@ class Queue {
 
   DevicePtr device_;
   std::shared_ptr<Progress> progress_;
-  /// Held from a batch's start to its submission. It also guards attachments and image states.
+  /// A batch holds this from its start to its submission. It also guards the images' views,
+  /// framebuffers and states.
   std::mutex recording_;
   std::thread thread_;
 };

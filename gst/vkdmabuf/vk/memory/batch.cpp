@@ -5,7 +5,7 @@
 namespace vkdmabuf {
 namespace {
 
-/// As VkSubmitInfo wants them.
+/// Semaphores and their values, in the parallel arrays that VkSubmitInfo takes.
 struct Points {
   std::vector<VkSemaphore> semaphores;
   std::vector<uint64_t> values;
@@ -35,7 +35,7 @@ Result<Batch> Batch::begin(Queue& queue) {
 Batch::Tracked& Batch::track(const GpuFramePtr& gpu_frame) {
   const auto found = std::ranges::find(tracked_, gpu_frame, &Tracked::gpu_frame);
   if (found != tracked_.end()) return *found;
-  // Anyone on the queue may have used it last, in any way.
+  // Any element on the queue may have used the frame last, so assume every stage and access.
   Tracked tracked{gpu_frame, kHandOver, gpu_frame->acquired, {}};
   for (size_t i = 0; i < gpu_frame->images.size(); ++i) {
     tracked.images[i] = gpu_frame->images[i]->tracker->load();
@@ -131,13 +131,15 @@ Status Batch::send(TimelineValue timeline_value) {
       signals.add({semaphore, ++tracked.images[i].timeline});
     }
   }
-  // The barriers of a release and of the next acquire form no dependency chain.
+  // The barriers of a release and of the next acquire form no dependency chain, so a semaphore must
+  // order them.
   const TimelineValue previous = timeline_value - 1;
   if (follows_release) waits.add({progress, previous});
   for (VkSemaphore binary : binaries_) signals.add({binary});
 
-  // Others destroy their semaphores without Device::dispose(). Mesa merges the two submissions
-  // below unless the second has a wait, and with one it is done with the first before we signal.
+  // Other elements destroy their semaphores without Device::dispose(), so the driver must be done
+  // with those before our timeline signals. A wait in the second submission below ensures that.
+  // Without a wait, Mesa merges the two submissions.
   const uint32_t apart = waits_for_others && device()->caps.quirks.uses_semaphores_after_signal;
 
   const std::vector<VkPipelineStageFlags> stages(waits.values.size(),
@@ -148,8 +150,8 @@ Status Batch::send(TimelineValue timeline_value) {
       {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, apart, &previous, 1,
        &timeline_value},
   }};
-  // Signals within one VkSubmitInfo have no order, and once ours is seen the others may be
-  // destroyed. So it comes in a second one.
+  // The signals of one VkSubmitInfo have no order, and the other semaphores may be destroyed as
+  // soon as our timeline signals. So our timeline is signalled by a second VkSubmitInfo.
   const std::array<VkSubmitInfo, 2> infos{{
       {VK_STRUCTURE_TYPE_SUBMIT_INFO, values.data(), count_of(waits.semaphores),
        waits.semaphores.data(), stages.data(), 1, &slot_->commands, count_of(signals.semaphores),
@@ -171,7 +173,7 @@ VkSemaphore Batch::sync_file_semaphore() {
                                                  nullptr,
                                                  VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
     const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &exportable};
-    // Without it there is no sync file, and the caller waits instead.
+    // If this fails there is no sync file, and the caller waits for the GPU instead.
     static_cast<void>(slot_->sync_file_semaphore.create(device()->get(), vkCreateSemaphore, info,
                                                         "vkCreateSemaphore"));
   }
@@ -184,7 +186,7 @@ UniqueFd Batch::export_sync_file() {
                                      VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT};
   int fd = -1;
   if (device()->get_semaphore_fd(device()->get(), &info, &fd) == VK_SUCCESS) return UniqueFd(fd);
-  // Only a successful export unsignals the semaphore, so this one cannot serve again.
+  // Only a successful export unsignals the semaphore, so this one cannot be used again.
   keep(std::make_shared<UniqueSemaphore>(std::move(slot_->sync_file_semaphore)));
   return {};
 }

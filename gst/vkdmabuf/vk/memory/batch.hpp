@@ -1,4 +1,5 @@
-// One command buffer, with the barriers, ownership transfers and semaphores of what it uses.
+// Records and submits one command buffer, with the barriers, ownership transfers and semaphores
+// that its frames need.
 #pragma once
 
 #include "vk/device/queue.hpp"
@@ -10,16 +11,16 @@ struct Usage {
   VkImageLayout layout;
   VkPipelineStageFlags stages;
   VkAccessFlags access;
-  bool overwrites = false;    ///< What the surface held is not needed.
-  bool needs_layout = false;  ///< Even a dmabuf gets that layout.
+  bool overwrites = false;    ///< The frame's old contents may be discarded.
+  bool needs_layout = false;  ///< Use `layout` even for a dmabuf, which otherwise stays in GENERAL.
 };
 
 inline constexpr VkAccessFlags kAnyAccess = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT;
-/// For a surface that goes to someone else on this queue.
+/// The usage of a frame that goes to another element on this queue.
 inline constexpr Usage kHandOver{VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
                                  VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, kAnyAccess};
 
-/// For a mapped buffer that the CPU reads once the batch has finished.
+/// The usage of a mapped buffer that the CPU reads once the batch has finished.
 inline constexpr Usage kHostRead{VK_IMAGE_LAYOUT_GENERAL, VK_PIPELINE_STAGE_HOST_BIT,
                                  VK_ACCESS_HOST_READ_BIT};
 
@@ -28,7 +29,7 @@ struct Submission {
   UniqueFd sync_file;  ///< Empty unless it was asked for and the driver gave one.
 };
 
-/// Surfaces keep their recorded state until submit() succeeds, so a failed batch leaves no trace.
+/// A frame's stored state changes only when submit() succeeds, so a failed batch leaves no trace.
 class Batch {
  public:
   static Result<Batch> begin(Queue& queue);
@@ -41,13 +42,14 @@ class Batch {
   [[nodiscard]] TimelineValue timeline_value() const { return queue_->progress_->submitted + 1; }
   std::shared_ptr<DrawArena>& draw_arena() { return slot_->draw_arena; }
 
-  /// Orders this use after all earlier ones, and acquires a shared surface from the foreign queue
-  /// family. Returns the layout that its images are now in.
+  /// Orders this use after all earlier ones, and acquires a dmabuf from the foreign queue family.
+  /// Returns the layout that the frame's images are now in.
   VkImageLayout use(const GpuFramePtr& gpu_frame, Usage usage);
-  /// Puts images that were handed over to us back into that layout, after we have read them in
-  /// another. A stock filter on another branch may be recording with it at this moment.
+  /// If the images arrived in the layout of kHandOver, this puts them back into it after we have
+  /// read them in another. A stock filter on another branch may be recording commands for that
+  /// layout at this moment.
   void restore(const GpuFramePtr& gpu_frame);
-  /// Gives a shared surface back to the foreign queue family, if it is ours.
+  /// Releases a dmabuf to the foreign queue family, if our queue family owns it.
   void release(const GpuFramePtr& gpu_frame);
   /// Signals a binary semaphore when the batch has finished.
   void signal(VkSemaphore binary) { binaries_.push_back(binary); }
@@ -76,7 +78,8 @@ class Batch {
   std::vector<Tracked> tracked_;
   std::vector<VkSemaphore> binaries_;
   std::vector<KeepAlive> kept_;
-  /// Last, so that it is released first: dropping the above can start another batch.
+  /// This is declared last so that it unlocks first. Destroying the members above can start another
+  /// batch.
   std::unique_lock<std::mutex> recording_;
 };
 

@@ -21,7 +21,7 @@ struct LaidOut {
   FrameLayout layout;
 };
 
-/// An image without memory, with the driver's choice of modifier and its layout.
+/// Creates an image with no memory, and reads back the modifier and layout that the driver chose.
 Result<LaidOut> lay_out(const DevicePtr& device, const Format& format, Extent extent, Use use,
                         std::span<const uint64_t> modifiers) {
   const bool combined = format.format_planes() > 1;
@@ -149,8 +149,8 @@ Result<GpuFramePtr> export_buffer(const DevicePtr& device, const ExportRequest& 
   return gpu_frame;
 }
 
-/// One dmabuf in a layout of our choosing, imported again as one image per plane. The stock
-/// producers need such images, and consumers want all planes in one dmabuf.
+/// Exports one dmabuf in a layout that we choose, and imports it again as one image per plane. The
+/// stock producers need such images, while consumers want all planes in one dmabuf.
 Result<GpuFramePtr> export_plane_images(const DevicePtr& device, const ExportRequest& request,
                                         const ImportPath& path) {
   const auto refuse = [&](const Failure& failure) {
@@ -179,7 +179,8 @@ Result<uint64_t> choose_modifier(const DevicePtr& device, const Format& format, 
                                  std::vector<uint64_t> modifiers) {
   const bool has_linear = std::ranges::count(modifiers, kLinear) != 0;
   Failure last = fail(Fault::Unsupported, "the driver exports none of the modifiers");
-  // One trial image has one usage, so modifiers compete in groups, the most useful group first.
+  // A trial image has only one usage, so the modifiers are grouped by the usage that they allow.
+  // The most useful group is tried first.
   for (const Use use : {Use::Produce, Use::Render, Use::CopyTo}) {
     std::vector<uint64_t> group;
     std::ranges::copy_if(modifiers, std::back_inserter(group), [&](uint64_t modifier) {
@@ -265,7 +266,7 @@ Result<Import> create_export(const DevicePtr& device, const ExportRequest& reque
     }
     auto gpu_frame = make();
     if (gpu_frame) return Import{std::move(*gpu_frame), route, refusals.summary(route)};
-    // A lack of fds may pass, so it must not settle the route.
+    // A lack of fds may be temporary, so it must not decide the route.
     const Fault fault = gpu_frame.failure().fault;
     if (fault == Fault::DeviceLost || fault == Fault::OutOfFds) return gpu_frame.failure();
     refusals.add(route, gpu_frame.failure().reason);

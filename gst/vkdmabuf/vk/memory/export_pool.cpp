@@ -6,7 +6,8 @@
 namespace vkdmabuf {
 namespace {
 
-/// An ordinary pipeline holds fewer, and gets them however many fds the rest of the process uses.
+/// An ordinary pipeline holds fewer frames than this. It gets them without a check of the fd
+/// budget, however many fds the rest of the process uses.
 constexpr size_t kFramesOutsideTheBudget = 32;
 
 }  // namespace
@@ -36,7 +37,7 @@ Result<GpuFramePtr> ExportPool::make(FdBudget budget) {
   }
   GpuFramePtr gpu_frame = std::exchange(first_, nullptr);
   if (!gpu_frame) {
-    // Those who were promised one route must not get another because memory runs short.
+    // Callers rely on what route() returned, so a lack of memory must not change the route.
     auto made = create_export(queue_->device(), granted_, **route_);
     if (!made) return made.failure();
     gpu_frame = std::move(made->gpu_frame);

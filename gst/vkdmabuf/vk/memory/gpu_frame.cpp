@@ -46,8 +46,8 @@ VkImageCreateInfo ImageInfo::to_vulkan() const {
 
 Result<std::shared_ptr<Image>> Image::create(DevicePtr device, const ImageInfo& info,
                                              const void* next) {
-  // With a modifier, a mutable format must come with the list of its views. With an _SRGB view the
-  // list lets the driver keep the image compressed.
+  // Vulkan requires a mutable image with a modifier to list the formats of its views. For an image
+  // with an _SRGB view, the list lets the driver keep the image compressed.
   const std::vector<VkFormat> views = listed_view_formats(info.format);
   const VkImageFormatListCreateInfo list{VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO, next,
                                          count_of(views), views.data()};
@@ -70,7 +70,7 @@ Image::Image(DevicePtr device, const ImageInfo& info, VkImage image, VkSemaphore
 Image::~Image() {
   // Our own batches keep the image alive. Other users may not.
   wait_for_users();
-  tracker.reset();  // It may own views.
+  tracker.reset();  // The tracker may own views of the image.
   device_->dispose(std::move(owned_semaphore_));
 }
 
@@ -250,7 +250,8 @@ Result<GpuFramePtr> allocate_images(const DevicePtr& device, const Format& forma
                    plane_extent(format, plane, gpu_frame->layout.coded)};
     const OptimalSupport& support = device->caps.optimal.at(info.format);
     info.usage = other_view == OtherView::Word ? support.storage_usage : support.usage;
-    // Vulkan requires every driver to sample, blit and render to both _SRGB formats.
+    // Vulkan requires every driver to sample, blit and render to both _SRGB formats, so there is
+    // nothing to check.
     if (other_view == OtherView::Srgb) info.usage.flags |= VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT;
     auto image = Image::create(device, info);
     if (!image) return image.failure();

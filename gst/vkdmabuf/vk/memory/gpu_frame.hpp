@@ -1,4 +1,4 @@
-// A frame on the GPU: images, or buffers with a layout.
+// A frame on the GPU, which is held either in images or in buffers with a layout.
 #pragma once
 
 #include "dmabuf/dmabuf.hpp"
@@ -11,7 +11,8 @@ struct ImageState {
   uint64_t timeline = 0;  ///< The semaphore value that the last use signals.
 };
 
-/// Where an image's state is kept. Users who share the image keep it where all of them look.
+/// Stores an image's state. For an image that other elements use too, a subclass stores the state
+/// where all of them can see it.
 class ImageTracker {
  public:
   virtual ~ImageTracker() = default;
@@ -32,16 +33,16 @@ struct ImageInfo {
   [[nodiscard]] VkImageCreateInfo to_vulkan() const;
 };
 
-/// The view that an image of our own is made for, besides that in its own format.
+/// The extra view that an image of ours must allow, besides the view in its own format.
 enum class OtherView : uint8_t {
   None,
   Word,  ///< kWordView, if the driver allows it.
   Srgb,
 };
 
-/// What to chain to the allocation of a dmabuf. It dedicates the memory only if the driver asks for
-/// that: ANV takes a dedicated image for one with implicit sync, so that every submission would
-/// wait for all users of every such dmabuf, and give each export a new fence.
+/// The pNext chain for allocating or importing a dmabuf. The memory is dedicated only if the driver
+/// asks for that, because ANV turns on implicit sync for a dedicated image. Every submission would
+/// then wait for all users of every such dmabuf, and would add a new fence to each export.
 class Dedication {
  public:
   Dedication() = default;
@@ -56,10 +57,10 @@ class Dedication {
 
 class Image {
  public:
-  /// An image with no memory yet. `next` is chained to the VkImageCreateInfo.
+  /// Creates an image with no memory yet. `next` is chained to the VkImageCreateInfo.
   static Result<std::shared_ptr<Image>> create(DevicePtr device, const ImageInfo& info,
                                                const void* next = nullptr);
-  /// Someone else's image, which must outlive this object.
+  /// Wraps an image that we do not own, and which must outlive this object.
   Image(DevicePtr device, const ImageInfo& info, VkImage image, VkSemaphore semaphore);
   Image(const Image&) = delete;
   Image& operator=(const Image&) = delete;
@@ -72,16 +73,16 @@ class Image {
   /// `plane` is 0 unless the image is disjoint.
   [[nodiscard]] VkMemoryRequirements requirements(VkImageAspectFlagBits plane = {}) const;
   [[nodiscard]] bool requires_dedicated_memory(VkImageAspectFlagBits plane) const;
-  /// For an image that is not disjoint, made with this modifier for this use.
+  /// The image must have been created with this modifier for this use, and must not be disjoint.
   [[nodiscard]] Dedication dedication(uint64_t modifier, Use use) const;
   [[nodiscard]] VkImageAspectFlagBits memory_plane_aspect(uint32_t memory_plane) const;
   [[nodiscard]] VkSubresourceLayout memory_plane_layout(uint32_t memory_plane) const;
 
-  /// One memory, or one per memory plane for a disjoint image.
+  /// Takes one memory, or one per memory plane if the image is disjoint.
   Status bind(std::vector<UniqueMemory> memories);
   /// Gives the image a timeline semaphore, for users outside this library.
   Status add_semaphore();
-  /// Blocks until those users have finished.
+  /// Blocks until the users of that semaphore have finished.
   void wait_for_users() const;
   Result<VkImageView> view(VkImageAspectFlags aspect, VkFormat format);
   Result<VkFramebuffer> framebuffer(VkImageView view, VkRenderPass render_pass, Extent extent);
@@ -103,7 +104,7 @@ class Image {
 };
 
 struct Buffer {
-  /// A buffer with no memory yet.
+  /// Creates a buffer with no memory yet.
   static Result<Buffer> create(DevicePtr device, uint64_t size, bool external,
                                VkBufferUsageFlags usage = kBufferUsage);
   [[nodiscard]] VkMemoryRequirements requirements() const;
@@ -115,12 +116,12 @@ struct Buffer {
   UniqueMemory memory;
   UniqueBuffer handle;
   std::span<uint8_t> mapped;
-  /// The bytes of an imported frame that follow `size`, if the driver cannot take them.
+  /// The bytes of the dmabuf that follow `size`. This is set if the driver could not import them.
   std::unique_ptr<DmabufTail> tail;
   std::string why_tail;
 };
 
-/// One format plane of a surface of images.
+/// The image and the aspect that hold one format plane of a frame.
 struct ImagePlane {
   Image* image;
   VkImageAspectFlags aspect;
@@ -137,20 +138,21 @@ struct GpuFrame {
   FrameLayout layout;
   std::vector<std::shared_ptr<Image>> images;  ///< One per format plane, or one for all.
   std::vector<Buffer> buffers;                 ///< Indexed by PlaneLayout::memory.
-  /// The application's views of `images`, which go before those do.
+  /// The application's views of `images`. They are destroyed before the images.
   std::shared_ptr<void> application_data;
 
   bool shared = false;    ///< The memory is a dmabuf, so others own it between our uses.
-  bool acquired = false;  ///< A shared surface that our queue family owns now.
-  Dmabuf exported;        ///< Set for a dmabuf of our own making.
+  bool acquired = false;  ///< The frame is shared, and our queue family owns it now.
+  Dmabuf exported;        ///< This is set if we exported the dmabuf.
   UniqueFd exported_fd;
-  KeepAlive maker;  ///< Identifies the ExportPool.
+  KeepAlive maker;  ///< Identifies the ExportPool that allocated the frame.
 
-  /// A borrower's work on another queue, which the next batch to use the surface waits for.
+  /// The application's work on another queue. The next batch that uses the frame waits for it.
   TimelinePoint awaits;
 
   std::atomic<bool> reserved = false;
-  std::atomic<bool> discarded = false;  ///< Its pool has let go, so the lease is the last holder.
+  /// The pool has dropped the frame, so its Reservation is the last holder.
+  std::atomic<bool> discarded = false;
   std::atomic<TimelineValue> last_use = 0;
 
   [[nodiscard]] const Format& format() const { return layout.format(); }
@@ -166,8 +168,8 @@ struct GpuFrame {
 
 using GpuFramePtr = std::shared_ptr<GpuFrame>;
 
-/// Images with optimal tiling and timeline semaphores. Storage usage can cost a driver its
-/// compression, so it is there only if asked for.
+/// Allocates images with optimal tiling and timeline semaphores. Storage usage can cost a driver
+/// its compression, so the images have it only for OtherView::Word.
 Result<GpuFramePtr> allocate_images(const DevicePtr& device, const Format& format, Extent extent,
                                     bool combined, OtherView other_view = OtherView::None);
 
@@ -175,16 +177,17 @@ enum class MemoryUsage : uint8_t {
   Device,
   HostWrites,
   HostReads,
-  HostFlushes,  ///< It may not be coherent, so the host flushes what it writes.
-  HostCached,   ///< As HostReads, but only memory that the CPU caches will do.
+  HostFlushes,  ///< The memory may not be coherent, so the host flushes what it writes.
+  HostCached,   ///< Like HostReads, but the memory must be cached by the CPU.
 };
 
 Result<Buffer> allocate_bytes(const DevicePtr& device, uint64_t size, MemoryUsage memory_usage,
                               VkBufferUsageFlags usage = kBufferUsage);
-/// One buffer for a single-memory `layout`, mapped unless its home is the device.
+/// Allocates one buffer for a `layout` whose planes are all in one memory. The buffer is mapped,
+/// except with MemoryUsage::Device.
 Result<GpuFramePtr> allocate_buffer(const DevicePtr& device, const FrameLayout& layout,
                                     MemoryUsage memory_usage);
-/// The bytes, in whole words, that the planes in `memory` reach to.
+/// Returns the end of the last plane in `memory`, in bytes, rounded up to a whole word.
 uint64_t buffer_bytes(const FrameLayout& layout, uint32_t memory);
 
 }  // namespace vkdmabuf

@@ -5,8 +5,9 @@
 namespace vkdmabuf {
 namespace {
 
-/// A driver must refuse a layout that it cannot honour, but some round or ignore it instead. What
-/// they report of other modifiers than LINEAR is often wrong, so that counts only under suspicion.
+/// A driver must refuse a layout that it cannot honour, but some round or ignore it instead. For
+/// modifiers other than LINEAR, the layout that drivers report is often wrong. So those are checked
+/// only on a driver that is suspected of ignoring offsets.
 Status check_layout_kept(const Quirks& quirks, const Image& image, bool linear,
                          std::span<const PlaneLayout> planes) {
   for (uint32_t i = 0; (linear || quirks.may_ignore_offsets) && i < planes.size(); ++i) {
@@ -67,7 +68,8 @@ Status import_images(const DevicePtr& device, std::span<const Dmabuf> dmabufs,
   const bool combined = path.planes == Planes::Combined;
   const uint32_t count = combined ? 1 : format.format_planes();
 
-  // The images may be larger than the frame: whole chroma samples, whole blocks when rendered to.
+  // The GPU may touch more rows than the frame has, because it renders whole blocks and whole
+  // chroma samples.
   FrameLayout touched = layout;
   if (layout.is_linear() && (path.use == Use::Produce || path.use == Use::Render)) {
     touched.coded.height =
@@ -103,9 +105,10 @@ Result<Buffer> import_buffer(const DevicePtr& device, const Dmabuf& dmabuf, uint
   return buffer;
 }
 
-/// Some GPUs read ahead, so their drivers want memory after a buffer, and a frame that fills its
-/// dmabuf has none. A driver may say so in the buffer's requirements, or only refuse the import.
-/// The buffer is then made shorter, and the pass gets the last bytes from the CPU.
+/// Some GPUs read ahead, so their drivers need spare memory after a buffer, and a frame that fills
+/// its dmabuf has none. A driver may say so in the buffer's requirements, or may just refuse the
+/// import. We then import a shorter buffer, and the CPU passes the last bytes (the tail) to the
+/// shader.
 Result<Buffer> import_buffer_to_read(const DevicePtr& device, const Dmabuf& dmabuf,
                                      uint64_t bytes) {
   auto whole = import_buffer(device, dmabuf, bytes);
@@ -132,7 +135,7 @@ Status import_buffers(const DevicePtr& device, std::span<const Dmabuf> dmabufs, 
   return {};
 }
 
-/// Adds to `reason` why the CPU has a part in a frame that the GPU reads.
+/// If a buffer has a tail, this adds to `reason` why the CPU must read those bytes.
 std::string with_tail_reason(std::string reason, const GpuFramePtr& gpu_frame) {
   if (!gpu_frame) return reason;
   for (const Buffer& buffer : gpu_frame->buffers) {

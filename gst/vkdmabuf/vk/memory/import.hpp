@@ -1,4 +1,4 @@
-// Dmabufs as Vulkan images or buffers.
+// Imports dmabufs as Vulkan images or buffers.
 #pragma once
 
 #include "vk/memory/gpu_frame.hpp"
@@ -6,8 +6,8 @@
 
 namespace vkdmabuf {
 
-/// Imports a frame that check_layout() has passed, by a way that its plan does not refuse.
-/// The fds stay the caller's.
+/// The frame must have passed check_layout(), and its plan must not have refused `path`. The caller
+/// still owns the fds.
 Result<GpuFramePtr> import_frame(const DevicePtr& device, const FrameLayout& frame,
                                  std::span<const Dmabuf> dmabufs, const ImportPath& path);
 
@@ -26,7 +26,7 @@ struct Import {
 /// Returns a line for the log, with each plane's offset and pitch and the route that was taken.
 std::string describe_import(const FrameLayout& frame, const Result<Import>& import);
 
-/// Takes the first way in `plan` that the driver agrees to.
+/// Imports the frame by the first path in `plan` that the driver accepts.
 Result<Import> import_by_plan(const DevicePtr& device, const FrameLayout& frame,
                               std::span<const Dmabuf> dmabufs, std::span<const Candidate> plan);
 

@@ -1,4 +1,4 @@
-// Imports, kept by the identity of their dmabufs.
+// Caches imports by the identity of their dmabufs, so that a recycled dmabuf is imported only once.
 #pragma once
 
 #include <list>
@@ -8,11 +8,11 @@
 
 namespace vkdmabuf {
 
-/// A frame in someone else's dmabufs.
+/// A frame in dmabufs that another element owns.
 struct DmabufFrame {
   FrameLayout layout;
   std::vector<Dmabuf> dmabufs;
-  /// Expires when the frame's maker frees its handle on the dmabufs.
+  /// This expires when that element frees its handle on the dmabufs.
   LifetimeWatch owner;
 };
 
@@ -23,12 +23,14 @@ struct CacheCounts {
   std::atomic<uint64_t> size = 0;
 };
 
-/// Holds no buffer of the producer's, only the driver's reference to the dmabuf. Thread-safe.
+/// The cache holds only the driver's reference to each dmabuf, and never the producer's GstBuffer.
+/// It is thread-safe.
 class ImportCache {
  public:
   static constexpr size_t kCapacity = 64;
-  /// Some producers wrap the same dmabufs anew for each frame, so an import outlives its owner by a
-  /// little. These bound what that costs when the dmabufs are really gone.
+  /// Some producers wrap the same dmabufs anew for each frame, so an import is kept for a short
+  /// time after its owner has expired. These limits bound the memory that such orphans hold when
+  /// the dmabufs are really gone.
   static constexpr size_t kMaxOrphans = 16;
   static constexpr std::chrono::milliseconds kOrphanLife{1000};
 

@@ -64,7 +64,7 @@ std::optional<Reason> separate_refusal(const Capabilities& caps, const FrameLayo
   return {};
 }
 
-/// Drivers count in texels, and not all of them notice a remainder.
+/// Drivers convert pitches and offsets to texels, and not all of them refuse a remainder.
 std::optional<Reason> alignment_refusal(const Capabilities& caps, const FrameLayout& frame,
                                         Use use) {
   const uint32_t block = use == Use::Produce || use == Use::Render ? caps.quirks.render_block : 1;
@@ -159,7 +159,8 @@ std::optional<Reason> image_refusal(const Capabilities& caps, const FrameLayout&
   if (!arranges_plain_bytes(frame.drm_format.modifier) && !has_native_texels(format)) {
     return text("with this modifier, no Vulkan format is sure to match {}", format.name());
   }
-  // Caps alone say how many planes a linear frame will have. PowerVR wants one for NV12.
+  // A linear frame has one memory plane per format plane, so this can be checked from the caps
+  // alone. PowerVR expects a single memory plane for NV12.
   const size_t given = frame.is_linear() ? format.format_planes() : frame.memory_planes.size();
   std::optional<Reason> refusal =
       planes == Planes::Separate ? separate_refusal(caps, frame, use)
@@ -225,7 +226,8 @@ std::optional<Use> export_use(const Capabilities& caps, DrmFormat drm_format, Ex
   }
   const bool multi_planar = format.format_planes() > 1;
   const ModifierSupport* modifier = caps.find(whole_format(format), drm_format.modifier);
-  // Vulkan lets a driver count a tiled image as one memory plane. A consumer needs the fourcc's.
+  // Vulkan lets a driver report one memory plane for a tiled multi-planar image, but a consumer
+  // needs all the planes of the fourcc.
   if (modifier == nullptr || modifier->memory_planes < format.format_planes()) return std::nullopt;
   for (const Use use : {Use::Produce, Use::Render, Use::CopyTo}) {
     // The stock producers cannot render into a multi-planar image.

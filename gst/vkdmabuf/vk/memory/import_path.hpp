@@ -1,4 +1,4 @@
-// The ways to get at a dmabuf's memory, and why a device refuses one.
+// The paths by which the GPU can access a dmabuf, and the reasons why a device refuses one.
 #pragma once
 
 #include "vk/device/capabilities.hpp"
@@ -24,7 +24,7 @@ std::string_view name_of(Copy copy);
 /// One image per plane, or one multi-planar image. For a single plane both are the same.
 enum class Planes : uint8_t { Separate, Combined };
 
-/// One way to get at a frame's memory. `planes` and `use` matter only to images.
+/// One method of accessing a frame's memory. `planes` and `use` apply only to images.
 struct ImportPath {
   Route route = Route::Cpu;
   Planes planes = Planes::Separate;
@@ -33,37 +33,40 @@ struct ImportPath {
 
 struct Candidate {
   ImportPath path;
-  std::optional<Reason> refusal;  ///< Empty when only trying can show whether the driver agrees.
+  std::optional<Reason> refusal;  ///< If this is empty the path may be tried, but can still fail.
 };
 
-/// Why the cheaper ways were not taken, each reason told once.
+/// Collects the reasons why cheaper paths were not taken, without duplicates.
 class Refusals {
  public:
   void add(Route route, std::string_view reason);
-  /// As in "direct, image: the driver refuses the plane layout". `taken` is left out.
+  /// Returns text such as "direct, image: the driver refuses the plane layout". The reasons for the
+  /// route `taken` are left out.
   [[nodiscard]] std::string summary(std::optional<Route> taken = {}) const;
 
  private:
   std::vector<std::pair<Route, std::string>> entries_;
 };
 
-/// The first way that the plan does not refuse, or why there is none.
+/// Returns the first path that the plan does not refuse, or the reasons why there is none.
 Result<ImportPath> best_path(std::span<const Candidate> plan, Refusals& refusals);
 
 /// Why `frame` cannot be imported as images for `use`. Empty if it may be tried.
 std::optional<Reason> image_refusal(const Capabilities& caps, const FrameLayout& frame,
                                     Planes planes, Use use);
-/// The same for reading its bytes in a shader: from a buffer of ours, and from its own dmabufs.
+/// Why a shader cannot read the frame as plain bytes. range_refusal() is for a copy in a buffer of
+/// ours, and buffer_refusal() is for the frame's own dmabufs.
 std::optional<Reason> range_refusal(const Capabilities& caps, const FrameLayout& frame);
 std::optional<Reason> buffer_refusal(const Capabilities& caps, const FrameLayout& frame);
 /// The layout to hand the driver when `frame` is imported by `path`.
 FrameLayout imported_layout(const FrameLayout& frame, const ImportPath& path);
 
 bool has_metadata_planes(const Capabilities& caps, DrmFormat drm_format);
-/// Modifiers that the device or our own readers know for `format`, LINEAR first.
+/// Returns the modifiers of `format` that the device or our shaders can read, LINEAR first.
 std::vector<uint64_t> known_modifiers(const Capabilities& caps, const Format& format);
 
-/// The least demanding way to write an exported image with the pair, if the device exports it.
+/// Returns the most capable use with which the device can export an image of this DRM format, or
+/// nothing if it cannot export one.
 std::optional<Use> export_use(const Capabilities& caps, DrmFormat drm_format, Extent extent);
 
 }  // namespace vkdmabuf

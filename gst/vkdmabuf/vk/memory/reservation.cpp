@@ -5,8 +5,9 @@
 namespace vkdmabuf {
 namespace {
 
-/// Releases the surface if it is a dmabuf, and keeps it and `keep_alive` until the GPU has done all
-/// that was submitted so far. If that cannot be submitted, waits instead and returns false.
+/// Releases the frame to the foreign queue family if it is a dmabuf. The frame and `keep_alive` are
+/// held until the GPU has finished all work submitted so far. If no batch can be submitted, this
+/// waits for that work instead and returns false.
 bool submit_return(Queue& queue, const GpuFramePtr& gpu_frame, const KeepAlive& keep_alive = {}) {
   if (auto batch = Batch::begin(queue)) {
     batch->release(gpu_frame);
@@ -27,12 +28,13 @@ Reservation::Reservation(QueuePtr queue, GpuFramePtr reserved, std::optional<Pro
 
 Reservation::~Reservation() {
   if (gpu_frame->acquired || gpu_frame->awaits) {
-    // Left marked as lent, a surface whose state is in doubt is never used again.
+    // After a failure the frame's state is unknown. It then stays reserved, so it is never reused.
     if (submit_return(*queue_, gpu_frame, producer_memory ? producer_memory->buffer : nullptr))
       gpu_frame->reserved = false;
     return;
   }
-  // GpuFramePool::discard() does the same two steps the other way round, so one of us submits.
+  // GpuFramePool::discard() sets `discarded` and then reads `reserved`. This does the opposite, so
+  // if the two race, at least one of them submits.
   gpu_frame->reserved = false;
   if (gpu_frame->discarded) submit_return(*queue_, gpu_frame);
 }

@@ -1,4 +1,4 @@
-// A surface on loan to someone outside this library.
+// Reserves a GPU frame while it is used outside this library, and recycles it afterwards.
 #pragma once
 
 #include "video/color_repr.hpp"
@@ -9,26 +9,27 @@ namespace vkdmabuf {
 
 struct ProducerBuffer;  // A reference to a GstBuffer, in buffer/buffer_reader.cpp.
 
-/// A producer's frame, in dmabufs or, if it has none, in system memory.
+/// A producer's frame. It is in system memory if `frame` has no dmabufs.
 struct ProducerMemory {
   DmabufFrame frame;
-  /// Keeps the fds open and the producer from reusing them.
+  /// This keeps the fds open, and stops the producer from reusing the memory.
   std::shared_ptr<const ProducerBuffer> buffer;
-  /// The size that the producer gives its memory. 0 if the planes do not fit in that.
+  /// The size that the producer states for its memory, or 0 if the planes do not fit in that size.
   uint64_t stated_bytes = 0;
   bool made_by_va = false;
 
-  /// Whether the producer's own description suits one who reads `bytes`, or 0 for any number.
+  /// Whether the stated size is valid and equals `bytes`. If `bytes` is 0, any valid size will do.
   [[nodiscard]] bool states_size(uint64_t bytes) const {
     return stated_bytes != 0 && (bytes == 0 || bytes == stated_bytes);
   }
 };
 
-/// When the lease ends, the surface can be lent again. If it is a dmabuf that we still own, it is
-/// released to the foreign queue family first. The producer's hold, and a surface that its pool has
-/// discarded, are dropped only when the GPU has finished everything submitted until then.
+/// Keeps a frame from being reused until this object is destroyed. If the frame is then a dmabuf
+/// that our queue family owns, it is first released to the foreign queue family. The producer's
+/// buffer, and a frame that its pool has discarded, are dropped only when the GPU has finished
+/// everything submitted until then.
 ///
-/// The release is submitted by the thread that ends the lease. vulkansink presents without the
+/// The thread that destroys the reservation submits the release. vulkansink presents without the
 /// queue's lock, so a thread of our own would race with it even in a single-threaded pipeline.
 class Reservation {
  public:
@@ -46,19 +47,22 @@ class Reservation {
 
 using ReservationPtr = std::shared_ptr<Reservation>;
 
-/// Interchangeable surfaces, made on demand. Not thread-safe, though leases may end on any thread.
+/// A pool of interchangeable frames, which are allocated on demand. It is not thread-safe, but a
+/// Reservation of one of its frames may be destroyed on any thread.
 class GpuFramePool {
  public:
   static constexpr size_t kMaxIdle = 6;
 
-  /// `others_queue` is given if borrowers submit work of their own, which we see nothing of.
+  /// Pass `others_queue` if other elements submit their own work on the frames. We cannot track
+  /// that work, so a discarded frame is kept until the queue has finished all earlier submissions.
   explicit GpuFramePool(QueuePtr others_queue = {}) : others_queue_(std::move(others_queue)) {}
   GpuFramePool(const GpuFramePool&) = delete;
   GpuFramePool& operator=(const GpuFramePool&) = delete;
   ~GpuFramePool() { clear(); }
 
-  /// The least recently used surface that is not lent, or a new one. With `idle_on`, only one that
-  /// this queue has finished with: the CPU and other devices cannot rely on the queue's order.
+  /// Returns the least recently used frame that is not reserved, or a new one. With `idle_on`, a
+  /// frame is reused only if that queue has finished with it. The CPU and other devices need this,
+  /// because the order of the queue does not apply to them.
   Result<GpuFramePtr> take(const Queue* idle_on, const std::function<Result<GpuFramePtr>()>& make);
   void clear();
   [[nodiscard]] size_t size() const { return frames_.size(); }

@@ -11,7 +11,7 @@ struct Matrix {
   VkSamplerYcbcrModelConversion model;
 };
 
-// Vulkan has no others. SMPTE 240M is near BT.709, and FCC near BT.601.
+// Vulkan has only these matrices. SMPTE 240M is close to BT.709, and FCC is close to BT.601.
 constexpr std::array<Matrix, 3> kMatrices{{{0.299, VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_601},
                                            {0.2126, VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_709},
                                            {0.2627, VK_SAMPLER_YCBCR_MODEL_CONVERSION_YCBCR_2020}}};
@@ -28,7 +28,8 @@ VkSamplerYcbcrConversionCreateInfo ycbcr_conversion(VkFormat format, VkFormatFea
     return cosited && (is_cosited || !midpoint) ? VK_CHROMA_LOCATION_COSITED_EVEN
                                                 : VK_CHROMA_LOCATION_MIDPOINT;
   };
-  // Most drivers want the sampler's filters to be the conversion's.
+  // Most drivers require the sampler's filters to match the conversion's, so both must allow linear
+  // filtering.
   const bool linear = has(VK_FORMAT_FEATURE_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
                           VK_FORMAT_FEATURE_SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT);
   const auto distance = [&](const Matrix& matrix) { return std::abs(matrix.kr - colour.kr); };

@@ -1,4 +1,4 @@
-// How someone else's sampler turns one of our multi-planar images into R'G'B'.
+// Describes the YCbCr conversion with which an application can sample our multi-planar images.
 #pragma once
 
 #include "video/color_repr.hpp"
@@ -11,10 +11,11 @@ struct Ycbcr {
   uint32_t descriptors = 0;
 };
 
-/// The nearest to `colour` that an image with these features allows. Zero if they allow none.
+/// Returns the conversion nearest to `colour` that these format features allow. The result is all
+/// zero if they allow none.
 VkSamplerYcbcrConversionCreateInfo ycbcr_conversion(VkFormat format, VkFormatFeatureFlags2 features,
                                                     const ColorRepr& colour);
-/// Zero unless the surface is one multi-planar image.
+/// The result is all zero unless the frame is one multi-planar image.
 Ycbcr ycbcr_of(const Capabilities& caps, const GpuFrame& gpu_frame, const ColorRepr& colour);
 
 }  // namespace vkdmabuf
