@@ -25,7 +25,8 @@ OutputFrame output_frame_of(const ReservationPtr& reservation, Route route,
 std::optional<FrameLayout> passing_layout(const InputBuffer& input) {
   FrameLayout layout = input.layout();
   if (!layout.is_cropped() || crops_in_place(layout)) return visible_part(layout);
-  // A decoder states the rows that it coded, and the caps how many of them count.
+  // A decoder's layout includes all the rows that it coded, and the caps say how many are visible.
+  // So a crop at the right or the bottom needs no pass.
   if (!input.memory || layout.visible.x != 0 || layout.visible.y != 0) return std::nullopt;
   layout.visible.extent = layout.coded;
   return layout;
@@ -57,13 +58,14 @@ Status DmabufOutput::configure(Consumer consumer, const ConversionPlan& conversi
 
 bool DmabufOutput::needs_packing() const {
   const ExportRequest& request = consumer_.request;
-  // A pass writes whole words, and GStreamer's default pitch for 10-bit packed rows is 5 bytes
-  // times a number. Vulkan has no images of such formats either.
+  // A pass writes whole words, but GStreamer's default pitch for packed 10-bit rows is a multiple
+  // of 5 bytes. Vulkan has no images of such formats either.
   if (request.fixed_layout && !request.fixed_layout->has_whole_words() &&
       request.drm_format.format->element_bits(0) % 8 != 0) {
     return true;
   }
-  // Under plain caps, tiles are GStreamer's own formats. Under others they are the driver's work.
+  // Under plain caps, a tiled layout is a GStreamer format, which we would have to write ourselves.
+  // Under other caps the driver does the tiling, so only the format matters.
   return !pass_writes_bytes(request.takes_system_memory ? request.drm_format
                                                         : DrmFormat{request.drm_format.format});
 }
@@ -103,7 +105,8 @@ std::optional<Reason> DmabufOutput::passthrough_refusal(const InputBuffer& input
                              producer_memory.states_size(request.least_bytes) &&
                              layout.memory_planes == producer_memory.frame.layout.memory_planes;
   if (!is_va_surface && consumer_.why_va_memory) return consumer_.why_va_memory;
-  // The pages of some producers' dmabufs can be pinned, which is the only chance without a copy.
+  // Such a consumer pins the frame's pages, which works for some producers' dmabufs. If a CPU copy
+  // is forbidden, passing the dmabuf on is the only chance.
   return request.allow == Copy::Cpu ? consumer_.why_heap_memory : std::nullopt;
 }
 

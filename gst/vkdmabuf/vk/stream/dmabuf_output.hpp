@@ -1,4 +1,5 @@
-// Frames in dmabufs: those that they came in, the consumer's, or ours.
+// An output that delivers frames in dmabufs: the producer's own, those from the consumer's pool, or
+// ones that we export.
 #pragma once
 
 #include "vk/memory/export_pool.hpp"
@@ -15,20 +16,23 @@ struct BorrowedFrame {
 
 struct Consumer {
   ExportRequest request;
-  /// Set if it offers a pool, which is used if its buffers are dmabufs that we can write.
+  /// This is set if the consumer offers a pool. We use the pool if it has dmabufs that we can
+  /// write.
   std::function<Result<BorrowedFrame>()> pool;
   bool pool_is_last = false;  ///< A frame that needs no pass does not go into the pool.
-  /// Each is set, to the reason, if the consumer fails on dmabufs of our making.
+  /// Why the consumer needs VA memory, or heap memory. Each is set only if the consumer fails on
+  /// dmabufs that we export.
   std::optional<Reason> why_va_memory;
   std::optional<Reason> why_heap_memory;
-  /// Set, to the reason, if it fails on a picture that does not start at its memory's first byte.
+  /// This is set if the consumer fails on a picture that does not start at its memory's first byte.
   std::optional<Reason> why_no_offset;
   bool ignores_fences = false;
   bool can_renegotiate = false;  ///< Plain caps may be tried when fds run short.
   FenceReader fence_reader = FenceReader::Driver;
 };
 
-/// How a frame is described to a consumer that gets its origin. Empty if it cannot be.
+/// Returns the layout to give a consumer that gets the producer's own memory. It is empty if no
+/// layout can describe the crop.
 std::optional<FrameLayout> passing_layout(const InputBuffer& input);
 
 class DmabufOutput final : public Output {
@@ -36,13 +40,14 @@ class DmabufOutput final : public Output {
   explicit DmabufOutput(const StreamContext& context)
       : queue_(context.queue), name_(context.name), cache_(context.statistics.caches) {}
 
-  /// Fails only if the consumer's pool is flushing, so that nothing can be learnt about it now.
+  /// Fails only if the consumer's pool is flushing, because the pool cannot be tested then.
   Status configure(Consumer consumer, const ConversionPlan& conversion);
   [[nodiscard]] const Consumer& consumer() const { return consumer_; }
   void set_ignores_fences(bool ignores) { consumer_.ignores_fences = ignores; }
   /// Whether a frame has failed for a lack of fds, which it would have survived under plain caps.
   [[nodiscard]] bool wants_plain_caps() const { return wants_plain_caps_; }
-  /// The surfaces that leave with no copy if others render into them. Null if none can.
+  /// Returns the pool whose frames go out with no copy if upstream renders into them. It is null if
+  /// no frame can go out that way.
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(const ConversionPlan& conversion) const;
 
   [[nodiscard]] bool passes_through(const InputBuffer& input) const override;
@@ -68,7 +73,7 @@ class DmabufOutput final : public Output {
   /// Whether the consumer's format is one that no pass can write.
   [[nodiscard]] bool needs_packing() const;
   [[nodiscard]] std::optional<Reason> passthrough_refusal(const InputBuffer& input) const;
-  /// Whether the target can go on in ordinary memory, at once or after a renegotiation.
+  /// Whether the output can continue in system memory, at once or after a renegotiation.
   [[nodiscard]] bool can_do_without_fds() const;
   Result<OutputFrame> acquire_without_fds(const Failure& lack, std::string reason,
                                           const Interrupt& interrupt);

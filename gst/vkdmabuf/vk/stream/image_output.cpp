@@ -58,16 +58,17 @@ Result<OutputFrame> ImageOutput::acquire(const Job& job, const std::optional<Rea
 }
 
 void ImageOutput::publish(Batch& batch, const OutputFrame& output_frame) {
-  // Readers on several branches then all find the layout that they need, and none changes it.
+  // With this layout, readers on several branches of a tee can all sample the images, and none of
+  // them has to change it.
   const GpuFrame& gpu_frame = *output_frame.gpu_frame;
   if (output_frame.reservation ||
       (!gpu_frame.shared && gpu_frame.allows(VK_IMAGE_USAGE_SAMPLED_BIT)))
     batch.use(output_frame.gpu_frame, hand_over_);
 }
 
-// The stock elements let go of a frame only when the next one arrives and finds their work on it
-// finished. If downstream now holds all that the producer has, there is no other next one, so that
-// work, which is ahead of ours in the queue, must finish first.
+// A stock element releases a frame only when the next frame arrives and its own GPU work on the old
+// one has finished. If downstream now holds all of the producer's frames, no further frame will
+// come to give it a second chance. So we wait for that work, which is ahead of ours in the queue.
 Status ImageOutput::finish(const OutputFrame& output_frame, const Submission& submission,
                            const Interrupt& interrupt) {
   if (!output_frame.producer_frames || returns_ == Returns::AtOnce) return {};

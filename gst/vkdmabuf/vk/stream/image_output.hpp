@@ -1,4 +1,5 @@
-// Frames as Vulkan images: the import itself, the consumer's, or ours.
+// An output that delivers frames as Vulkan images: the imported dmabuf itself, images from the
+// consumer's pool, or images that we allocate.
 #pragma once
 
 #include "vk/stream/output.hpp"
@@ -8,16 +9,17 @@ namespace vkdmabuf {
 
 class ImageOutput final : public Output {
  public:
-  /// Gives a surface of the consumer's, with what it is borrowed as. Or none, if it has none.
+  /// Returns a frame from the consumer's pool, with the buffer that holds it. `gpu_frame` is null
+  /// if the pool has no frame for us.
   using ConsumerPool = std::function<Result<OutputFrame>()>;
 
-  /// When the consumer lets go of a frame that it has finished with.
+  /// When the consumer releases a frame that it has finished with.
   enum class Returns : uint8_t { AtOnce, WithTheNextFrame };
 
   ImageOutput(QueuePtr queue, Returns returns) : queue_(std::move(queue)), returns_(returns) {}
 
   void configure(const UploadConfig& config, ConsumerPool consumer_pool = {});
-  /// For a consumer that cannot take whichever layout is cheapest. UNDEFINED leaves that to us.
+  /// Makes every image leave in `layout`. With UNDEFINED, we choose whichever layout is cheapest.
   void require_layout(VkImageLayout layout);
 
   std::optional<OutputFrame> reuse_input(const InputBuffer& input,
@@ -37,8 +39,8 @@ class ImageOutput final : public Output {
   ConsumerPool consumer_pool_;
   Usage hand_over_ = kHandOver;
   GpuFramePool images_{queue_};
-  std::vector<std::weak_ptr<Reservation>>
-      shown_;  ///< The producer's frames that the consumer holds.
+  /// The producer's frames that the consumer still holds.
+  std::vector<std::weak_ptr<Reservation>> shown_;
 };
 
 }  // namespace vkdmabuf

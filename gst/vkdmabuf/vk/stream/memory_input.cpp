@@ -96,7 +96,7 @@ void MemoryInput::clear() {
 
 std::string MemoryInput::reason_for(const Import& import, const FrameLayout& layout) const {
   if (import.crop == layout.visible || import.direct_failed) return import.reason;
-  // What speaks against the direct route depends on the crop.
+  // The reasons against the direct route depend on the crop, so they are worked out again.
   Refusals refusals;
   for (const auto& [path, refusal] : plan_upload(queue_->caps(), layout, true, config_)) {
     if (path.route == Route::Direct && refusal) refusals.add(path.route, *refusal);
@@ -117,8 +117,8 @@ Result<std::shared_ptr<const Import>> MemoryInput::find_route(const DmabufFrame&
       made->gpu_frame->layout.visible = {0, 0, frame.layout.coded};
     return made;
   };
-  // Every import but a direct one holds the whole frame, and so serves any crop. It is passed over
-  // only if this crop has a chance of the direct route, which costs no pass.
+  // Every import except a direct one holds the whole frame, so it works for any crop. We import
+  // again only if this crop might allow the direct route, which needs no pass.
   const auto serves_other_crop = [&](const Import& other) {
     return other.route != Route::Direct && (other.direct_failed || !allows_direct(plan()));
   };

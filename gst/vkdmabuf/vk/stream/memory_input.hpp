@@ -1,4 +1,5 @@
-// Frames in dmabufs or system memory: imported if the driver agrees, else copied to a buffer.
+// The input for frames in dmabufs or system memory. It imports a frame if the driver allows that,
+// and otherwise copies it to a staging buffer.
 #pragma once
 
 #include "vk/stream/input.hpp"
@@ -31,7 +32,8 @@ class MemoryInput final : public Input {
   ImportCache cache_;
   FrameLayout staged_layout_;
   GpuFramePool staging_;
-  /// The route of frames in system memory, which have no identity to cache by.
+  /// The route for frames in system memory, and the layout that it was chosen for. Such frames have
+  /// no dmabuf by which `cache_` could find them.
   FrameLayout planned_layout_;
   std::shared_ptr<const Import> planned_;
 };

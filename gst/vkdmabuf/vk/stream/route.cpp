@@ -47,7 +47,7 @@ std::optional<Reason> path_refusal(const Capabilities& caps, const FrameLayout& 
   return image_refusal(caps, imported_layout(frame, path), path.planes, path.use);
 }
 
-/// The largest of the extents at which `accepts` holds, among the limits that the driver states.
+/// Returns the largest of the driver's size limits for which `accepts` is true.
 template <class Accepts>
 Extent largest_accepted(const Capabilities& caps, DrmFormat drm_format, Accepts accepts) {
   if (!accepts(Extent{2, 2})) return {};
@@ -100,7 +100,7 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
       {Route::Image, Separate, Use::Sample},
       {Route::Image, Combined, Use::Sample},
       {Route::Buffer},
-      // These need a transfer before any conversion, so plain bytes come first.
+      // These two need a transfer before any conversion, so Route::Buffer is cheaper.
       {Route::Image, Separate, Use::CopyFrom},
       {Route::Image, Combined, Use::CopyFrom},
       {Route::Cpu},
@@ -116,7 +116,8 @@ std::vector<Candidate> plan_upload(const Capabilities& caps, const FrameLayout& 
     std::optional<Reason> refusal = path_refusal(caps, frame, in_dmabufs, config, path);
     const bool taken = path.planes == Separate ? config.takes_separate : config.takes_combined;
     if (path.route == Route::Direct && multi_planar && !taken) {
-      if (refusal) continue;  // It would not have helped, so it is no part of the story.
+      // The path fails anyway, so downstream's needs are not worth reporting.
+      if (refusal) continue;
       refusal = path.planes == Separate ? "downstream needs one multi-planar image"
                                         : "downstream needs one image per plane (see \"planes\")";
     }
@@ -199,8 +200,8 @@ Extent export_limit(const Capabilities& caps, DrmFormat drm_format, Copy allow) 
 bool fence_suffices(const Quirks& quirks, FenceReader reader, Allocator allocator) {
   if (reader == FenceReader::Itself || quirks.implicit_sync == ImplicitSync::InAnyMemory)
     return true;
-  // An atomic commit waits for the fences whatever the object's flags, but only a kernel driver
-  // that we know is sure to do so.
+  // A KMS atomic commit waits for the fences whatever the buffer object's flags are. We rely on
+  // that only with kernel drivers that we know.
   return quirks.implicit_sync == ImplicitSync::InItsOwnMemory &&
          (allocator == Allocator::Consumer || reader == FenceReader::Display);
 }

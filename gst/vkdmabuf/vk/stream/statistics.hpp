@@ -12,8 +12,8 @@ struct Report {
   uint64_t cache_hits = 0;
   uint64_t cache_misses = 0;
   uint64_t cache_size = 0;
-  std::optional<Route> route;  ///< Of the latest frame.
-  std::string reason;          ///< Why it took no cheaper one.
+  std::optional<Route> route;  ///< The route of the latest frame.
+  std::string reason;          ///< Why that frame took no cheaper route.
 };
 
 /// Thread-safe.

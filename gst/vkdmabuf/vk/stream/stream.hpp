@@ -14,9 +14,9 @@ class Stream {
   Stream& operator=(const Stream&) = delete;
   ~Stream() { static_cast<void>(drain(kUninterrupted)); }
 
-  /// Draws any job into a frame of the output. `inputs` are the frames of its layers that came from
-  /// an Input, which this gives back to their producers. The result has the costliest of the
-  /// routes.
+  /// Draws a job into a frame from the output. `inputs` lists the layers' frames that came from an
+  /// Input, so that they can be released to their producers afterwards. The result has the
+  /// costliest route of the inputs and the output.
   Result<OutputFrame> render(const Job& job, std::span<const InputFrame> inputs,
                              const std::optional<Reason>& why_pass, const Interrupt& interrupt);
 

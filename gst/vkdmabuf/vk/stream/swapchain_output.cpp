@@ -3,7 +3,7 @@
 namespace vkdmabuf {
 
 void SwapchainOutput::forget(SwapchainStatus state) {
-  // No later batch will tell us that the last present has let go of its semaphore.
+  // No later batch will show that the last present has finished with its semaphore, so we wait.
   if (swapchain_) queue_->device()->wait_for_idle_queue();
   retired_.clear();
   swapchain_.reset();
@@ -35,10 +35,10 @@ Result<SwapchainStatus> SwapchainOutput::try_for_image(const Swapchain::CreateIn
 
 Result<const Swapchain*> SwapchainOutput::prepare(const Swapchain::CreateInfo& create_info,
                                                   const Interrupt& interrupt) {
-  // A slow GPU must make frames late, and not queue them.
+  // Wait for the previous frame, so that a slow GPU makes frames late and builds up no backlog.
   if (auto done = queue_->wait(previous_, interrupt); !done) return done.failure();
-  // That batch was submitted after the last present of each of these swapchains. So the queue is
-  // past those presents, and other elements on it did not have to wait for us.
+  // A swapchain whose last present was submitted before that batch can now be destroyed. This
+  // avoids waiting for an idle queue, which would hold up the other elements on it.
   std::erase_if(retired_, [this](const auto& old) { return old->last_use() < previous_; });
   constexpr int kMostRenewals = 3;
   const auto deadline = std::chrono::steady_clock::now() + kAcquireTimeout;
@@ -62,7 +62,7 @@ Result<const Swapchain*> SwapchainOutput::prepare(const Swapchain::CreateInfo& c
 }
 
 void SwapchainOutput::describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata) {
-  // Vulkan has no way to take metadata back, other than a new swapchain.
+  // Only a new swapchain can clear HDR metadata in Vulkan.
   if (hdr_ && !metadata && status_ != SwapchainStatus::SurfaceLost)
     status_ = SwapchainStatus::OutOfDate;
   hdr_ = metadata;
@@ -88,7 +88,7 @@ Status SwapchainOutput::finish(const OutputFrame& /*output_frame*/, const Submis
     swapchain_->describe_hdr(*hdr_);
   const Status prepared = screen_.prepare_present(swapchain_->extent());
   const auto state = prepared ? swapchain_->present() : Result<SwapchainStatus>(prepared.failure());
-  // After a failure, the image's semaphore is in doubt.
+  // After a failure the state of the image's semaphore is unknown, so the swapchain is replaced.
   status_ = state ? *state : SwapchainStatus::OutOfDate;
   return state ? Status() : state.failure();
 }

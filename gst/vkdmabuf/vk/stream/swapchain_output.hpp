@@ -1,4 +1,4 @@
-// Frames on the screen.
+// An output that draws frames into a swapchain's images and presents them.
 #pragma once
 
 #include "vk/stream/output.hpp"
@@ -6,7 +6,7 @@
 
 namespace vkdmabuf {
 
-/// What a target needs of a window.
+/// What a SwapchainOutput needs from a window.
 struct Screen {
   VkInstance instance = VK_NULL_HANDLE;
   std::function<Result<VkSurfaceKHR>()> create_surface;
@@ -14,10 +14,12 @@ struct Screen {
   Swapchain::Destroyer destroy_swapchain;
 };
 
-/// Each frame starts with prepare(), because its treatment depends on the image that it gets.
+/// Call prepare() before each frame, because the conversion depends on the swapchain's format and
+/// size.
 class SwapchainOutput final : public Output {
  public:
-  /// How long a frame waits for a display that gave images until now.
+  /// How long a frame waits for a swapchain image. After one timeout, frames do not wait this long
+  /// again until an image has arrived.
   static constexpr std::chrono::milliseconds kAcquireTimeout{1000};
 
   SwapchainOutput(QueuePtr queue, Screen screen)
@@ -26,10 +28,11 @@ class SwapchainOutput final : public Output {
   SwapchainOutput& operator=(const SwapchainOutput&) = delete;
   ~SwapchainOutput() override { forget(SwapchainStatus::SurfaceLost); }
 
-  /// A swapchain with an image ready. Null if the window takes no frame now, as when it is hidden.
+  /// Acquires an image and returns its swapchain. Returns null if the window takes no frame now, as
+  /// when it is hidden.
   Result<const Swapchain*> prepare(const Swapchain::CreateInfo& create_info,
                                    const Interrupt& interrupt);
-  /// For HDR10. It holds for this swapchain and those after it.
+  /// Sets the HDR10 metadata for this swapchain and all later ones.
   void describe_hdr(const std::optional<VkHdrMetadataEXT>& metadata);
   /// Whether the latest frame came too late for its swapchain, and should be sent again.
   [[nodiscard]] bool missed() const { return status_ != SwapchainStatus::Ready; }
@@ -49,7 +52,7 @@ class SwapchainOutput final : public Output {
   Screen screen_;
   VkSurfaceKHR surface_ = VK_NULL_HANDLE;
   std::unique_ptr<Swapchain> swapchain_;
-  /// Those that were replaced, and whose last present may still be on the queue.
+  /// The swapchains that were replaced, but whose last present may still be on the queue.
   std::vector<std::unique_ptr<Swapchain>> retired_;
   SwapchainStatus status_ = SwapchainStatus::Ready;
   bool stalled_ = false;
