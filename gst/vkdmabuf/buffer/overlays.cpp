@@ -8,8 +8,8 @@ namespace {
 constexpr uint64_t kMostBytes = uint64_t{1} << 27;
 
 Result<GpuFramePtr> stage_overlay(const DevicePtr& device, GstVideoOverlayRectangle* rectangle) {
-  // The GLOBAL_ALPHA flag tells GStreamer not to apply the rectangle's own alpha, as the shader
-  // does.
+  // The GLOBAL_ALPHA flag tells GStreamer not to apply the rectangle's own alpha, because the
+  // shader applies it.
   GstBuffer* pixels = gst_video_overlay_rectangle_get_pixels_unscaled_argb(
       rectangle,
       static_cast<GstVideoOverlayFormatFlags>(GST_VIDEO_OVERLAY_FORMAT_FLAG_PREMULTIPLIED_ALPHA |

@@ -9,7 +9,7 @@
 
 namespace vkdmabuf {
 
-/// The values are shared with shaders/color_space.glsl. Sdr is any SDR video curve, displayed as BT.1886.
+/// shaders/color_space.glsl uses the same values. Sdr is any SDR video curve, displayed as BT.1886.
 enum class Transfer : uint8_t { Sdr, Srgb, Linear, Pq, Hlg };
 
 constexpr bool is_hdr(Transfer transfer) { return transfer >= Transfer::Pq; }

@@ -1,4 +1,4 @@
-// What lies between a source and a target, worked out once per caps. docs/processing.md defines it.
+// Plans the conversion from a source frame to a target frame. docs/processing.md defines the steps.
 #pragma once
 
 #include "video/color_repr.hpp"
@@ -10,26 +10,28 @@ namespace vkdmabuf {
 /// With Alternate, a buffer holds one field.
 enum class InterlaceMode : uint8_t { Progressive, Interleaved, Mixed, Alternate };
 
-/// What a frame is, or what is taken from it.
+/// Which fields a frame holds, or which field is taken from it.
 enum class Field : uint8_t {
   Frame,  ///< Progressive.
   Both,   ///< Interleaved.
-  /// That field of an Interleaved or Mixed source, or the one that an Alternate buffer holds.
+  /// These two name one field of an Interleaved or Mixed source, or the field that an Alternate
+  /// buffer holds.
   Top,
   Bottom,
 };
 
-/// What caps say.
+/// The properties of a frame, as its caps state them.
 struct FrameInfo {
   const Format* format = nullptr;
-  Extent extent;  ///< Of the whole frame, with any scan.
+  Extent extent;  ///< The size of the whole frame, even if a buffer holds only one field.
   ColorRepr color_repr;
   ColorSpace color_space;
   Ratio pixel_aspect;
   InterlaceMode interlace_mode = InterlaceMode::Progressive;
-  bool in_images = false;  ///< Messages then name the format as GStreamer does, not by its fourcc.
+  /// If this is set, messages use GStreamer's name for the format, not its fourcc.
+  bool in_images = false;
 
-  /// Of the picture in one buffer.
+  /// Returns the size of the picture in one buffer.
   [[nodiscard]] Extent buffer_extent() const {
     return {extent.width,
             divide_up(extent.height, interlace_mode == InterlaceMode::Alternate ? 2 : 1)};
@@ -50,7 +52,7 @@ struct RenderParams {
   Method method = Method::Bilinear;
   Direction direction = Direction::Identity;
   bool add_borders = true;
-  bool dithers = false;  ///< It is no reason for a pass.
+  bool dithers = false;  ///< Dithering alone never causes a pass.
   /// Whether a frame that is only copied keeps its unused bits. A compositor can take them for
   /// alpha.
   bool keeps_padding = true;
@@ -76,14 +78,15 @@ struct ConversionPlan {
   std::optional<Reason> why_pass;  ///< Empty if the frame need not be touched.
 
   Placement placement;
-  /// From the source's codes to the target's, or to R'G'B' if the light changes.
+  /// Converts the source's codes to the target's, or to R'G'B' if the colour space changes.
   ColorMatrix matrix{};
   std::optional<ColorSpaceChange> color_space_change;
-  ColorMatrix from_rgb{};  ///< To the target's codes. Its constants are black.
+  /// Converts R'G'B' to the target's codes. Its offsets are the codes of black.
+  ColorMatrix from_rgb{};
 
   /// Whether each of the target's components depends only on the same one of the source.
   [[nodiscard]] bool keeps_components_apart() const;
-  /// Whether a code means the same on both sides.
+  /// Whether a code means the same in the source and in the target.
   [[nodiscard]] bool keeps_codes() const;
   /// Whether the frame goes through the filter of `params.method`.
   [[nodiscard]] bool resamples(Field field) const;
@@ -99,7 +102,7 @@ struct ConversionPlan {
   }
 };
 
-/// Fails for a size past the limit, and for scans that cannot be made from each other.
+/// Fails for a size past the limit, and for interlace modes that cannot be converted to each other.
 Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo& target,
                                        const RenderParams& params = {});
 

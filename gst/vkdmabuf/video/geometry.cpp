@@ -17,7 +17,7 @@ Span centred(double exact, uint32_t room, uint32_t unit) {
   return {(room - length) / (2 * unit) * unit, length};
 }
 
-/// Reversing is its own inverse.
+/// Mirrors the point along the reversed axes. This is its own inverse, so both mappings use it.
 Point reversed(const Placement& placement, Point point) {
   if (reverses_x(placement.direction)) point.x = placement.source.width - point.x;
   if (reverses_y(placement.direction)) point.y = placement.source.height - point.y;
@@ -97,7 +97,8 @@ Extent turned(Extent extent, Direction direction) {
 
 Rect fit_picture(Extent source, Ratio source_aspect, Direction direction, Extent target,
                  Ratio target_aspect, Extent unit) {
-  // The picture's shape in the target's pixels. Only the last step divides, so halves are exact.
+  // These are the picture's proportions in target pixels. Only the last step divides, so a length
+  // that ends in one half is exact.
   double wide = static_cast<double>(source.width) * source_aspect.n;
   double tall = static_cast<double>(source.height) * source_aspect.d;
   if (swaps_axes(direction)) std::swap(wide, tall);

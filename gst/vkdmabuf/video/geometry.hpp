@@ -52,7 +52,8 @@ enum class Direction : uint8_t {
 };
 
 bool swaps_axes(Direction direction);
-/// Whether the source's x, or its y, runs against the target's axis that it lies along.
+/// Whether the source's x or y axis runs in the opposite direction to the target axis that it maps
+/// to.
 bool reverses_x(Direction direction);
 bool reverses_y(Direction direction);
 Extent turned(Extent extent, Direction direction);
@@ -84,12 +85,12 @@ struct Placement {
   }
 };
 
-/// The largest centred part of `target` that shows the turned source in its own shape. Its edges
-/// lie on multiples of `unit`.
+/// Returns the largest centred part of `target` that shows the rotated source with its own display
+/// aspect ratio. Its edges lie on multiples of `unit`.
 Rect fit_picture(Extent source, Ratio source_aspect, Direction direction, Extent target,
                  Ratio target_aspect, Extent unit = {1, 1});
 
-/// Pixel i reaches from i to i + 1. In the source, both count from the visible part's corner.
+/// Pixel i reaches from i to i + 1. In the source, x and y count from the corner of the crop.
 struct Point {
   double x = 0;
   double y = 0;
@@ -98,9 +99,10 @@ struct Point {
 };
 
 Point to_target(const Placement& placement, Point point);
-/// A point in a border comes out beyond the source's edge.
+/// A point in a border maps to a point outside the source.
 Point to_source(const Placement& placement, Point point);
-/// The whole pixels that cover the rectangle, cut to the picture. Empty if none of it is in there.
+/// These return the whole pixels that cover the mapped rectangle, clipped to the picture. The
+/// result is empty if the rectangle lies outside the picture.
 std::optional<Rect> to_target(const Placement& placement, const Rect& rect);
 std::optional<Rect> to_source(const Placement& placement, const Rect& rect);
 

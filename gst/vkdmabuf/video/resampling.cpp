@@ -8,7 +8,7 @@
 namespace vkdmabuf {
 namespace {
 
-/// One kind of samples along one axis of a frame.
+/// The positions of the luma or the chroma samples along one axis of a frame.
 struct Grid {
   int32_t subsampling;
   bool cosited;
@@ -35,14 +35,14 @@ std::array<Grid, 2> grids_of(const FrameInfo& frame_info, Samples samples, const
             picture.height, inside.y + (inside.extent.height / 2.0)}}};
 }
 
-/// `alone` says that the plane holds no other field than the source's.
+/// `alone` means that the buffer holds only one field, as with interlace-mode=alternate.
 void set_bounds(AxisFilter& axis, const Grid& source, bool alone) {
   const int32_t rows_per_row = alone ? 2 : 1;
   const auto end = static_cast<int32_t>(source.start + source.length);
   axis.first = static_cast<int32_t>(source.start) / rows_per_row / source.subsampling;
   axis.last = (end - 1) / source.subsampling;
   if (alone) {
-    // The frame's last row of this parity, but no row past those that cover the buffer's crop.
+    // Use the frame's last row of this parity, but no row past those that cover the buffer's crop.
     axis.last = std::clamp((axis.last - *source.field) / 2, axis.first,
                            std::max((end - 1) / 2 / source.subsampling, axis.first));
   } else if (source.field) {
@@ -61,7 +61,7 @@ struct Positions {
 };
 
 Positions positions_of(const Grid& source, const Grid& target, bool reversed) {
-  // A picture that is narrower than a pixel is shown as wide as one.
+  // A picture that is narrower than a pixel is treated as one pixel wide.
   const double length = std::max(target.length, 1.0);
   const double start = target.start - ((length - target.length) / 2);
   const double site = target.site() - (2 * start);
@@ -75,8 +75,8 @@ Positions positions_of(const Grid& source, const Grid& target, bool reversed) {
       2 * length * std::max<double>(end, source.spacing()) <= kRange)
     return exact;
 
-  // Otherwise the numbers are no whole ones that fit in 32 bits. They are rounded to the finest
-  // unit that fits, in such a way that the error is 0 in the middle of the picture.
+  // The exact numbers are fractional, or do not fit in 32 bits. They are rounded to the finest unit
+  // that fits, such that the error is 0 in the middle of the picture.
   const double unit = std::floor(kRange / (end + (std::abs(exact.step) / exact.unit)));
   const double step = std::round(exact.step / exact.unit * unit);
   const double middle = std::floor(target.middle / target.spacing());
@@ -124,8 +124,8 @@ Filter plan_filter(const ConversionPlan& conversion, Extent corner, Field field,
   const auto from = grids_of(conversion.source, source, RectF::of(visible), visible, source_field);
   auto to = grids_of(conversion.target, target, conversion.placement.destination(),
                      conversion.placement.picture, target_field);
-  // Half of a chroma sample would lie outside a frame of one pixel, and take the source's edge for
-  // that half. The one pixel is to have the mean colour.
+  // In a frame that is one pixel wide or high, half of a chroma sample would lie outside, and would
+  // give the source's edge too much weight. Without subsampling, that pixel gets the mean colour.
   if (conversion.target.extent.width == 1) to[0].subsampling = 1;
   if (conversion.target.extent.height == 1) to[1].subsampling = 1;
   const Direction direction = conversion.params.direction;

@@ -1,15 +1,16 @@
-// Which source samples each target sample is filtered from. Positions are whole numbers over a
-// common denominator: a float is a thousandth of a pixel out in a wide frame, and cannot decide the
-// ties of the nearest neighbour.
+// Works out which source samples each target sample is filtered from. Positions are integers over a
+// common denominator. A float would be a thousandth of a pixel out in a wide frame, and could not
+// decide ties for the nearest neighbour.
 #pragma once
 
 #include "video/conversion_plan.hpp"
 
 namespace vkdmabuf {
 
-/// One axis of the source, for one kind of its samples and one kind of the target's.
+/// The filter along one axis of the source, from its luma or chroma to the target's luma or chroma.
 struct AxisFilter {
-  /// Target sample i lies at source sample (i * step + start) / unit. Both count within a field.
+  /// Target sample i lies at source sample (i * step + start) / unit. For interlaced frames, both
+  /// indices count the rows of one field.
   int32_t step = 1;
   int32_t start = 0;
   int32_t unit = 1;
@@ -27,19 +28,19 @@ struct Filter {
   AxisFilter y;
 };
 
-/// Luma stands for all that is not subsampled.
+/// Luma stands for every component that is not subsampled.
 enum class Samples : uint8_t { Luma, Chroma };
 
-/// For a source whose visible part starts at `corner`. With Field::Both it is the filter for the
-/// target's rows of that `parity`.
+/// The source's crop starts at `corner`. With Field::Both, this returns the filter for the target's
+/// rows of the given `parity`.
 Filter plan_filter(const ConversionPlan& conversion, Extent corner, Field field, int32_t parity,
                    Samples source, Samples target);
 
-/// The taps of a run of target samples, where every run lies on the source's samples in the same
-/// way.
+/// The filter for a run of consecutive target samples, when every run has the same alignment to the
+/// source's samples.
 struct RunFilter {
   /// Sample i of a run lies (i * step + start) / unit source samples past the run's first tap. The
-  /// three are in lowest terms, so frames of one ratio have the same.
+  /// three numbers are in lowest terms, so they are equal for all frames with the same ratio.
   int32_t step = 0;
   int32_t start = 0;
   int32_t unit = 1;
@@ -50,13 +51,13 @@ struct RunFilter {
 
 struct Runs {
   RunFilter filter;
-  int32_t first_tap;  ///< Of the first run.
+  int32_t first_tap;  ///< The source sample at which the first run starts.
 };
 
-/// Empty unless `length` target samples span a whole number of the source's.
+/// The result is empty unless `length` target samples span a whole number of source samples.
 std::optional<Runs> plan_runs(const AxisFilter& axis, int32_t length);
 
-/// The taps that a whole progressive frame needs.
+/// Returns the number of taps that a whole progressive frame needs.
 uint64_t count_taps(const ConversionPlan& conversion);
 
 }  // namespace vkdmabuf

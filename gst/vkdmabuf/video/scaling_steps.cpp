@@ -10,21 +10,22 @@
 namespace vkdmabuf {
 namespace {
 
-/// The filter taps in one pass. More could keep a slow GPU busy until the kernel resets it.
+/// The most filter taps in one pass. More could keep a slow GPU busy until the kernel resets it.
 constexpr uint64_t kMostTaps = uint64_t{1} << 31;
 
-/// How far an earlier step leaves the last one to shrink. The earlier filter is then so narrow
-/// beside the last that it hardly blurs the result.
+/// An earlier step leaves the picture this many times larger than its final size. Its filter is
+/// then so much narrower than the last step's that it hardly blurs the result.
 constexpr uint32_t kLastShrink = 8;
 
-/// How many times smaller one pass can make a picture on each axis. This bounds the loop that one
-/// invocation runs, and the nearest neighbour has none.
+/// Returns how many times smaller one pass can make a picture on each axis. This bounds the filter
+/// loop of one invocation. The nearest neighbour has no such loop.
 uint32_t largest_shrink(Method method) {
   if (method == Method::Nearest) return kMaxDimension;
   return method == Method::Bilinear ? 64 : 32;
 }
 
-/// It has the source's colour model, and alpha only if the colours must be weighted by that.
+/// Returns the format of an intermediate frame. It has the source's colour model, and has alpha
+/// only if the colours must be weighted by alpha.
 const Format* format_between(const ConversionPlan& conversion) {
   const bool alpha = conversion.weighs_by_alpha();
   switch (conversion.source.format->model) {
@@ -42,7 +43,7 @@ struct EarlierStep {
   Method method;
 };
 
-/// What to do first, if one pass cannot do all of `conversion`.
+/// Returns the step to do first, if one pass cannot do all of `conversion`.
 std::optional<EarlierStep> earlier_step(const ConversionPlan& conversion) {
   const Method method = conversion.params.method;
   const Extent from = conversion.source.extent;
@@ -55,14 +56,15 @@ std::optional<EarlierStep> earlier_step(const ConversionPlan& conversion) {
       turned({whole(destination.width), whole(destination.height)}, conversion.params.direction);
   const auto shrunk = [&](uint32_t source, uint32_t target) {
     if (source <= target * largest_shrink(method)) return source;
-    // An even length gives both fields as many rows.
+    // An even length gives both fields the same number of rows.
     return round_up(
         std::max(target * kLastShrink, divide_up(source, largest_shrink(Method::Bilinear))), 2);
   };
   const Extent smaller{shrunk(from.width, to.width), shrunk(from.height, to.height)};
   if (smaller != from) return EarlierStep{smaller, Method::Bilinear};
 
-  // The taps of the two axes multiply in one pass, and add up in a pass each.
+  // One pass needs the product of the two axes' taps, but a pass for each axis needs only their
+  // sum.
   const bool scales_both_axes = from.width != to.width && from.height != to.height;
   if (!scales_both_axes || count_taps(conversion) <= kMostTaps) return std::nullopt;
   const bool columns_first = uint64_t{to.width} * from.height <= uint64_t{from.width} * to.height;
@@ -79,7 +81,7 @@ Result<std::vector<ConversionPlan>> plan_steps(const ConversionPlan& whole) {
   last_params.destination = whole.placement.destination();
   last_params.premultiplied = false;  // The first step leaves straight alpha.
   while (const auto step = earlier_step(rest)) {
-    // The first step picks the field. The last one turns, and changes the colours.
+    // The first step picks the field. The last step rotates, flips and converts the colours.
     FrameInfo between = rest.source;
     between.format = format_between(whole);
     between.extent = step->extent;

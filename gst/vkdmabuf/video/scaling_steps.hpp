@@ -7,8 +7,9 @@
 
 namespace vkdmabuf {
 
-/// The passes that together do `whole`, in order. Each but the last makes a smaller picture with 16
-/// bits in every sample, for the next one to read. Nearly always there is only `whole` itself.
+/// Returns the passes that together do `whole`, in order. Each except the last writes an
+/// intermediate picture with 16 bits per sample, for the next one to read. Nearly always the only
+/// pass is `whole` itself.
 Result<std::vector<ConversionPlan>> plan_steps(const ConversionPlan& whole);
 
 }  // namespace vkdmabuf

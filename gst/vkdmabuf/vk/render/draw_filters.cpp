@@ -19,8 +19,8 @@ AxisUniforms to_axis(const AxisFilter& axis) {
           .reach = static_cast<float>(axis.reach)};
 }
 
-/// The columns and rows that the shader unrolls. Wide filters of any size share three shapes, so a
-/// window that is being resized needs few pipelines.
+/// Returns the columns and rows of taps that the shader unrolls. Wide filters of any size share
+/// three shapes, so a window that is being resized needs few pipelines.
 Extent unrolled(const Quirks& quirks, const Filter& filter) {
   const uint32_t most_columns = quirks.few_registers ? 3 : 6;
   const uint32_t most_rows = quirks.few_registers ? 3 : 4;

@@ -10,8 +10,8 @@
 namespace vkdmabuf {
 namespace {
 
-/// The format with its padding bits counted as data, so that a frame which is only rearranged
-/// keeps every byte.
+/// Returns the format with its padding bits counted as data, so that a frame which is only
+/// rearranged keeps every byte.
 Format with_padding(Format format) {
   if (!has_plane_texels(format)) return format;
   const Format plain = format;
@@ -102,7 +102,8 @@ ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conv
     constants.word_aligned = wanted.word_aligned ? 1 : 0;
     constants.tails = wanted.tails ? 1 : 0;
   }
-  // Between two matrices, luma depends on chroma, but chroma never on luma.
+  // A change of YUV matrix makes luma depend on chroma, but never chroma on luma. So the matrices
+  // need not match here.
   const bool same_grid = from.model == to.model && from.subsampling == to.subsampling &&
                          constants.source.cosited_x == constants.target.cosited_x &&
                          constants.source.cosited_y == constants.target.cosited_y &&
@@ -110,7 +111,7 @@ ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conv
                          wanted.crop.y % from.subsampling.height == 0;
   const bool interlaced =
       wanted.field != Field::Frame && conversion.source.interlace_mode != InterlaceMode::Alternate;
-  // Other formats do not gather, and so need no second pipeline.
+  // Only subsampled formats use gathers, so the others need no second pipeline for this.
   constants.fills_images = wanted.fills_images && from.subsampling.width > 1 ? 1 : 0;
   const bool whole_pairs =
       from.subsampling.width == 2 && (wanted.crop.x | wanted.crop.extent.width) % 2 == 0;
@@ -239,7 +240,8 @@ Result<DrawPlan> plan_draw(const Quirks& quirks, Pipelines& pipelines, const Dra
                            const ConversionPlan& conversion) {
   if (auto known = check_field(conversion, wanted.field); !known) return known.failure();
   const Rect& crop = wanted.crop;
-  // A layer above the first always takes the shaders that resample, so it can move with no new one.
+  // A layer above the first always uses the resampling shaders, so it can move without needing a
+  // new pipeline.
   const bool resamples = !wanted.role.fills_target || conversion.resamples(wanted.field);
   DrawPlan plan{wanted,
                 choose_writer(quirks, conversion, crop, wanted.field, wanted.target_memory).writer,

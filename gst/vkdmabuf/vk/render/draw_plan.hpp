@@ -1,4 +1,4 @@
-// The pipelines and the shader parameters of one draw. They are kept while the frames stay alike.
+// Plans the pipelines and shader parameters of one draw. A plan is reused for similar frames.
 #pragma once
 
 #include "vk/render/job.hpp"

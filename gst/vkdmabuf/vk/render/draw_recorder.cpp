@@ -14,7 +14,8 @@ VkDescriptorBufferInfo plane_range(const GpuFrame& gpu_frame, uint32_t index, ui
   const PlaneLayout& plane = gpu_frame.layout.memory_planes[index];
   const Buffer& buffer = gpu_frame.buffers[plane.memory];
   const uint64_t alignment = std::max<uint64_t>(buffer.device->caps.buffer_offset_alignment, 4);
-  // A buffer with a tail ends before its last plane does, or even before that starts.
+  // A buffer with a tail (see Buffer::tail) ends before its last plane does, and may even end
+  // before that plane starts.
   const uint64_t first = std::min(plane.offset, buffer.size - 1) / alignment * alignment;
   start = static_cast<uint32_t>(plane.offset - first);
   return {buffer.handle.get(), first,

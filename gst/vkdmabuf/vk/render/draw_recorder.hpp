@@ -8,7 +8,7 @@ namespace vkdmabuf {
 
 class DrawRecorder {
  public:
-  /// All four must outlive the recorder.
+  /// All four arguments must outlive the recorder.
   DrawRecorder(Batch& batch, const GpuFrame& source, const GpuFrame& target, const DrawPlan& plan)
       : batch_(batch), source_(source), target_(target), plan_(plan), push_(plan.push) {}
 

@@ -8,7 +8,7 @@ namespace vkdmabuf {
 
 struct Layer {
   GpuFramePtr frame;
-  FrameInfo info;  ///< What the frame's samples mean. The size in it gives way to that of `crop`.
+  FrameInfo info;  ///< The frame's format and colour. Its size is ignored in favour of `crop`.
   Rect crop;       ///< The part of the frame that is shown.
   Field field = Field::Frame;
   RenderParams params;  ///< Where the layer goes in the output, and how it is scaled and blended.
@@ -18,7 +18,8 @@ struct Layer {
 using Rgba = std::array<double, 4>;
 
 struct Job {
-  /// What the output's samples mean. Its size and format give way to those of the target frame.
+  /// The output's colour, pixel aspect ratio and interlace mode. The size and the format are taken
+  /// from the target frame instead.
   FrameInfo output;
   std::vector<Layer> layers;  ///< The first one is at the bottom.
   Rgba background{0, 0, 0, 1};

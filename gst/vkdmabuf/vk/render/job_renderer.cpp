@@ -41,7 +41,7 @@ bool lacks_last_sample(const GpuFrame& frame) {
          frame.images[0]->info().extent.width % 2 != 0;
 }
 
-/// Whether the layer replaces what lies below it, with no help from its alpha.
+/// Whether the layer overwrites what lies below it, and needs no opacity applied to its alpha.
 bool replaces(const ConversionPlan& conversion) {
   return conversion.params.blend == BlendMode::Source &&
          (conversion.params.alpha == 1 || !conversion.target.format->has_alpha());
@@ -218,7 +218,7 @@ Result<RenderCommands> JobRenderer::prepare(const Job& job, const GpuFramePtr& t
   if (over_alpha && (format.format_planes() > 1 || format.encoding == Encoding::HalfFloat))
     return fail(Fault::Unsupported, "layers can be blended into {} only over opaque pixels",
                 format.name());
-  // What the GPU's own blending cannot do, a compute shader does in a buffer.
+  // If attachment blending cannot do the job, a compute shader blends in a buffer instead.
   const bool needs_buffer =
       blends && !target->images.empty() && (over_alpha || !pass_can_blend(queue_->caps(), *target));
   GpuFramePtr drawn = target;

@@ -14,8 +14,8 @@ using RenderCommands = std::vector<std::variant<FrameCopy, Pass>>;
 /// Records what JobRenderer::prepare() returned. This compiles nothing and allocates no frame.
 Status record(Batch& batch, const RenderCommands& commands);
 
-/// Keeps the plans and the intermediate frames of one job for the next, which is usually alike. One
-/// thread at a time may use it.
+/// Keeps the plans and intermediate frames of one job for the next, which is usually similar. Only
+/// one thread at a time may use it.
 class JobRenderer {
  public:
   /// `name` is the element's, for the log.

@@ -93,7 +93,8 @@ bool pass_can_blend(const Capabilities& caps, const GpuFrame& frame) {
   if (frame.images.empty() || !pass_can_write(frame) || format.is_packed_422() ||
       format.encoding == Encoding::BigEndian)
     return false;
-  // Blending takes the layer's alpha from the fourth channel, and knows nothing of padding bits.
+  // Attachment blending takes the layer's alpha from the fourth channel, and would treat padding
+  // bits as data.
   for (uint32_t c = 0; c < kComponents; ++c) {
     const Component& component = format.components[c];
     if (component.bits == 0) continue;

@@ -75,7 +75,7 @@ constexpr auto kConstantEntries = std::to_array<VkSpecializationMapEntry>({
 using Code = std::span<const uint32_t>;
 
 Code code_for(const PipelineKey& key) {
-  // By Writer, and then by whether the source is in images.
+  // The tables are indexed by Writer, and then by whether the source is in images.
   using Table = std::array<std::array<Code, 2>, 5>;
   constexpr Table kPlain{{{kBufferToImage, kImageToImage},
                           {kBufferToBuffer, kImageToBuffer},

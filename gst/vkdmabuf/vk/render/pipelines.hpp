@@ -30,7 +30,8 @@ class Pipelines {
 
   /// The handle is valid for as long as this object lives.
   Result<VkPipeline> pipeline(const PipelineKey& key);
-  /// Returns the render pass for one colour attachment of this format, whose old contents it drops.
+  /// Returns the render pass for one colour attachment of this format. It discards the old
+  /// contents.
   Result<VkRenderPass> render_pass(VkFormat format);
   /// These two may be called only after pipeline() has succeeded.
   [[nodiscard]] VkPipelineLayout layout() const { return layout_.get(); }
@@ -48,7 +49,8 @@ class Pipelines {
                                           const PipelineKey& key);
 
   VkDevice device_;
-  /// Guards the two maps and the creation of the objects before them. It is never held to compile.
+  /// Guards the two maps, and the creation of the four objects above them. It is never held while a
+  /// pipeline compiles.
   std::mutex mutex_;
   Unique<VkPipelineCache, vkDestroyPipelineCache> cache_;
   UniqueSampler sampler_;

@@ -55,7 +55,8 @@ struct PushConstants {
 };
 static_assert(sizeof(PushConstants) <= 128, "Vulkan promises no more");
 
-/// The start of the uniform buffer. It is written for each frame that has tails.
+/// The start of the uniform buffer. It holds the last bytes of each source plane, if the driver
+/// could not import them (see Buffer::tail).
 struct TailUniforms {
   std::array<uint32_t, 4> starts{};
   std::array<std::array<uint8_t, DmabufTail::kBytes>, kMaxFormatPlanes> bytes{};
@@ -88,7 +89,7 @@ struct BlockUniforms {
   std::array<int32_t, 2> unused{};
 };
 
-/// The rest of it, for what only some passes need.
+/// The rest of the uniform buffer, which only some draws need.
 struct Uniforms {
   std::array<AxisUniforms, 16> axes{};
   std::array<uint32_t, 4> picture{};
@@ -98,7 +99,7 @@ struct Uniforms {
   std::array<float, 4> target_luminance{};
   std::array<float, 3> tone{};
   float ceiling = 0;
-  std::array<BlockUniforms, 2> blocks{};  ///< Of luma and of chroma.
+  std::array<BlockUniforms, 2> blocks{};  ///< For luma and for chroma.
   std::array<float, 4> background{};
   float alpha = 1;
   std::array<float, 3> unused{};
@@ -114,8 +115,8 @@ inline constexpr uint32_t kUniformBinding = 8;
 inline constexpr uint32_t kSamplerBinding = 9;
 inline constexpr std::array<uint32_t, 2> kWorkgroupSize{16, 4};
 
-/// The pixels that one invocation of Writer::Blocks makes. Its rows can start one above the
-/// picture.
+/// The pixels that one invocation of Writer::Blocks writes. The first row of blocks can start one
+/// row above the picture.
 inline constexpr Extent kBlock{4, 2};
 
 }  // namespace vkdmabuf

@@ -23,7 +23,7 @@ bool has_whole_texel_rows(const GpuFrame& gpu_frame) {
   return gpu_frame.layout.is_linear();
 }
 
-/// One plane of one side of a transfer.
+/// One plane of a transfer's source or target.
 struct End {
   const GpuFrame& gpu_frame;
   uint32_t plane;

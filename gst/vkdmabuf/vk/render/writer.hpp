@@ -30,7 +30,7 @@ struct TargetMemory {
 struct WriterChoice {
   Writer writer;
   TargetMemory needs;  ///< The part of the available memory that the writer uses.
-  /// If images were available and the writer needs a buffer, this is why rendering costs more.
+  /// Why rendering to images would cost more. This is set if the writer prefers a buffer.
   std::string_view why_not_images;
 };
 
