@@ -1,6 +1,6 @@
-// From the source's R'G'B' to the target's, through linear light in cd/m².
+// Converts R'G'B' from the source's colour space to the target's, through linear light in cd/m².
 
-// Transfer in video/color_space.hpp.
+// These are the values of Transfer in video/color_space.hpp.
 const uint SRGB = 1, LINEAR_LIGHT = 2, PQ = 3, HLG = 4;
 const float SDR_WHITE = 203.0, HLG_PEAK = 1000.0, PQ_PEAK = 10000.0;
 // ITU-R BT.2100.
@@ -9,10 +9,11 @@ const float PQ_C1 = 107.0 / 128.0, PQ_C2 = 2413.0 / 128.0, PQ_C3 = 2392.0 / 128.
 const float HLG_A = 0.17883277, HLG_B = 0.28466892, HLG_C = 0.55991073;
 const float TINY = 1e-20;
 
-// The standard's form takes two powers, and subtracts nearly equal numbers, which leaves a float four
-// digits: too few for a dark component after the primaries' matrix. This is a minimax fit of the
-// light's fourth root over the signal's square root. Above 203 cd/m² the light is within 3e-6 of
-// itself, everywhere it is within 3e-5 of the signal, and 0 is exact. 10 is the fourth root of PQ_PEAK.
+// The standard's formula takes two powers and subtracts nearly equal numbers, which leaves a float
+// with four good digits. That is too few for a dark component after the primaries' matrix. So this
+// is a minimax fit of the light's fourth root, divided by the signal's square root. Above 203 cd/m²
+// its relative error is below 3e-6. Everywhere, its error as a PQ signal is below 3e-5, and 0 is
+// exact. The factor 10 is the fourth root of PQ_PEAK.
 vec3 pq_to_light(vec3 signal) {
   const float FIT[] = {141.437067, 76.2484172, -22.592828, -1.99053089, 16.3981679, 8.35159721, 4.66015522,
                        3.49421785, 2.65153014, 1.73131388, 1.20075767, 0.693741545, 0.372130216};
@@ -62,7 +63,8 @@ vec3 to_signal(vec3 light) {
 
 float largest_of(vec3 v) { return max(v.r, max(v.g, v.b)); }
 
-// BT.2390's curve on the largest component. A PQ source has that as a PQ signal already.
+// Applies BT.2390's curve to the largest component. The curve works on a PQ signal, which a PQ
+// source already provides.
 vec3 tone_map(vec3 light, vec3 signal) {
   float top = largest_of(light);
   float level = SOURCE_TRANSFER == PQ ? largest_of(signal) : light_to_pq(vec3(top)).x;
@@ -78,7 +80,8 @@ vec3 change_primaries(vec3 light) {
                dot(uniforms.primaries[2].rgb, light));
   float least = -largest_of(-light);
   float luminance = max(dot(uniforms.target_luminance.rgb, light), 0.0);
-  // In this form the least comes out as exactly 0, where the curves are steepest.
+  // In this form the smallest component becomes exactly 0. That matters because the transfer
+  // functions are steepest there.
   return least < 0.0 ? (light - least) * (luminance / (luminance - least)) : light;
 }
 

@@ -1,8 +1,8 @@
-// Matrix, range and light.
+// Converts a sample's matrix, range and colour space.
 
 #include "color_space.glsl"
 
-// The target's codes for the source's.
+// Returns the target's codes for the source's codes.
 vec4 convert_colour(vec4 value) {
   vec4 result = value;
   [[unroll]] for (int i = 0; i < 3; ++i) {

@@ -1,11 +1,11 @@
-// The target's samples from the source's, as docs/processing.md defines them.
+// Computes the target's samples from the source's, as docs/processing.md defines them.
 
 #include "parameters.glsl"
 #include "colour.glsl"
 #include "source.glsl"
 
-// The choice is no specialisation constant, because Mesa inlines every call before it folds those.
-// With both in one shader, each pipeline took seconds to compile.
+// RESAMPLE is a macro and not a specialisation constant, because Mesa inlines every call before it
+// folds constants. With both paths in one shader, each pipeline took seconds to compile.
 #ifdef RESAMPLE
 #include "resample.glsl"
 #else
@@ -20,7 +20,8 @@ bool is_subsampled(uint component) {
   return TARGET_SUBSAMPLING_X > 1 && (component == 1 || component == 2);
 }
 
-// Adds less than half a level, by an 8x8 Bayer matrix. A value that is a whole code stays that code.
+// Changes the value by less than one level, by an 8x8 Bayer matrix. A value that is a whole code
+// stays that code.
 float dithered(uint component, float value, ivec2 at) {
   if (!DITHERS || component == 3 || TARGET_ENCODING == HALF_FLOAT) return value;
   int rank = 0;

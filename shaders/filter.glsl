@@ -1,10 +1,12 @@
-// The kernels, and where in the source a sample of the target lies, as video/resampling.hpp says.
+// The filter kernels, and the position in the source of each target sample. video/resampling.hpp
+// defines the positions.
 
-// Method in video/geometry.hpp.
+// These are the values of Method in video/geometry.hpp.
 const uint BILINEAR = 1, CATROM = 2;
 
-// The kernel's zeros times a least-squares fit of what is left, which is within 1e-6 of it. Vulkan
-// lets sin() be 5e-4 out, and near 0 that would be divided by almost nothing.
+// This is a polynomial with the kernel's zeros, times a least-squares fit of the rest. It is within
+// 1e-6 of the kernel. It avoids sin(), which Vulkan allows to be 5e-4 out, because near 0 that
+// error would be divided by almost nothing.
 float lanczos(float x) {
   const float FIT[] = {-1.4983046e-08, 8.2086262e-07, -2.3048824e-05, 0.00044024642,
                        -0.0060919616, 0.058929851, -0.35548056, 0.99999994};
@@ -28,8 +30,8 @@ struct Window {
   float distance;
 };
 
-// From here on a float's low bits are whole numbers, and can be read with no conversion, which
-// lavapipe would do one lane at a time.
+// Adding this to a float leaves the nearest integer in its low bits. That avoids a conversion to
+// int, which lavapipe does one lane at a time.
 const float WHOLE = 12582912.0;
 
 int nearly(float value) { return floatBitsToInt(value + WHOLE) - floatBitsToInt(WHOLE); }

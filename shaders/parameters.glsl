@@ -12,7 +12,7 @@
 // The values of BLEND.
 const uint FILLS_TARGET = 0, BLEND_SOURCE = 1, BLEND_ADD = 3;
 
-// Encoding in video/format.hpp.
+// These are the values of Encoding in video/format.hpp.
 const uint BIG_ENDIAN = 1, HALF_FLOAT = 2, THREE_PER_WORD = 3;
 
 layout(push_constant) uniform PushConstants {
@@ -35,7 +35,7 @@ layout(push_constant) uniform PushConstants {
 
 uvec2 target_extent() { return uvec2(push.target_extent & 0xffff, push.target_extent >> 16); }
 
-// AxisFilter in video/resampling.hpp.
+// AxisFilter in video/resampling.hpp explains these members.
 struct Axis {
   int step, start, unit, taps;
   int phase, first, last, unused;
@@ -48,10 +48,10 @@ struct Blocks {
 };
 
 layout(binding = 8, std140) uniform Uniforms {
-  uvec4 tail_starts;  // Per plane, the first word that its binding lacks.
+  uvec4 tail_starts;  // For each plane, the first word that must be read from `tails`.
   uvec4 tails[3][16];
-  Axis axes[16];  // By the parity of the target's row, the kind of filter, and x or y.
-  ivec4 picture;  // Its first pixel in the target, and the one past its last.
+  Axis axes[16];  // Indexed by the parity of the target's row, the kind of filter, and x or y.
+  ivec4 picture;  // The picture's first pixel in the target, and the one past its last.
   vec4 from_rgb[3];
   vec4 primaries[3];
   vec4 source_luminance;
@@ -69,7 +69,7 @@ uint largest(uint bits) { return (1u << bits) - 1; }
 
 uint swap_bytes(uint code) { return (code >> 8) | ((code & 0xff) << 8); }
 
-// A source component's code, as a fraction of its largest.
+// Returns a source component's code as a fraction of the largest code.
 float decode(uint component, uint code) {
   if (SOURCE_ENCODING == HALF_FLOAT) return unpackHalf2x16(code).x;
   return float(int(code)) * (1.0 / float(largest(of(SOURCE_BITS, component))));
@@ -77,8 +77,9 @@ float decode(uint component, uint code) {
 
 uint encode(uint component, float value) {
   float top = float(largest(of(TARGET_BITS, component)));
-  // A float from 2^15 up has whole 256ths in its low bits, and from 2^17 whole 64ths. So this rounds to
-  // the nearest code in any rounding mode, with no conversion, which lavapipe does one lane at a time.
+  // The low bits of a float count 256ths from 2^15 up, and 64ths from 2^17 up. So this rounds to
+  // the nearest code in any rounding mode. It also avoids a conversion to int, which lavapipe does
+  // one lane at a time.
   uint bits = of(TARGET_BITS, component), fraction = bits > 15 ? 6 : 8;
   float sum = clamp(value, 0.0, 1.0) * top + (float(1 << (23 - fraction)) + 0.5);
   uint code = floatBitsToUint(sum) >> fraction & largest(bits);

@@ -1,7 +1,8 @@
-// target_sample() for a picture that keeps its size and place: chroma up, colour, chroma down.
+// Defines target_sample() for a picture that keeps its size and position. It upsamples chroma,
+// converts the colour, and downsamples chroma again.
 
-// With BY_BLOCK, x counts from `block_x`, and so is a constant. Compilers can then tell which reads of
-// the source are the same.
+// With BY_BLOCK, x counts from `block_x`, and so is a constant. The compiler can then merge
+// repeated reads of the source.
 #ifdef BY_BLOCK
 int block_x;
 #else
@@ -13,7 +14,7 @@ vec4 nearest_pixel(int x, int y) {
   return source_pixel(inside, block_x, x);
 }
 
-// The target's components at a pixel. Blocks at the edge ask for pixels past the picture.
+// Returns the target's components at a pixel. Blocks at the edge ask for pixels past the picture.
 vec4 target_pixel(ivec2 pixel) {
 #ifdef BY_BLOCK
   return convert_colour(nearest_pixel(pixel.x, pixel.y));

@@ -1,14 +1,15 @@
-// fetch() for a source that is plain bytes, linear or tiled.
+// Defines fetch() for a source in storage buffers, which is linear or tiled.
 //
 // check_layout() has shown that each sample of the frame lies inside its plane, and no word is
 // loaded that holds no part of a sample.
 
 layout(binding = 3) restrict readonly buffer Plane0 { uint words0[]; };
 layout(binding = 4) restrict readonly buffer Plane1 { uint words1[]; };
-// A fourth plane follows the third here: Vulkan promises a shader only four storage buffers.
+// A fourth plane shares this binding, because Vulkan guarantees only four storage buffers, and the
+// target needs one.
 layout(binding = 5) restrict readonly buffer Plane2 { uint words2[]; };
 
-// TileOrder in dmabuf/modifier.hpp.
+// These are the values of TileOrder in dmabuf/modifier.hpp.
 const uint LINEAR = 0, Z_FLIP = 2, COLUMNS = 3, TILE4 = 4, LOW_BITS_BY_COLUMN = 5;
 
 uint load_word(uint plane, uint address) {
@@ -32,7 +33,7 @@ uint z_flip_index(uvec2 tile, uvec2 tiles) {
   return (tile.y & ~1u) * tiles.x + tile.x + (alone ? 0 : in_pair);
 }
 
-// Where byte `x` of row `y` is.
+// Returns the address of byte `x` of row `y`.
 uint address_of(uint plane, uint x, uint y) {
   uint start = push.source_offsets[plane];
   uint pitch = push.source_pitches[plane];
@@ -64,7 +65,8 @@ uint load_sample(uint component, uvec2 at) {
   uint bit = at.x * step + first;
   if (SOURCE_ENCODING == THREE_PER_WORD) bit += bit / 30 * 2;
 
-  // MediaTek's 10 bits: each 16x4 samples are 16 bytes of low bit pairs and then 64 high bytes.
+  // In MediaTek's 10-bit formats, each block of 16x4 samples has 16 bytes with the low two bits,
+  // and then 64 bytes with the high bits.
   const bool SPLIT = TILE_ORDER >= LOW_BITS_BY_COLUMN;
   uint index = bit / bits, column = index % 16, row = at.y % 4;
   uint pair = TILE_ORDER == LOW_BITS_BY_COLUMN ? column * 4 + row : row * 16 + column;
@@ -87,8 +89,8 @@ uint load_sample(uint component, uvec2 at) {
 
 float fetch(uint component, ivec2 at) { return decode(component, load_sample(component, uvec2(at))); }
 
-// Sample `index` of a run of 2 or 4 that starts on a multiple of its length. With a constant index,
-// the samples of a run that share a word share its load.
+// Returns sample `index` of a run of 2 or 4 samples, which starts at a multiple of its length. With
+// a constant index, the samples in one word need only one load.
 float fetch_in_run(uint component, ivec2 start, int index) {
   if (!WORD_ALIGNED) return fetch(component, start + ivec2(index, 0));
   uint plane = of(SOURCE_PLANES, component), step = of(SOURCE_STEPS, component);

@@ -1,4 +1,4 @@
-// fetch() and gather() for a source with one image view per plane.
+// Defines fetch() and gather() for a source with one image view per plane.
 
 #extension GL_EXT_samplerless_texture_functions : require
 
@@ -7,7 +7,7 @@ layout(binding = 1) uniform texture2D image1;
 layout(binding = 2) uniform texture2D image2;
 layout(binding = 9) uniform sampler to_edge;
 
-// A component's values, from those of the channel that holds it.
+// Extracts a component's values from the values of the channel that holds it.
 vec4 from_channel(uint component, vec4 values) {
   uint bits = of(SOURCE_BITS, component);
   uint channel_bits = of(SOURCE_CHANNEL_BITS, component);
@@ -37,9 +37,9 @@ float fetch(uint component, ivec2 at) {
   return from_channel(component, vec4(texel[of(SOURCE_CHANNELS, component)])).x;
 }
 
-// The component's channel in 2x2 texels, in one operation and as exact as fetch(): the top row, then
-// the bottom one. Those outside the picture hold anything. It serves texels of one or two channels,
-// as all subsampled formats have.
+// Returns the component in 2x2 texels, top row first. This takes one operation and is as exact as
+// fetch(). Texels outside the picture may hold anything. It works only for texels of one or two
+// channels, which all subsampled formats have.
 vec4 gather(uint component, ivec2 top_left) {
   uint plane = of(SOURCE_PLANES, component);
   bool second = of(SOURCE_CHANNELS, component) == 1;

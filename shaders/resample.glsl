@@ -1,8 +1,8 @@
-// target_sample() for a picture that is turned, scaled or made from one field.
+// Defines target_sample() for a picture that is rotated, flipped, scaled or made from one field.
 
 #include "filter.glsl"
 
-// The most that unrolled() in vk/render/draw_filters.cpp gives.
+// The most columns that unrolled() in vk/render/draw_filters.cpp returns.
 const int MOST_COLUMNS = 6;
 
 float weight_of(Axis axis, Window window, int tap) {
@@ -17,14 +17,15 @@ vec4 fetch_tap(bool chroma, ivec2 at) {
   return value;
 }
 
-// Where alpha sums to nearly nothing, the unweighted colour makes up the difference.
+// Divides the alpha-weighted colour by alpha. Where alpha is nearly 0, the unweighted colour makes
+// up the difference.
 vec4 unweigh(vec4 weighed, vec4 plain) {
   float lack = max(1.0 / 512.0 - plain.a, 0.0);
   return vec4((weighed.rgb + lack * plain.rgb) / (plain.a + lack), plain.a);
 }
 
 #ifdef READ_IMAGE
-// Whether squares of 2x2 samples at least halve the reads of a small filter.
+// Whether gathering 2x2 samples at a time at least halves the reads of a small filter.
 bool gathers(bool chroma, int columns, int rows) {
   if (rows == 0 || SOURCE_SUBSAMPLING_X == 1 || INTERLACED || WEIGHS_BY_ALPHA) return false;
   if (chroma && of(SOURCE_STEPS, 1) > 1) return false;
@@ -33,7 +34,8 @@ bool gathers(bool chroma, int columns, int rows) {
   return 2 * squares * (share_texels ? 2 : 1) <= columns * rows;
 }
 
-// Where two taps start, and their weights. Past an edge, the sample at the edge takes both.
+// Returns the position of two adjacent taps, and sets their weights. Past an edge, the sample at
+// the edge takes both weights.
 int pair_of(Axis axis, Window window, int tap, int taps, out vec2 weights) {
   weights.x = taps == 1 ? 1.0 : weight_of(axis, window, tap);
   weights.y = tap + 1 < taps ? weight_of(axis, window, tap + 1) : 0.0;
@@ -62,7 +64,8 @@ vec4 gathered(bool chroma, Axis across, Axis down, Window left, Window top, int 
 }
 #endif
 
-// The rest of an axis is the same in both fields. It stays uniform, and so takes no registers.
+// Copies only the members that differ between the fields. The others stay uniform, and so take no
+// registers.
 void move_to_field(inout Axis axis, Axis other) {
   axis.start = other.start;
   axis.taps = other.taps;
@@ -72,8 +75,8 @@ void move_to_field(inout Axis axis, Axis other) {
   axis.last = other.last;
 }
 
-// A small filter is unrolled. A wide one goes down one strip of columns after another, so that a
-// column's weight is worked out once.
+// A small filter is unrolled. A wide filter loops over strips of columns, and goes down each strip,
+// so that a column's weight is computed only once.
 vec4 filtered(bool from_chroma, bool to_chroma, ivec2 at) {
   uint kind = uint(to_chroma) * 2 + uint(from_chroma);
   int columns = int(of(FILTER_COLUMNS, kind)), rows = int(of(FILTER_ROWS, kind));

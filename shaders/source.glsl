@@ -1,4 +1,4 @@
-// The source's components at a pixel, with its chroma interpolated.
+// Reads the source's components at a pixel, and interpolates its chroma.
 
 #ifdef READ_IMAGE
 #include "read_image.glsl"
@@ -11,27 +11,27 @@ ivec2 chroma_index(ivec2 pixel) {
   return ivec2(uint(pixel.x) / uint(SOURCE_SUBSAMPLING_X), uint(pixel.y) / uint(SOURCE_SUBSAMPLING_Y));
 }
 
-// Here and below, an unrolled loop stands for repeated calls: it is unrolled after the constants have
-// been folded, while calls are inlined before, which takes several times as long to compile.
+// Here and below, an unrolled loop replaces repeated calls. Mesa unrolls loops after it has folded
+// the constants, but inlines calls before, which takes several times as long to compile.
 vec2 fetch_chroma(ivec2 at) {
   vec2 chroma = vec2(0.0);
   [[unroll]] for (uint i = 0; i < (of(SOURCE_BITS, 1) == 0 ? 0 : 2); ++i) chroma[i] = fetch(1 + i, at);
   return chroma;
 }
 
-// The nearest row to `row` in first..last, and in the same field if that has a row there.
+// Returns the row in first..last that is nearest to `row`, and in the same field if possible.
 int clamp_row(int row, int first, int last) {
   if (INTERLACED) row = clamp(row, first + ((first ^ row) & 1), last - ((last ^ row) & 1));
   return clamp(row, first, last);
 }
 
-// Bilinear, from the samples that belong to the visible picture: padding may hold anything. `pixel.x`
-// counts from the first pixel of chroma column `column`.
+// Interpolates chroma bilinearly. It uses only the samples of the visible picture, because padding
+// may hold anything. `pixel.x` counts from the first pixel of chroma column `column`.
 vec2 upsample_chroma(ivec2 pixel, int column) {
   ivec2 first = chroma_index(push.origin);
   ivec2 last = chroma_index(push.origin + push.size - 1);
   ivec2 spacing = ivec2(SOURCE_SUBSAMPLING_X, SOURCE_SUBSAMPLING_Y);
-  // In half pixels.
+  // The position of the first chroma sample, in half pixels.
   ivec2 site = (spacing - 1) * ivec2(!SOURCE_COSITED_X, !SOURCE_COSITED_Y);
   ivec2 field = ivec2(0), stride = ivec2(1);
   if (INTERLACED && SOURCE_SUBSAMPLING_Y > 1) {
@@ -72,9 +72,9 @@ vec2 upsample_chroma(ivec2 pixel, int column) {
   return value;
 }
 
-// The source's components at a pixel of the visible picture. With WHOLE_PAIRS, it is pixel `offset` of
-// a block that starts at `block_x`, or the nearest to that. The compiler then sees which chroma samples
-// the block's pixels share.
+// Returns the source's components at a pixel of the visible picture. With WHOLE_PAIRS, `pixel` must
+// be pixel `offset` of a block that starts at `block_x`, clamped to the picture. The compiler then
+// sees which chroma samples the block's pixels share.
 vec4 source_pixel(ivec2 pixel, int block_x, int offset) {
   pixel += push.origin;
   vec4 value = vec4(0.0, 0.0, 0.0, 1.0);

@@ -1,5 +1,6 @@
-// The commonest conversion, 4:2:0 or 4:2:2 to 32-bit RGB, in blocks of 4x2 pixels. The pixels of a
-// block share their chroma fetches, which write_image.frag repeats for each. The result is the same.
+// Does the commonest conversion, from 4:2:0 or 4:2:2 to 32-bit RGB, in blocks of 4x2 pixels. The
+// pixels of a block share their chroma fetches, which write_image.frag repeats for each pixel. The
+// result is the same.
 //
 // The picture is progressive, and its origin and size are whole blocks.
 #version 450
@@ -11,8 +12,8 @@
 layout(local_size_x = 16, local_size_y = 4) in;
 layout(binding = 7, r32ui) restrict writeonly uniform uimage2D target;
 
-// Where chroma lies between the rows, a block starts on an odd row. Both its rows then lie between the
-// same two rows of chroma, and not three.
+// If chroma is sited between the rows, a block starts on an odd row. Both of its rows then lie
+// between the same two rows of chroma, so it reads two rows instead of three.
 const int ABOVE = SOURCE_SUBSAMPLING_Y > 1 && !SOURCE_COSITED_Y ? 1 : 0;
 // A block's chroma columns are the one before it, its own two and the one after it.
 const int FIRST_COLUMN = SOURCE_COSITED_X ? 1 : 0;
@@ -26,7 +27,8 @@ mat4x2 luma_at(ivec2 pixel, ivec2 rows) {
   return mat4x2(squares[0].xz, squares[0].yw, squares[1].xz, squares[1].yw);
 }
 
-// Two rows of a chroma column. Columns that share a square repeat its gather, and compilers merge those.
+// Returns two rows of a chroma column. Columns in the same 2x2 square repeat one gather, and the
+// compiler merges the repeats.
 vec2 chroma_at(uint component, ivec2 at, int column, ivec2 rows, int first, int last) {
   bool packed = of(SOURCE_STEPS, component) > 1;
   int side = packed ? int(of(SOURCE_FIRSTS, component)) : (column - FIRST_COLUMN) % 2;
@@ -58,7 +60,7 @@ mat4x2 upsampled(uint component, ivec2 pixel) {
   ivec2 first = chroma_index(push.origin), last = chroma_index(push.origin + push.size - 1);
   ivec2 at = chroma_index(pixel + ivec2(0, ABOVE)) - ivec2(0, ABOVE);
   ivec2 rows = clamp(at.y + ivec2(0, 1), first.y, last.y);
-  // What the lower row counts for. A row outside the picture counts for nothing.
+  // The weight of the lower chroma row. A row outside the picture gets no weight.
   vec2 lower = vec2(0.0, 0.5) + 0.25 * float(ABOVE);
   if (!FILLS_IMAGES && rows.x == rows.y) lower = vec2(at.y < first.y);
   mat4x2 c = mat4x2(0.0);

@@ -48,7 +48,7 @@ vec4 blend(vec4 layer, uint index, bool subsampled) {
 }
 #endif
 
-// Puts either the subsampled components of this plane into the block, or the others.
+// Writes this plane's subsampled components into the block, or else its other components.
 void put_samples(ivec2 block, bool subsampled) {
   uint count = 0;
   [[unroll]] for (uint c = 0; c < 4; ++c) {

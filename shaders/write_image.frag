@@ -1,5 +1,5 @@
-// Renders one plane of the target. Drivers allow colour attachments with more formats and
-// modifiers than storage images, compressed modifiers among them.
+// Renders one plane of the target. This is a fragment shader because drivers allow more formats and
+// modifiers for colour attachments than for storage images, including compressed modifiers.
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #include "convert.glsl"
@@ -15,7 +15,8 @@ float channel_value(uint component, float value) {
 
 void main() {
   ivec2 at = ivec2(gl_FragCoord.xy);
-  // A driver may not see that an unused filter's loop can go.
+  // These skip the samples that the plane does not hold, because a driver may fail to remove the
+  // loop of an unused filter.
   bool has_pixels = in_plane(0) || in_plane(3) || TARGET_SUBSAMPLING_X == 1;
   bool has_chroma = (in_plane(1) || in_plane(2)) && TARGET_SUBSAMPLING_X > 1;
   vec4 pixel = vec4(0.0), chroma = vec4(0.0);

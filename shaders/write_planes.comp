@@ -15,7 +15,8 @@ layout(binding = 6) restrict writeonly buffer Target { uint target_words[]; };
 #define EACH_SAMPLE [[unroll]]
 #endif
 
-// The component's bits in the word that holds the block's sample number `index`.
+// Returns the component's code, shifted to its place in the word that holds sample `index` of the
+// block.
 uint placed(uint component, uint index, float value, ivec2 at) {
   uint bit = index * of(TARGET_STEPS, component) + of(TARGET_FIRSTS, component);
   return encode(component, dithered(component, value, at)) << bit % 32;

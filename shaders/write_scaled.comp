@@ -1,9 +1,11 @@
-// Scales and turns planar YUV into one linear buffer, in blocks of 4x4 samples: of luma if PLANE is 0,
-// and otherwise of Cb and Cr. The windows of neighbouring samples overlap, so a block reads each source
-// sample under it once, where resample.glsl would read it for every window. The result is the same.
+// Scales, rotates and flips planar YUV into one linear buffer, in blocks of 4x4 samples. It writes
+// luma if PLANE is 0, and otherwise Cb and Cr. The filter windows of neighbouring samples overlap,
+// so a block reads each source sample once, where resample.glsl would read it for every window. The
+// result is the same.
 //
-// The picture is progressive, and each component depends only on the same one of the source. Every
-// block lies on the source's rows in the same way, so the compiler works out their weights.
+// The picture must be progressive, and each component must depend only on the same component of the
+// source. Every block has the same alignment to the source's rows, so the compiler can compute the
+// rows' weights.
 #version 450
 #extension GL_GOOGLE_include_directive : require
 #include "parameters.glsl"
@@ -20,13 +22,13 @@ vec4 kernels(vec4 distances) {
   return distances;
 }
 
-// What a source row under the block counts for in each of the block's.
+// Returns the weight of source row `tap` in each of the block's four rows.
 vec4 row_weights(int tap) {
   vec4 distances = float(tap * BLOCK_ROW_UNIT - BLOCK_ROW_START) - vec4(0, 1, 2, 3) * float(BLOCK_ROW_STEP);
   return kernels(distances / float(max(abs(BLOCK_ROW_STEP), BLOCK_ROW_UNIT)));
 }
 
-// 2x2 source samples, by row. Past an edge, the sample at the edge stands in.
+// Returns 2x2 source samples, by row. Past an edge, the sample at the edge is repeated.
 mat2 square_at(uint component, ivec2 at, Axis across, Axis down) {
   ivec2 first = ivec2(across.first, down.first), last = ivec2(across.last, down.last);
   vec4 square;
@@ -42,7 +44,8 @@ mat2 square_at(uint component, ivec2 at, Axis across, Axis down) {
   return mat2(square);
 }
 
-// The block's samples, by the target's row. It goes down one pair of source columns after another.
+// Returns the block's samples, by target row. It loops over pairs of source columns, and goes down
+// each pair.
 mat4 filtered(uint component, ivec2 corner) {
   if (SWAPS_AXES) corner = corner.yx;
   Axis across = uniforms.axes[CHROMA ? 6 : 0], down = uniforms.axes[CHROMA ? 7 : 1];
@@ -69,7 +72,8 @@ mat4 filtered(uint component, ivec2 corner) {
   return SWAPS_AXES ? transpose(sum) : sum;
 }
 
-uint words[4][4];  // By row. Cb waits here for the Cr that shares its words.
+// The block's words, by row. If Cb and Cr share words, Cb is kept here until Cr is ready.
+uint words[4][4];
 
 void write_block(uint component, uvec2 corner, uvec2 extent) {
   mat4 block = filtered(component, ivec2(corner));
@@ -94,7 +98,8 @@ void main() {
   uvec2 extent = (target_extent() + subsampling - 1) / subsampling;
   uvec2 corner = gl_GlobalInvocationID.xy * 4;
   if (any(greaterThanEqual(corner, extent))) return;
-  // Mesa 25.0 would not unroll a loop around the filter's loop, and so not fold the component.
+  // These calls are not a loop, because Mesa 25.0 would not unroll a loop around the filter's loop,
+  // and so would not treat the component as a constant.
   write_block(PLANE, corner, extent);
   if (CHROMA) write_block(2, corner, extent);
 }
