@@ -1,4 +1,5 @@
-// The self-test's cases. They run in a child process, which a driver may crash or hang.
+// The self-test's import and export cases, and the worker that runs all cases. The worker is a
+// child process, because a driver may crash or hang it.
 #include <unistd.h>
 
 #include <iostream>
@@ -18,9 +19,10 @@ constexpr unsigned kSecondsPerCase = 120;
 
 struct Case {
   DrmFormat drm_format;
-  bool exported;  ///< The GPU paints the dmabuf. Otherwise the CPU does.
+  bool exported;  ///< Whether the GPU paints the dmabuf. Otherwise the CPU does.
   ImportPath path;
-  bool by_blocks = false;  ///< Read back by Writer::Blocks, and not by the fragment shader.
+  /// Whether Writer::Blocks reads the frame back, instead of Writer::Image.
+  bool by_blocks = false;
 
   [[nodiscard]] std::string name() const {
     return text("{} {}{}{}{}{}", drm_format.name(), exported ? "export, " : "", name_of(path.route),
@@ -50,7 +52,8 @@ std::vector<Case> list_cases(const Capabilities& caps) {
       for (const auto& [path, refusal] : plan_upload(caps, frame, true, output)) {
         if (refusal) continue;
         if (paints) cases.push_back({drm_format, false, path});
-        // With neither painter, the case is listed so that the report says what went untested.
+        // If neither the CPU nor the GPU can paint the frame, the case is still listed, so that the
+        // report says what went untested.
         if (paints ? exports && std::exchange(first, false) && path.route != Route::Cpu : true)
           cases.push_back({drm_format, true, path});
       }
@@ -114,7 +117,8 @@ class Runner {
   }
 
   Result<GpuFramePtr> paint_by_gpu(DrmFormat drm_format, FrameLayout& layout) {
-    // From RGBA where the element would convert, so that both the pass and the transfer are tried.
+    // The source is RGBA if the element can convert from that, and otherwise the same format. So
+    // the cases cover both the pass and the transfer.
     const Format* rgba = find_format("RGBA");
     auto source = stage({converts(*rgba, *drm_format.format) ? rgba : drm_format.format});
     if (!source) return source;
@@ -165,8 +169,8 @@ ExitCode self_test_worker(const Options& options, size_t first) {
     }
     std::cout << (status.failure().fault == Fault::Unsupported ? "declined\t" : "failed\t")
               << status.failure().reason << '\n';
-    if (status.failure().fault == Fault::DeviceLost)
-      return kNegative;  // The parent starts another.
+    // The parent process starts another worker.
+    if (status.failure().fault == Fault::DeviceLost) return kNegative;
   }
   std::cout << "end\t\n" << std::flush;
   return kOk;

@@ -56,7 +56,7 @@ std::vector<Trial> list_trials() {
        {},
        Field::Top},
       {"PQ to SDR", deep({Transfer::Pq}), side_of("RGBA")},
-      // These come back as SDR when they are read.
+      // These three are converted back to SDR when the result is checked.
       {"PQ and back", p010, deep({Transfer::Pq, kBt2020, kSdrWhite})},
       {"HLG and back", p010, deep({Transfer::Hlg, kBt2020})},
       {"BT.2020 and back", p010, deep({Transfer::Srgb, kBt2020})},
@@ -85,7 +85,7 @@ Result<GpuFramePtr> allocate(const DevicePtr& device, const FrameInfo& side, boo
   return allocate_images(device, format, side.buffer_extent(), false);
 }
 
-/// Makes a new surface from `source`, and waits for it.
+/// Converts `source` into a new frame, and waits for the GPU.
 Result<GpuFramePtr> convert_frame(const QueuePtr& queue, const GpuFramePtr& source,
                                   const Trial& trial, bool images) {
   auto target = allocate(queue->device(), trial.target, images);
@@ -117,7 +117,7 @@ Status run(const QueuePtr& queue, const Trial& trial, bool from_images) {
                                                       is_hdr(trial.source.color_space.transfer)});
 }
 
-/// A surface whose every pixel is these bytes.
+/// Returns a frame in which every pixel has these bytes.
 Result<GpuFramePtr> flat(const DevicePtr& device, const FrameInfo& side,
                          std::span<const uint8_t> pixel) {
   auto gpu_frame = allocate(device, side, false);
@@ -127,7 +127,7 @@ Result<GpuFramePtr> flat(const DevicePtr& device, const FrameInfo& side,
   return gpu_frame;
 }
 
-/// Renders into a 16x16 image, and gives its bytes as RGBA with the same light.
+/// Renders into a 16x16 image, and returns its pixels as RGBA in the same colour space.
 Result<std::vector<uint8_t>> render(const QueuePtr& queue, std::span<const uint8_t> pixel,
                                     const Trial& trial) {
   auto gpu_frame = flat(queue->device(), trial.source, pixel);
@@ -213,7 +213,7 @@ std::vector<SelfTestCase> conversion_cases(const QueuePtr& queue) {
       {"overlays", [=] { return run_overlays(queue, {}, 255); }},
       {"overlays on PQ", [=] { return run_overlays(queue, {Transfer::Pq, kBt2020}, 148); }}};
   for (const Trial& trial : list_trials()) {
-    // Between them, the two have both readers and the writers of images and of bytes.
+    // Together, these two cases read from images and from buffers, and write to both.
     for (const bool from_images : {false, true}) {
       cases.push_back(
           {text("{}, {} {} to {} {}", trial.name, trial.source.format->name(),

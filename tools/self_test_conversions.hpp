@@ -1,4 +1,4 @@
-// The self-test's cases for scaling, turning, fields and light.
+// The self-test's cases for scaling, rotation, fields, colour spaces, dither and overlays.
 #pragma once
 
 #include <functional>

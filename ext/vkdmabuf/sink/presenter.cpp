@@ -12,9 +12,9 @@ Screen screen_of(Window& window, VkInstance instance) {
           [&window](const auto& destroy) { window.destroy_swapchain(destroy); }};
 }
 
-/// Whether to ask for a swapchain with storage usage. Only a software renderer gets one. It costs
-/// older AMD, Intel and Adreno GPUs their compression, and v3dv accepts it even for linear images,
-/// which it cannot store to.
+/// Whether to ask for a swapchain with storage usage. Only a software renderer gets one, because
+/// that usage costs older AMD, Intel and Adreno GPUs their compression. Also, v3dv accepts it even
+/// for linear images, which it cannot store to.
 bool wants_storage(const Capabilities& device, const SinkCaps& caps,
                    const PresentParams& present_params, Extent window) {
   if (!device.is_software) return false;
@@ -126,7 +126,8 @@ Result<std::optional<Presenter::Shown>> Presenter::show(const SinkFrame& frame,
                                                         const PresentParams& present_params,
                                                         bool repeats) {
   auto shown = try_to_show(frame, present_params, repeats);
-  // When paused, no other frame comes to fill the new swapchain.
+  // If the swapchain went out of date, draw again. While paused, no other frame would fill the new
+  // one.
   return shown && *shown && output_.missed() ? try_to_show(frame, present_params, true)
                                              : std::move(shown);
 }

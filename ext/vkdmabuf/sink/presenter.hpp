@@ -1,4 +1,4 @@
-// Buffers into one window, on one device.
+// Draws the sink's buffers into one window, on one device.
 #pragma once
 
 #include "buffer/overlays.hpp"
@@ -9,7 +9,7 @@
 
 namespace vkdmabuf {
 
-/// The sink's caps, for as long as a buffer that came under them is kept.
+/// The caps that a buffer arrived under. They are kept for as long as the buffer is.
 struct SinkCaps {
   VideoCaps video;
   bool in_images = false;
@@ -20,7 +20,7 @@ struct SinkFrame {
   BufferPtr buffer;
   std::shared_ptr<const SinkCaps> caps;
   Field field = Field::Frame;
-  bool has_true_alpha = false;  ///< The format has alpha, and the producer means it.
+  bool has_true_alpha = false;  ///< The format has alpha, and the producer really uses it.
 };
 
 /// When HDR frames go to the display as HDR. Otherwise they are tone mapped.
@@ -36,7 +36,7 @@ struct PresentParams {
   bool operator==(const PresentParams&) const = default;
 };
 
-/// One thread at a time. The window outlives it.
+/// Only one thread at a time may use a Presenter. The window must outlive it.
 class Presenter {
  public:
   struct Shown {
@@ -47,15 +47,16 @@ class Presenter {
 
   Presenter(PadContext pad_context, Window& window);
 
-  /// Empty if the window takes no frame now. A frame that `repeats` is not counted.
+  /// Returns nothing if the window takes no frame now. A frame that `repeats` is not counted in the
+  /// statistics.
   Result<std::optional<Shown>> show(const SinkFrame& frame, const PresentParams& present_params,
                                     bool repeats);
-  /// Whether the latest frame did not reach the screen, for want of a swapchain image.
+  /// Whether the latest frame missed the screen, because no usable swapchain image was available.
   [[nodiscard]] bool missed() const { return output_.missed(); }
   Status drain();
 
  private:
-  /// All that `negotiated_` was worked out from.
+  /// Everything that `negotiated_` depends on.
   struct PlanKey {
     std::shared_ptr<const SinkCaps> caps;
     std::optional<Extent> cropped;
@@ -78,11 +79,11 @@ class Presenter {
   bool has_hdr_spaces_;
   SwapchainOutput output_;
   OverlayReader overlays_{context_.device->queue->device()};
-  std::unique_ptr<InputPad> input_pad_;  ///< For the kind of memory in `plan_key_`.
+  std::unique_ptr<InputPad> input_pad_;  ///< Reads the kind of memory that `plan_key_` names.
   Stream stream_{context_.stream_context(), output_};
   PlanKey plan_key_;
-  std::unique_ptr<NegotiatedCaps>
-      negotiated_;  ///< Null while the window is too small or too large.
+  /// This is null while the window is too small or too large.
+  std::unique_ptr<NegotiatedCaps> negotiated_;
 };
 
 }  // namespace vkdmabuf

@@ -8,7 +8,7 @@
 namespace vkdmabuf {
 namespace {
 
-/// Leaves a frame in a new buffer that the CPU can read.
+/// An output that puts each frame into a new buffer that the CPU can read.
 class ReadbackOutput final : public Output {
  public:
   explicit ReadbackOutput(QueuePtr queue) : queue_(std::move(queue)) {}
@@ -51,7 +51,7 @@ Result<GpuFramePtr> read_back(GstBuffer* buffer, bool in_images, const Negotiate
   return output_frame->gpu_frame;
 }
 
-/// They would be in the picture if upstream had blended them, as it does for most other sinks.
+/// Most other sinks make upstream blend the overlays, so users expect to see them in a snapshot.
 void blend_overlays(GstBuffer* from, GstBuffer* picture, const GstVideoInfo& info) {
   gpointer state = nullptr;
   while (GstMeta* meta = gst_buffer_iterate_meta_filtered(
