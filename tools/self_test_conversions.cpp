@@ -19,43 +19,43 @@ struct Trial {
   std::vector<Layer> overlays;
 };
 
-FrameInfo side_of(std::string_view format, Extent extent = kCardExtent,
-                  const ColorSpace& light = {},
-                  InterlaceMode interlace_mode = InterlaceMode::Progressive) {
-  return {find_format(format), extent, card_colour(*find_format(format)), light, {},
-          interlace_mode};
+FrameInfo card_info(std::string_view format, Extent extent = kCardExtent,
+                    const ColorSpace& color_space = {},
+                    InterlaceMode interlace_mode = InterlaceMode::Progressive) {
+  return {find_format(format), extent, card_colour(*find_format(format)),
+          color_space,         {},     interlace_mode};
 }
 
 std::vector<Trial> list_trials() {
   constexpr Extent kSmaller{176, 120};
   constexpr Extent kHalf{kCardExtent.width / 2, kCardExtent.height / 2};
   constexpr Extent kLarger{300, 300};
-  const FrameInfo nv12 = side_of("NV12");
-  const FrameInfo p010 = side_of("P010_10LE");
-  const FrameInfo fields = side_of("NV12", kCardExtent, {}, InterlaceMode::Interleaved);
-  const auto deep = [](const ColorSpace& light) {
-    return side_of("P010_10LE", kCardExtent, light);
+  const FrameInfo nv12 = card_info("NV12");
+  const FrameInfo p010 = card_info("P010_10LE");
+  const FrameInfo fields = card_info("NV12", kCardExtent, {}, InterlaceMode::Interleaved);
+  const auto deep = [](const ColorSpace& color_space) {
+    return card_info("P010_10LE", kCardExtent, color_space);
   };
   using enum Method;
   std::vector<Trial> trials{
-      {"nearest-neighbour", side_of("YUY2"), side_of("I420", kLarger), {Nearest}},
-      {"bilinear", nv12, side_of("RGBA", kSmaller), {Bilinear}},
-      {"catrom with alpha", side_of("BGRA"), side_of("RGBA", kLarger), {Catrom}},
-      {"lanczos", nv12, side_of("NV12", kSmaller), {Lanczos}},
-      {"blocks", nv12, side_of("NV12", kHalf), {Bilinear}},
-      {"all planes at once", side_of("YUY2"), nv12},
+      {"nearest-neighbour", card_info("YUY2"), card_info("I420", kLarger), {Nearest}},
+      {"bilinear", nv12, card_info("RGBA", kSmaller), {Bilinear}},
+      {"catrom with alpha", card_info("BGRA"), card_info("RGBA", kLarger), {Catrom}},
+      {"lanczos", nv12, card_info("NV12", kSmaller), {Lanczos}},
+      {"blocks", nv12, card_info("NV12", kHalf), {Bilinear}},
+      {"all planes at once", card_info("YUY2"), nv12},
       {"both fields",
        fields,
-       side_of("YUY2", kLarger, {}, InterlaceMode::Interleaved),
+       card_info("YUY2", kLarger, {}, InterlaceMode::Interleaved),
        {},
        Field::Both},
-      {"one field", fields, side_of("RGBA"), {}, Field::Bottom},
+      {"one field", fields, card_info("RGBA"), {}, Field::Bottom},
       {"alternate fields",
        fields,
-       side_of("NV12", kLarger, {}, InterlaceMode::Alternate),
+       card_info("NV12", kLarger, {}, InterlaceMode::Alternate),
        {},
        Field::Top},
-      {"PQ to SDR", deep({Transfer::Pq}), side_of("RGBA")},
+      {"PQ to SDR", deep({Transfer::Pq}), card_info("RGBA")},
       // These three are converted back to SDR when the result is checked.
       {"PQ and back", p010, deep({Transfer::Pq, kBt2020, kSdrWhite})},
       {"HLG and back", p010, deep({Transfer::Hlg, kBt2020})},
@@ -66,23 +66,23 @@ std::vector<Trial> list_trials() {
     const auto direction = static_cast<Direction>(i + 1);
     trials.push_back({kDirections[i],
                       nv12,
-                      side_of("RGBA", turned(kCardExtent, direction)),
+                      card_info("RGBA", turned(kCardExtent, direction)),
                       {Bilinear, direction}});
   }
   return trials;
 }
 
-Result<GpuFramePtr> allocate(const DevicePtr& device, const FrameInfo& side, bool images) {
-  const Format& format = *side.format;
+Result<GpuFramePtr> allocate(const DevicePtr& device, const FrameInfo& info, bool images) {
+  const Format& format = *info.format;
   if (!images) {
-    return allocate_buffer(device, linear_layout(format, side.buffer_extent(), 4),
+    return allocate_buffer(device, linear_layout(format, info.buffer_extent(), 4),
                            MemoryUsage::HostReads);
   }
   for (uint32_t plane = 0; plane < format.format_planes(); ++plane) {
     if (!device->caps.optimal.contains(plane_texel(format, plane)->format))
       return fail(Fault::Unsupported, "the driver has no {} image", format.gst_name);
   }
-  return allocate_images(device, format, side.buffer_extent(), false);
+  return allocate_images(device, format, info.buffer_extent(), false);
 }
 
 /// Converts `source` into a new frame, and waits for the GPU.
@@ -110,7 +110,7 @@ Status run(const QueuePtr& queue, const Trial& trial, bool from_images) {
       trial.target.interlace_mode == InterlaceMode::Progressive ? Field::Frame : trial.field;
   gpu_frame =
       convert_frame(queue, *gpu_frame,
-                    {"", trial.target, side_of("RGBA", trial.target.extent), {}, field}, false);
+                    {"", trial.target, card_info("RGBA", trial.target.extent), {}, field}, false);
   if (!gpu_frame) return gpu_frame.failure();
   const Placement placement = plan_conversion(trial.source, trial.target, trial.params)->placement;
   return check_card((*gpu_frame)->buffers[0].mapped, {trial.source.format->model, placement,
@@ -118,9 +118,9 @@ Status run(const QueuePtr& queue, const Trial& trial, bool from_images) {
 }
 
 /// Returns a frame in which every pixel has these bytes.
-Result<GpuFramePtr> flat(const DevicePtr& device, const FrameInfo& side,
+Result<GpuFramePtr> flat(const DevicePtr& device, const FrameInfo& info,
                          std::span<const uint8_t> pixel) {
-  auto gpu_frame = allocate(device, side, false);
+  auto gpu_frame = allocate(device, info, false);
   if (!gpu_frame) return gpu_frame;
   const std::span bytes = (*gpu_frame)->buffers[0].mapped;
   for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = pixel[i % pixel.size()];
@@ -135,7 +135,8 @@ Result<std::vector<uint8_t>> render(const QueuePtr& queue, std::span<const uint8
   if (gpu_frame)
     gpu_frame = convert_frame(
         queue, *gpu_frame,
-        {"", trial.target, side_of("RGBA", trial.target.extent, trial.target.color_space)}, false);
+        {"", trial.target, card_info("RGBA", trial.target.extent, trial.target.color_space)},
+        false);
   if (!gpu_frame) return gpu_frame.failure();
   const std::span bytes = (*gpu_frame)->buffers[0].mapped;
   return std::vector(bytes.begin(), bytes.end());
@@ -147,7 +148,7 @@ Status run_dither(const QueuePtr& queue) {
   // 0x80c1 is 128.25 at eight bits. The picture is the middle half of the rows.
   const auto rgba =
       render(queue, std::to_array<uint8_t>({0xc1, 0x80}),
-             {"", side_of("GRAY16_LE", {16, 8}), side_of("BGRx", kSwatch), {.dithers = true}});
+             {"", card_info("GRAY16_LE", {16, 8}), card_info("BGRx", kSwatch), {.dithers = true}});
   if (!rgba) return rgba.failure();
   std::array<int, 256> counts{};
   for (size_t pixel = 0; pixel < 256; ++pixel) ++counts[(*rgba)[pixel * 4]];
@@ -157,18 +158,19 @@ Status run_dither(const QueuePtr& queue) {
 }
 
 /// `white` is the target's code for SDR white.
-Status run_overlays(const QueuePtr& queue, const ColorSpace& light, double white) {
-  const auto opaque = flat(queue->device(), side_of("BGRA", {3, 3}), std::to_array<uint8_t>({255}));
+Status run_overlays(const QueuePtr& queue, const ColorSpace& color_space, double white) {
+  const auto opaque =
+      flat(queue->device(), card_info("BGRA", {3, 3}), std::to_array<uint8_t>({255}));
   const auto shade =
-      flat(queue->device(), side_of("BGRA", {40, 2}), std::to_array<uint8_t>({0, 0, 0, 51}));
+      flat(queue->device(), card_info("BGRA", {40, 2}), std::to_array<uint8_t>({0, 0, 0, 51}));
   if (!opaque || !shade) return (opaque ? shade : opaque).failure();
   // The left half is white, the top right is half white, and a shade lies over the bottom. Nine
   // more overlays are hidden under the white, so that the draws need several descriptor pools.
-  const FrameInfo side = side_of("BGRx", kSwatch, light);
+  const FrameInfo info = card_info("BGRx", kSwatch, color_space);
   Trial trial{
       "",
-      side,
-      side,
+      info,
+      info,
       {},
       Field::Frame,
       {overlay_layer(*opaque, {-4, -4, 12, 30}, 1), overlay_layer(*opaque, {8, 0, 8, 8}, 0.5),

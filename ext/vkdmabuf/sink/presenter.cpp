@@ -47,8 +47,9 @@ bool Presenter::wants_hdr(const VideoCaps& video, const PresentParams& present_p
           (present_params.hdr == HdrMode::Auto && window_.may_show_hdr()));
 }
 
-std::string Presenter::describe_light(const VideoCaps& video, const PresentParams& present_params,
-                                      bool is_hdr10) const {
+std::string Presenter::describe_dynamic_range(const VideoCaps& video,
+                                              const PresentParams& present_params,
+                                              bool is_hdr10) const {
   if (is_hdr10) return "HDR10";
   if (!is_hdr(video)) return "SDR";
   const std::string tone_mapped = "tone mapped to SDR, because ";
@@ -69,7 +70,7 @@ void Presenter::plan(const PlanKey& key) {
   log_info(context_.element,
            text("the swapchain is {} {}x{}, and frames are {}", render_target.format->name(),
                 render_target.extent.width, render_target.extent.height,
-                describe_light(caps.video, key.present_params, render_target.hdr10)));
+                describe_dynamic_range(caps.video, key.present_params, render_target.hdr10)));
   auto negotiated =
       plan_sink_conversion(caps.video, caps.in_images, {key.cropped, key.present_params.params},
                            key.render_target, key.present_params.allow);

@@ -67,9 +67,9 @@ class Presenter {
   };
 
   [[nodiscard]] bool wants_hdr(const VideoCaps& video, const PresentParams& present_params) const;
-  [[nodiscard]] std::string describe_light(const VideoCaps& video,
-                                           const PresentParams& present_params,
-                                           bool is_hdr10) const;
+  [[nodiscard]] std::string describe_dynamic_range(const VideoCaps& video,
+                                                   const PresentParams& present_params,
+                                                   bool is_hdr10) const;
   void plan(const PlanKey& key);
   Result<std::optional<Shown>> try_to_show(const SinkFrame& frame,
                                            const PresentParams& present_params, bool repeats);

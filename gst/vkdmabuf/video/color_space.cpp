@@ -73,9 +73,9 @@ double ceiling_of(Transfer transfer) {
   return transfer == Transfer::Hlg ? kUsualPeak : kSdrWhite;
 }
 
-double peak_of(const ColorSpace& light) {
-  if (light.transfer != Transfer::Pq) return ceiling_of(light.transfer);
-  return light.peak > 0 ? std::min(light.peak, kPqPeak) : kUsualPeak;
+double peak_of(const ColorSpace& color_space) {
+  if (color_space.transfer != Transfer::Pq) return ceiling_of(color_space.transfer);
+  return color_space.peak > 0 ? std::min(color_space.peak, kPqPeak) : kUsualPeak;
 }
 
 }  // namespace

@@ -50,10 +50,10 @@ Placement place(const FrameInfo& source, const FrameInfo& target, const RenderPa
 
 /// Grey has no primaries of its own.
 ColorSpace target_color_space(const FrameInfo& source, const FrameInfo& target) {
-  ColorSpace light = target.color_space;
+  ColorSpace color_space = target.color_space;
   if (source.format->model == ColorModel::Grey || target.format->model == ColorModel::Grey)
-    light.primaries = source.color_space.primaries;
-  return light;
+    color_space.primaries = source.color_space.primaries;
+  return color_space;
 }
 
 std::string format_name(const FrameInfo& frame_info) {
@@ -123,9 +123,9 @@ Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo&
   if (!why_color_space_changes(source.color_space, wanted)) {
     conversion.matrix = compose(conversion.from_rgb, conversion.matrix);
   } else {
-    const auto light = plan_color_space_change(source.color_space, wanted);
-    if (!light) return light.failure();
-    conversion.color_space_change = *light;
+    const auto change = plan_color_space_change(source.color_space, wanted);
+    if (!change) return change.failure();
+    conversion.color_space_change = *change;
   }
   return conversion;
 }

@@ -142,22 +142,22 @@ FloatRows to_rows(const std::array<std::array<double, Columns>, 3>& matrix) {
 }
 
 void add_color_space_change(DrawPlan& plan, const ConversionPlan& conversion) {
-  const ColorSpaceChange& light = *conversion.color_space_change;
+  const ColorSpaceChange& change = *conversion.color_space_change;
   Uniforms& uniforms = *plan.uniforms;
   plan.constants.changes_color_space = 1;
   plan.constants.source_transfer = static_cast<uint32_t>(conversion.source.color_space.transfer);
   plan.constants.target_transfer = static_cast<uint32_t>(conversion.target.color_space.transfer);
-  uniforms.source_luminance = to_floats(light.source_luminance);
-  uniforms.target_luminance = to_floats(light.target_luminance);
-  uniforms.ceiling = static_cast<float>(light.ceiling);
-  if (light.primaries) {
+  uniforms.source_luminance = to_floats(change.source_luminance);
+  uniforms.target_luminance = to_floats(change.target_luminance);
+  uniforms.ceiling = static_cast<float>(change.ceiling);
+  if (change.primaries) {
     plan.constants.changes_primaries = 1;
-    uniforms.primaries = to_rows(*light.primaries);
+    uniforms.primaries = to_rows(*change.primaries);
   }
-  if (light.tone) {
+  if (change.tone) {
     plan.constants.tone_maps = 1;
-    uniforms.tone = {static_cast<float>(light.tone->knee), static_cast<float>(light.tone->peak),
-                     static_cast<float>(light.tone->ceiling)};
+    uniforms.tone = {static_cast<float>(change.tone->knee), static_cast<float>(change.tone->peak),
+                     static_cast<float>(change.tone->ceiling)};
   }
 }
 

@@ -23,10 +23,10 @@ void ImageOutput::configure(const UploadConfig& config, ConsumerPool consumer_po
 }
 
 void ImageOutput::require_layout(VkImageLayout layout) {
-  hand_over_ = kHandOver;
+  publish_usage_ = kHandOver;
   if (layout == VK_IMAGE_LAYOUT_UNDEFINED) return;
-  hand_over_.layout = layout;
-  hand_over_.needs_layout = true;
+  publish_usage_.layout = layout;
+  publish_usage_.needs_layout = true;
 }
 
 std::optional<OutputFrame> ImageOutput::reuse_input(const InputBuffer& input,
@@ -63,7 +63,7 @@ void ImageOutput::publish(Batch& batch, const OutputFrame& output_frame) {
   const GpuFrame& gpu_frame = *output_frame.gpu_frame;
   if (output_frame.reservation ||
       (!gpu_frame.shared && gpu_frame.allows(VK_IMAGE_USAGE_SAMPLED_BIT)))
-    batch.use(output_frame.gpu_frame, hand_over_);
+    batch.use(output_frame.gpu_frame, publish_usage_);
 }
 
 // A stock element releases a frame only when the next frame arrives and its own GPU work on the old

@@ -37,7 +37,7 @@ class ImageOutput final : public Output {
   Returns returns_;
   UploadConfig config_;
   ConsumerPool consumer_pool_;
-  Usage hand_over_ = kHandOver;
+  Usage publish_usage_ = kHandOver;
   GpuFramePool images_{queue_};
   /// The producer's frames that the consumer still holds.
   std::vector<std::weak_ptr<Reservation>> shown_;
