@@ -122,5 +122,17 @@ TEST(MovingCrop, StillTakesTheDirectRouteWhereItCan) {
   EXPECT_EQ(pipeline.count("cache-misses", "ours"), 3);
 }
 
+TEST(MovingCrop, ThatTheDriverRefusesLeavesTheDirectRouteToTheWholeFrame) {
+  layer::play({.offset_multiple = 256});
+  const Frame frame = noise("AB24", 128, 64);
+  const Slot slot(frame, 256);
+  Pipeline pipeline(kSource + "vkdmabufupload name=ours ! " + images("RGBA") + kSink);
+  for (const Region part : {Region{4, 0, 64, 32}, {8, 0, 64, 32}, {0, 0, 128, 64}}) {
+    EXPECT_EQ(show_part(pipeline, slot, frame, part, true), "") << part.x;
+    EXPECT_ROUTE(pipeline, "ours", part.x != 0 ? "image" : "direct");
+  }
+  EXPECT_EQ(pipeline.count("cache-misses", "ours"), 2);
+}
+
 }  // namespace
 }  // namespace test

@@ -37,6 +37,13 @@ UploadConfig import_settings(UploadConfig config) {
   return config;
 }
 
+/// Whether the driver has refused a direct import that is much like the one for `frame`. A crop
+/// that starts inside a row may have failed for its offset alone, which says nothing of one that
+/// does not.
+bool fails_alike(const Import& import, const FrameLayout& frame) {
+  return import.direct_failed && (import.crop.x == 0 || frame.visible.x != 0);
+}
+
 bool allows_direct(std::span<const Candidate> plan) {
   return std::ranges::any_of(plan, [](const Candidate& candidate) {
     return candidate.path.route == Route::Direct && !candidate.refusal;
@@ -95,7 +102,7 @@ void MemoryInput::clear() {
 }
 
 std::string MemoryInput::reason_for(const Import& import, const FrameLayout& layout) const {
-  if (import.crop == layout.visible || import.direct_failed) return import.reason;
+  if (import.crop == layout.visible || fails_alike(import, layout)) return import.reason;
   // The reasons against the direct route depend on the crop, so they are worked out again.
   Refusals refusals;
   for (const auto& [path, refusal] : plan_upload(queue_->caps(), layout, true, config_)) {
@@ -120,7 +127,8 @@ Result<std::shared_ptr<const Import>> MemoryInput::find_route(const DmabufFrame&
   // Every import except a direct one holds the whole frame, so it works for any crop. We import
   // again only if this crop might allow the direct route, which needs no pass.
   const auto serves_other_crop = [&](const Import& other) {
-    return other.route != Route::Direct && (other.direct_failed || !allows_direct(plan()));
+    return other.route != Route::Direct &&
+           (fails_alike(other, frame.layout) || !allows_direct(plan()));
   };
   if (!frame.dmabufs.empty()) return cache_.get(frame, import, serves_other_crop);
   if (!planned_ || planned_layout_ != frame.layout) {
