@@ -5,6 +5,7 @@ job_tests = executable(
   'layers.cpp',
   'log.cpp',
   'mixer.cpp',
+  'overlays.cpp',
   'reference_scene.cpp',
   dependencies: [harness_dep, core_dep],
   export_dynamic: true,

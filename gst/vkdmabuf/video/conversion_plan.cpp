@@ -100,7 +100,8 @@ bool ConversionPlan::keeps_codes() const {
 }
 
 bool ConversionPlan::resamples(Field field) const {
-  if (!placement.is_identity()) return true;
+  // Only the shaders that resample can undo a premultiplied alpha.
+  if (!placement.is_identity() || params.premultiplied) return true;
   if (source.interlace_mode == InterlaceMode::Alternate)
     return target.interlace_mode != InterlaceMode::Alternate;
   return field == Field::Top || field == Field::Bottom;

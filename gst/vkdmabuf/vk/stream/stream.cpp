@@ -13,6 +13,7 @@ Result<OutputFrame> Stream::render(const Job& job, std::span<const InputFrame> i
   const auto commands = renderer_.prepare(job, output_frame->gpu_frame);
   if (!commands) return commands.failure();
   if (auto done = submit(*commands, inputs, *output_frame, interrupt); !done) return done.failure();
+  output_frame->route = std::max(output_frame->route, Route::Image);  // A job is at least one pass.
   for (const InputFrame& input_frame : inputs) {
     output_frame->route = std::max(input_frame.route, output_frame->route);
     append_item(output_frame->reason, input_frame.reason, "; ");
@@ -32,9 +33,14 @@ Result<OutputFrame> Stream::process(Input& input, const InputBuffer& buffer,
 Result<OutputFrame> Stream::convert(Input& input, const InputBuffer& buffer,
                                     const ConversionPlan& conversion, const Interrupt& interrupt,
                                     std::span<const Layer> overlays) {
+  if (!conversion.why_pass && !overlays.empty()) {
+    ConversionPlan drawn = conversion;
+    drawn.why_pass = "overlays must be drawn";
+    return convert(input, buffer, drawn, interrupt, overlays);
+  }
   if (auto ready = input.wait_until_readable(buffer, conversion.source, interrupt); !ready)
     return ready.failure();
-  const bool unchanged = !conversion.why_pass && overlays.empty();
+  const bool unchanged = !conversion.why_pass;
   if (unchanged && output_.passes_through(buffer)) return OutputFrame{.route = Route::Passthrough};
 
   // Waiting before the input acquires its frame also bounds the number of staging buffers.
