@@ -49,7 +49,10 @@ std::string read_as_buffer(const layer::Gpu& gpu, const Filling& mode) {
   Pipeline pipeline(upload("", mode.format));
   const SamplePtr sample = pipeline.process(
       mode.dmabuf_per_plane ? in_own_dmabufs(frame) : in_dmabuf(frame), frame.caps());
-  if (!sample) return pipeline.error();
+  if (!sample) {
+    ADD_FAILURE() << pipeline.error();
+    return {};
+  }
   EXPECT_EQ(pipeline.stat("route"), "buffer") << pipeline.stat("reason");
   EXPECT_EQ(byte_difference(read_images(sample.get()), frame), "");
   return pipeline.stat("reason");

@@ -247,6 +247,7 @@ TEST(StrictDriver, TheProducerWaitsForAnotherQueueEvenIfTheReleaseFails) {
     if (fails) layer::fail("vkQueueSubmit", 0, VK_ERROR_OUT_OF_HOST_MEMORY);
     OtherQueue(gst_sample_get_buffer(sample.get()))
         .expect_awaited([&] { sample.reset(); }, [&] { return !returned; });
+    EXPECT_EQ(layer::has_failed(), fails);
   }
 }
 

@@ -149,7 +149,7 @@ uint64_t frames_through(const Pipeline& pipeline) {
          pipeline.count("frames-buffer");
 }
 
-TEST_P(Late, AFastProducerIsHeldBackAndAFlushOrStopEndsTheWait) {
+TEST_P(Late, AFastProducerIsHeldBackAndAFlushEndsTheWait) {
   Pipeline pipeline(uploader() + " ! fakesink enable-last-sample=false async=false");
   layer::hold();
   for (int i = 0; i < 10; ++i) pipeline.push(in_dmabuf(picture(0)), picture(0).caps());
