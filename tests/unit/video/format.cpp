@@ -42,6 +42,14 @@ TEST(FormatTable, HasNoRowThatThePixelTestsMiss) {
   }
 }
 
+/// Whether the elements offer `target` for some other DRM format. Every format converts to itself,
+/// so that says nothing.
+bool is_target(const Format& target) {
+  return std::ranges::any_of(formats(), [&](const Format& source) {
+    return &source != &target && converts(source, target);
+  });
+}
+
 TEST(FormatTable, IsWhatTheManualSays) {
   std::ifstream manual(SOURCE_DIR "/docs/formats.md");
   std::vector<std::string> documented;
@@ -54,8 +62,7 @@ TEST(FormatTable, IsWhatTheManualSays) {
     const bool is_image = is_image_format(format);
     rows.push_back(text("| `{}` | {} | {} | {} | {} | {} |", format.name(), format.gst_name,
                         yes(is_image), yes(combined_format(format) != VK_FORMAT_UNDEFINED),
-                        yes(has_plane_texels(format)),
-                        yes(is_image && converts(named("NV21"), format))));
+                        yes(has_plane_texels(format)), yes(is_image && is_target(format))));
   }
   const auto tiled = std::ranges::find_if(
       documented, [](const std::string& line) { return line.find(":0x") != std::string::npos; });
