@@ -19,7 +19,7 @@ struct Job {
 class Camera : public testing::TestWithParam<Job> {};
 
 TEST_P(Camera, IsShownWithNoCpuCopy) {
-  tolerate_stock_elements();
+  tolerate_vulkansink();
   const Job& job = GetParam();
   const Display display = Display::x11();
 

@@ -6,9 +6,11 @@
 #include <mutex>
 #include <set>
 #include <span>
+#include <tuple>
 
 #include "layer_driver.hpp"
 #include "layer_gate.hpp"
+#include "layer_ledger.hpp"
 #include "layer_surface.hpp"
 
 namespace layer {
@@ -24,8 +26,6 @@ struct State {
   int last_exported_fd = -1;
   std::map<std::string, int> calls;
   std::set<std::string> fallible;
-  int created = 0;
-  int live = 0;
   std::map<VkDeviceMemory, uint64_t> memories;
   std::vector<Transfer> transfers;
   std::vector<Submit> last_submit;
@@ -54,13 +54,28 @@ VkResult enter(const std::string& name, bool fallible) {
   return state.failure;
 }
 
-void count_object(std::string_view name) {
-  const std::scoped_lock lock(state.mutex);
-  if (name.starts_with("vkCreate") || name == "vkAllocateMemory") {
-    ++state.created;
-    ++state.live;
-  } else if (name.starts_with("vkDestroy") || name == "vkFreeMemory") {
-    --state.live;
+/// A non-dispatchable handle is a pointer on 64-bit machines, and an integer on the others.
+template <class Handle>
+uint64_t handle_bits(Handle handle) {
+  if constexpr (std::is_pointer_v<Handle>) {
+    return reinterpret_cast<uintptr_t>(handle);
+  } else {
+    return handle;
+  }
+}
+
+/// Records the object that a successful call has created or destroyed. Both kinds of call take an
+/// allocator. The handle comes right after it in a creation, and right before it in a destruction.
+template <class... Args>
+void record_object(std::string_view name, Args... args) {
+  if constexpr ((std::is_same_v<Args, const VkAllocationCallbacks*> || ...)) {
+    const std::tuple all(args...);
+    const auto last = std::get<sizeof...(Args) - 1>(all);
+    if constexpr (std::is_same_v<decltype(last), const VkAllocationCallbacks* const>) {
+      record_destruction(handle_bits(std::get<sizeof...(Args) - 2>(all)));
+    } else {
+      record_creation(name, handle_bits(*last));
+    }
   }
 }
 
@@ -84,11 +99,11 @@ struct Hook<Id, R (*)(Args...), Own> {
     if constexpr (std::is_void_v<R>) {
       enter(name, false);
       forward(args...);
-      count_object(name);
+      record_object(name, args...);
     } else {
       VkResult result = std::string_view(name) == "vkQueueSubmit" ? VK_SUCCESS : enter(name, true);
       if (result == VK_SUCCESS) result = forward(args...);
-      if (result == VK_SUCCESS) count_object(name);
+      if (result == VK_SUCCESS) record_object(name, args...);
       return result;
     }
   }
@@ -274,7 +289,7 @@ VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo* info
   if (result == VK_SUCCESS)
     result = locked([] { return state.next_create_device; })(physical, info, allocator, device);
   if (result != VK_SUCCESS) return result;
-  count_object("vkCreateDevice");
+  record_creation("vkCreateDevice", handle_bits(*device));
   const std::scoped_lock lock(state.mutex);
   state.next_device = next;
   state.lost = false;
@@ -327,12 +342,6 @@ std::map<std::string, int> calls() {
 }
 bool can_fail(const std::string& function) {
   return locked([&] { return state.fallible.contains(function); });
-}
-int created_objects() {
-  return locked([] { return state.created; });
-}
-int live_objects() {
-  return locked([] { return state.live; });
 }
 std::vector<Transfer> foreign_transfers() {
   return locked([] { return state.transfers; });

@@ -8,6 +8,7 @@
 #include <functional>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "layer_gpu.hpp"
@@ -62,6 +63,17 @@ int live_objects();
 uint64_t live_memory_bytes();
 /// What the latest vkGetMemoryFdKHR gave.
 int last_exported_fd();
+
+struct LiveObject {
+  std::string_view function;  ///< The Vulkan function that created it.
+  int number;                 ///< The value of created_objects() just before it was created.
+  bool is_stock;              ///< One of GStreamer's own Vulkan elements created it.
+};
+/// The objects that still exist, of those made since created_objects() returned `created`.
+std::vector<LiveObject> live_objects_since(int created);
+/// While this is off, `is_stock` is false for every new object. It is off by default, because
+/// finding the creator takes a walk of the stack.
+void find_creators(bool find);
 
 struct Transfer {
   bool acquire;  ///< From the foreign queue family, as opposed to a release to it.

@@ -11,15 +11,26 @@ class BetweenTests : public testing::EmptyTestEventListener {
   void OnTestStart(const testing::TestInfo& /*test*/) override {
     layer::reset();
     test::forget_tolerance();
-    objects_ = layer::live_objects();
+    created_before_ = layer::created_objects();
   }
   void OnTestEnd(const testing::TestInfo& /*test*/) override {
-    // Some stock elements leak their device, and with it whatever else they made.
-    if (test::stock_elements_are_tolerated()) return;
-    EXPECT_TRUE(test::eventually([&] { return layer::live_objects() <= objects_; }))
-        << layer::live_objects() - objects_ << " Vulkan objects leaked";
+    EXPECT_TRUE(test::eventually([&] { return leaks().empty(); }))
+        << "Vulkan objects leaked: " << testing::PrintToString(leaks());
   }
-  int objects_ = 0;
+
+  /// Counts the test's objects that still exist, by the function that created them. It leaves out
+  /// those of stock elements, and the one device that vulkansink keeps alive.
+  [[nodiscard]] std::map<std::string_view, int> leaks() const {
+    std::map<std::string_view, int> counts;
+    for (const layer::LiveObject& object : layer::live_objects_since(created_before_)) {
+      if (!object.is_stock) ++counts[object.function];
+    }
+    if (test::vulkansink_is_tolerated() && --counts["vkCreateDevice"] <= 0)
+      counts.erase("vkCreateDevice");
+    return counts;
+  }
+
+  int created_before_ = 0;
 };
 
 void start_gstreamer() {

@@ -17,6 +17,7 @@ test_layer = shared_library(
   'layer_gpu.cpp',
   'layer_gpu_objects.cpp',
   'layer_gpu_queries.cpp',
+  'layer_ledger.cpp',
   'layer_profiles.cpp',
   'layer_surface.cpp',
   dependencies: [vulkan_dep.partial_dependency(compile_args: true, includes: true), threads_dep],

@@ -71,6 +71,7 @@ const std::vector<Tolerated> kTolerated{
 };
 
 std::atomic<bool> stock_tolerated = false;
+std::atomic<bool> has_vulkansink = false;
 std::mutex mutex;
 std::map<VkInstance, VkDebugUtilsMessengerEXT> messengers;
 
@@ -98,10 +99,21 @@ Function real(const char* name) {
 
 }  // namespace
 
-void tolerate_stock_elements() { stock_tolerated = true; }
+void tolerate_stock_elements() {
+  stock_tolerated = true;
+  layer::find_creators(true);
+}
 bool stock_elements_are_tolerated() { return stock_tolerated; }
+void tolerate_vulkansink() {
+  tolerate_stock_elements();
+  has_vulkansink = true;
+}
+bool vulkansink_is_tolerated() { return has_vulkansink; }
 void tolerate_parallel_windows() { has_parallel_windows = true; }
-void forget_tolerance() { stock_tolerated = has_parallel_windows = false; }
+void forget_tolerance() {
+  stock_tolerated = has_vulkansink = has_parallel_windows = false;
+  layer::find_creators(false);
+}
 
 }  // namespace test
 

@@ -193,7 +193,7 @@ TEST(Shape, FieldsAreShownOneAfterTheOther) {
 class StockSink : public testing::Test {
  protected:
   StockSink() {
-    tolerate_stock_elements();
+    tolerate_vulkansink();
     g_setenv("DISPLAY", screen.name().c_str(), TRUE);
   }
   ~StockSink() override { g_unsetenv("DISPLAY"); }
