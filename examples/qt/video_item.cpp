@@ -51,6 +51,9 @@ class VideoNode : public QSGNode {
     source_stop(source_.get());
     release_frame();
     g_clear_pointer(&sample_, gst_sample_unref);
+    g_autoptr(GstStructure) stats = gst_vkdmabuf_importer_get_stats(importer_);
+    g_autofree gchar* routes = gst_structure_to_string(stats);
+    g_print("%s\n", routes);
     gst_vkdmabuf_importer_free(importer_);
   }
 

@@ -169,8 +169,11 @@ TEST_P(Player, ShowsDmabufs) {
   ASSERT_NO_FATAL_FAILURE(take_window());
   EXPECT_TRUE(shows_frame(pause(), 640, 360));
   expect_clean_exit();
-  if (GetParam() == "qt") return;  // It asks for RGBA, and prints no statistics.
-  EXPECT_THAT(log(), HasSubstr("route=(string)direct"));
+  // SDL samples the NV12 dmabuf itself. Qt takes only RGBA, so a pass converts each frame. On
+  // lavapipe that pass reads the dmabuf as a buffer, which is faster there than an image.
+  const std::string route = GetParam() == "qt" ? "buffer" : "direct";
+  EXPECT_THAT(log(),
+              AllOf(HasSubstr("route=(string)" + route), HasSubstr("frames-cpu=(guint64)0")));
 }
 
 TEST_P(Player, TurnsThePictureByItsTag) {
