@@ -22,6 +22,11 @@ Frame clip_frame(int number) {
   return painted("I420", 160, 120, brush, kHd);
 }
 
+/// Qt takes the validation layer's messages itself, and prints them with a prefix of its own.
+auto has_no_validation_message() {
+  return AllOf(Not(HasSubstr("Validation")), Not(HasSubstr("vkDebug")));
+}
+
 class Player : public testing::TestWithParam<std::string> {
  protected:
   Player() { std::filesystem::create_directories(folder_); }
@@ -43,13 +48,16 @@ class Player : public testing::TestWithParam<std::string> {
   }
 
   void start(const std::string& source) {
-    player_.emplace(
-        std::string("LD_PRELOAD=") + g_getenv("LD_PRELOAD") + " DISPLAY=" + screen.name() +
-        " G_DEBUG=fatal-criticals VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation"
-        " VK_KHRONOS_VALIDATION_VALIDATE_SYNC=true"
-        // The first of the tolerated messages in support/validation.cpp.
-        " VK_LAYER_MESSAGE_ID_FILTER=VUID-vkGetImageSubresourceLayout-tiling-09433 " +
-        g_getenv((GetParam() + "_player").c_str()) + " '" + source + "' >" + folder_ + "/log 2>&1");
+    // This is the first of the tolerated messages in support/validation.cpp.
+    std::string ignored = "VUID-vkGetImageSubresourceLayout-tiling-09433";
+    // Qt's own swapchain acquires an image with a semaphore that is still pending.
+    if (GetParam() == "qt") ignored += ",VUID-vkAcquireNextImageKHR-semaphore-01779";
+    player_.emplace(std::string("LD_PRELOAD=") + g_getenv("LD_PRELOAD") +
+                    " DISPLAY=" + screen.name() +
+                    " G_DEBUG=fatal-criticals VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation"
+                    " VK_KHRONOS_VALIDATION_VALIDATE_SYNC=true VK_LAYER_MESSAGE_ID_FILTER=" +
+                    ignored + " " + g_getenv((GetParam() + "_player").c_str()) + " '" + source +
+                    "' >" + folder_ + "/log 2>&1");
   }
 
   /// Waits for the first picture, and gives its window the keyboard.
@@ -106,7 +114,7 @@ class Player : public testing::TestWithParam<std::string> {
   void expect_clean_exit() {
     x.ask_to_close(window);
     EXPECT_TRUE(player_->succeeds()) << log();
-    EXPECT_THAT(log(), Not(HasSubstr("Validation")));
+    EXPECT_THAT(log(), has_no_validation_message());
   }
 
   [[nodiscard]] std::string log() const { return contents_of(folder_ + "/log"); }
@@ -188,7 +196,7 @@ TEST_P(Player, TurnsThePictureByItsTag) {
 TEST_P(Player, EndsWithTheReasonIfItCannotPlay) {
   start("file:///no/such/clip");
   EXPECT_FALSE(player_->succeeds());
-  EXPECT_THAT(log(), AllOf(HasSubstr("not found"), Not(HasSubstr("Validation"))));
+  EXPECT_THAT(log(), AllOf(HasSubstr("not found"), has_no_validation_message()));
 }
 
 INSTANTIATE_TEST_SUITE_P(On, Player, testing::Values("sdl", "qt"),
