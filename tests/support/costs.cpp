@@ -3,11 +3,13 @@
 
 #include <dlfcn.h>
 #include <poll.h>
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <xf86drm.h>
 
+#include <array>
 #include <atomic>
 
 #include "caller.hpp"
@@ -22,6 +24,12 @@ std::atomic<int> wakeups = 0;
 
 void count_call_from(const void* caller, std::atomic<int>& count) {
   if (counting && is_in_library(caller, "libgstvkdmabuf")) ++count;
+}
+
+bool is_on_render_thread() {
+  std::array<char, 16> name{};
+  pthread_getname_np(pthread_self(), name.data(), name.size());
+  return std::string_view(name.data()) == "vkdmabuf-render";
 }
 
 Costs costs_so_far() {
@@ -77,9 +85,10 @@ Costs steady_costs(const std::function<void(int frames)>& run) {
   return real(__VA_ARGS__)
 
 extern "C" {
-// A wait for a fence has a time limit, and the window's wait for work has none.
+// The render thread also waits for fences, but only its wait for work has no time limit.
 int poll(pollfd* fds, nfds_t size, int timeout) {
-  COUNTED(timeout < 0 ? test::wakeups : test::system_calls, poll, fds, size, timeout);
+  const bool waits_for_work = timeout < 0 && test::is_on_render_thread();
+  COUNTED(waits_for_work ? test::wakeups : test::system_calls, poll, fds, size, timeout);
 }
 int fstat64(int fd, struct stat64* status) noexcept {
   COUNTED(test::system_calls, fstat64, fd, status);
