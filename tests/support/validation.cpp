@@ -7,8 +7,10 @@
 #include <vulkan/vulkan.h>
 
 #include <atomic>
+#include <cstdlib>
 #include <map>
 #include <mutex>
+#include <span>
 
 #include "layer.hpp"
 #include "layer_surface.hpp"
@@ -121,10 +123,13 @@ extern "C" VkResult vkCreateInstance(const VkInstanceCreateInfo* pCreateInfo,
                                      const VkAllocationCallbacks* pAllocator,
                                      VkInstance* pInstance) {
   const std::array layers{"VK_LAYER_KHRONOS_validation", "VK_LAYER_VKDMABUF_test"};
+  // scripts/soak.sh leaves the validation layer out when it measures resident memory.
+  const bool validates = std::getenv("VKDMABUF_NO_VALIDATION") == nullptr;
+  const std::span enabled = std::span(layers).subspan(validates ? 0 : 1);
   std::vector extensions(pCreateInfo->ppEnabledExtensionNames,
                          pCreateInfo->ppEnabledExtensionNames + pCreateInfo->enabledExtensionCount);
   extensions.push_back(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
-  extensions.push_back(VK_EXT_LAYER_SETTINGS_EXTENSION_NAME);
+  if (validates) extensions.push_back(VK_EXT_LAYER_SETTINGS_EXTENSION_NAME);
   const VkBool32 on = VK_TRUE;
   const VkBool32 off = VK_FALSE;
   const std::array<VkLayerSettingEXT, 3> settings{{
@@ -136,11 +141,11 @@ extern "C" VkResult vkCreateInstance(const VkInstanceCreateInfo* pCreateInfo,
                                              nullptr, settings.size(), settings.data()};
   // GStreamer's own chain asks for GPU-assisted validation, which rewrites the shaders.
   const VkInstanceCreateInfo info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
-                                  &chained,
+                                  validates ? &chained : nullptr,
                                   pCreateInfo->flags,
                                   pCreateInfo->pApplicationInfo,
-                                  layers.size(),
-                                  layers.data(),
+                                  static_cast<uint32_t>(enabled.size()),
+                                  enabled.data(),
                                   static_cast<uint32_t>(extensions.size()),
                                   extensions.data()};
   const VkResult result =

@@ -113,7 +113,7 @@ TEST_P(Load, StartsAndStopsLeaveEverythingLevel) {
       show.set_state(cycle % 4 != 0 && cycle + 1 < cycles ? GST_STATE_READY : GST_STATE_NULL);
     }
   };
-  run(kSoak ? 100 : 3);
+  run(kSoak ? starts_to_warm_up() : 3);
   const Level warm;
   run(kSoak ? 1000 : 30);
   // GLib keeps an idle thread or two for a while.
@@ -122,9 +122,7 @@ TEST_P(Load, StartsAndStopsLeaveEverythingLevel) {
   EXPECT_LE(now.fds, warm.fds);
   EXPECT_LE(now.objects, warm.objects);
   // A short run is too short to tell growth from noise.
-  if (!kSoak) return;
-  EXPECT_LE(now.memory, warm.memory * 1.05);
-  std::cout << "memory in use: " << now.memory / warm.memory << " times that after warm-up\n";
+  if (kSoak) expect_level_memory(warm.memory, now.memory);
 }
 
 }  // namespace

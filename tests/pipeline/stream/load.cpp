@@ -21,9 +21,7 @@ void expect_level(const Level& warm, int slack) {
   EXPECT_LE(now.fds, warm.fds + slack);
   EXPECT_LE(now.objects, warm.objects + slack);
   // A short run is too short to tell growth from noise, and sanitizers keep what is freed.
-  if (!kSoak) return;
-  EXPECT_LE(now.memory, warm.memory * 1.05);
-  std::cout << "memory in use: " << now.memory / warm.memory << " times that after warm-up\n";
+  if (kSoak) expect_level_memory(warm.memory, now.memory);
 }
 
 const std::string kChain =
@@ -57,7 +55,7 @@ TEST(Threaded, StartsAndStopsWithFramesInFlight) {
       pipeline.set_state(cycle % 2 == 0 && cycle + 1 < cycles ? GST_STATE_READY : GST_STATE_NULL);
     }
   };
-  run(kSoak ? 100 : 4);
+  run(kSoak ? starts_to_warm_up() : 4);
   const Level warm;
   run(kSoak ? 1000 : 12);
   expect_level(warm, 0);
