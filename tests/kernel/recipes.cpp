@@ -50,7 +50,8 @@ gst-launch-1.0() {
 )";
 
 /// The registry is up to date, and checking it takes seconds in the virtual machine.
-const std::string kRun = "env GST_VULKAN_WINDOW=xcb GST_REGISTRY_UPDATE=no timeout 300 ";
+const std::string kRun =
+    "env GST_VULKAN_WINDOW=xcb GST_REGISTRY_UPDATE=no timeout --kill-after=10 300 ";
 
 /// Waits until a condition of the shell holds, for as long as a recipe may take.
 bool comes_true(const std::string& condition) {
@@ -67,24 +68,24 @@ std::vector<GstClockTime> provided_timestamps(const char* log) {
   return timestamps;
 }
 
-/// Whether a stock client gets three frames from the PipeWire node that `command` provides.
+/// Whether a stock client gets three frames from the PipeWire node that `command` provides. The
+/// client must then end by itself, with no error.
 bool provides_frames(const std::string& command) {
   const GstClockTime uptime = g_get_monotonic_time() * GST_USECOND;
   const PipeWire daemon;
   const Program provider("env GST_DEBUG=pipewiresink:DEBUG GST_DEBUG_FILE=provider.log " + command);
-  // The frames tell of the recipe. How the client ends tells only of PipeWire.
-  const Program client("env GST_DEBUG=pipewiresrc:LOG GST_DEBUG_FILE=client.log " + kRun +
-                       "gst-launch-1.0 -q --no-fault pipewiresrc autoconnect=false "
-                       "num-buffers=3 ! multifilesink location=provided%d");
+  Program client("env GST_DEBUG=pipewiresrc:LOG GST_DEBUG_FILE=client.log " + kRun +
+                 "gst-launch-1.0 -q --no-fault pipewiresrc autoconnect=false "
+                 "num-buffers=3 ! multifilesink location=provided%d");
   if (!comes_true("grep -qs pool_activated provider.log")) return false;
   const Program link = PipeWire::link("filtered");
-  const bool arrived = comes_true("[ -s provided2 ]");
+  EXPECT_TRUE(client.succeeds()) << "the client failed, or did not end within its time limit";
   // On pipewiresink's own clock the timestamps jump by the machine's uptime at the first link. A
   // client that has had a frame from before the jump then waits for that long. The recipes before
   // this one have made the uptime far longer than any true timestamp.
   EXPECT_THAT(provided_timestamps("/run/client.log"),
               testing::AllOf(testing::SizeIs(3), testing::Each(testing::Lt(uptime))));
-  return arrived;
+  return Program("test -s provided2").succeeds();
 }
 
 /// Runs a recipe, beside whatever it needs that the others would mind.
