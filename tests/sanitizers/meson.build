@@ -27,10 +27,12 @@ else
     test(
       'asan-' + shard,
       pipeline_tests,
-      # The other tables differ only in their shaders, which no sanitizer sees.
+      # The cases that are left out differ only in their shaders, which no sanitizer sees. Of
+      # AllPlanes, the crop into NV12 stays, to cover the code that sets that dispatch up.
       args: '--gtest_filter=-Table/' + ':Table/'.join(
-        ['SystemFormat*', 'WrittenFormat*', 'AllPlanes*', 'Method*', 'Scaled*', 'Turning*']
-        + ['Relit*', 'Interlaced*', 'InBlocks*', 'BlocksByMethod*'],
+        ['SystemFormat*', 'WrittenFormat*', 'Method*', 'Scaled*', 'Turning*']
+        + ['Relit*', 'Interlaced*', 'InBlocks*', 'BlocksByMethod*']
+        + ['AllPlanes.AreWritten*', 'AllPlanes.*/Y*', 'AllPlanes.*_10LE', 'AllPlanes.*/NV16'],
       ),
       suite: 'pipeline',
       env: env + {'GTEST_TOTAL_SHARDS': '2', 'GTEST_SHARD_INDEX': shard},
