@@ -1,6 +1,7 @@
 // Streams in a process that is short of file descriptors.
 #include <gst/allocators/gstdmabuf.h>
 
+#include "app_device.hpp"
 #include "fd_limit.hpp"
 #include "pipeline.hpp"
 
@@ -14,6 +15,38 @@ constexpr const char* kCause = "file descriptors";
 bool is_in_dmabuf(const SamplePtr& sample) {
   return gst_is_dmabuf_memory(gst_buffer_peek_memory(gst_sample_get_buffer(sample.get()), 0)) ==
          TRUE;
+}
+
+/// How many fds the driver itself keeps open for each allocation that can be exported.
+int fds_of_the_driver_per_export() {
+  const AppDevice app;
+  const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO,
+                                              nullptr,
+                                              VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT};
+  const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, &exportable, 4096, 0};
+  VkDeviceMemory memory = VK_NULL_HANDLE;
+  const int before = open_fds();
+  EXPECT_EQ(vkAllocateMemory(app.device, &info, nullptr, &memory), VK_SUCCESS);
+  const int opened = open_fds() - before;
+  vkFreeMemory(app.device, memory, nullptr);
+  return opened;
+}
+
+TEST(HeldFrames, OpenOneFdEachBeyondTheDriversOwn) {
+  const int drivers = fds_of_the_driver_per_export();
+  const Frame frame = noise("RGBA", 16, 8);
+  Pipeline pipeline(kSource + "vkdmabufconvert ! " + dmabufs("AR24") + kSink);
+  std::vector<SamplePtr> held;
+  const auto hold = [&](int frames) {
+    for (int i = 0; i < frames; ++i)
+      ASSERT_TRUE(held.emplace_back(pipeline.process(in_system_memory(frame), frame.plain_caps())));
+  };
+  hold(4);
+  const int before = open_fds();
+  constexpr int kFrames = 32;
+  hold(kFrames);
+  // The rounding leaves out an fd that is open only for a moment, such as a sync file.
+  EXPECT_EQ((open_fds() - before + (kFrames / 2)) / kFrames, drivers + 1);
 }
 
 struct Hoard {
