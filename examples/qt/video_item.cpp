@@ -1,6 +1,6 @@
 #include "video_item.hpp"
 
-// Before Qt's Vulkan headers, which would leave the prototypes out.
+// This must come before Qt's Vulkan headers, which would leave Vulkan's prototypes out.
 #include "../source.h"
 //
 #include <QQuickGraphicsConfiguration>
@@ -15,8 +15,8 @@ T resource(QQuickWindow* window, QSGRendererInterface::Resource which) {
 }
 
 GstVkDmabufImporter* open_importer(QQuickWindow* window) {
-  // Qt has enabled those of our extensions that the GPU has, and every Vulkan 1.2 feature. All that
-  // follows is on its render thread, so the queue needs no lock.
+  // Qt has enabled every Vulkan 1.2 feature, and those of our extensions that the GPU has. We use
+  // the importer only on Qt's render thread, so the queue needs no lock.
   GstVkDmabufDeviceInfo info{};
   info.physical_device =
       resource<VkPhysicalDevice>(window, QSGRendererInterface::PhysicalDeviceResource);
@@ -33,12 +33,13 @@ GstVkDmabufImporter* open_importer(QQuickWindow* window) {
   return gst_vkdmabuf_importer_new(context, GST_VKDMABUF_IMAGES_RGB, GST_VKDMABUF_COPY_CPU);
 }
 
-/// Qt makes and deletes it on the render thread, while its device is open.
+/// The video's node in the scene graph. Qt creates and deletes it on the render thread, while its
+/// Vulkan device is open.
 class VideoNode : public QSGNode {
  public:
   VideoNode(QQuickWindow* window, std::shared_ptr<Source> source)
       : window_(window), source_(std::move(source)), importer_(open_importer(window)) {
-    // Qt takes only RGBA, and is told a texture's layout once.
+    // Qt takes only RGBA. It is told a texture's layout only once, so the layout must not change.
     output_.format = GST_VIDEO_FORMAT_RGBA;
     output_.light = GST_VKDMABUF_LIGHT_SDR;
     output_.layout = VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL;
@@ -57,9 +58,10 @@ class VideoNode : public QSGNode {
     gst_vkdmabuf_importer_free(importer_);
   }
 
-  /// False if the newest sample is not ready, and this must be called again.
+  /// Shows the newest sample. Returns false if that is not ready yet, and the caller must try
+  /// again.
   bool refresh(const QRectF& place) {
-    // The one pass scales to the item's own pixels, and adds the borders.
+    // The importer's pass also scales the frame to the item's size in pixels, and adds the borders.
     const QSize size = (place.size() * window_->effectiveDevicePixelRatio()).toSize();
     stale_ |= source_take_sample(source_.get(), &sample_) != FALSE;
     stale_ |= size != QSize(static_cast<int>(output_.width), static_cast<int>(output_.height));
@@ -87,7 +89,7 @@ class VideoNode : public QSGNode {
     QSGTexture* texture = QNativeInterface::QSGVulkanTexture::fromNative(
         image.image, output_.layout, window_,
         QSize(static_cast<int>(image.extent.width), static_cast<int>(image.extent.height)));
-    // The images can go on any thread, and a texture only on this one.
+    // The importer can destroy the images on any thread, but Qt must delete a texture on this one.
     gst_vkdmabuf_frame_set_image_data(
         frame, texture, [](gpointer data) { static_cast<QSGTexture*>(data)->deleteLater(); });
     return texture;
@@ -104,7 +106,7 @@ class VideoNode : public QSGNode {
     frame_ = frame;
   }
 
-  /// Qt has submitted every frame of its own that showed it.
+  /// By now Qt has submitted all the work that samples the frame, so no semaphore is needed.
   void release_frame() {
     if (frame_ != nullptr) gst_vkdmabuf_frame_release(frame_, output_.layout, VK_NULL_HANDLE, 0);
   }
@@ -113,7 +115,8 @@ class VideoNode : public QSGNode {
   std::shared_ptr<Source> source_;
   GstVkDmabufImporter* importer_;
   GstVkDmabufOutput output_{};
-  GstSample* sample_ = nullptr;  ///< Kept, so that a paused picture can be made at a new size.
+  /// We keep the sample, to draw a paused picture again at a new size.
+  GstSample* sample_ = nullptr;
   bool stale_ = false;
   GstVkDmabufFrame* frame_ = nullptr;
   QSGSimpleTextureNode* picture_ = nullptr;  ///< Owned as a child.
@@ -126,7 +129,7 @@ VideoItem::~VideoItem() {
 }
 
 void VideoItem::prepare(QQuickWindow& window) {
-  // Qt has not chosen a GPU yet, and leaves out what that lacks.
+  // Qt has not chosen a GPU yet, so ask for every extension. Qt skips those that the GPU lacks.
   g_autofree const gchar** names = gst_vkdmabuf_get_device_extensions(VK_NULL_HANDLE, nullptr);
   QByteArrayList extensions;
   for (const gchar** name = names; *name != nullptr; ++name) extensions.append(*name);

@@ -15,7 +15,8 @@ class VideoItem : public QQuickItem {
   VideoItem() { setFlag(ItemHasContents); }
   ~VideoItem() override;
 
-  /// Before the window is shown, as Qt then opens its device.
+  /// Requests the importer's device extensions. Call this before the window is shown, because Qt
+  /// opens its device then.
   static void prepare(QQuickWindow& window);
 
   Q_INVOKABLE void toggle_pause();

@@ -1,4 +1,4 @@
-// The main job, from the vivid camera to an X server's screen.
+// Shows the vivid camera on an X server's screen, which is the plugin's main use.
 #include "programs.hpp"
 
 namespace test {
@@ -40,7 +40,7 @@ TEST_P(Camera, IsShownWithNoCpuCopy) {
       },
       &memories, nullptr);
   ASSERT_TRUE(pipeline.set_state(GST_STATE_PLAYING));
-  // More frames than the camera has buffers, so that they must have come back to it.
+  // Wait for more frames than the camera has buffers, to show that we release them.
   ASSERT_TRUE(eventually([&] { return pipeline.count("cache-hits") >= 4; }));
   pipeline.set_state(GST_STATE_PAUSED);
   EXPECT_EQ(

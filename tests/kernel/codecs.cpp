@@ -65,7 +65,7 @@ TEST(Visl, ADecoderThatCopiesUnderDmabufCapsGetsOneWarning) {
   EXPECT_THAT(pipeline.warnings(), testing::ElementsAre(HasSubstr("system memory")));
 }
 
-/// With vicodec at other sizes, the stock elements fail by themselves.
+/// At other sizes vicodec fails even with only stock elements.
 const std::string kCamera720 =
     "v4l2src num-buffers=2 extra-controls=c,osd_text_mode=2 ! "
     "video/x-raw,format=NV12,width=1280,height=720 ! ";
@@ -95,7 +95,7 @@ TEST(Vicodec, TheEncoderMakesTheSameStreamInEveryMode) {
 }
 
 TEST(Vicodec, TheDecoderIsImportedWithNoCopy) {
-  // The encoder and the decoder do not run in one pipeline, with or without our elements.
+  // The encoder and the decoder cannot run in one pipeline, with or without our elements.
   ASSERT_TRUE(
       Pipeline(kCamera720 + "v4l2fwhtenc ! gdppay ! filesink location=/run/fwht.gdp").finish());
   const std::string source = "filesrc location=/run/fwht.gdp ! gdpdepay ! v4l2fwhtdec ! ";

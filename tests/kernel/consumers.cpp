@@ -1,4 +1,4 @@
-// Our dmabufs in the hands of consumers that we did not write.
+// Gives our dmabufs to consumers that we did not write.
 #include <fstream>
 #include <sstream>
 
@@ -110,7 +110,7 @@ TEST(Consumer, ASecondProcessReadsTheFrame) {
 
 TEST(Consumer, GtkShowsWhatItShowsForAStockSource) {
   const Display display = Display::wayland("pixman");
-  // GTK can be started once in a process, and ends it when the compositor goes.
+  // GTK can be started only once in a process, and it ends the process when the compositor exits.
   const auto shown = [](const std::string& middle) {
     const Program player(
         "env GSK_RENDERER=cairo GDK_DISABLE=gl,vulkan GTK_A11Y=none GST_DEBUG=vkdmabuf*:INFO "

@@ -53,7 +53,7 @@ class Fence {
   }
   Fence(const Fence&) = delete;
   Fence& operator=(const Fence&) = delete;
-  /// Closing the device signals its fences.
+  /// Signals the fence by closing the vgem device.
   ~Fence() { close(device_); }
 
  private:
@@ -231,7 +231,7 @@ class Unfinished : public Fenced {
                   vkdmabuf::QueryPtr(gst_query_new_drain()).get());
   }
 
-  /// Sends one frame to get images of it, and then holds the GPU.
+  /// Sends one frame to get its images, and then stops the GPU from starting more work.
   BufferPtr start(Pipeline& pipeline) {
     BufferPtr images;
     pipeline.keep_input_of("down", images);

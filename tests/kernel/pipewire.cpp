@@ -7,7 +7,8 @@
 namespace test {
 namespace {
 
-/// With autoconnect it waits 30 seconds for its link, which a busy emulator can overrun.
+/// With autoconnect, pipewiresrc waits only 30 seconds for its link. A busy emulator can take
+/// longer.
 const std::string kClient = "pipewiresrc autoconnect=false";
 
 /// The first frame that the client in `pipeline` gets from `node`.
@@ -79,11 +80,11 @@ TEST_P(PipeWireSink, GivesAClientTheExactFrame) {
   provider.set_state(GST_STATE_PLAYING);
   // The download activates the sink's pool before it takes its first frame.
   ASSERT_TRUE(eventually([&] { return !provider.stat("route", "down").empty(); }));
-  // The client takes it for an error if it asks for another frame after the provider has stopped.
+  // pipewiresrc posts an error if it asks for another frame after the provider has stopped.
   Pipeline client(kClient + " num-buffers=1" + kSink);
   EXPECT_EQ(byte_difference(first_frame(client, "ours"), stock), "");
   EXPECT_EQ(provider.count("frames-cpu", "down"), 0);
-  // The sink takes the loss of its last client for an error.
+  // pipewiresink posts an error when its last client leaves, so stop it first.
   provider.set_state(GST_STATE_NULL);
 }
 

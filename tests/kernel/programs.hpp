@@ -29,7 +29,7 @@ class Program {
     if (pid_ != 0 && kill(pid_, SIGTERM) == 0) succeeds();
   }
 
-  /// Waits for it to end.
+  /// Waits for the program to end, and returns whether its status was 0.
   bool succeeds() {
     int status = -1;
     waitpid(std::exchange(pid_, 0), &status, 0);
@@ -44,7 +44,7 @@ inline bool appears(const std::string& path) {
   return eventually([&] { return std::filesystem::exists(path); });
 }
 
-/// A display server, which the environment names while it runs.
+/// A display server. While it runs, DISPLAY or WAYLAND_DISPLAY names it.
 class Display {
  public:
   static Display x11() {
@@ -66,7 +66,8 @@ class Display {
   Display(const std::string& command, const char* socket, const char* variable, const char* name)
       : variable_(variable) {
     std::filesystem::remove(socket);
-    server_.emplace("env -u MALLOC_PERTURB_ " + command);  // Meson sets it, and Weston minds.
+    // Meson sets MALLOC_PERTURB_, which breaks Weston.
+    server_.emplace("env -u MALLOC_PERTURB_ " + command);
     EXPECT_TRUE(appears(socket));
     g_setenv(variable, name, TRUE);
   }
@@ -114,8 +115,9 @@ class PipeWire {
     EXPECT_TRUE(eventually([] { return Program("pw-link -o >/dev/null 2>&1").succeeds(); }));
   }
 
-  /// Does a session manager's job: links `node` to the first client that has an input. PipeWire
-  /// 1.4's pipewiresink can deadlock if it is linked before its pool is active, so wait for that.
+  /// Links `node` to the first client that has an input, as a session manager would. PipeWire 1.4's
+  /// pipewiresink can deadlock if it is linked before its pool is active, so the caller must wait
+  /// for that.
   static Program link(const std::string& node) {
     return Program("sh -c 'until pw-link -o | grep -q " + node +
                    " && input=$(pw-link -i) && [ -n \"$input\" ] && pw-link " + node +

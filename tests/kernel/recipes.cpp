@@ -1,4 +1,4 @@
-// The recipes in the manual, as they stand there.
+// Runs the recipes of docs/recipes.md, exactly as they are written there.
 #include <gmock/gmock.h>
 
 #include <fstream>
@@ -26,9 +26,11 @@ std::vector<std::string> tried_recipes() {
   return recipes;
 }
 
-// The camera is kept small, and stops unless another process is to read from it. vicodec needs a
-// larger picture, and kmssink does not look for vkms. With autoconnect, pipewiresrc waits only 30
-// seconds for its link. No recipe may leave the camera busy for the next.
+// This shell code runs before each recipe, and wraps gst-launch-1.0. It keeps the camera's frames
+// small, except for vicodec, which needs larger ones. It stops the camera after a few frames,
+// unless another process is to read them. It names vkms, which kmssink does not look for. It turns
+// off pipewiresrc's autoconnect, which waits only 30 seconds for a link. At the end it stops all
+// background jobs, so that the camera is free for the next recipe.
 constexpr const char* kPrelude = R"(set -e
 trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT
 ln -sf "$CLIPS"/* .
@@ -58,7 +60,8 @@ bool comes_true(const std::string& condition) {
   return Program(kRun + "sh -c 'until " + condition + "; do sleep 1; done'").succeeds();
 }
 
-/// The provider's timestamps in a log of pipewiresrc. Its own buffers have them shifted.
+/// Reads the provider's timestamps from a log of pipewiresrc, because that element shifts the
+/// timestamps of its own buffers.
 std::vector<GstClockTime> provided_timestamps(const char* log) {
   std::vector<GstClockTime> timestamps;
   std::ifstream words(log);
@@ -88,7 +91,7 @@ bool provides_frames(const std::string& command) {
   return Program("test -s provided2").succeeds();
 }
 
-/// Runs a recipe, beside whatever it needs that the others would mind.
+/// Runs a recipe. A display or daemon that would disturb the other recipes runs only for this one.
 bool runs(const std::string& recipe) {
   std::ofstream("/run/recipe.sh") << kPrelude << recipe;
   const std::string command = kRun + "bash recipe.sh";

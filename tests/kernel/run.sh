@@ -5,7 +5,8 @@ CLIPS=$(mktemp -d)
 export CLIPS
 trap 'rm -rf "$CLIPS"' EXIT
 
-# clip NAME WIDTH HEIGHT ENCODER...: encoded here, because the emulated CPU would take minutes.
+# clip NAME WIDTH HEIGHT ENCODER...: encodes a clip on the host, because the emulated CPU would take
+# minutes.
 clip() {
   gst-launch-1.0 -q --no-fault videotestsrc num-buffers=4 ! "video/x-raw,format=I420,width=$2,height=$3" ! \
     "${@:4}" ! filesink location="$CLIPS/$1"

@@ -1,5 +1,4 @@
-// Whole streams of frames, to compare what went through our elements with what a stock pipeline
-// gave.
+// Collects whole streams, to compare the output of our elements with that of a stock pipeline.
 #pragma once
 
 #include <string>
@@ -21,7 +20,7 @@ inline Frame read_any(GstSample* sample) {
   return field_of(sample, "format") == "DMA_DRM" ? read_memory(sample) : read_mapped(sample);
 }
 
-/// What reaches "sink" until the stream ends.
+/// Returns the frames that reach "sink" until the stream ends.
 inline std::vector<Frame> all_frames(Pipeline& pipeline) {
   std::vector<Frame> frames;
   while (const SamplePtr sample = pipeline.pull()) frames.push_back(read_any(sample.get()));
@@ -33,7 +32,8 @@ inline std::vector<Frame> all_frames(const std::string& description) {
   return all_frames(pipeline);
 }
 
-/// The first byte in which two streams differ. Empty if none does, and there is a frame.
+/// Describes the first byte in which two streams differ. The result is empty if they are equal and
+/// have at least one frame.
 inline std::string stream_difference(const std::vector<Frame>& actual,
                                      const std::vector<Frame>& expected) {
   if (expected.empty() || actual.size() != expected.size())

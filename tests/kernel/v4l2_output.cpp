@@ -54,7 +54,7 @@ TEST_P(V4l2Output, SendsTheBytesThatAStockPipelineSends) {
   Pipeline pipeline(kPicture + " ! " + kUpAndDown + kOutput + " io-mode=" + mode.io_mode);
   EXPECT_EQ(byte_difference(looped_back(pipeline), stock), "");
   EXPECT_TRUE(took(pipeline, "down", mode.route));
-  // The device's own dmabufs come round again, and are imported once.
+  // The device reuses its dmabufs, and each is imported only once.
   EXPECT_EQ(pipeline.count("cache-hits", "down") > 0, mode.io_mode == std::string("dmabuf"));
 }
 

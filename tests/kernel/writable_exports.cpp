@@ -1,5 +1,6 @@
-// Preloaded into the PipeWire daemon. It exports a camera's dmabufs read-only, which a GPU's driver
-// imports and lavapipe, which maps them for writing, does not.
+// This is preloaded into the PipeWire daemon, to make the camera's dmabufs writable. PipeWire
+// exports them read-only. A GPU's driver can import those, but lavapipe cannot, because it maps
+// them for writing.
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <linux/videodev2.h>

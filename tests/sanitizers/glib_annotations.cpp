@@ -1,5 +1,6 @@
-// Preloaded under ThreadSanitizer. GLib's locks and GStreamer's reference counts are futexes and
-// atomics in uninstrumented code, so without this the order that they impose would be invisible.
+// This is preloaded under ThreadSanitizer. GLib's locks and GStreamer's reference counts are
+// futexes and atomics in uninstrumented code, so TSan would not otherwise see the order that they
+// impose.
 #include <dlfcn.h>
 #include <gst/gst.h>
 #include <sanitizer/tsan_interface.h>

@@ -2,7 +2,8 @@ env = common_env + {
   'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json',
   # The plugin scanner has no sanitizer runtime, so it could not load the plugin.
   'GST_REGISTRY_FORK': 'no',
-  # A driver that is unloaded takes with it the only pointers to what it keeps for good.
+  # Unloading a driver would lose the only pointers to its global data, which would then look
+  # leaked.
   'VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING': '1',
   'ASAN_OPTIONS': 'verify_asan_link_order=0',
   'LSAN_OPTIONS': 'suppressions=' + meson.current_source_dir() / 'leaks.supp',

@@ -1,4 +1,4 @@
-// For functions that stand in for a library's, and must know who has called them.
+// Lets a function that replaces a library's function find out who has called it.
 #pragma once
 
 #include <dlfcn.h>

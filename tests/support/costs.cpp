@@ -1,4 +1,5 @@
-// It takes the place of functions of the C library, so a sanitized program cannot have it.
+// This file replaces functions of the C library. So do the sanitizers, and a sanitized program
+// therefore cannot link it.
 #include "costs.hpp"
 
 #include <dlfcn.h>
@@ -54,13 +55,13 @@ std::ostream& operator<<(std::ostream& out, const Costs& costs) {
 
 Costs steady_costs(const std::function<void(int frames)>& run) {
   constexpr int kFrames = 60;
-  // A late GPU brings out all that the limit on frames in flight allows.
+  // With a late GPU, the stream allocates all that its limit on frames in flight allows.
   layer::delay(std::chrono::milliseconds(10));
   run(12);
   layer::delay({});
   Costs before;
   Costs after;
-  // A thread that is late for once can still make a pool grow by one, up to its bound.
+  // One late thread can still make a pool grow by a frame, so measure again if objects were made.
   for (int attempt = 0; attempt < 5 && (attempt == 0 || after.objects > before.objects);
        ++attempt) {
     before = costs_so_far();

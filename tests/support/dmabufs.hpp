@@ -8,7 +8,7 @@ namespace test {
 
 using vkdmabuf::BufferPtr;
 
-/// From /dev/udmabuf or the system heap, and mapped. The size is rounded up to whole pages.
+/// A mapped dmabuf from /dev/udmabuf or the system heap. Its size is rounded up to whole pages.
 class Dmabuf {
  public:
   explicit Dmabuf(size_t size);
@@ -20,7 +20,7 @@ class Dmabuf {
   [[nodiscard]] std::span<uint8_t> bytes() const { return bytes_; }
   /// A pitch of 0 copies the plane as it is.
   void write(const Plane& plane, size_t offset, size_t pitch = 0) const;
-  /// A memory with a duplicate of the fd.
+  /// Returns a GstMemory that owns a duplicate of the fd.
   [[nodiscard]] GstMemory* memory(size_t offset = 0, gssize size = -1) const;
 
  private:
@@ -45,7 +45,7 @@ class Slot {
   explicit Slot(const Frame& frame, int pitch_multiple = 1);
 
   void write(const Frame& frame) const;
-  /// A new buffer and a new memory, with a video meta.
+  /// Wraps the dmabuf in a new GstBuffer with a new GstMemory and a video meta.
   [[nodiscard]] BufferPtr buffer() const;
   [[nodiscard]] const Dmabuf& dmabuf() const { return *dmabuf_; }
 

@@ -1,2 +1,3 @@
-// Preloaded, it makes GStreamer 1.28 and older look like a release with another image memory.
+// When preloaded, this makes GStreamer 1.28 and older look like a later release, whose
+// GstVulkanImageMemory is different.
 extern "C" unsigned long gst_vulkan_timeline_semaphore_get_type() { return 0; }

@@ -1,5 +1,6 @@
-// Preloaded ahead of Mesa's drm-shim, which lacks the two PRIME ioctls. An import is a new object
-// of the fd's size, and an export is a memfd of the object's size. No pixels travel.
+// This is preloaded ahead of Mesa's drm-shim, which lacks the two PRIME ioctls. An import creates a
+// GEM object of the fd's size, and an export creates a memfd of the object's size. Neither carries
+// any pixels.
 #include <amdgpu_drm.h>
 #include <dlfcn.h>
 #include <drm/nouveau_drm.h>
@@ -47,7 +48,7 @@ std::string driver_of(int fd) {
 
 /// Passes the call on, and remembers the size of an object that it creates.
 int watched_ioctl(int fd, unsigned long request, void* argument) {
-  // The drivers use each other's numbers for other calls.
+  // One ioctl number means different calls to different drivers.
   const auto is = [&](uint32_t create, const char* driver) {
     return static_cast<uint32_t>(request) == create && driver_of(fd) == driver;
   };

@@ -1,5 +1,5 @@
-// The kernel's side of PRIME, for the preloads that stand ahead of Mesa's drm-shim. A dmabuf is a
-// memfd of the object's size, so no pixels travel.
+// Emulates the kernel's side of PRIME, for the libraries that are preloaded ahead of Mesa's
+// drm-shim. A dmabuf is only a memfd of the object's size, and carries none of its pixels.
 #pragma once
 
 #include <drm.h>

@@ -79,7 +79,8 @@ void record_object(std::string_view name, Args... args) {
   }
 }
 
-/// Counts and fails a function, and calls `Own`, if given, in place of the next layer's.
+/// Wraps a Vulkan function, to count its calls and fail a chosen one. If `Own` is given, it is
+/// called in place of the next layer's function.
 template <int Id, class Function, auto Own = nullptr>
 struct Hook;
 
@@ -162,7 +163,7 @@ void barrier(PFN_vkCmdPipelineBarrier next, VkCommandBuffer commands, VkPipeline
     record(images[i], {false, true, images[i].oldLayout, images[i].newLayout});
 }
 
-/// A queue and its device start with the same loader key.
+/// Finds the queue's device by the loader's dispatch pointer, with which both handles begin.
 Gate& gate_of(VkQueue queue) {
   const std::scoped_lock lock(state.mutex);
   for (const auto& [device, gate] : state.gates) {

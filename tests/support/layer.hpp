@@ -1,5 +1,6 @@
-// A Vulkan layer that makes the GPU late, fails calls, counts them and records barriers. It sits
-// between the validation layer and the driver. Tests link to it and steer it through these.
+// A Vulkan layer that delays the GPU, fails calls, counts them and records barriers. It sits
+// between the validation layer and the driver. Tests link to it, and control it with these
+// functions.
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -17,18 +18,20 @@ namespace layer {
 
 /// Ways to make the driver stricter or wrong. Set them before a pipeline starts.
 struct Driver {
-  uint32_t pitch_multiple = 1;               ///< Explicit layouts with another pitch are refused.
-  uint64_t extra_image_bytes = 0;            ///< Added to each image's memory requirement.
-  VkFormatFeatureFlags hidden_features = 0;  ///< Taken from every modifier.
+  uint32_t pitch_multiple = 1;     ///< Explicit layouts with another pitch are refused.
+  uint64_t extra_image_bytes = 0;  ///< Added to each image's memory requirement.
+  /// These are removed from the features of every modifier.
+  VkFormatFeatureFlags hidden_features = 0;
   bool hides_dmabuf_buffers = false;
-  bool hides_dmabuf_imports = false;  ///< The same, but buffers can still be exported.
+  bool hides_dmabuf_imports = false;  ///< Buffers cannot import a dmabuf, but can be exported.
   bool claims_to_be_a_gpu = false;
-  bool reports_pitch_zero = false;  ///< For images whose modifier the driver chose.
+  bool reports_pitch_zero = false;  ///< Applies to images whose modifier the driver chose.
   bool dedicates_disjoint_images = false;
   VkMemoryPropertyFlags hidden_memory_properties = 0;
   uint32_t widest_framebuffer = UINT32_MAX;
   uint64_t largest_buffer = UINT64_MAX;
-  /// Stands for each exported semaphore. lavapipe's own export waits for the work to end.
+  /// Every export of a semaphore gives this sync file. lavapipe's own export would wait for the
+  /// work to end.
   int sync_file = -1;
 
   bool operator==(const Driver&) const = default;
@@ -57,11 +60,11 @@ VkResult before_submit();
 /// Calls so far, by function.
 std::map<std::string, int> calls();
 bool can_fail(const std::string& function);
-/// Objects created so far, and those not yet destroyed.
+/// The number of objects created so far, and the number that have not been destroyed.
 int created_objects();
 int live_objects();
 uint64_t live_memory_bytes();
-/// What the latest vkGetMemoryFdKHR gave.
+/// The fd that the latest vkGetMemoryFdKHR returned.
 int last_exported_fd();
 
 struct LiveObject {

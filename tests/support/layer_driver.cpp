@@ -23,8 +23,9 @@ Driver driver() {
 
 std::atomic<int> change_count = 0;
 
-/// For an image, the validation layer chains VkFormatProperties3. For a view, it asks for the
-/// image's modifier and then twice for the list.
+/// Helps to recognise the validation layer's format queries. For an image, that layer chains
+/// VkFormatProperties3. For a view, it asks for the image's modifier and then twice for the list of
+/// modifiers.
 thread_local int view_queries_due = 0;
 
 template <class List>
@@ -67,7 +68,7 @@ int driver_changes() { return change_count; }
 
 VkResult create_image(PFN_vkCreateImage next, VkDevice device, const VkImageCreateInfo* info,
                       const VkAllocationCallbacks* allocator, VkImage* image) {
-  // For tests of other processes, which cannot call us.
+  // A test of another process cannot call set_driver(), so it uses the environment.
   static const char* const kFatalFormat = std::getenv("VKDMABUF_LAYER_CRASH_ON_FORMAT");
   if (kFatalFormat != nullptr && std::to_string(info->format) == kFatalFormat) std::abort();
   const auto* laid = find_in_chain<VkImageDrmFormatModifierExplicitCreateInfoEXT>(
@@ -117,8 +118,9 @@ void format_properties(PFN_vkGetPhysicalDeviceFormatProperties2 next, VkPhysical
   auto* list2 = find_in_chain<VkDrmFormatModifierPropertiesList2EXT>(
       properties->pNext, VK_STRUCTURE_TYPE_DRM_FORMAT_MODIFIER_PROPERTIES_LIST_2_EXT);
   next(physical, format, properties);
-  // lavapipe 25.0 leaves this list unfilled, and the validation layer then takes every modifier for
-  // featureless. Only its queries are mended, so the product still meets the fault.
+  // lavapipe 25.0 leaves this list unfilled, so the validation layer thinks that no modifier has
+  // any features. Only that layer's queries are corrected, so the product still meets the driver's
+  // bug.
   const bool for_image =
       find_in_chain<void>(properties->pNext, VK_STRUCTURE_TYPE_FORMAT_PROPERTIES_3) != nullptr;
   if (list2 != nullptr && (for_image || view_queries_due > 0)) {

@@ -1,5 +1,5 @@
-// The calls through which the layer makes the driver stricter or wrong, as layer::Driver asks, and
-// mends what would mislead the validation layer.
+// The test layer's hooks that make the driver stricter or wrong, as layer::Driver asks. They also
+// correct the answers that would mislead the validation layer.
 #pragma once
 
 #include "layer.hpp"

@@ -1,4 +1,4 @@
-// Makes a device's GPU late, with a timeline semaphore that a thread signals.
+// Delays a device's work, by making it wait for a timeline semaphore that a thread signals later.
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -16,7 +16,7 @@ class Gate {
   Gate& operator=(const Gate&) = delete;
   ~Gate();
 
-  /// Submits a wait, which all later work on the queue follows, if the GPU is to be late.
+  /// If the GPU is held or delayed, this submits a wait that blocks all later work on the queue.
   void put_in_front(VkQueue queue);
 
  private:

@@ -1,4 +1,5 @@
-// Makes lavapipe play a GPU that cannot run here: its name, limits and faults, on real pixels.
+// Makes lavapipe emulate a GPU that cannot run here. It gets that GPU's name, limits and bugs, and
+// still makes real pixels. The functions call this "playing" the GPU.
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -13,44 +14,49 @@ namespace layer {
 /// The defaults change nothing.
 struct Gpu {
   std::string name;
-  /// With another driver's id the product drops its workarounds for lavapipe, so the layer then
-  /// mends those faults itself.
+  /// If this names another driver, the product drops its workarounds for lavapipe. The layer then
+  /// works around lavapipe's bugs itself.
   VkDriverId driver = VK_DRIVER_ID_MESA_LLVMPIPE;
   uint32_t api_version = UINT32_MAX;
   uint32_t largest_image = UINT32_MAX;
-  uint32_t stated_largest_image = UINT32_MAX;  ///< maxImageDimension2D, if that is less.
+  /// The maxImageDimension2D to report, if that is less than `largest_image`.
+  uint32_t stated_largest_image = UINT32_MAX;
   uint64_t largest_buffer = UINT64_MAX;
   uint64_t storage_offset_multiple = 1;
 
-  /// The features that a format lacks, in linear images or in the others.
+  /// Returns the features that a format lacks, in linear images or in the others.
   VkFormatFeatureFlags (*lacks)(VkFormat format, bool linear) = nullptr;
-  /// Listed after LINEAR, and preferred to it. Its bytes are linear, which only the layer knows.
+  /// This modifier is listed after LINEAR, and preferred to it. Its bytes are really linear, which
+  /// only the layer knows.
   uint64_t tiled_modifier = 0;
   bool states_one_memory_plane = false;
   bool takes_memory_planes_for_plane_0 = false;
-  uint32_t offset_multiple = 1;  ///< Explicit layouts that miss these two are refused.
+  /// An explicit layout is refused unless its offsets and pitches are multiples of these two.
+  uint32_t offset_multiple = 1;
   uint32_t pitch_multiple = 1;
   VkResult layout_refusal = VK_ERROR_INVALID_DRM_FORMAT_MODIFIER_PLANE_LAYOUT_EXT;
   bool image_size_includes_offset = false;
 
   std::vector<VkMemoryPropertyFlags> memory_types;
-  uint32_t types_that_refuse_imports = 0;  ///< One bit for each.
-  bool requires_dedicated_images = false;  ///< External ones, in their memory requirements.
-  bool states_dedicated_only = false;      ///< In the queries about external memory.
-  /// The size in a buffer's memory requirements.
+  uint32_t types_that_refuse_imports = 0;  ///< One bit for each memory type.
+  /// The memory requirements of external images ask for a dedicated allocation.
+  bool requires_dedicated_images = false;
+  bool states_dedicated_only = false;  ///< The queries about external memory report DEDICATED_ONLY.
+  /// Returns the size to report in a buffer's memory requirements.
   uint64_t (*buffer_needs)(uint64_t size) = nullptr;
-  /// Added to each allocation and import, though no requirement says so.
+  /// The driver adds this to each allocation and import, though no memory requirement says so.
   uint64_t hidden_bytes = 0;
 };
 
-/// "v3dv", "panvk" or "nvidia". "panvk-25.0" has only Vulkan 1.1.
+/// `name` is "v3dv", "panvk", "nvidia" or "panvk-25.0". The last has only Vulkan 1.1.
 Gpu profile(std::string_view name);
 /// Call it before a pipeline starts. reset() goes back to the profile that VKDMABUF_LAYER_PROFILE
 /// names, or to lavapipe. Of several physical devices, only the first is played.
 void play(const Gpu& gpu);
-/// What the physical device that was last asked gave as its id, be it played or real.
+/// The driver id, emulated or real, that the latest query of a physical device returned.
 VkDriverId driver_id();
-/// While set, the driver keeps a semaphore that this thread destroys until its device goes.
+/// While this is set, a semaphore that this thread destroys stays alive until its device is
+/// destroyed.
 void keep_semaphores(bool keep);
 
 struct Allocation {
@@ -59,7 +65,7 @@ struct Allocation {
   bool exported;
   bool dedicated;
 };
-/// Those that succeeded since play().
+/// The allocations that have succeeded since play().
 std::vector<Allocation> allocations();
 
 // For the rest of the layer.
@@ -70,9 +76,9 @@ inline bool is_ycbcr(VkFormat format) {
           format <= VK_FORMAT_G16_B16R16_2PLANE_444_UNORM);
 }
 void play_default();
-/// Before the device is destroyed.
+/// Call this before the device is destroyed. It frees the semaphores that were kept alive.
 void finish_playing(VkDevice device, PFN_vkGetDeviceProcAddr next);
-/// Stands between `below` and whoever calls the result.
+/// Wraps the next layer's function `below` in the emulation, if that changes `function`.
 PFN_vkVoidFunction as_played(std::string_view function, PFN_vkVoidFunction below);
 
 }  // namespace layer

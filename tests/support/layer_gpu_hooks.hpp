@@ -1,4 +1,4 @@
-// What the files that play a layer::Gpu share.
+// Declarations shared by the files that emulate a layer::Gpu.
 #pragma once
 
 #include <atomic>
@@ -12,9 +12,9 @@ namespace layer {
 
 constexpr uint64_t kLinear = 0;
 
-/// The one that play() was last given.
+/// The GPU that was last passed to play().
 std::shared_ptr<const Gpu> gpu();
-/// Whether the product is told of another driver than lavapipe.
+/// Whether the layer reports a driver other than lavapipe.
 inline bool disguised() { return gpu()->driver != VK_DRIVER_ID_MESA_LLVMPIPE; }
 
 /// Changes a field in the caller's chain for the length of one call.
@@ -35,7 +35,7 @@ class Swapped {
   T old_{};
 };
 
-/// Calls `Own` with the next layer's function in front of the arguments.
+/// Calls `Own`, and passes the next layer's function as its first argument.
 template <auto Own>
 struct PlayedHook;
 

@@ -1,4 +1,4 @@
-// How the played GPU makes images, memory and semaphores, and which ones it refuses.
+// How the emulated GPU creates images, memory and semaphores, and which ones it refuses.
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -92,7 +92,8 @@ VkResult modifier_of(PFN_vkGetImageDrmFormatModifierPropertiesEXT next, VkDevice
   return result;
 }
 
-/// lavapipe itself takes every memory plane for the first, and knows the format's planes.
+/// lavapipe treats every memory plane aspect as the first plane, so it gets the format plane's
+/// aspect instead.
 VkImageAspectFlagBits for_lavapipe(VkImageAspectFlags aspect) {
   if (disguised() && !gpu()->takes_memory_planes_for_plane_0) {
     if (aspect == VK_IMAGE_ASPECT_MEMORY_PLANE_1_BIT_EXT) return VK_IMAGE_ASPECT_PLANE_1_BIT;
@@ -120,7 +121,7 @@ VkResult bind_images(PFN_vkBindImageMemory2 next, VkDevice device, uint32_t coun
   return next(device, count, infos);
 }
 
-// Memory. Every played type is lavapipe's only one.
+// Memory. Every emulated memory type maps to lavapipe's only one.
 
 void allow_played_types(uint32_t& bits) {
   if (const size_t count = gpu()->memory_types.size(); count != 0) bits = (1U << count) - 1;

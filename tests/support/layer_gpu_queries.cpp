@@ -1,4 +1,4 @@
-// What the played GPU answers about itself: its limits, memory types, formats and modifiers.
+// What the emulated GPU reports about itself: its limits, memory types, formats and modifiers.
 #include <algorithm>
 #include <mutex>
 #include <span>
@@ -12,7 +12,7 @@ namespace {
 struct PhysicalDevices {
   std::atomic<VkDriverId> driver_id = VK_DRIVER_ID_MESA_LLVMPIPE;
   std::mutex mutex;
-  std::map<VkPhysicalDevice, bool> is_first;  ///< In its instance.
+  std::map<VkPhysicalDevice, bool> is_first;  ///< Whether it comes first in its instance.
 };
 // Never destroyed: threads may outlive main().
 PhysicalDevices& physical_devices = *new PhysicalDevices;
@@ -22,7 +22,7 @@ std::shared_ptr<const Gpu> gpu_of(VkPhysicalDevice physical) {
   return physical_devices.is_first[physical] ? gpu() : std::make_shared<Gpu>();
 }
 
-// What the physical device says of itself.
+// Properties of the physical device.
 
 VkResult enumerate(PFN_vkEnumeratePhysicalDevices next, VkInstance instance, uint32_t* count,
                    VkPhysicalDevice* devices) {

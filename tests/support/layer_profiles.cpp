@@ -1,4 +1,4 @@
-// The GPUs that the layer plays. Each says where its figures come from.
+// The GPUs that the layer emulates. Each says where its figures come from.
 #include <cstdlib>
 #include <iostream>
 
@@ -42,7 +42,7 @@ VkFormatFeatureFlags v3dv_lacks(VkFormat format, bool linear) {
   }
 }
 
-/// The V3D reads ahead, so a buffer of whole pages gets more.
+/// The V3D reads past the end of a buffer, so the driver pads one that ends on a page boundary.
 uint64_t v3dv_buffer_needs(uint64_t size) {
   return ((size + 255) / 256 * 256) + (size % 4096 == 0 ? 256 : 0);
 }

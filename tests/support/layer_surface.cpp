@@ -26,7 +26,7 @@ struct Surfaces {
 Surfaces& display = *new Surfaces;  // Never destroyed: threads may outlive main().
 thread_local VkResult latest_format_query = VK_SUCCESS;
 
-/// The next layer's function in place of which `Own` is called.
+/// The next layer's function, which `Own` replaces.
 template <auto Own>
 std::atomic<PFN_vkVoidFunction> below_of;
 
@@ -57,7 +57,8 @@ VkResult played_extensions(VkPhysicalDevice device, const char* layer, uint32_t*
   call_below<played_extensions>(device, layer, &real, nullptr);
   std::vector<VkExtensionProperties> all(real);
   call_below<played_extensions>(device, layer, &real, all.data());
-  // The loader takes it because layer.json names it, and keeps it from a driver that lacks it.
+  // The loader accepts this extension because layer.json names it, and does not pass it to a driver
+  // that lacks it.
   if (display.plays_hdr10) all.push_back({VK_EXT_HDR_METADATA_EXTENSION_NAME, 2});
   if (display.node != 0) all.push_back({VK_EXT_PHYSICAL_DEVICE_DRM_EXTENSION_NAME, 1});
   return give_list(all, count, items);
@@ -158,8 +159,8 @@ VkResult acquire_image(VkDevice device, VkSwapchainKHR swapchain, uint64_t timeo
   return call_below<acquire_image>(device, swapchain, timeout, semaphore, fence, index);
 }
 
-/// A present that fails still waits for its semaphores and gives up its image, so the driver gets
-/// it.
+/// A present that fails still waits for its semaphores and releases its image, so the call must
+/// reach the driver.
 VkResult present(VkQueue queue, const VkPresentInfoKHR* info) {
   const VkResult result = call_below<present>(queue, info);
   const VkResult played = disturbance_of("vkQueuePresentKHR");

@@ -1,5 +1,5 @@
-// The test layer's part for windows: it plays an HDR10 display, a display's GPU, and a display that
-// misbehaves.
+// The test layer's hooks for windows. They emulate an HDR10 display, the GPU of a display, and a
+// display that misbehaves.
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -10,23 +10,23 @@
 namespace layer {
 
 /// Each 10-bit format of a surface is also offered as HDR10, and devices have VK_EXT_hdr_metadata.
-/// The driver shows the codes as they are. Call it before a pipeline starts.
+/// The driver shows the PQ values unconverted. Call this before a pipeline starts.
 void play_hdr10_display();
 
-/// The physical device with this driver version has a render node with this device number.
+/// Gives a render node with this device number to the physical device with this driver version.
 void play_drm_node(uint32_t driver_version, uint64_t number);
 
-/// The next `times` calls of vkAcquireNextImageKHR or vkQueuePresentKHR give `result`, and show
-/// nothing new in the first case. A VK_TIMEOUT takes as long as the caller allows.
+/// The next `times` calls of `function` return `result`. It is vkAcquireNextImageKHR, in which case
+/// nothing new is shown, or vkQueuePresentKHR. A VK_TIMEOUT takes as long as the caller allows.
 void disturb(const std::string& function, VkResult result, int times);
 
 struct Presentation {
-  int surfaces = 0;  ///< Made so far, as are the next two.
+  int surfaces = 0;  ///< This and the next two are totals so far.
   int swapchains = 0;
   int presents = 0;
   int live_surfaces = 0;
   int disturbances_left = 0;
-  /// These are of the latest swapchain.
+  /// The rest describe the latest swapchain.
   VkSurfaceFormatKHR format{};
   VkExtent2D extent{};
   VkImageUsageFlags usage = 0;

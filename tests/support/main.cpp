@@ -35,12 +35,13 @@ class BetweenTests : public testing::EmptyTestEventListener {
 
 void start_gstreamer() {
 #ifdef __SANITIZE_ADDRESS__
-  // A new registry means loading every plugin on the machine, and several leak.
+  // Building a new registry loads every plugin on the machine, and several of them leak.
   const __lsan::ScopedDisabler not_ours;
 #endif
   gst_init(nullptr, nullptr);
-  // validation.cpp judges the layer's messages. With this category on, as it is in a development
-  // build, libgstvulkan would make a critical of each, the tolerated ones too.
+  // validation.cpp decides which of the layer's messages are failures. A development build of
+  // GStreamer has this category on, and libgstvulkan would then log every message as a critical,
+  // even a tolerated one.
   gst_debug_set_threshold_for_name("vulkandebug", GST_LEVEL_NONE);
 }
 

@@ -29,7 +29,7 @@ configure_file(
 )
 layer_dir = meson.current_build_dir()
 
-# Tests take the product's owning pointer types, and none of its code that touches pixels.
+# The tests use the product's owning pointer types, but none of its code that touches pixels.
 frames_deps = [core_dep.partial_dependency(includes: true), core_deps, app_dep]
 frames = static_library(
   'test-frames',

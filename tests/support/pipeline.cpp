@@ -22,8 +22,8 @@ VkPhysicalDeviceProperties device_properties() {
   return kProperties;
 }
 
-/// Our elements share the device that an earlier pipeline has open, with all that it has learnt of
-/// the driver. A test that now plays another driver needs a new one.
+/// Our elements reuse the device that an earlier pipeline has open, and with it all that they have
+/// cached about the driver. A test that emulates another driver therefore needs a new device.
 void forget_devices_of_other_drivers() {
   static std::atomic<int> changes_seen = 0;
   if (const int changes = layer::driver_changes(); changes_seen.exchange(changes) != changes)
@@ -148,7 +148,8 @@ bool Pipeline::set_state(GstState state) {
   const auto change = [&] {
     return gst_element_set_state(get(), state) != GST_STATE_CHANGE_FAILURE;
   };
-  // A bin fails the change during which an error arrives, such as the source's echo of ours.
+  // A bin's state change fails if an error arrives during it, such as the source's error that
+  // follows ours. So a change that stops the pipeline gets a second try.
   const bool changed = change() || (stops && change());
   if (changed && state <= GST_STATE_READY) {
     caps_.clear();

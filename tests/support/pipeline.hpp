@@ -23,9 +23,9 @@ using vkdmabuf::CapsPtr;
 using vkdmabuf::ObjectPtr;
 using vkdmabuf::SamplePtr;
 
-/// Polls until `condition` holds, or for far longer than a correct program needs.
+/// Polls until `condition` holds. Returns false after far longer than a correct program needs.
 bool eventually(const std::function<bool()>& condition);
-/// Gives a wrong program the time to do what a right one never does.
+/// Sleeps briefly. A test calls this before it checks that something has not happened.
 void linger();
 
 /// While it lives, GLib's warnings and criticals do not end the program.
@@ -52,7 +52,8 @@ inline const std::string kSource = "appsrc name=src format=time ! ";
 inline const std::string kSink = " ! appsink name=sink sync=false enable-last-sample=false";
 std::string images(const std::string& format);
 std::string dmabufs(const std::string& drm_format);
-/// appsrc, vkdmabufupload with `properties`, Vulkan images of `format` if given, appsink.
+/// Returns a launch line of an appsrc, vkdmabufupload with `properties`, and an appsink. If
+/// `format` is given, the upload must make Vulkan images of it.
 std::string upload(const std::string& properties = "", const std::string& format = "");
 
 class Pipeline {
@@ -61,7 +62,7 @@ class Pipeline {
   explicit Pipeline(const std::string& description, Instance instance = kShared);
   Pipeline(const Pipeline&) = delete;
   Pipeline& operator=(const Pipeline&) = delete;
-  /// Fails the test if there was an error that no one asked for.
+  /// Fails the test if the pipeline posted an error and the test never looked at its errors.
   ~Pipeline();
 
   [[nodiscard]] GstElement* get() const { return pipeline_.get(); }
@@ -80,7 +81,7 @@ class Pipeline {
 
   /// Starts the pipeline if need be.
   void push(BufferPtr buffer, const std::string& caps);
-  /// Null after an error or EOS.
+  /// Returns null after an error or EOS.
   SamplePtr pull();
   [[nodiscard]] bool has_sample() const;
   SamplePtr process(BufferPtr buffer, const std::string& caps);

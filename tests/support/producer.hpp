@@ -1,4 +1,5 @@
-// A camera with a fixed ring of dmabufs, which scribbles on each one the moment it returns.
+// Acts as a camera with a fixed ring of dmabufs. It overwrites each one as soon as it is released,
+// so a frame that is released too early shows up as wrong pixels.
 #pragma once
 
 #include "pipeline.hpp"
@@ -11,7 +12,7 @@ class Producer {
     for (int i = 0; i < size; ++i) ring_.push_back(std::make_shared<Entry>(like));
   }
 
-  /// Waits for a free dmabuf. Null if none comes back.
+  /// Waits for a free dmabuf. Returns null if none is released in time.
   BufferPtr next() {
     std::shared_ptr<Entry> entry;
     const auto find_free = [&] {

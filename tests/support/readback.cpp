@@ -9,7 +9,7 @@ namespace {
 
 using vkdmabuf::ObjectPtr;
 
-/// The shared queue object, for its lock, which the pipeline's elements hold to submit.
+/// The queue that the pipeline's elements share. They hold its lock to submit, and so must we.
 ObjectPtr<GstVulkanQueue> queue_of(GstVulkanDevice* device) {
   auto* noted = static_cast<GWeakRef*>(g_object_get_data(G_OBJECT(device), "test-queue"));
   return ObjectPtr<GstVulkanQueue>(

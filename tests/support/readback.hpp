@@ -1,4 +1,4 @@
-// Reads and writes Vulkan images with plain transfers of the tests' own.
+// Reads and writes Vulkan images with the tests' own transfer commands.
 #pragma once
 
 #include "context/gst_vulkan.hpp"
@@ -42,7 +42,7 @@ void transfer_plane(const Gpu& gpu, const ImageAccess& image, Frame& frame, size
 /// Remembers the queue that the neighbours of `element` use. Reading their images needs it.
 void note_queue(GstElement* element);
 
-/// Empty for a null sample.
+/// Returns an empty frame for a null sample.
 Frame read_images(GstSample* sample);
 Frame read_images(GstBuffer* buffer, GstCaps* caps);
 

@@ -1,4 +1,4 @@
-// The route of a whole stream.
+// Checks the route that all frames of a stream took.
 #pragma once
 
 #include <cstdint>

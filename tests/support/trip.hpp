@@ -1,4 +1,4 @@
-// A test card through a converter, a stock encoder and a decoder.
+// Sends a test card through a converter, a stock encoder and a decoder.
 #pragma once
 
 #include "painting.hpp"
@@ -12,7 +12,7 @@ inline constexpr int kTripHeight = 144;
 inline constexpr int kPatchWidth = 64;
 inline constexpr int kPatchHeight = 80;
 
-/// The greys show a wrong range even where it is clipped, and the colours a wrong matrix.
+/// The greys reveal a wrong range, even if it is clipped. The colours reveal a wrong matrix.
 inline constexpr std::array<Rgb, 6> kPatches{
     {{0, 0, 0}, {255, 255, 255}, {40, 40, 40}, {224, 48, 24}, {48, 200, 64}, {215, 215, 215}}};
 
@@ -39,7 +39,8 @@ struct Stream {
 inline const Stream kWebcam{"Webcam", "YUY2", ",colorimetry=bt601", {}};
 inline const Stream kHdDecoder{"HdDecoder", "NV12", ",colorimetry=bt709,chroma-site=mpeg2", kHd};
 
-/// An image file has no caps, so its reader sees none of the labels that the encoder passes on.
+/// Removes the colour fields from an image encoder's caps, because the reader of an image file
+/// would never see them.
 inline GstPadProbeReturn drop_labels_of_images(GstPad* /*pad*/, GstPadProbeInfo* info,
                                                gpointer /*data*/) {
   GstEvent* event = GST_PAD_PROBE_INFO_EVENT(info);
@@ -66,7 +67,7 @@ inline std::string decoder_for(const std::string& encoder) {
   // decodebin does not know these two.
   if (encoder == "gdppay") return "gdpdepay";
   if (encoder == "avtprvfpay") return "avtprvfdepay";
-  // It would give FFmpeg's JPEG 2000 to openjpegdec, which fails if that holds YUV.
+  // decodebin would give FFmpeg's JPEG 2000 to openjpegdec, which fails if that holds YUV.
   return encoder == "avenc_jpeg2000" ? "avdec_jpeg2000" : "decodebin";
 }
 
@@ -110,7 +111,7 @@ class Trip {
   }
 
   Pipeline pipeline;
-  double error = kNoPicture;  ///< The largest, in levels, at the middle of a patch.
+  double error = kNoPicture;  ///< The largest error at the middle of a patch, in levels.
 };
 
 }  // namespace test

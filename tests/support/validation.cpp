@@ -20,9 +20,9 @@ namespace {
 
 struct Tolerated {
   bool stock_only;
-  std::string_view id;  ///< Or its beginning.
+  std::string_view id;  ///< The message's id, or a prefix of it.
   std::string_view mentioning;
-  bool (*only_if)() = nullptr;  ///< It is asked on the thread that caused the message.
+  bool (*only_if)() = nullptr;  ///< This runs on the thread that caused the message.
 };
 
 std::atomic<bool> has_parallel_windows = false;
@@ -36,15 +36,16 @@ const std::vector<Tolerated> kTolerated{
     {false, "VUID-vkGetImageSubresourceLayout-tiling-09433", "VK_IMAGE_ASPECT_PLANE_"},
     {false, "VUID-VkImagePlaneMemoryRequirementsInfo-planeAspect-02282", "VK_IMAGE_ASPECT_PLANE_"},
     {false, "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02284", "VK_IMAGE_ASPECT_PLANE_"},
-    // Another: lavapipe states the whole image's size for each plane of a disjoint one.
+    // Another quirk: lavapipe reports the whole image's size for each plane of a disjoint image.
     {false, "VUID-VkBindImageMemoryInfo-pNext-01621", "VK_IMAGE_ASPECT_PLANE_"},
-    // And one for v3dv, which states one memory plane for NV12 and has two.
+    // A quirk for v3dv, which reports one memory plane for NV12 and has two.
     {false, "VUID-vkGetImageSubresourceLayout-tiling-09433", "drmFormatModifierPlaneCount is 1",
      [] { return layer::driver_id() == VK_DRIVER_ID_MESA_V3DV; }},
-    // PowerVR has no descriptor indexing, and states 0 for its limits. The layer holds every
-    // pipeline layout to them all the same.
+    // PowerVR has no descriptor indexing, and reports 0 for its limits. The layer still checks
+    // every pipeline layout against them.
     {false, "VUID-VkPipelineLayoutCreateInfo-", "UpdateAfterBind", is_on_powervr},
-    // The layer reads this limit only from a driver of Vulkan 1.3, and PowerVR has the extension.
+    // The layer reads this limit only from a Vulkan 1.3 driver, and PowerVR reports it through the
+    // extension.
     {false, "VUID-VkBufferCreateInfo-size-06409", "maxBufferSize (0)", is_on_powervr},
     // The validation layer forgets the formats that the driver has told us, and asks again inside
     // vkCreateSwapchainKHR. If the application has destroyed its window in between, the layer takes

@@ -5,7 +5,7 @@
 namespace test {
 namespace {
 
-/// The reference's picture with its alpha kept, and then blended.
+/// Converts `frame` with the reference, keeping its alpha, and then blends it over black.
 Picture over_black(const Frame& frame, const Reshaping& shape) {
   Picture like = rgb_like(shape.width, shape.height);
   like.components[3] = like.components[0];

@@ -34,7 +34,8 @@ TEST(Depth, OfTenBitsReachesADeepScreen) {
 
 TEST(Depth, ThatTheScreenLacksIsDithered) {
   const Screen& screen = xvfb();
-  // Four greys within one 8-bit level, which rounding would miss by up to half of one.
+  // These four greys lie within one 8-bit level. Plain rounding would miss them by up to half a
+  // level.
   const auto brush = [](int x, int) {
     const int band = x / 32;
     const double grey = (100 + (band / 4.0)) / 255;
@@ -99,7 +100,8 @@ TEST(Hdr10, AStreamWithNoMetadataDoesNotKeepThatOfTheOneBefore) {
 constexpr Region kCaption{16, 32, 64, 16};
 constexpr std::array<uint8_t, 4> kCaptionBgra{40, 200, 255, 192};
 
-/// It has `width` pixels in a row, and starts at kCaption, but may reach past the picture.
+/// Attaches an overlay that is `width` pixels wide and starts at kCaption. It may reach past the
+/// picture.
 void add_caption(const BufferPtr& buffer, int width = kCaption.width) {
   const BufferPtr pixels(gst_buffer_new_allocate(nullptr, width * kCaption.height * 4, {}));
   for (int i = 0; i < width * kCaption.height; ++i)

@@ -107,7 +107,7 @@ Screenshot Mutter::screenshot() const {
       pixel = kDesktop;
     ++wall;
   }
-  // A pixel of a window can happen to be like the wallpaper behind it.
+  // A pixel inside a window can match the wallpaper behind it by chance.
   const Region part = shot.windows();
   for (int y = part.y; y < part.y + part.height; ++y) {
     const int first = (y * shot.width) + part.x;

@@ -5,7 +5,7 @@
 
 namespace test {
 
-/// Each output of each compositor has this size in pixels. Several lie side by side.
+/// A Wayland compositor. All outputs have the same size in pixels, and lie side by side.
 class Compositor : public Screen {
  public:
   static constexpr int kWidth = 480;
@@ -26,7 +26,8 @@ class Compositor : public Screen {
 
 class Weston final : public Compositor {
  public:
-  /// Headless, unless it runs in a window of `host`, which gives it a keyboard and a pointer.
+  /// Weston is headless unless `host` is given. It then runs in a window there, and has a keyboard
+  /// and a pointer.
   explicit Weston(const Xvfb* host = nullptr, int scale = 1);
 
   [[nodiscard]] Screenshot screenshot() const override;
@@ -51,7 +52,8 @@ class Mutter final : public Compositor {
 
 class Sway final : public Compositor {
  public:
-  /// With this configuration, all that is not the desktop is the picture.
+  /// With this configuration sway draws no borders, so every pixel that is not the desktop belongs
+  /// to the picture.
   static constexpr const char* kBareWindows =
       "default_border none\ndefault_floating_border none\nfloating_minimum_size 1 x 1\n"
       "for_window [app_id=.*] floating enable\n";
@@ -63,7 +65,8 @@ class Sway final : public Compositor {
   std::string message(const std::string& arguments) const;
 };
 
-/// These are shared by the tests that do them no harm. Each is empty when it is returned.
+/// Tests that leave the compositor running and unchanged share these. Each has no windows when it
+/// is returned.
 Weston& weston();
 Mutter& mutter();
 Sway& sway();

@@ -1,5 +1,6 @@
-// Which of two GPUs the sink takes. Both lavapipes stand for those, and the test layer gives one a
-// DRM node. No display server here has a GPU, so stand-ins answer in its place.
+// Tests which of two GPUs the sink chooses. The two lavapipes act as the GPUs, and the test layer
+// gives one of them a DRM node. No display server here has a GPU, so stand-ins answer the sink's
+// queries.
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <linux-dmabuf-unstable-v1-client-protocol.h>
@@ -24,7 +25,8 @@ dev_t node_number() {
   return node.st_rdev;
 }
 
-/// A compositor with just enough for READY, and linux-dmabuf feedback that names kNode.
+/// A compositor with just enough protocols for the sink to reach READY. Its linux-dmabuf feedback
+/// names kNode.
 class CompositorWithGpu {
  public:
   CompositorWithGpu() {

@@ -38,7 +38,8 @@ class InX11Window : public testing::Test {
 };
 
 TEST_F(InX11Window, ThatIsGivenWhenTheSinkAsks) {
-  // The harness's own bus handler drops every message, so this one has a bus to itself.
+  // The harness's bus handler drops every message, so this test gives the pipeline a bus of its
+  // own.
   Showing show(screen);
   const ObjectPtr<GstBus> bus(gst_bus_new());
   const auto give = [](GstBus*, GstMessage* message, gpointer handle) {
@@ -233,12 +234,12 @@ TEST_P(InWaylandSurface, WithinTheRenderRectangle) {
     pipeline.push(in_dmabuf(frame, 256), frame.caps());
     EXPECT_TRUE(shows(screen, framed(frame, {10, 20, 96, 80})));
 
-    // Frames need no commit of the application's.
+    // A new frame appears without a commit by the application.
     const Frame next = noise("NV12", 96, 64, 2);
     pipeline.push(in_dmabuf(next, 256), next.caps());
     EXPECT_TRUE(shows(screen, framed(next, {10, 20, 96, 80})));
 
-    // A move does, and that may follow at once.
+    // A move needs the application's commit, which may come straight after the call.
     gst_video_overlay_set_render_rectangle(overlay, 100, 5, 48, 32);
     application.commit();
     EXPECT_TRUE(shows(screen, framed(next, {100, 5, 48, 32})));
@@ -278,7 +279,8 @@ TEST_P(InWaylandSurface, ThatIsDestroyedWithoutAWordEndsNothing) {
   show.send(frame);
   ASSERT_TRUE(shows(screen, framed(frame, {0, 0, 96, 64})));
   application.close_window();
-  // A toolkit lays its widgets out again. Weston 14 aborts if this sends it a position.
+  // A toolkit may lay its widgets out again now. Weston 14 aborts if the sink then sends it a
+  // position.
   gst_video_overlay_set_render_rectangle(show.overlay(), 0, 0, 48, 32);
   for (int i = 0; i < 8; ++i) show.send(frame);
   EXPECT_TRUE(show.finish());

@@ -13,7 +13,8 @@ constexpr int kRate = 5;
 constexpr int kFrames = 200;
 constexpr int kQmlBar = 40;
 
-/// Smooth, so that every filter agrees on it. The grey of its top right quarter tells its number.
+/// The frame is smooth, so that every scaling filter gives the same result. The grey of its top
+/// right quarter encodes its number.
 Frame clip_frame(int number) {
   const auto brush = [number](int x, int y) {
     if (x >= 80 && y < 60) return std::array{number / 219.0, number / 219.0, number / 219.0, 1.0};
@@ -82,7 +83,8 @@ class Player : public testing::TestWithParam<std::string> {
     return static_cast<int>(std::lround(((pixel >> 8) & 0xff) * 219 / 255.0));
   }
 
-  /// Pauses, and waits until the picture has stood for longer than two frames last.
+  /// Pauses, waits until the picture has not changed for more than two frames' time, and returns
+  /// the number of the frame.
   int pause() {
     x.type(KEY_SPACE);
     int shown = -1;
@@ -94,8 +96,8 @@ class Player : public testing::TestWithParam<std::string> {
     return shown;
   }
 
-  /// All of the window, but for the pixels around an edge. The SDL player filters in 8 bits before
-  /// the matrix, which can be 4 levels out.
+  /// Compares the whole window, except the pixels near an edge in the picture. The SDL player
+  /// filters in 8 bits before it applies the matrix, so it can be 4 levels out.
   testing::AssertionResult shows_frame(int index, int width, int height,
                                        const std::string& direction = "identity") {
     const Frame frame = clip_frame(index);

@@ -1,5 +1,5 @@
-// HDR on GNOME's compositor. The newer lavapipe gets a real HDR10 surface there, whatever the
-// monitor.
+// HDR on GNOME's compositor. The newer lavapipe gets a real HDR10 surface there, even if the
+// monitor is SDR.
 #include "showing.hpp"
 #include "wayland_application.hpp"
 

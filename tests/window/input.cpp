@@ -1,4 +1,4 @@
-// GstNavigation, from keys and a pointer that XTEST works.
+// Tests GstNavigation, with keys and a pointer that are driven through XTEST.
 #include <dlfcn.h>
 #include <linux/input-event-codes.h>
 #include <sys/prctl.h>

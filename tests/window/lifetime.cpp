@@ -1,4 +1,5 @@
-// Being chosen, failing to start, and starting often. VKDMABUF_SOAK=1 makes the last full length.
+// Tests how the sink is autoplugged, how it fails to start, and many starts and stops.
+// VKDMABUF_SOAK=1 runs those at full length.
 #include <csignal>
 #include <filesystem>
 
@@ -35,7 +36,7 @@ TEST(Ready, FailsForADeviceThatIsNotThere) {
   EXPECT_THAT(error_at_ready(sink_on(xvfb()) + "device=absent"), HasSubstr("absent"));
 }
 
-/// The sink outranks all others.
+/// Raises the sink's rank above that of all other sinks.
 class Ranked : public testing::Test {
  protected:
   Ranked() { gst_plugin_feature_set_rank(ours_.get(), GST_RANK_PRIMARY + 100); }
@@ -87,7 +88,7 @@ TEST_F(Ranked, PlaybinsPickIt) {
     Pipeline pipeline(player + " uri=file://" + clip);
     EXPECT_TRUE(pipeline.finish());
     EXPECT_TRUE(shows(screen, on_screen(frame))) << player;
-    // vulkansink has no rank, so these are ours.
+    // vulkansink has no rank, so these presents come from our sink.
     EXPECT_GT(layer::presentation().presents, before) << player;
   }
   std::filesystem::remove_all(directory.get());

@@ -43,8 +43,9 @@ if sanitized
   subdir_done()
 endif
 
-# Only the newer lavapipe speaks Wayland's colour management. Both together stand for two GPUs.
-# The stable one comes first, or its library's bare name would find the other, once that is loaded.
+# Only the newer lavapipe supports Wayland's colour management. The two together act as two GPUs.
+# The stable one must come first: its manifest has a bare library name, which would resolve to the
+# other driver once that is loaded.
 lavapipes = [drivers['stable'] / 'lvp_icd.json', drivers['backport'] / 'lvp_icd.json']
 window_runs = {
   'window': ['-GnomeHdr.*:OfTwo/*', lavapipes[0]],

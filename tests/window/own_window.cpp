@@ -23,7 +23,7 @@ TEST(X11Window, IsResizedWhilePlaying) {
   }
   EXPECT_TRUE(shows(screen, on_screen(noise("NV12", 96, 64, 20), 200, 120)));
 
-  // The user's size now holds.
+  // From now on the window keeps the size that the user gave it.
   const Frame other = noise("NV12", 40, 40);
   show.send(other);
   EXPECT_TRUE(shows(screen, on_screen(other, 200, 120)));
@@ -42,7 +42,7 @@ TEST(X11Window, IsResizedWithoutIdlingTheQueue) {
   const int objects = layer::live_objects();
   for (int width = 124; width < 144; ++width) resize(width);
   EXPECT_EQ(layer::calls()["vkQueueWaitIdle"], 0);
-  // A swapchain has several objects, so twenty that were kept would be far more than this.
+  // Each swapchain has several objects, so keeping twenty old ones would far exceed this.
   EXPECT_LT(layer::live_objects(), objects + 20);
 }
 

@@ -12,7 +12,7 @@ TEST_P(Pictures, OfDmabufsTakeOneSubmissionEach) {
   for (unsigned seed = 1; seed <= 6; ++seed) show.send(noise("NV12", 96, 64, seed));
   EXPECT_TRUE(shows(screen, on_screen(noise("NV12", 96, 64, 6))));
   ASSERT_TRUE(show.finish());
-  // The preroll is drawn too, and on X11 perhaps the first expose.
+  // The sink also draws the preroll, and on X11 it may redraw for the first expose.
   EXPECT_THAT(layer::calls()["vkQueueSubmit"], AllOf(testing::Ge(6), testing::Le(8)));
   EXPECT_TRUE(
       eventually([] { return layer::calls()["vkQueueSubmit"] == layer::presentation().presents; }));
@@ -200,7 +200,8 @@ class StockSink : public testing::Test {
 
   void expect_shown(const Frame& frame, const std::string& fields, const Picture& expected) {
     Pipeline pipeline(kSource + "vkdmabufupload ! vulkansink sync=false", Pipeline::kOwn);
-    // Only one frame, because it presents without the queue's lock when its window changes.
+    // Send only one frame, because vulkansink presents without the queue's lock when its window
+    // changes.
     pipeline.push(in_dmabuf(frame, 256), frame.caps() + fields);
     ASSERT_TRUE(pipeline.finish());
     EXPECT_TRUE(shows(screen, expected, 2));

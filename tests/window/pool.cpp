@@ -1,4 +1,4 @@
-// The pool that saves a software decoder's frames their copy.
+// Tests the pool that the sink offers to software decoders, so that their frames need no copy.
 #include <thread>
 
 #include "routes.hpp"
@@ -7,7 +7,8 @@
 namespace test {
 namespace {
 
-/// It moves, so that a frame which is overwritten too soon, or read from the wrong place, shows.
+/// The picture moves, so the test notices a frame that is overwritten too soon or read from the
+/// wrong place.
 std::string clip(const std::string& format, int width = 176, int height = 144) {
   return "videotestsrc num-buffers=20 pattern=smpte75 horizontal-speed=3 ! video/x-raw,format=" +
          format + ",width=" + std::to_string(width) + ",height=" + std::to_string(height) +

@@ -35,7 +35,7 @@ TEST(ScreenSaver, OfX11) {
   const X11Client& x = screen.client();
   xcb_set_screen_saver(x.get(), 1, 0, XCB_BLANKING_PREFERRED, XCB_EXPOSURES_ALLOWED);
   expect_held_off_while_playing(screen, [&](bool held) {
-    // It is due a second after the last input.
+    // The screen saver starts one second after the last input.
     return eventually([&] {
       const auto saver = saver_of(x);
       const bool is_on = saver->state == XCB_SCREENSAVER_STATE_ON;

@@ -47,10 +47,10 @@ std::string output_of(const std::string& command) {
   return all;
 }
 
-// This does not fork, as g_spawn_async() would. To copy a sanitizer's page tables is slow, and it
-// stalls the threads under test, and each screenshot of Weston or sway is a process.
+// This avoids fork(), which g_spawn_async() would use. Copying a sanitizer's page tables is slow
+// and stalls the threads under test, and every screenshot of Weston or sway starts a process.
 Process::Process(const std::string& command, int* output) {
-  // Meson sets MALLOC_PERTURB_, and Weston minds. setpriv makes the process end with this one.
+  // Meson sets MALLOC_PERTURB_, which breaks Weston. setpriv makes the child end with this process.
   std::array<std::string, 3> words{
       "/bin/sh", "-c",
       "exec env -u MALLOC_PERTURB_ -u LD_PRELOAD setpriv --pdeathsig KILL env " + command};
@@ -119,7 +119,7 @@ Picture Screenshot::picture(Region part) const {
 }
 
 Xvfb::Xvfb(int depth, int width, int height) : depth_(depth), width_(width), height_(height) {
-  // It picks a display that is free, and names it when it is ready.
+  // Xvfb picks a free display, and prints its number when it is ready.
   int output = -1;
   server_.emplace("Xvfb -displayfd 1 -nolisten tcp -noreset -nocursor -screen 0 " +
                       std::to_string(width) + "x" + std::to_string(height) + "x" +

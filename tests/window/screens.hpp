@@ -10,7 +10,7 @@
 
 namespace test {
 
-/// A child process, which ends with this or with the test program.
+/// A child process, which ends when this object is destroyed or the test program ends.
 class Process {
  public:
   /// `output` gets the reading end of its standard output.
@@ -62,7 +62,7 @@ class Screen {
   virtual ~Screen() = default;
 
   [[nodiscard]] virtual Screenshot screenshot() const = 0;
-  /// For the sink's `display`.
+  /// The value for the sink's `display` property.
   [[nodiscard]] const std::string& name() const { return name_; }
   Process& server() { return *server_; }
 
@@ -96,7 +96,8 @@ Kind& emptied(Kind& screen) {
   return screen;  // NOLINT(bugprone-return-const-ref-from-parameter): Kind& binds no temporary.
 }
 
-/// This is shared by the tests that do it no harm. It is empty when it is returned.
+/// Tests that leave the server running and unchanged share this. It has no windows when it is
+/// returned.
 Xvfb& xvfb(int depth = 24);
 
 }  // namespace test

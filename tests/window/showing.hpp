@@ -1,4 +1,4 @@
-// Frames into vkdmabufsink, and what the reference says that the screen must then show.
+// Sends frames to vkdmabufsink, and compares the screen with the reference.
 #pragma once
 
 #include "compositors.hpp"
@@ -15,7 +15,7 @@ inline std::string sink_on(const Screen& screen, const std::string& name = "out"
   return "vkdmabufsink name=" + name + " display=\"" + screen.name() + "\" ";
 }
 
-/// appsrc, then `before` if given, then the sink, which is "out".
+/// A pipeline of an appsrc, the elements in `before`, and the sink, which is named "out".
 class Showing : public Pipeline {
  public:
   explicit Showing(const Screen& screen, const std::string& properties = "",
@@ -98,7 +98,7 @@ inline constexpr Meaning kPq{.kr = 0.2627, .kb = 0.0593, .light = {Light::kPq, L
 inline constexpr Meaning kSrgb{.light = {Light::kSrgb}};
 inline const std::string kPqFields = ",colorimetry=bt2100-pq,chroma-site=jpeg";
 
-/// From black to about 1,000 cd/m², in tints.
+/// Returns a tinted PQ ramp from black to about 1,000 cd/m².
 inline Frame pq_card(int width = 128, int height = 64) {
   const auto brush = [&](int x, int y) {
     const double level = 0.75 * x / width;
@@ -125,7 +125,7 @@ inline testing::AssertionResult shows(const Screen& screen, const Picture& expec
   return right ? testing::AssertionSuccess() : testing::AssertionFailure() << wrong;
 }
 
-/// The same for a frame that fills `monitor`, with borders.
+/// Waits until `frame` fills `monitor`, with borders.
 inline testing::AssertionResult fills(const Screen& screen, const Frame& frame, Region monitor) {
   if (!eventually([&] { return screen.screenshot().windows().x == monitor.x; }))
     return testing::AssertionFailure() << "the window is at " << screen.screenshot().windows().x;
@@ -139,7 +139,7 @@ inline Screen& shared_screen(const std::string& name) {
   return xvfb();
 }
 
-/// For what must hold on every display server.
+/// The fixture for tests that run on every display server.
 class OnEach : public testing::TestWithParam<std::string> {
  protected:
   Screen& screen = shared_screen(GetParam());

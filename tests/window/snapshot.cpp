@@ -1,4 +1,4 @@
-// last-sample, as a player takes a snapshot of it.
+// Tests last-sample, which players use to take a snapshot.
 #include "showing.hpp"
 
 namespace test {

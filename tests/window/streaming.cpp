@@ -10,8 +10,9 @@
 namespace test {
 namespace {
 
-/// While it is set, vkWaitForFences takes its lock. Synchronisation validation forgets a fence that
-/// one thread waits for while another submits, and then reports a write after a present.
+/// While this is set, vkWaitForFences holds the queue's lock. Otherwise synchronisation validation
+/// forgets a fence that one thread waits for while another submits, and then reports a write after
+/// a present.
 std::atomic<GstVulkanQueue*> shared_queue = nullptr;
 
 const std::string kBall =
@@ -32,7 +33,8 @@ Picture ball_at(int seconds) {
   return on_screen(read_mapped(pipeline.pull().get()));
 }
 
-/// Frames keep coming while `hide` is in force. A sink that blocks makes the test time out.
+/// Calls `hide` while frames keep coming, and then seeks and stops. If the sink blocks, the test
+/// times out.
 void expect_to_seek_and_stop(const Screen& screen, const std::function<void()>& hide) {
   Pipeline pipeline(kBall + sink_on(screen));
   pipeline.set_state(GST_STATE_PLAYING);

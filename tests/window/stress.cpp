@@ -32,8 +32,8 @@ class Stress : public testing::TestWithParam<unsigned> {
   /// the application does to its windows.
   void run(const std::function<void()>& give_window, const Action& change_window) {
     for (unsigned round = 0; round < kRounds; ++round) {
-      // The calls come faster than a slow machine makes a swapchain. So each round begins with a
-      // sink that is presenting, in the application's window and in its own by turns.
+      // The calls come faster than a slow machine can create a swapchain. So each round first waits
+      // until the sink presents, alternately in the application's window and in its own.
       gst_video_overlay_set_render_rectangle(overlay, 0, 0, 64, 48);
       if (round % 2 == 0) {
         give_window();
@@ -45,7 +45,7 @@ class Stress : public testing::TestWithParam<unsigned> {
     }
   }
 
-  /// Whatever has happened, the sink must still obey, with no restart.
+  /// After the random calls, the sink must still follow its properties without a restart.
   void expect_to_recover(const Screen& screen) {
     for (const auto& [name, value] :
          {std::pair("rotate-method", "identity"), {"fullscreen", "false"}})
@@ -68,7 +68,7 @@ class Stress : public testing::TestWithParam<unsigned> {
     return eventually([&] { return layer::presentation().presents >= before + 3; });
   }
 
-  /// Each action has a thread. They go on for as long as this thread changes the state.
+  /// Each action runs on a thread of its own, for as long as this thread keeps changing the state.
   void call_at_random(unsigned seed, const Action& change_window) {
     const std::vector<Action> actions{change_window, [this](auto& random) { set_property(random); },
                                       [this](auto& random) { use_overlay(random); },
@@ -180,7 +180,7 @@ TEST_P(Stress, OnWayland) {
   });
   gst_video_overlay_set_window_handle(overlay, kNoWindow);
   application.close_window();
-  // A window of our own has a connection of its own, to the display that the property names.
+  // The sink's own window opens a new connection, to the display that the property names.
   expect_to_recover(screen);
   pipeline.reset();
 }

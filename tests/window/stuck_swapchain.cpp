@@ -1,6 +1,6 @@
-// Plays a driver that waits for the X server inside vkDestroySwapchainKHR. Mesa waits there for the
-// event that ends the last present, and older servers send none once the window is destroyed. Xvfb
-// cannot show this itself, because without DRI3 Mesa presents with plain images.
+// Emulates a driver that waits for the X server inside vkDestroySwapchainKHR. Mesa waits there for
+// the event that ends the last present, and older servers send none once the window is destroyed.
+// Xvfb cannot show this itself, because without DRI3 Mesa presents with plain images.
 #include <dlfcn.h>
 #include <sys/socket.h>
 
@@ -65,7 +65,7 @@ class StuckSwapchain : public testing::Test {
   std::atomic<bool> has_returned = false;
   std::atomic<int> presents_at_loss = 0;
   const std::function<void()> lose_window = [this] {
-    // On the path that this plays, no thread of the driver is sending pixels to the server.
+    // On the path that this emulates, no thread of the driver is sending pixels to the server.
     EXPECT_TRUE(shows(screen, on_screen(frame, width, 64)));
     EXPECT_TRUE(wait_for_event_is_ended(application, window)) << "the driver would wait for ever";
     presents_at_loss = layer::presentation().presents;

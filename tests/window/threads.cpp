@@ -1,4 +1,4 @@
-// Calls into the sink from the places where the sink itself calls the application.
+// Tests an application that calls the sink from inside the sink's own callbacks.
 #include <linux/input-event-codes.h>
 
 #include <future>

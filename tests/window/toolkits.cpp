@@ -43,7 +43,8 @@ class Toolkit : public testing::Test {
                                        << log();
   }
 
-  /// The programs in programs/ that have a stream.h, which says what the signals do.
+  /// Hides, shows and moves the window of a program from programs/. stream.h there says what each
+  /// signal does.
   void hide_show_and_move() {
     ASSERT_TRUE(has(kRed, 160, 120));
     program->signal(SIGUSR1);

@@ -35,15 +35,16 @@ class Countdown {
   }
 
  private:
-  std::recursive_mutex mutex_;  // To destroy the window is a request too.
+  std::recursive_mutex mutex_;  // Destroying the window is itself a request.
   const X11Client* application_ = nullptr;
   xcb_window_t window_ = XCB_NONE;
   int requests_left_ = 0;
 };
 Countdown countdown;
 
-// Each round opens a window, shows a frame, resizes the window and shows another. The window goes
-// one request later in each round, until a round ends before its turn has come.
+// Each round opens a window, shows a frame, resizes the window and shows another. The window is
+// destroyed one request later in each round. The test ends when a round finishes before that
+// request.
 TEST(VanishingWindow, IsOnlyAWarningWhicheverRequestComesTooLate) {
   const Xvfb& screen = xvfb();
   const X11Client application(screen.name());

@@ -23,7 +23,7 @@ class WaylandApplication {
   /// Gives the sink the display, in a context of this type, and the surface.
   void embed(GstElement* sink,
              const char* context_type = "GstWaylandDisplayHandleContextType") const;
-  /// A subsurface moves with this.
+  /// Commits the surface, which applies a subsurface's new position.
   void commit() const;
   /// How many times its own pointer has seen a button go down or up.
   int buttons();

@@ -38,7 +38,7 @@ void expect_new_size_after_fullscreen(const Screen& screen) {
 TEST(Fullscreen, EndsAtThePicturesNewSize) {
   expect_new_size_after_fullscreen(mutter());
   expect_new_size_after_fullscreen(sway());
-  // Headless, Weston has no seat, and then does not move a window that goes to full screen.
+  // A headless Weston has no seat, and then does not move a window that goes to full screen.
   const Xvfb host;
   expect_new_size_after_fullscreen(Weston(&host));
 }
@@ -104,7 +104,7 @@ TEST(FractionalScale, ShowsAFrameOfTheOutputsSizePixelForPixel) {
   }
 }
 
-// Nested, mutter shrinks what it has drawn to fit its window, so a screenshot cannot show this.
+// A nested mutter shrinks its output to fit its window, so a screenshot cannot show this.
 TEST(FractionalScale, SetsTheSwapchainsSizeOnGnome) {
   const Mutter screen("1.5");
   Showing show(screen);
@@ -144,7 +144,8 @@ TEST(WaylandWindow, TwoOnGnomeBothPlayAndLoadNoToolkit) {
   EXPECT_EQ(pipeline.count("rendered", "other"), 10);
   const std::string libraries = contents_of("/proc/self/maps");
   EXPECT_THAT(libraries, HasSubstr("libgstvkdmabuf"));
-  // A stock plugin can link libdecor itself. The toolkit comes with the plugin that libdecor loads.
+  // A stock plugin may link libdecor itself. That is harmless, because only libdecor's plugin loads
+  // a toolkit.
   EXPECT_EQ(libraries.find("libdecor/plugins"), std::string::npos);
 }
 

@@ -8,7 +8,7 @@ namespace {
 class X11Desktop : public testing::Test {
  protected:
   void start_manager() {
-    // It runs this command once it manages the screen.
+    // openbox runs this command once it manages the screen.
     const std::string ready = home_.path + "/ready";
     manager_.emplace("HOME=" + home_.path + " DISPLAY=" + screen.name() +
                      " openbox --sm-disable --startup 'touch " + ready + "' >/dev/null 2>&1");
@@ -71,7 +71,7 @@ TEST_F(X11Desktop, FullscreenFollowsTheManager) {
   EXPECT_TRUE(notices.become({false, true}));
   run(toggle);
   EXPECT_TRUE(notices.become({false, true, false}));
-  // The property would be stuck if the sink still took itself to be in full screen.
+  // If the sink still thought that it was in full screen, setting the property would do nothing.
   EXPECT_TRUE(eventually([&] { return screen.screenshot().windows().width < Xvfb::kWidth; }));
   show.set("fullscreen", "true");
   EXPECT_TRUE(fills(screen, frame, kWholeScreen));

@@ -1,4 +1,5 @@
-// The test's own connection to an X server: an application, a window manager and a user in one.
+// The test's own connection to an X server. It acts as the application, the window manager and the
+// user.
 #pragma once
 
 #include <xcb/xcb.h>
@@ -43,7 +44,7 @@ class X11Client {
   void move_pointer(int x, int y) const;
   void button(int number, bool pressed) const;
   void click(int number) const;
-  /// By the kernel's code, such as KEY_A.
+  /// `code` is the kernel's key code, such as KEY_A.
   void key(int code, bool pressed) const;
   void type(int code) const;
   void sync() const;

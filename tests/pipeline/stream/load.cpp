@@ -1,4 +1,4 @@
-// Long and wide runs. VKDMABUF_SOAK=1 makes them full length.
+// Tests with many frames, starts and pipelines. VKDMABUF_SOAK=1 runs them at full length.
 #include <thread>
 
 #include "memory_use.hpp"
@@ -77,8 +77,8 @@ TEST(Threaded, SixteenPipelinesInOneProcess) {
     threads.reserve(16);
     for (unsigned id = 0; id < 16; ++id) threads.emplace_back(run, id);
   };
-  // The C library keeps the stacks of ended threads, so warming up for the memory check takes all
-  // of them.
+  // The C library keeps the stacks of threads that have ended, so the warm-up for the memory check
+  // must start all sixteen.
   kSoak ? run_all() : run(99);
   const Level warm;
   run_all();

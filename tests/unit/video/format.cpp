@@ -1,4 +1,4 @@
-// The format table, against GStreamer's, the Vulkan specification and the manual.
+// Checks the format table against GStreamer's, the Vulkan specification and the manual.
 #include <drm_fourcc.h>
 #include <gmock/gmock.h>
 
@@ -33,7 +33,7 @@ TEST(FormatTable, HasNoRowThatThePixelTestsMiss) {
   for (const Format& format : formats()) {
     for (const uint64_t modifier : addressable_modifiers(format)) {
       const DrmFormat drm_format{&format, modifier};
-      // Intel's tiles take any bytes, so a few formats stand for all.
+      // Intel's tilings are the same for every format, so the pixel tests try only a few.
       if (modifier != kLinear && find_tiling(drm_format)->fourcc == 0) continue;
       EXPECT_TRUE(!GST_CHECK_VERSION(1, 26, 0) ||
                   std::ranges::count(kinds, drm_format.name(), &test::Kind::drm) == 1)

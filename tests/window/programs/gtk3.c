@@ -1,4 +1,5 @@
-// The example's widget, in an application that does to it what stream.h describes.
+// A GTK 3 application that hides, shows and moves the example's widget. stream.h lists the signals
+// that control it.
 #include "examples/gtk3/video_area.h"
 #include "stream.h"
 
@@ -39,7 +40,8 @@ int main(int argc, char** argv) {
   GstElement* sink = make_stream(toggle, move, quit);
   area = g_object_ref_sink(video_area_new(sink));
   gtk_widget_set_size_request(area, 160, 120);
-  // As an application that was written for another sink, it never takes its window back.
+  // Like an application that was written for another sink, this never takes its window back from
+  // the sink.
   if (argc > 1) {
     g_signal_handlers_disconnect_matched(area, G_SIGNAL_MATCH_ID | G_SIGNAL_MATCH_DATA,
                                          g_signal_lookup("unmap", GTK_TYPE_WIDGET), 0, NULL, NULL,

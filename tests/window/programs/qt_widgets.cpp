@@ -1,9 +1,10 @@
-// The sink in a Qt widget, in an application that does to it what stream.h describes.
+// A Qt application that hides, shows and moves a widget with the sink in it. stream.h lists the
+// signals that control it.
 #include <gst/video/videooverlay.h>
 
 #include "stream.h"
 
-// After GLib's headers, which use the names of some of Qt's macros.
+// Qt's headers must follow GLib's, which use the names of some of Qt's macros.
 #include <qpa/qplatformnativeinterface.h>
 
 #include <QApplication>

@@ -32,7 +32,7 @@ static gboolean on_message(GstBus* bus, GstMessage* message, gpointer data) {
   return G_SOURCE_CONTINUE;
 }
 
-/// Gives the sink.
+/// Creates the pipeline, and returns its sink.
 static GstElement* make_stream(GSourceFunc toggle, GSourceFunc move, GSourceFunc quit) {
   gst_init(NULL, NULL);
   pipeline = gst_parse_launch(
