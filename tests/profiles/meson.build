@@ -56,3 +56,13 @@ foreach profile, more : {'v3dv': narrow, 'panvk': narrow, 'nvidia': ['Table/InBl
     kwargs: common,
   )
 endforeach
+foreach profile : ['v3dv', 'panvk', 'nvidia']
+  test(
+    'layers-as-' + profile,
+    job_tests,
+    args: '--gtest_filter=Formats/Layers.*/NV12_image:Formats/Layers.*/XR24_image',
+    suite: 'profiles',
+    env: played_env + {'VKDMABUF_LAYER_PROFILE': profile},
+    kwargs: common,
+  )
+endforeach

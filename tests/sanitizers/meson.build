@@ -23,7 +23,9 @@ if get_option('b_sanitize') == 'thread'
     env: env,
     kwargs: common,
   )
+  test('compiling-threads', job_tests, args: '--gtest_filter=Compilation.*', suite: 'threads', env: env, kwargs: common)
 else
+  test('job', job_tests, args: '--gtest_filter=-Bytes/*:*/XR24_*', suite: 'pipeline', env: env, kwargs: common)
   foreach shard : ['0', '1']
     test(
       'asan-' + shard,

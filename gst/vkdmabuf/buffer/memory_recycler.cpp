@@ -9,7 +9,7 @@ struct RecyclerLink {
 };
 
 RecyclerLink& link_of(GstMemory* memory) {
-  static const GQuark name = g_quark_from_static_string("vkdmabuf-ledger");
+  static const GQuark name = g_quark_from_static_string("vkdmabuf-recycler");
   return attached<RecyclerLink>(memory, name);
 }
 
