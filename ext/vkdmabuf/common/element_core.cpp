@@ -14,7 +14,7 @@ GQuark core_name() { return g_quark_from_static_string("vkdmabuf-element"); }
 /// GStreamer registers a codec once for each GPU that has it: vulkanh264enc is on the first, and
 /// vulkanh264device1enc on the second.
 std::optional<size_t> device_of_codec(GstPad* pad) {
-  const auto codec = pad != nullptr ? find_quirk(pad, PeerQuirk::ItsDevice) : std::nullopt;
+  const auto codec = pad != nullptr ? find_quirk(pad, PeerQuirk::NeedsOwnGpu) : std::nullopt;
   if (!codec) return std::nullopt;
   constexpr std::string_view kWord = "device";
   const std::string_view name = std::string_view(codec->why).substr(0, codec->why.find(' '));

@@ -37,22 +37,23 @@ class DmabufOutputPad final : public OutputPad {
                    PlanesMode /*planes*/) override {
     caps_ = negotiated.output;
     const Copy allow = negotiated.upload_config.allow;
-    pool_.take_from(allocation, has_quirk(pad_, PeerQuirk::KeptPool));
+    pool_.take_from(allocation, has_quirk(pad_, PeerQuirk::OffersPoolOnce));
     if (auto recovered = recover_pool(negotiated.output_caps.get()); !recovered) return recovered;
     const LayoutNeeds layout = layout_needs(allocation, negotiated.output.drm_format, allow);
     const auto request = export_request(negotiated.output, layout, allow);
     if (!request)
       return request.failure().within("Cannot export " + describe(negotiated.output, false));
     Consumer consumer{.request = *request,
-                      .pool_is_last = has_quirk(pad_, PeerQuirk::PoolLast),
-                      .why_va_memory = quirk_reason(pad_, PeerQuirk::VaMemory),
-                      .why_heap_memory = quirk_reason(pad_, PeerQuirk::HeapMemory),
-                      .why_no_offset = quirk_reason(pad_, PeerQuirk::NoOffset),
-                      .ignores_fences = has_quirk(pad_, PeerQuirk::FinishedFrames),
+                      .pool_is_last = has_quirk(pad_, PeerQuirk::PoolIsOptional),
+                      .why_va_memory = quirk_reason(pad_, PeerQuirk::NeedsVaMemory),
+                      .why_heap_memory = quirk_reason(pad_, PeerQuirk::NeedsHeapMemory),
+                      .why_no_offset = quirk_reason(pad_, PeerQuirk::MisreadsPlaneOffset),
+                      .ignores_fences = has_quirk(pad_, PeerQuirk::IgnoresFences),
                       .can_renegotiate = true,
-                      .fence_reader = has_quirk(pad_, PeerQuirk::OnlyAFence) ? FenceReader::Display
-                                                                             : FenceReader::Driver};
-    const bool idles = has_quirk(pad_, PeerQuirk::IdlePool);
+                      .fence_reader = has_quirk(pad_, PeerQuirk::WaitsForFences)
+                                          ? FenceReader::Display
+                                          : FenceReader::Driver};
+    const bool idles = has_quirk(pad_, PeerQuirk::NeedsActivePool);
     if (idles) pool_.activate(false);
     if (allow != Copy::None && !idles &&
         pool_.activate(layout.reads_video_meta || consumer.why_va_memory) != nullptr) {
@@ -89,7 +90,7 @@ class DmabufOutputPad final : public OutputPad {
   /// A tee drops its branches' pools, and a VA encoder cannot do without its own.
   Status recover_pool(GstCaps* caps) {
     const auto encoder =
-        pool_.get() == nullptr ? find_quirk(pad_, PeerQuirk::VaMemory) : std::nullopt;
+        pool_.get() == nullptr ? find_quirk(pad_, PeerQuirk::NeedsVaMemory) : std::nullopt;
     if (!encoder) return {};
     const QueryPtr direct(gst_query_new_allocation(caps, TRUE));
     const auto answered = encoder->ask(direct.get());
@@ -105,11 +106,11 @@ class DmabufOutputPad final : public OutputPad {
             gst_query_find_allocation_meta(allocation, GST_VIDEO_META_API_TYPE, nullptr) == TRUE,
         .asked_for_dmabufs =
             !gst_caps_is_any(CapsPtr(gst_pad_peer_query_caps(pad_, nullptr)).get())};
-    if (has_quirk(pad_, PeerQuirk::OwnLayout, drm_format)) {
+    if (has_quirk(pad_, PeerQuirk::IgnoresVideoMeta, drm_format)) {
       layout.padding = padding_in(allocation);
       layout.stated_size = pool_.get() == nullptr ? pool_.size() : 0;
       if (layout.stated_size != 0) layout.tail_bytes = tail_in(allocation);
-    } else if (allow != Copy::None && has_quirk(pad_, PeerQuirk::DefaultLayout)) {
+    } else if (allow != Copy::None && has_quirk(pad_, PeerQuirk::PrefersDefaultLayout)) {
       layout.padding = padding_in(allocation);
     }
     return layout;

@@ -61,7 +61,8 @@ Status put_encoder_pool(GstPad* pad, const std::vector<QuirkMatch>& encoders,
     return fail(Fault::Unsupported, "{}, and {}. Give each branch a vkdmabufupload of its own", why,
                 reason);
   };
-  if (const auto filter = find_quirk(pad, PeerQuirk::ImagePerPlane)) return unshared(filter->why);
+  if (const auto filter = find_quirk(pad, PeerQuirk::NeedsImagePerPlane))
+    return unshared(filter->why);
 
   EncodersOffer shared;
   for (const QuirkMatch& encoder : encoders) {

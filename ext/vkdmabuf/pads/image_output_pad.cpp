@@ -23,7 +23,7 @@ class ImageOutputPad final : public OutputPad {
                   "Downstream has opened another Vulkan device. Link the Vulkan elements before "
                   "they leave NULL, or call gst_vkdmabuf_prepare_pipeline()");
     }
-    const auto encoders = find_quirks(context_.pad, PeerQuirk::ItsPool);
+    const auto encoders = find_quirks(context_.pad, PeerQuirk::NeedsOwnImagePool);
     if (encoders.empty()) {
       choose_images(allocation, negotiated, planes);
     } else if (auto taken = take_encoders_pool(encoders, allocation, negotiated); !taken) {
@@ -69,9 +69,9 @@ class ImageOutputPad final : public OutputPad {
   }
 
   void choose_images(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) {
-    const std::optional<Reason> why_srgb = asks_for_srgb(negotiated.output)
-                                               ? quirk_reason(context_.pad, PeerQuirk::StockImages)
-                                               : std::nullopt;
+    const std::optional<Reason> why_srgb =
+        asks_for_srgb(negotiated.output) ? quirk_reason(context_.pad, PeerQuirk::NeedsSrgbImages)
+                                         : std::nullopt;
     if (why_srgb) ensure_pool(allocation);
     pool_.take_from(allocation);
     if (pool_.get() != nullptr && ((planes != PlanesMode::Auto && !why_srgb) ||
@@ -80,7 +80,7 @@ class ImageOutputPad final : public OutputPad {
     }
     std::optional<Reason>& why_not_direct = negotiated.upload_config.why_not_direct;
     if (!why_not_direct && negotiated.output.format().model == ColorModel::Rgb)
-      why_not_direct = quirk_reason(context_.pad, PeerQuirk::OwnFrames);
+      why_not_direct = quirk_reason(context_.pad, PeerQuirk::WritesIntoInput);
     if (!why_not_direct) why_not_direct = why_srgb;
     if (!why_not_direct && pool_.get() != nullptr &&
         asks_for_special_images(StructurePtr(gst_buffer_pool_get_config(pool_.get())).get())) {

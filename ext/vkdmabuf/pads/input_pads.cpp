@@ -64,7 +64,7 @@ class ImageInputPad final : public InputPad {
     gboolean wants_pool = FALSE;
     gst_query_parse_allocation(query, nullptr, &wants_pool);
     if (negotiated.input.extent != negotiated.output.extent ||
-        (asks_for_srgb(negotiated.input) && has_quirk(context_.pad, PeerQuirk::StockImages))) {
+        (asks_for_srgb(negotiated.input) && has_quirk(context_.pad, PeerQuirk::NeedsSrgbImages))) {
       direct.reset();
     }
     const auto pool = wants_pool && direct

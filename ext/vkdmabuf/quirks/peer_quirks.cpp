@@ -19,7 +19,7 @@ struct PeerElement : Neighbour {
   GstPad* ours;
 };
 
-using Who = const PeerElement&;
+using Peer = const PeerElement&;
 
 bool is_download(const Neighbour& it) {
   return it.name == "vulkandownload" || it.name == "vkdmabufdownload";
@@ -39,18 +39,18 @@ bool makes_new_frames(const Neighbour& it) {
          !gst_base_transform_is_in_place(transform);
 }
 
-bool is_vulkan_codec(Who it) {
+bool is_vulkan_codec(Peer it) {
   return it.name.starts_with("vulkan") &&
          (GST_IS_VIDEO_ENCODER(it.element) || GST_IS_VIDEO_DECODER(it.element));
 }
 
-bool is_va(Who it) {
+bool is_va(Peer it) {
   return it.name.starts_with("va") && it.name != "valve" && GST_PAD_IS_SINK(it.pad);
 }
 
-bool is_va_filter(Who it) { return is_va(it) && it.name.ends_with("postproc"); }
+bool is_va_filter(Peer it) { return is_va(it) && it.name.ends_with("postproc"); }
 
-bool has_io_mode(Who it, std::string_view mode) {
+bool has_io_mode(Peer it, std::string_view mode) {
   if (!it.name.starts_with("v4l2")) return false;
   for (const char* property : {"io-mode", "output-io-mode"}) {
     GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(it.element), property);
@@ -62,10 +62,10 @@ bool has_io_mode(Who it, std::string_view mode) {
   return false;
 }
 
-bool sends_bytes_away(Who it) { return it.name == "gdppay" || it.name == "rtpgstpay"; }
+bool serialises_buffers(Peer it) { return it.name == "gdppay" || it.name == "rtpgstpay"; }
 
 /// Viewers show an image file as sRGB, unless it is of a kind whose encoders state the colours.
-bool writes_unlabelled_image(Who it) {
+bool writes_unlabelled_image(Peer it) {
   constexpr std::array<std::string_view, 5> kLabelled{"image/avif", "image/heic", "image/heif",
                                                       "image/jxl", "image/x-jxsc"};
   const std::string_view type = encoded_type(it);
@@ -74,17 +74,17 @@ bool writes_unlabelled_image(Who it) {
 
 /// These standards crop a picture in whole chroma samples. Hardware encoders round the size
 /// themselves, and the software ones refuse it.
-bool codes_whole_chroma_samples(Who it) {
+bool codes_whole_chroma_samples(Peer it) {
   const std::string_view type = encoded_type(it);
   return (type == "video/x-h264" || type == "video/x-h265" || type == "video/x-h266") &&
          !is_hardware(it);
 }
 
-bool gives_device_our_memory(Who it) {
+bool gives_device_our_memory(Peer it) {
   return has_io_mode(it, "dmabuf-import") || has_io_mode(it, "userptr");
 }
 
-bool refuses_drm_format(Who it) {
+bool refuses_drm_format(Peer it) {
   const CapsPtr dmabuf(gst_caps_from_string(
       text("video/x-raw(memory:DMABuf),drm-format=(string)\"{}\"", it.drm_format.name()).c_str()));
   return gst_caps_is_empty(CapsPtr(gst_pad_query_caps(it.pad, dmabuf.get())).get()) == TRUE;
@@ -92,7 +92,7 @@ bool refuses_drm_format(Who it) {
 
 /// playsink's converter bin links its videobalance only once it has seen plain caps. Until then,
 /// the frames' way through that bin is an identity.
-bool stands_in_for_a_filter(Who it) {
+bool is_placeholder_for_filter(Peer it) {
   if (!forwards_buffers(it)) return false;
   const auto others = elements_beside(it.element, GST_OBJECT(it.ours));
   return std::ranges::any_of(others, [](const auto& other) {
@@ -113,163 +113,172 @@ bool passes_alpha_on(const Neighbour& it) {
 }
 
 /// How far from our pad an element can be, and still count.
-enum class Reach : uint8_t {
-  Next,          ///< Beyond those that forward buffers, as queues and tees do.
-  AllNext,       ///< The same, but every branch must have the need.
-  AllUnchanged,  ///< As AllNext, and beyond filters in passthrough. Valid once caps have gone
-                 ///< downstream.
-  SameBuffers,   ///< Up to the first that makes new frames. Valid once caps have gone downstream.
-  SameMemory,    ///< Beyond those that any kind of memory can pass through.
-  SameSide,      ///< Up to an upload or a download.
-  AllEnds,       ///< The same, but every branch must come to one with the need.
-  InVulkan,      ///< Up to a download.
-  SameAlpha,     ///< Up to the one that the alpha comes from. Valid once caps have come.
+enum class SearchScope : uint8_t {
+  NextElement,              ///< Beyond those that forward buffers, as queues and tees do.
+  NextOnEveryBranch,        ///< The same, but every branch must have the need.
+  NextActiveOnEveryBranch,  ///< As NextOnEveryBranch, and beyond filters in passthrough. Valid once
+                            ///< caps have gone downstream.
+  UntilNewBuffers,        ///< Up to the first that makes new frames. Valid once caps have gone
+                          ///< downstream.
+  UntilMemoryMatters,     ///< Beyond those that any kind of memory can pass through.
+  UntilUploadOrDownload,  ///< Up to an upload or a download.
+  EndOfEveryBranch,       ///< The same, but every branch must come to one with the need.
+  UntilDownload,          ///< Up to a download.
+  UntilAlphaOrigin,       ///< Up to the one that the alpha comes from. Valid once caps have come.
   Anywhere,
 };
 
-struct Row {
+struct PeerQuirkRow {
   PeerQuirk quirk;
-  Reach reach;
-  bool (*who)(Who);
+  SearchScope scope;
+  bool (*matches)(Peer);
   std::string_view why;
 };
 
 using enum PeerQuirk;
-using enum Reach;
+using enum SearchScope;
 
-constexpr auto kPeerQuirks = std::to_array<Row>({
-    {OwnFrames, InVulkan, [](Who it) { return it.name == "vulkanoverlaycompositor"; },
+constexpr auto kPeerQuirks = std::to_array<PeerQuirkRow>({
+    {WritesIntoInput, UntilDownload, [](Peer it) { return it.name == "vulkanoverlaycompositor"; },
      "would draw into the producer's buffer"},
-    {StockImages, SameSide, [](Who it) { return it.name.starts_with("vulkan"); },
+    {NeedsSrgbImages, UntilUploadOrDownload, [](Peer it) { return it.name.starts_with("vulkan"); },
      "needs sRGB images in this GStreamer"},
-    {MayBeMultiPlanar, AllNext, [](Who it) { return is_download(it) || it.name == "vkdmabufsink"; },
+    {TakesMultiPlanarImages, NextOnEveryBranch,
+     [](Peer it) { return is_download(it) || it.name == "vkdmabufsink"; },
      "reads a multi-planar image, on which the stock filters crash"},
-    {ImagePerPlane, SameSide,
-     [](Who it) { return it.name.starts_with("vulkan") && !is_vulkan_codec(it); },
+    {NeedsImagePerPlane, UntilUploadOrDownload,
+     [](Peer it) { return it.name.starts_with("vulkan") && !is_vulkan_codec(it); },
      "crashes on a multi-planar image"},
-    {ItsPool, Next, [](Who it) { return GST_IS_VIDEO_ENCODER(it.element) != FALSE; },
+    {NeedsOwnImagePool, NextElement,
+     [](Peer it) { return GST_IS_VIDEO_ENCODER(it.element) != FALSE; },
      "aborts on an image that is not from its own pool"},
-    {ItsDevice, SameSide, is_vulkan_codec, "takes our device, even if that has no video queue"},
+    {NeedsOwnGpu, UntilUploadOrDownload, is_vulkan_codec,
+     "takes our device, even if that has no video queue"},
 
     // A preview must not cost the recording beside it its HDR.
-    {SdrLight, AllEnds,
-     [](Who it) {
+    {ShowsOnlySdr, EndOfEveryBranch,
+     [](Peer it) {
        return it.name == "vulkansink" || it.name == "ximagesink" || it.name == "xvimagesink" ||
               writes_unlabelled_image(it);
      },
      "takes any colorimetry, but its pictures are shown as sRGB"},
     // V4L2 fills alpha from a control. v4l2src sets it to 255 with the format, but a device may
     // lack the control, and another program may change it.
-    {OpaqueAlpha, SameAlpha,
-     [](Who it) {
+    {HasUndefinedAlpha, UntilAlphaOrigin,
+     [](Peer it) {
        return it.name.starts_with("v4l2") || it.name == "libcamerasrc" ||
               it.name == "pipewiresrc" || it.name == "ximagesrc";
      },
      "captures opaque pictures, and may leave their alpha at 0"},
 
-    {NoMetadataPlanes, SameSide,
-     [](Who it) { return it.name == "kmssink" || it.name == "pipewiresrc" || is_va(it); },
+    {DropsMetadataPlanes, UntilUploadOrDownload,
+     [](Peer it) { return it.name == "kmssink" || it.name == "pipewiresrc" || is_va(it); },
      "counts a frame's planes by its format, whatever the modifier"},
-    {StatedModifiers, SameSide, [](Who it) { return it.name == "pipewiresrc"; },
+    {HidesModifiers, UntilUploadOrDownload, [](Peer it) { return it.name == "pipewiresrc"; },
      "lets a compositor send tiled frames under caps that name no modifier"},
-    {ExactCaps, Next, [](Who it) { return it.name == "v4l2src"; },
+    {IgnoresCapsOrder, NextElement, [](Peer it) { return it.name == "v4l2src"; },
      "ignores the order of our caps, and takes the size with the highest frame rate"},
-    {PlainCaps, SameMemory, [](Who it) { return it.name == "pipewiresink"; },
+    {NeedsPlainCaps, UntilMemoryMatters, [](Peer it) { return it.name == "pipewiresink"; },
      "takes any caps, but can tell its clients only of plain ones"},
-    {PlainCaps, SameMemory, [](Who it) { return has_io_mode(it, "userptr"); }, "maps each frame"},
-    {PlainCaps, SameMemory, sends_bytes_away,
+    {NeedsPlainCaps, UntilMemoryMatters, [](Peer it) { return has_io_mode(it, "userptr"); },
+     "maps each frame"},
+    {NeedsPlainCaps, UntilMemoryMatters, serialises_buffers,
      "takes any caps, and sends them to a reader with no dmabuf"},
-    {MappableFrames, SameMemory, [](Who it) { return needs_mappable_frames(it); },
+    {NeedsMappableFrames, UntilMemoryMatters, [](Peer it) { return needs_mappable_frames(it); },
      "leaves a frame untouched unless it can map it"},
-    {MappableFrames, SameMemory, stands_in_for_a_filter,
+    {NeedsMappableFrames, UntilMemoryMatters, is_placeholder_for_filter,
      "stands in for a filter that its bin links only for frames that can be mapped"},
-    {WholeChroma, SameSide, codes_whole_chroma_samples,
+    {NeedsWholeChromaSamples, UntilUploadOrDownload, codes_whole_chroma_samples,
      "takes any size, but cannot start unless the chroma subsampling divides it"},
-    {No422, Next, is_va_filter, "hides what follows it, and would convert 4:2:2 again"},
-    {Bt601, AllEnds, writes_unlabelled_image,
+    {Reconverts422, NextElement, is_va_filter,
+     "hides what follows it, and would convert 4:2:2 again"},
+    {AssumesBt601, EndOfEveryBranch, writes_unlabelled_image,
      "takes any colorimetry, and writes a file that states none"},
-    {FullBt601, AllEnds, [](Who it) { return encoded_type(it) == "image/jpeg"; },
+    {AssumesFullRangeBt601, EndOfEveryBranch,
+     [](Peer it) { return encoded_type(it) == "image/jpeg"; },
      "takes any colorimetry, and writes a JPEG file, which is read as full range"},
 
-    {NoLabel, AllEnds, [](Who it) { return !encoded_type(it).empty(); },
+    {MayDropColorimetry, EndOfEveryBranch, [](Peer it) { return !encoded_type(it).empty(); },
      "may write a file that does not keep the colorimetry"},
 
-    {OwnLayout, SameBuffers,
-     [](Who it) { return gives_device_our_memory(it) && !it.name.ends_with("convert"); },
+    {IgnoresVideoMeta, UntilNewBuffers,
+     [](Peer it) { return gives_device_our_memory(it) && !it.name.ends_with("convert"); },
      "announces the video meta, but gives its device our memory as it is"},
-    {OwnLayout, SameBuffers,
-     [](Who it) { return it.name.ends_with("waylandsink") && refuses_drm_format(it); },
+    {IgnoresVideoMeta, UntilNewBuffers,
+     [](Peer it) { return it.name.ends_with("waylandsink") && refuses_drm_format(it); },
      "sends a dmabuf that the compositor cannot import as shared memory, with no layout"},
-    {OwnLayout, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
+    {IgnoresVideoMeta, UntilNewBuffers, [](Peer it) { return it.name == "pipewiresink"; },
      "copies a buffer's bytes, and not its layout"},
-    {DefaultLayout, SameBuffers,
-     [](Who it) { return gives_device_our_memory(it) && it.name.ends_with("convert"); },
+    {PrefersDefaultLayout, UntilNewBuffers,
+     [](Peer it) { return gives_device_our_memory(it) && it.name.ends_with("convert"); },
      "tells its device our pitch, and fails if the device insists on its own"},
 
-    {NoOffset, SameBuffers,
-     [](Who it) {
+    {MisreadsPlaneOffset, UntilNewBuffers,
+     [](Peer it) {
        return it.name == "videobalance" || it.name == "gamma" || it.name == "videobox" ||
               it.name == "videoflip" || it.name == "fieldanalysis";
      },
      "adds the first plane's offset twice, and then reads or writes outside the frame"},
 
-    {IdlePool, SameBuffers, [](Who it) { return it.name == "pipewiresink"; },
+    {NeedsActivePool, UntilNewBuffers, [](Peer it) { return it.name == "pipewiresink"; },
      "links no client until its pool is active, and has no buffers in it before one comes"},
-    {KeptPool, SameBuffers, [](Who it) { return it.name.starts_with("v4l2"); },
+    {OffersPoolOnce, UntilNewBuffers, [](Peer it) { return it.name.starts_with("v4l2"); },
      "offers no pool while its own is active, and stops its device with that pool"},
     // V4L2's pools are not among these: such a device copies any frame that is not from its pool.
-    {PoolLast, AllUnchanged,
-     [](Who it) {
+    {PoolIsOptional, NextActiveOnEveryBranch,
+     [](Peer it) {
        return it.name == "kmssink" || it.name.ends_with("waylandsink") || is_va_filter(it);
      },
      "imports any dmabuf, and offers its pool to those who have none"},
     // gst_va_encode_picture_free() leaks a picture in other memory, and the 11th frame finds none.
-    {VaMemory, SameBuffers,
-     [](Who it) {
+    {NeedsVaMemory, UntilNewBuffers,
+     [](Peer it) {
        return is_va(it) && !it.name.starts_with("vaapi") && GST_IS_VIDEO_ENCODER(it.element);
      },
      "runs out of pictures on dmabufs that VA did not allocate"},
-    {HeapMemory, SameBuffers, [](Who it) { return has_io_mode(it, "userptr"); },
+    {NeedsHeapMemory, UntilNewBuffers, [](Peer it) { return has_io_mode(it, "userptr"); },
      "with io-mode=userptr cannot pin the pages of a GPU's memory"},
 
     // A frame can pass through any number of uploads and downloads in its own dmabuf.
-    {FinishedFrames, Anywhere, [](Who it) { return it.name.starts_with("v4l2"); },
+    {IgnoresFences, Anywhere, [](Peer it) { return it.name.starts_with("v4l2"); },
      "ignores the fences of a dmabuf"},
-    {OnlyAFence, AllUnchanged, [](Who it) { return it.name == "kmssink"; },
+    {WaitsForFences, NextActiveOnEveryBranch, [](Peer it) { return it.name == "kmssink"; },
      "hands the dmabuf to KMS, which waits for its fences"},
 });
 
-bool stops_before(Reach reach, const Neighbour& it) {
-  if (reach == InVulkan) return is_download(it);
-  return (reach == SameSide || reach == AllEnds || reach == SameBuffers) &&
+bool stops_before(SearchScope scope, const Neighbour& it) {
+  if (scope == UntilDownload) return is_download(it);
+  return (scope == UntilUploadOrDownload || scope == EndOfEveryBranch ||
+          scope == UntilNewBuffers) &&
          (it.name.ends_with("upload") || it.name.ends_with("download"));
 }
 
-bool sees_beyond(Reach reach, const Neighbour& it) {
-  if (reach == Next || reach == AllNext) return forwards_buffers(it);
-  if (reach == AllUnchanged) return forwards_buffers(it) || is_in_passthrough(it);
-  if (reach == SameMemory) return passes_unknown_memory(it);
-  if (reach == SameAlpha) return passes_alpha_on(it);
-  if (reach == AllEnds)
+bool sees_beyond(SearchScope scope, const Neighbour& it) {
+  if (scope == NextElement || scope == NextOnEveryBranch) return forwards_buffers(it);
+  if (scope == NextActiveOnEveryBranch) return forwards_buffers(it) || is_in_passthrough(it);
+  if (scope == UntilMemoryMatters) return passes_unknown_memory(it);
+  if (scope == UntilAlphaOrigin) return passes_alpha_on(it);
+  if (scope == EndOfEveryBranch)
     return !GST_IS_VIDEO_ENCODER(it.element) &&
            !GST_OBJECT_FLAG_IS_SET(it.element, GST_ELEMENT_FLAG_SINK);
-  return reach != SameBuffers || !makes_new_frames(it);
+  return scope != UntilNewBuffers || !makes_new_frames(it);
 }
 
-std::vector<QuirkMatch> find(GstPad* pad, const Row& row, DrmFormat drm_format) {
+std::vector<QuirkMatch> find(GstPad* pad, const PeerQuirkRow& row, DrmFormat drm_format) {
   std::vector<QuirkMatch> found;
   bool on_every_branch = true;
   walk(pad, [&](const Neighbour& it) {
-    const bool stops = stops_before(row.reach, it);
-    if (!stops && row.who({it, drm_format, pad})) {
+    const bool stops = stops_before(row.scope, it);
+    if (!stops && row.matches({it, drm_format, pad})) {
       found.push_back({text("{} {}", it.name, row.why), ref_object(it.pad)});
       return false;
     }
-    const bool goes_on = !stops && sees_beyond(row.reach, it);
+    const bool goes_on = !stops && sees_beyond(row.scope, it);
     on_every_branch &= goes_on;
     return goes_on;
   });
-  const bool needs_all = row.reach == AllNext || row.reach == AllUnchanged || row.reach == AllEnds;
+  const bool needs_all = row.scope == NextOnEveryBranch || row.scope == NextActiveOnEveryBranch ||
+                         row.scope == EndOfEveryBranch;
   if (needs_all && !on_every_branch) return {};
   return found;
 }
@@ -289,7 +298,7 @@ Result<bool> QuirkMatch::ask(GstQuery* query) const {
 }
 
 std::vector<QuirkMatch> find_quirks(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format) {
-  for (const Row& row : kPeerQuirks) {
+  for (const PeerQuirkRow& row : kPeerQuirks) {
     if (row.quirk != quirk) continue;
     if (auto found = find(pad, row, drm_format); !found.empty()) return found;
   }

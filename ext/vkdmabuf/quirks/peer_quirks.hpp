@@ -13,37 +13,40 @@ namespace vkdmabuf {
 
 enum class PeerQuirk : uint8_t {
   // On the Vulkan side.
-  OwnFrames,    ///< Never the producer's memory.
-  StockImages,  ///< Images in the formats that libgstvulkan would choose.
-  MayBeMultiPlanar,
-  ImagePerPlane,
-  ItsPool,    ///< No image but those of its own pool.
-  ItsDevice,  ///< The physical device that it is named after.
+  WritesIntoInput,  ///< Never the producer's memory.
+  NeedsSrgbImages,  ///< Images in the formats that libgstvulkan would choose.
+  TakesMultiPlanarImages,
+  NeedsImagePerPlane,
+  NeedsOwnImagePool,  ///< No image but those of its own pool.
+  NeedsOwnGpu,        ///< The physical device that it is named after.
   // On either side.
-  SdrLight,     ///< Neither HDR nor wide primaries.
-  OpaqueAlpha,  ///< Its frames' alpha taken for padding.
+  ShowsOnlySdr,       ///< Neither HDR nor wide primaries.
+  HasUndefinedAlpha,  ///< Its frames' alpha taken for padding.
   // On the memory side: the caps.
-  NoMetadataPlanes,
-  StatedModifiers,  ///< memory:DMABuf with an ordinary format only as a last resort.
-  ExactCaps,        ///< None that need scaling, if it can make one that does not.
-  PlainCaps,
-  MappableFrames,  ///< Plain caps, unless both the producer and the sink have asked for dmabufs.
-  WholeChroma,     ///< A format whose subsampling divides the size, if it takes one.
-  No422,           ///< Unless the frames are 4:2:2 already.
-  Bt601,           ///< YUV with that matrix in limited range, and RGB or grey in full range.
-  FullBt601,       ///< The same, but YUV is in full range with centred chroma, as JFIF defines it.
-  NoLabel,         ///< YUV that is read right without its colorimetry, if the input is.
-                   // On the memory side: the buffers.
-  OwnLayout,       ///< The default layout, with the padding that it states.
-  DefaultLayout,   ///< The same, unless only a forbidden copy could give it.
-  NoOffset,        ///< The first plane at the start of its memory, which a crop in place is not.
-  IdlePool,        ///< Its pool active, and no buffer taken from it.
-  KeptPool,        ///< The pool that we have, if it offers none for the same caps.
-  PoolLast,        ///< Its pool only for frames that take a pass anyway.
-  VaMemory,        ///< VA's own dmabufs, or memory that is no dmabuf.
-  HeapMemory,
-  FinishedFrames,  ///< A wait for the GPU, and not a fence.
-  OnlyAFence,      ///< No wait, in whoever's memory.
+  DropsMetadataPlanes,
+  HidesModifiers,    ///< memory:DMABuf with an ordinary format only as a last resort.
+  IgnoresCapsOrder,  ///< None that need scaling, if it can make one that does not.
+  NeedsPlainCaps,
+  NeedsMappableFrames,      ///< Plain caps, unless both the producer and the sink have asked for
+                            ///< dmabufs.
+  NeedsWholeChromaSamples,  ///< A format whose subsampling divides the size, if it takes one.
+  Reconverts422,            ///< Unless the frames are 4:2:2 already.
+  AssumesBt601,           ///< YUV with that matrix in limited range, and RGB or grey in full range.
+  AssumesFullRangeBt601,  ///< The same, but YUV is in full range with centred chroma, as JFIF
+                          ///< defines it.
+  MayDropColorimetry,     ///< YUV that is read right without its colorimetry, if the input is.
+                          // On the memory side: the buffers.
+  IgnoresVideoMeta,       ///< The default layout, with the padding that it states.
+  PrefersDefaultLayout,   ///< The same, unless only a forbidden copy could give it.
+  MisreadsPlaneOffset,    ///< The first plane at the start of its memory, which a crop in place is
+                          ///< not.
+  NeedsActivePool,        ///< Its pool active, and no buffer taken from it.
+  OffersPoolOnce,         ///< The pool that we have, if it offers none for the same caps.
+  PoolIsOptional,         ///< Its pool only for frames that take a pass anyway.
+  NeedsVaMemory,          ///< VA's own dmabufs, or memory that is no dmabuf.
+  NeedsHeapMemory,
+  IgnoresFences,   ///< A wait for the GPU, and not a fence.
+  WaitsForFences,  ///< No wait, in whoever's memory.
 };
 
 struct QuirkMatch {

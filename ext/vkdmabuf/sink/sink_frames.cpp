@@ -83,8 +83,8 @@ std::shared_ptr<const Negotiation> Sink::negotiation() {
   const auto device = share_.current();
   const CapsConstraints constraints{
       .allow = std::max<Copy>(allow_copy_, Copy::Gpu),
-      .producer = {has_quirk(sink_->sinkpad, PeerQuirk::NoMetadataPlanes),
-                   has_quirk(sink_->sinkpad, PeerQuirk::StatedModifiers)}};
+      .producer = {has_quirk(sink_->sinkpad, PeerQuirk::DropsMetadataPlanes),
+                   has_quirk(sink_->sinkpad, PeerQuirk::HidesModifiers)}};
   const std::scoped_lock lock(mutex_);
   if (!device || !is_open_) return nullptr;
   if (!negotiation_ || negotiation_->constraints() != constraints)
@@ -199,7 +199,7 @@ bool Sink::has_true_alpha(const VideoCaps& video) {
   std::unique_lock lock(mutex_);
   if (has_true_alpha_) return *has_true_alpha_;
   lock.unlock();
-  const std::optional<Reason> why_not = quirk_reason(sink_->sinkpad, PeerQuirk::OpaqueAlpha);
+  const std::optional<Reason> why_not = quirk_reason(sink_->sinkpad, PeerQuirk::HasUndefinedAlpha);
   log_info(element_,
            why_not ? "alpha is ignored, because " + *why_not : "alpha is blended over black");
   lock.lock();

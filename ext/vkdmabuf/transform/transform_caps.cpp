@@ -18,7 +18,8 @@ bool is_pad_flushing(GstPad* pad) {
 }
 
 PeerLimits limits_of_peer(GstPad* pad) {
-  return {has_quirk(pad, PeerQuirk::NoMetadataPlanes), has_quirk(pad, PeerQuirk::StatedModifiers)};
+  return {has_quirk(pad, PeerQuirk::DropsMetadataPlanes),
+          has_quirk(pad, PeerQuirk::HidesModifiers)};
 }
 
 }  // namespace
@@ -29,9 +30,9 @@ CapsConstraints Transform::constraints() const {
   if (writes_images()) {
     const PlanesMode mode = planes;
     constraints.takes_separate = mode != PlanesMode::Combined;
-    constraints.takes_combined =
-        mode == PlanesMode::Combined ||
-        (mode == PlanesMode::Auto && has_quirk(transform_->srcpad, PeerQuirk::MayBeMultiPlanar));
+    constraints.takes_combined = mode == PlanesMode::Combined ||
+                                 (mode == PlanesMode::Auto &&
+                                  has_quirk(transform_->srcpad, PeerQuirk::TakesMultiPlanarImages));
   } else {
     constraints.consumer = limits_of_peer(transform_->srcpad);
   }
@@ -51,27 +52,28 @@ std::optional<Reason> Transform::why_mappable(const VideoCaps& input) const {
   if (from_gpu &&
       names_modifiers(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get()))
     return {};
-  return quirk_reason(transform_->srcpad, PeerQuirk::MappableFrames);
+  return quirk_reason(transform_->srcpad, PeerQuirk::NeedsMappableFrames);
 }
 
 FixateHints Transform::hints(const VideoCaps& input) const {
   GstPad* pad = transform_->srcpad;
   FixateHints hints{.transform_params = transform_params(),
-                    .only_sdr = has_quirk(pad, PeerQuirk::SdrLight)};
+                    .only_sdr = has_quirk(pad, PeerQuirk::ShowsOnlySdr)};
   if (writes_images()) return hints;
   // Scaled across 576 rows, frames that state no colorimetry would need a label to be read right.
-  if (!input.states_colorimetry && has_quirk(pad, PeerQuirk::NoLabel))
+  if (!input.states_colorimetry && has_quirk(pad, PeerQuirk::MayDropColorimetry))
     hints.assumed_colorimetry = AssumedColorimetry::BySize;
-  if (has_quirk(pad, PeerQuirk::Bt601)) hints.assumed_colorimetry = AssumedColorimetry::Bt601;
-  if (has_quirk(pad, PeerQuirk::FullBt601))
+  if (has_quirk(pad, PeerQuirk::AssumesBt601))
+    hints.assumed_colorimetry = AssumedColorimetry::Bt601;
+  if (has_quirk(pad, PeerQuirk::AssumesFullRangeBt601))
     hints.assumed_colorimetry = AssumedColorimetry::FullBt601;
   hints.export_hints = {
       .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
       .input_drm_format = reads_images() ? query_input_format(transform_->sinkpad) : std::nullopt,
-      .prefers_plain = has_quirk(pad, PeerQuirk::PlainCaps) || why_mappable(input) ||
+      .prefers_plain = has_quirk(pad, PeerQuirk::NeedsPlainCaps) || why_mappable(input) ||
                        (streaming_ && streaming_->output_pad->wants_plain_caps()),
-      .avoids_422 = has_quirk(pad, PeerQuirk::No422),
-      .needs_whole_chroma = has_quirk(pad, PeerQuirk::WholeChroma)};
+      .avoids_422 = has_quirk(pad, PeerQuirk::Reconverts422),
+      .needs_whole_chroma = has_quirk(pad, PeerQuirk::NeedsWholeChromaSamples)};
   return hints;
 }
 
@@ -133,7 +135,7 @@ CapsPtr Transform::doomed_caps(const GstCaps* possible) {
 
 CapsPtr Transform::query_caps(GstPadDirection direction, const GstCaps* filter) {
   if (direction == GST_PAD_SINK && asks_for_exact_caps) return possible_caps(direction);
-  if (direction == GST_PAD_SINK && has_quirk(transform_->sinkpad, PeerQuirk::ExactCaps)) {
+  if (direction == GST_PAD_SINK && has_quirk(transform_->sinkpad, PeerQuirk::IgnoresCapsOrder)) {
     asks_for_exact_caps = true;
     CapsPtr exact = possible_caps(direction);
     asks_for_exact_caps = false;
