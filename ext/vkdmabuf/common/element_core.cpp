@@ -17,7 +17,7 @@ std::optional<size_t> device_of_codec(GstPad* pad) {
   const auto codec = pad != nullptr ? find_quirk(pad, PeerQuirk::NeedsOwnGpu) : std::nullopt;
   if (!codec) return std::nullopt;
   constexpr std::string_view kWord = "device";
-  const std::string_view name = std::string_view(codec->why).substr(0, codec->why.find(' '));
+  const std::string_view name = GST_OBJECT_NAME(gst_element_get_factory(codec->element.get()));
   size_t index = 0;
   if (const size_t at = name.find(kWord); at != std::string_view::npos)
     std::from_chars(name.data() + at + kWord.size(), name.data() + name.size(), index);

@@ -118,13 +118,13 @@ enum class SearchScope : uint8_t {
   NextOnEveryBranch,        ///< The same, but every branch must have the need.
   NextActiveOnEveryBranch,  ///< As NextOnEveryBranch, and beyond filters in passthrough. Valid once
                             ///< caps have gone downstream.
-  UntilNewBuffers,        ///< Up to the first that makes new frames. Valid once caps have gone
-                          ///< downstream.
-  UntilMemoryMatters,     ///< Beyond those that any kind of memory can pass through.
-  UntilUploadOrDownload,  ///< Up to an upload or a download.
-  EndOfEveryBranch,       ///< The same, but every branch must come to one with the need.
-  UntilDownload,          ///< Up to a download.
-  UntilAlphaOrigin,       ///< Up to the one that the alpha comes from. Valid once caps have come.
+  UntilNewBuffers,          ///< Up to the first that makes new frames. Valid once caps have gone
+                            ///< downstream.
+  UntilMemoryMatters,       ///< Beyond those that any kind of memory can pass through.
+  UntilUploadOrDownload,    ///< Up to an upload or a download.
+  EndOfEveryBranch,         ///< The same, but every branch must come to one with the need.
+  UntilDownload,            ///< Up to a download.
+  UntilAlphaOrigin,         ///< Up to the one that the alpha comes from. Valid once caps have come.
   Anywhere,
 };
 
@@ -270,7 +270,8 @@ std::vector<QuirkMatch> find(GstPad* pad, const PeerQuirkRow& row, DrmFormat drm
   walk(pad, [&](const Neighbour& it) {
     const bool stops = stops_before(row.scope, it);
     if (!stops && row.matches({it, drm_format, pad})) {
-      found.push_back({text("{} {}", it.name, row.why), ref_object(it.pad)});
+      found.push_back(
+          {text("{} {}", it.name, row.why), ref_object(it.element), ref_object(it.pad)});
       return false;
     }
     const bool goes_on = !stops && sees_beyond(row.scope, it);

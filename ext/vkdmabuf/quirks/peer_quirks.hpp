@@ -51,7 +51,8 @@ enum class PeerQuirk : uint8_t {
 
 struct QuirkMatch {
   std::string why;  ///< A sentence that starts with the element's name.
-  ObjectPtr<GstPad> pad;
+  ObjectPtr<GstElement> element;
+  ObjectPtr<GstPad> pad;  ///< The element's pad that faces us.
 
   /// Puts `query` to that pad itself, past any tee. Interrupted if the pad flushes or has stopped.
   Result<bool> ask(GstQuery* query) const;
