@@ -23,6 +23,7 @@ pipeline_tests = executable(
   'elements/mapping_filters.cpp',
   'elements/neighbours.cpp',
   'elements/orientation.cpp',
+  'elements/peer_quirks.cpp',
   'elements/running_stream.cpp',
   'elements/states.cpp',
   'elements/stock_elements.cpp',

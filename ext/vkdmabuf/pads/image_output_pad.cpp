@@ -69,9 +69,8 @@ class ImageOutputPad final : public OutputPad {
   }
 
   void choose_images(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) {
-    const std::optional<Reason> why_srgb =
-        asks_for_srgb(negotiated.output) ? quirk_reason(context_.pad, PeerQuirk::NeedsSrgbImages)
-                                         : std::nullopt;
+    std::optional<Reason> why_srgb = quirk_reason(context_.pad, PeerQuirk::NeedsSrgbImages);
+    if (!asks_for_srgb(negotiated.output)) why_srgb.reset();
     if (why_srgb) ensure_pool(allocation);
     pool_.take_from(allocation);
     if (pool_.get() != nullptr && ((planes != PlanesMode::Auto && !why_srgb) ||

@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <array>
 
+#include "base/debug_switches.hpp"
+#include "base/log.hpp"
 #include "caps/video_caps.hpp"
 #include "quirks/element_traits.hpp"
 
@@ -128,8 +130,31 @@ enum class SearchScope : uint8_t {
   Anywhere,
 };
 
+/// The releases of the other element's plugin that have a quirk, as major and minor numbers.
+struct PluginVersions {
+  using Release = std::pair<guint, guint>;
+  std::optional<Release> first;
+  std::optional<Release> fixed_in;
+
+  [[nodiscard]] bool contain(GstElement* element) const {
+    GstElementFactory* factory = gst_element_get_factory(element);
+    const auto is_at_least = [&](Release release) {
+      return factory != nullptr &&
+             gst_plugin_feature_check_version(GST_PLUGIN_FEATURE(factory), release.first,
+                                              release.second, 0);
+    };
+    return (!first || is_at_least(*first)) && !(fixed_in && is_at_least(*fixed_in));
+  }
+};
+
+/// We know of no release that behaves otherwise.
+constexpr PluginVersions kAllVersions;
+constexpr PluginVersions kBefore1_26{.fixed_in = PluginVersions::Release{1, 26}};
+
 struct PeerQuirkRow {
+  std::string_view name;  ///< For the log and for VKDMABUF_DISABLE_QUIRKS.
   PeerQuirk quirk;
+  PluginVersions versions;
   SearchScope scope;
   bool (*matches)(Peer);
   std::string_view why;
@@ -138,113 +163,155 @@ struct PeerQuirkRow {
 using enum PeerQuirk;
 using enum SearchScope;
 
-constexpr auto kPeerQuirks = std::to_array<PeerQuirkRow>({
-    {WritesIntoInput, UntilDownload, [](Peer it) { return it.name == "vulkanoverlaycompositor"; },
-     "would draw into the producer's buffer"},
-    {NeedsSrgbImages, UntilUploadOrDownload, [](Peer it) { return it.name.starts_with("vulkan"); },
-     "needs sRGB images in this GStreamer"},
-    {TakesMultiPlanarImages, NextOnEveryBranch,
-     [](Peer it) { return is_download(it) || it.name == "vkdmabufsink"; },
-     "reads a multi-planar image, on which the stock filters crash"},
-    {NeedsImagePerPlane, UntilUploadOrDownload,
-     [](Peer it) { return it.name.starts_with("vulkan") && !is_vulkan_codec(it); },
-     "crashes on a multi-planar image"},
-    {NeedsOwnImagePool, NextElement,
-     [](Peer it) { return GST_IS_VIDEO_ENCODER(it.element) != FALSE; },
-     "aborts on an image that is not from its own pool"},
-    {NeedsOwnGpu, UntilUploadOrDownload, is_vulkan_codec,
-     "takes our device, even if that has no video queue"},
+constexpr auto
+    kPeerQuirks =
+        std::
+            to_array<PeerQuirkRow>(
+                {
+                    {"overlay-writes-into-input", WritesIntoInput, kAllVersions, UntilDownload,
+                     [](Peer it) { return it.name == "vulkanoverlaycompositor"; },
+                     "would draw into the producer's buffer"},
+                    {"vulkan-srgb-images", NeedsSrgbImages, kBefore1_26, UntilUploadOrDownload,
+                     [](Peer it) { return it.name.starts_with("vulkan"); },
+                     "needs sRGB images in this GStreamer"},
+                    {"takes-multi-planar", TakesMultiPlanarImages, kAllVersions, NextOnEveryBranch,
+                     [](Peer it) { return is_download(it) || it.name == "vkdmabufsink"; },
+                     "reads a multi-planar image, on which the stock filters crash"},
+                    {"vulkan-image-per-plane", NeedsImagePerPlane, kAllVersions,
+                     UntilUploadOrDownload,
+                     [](Peer it) { return it.name.starts_with("vulkan") && !is_vulkan_codec(it); },
+                     "crashes on a multi-planar image"},
+                    {"encoder-image-pool", NeedsOwnImagePool, kAllVersions, NextElement,
+                     [](Peer it) { return GST_IS_VIDEO_ENCODER(it.element) != FALSE; },
+                     "aborts on an image that is not from its own pool"},
+                    {"vulkan-codec-gpu", NeedsOwnGpu, kAllVersions, UntilUploadOrDownload,
+                     is_vulkan_codec, "takes our device, even if that has no video queue"},
 
-    // A preview must not cost the recording beside it its HDR.
-    {ShowsOnlySdr, EndOfEveryBranch,
-     [](Peer it) {
-       return it.name == "vulkansink" || it.name == "ximagesink" || it.name == "xvimagesink" ||
-              writes_unlabelled_image(it);
-     },
-     "takes any colorimetry, but its pictures are shown as sRGB"},
-    // V4L2 fills alpha from a control. v4l2src sets it to 255 with the format, but a device may
-    // lack the control, and another program may change it.
-    {HasUndefinedAlpha, UntilAlphaOrigin,
-     [](Peer it) {
-       return it.name.starts_with("v4l2") || it.name == "libcamerasrc" ||
-              it.name == "pipewiresrc" || it.name == "ximagesrc";
-     },
-     "captures opaque pictures, and may leave their alpha at 0"},
+                    // A preview must not cost the recording beside it its HDR.
+                    {"shows-only-sdr", ShowsOnlySdr, kAllVersions, EndOfEveryBranch,
+                     [](Peer it) {
+                       return it.name == "vulkansink" || it.name == "ximagesink" ||
+                              it.name == "xvimagesink" || writes_unlabelled_image(it);
+                     },
+                     "takes any colorimetry, but its pictures are shown as sRGB"},
+                    // V4L2 fills alpha from a control. v4l2src sets it to 255 with the format, but
+                    // a device may lack the control, and another program may change it.
+                    {"capture-undefined-alpha", HasUndefinedAlpha, kAllVersions, UntilAlphaOrigin,
+                     [](Peer it) {
+                       return it.name.starts_with("v4l2") || it.name == "libcamerasrc" ||
+                              it.name == "pipewiresrc" || it.name == "ximagesrc";
+                     },
+                     "captures opaque pictures, and may leave their alpha at 0"},
 
-    {DropsMetadataPlanes, UntilUploadOrDownload,
-     [](Peer it) { return it.name == "kmssink" || it.name == "pipewiresrc" || is_va(it); },
-     "counts a frame's planes by its format, whatever the modifier"},
-    {HidesModifiers, UntilUploadOrDownload, [](Peer it) { return it.name == "pipewiresrc"; },
-     "lets a compositor send tiled frames under caps that name no modifier"},
-    {IgnoresCapsOrder, NextElement, [](Peer it) { return it.name == "v4l2src"; },
-     "ignores the order of our caps, and takes the size with the highest frame rate"},
-    {NeedsPlainCaps, UntilMemoryMatters, [](Peer it) { return it.name == "pipewiresink"; },
-     "takes any caps, but can tell its clients only of plain ones"},
-    {NeedsPlainCaps, UntilMemoryMatters, [](Peer it) { return has_io_mode(it, "userptr"); },
-     "maps each frame"},
-    {NeedsPlainCaps, UntilMemoryMatters, serialises_buffers,
-     "takes any caps, and sends them to a reader with no dmabuf"},
-    {NeedsMappableFrames, UntilMemoryMatters, [](Peer it) { return needs_mappable_frames(it); },
-     "leaves a frame untouched unless it can map it"},
-    {NeedsMappableFrames, UntilMemoryMatters, is_placeholder_for_filter,
-     "stands in for a filter that its bin links only for frames that can be mapped"},
-    {NeedsWholeChromaSamples, UntilUploadOrDownload, codes_whole_chroma_samples,
-     "takes any size, but cannot start unless the chroma subsampling divides it"},
-    {Reconverts422, NextElement, is_va_filter,
-     "hides what follows it, and would convert 4:2:2 again"},
-    {AssumesBt601, EndOfEveryBranch, writes_unlabelled_image,
-     "takes any colorimetry, and writes a file that states none"},
-    {AssumesFullRangeBt601, EndOfEveryBranch,
-     [](Peer it) { return encoded_type(it) == "image/jpeg"; },
-     "takes any colorimetry, and writes a JPEG file, which is read as full range"},
+                    {"drops-metadata-planes", DropsMetadataPlanes, kAllVersions,
+                     UntilUploadOrDownload,
+                     [](Peer it) {
+                       return it.name == "kmssink" || it.name == "pipewiresrc" || is_va(it);
+                     },
+                     "counts a frame's planes by its format, whatever the modifier"},
+                    {"pipewiresrc-hidden-modifiers", HidesModifiers, kAllVersions,
+                     UntilUploadOrDownload, [](Peer it) { return it.name == "pipewiresrc"; },
+                     "lets a compositor send tiled frames under caps that name no modifier"},
+                    {"v4l2src-caps-order", IgnoresCapsOrder, kAllVersions, NextElement,
+                     [](Peer it) { return it.name == "v4l2src"; },
+                     "ignores the order of our caps, and takes the size with the highest frame "
+                     "rate"},
+                    {"pipewiresink-plain-caps", NeedsPlainCaps, kAllVersions, UntilMemoryMatters,
+                     [](Peer it) { return it.name == "pipewiresink"; },
+                     "takes any caps, but can tell its clients only of plain ones"},
+                    {"v4l2-userptr-plain-caps", NeedsPlainCaps, kAllVersions, UntilMemoryMatters,
+                     [](Peer it) { return has_io_mode(it, "userptr"); }, "maps each frame"},
+                    {"payloader-plain-caps", NeedsPlainCaps, kAllVersions, UntilMemoryMatters,
+                     serialises_buffers,
+                     "takes any caps, and sends them to a reader with no dmabuf"},
+                    {"filter-maps-frames", NeedsMappableFrames, kAllVersions, UntilMemoryMatters,
+                     [](Peer it) { return needs_mappable_frames(it); },
+                     "leaves a frame untouched unless it can map it"},
+                    {"playsink-filter-placeholder", NeedsMappableFrames, kAllVersions,
+                     UntilMemoryMatters, is_placeholder_for_filter,
+                     "stands in for a filter that its bin links only for frames that can be "
+                     "mapped"},
+                    {"encoder-whole-chroma", NeedsWholeChromaSamples, kAllVersions,
+                     UntilUploadOrDownload, codes_whole_chroma_samples,
+                     "takes any size, but cannot start unless the chroma subsampling divides it"},
+                    {"vapostproc-422", Reconverts422, kAllVersions, NextElement, is_va_filter,
+                     "hides what follows it, and would convert 4:2:2 again"},
+                    {"image-file-bt601", AssumesBt601, kAllVersions, EndOfEveryBranch,
+                     writes_unlabelled_image,
+                     "takes any colorimetry, and writes a file that states none"},
+                    {"jpeg-full-range", AssumesFullRangeBt601, kAllVersions, EndOfEveryBranch,
+                     [](Peer it) { return encoded_type(it) == "image/jpeg"; },
+                     "takes any colorimetry, and writes a JPEG file, which is read as full range"},
 
-    {MayDropColorimetry, EndOfEveryBranch, [](Peer it) { return !encoded_type(it).empty(); },
-     "may write a file that does not keep the colorimetry"},
+                    {"encoder-drops-colorimetry", MayDropColorimetry, kAllVersions,
+                     EndOfEveryBranch, [](Peer it) { return !encoded_type(it).empty(); },
+                     "may write a file that does not keep the colorimetry"},
 
-    {IgnoresVideoMeta, UntilNewBuffers,
-     [](Peer it) { return gives_device_our_memory(it) && !it.name.ends_with("convert"); },
-     "announces the video meta, but gives its device our memory as it is"},
-    {IgnoresVideoMeta, UntilNewBuffers,
-     [](Peer it) { return it.name.ends_with("waylandsink") && refuses_drm_format(it); },
-     "sends a dmabuf that the compositor cannot import as shared memory, with no layout"},
-    {IgnoresVideoMeta, UntilNewBuffers, [](Peer it) { return it.name == "pipewiresink"; },
-     "copies a buffer's bytes, and not its layout"},
-    {PrefersDefaultLayout, UntilNewBuffers,
-     [](Peer it) { return gives_device_our_memory(it) && it.name.ends_with("convert"); },
-     "tells its device our pitch, and fails if the device insists on its own"},
+                    {"v4l2-import-layout", IgnoresVideoMeta, kAllVersions, UntilNewBuffers,
+                     [](Peer it) {
+                       return gives_device_our_memory(it) && !it.name.ends_with("convert");
+                     },
+                     "announces the video meta, but gives its device our memory as it is"},
+                    {"waylandsink-shm-layout", IgnoresVideoMeta, kAllVersions, UntilNewBuffers,
+                     [](Peer it) {
+                       return it.name.ends_with("waylandsink") && refuses_drm_format(it);
+                     },
+                     "sends a dmabuf that the compositor cannot import as shared memory, with no "
+                     "layout"},
+                    {"pipewiresink-layout", IgnoresVideoMeta, kAllVersions, UntilNewBuffers,
+                     [](Peer it) { return it.name == "pipewiresink"; },
+                     "copies a buffer's bytes, and not its layout"},
+                    {"v4l2convert-layout", PrefersDefaultLayout, kAllVersions, UntilNewBuffers,
+                     [](Peer it) {
+                       return gives_device_our_memory(it) && it.name.ends_with("convert");
+                     },
+                     "tells its device our pitch, and fails if the device insists on its own"},
 
-    {MisreadsPlaneOffset, UntilNewBuffers,
-     [](Peer it) {
-       return it.name == "videobalance" || it.name == "gamma" || it.name == "videobox" ||
-              it.name == "videoflip" || it.name == "fieldanalysis";
-     },
-     "adds the first plane's offset twice, and then reads or writes outside the frame"},
+                    {"filter-plane-offset", MisreadsPlaneOffset, kAllVersions, UntilNewBuffers,
+                     [](Peer it) {
+                       return it.name == "videobalance" || it.name == "gamma" ||
+                              it.name == "videobox" || it.name == "videoflip" ||
+                              it.name == "fieldanalysis";
+                     },
+                     "adds the first plane's offset twice, and then reads or writes outside the "
+                     "frame"},
 
-    {NeedsActivePool, UntilNewBuffers, [](Peer it) { return it.name == "pipewiresink"; },
-     "links no client until its pool is active, and has no buffers in it before one comes"},
-    {OffersPoolOnce, UntilNewBuffers, [](Peer it) { return it.name.starts_with("v4l2"); },
-     "offers no pool while its own is active, and stops its device with that pool"},
-    // V4L2's pools are not among these: such a device copies any frame that is not from its pool.
-    {PoolIsOptional, NextActiveOnEveryBranch,
-     [](Peer it) {
-       return it.name == "kmssink" || it.name.ends_with("waylandsink") || is_va_filter(it);
-     },
-     "imports any dmabuf, and offers its pool to those who have none"},
-    // gst_va_encode_picture_free() leaks a picture in other memory, and the 11th frame finds none.
-    {NeedsVaMemory, UntilNewBuffers,
-     [](Peer it) {
-       return is_va(it) && !it.name.starts_with("vaapi") && GST_IS_VIDEO_ENCODER(it.element);
-     },
-     "runs out of pictures on dmabufs that VA did not allocate"},
-    {NeedsHeapMemory, UntilNewBuffers, [](Peer it) { return has_io_mode(it, "userptr"); },
-     "with io-mode=userptr cannot pin the pages of a GPU's memory"},
+                    {"pipewiresink-active-pool", NeedsActivePool, kAllVersions, UntilNewBuffers,
+                     [](Peer it) { return it.name == "pipewiresink"; },
+                     "links no client until its pool is active, and has no buffers in it before "
+                     "one comes"},
+                    {"v4l2-offers-pool-once", OffersPoolOnce, kAllVersions, UntilNewBuffers,
+                     [](Peer it) { return it.name.starts_with("v4l2"); },
+                     "offers no pool while its own is active, and stops its device with that pool"},
+                    // V4L2's pools are not among these: such a device copies any frame that is not
+                    // from its pool.
+                    {"optional-pool", PoolIsOptional, kAllVersions, NextActiveOnEveryBranch,
+                     [](Peer it) {
+                       return it.name == "kmssink" || it.name.ends_with("waylandsink") ||
+                              is_va_filter(it);
+                     },
+                     "imports any dmabuf, and offers its pool to those who have none"},
+                    // gst_va_encode_picture_free() leaks a picture in other memory, and the 11th
+                    // frame finds none.
+                    {"va-encoder-memory", NeedsVaMemory, kAllVersions, UntilNewBuffers,
+                     [](Peer it) {
+                       return is_va(it) && !it.name.starts_with("vaapi") &&
+                              GST_IS_VIDEO_ENCODER(it.element);
+                     },
+                     "runs out of pictures on dmabufs that VA did not allocate"},
+                    {"v4l2-userptr-memory", NeedsHeapMemory, kAllVersions, UntilNewBuffers,
+                     [](Peer it) { return has_io_mode(it, "userptr"); },
+                     "with io-mode=userptr cannot pin the pages of a GPU's memory"},
 
-    // A frame can pass through any number of uploads and downloads in its own dmabuf.
-    {IgnoresFences, Anywhere, [](Peer it) { return it.name.starts_with("v4l2"); },
-     "ignores the fences of a dmabuf"},
-    {WaitsForFences, NextActiveOnEveryBranch, [](Peer it) { return it.name == "kmssink"; },
-     "hands the dmabuf to KMS, which waits for its fences"},
-});
+                    // A frame can pass through any number of uploads and downloads in its own
+                    // dmabuf.
+                    {"v4l2-ignores-fences", IgnoresFences, kAllVersions, Anywhere,
+                     [](Peer it) { return it.name.starts_with("v4l2"); },
+                     "ignores the fences of a dmabuf"},
+                    {"kmssink-waits-for-fences", WaitsForFences, kAllVersions,
+                     NextActiveOnEveryBranch, [](Peer it) { return it.name == "kmssink"; },
+                     "hands the dmabuf to KMS, which waits for its fences"},
+                });
 
 bool stops_before(SearchScope scope, const Neighbour& it) {
   if (scope == UntilDownload) return is_download(it);
@@ -264,12 +331,29 @@ bool sees_beyond(SearchScope scope, const Neighbour& it) {
   return scope != UntilNewBuffers || !makes_new_frames(it);
 }
 
+/// Every caps query repeats the search. So a mark on the other element's pad keeps all but the
+/// first line about it out of the INFO level.
+void log_match(GstPad* ours, const PeerQuirkRow& row, const QuirkMatch& match, bool disabled) {
+  if (log_handler_for(LogLevel::Info) == nullptr) return;
+  const GQuark mark = g_quark_from_string(text("vkdmabuf-logged-{}", row.name).c_str());
+  const std::string owner = StringPtr(gst_element_get_name(GST_PAD_PARENT(ours))).get();
+  const std::string line =
+      text("peer quirk {} {} {}: {}", row.name, disabled ? "is switched off for" : "applies to",
+           StringPtr(gst_element_get_name(match.element.get())).get(), match.why);
+  if (g_object_replace_qdata(G_OBJECT(match.pad.get()), mark, nullptr, GINT_TO_POINTER(1), nullptr,
+                             nullptr)) {
+    VKDMABUF_LOG(Info, owner, "{}", line);
+  } else {
+    VKDMABUF_LOG(Log, owner, "{}", line);
+  }
+}
+
 std::vector<QuirkMatch> find(GstPad* pad, const PeerQuirkRow& row, DrmFormat drm_format) {
   std::vector<QuirkMatch> found;
   bool on_every_branch = true;
   walk(pad, [&](const Neighbour& it) {
     const bool stops = stops_before(row.scope, it);
-    if (!stops && row.matches({it, drm_format, pad})) {
+    if (!stops && row.matches({it, drm_format, pad}) && row.versions.contain(it.element)) {
       found.push_back(
           {text("{} {}", it.name, row.why), ref_object(it.element), ref_object(it.pad)});
       return false;
@@ -280,7 +364,10 @@ std::vector<QuirkMatch> find(GstPad* pad, const PeerQuirkRow& row, DrmFormat drm
   });
   const bool needs_all = row.scope == NextOnEveryBranch || row.scope == NextActiveOnEveryBranch ||
                          row.scope == EndOfEveryBranch;
-  if (needs_all && !on_every_branch) return {};
+  if (found.empty() || (needs_all && !on_every_branch)) return {};
+  const bool disabled = is_quirk_disabled(row.name);
+  for (const QuirkMatch& match : found) log_match(pad, row, match, disabled);
+  if (disabled) return {};
   return found;
 }
 
