@@ -57,7 +57,8 @@ bool Transform::start() {
   reset_reports();
   orientation.forget_stream();
   streaming_ = std::make_unique<Streaming>(*this);
-  forget_input();
+  const std::scoped_lock crop_lock(mutex_);
+  cropped_.reset();
   return true;
 }
 

@@ -41,8 +41,14 @@ class Transform : public ElementCore {
   Failure explain_no_output(const GstCaps* caps);
   /// The output caps among `candidates` for these sink caps. Null if there are none.
   CapsPtr fixate(const GstCaps* caps, const GstCaps* candidates);
-  /// Puts what fixate() chose into effect.
-  bool configure(GstQuery* allocation);
+  /// Plans the conversion between the two caps.
+  Status set_caps(const GstCaps* input_caps, const GstCaps* output_caps);
+  /// Called before the base class handles a caps event.
+  void prepare_for_caps(const GstCaps* caps);
+  /// Takes up changes of the properties and the crop. Called before the base class handles a buffer
+  /// or an allocation query, which is when it renegotiates.
+  void follow_params();
+  bool decide_allocation(GstQuery* query);
   bool propose_allocation(GstQuery* query);
   bool answer_custom_query(GstQuery* query);
 
@@ -55,8 +61,6 @@ class Transform : public ElementCore {
   bool forwards_foreign(const GstCaps* caps);
 
   // Frames: transform_frames.cpp.
-  /// Called when new sink caps come.
-  void forget_input();
   /// Called with each buffer, before any renegotiation.
   void preview(GstBuffer* buffer);
   /// Makes the next frame of the base class's queued buffer, and lets go of that after its last.
@@ -75,9 +79,10 @@ class Transform : public ElementCore {
     std::unique_ptr<InputPad> input_pad;
     std::unique_ptr<OutputPad> output_pad;
     Stream stream;
-    std::optional<NegotiatedCaps> chosen;  ///< Between fixate() and configure().
+    /// A copy of the properties and the crop, so that fixate() and set_caps() see the same values.
+    TransformParams params;
     std::optional<NegotiatedCaps> negotiated;
-    bool was_interrupted = false;  ///< The latest configure() was, by a flush.
+    bool was_interrupted = false;  ///< A flush interrupted the latest allocation query.
     unsigned next_field = 0;
   };
 
@@ -86,7 +91,10 @@ class Transform : public ElementCore {
 
   [[nodiscard]] bool is_flushing() const;
   [[nodiscard]] CapsConstraints constraints() const;
-  [[nodiscard]] FixateHints hints(const VideoCaps& input) const;
+  [[nodiscard]] FixateHints hints(const VideoCaps& input, const TransformParams& params) const;
+  Result<NegotiatedCaps> choose_output(const VideoCaps& input, const GstCaps* candidates);
+  void replan_if_unchanged(const GstCaps* input_caps);
+  void warn_of_unmappable_frames(const VideoCaps& input);
   /// Why an element between us and the sink must get plain caps. Empty if none must.
   [[nodiscard]] std::optional<Reason> why_mappable(const VideoCaps& input) const;
   [[nodiscard]] TransformParams transform_params() const;
@@ -94,6 +102,7 @@ class Transform : public ElementCore {
   std::shared_ptr<const Negotiation> negotiation();
   /// What a pad can have, given the elements beyond the other.
   CapsPtr possible_caps(GstPadDirection direction);
+  CapsPtr outputs_downstream_takes(const GstCaps* input_caps);
   /// If none of upstream's caps is `possible`, those of them that should come to be refused.
   CapsPtr doomed_caps(const GstCaps* possible);
 

@@ -55,9 +55,9 @@ std::optional<Reason> Transform::why_mappable(const VideoCaps& input) const {
   return quirk_reason(transform_->srcpad, PeerQuirk::NeedsMappableFrames);
 }
 
-FixateHints Transform::hints(const VideoCaps& input) const {
+FixateHints Transform::hints(const VideoCaps& input, const TransformParams& params) const {
   GstPad* pad = transform_->srcpad;
-  FixateHints hints{.transform_params = transform_params(),
+  FixateHints hints{.transform_params = params,
                     .only_sdr = has_quirk(pad, PeerQuirk::ShowsOnlySdr)};
   if (writes_images()) return hints;
   // Scaled across 576 rows, frames that state no colorimetry would need a label to be read right.
@@ -70,8 +70,7 @@ FixateHints Transform::hints(const VideoCaps& input) const {
   hints.export_hints = {
       .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
       .input_drm_format = reads_images() ? query_input_format(transform_->sinkpad) : std::nullopt,
-      .prefers_plain = has_quirk(pad, PeerQuirk::NeedsPlainCaps) || why_mappable(input) ||
-                       (streaming_ && streaming_->output_pad->wants_plain_caps()),
+      .prefers_plain = has_quirk(pad, PeerQuirk::NeedsPlainCaps) || why_mappable(input),
       .avoids_422 = has_quirk(pad, PeerQuirk::Reconverts422),
       .needs_whole_chroma = has_quirk(pad, PeerQuirk::NeedsWholeChromaSamples)};
   return hints;
@@ -115,6 +114,11 @@ CapsPtr Transform::possible_caps(GstPadDirection direction) {
   const CapsPtr beyond(
       gst_pad_peer_query_caps(on_sink ? transform_->srcpad : transform_->sinkpad, nullptr));
   return transform_caps(on_sink ? GST_PAD_SRC : GST_PAD_SINK, beyond.get());
+}
+
+CapsPtr Transform::outputs_downstream_takes(const GstCaps* input_caps) {
+  return CapsPtr(
+      gst_pad_peer_query_caps(transform_->srcpad, transform_caps(GST_PAD_SINK, input_caps).get()));
 }
 
 CapsPtr Transform::doomed_caps(const GstCaps* possible) {
@@ -183,7 +187,8 @@ Status Transform::check_input(const GstCaps* caps) {
 Failure Transform::explain_no_output(const GstCaps* caps) {
   if (auto taken = check_input(caps); !taken) return taken.failure();
   const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
-  const auto settled = negotiation()->negotiate(caps, theirs.get(), hints(*parse_caps(caps)));
+  const auto settled =
+      negotiation()->negotiate(caps, theirs.get(), hints(*parse_caps(caps), transform_params()));
   const Failure failure =
       settled ? Failure{Fault::Unsupported, "downstream refuses the caps that it offered",
                         StringPtr(gst_caps_to_string(settled->output_caps.get())).get()}
@@ -191,31 +196,92 @@ Failure Transform::explain_no_output(const GstCaps* caps) {
   return failure.within("Cannot negotiate " + describe(*parse_caps(caps), reads_images()));
 }
 
+Result<NegotiatedCaps> Transform::choose_output(const VideoCaps& input, const GstCaps* candidates) {
+  FixateHints wanted = hints(input, streaming_->params);
+  wanted.export_hints.prefers_plain |= streaming_->output_pad->wants_plain_caps();
+  const auto& earlier = streaming_->negotiated;
+  return earlier ? negotiation()->choose_after(*earlier, input, candidates, wanted)
+                 : negotiation()->choose(input, candidates, wanted);
+}
+
 CapsPtr Transform::fixate(const GstCaps* caps, const GstCaps* candidates) {
-  gst_base_transform_set_passthrough(transform_, is_foreign(caps));
-  if (is_foreign(caps)) {
-    GST_CAT_INFO_OBJECT(category_, element_,
-                        "route passthrough, as we cannot read %" GST_PTR_FORMAT, caps);
-    streaming_->negotiated.reset();
-    forget_route();
-    return CapsPtr(gst_caps_copy(caps));
-  }
+  if (is_foreign(caps)) return CapsPtr(gst_caps_copy(caps));
   const auto input = parse_caps(caps);
-  if (!input) return nullptr;
-  const auto rules = negotiation();
-  auto chosen = streaming_->negotiated ? rules->choose_after(*streaming_->negotiated, *input,
-                                                             candidates, hints(*input))
-                                       : rules->choose(*input, candidates, hints(*input));
+  auto chosen = input ? choose_output(*input, candidates) : input.failure();
   if (!chosen) return nullptr;
   if (chosen->keeps_earlier_output) {
     GST_CAT_INFO_OBJECT(category_, element_,
                         "the output keeps its format and colour, as only the input's size changed");
   }
-  streaming_->chosen = std::move(*chosen);
+  return std::move(chosen->output_caps);
+}
+
+Status Transform::set_caps(const GstCaps* input_caps, const GstCaps* output_caps) {
+  std::optional<NegotiatedCaps>& current = streaming_->negotiated;
+  gst_base_transform_set_passthrough(transform_, is_foreign(input_caps));
+  if (is_foreign(input_caps)) {
+    GST_CAT_INFO_OBJECT(category_, element_,
+                        "route passthrough, as we cannot read %" GST_PTR_FORMAT, input_caps);
+    current.reset();
+    return {};
+  }
+  const auto input = parse_caps(input_caps);
+  auto next =
+      input ? negotiation()->plan(*input, CapsPtr(gst_caps_copy(output_caps)), streaming_->params)
+            : input.failure();
+  if (!next) return next.failure();
+  // The caps do not say whether fixate() passed over a cheaper output, so the choice is repeated.
+  if (current && (current->keeps_earlier_output || current->input.extent != input->extent)) {
+    const auto chosen = choose_output(*input, outputs_downstream_takes(input_caps).get());
+    next->keeps_earlier_output = chosen && chosen->keeps_earlier_output;
+  }
+  if (next->output.kind != CapsKind::Plain && (!current || current->output.kind == CapsKind::Plain))
+    warn_of_unmappable_frames(*input);
+  if (!current || current->input.drm_format != input->drm_format ||
+      current->output.drm_format != next->output.drm_format ||
+      current->output.extent != next->output.extent ||
+      current->conversion.why_pass != next->conversion.why_pass) {
+    forget_route();
+  }
+  current = std::move(*next);
   const std::scoped_lock lock(mutex_);
   input_drm_format_ = input->drm_format;
-  placement_ = streaming_->chosen->conversion.placement;
-  return CapsPtr(gst_caps_ref(streaming_->chosen->output_caps.get()));
+  placement_ = current->conversion.placement;
+  return {};
+}
+
+void Transform::warn_of_unmappable_frames(const VideoCaps& input) {
+  if (const auto why = why_mappable(input)) {
+    GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
+                        ("%s, and the caps or allow-copy rule out such frames.", why->c_str()),
+                        (nullptr));
+  }
+}
+
+// GstBaseTransform skips set_caps() if a negotiation ends with the caps that the pads already have.
+// But the plan also depends on the properties, the crop and the device, so it is renewed for those
+// caps beforehand. If that fails, the negotiation will choose other caps or post the error.
+void Transform::replan_if_unchanged(const GstCaps* input_caps) {
+  const CapsPtr input(gst_pad_get_current_caps(transform_->sinkpad));
+  const CapsPtr output(gst_pad_get_current_caps(transform_->srcpad));
+  if (input && output && gst_caps_is_equal(input.get(), input_caps))
+    std::ignore = set_caps(input.get(), output.get());
+}
+
+void Transform::prepare_for_caps(const GstCaps* caps) {
+  std::unique_lock lock(mutex_);
+  cropped_.reset();
+  lock.unlock();
+  streaming_->params = transform_params();
+  replan_if_unchanged(caps);
+}
+
+void Transform::follow_params() {
+  const TransformParams params = transform_params();
+  if (std::exchange(streaming_->params, params) != params)
+    gst_pad_mark_reconfigure(transform_->srcpad);
+  if (gst_pad_needs_reconfigure(transform_->srcpad))
+    replan_if_unchanged(CapsPtr(gst_pad_get_current_caps(transform_->sinkpad)).get());
 }
 
 bool Transform::is_flushing() const {
@@ -224,44 +290,28 @@ bool Transform::is_flushing() const {
          (peer && is_pad_flushing(peer.get()));
 }
 
-bool Transform::configure(GstQuery* allocation) {
-  if (!streaming_->chosen) return false;
-  NegotiatedCaps negotiated = *std::exchange(streaming_->chosen, std::nullopt);
+bool Transform::decide_allocation(GstQuery* query) {
+  if (!streaming_->negotiated) return false;
   // A flushing pad has not answered the allocation query, and its silence does not mean that
   // downstream has no pool. So the negotiation is done again with the next buffer.
-  const Status set = is_flushing()
-                         ? Failure{Fault::Interrupted}
-                         : streaming_->output_pad->configure(allocation, negotiated, planes);
+  const Status set =
+      is_flushing() ? Failure{Fault::Interrupted}
+                    : streaming_->output_pad->configure(query, *streaming_->negotiated, planes);
   streaming_->was_interrupted = !set && set.failure().fault == Fault::Interrupted;
   if (streaming_->was_interrupted) {
     GST_CAT_INFO_OBJECT(category_, element_, "a flush has interrupted the negotiation");
     // The base class would take a pool that is left in the query, and stop it later.
-    while (gst_query_get_n_allocation_pools(allocation) > 0)
-      gst_query_remove_nth_allocation_pool(allocation, 0);
+    while (gst_query_get_n_allocation_pools(query) > 0)
+      gst_query_remove_nth_allocation_pool(query, 0);
     gst_pad_mark_reconfigure(transform_->srcpad);
     return true;
   }
-  const auto earlier = std::exchange(streaming_->negotiated, std::nullopt);
   if (!set) {
     post_failure(set.failure());
     return false;
   }
-  streaming_->input_pad->configure(negotiated);
-  if (const auto why = why_mappable(negotiated.input)) {
-    GST_CAT_INFO_OBJECT(category_, element_, "plain caps are preferred: %s", why->c_str());
-    if (negotiated.output.kind != CapsKind::Plain &&
-        (!earlier || earlier->output.kind == CapsKind::Plain)) {
-      GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
-                          ("%s, and the caps or allow-copy rule out such frames.", why->c_str()),
-                          (nullptr));
-    }
-  }
-  if (!earlier || earlier->input.drm_format != negotiated.input.drm_format ||
-      earlier->upload_config != negotiated.upload_config ||
-      earlier->output.drm_format != negotiated.output.drm_format) {
-    forget_route();
-  }
-  streaming_->negotiated = std::move(negotiated);
+  // Downstream's pool decides whether the input may be imported as the output image itself.
+  streaming_->input_pad->configure(*streaming_->negotiated);
   return true;
 }
 

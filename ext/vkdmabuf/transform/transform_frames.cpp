@@ -6,11 +6,6 @@
 
 namespace vkdmabuf {
 
-void Transform::forget_input() {
-  const std::scoped_lock lock(mutex_);
-  cropped_.reset();
-}
-
 Placement Transform::placement() const {
   const std::scoped_lock lock(mutex_);
   return placement_;
@@ -18,12 +13,14 @@ Placement Transform::placement() const {
 
 void Transform::preview(GstBuffer* buffer) {
   streaming_->next_field = 0;
-  if (!streaming_->negotiated || is_gap(buffer, streaming_->negotiated->input)) return;
-  // Such a frame will be refused, and must not change the caps on its way there.
-  if (bad_frames_.has_had_good() && crops_outside(buffer, streaming_->negotiated->input)) return;
-  const auto cropped = cropped_extent(buffer, streaming_->negotiated->input);
-  const std::scoped_lock lock(mutex_);
-  if (std::exchange(cropped_, cropped) != cropped) gst_pad_mark_reconfigure(transform_->srcpad);
+  const VideoCaps* input = streaming_->negotiated ? &streaming_->negotiated->input : nullptr;
+  // A frame whose crop lies outside it will be dropped, so it must not change the caps.
+  if (input != nullptr && !is_gap(buffer, *input) &&
+      !(bad_frames_.has_had_good() && crops_outside(buffer, *input))) {
+    const std::scoped_lock lock(mutex_);
+    cropped_ = cropped_extent(buffer, *input);
+  }
+  follow_params();
 }
 
 GstFlowReturn Transform::transform(BufferPtr& output) {

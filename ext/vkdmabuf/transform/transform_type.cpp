@@ -122,8 +122,14 @@ GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info,
   return GST_PAD_PROBE_OK;
 }
 
+gboolean set_caps(GstBaseTransform* transform, GstCaps* input, GstCaps* output) noexcept {
+  const Status planned = impl_of(transform).set_caps(input, output);
+  if (!planned) impl_of(transform).post_failure(planned.failure().within("Cannot convert"));
+  return planned ? TRUE : FALSE;
+}
+
 gboolean decide_allocation(GstBaseTransform* transform, GstQuery* query) noexcept {
-  return impl_of(transform).configure(query) ? TRUE : FALSE;
+  return impl_of(transform).decide_allocation(query) ? TRUE : FALSE;
 }
 
 gboolean propose_allocation(GstBaseTransform* transform, GstQuery* decided,
@@ -155,6 +161,9 @@ gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery*
           query, CapsPtr(filtered(impl.query_caps(direction, filter), filter)).get());
       return TRUE;
     }
+    case GST_QUERY_ALLOCATION:
+      if (direction == GST_PAD_SINK) impl.follow_params();
+      break;
     case GST_QUERY_DRAIN:
       if (direction != GST_PAD_SINK) break;
       // Downstream lets go first, and what it held then comes back through us.
@@ -198,12 +207,12 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
   GstCaps* raw = nullptr;
   gst_event_parse_caps(event, &raw);
   const CapsPtr caps(gst_caps_ref(raw));
-  impl_of(transform).forget_input();
   if (!impl_of(transform).check_input(caps.get()) &&
       !impl_of(transform).forwards_foreign(caps.get())) {
     gst_event_unref(event);
     return FALSE;
   }
+  impl_of(transform).prepare_for_caps(caps.get());
   const gboolean negotiated = base_class()->sink_event(transform, event);
   if (!negotiated) explain_failed_negotiation(transform, caps.get());
   return negotiated;
@@ -257,12 +266,11 @@ static void gst_vkdmabuf_element_class_init(GstVkDmabufElementClass* klass) {
     impl_of(self).stop();
     return TRUE;
   };
-  // configure() puts the caps into effect. With this set, the base class takes no buffer before.
-  base.set_caps = [](GstBaseTransform*, GstCaps*, GstCaps*) -> gboolean { return TRUE; };
   // Never called, as generate_output() does the work. Without it the base class passes through.
   base.transform = [](GstBaseTransform*, GstBuffer*, GstBuffer*) { return GST_FLOW_NOT_SUPPORTED; };
   base.transform_caps = transform_caps;
   base.fixate_caps = fixate_caps;
+  base.set_caps = set_caps;
   base.accept_caps = accept_caps;
   base.decide_allocation = decide_allocation;
   base.propose_allocation = propose_allocation;

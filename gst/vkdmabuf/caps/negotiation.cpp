@@ -276,7 +276,8 @@ Result<NegotiatedCaps> Negotiation::choose(const VideoCaps& input, const GstCaps
     if (may_stay(input, hints)) {
       auto same = choose_same_caps(
           input, {input.extent, Copy::None, only_sdr, false, assumed_colorimetry}, shape.get());
-      auto negotiated = same ? agree(input, visible, std::move(*same), params) : same.failure();
+      auto negotiated =
+          same ? plan(input, std::move(*same), hints.transform_params) : same.failure();
       if (negotiated && !negotiated->conversion.why_pass) return negotiated;
     }
     // Few elements work on alternate fields. If a pass is needed, it makes frames where it may.
@@ -288,7 +289,7 @@ Result<NegotiatedCaps> Negotiation::choose(const VideoCaps& input, const GstCaps
       auto chosen =
           choose_format(visible, shape.get(), hints,
                         {{}, constraints_.allow, only_sdr, may_change_light, assumed_colorimetry});
-      if (chosen) return agree(input, visible, std::move(*chosen), params);
+      if (chosen) return plan(input, std::move(*chosen), hints.transform_params);
       failure = chosen.failure();
     }
   }
@@ -329,11 +330,13 @@ Result<NegotiatedCaps> Negotiation::choose_after(const NegotiatedCaps& earlier,
   return same;
 }
 
-Result<NegotiatedCaps> Negotiation::agree(const VideoCaps& input, const VideoCaps& visible,
-                                          CapsPtr output_caps, const RenderParams& params) const {
+Result<NegotiatedCaps> Negotiation::plan(const VideoCaps& input, CapsPtr output_caps,
+                                         const TransformParams& transform_params) const {
+  const RenderParams& params = transform_params.params;
   const auto output = parse_caps(output_caps.get());
   if (!output) return output.failure();
-  FrameInfo from = visible.frame_info(constraints_.reads_images());
+  FrameInfo from = input.frame_info(constraints_.reads_images());
+  from.extent = transform_params.cropped.value_or(input.extent);
   FrameInfo to = output->frame_info(constraints_.writes_images());
   std::tie(from.color_space, to.color_space) = color_spaces_of(input, *output);
   // What the input's caps leave open, the output's may say.

@@ -32,6 +32,8 @@ struct TransformParams {
   std::optional<Extent> cropped;  ///< Its size, where that is not the one in the caps.
   RenderParams params;
   bool exact = false;  ///< Leave out the caps that need scaling, or fields made into frames.
+
+  bool operator==(const TransformParams&) const = default;
 };
 
 /// What decides among the possible caps, for one input.
@@ -86,6 +88,9 @@ class Negotiation {
                                                     const VideoCaps& input,
                                                     const GstCaps* candidates,
                                                     const FixateHints& hints) const;
+  /// Works out how frames of `input` become frames of the fixed `output_caps`.
+  [[nodiscard]] Result<NegotiatedCaps> plan(const VideoCaps& input, CapsPtr output_caps,
+                                            const TransformParams& transform_params) const;
 
  private:
   [[nodiscard]] UploadConfig upload_config(const Format* format = nullptr) const;
@@ -100,8 +105,6 @@ class Negotiation {
                                               const FixateHints& hints,
                                               OutputRequirements requirements) const;
   [[nodiscard]] bool may_stay(const VideoCaps& input, const FixateHints& hints) const;
-  [[nodiscard]] Result<NegotiatedCaps> agree(const VideoCaps& input, const VideoCaps& visible,
-                                             CapsPtr output_caps, const RenderParams& params) const;
 
   DevicePtr device_;
   CapsConstraints constraints_;

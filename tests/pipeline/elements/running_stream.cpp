@@ -1,5 +1,6 @@
 // A running stream goes on through what the stock converter survives.
 #include <gst/allocators/gstdmabuf.h>
+#include <gst/base/gstbasetransform.h>
 
 #include "../render/task.hpp"
 #include "stand_ins.hpp"
@@ -42,6 +43,49 @@ TEST(ANewInputSize, IsFollowedWithItsColourByAnOutputThatIsFree) {
     EXPECT_EQ(field_of(sample.get(), "colorimetry"), colorimetry);
     EXPECT_EQ(pipeline.stat("route"), "passthrough");
   }
+}
+
+// The base class calls set_caps() for none of these negotiations, as each ends with the same caps.
+TEST(ANewDirection, UnderEqualCapsTakesEffectWhateverStartsTheNegotiation) {
+  Task task = task_for(noise("NV12", 32, 16), "RGBA", 32, 16);
+  const auto pipeline = task.start();
+  const auto error = [&] {
+    return task.error_in(
+        task.read(pipeline->process(task.buffer_for(task.source), task.source_caps())));
+  };
+  const auto rotate = [&](const char* direction) {
+    gst_util_set_object_arg(G_OBJECT(pipeline->element("ours")), "video-direction", direction);
+    task.shape.direction = direction;
+  };
+  ASSERT_EQ(error(), "");
+  const ObjectPtr<GstPad> input = pipeline->pad("ours", "sink");
+  const CapsPtr caps(gst_pad_get_current_caps(input.get()));
+
+  rotate("180");
+  EXPECT_EQ(error(), "") << "by a buffer";
+  rotate("horiz");
+  EXPECT_TRUE(gst_pad_query(input.get(),
+                            vkdmabuf::QueryPtr(gst_query_new_allocation(caps.get(), FALSE)).get()));
+  EXPECT_EQ(error(), "") << "by an allocation query";
+  rotate("vert");
+  EXPECT_TRUE(gst_pad_send_event(input.get(), gst_event_new_caps(caps.get())));
+  EXPECT_EQ(error(), "") << "by a caps event";
+}
+
+TEST(FixatingOtherCaps, LeavesTheRunningStreamAsItIs) {
+  const Frame frame = noise("NV12", 32, 16);
+  Pipeline pipeline(converter_to("video/x-raw,format=RGBA"));
+  ASSERT_TRUE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  GstBaseTransform* transform = GST_BASE_TRANSFORM(pipeline.element("up"));
+  const CapsPtr foreign(
+      gst_caps_from_string("video/x-raw(memory:Foreign),format=RGBA,width=8,height=8"));
+  const CapsPtr fixed(GST_BASE_TRANSFORM_GET_CLASS(transform)->fixate_caps(
+      transform, GST_PAD_SINK, foreign.get(), gst_caps_ref(foreign.get())));
+  EXPECT_TRUE(gst_caps_is_equal(fixed.get(), foreign.get()));
+  ASSERT_FALSE(gst_base_transform_is_passthrough(transform));
+  EXPECT_EQ(converted_difference(
+                read_mapped(pipeline.process(in_dmabuf(frame), frame.caps()).get()), frame),
+            "");
 }
 
 TEST(ASenselessCrop, OnTheFirstFrameUnderNewCapsCostsOnlyThatFrame) {
