@@ -82,6 +82,8 @@ class Transform : public ElementCore {
     /// A copy of the properties and the crop, so that fixate() and set_caps() see the same values.
     TransformParams params;
     std::optional<NegotiatedCaps> negotiated;
+    /// The sizes that downstream takes. The first new crop after a negotiation asks for them.
+    CapsPtr downstream_geometry;
     bool was_interrupted = false;  ///< A flush interrupted the latest allocation query.
     unsigned next_field = 0;
   };
@@ -93,6 +95,8 @@ class Transform : public ElementCore {
   [[nodiscard]] CapsConstraints constraints() const;
   [[nodiscard]] FixateHints hints(const VideoCaps& input, const TransformParams& params) const;
   Result<NegotiatedCaps> choose_output(const VideoCaps& input, const GstCaps* candidates);
+  /// Plans for a new crop size without negotiating. Returns false if the caps or pools must change.
+  bool replan_for_crop();
   void replan_if_unchanged(const GstCaps* input_caps);
   void warn_of_unmappable_frames(const VideoCaps& input);
   /// Why an element between us and the sink must get plain caps. Empty if none must.

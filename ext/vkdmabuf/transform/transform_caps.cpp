@@ -1,4 +1,5 @@
 // An element's part in negotiation: its terms, its answers to queries, and its pools.
+#include "caps/geometry_caps.hpp"
 #include "quirks/peer_quirks.hpp"
 #include "transform/input_format_query.hpp"
 #include "transform/transform.hpp"
@@ -244,6 +245,7 @@ Status Transform::set_caps(const GstCaps* input_caps, const GstCaps* output_caps
     forget_route();
   }
   current = std::move(*next);
+  streaming_->downstream_geometry.reset();
   const std::scoped_lock lock(mutex_);
   input_drm_format_ = input->drm_format;
   placement_ = current->conversion.placement;
@@ -276,9 +278,27 @@ void Transform::prepare_for_caps(const GstCaps* caps) {
   replan_if_unchanged(caps);
 }
 
+bool Transform::replan_for_crop() {
+  std::optional<NegotiatedCaps>& current = streaming_->negotiated;
+  // Frames that need no pass are imported in another way, and upstream may get another pool.
+  if (!current || !current->conversion.why_pass) return false;
+  CapsPtr& allowed = streaming_->downstream_geometry;
+  if (!allowed)
+    allowed = geometry_of(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get());
+  if (!keeps_output_geometry(*current, streaming_->params, allowed.get())) return false;
+  auto next = negotiation()->plan(current->input, CapsPtr(gst_caps_ref(current->output_caps.get())),
+                                  streaming_->params);
+  if (!next || !next->conversion.why_pass) return false;
+  current->conversion = std::move(next->conversion);
+  const std::scoped_lock lock(mutex_);
+  placement_ = current->conversion.placement;
+  return true;
+}
+
 void Transform::follow_params() {
-  const TransformParams params = transform_params();
-  if (std::exchange(streaming_->params, params) != params)
+  const TransformParams before = std::exchange(streaming_->params, transform_params());
+  if (before.params != streaming_->params.params ||
+      (before.cropped != streaming_->params.cropped && !replan_for_crop()))
     gst_pad_mark_reconfigure(transform_->srcpad);
   if (gst_pad_needs_reconfigure(transform_->srcpad))
     replan_if_unchanged(CapsPtr(gst_pad_get_current_caps(transform_->sinkpad)).get());

@@ -142,6 +142,19 @@ CapsPtr free_geometry(const GstCaps* caps) {
   });
 }
 
+CapsPtr geometry_of(const GstCaps* caps) {
+  CapsPtr geometry(gst_caps_new_empty());
+  for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
+    GstStructure* kept = gst_structure_new_empty("video/x-raw");
+    for (const char* field : {"width", "height", kAspect, "framerate", kMode}) {
+      if (const GValue* value = gst_structure_get_value(gst_caps_get_structure(caps, i), field))
+        gst_structure_set_value(kept, field, value);
+    }
+    geometry.reset(gst_caps_merge_structure(geometry.release(), kept));
+  }
+  return geometry;
+}
+
 CapsPtr fields_as_frames(const GstCaps* caps) {
   return edited(caps, [](GstStructure* structure, GstCapsFeatures* features) {
     if (std::ranges::all_of(strings_of(structure, kMode),

@@ -17,6 +17,9 @@ CapsPtr turn_caps(const GstCaps* caps, Direction direction);
 /// The structures that limit the size or the pixel aspect ratio, without those limits.
 CapsPtr free_geometry(const GstCaps* caps);
 
+/// Keeps only the size, pixel aspect ratio, frame rate and interlace mode of each structure.
+CapsPtr geometry_of(const GstCaps* caps);
+
 /// The interlaced structures, as they are once each field, or each pair, has become a frame.
 CapsPtr fields_as_frames(const GstCaps* caps);
 /// The other way round, for the structures that allow progressive frames: their fields interleaved,

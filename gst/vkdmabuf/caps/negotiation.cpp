@@ -63,6 +63,24 @@ std::string describe(const VideoCaps& caps, bool in_images) {
   return text("{} {}x{}", caps.format().gst_name, caps.extent.width, caps.extent.height);
 }
 
+bool keeps_output_geometry(const NegotiatedCaps& negotiated,
+                           const TransformParams& transform_params, const GstCaps* allowed) {
+  const VideoCaps& input = negotiated.input;
+  const Direction direction = transform_params.params.direction;
+  for (guint i = 0; i < gst_caps_get_size(allowed); ++i) {
+    const CapsPtr one(gst_caps_copy_nth(allowed, i));
+    if (extent_in(one.get()) != negotiated.output.extent) return false;
+    const StructurePtr fixed =
+        fixate_geometry(gst_caps_get_structure(one.get(), 0),
+                        turned(transform_params.cropped.value_or(input.extent), direction),
+                        turned(Ratio{input.info.par_n, input.info.par_d}, direction));
+    Ratio aspect;
+    gst_structure_get_fraction(fixed.get(), kAspect, &aspect.n, &aspect.d);
+    if (aspect != Ratio{negotiated.output.info.par_n, negotiated.output.info.par_d}) return false;
+  }
+  return gst_caps_get_size(allowed) != 0;
+}
+
 Negotiation::Negotiation(DevicePtr device, const CapsConstraints& constraints)
     : device_(std::move(device)), constraints_(constraints) {
   const Capabilities& caps = device_->caps;

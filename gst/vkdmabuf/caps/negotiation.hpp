@@ -32,8 +32,6 @@ struct TransformParams {
   std::optional<Extent> cropped;  ///< Its size, where that is not the one in the caps.
   RenderParams params;
   bool exact = false;  ///< Leave out the caps that need scaling, or fields made into frames.
-
-  bool operator==(const TransformParams&) const = default;
 };
 
 /// What decides among the possible caps, for one input.
@@ -111,6 +109,11 @@ class Negotiation {
   std::optional<CapsMap> reader_;  ///< Unless the input is images.
   std::optional<CapsMap> writer_;  ///< Unless the output is.
 };
+
+/// Whether negotiating again for the crop in `transform_params` would leave the size and the pixel
+/// aspect ratio of the output as they are. `allowed` is the geometry_of() the consumer's caps.
+bool keeps_output_geometry(const NegotiatedCaps& negotiated,
+                           const TransformParams& transform_params, const GstCaps* allowed);
 
 /// As a message names such frames. The caps of Vulkan images do not say how those are laid out.
 std::string describe(const VideoCaps& caps, bool in_images);

@@ -88,6 +88,58 @@ TEST(FixatingOtherCaps, LeavesTheRunningStreamAsItIs) {
             "");
 }
 
+/// Counts the allocation queries that leave the element.
+void count_allocation_queries(const Pipeline& pipeline, const char* name, std::atomic<int>& count) {
+  const auto add = [](GstPad*, GstPadProbeInfo* info, gpointer data) {
+    if (GST_QUERY_TYPE(GST_PAD_PROBE_INFO_QUERY(info)) == GST_QUERY_ALLOCATION)
+      ++*static_cast<std::atomic<int>*>(data);
+    return GST_PAD_PROBE_OK;
+  };
+  gst_pad_add_probe(pipeline.pad(name, "src").get(), GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, add,
+                    &count, nullptr);
+}
+
+TEST(ANewCropSize, UnderFixedOutputCapsIsNotNegotiated) {
+  for (const char* element : {"convert", "upload"}) {
+    Task task = task_for(noise("NV12", 128, 64), "RGBA", 64, 32);
+    task.element = element;
+    const std::string caps = task.source_caps();
+    std::atomic<int> queries = 0;
+    const auto pipeline = task.start();
+    ASSERT_TRUE(pipeline->process(task.buffer_for(task.source), caps));
+    count_allocation_queries(*pipeline, "ours", queries);
+    for (const Region part : {Region{8, 4, 96, 48}, Region{32, 16, 64, 32}, Region{2, 2, 40, 20},
+                              Region{0, 0, 128, 64}}) {
+      task.shape.part = part;
+      EXPECT_EQ(task.error_in(task.read(pipeline->process(task.buffer_for(task.source), caps))), "")
+          << element << " at " << part.width;
+    }
+    EXPECT_EQ(queries, 0) << element;
+  }
+}
+
+TEST(ANewCropSize, IsNegotiatedOnlyIfItChangesTheOutputCaps) {
+  const Frame frame = noise("NV12", 128, 64);
+  std::atomic<int> queries = 0;
+  Pipeline pipeline(
+      converter_to("capsfilter name=filter caps=video/x-raw,format=RGBA,width=32,height=16"));
+  const auto field_for = [&](Region part, const char* field) {
+    BufferPtr buffer = in_dmabuf(frame);
+    add_crop(buffer, part);
+    return field_of(
+        pipeline.process(std::move(buffer), frame.caps() + ",pixel-aspect-ratio=1/1").get(), field);
+  };
+  ASSERT_EQ(field_for({0, 0, 128, 64}, "width"), "32");
+  count_allocation_queries(pipeline, "up", queries);
+  EXPECT_EQ(field_for({0, 0, 96, 48}, "width"), "32");
+  EXPECT_EQ(queries, 0);
+  EXPECT_EQ(field_for({0, 0, 64, 64}, "pixel-aspect-ratio"), "1/2");
+
+  gst_util_set_object_arg(G_OBJECT(pipeline.element("filter")), "caps", "video/x-raw,format=RGBA");
+  EXPECT_EQ(field_for({0, 0, 32, 16}, "width"), "32");
+  EXPECT_EQ(field_for({0, 0, 48, 24}, "width"), "48");
+}
+
 TEST(ASenselessCrop, OnTheFirstFrameUnderNewCapsCostsOnlyThatFrame) {
   const Frame before = noise("NV12", 64, 32);
   const Frame after = noise("NV12", 48, 32);
