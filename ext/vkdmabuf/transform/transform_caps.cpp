@@ -1,7 +1,7 @@
 // An element's part in negotiation: its terms, its answers to queries, and its pools.
 #include "caps/geometry_caps.hpp"
 #include "quirks/peer_quirks.hpp"
-#include "transform/input_format_query.hpp"
+#include "transform/custom_queries.hpp"
 #include "transform/transform.hpp"
 
 namespace vkdmabuf {

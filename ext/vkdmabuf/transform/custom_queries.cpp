@@ -1,4 +1,4 @@
-#include "transform/input_format_query.hpp"
+#include "transform/custom_queries.hpp"
 
 namespace vkdmabuf {
 namespace {
