@@ -109,6 +109,8 @@ bool uses_vulkan(GstElement* element) {
   });
 }
 
+bool is_scaler(const Neighbour& it) { return is_classed_as(it, "Scaler"); }
+
 bool is_hardware(const Neighbour& it) { return is_classed_as(it, "Hardware"); }
 
 }  // namespace vkdmabuf

@@ -26,6 +26,9 @@ std::string_view encoded_type(const Neighbour& it);
 /// Whether the element takes or gives Vulkan images, and so will use its neighbours' device.
 bool uses_vulkan(GstElement* element);
 
+/// Whether the element's classification says that it scales.
+bool is_scaler(const Neighbour& it);
+
 /// Whether the element does its work on a device, as its classification says.
 bool is_hardware(const Neighbour& it);
 

@@ -50,7 +50,7 @@ class Transform : public ElementCore {
   void follow_params();
   bool decide_allocation(GstQuery* query);
   bool propose_allocation(GstQuery* query);
-  bool answer_custom_query(GstQuery* query);
+  bool answer_custom_query(GstPadDirection direction, GstQuery* query);
 
   // Frames in memory that we cannot read, such as OpenGL's: transform_foreign.cpp.
   /// Whether this is a converter, and `caps` have only such frames.
@@ -106,6 +106,8 @@ class Transform : public ElementCore {
   std::shared_ptr<const Negotiation> negotiation();
   /// What a pad can have, given the elements beyond the other.
   CapsPtr possible_caps(GstPadDirection direction);
+  /// The input caps that neither we nor our elements downstream would have to scale or deinterlace.
+  CapsPtr exact_caps();
   CapsPtr outputs_downstream_takes(const GstCaps* input_caps);
   /// If none of upstream's caps is `possible`, those of them that should come to be refused.
   CapsPtr doomed_caps(const GstCaps* possible);

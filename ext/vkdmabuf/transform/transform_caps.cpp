@@ -1,15 +1,12 @@
 // An element's part in negotiation: its terms, its answers to queries, and its pools.
 #include "caps/geometry_caps.hpp"
+#include "quirks/element_traits.hpp"
 #include "quirks/peer_quirks.hpp"
 #include "transform/custom_queries.hpp"
 #include "transform/transform.hpp"
 
 namespace vkdmabuf {
 namespace {
-
-/// Set while this thread asks what would need no scaling. A caps query has no room to say that, and
-/// our elements further downstream must answer in the same way.
-thread_local bool asks_for_exact_caps = false;
 
 bool is_pad_flushing(GstPad* pad) {
   GST_OBJECT_LOCK(pad);
@@ -42,7 +39,7 @@ CapsConstraints Transform::constraints() const {
 
 TransformParams Transform::transform_params() const {
   const std::scoped_lock lock(mutex_);
-  return {cropped_, {method_, orientation.direction(), add_borders}, asks_for_exact_caps};
+  return {cropped_, {method_, orientation.direction(), add_borders}};
 }
 
 std::optional<Reason> Transform::why_mappable(const VideoCaps& input) const {
@@ -117,6 +114,22 @@ CapsPtr Transform::possible_caps(GstPadDirection direction) {
   return transform_caps(on_sink ? GST_PAD_SRC : GST_PAD_SINK, beyond.get());
 }
 
+CapsPtr Transform::exact_caps() {
+  CapsPtr outputs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
+  // That answer includes the sizes that our own elements downstream would have to scale.
+  walk(transform_->srcpad, [&](const Neighbour& it) {
+    if (of(it.element) == nullptr) return !is_scaler(it);
+    if (const CapsPtr exact = query_exact_caps(it.pad))
+      outputs = within_geometry(outputs.get(), exact.get());
+    return false;
+  });
+  TransformParams params = transform_params();
+  params.exact = true;
+  const auto rules = negotiation();
+  return rules ? rules->inputs_for(outputs.get(), params)
+               : CapsPtr(gst_pad_get_pad_template_caps(transform_->sinkpad));
+}
+
 CapsPtr Transform::outputs_downstream_takes(const GstCaps* input_caps) {
   return CapsPtr(
       gst_pad_peer_query_caps(transform_->srcpad, transform_caps(GST_PAD_SINK, input_caps).get()));
@@ -139,11 +152,8 @@ CapsPtr Transform::doomed_caps(const GstCaps* possible) {
 }
 
 CapsPtr Transform::query_caps(GstPadDirection direction, const GstCaps* filter) {
-  if (direction == GST_PAD_SINK && asks_for_exact_caps) return possible_caps(direction);
   if (direction == GST_PAD_SINK && has_quirk(transform_->sinkpad, PeerQuirk::IgnoresCapsOrder)) {
-    asks_for_exact_caps = true;
-    CapsPtr exact = possible_caps(direction);
-    asks_for_exact_caps = false;
+    CapsPtr exact = exact_caps();
     const CapsPtr upstream(
         gst_pad_peer_query_caps(transform_->sinkpad, const_cast<GstCaps*>(filter)));
     if (gst_caps_can_intersect(exact.get(), upstream.get())) return exact;
@@ -345,11 +355,12 @@ bool Transform::propose_allocation(GstQuery* query) {
   return true;
 }
 
-bool Transform::answer_custom_query(GstQuery* query) {
+bool Transform::answer_custom_query(GstPadDirection direction, GstQuery* query) {
+  if (direction == GST_PAD_SINK)
+    return answer_exact_caps_query(query, [this] { return exact_caps(); });
   const std::scoped_lock lock(mutex_);
-  if (!writes_images() || !is_input_format_query(query) || !input_drm_format_) return false;
-  answer_input_format_query(query, *input_drm_format_);
-  return true;
+  return writes_images() && input_drm_format_ &&
+         answer_input_format_query(query, *input_drm_format_);
 }
 
 }  // namespace vkdmabuf

@@ -170,7 +170,7 @@ gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery*
       base_class()->query(transform, direction, query);
       return impl.drain() ? TRUE : FALSE;
     case GST_QUERY_CUSTOM:
-      if (direction == GST_PAD_SRC && impl.answer_custom_query(query)) return TRUE;
+      if (impl.answer_custom_query(direction, query)) return TRUE;
       break;
     default:
       break;

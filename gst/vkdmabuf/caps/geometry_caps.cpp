@@ -155,6 +155,14 @@ CapsPtr geometry_of(const GstCaps* caps) {
   return geometry;
 }
 
+CapsPtr within_geometry(const GstCaps* caps, const GstCaps* limits) {
+  if (gst_caps_is_any(caps)) return CapsPtr(gst_caps_new_any());
+  const CapsPtr geometry = geometry_of(limits);
+  return edited(caps, [&](GstStructure* structure, GstCapsFeatures*) {
+    return gst_caps_is_subset_structure(geometry.get(), structure) == TRUE;
+  });
+}
+
 CapsPtr fields_as_frames(const GstCaps* caps) {
   return edited(caps, [](GstStructure* structure, GstCapsFeatures* features) {
     if (std::ranges::all_of(strings_of(structure, kMode),

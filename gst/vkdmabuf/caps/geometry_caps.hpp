@@ -19,6 +19,8 @@ CapsPtr free_geometry(const GstCaps* caps);
 
 /// Keeps only the size, pixel aspect ratio, frame rate and interlace mode of each structure.
 CapsPtr geometry_of(const GstCaps* caps);
+/// Returns the structures of `caps` that allow no geometry beyond that of `limits`.
+CapsPtr within_geometry(const GstCaps* caps, const GstCaps* limits);
 
 /// The interlaced structures, as they are once each field, or each pair, has become a frame.
 CapsPtr fields_as_frames(const GstCaps* caps);

@@ -4,7 +4,7 @@
 #include <format>
 #include <random>
 
-#include "pipeline.hpp"
+#include "stand_ins.hpp"
 
 namespace test {
 namespace {
@@ -102,6 +102,42 @@ TEST(Scaling, IsLeftToAProducerThatCanMakeTheSize) {
       kSink + " max-buffers=1");
   ASSERT_TRUE(pipeline.pull());
   EXPECT_EQ(geometry_at(pipeline, "up", "sink"), "96x48 at 1/1");
+}
+
+// v4l2src takes the mode with the highest frame rate, whatever the order of our caps.
+TEST(Scaling, IsHiddenFromACameraThatHasTheSize) {
+  stand_in_for("v4l2src");
+  const std::string size = " ! video/x-raw,width=96,height=48 ! fakesink";
+  const std::string pair = "vkdmabufupload name=up ! queue ! vkdmabufdownload";
+  for (const auto& [chain, offers_other_sizes] :
+       {std::pair("vkdmabufconvert name=up" + size, false), std::pair(pair + size, false),
+        std::pair(pair + " ! vkdmabufconvert" + size, false),
+        std::pair("vkdmabufupload name=up ! vulkancolorconvert ! vkdmabufdownload" + size, false),
+        std::pair("vkdmabufupload name=up ! tee name=t ! vkdmabufdownload ! fakesink t. ! "
+                  "vkdmabufdownload" +
+                      size,
+                  false),
+        std::pair(pair + " ! videoscale ! vkdmabufconvert" + size, true),
+        std::pair(pair + " ! video/x-raw,width=50,height=50 ! fakesink", true)}) {
+    Pipeline pipeline("v4l2src name=camera ! " + chain);
+    const auto list_modes = [](GstPad*, GstPadProbeInfo* info, gpointer) {
+      if (GST_QUERY_TYPE(GST_PAD_PROBE_INFO_QUERY(info)) != GST_QUERY_CAPS) return GST_PAD_PROBE_OK;
+      gst_query_set_caps_result(
+          GST_PAD_PROBE_INFO_QUERY(info),
+          CapsPtr(gst_caps_from_string("video/x-raw,format=RGBA,width={32,96},height=48")).get());
+      return GST_PAD_PROBE_HANDLED;
+    };
+    gst_pad_add_probe(pipeline.pad("camera", "src").get(), GST_PAD_PROBE_TYPE_QUERY_UPSTREAM,
+                      list_modes, nullptr, nullptr);
+    pipeline.set_state(GST_STATE_READY);
+    const auto offers = [&](const std::string& width) {
+      const CapsPtr mode(
+          gst_caps_from_string(("video/x-raw,format=RGBA,height=48,width=" + width).c_str()));
+      return gst_caps_can_intersect(pipeline.query_caps("up", "sink").get(), mode.get()) == TRUE;
+    };
+    EXPECT_TRUE(offers("96")) << chain;
+    EXPECT_EQ(offers("32"), offers_other_sizes) << chain;
+  }
 }
 
 TEST(Scaling, IsDoneOnceByAPair) {
