@@ -35,6 +35,22 @@ std::optional<Reason> why_device_is_private(GstElement* element) {
   return {};
 }
 
+/// Fixates one structure of `caps` as a typical source would.
+CapsPtr example_of(const GstCaps* caps, guint index) {
+  GstCaps* example = gst_caps_copy_nth(caps, index);
+  GstStructure* structure = gst_caps_get_structure(example, 0);
+  if (gst_structure_has_field(structure, "width"))
+    gst_structure_fixate_field_nearest_int(structure, "width", 320);
+  if (gst_structure_has_field(structure, "height"))
+    gst_structure_fixate_field_nearest_int(structure, "height", 240);
+  for (const auto& [field, value] :
+       {std::pair("framerate", 30), std::pair("pixel-aspect-ratio", 1)}) {
+    if (gst_structure_has_field(structure, field))
+      gst_structure_fixate_field_nearest_fraction(structure, field, value, 1);
+  }
+  return CapsPtr(gst_caps_fixate(example));
+}
+
 }  // namespace
 
 ElementCore::ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCategory* category)
@@ -137,6 +153,30 @@ GstFlowReturn ElementCore::post_failure(const Failure& failure) {
     GST_ELEMENT_ERROR(element_, RESOURCE, FAILED, ("%s.", reason), (nullptr));
   }
   return GST_FLOW_ERROR;
+}
+
+CapsPtr ElementCore::usable_caps_or_error(GstPad* sinkpad, const GstCaps* candidates,
+                                          const GstCaps* filter,
+                                          const std::function<Status(const GstCaps*)>& check) {
+  GstCaps* all = gst_caps_ref(const_cast<GstCaps*>(candidates));
+  if (filter != nullptr) {
+    // What upstream has asked for comes first, so that the error names it.
+    all = gst_caps_merge(
+        gst_caps_intersect_full(const_cast<GstCaps*>(filter), all, GST_CAPS_INTERSECT_FIRST), all);
+  }
+  const CapsPtr ordered(all);
+  CapsPtr usable(gst_caps_new_empty());
+  std::optional<Failure> first_failure;
+  for (guint i = 0; i < gst_caps_get_size(all); ++i) {
+    const Status works = check(example_of(all, i).get());
+    if (works) gst_caps_append(usable.get(), gst_caps_copy_nth(all, i));
+    if (!works && !first_failure) first_failure = works.failure();
+  }
+  if (!first_failure || !gst_caps_is_empty(usable.get())) return usable;
+  // A running decoder reports only its current caps. If it asks with no filter, it may have others.
+  const bool may_have_others = filter == nullptr && gst_pad_has_current_caps(sinkpad);
+  if (!may_have_others && is_called_by_upstream(sinkpad)) post_failure(*first_failure);
+  return usable;
 }
 
 void ElementCore::set_flushing(bool flushing) {

@@ -41,6 +41,12 @@ class ElementCore {
   [[nodiscard]] std::string device_selector() const;
   [[nodiscard]] PadContext pad_context(GstPad* pad);
 
+  /// For a caps query that none of our usual caps can satisfy. Returns those of upstream's
+  /// `candidates` that pass `check`, which is given fixed caps. If none does, upstream will stop
+  /// with a bare "not-negotiated". So this posts the reason, unless the query is only a probe.
+  CapsPtr usable_caps_or_error(GstPad* sinkpad, const GstCaps* candidates, const GstCaps* filter,
+                               const std::function<Status(const GstCaps*)>& check);
+
   /// For a new stream.
   void reset_reports();
   /// For new caps.

@@ -21,6 +21,26 @@ std::vector<ObjectPtr<T>> collect(GstIterator* taken) {
   return objects;
 }
 
+/// A running task holds its pad's stream lock, so no other thread can take that.
+bool is_task_of_this_thread(const ObjectPtr<GstPad>& pad) {
+  if (gst_pad_get_task_state(pad.get()) != GST_TASK_STARTED || !GST_PAD_STREAM_TRYLOCK(pad.get()))
+    return false;
+  GST_PAD_STREAM_UNLOCK(pad.get());
+  return true;
+}
+
+bool has_stream_start(GstPad* pad) {
+  return EventPtr(gst_pad_get_sticky_event(pad, GST_EVENT_STREAM_START, 0)) != nullptr;
+}
+
+/// libcamerasrc has a thread of its own in place of a pad task, so we can only tell that it is
+/// between its stream-start event and its caps.
+bool is_source_about_to_send_caps(const Neighbour& it) {
+  return GST_OBJECT_FLAG_IS_SET(it.element, GST_ELEMENT_FLAG_SOURCE) &&
+         gst_pad_get_task_state(it.pad) == GST_TASK_STOPPED && !gst_pad_has_current_caps(it.pad) &&
+         has_stream_start(it.pad);
+}
+
 }  // namespace
 
 bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit) {
@@ -42,6 +62,25 @@ bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit) {
     }
   }
   return linked;
+}
+
+bool is_called_by_upstream(GstPad* sinkpad) {
+  bool found = false;
+  bool is_trial_link = false;
+  walk(sinkpad, [&](const Neighbour& it) {
+    // An autoplugger may link an element, ask it and unlink it again, all before any event flows.
+    // Behind a queue the same state only means that the queue's own thread has not caught up.
+    const ObjectPtr<GstPad> peer(gst_pad_get_peer(it.pad));
+    is_trial_link |= peer && has_stream_start(it.pad) && !has_stream_start(peer.get());
+    const auto pads = collect<GstPad>(gst_element_iterate_pads(it.element));
+    if (is_source_about_to_send_caps(it) || std::ranges::any_of(pads, is_task_of_this_thread)) {
+      found |= !is_trial_link;
+      return false;
+    }
+    if (gst_pad_get_task_state(it.pad) == GST_TASK_STARTED) is_trial_link = false;
+    return true;
+  });
+  return found;
 }
 
 bool is_cut_off(GstElement* element) {

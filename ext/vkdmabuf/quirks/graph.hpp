@@ -19,6 +19,10 @@ struct Neighbour {
 /// says whether to look beyond an element. False if the walk came to a pad that is not linked.
 bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit);
 
+/// Whether the caller is a streaming thread upstream of `sinkpad`, and so is negotiating in
+/// earnest. An application that asks is not, and neither is an autoplugger that tries an element.
+bool is_called_by_upstream(GstPad* sinkpad);
+
 /// Whether the chain that `element` is in ends at a pad that is not linked, downstream.
 bool is_cut_off(GstElement* element);
 

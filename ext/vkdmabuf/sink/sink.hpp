@@ -68,6 +68,8 @@ class Sink : public ElementCore, private RendererListener {
   std::shared_ptr<const Negotiation> negotiation();
   [[nodiscard]] std::shared_ptr<const SinkCaps> current_caps() const;
   [[nodiscard]] Fields fields_of(GstBuffer* buffer) const;
+  /// Fails with the reason if frames of these fixed caps cannot be shown.
+  Status check_caps(const GstCaps* caps);
   Status take_caps(const GstCaps* caps);
   /// For frames in system memory, adds an allocator to `query`, and gives a pool if one is wanted.
   ObjectPtr<GstBufferPool> offer_host_memory(GstQuery* query, guint size);

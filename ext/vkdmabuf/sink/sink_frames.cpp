@@ -94,27 +94,34 @@ std::shared_ptr<const Negotiation> Sink::negotiation() {
 
 CapsPtr Sink::query_caps(const GstCaps* filter) {
   const auto rules = negotiation();
-  const auto any = [this] { return CapsPtr(gst_pad_get_pad_template_caps(sink_->sinkpad)); };
-  CapsPtr caps = rules ? sink_caps(*rules) : any();
+  const CapsPtr any(gst_pad_get_pad_template_caps(sink_->sinkpad));
+  CapsPtr caps = rules ? sink_caps(*rules) : CapsPtr(gst_caps_ref(any.get()));
   if (filter == nullptr) return caps;
-  // If upstream has nothing that we can show, its caps must come, so that we can say why.
-  if (!gst_caps_can_intersect(caps.get(), filter) &&
-      !gst_caps_can_intersect(caps.get(),
-                              CapsPtr(gst_pad_peer_query_caps(sink_->sinkpad, nullptr)).get())) {
-    caps = any();
+  if (rules && !gst_caps_can_intersect(caps.get(), filter)) {
+    const CapsPtr upstream(gst_pad_peer_query_caps(sink_->sinkpad, any.get()));
+    if (!gst_caps_can_intersect(caps.get(), upstream.get())) {
+      caps = usable_caps_or_error(sink_->sinkpad, upstream.get(), filter,
+                                  [this](const GstCaps* one) { return check_caps(one); });
+    }
   }
   return CapsPtr(
       gst_caps_intersect_full(caps.get(), const_cast<GstCaps*>(filter), GST_CAPS_INTERSECT_FIRST));
 }
 
-Status Sink::take_caps(const GstCaps* caps) {
+Status Sink::check_caps(const GstCaps* caps) {
   const auto video = parse_caps(caps);
   if (!video) return video.failure().within("Cannot take these caps");
-  const bool in_images = has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
   const auto rules = negotiation();
   if (!rules) return Failure{Fault::Interrupted};
-  if (auto taken = in_images ? Status() : rules->check_input(*video, caps); !taken)
-    return taken.failure().within("Cannot show " + describe(*video, false));
+  if (has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE)) return {};
+  const Status taken = rules->check_input(*video, caps);
+  return taken ? taken : taken.failure().within("Cannot show " + describe(*video, false));
+}
+
+Status Sink::take_caps(const GstCaps* caps) {
+  if (auto taken = check_caps(caps); !taken) return taken;
+  const auto video = parse_caps(caps);
+  const bool in_images = has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
   const auto other_device = in_images ? follow_device() : false;
   if (!other_device) return other_device.failure();
   const auto shown =

@@ -35,8 +35,7 @@ class Transform : public ElementCore {
   CapsPtr query_caps(GstPadDirection direction, const GstCaps* filter);
   /// Why these sink caps cannot work, whatever downstream takes.
   Status check_input(const GstCaps* caps);
-  /// Whether upstream has nothing better than these sink caps, and they cannot work.
-  bool is_doomed(const GstCaps* caps);
+  bool accept_caps(const GstCaps* caps);
   /// Why negotiation failed for these sink caps.
   Failure explain_no_output(const GstCaps* caps);
   /// The output caps among `candidates` for these sink caps. Null if there are none.
@@ -109,8 +108,13 @@ class Transform : public ElementCore {
   /// The input caps that neither we nor our elements downstream would have to scale or deinterlace.
   CapsPtr exact_caps();
   CapsPtr outputs_downstream_takes(const GstCaps* input_caps);
-  /// If none of upstream's caps is `possible`, those of them that should come to be refused.
-  CapsPtr doomed_caps(const GstCaps* possible);
+  /// If none of upstream's caps is `possible`, returns those that work all the same, such as frames
+  /// that we cannot read but can pass on. If there are none, this may post an error that says why.
+  CapsPtr last_resort_caps(const GstCaps* possible, const GstCaps* filter);
+  /// Returns the foreign structures of `caps` that downstream takes as they are.
+  [[nodiscard]] CapsPtr passing_foreign_caps(const GstCaps* caps) const;
+  /// Works out what these sink caps would lead to, without changing anything.
+  Result<NegotiatedCaps> try_negotiation(const GstCaps* caps);
 
   Result<BufferPtr> process(GstBuffer* buffer, Field field);
   /// For a format that the stream sees only unpacked, if there is nothing to do to the frame.

@@ -135,20 +135,25 @@ CapsPtr Transform::outputs_downstream_takes(const GstCaps* input_caps) {
       gst_pad_peer_query_caps(transform_->srcpad, transform_caps(GST_PAD_SINK, input_caps).get()));
 }
 
-CapsPtr Transform::doomed_caps(const GstCaps* possible) {
-  CapsPtr upstream(gst_pad_peer_query_caps(transform_->sinkpad, nullptr));
-  if (gst_caps_can_intersect(upstream.get(), possible)) return CapsPtr(gst_caps_new_empty());
-  if (is_foreign(upstream.get())) {
-    CapsPtr passing(
-        gst_pad_peer_query_caps(transform_->srcpad, foreign_outputs(upstream.get()).get()));
-    if (!gst_caps_is_empty(passing.get())) return passing;
+CapsPtr Transform::last_resort_caps(const GstCaps* possible, const GstCaps* filter) {
+  const CapsPtr upstream(gst_pad_peer_query_caps(transform_->sinkpad, nullptr));
+  if (!share_.current() || gst_caps_is_any(upstream.get()) ||
+      gst_caps_can_intersect(upstream.get(), possible))
+    return CapsPtr(gst_caps_new_empty());
+  // If we can read some of upstream's caps, those tell best why downstream cannot be served.
+  CapsPtr ours = transform_caps(GST_PAD_SRC, CapsPtr(gst_caps_new_any()).get());
+  if (!gst_caps_can_intersect(upstream.get(), ours.get())) {
+    if (CapsPtr passing = passing_foreign_caps(upstream.get()); !gst_caps_is_empty(passing.get()))
+      return passing;
+    ours.reset(gst_pad_get_pad_template_caps(transform_->sinkpad));
   }
-  // What we could read says most about why it cannot go on.
-  const CapsPtr readable = transform_caps(GST_PAD_SRC, CapsPtr(gst_caps_new_any()).get());
-  const CapsPtr any(gst_pad_get_pad_template_caps(transform_->sinkpad));
-  const bool reads = gst_caps_can_intersect(upstream.get(), readable.get()) == TRUE;
-  return CapsPtr(gst_caps_intersect_full(reads ? readable.get() : any.get(), upstream.get(),
-                                         GST_CAPS_INTERSECT_FIRST));
+  const CapsPtr candidates(
+      gst_caps_intersect_full(upstream.get(), ours.get(), GST_CAPS_INTERSECT_FIRST));
+  return usable_caps_or_error(transform_->sinkpad, candidates.get(), filter,
+                              [this](const GstCaps* caps) {
+                                const auto negotiated = try_negotiation(caps);
+                                return negotiated ? Status() : negotiated.failure();
+                              });
 }
 
 CapsPtr Transform::query_caps(GstPadDirection direction, const GstCaps* filter) {
@@ -159,19 +164,26 @@ CapsPtr Transform::query_caps(GstPadDirection direction, const GstCaps* filter) 
     if (gst_caps_can_intersect(exact.get(), upstream.get())) return exact;
   }
   CapsPtr caps = possible_caps(direction);
-  if (direction == GST_PAD_SRC || !share_.current()) return caps;
+  if (direction == GST_PAD_SRC) return caps;
   // Cameras ask with no filter, and intersect for themselves.
   const bool may_fail = filter != nullptr ? !gst_caps_can_intersect(caps.get(), filter)
                                           : !reads_images() || gst_caps_is_empty(caps.get());
   if (!may_fail) return caps;
-  // With no answer upstream could only say "not negotiated". If its caps come, we can say why.
-  GstCaps* doomed = doomed_caps(caps.get()).release();
-  return CapsPtr(gst_caps_merge(caps.release(), doomed));
+  GstCaps* more = last_resort_caps(caps.get(), filter).release();
+  return CapsPtr(gst_caps_merge(caps.release(), more));
 }
 
-bool Transform::is_doomed(const GstCaps* caps) {
-  return share_.current() &&
-         gst_caps_can_intersect(doomed_caps(possible_caps(GST_PAD_SINK).get()).get(), caps);
+bool Transform::accept_caps(const GstCaps* caps) {
+  const Status taken = check_input(caps);
+  if (taken || forwards_foreign(caps)) return true;
+  // A queue or a capsfilter keeps refused caps from us. This posts the reason if upstream has no
+  // others.
+  last_resort_caps(possible_caps(GST_PAD_SINK).get(), caps);
+  if (!has_failed() && gst_caps_is_fixed(caps) && gst_video_is_dma_drm_caps(caps)) {
+    GST_ELEMENT_WARNING(element_, STREAM, FORMAT, ("%s.", taken.failure().reason.c_str()),
+                        (nullptr));
+  }
+  return false;
 }
 
 Status Transform::check_input(const GstCaps* caps) {
@@ -195,16 +207,33 @@ Status Transform::check_input(const GstCaps* caps) {
   return taken ? taken : taken.failure().within("Cannot take " + describe(*parsed, reads_images()));
 }
 
-Failure Transform::explain_no_output(const GstCaps* caps) {
+Result<NegotiatedCaps> Transform::try_negotiation(const GstCaps* caps) {
   if (auto taken = check_input(caps); !taken) return taken.failure();
-  const CapsPtr theirs(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
-  const auto settled =
-      negotiation()->negotiate(caps, theirs.get(), hints(*parse_caps(caps), transform_params()));
-  const Failure failure =
-      settled ? Failure{Fault::Unsupported, "downstream refuses the caps that it offered",
-                        StringPtr(gst_caps_to_string(settled->output_caps.get())).get()}
-              : settled.failure();
-  return failure.within("Cannot negotiate " + describe(*parse_caps(caps), reads_images()));
+  const auto rules = negotiation();
+  if (!rules) return Failure{Fault::Interrupted};
+  CapsPtr theirs = outputs_downstream_takes(caps);
+  if (gst_caps_is_empty(theirs.get())) {
+    // One of our elements downstream may have answered that query with an error of its own.
+    bool reported = false;
+    walk(transform_->srcpad, [&](const Neighbour& it) {
+      reported |= of(it.element) != nullptr && of(it.element)->has_failed();
+      return true;
+    });
+    if (reported) return Failure{Fault::Reported};
+    theirs.reset(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
+  }
+  const VideoCaps input = *parse_caps(caps);
+  auto negotiated = rules->negotiate(caps, theirs.get(), hints(input, transform_params()));
+  if (negotiated) return negotiated;
+  return negotiated.failure().within("Cannot negotiate " + describe(input, reads_images()));
+}
+
+Failure Transform::explain_no_output(const GstCaps* caps) {
+  const auto negotiated = try_negotiation(caps);
+  if (!negotiated) return negotiated.failure();
+  return Failure{Fault::Unsupported, "downstream refuses the caps that it offered",
+                 StringPtr(gst_caps_to_string(negotiated->output_caps.get())).get()}
+      .within("Cannot negotiate " + describe(negotiated->input, reads_images()));
 }
 
 Result<NegotiatedCaps> Transform::choose_output(const VideoCaps& input, const GstCaps* candidates) {

@@ -32,8 +32,20 @@ CapsPtr Transform::foreign_outputs(const GstCaps* caps) const {
                                                         : gst_caps_new_empty());
 }
 
+CapsPtr Transform::passing_foreign_caps(const GstCaps* caps) const {
+  CapsPtr foreign(gst_caps_new_empty());
+  for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
+    const CapsPtr one(gst_caps_copy_nth(caps, i));
+    if (is_foreign(one.get())) gst_caps_append(foreign.get(), foreign_outputs(one.get()).release());
+  }
+  if (gst_caps_is_empty(foreign.get())) return foreign;
+  return CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, foreign.get()));
+}
+
 bool Transform::forwards_foreign(const GstCaps* caps) {
-  return is_foreign(caps) && is_doomed(caps) && !gst_caps_is_empty(foreign_outputs(caps).get()) &&
+  return is_foreign(caps) &&
+         gst_caps_can_intersect(last_resort_caps(possible_caps(GST_PAD_SINK).get(), caps).get(),
+                                caps) &&
          gst_pad_peer_query_accept_caps(transform_->srcpad, const_cast<GstCaps*>(caps));
 }
 

@@ -97,15 +97,7 @@ GstCaps* fixate_caps(GstBaseTransform* transform, GstPadDirection /*direction*/,
 gboolean accept_caps(GstBaseTransform* transform, GstPadDirection direction,
                      GstCaps* caps) noexcept {
   if (direction == GST_PAD_SRC) return base_class()->accept_caps(transform, direction, caps);
-  const Status taken = impl_of(transform).check_input(caps);
-  // A queue or capsfilter upstream stops caps that we refuse, and then nothing else would tell why.
-  if (!taken && impl_of(transform).is_doomed(caps)) return TRUE;
-  if (!taken && !impl_of(transform).has_failed() && gst_caps_is_fixed(caps) &&
-      gst_video_is_dma_drm_caps(caps)) {
-    GST_ELEMENT_WARNING(transform, STREAM, FORMAT, ("%s.", taken.failure().reason.c_str()),
-                        (nullptr));
-  }
-  return taken ? TRUE : FALSE;
+  return impl_of(transform).accept_caps(caps) ? TRUE : FALSE;
 }
 
 /// Runs before the pad asks accept_caps(), whose refusal would be a bare "not negotiated".

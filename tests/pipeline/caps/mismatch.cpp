@@ -76,6 +76,83 @@ TEST(BadCaps, AreNotOfferedToAProducerThatHasBetterOnes) {
       CapsPtr(gst_pad_query_caps(pipeline.pad("up", "sink").get(), other.get())).get()));
 }
 
+const std::string kRate25 = " ! video/x-raw(ANY),framerate=25/1";
+const std::string kRate30 = "video/x-raw,format=RGBA,width=64,height=32,framerate=30/1";
+
+TEST(BadCaps, AreNeitherOfferedNorAcceptedNorAnErrorWhenTheApplicationAsks) {
+  for (const auto& [caps, rest] : {std::pair(kRate30, "vkdmabufconvert name=up" + kRate25),
+                                   std::pair(dmabufs("ZZ99") + ",width=64,height=16,framerate=30/1",
+                                             std::string("vkdmabufupload name=up"))}) {
+    Pipeline pipeline(kSource + caps + " ! " + rest + kSink);
+    pipeline.set_state(GST_STATE_READY);
+    const CapsPtr bad(gst_caps_from_string(caps.c_str()));
+    const ObjectPtr<GstPad> pad = pipeline.pad("up", "sink");
+    EXPECT_FALSE(gst_caps_can_intersect(pipeline.query_caps("up", "sink").get(), bad.get()))
+        << caps;
+    EXPECT_TRUE(gst_caps_is_empty(CapsPtr(gst_pad_query_caps(pad.get(), bad.get())).get())) << caps;
+    // An accept-caps query is about the element alone, and not about what follows it.
+    EXPECT_EQ(gst_pad_query_accept_caps(pad.get(), bad.get()) == TRUE, caps == kRate30);
+    EXPECT_THAT(pipeline.own_errors(), testing::IsEmpty());
+  }
+}
+
+TEST(BadCaps, AreNoErrorWhenAnAutopluggerTriesUsOnTheStreamingThread) {
+  Pipeline pipeline("videotestsrc num-buffers=1 ! capsfilter name=from caps=" + kRate30 + kSink +
+                    " vkdmabufconvert name=up" + kRate25 + " ! fakesink async=false");
+  const auto try_us = [](GstPad* pad, GstPadProbeInfo*, gpointer ours) {
+    const CapsPtr caps(gst_pad_get_current_caps(pad));
+    const auto is_offered = [&] {
+      return !gst_caps_is_empty(CapsPtr(gst_pad_query_caps(GST_PAD(ours), caps.get())).get());
+    };
+    EXPECT_FALSE(is_offered());
+    const ObjectPtr<GstPad> other(gst_pad_get_peer(pad));
+    gst_pad_unlink(pad, other.get());
+    EXPECT_EQ(gst_pad_link_full(pad, GST_PAD(ours), GST_PAD_LINK_CHECK_NOTHING), GST_PAD_LINK_OK);
+    EXPECT_FALSE(is_offered());
+    gst_pad_unlink(pad, GST_PAD(ours));
+    gst_pad_link(pad, other.get());
+    return GST_PAD_PROBE_REMOVE;
+  };
+  gst_pad_add_probe(pipeline.pad("from", "src").get(), GST_PAD_PROBE_TYPE_BUFFER, try_us,
+                    pipeline.pad("up", "sink").get(), nullptr);
+  EXPECT_TRUE(pipeline.pull());
+  EXPECT_THAT(pipeline.own_errors(), testing::IsEmpty());
+}
+
+TEST(BadCaps, AreAnErrorOfOursWhenASourceWithNoPadTaskAsks) {
+  Pipeline pipeline(kSource + kRate30 + " ! vkdmabufconvert" + kRate25 + kSink);
+  gst_element_set_locked_state(pipeline.element("src"), TRUE);
+  pipeline.set_state(GST_STATE_PAUSED);
+  const ObjectPtr<GstPad> pad = pipeline.pad("src", "src");
+  gst_pad_set_activatemode_function(
+      pad.get(), [](GstPad*, GstObject*, GstPadMode, gboolean) -> gboolean { return TRUE; });
+  ASSERT_TRUE(gst_pad_set_active(pad.get(), TRUE));
+  gst_pad_push_event(pad.get(), gst_event_new_stream_start("camera"));
+  EXPECT_TRUE(gst_caps_is_empty(CapsPtr(gst_pad_peer_query_caps(pad.get(), nullptr)).get()));
+  EXPECT_THAT(pipeline.own_errors(), testing::ElementsAre(HasSubstr("needs framerate 25/1")));
+  gst_pad_set_active(pad.get(), FALSE);
+}
+
+TEST(AFilterThatChangesWhilePlaying, IsAnErrorOfOursIfNothingFitsAnyMore) {
+  Pipeline pipeline("videotestsrc ! " + kRate30 + " ! vkdmabufconvert ! capsfilter name=filter" +
+                    kSink + " max-buffers=1 drop=true");
+  ASSERT_TRUE(pipeline.pull());
+  gst_util_set_object_arg(G_OBJECT(pipeline.element("filter")), "caps",
+                          "video/x-raw,framerate=25/1");
+  pipeline.error();
+  EXPECT_THAT(pipeline.own_errors(), testing::ElementsAre(HasSubstr("needs framerate 25/1")));
+}
+
+TEST(AFormatThatOnlyPassesThrough, IsOfferedIfUpstreamHasNoOther) {
+  const Frame frame = noise("NV12:0x0700000000000004", 128, 32);
+  const std::string caps =
+      dmabufs("NV12:0x0f00000000000077") + ",width=128,height=32,framerate=30/1";
+  Pipeline pipeline(kSource + caps + " ! vkdmabufconvert name=up" + kSink);
+  pipeline.answer_allocation();
+  ASSERT_TRUE(pipeline.process(in_dmabuf(frame), caps)) << pipeline.error();
+  EXPECT_EQ(pipeline.stat("route"), "passthrough");
+}
+
 TEST(RefusedCaps, StopTheFramesThatFollowThem) {
   const Frame frame = noise("AB24", 64, 16);
   Pipeline pipeline(upload());
