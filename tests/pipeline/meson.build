@@ -11,6 +11,7 @@ pipeline_tests = executable(
   'caps/colour_negotiation.cpp',
   'caps/encoders.cpp',
   'caps/geometry.cpp',
+  'caps/log.cpp',
   'caps/mismatch.cpp',
   'context/common_device.cpp',
   'context/requested_extensions.cpp',

@@ -173,6 +173,8 @@ CapsPtr ElementCore::usable_caps_or_error(GstPad* sinkpad, const GstCaps* candid
     if (!works && !first_failure) first_failure = works.failure();
   }
   if (!first_failure || !gst_caps_is_empty(usable.get())) return usable;
+  GST_CAT_DEBUG_OBJECT(category_, element_, "none of upstream's caps can work: %s",
+                       first_failure->reason.c_str());
   // A running decoder reports only its current caps. If it asks with no filter, it may have others.
   const bool may_have_others = filter == nullptr && gst_pad_has_current_caps(sinkpad);
   if (!may_have_others && is_called_by_upstream(sinkpad)) post_failure(*first_failure);

@@ -79,6 +79,10 @@ class DmabufOutputPad final : public OutputPad {
     return output_.consumer().request.fixed_layout.has_value();
   }
 
+  [[nodiscard]] bool uses_offered_pool() const override {
+    return output_.consumer().pool != nullptr;
+  }
+
   [[nodiscard]] bool wants_plain_caps() const override { return output_.wants_plain_caps(); }
 
   [[nodiscard]] std::shared_ptr<ExportPool> direct_pool(

@@ -4,6 +4,23 @@
 
 namespace vkdmabuf {
 
+std::string describe_allocation(GstQuery* query) {
+  std::string items;
+  for (guint i = 0; i < gst_query_get_n_allocation_pools(query); ++i) {
+    GstBufferPool* offered = nullptr;
+    guint size = 0;
+    guint min = 0;
+    guint max = 0;
+    gst_query_parse_nth_allocation_pool(query, i, &offered, &size, &min, &max);
+    const ObjectPtr<GstBufferPool> pool(offered);
+    append_item(items, text("{} (size {}, min {}, max {})",
+                            pool ? G_OBJECT_TYPE_NAME(offered) : "no pool", size, min, max));
+  }
+  for (guint i = 0; i < gst_query_get_n_allocation_metas(query); ++i)
+    append_item(items, g_type_name(gst_query_parse_nth_allocation_meta(query, i, nullptr)));
+  return items.empty() ? "nothing" : items;
+}
+
 void OfferedPool::take_from(GstQuery* query, bool keeps) {
   GstCaps* caps = nullptr;
   gst_query_parse_allocation(query, &caps, nullptr);

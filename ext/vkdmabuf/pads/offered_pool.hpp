@@ -1,9 +1,13 @@
 // A buffer pool that downstream offered, active for as long as we use it.
 #pragma once
 
+#include "base/result.hpp"
 #include "context/gst_ptr.hpp"
 
 namespace vkdmabuf {
+
+/// Lists the pools and metas in an allocation query, for the log.
+std::string describe_allocation(GstQuery* query);
 
 class OfferedPool {
  public:

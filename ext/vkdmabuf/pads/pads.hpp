@@ -43,6 +43,8 @@ class OutputPad {
       const ConversionPlan& /*conversion*/) const {
     return nullptr;
   }
+  /// Whether frames that need a pass are written into buffers of downstream's pool.
+  [[nodiscard]] virtual bool uses_offered_pool() const { return pool_.get() != nullptr; }
   /// How many buffers downstream holds on to.
   [[nodiscard]] guint held() const { return pool_.held(); }
 

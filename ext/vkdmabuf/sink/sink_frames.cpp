@@ -96,6 +96,9 @@ CapsPtr Sink::query_caps(const GstCaps* filter) {
   const auto rules = negotiation();
   const CapsPtr any(gst_pad_get_pad_template_caps(sink_->sinkpad));
   CapsPtr caps = rules ? sink_caps(*rules) : CapsPtr(gst_caps_ref(any.get()));
+  GST_CAT_DEBUG_OBJECT(category_, element_,
+                       "offering %" GST_PTR_FORMAT ", before the filter %" GST_PTR_FORMAT,
+                       caps.get(), filter);
   if (filter == nullptr) return caps;
   if (rules && !gst_caps_can_intersect(caps.get(), filter)) {
     const CapsPtr upstream(gst_pad_peer_query_caps(sink_->sinkpad, any.get()));
@@ -148,6 +151,7 @@ Status Sink::take_caps(const GstCaps* caps) {
 }
 
 bool Sink::set_caps(const GstCaps* caps) {
+  GST_CAT_INFO_OBJECT(category_, element_, "input: %" GST_PTR_FORMAT, caps);
   const Status taken = take_caps(caps);
   if (!taken) post_failure(taken.failure());
   return static_cast<bool>(taken);
@@ -191,6 +195,8 @@ bool Sink::propose_allocation(GstQuery* query) {
                                               G_TYPE_UINT, size.width, "height", G_TYPE_UINT,
                                               size.height, nullptr));
   gst_query_add_allocation_meta(query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, window.get());
+  GST_CAT_INFO_OBJECT(category_, element_, "proposing to upstream %s",
+                      describe_allocation(query).c_str());
   // A reconfigure can cost a camera its buffers, so only those who draw overlays get one.
   // They also pass on the query of the element before them, whose caps have no such feature.
   told_size_ =

@@ -61,7 +61,7 @@ G_DEFINE_TYPE(GstVkDmabufConvert, gst_vkdmabuf_convert, gst_vkdmabuf_element_get
 
 static void gst_vkdmabuf_convert_class_init(GstVkDmabufConvertClass* klass) {
   GST_DEBUG_CATEGORY_INIT(convert_debug, "vkdmabufconvert", 0,
-                          "dmabuf to dmabuf: at INFO, each route and why no cheaper one");
+                          "dmabuf to dmabuf: caps, pools and routes at INFO, and queries at DEBUG");
   gst_element_class_set_static_metadata(
       GST_ELEMENT_CLASS(klass), "Vulkan dmabuf converter",
       "Filter/Converter/Colorspace/Scaler/Video/Hardware",

@@ -25,8 +25,9 @@ using GstVkDmabufDownloadClass = GstVkDmabufElementClass;
 G_DEFINE_TYPE(GstVkDmabufDownload, gst_vkdmabuf_download, gst_vkdmabuf_element_get_type())
 
 static void gst_vkdmabuf_download_class_init(GstVkDmabufDownloadClass* klass) {
-  GST_DEBUG_CATEGORY_INIT(download_debug, "vkdmabufdownload", 0,
-                          "Vulkan image to dmabuf: at INFO, each route and why no cheaper one");
+  GST_DEBUG_CATEGORY_INIT(
+      download_debug, "vkdmabufdownload", 0,
+      "Vulkan image to dmabuf: caps, pools and routes at INFO, and queries at DEBUG");
   gst_element_class_set_static_metadata(
       GST_ELEMENT_CLASS(klass), "Vulkan dmabuf downloader", "Filter/Converter/Video/Hardware",
       "Exports Vulkan images as dmabufs, in the modifier that the driver chooses",

@@ -48,7 +48,7 @@ class Transform : public ElementCore {
   /// or an allocation query, which is when it renegotiates.
   void follow_params();
   bool decide_allocation(GstQuery* query);
-  bool propose_allocation(GstQuery* query);
+  bool propose_allocation(GstQuery* decided, GstQuery* query);
   bool answer_custom_query(GstPadDirection direction, GstQuery* query);
 
   // Frames in memory that we cannot read, such as OpenGL's: transform_foreign.cpp.
@@ -105,6 +105,8 @@ class Transform : public ElementCore {
   std::shared_ptr<const Negotiation> negotiation();
   /// What a pad can have, given the elements beyond the other.
   CapsPtr possible_caps(GstPadDirection direction);
+  /// The answer to a caps query on the sink pad. `filter` is only looked at, and not applied.
+  CapsPtr offered_inputs(const GstCaps* filter);
   /// The input caps that neither we nor our elements downstream would have to scale or deinterlace.
   CapsPtr exact_caps();
   CapsPtr outputs_downstream_takes(const GstCaps* input_caps);

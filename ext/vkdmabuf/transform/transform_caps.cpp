@@ -20,6 +20,13 @@ PeerLimits limits_of_peer(GstPad* pad) {
           has_quirk(pad, PeerQuirk::HidesModifiers)};
 }
 
+[[maybe_unused]] const char* why_chosen(const NegotiatedCaps& chosen) {
+  if (chosen.keeps_earlier_output)
+    return "only the input's size has changed, so the format and colour are kept";
+  return chosen.conversion.why_pass ? "it loses least and costs least of what downstream takes"
+                                    : "downstream takes the picture as it is";
+}
+
 }  // namespace
 
 CapsConstraints Transform::constraints() const {
@@ -157,14 +164,24 @@ CapsPtr Transform::last_resort_caps(const GstCaps* possible, const GstCaps* filt
 }
 
 CapsPtr Transform::query_caps(GstPadDirection direction, const GstCaps* filter) {
-  if (direction == GST_PAD_SINK && has_quirk(transform_->sinkpad, PeerQuirk::IgnoresCapsOrder)) {
+  CapsPtr caps = direction == GST_PAD_SINK ? offered_inputs(filter) : possible_caps(direction);
+  GST_CAT_DEBUG_OBJECT(
+      category_, direction == GST_PAD_SINK ? transform_->sinkpad : transform_->srcpad,
+      "offering %" GST_PTR_FORMAT ", before the filter %" GST_PTR_FORMAT, caps.get(), filter);
+  return caps;
+}
+
+CapsPtr Transform::offered_inputs(const GstCaps* filter) {
+  if (has_quirk(transform_->sinkpad, PeerQuirk::IgnoresCapsOrder)) {
     CapsPtr exact = exact_caps();
     const CapsPtr upstream(
         gst_pad_peer_query_caps(transform_->sinkpad, const_cast<GstCaps*>(filter)));
-    if (gst_caps_can_intersect(exact.get(), upstream.get())) return exact;
+    const bool has_size = gst_caps_can_intersect(exact.get(), upstream.get()) == TRUE;
+    GST_CAT_DEBUG_OBJECT(category_, element_, "upstream has %s that needs no scaling",
+                         has_size ? "a size" : "no size");
+    if (has_size) return exact;
   }
-  CapsPtr caps = possible_caps(direction);
-  if (direction == GST_PAD_SRC) return caps;
+  CapsPtr caps = possible_caps(GST_PAD_SINK);
   // Cameras ask with no filter, and intersect for themselves.
   const bool may_fail = filter != nullptr ? !gst_caps_can_intersect(caps.get(), filter)
                                           : !reads_images() || gst_caps_is_empty(caps.get());
@@ -176,6 +193,8 @@ CapsPtr Transform::query_caps(GstPadDirection direction, const GstCaps* filter) 
 bool Transform::accept_caps(const GstCaps* caps) {
   const Status taken = check_input(caps);
   if (taken || forwards_foreign(caps)) return true;
+  GST_CAT_DEBUG_OBJECT(category_, element_, "not accepting caps: %s",
+                       taken.failure().reason.c_str());
   // A queue or a capsfilter keeps refused caps from us. This posts the reason if upstream has no
   // others.
   last_resort_caps(possible_caps(GST_PAD_SINK).get(), caps);
@@ -245,14 +264,18 @@ Result<NegotiatedCaps> Transform::choose_output(const VideoCaps& input, const Gs
 }
 
 CapsPtr Transform::fixate(const GstCaps* caps, const GstCaps* candidates) {
+  GST_CAT_INFO_OBJECT(category_, element_, "input: %" GST_PTR_FORMAT, caps);
+  GST_CAT_DEBUG_OBJECT(category_, element_, "possible outputs: %" GST_PTR_FORMAT, candidates);
   if (is_foreign(caps)) return CapsPtr(gst_caps_copy(caps));
   const auto input = parse_caps(caps);
   auto chosen = input ? choose_output(*input, candidates) : input.failure();
-  if (!chosen) return nullptr;
-  if (chosen->keeps_earlier_output) {
-    GST_CAT_INFO_OBJECT(category_, element_,
-                        "the output keeps its format and colour, as only the input's size changed");
+  if (!chosen) {
+    GST_CAT_INFO_OBJECT(category_, element_, "no output: %s", chosen.failure().reason.c_str());
+    return nullptr;
   }
+  GST_CAT_INFO_OBJECT(category_, element_, "output, because %s: %" GST_PTR_FORMAT,
+                      why_chosen(*chosen), chosen->output_caps.get());
+  GST_CAT_INFO_OBJECT(category_, element_, "conversion: %s", describe(chosen->conversion).c_str());
   return std::move(chosen->output_caps);
 }
 
@@ -329,6 +352,8 @@ bool Transform::replan_for_crop() {
                                   streaming_->params);
   if (!next || !next->conversion.why_pass) return false;
   current->conversion = std::move(next->conversion);
+  GST_CAT_LOG_OBJECT(category_, element_, "conversion for a new crop: %s",
+                     describe(current->conversion).c_str());
   const std::scoped_lock lock(mutex_);
   placement_ = current->conversion.placement;
   return true;
@@ -351,6 +376,8 @@ bool Transform::is_flushing() const {
 
 bool Transform::decide_allocation(GstQuery* query) {
   if (!streaming_->negotiated) return false;
+  GST_CAT_INFO_OBJECT(category_, element_, "downstream offers %s",
+                      describe_allocation(query).c_str());
   // A flushing pad has not answered the allocation query, and its silence does not mean that
   // downstream has no pool. So the negotiation is done again with the next buffer.
   const Status set =
@@ -369,18 +396,26 @@ bool Transform::decide_allocation(GstQuery* query) {
     post_failure(set.failure());
     return false;
   }
+  GST_CAT_INFO_OBJECT(
+      category_, element_, "frames that need a pass go into %s",
+      streaming_->output_pad->uses_offered_pool() ? "downstream's pool" : "our own memory");
   // Downstream's pool decides whether the input may be imported as the output image itself.
   streaming_->input_pad->configure(*streaming_->negotiated);
   return true;
 }
 
-bool Transform::propose_allocation(GstQuery* query) {
+bool Transform::propose_allocation(GstQuery* decided, GstQuery* query) {
   if (gst_base_transform_is_passthrough(transform_))
     return gst_pad_peer_query(transform_->srcpad, query) == TRUE;
   if (!streaming_->negotiated || streaming_->was_interrupted) return false;
   streaming_->input_pad->propose_allocation(
       query, *streaming_->negotiated, streaming_->output_pad->held(),
       streaming_->output_pad->direct_pool(streaming_->negotiated->conversion));
+  const GType overlays = GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE;
+  if (decided != nullptr && gst_query_find_allocation_meta(decided, overlays, nullptr))
+    gst_query_add_allocation_meta(query, overlays, nullptr);
+  GST_CAT_INFO_OBJECT(category_, element_, "proposing to upstream %s",
+                      describe_allocation(query).c_str());
   return true;
 }
 

@@ -126,12 +126,7 @@ gboolean decide_allocation(GstBaseTransform* transform, GstQuery* query) noexcep
 
 gboolean propose_allocation(GstBaseTransform* transform, GstQuery* decided,
                             GstQuery* query) noexcept {
-  if (!impl_of(transform).propose_allocation(query)) return FALSE;
-  if (decided != nullptr && gst_query_find_allocation_meta(
-                                decided, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr)) {
-    gst_query_add_allocation_meta(query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, nullptr);
-  }
-  return TRUE;
+  return impl_of(transform).propose_allocation(decided, query) ? TRUE : FALSE;
 }
 
 gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery* query) noexcept {

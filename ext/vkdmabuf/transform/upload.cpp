@@ -36,8 +36,9 @@ using GstVkDmabufUploadClass = GstVkDmabufElementClass;
 G_DEFINE_TYPE(GstVkDmabufUpload, gst_vkdmabuf_upload, gst_vkdmabuf_element_get_type())
 
 static void gst_vkdmabuf_upload_class_init(GstVkDmabufUploadClass* klass) {
-  GST_DEBUG_CATEGORY_INIT(upload_debug, "vkdmabufupload", 0,
-                          "dmabuf to Vulkan image: at INFO, each route and why no cheaper one");
+  GST_DEBUG_CATEGORY_INIT(
+      upload_debug, "vkdmabufupload", 0,
+      "dmabuf to Vulkan image: caps, pools and routes at INFO, and queries at DEBUG");
   gst_element_class_set_static_metadata(
       GST_ELEMENT_CLASS(klass), "Vulkan dmabuf uploader", "Filter/Converter/Video/Hardware",
       "Turns dmabufs into Vulkan images, with no copy where the driver allows it",

@@ -63,6 +63,16 @@ std::string describe(const VideoCaps& caps, bool in_images) {
   return text("{} {}x{}", caps.format().gst_name, caps.extent.width, caps.extent.height);
 }
 
+std::string describe(const ConversionPlan& conversion) {
+  if (!conversion.why_pass) return "none";
+  const auto& [source, direction, picture, target, unclipped] = conversion.placement;
+  return text("a pass from {}x{} to {}x{} at {},{} of {}x{}, with video-direction {}{}, because {}",
+              source.width, source.height, picture.extent.width, picture.extent.height, picture.x,
+              picture.y, target.width, target.height, static_cast<int>(direction),
+              conversion.color_space_change ? " and another colour space" : "",
+              *conversion.why_pass);
+}
+
 bool keeps_output_geometry(const NegotiatedCaps& negotiated,
                            const TransformParams& transform_params, const GstCaps* allowed) {
   const VideoCaps& input = negotiated.input;

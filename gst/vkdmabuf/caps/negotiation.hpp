@@ -117,5 +117,7 @@ bool keeps_output_geometry(const NegotiatedCaps& negotiated,
 
 /// As a message names such frames. The caps of Vulkan images do not say how those are laid out.
 std::string describe(const VideoCaps& caps, bool in_images);
+/// Says for the log whether frames need a pass, and where that puts the picture.
+std::string describe(const ConversionPlan& conversion);
 
 }  // namespace vkdmabuf
