@@ -57,7 +57,7 @@ ObjectPtr<T> ask_peer(GstPad* pad, const char* type, gboolean (*get)(GstContext*
 
 }  // namespace
 
-ObjectPtr<GstVulkanDevice> device_beyond(GstPad* pad) {
+ObjectPtr<GstVulkanDevice> peer_device(GstPad* pad) {
   return ask_peer(pad, GST_VULKAN_DEVICE_CONTEXT_TYPE_STR, gst_context_get_vulkan_device);
 }
 
@@ -135,7 +135,7 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(
 Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::string& selector,
                                                                 const Presentation* presentation) {
   const RequestedExtensions requested(element_);
-  std::optional<Reason> why_private = advice_.why_private();
+  std::optional<Reason> why_private = hints_.why_private();
   for (const auto* names : {&requested.instance, &requested.device}) {
     for (const std::string& name : *names) {
       GST_INFO_OBJECT(element_, "a neighbour or the application asks for %s", name.c_str());
@@ -145,7 +145,7 @@ Result<ObjectPtr<GstVulkanDevice>> DeviceShare::open_own_device(const std::strin
   const auto instance = find_instance(presentation, why_private.has_value(), requested.instance);
   if (!instance) return instance.failure();
   if (!selector.empty() || !app_makes_devices(instance->get())) {
-    const auto index = selector.empty() ? advice_.codecs_device() : std::nullopt;
+    const auto index = selector.empty() ? hints_.codecs_device() : std::nullopt;
     const std::string wanted = index ? std::to_string(*index) : selector;
     if (!why_private) {
       GST_INFO_OBJECT(element_, "taking the device that all our elements in this process share");
@@ -177,14 +177,14 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::share(ObjectPtr<GstVulk
 Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::string& selector) {
   if (auto usable = check_gst_vulkan(); !usable) return usable.failure();
   std::optional<Presentation> wanted = requirement();
-  if (!wanted) wanted = advice_.presentation();
+  if (!wanted) wanted = hints_.presentation();
   const Presentation* presentation = wanted ? &*wanted : nullptr;
   GstVulkanDevice* found = nullptr;
   gst_vulkan_device_run_context_query(element_, &found);
   ObjectPtr<GstVulkanDevice> device(found);
   if (device && suits(found)) {
     if (auto selected = check_selector(found, selector); !selected) return selected.failure();
-  } else if (auto other = advice_.device();
+  } else if (auto other = hints_.device();
              other && suits(other->device.get()) && check_selector(other->device.get(), selector)) {
     return other;
   } else {
@@ -206,7 +206,7 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::find_all(const std::str
 }
 
 Result<bool> DeviceShare::follow(GstPad* pad, const std::string& selector) {
-  ObjectPtr<GstVulkanDevice> device = device_beyond(pad);
+  ObjectPtr<GstVulkanDevice> device = peer_device(pad);
   const auto held = current();
   if (!device || (held && held->device == device)) return false;
   if (is_lost(device.get())) return fail(Fault::Resource, "it is lost (VK_ERROR_DEVICE_LOST)");

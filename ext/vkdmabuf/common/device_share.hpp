@@ -14,7 +14,7 @@ struct SharedDevice {
 };
 
 /// The device of the Vulkan elements on the other side of `pad`, if they have one.
-ObjectPtr<GstVulkanDevice> device_beyond(GstPad* pad);
+ObjectPtr<GstVulkanDevice> peer_device(GstPad* pad);
 
 bool answer_with(GstElement* element, GstQuery* query, const SharedDevice& shared);
 
@@ -22,7 +22,7 @@ bool answer_with(GstElement* element, GstQuery* query, const SharedDevice& share
 class DeviceShare {
  public:
   /// What the rest of the pipeline can tell, when no neighbour has a device.
-  struct Advice {
+  struct PipelineHints {
     std::function<std::shared_ptr<const SharedDevice>()> device;
     std::function<std::optional<Presentation>()> presentation;
     /// The index of the physical device that a Vulkan Video codec needs.
@@ -31,7 +31,8 @@ class DeviceShare {
     std::function<std::optional<Reason>()> why_private;
   };
 
-  DeviceShare(GstElement* element, Advice advice) : element_(element), advice_(std::move(advice)) {}
+  DeviceShare(GstElement* element, PipelineHints hints)
+      : element_(element), hints_(std::move(hints)) {}
 
   /// From now on only a device that presents will do.
   void require(std::optional<Presentation> presentation);
@@ -62,7 +63,7 @@ class DeviceShare {
   Result<std::shared_ptr<const SharedDevice>> find_all(const std::string& selector);
 
   GstElement* element_;
-  Advice advice_;
+  PipelineHints hints_;
   mutable std::mutex mutex_;
   std::optional<Presentation> presentation_;
   std::condition_variable search_ended_;

@@ -53,14 +53,14 @@ CapsPtr example_of(const GstCaps* caps, guint index) {
 
 }  // namespace
 
-ElementCore::ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCategory* category)
+ElementCore::ElementCore(GstElement* element, GstPad* vulkan_pad, GstDebugCategory* category)
     : element_(element),
       category_(category),
       share_(element, {[this] { return device_for_new_branch(); },
                        [this] { return presentation_downstream(); },
-                       [vulkan_side] { return device_of_codec(vulkan_side); },
+                       [vulkan_pad] { return device_of_codec(vulkan_pad); },
                        [element] { return why_device_is_private(element); }}),
-      vulkan_side_(vulkan_side) {
+      vulkan_pad_(vulkan_pad) {
   g_object_set_qdata(G_OBJECT(element), core_name(), this);
 }
 
@@ -71,9 +71,9 @@ ElementCore* ElementCore::of(GstElement* element) {
 // A branch that is not linked yet will join a chain of this pipeline, which may have a device of
 // its own.
 std::shared_ptr<const SharedDevice> ElementCore::device_for_new_branch() const {
-  if (vulkan_side_ == nullptr || walk(vulkan_side_, [](const Neighbour&) { return true; }))
+  if (vulkan_pad_ == nullptr || walk(vulkan_pad_, [](const Neighbour&) { return true; }))
     return nullptr;
-  for (const auto& other : elements_around(element_)) {
+  for (const auto& other : elements_in_pipeline(element_)) {
     const ElementCore* core = of(other.get());
     if (core == nullptr || core->share_.has_lost_device()) continue;
     if (auto shared = core->share_.current()) return shared;
@@ -83,8 +83,8 @@ std::shared_ptr<const SharedDevice> ElementCore::device_for_new_branch() const {
 
 std::optional<Presentation> ElementCore::presentation_downstream() const {
   std::optional<Presentation> found;
-  if (vulkan_side_ == nullptr || !GST_PAD_IS_SRC(vulkan_side_)) return found;
-  walk(vulkan_side_, [&](const Neighbour& it) {
+  if (vulkan_pad_ == nullptr || !GST_PAD_IS_SRC(vulkan_pad_)) return found;
+  walk(vulkan_pad_, [&](const Neighbour& it) {
     const ElementCore* core = of(it.element);
     if (core != nullptr && !found) found = core->share_.requirement();
     return core == nullptr;
@@ -128,7 +128,7 @@ bool ElementCore::open_device() {
 }
 
 Result<bool> ElementCore::follow_device() {
-  auto changed = share_.follow(vulkan_side_, device_selector());
+  auto changed = share_.follow(vulkan_pad_, device_selector());
   if (!changed) return changed.failure().within("Cannot take upstream's Vulkan device");
   note_device();
   return changed;
@@ -216,7 +216,7 @@ void ElementCore::note_route(const OutputFrame& output_frame, const InputBuffer&
   }
 }
 
-bool ElementCore::survives(const Failure& failure) {
+bool ElementCore::try_dropping_frame(const Failure& failure) {
   using enum BadFrames::Verdict;
   const bool may_pass = failure.fault == Fault::BadInput || failure.fault == Fault::OutOfFds;
   const auto verdict = may_pass ? bad_frames_.count_bad() : Fail;

@@ -12,8 +12,8 @@ class ElementCore {
   /// The ids of the properties that all elements have. An element's own come after these.
   enum Property : uint8_t { kAllowCopy = 1, kDevice, kStats, kMethod, kFirstOwnProperty };
 
-  /// `vulkan_side` is the pad that may carry Vulkan images, if one does.
-  ElementCore(GstElement* element, GstPad* vulkan_side, GstDebugCategory* category);
+  /// `vulkan_pad` is the pad that may carry Vulkan images, if one does.
+  ElementCore(GstElement* element, GstPad* vulkan_pad, GstDebugCategory* category);
 
   static void install_properties(GObjectClass* klass);
   /// Both are false for any other id.
@@ -55,7 +55,7 @@ class ElementCore {
   void note_route(const OutputFrame& output_frame, const InputBuffer& input, const VideoCaps& caps,
                   std::string_view target);
   /// Whether the stream goes on after a frame has failed. If it does, this has told the user.
-  bool survives(const Failure& failure);
+  bool try_dropping_frame(const Failure& failure);
 
   GstElement* const element_;
   GstDebugCategory* const category_;
@@ -72,7 +72,7 @@ class ElementCore {
   [[nodiscard]] std::optional<Presentation> presentation_downstream() const;
   void note_device();
 
-  GstPad* const vulkan_side_;
+  GstPad* const vulkan_pad_;
   std::atomic<int> method_choice_ = static_cast<int>(Method::Bilinear);  ///< As it was set.
   std::atomic<bool> failed_ = false;
   std::optional<Route> noted_route_;

@@ -29,7 +29,7 @@ void add_extensions(const GstContext* context, ExtensionNames& names) {
 }
 
 /// Null if the element has no such pad, or nothing beyond it answers.
-ContextPtr ask_beyond(GstElement* element, GstPadDirection side, const char* type) {
+ContextPtr query_peer_context(GstElement* element, GstPadDirection side, const char* type) {
   const ObjectPtr<GstPad> pad(
       gst_element_get_static_pad(element, side == GST_PAD_SRC ? "src" : "sink"));
   const QueryPtr query(gst_query_new_context(type));
@@ -43,7 +43,7 @@ std::vector<std::string> others_extensions(GstElement* element, const char* type
   ExtensionNames names;
   add_extensions(ContextPtr(gst_element_get_context(element, type)).get(), names);
   for (const GstPadDirection side : {GST_PAD_SRC, GST_PAD_SINK})
-    add_extensions(ask_beyond(element, side, type).get(), names);
+    add_extensions(query_peer_context(element, side, type).get(), names);
   for (const std::string& ours : our_extensions(type)) names.erase(ours);
   return {names.begin(), names.end()};
 }
@@ -56,8 +56,8 @@ bool answer_requested_extensions(GstPad* pad, GstQuery* query) {
   if (g_strcmp0(type, kInstanceExtensionsType) != 0 && g_strcmp0(type, kDeviceExtensionsType) != 0)
     return false;
   // A copy of the others' answer keeps the instance that they may have tied it to.
-  ContextPtr answer =
-      ask_beyond(GST_PAD_PARENT(pad), GST_PAD_IS_SINK(pad) ? GST_PAD_SRC : GST_PAD_SINK, type);
+  ContextPtr answer = query_peer_context(GST_PAD_PARENT(pad),
+                                         GST_PAD_IS_SINK(pad) ? GST_PAD_SRC : GST_PAD_SINK, type);
   if (!answer) answer.reset(gst_context_new(type, TRUE));
   GstContext* earlier = nullptr;
   gst_query_parse_context(query, &earlier);

@@ -42,7 +42,7 @@ class HostBuffers {
     return host;
   }
 
-  void give_back(std::unique_ptr<HostBuffer> host) {
+  void recycle(std::unique_ptr<HostBuffer> host) {
     host->has_layout = false;
     const std::scoped_lock lock(mutex_);
     idle_.push_front(std::move(host));
@@ -108,7 +108,7 @@ GstMemory* allocate_host_memory(GstAllocator* allocator, gsize size,
 void free_host_memory(GstAllocator* allocator, GstMemory* memory) noexcept {
   const std::unique_ptr<HostMemory, FreeWith<g_free>> freed(&host_memory(memory));
   if (memory->parent == nullptr)
-    buffers_of(allocator)->give_back(std::unique_ptr<HostBuffer>(freed->host));
+    buffers_of(allocator)->recycle(std::unique_ptr<HostBuffer>(freed->host));
 }
 
 GstMemory* share_host_memory(GstMemory* memory, gssize offset, gssize size) noexcept {

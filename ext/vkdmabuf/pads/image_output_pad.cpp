@@ -17,7 +17,7 @@ class ImageOutputPad final : public OutputPad {
   Output& output() override { return output_; }
 
   Status configure(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) override {
-    if (const auto theirs = device_beyond(context_.pad);
+    if (const auto theirs = peer_device(context_.pad);
         theirs && theirs != context_.device->device) {
       return fail(Fault::Unsupported,
                   "Downstream has opened another Vulkan device. Link the Vulkan elements before "

@@ -83,14 +83,14 @@ bool is_called_by_upstream(GstPad* sinkpad) {
   return found;
 }
 
-bool is_cut_off(GstElement* element) {
+bool ends_at_unlinked_pad(GstElement* element) {
   return std::ranges::any_of(collect<GstPad>(gst_element_iterate_src_pads(element)),
                              [](const ObjectPtr<GstPad>& pad) {
                                return !walk(pad.get(), [](const Neighbour&) { return true; });
                              });
 }
 
-std::vector<ObjectPtr<GstElement>> elements_beside(GstElement* element, GstObject* outsider) {
+std::vector<ObjectPtr<GstElement>> elements_in_same_bin(GstElement* element, GstObject* outsider) {
   const ObjectPtr<GstObject> bin(gst_object_get_parent(GST_OBJECT(element)));
   if (!GST_IS_BIN(bin.get()) || gst_object_has_as_ancestor(outsider, bin.get())) return {};
   return collect<GstElement>(gst_bin_iterate_elements(GST_BIN(bin.get())));
@@ -112,7 +112,7 @@ std::vector<ObjectPtr<GstElement>> elements_linked_to(GstElement* element) {
   return found;
 }
 
-std::vector<ObjectPtr<GstElement>> elements_around(GstElement* element) {
+std::vector<ObjectPtr<GstElement>> elements_in_pipeline(GstElement* element) {
   ObjectPtr<GstObject> top = ref_object(GST_OBJECT(element));
   while (GstObject* parent = gst_object_get_parent(top.get())) top.reset(parent);
   if (!GST_IS_BIN(top.get())) return {};

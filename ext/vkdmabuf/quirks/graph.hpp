@@ -24,15 +24,15 @@ bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit);
 bool is_called_by_upstream(GstPad* sinkpad);
 
 /// Whether the chain that `element` is in ends at a pad that is not linked, downstream.
-bool is_cut_off(GstElement* element);
+bool ends_at_unlinked_pad(GstElement* element);
 
 /// The elements in the same bin as `element`. Empty if that bin also holds `outsider`.
-std::vector<ObjectPtr<GstElement>> elements_beside(GstElement* element, GstObject* outsider);
+std::vector<ObjectPtr<GstElement>> elements_in_same_bin(GstElement* element, GstObject* outsider);
 
 /// Every other element that links lead to from `element`, in any direction and over any branch.
 std::vector<ObjectPtr<GstElement>> elements_linked_to(GstElement* element);
 
 /// Every element in the outermost bin that holds `element`.
-std::vector<ObjectPtr<GstElement>> elements_around(GstElement* element);
+std::vector<ObjectPtr<GstElement>> elements_in_pipeline(GstElement* element);
 
 }  // namespace vkdmabuf

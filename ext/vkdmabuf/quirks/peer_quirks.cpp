@@ -96,9 +96,9 @@ bool refuses_drm_format(Peer it) {
 /// the frames' way through that bin is an identity.
 bool is_placeholder_for_filter(Peer it) {
   if (!forwards_buffers(it)) return false;
-  const auto others = elements_beside(it.element, GST_OBJECT(it.ours));
+  const auto others = elements_in_same_bin(it.element, GST_OBJECT(it.ours));
   return std::ranges::any_of(others, [](const auto& other) {
-    return needs_mappable_frames({.element = other.get()}) && is_cut_off(other.get());
+    return needs_mappable_frames({.element = other.get()}) && ends_at_unlinked_pad(other.get());
   });
 }
 

@@ -260,7 +260,8 @@ GstFlowReturn Sink::render_field(GstBuffer* buffer, Field field) {
     const auto shown = show(buffer, field, false);
     if (shown) return *shown ? GST_FLOW_OK : GST_BASE_SINK_FLOW_DROPPED;
     if (shown.failure().fault != Fault::Interrupted)
-      return survives(shown.failure()) ? GST_BASE_SINK_FLOW_DROPPED : post_failure(shown.failure());
+      return try_dropping_frame(shown.failure()) ? GST_BASE_SINK_FLOW_DROPPED
+                                                 : post_failure(shown.failure());
     // A pause interrupts as a flush does, and this tells them apart.
     if (const GstFlowReturn flow = gst_base_sink_wait_preroll(sink_); flow != GST_FLOW_OK)
       return flow;

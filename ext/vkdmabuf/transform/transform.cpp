@@ -14,7 +14,7 @@ class StreamLock {
   GstPad* pad_;
 };
 
-GstPad* vulkan_side_of(GstBaseTransform* transform, const CapsConstraints& constraints) {
+GstPad* vulkan_pad_of(GstBaseTransform* transform, const CapsConstraints& constraints) {
   if (constraints.reads_images()) return transform->sinkpad;
   return constraints.writes_images() ? transform->srcpad : nullptr;
 }
@@ -22,12 +22,12 @@ GstPad* vulkan_side_of(GstBaseTransform* transform, const CapsConstraints& const
 }  // namespace
 
 Transform::Transform(GstBaseTransform* transform, TransformKind kind, GstDebugCategory* category)
-    : ElementCore(GST_ELEMENT(transform), vulkan_side_of(transform, CapsConstraints{kind}),
+    : ElementCore(GST_ELEMENT(transform), vulkan_pad_of(transform, CapsConstraints{kind}),
                   category),
       transform_(transform),
       kind_(kind) {}
 
-Status Transform::follow_upstream() {
+Status Transform::adopt_upstream_device() {
   const auto changed = reads_images() ? follow_device() : false;
   if (!changed) return changed.failure();
   if (*changed) {

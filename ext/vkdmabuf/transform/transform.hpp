@@ -27,7 +27,7 @@ class Transform : public ElementCore {
   /// the sink pad's stream lock.
   [[nodiscard]] bool is_running() const { return streaming_ != nullptr; }
   /// For an element that opened a device of its own before it was linked.
-  Status follow_upstream();
+  Status adopt_upstream_device();
 
   // Caps and pools: transform_caps.cpp.
   /// What the other pad can have when the pad in `direction` has `caps`.
@@ -61,7 +61,7 @@ class Transform : public ElementCore {
 
   // Frames: transform_frames.cpp.
   /// Called with each buffer, before any renegotiation.
-  void preview(GstBuffer* buffer);
+  void prepare_for_buffer(GstBuffer* buffer);
   /// Makes the next frame of the base class's queued buffer, and lets go of that after its last.
   /// Leaves `output` empty for a buffer that the stream goes on without.
   GstFlowReturn transform(BufferPtr& output);

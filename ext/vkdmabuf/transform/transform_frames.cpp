@@ -11,7 +11,7 @@ Placement Transform::placement() const {
   return placement_;
 }
 
-void Transform::preview(GstBuffer* buffer) {
+void Transform::prepare_for_buffer(GstBuffer* buffer) {
   streaming_->next_field = 0;
   const VideoCaps* input = streaming_->negotiated ? &streaming_->negotiated->input : nullptr;
   // A frame whose crop lies outside it will be dropped, so it must not change the caps.
@@ -59,7 +59,7 @@ GstFlowReturn Transform::transform(BufferPtr& output) {
     if (streaming_->next_field < fields.count()) transform_->queued_buf = input.release();
     return GST_FLOW_OK;
   }
-  return survives(made.failure()) ? skip(buffer) : post_failure(made.failure());
+  return try_dropping_frame(made.failure()) ? skip(buffer) : post_failure(made.failure());
 }
 
 Result<BufferPtr> Transform::process(GstBuffer* buffer, Field field) {

@@ -184,8 +184,9 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
     if (orientation.direction() != before) gst_base_transform_reconfigure_src(transform);
   }
   if (type != GST_EVENT_CAPS) return base_class()->sink_event(transform, event);
-  const Status followed = impl_of(transform).is_running() ? impl_of(transform).follow_upstream()
-                                                          : Failure{Fault::Interrupted};
+  const Status followed = impl_of(transform).is_running()
+                              ? impl_of(transform).adopt_upstream_device()
+                              : Failure{Fault::Interrupted};
   if (!followed) {
     impl_of(transform).post_failure(followed.failure());
     gst_event_unref(event);
@@ -211,7 +212,7 @@ GstFlowReturn submit_input_buffer(GstBaseTransform* transform, gboolean discont,
     gst_buffer_unref(buffer);
     return GST_FLOW_FLUSHING;
   }
-  impl_of(transform).preview(buffer);
+  impl_of(transform).prepare_for_buffer(buffer);
   const GstFlowReturn flow = base_class()->submit_input_buffer(transform, discont, buffer);
   if (flow == GST_FLOW_NOT_NEGOTIATED) {
     explain_failed_negotiation(transform,

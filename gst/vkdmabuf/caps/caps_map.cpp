@@ -134,12 +134,12 @@ class CapsMap::Builder {
     base_.reset(gst_structure_copy(base));
     overlay_ =
         !gst_caps_features_is_any(features) && gst_caps_features_contains(features, kOverlay);
-    wishes_colour_ = goes_upstream_ && states_colour(base);
+    has_preferred_colour_ = goes_upstream_ && states_colour(base);
   }
 
   /// For a name whose frames can keep their colour, and take any other only if they are `copied`.
   void add_in_colour(Group group, std::string_view name, ColorModel model, bool copied) {
-    if (!wishes_colour_) return add(group, name);
+    if (!has_preferred_colour_) return add(group, name);
     add({group.tier, group.memory, group.dma_drm, group.limit, Colouring::Same, model}, name);
     group.tier = Tier::Recoloured;
     if (!copied) {
@@ -195,7 +195,7 @@ class CapsMap::Builder {
   bool goes_upstream_;
   StructurePtr base_;
   bool overlay_ = false;
-  bool wishes_colour_ = false;
+  bool has_preferred_colour_ = false;
   std::vector<std::pair<Group, std::vector<std::string_view>>> groups_;
   std::vector<Made> made_;
 };

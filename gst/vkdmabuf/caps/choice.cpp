@@ -24,7 +24,7 @@ Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::
     auto cost = fixate_colour(
         structure, source, target,
         {requirements.extent, requirements.only_sdr, requirements.assumed_colorimetry});
-    if (cost && cost->changes_light() && !requirements.may_change_light) {
+    if (cost && cost->changes_color_space() && !requirements.may_change_color_space) {
       cost = fail(Fault::Unsupported,
                   "downstream's colorimetry {} needs {}, which allow-copy=none forbids",
                   gst_structure_get_string(structure, "colorimetry"),
@@ -86,7 +86,7 @@ std::vector<ExportChoice> export_choices(const Format& source,
                                          const ExportHints& export_hints) {
   std::array kinds{CapsKind::DmaDrm, CapsKind::Plain};
   if (export_hints.prefers_plain) std::ranges::reverse(kinds);
-  const auto is_welcome = [&](const Format* target) {
+  const auto suits_consumer = [&](const Format* target) {
     return !export_hints.avoids_422 || target->subsampling != Extent{2, 1} ||
            target->subsampling == source.subsampling;
   };
@@ -100,7 +100,7 @@ std::vector<ExportChoice> export_choices(const Format& source,
     if (export_hints.writes_every_frame)
       std::erase_if(targets,
                     [&](const Format* target) { return !converts_at_need(rgba, *target); });
-    std::ranges::stable_partition(targets, is_welcome);
+    std::ranges::stable_partition(targets, suits_consumer);
     for (const CapsKind kind : kinds) {
       for (const Format* target : targets) choices.push_back({{target}, kind});
     }

@@ -13,7 +13,7 @@ struct OutputRequirements {
   Extent extent;
   Copy allow = Copy::Cpu;
   bool only_sdr = false;
-  bool may_change_light = false;  ///< Further than `only_sdr` does.
+  bool may_change_color_space = false;  ///< Further than `only_sdr` does.
   AssumedColorimetry assumed_colorimetry = AssumedColorimetry::AsLabelled;
   bool interlaced = false;
 

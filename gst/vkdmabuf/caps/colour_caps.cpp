@@ -103,7 +103,7 @@ ColorRepr colour_from(const GstVideoColorimetry& colorimetry, GstVideoChromaSite
 }
 
 /// The colour of `source` once it is in `target`, if nothing is changed that need not be.
-struct Truth {
+struct NaturalColour {
   GstVideoColorimetry colorimetry;
   GstVideoChromaSite site;
   const Format& target;
@@ -114,38 +114,40 @@ struct Truth {
   }
 };
 
-Truth truth_of(const VideoCaps& source, const Format& target,
-               const ColorRequirements& requirements) {
-  GstVideoColorimetry light = source.info.colorimetry;
-  if (requirements.only_sdr && dynamic_range(light) != "SDR")
-    light.transfer =
+NaturalColour natural_colour_of(const VideoCaps& source, const Format& target,
+                                const ColorRequirements& requirements) {
+  GstVideoColorimetry colorimetry = source.info.colorimetry;
+  if (requirements.only_sdr && dynamic_range(colorimetry) != "SDR")
+    colorimetry.transfer =
         target.model == ColorModel::Rgb ? GST_VIDEO_TRANSFER_SRGB : GST_VIDEO_TRANSFER_BT709;
-  if (requirements.only_sdr && !same_gamut(light.primaries, GST_VIDEO_COLOR_PRIMARIES_BT709))
-    light.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
+  if (requirements.only_sdr && !same_gamut(colorimetry.primaries, GST_VIDEO_COLOR_PRIMARIES_BT709))
+    colorimetry.primaries = GST_VIDEO_COLOR_PRIMARIES_BT709;
   const bool is_image_file = requirements.assumed_colorimetry == AssumedColorimetry::Bt601 ||
                              requirements.assumed_colorimetry == AssumedColorimetry::FullBt601;
   if (target.model == ColorModel::Yuv && is_image_file) {
-    light.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
-    light.range = requirements.assumed_colorimetry == AssumedColorimetry::Bt601
-                      ? GST_VIDEO_COLOR_RANGE_16_235
-                      : GST_VIDEO_COLOR_RANGE_0_255;
+    colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
+    colorimetry.range = requirements.assumed_colorimetry == AssumedColorimetry::Bt601
+                            ? GST_VIDEO_COLOR_RANGE_16_235
+                            : GST_VIDEO_COLOR_RANGE_0_255;
     const bool same_model = source.format().model == ColorModel::Yuv;
     GstVideoChromaSite site =
         same_model ? source.info.chroma_site : default_site(requirements.extent);
     if (requirements.assumed_colorimetry == AssumedColorimetry::FullBt601)
       site = GST_VIDEO_CHROMA_SITE_JPEG;
-    return {light, site, target, same_model};
+    return {colorimetry, site, target, same_model};
   }
   if (is_image_file && source.format().model == target.model)
-    light.range = GST_VIDEO_COLOR_RANGE_0_255;
+    colorimetry.range = GST_VIDEO_COLOR_RANGE_0_255;
   if (requirements.assumed_colorimetry == AssumedColorimetry::BySize &&
       target.model == ColorModel::Yuv)
-    light.matrix = default_colorimetry(ColorModel::Yuv, requirements.extent, light).matrix;
-  const bool same_light = gst_video_colorimetry_is_equal(&light, &source.info.colorimetry) == TRUE;
-  if (source.format().model == target.model && same_light)
-    return {light, source.info.chroma_site, target, true};
+    colorimetry.matrix =
+        default_colorimetry(ColorModel::Yuv, requirements.extent, colorimetry).matrix;
+  const bool same_colorimetry =
+      gst_video_colorimetry_is_equal(&colorimetry, &source.info.colorimetry) == TRUE;
+  if (source.format().model == target.model && same_colorimetry)
+    return {colorimetry, source.info.chroma_site, target, true};
   // The defaults, so that a careless reader is right too.
-  return {default_colorimetry(target.model, requirements.extent, light),
+  return {default_colorimetry(target.model, requirements.extent, colorimetry),
           default_site(requirements.extent), target, false};
 }
 
@@ -164,16 +166,16 @@ Transfer transfer_of(GstVideoTransferFunction transfer) {
   }
 }
 
-ColorSpace light_of(const VideoCaps& caps) {
+ColorSpace color_space_of(const VideoCaps& caps) {
   const GstVideoColorimetry& colorimetry = caps.info.colorimetry;
-  ColorSpace light{transfer_of(colorimetry.transfer), kBt709, caps.peak};
+  ColorSpace color_space{transfer_of(colorimetry.transfer), kBt709, caps.peak};
   if (colorimetry.primaries == GST_VIDEO_COLOR_PRIMARIES_UNKNOWN ||
       colorimetry.primaries > GST_VIDEO_COLOR_PRIMARIES_EBU3213) {
-    return light;
+    return color_space;
   }
   const GstVideoColorPrimariesInfo& p = *gst_video_color_primaries_get_info(colorimetry.primaries);
-  light.primaries = {p.Rx, p.Ry, p.Gx, p.Gy, p.Bx, p.By, p.Wx, p.Wy};
-  return light;
+  color_space.primaries = {p.Rx, p.Ry, p.Gx, p.Gy, p.Bx, p.By, p.Wx, p.Wy};
+  return color_space;
 }
 
 /// The brightest pixel if the stream states it, else the peak of the display that it was graded on.
@@ -190,8 +192,8 @@ double stated_peak(const GstStructure* structure) {
   return display.max_display_mastering_luminance / 1e4;
 }
 
-Result<ColourCost> settle_colorimetry(GstStructure* structure, const Truth& truth) {
-  const GstVideoColorimetry& ours = truth.colorimetry;
+Result<ColourCost> fixate_colorimetry(GstStructure* structure, const NaturalColour& natural) {
+  const GstVideoColorimetry& ours = natural.colorimetry;
   if (!gst_structure_has_field(structure, kColorimetry)) {
     gst_structure_set(structure, kColorimetry, G_TYPE_STRING, name_of(ours).c_str(), nullptr);
     return ColourCost{};
@@ -202,14 +204,14 @@ Result<ColourCost> settle_colorimetry(GstStructure* structure, const Truth& trut
   for (const std::string_view name : strings_of(structure, kColorimetry)) {
     const auto other = parse_colorimetry(name);
     if (!other) continue;
-    if (!suits(*other, truth.target.model)) {
+    if (!suits(*other, natural.target.model)) {
       refusal.reason = text("the matrix of downstream's colorimetry {} does not suit {}", name,
-                            truth.target.gst_name);
+                            natural.target.gst_name);
     } else {
       const Rank rank{{dynamic_range(*other) != dynamic_range(ours),
                        !same_gamut(other->primaries, ours.primaries),
-                       truth.same_model && !truth.has_codes_of(*other, truth.site),
-                       truth.same_model && !gst_video_colorimetry_is_equal(&*other, &ours)},
+                       natural.same_model && !natural.has_codes_of(*other, natural.site),
+                       natural.same_model && !gst_video_colorimetry_is_equal(&*other, &ours)},
                       other->transfer != ours.transfer,
                       other->primaries != ours.primaries,
                       other->matrix != ours.matrix,
@@ -223,15 +225,15 @@ Result<ColourCost> settle_colorimetry(GstStructure* structure, const Truth& trut
 }
 
 /// Whether the chroma has to move.
-bool settle_site(GstStructure* structure, const Truth& truth, Extent extent) {
-  if (truth.target.model != ColorModel::Yuv) return false;
-  const StringPtr own(gst_video_chroma_site_to_string(truth.site));
+bool fixate_chroma_site(GstStructure* structure, const NaturalColour& natural, Extent extent) {
+  if (natural.target.model != ColorModel::Yuv) return false;
+  const StringPtr own(gst_video_chroma_site_to_string(natural.site));
   std::vector<std::string_view> offered = strings_of(structure, kSite);
   if (offered.empty() && own) offered.emplace_back(own.get());
   if (offered.empty()) return false;
   const auto rank = [&](std::string_view name) {
     const GstVideoChromaSite site = parse_site(name, extent);
-    return std::pair(!truth.has_codes_of(truth.colorimetry, site), site != truth.site);
+    return std::pair(!natural.has_codes_of(natural.colorimetry, site), site != natural.site);
   };
   const std::string best(std::ranges::min(offered, {}, rank));
   gst_structure_set(structure, kSite, G_TYPE_STRING, best.c_str(), nullptr);
@@ -263,10 +265,10 @@ void read_colour(const GstStructure* structure, VideoCaps& caps) {
 
 std::pair<ColorSpace, ColorSpace> color_spaces_of(const VideoCaps& source,
                                                   const VideoCaps& target) {
-  std::pair lights{light_of(source), light_of(target)};
+  std::pair color_spaces{color_space_of(source), color_space_of(target)};
   if (same_gamut(source.info.colorimetry.primaries, target.info.colorimetry.primaries))
-    lights.second.primaries = lights.first.primaries;
-  return lights;
+    color_spaces.second.primaries = color_spaces.first.primaries;
+  return color_spaces;
 }
 
 bool states_colour(const GstStructure* structure) {
@@ -311,10 +313,11 @@ void add_relabelled_colour(GstStructure* structure) {
 
 Result<ColourCost> fixate_colour(GstStructure* structure, const VideoCaps& source,
                                  const Format& target, const ColorRequirements& requirements) {
-  const Truth truth = truth_of(source, target, requirements);
-  auto cost = settle_colorimetry(structure, truth);
+  const NaturalColour natural = natural_colour_of(source, target, requirements);
+  auto cost = fixate_colorimetry(structure, natural);
   if (!cost) return cost;
-  if (settle_site(structure, truth, requirements.extent)) cost->needs_pass |= truth.same_model;
+  if (fixate_chroma_site(structure, natural, requirements.extent))
+    cost->needs_pass |= natural.same_model;
   const GstVideoColorimetry& before = source.info.colorimetry;
   const GstVideoColorimetry after =
       parse_colorimetry(gst_structure_get_string(structure, kColorimetry)).value_or(before);

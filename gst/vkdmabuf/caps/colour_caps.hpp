@@ -27,7 +27,7 @@ struct ColourCost {
   bool needs_pass = false;
   bool relabels = false;
 
-  [[nodiscard]] bool changes_light() const { return changes_dynamic_range || changes_gamut; }
+  [[nodiscard]] bool changes_color_space() const { return changes_dynamic_range || changes_gamut; }
   auto operator<=>(const ColourCost&) const = default;
 };
 

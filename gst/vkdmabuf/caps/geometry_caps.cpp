@@ -117,7 +117,7 @@ CapsPtr with_size(const GstCaps* caps, std::optional<Extent> size) {
   });
 }
 
-CapsPtr turn_caps(const GstCaps* caps, Direction direction) {
+CapsPtr rotate_caps(const GstCaps* caps, Direction direction) {
   if (!swaps_axes(direction) || gst_caps_is_any(caps))
     return CapsPtr(gst_caps_ref(const_cast<GstCaps*>(caps)));
   return edited(caps, [](GstStructure* structure, GstCapsFeatures*) {
@@ -133,7 +133,7 @@ CapsPtr turn_caps(const GstCaps* caps, Direction direction) {
   });
 }
 
-CapsPtr free_geometry(const GstCaps* caps) {
+CapsPtr without_size_limits(const GstCaps* caps) {
   return edited(caps, [](GstStructure* structure, GstCapsFeatures*) {
     const bool limited = limits_length(structure, "width") || limits_length(structure, "height") ||
                          gst_structure_has_field(structure, kAspect);

@@ -13,9 +13,9 @@ inline constexpr const char* kAspect = "pixel-aspect-ratio";
 /// With that size, or with any if there is none.
 CapsPtr with_size(const GstCaps* caps, std::optional<Extent> size);
 /// With the axes swapped, if the direction does that.
-CapsPtr turn_caps(const GstCaps* caps, Direction direction);
+CapsPtr rotate_caps(const GstCaps* caps, Direction direction);
 /// The structures that limit the size or the pixel aspect ratio, without those limits.
-CapsPtr free_geometry(const GstCaps* caps);
+CapsPtr without_size_limits(const GstCaps* caps);
 
 /// Keeps only the size, pixel aspect ratio, frame rate and interlace mode of each structure.
 CapsPtr geometry_of(const GstCaps* caps);

@@ -43,7 +43,7 @@ CapsPtr with_format(const GstCaps* caps, const char* format) {
 
 /// Those of `caps` whose frames can pass from memory to memory, whether the device knows them or
 /// not.
-CapsPtr untouched(const GstCaps* caps, bool keeps_colour) {
+CapsPtr passthrough_caps(const GstCaps* caps, bool keeps_colour) {
   static const GstCaps* const kKnown = [] {
     GstCaps* known = memory_template_caps(true).release();
     GST_MINI_OBJECT_FLAG_SET(known, GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
@@ -128,22 +128,22 @@ CapsPtr Negotiation::map_backwards(const GstCaps* outputs) const {
 // Most consumers ignore crop metas, so a crop that changes the size changes the caps.
 CapsPtr Negotiation::outputs_for(const GstCaps* inputs,
                                  const TransformParams& transform_params) const {
-  const CapsPtr same = turn_caps(
+  const CapsPtr same = rotate_caps(
       transform_params.cropped ? with_size(inputs, transform_params.cropped).get() : inputs,
       transform_params.params.direction);
-  const bool stays = reader_ && writer_ &&
-                     transform_params.params.direction == Direction::Identity &&
-                     !transform_params.cropped;
-  CapsPtr outputs = stays ? untouched(same.get(), false) : CapsPtr(gst_caps_new_empty());
+  const bool may_pass = reader_ && writer_ &&
+                        transform_params.params.direction == Direction::Identity &&
+                        !transform_params.cropped;
+  CapsPtr outputs = may_pass ? passthrough_caps(same.get(), false) : CapsPtr(gst_caps_new_empty());
   append(outputs, map_forwards(same.get()));
   if (constraints_.allow == Copy::None) return outputs;
-  append(outputs, map_forwards(free_geometry(same.get()).get()));
+  append(outputs, map_forwards(without_size_limits(same.get()).get()));
   const CapsPtr frames = fields_as_frames(same.get());
   append(outputs, map_forwards(frames.get()));
-  append(outputs, map_forwards(free_geometry(frames.get()).get()));
+  append(outputs, map_forwards(without_size_limits(frames.get()).get()));
   if (reader_ && writer_) {
     CapsPtr fields = without_field_feature(same.get());
-    append(fields, free_geometry(fields.get()));
+    append(fields, without_size_limits(fields.get()));
     append(outputs, with_field_feature(map_forwards(fields.get()).get()));
   }
   return outputs;
@@ -151,22 +151,23 @@ CapsPtr Negotiation::outputs_for(const GstCaps* inputs,
 
 CapsPtr Negotiation::inputs_for(const GstCaps* outputs,
                                 const TransformParams& transform_params) const {
-  const CapsPtr same = turn_caps(transform_params.cropped ? with_size(outputs, {}).get() : outputs,
-                                 transform_params.params.direction);
-  const bool stays = reader_ && writer_ &&
-                     transform_params.params.direction == Direction::Identity &&
-                     !gst_caps_is_any(outputs) && constraints_.producer == PeerLimits{};
-  CapsPtr inputs = stays ? untouched(same.get(), true) : CapsPtr(gst_caps_new_empty());
+  const CapsPtr same =
+      rotate_caps(transform_params.cropped ? with_size(outputs, {}).get() : outputs,
+                  transform_params.params.direction);
+  const bool may_pass = reader_ && writer_ &&
+                        transform_params.params.direction == Direction::Identity &&
+                        !gst_caps_is_any(outputs) && constraints_.producer == PeerLimits{};
+  CapsPtr inputs = may_pass ? passthrough_caps(same.get(), true) : CapsPtr(gst_caps_new_empty());
   append(inputs, map_backwards(same.get()));
   if (constraints_.allow == Copy::None || transform_params.exact) return inputs;
-  append(inputs, map_backwards(free_geometry(same.get()).get()));
+  append(inputs, map_backwards(without_size_limits(same.get()).get()));
   append(inputs, map_backwards(frames_as_fields(same.get(), false).get()));
   if (!constraints_.reads_images())
     append(inputs,
            with_field_feature(map_backwards(frames_as_fields(same.get(), true).get()).get()));
   if (reader_ && writer_) {
     CapsPtr fields = without_field_feature(same.get());
-    append(fields, free_geometry(fields.get()));
+    append(fields, without_size_limits(fields.get()));
     append(inputs, with_field_feature(map_backwards(fields.get()).get()));
   }
   return inputs;
@@ -213,8 +214,9 @@ Result<NegotiatedCaps> Negotiation::negotiate(const GstCaps* input, const GstCap
   return choose(*parsed, both.get(), hints);
 }
 
-std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const GstCaps* candidates,
-                                             Direction direction) const {
+std::vector<CapsPtr> Negotiation::group_by_geometry(const VideoCaps& visible,
+                                                    const GstCaps* candidates,
+                                                    Direction direction) const {
   const Extent size = turned(visible.extent, direction);
   const Ratio aspect = turned(Ratio{visible.info.par_n, visible.info.par_d}, direction);
   const StructurePtr same(gst_structure_new("video/x-raw", "width", G_TYPE_INT,
@@ -223,17 +225,17 @@ std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const Gst
   if (visible.states_aspect)
     gst_structure_set(same.get(), "pixel-aspect-ratio", GST_TYPE_FRACTION, aspect.n, aspect.d,
                       nullptr);
-  std::vector<CapsPtr> shapes;
-  const auto add_shapes = [&](const GstCaps* group) {
+  std::vector<CapsPtr> groups;
+  const auto add_geometry = [&](const GstCaps* group) {
     if (gst_caps_is_empty(group)) return;
-    shapes.push_back(narrow_caps(group, same.get()));
-    if (gst_caps_is_empty(shapes.back().get())) {
-      shapes.back() =
+    groups.push_back(narrow_caps(group, same.get()));
+    if (gst_caps_is_empty(groups.back().get())) {
+      groups.back() =
           narrow_caps(group, fixate_geometry(gst_caps_get_structure(group, 0), size, aspect).get());
     }
   };
   if (visible.interlace_mode == InterlaceMode::Progressive) {
-    add_shapes(candidates);
+    add_geometry(candidates);
   } else {
     for (const auto mode : {visible.info.interlace_mode, GST_VIDEO_INTERLACE_MODE_PROGRESSIVE}) {
       const StructurePtr interlace_mode(
@@ -244,27 +246,28 @@ std::vector<CapsPtr> Negotiation::shapes_for(const VideoCaps& visible, const Gst
         // A frame for each field keeps all the motion, whatever order downstream lists rates in.
         const auto [n, d] = field_rate({visible.info.fps_n, visible.info.fps_d});
         gst_structure_set(interlace_mode.get(), "framerate", GST_TYPE_FRACTION, n, d, nullptr);
-        if (n != 0) add_shapes(narrow_caps(group.get(), interlace_mode.get()).get());
+        if (n != 0) add_geometry(narrow_caps(group.get(), interlace_mode.get()).get());
       }
-      add_shapes(group.get());
+      add_geometry(group.get());
     }
   }
-  std::erase_if(shapes, [](const CapsPtr& shape) { return gst_caps_is_empty(shape.get()); });
-  return shapes;
+  std::erase_if(
+      groups, [](const CapsPtr& same_geometry) { return gst_caps_is_empty(same_geometry.get()); });
+  return groups;
 }
 
-Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCaps* shape,
+Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCaps* same_geometry,
                                            const FixateHints& hints,
                                            OutputRequirements requirements) const {
-  requirements.extent = extent_in(shape);
-  requirements.interlaced = is_interlaced(shape);
+  requirements.extent = extent_in(same_geometry);
+  requirements.interlaced = is_interlaced(same_geometry);
   const bool moves = requirements.extent != visible.extent ||
                      hints.transform_params.params.direction != Direction::Identity;
   if (constraints_.writes_images()) {
     UploadConfig wanted = upload_config();
     wanted.extent = requirements.extent;
     if (moves && constraints_.allow != Copy::None) wanted.why_not_direct = "the picture must move";
-    return choose_image_caps(device_->caps, visible, requirements, wanted, shape);
+    return choose_image_caps(device_->caps, visible, requirements, wanted, same_geometry);
   }
   ExportHints export_hints = hints.export_hints;
   if (reader_) {
@@ -274,10 +277,10 @@ Result<CapsPtr> Negotiation::choose_format(const VideoCaps& visible, const GstCa
       export_hints.input_drm_format = visible.drm_format;
   }
   if (moves) export_hints.input_drm_format.reset();
-  return choose_memory_caps(device_, visible, requirements, export_hints, shape);
+  return choose_memory_caps(device_, visible, requirements, export_hints, same_geometry);
 }
 
-bool Negotiation::may_stay(const VideoCaps& input, const FixateHints& hints) const {
+bool Negotiation::may_pass_through(const VideoCaps& input, const FixateHints& hints) const {
   const OutputRequirements same{.extent = input.extent,
                                 .interlaced = input.interlace_mode != InterlaceMode::Progressive};
   if (hints.export_hints.needs_whole_chroma && !same.has_whole_chroma(input.format())) return false;
@@ -299,24 +302,25 @@ Result<NegotiatedCaps> Negotiation::choose(const VideoCaps& input, const GstCaps
   const AssumedColorimetry assumed_colorimetry =
       passes ? hints.assumed_colorimetry : AssumedColorimetry::AsLabelled;
   Failure failure = fail(Fault::Unsupported, "no size suits both sides");
-  const std::vector<CapsPtr> shapes = shapes_for(visible, candidates, params.direction);
-  for (const CapsPtr& shape : shapes) {
-    if (may_stay(input, hints)) {
-      auto same = choose_same_caps(
-          input, {input.extent, Copy::None, only_sdr, false, assumed_colorimetry}, shape.get());
+  const std::vector<CapsPtr> groups = group_by_geometry(visible, candidates, params.direction);
+  for (const CapsPtr& same_geometry : groups) {
+    if (may_pass_through(input, hints)) {
+      auto same =
+          choose_same_caps(input, {input.extent, Copy::None, only_sdr, false, assumed_colorimetry},
+                           same_geometry.get());
       auto negotiated =
           same ? plan(input, std::move(*same), hints.transform_params) : same.failure();
       if (negotiated && !negotiated->conversion.why_pass) return negotiated;
     }
     // Few elements work on alternate fields. If a pass is needed, it makes frames where it may.
-    if (input.interlace_mode == InterlaceMode::Alternate && &shape != &shapes.back() &&
-        is_interlaced(shape.get()))
+    if (input.interlace_mode == InterlaceMode::Alternate && &same_geometry != &groups.back() &&
+        is_interlaced(same_geometry.get()))
       continue;
     // Any format that keeps the light is better than one that does not.
-    for (const bool may_change_light : {false, passes}) {
-      auto chosen =
-          choose_format(visible, shape.get(), hints,
-                        {{}, constraints_.allow, only_sdr, may_change_light, assumed_colorimetry});
+    for (const bool may_change_color_space : {false, passes}) {
+      auto chosen = choose_format(
+          visible, same_geometry.get(), hints,
+          {{}, constraints_.allow, only_sdr, may_change_color_space, assumed_colorimetry});
       if (chosen) return plan(input, std::move(*chosen), hints.transform_params);
       failure = chosen.failure();
     }
@@ -332,7 +336,7 @@ Result<NegotiatedCaps> Negotiation::choose_after(const NegotiatedCaps& earlier,
   // Any later renegotiation, as for a new `method`, must not undo the choice.
   const bool still_kept =
       earlier.keeps_earlier_output && input.color_repr == earlier.input.color_repr;
-  const auto [light, earlier_light] = color_spaces_of(input, earlier.input);
+  const auto [color_space, earlier_color_space] = color_spaces_of(input, earlier.input);
   // Another kind of picture can need another output, as colour does after grey.
   const auto kind_of = [](const VideoCaps& caps) {
     return std::tuple(caps.format().model, caps.format().has_alpha(), caps.interlace_mode);
@@ -340,7 +344,7 @@ Result<NegotiatedCaps> Negotiation::choose_after(const NegotiatedCaps& earlier,
   const bool same_kind = kind_of(input) == kind_of(earlier.input);
   if (!cheapest || !same_kind || !(resized || still_kept) ||
       cheapest->output.extent != earlier.output.extent ||
-      why_color_space_changes(light, earlier_light)) {
+      why_color_space_changes(color_space, earlier_color_space)) {
     return cheapest;
   }
   const StructurePtr kept(gst_structure_new_empty("video/x-raw"));

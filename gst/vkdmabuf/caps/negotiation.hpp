@@ -97,12 +97,14 @@ class Negotiation {
   [[nodiscard]] CapsPtr map_forwards(const GstCaps* inputs) const;
   [[nodiscard]] CapsPtr map_backwards(const GstCaps* outputs) const;
   /// The candidates in groups of one geometry each, the one that changes least first.
-  [[nodiscard]] std::vector<CapsPtr> shapes_for(const VideoCaps& visible, const GstCaps* candidates,
-                                                Direction direction) const;
-  [[nodiscard]] Result<CapsPtr> choose_format(const VideoCaps& visible, const GstCaps* shape,
+  [[nodiscard]] std::vector<CapsPtr> group_by_geometry(const VideoCaps& visible,
+                                                       const GstCaps* candidates,
+                                                       Direction direction) const;
+  [[nodiscard]] Result<CapsPtr> choose_format(const VideoCaps& visible,
+                                              const GstCaps* same_geometry,
                                               const FixateHints& hints,
                                               OutputRequirements requirements) const;
-  [[nodiscard]] bool may_stay(const VideoCaps& input, const FixateHints& hints) const;
+  [[nodiscard]] bool may_pass_through(const VideoCaps& input, const FixateHints& hints) const;
 
   DevicePtr device_;
   CapsConstraints constraints_;

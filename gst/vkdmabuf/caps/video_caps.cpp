@@ -19,7 +19,7 @@ Result<DrmFormat> read_drm_format(const GstStructure* structure) {
   return parse_drm_format(drm_format);
 }
 
-Result<InterlaceMode> scan_of(GstVideoInterlaceMode mode) {
+Result<InterlaceMode> interlace_mode_of(GstVideoInterlaceMode mode) {
   switch (mode) {
     case GST_VIDEO_INTERLACE_MODE_PROGRESSIVE:
       return InterlaceMode::Progressive;
@@ -106,7 +106,7 @@ Result<VideoCaps> parse_caps(const GstCaps* caps) {
   if (!gst_video_info_from_caps(&parsed.info, ordinary.get())) {
     return fail(Fault::BadInput, "GStreamer finds the caps invalid");
   }
-  const auto interlace_mode = scan_of(parsed.info.interlace_mode);
+  const auto interlace_mode = interlace_mode_of(parsed.info.interlace_mode);
   if (!interlace_mode) return interlace_mode.failure();
   parsed.interlace_mode = *interlace_mode;
   parsed.states_colorimetry = gst_structure_has_field(structure, "colorimetry") == TRUE;
