@@ -4,7 +4,7 @@
 
 namespace {
 
-/// Touches no Vulkan driver, so that the plugin loads on a machine without one.
+/// This calls no Vulkan driver, so that the plugin loads on a machine without one.
 gboolean register_elements(GstPlugin* plugin) {
   vkdmabuf::init_logging();
   return gst_element_register(plugin, "vkdmabufupload", GST_RANK_NONE,

@@ -1,4 +1,4 @@
-// Which buffers a live stream goes on without.
+// Decides which buffers a live stream may drop without failing.
 #pragma once
 
 #include "caps/video_caps.hpp"
@@ -9,9 +9,9 @@ namespace vkdmabuf {
 /// the cursor has moved.
 bool is_gap(GstBuffer* buffer, const VideoCaps& caps);
 
-/// A camera that loses packets sends a bad frame among good ones. So does videocrop, if a property
-/// is set while its caps are on their way. A stream that starts with a bad frame, or has a run of
-/// them, means that the producer and its caps disagree.
+/// Counts bad frames, to tell a glitch from an error. A camera that loses packets sends a bad frame
+/// among good ones. So does videocrop, if a property is set while its caps are on their way. But if
+/// a stream starts with a bad frame, or has a run of them, the producer and its caps disagree.
 class BadFrames {
  public:
   static constexpr unsigned kLongestRun = 10;

@@ -9,7 +9,8 @@
 namespace vkdmabuf {
 namespace {
 
-/// The region counts from the buffer's corner, and the placement from the picture's.
+/// The region's coordinates start at the buffer's corner, but the placement's start at the corner
+/// of the visible picture.
 void add_region(const GstVideoRegionOfInterestMeta& region, const Rect& visible,
                 const Placement& placement, GstBuffer* output) {
   const auto inside = [](uint64_t at, uint32_t start) {
@@ -78,7 +79,7 @@ bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output,
   const bool turns = placement.direction != Direction::Identity;
   if (!has_tag(meta, GST_META_TAG_VIDEO_SIZE_STR))
     return !(turns && has_tag(meta, GST_META_TAG_VIDEO_ORIENTATION_STR));
-  // Any other meta can be told only of a scaling of the whole frame.
+  // For any other meta, GStreamer can describe only a scaling of the whole frame.
   if (!turns && !placement.has_borders() &&
       visible == Rect{0, 0, negotiated.input.buffer_extent()} &&
       meta->info->transform_func != nullptr) {
@@ -91,9 +92,10 @@ bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output,
   return false;
 }
 
-// A crop's corner is not added, because videocrop does that itself.
+// The crop's offset is not added, because videocrop does that itself.
 GstEvent* map_navigation(GstEvent* event, const Placement& placement) {
-  // GstNavigation's accessors for coordinates pass over scrolls and double clicks.
+  // The fields are read directly, because GstNavigation's accessors for coordinates ignore scrolls
+  // and double clicks.
   Point point;
   if (placement.is_identity() ||
       !gst_structure_get(gst_event_get_structure(event), "pointer_x", G_TYPE_DOUBLE, &point.x,

@@ -1,16 +1,17 @@
-// Metas and events that name places in the picture, carried across a crop, a turn or a scaling.
+// Maps the coordinates in metas and events across a crop, a rotation or a scaling.
 #pragma once
 
 #include "caps/negotiation.hpp"
 
 namespace vkdmabuf {
 
-/// Says whether the meta of `input` holds for `output` as it is. If it does not, this adds the one
-/// that does, where there is one.
+/// Returns true if this meta of `input` is valid for `output` as it is. Otherwise it adds a
+/// corrected meta to `output` where that is possible, and returns false.
 bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output,
                 const NegotiatedCaps& negotiated);
 
-/// Takes a navigation event from downstream, and gives the one for upstream.
+/// Takes ownership of a navigation event from downstream, and returns it with the input's
+/// coordinates.
 GstEvent* map_navigation(GstEvent* event, const Placement& placement);
 
 }  // namespace vkdmabuf

@@ -111,12 +111,13 @@ Result<ObjectPtr<GstVulkanInstance>> DeviceShare::find_instance(
     const std::scoped_lock lock(mutex_);
     return ref_object(instance_.get());
   };
-  // Whoever answers does so through set_context().
+  // An answer to this query arrives through set_context().
   if (!known()) gst_vulkan_global_context_query(element_, GST_VULKAN_INSTANCE_CONTEXT_TYPE_STR);
   if (auto instance = known()) {
     if (auto opened = open_instance(instance.get()); !opened)
       return opened.failure().within("the application's Vulkan instance does not serve");
-    // Others can still have our device, which brings its instance with it.
+    // This instance cannot present, so we use our own. Other elements can still share our device,
+    // because a device carries its instance.
     if (presentation != nullptr &&
         !gst_vulkan_instance_is_extension_enabled(instance.get(), presentation->surface_extension))
       return ours();
@@ -226,7 +227,8 @@ Result<std::shared_ptr<const SharedDevice>> DeviceShare::acquire(const std::stri
   const auto idle = [this] { return searcher_ == std::thread::id(); };
   if (may_wait && searcher_ != std::this_thread::get_id()) search_ended_.wait(lock, idle);
   if (shared_) return shared_;
-  // Two of our elements ask each other. The one that is asked back has no answer yet.
+  // When two of our elements ask each other, the query comes back to the one that is still
+  // searching, and it has no answer yet.
   if (!idle()) return fail(Fault::Interrupted, "the search for a device is under way");
 
   searcher_ = std::this_thread::get_id();
@@ -254,7 +256,8 @@ bool DeviceShare::answer(GstQuery* query, const std::string& selector) {
   }
   const auto shared = acquire(selector, false);
   if (!shared) {
-    // We may be asking the asker for a queue, and it must not open a second device for that.
+    // The asker may be reacting to our own query for a queue. It gets the device that we have
+    // found, so that it does not open a second one.
     const std::scoped_lock lock(mutex_);
     return gst_vulkan_device_handle_context_query(element_, query, found_device_.get()) == TRUE;
   }

@@ -13,28 +13,29 @@ struct SharedDevice {
   QueuePtr queue;
 };
 
-/// The device of the Vulkan elements on the other side of `pad`, if they have one.
+/// Returns the device of the Vulkan elements on the other side of `pad`, if they have one.
 ObjectPtr<GstVulkanDevice> peer_device(GstPad* pad);
 
 bool answer_with(GstElement* element, GstQuery* query, const SharedDevice& shared);
 
-/// Thread-safe.
+/// Finds and holds an element's Vulkan device. It is thread-safe.
 class DeviceShare {
  public:
-  /// What the rest of the pipeline can tell, when no neighbour has a device.
+  /// Callbacks that look at the rest of the pipeline. They guide the choice when no neighbour has a
+  /// device.
   struct PipelineHints {
     std::function<std::shared_ptr<const SharedDevice>()> device;
     std::function<std::optional<Presentation>()> presentation;
     /// The index of the physical device that a Vulkan Video codec needs.
     std::function<std::optional<size_t>()> codecs_device;
-    /// Why the device must not be the one that the whole process shares. Empty if it may be.
+    /// Returns why we must not use the device that the whole process shares, if there is a reason.
     std::function<std::optional<Reason>()> why_private;
   };
 
   DeviceShare(GstElement* element, PipelineHints hints)
       : element_(element), hints_(std::move(hints)) {}
 
-  /// From now on only a device that presents will do.
+  /// From now on, only a device that can present to this display is accepted.
   void require(std::optional<Presentation> presentation);
   [[nodiscard]] std::optional<Presentation> requirement() const;
   /// Takes the neighbours' device, or opens the one that `selector` names.
@@ -42,12 +43,14 @@ class DeviceShare {
   [[nodiscard]] std::shared_ptr<const SharedDevice> current() const;
   [[nodiscard]] bool has_lost_device() const;
   void release();
-  /// Changes to the device of those beyond `pad`, if they have another. Says whether it did.
+  /// Switches to the device of the elements beyond `pad`, if they have another one. Returns whether
+  /// it switched.
   Result<bool> follow(GstPad* pad, const std::string& selector);
 
   void set_context(GstContext* context);
-  /// Opens the device if need be: a stock element that gets no answer opens one without our
-  /// extensions, and vulkansink asks while we are still in NULL.
+  /// Answers a context query, and opens the device for that if necessary. A stock element that gets
+  /// no answer would open a device without our extensions, and vulkansink asks while we are still
+  /// in NULL.
   bool answer(GstQuery* query, const std::string& selector);
 
  private:
@@ -69,7 +72,8 @@ class DeviceShare {
   std::condition_variable search_ended_;
   std::thread::id searcher_;
   ObjectPtr<GstVulkanInstance> instance_;
-  ObjectPtr<GstVulkanDevice> found_device_;  ///< While the search goes on for a queue.
+  /// Set while we have found a device, but are still looking for its queue.
+  ObjectPtr<GstVulkanDevice> found_device_;
   std::shared_ptr<const SharedDevice> shared_;
 };
 

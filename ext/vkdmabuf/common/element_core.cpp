@@ -68,8 +68,8 @@ ElementCore* ElementCore::of(GstElement* element) {
   return static_cast<ElementCore*>(g_object_get_qdata(G_OBJECT(element), core_name()));
 }
 
-// A branch that is not linked yet will join a chain of this pipeline, which may have a device of
-// its own.
+// A branch that is not fully linked yet will join a chain in this pipeline. That chain may have a
+// device of its own, which the branch must share.
 std::shared_ptr<const SharedDevice> ElementCore::device_for_new_branch() const {
   if (vulkan_pad_ == nullptr || walk(vulkan_pad_, [](const Neighbour&) { return true; }))
     return nullptr;
@@ -140,7 +140,8 @@ PadContext ElementCore::pad_context(GstPad* pad) {
 
 GstFlowReturn ElementCore::post_failure(const Failure& failure) {
   if (failure.fault == Fault::Interrupted) return GST_FLOW_FLUSHING;
-  // The queue sees a loss only in submissions and waits, and any call can report one.
+  // The queue notices a lost device only in submissions and waits, but any Vulkan call can report
+  // one.
   if (const auto shared = share_.current(); shared && failure.fault == Fault::DeviceLost)
     mark_lost(shared->device.get());
   if (failure.fault == Fault::Reported || failed_.exchange(true)) return GST_FLOW_ERROR;

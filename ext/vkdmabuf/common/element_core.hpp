@@ -1,4 +1,5 @@
-// What every element has, transform or sink: its device, its statistics and its messages.
+// The base class of the transforms and the sink. It holds the device and the statistics, and posts
+// messages.
 #pragma once
 
 #include "common/bad_frames.hpp"
@@ -16,27 +17,28 @@ class ElementCore {
   ElementCore(GstElement* element, GstPad* vulkan_pad, GstDebugCategory* category);
 
   static void install_properties(GObjectClass* klass);
-  /// Both are false for any other id.
+  /// Both return false for a property that is not one of the common ones.
   bool set_property(guint id, const GValue* value);
   bool get_property(guint id, GValue* value) const;
 
   void set_context(GstContext* context) { share_.set_context(context); }
   bool answer_context_query(GstQuery* query) { return share_.answer(query, device_selector()); }
   void set_flushing(bool flushing);
-  /// Posts an error, unless a flush or stop caused the failure, or it follows from one that has
-  /// been posted. Returns the flow to go with it.
+  /// Posts an error, unless a flush or a stop caused the failure, or an error has already been
+  /// posted. Returns the matching flow return.
   GstFlowReturn post_failure(const Failure& failure);
 
   /// Whether an error has been posted since the last good frame or flush.
   [[nodiscard]] bool has_failed() const { return failed_; }
 
-  /// Null for an element that is not ours.
+  /// Returns null for an element that is not ours.
   static ElementCore* of(GstElement* element);
 
  protected:
   /// Finds the device, and posts an error if there is none that `allow-copy` can work with.
   bool open_device();
-  /// Changes to the device of the Vulkan side, if that has another. Says whether it did.
+  /// Switches to the device of the elements beyond the Vulkan pad, if they have another one.
+  /// Returns whether it switched.
   Result<bool> follow_device();
   [[nodiscard]] std::string device_selector() const;
   [[nodiscard]] PadContext pad_context(GstPad* pad);
@@ -47,14 +49,15 @@ class ElementCore {
   CapsPtr usable_caps_or_error(GstPad* sinkpad, const GstCaps* candidates, const GstCaps* filter,
                                const std::function<Status(const GstCaps*)>& check);
 
-  /// For a new stream.
+  /// Resets the statistics and the state of warnings and errors, for a new stream.
   void reset_reports();
-  /// For new caps.
+  /// Makes the next frame log its route again, as it should after new caps.
   void forget_route() { noted_route_.reset(); }
   /// Logs a change of route, and warns once when dmabufs go through the CPU.
   void note_route(const OutputFrame& output_frame, const InputBuffer& input, const VideoCaps& caps,
                   std::string_view target);
-  /// Whether the stream goes on after a frame has failed. If it does, this has told the user.
+  /// Returns true if the stream can go on without a frame that has failed. In that case the user
+  /// has been told.
   bool try_dropping_frame(const Failure& failure);
 
   GstElement* const element_;
@@ -68,12 +71,13 @@ class ElementCore {
 
  private:
   [[nodiscard]] std::shared_ptr<const SharedDevice> device_for_new_branch() const;
-  /// What a sink that gets our images asks of the device.
+  /// Returns the display that the device must present to, if one of our sinks gets our images.
   [[nodiscard]] std::optional<Presentation> presentation_downstream() const;
   void note_device();
 
   GstPad* const vulkan_pad_;
-  std::atomic<int> method_choice_ = static_cast<int>(Method::Bilinear);  ///< As it was set.
+  /// The property's value, which may be an alias of `method_`.
+  std::atomic<int> method_choice_ = static_cast<int>(Method::Bilinear);
   std::atomic<bool> failed_ = false;
   std::optional<Route> noted_route_;
   bool warned_of_cpu_ = false;

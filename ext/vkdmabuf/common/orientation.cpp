@@ -8,7 +8,7 @@ static_assert(static_cast<int>(Direction::AntiTranspose) == GST_VIDEO_ORIENTATIO
 
 void Orientation::set_property(GstVideoOrientationMethod method) {
   const std::scoped_lock lock(mutex_);
-  // There is no matrix to go with that one.
+  // `custom` is ignored, because we have no property for its matrix.
   if (method != GST_VIDEO_ORIENTATION_CUSTOM) property_ = method;
 }
 

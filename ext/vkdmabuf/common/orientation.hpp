@@ -18,8 +18,8 @@ class Orientation {
   [[nodiscard]] GstVideoOrientationMethod property() const;
   [[nodiscard]] Direction direction() const;
 
-  /// Takes note of a stream's start and of its tags, and gives the event that goes on in its place.
-  /// Under `auto` that says that the picture is upright.
+  /// Reads stream-start and tag events. It takes ownership of the event, and returns the one to
+  /// send on. With `auto`, the orientation tag in that event says that the picture is upright.
   GstEvent* follow(GstEvent* event);
   void forget_stream();
 
@@ -27,7 +27,7 @@ class Orientation {
   mutable std::mutex mutex_;
   GstVideoOrientationMethod property_ = GST_VIDEO_ORIENTATION_IDENTITY;
   std::string stream_id_;
-  /// The stream's own tag counts for more than the container's.
+  /// The stream's own tag takes precedence over the container's.
   std::optional<GstVideoOrientationMethod> of_stream_;
   std::optional<GstVideoOrientationMethod> of_container_;
 };

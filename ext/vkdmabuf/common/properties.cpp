@@ -12,7 +12,8 @@ struct MethodChoice {
 };
 
 /// The index is the property's value. After our own filters come videoscale's other names, each
-/// with the filter that is most like it, so that its numbers too mean much the same here.
+/// mapped to the most similar filter, so that videoscale's numeric values also mean much the same
+/// here.
 constexpr std::array<MethodChoice, 10> kMethodChoices{{
     {Method::Nearest, "Nearest neighbour", "nearest-neighbour"},
     {Method::Bilinear, "Bilinear", "bilinear"},

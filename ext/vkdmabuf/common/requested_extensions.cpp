@@ -28,7 +28,7 @@ void add_extensions(const GstContext* context, ExtensionNames& names) {
     names.insert(*name);
 }
 
-/// Null if the element has no such pad, or nothing beyond it answers.
+/// Returns null if the element has no such pad, or if nothing beyond it answers.
 ContextPtr query_peer_context(GstElement* element, GstPadDirection side, const char* type) {
   const ObjectPtr<GstPad> pad(
       gst_element_get_static_pad(element, side == GST_PAD_SRC ? "src" : "sink"));
@@ -55,7 +55,8 @@ bool answer_requested_extensions(GstPad* pad, GstQuery* query) {
   gst_query_parse_context_type(query, &type);
   if (g_strcmp0(type, kInstanceExtensionsType) != 0 && g_strcmp0(type, kDeviceExtensionsType) != 0)
     return false;
-  // A copy of the others' answer keeps the instance that they may have tied it to.
+  // We start from the answer of the elements beyond us, because they may have tied it to an
+  // instance.
   ContextPtr answer = query_peer_context(GST_PAD_PARENT(pad),
                                          GST_PAD_IS_SINK(pad) ? GST_PAD_SRC : GST_PAD_SINK, type);
   if (!answer) answer.reset(gst_context_new(type, TRUE));

@@ -9,11 +9,12 @@
 
 namespace vkdmabuf {
 
-/// Answers a context query of either type that came in on `pad`, with our extensions and those of
-/// the elements beyond us. False for any other query.
+/// Answers a query on `pad` for the requested instance or device extensions, with ours and those of
+/// the elements beyond us. Returns false for any other context query.
 bool answer_requested_extensions(GstPad* pad, GstQuery* query);
 
-/// What the application and the neighbours of `element` ask for, and we would not enable anyway.
+/// The extensions that the application and the neighbours of `element` ask for, apart from those
+/// that we enable anyway.
 struct RequestedExtensions {
   explicit RequestedExtensions(GstElement* element);
 

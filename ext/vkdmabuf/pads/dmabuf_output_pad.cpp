@@ -68,7 +68,7 @@ class DmabufOutputPad final : public OutputPad {
 
   Result<BufferPtr> wrap(const InputBuffer& input, const OutputFrame& output_frame) override {
     auto buffer = wrap_dmabufs(input, output_frame, output_.consumer(), caps_);
-    // For a field, gst_video_frame_map() wants the height of the frame.
+    // For a buffer that holds one field, gst_video_frame_map() wants the height of the whole frame.
     GstVideoMeta* meta =
         buffer && !output_frame.borrowed ? gst_buffer_get_video_meta(buffer->get()) : nullptr;
     if (meta != nullptr) meta->height = std::max(meta->height, caps_.extent.height);
@@ -91,7 +91,8 @@ class DmabufOutputPad final : public OutputPad {
   }
 
  private:
-  /// A tee drops its branches' pools, and a VA encoder cannot do without its own.
+  /// Asks a VA encoder directly for its pool. A tee drops the pools of its branches, and the
+  /// encoder cannot work without its own.
   Status recover_pool(GstCaps* caps) {
     const auto encoder =
         pool_.get() == nullptr ? find_quirk(pad_, PeerQuirk::NeedsVaMemory) : std::nullopt;

@@ -22,8 +22,8 @@ EncodersOffer first_offer(GstQuery* query) {
   return offer;
 }
 
-/// A tee passes on no pool. Our own query has drained the queues on the way, so this one meets an
-/// encoder that is idle and has its caps.
+/// Asks an encoder directly, because a tee passes on no pool. Our own allocation query has drained
+/// the queues on the way, so the encoder is idle and has its caps.
 Result<EncodersOffer> ask(const QuirkMatch& encoder, GstQuery* allocation) {
   GstCaps* caps = nullptr;
   gst_query_parse_allocation(allocation, &caps, nullptr);
@@ -41,7 +41,8 @@ bool have_one_profile(GstBufferPool* one, GstBufferPool* other) {
   return a == nullptr || b == nullptr ? a == b : gst_value_compare(a, b) == GST_VALUE_EQUAL;
 }
 
-/// The encoder asks only for what it needs itself, and the other branches copy from its images.
+/// Adds transfer usage to the pool's images. The encoder asks only for what it needs itself, but
+/// the other branches copy from its images.
 bool allow_copies(GstBufferPool* pool) {
   GstStructure* config = gst_buffer_pool_get_config(pool);
   guint usage = 0;

@@ -1,5 +1,5 @@
-// The images that a Vulkan Video encoder takes. They have a usage and a profile that only its own
-// pool knows.
+// Finds the pool of a Vulkan Video encoder. The encoder's input images need a usage and a video
+// profile that only its own pool knows.
 #pragma once
 
 #include <vector>
@@ -10,7 +10,7 @@
 namespace vkdmabuf {
 
 /// Makes the encoders' pool the only one in `allocation`, which `pad`'s peer has answered. Fails if
-/// no one pool serves every element that gets the frames.
+/// no single pool suits every element that gets the frames.
 Status put_encoder_pool(GstPad* pad, const std::vector<QuirkMatch>& encoders, GstQuery* allocation);
 
 }  // namespace vkdmabuf

@@ -52,8 +52,8 @@ gboolean start(GstBufferPool* pool) noexcept {
   return self_of(pool)->state->exports ? TRUE : stock_class()->start(pool);
 }
 
-// The surfaces are recycled by their memories, which outlive the buffers. So a buffer is made for
-// each frame and freed after it, and the base class keeps none.
+// A GPU frame is recycled when its GstMemory is released, which can be later than the buffer. So we
+// make a buffer for each frame and free it afterwards, and the base class keeps none.
 GstFlowReturn acquire_export(GstBufferPool* pool, GstBuffer** buffer,
                              GstBufferPoolAcquireParams* params) noexcept {
   GstVkDmabufExportPool* self = self_of(pool);
@@ -85,7 +85,7 @@ void release_buffer(GstBufferPool* pool, GstBuffer* buffer) noexcept {
 }
 
 void finalize_pool(GObject* object) noexcept {
-  // The base class may still stop the pool.
+  // The state must outlive the base class's finalize, which may still stop the pool.
   const std::unique_ptr<PoolState> state(self_of(object)->state);
   G_OBJECT_CLASS(gst_vkdmabuf_export_pool_parent_class)->finalize(object);
 }

@@ -8,8 +8,8 @@
 namespace vkdmabuf {
 namespace {
 
-/// An allocator is not told how a frame will lie in its memory, so the surface gets its layout from
-/// the first frame.
+/// An allocator is not told how a frame will be laid out in its memory, so the GPU frame takes its
+/// layout from the first frame that arrives in it.
 struct HostBuffer {
   std::mutex mutex;
   GpuFramePtr gpu_frame = std::make_shared<GpuFrame>();
@@ -58,7 +58,7 @@ class HostBuffers {
 struct HostMemory {
   GstMemory memory;
   uint8_t* data;
-  HostBuffer* host;  ///< Owned, unless the memory is shared from another.
+  HostBuffer* host;  ///< This memory owns it, unless it is a share of another memory.
 };
 
 struct GstVkDmabufHostAllocator {
@@ -184,7 +184,8 @@ GpuFramePtr find_host_buffer(GstBuffer* buffer, const InputBuffer& input, const 
   for (PlaneLayout& plane : layout.memory_planes)
     plane.offset += input.blocks[0].data() - host->buffer().mapped.data();
 
-  // Another thread may be reading the surface, so a frame with another layout is copied instead.
+  // Another thread may be reading the GPU frame, so its layout cannot change. A frame with another
+  // layout is copied instead.
   const std::scoped_lock lock(host->mutex);
   if (!std::exchange(host->has_layout, true)) host->gpu_frame->layout = layout;
   return host->gpu_frame->layout == layout ? host->gpu_frame : nullptr;

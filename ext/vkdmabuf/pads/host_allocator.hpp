@@ -12,8 +12,8 @@ namespace vkdmabuf {
 /// back, and from uncached memory that costs far more than the copy that it would save.
 Result<ObjectPtr<GstAllocator>> new_host_allocator(DevicePtr device);
 
-/// The VkBuffer that holds `input`, which was read from `buffer`. Null unless the frame is in one
-/// memory of such an allocator on `device`.
+/// Returns the VkBuffer that holds `input`, which was read from `buffer`. Returns null unless the
+/// frame is in a single memory from such an allocator on `device`.
 GpuFramePtr find_host_buffer(GstBuffer* buffer, const InputBuffer& input, const DevicePtr& device);
 
 }  // namespace vkdmabuf

@@ -53,7 +53,8 @@ class ImageOutputPad final : public OutputPad {
     return {};
   }
 
-  /// Adds a stock pool where none is offered. A tee offers an entry with its counts and no pool.
+  /// Adds a stock pool to the query if downstream offers none. A tee answers with an entry that has
+  /// buffer counts but no pool.
   void ensure_pool(GstQuery* allocation) const {
     if (gst_query_get_n_allocation_pools(allocation) == 0)
       gst_query_add_allocation_pool(allocation, nullptr, 1, 0, 0);
@@ -87,7 +88,8 @@ class ImageOutputPad final : public OutputPad {
     }
   }
 
-  /// The pool is activated only when a frame needs it, as it allocates at once.
+  /// The pool is activated only when a frame needs it, because activation allocates its buffers at
+  /// once.
   Result<OutputFrame> borrow(const VideoCaps& caps) {
     if (pool_.activate(false) == nullptr) return OutputFrame{};
     auto borrowed = borrow_images(context_.device->queue->device(), pool_.get(), caps);

@@ -31,7 +31,8 @@ class MemoryInputPad final : public InputPad {
   Result<InputBuffer> read(GstBuffer* buffer, const VideoCaps& caps) override {
     auto input = read_buffer(buffer, caps);
     if (!input) return input;
-    // A dmabuf's stated size can be a placeholder, but not from a producer who has given real ones.
+    // Some producers put a placeholder in a dmabuf's size. But once a producer has stated real
+    // sizes, a size that is too small means a bad frame.
     const bool sized = input->memory->stated_bytes != 0;
     if (!sized && had_true_size_) {
       return producer_frame(*input->memory)
@@ -71,7 +72,8 @@ class ImageInputPad final : public InputPad {
                           ? new_export_buffer_pool(context_.device->device.get(), std::move(direct),
                                                    context_.interrupt, context_.element)
                           : nullptr;
-    // When frames pass through, what downstream holds are the first producer's own buffers.
+    // When frames pass through, the buffers that downstream holds are the original producer's, so
+    // it must allocate that many more.
     gst_query_add_allocation_pool(query, pool.get(), static_cast<guint>(negotiated.input.info.size),
                                   held, 0);
   }

@@ -32,7 +32,8 @@ void OfferedPool::take_from(GstQuery* query, bool keeps) {
   ObjectPtr<GstBufferPool> pool(offered);
   while (gst_query_get_n_allocation_pools(query) > 0)
     gst_query_remove_nth_allocation_pool(query, 0);
-  // A pool with buffers out cannot be configured again, and for the same caps need not be.
+  // A pool cannot be configured again while its buffers are in use, and for the same caps it need
+  // not be.
   if (pool_ && (pool == pool_ || (keeps && active_ && !pool)) &&
       gst_caps_is_equal(caps, caps_.get()))
     return;
@@ -51,7 +52,7 @@ GstBufferPool* OfferedPool::activate(bool with_video_meta) {
   GstStructure* config = gst_buffer_pool_get_config(pool_.get());
   gst_buffer_pool_config_set_params(config, caps_.get(), size_, min_, max_);
   if (with_video_meta) gst_buffer_pool_config_add_option(config, GST_BUFFER_POOL_OPTION_VIDEO_META);
-  // A pool that adjusts the config refuses it, and takes its own version at the second try.
+  // A pool that adjusts the config returns FALSE, and then accepts its adjusted version.
   active_ = (gst_buffer_pool_set_config(pool_.get(), config) ||
              gst_buffer_pool_set_config(pool_.get(), gst_buffer_pool_get_config(pool_.get()))) &&
             gst_buffer_pool_set_active(pool_.get(), TRUE);

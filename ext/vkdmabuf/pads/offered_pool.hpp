@@ -25,7 +25,8 @@ class OfferedPool {
   [[nodiscard]] guint size() const { return size_; }
   /// How many buffers downstream holds on to.
   [[nodiscard]] guint held() const { return min_; }
-  /// Configures the pool on the first call. Null if there is none or it refuses.
+  /// Configures and activates the pool on the first call. Returns null if there is no pool, or if
+  /// it refuses.
   GstBufferPool* activate(bool with_video_meta);
 
  private:

@@ -1,5 +1,6 @@
-// The two ends of an element: how buffers become a stream's source, and its target buffers again.
-// Both live from start() to stop(), on the streaming thread.
+// The two ends of an element. An InputPad turns GstBuffers into the input of a Stream, and an
+// OutputPad turns the Stream's output into GstBuffers. Both live from start() to stop(), and are
+// used on the streaming thread.
 #pragma once
 
 #include "caps/negotiation.hpp"
@@ -12,7 +13,7 @@ namespace vkdmabuf {
 
 enum class PlanesMode : uint8_t { Auto, Separate, Combined };
 
-/// What an end knows of its element.
+/// What an InputPad or an OutputPad knows of its element.
 struct PadContext {
   GstElement* element;
   GstPad* pad;
@@ -33,12 +34,14 @@ class OutputPad {
   /// Takes downstream's answer to the allocation query. It may add to `negotiated.upload_config`.
   virtual Status configure(GstQuery* allocation, NegotiatedCaps& negotiated, PlanesMode planes) = 0;
   virtual Result<BufferPtr> wrap(const InputBuffer& input, const OutputFrame& output_frame) = 0;
-  /// Whether downstream cannot be told where the planes are.
+  /// Whether frames must have the default layout, because downstream cannot be told where the
+  /// planes are.
   [[nodiscard]] virtual bool needs_default_layout() const { return false; }
-  /// Whether fds have run short under dmabuf caps, so that plain ones are to be preferred from now
-  /// on.
+  /// Whether file descriptors have run short under dmabuf caps, so that we should prefer plain caps
+  /// from now on.
   [[nodiscard]] virtual bool wants_plain_caps() const { return false; }
-  /// The surfaces that leave with no copy if upstream renders into them, or null.
+  /// Returns the pool whose frames go downstream with no copy if upstream renders into them, or
+  /// null.
   [[nodiscard]] virtual std::shared_ptr<ExportPool> direct_pool(
       const ConversionPlan& /*conversion*/) const {
     return nullptr;
@@ -58,7 +61,8 @@ class InputPad {
 
   virtual Input& input() = 0;
   virtual void configure(const NegotiatedCaps& /*negotiated*/) {}
-  /// `direct` has surfaces that leave with no copy if upstream renders into them, or is null.
+  /// `held` is how many buffers downstream holds. `direct` is the OutputPad's direct_pool(), and
+  /// may be null.
   virtual void propose_allocation(GstQuery* query, const NegotiatedCaps& negotiated, guint held,
                                   std::shared_ptr<ExportPool> direct) = 0;
   virtual Result<InputBuffer> read(GstBuffer* buffer, const VideoCaps& caps) = 0;

@@ -35,7 +35,7 @@ std::vector<RawTemplate> raw_templates(GstElement* element, GstPadDirection dire
   return found;
 }
 
-/// ANY names no feature.
+/// Whether `features` lists `feature` explicitly, which ANY does not.
 bool names(const GstCapsFeatures* features, const char* feature) {
   return !gst_caps_features_is_any(features) && gst_caps_features_contains(features, feature);
 }
@@ -62,8 +62,8 @@ bool leaves_drawing_to_downstream(const Neighbour& it) {
 
 }  // namespace
 
-// An element that takes and gives every format, in every kind of memory, cannot know what the
-// pixels are.
+// An element that takes and produces every format in every kind of memory cannot be looking at the
+// pixels.
 bool forwards_buffers(const Neighbour& it) {
   return std::ranges::all_of(std::array{GST_PAD_SINK, GST_PAD_SRC}, [&](GstPadDirection side) {
     const auto templates = raw_templates(it.element, side);
@@ -89,7 +89,7 @@ bool needs_mappable_frames(const Neighbour& it) {
       std::ranges::any_of(raw_templates(it.element, GST_PAD_SINK), [](const RawTemplate& raw) {
         return raw.lists_formats && names(raw.features, GST_CAPS_FEATURE_MEMORY_SYSTEM_MEMORY);
       });
-  // All the work of a converter is stated in its caps, so none of it can be left out unnoticed.
+  // A converter is exempt. Its caps state all of its work, so it cannot skip any of that unnoticed.
   return reads_pixels && passes_unknown_memory(it) && !is_classed_as(it, "Converter") &&
          !leaves_drawing_to_downstream(it);
 }

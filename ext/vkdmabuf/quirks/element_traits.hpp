@@ -1,5 +1,5 @@
-// What another element does with frames, as far as its pad templates and its class tell. These
-// hold for elements that we have never heard of, which a list of names would miss.
+// Tests of what another element does with frames, based on its pad templates and its
+// classification. Unlike a list of names, they also work for elements that we have never heard of.
 #pragma once
 
 #include <string_view>
@@ -23,13 +23,13 @@ bool needs_mappable_frames(const Neighbour& it);
 /// that is no encoder, or whose output the templates leave open.
 std::string_view encoded_type(const Neighbour& it);
 
-/// Whether the element takes or gives Vulkan images, and so will use its neighbours' device.
+/// Whether the element takes or produces Vulkan images, and so will use its neighbours' device.
 bool uses_vulkan(GstElement* element);
 
 /// Whether the element's classification says that it scales.
 bool is_scaler(const Neighbour& it);
 
-/// Whether the element does its work on a device, as its classification says.
+/// Whether the element's classification says that it works in hardware.
 bool is_hardware(const Neighbour& it);
 
 }  // namespace vkdmabuf

@@ -5,7 +5,7 @@
 namespace vkdmabuf {
 namespace {
 
-/// Takes the iterator, which may be null.
+/// Returns the iterator's objects, and frees the iterator, which may be null.
 template <class T>
 std::vector<ObjectPtr<T>> collect(GstIterator* taken) {
   using Objects = std::vector<ObjectPtr<T>>;

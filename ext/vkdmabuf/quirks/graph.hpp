@@ -1,4 +1,4 @@
-// Walks from one of our pads to the elements around us.
+// Functions that find the other elements in the pipeline.
 #pragma once
 
 #include <functional>
@@ -10,20 +10,21 @@
 namespace vkdmabuf {
 
 struct Neighbour {
-  std::string_view name;  ///< Of its factory.
+  std::string_view name;  ///< The name of the element's factory.
   GstElement* element;
-  GstPad* pad;  ///< The one that faces us.
+  GstPad* pad;  ///< The element's pad that faces us.
 };
 
-/// Goes upstream from a sink pad and downstream from a source pad, into and out of bins. `visit`
-/// says whether to look beyond an element. False if the walk came to a pad that is not linked.
+/// Visits the elements upstream of a sink pad, or downstream of a source pad, into and out of bins.
+/// `visit` returns whether to go on beyond an element. Returns false if the walk came to a pad that
+/// is not linked.
 bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit);
 
 /// Whether the caller is a streaming thread upstream of `sinkpad`, and so is negotiating in
 /// earnest. An application that asks is not, and neither is an autoplugger that tries an element.
 bool is_called_by_upstream(GstPad* sinkpad);
 
-/// Whether the chain that `element` is in ends at a pad that is not linked, downstream.
+/// Whether the chain downstream of `element` ends at a pad that is not linked.
 bool ends_at_unlinked_pad(GstElement* element);
 
 /// The elements in the same bin as `element`. Empty if that bin also holds `outsider`.

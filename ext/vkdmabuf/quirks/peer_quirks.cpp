@@ -15,7 +15,8 @@
 namespace vkdmabuf {
 namespace {
 
-/// An element, as one who gets or gives frames of a pair.
+/// The element that a row is tested on, with the DRM format of the frames and our pad that leads to
+/// it.
 struct PeerElement : Neighbour {
   DrmFormat drm_format;
   GstPad* ours;
@@ -27,13 +28,13 @@ bool is_download(const Neighbour& it) {
   return it.name == "vulkandownload" || it.name == "vkdmabufdownload";
 }
 
-/// Meaningful once the element has its caps.
+/// The answer is valid only once the element has its caps.
 bool is_in_passthrough(const Neighbour& it) {
   return GST_IS_BASE_TRANSFORM(it.element) &&
          gst_base_transform_is_passthrough(GST_BASE_TRANSFORM(it.element));
 }
 
-/// Meaningful once the element has its caps.
+/// The answer is valid only once the element has its caps.
 bool makes_new_frames(const Neighbour& it) {
   if (!GST_IS_BASE_TRANSFORM(it.element)) return GST_IS_VIDEO_ENCODER(it.element);
   auto* transform = GST_BASE_TRANSFORM(it.element);
@@ -66,7 +67,7 @@ bool has_io_mode(Peer it, std::string_view mode) {
 
 bool serialises_buffers(Peer it) { return it.name == "gdppay" || it.name == "rtpgstpay"; }
 
-/// Viewers show an image file as sRGB, unless it is of a kind whose encoders state the colours.
+/// Viewers show an image file as sRGB, except in the formats whose encoders store the colorimetry.
 bool writes_unlabelled_image(Peer it) {
   constexpr std::array<std::string_view, 5> kLabelled{"image/avif", "image/heic", "image/heif",
                                                       "image/jxl", "image/x-jxsc"};
@@ -92,8 +93,8 @@ bool refuses_drm_format(Peer it) {
   return gst_caps_is_empty(CapsPtr(gst_pad_query_caps(it.pad, dmabuf.get())).get()) == TRUE;
 }
 
-/// playsink's converter bin links its videobalance only once it has seen plain caps. Until then,
-/// the frames' way through that bin is an identity.
+/// playsink's converter bin links its videobalance only once it has seen plain caps. Until then, an
+/// identity element takes its place.
 bool is_placeholder_for_filter(Peer it) {
   if (!forwards_buffers(it)) return false;
   const auto others = elements_in_same_bin(it.element, GST_OBJECT(it.ours));
@@ -102,11 +103,11 @@ bool is_placeholder_for_filter(Peer it) {
   });
 }
 
-/// Whether the alpha of the frames that leave the element can have come in with its input.
+/// Whether the alpha in the element's output can have come from its input.
 bool passes_alpha_on(const Neighbour& it) {
   const ObjectPtr<GstPad> input(gst_element_get_static_pad(it.element, "sink"));
-  // A multiqueue or an input-selector has other names for its pads, and a mixer makes its own
-  // alpha.
+  // A multiqueue or an input-selector has other names for its pads, and passes alpha on. A mixer
+  // also has other names, but makes its own alpha.
   if (!input) return !GST_IS_AGGREGATOR(it.element);
   const CapsPtr caps(gst_pad_get_current_caps(input.get()));
   if (!caps) return false;
@@ -114,19 +115,26 @@ bool passes_alpha_on(const Neighbour& it) {
   return video && video->format().has_alpha();
 }
 
-/// How far from our pad an element can be, and still count.
+/// How far from our pad we look for an element with a quirk.
 enum class SearchScope : uint8_t {
-  NextElement,              ///< Beyond those that forward buffers, as queues and tees do.
-  NextOnEveryBranch,        ///< The same, but every branch must have the need.
-  NextActiveOnEveryBranch,  ///< As NextOnEveryBranch, and beyond filters in passthrough. Valid once
-                            ///< caps have gone downstream.
-  UntilNewBuffers,          ///< Up to the first that makes new frames. Valid once caps have gone
-                            ///< downstream.
-  UntilMemoryMatters,       ///< Beyond those that any kind of memory can pass through.
-  UntilUploadOrDownload,    ///< Up to an upload or a download.
-  EndOfEveryBranch,         ///< The same, but every branch must come to one with the need.
-  UntilDownload,            ///< Up to a download.
-  UntilAlphaOrigin,         ///< Up to the one that the alpha comes from. Valid once caps have come.
+  /// We look past the elements that only forward buffers, such as queues and tees.
+  NextElement,
+  /// Like NextElement, but every branch must have the quirk.
+  NextOnEveryBranch,
+  /// Like NextOnEveryBranch, but we also look past filters in passthrough. This is valid only once
+  /// caps have gone downstream.
+  NextActiveOnEveryBranch,
+  /// We stop at the first element that makes new buffers. This is valid only once caps have gone
+  /// downstream.
+  UntilNewBuffers,
+  /// We look past the elements that let any kind of memory through.
+  UntilMemoryMatters,
+  UntilUploadOrDownload,
+  /// Like UntilUploadOrDownload, but every branch must lead to an element with the quirk.
+  EndOfEveryBranch,
+  UntilDownload,
+  /// We stop at the element that the alpha comes from. This is valid only once caps have arrived.
+  UntilAlphaOrigin,
   Anywhere,
 };
 
@@ -187,7 +195,8 @@ constexpr auto
                     {"vulkan-codec-gpu", NeedsOwnGpu, kAllVersions, UntilUploadOrDownload,
                      is_vulkan_codec, "takes our device, even if that has no video queue"},
 
-                    // A preview must not cost the recording beside it its HDR.
+                    // Every branch must match, because an SDR preview must not take HDR from a
+                    // recording beside it.
                     {"shows-only-sdr", ShowsOnlySdr, kAllVersions, EndOfEveryBranch,
                      [](Peer it) {
                        return it.name == "vulkansink" || it.name == "ximagesink" ||
@@ -283,7 +292,7 @@ constexpr auto
                     {"v4l2-offers-pool-once", OffersPoolOnce, kAllVersions, UntilNewBuffers,
                      [](Peer it) { return it.name.starts_with("v4l2"); },
                      "offers no pool while its own is active, and stops its device with that pool"},
-                    // V4L2's pools are not among these: such a device copies any frame that is not
+                    // V4L2 is not in this row, because such a device copies any frame that is not
                     // from its pool.
                     {"optional-pool", PoolIsOptional, kAllVersions, NextActiveOnEveryBranch,
                      [](Peer it) {
@@ -291,8 +300,8 @@ constexpr auto
                               is_va_filter(it);
                      },
                      "imports any dmabuf, and offers its pool to those who have none"},
-                    // gst_va_encode_picture_free() leaks a picture in other memory, and the 11th
-                    // frame finds none.
+                    // gst_va_encode_picture_free() leaks a picture for each frame in other memory,
+                    // so that none is left for the 11th frame.
                     {"va-encoder-memory", NeedsVaMemory, kAllVersions, UntilNewBuffers,
                      [](Peer it) {
                        return is_va(it) && !it.name.starts_with("vaapi") &&
@@ -303,8 +312,8 @@ constexpr auto
                      [](Peer it) { return has_io_mode(it, "userptr"); },
                      "with io-mode=userptr cannot pin the pages of a GPU's memory"},
 
-                    // A frame can pass through any number of uploads and downloads in its own
-                    // dmabuf.
+                    // The search has no limit, because a frame can stay in its own dmabuf through
+                    // any number of uploads and downloads.
                     {"v4l2-ignores-fences", IgnoresFences, kAllVersions, Anywhere,
                      [](Peer it) { return it.name.starts_with("v4l2"); },
                      "ignores the fences of a dmabuf"},
@@ -374,7 +383,8 @@ std::vector<QuirkMatch> find(GstPad* pad, const PeerQuirkRow& row, DrmFormat drm
 }  // namespace
 
 Result<bool> QuirkMatch::ask(GstQuery* query) const {
-  // Unlike an event, a query gets past a pad that has stopped, and would find its element closed.
+  // Unlike an event, a query is delivered even to a pad that has stopped, whose element may be
+  // closed.
   GST_PAD_STREAM_LOCK(pad.get());
   GST_OBJECT_LOCK(pad.get());
   const bool flushing = GST_PAD_IS_FLUSHING(pad.get());

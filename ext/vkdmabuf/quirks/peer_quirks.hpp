@@ -1,5 +1,5 @@
-// What the elements around us need, where neither caps nor the allocation query can say it. The
-// table in peer_quirks.cpp has who, and why.
+// Workarounds for what other elements need, where neither their caps nor their answer to the
+// allocation query says it. The table in peer_quirks.cpp lists the elements and the reasons.
 #pragma once
 
 #include <optional>
@@ -11,42 +11,51 @@
 
 namespace vkdmabuf {
 
+/// Each name says what the other element does, and each comment says what we do about it.
 enum class PeerQuirk : uint8_t {
-  // On the Vulkan side.
-  WritesIntoInput,  ///< Never the producer's memory.
-  NeedsSrgbImages,  ///< Images in the formats that libgstvulkan would choose.
-  TakesMultiPlanarImages,
-  NeedsImagePerPlane,
-  NeedsOwnImagePool,  ///< No image but those of its own pool.
-  NeedsOwnGpu,        ///< The physical device that it is named after.
-  // On either side.
-  ShowsOnlySdr,       ///< Neither HDR nor wide primaries.
-  HasUndefinedAlpha,  ///< Its frames' alpha taken for padding.
-  // On the memory side: the caps.
-  DropsMetadataPlanes,
-  HidesModifiers,    ///< memory:DMABuf with an ordinary format only as a last resort.
-  IgnoresCapsOrder,  ///< None that need scaling, if it can make one that does not.
-  NeedsPlainCaps,
-  NeedsMappableFrames,      ///< Plain caps, unless both the producer and the sink have asked for
-                            ///< dmabufs.
-  NeedsWholeChromaSamples,  ///< A format whose subsampling divides the size, if it takes one.
-  Reconverts422,            ///< Unless the frames are 4:2:2 already.
-  AssumesBt601,           ///< YUV with that matrix in limited range, and RGB or grey in full range.
-  AssumesFullRangeBt601,  ///< The same, but YUV is in full range with centred chroma, as JFIF
-                          ///< defines it.
-  MayDropColorimetry,     ///< YUV that is read right without its colorimetry, if the input is.
-                          // On the memory side: the buffers.
-  IgnoresVideoMeta,       ///< The default layout, with the padding that it states.
-  PrefersDefaultLayout,   ///< The same, unless only a forbidden copy could give it.
-  MisreadsPlaneOffset,    ///< The first plane at the start of its memory, which a crop in place is
-                          ///< not.
-  NeedsActivePool,        ///< Its pool active, and no buffer taken from it.
-  OffersPoolOnce,         ///< The pool that we have, if it offers none for the same caps.
-  PoolIsOptional,         ///< Its pool only for frames that take a pass anyway.
-  NeedsVaMemory,          ///< VA's own dmabufs, or memory that is no dmabuf.
-  NeedsHeapMemory,
-  IgnoresFences,   ///< A wait for the GPU, and not a fence.
-  WaitsForFences,  ///< No wait, in whoever's memory.
+  // Elements that exchange Vulkan images with us.
+  WritesIntoInput,         ///< It never gets the producer's own memory.
+  NeedsSrgbImages,         ///< It gets images in the formats that libgstvulkan would choose.
+  TakesMultiPlanarImages,  ///< It may get a YUV frame as one image.
+  NeedsImagePerPlane,      ///< It cannot share frames with a Vulkan Video encoder.
+  NeedsOwnImagePool,       ///< It gets only images from its own pool.
+  NeedsOwnGpu,             ///< We open the physical device that it is named after.
+
+  // Any element.
+  ShowsOnlySdr,       ///< It gets neither HDR nor wide primaries.
+  HasUndefinedAlpha,  ///< We treat the alpha of its frames as padding.
+
+  // The caps of elements that exchange dmabufs or system memory with us.
+  DropsMetadataPlanes,  ///< We offer no modifier that has metadata planes.
+  /// We offer memory:DMABuf with an ordinary format only as a last resort.
+  HidesModifiers,
+  /// We offer no caps that need scaling, if it can produce some that do not.
+  IgnoresCapsOrder,
+  NeedsPlainCaps,  ///< We prefer system memory caps.
+  /// We prefer system memory caps, unless both the producer and the sink have asked for dmabufs.
+  NeedsMappableFrames,
+  /// We prefer a format whose subsampling divides the size.
+  NeedsWholeChromaSamples,
+  Reconverts422,  ///< We avoid 4:2:2, unless the frames are 4:2:2 already.
+  /// It gets YUV with the BT.601 matrix in limited range, and RGB or grey in full range.
+  AssumesBt601,
+  /// Like AssumesBt601, but YUV is in full range with centred chroma, as JFIF defines it.
+  AssumesFullRangeBt601,
+  /// If the input states no colorimetry, it gets YUV in the default matrix for the output's size.
+  MayDropColorimetry,
+
+  // The buffers of those elements.
+  IgnoresVideoMeta,      ///< It gets the default layout, with the padding that it states.
+  PrefersDefaultLayout,  ///< Like IgnoresVideoMeta, unless that needs a forbidden copy.
+  /// Its first plane starts at the start of the memory, so we do not crop by an offset.
+  MisreadsPlaneOffset,
+  NeedsActivePool,  ///< We activate its pool, but take no buffer from it.
+  OffersPoolOnce,   ///< We keep its pool if it offers none for the same caps.
+  PoolIsOptional,   ///< We use its pool only for frames that need a pass anyway.
+  NeedsVaMemory,    ///< It gets VA's own dmabufs, or memory that is not a dmabuf.
+  NeedsHeapMemory,  ///< It gets ordinary memory, and not the GPU's.
+  IgnoresFences,    ///< We wait for the GPU before we push a frame.
+  WaitsForFences,   ///< We push a frame with a fence and do not wait, whoever allocated it.
 };
 
 struct QuirkMatch {
@@ -54,15 +63,17 @@ struct QuirkMatch {
   ObjectPtr<GstElement> element;
   ObjectPtr<GstPad> pad;  ///< The element's pad that faces us.
 
-  /// Puts `query` to that pad itself, past any tee. Interrupted if the pad flushes or has stopped.
+  /// Sends `query` straight to that pad, bypassing any tee, and returns whether it was answered.
+  /// Fails with Fault::Interrupted if the pad is flushing or has stopped.
   Result<bool> ask(GstQuery* query) const;
 };
 
-/// The first element beyond `pad` with the need. Some have it only for frames of one `drm_format`.
+/// Returns the first element beyond `pad` that has the quirk. Some elements have it only for frames
+/// of a particular `drm_format`.
 std::optional<QuirkMatch> find_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format = {});
-/// All of them, in the same order.
+/// Returns all such elements, nearest first.
 std::vector<QuirkMatch> find_quirks(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format = {});
-/// Empty if no one has the need.
+/// Returns the reason of the first match, if there is one.
 std::optional<Reason> quirk_reason(GstPad* pad, PeerQuirk quirk);
 inline bool has_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format = {}) {
   return find_quirk(pad, quirk, drm_format).has_value();

@@ -123,7 +123,7 @@ void set_sink_property(GObject* object, guint id, const GValue* value, GParamSpe
   if (id >= ElementCore::kMethod && id <= kHdr) sink.redraw();
 }
 
-/// The base class's fields, and ours.
+/// Returns the base class's statistics together with ours.
 void get_stats(GObject* object, GValue* value) {
   sink_of(object).get_property(ElementCore::kStats, value);
   const auto* ours = static_cast<const GstStructure*>(g_value_get_boxed(value));
@@ -209,8 +209,8 @@ void install_sink_properties(GObjectClass* klass) {
   gst_video_overlay_install_properties(klass, kFirstOverlayProperty);
 }
 
-/// libgstwayland's context, under both its names. Reading it here saves linking an unstable
-/// library.
+/// Reads libgstwayland's display context, which has had two names. Reading it here saves linking an
+/// unstable library.
 void set_sink_context(GstElement* element, GstContext* context) noexcept {
   sink_of(element).set_context(context);
   gpointer display = nullptr;
@@ -250,11 +250,11 @@ void take_title(Sink& sink, GstEvent* event) {
 
 gboolean on_sink_event(GstBaseSink* base, GstEvent* event) noexcept {
   if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) take_title(sink_of(base), event);
-  // The application is told the tags as they came.
+  // The rewritten event is discarded, so that the application gets the original tags.
   gst_event_unref(sink_of(base).orientation.follow(gst_event_ref(event)));
   if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) sink_of(base).update_present_params();
   const GstEventType type = GST_EVENT_TYPE(event);
-  // The base class returns from EOS when the last frame has had its time.
+  // For EOS, the base class returns only when the last frame has been shown for its whole duration.
   const gboolean handled = base_sink_class()->event(base, event);
   if (type == GST_EVENT_EOS || type == GST_EVENT_SEGMENT)
     sink_of(base).change(
@@ -268,7 +268,8 @@ gboolean on_sink_query(GstBaseSink* base, GstQuery* query) noexcept {
                                     sink_of(base).answer_context_query(query)))
     return TRUE;
   const gboolean answered = base_sink_class()->query(base, query);
-  // A V4L2 producer takes either for the return of its buffers, and so does the base class.
+  // A V4L2 producer expects its buffers back after a drain or an allocation query. The base class
+  // treats both queries in that way too.
   if (type == GST_QUERY_DRAIN || type == GST_QUERY_ALLOCATION)
     return sink_of(base).drain() ? answered : FALSE;
   return answered;

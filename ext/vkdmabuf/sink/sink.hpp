@@ -46,11 +46,13 @@ class Sink : public ElementCore, private RendererListener {
   bool propose_allocation(GstQuery* query);
   GstFlowReturn preroll(GstBuffer* buffer);
   GstFlowReturn render(GstBuffer* buffer);
-  /// While it is unlocked, the streaming thread waits for nothing.
+  /// Implements GstBaseSink's unlock() and unlock_stop(). While unlocked, the streaming thread does
+  /// not block.
   void set_unlocked(bool unlocked);
   /// Gives the producer all its buffers back.
   bool drain();
-  /// The base class's, in system memory if gst_video_convert_sample() could not take it as it is.
+  /// Returns the base class's last sample. If gst_video_convert_sample() could not read it, it is
+  /// converted to system memory.
   SamplePtr last_sample();
 
  private:
@@ -62,7 +64,8 @@ class Sink : public ElementCore, private RendererListener {
   void on_warning(std::string text) override;
   void on_failure(Failure failure) override;
 
-  /// Runs `task` on the render thread. It is Interrupted only by a flush or a change of state.
+  /// Runs `task` on the render thread. The result is Fault::Interrupted only after a flush or a
+  /// change of state.
   template <class T>
   Result<T> on_render_thread(const std::function<Result<T>(Renderer&)>& task);
   std::shared_ptr<const Negotiation> negotiation();
@@ -71,10 +74,11 @@ class Sink : public ElementCore, private RendererListener {
   /// Fails with the reason if frames of these fixed caps cannot be shown.
   Status check_caps(const GstCaps* caps);
   Status take_caps(const GstCaps* caps);
-  /// For frames in system memory, adds an allocator to `query`, and gives a pool if one is wanted.
+  /// For frames in system memory, adds an allocator to `query`, and returns a pool if upstream
+  /// wants one.
   ObjectPtr<GstBufferPool> offer_host_memory(GstQuery* query, guint size);
   bool has_true_alpha(const VideoCaps& video);
-  /// Says whether the frame reached the window.
+  /// Returns whether the frame reached the window.
   Result<bool> show(GstBuffer* buffer, Field field, bool repeats);
   GstFlowReturn render_field(GstBuffer* buffer, Field field);
 
@@ -82,14 +86,15 @@ class Sink : public ElementCore, private RendererListener {
   Notifier notifier_;
   RenderThread render_thread_;
 
-  /// Guards the rest. It is never held across a wait or a call to the application.
+  /// Guards the members below. It is never held across a wait or a call to the application.
   mutable std::mutex mutex_;
   std::shared_ptr<const SinkCaps> caps_;  ///< Null unless started and negotiated.
   std::shared_ptr<const Negotiation> negotiation_;
   std::optional<bool> has_true_alpha_;  ///< Empty until the first frame with these caps.
   std::optional<Extent> window_size_;   ///< Empty while there is no window.
   std::optional<Placement> placement_;
-  std::optional<Extent> told_size_;  ///< Of the window, if upstream draws overlays for it.
+  /// The window size that we last told upstream, if upstream draws overlays for that size.
+  std::optional<Extent> told_size_;
   bool is_open_ = false;
 };
 

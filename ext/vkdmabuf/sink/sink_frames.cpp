@@ -1,4 +1,4 @@
-// The sink's caps, and a buffer's way to its window.
+// The sink's negotiation, and how it gets each buffer to the window.
 #include "caps/hdr_metadata.hpp"
 #include "pads/host_allocator.hpp"
 #include "quirks/peer_quirks.hpp"
@@ -9,10 +9,11 @@
 namespace vkdmabuf {
 namespace {
 
-/// The frame on the screen, which is kept to be drawn again, and the one that replaces it.
+/// We hold the frame on the screen, so that it can be drawn again, and the frame that replaces it.
 constexpr guint kHeldBuffers = 2;
 
-/// gst_base_sink_wait() would wait for a preroll without completing the change to PAUSED.
+/// Waits for the time of a later field. gst_base_sink_wait() is not used, because it would wait for
+/// a preroll without completing the change to PAUSED.
 GstFlowReturn wait_for_field(GstBaseSink* sink, GstClockTime running_time) {
   for (;;) {
     if (const GstFlowReturn flow = gst_base_sink_do_preroll(sink, nullptr); flow != GST_FLOW_OK)
@@ -28,7 +29,8 @@ GstFlowReturn wait_for_field(GstBaseSink* sink, GstClockTime running_time) {
   }
 }
 
-/// Beside the frame on the screen, a bad one in `last-sample` would starve a producer that has two.
+/// We already hold the frame on the screen. If `last-sample` held a bad frame as well, a producer
+/// with two buffers would starve.
 void drop_last_sample(GstBaseSink* sink) {
   if (!gst_base_sink_is_last_sample_enabled(sink)) return;
   gst_base_sink_set_last_sample_enabled(sink, FALSE);
@@ -42,7 +44,7 @@ Result<T> Sink::on_render_thread(const std::function<Result<T>(Renderer&)>& task
   for (;;) {
     Result<T> result = Failure{Fault::Interrupted};
     const bool ran = render_thread_.call([&](Renderer& renderer) { result = task(renderer); });
-    // An urgent request from another thread interrupts too, and then the task is done again.
+    // An urgent request from another thread also interrupts the task, which is then run again.
     if (!ran || result || result.failure().fault != Fault::Interrupted || *interrupt_)
       return result;
   }
@@ -197,8 +199,9 @@ bool Sink::propose_allocation(GstQuery* query) {
   gst_query_add_allocation_meta(query, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE, window.get());
   GST_CAT_INFO_OBJECT(category_, element_, "proposing to upstream %s",
                       describe_allocation(query).c_str());
-  // A reconfigure can cost a camera its buffers, so only those who draw overlays get one.
-  // They also pass on the query of the element before them, whose caps have no such feature.
+  // A reconfigure event can make a camera reallocate its buffers, so a resize sends one only if
+  // upstream draws overlays. We look at the pad's caps, because an overlay element also forwards
+  // the query of the element before it, whose caps lack the overlay feature.
   told_size_ =
       current && has_feature(current.get(), GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION)
           ? std::optional(size)
@@ -206,7 +209,8 @@ bool Sink::propose_allocation(GstQuery* query) {
   return true;
 }
 
-// The elements upstream have their caps only once ours are set, so this waits for the first frame.
+// The elements upstream get their caps only after ours are set, so this is decided at the first
+// frame.
 bool Sink::has_true_alpha(const VideoCaps& video) {
   if (!video.format().has_alpha()) return false;
   std::unique_lock lock(mutex_);
@@ -248,7 +252,7 @@ GstFlowReturn Sink::preroll(GstBuffer* buffer) {
   gboolean shows = TRUE;
   g_object_get(sink_, "show-preroll-frame", &shows, nullptr);
   if (!shows) return GST_FLOW_OK;
-  // It is counted, and judged if it is bad, when it is rendered.
+  // The frame is counted later, when it is rendered. That is also when a bad frame is reported.
   const auto shown = show(buffer, fields_of(buffer).source(0), true);
   if (shown || shown.failure().fault == Fault::Interrupted) return GST_FLOW_OK;
   const bool may_go_on = shown.failure().fault == Fault::BadInput && bad_frames_.has_had_good();
@@ -262,7 +266,8 @@ GstFlowReturn Sink::render_field(GstBuffer* buffer, Field field) {
     if (shown.failure().fault != Fault::Interrupted)
       return try_dropping_frame(shown.failure()) ? GST_BASE_SINK_FLOW_DROPPED
                                                  : post_failure(shown.failure());
-    // A pause interrupts as a flush does, and this tells them apart.
+    // Both a pause and a flush interrupt the frame. This call waits out a pause, and fails for a
+    // flush.
     if (const GstFlowReturn flow = gst_base_sink_wait_preroll(sink_); flow != GST_FLOW_OK)
       return flow;
   }

@@ -18,7 +18,8 @@ GST_DEBUG_CATEGORY_STATIC(convert_debug);
 
 struct GstVkDmabufConvert {
   GstVkDmabufElement parent;
-  // Launch lines for videoconvertscale often set these two. They are only kept, to be read back.
+  // Launch lines for videoconvertscale often set these two properties. They have no effect, and are
+  // stored only so that they can be read back.
   guint threads;
   gint dither;
 };

@@ -1,4 +1,5 @@
-// What the transforms share. Each is its pad templates, its properties and a TransformKind.
+// The code that vkdmabufupload, vkdmabufdownload and vkdmabufconvert share. Each of them adds only
+// its pad templates, its properties and a TransformKind.
 #pragma once
 
 #include <gst/base/gstbasetransform.h>
@@ -13,7 +14,7 @@ class Transform : public ElementCore {
  public:
   Transform(GstBaseTransform* transform, TransformKind kind, GstDebugCategory* category);
 
-  // Properties, from any thread.
+  // These properties may be set from any thread.
   std::atomic<PlanesMode> planes = PlanesMode::Auto;
   std::atomic<bool> add_borders = true;
   Orientation orientation;
@@ -23,22 +24,23 @@ class Transform : public ElementCore {
   void close();
   bool start();
   void stop();
-  /// Pads take buffers, events and queries for a while before start() and after stop(). This needs
-  /// the sink pad's stream lock.
+  /// Whether we are between start() and stop(). Pads can get buffers, events and queries for a
+  /// while outside that time. The caller must hold the sink pad's stream lock.
   [[nodiscard]] bool is_running() const { return streaming_ != nullptr; }
-  /// For an element that opened a device of its own before it was linked.
+  /// Switches to upstream's Vulkan device, if we opened another one before we were linked.
   Status adopt_upstream_device();
 
   // Caps and pools: transform_caps.cpp.
-  /// What the other pad can have when the pad in `direction` has `caps`.
+  /// Returns the caps that the other pad can have when the pad in `direction` has `caps`.
   CapsPtr transform_caps(GstPadDirection direction, const GstCaps* caps);
   CapsPtr query_caps(GstPadDirection direction, const GstCaps* filter);
-  /// Why these sink caps cannot work, whatever downstream takes.
+  /// Fails with the reason if these sink caps cannot work, whatever downstream takes.
   Status check_input(const GstCaps* caps);
   bool accept_caps(const GstCaps* caps);
-  /// Why negotiation failed for these sink caps.
+  /// Returns the reason why negotiation has failed for these sink caps.
   Failure explain_no_output(const GstCaps* caps);
-  /// The output caps among `candidates` for these sink caps. Null if there are none.
+  /// Returns the best output caps among `candidates` for these sink caps, or null if none works. It
+  /// changes no state.
   CapsPtr fixate(const GstCaps* caps, const GstCaps* candidates);
   /// Plans the conversion between the two caps.
   Status set_caps(const GstCaps* input_caps, const GstCaps* output_caps);
@@ -51,10 +53,11 @@ class Transform : public ElementCore {
   bool propose_allocation(GstQuery* decided, GstQuery* query);
   bool answer_custom_query(GstPadDirection direction, GstQuery* query);
 
-  // Frames in memory that we cannot read, such as OpenGL's: transform_foreign.cpp.
-  /// Whether this is a converter, and `caps` have only such frames.
+  // "Foreign" frames are in memory that we cannot read, such as OpenGL's: transform_foreign.cpp.
+  /// Whether this element is vkdmabufconvert, and `caps` describe only foreign frames.
   [[nodiscard]] bool is_foreign(const GstCaps* caps) const;
-  /// Those of the foreign `caps` that can go on untouched.
+  /// Returns the foreign `caps` as they are, or empty caps if the frames would have to be rotated
+  /// or flipped.
   [[nodiscard]] CapsPtr foreign_outputs(const GstCaps* caps) const;
   /// Whether frames of these sink caps will go on untouched, because upstream has no others.
   bool forwards_foreign(const GstCaps* caps);
@@ -62,16 +65,17 @@ class Transform : public ElementCore {
   // Frames: transform_frames.cpp.
   /// Called with each buffer, before any renegotiation.
   void prepare_for_buffer(GstBuffer* buffer);
-  /// Makes the next frame of the base class's queued buffer, and lets go of that after its last.
-  /// Leaves `output` empty for a buffer that the stream goes on without.
+  /// Makes the next output frame from the base class's queued buffer, which gives several if its
+  /// fields become frames. The buffer is released after the last. `output` stays empty if the
+  /// buffer is dropped.
   GstFlowReturn transform(BufferPtr& output);
   [[nodiscard]] const NegotiatedCaps& negotiated() const { return *streaming_->negotiated; }
-  /// From any thread.
+  /// Returns where the picture lies in the output. Any thread may call it.
   [[nodiscard]] Placement placement() const;
   Status drain();
 
  private:
-  /// The streaming thread's, from start() to stop().
+  /// State that exists from start() to stop(), and that only the streaming thread uses.
   struct Streaming {
     explicit Streaming(Transform& element);
 
@@ -98,12 +102,12 @@ class Transform : public ElementCore {
   bool replan_for_crop();
   void replan_if_unchanged(const GstCaps* input_caps);
   void warn_of_unmappable_frames(const VideoCaps& input);
-  /// Why an element between us and the sink must get plain caps. Empty if none must.
+  /// Returns why an element between us and the sink needs system memory caps, if one does.
   [[nodiscard]] std::optional<Reason> why_mappable(const VideoCaps& input) const;
   [[nodiscard]] TransformParams transform_params() const;
-  /// Null while there is no device.
+  /// Returns null while there is no device.
   std::shared_ptr<const Negotiation> negotiation();
-  /// What a pad can have, given the elements beyond the other.
+  /// Returns the caps that the pad in `direction` can have, given the peer of the other pad.
   CapsPtr possible_caps(GstPadDirection direction);
   /// The answer to a caps query on the sink pad. `filter` is only looked at, and not applied.
   CapsPtr offered_inputs(const GstCaps* filter);
@@ -119,7 +123,8 @@ class Transform : public ElementCore {
   Result<NegotiatedCaps> try_negotiation(const GstCaps* caps);
 
   Result<BufferPtr> process(GstBuffer* buffer, Field field);
-  /// For a format that the stream sees only unpacked, if there is nothing to do to the frame.
+  /// Passes on a frame that needs no work, in a format that the GPU can read only after the CPU has
+  /// unpacked it.
   Result<BufferPtr> forward_packed(GstBuffer* buffer);
   GstFlowReturn skip(GstBuffer* buffer);
 
@@ -127,7 +132,7 @@ class Transform : public ElementCore {
   const TransformKind kind_;
   std::unique_ptr<Streaming> streaming_;
 
-  /// Guards the rest, which both the streaming thread and queries use.
+  /// Guards the members below, which both the streaming thread and queries use.
   mutable std::mutex mutex_;
   std::shared_ptr<const Negotiation> negotiation_;
   std::weak_ptr<const SharedDevice> negotiation_device_;
@@ -153,7 +158,8 @@ GType gst_vkdmabuf_convert_get_type();
 inline Transform& impl_of(gpointer object) {
   return *static_cast<GstVkDmabufElement*>(object)->impl;
 }
-/// What the converter reads and writes. Its pad templates take any other memory too.
+/// Returns the caps that vkdmabufconvert can read and write. Its pad templates also allow any other
+/// memory.
 const GstCaps* convertible_caps();
 void add_pad_templates(gpointer klass, const CapsPtr& sink, const CapsPtr& source);
 

@@ -1,4 +1,4 @@
-// An element's part in negotiation: its terms, its answers to queries, and its pools.
+// A transform's part in negotiation: its constraints, its answers to queries, and its pools.
 #include "caps/geometry_caps.hpp"
 #include "quirks/element_traits.hpp"
 #include "quirks/peer_quirks.hpp"
@@ -51,8 +51,9 @@ TransformParams Transform::transform_params() const {
 
 std::optional<Reason> Transform::why_mappable(const VideoCaps& input) const {
   if (writes_images()) return {};
-  // Between a GPU's frames and a sink that imports dmabufs, the stock converter does not help such
-  // an element either, and plain caps would cost the zero-copy route that the user has asked for.
+  // Frames from a GPU that go to a sink that imports dmabufs keep their dmabuf caps. Plain caps
+  // would cost the zero-copy route that the user has asked for, and the stock converter does not
+  // help such a filter either.
   const bool from_gpu = reads_images() || input.kind != CapsKind::Plain;
   if (from_gpu &&
       names_modifiers(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get()))
@@ -65,7 +66,8 @@ FixateHints Transform::hints(const VideoCaps& input, const TransformParams& para
   FixateHints hints{.transform_params = params,
                     .only_sdr = has_quirk(pad, PeerQuirk::ShowsOnlySdr)};
   if (writes_images()) return hints;
-  // Scaled across 576 rows, frames that state no colorimetry would need a label to be read right.
+  // GStreamer's default matrix changes above 576 rows. So if frames that state no colorimetry are
+  // scaled across that height, a reader who gets no colorimetry would assume the wrong matrix.
   if (!input.states_colorimetry && has_quirk(pad, PeerQuirk::MayDropColorimetry))
     hints.assumed_colorimetry = AssumedColorimetry::BySize;
   if (has_quirk(pad, PeerQuirk::AssumesBt601))
@@ -84,7 +86,7 @@ FixateHints Transform::hints(const VideoCaps& input, const TransformParams& para
 std::shared_ptr<const Negotiation> Transform::negotiation() {
   auto device = share_.current();
   if (!device) {
-    // In NULL the pipeline is still being linked, and a neighbour's device may be yet to come.
+    // In NULL the pipeline is still being linked, and a neighbour may yet bring its own device.
     GST_OBJECT_LOCK(transform_);
     const bool in_null = GST_STATE(transform_) == GST_STATE_NULL;
     GST_OBJECT_UNLOCK(transform_);
@@ -182,7 +184,8 @@ CapsPtr Transform::offered_inputs(const GstCaps* filter) {
     if (has_size) return exact;
   }
   CapsPtr caps = possible_caps(GST_PAD_SINK);
-  // Cameras ask with no filter, and intersect for themselves.
+  // Cameras ask with no filter and intersect the answer themselves, so we must look at their caps
+  // to know whether it will fail.
   const bool may_fail = filter != nullptr ? !gst_caps_can_intersect(caps.get(), filter)
                                           : !reads_images() || gst_caps_is_empty(caps.get());
   if (!may_fail) return caps;

@@ -1,6 +1,6 @@
-// videoconvertscale lets frames in any memory pass if they need no work, so launch lines have it
-// between two OpenGL or CUDA elements. The converter does the same, but only if upstream has
-// nothing that it can read: otherwise it could lose the work that it is there to do.
+// videoconvertscale passes on frames in any memory if they need no work, so launch lines have it
+// between two OpenGL or CUDA elements. vkdmabufconvert does the same, but only if upstream has
+// nothing that we can read. Otherwise upstream might choose memory in which we cannot convert.
 #include "transform/transform.hpp"
 
 namespace vkdmabuf {
@@ -19,7 +19,7 @@ bool Transform::is_foreign(const GstCaps* caps) const {
   for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
     const GstCapsFeatures* features = gst_caps_get_features(caps, i);
     for (guint ours = 0; ours < gst_caps_get_size(convertible_caps()); ++ours) {
-      // ANY is equal to all features.
+      // This function counts ANY as equal to all features.
       if (gst_caps_features_is_equal(features, gst_caps_get_features(convertible_caps(), ours)))
         return false;
     }

@@ -1,4 +1,4 @@
-// A buffer's way through an element.
+// How a transform processes each buffer.
 #include "buffer/buffer_reader.hpp"
 #include "buffer/fields.hpp"
 #include "buffer/packing.hpp"
@@ -38,7 +38,8 @@ GstFlowReturn Transform::transform(BufferPtr& output) {
   Fields fields(buffer, streaming_->negotiated->input,
                 streaming_->negotiated->output.interlace_mode, transform_->segment.rate < 0);
   if (streaming_->negotiated->drops_second_fields()) fields.drop_second_field();
-  // This is no gap in the output, as GST_BASE_TRANSFORM_FLOW_DROPPED would say with a DISCONT.
+  // Returning GST_BASE_TRANSFORM_FLOW_DROPPED would mark the next buffer DISCONT, but the output
+  // has no gap here.
   if (fields.count() == 0) return GST_FLOW_OK;
   const unsigned index = streaming_->next_field++;
   const bool wanted_plain_caps = streaming_->output_pad->wants_plain_caps();

@@ -1,4 +1,4 @@
-// GstVkDmabufElement: the GObject shell around an Transform.
+// GstVkDmabufElement, the GstBaseTransform subclass that forwards to a Transform.
 #include "common/coordinates.hpp"
 #include "common/requested_extensions.hpp"
 #include "transform/transform.hpp"
@@ -64,7 +64,7 @@ void set_context(GstElement* element, GstContext* context) noexcept {
 
 GstStateChangeReturn change_state(GstElement* element, GstStateChange transition) noexcept {
   const GstBaseTransform* transform = GST_BASE_TRANSFORM(element);
-  // An element that is not linked yet cannot know its neighbours' device, and looks later.
+  // An element that is not linked yet cannot know its neighbours' device, so it opens one later.
   const bool linked = gst_pad_is_linked(transform->sinkpad) || gst_pad_is_linked(transform->srcpad);
   if (transition == GST_STATE_CHANGE_NULL_TO_READY && linked && !impl_of(element).open()) {
     return GST_STATE_CHANGE_FAILURE;
@@ -78,7 +78,7 @@ GstStateChangeReturn change_state(GstElement* element, GstStateChange transition
 
 GstCaps* filtered(CapsPtr caps, GstCaps* filter) {
   if (filter == nullptr) return caps.release();
-  // Our order, cheapest first, counts for more than the asker's.
+  // Our order puts the cheapest caps first, so it takes precedence over the filter's.
   return gst_caps_intersect_full(caps.get(), filter, GST_CAPS_INTERSECT_FIRST);
 }
 
@@ -100,7 +100,8 @@ gboolean accept_caps(GstBaseTransform* transform, GstPadDirection direction,
   return impl_of(transform).accept_caps(caps) ? TRUE : FALSE;
 }
 
-/// Runs before the pad asks accept_caps(), whose refusal would be a bare "not negotiated".
+/// Posts the reason why a caps event will be refused. This probe runs before the pad calls
+/// accept_caps(), whose refusal would give only "not negotiated".
 GstPadProbeReturn check_caps_event(GstPad* /*pad*/, GstPadProbeInfo* info,
                                    gpointer element) noexcept {
   GstEvent* event = GST_PAD_PROBE_INFO_EVENT(info);
@@ -153,7 +154,7 @@ gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery*
       break;
     case GST_QUERY_DRAIN:
       if (direction != GST_PAD_SINK) break;
-      // Downstream lets go first, and what it held then comes back through us.
+      // Downstream must drain first, because the buffers that it releases come back to us.
       base_class()->query(transform, direction, query);
       return impl.drain() ? TRUE : FALSE;
     case GST_QUERY_CUSTOM:
@@ -228,7 +229,7 @@ GstFlowReturn generate_output(GstBaseTransform* transform, GstBuffer** output) n
   return flow;
 }
 
-/// The base class has dropped the metas that are tied to memory.
+/// The base class has already dropped the metas that are tied to memory.
 gboolean transform_meta(GstBaseTransform* transform, GstBuffer* output, GstMeta* meta,
                         GstBuffer* input) noexcept {
   return carry_meta(input, meta, output, impl_of(transform).negotiated()) ? TRUE : FALSE;
@@ -254,7 +255,8 @@ static void gst_vkdmabuf_element_class_init(GstVkDmabufElementClass* klass) {
     impl_of(self).stop();
     return TRUE;
   };
-  // Never called, as generate_output() does the work. Without it the base class passes through.
+  // This is never called, because generate_output() does the work. But a class without it is always
+  // in passthrough.
   base.transform = [](GstBaseTransform*, GstBuffer*, GstBuffer*) { return GST_FLOW_NOT_SUPPORTED; };
   base.transform_caps = transform_caps;
   base.fixate_caps = fixate_caps;

@@ -35,8 +35,8 @@ std::vector<const Format*> known_system_formats() {
   return list;
 }
 
-/// The pairs of DRM formats that only plain caps can ask for: tiles, and samples that straddle
-/// bytes.
+/// Returns the DRM formats that we can output only under plain caps: tiled ones, and those whose
+/// samples straddle bytes.
 std::vector<DrmFormat> plain_only_drm_formats() {
   std::vector<DrmFormat> drm_formats;
   for (const Format& format : formats()) {
@@ -97,7 +97,7 @@ void for_each_video(const GstCaps* caps, Visit visit) {
 
 }  // namespace
 
-/// The order of structures in the caps that we give.
+/// The order of the structures in the caps that we return.
 enum class Tier : uint8_t {
   Direct,
   Gpu,
@@ -106,13 +106,14 @@ enum class Tier : uint8_t {
   PlainSame,
   Plain,
   Last,
-  Recoloured,  ///< One of the above, in another colour than downstream asks for.
+  Recoloured,  ///< Any of the above, in a colour other than the one that downstream asks for.
 };
 
-/// Gathers names into as few structures as their limits allow.
+/// Gathers format names into as few caps structures as their size limits allow.
 ///
-/// Downstream's colour goes upstream as a wish. Upstream's never goes downstream, as an encoder
-/// would echo it onto formats that it does not suit. fixate_colour() chooses in the end.
+/// Downstream's colour is passed upstream as a preference. Upstream's colour is never passed
+/// downstream, because an encoder would repeat it on formats that it does not suit. fixate_colour()
+/// makes the final choice.
 class CapsMap::Builder {
  public:
   enum class Colouring : uint8_t { Any, Same, Relabelled };
@@ -122,13 +123,14 @@ class CapsMap::Builder {
     bool dma_drm;
     Extent limit;
     Colouring colouring = Colouring::Any;
-    ColorModel model = ColorModel::Rgb;  ///< Unless the colouring is Any.
+    ColorModel model = ColorModel::Rgb;  ///< Ignored if the colouring is Any.
     bool operator==(const Group&) const = default;
   };
 
   explicit Builder(bool goes_upstream) : goes_upstream_(goes_upstream) {}
 
-  /// What is added from now on stands for `base`, and has its other fields.
+  /// Starts a new input structure. The names that are added next inherit the other fields of
+  /// `base`.
   void begin(const GstStructure* base, const GstCapsFeatures* features) {
     flush();
     base_.reset(gst_structure_copy(base));
@@ -137,7 +139,8 @@ class CapsMap::Builder {
     has_preferred_colour_ = goes_upstream_ && states_colour(base);
   }
 
-  /// For a name whose frames can keep their colour, and take any other only if they are `copied`.
+  /// Adds a format whose frames can keep their colour. They can take any other colour only if
+  /// `copied` is true.
   void add_in_colour(Group group, std::string_view name, ColorModel model, bool copied) {
     if (!has_preferred_colour_) return add(group, name);
     add({group.tier, group.memory, group.dma_drm, group.limit, Colouring::Same, model}, name);
@@ -217,7 +220,8 @@ void CapsMap::add(const Offer& dma_drm, bool with_dmabuf_format, Extent plain_co
 CapsMap CapsMap::for_upload(const Capabilities& caps, const UploadConfig& upload_config,
                             PeerLimits peer) {
   CapsMap map;
-  // Where system memory is forbidden, such dmabufs are the only chance.
+  // These caps are not avoided if system memory is forbidden, because they are then the only
+  // chance.
   map.avoids_dmabuf_format_ = peer.hides_modifiers && upload_config.allow == Copy::Cpu;
   map.image_formats_ = all_image_formats();
   const auto wanting = [&](const Format* format, Copy allow) {
@@ -230,7 +234,8 @@ CapsMap CapsMap::for_upload(const Capabilities& caps, const UploadConfig& upload
     if (own_image_planes(caps, wanting(format, Copy::Cpu), {2, 2}))
       map.copied_formats_.push_back(format);
   }
-  // Whether a frame can be read does not depend on what is made of it, and all can become RGBA.
+  // RGBA stands for every output here. Any frame that can be read can become RGBA, and whether it
+  // can be read does not depend on the output.
   const Format* rgba = find_format("RGBA");
   for (const Format& format : formats()) {
     const bool is_image = std::ranges::count(map.image_formats_, &format) != 0;
@@ -390,7 +395,8 @@ namespace {
 
 void append_template(GstCaps* caps, const char* memory, std::span<const std::string_view> names) {
   for (const char* overlay : {static_cast<const char*>(nullptr), kOverlay}) {
-    // No upper size here: a frame that is too large should reach us, and be told so.
+    // There is no upper limit here, so that a frame that is too large reaches us and gets a
+    // specific error.
     GstStructure* structure = gst_structure_new(
         "video/x-raw", "width", GST_TYPE_INT_RANGE, 1, G_MAXINT, "height", GST_TYPE_INT_RANGE, 1,
         G_MAXINT, "framerate", GST_TYPE_FRACTION_RANGE, 0, 1, G_MAXINT, 1, nullptr);

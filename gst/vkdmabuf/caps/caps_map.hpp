@@ -1,4 +1,4 @@
-// Which caps on the memory side of an element go with which on the Vulkan side.
+// Maps between the caps of dmabufs or system memory and the caps of Vulkan images.
 #pragma once
 
 #include "caps/video_caps.hpp"
@@ -6,16 +6,16 @@
 
 namespace vkdmabuf {
 
-/// Faults of the element on the memory side, which its caps do not show.
+/// Faults of the element that produces or consumes the dmabufs, which its caps do not show.
 struct PeerLimits {
   bool drops_metadata_planes = false;
-  /// Under memory:DMABuf with an ordinary format, its frames may be tiled.
+  /// Its frames may be tiled even if the caps are memory:DMABuf with an ordinary format.
   bool hides_modifiers = false;
 
   bool operator==(const PeerLimits&) const = default;
 };
 
-/// Immutable, and built once per device and settings.
+/// A map is immutable, and is built once for a device and its settings.
 class CapsMap {
  public:
   /// `upload_config` says what arrangements and copies are allowed; its format is ignored.
@@ -32,7 +32,8 @@ class CapsMap {
     DrmFormat drm_format;
     CapsKind kind;
     std::string name;
-    Extent direct_limit;  ///< The largest frame that needs no copy. Empty if all do.
+    /// The largest frame that needs no copy, or 0x0 if every frame needs one.
+    Extent direct_limit;
     Extent copy_limit;
     bool last_resort = false;
   };
@@ -42,14 +43,16 @@ class CapsMap {
   [[nodiscard]] bool copies(const Offer& offer, const Format& image) const;
 
   bool uploads_ = true;
-  bool cpu_packs_ = false;  ///< So plain caps can have the formats that no pass writes.
+  /// The CPU may pack frames, so plain caps can have formats that no pass writes.
+  bool cpu_packs_ = false;
   bool avoids_dmabuf_format_ = false;
   std::vector<Offer> offers_;
   std::vector<const Format*> image_formats_;
-  std::vector<const Format*> copied_formats_;  ///< Those that a copy can make, or read.
+  /// The image formats that a copy can write or read.
+  std::vector<const Format*> copied_formats_;
 };
 
-/// Pad templates: all that some device might take.
+/// These return the pad templates, which hold everything that some device might take.
 CapsPtr image_template_caps();
 CapsPtr memory_template_caps(bool uploads);
 

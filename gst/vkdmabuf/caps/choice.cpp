@@ -9,7 +9,8 @@
 namespace vkdmabuf {
 namespace {
 
-/// Of the structures that have `name` in `field`, the first whose colour costs least, fixed.
+/// Among the structures that have `name` in `field`, fixates the first one whose colour costs
+/// least.
 Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::string& name,
                        const VideoCaps& source, const Format& target,
                        const OutputRequirements& requirements) {
@@ -39,7 +40,7 @@ Result<CapsPtr> fixate(const GstCaps* candidates, const char* field, const std::
     if (!cost && !best) best = cost.failure();
     if (!cost || (best && *cost >= least)) continue;
     least = *cost;
-    // Where the source is silent, these are what it means.
+    // These are the defaults that apply when the source's caps leave the fields out.
     if (gst_structure_has_field(structure, "pixel-aspect-ratio"))
       gst_structure_fixate_field_nearest_fraction(structure, "pixel-aspect-ratio", 1, 1);
     if (gst_structure_has_field(structure, "interlace-mode"))
@@ -74,13 +75,15 @@ Result<uint64_t> pick_modifier(const DevicePtr& device, const VideoCaps& source,
   return choose_modifier(device, format, requirements.extent, std::move(modifiers));
 }
 
-/// The pair's modifier counts only under plain caps. Under others the driver chooses one.
+/// The modifier in `drm_format` is used only under plain caps. Under dmabuf caps the driver chooses
+/// one.
 struct ExportChoice {
   DrmFormat drm_format;
   CapsKind kind;
 };
 
-/// Best first. A consumer that names dmabufs will not copy them, which is worth a conversion here.
+/// Returns the choices, best first. A consumer that asks for dmabufs will not copy them, which is
+/// worth a format conversion here.
 std::vector<ExportChoice> export_choices(const Format& source,
                                          const OutputRequirements& requirements,
                                          const ExportHints& export_hints) {
@@ -93,7 +96,8 @@ std::vector<ExportChoice> export_choices(const Format& source,
   std::vector<ExportChoice> choices;
   const Format& rgba = *find_format("RGBA");
   std::vector lists{targets_by_preference(source), fallback_targets(source)};
-  // As images, grey frames reach a YUV consumer by way of RGB.
+  // Grey frames can reach a YUV consumer in the formats that RGB can become, as they do by way of
+  // Vulkan images.
   if (source.model == ColorModel::Grey && export_hints.writes_every_frame)
     lists.insert(lists.end(), {targets_by_preference(rgba), fallback_targets(rgba)});
   for (auto& targets : lists) {
@@ -105,7 +109,8 @@ std::vector<ExportChoice> export_choices(const Format& source,
       for (const Format* target : targets) choices.push_back({{target}, kind});
     }
   }
-  // Few programs read samples that straddle bytes, and only the CPU packs the rest.
+  // Formats whose samples straddle bytes go to the back, because few programs read them. After them
+  // come the formats that only the CPU can pack.
   std::ranges::stable_partition(choices, [&](const ExportChoice& choice) {
     return choice.drm_format.format == &source ||
            choice.drm_format.format->element_bits(0) % 8 == 0;

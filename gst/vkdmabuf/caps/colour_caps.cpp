@@ -15,14 +15,15 @@ constexpr std::array kSdrTransfers{
     GST_VIDEO_TRANSFER_UNKNOWN, GST_VIDEO_TRANSFER_BT709,     GST_VIDEO_TRANSFER_BT601,
     GST_VIDEO_TRANSFER_SRGB,    GST_VIDEO_TRANSFER_SMPTE240M, GST_VIDEO_TRANSFER_GAMMA22,
     GST_VIDEO_TRANSFER_GAMMA28, GST_VIDEO_TRANSFER_BT2020_10, GST_VIDEO_TRANSFER_BT2020_12};
-/// Those of BT.601 and BT.709, which differ too little to convert.
+/// The primaries of BT.601 and BT.709, which differ too little to convert.
 constexpr std::array kOrdinaryPrimaries{
     GST_VIDEO_COLOR_PRIMARIES_UNKNOWN,   GST_VIDEO_COLOR_PRIMARIES_BT709,
     GST_VIDEO_COLOR_PRIMARIES_BT470M,    GST_VIDEO_COLOR_PRIMARIES_BT470BG,
     GST_VIDEO_COLOR_PRIMARIES_SMPTE170M, GST_VIDEO_COLOR_PRIMARIES_SMPTE240M,
     GST_VIDEO_COLOR_PRIMARIES_EBU3213};
 
-/// GStreamer takes any four numbers, and to read one that its enumeration lacks is undefined here.
+/// GStreamer parses any four numbers as a colorimetry. In C++ it is undefined to read an enum that
+/// holds such an unknown value, so those are reset.
 void forget_unknown_numbers(GstVideoColorimetry& colorimetry) {
   const auto check = [](auto& field, GType type) {
     int number = 0;
@@ -67,7 +68,8 @@ bool suits(const GstVideoColorimetry& colorimetry, ColorModel model) {
   return model != ColorModel::Rgb && gst_video_color_matrix_get_Kr_Kb(matrix, &kr, &kb) == TRUE;
 }
 
-/// GStreamer's range and matrix for frames that state none, with the light of `like`.
+/// Returns GStreamer's default range and matrix, with the transfer function and primaries of
+/// `like`.
 GstVideoColorimetry default_colorimetry(ColorModel model, Extent extent,
                                         const GstVideoColorimetry& like) {
   GstVideoInfo info;
@@ -79,7 +81,7 @@ GstVideoColorimetry default_colorimetry(ColorModel model, Extent extent,
   return info.colorimetry;
 }
 
-/// What GStreamer assumes when the caps are silent.
+/// Returns the chroma site that GStreamer assumes when the caps state none.
 GstVideoChromaSite default_site(Extent extent) {
   constexpr uint32_t kTallestSd = 576;
   return extent.height > kTallestSd ? GST_VIDEO_CHROMA_SITE_MPEG2 : GST_VIDEO_CHROMA_SITE_JPEG;
@@ -90,7 +92,8 @@ GstVideoChromaSite parse_site(std::string_view name, Extent extent) {
   return site != GST_VIDEO_CHROMA_SITE_UNKNOWN ? site : default_site(extent);
 }
 
-/// With only what makes a difference to `format`, so that equal colours mean equal codes.
+/// Leaves out whatever makes no difference to `format`, so that two results are equal exactly when
+/// the sample values are.
 ColorRepr colour_from(const GstVideoColorimetry& colorimetry, GstVideoChromaSite site,
                       const Format& format) {
   ColorRepr colour{
@@ -102,7 +105,7 @@ ColorRepr colour_from(const GstVideoColorimetry& colorimetry, GstVideoChromaSite
   return colour;
 }
 
-/// The colour of `source` once it is in `target`, if nothing is changed that need not be.
+/// The colour that a source has after conversion to `target`, if nothing is changed unnecessarily.
 struct NaturalColour {
   GstVideoColorimetry colorimetry;
   GstVideoChromaSite site;
@@ -146,7 +149,7 @@ NaturalColour natural_colour_of(const VideoCaps& source, const Format& target,
       gst_video_colorimetry_is_equal(&colorimetry, &source.info.colorimetry) == TRUE;
   if (source.format().model == target.model && same_colorimetry)
     return {colorimetry, source.info.chroma_site, target, true};
-  // The defaults, so that a careless reader is right too.
+  // We use GStreamer's defaults, so that a reader who ignores the colorimetry is right too.
   return {default_colorimetry(target.model, requirements.extent, colorimetry),
           default_site(requirements.extent), target, false};
 }
@@ -178,7 +181,8 @@ ColorSpace color_space_of(const VideoCaps& caps) {
   return color_space;
 }
 
-/// The brightest pixel if the stream states it, else the peak of the display that it was graded on.
+/// Returns the level of the brightest pixel if the stream states it, and otherwise the peak of the
+/// mastering display.
 double stated_peak(const GstStructure* structure) {
   GstVideoContentLightLevel content;
   const char* field = gst_structure_get_string(structure, kContentLight);
@@ -224,7 +228,7 @@ Result<ColourCost> fixate_colorimetry(GstStructure* structure, const NaturalColo
   return std::get<ColourCost>(best->first);
 }
 
-/// Whether the chroma has to move.
+/// Fixates `chroma-site`, and returns whether the chroma samples have to move.
 bool fixate_chroma_site(GstStructure* structure, const NaturalColour& natural, Extent extent) {
   if (natural.target.model != ColorModel::Yuv) return false;
   const StringPtr own(gst_video_chroma_site_to_string(natural.site));
@@ -246,7 +250,8 @@ void read_colour(const GstStructure* structure, VideoCaps& caps) {
   const ColorModel model = caps.format().model;
   GstVideoInfo& info = caps.info;
   forget_unknown_numbers(info.colorimetry);
-  // For a matrix that does not suit the format, GStreamer takes the whole default. That is SDR.
+  // If the matrix does not suit the format, GStreamer replaces the whole colorimetry with its
+  // default, which is SDR. We keep the stated transfer function and primaries.
   const char* name = gst_structure_get_string(structure, kColorimetry);
   const auto stated = parse_colorimetry(name != nullptr ? name : "");
   if (stated && model != ColorModel::Rgb && !suits(*stated, model) &&

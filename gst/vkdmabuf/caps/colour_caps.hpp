@@ -9,21 +9,24 @@ namespace vkdmabuf {
 /// `caps.color_repr`.
 void read_colour(const GstStructure* structure, VideoCaps& caps);
 
-/// The light of both sides, made equal where the one is only relabelled as the other.
+/// Returns the colour spaces of the source and the target. Primaries that differ too little to
+/// convert are made equal.
 std::pair<ColorSpace, ColorSpace> color_spaces_of(const VideoCaps& source, const VideoCaps& target);
 
 bool states_colour(const GstStructure* structure);
 void remove_colour(GstStructure* structure);
-/// Keeps the colorimetries whose matrix suits `model`. False if that leaves none.
+/// Keeps the colorimetries whose matrix suits `model`. Returns false if that leaves none.
 bool keep_suitable_colour(GstStructure* structure, ColorModel model);
-/// Adds the colorimetries that differ from those listed only in their label.
+/// Adds the colorimetries that can be relabelled as one of those listed, with no change to the
+/// pixels.
 void add_relabelled_colour(GstStructure* structure);
 
 /// What an output's colour costs. Lower is better.
 struct ColourCost {
   bool changes_dynamic_range = false;
   bool changes_gamut = false;
-  /// These two are for an output of the source's colour model. Any other takes a pass anyway.
+  /// These two apply only if the output has the source's colour model. Any other output needs a
+  /// pass anyway.
   bool needs_pass = false;
   bool relabels = false;
 
@@ -31,23 +34,25 @@ struct ColourCost {
   auto operator<=>(const ColourCost&) const = default;
 };
 
-/// How the readers of a consumer's output take YUV. Some file formats cannot state it, and their
-/// readers also take RGB and grey as full range.
+/// The colorimetry that is assumed by whoever reads the consumer's output. Some file formats cannot
+/// state one for YUV, and their readers also take RGB and grey as full range.
 enum class AssumedColorimetry : uint8_t {
   AsLabelled,
   Bt601,
   FullBt601,
-  BySize,  ///< With the matrix that GStreamer assumes for the size. RGB and grey are as labelled.
+  /// YUV has the matrix that GStreamer assumes for the size. RGB and grey are as labelled.
+  BySize,
 };
 
 struct ColorRequirements {
-  Extent extent;          ///< The defaults depend on it.
-  bool only_sdr = false;  ///< The consumer shows nothing else, whatever its caps say.
+  Extent extent;          ///< GStreamer's default colorimetry depends on the size.
+  bool only_sdr = false;  ///< The consumer shows only SDR, whatever its caps say.
   AssumedColorimetry assumed_colorimetry = AssumedColorimetry::AsLabelled;
 };
 
-/// Fixes both fields for `source` converted to `target`: to the truth where `structure` leaves them
-/// open, else to the cheapest of its values. HDR metadata goes if it no longer holds.
+/// Fixates `colorimetry` and `chroma-site` for `source` converted to `target`. A field that
+/// `structure` leaves open gets the value that needs the least conversion, and any other gets the
+/// cheapest of its listed values. HDR metadata is removed if it is no longer true.
 Result<ColourCost> fixate_colour(GstStructure* structure, const VideoCaps& source,
                                  const Format& target, const ColorRequirements& requirements);
 

@@ -16,7 +16,7 @@ struct Fraction {
     Fraction product{n * other.n, d * other.d};
     const int64_t common = std::gcd(product.n, product.d);
     product = {product.n / common, product.d / common};
-    // Caps hold 32 bits, and so does the next product.
+    // Both terms must fit in 32 bits, for the caps and so that the next product cannot overflow.
     while (std::max(product.n, product.d) > G_MAXINT)
       product = {divide_up(product.n, 2), divide_up(product.d, 2)};
     return product;
@@ -63,8 +63,8 @@ class Limits {
   const GstStructure* allowed_;
 };
 
-/// Gives `near` the ratio `shape`, by its width if that can be, because rows may be fields. Empty
-/// if neither side can do it.
+/// Changes one side of `near` so that it has the ratio `shape`. The width is tried first, because
+/// the rows may be interlaced. Returns nothing if the limits allow neither.
 std::optional<Size> reshape(const Limits& limits, Size near, Fraction shape) {
   const int64_t width = shape.of(near.height);
   if (limits.width_near(width) == width) return Size{width, near.height};
@@ -73,7 +73,7 @@ std::optional<Size> reshape(const Limits& limits, Size near, Fraction shape) {
   return std::nullopt;
 }
 
-/// Of the two ways that miss `shape`, the one that misses by less.
+/// When neither side can reach the ratio `shape`, changes the side that gets closer to it.
 Size nearest_miss(const Limits& limits, Size near, Fraction shape) {
   const Size exact{shape.of(near.height), shape.inverse().of(near.width)};
   const Size allowed{limits.width_near(exact.width), limits.height_near(exact.height)};

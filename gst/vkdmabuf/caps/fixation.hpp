@@ -6,8 +6,8 @@
 
 namespace vkdmabuf {
 
-/// A structure with only those fields, fixed within what `allowed` has, as videoscale would fix
-/// them for a picture of that size and ratio.
+/// Returns a structure with only the size and the pixel aspect ratio. They are fixated within
+/// `allowed`, as videoscale would do it for a picture of this size and ratio.
 StructurePtr fixate_geometry(const GstStructure* allowed, Extent size, Ratio pixel_aspect);
 
 }  // namespace vkdmabuf

@@ -12,7 +12,8 @@ namespace {
 
 constexpr const char* kMode = "interlace-mode";
 
-/// Copies of the structures for which `edit` is true, as it leaves them. ANY has none.
+/// Applies `edit` to a copy of each structure, and keeps those for which it returns true. ANY caps
+/// have no structures.
 CapsPtr edited(const GstCaps* caps,
                const std::function<bool(GstStructure*, GstCapsFeatures*)>& edit) {
   CapsPtr result(gst_caps_new_empty());
@@ -26,7 +27,8 @@ CapsPtr edited(const GstCaps* caps,
 
 using FractionMap = Ratio (*)(Ratio);
 
-/// Applies a rising or a falling function to a fraction, a range or a list of them.
+/// Applies an increasing or a decreasing function to a fraction, a range of fractions, or a list of
+/// those.
 void map_fractions(const GValue* from, GValue* to, FractionMap map) {
   const auto mapped = [&](const GValue* value) {
     return map(
@@ -68,7 +70,8 @@ void widen_field(GstStructure* structure, const char* field, FractionMap map) {
   GValue mapped = G_VALUE_INIT;
   map_fractions(value, &mapped, map);
   GValue both = G_VALUE_INIT;
-  // GStreamer cannot tell that a list of ranges is within a range, and its filters then warn.
+  // Overlapping ranges are joined. GStreamer cannot tell that a list of ranges is a subset of a
+  // range, and its filters would then warn.
   if (GST_VALUE_HOLDS_FRACTION_RANGE(value) && GST_VALUE_HOLDS_FRACTION_RANGE(&mapped) &&
       gst_value_intersect(nullptr, &mapped, value)) {
     const auto ends = [&](auto end_of, int order) {
@@ -94,7 +97,8 @@ bool limits_length(const GstStructure* structure, const char* field) {
 }
 
 Ratio doubled(Ratio rate) {
-  gst_util_fraction_multiply(rate.n, rate.d, 2, 1, &rate.n, &rate.d);  // It leaves what overflows.
+  // On overflow, the rate stays as it is.
+  gst_util_fraction_multiply(rate.n, rate.d, 2, 1, &rate.n, &rate.d);
   return rate;
 }
 
@@ -199,7 +203,7 @@ Ratio field_rate(Ratio frame_rate) { return doubled(frame_rate); }
 
 CapsPtr with_field_feature(const GstCaps* caps) {
   return edited(caps, [](GstStructure*, GstCapsFeatures* features) {
-    // Beside this feature, GStreamer leaves system memory unsaid.
+    // GStreamer does not name system memory together with this feature.
     gst_caps_features_remove(features, GST_CAPS_FEATURE_MEMORY_SYSTEM_MEMORY);
     gst_caps_features_add(features, GST_CAPS_FEATURE_FORMAT_INTERLACED);
     return true;

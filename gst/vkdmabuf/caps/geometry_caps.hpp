@@ -1,4 +1,5 @@
-// What turning, scaling and splitting fields make of caps. Each function leaves the other fields.
+// How rotation, scaling and deinterlacing change caps. Each function leaves unrelated fields as
+// they are.
 #pragma once
 
 #include <optional>
@@ -10,11 +11,11 @@ namespace vkdmabuf {
 
 inline constexpr const char* kAspect = "pixel-aspect-ratio";
 
-/// With that size, or with any if there is none.
+/// Returns the caps with this size, or with any size if `size` is empty.
 CapsPtr with_size(const GstCaps* caps, std::optional<Extent> size);
-/// With the axes swapped, if the direction does that.
+/// Returns the caps with width and height swapped, if the direction swaps them.
 CapsPtr rotate_caps(const GstCaps* caps, Direction direction);
-/// The structures that limit the size or the pixel aspect ratio, without those limits.
+/// Returns the structures that limit the size or the pixel aspect ratio, with those limits removed.
 CapsPtr without_size_limits(const GstCaps* caps);
 
 /// Keeps only the size, pixel aspect ratio, frame rate and interlace mode of each structure.
@@ -22,18 +23,20 @@ CapsPtr geometry_of(const GstCaps* caps);
 /// Returns the structures of `caps` that allow no geometry beyond that of `limits`.
 CapsPtr within_geometry(const GstCaps* caps, const GstCaps* limits);
 
-/// The interlaced structures, as they are once each field, or each pair, has become a frame.
+/// Returns the interlaced structures as they are after each field, or each pair of fields, has
+/// become a progressive frame.
 CapsPtr fields_as_frames(const GstCaps* caps);
-/// The other way round, for the structures that allow progressive frames: their fields interleaved,
-/// where that adds anything, or one in each buffer. The second still needs with_field_feature().
+/// The reverse of fields_as_frames(), for the structures that allow progressive frames. With
+/// `alternate`, the result has one field in each buffer, and still needs with_field_feature().
+/// Without it, the result has interleaved fields, unless the structure already allowed those.
 CapsPtr frames_as_fields(const GstCaps* caps, bool alternate);
 Ratio field_rate(Ratio frame_rate);
 CapsPtr with_field_feature(const GstCaps* caps);
-/// The structures that name the feature of alternate fields, with that mode and without the
-/// feature.
+/// Returns the structures that have the format:Interlaced feature, with interlace-mode=alternate in
+/// place of that feature.
 CapsPtr without_field_feature(const GstCaps* caps);
 
-/// Those that have all of `fields`, fixed or not, with any features.
+/// Intersects `caps` with `fields`, which need not be fixed, whatever their features are.
 CapsPtr narrow_caps(const GstCaps* caps, const GstStructure* fields);
 
 }  // namespace vkdmabuf

@@ -14,8 +14,8 @@ constexpr uint32_t kUnitsPerNit = 10000;
 
 using Chromaticity = GstVideoMasteringDisplayInfoCoordinates;
 
-/// Red, green, blue and white. If the stream's make no sense, they are those of the signal:
-/// BT.2020.
+/// Returns the chromaticities of red, green, blue and white. If those in the stream make no sense,
+/// it returns those of BT.2020, in which the signal is coded.
 std::array<Chromaticity, 4> chromaticities_of(const GstVideoMasteringDisplayInfo& display) {
   const auto& [red, green, blue] = display.display_primaries;
   const std::array stated{red, green, blue, display.white_point};

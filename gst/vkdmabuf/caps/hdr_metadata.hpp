@@ -9,11 +9,11 @@
 
 namespace vkdmabuf {
 
-/// Empty if the caps state no peak. Otherwise every field is set, and
-/// minLuminance < maxFrameAverageLightLevel <= maxContentLightLevel <= maxLuminance.
+/// Returns nothing if the caps state no peak. Otherwise every field is set, and minLuminance <
+/// maxFrameAverageLightLevel <= maxContentLightLevel <= maxLuminance.
 ///
 /// Vulkan allows 0 for a value that is unknown. But a driver may pass the values on to a Wayland
-/// compositor as they are, and that ends the connection if they break this rule.
+/// compositor as they are, and the compositor ends the connection if they break this rule.
 std::optional<VkHdrMetadataEXT> hdr_metadata_of(const GstCaps* caps);
 
 }  // namespace vkdmabuf

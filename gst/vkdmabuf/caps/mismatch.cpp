@@ -14,7 +14,7 @@ std::string to_string(const GValue* value) {
   return serialised ? serialised.get() : "?";
 }
 
-/// The first few, each once.
+/// Lists the first few distinct names, and says how many more there are.
 std::string shorten(const std::vector<std::string>& names) {
   constexpr size_t kMost = 4;
   std::vector<std::string_view> distinct;
@@ -85,7 +85,8 @@ std::string reason_for(const GstCaps* ours, const GstCaps* theirs, Copy allow) {
       }
       add_formats(wanted, formats);
       Conflict conflict = compare(gst_caps_get_structure(ours, i), wanted);
-      // Our later structures allow more, and so state the true limits.
+      // A later structure wins a tie, because our later structures allow more and so state the true
+      // limits.
       if (!least || conflict.size() <= least->size()) least = std::move(conflict);
     }
   }

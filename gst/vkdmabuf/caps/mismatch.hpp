@@ -1,4 +1,4 @@
-// Why two caps have nothing in common, in one sentence.
+// Explains in one sentence why two caps have nothing in common.
 #pragma once
 
 #include "caps/video_caps.hpp"
@@ -6,8 +6,8 @@
 
 namespace vkdmabuf {
 
-/// `ours` is what can be made of a frame under `allow`, and `theirs` what downstream takes. Both
-/// are in the failure's detail.
+/// `ours` is what we can make of a frame within `allow`, and `theirs` is what downstream takes. The
+/// failure's detail lists both.
 Failure explain_mismatch(const GstCaps* ours, const GstCaps* theirs, Copy allow);
 
 }  // namespace vkdmabuf

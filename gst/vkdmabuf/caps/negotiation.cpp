@@ -27,7 +27,7 @@ Ratio turned(Ratio aspect, Direction direction) {
   return swaps_axes(direction) ? Ratio{aspect.d, aspect.n} : aspect;
 }
 
-/// With that format, or any for null, and in any colour.
+/// Returns the caps with this format, or with any format if it is null, and with no colour fields.
 CapsPtr with_format(const GstCaps* caps, const char* format) {
   CapsPtr merged(gst_caps_new_empty());
   for (guint i = 0; i < gst_caps_get_size(caps); ++i) {
@@ -41,8 +41,8 @@ CapsPtr with_format(const GstCaps* caps, const char* format) {
   return merged;
 }
 
-/// Those of `caps` whose frames can pass from memory to memory, whether the device knows them or
-/// not.
+/// Returns the caps whose frames vkdmabufconvert can pass through, whether or not the device
+/// supports their format.
 CapsPtr passthrough_caps(const GstCaps* caps, bool keeps_colour) {
   static const GstCaps* const kKnown = [] {
     GstCaps* known = memory_template_caps(true).release();
@@ -107,8 +107,9 @@ UploadConfig Negotiation::upload_config(const Format* format) const {
           .allow = constraints_.allow};
 }
 
-// From memory to memory the two maps meet in images that are never made. Whatever can be read can
-// be written in any format, so one stands for all.
+// vkdmabufconvert chains the upload's map and the download's map, although it never makes the
+// images between them. Whatever can be read can be written in any format, so RGBA stands for all
+// image formats.
 CapsPtr Negotiation::map_forwards(const GstCaps* inputs) const {
   if (!reader_) return writer_->to_memory_caps(inputs);
   CapsPtr images = reader_->to_image_caps(inputs);
@@ -316,7 +317,7 @@ Result<NegotiatedCaps> Negotiation::choose(const VideoCaps& input, const GstCaps
     if (input.interlace_mode == InterlaceMode::Alternate && &same_geometry != &groups.back() &&
         is_interlaced(same_geometry.get()))
       continue;
-    // Any format that keeps the light is better than one that does not.
+    // Any format that keeps the colour space is better than one that does not.
     for (const bool may_change_color_space : {false, passes}) {
       auto chosen = choose_format(
           visible, same_geometry.get(), hints,
@@ -333,11 +334,13 @@ Result<NegotiatedCaps> Negotiation::choose_after(const NegotiatedCaps& earlier,
                                                  const FixateHints& hints) const {
   auto cheapest = choose(input, candidates, hints);
   const bool resized = input.extent != earlier.input.extent;
-  // Any later renegotiation, as for a new `method`, must not undo the choice.
+  // A later renegotiation, such as for a new `method`, must not undo the decision to keep the
+  // output.
   const bool still_kept =
       earlier.keeps_earlier_output && input.color_repr == earlier.input.color_repr;
   const auto [color_space, earlier_color_space] = color_spaces_of(input, earlier.input);
-  // Another kind of picture can need another output, as colour does after grey.
+  // Another kind of picture can need another output. For example, a grey output must not be kept
+  // for an input in colour.
   const auto kind_of = [](const VideoCaps& caps) {
     return std::tuple(caps.format().model, caps.format().has_alpha(), caps.interlace_mode);
   };
@@ -371,7 +374,8 @@ Result<NegotiatedCaps> Negotiation::plan(const VideoCaps& input, CapsPtr output_
   from.extent = transform_params.cropped.value_or(input.extent);
   FrameInfo to = output->frame_info(constraints_.writes_images());
   std::tie(from.color_space, to.color_space) = color_spaces_of(input, *output);
-  // What the input's caps leave open, the output's may say.
+  // If the input states no pixel aspect ratio and is not scaled, we assume that it has the
+  // output's.
   if (!input.states_aspect && turned(from.extent, params.direction) == to.extent)
     from.pixel_aspect = turned(to.pixel_aspect, params.direction);
   if (from.interlace_mode == InterlaceMode::Progressive) to.interlace_mode = from.interlace_mode;

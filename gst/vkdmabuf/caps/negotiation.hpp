@@ -1,4 +1,5 @@
-// From one side's caps to the other's. The elements, the C API and the tool all negotiate here.
+// Maps input caps to output caps and back, and chooses an output. The elements, the C API and the
+// tool all negotiate here.
 #pragma once
 
 #include "caps/caps_map.hpp"
@@ -27,18 +28,19 @@ struct CapsConstraints {
   bool operator==(const CapsConstraints&) const = default;
 };
 
-/// How the input's picture is taken, which can change from one frame to the next.
+/// The crop and the properties, which can change from one frame to the next.
 struct TransformParams {
-  std::optional<Extent> cropped;  ///< Its size, where that is not the one in the caps.
+  /// The size of the crop, if that differs from the size in the caps.
+  std::optional<Extent> cropped;
   RenderParams params;
-  bool exact = false;  ///< Leave out the caps that need scaling, or fields made into frames.
+  bool exact = false;  ///< Leave out the caps that need scaling or deinterlacing.
 };
 
 /// What decides among the possible caps, for one input.
 struct FixateHints {
   TransformParams transform_params;
   ExportHints export_hints;
-  bool only_sdr = false;  ///< The consumer shows nothing else, though its caps take anything.
+  bool only_sdr = false;  ///< The consumer shows only SDR, although its caps take anything.
   AssumedColorimetry assumed_colorimetry = AssumedColorimetry::AsLabelled;
 };
 
@@ -60,28 +62,28 @@ struct NegotiatedCaps {
   }
 };
 
-/// Immutable, and made once for a device and its terms.
+/// A Negotiation is immutable, and is made once for a device and its constraints.
 class Negotiation {
  public:
   Negotiation(DevicePtr device, const CapsConstraints& constraints);
 
   [[nodiscard]] const CapsConstraints& constraints() const { return constraints_; }
-  /// Both list the cheapest first, and what needs scaling after all that does not.
+  /// Both list the cheapest caps first. Caps that need scaling come after all that do not.
   [[nodiscard]] CapsPtr outputs_for(const GstCaps* inputs,
                                     const TransformParams& transform_params = {}) const;
   [[nodiscard]] CapsPtr inputs_for(const GstCaps* outputs,
                                    const TransformParams& transform_params = {}) const;
-  /// Why these fixed caps cannot work, whatever the consumer takes.
+  /// Fails with the reason if these fixed caps cannot work, whatever the consumer takes.
   [[nodiscard]] Status check_input(const VideoCaps& parsed, const GstCaps* input) const;
 
-  /// The output that loses least and costs least, of those that `consumer` takes.
+  /// Chooses the output that loses least and costs least, among those that `consumer` takes.
   [[nodiscard]] Result<NegotiatedCaps> negotiate(const GstCaps* input, const GstCaps* consumer,
                                                  const FixateHints& hints = {}) const;
-  /// The same, among `candidates` that are known to be outputs for the input.
+  /// Like negotiate(), for `candidates` that are already known to be outputs for this input.
   [[nodiscard]] Result<NegotiatedCaps> choose(const VideoCaps& input, const GstCaps* candidates,
                                               const FixateHints& hints) const;
-  /// The same in a running stream. If the input's size has changed and the output's has not, the
-  /// output keeps its format and colour, because new caps can end a recording.
+  /// Like choose(), for a running stream. If the input's size has changed and the output's has not,
+  /// the output keeps its format and colour, because new caps can end a recording.
   [[nodiscard]] Result<NegotiatedCaps> choose_after(const NegotiatedCaps& earlier,
                                                     const VideoCaps& input,
                                                     const GstCaps* candidates,
@@ -93,10 +95,11 @@ class Negotiation {
  private:
   [[nodiscard]] UploadConfig upload_config(const Format* format = nullptr) const;
   [[nodiscard]] std::string why_unreadable(const VideoCaps& input) const;
-  /// Formats, kinds of memory and colour, with the geometry as it is.
+  /// These map the formats, the kinds of memory and the colour, and leave the geometry as it is.
   [[nodiscard]] CapsPtr map_forwards(const GstCaps* inputs) const;
   [[nodiscard]] CapsPtr map_backwards(const GstCaps* outputs) const;
-  /// The candidates in groups of one geometry each, the one that changes least first.
+  /// Splits the candidates into groups of one geometry each. The geometry that changes the picture
+  /// least comes first.
   [[nodiscard]] std::vector<CapsPtr> group_by_geometry(const VideoCaps& visible,
                                                        const GstCaps* candidates,
                                                        Direction direction) const;
@@ -108,8 +111,8 @@ class Negotiation {
 
   DevicePtr device_;
   CapsConstraints constraints_;
-  std::optional<CapsMap> reader_;  ///< Unless the input is images.
-  std::optional<CapsMap> writer_;  ///< Unless the output is.
+  std::optional<CapsMap> reader_;  ///< Empty if the input is Vulkan images.
+  std::optional<CapsMap> writer_;  ///< Empty if the output is Vulkan images.
 };
 
 /// Whether negotiating again for the crop in `transform_params` would leave the size and the pixel
@@ -117,7 +120,8 @@ class Negotiation {
 bool keeps_output_geometry(const NegotiatedCaps& negotiated,
                            const TransformParams& transform_params, const GstCaps* allowed);
 
-/// As a message names such frames. The caps of Vulkan images do not say how those are laid out.
+/// Names such frames for a message. Vulkan images get no modifier, because their caps do not say
+/// how they are laid out.
 std::string describe(const VideoCaps& caps, bool in_images);
 /// Says for the log whether frames need a pass, and where that puts the picture.
 std::string describe(const ConversionPlan& conversion);

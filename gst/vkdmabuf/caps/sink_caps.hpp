@@ -1,4 +1,4 @@
-// The caps that a window takes, and what a frame undergoes on its way there.
+// The caps that vkdmabufsink takes, and the conversion of a frame for its window.
 #pragma once
 
 #include "caps/negotiation.hpp"
@@ -6,8 +6,8 @@
 namespace vkdmabuf {
 
 CapsPtr sink_template_caps();
-/// Memory that `negotiation`, which is an upload's, can read, and Vulkan images. Dmabufs come
-/// first.
+/// Returns the caps that `negotiation` can read, with dmabufs first, followed by Vulkan images.
+/// `negotiation` must be of the kind Upload.
 CapsPtr sink_caps(const Negotiation& negotiation);
 
 /// The image that a frame is shown in.
@@ -20,10 +20,11 @@ struct RenderTargetInfo {
   bool operator==(const RenderTargetInfo&) const = default;
 };
 
-/// The size at which no row of the picture is lost, and no column unless its pixels are narrow.
+/// Returns the picture's natural size on the display. It keeps the number of rows, and scales the
+/// width by the pixel aspect ratios, so columns are lost only if the pixels are narrow.
 Extent display_size(const VideoCaps& input, const TransformParams& transform_params,
                     Ratio display_aspect);
-/// The agreement has no output caps.
+/// The `output_caps` of the result are null.
 Result<NegotiatedCaps> plan_sink_conversion(const VideoCaps& input, bool in_images,
                                             const TransformParams& transform_params,
                                             const RenderTargetInfo& render_target, Copy allow);

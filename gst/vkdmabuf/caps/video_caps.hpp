@@ -21,17 +21,17 @@ struct VideoCaps {
   Extent extent;
   ColorRepr color_repr;
   CapsKind kind = CapsKind::Plain;
-  /// With GStreamer's defaults filled in. If it has no format for the pair, another of the same
-  /// colour model stands in.
+  /// This has GStreamer's defaults filled in. If GStreamer has no video format for the DRM format,
+  /// another one of the same colour model stands in.
   GstVideoInfo info{};
-  double peak = 0;  ///< In cd/m², from the HDR metadata. 0 if there is none.
+  double peak = 0;  ///< The peak in cd/m², from the HDR metadata, or 0 if there is none.
   bool states_aspect = false;
   bool states_colorimetry = false;
   InterlaceMode interlace_mode = InterlaceMode::Progressive;
 
   [[nodiscard]] const Format& format() const { return *drm_format.format; }
   [[nodiscard]] FrameInfo frame_info(bool in_images) const;
-  /// Of the picture in one buffer.
+  /// The size of the picture in one buffer, which is one field if fields alternate.
   [[nodiscard]] Extent buffer_extent() const { return frame_info(false).buffer_extent(); }
   /// Mixed content says with each buffer whether it is interlaced.
   [[nodiscard]] Field field_of(const GstBuffer* buffer) const;
@@ -40,9 +40,10 @@ struct VideoCaps {
 /// Whether the first structure of `caps` has this caps feature.
 bool has_feature(const GstCaps* caps, const char* feature);
 Result<VideoCaps> parse_caps(const GstCaps* caps);
-/// GST_VIDEO_FORMAT_UNKNOWN if the running GStreamer has no format for the pair.
+/// Returns GST_VIDEO_FORMAT_UNKNOWN if the running GStreamer has no video format for the DRM
+/// format.
 GstVideoFormat gst_format_of(DrmFormat drm_format);
-/// Whether the running GStreamer can make frames of the pair.
+/// Whether the running GStreamer can pack frames of this DRM format.
 bool can_pack(DrmFormat drm_format);
 GstVideoFormat stand_in_for(ColorModel model);
 /// The layout of a buffer with no video meta.
@@ -52,7 +53,7 @@ PlaneLayout plane_from_stride(DrmFormat drm_format, uint64_t offset, int32_t str
 
 /// The strings of a field that is one string or a list.
 std::vector<std::string_view> strings_of(const GstStructure* structure, const char* field);
-/// `names` may point into the field's present value.
+/// Sets the field to one string or a list. `names` may point into the field's present value.
 void set_strings(GstStructure* structure, const char* field,
                  std::span<const std::string_view> names);
 

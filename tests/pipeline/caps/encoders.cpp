@@ -1,4 +1,5 @@
-// Colours that went wrong behind our elements. tests/sweep tries every encoder.
+// Regression tests for wrong colours in encoders that follow our elements. tests/sweep tries every
+// encoder.
 #include "trip.hpp"
 
 namespace test {

@@ -23,7 +23,7 @@ std::string geometry_at(const Pipeline& pipeline, const char* name, const char* 
   return geometry_in(CapsPtr(gst_pad_get_current_caps(pipeline.pad(name, pad).get())));
 }
 
-/// What `element` makes of caps alone.
+/// Sends caps to `element`, with no frames, and returns the geometry that it chooses.
 class Fixator {
  public:
   explicit Fixator(const std::string& element)
@@ -78,7 +78,8 @@ TEST(Fixation, IsThatOfVideoscale) {
     const std::string got = ours(input, limits);
     const std::string expected = stock(input, limits);
     if (got == expected) continue;
-    // Given one ratio that is not square, videoscale can miss a shape that it could have kept.
+    // If downstream fixes a pixel aspect ratio that is not square, videoscale can lose a display
+    // aspect ratio that it could have kept.
     ASSERT_THAT(limits, testing::ContainsRegex("ratio=(1[0-9]/11|2/1)"))
         << got << " for " << expected;
     const double shape = shape_in(input, ",width=%d,height=%d,pixel-aspect-ratio=%d/%d");

@@ -1,4 +1,4 @@
-// A failure to negotiate is an error of ours, and one sentence.
+// When negotiation fails, our element posts an error that names the cause in one sentence.
 #include "pipeline.hpp"
 
 namespace test {

@@ -9,7 +9,7 @@ using testing::IsSupersetOf;
 
 constexpr const char* kInstanceRequest = "gst.vulkan.requested-instance-extensions";
 constexpr const char* kDeviceRequest = "gst.vulkan.requested-device-extensions";
-/// One that lavapipe has, and that neither we nor libgstvulkan enable.
+/// An extension that lavapipe has, and that neither we nor libgstvulkan enable.
 constexpr const char* kForeignExtension = VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME;
 
 vkdmabuf::ContextPtr request_for(const char* type, const char* extension) {

@@ -1,4 +1,4 @@
-// Places in the picture that metas and events name.
+// The coordinates in metas and events follow the picture through our elements.
 #include "pipeline.hpp"
 
 namespace test {
@@ -6,7 +6,7 @@ namespace {
 
 using testing::ElementsAre;
 
-/// 64x32 is turned right and halved to 16x32, between borders of 8.
+/// 64x32 is rotated clockwise and halved to 16x32, between borders of 8.
 class Coordinates : public testing::Test {
  protected:
   SamplePtr process(BufferPtr buffer) { return pipeline.process(std::move(buffer), frame.caps()); }

@@ -1,4 +1,5 @@
-// Beside a V4L2 device that pads its frames, as none of the kernel's virtual ones does.
+// Our elements next to a V4L2 device that pads its frames. None of the kernel's virtual devices
+// does that, so a stand-in plays it.
 #include "stand_ins.hpp"
 
 namespace test {
@@ -29,7 +30,8 @@ class ImportingV4l2 : public testing::Test {
                       this, nullptr);
   }
 
-  /// What the device would read, with its own pitch and rows and no look at the meta.
+  /// Returns what the device would read. It uses its own pitch and rows, and ignores the video
+  /// meta.
   Frame read(size_t pitch, size_t rows) {
     const SamplePtr sample = pipeline.process(in_dmabuf(frame, 256), frame.caps());
     Frame got = blank(frame.kind, frame.width, frame.height);

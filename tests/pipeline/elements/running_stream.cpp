@@ -1,4 +1,4 @@
-// A running stream goes on through what the stock converter survives.
+// A running stream survives the same changes as it does with the stock converter.
 #include <gst/allocators/gstdmabuf.h>
 #include <gst/base/gstbasetransform.h>
 

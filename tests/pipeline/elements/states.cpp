@@ -64,7 +64,7 @@ std::vector<GstEvent*> every_event(GstCaps* caps) {
           gst_event_new_navigation(custom("senseless"))};
 }
 
-/// Frees all of `all` but the one that it gives.
+/// Returns one of `all`, and frees the others.
 template <class T>
 T* pick(std::vector<T*> all, std::mt19937& random) {
   T* picked = std::exchange(all[random() % all.size()], nullptr);
@@ -96,7 +96,7 @@ class Storm {
  public:
   explicit Storm(const std::string& chain) : pipeline_(chain + " ! fakesink name=end async=false") {
     for (const char* name : {"first", "last"}) elements_.push_back(pipeline_.element(name));
-    // A paused sink would hold the thread that gave it a buffer, a gap or an end.
+    // A paused sink would block the thread that gave it a buffer, a gap or an EOS.
     gst_pad_add_probe(
         pipeline_.pad("end", "sink").get(), GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM,
         [](GstPad*, GstPadProbeInfo*, gpointer) { return GST_PAD_PROBE_DROP; }, nullptr, nullptr);

@@ -1,4 +1,4 @@
-// Beside GStreamer's own Vulkan elements, and in pipelines as people build them.
+// Our elements next to GStreamer's own Vulkan elements, and in pipelines as people build them.
 #include <filesystem>
 
 #include "pipeline.hpp"
@@ -88,7 +88,8 @@ TEST_F(Stock, TheOverlayCompositorDoesNotDrawIntoTheProducersBuffer) {
   gst_video_overlay_composition_unref(composition);
   gst_video_overlay_rectangle_unref(rectangle);
 
-  // That of 1.28 edits the metas of a buffer that it has itself made unwritable.
+  // In GStreamer 1.28, vulkanoverlaycompositor edits the metas of a buffer that it has itself made
+  // unwritable.
   std::optional<ExpectedComplaints> complaints;
   if (GST_CHECK_VERSION(1, 28, 0)) complaints.emplace();
   Pipeline pipeline(kSource + "vkdmabufupload name=up ! vulkanoverlaycompositor ! " +

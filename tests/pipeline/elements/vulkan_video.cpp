@@ -1,4 +1,4 @@
-// Beside a stand-in for a Vulkan Video encoder.
+// Our elements next to a stand-in for a Vulkan Video encoder.
 #include "vulkan_encoder.hpp"
 
 namespace test {
