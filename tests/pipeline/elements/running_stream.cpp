@@ -72,6 +72,17 @@ TEST(ANewDirection, UnderEqualCapsTakesEffectWhateverStartsTheNegotiation) {
   EXPECT_EQ(error(), "") << "by a caps event";
 }
 
+TEST(ANewDirection, IsInTheCapsThatAnAllocationQueryNegotiates) {
+  const Frame frame = noise("NV12", 32, 16);
+  Pipeline pipeline(converter_to("video/x-raw"));
+  ASSERT_TRUE(pipeline.process(in_dmabuf(frame), frame.caps()));
+  gst_util_set_object_arg(G_OBJECT(pipeline.element("up")), "video-direction", "90r");
+  const CapsPtr caps(gst_caps_from_string(frame.caps().c_str()));
+  EXPECT_TRUE(gst_pad_query(pipeline.pad("up", "sink").get(),
+                            vkdmabuf::QueryPtr(gst_query_new_allocation(caps.get(), FALSE)).get()));
+  EXPECT_THAT(pipeline.caps_of("up", "src"), HasSubstr("width=(int)16"));
+}
+
 TEST(FixatingOtherCaps, LeavesTheRunningStreamAsItIs) {
   const Frame frame = noise("NV12", 32, 16);
   Pipeline pipeline(converter_to("video/x-raw,format=RGBA"));
