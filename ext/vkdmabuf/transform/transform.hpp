@@ -30,7 +30,7 @@ class Transform : public ElementCore {
   /// Switches to upstream's Vulkan device, if we opened another one before we were linked.
   Status adopt_upstream_device();
 
-  // Caps and pools: transform_caps.cpp.
+  // Queries: transform_caps.cpp.
   /// Returns the caps that the other pad can have when the pad in `direction` has `caps`.
   CapsPtr transform_caps(GstPadDirection direction, const GstCaps* caps);
   CapsPtr query_caps(GstPadDirection direction, const GstCaps* filter);
@@ -39,6 +39,9 @@ class Transform : public ElementCore {
   bool accept_caps(const GstCaps* caps);
   /// Returns the reason why negotiation has failed for these sink caps.
   Failure explain_no_output(const GstCaps* caps);
+  bool answer_custom_query(GstPadDirection direction, GstQuery* query);
+
+  // The output, the conversion and the pools: transform_plan.cpp.
   /// Returns the best output caps among `candidates` for these sink caps, or null if none works. It
   /// changes no state.
   CapsPtr fixate(const GstCaps* caps, const GstCaps* candidates);
@@ -51,7 +54,6 @@ class Transform : public ElementCore {
   void follow_params();
   bool decide_allocation(GstQuery* query);
   bool propose_allocation(GstQuery* decided, GstQuery* query);
-  bool answer_custom_query(GstPadDirection direction, GstQuery* query);
 
   // "Foreign" frames are in memory that we cannot read, such as OpenGL's: transform_foreign.cpp.
   /// Whether this element is vkdmabufconvert, and `caps` describe only foreign frames.

@@ -1,4 +1,4 @@
-// A transform's part in negotiation: its constraints, its answers to queries, and its pools.
+// A transform's part in negotiation: its constraints, and its answers to queries.
 #include "caps/geometry_caps.hpp"
 #include "quirks/element_traits.hpp"
 #include "quirks/peer_quirks.hpp"
@@ -8,23 +8,9 @@
 namespace vkdmabuf {
 namespace {
 
-bool is_pad_flushing(GstPad* pad) {
-  GST_OBJECT_LOCK(pad);
-  const bool flushing = GST_PAD_IS_FLUSHING(pad);
-  GST_OBJECT_UNLOCK(pad);
-  return flushing;
-}
-
 PeerLimits limits_of_peer(GstPad* pad) {
   return {has_quirk(pad, PeerQuirk::DropsMetadataPlanes),
           has_quirk(pad, PeerQuirk::HidesModifiers)};
-}
-
-[[maybe_unused]] const char* why_chosen(const NegotiatedCaps& chosen) {
-  if (chosen.keeps_earlier_output)
-    return "only the input's size has changed, so the format and colour are kept";
-  return chosen.conversion.why_pass ? "it loses least and costs least of what downstream takes"
-                                    : "downstream takes the picture as it is";
 }
 
 }  // namespace
@@ -256,170 +242,6 @@ Failure Transform::explain_no_output(const GstCaps* caps) {
   return Failure{Fault::Unsupported, "downstream refuses the caps that it offered",
                  StringPtr(gst_caps_to_string(negotiated->output_caps.get())).get()}
       .within("Cannot negotiate " + describe(negotiated->input, reads_images()));
-}
-
-Result<NegotiatedCaps> Transform::choose_output(const VideoCaps& input, const GstCaps* candidates) {
-  FixateHints wanted = hints(input, streaming_->params);
-  wanted.export_hints.prefers_plain |= streaming_->output_pad->wants_plain_caps();
-  const auto& earlier = streaming_->negotiated;
-  return earlier ? negotiation()->choose_after(*earlier, input, candidates, wanted)
-                 : negotiation()->choose(input, candidates, wanted);
-}
-
-CapsPtr Transform::fixate(const GstCaps* caps, const GstCaps* candidates) {
-  GST_CAT_INFO_OBJECT(category_, element_, "input: %" GST_PTR_FORMAT, caps);
-  GST_CAT_DEBUG_OBJECT(category_, element_, "possible outputs: %" GST_PTR_FORMAT, candidates);
-  if (is_foreign(caps)) return CapsPtr(gst_caps_copy(caps));
-  const auto input = parse_caps(caps);
-  auto chosen = input ? choose_output(*input, candidates) : input.failure();
-  if (!chosen) {
-    GST_CAT_INFO_OBJECT(category_, element_, "no output: %s", chosen.failure().reason.c_str());
-    return nullptr;
-  }
-  GST_CAT_INFO_OBJECT(category_, element_, "output, because %s: %" GST_PTR_FORMAT,
-                      why_chosen(*chosen), chosen->output_caps.get());
-  GST_CAT_INFO_OBJECT(category_, element_, "conversion: %s", describe(chosen->conversion).c_str());
-  return std::move(chosen->output_caps);
-}
-
-Status Transform::set_caps(const GstCaps* input_caps, const GstCaps* output_caps) {
-  std::optional<NegotiatedCaps>& current = streaming_->negotiated;
-  gst_base_transform_set_passthrough(transform_, is_foreign(input_caps));
-  if (is_foreign(input_caps)) {
-    GST_CAT_INFO_OBJECT(category_, element_,
-                        "route passthrough, as we cannot read %" GST_PTR_FORMAT, input_caps);
-    current.reset();
-    return {};
-  }
-  const auto input = parse_caps(input_caps);
-  auto next =
-      input ? negotiation()->plan(*input, CapsPtr(gst_caps_copy(output_caps)), streaming_->params)
-            : input.failure();
-  if (!next) return next.failure();
-  // The caps do not say whether fixate() passed over a cheaper output, so the choice is repeated.
-  if (current && (current->keeps_earlier_output || current->input.extent != input->extent)) {
-    const auto chosen = choose_output(*input, outputs_downstream_takes(input_caps).get());
-    next->keeps_earlier_output = chosen && chosen->keeps_earlier_output;
-  }
-  if (next->output.kind != CapsKind::Plain && (!current || current->output.kind == CapsKind::Plain))
-    warn_of_unmappable_frames(*input);
-  if (!current || current->input.drm_format != input->drm_format ||
-      current->output.drm_format != next->output.drm_format ||
-      current->output.extent != next->output.extent ||
-      current->conversion.why_pass != next->conversion.why_pass) {
-    forget_route();
-  }
-  current = std::move(*next);
-  streaming_->downstream_geometry.reset();
-  const std::scoped_lock lock(mutex_);
-  input_drm_format_ = input->drm_format;
-  placement_ = current->conversion.placement;
-  return {};
-}
-
-void Transform::warn_of_unmappable_frames(const VideoCaps& input) {
-  if (const auto why = why_mappable(input)) {
-    GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
-                        ("%s, and the caps or allow-copy rule out such frames.", why->c_str()),
-                        (nullptr));
-  }
-}
-
-// GstBaseTransform skips set_caps() if a negotiation ends with the caps that the pads already have.
-// But the plan also depends on the properties, the crop and the device, so it is renewed for those
-// caps beforehand. If that fails, the negotiation will choose other caps or post the error.
-void Transform::replan_if_unchanged(const GstCaps* input_caps) {
-  const CapsPtr input(gst_pad_get_current_caps(transform_->sinkpad));
-  const CapsPtr output(gst_pad_get_current_caps(transform_->srcpad));
-  if (input && output && gst_caps_is_equal(input.get(), input_caps))
-    std::ignore = set_caps(input.get(), output.get());
-}
-
-void Transform::prepare_for_caps(const GstCaps* caps) {
-  std::unique_lock lock(mutex_);
-  cropped_.reset();
-  lock.unlock();
-  streaming_->params = transform_params();
-  replan_if_unchanged(caps);
-}
-
-bool Transform::replan_for_crop() {
-  std::optional<NegotiatedCaps>& current = streaming_->negotiated;
-  // Frames that need no pass are imported in another way, and upstream may get another pool.
-  if (!current || !current->conversion.why_pass) return false;
-  CapsPtr& allowed = streaming_->downstream_geometry;
-  if (!allowed)
-    allowed = geometry_of(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get());
-  if (!keeps_output_geometry(*current, streaming_->params, allowed.get())) return false;
-  auto next = negotiation()->plan(current->input, CapsPtr(gst_caps_ref(current->output_caps.get())),
-                                  streaming_->params);
-  if (!next || !next->conversion.why_pass) return false;
-  current->conversion = std::move(next->conversion);
-  GST_CAT_LOG_OBJECT(category_, element_, "conversion for a new crop: %s",
-                     describe(current->conversion).c_str());
-  const std::scoped_lock lock(mutex_);
-  placement_ = current->conversion.placement;
-  return true;
-}
-
-void Transform::follow_params() {
-  const TransformParams before = std::exchange(streaming_->params, transform_params());
-  if (before.params != streaming_->params.params ||
-      (before.cropped != streaming_->params.cropped && !replan_for_crop()))
-    gst_pad_mark_reconfigure(transform_->srcpad);
-  if (gst_pad_needs_reconfigure(transform_->srcpad))
-    replan_if_unchanged(CapsPtr(gst_pad_get_current_caps(transform_->sinkpad)).get());
-}
-
-bool Transform::is_flushing() const {
-  const ObjectPtr<GstPad> peer(gst_pad_get_peer(transform_->srcpad));
-  return interrupt_->is_raised() || is_pad_flushing(transform_->srcpad) ||
-         (peer && is_pad_flushing(peer.get()));
-}
-
-bool Transform::decide_allocation(GstQuery* query) {
-  if (!streaming_->negotiated) return false;
-  GST_CAT_INFO_OBJECT(category_, element_, "downstream offers %s",
-                      describe_allocation(query).c_str());
-  // A flushing pad has not answered the allocation query, and its silence does not mean that
-  // downstream has no pool. So the negotiation is done again with the next buffer.
-  const Status set =
-      is_flushing() ? Failure{Fault::Interrupted}
-                    : streaming_->output_pad->configure(query, *streaming_->negotiated, planes);
-  streaming_->was_interrupted = !set && set.failure().fault == Fault::Interrupted;
-  if (streaming_->was_interrupted) {
-    GST_CAT_INFO_OBJECT(category_, element_, "a flush has interrupted the negotiation");
-    // The base class would take a pool that is left in the query, and stop it later.
-    while (gst_query_get_n_allocation_pools(query) > 0)
-      gst_query_remove_nth_allocation_pool(query, 0);
-    gst_pad_mark_reconfigure(transform_->srcpad);
-    return true;
-  }
-  if (!set) {
-    post_failure(set.failure());
-    return false;
-  }
-  GST_CAT_INFO_OBJECT(
-      category_, element_, "frames that need a pass go into %s",
-      streaming_->output_pad->uses_offered_pool() ? "downstream's pool" : "our own memory");
-  // Downstream's pool decides whether the input may be imported as the output image itself.
-  streaming_->input_pad->configure(*streaming_->negotiated);
-  return true;
-}
-
-bool Transform::propose_allocation(GstQuery* decided, GstQuery* query) {
-  if (gst_base_transform_is_passthrough(transform_))
-    return gst_pad_peer_query(transform_->srcpad, query) == TRUE;
-  if (!streaming_->negotiated || streaming_->was_interrupted) return false;
-  streaming_->input_pad->propose_allocation(
-      query, *streaming_->negotiated, streaming_->output_pad->held(),
-      streaming_->output_pad->direct_pool(streaming_->negotiated->conversion));
-  const GType overlays = GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE;
-  if (decided != nullptr && gst_query_find_allocation_meta(decided, overlays, nullptr))
-    gst_query_add_allocation_meta(query, overlays, nullptr);
-  GST_CAT_INFO_OBJECT(category_, element_, "proposing to upstream %s",
-                      describe_allocation(query).c_str());
-  return true;
 }
 
 bool Transform::answer_custom_query(GstPadDirection direction, GstQuery* query) {
