@@ -23,6 +23,13 @@ TEST_P(Pictures, OfDmabufsTakeOneSubmissionEach) {
               testing::AnyOf(VK_PRESENT_MODE_MAILBOX_KHR, VK_PRESENT_MODE_FIFO_KHR));
 }
 
+TEST_P(Pictures, ThatAreTooLargeAreRefusedWithTheReason) {
+  Pipeline pipeline("videotestsrc ! video/x-raw,width=20000,height=2 ! " + sink_on(screen));
+  pipeline.set_state(GST_STATE_PLAYING);
+  EXPECT_THAT(pipeline.error(), HasSubstr("outside the limits"));
+  EXPECT_THAT(pipeline.own_errors(), testing::SizeIs(1));
+}
+
 TEST_P(Pictures, FollowChangesOfCapsAndOfMemory) {
   Showing show(screen);
   // The largest is first: Weston puts a window anywhere that it fits, and leaves it there.
