@@ -35,6 +35,15 @@ std::optional<Reason> why_device_is_private(GstElement* element) {
   return {};
 }
 
+/// Whether the pipeline is starting or running while the chain upstream of `sinkpad` is not linked,
+/// as it is until a demuxer adds its pads.
+bool awaits_dynamic_link(GstElement* element, GstPad* sinkpad) {
+  GST_OBJECT_LOCK(element);
+  const bool has_started = GST_STATE_TARGET(element) >= GST_STATE_PAUSED;
+  GST_OBJECT_UNLOCK(element);
+  return has_started && !is_fully_linked(sinkpad);
+}
+
 /// Fixates one structure of `caps` as a typical source would.
 CapsPtr example_of(const GstCaps* caps, guint index) {
   GstCaps* example = gst_caps_copy_nth(caps, index);
@@ -71,8 +80,7 @@ ElementCore* ElementCore::of(GstElement* element) {
 // A branch that is not fully linked yet will join a chain in this pipeline. That chain may have a
 // device of its own, which the branch must share.
 std::shared_ptr<const SharedDevice> ElementCore::device_for_new_branch() const {
-  if (vulkan_pad_ == nullptr || walk(vulkan_pad_, [](const Neighbour&) { return true; }))
-    return nullptr;
+  if (vulkan_pad_ == nullptr || is_fully_linked(vulkan_pad_)) return nullptr;
   for (const auto& other : elements_in_pipeline(element_)) {
     const ElementCore* core = of(other.get());
     if (core == nullptr || core->share_.has_lost_device()) continue;
@@ -177,8 +185,14 @@ CapsPtr ElementCore::usable_caps_or_error(GstPad* sinkpad, const GstCaps* candid
   GST_CAT_DEBUG_OBJECT(category_, element_, "none of upstream's caps can work: %s",
                        first_failure->reason.c_str());
   // A running decoder reports only its current caps. If it asks with no filter, it may have others.
-  const bool may_have_others = filter == nullptr && gst_pad_has_current_caps(sinkpad);
-  if (!may_have_others && is_called_by_upstream(sinkpad)) post_failure(*first_failure);
+  if (filter == nullptr && gst_pad_has_current_caps(sinkpad)) return usable;
+  if (is_called_by_upstream(sinkpad)) {
+    post_failure(*first_failure);
+  } else if (awaits_dynamic_link(element_, sinkpad) && !warned_of_link_.exchange(true)) {
+    // The application may link the new pad elsewhere, so this is not an error.
+    GST_ELEMENT_WARNING(element_, STREAM, FORMAT, ("%s.", first_failure->reason.c_str()),
+                        ("%s", first_failure->detail.c_str()));
+  }
   return usable;
 }
 
@@ -192,6 +206,7 @@ void ElementCore::reset_reports() {
   bad_frames_ = {};
   forget_route();
   warned_of_cpu_ = false;
+  warned_of_link_ = false;
   set_flushing(false);
 }
 

@@ -46,6 +46,7 @@ class ElementCore {
   /// For a caps query that none of our usual caps can satisfy. Returns those of upstream's
   /// `candidates` that pass `check`, which is given fixed caps. If none does, upstream will stop
   /// with a bare "not-negotiated". So this posts the reason, unless the query is only a probe.
+  /// If a dynamic link is about to fail for that reason, it is posted as a warning.
   CapsPtr usable_caps_or_error(GstPad* sinkpad, const GstCaps* candidates, const GstCaps* filter,
                                const std::function<Status(const GstCaps*)>& check);
 
@@ -81,6 +82,7 @@ class ElementCore {
   std::atomic<bool> failed_ = false;
   std::optional<Route> noted_route_;
   bool warned_of_cpu_ = false;
+  std::atomic<bool> warned_of_link_ = false;
 
   mutable std::mutex names_mutex_;
   std::string device_selector_;

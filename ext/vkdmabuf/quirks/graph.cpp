@@ -64,6 +64,10 @@ bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit) {
   return linked;
 }
 
+bool is_fully_linked(GstPad* start) {
+  return walk(start, [](const Neighbour&) { return true; });
+}
+
 bool is_called_by_upstream(GstPad* sinkpad) {
   bool found = false;
   bool is_trial_link = false;
@@ -84,10 +88,9 @@ bool is_called_by_upstream(GstPad* sinkpad) {
 }
 
 bool ends_at_unlinked_pad(GstElement* element) {
-  return std::ranges::any_of(collect<GstPad>(gst_element_iterate_src_pads(element)),
-                             [](const ObjectPtr<GstPad>& pad) {
-                               return !walk(pad.get(), [](const Neighbour&) { return true; });
-                             });
+  return std::ranges::any_of(
+      collect<GstPad>(gst_element_iterate_src_pads(element)),
+      [](const ObjectPtr<GstPad>& pad) { return !is_fully_linked(pad.get()); });
 }
 
 std::vector<ObjectPtr<GstElement>> elements_in_same_bin(GstElement* element, GstObject* outsider) {

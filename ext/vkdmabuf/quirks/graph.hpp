@@ -20,6 +20,9 @@ struct Neighbour {
 /// is not linked.
 bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit);
 
+/// Whether a walk from `start` finds every pad linked.
+bool is_fully_linked(GstPad* start);
+
 /// Whether the caller is a streaming thread upstream of `sinkpad`, and so is negotiating in
 /// earnest. An application that asks is not, and neither is an autoplugger that tries an element.
 bool is_called_by_upstream(GstPad* sinkpad);

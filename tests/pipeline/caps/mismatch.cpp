@@ -133,6 +133,19 @@ TEST(BadCaps, AreAnErrorOfOursWhenASourceWithNoPadTaskAsks) {
   gst_pad_set_active(pad.get(), FALSE);
 }
 
+// GStreamer itself says only "Delayed linking failed", and then the demuxer says "not-linked".
+TEST(BadCaps, AreAWarningOfOursWhenTheyMakeADelayedLinkFail) {
+  Pipeline pipeline(
+      "videotestsrc ! video/x-raw,format=I420,width=64,height=32 ! jpegenc ! matroskamux "
+      "streamable=true ! matroskademux ! jpegdec ! vkdmabufconvert ! " +
+      dmabufs("XR24:0x0f00000000000077") + kSink);
+  EXPECT_FALSE(pipeline.pull());
+  EXPECT_THAT(pipeline.error(), HasSubstr("Internal data stream error"));
+  EXPECT_THAT(
+      pipeline.warnings(),
+      testing::Contains(HasSubstr("downstream takes only XR24:0x0f00000000000077")).Times(1));
+}
+
 TEST(AFilterThatChangesWhilePlaying, IsAnErrorOfOursIfNothingFitsAnyMore) {
   Pipeline pipeline("videotestsrc ! " + kRate30 + " ! vkdmabufconvert ! capsfilter name=filter" +
                     kSink + " max-buffers=1 drop=true");
