@@ -1,6 +1,7 @@
 // The self-test's known picture: a grid of flat patches, each of its own colour.
 #pragma once
 
+#include "dmabuf/layout.hpp"
 #include "video/color_repr.hpp"
 #include "video/geometry.hpp"
 
