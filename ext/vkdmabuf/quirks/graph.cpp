@@ -68,6 +68,13 @@ bool is_fully_linked(GstPad* start) {
   return walk(start, [](const Neighbour&) { return true; });
 }
 
+bool is_pad_flushing(GstPad* pad) {
+  GST_OBJECT_LOCK(pad);
+  const bool flushing = GST_PAD_IS_FLUSHING(pad);
+  GST_OBJECT_UNLOCK(pad);
+  return flushing;
+}
+
 bool is_called_by_upstream(GstPad* sinkpad) {
   bool found = false;
   bool is_trial_link = false;

@@ -23,6 +23,9 @@ bool walk(GstPad* start, const std::function<bool(const Neighbour&)>& visit);
 /// Whether a walk from `start` finds every pad linked.
 bool is_fully_linked(GstPad* start);
 
+/// Reads the pad's flushing flag under its object lock.
+bool is_pad_flushing(GstPad* pad);
+
 /// Whether the caller is a streaming thread upstream of `sinkpad`, and so is negotiating in
 /// earnest. An application that asks is not, and neither is an autoplugger that tries an element.
 bool is_called_by_upstream(GstPad* sinkpad);

@@ -386,9 +386,7 @@ Result<bool> QuirkMatch::ask(GstQuery* query) const {
   // Unlike an event, a query is delivered even to a pad that has stopped, whose element may be
   // closed.
   GST_PAD_STREAM_LOCK(pad.get());
-  GST_OBJECT_LOCK(pad.get());
-  const bool flushing = GST_PAD_IS_FLUSHING(pad.get());
-  GST_OBJECT_UNLOCK(pad.get());
+  const bool flushing = is_pad_flushing(pad.get());
   const bool answered = !flushing && gst_pad_query(pad.get(), query);
   GST_PAD_STREAM_UNLOCK(pad.get());
   if (flushing) return fail(Fault::Interrupted, "a neighbour is flushing");

@@ -1,16 +1,10 @@
 // How a transform chooses its output caps, plans the conversion and sets up its pools.
 #include "caps/geometry_caps.hpp"
+#include "quirks/graph.hpp"
 #include "transform/transform.hpp"
 
 namespace vkdmabuf {
 namespace {
-
-bool is_pad_flushing(GstPad* pad) {
-  GST_OBJECT_LOCK(pad);
-  const bool flushing = GST_PAD_IS_FLUSHING(pad);
-  GST_OBJECT_UNLOCK(pad);
-  return flushing;
-}
 
 [[maybe_unused]] const char* why_chosen(const NegotiatedCaps& chosen) {
   if (chosen.keeps_earlier_output)
