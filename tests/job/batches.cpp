@@ -12,6 +12,7 @@ namespace {
 /// While this is set, the compilation of a graphics pipeline does not return.
 std::atomic<bool> compiler_is_held = false;
 std::atomic<bool> compiler_is_waiting = false;
+std::atomic<VkPipelineCache> last_pipeline_cache = VK_NULL_HANDLE;
 
 TEST(Compilation, HoldsUpNoOtherStreamOnTheQueue) {
   const auto queue = open_queue();
@@ -29,6 +30,20 @@ TEST(Compilation, HoldsUpNoOtherStreamOnTheQueue) {
   compiler_is_held = false;
   EXPECT_NE(first.get().width, 0) << starting.error;
   EXPECT_NE(next.get().width, 0) << running.error;
+}
+
+TEST(Compilation, GoesThroughOnePipelineCacheForTheQueue) {
+  const auto queue = open_queue();
+  const Scene scene{{{noise("NV12", 64, 32), {0, 0, 64, 32}, {0, 0, 64, 32}, BlendMode::Source}}};
+  const auto cache_used_for = [&](const char* format) {
+    last_pipeline_cache = VK_NULL_HANDLE;
+    Mixer mixer(queue, blank(kind_named(format), 64, 32));
+    EXPECT_NE(mixer.draw(scene).width, 0) << mixer.error;
+    return last_pipeline_cache.load();
+  };
+  VkPipelineCache first = cache_used_for("XR30");
+  EXPECT_NE(first, VK_NULL_HANDLE);
+  EXPECT_EQ(cache_used_for("NV12"), first);
 }
 
 TEST(Batch, TakesSeveralJobsThatEachKeepTheirUniforms) {
@@ -66,6 +81,7 @@ extern "C" VkResult vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache p
                                               VkPipeline* pPipelines) {
   static const auto next = reinterpret_cast<PFN_vkCreateGraphicsPipelines>(
       dlsym(RTLD_NEXT, "vkCreateGraphicsPipelines"));
+  test::last_pipeline_cache = pipelineCache;
   while (test::compiler_is_held) {
     test::compiler_is_waiting = true;
     std::this_thread::yield();
