@@ -83,4 +83,6 @@ CONSTANT(56, bool, OVER_BACKGROUND, over_background, false)
 CONSTANT(57, uint, BLEND, blend, 0)
 // The source's colours have been multiplied by its alpha.
 CONSTANT(58, bool, PREMULTIPLIED, premultiplied, false)
+// The pipeline serves every crop and every ratio, so its filters take their sizes from the uniforms.
+CONSTANT(59, bool, ANY_GEOMETRY, any_geometry, false)
 #endif

@@ -25,10 +25,12 @@ vec4 unweigh(vec4 weighed, vec4 plain) {
 }
 
 #ifdef READ_IMAGE
-// Whether gathering 2x2 samples at a time at least halves the reads of a small filter.
+// Whether gathering 2x2 samples at a time at least halves the reads of a small filter. A filter of
+// unknown size is usually a small one.
 bool gathers(bool chroma, int columns, int rows) {
-  if (rows == 0 || SOURCE_SUBSAMPLING_X == 1 || INTERLACED || WEIGHS_BY_ALPHA) return false;
+  if (SOURCE_SUBSAMPLING_X == 1 || INTERLACED || WEIGHS_BY_ALPHA) return false;
   if (chroma && of(SOURCE_STEPS, 1) > 1) return false;
+  if (rows == 0) return ANY_GEOMETRY;
   int squares = (columns + 1) / 2 * ((rows + 1) / 2);
   bool share_texels = chroma && of(SOURCE_PLANES, 1) == of(SOURCE_PLANES, 2);
   return 2 * squares * (share_texels ? 2 : 1) <= columns * rows;
@@ -91,7 +93,9 @@ vec4 filtered(bool from_chroma, bool to_chroma, ivec2 at) {
   if (SWAPS_AXES) at = at.yx;
   Window left = window_of(across, at.x, columns == 1), top = window_of(down, at.y, rows == 1);
 #ifdef READ_IMAGE
-  if (gathers(from_chroma, columns, rows)) return gathered(from_chroma, across, down, left, top, columns, rows);
+  if (gathers(from_chroma, columns, rows)) {
+    return gathered(from_chroma, across, down, left, top, rows != 0 ? columns : across.taps, rows != 0 ? rows : down.taps);
+  }
 #endif
 
   vec4 sum = vec4(0.0), weighed = vec4(0.0);

@@ -36,6 +36,7 @@ pipeline_tests = executable(
   'render/formats.cpp',
   'render/geometry.cpp',
   'render/light.cpp',
+  'render/motion.cpp',
   'render/planes.cpp',
   'render/scaled.cpp',
   'render/steps.cpp',

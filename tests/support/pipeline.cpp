@@ -288,6 +288,11 @@ CapsPtr Pipeline::query_caps(const char* name, const char* pad_name) const {
   return CapsPtr(gst_pad_query_caps(pad(name, pad_name).get(), nullptr));
 }
 
+int compilations() {
+  auto calls = layer::calls();
+  return calls["vkCreateGraphicsPipelines"] + calls["vkCreateComputePipelines"];
+}
+
 std::string field_of(GstSample* sample, const char* field) {
   if (sample == nullptr) return "no sample";
   const GValue* value =

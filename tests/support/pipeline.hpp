@@ -121,6 +121,9 @@ class Pipeline {
   bool eos_ = false;
 };
 
+/// The number of pipelines that have been compiled since the test began.
+int compilations();
+
 std::string field_of(GstSample* sample, const char* field);
 
 /// Sets `flag` when the buffer is freed, which is when its producer gets it back.

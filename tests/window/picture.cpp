@@ -230,5 +230,20 @@ TEST_F(StockSink, ShowsPqWithNoCapsFilter) {
                on_screen(frame, fitted(frame, frame.width, frame.height), kPq, kSrgb));
 }
 
+TEST(AWindowThatIsResized, CompilesNothing) {
+  const Xvfb& screen = xvfb();
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen);
+  show.send(frame);
+  ASSERT_TRUE(show.has_rendered(1));
+  const int compiled = compilations();
+  for (const auto& [width, height] : {std::pair(150, 100), {301, 77}, {20, 90}, {96, 64}}) {
+    screen.client().place(screen.client().only_window(), {0, 0, width, height});
+    EXPECT_TRUE(shows(screen, on_screen(frame, width, height))) << width;
+  }
+  EXPECT_EQ(compilations(), compiled);
+  EXPECT_EQ(show.count("cache-misses", "out"), 1);
+}
+
 }  // namespace
 }  // namespace test

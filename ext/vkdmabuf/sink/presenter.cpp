@@ -105,7 +105,8 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
       present_params,
       {choice.format, (*swapchain)->extent(), present_params.display_aspect, choice.is_hdr10()}};
   if (frame.has_true_alpha) key.present_params.params.blend = BlendMode::Over;
-  if (key != plan_key_) plan(key);
+  const bool has_new_plan = key != plan_key_;
+  if (has_new_plan) plan(key);
   if (!negotiated_) return std::optional<Shown>();
 
   auto input = input_pad_->read(frame.buffer.get(), video);
@@ -117,6 +118,9 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
   auto output_frame = stream_.process(input_pad_->input(), *input, negotiated_->conversion,
                                       *context_.interrupt, *overlays);
   if (!output_frame) return output_frame.failure();
+  // Any window can be resized. This comes after the frame, so that it does not delay the first one.
+  if (auto prepared = has_new_plan ? stream_.prepare_for_motion() : Status(); !prepared)
+    return prepared.failure().within("Cannot show a frame");
   // The swapchain must be the last to hold its image.
   output_frame->gpu_frame.reset();
   return std::optional(

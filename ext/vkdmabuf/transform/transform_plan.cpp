@@ -66,6 +66,7 @@ Status Transform::set_caps(const GstCaps* input_caps, const GstCaps* output_caps
       current->conversion.why_pass != next->conversion.why_pass) {
     forget_route();
   }
+  if (current && current->output.extent != next->output.extent) streaming_->stream.forget_jobs();
   current = std::move(*next);
   streaming_->downstream_geometry.reset();
   const std::scoped_lock lock(mutex_);

@@ -76,7 +76,7 @@ RectF place_overlay(GstVideoOverlayRectangle* rectangle, const Placement& placem
 Layer overlay_layer(GpuFramePtr pixels, const RectF& destination, double alpha) {
   const FrameInfo info{
       .format = &pixels->format(), .extent = pixels->layout.coded, .color_space = {Transfer::Srgb}};
-  // Subtitles come in every size, and a filter of fixed width lets all of them share a pipeline.
+  // Subtitles come in every size, and `moves` lets all of them share a pipeline.
   return {std::move(pixels),
           info,
           {0, 0, info.extent},
@@ -85,7 +85,7 @@ Layer overlay_layer(GpuFramePtr pixels, const RectF& destination, double alpha) 
            .alpha = std::clamp(alpha, 0.0, 1.0),
            .premultiplied = true,
            .destination = destination,
-           .widens_filter = false}};
+           .moves = true}};
 }
 
 Result<std::vector<Layer>> OverlayReader::read(GstBuffer* buffer, const Placement& placement) {

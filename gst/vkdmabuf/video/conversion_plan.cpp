@@ -101,7 +101,7 @@ bool ConversionPlan::keeps_codes() const {
 
 bool ConversionPlan::resamples(Field field) const {
   // Only the shaders that resample can undo a premultiplied alpha.
-  if (!placement.is_identity() || params.premultiplied) return true;
+  if (!placement.is_identity() || params.premultiplied || params.moves) return true;
   if (source.interlace_mode == InterlaceMode::Alternate)
     return target.interlace_mode != InterlaceMode::Alternate;
   return field == Field::Top || field == Field::Bottom;

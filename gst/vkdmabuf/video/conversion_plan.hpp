@@ -61,9 +61,10 @@ struct RenderParams {
   bool premultiplied = false;  ///< The source's R'G'B' has been multiplied by its alpha.
   /// Where the picture goes in the target. If this is empty, `add_borders` decides.
   std::optional<RectF> destination;
-  /// Whether the filter widens when it shrinks the picture, which prevents aliasing. Otherwise its
-  /// size is fixed, so that pictures of every size share one pipeline.
-  bool widens_filter = true;
+  /// Whether the picture's size or position may change with every frame. It then always goes
+  /// through the filter, in a pipeline that serves every ratio, so that no change compiles a
+  /// shader.
+  bool moves = false;
 
   bool operator==(const RenderParams&) const = default;
 };

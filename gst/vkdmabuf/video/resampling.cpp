@@ -97,9 +97,9 @@ AxisFilter plan_axis(const Grid& source, const Grid& target, bool reversed, bool
   set_bounds(axis, source, alone);
   // Every kernel is 1 at its centre and 0 at the other samples, so one tap does for an exact match.
   const bool matches = std::abs(step) == unit && std::fmod(start, unit) == 0;
-  if (is_nearest || (matches && params.widens_filter)) return axis;
+  if (is_nearest || matches) return axis;
   const auto radius = static_cast<int32_t>(params.method);
-  const double width = params.widens_filter ? std::max(std::abs(step), unit) : unit;
+  const double width = std::max(std::abs(step), unit);
   axis.stretch = width / unit;
   axis.reach = radius * axis.stretch;
   axis.taps = static_cast<int32_t>(std::ceil(2 * radius * width / unit));

@@ -47,7 +47,6 @@ struct EarlierStep {
 std::optional<EarlierStep> earlier_step(const ConversionPlan& conversion) {
   const Method method = conversion.params.method;
   const Extent from = conversion.source.extent;
-  if (!conversion.params.widens_filter) return std::nullopt;
   const auto whole = [](double length) {
     return static_cast<uint32_t>(std::clamp<double>(std::floor(length), 1, kMaxDimension));
   };
@@ -87,9 +86,11 @@ Result<std::vector<ConversionPlan>> plan_steps(const ConversionPlan& whole) {
     between.extent = step->extent;
     between.interlace_mode = whole.target.interlace_mode;
     between.color_repr.cosited_x = between.color_repr.cosited_y = false;
-    auto first = plan_conversion(
-        rest.source, between,
-        {.method = step->method, .add_borders = false, .premultiplied = rest.params.premultiplied});
+    auto first = plan_conversion(rest.source, between,
+                                 {.method = step->method,
+                                  .add_borders = false,
+                                  .premultiplied = rest.params.premultiplied,
+                                  .moves = rest.params.moves});
     auto second = first ? plan_conversion(between, whole.target, last_params) : first.failure();
     if (!second) return second.failure();
     steps.push_back(std::move(*first));

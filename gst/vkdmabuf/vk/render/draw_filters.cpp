@@ -20,7 +20,7 @@ AxisUniforms to_axis(const AxisFilter& axis) {
 }
 
 /// Returns the columns and rows of taps that the shader unrolls. Wide filters of any size share
-/// three shapes, so a window that is being resized needs few pipelines.
+/// three shapes.
 Extent unrolled(const Quirks& quirks, const Filter& filter) {
   const uint32_t most_columns = quirks.few_registers ? 3 : 6;
   const uint32_t most_rows = quirks.few_registers ? 3 : 4;
@@ -28,6 +28,14 @@ Extent unrolled(const Quirks& quirks, const Filter& filter) {
   const auto rows = static_cast<uint32_t>(filter.y.taps);
   if (columns <= most_rows && rows <= most_rows) return {columns, rows};
   return {divide_up(columns, divide_up(columns, most_columns)), 0};
+}
+
+/// Returns the shape of a filter that can have any size. A strip has as many columns as an
+/// enlargement needs, unless that would take too many registers.
+Extent any_size(const Quirks& quirks, Method method) {
+  if (method == Method::Nearest) return {1, 1};
+  const auto radius = static_cast<uint32_t>(method);
+  return {quirks.few_registers ? std::max(radius, 2U) : 2 * radius, 0};
 }
 
 void add_blocks(DrawPlan& plan, const ConversionPlan& conversion, Samples samples) {
@@ -63,8 +71,10 @@ void add_resampling(const Quirks& quirks, DrawPlan& plan, const ConversionPlan& 
   constants.method = static_cast<uint32_t>(conversion.params.method);
   constants.swaps_axes = swaps_axes(conversion.params.direction) ? 1 : 0;
   // A later draw into an image needs no test for borders, because the scissor keeps it inside.
-  const bool has_borders =
-      wanted.role.fills_target ? conversion.placement.has_borders() : plan.writer != Writer::Image;
+  const bool any_geometry = constants.any_geometry != 0;
+  const bool has_borders = wanted.role.fills_target
+                               ? any_geometry || conversion.placement.has_borders()
+                               : plan.writer != Writer::Image;
   constants.borders = has_borders ? 1 : 0;
   constants.premultiplied = conversion.params.premultiplied ? 1 : 0;
   constants.weighs_by_alpha = conversion.weighs_by_alpha() ? 1 : 0;
@@ -85,7 +95,8 @@ void add_resampling(const Quirks& quirks, DrawPlan& plan, const ConversionPlan& 
       widest.y.taps = std::max(widest.y.taps, filter.y.taps);
     }
     if (plan.writer == Writer::Scaled) continue;
-    const Extent shape = unrolled(quirks, widest);
+    const Extent shape =
+        any_geometry ? any_size(quirks, conversion.params.method) : unrolled(quirks, widest);
     constants.filter_columns |= shape.width << (8 * kind);
     constants.filter_rows |= shape.height << (8 * kind);
   }

@@ -11,7 +11,7 @@ namespace vkdmabuf {
 std::optional<Runs> plan_block_rows(const ConversionPlan& conversion, Extent corner,
                                     Samples samples);
 
-/// Adds the filters to `plan`, whose `writer` and `uniforms` must already be set.
+/// Adds the filters to `plan`, whose `writer`, `constants` and `uniforms` must already be set.
 void add_resampling(const Quirks& quirks, DrawPlan& plan, const ConversionPlan& conversion);
 
 }  // namespace vkdmabuf

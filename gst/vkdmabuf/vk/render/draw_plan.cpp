@@ -88,7 +88,7 @@ bool planes_bind_as_one(const GpuFrame& target) {
 }
 
 ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conversion,
-                              Writer writer, bool resamples) {
+                              Writer writer, bool resamples, bool any_geometry) {
   const Format& from = *conversion.source.format;
   const Format& to = *conversion.target.format;
   const bool verbatim = conversion.params.keeps_padding && conversion.keeps_codes() && !resamples;
@@ -112,13 +112,16 @@ ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conv
   const bool interlaced =
       wanted.field != Field::Frame && conversion.source.interlace_mode != InterlaceMode::Alternate;
   // Only subsampled formats use gathers, so the others need no second pipeline for this.
-  constants.fills_images = wanted.fills_images && from.subsampling.width > 1 ? 1 : 0;
+  constants.fills_images =
+      wanted.fills_images && !any_geometry && from.subsampling.width > 1 ? 1 : 0;
   const bool whole_pairs =
       from.subsampling.width == 2 && (wanted.crop.x | wanted.crop.extent.width) % 2 == 0;
-  constants.whole_pairs = writer == Writer::Planes && whole_pairs && !resamples ? 1 : 0;
+  constants.whole_pairs =
+      writer == Writer::Planes && whole_pairs && !resamples && !any_geometry ? 1 : 0;
+  constants.any_geometry = any_geometry ? 1 : 0;
   constants.interlaced = interlaced ? 1 : 0;
   constants.diagonal = conversion.keeps_components_apart() ? 1 : 0;
-  constants.same_chroma_grid = same_grid ? 1 : 0;
+  constants.same_chroma_grid = same_grid && !resamples ? 1 : 0;
   constants.dithers = conversion.params.dithers && !verbatim ? 1 : 0;
   if (wanted.role.fills_target) {
     constants.over_background = conversion.blends_over_opaque() ? 1 : 0;
@@ -180,7 +183,8 @@ std::array<float, 4> background_codes(const ConversionPlan& conversion, const Rg
   return to_floats(codes);
 }
 
-Status add_pipelines(Pipelines& pipelines, DrawPlan& plan, const Format& target, bool resamples) {
+std::vector<PipelineKey> keys_of(const DrawPlan& plan, const Format& target, bool resamples) {
+  std::vector<PipelineKey> keys;
   PipelineKey key{.reads_images = plan.made_for.tiling == nullptr,
                   .resamples = resamples,
                   .writer = plan.writer,
@@ -198,11 +202,42 @@ Status add_pipelines(Pipelines& pipelines, DrawPlan& plan, const Format& target,
       key.constants.block_row_unit = rows.unit;
       key.constants.block_row_taps = rows.taps;
     }
+    keys.push_back(key);
+  }
+  return keys;
+}
+
+Result<DrawPlan> with_pipelines(Pipelines& pipelines, DrawPlan plan,
+                                std::span<const PipelineKey> keys) {
+  for (const PipelineKey& key : keys) {
     const auto pipeline = pipelines.pipeline(key);
     if (!pipeline) return pipeline.failure();
     plan.pipelines.push_back(*pipeline);
   }
-  return {};
+  return plan;
+}
+
+/// Returns the whole plan except for its pipelines.
+DrawPlan plan_parameters(const Quirks& quirks, const DrawCase& wanted,
+                         const ConversionPlan& conversion, bool resamples, bool any_geometry) {
+  const Rect& crop = wanted.crop;
+  DrawPlan plan{
+      wanted,
+      choose_writer(quirks, conversion, crop, wanted.field, wanted.target_memory, any_geometry)
+          .writer,
+      conversion.placement.picture};
+  plan.constants = constants_for(wanted, conversion, plan.writer, resamples, any_geometry);
+  plan.push = {.matrix = to_rows(conversion.matrix),
+               .origin = {crop.x, crop.y},
+               .size = {crop.extent.width, crop.extent.height}};
+  if (resamples || conversion.color_space_change || conversion.blends_over_opaque()) {
+    plan.uniforms = Uniforms{.from_rgb = to_rows(conversion.from_rgb),
+                             .background = background_codes(conversion, wanted.role.background),
+                             .alpha = static_cast<float>(conversion.params.alpha)};
+  }
+  if (resamples) add_resampling(quirks, plan, conversion);
+  if (conversion.color_space_change) add_color_space_change(plan, conversion);
+  return plan;
 }
 
 }  // namespace
@@ -237,29 +272,16 @@ DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const Gp
 }
 
 Result<DrawPlan> plan_draw(const Quirks& quirks, Pipelines& pipelines, const DrawCase& wanted,
-                           const ConversionPlan& conversion) {
+                           const ConversionPlan& conversion, bool has_moved) {
   if (auto known = check_field(conversion, wanted.field); !known) return known.failure();
-  const Rect& crop = wanted.crop;
-  // A layer above the first always uses the resampling shaders, so it can move without needing a
-  // new pipeline.
+  // A layer above the first always uses the resampling shaders, because only those can blend.
   const bool resamples = !wanted.role.fills_target || conversion.resamples(wanted.field);
-  DrawPlan plan{wanted,
-                choose_writer(quirks, conversion, crop, wanted.field, wanted.target_memory).writer,
-                conversion.placement.picture};
-  plan.constants = constants_for(wanted, conversion, plan.writer, resamples);
-  plan.push = {.matrix = to_rows(conversion.matrix),
-               .origin = {crop.x, crop.y},
-               .size = {crop.extent.width, crop.extent.height}};
-  if (resamples || conversion.color_space_change || conversion.blends_over_opaque()) {
-    plan.uniforms = Uniforms{.from_rgb = to_rows(conversion.from_rgb),
-                             .background = background_codes(conversion, wanted.role.background),
-                             .alpha = static_cast<float>(conversion.params.alpha)};
-  }
-  if (resamples) add_resampling(quirks, plan, conversion);
-  if (conversion.color_space_change) add_color_space_change(plan, conversion);
-  const Status compiled = add_pipelines(pipelines, plan, *conversion.target.format, resamples);
-  if (!compiled) return compiled.failure();
-  return plan;
+  const Format& target = *conversion.target.format;
+  DrawPlan plan = plan_parameters(quirks, wanted, conversion, resamples, conversion.params.moves);
+  const auto exists = [&](const PipelineKey& key) { return pipelines.has(key); };
+  if (has_moved && !std::ranges::all_of(keys_of(plan, target, resamples), exists))
+    plan = plan_parameters(quirks, wanted, conversion, resamples, true);
+  return with_pipelines(pipelines, plan, keys_of(plan, target, resamples));
 }
 
 }  // namespace vkdmabuf

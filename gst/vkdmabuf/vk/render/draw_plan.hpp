@@ -47,9 +47,11 @@ struct DrawPlan {
 
 DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const GpuFrame& target,
                  const DrawRole& role);
-/// Compiles those of the draw's pipelines that do not exist yet.
+/// Compiles those of the draw's pipelines that do not exist yet. A pipeline that is made for one
+/// geometry is faster than one that serves any. So a picture that `has_moved` still gets the
+/// former if that exists already, and otherwise the latter.
 Result<DrawPlan> plan_draw(const Quirks& quirks, Pipelines& pipelines, const DrawCase& wanted,
-                           const ConversionPlan& conversion);
+                           const ConversionPlan& conversion, bool has_moved = false);
 
 /// The number of words that one invocation of Writer::Buffer writes. That is the fewest that hold
 /// whole samples of the plane.

@@ -83,6 +83,19 @@ Status record(Batch& batch, const RenderCommands& commands) {
   return {};
 }
 
+bool JobRenderer::LayerState::follow_geometry(const Layer& layer) {
+  const std::pair new_source{&layer.frame->format(), layer.frame->layout.coded};
+  const Placement& placement = last_step().placement;
+  const std::tuple new_geometry{layer.crop, placement.destination(), placement.target};
+  const auto sizes = [](const auto& rectangles) {
+    const auto& [crop, destination, target] = rectangles;
+    return std::tuple(crop.extent, destination.width, destination.height);
+  };
+  const bool is_same_source = std::exchange(source, new_source) == new_source;
+  has_moved = is_same_source && (has_moved || geometry != new_geometry);
+  return sizes(std::exchange(geometry, new_geometry)) != sizes(new_geometry) && is_same_source;
+}
+
 Status JobRenderer::plan_steps_of(const Layer& layer, const FrameInfo& output,
                                   const GpuFrame& target, LayerState& state) {
   FrameInfo written = output;
@@ -116,11 +129,12 @@ Status JobRenderer::plan_steps_of(const Layer& layer, const FrameInfo& output,
 }
 
 Result<Draw> JobRenderer::plan_step(Step& step, const Layer& layer, const GpuFrame& target,
-                                    const DrawRole& role) {
+                                    const DrawRole& role, bool has_moved) {
   const DrawCase wanted = case_of(*layer.frame, layer.crop, layer.field, target, role);
   auto& plan = step.plans[static_cast<size_t>(layer.field)];
   if (!plan || plan->made_for != wanted) {
-    auto made = plan_draw(queue_->caps().quirks, pipelines_of(*queue_), wanted, step.conversion);
+    auto made =
+        plan_draw(queue_->caps().quirks, pipelines_of(*queue_), wanted, step.conversion, has_moved);
     if (!made) return made.failure();
     plan = std::make_shared<const DrawPlan>(std::move(*made));
   }
@@ -129,6 +143,7 @@ Result<Draw> JobRenderer::plan_step(Step& step, const Layer& layer, const GpuFra
 
 Result<Draw> JobRenderer::prepare_layer(Layer layer, LayerState& state, const GpuFrame& target,
                                         const DrawRole& role, RenderCommands& commands) {
+  const bool is_resized = state.follow_geometry(layer);
   if (!pass_can_read(*layer.frame)) {
     if (!layer.frame->allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT))
       return fail(Fault::Unsupported, "the image can be neither sampled nor copied from");
@@ -139,7 +154,7 @@ Result<Draw> JobRenderer::prepare_layer(Layer layer, LayerState& state, const Gp
     layer.frame = state.readable_copy;
   }
   for (Step& step : std::span(state.steps).first(state.steps.size() - 1)) {
-    auto draw = plan_step(step, layer, *step.intermediate, {});
+    auto draw = plan_step(step, layer, *step.intermediate, {}, state.has_moved);
     if (!draw) return draw;
     commands.emplace_back(Pass{step.intermediate, {std::move(*draw)}});
     layer.frame = step.intermediate;
@@ -147,9 +162,14 @@ Result<Draw> JobRenderer::prepare_layer(Layer layer, LayerState& state, const Gp
     if (step.conversion.target.interlace_mode == InterlaceMode::Progressive)
       layer.field = Field::Frame;
   }
-  auto draw = plan_step(state.steps.back(), layer, target, role);
+  auto draw = plan_step(state.steps.back(), layer, target, role, state.has_moved);
   if (!draw) return draw;
   const DrawPlan& plan = *draw->plan;
+  // This ratio may happen to have a pipeline already, but a later one will not.
+  if (is_resized && plan.constants.any_geometry == 0) {
+    if (auto compiled = compile_for_any_geometry(state.steps.back()); !compiled)
+      return compiled.failure();
+  }
   if (std::exchange(state.logged_pipeline, plan.pipelines[0]) != plan.pipelines[0]) {
     VKDMABUF_LOG(Info, name_, "the {} writer draws {} from {} into {}, in {} step(s)",
                  name_of(plan.writer), state.steps[0].conversion.source.format->name(),
@@ -248,6 +268,23 @@ Result<RenderCommands> JobRenderer::prepare(const Job& job, const GpuFramePtr& t
   if (drawn != target)
     commands.emplace_back(FrameCopy{drawn, {0, 0, target->layout.coded}, target});
   return commands;
+}
+
+Status JobRenderer::prepare_for_motion() {
+  if (layers_.empty() || layers_[0].steps.empty()) return {};
+  return compile_for_any_geometry(layers_[0].steps.back());
+}
+
+Status JobRenderer::compile_for_any_geometry(const Step& step) {
+  ConversionPlan moving = step.conversion;
+  moving.params.moves = true;
+  for (const auto& plan : step.plans) {
+    if (!plan) continue;
+    const auto made =
+        plan_draw(queue_->caps().quirks, pipelines_of(*queue_), plan->made_for, moving);
+    if (!made) return made.failure();
+  }
+  return {};
 }
 
 }  // namespace vkdmabuf

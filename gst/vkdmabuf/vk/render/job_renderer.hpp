@@ -29,6 +29,9 @@ class JobRenderer {
   /// Call this before Batch::begin(). It can compile shaders, and an open batch holds up every
   /// element on the queue.
   Result<RenderCommands> prepare(const Job& job, const GpuFramePtr& target);
+  /// Compiles what the latest job's bottom layer would need if its crop or its output's size
+  /// changed, so that the change costs no time when it comes.
+  Status prepare_for_motion();
 
  private:
   /// One draw of a layer. All but the last step of a layer shrink it into an intermediate frame.
@@ -44,6 +47,15 @@ class JobRenderer {
     std::vector<Step> steps;
     GpuFramePtr readable_copy;
     VkPipeline logged_pipeline = VK_NULL_HANDLE;
+    /// The format and size of the latest frame, and where it was drawn from and to.
+    std::pair<const Format*, Extent> source;
+    std::tuple<Rect, RectF, Extent> geometry;
+    /// The geometry has changed while the source has not, as in a zoom or a resize. It will
+    /// probably change again.
+    bool has_moved = false;
+
+    /// Returns whether the ratio may have changed.
+    bool follow_geometry(const Layer& layer);
 
     [[nodiscard]] const ConversionPlan& last_step() const { return steps.back().conversion; }
   };
@@ -51,7 +63,8 @@ class JobRenderer {
   Status plan_steps_of(const Layer& layer, const FrameInfo& output, const GpuFrame& target,
                        LayerState& state);
   Result<Draw> plan_step(Step& step, const Layer& layer, const GpuFrame& target,
-                         const DrawRole& role);
+                         const DrawRole& role, bool has_moved);
+  Status compile_for_any_geometry(const Step& step);
   /// Adds the commands that must run before the layer's last step, and returns that step's draw.
   Result<Draw> prepare_layer(Layer layer, LayerState& state, const GpuFrame& target,
                              const DrawRole& role, RenderCommands& commands);

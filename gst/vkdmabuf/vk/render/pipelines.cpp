@@ -275,6 +275,11 @@ Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
   return UniquePipeline(device_, pipeline);
 }
 
+bool Pipelines::has(const PipelineKey& key) {
+  const std::scoped_lock lock(mutex_);
+  return pipelines_.contains(key);
+}
+
 Result<VkPipeline> Pipelines::pipeline(const PipelineKey& key) {
   std::unique_lock lock(mutex_);
   if (auto created = create_shared_objects(); !created) return created.failure();
@@ -286,8 +291,10 @@ Result<VkPipeline> Pipelines::pipeline(const PipelineKey& key) {
   const auto start = std::chrono::steady_clock::now();
   auto compiled = compile(key);
   if (!compiled) return compiled.failure();
-  VKDMABUF_LOG(Info, "", "compiled the {} writer for plane {} in {} us", name_of(key.writer),
-               key.constants.plane, microseconds_since(start));
+  VKDMABUF_LOG(Info, "", "compiled the {} writer for plane {}{} in {} us", name_of(key.writer),
+               key.constants.plane,
+               std::string_view(key.constants.any_geometry != 0 ? " and any geometry" : ""),
+               microseconds_since(start));
   entry.pipeline = std::move(*compiled);
   return entry.pipeline.get();
 }

@@ -30,6 +30,8 @@ class Pipelines {
 
   /// The handle is valid for as long as this object lives.
   Result<VkPipeline> pipeline(const PipelineKey& key);
+  /// Whether pipeline() has been called for this key.
+  [[nodiscard]] bool has(const PipelineKey& key);
   /// Returns the render pass for one colour attachment of this format. It discards the old
   /// contents.
   Result<VkRenderPass> render_pass(VkFormat format);

@@ -36,8 +36,7 @@ bool suits_planes(const Format& target) {
 
 bool suits_scaled(const ConversionPlan& conversion, Extent corner) {
   return conversion.placement.scales() && !conversion.placement.unclipped &&
-         conversion.params.widens_filter && conversion.source.format->format_planes() > 1 &&
-         conversion.keeps_components_apart() &&
+         conversion.source.format->format_planes() > 1 && conversion.keeps_components_apart() &&
          conversion.source.interlace_mode == InterlaceMode::Progressive &&
          conversion.params.method != Method::Nearest && !conversion.params.dithers &&
          plan_block_rows(conversion, corner, Samples::Luma) &&
@@ -52,15 +51,16 @@ std::string_view name_of(Writer writer) {
 }
 
 WriterChoice choose_writer(const Quirks& quirks, const ConversionPlan& conversion, const Rect& crop,
-                           Field field, TargetMemory available) {
+                           Field field, TargetMemory available, bool any_geometry) {
   const WriterChoice general{available.images ? Writer::Image : Writer::Buffer, {available.images}};
   if (quirks.general_writers_only || blocks_would_spill(quirks, conversion, field)) return general;
-  if (available.storage_image && suits_blocks(conversion, crop, field))
+  const bool is_still = !any_geometry && !conversion.params.moves;
+  if (is_still && available.storage_image && suits_blocks(conversion, crop, field))
     return {Writer::Blocks, {.images = true, .storage_image = true}};
 
   const Format& target = *conversion.target.format;
   if (!available.single_buffer || !suits_planes(target)) return general;
-  if (suits_scaled(conversion, {crop.x, crop.y})) {
+  if (is_still && suits_scaled(conversion, {crop.x, crop.y})) {
     return {Writer::Scaled,
             {.single_buffer = true},
             "it would read a sample again for each pixel that needs it"};

@@ -36,8 +36,8 @@ struct WriterChoice {
 
 /// Returns the cheapest writer that `available` allows. `crop` is the part of the source that is
 /// read. An output asks before it allocates its frames, and the renderer asks again for each frame
-/// that it is given.
+/// that it is given. With `any_geometry`, the choice depends on neither the crop nor the ratio.
 WriterChoice choose_writer(const Quirks& quirks, const ConversionPlan& conversion, const Rect& crop,
-                           Field field, TargetMemory available);
+                           Field field, TargetMemory available, bool any_geometry = false);
 
 }  // namespace vkdmabuf

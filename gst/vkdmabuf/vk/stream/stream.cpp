@@ -82,7 +82,7 @@ Status Stream::submit(const RenderCommands& commands, std::span<const InputFrame
 
 Status Stream::drain(const Interrupt& interrupt) {
   output_.clear();
-  renderer_ = JobRenderer(context_.queue, context_.name);
+  forget_jobs();
   return context_.queue->drain(interrupt);
 }
 

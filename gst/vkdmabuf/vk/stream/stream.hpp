@@ -27,6 +27,11 @@ class Stream {
                               const ConversionPlan& conversion, const Interrupt& interrupt,
                               std::span<const Layer> overlays = {});
 
+  /// See JobRenderer::prepare_for_motion().
+  Status prepare_for_motion() { return renderer_.prepare_for_motion(); }
+  /// Treats the next job as the first, which gets the pipelines that are fastest for its geometry.
+  void forget_jobs() { renderer_ = JobRenderer(context_.queue, context_.name); }
+
   /// Frees what the output has cached, and waits until the GPU no longer holds any producer's
   /// buffer.
   Status drain(const Interrupt& interrupt);
