@@ -85,4 +85,6 @@ CONSTANT(57, uint, BLEND, blend, 0)
 CONSTANT(58, bool, PREMULTIPLIED, premultiplied, false)
 // The pipeline serves every crop and every ratio, so its filters take their sizes from the uniforms.
 CONSTANT(59, bool, ANY_GEOMETRY, any_geometry, false)
+// The colour matrix mixes Cb with Cr, as a change of hue does, but neither of them with luma.
+CONSTANT(60, bool, ROTATES_CHROMA, rotates_chroma, false)
 #endif

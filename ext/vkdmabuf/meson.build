@@ -3,6 +3,7 @@ subdir('sink/window')
 plugin_folder = get_option('libdir') / 'gstreamer-1.0'
 plugin = library(
   'gstvkdmabuf',
+  'common/adjustments.cpp',
   'common/bad_frames.cpp',
   'common/coordinates.cpp',
   'common/device_share.cpp',

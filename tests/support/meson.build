@@ -60,7 +60,7 @@ harness = static_library(
 harness_dep = declare_dependency(
   link_whole: harness,
   link_with: test_layer,
-  dependencies: [frames_dep, gtest_deps],
+  dependencies: [frames_dep, gtest_deps, dependency('gstreamer-controller-1.0', include_type: 'system')],
 )
 costs_dep = declare_dependency(
   link_whole: static_library(

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <format>
+#include <numbers>
 #include <sstream>
 
 #include "reference_signal.hpp"
@@ -83,6 +85,21 @@ Pixel from_rgb(Pixel pixel, Picture::Model model, const Meaning& meaning) {
   return {y, (blue - y) / (2 * (1 - meaning.kb)), (red - y) / (2 * (1 - meaning.kr)), alpha};
 }
 
+/// Applies the formula of videobalance to 8-bit codes, but clamps nothing.
+Pixel balanced(Pixel pixel, Picture::Model model, const Meaning& meaning) {
+  const Meaning yuv = model == Picture::kYuv ? meaning : Meaning{};
+  const auto [y, u, v, alpha] = from_rgb(pixel, Picture::kYuv, yuv);
+  const auto [brightness, contrast, hue, saturation] = meaning.balance;
+  const double black = yuv.limited ? 16 : 0;
+  const double span = yuv.limited ? 219 : 255;
+  const double code = 16 + ((black + (y * span) - 16) * contrast) + (255 * brightness);
+  const double angle = std::numbers::pi * hue;
+  return to_rgb(
+      {(code - black) / span, saturation * ((u * std::cos(angle)) + (v * std::sin(angle))),
+       saturation * ((v * std::cos(angle)) - (u * std::sin(angle))), alpha},
+      Picture::kYuv, yuv);
+}
+
 Pixel average(const std::vector<Pixel>& pixels, int width, const Weights& across,
               const Weights& down) {
   Pixel sum{};
@@ -95,6 +112,11 @@ Pixel average(const std::vector<Pixel>& pixels, int width, const Weights& across
 }
 
 }  // namespace
+
+std::string Balance::properties() const {
+  return std::format(" brightness={} contrast={} hue={} saturation={}", brightness, contrast, hue,
+                     saturation);
+}
 
 double signal_of(double code, const Picture& picture, const Meaning& meaning, int component) {
   const auto [zero, unit] = levels(picture, meaning, component);
@@ -109,6 +131,7 @@ double code_of(double signal, const Picture& picture, const Meaning& meaning, in
 Pixel recolour(Pixel pixel, Picture::Model from_model, const Meaning& from, Picture::Model to_model,
                const Meaning& to) {
   pixel = to_rgb(pixel, from_model, from);
+  if (from.balance != Balance{}) pixel = balanced(pixel, from_model, from);
   Light light = to.light;
   if (from_model == Picture::kGrey || to_model == Picture::kGrey)
     light.primaries = from.light.primaries;

@@ -30,6 +30,18 @@ struct Picture {
   [[nodiscard]] int height() const { return components[0].height; }
 };
 
+/// The properties of videobalance.
+struct Balance {
+  double brightness = 0;
+  double contrast = 1;
+  double hue = 0;
+  double saturation = 1;
+
+  /// Returns them as they stand in a launch line, with a leading space.
+  [[nodiscard]] std::string properties() const;
+  bool operator==(const Balance&) const = default;
+};
+
 struct Meaning {
   double kr = 0.299;
   double kb = 0.114;
@@ -39,6 +51,7 @@ struct Meaning {
   bool interlaced = false;
   bool limited_rgb = false;
   Light light{};
+  Balance balance{};  ///< This is applied to a source before anything else changes its colours.
 };
 
 /// GStreamer's default colorimetry and chroma siting above 576 lines. Meaning{} is its default for

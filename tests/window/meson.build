@@ -10,6 +10,7 @@ endif
 
 window_tests = executable(
   'window-tests',
+  'adjustments.cpp',
   'alpha.cpp',
   'colour.cpp',
   'compositors.cpp',

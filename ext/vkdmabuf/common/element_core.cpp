@@ -63,7 +63,8 @@ CapsPtr example_of(const GstCaps* caps, guint index) {
 }  // namespace
 
 ElementCore::ElementCore(GstElement* element, GstPad* vulkan_pad, GstDebugCategory* category)
-    : element_(element),
+    : adjustments(element),
+      element_(element),
       category_(category),
       share_(element, {[this] { return device_for_new_branch(); },
                        [this] { return presentation_downstream(); },

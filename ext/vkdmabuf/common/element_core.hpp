@@ -2,6 +2,7 @@
 // messages.
 #pragma once
 
+#include "common/adjustments.hpp"
 #include "common/bad_frames.hpp"
 #include "common/device_share.hpp"
 #include "pads/pads.hpp"
@@ -33,6 +34,9 @@ class ElementCore {
 
   /// Returns null for an element that is not ours.
   static ElementCore* of(GstElement* element);
+
+  /// These stay neutral in an element that does not install their properties.
+  Adjustments adjustments;
 
  protected:
   /// Finds the device, and posts an error if there is none that `allow-copy` can work with.

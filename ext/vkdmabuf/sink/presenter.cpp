@@ -65,12 +65,15 @@ void Presenter::plan(const PlanKey& key) {
   const SinkCaps& caps = *key.caps;
   if (!input_pad_ || plan_key_.caps->in_images != caps.in_images)
     input_pad_ = (caps.in_images ? make_image_input_pad : make_memory_input_pad)(context_);
-  plan_key_ = key;
+  const PlanKey before = std::exchange(plan_key_, key);
   const RenderTargetInfo& render_target = key.render_target;
-  log_info(context_.element,
-           text("the swapchain is {} {}x{}, and frames are {}", render_target.format->name(),
-                render_target.extent.width, render_target.extent.height,
-                describe_dynamic_range(caps.video, key.present_params, render_target.hdr10)));
+  if (before.caps != key.caps || before.render_target != render_target ||
+      before.present_params.hdr != key.present_params.hdr) {
+    log_info(context_.element,
+             text("the swapchain is {} {}x{}, and frames are {}", render_target.format->name(),
+                  render_target.extent.width, render_target.extent.height,
+                  describe_dynamic_range(caps.video, key.present_params, render_target.hdr10)));
+  }
   auto negotiated =
       plan_sink_conversion(caps.video, caps.in_images, {key.cropped, key.present_params.params},
                            key.render_target, key.present_params.allow);
@@ -81,6 +84,8 @@ void Presenter::plan(const PlanKey& key) {
     return;
   }
   negotiated_ = std::make_unique<NegotiatedCaps>(std::move(*negotiated));
+  GST_CAT_LOG_OBJECT(gst_vkdmabuf_sink_debug, context_.element, "conversion: %s",
+                     describe(negotiated_->conversion).c_str());
   input_pad_->configure(*negotiated_);
 }
 

@@ -58,7 +58,9 @@ void init_navigation(GstNavigationInterface* navigation) {
 // NOLINTNEXTLINE: GLib's macro.
 G_DEFINE_TYPE_WITH_CODE(GstVkDmabufSink, gst_vkdmabuf_sink, GST_TYPE_VIDEO_SINK,
                         G_IMPLEMENT_INTERFACE(GST_TYPE_VIDEO_OVERLAY, init_overlay)
-                            G_IMPLEMENT_INTERFACE(GST_TYPE_NAVIGATION, init_navigation))
+                            G_IMPLEMENT_INTERFACE(GST_TYPE_NAVIGATION, init_navigation)
+                                G_IMPLEMENT_INTERFACE(GST_TYPE_COLOR_BALANCE,
+                                                      Adjustments::init_color_balance))
 
 namespace {
 
@@ -71,8 +73,11 @@ enum SinkProperty : uint8_t {
   kFullscreenOutput,
   kDisplay,
   kLastSample,
-  kFirstOverlayProperty,
+  kFirstAdjustment,
+  kFirstOverlayProperty = kFirstAdjustment + Adjustments::kCount,
 };
+
+bool is_adjustment(guint id) { return id >= kFirstAdjustment && id < kFirstOverlayProperty; }
 
 GstBaseSinkClass* base_sink_class() { return GST_BASE_SINK_CLASS(gst_vkdmabuf_sink_parent_class); }
 
@@ -113,6 +118,8 @@ void set_sink_property(GObject* object, guint id, const GValue* value, GParamSpe
   Sink& sink = sink_of(object);
   if (id == kRotateMethod) {
     sink.orientation.set_property(static_cast<GstVideoOrientationMethod>(g_value_get_enum(value)));
+  } else if (is_adjustment(id)) {
+    sink.adjustments.set_property(id - kFirstAdjustment, value);
   } else if (id >= kFirstOverlayProperty) {
     if (!gst_video_overlay_set_property(object, kFirstOverlayProperty, id, value))
       G_OBJECT_WARN_INVALID_PROPERTY_ID(object, id, spec);
@@ -120,7 +127,9 @@ void set_sink_property(GObject* object, guint id, const GValue* value, GParamSpe
     sink.change([&](SinkSettings& settings) { set_window_property(settings, id, value); });
   }
   sink.update_present_params();
-  if (id >= ElementCore::kMethod && id <= kHdr) sink.redraw();
+  // The frame for which a controller sets a property is about to be drawn anyway.
+  if ((id >= ElementCore::kMethod && id <= kHdr) || (is_adjustment(id) && !sink.is_syncing()))
+    sink.redraw();
 }
 
 /// Returns the base class's statistics together with ours.
@@ -139,6 +148,8 @@ void get_sink_property(GObject* object, guint id, GValue* value, GParamSpec* spe
   const SinkSettings settings = sink_of(object).settings();
   if (id == ElementCore::kStats) {
     get_stats(object, value);
+  } else if (is_adjustment(id)) {
+    sink_of(object).adjustments.get_property(id - kFirstAdjustment, value);
   } else if (id == kLastSample) {
     g_value_take_boxed(value, sink_of(object).last_sample().release());
   } else if (id == kForceAspectRatio) {
@@ -206,6 +217,7 @@ void install_sink_properties(GObjectClass* klass) {
           "A Wayland socket, or an X11 display if it has a colon. Unset: the session's", nullptr,
           static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS)));
   g_object_class_override_property(klass, kLastSample, "last-sample");
+  Adjustments::install_properties(klass, kFirstAdjustment);
   gst_video_overlay_install_properties(klass, kFirstOverlayProperty);
 }
 

@@ -27,7 +27,7 @@ class Sink : public ElementCore, private RendererListener {
   [[nodiscard]] SinkSettings settings() const { return render_thread_.settings(); }
   /// Changes the settings, and the window with them.
   void change(const std::function<void(SinkSettings&)>& edit) { render_thread_.change(edit); }
-  /// Copies `method`, `allow-copy` and the orientation into the settings.
+  /// Copies `method`, `allow-copy`, the orientation and the adjustments into the settings.
   void update_present_params();
   /// When this returns, the sink no longer uses the old handle.
   void set_window_handle(uintptr_t handle);
@@ -46,6 +46,8 @@ class Sink : public ElementCore, private RendererListener {
   bool propose_allocation(GstQuery* query);
   GstFlowReturn preroll(GstBuffer* buffer);
   GstFlowReturn render(GstBuffer* buffer);
+  /// Whether the caller is a controller that sets a property for the next frame.
+  [[nodiscard]] bool is_syncing() const { return syncing_thread_ == std::this_thread::get_id(); }
   /// Implements GstBaseSink's unlock() and unlock_stop(). While unlocked, the streaming thread does
   /// not block.
   void set_unlocked(bool unlocked);
@@ -81,10 +83,12 @@ class Sink : public ElementCore, private RendererListener {
   /// Returns whether the frame reached the window.
   Result<bool> show(GstBuffer* buffer, Field field, bool repeats);
   GstFlowReturn render_field(GstBuffer* buffer, Field field);
+  void sync_controllers(GstClockTime position);
 
   GstBaseSink* const sink_;
   Notifier notifier_;
   RenderThread render_thread_;
+  std::atomic<std::thread::id> syncing_thread_;
 
   /// Guards the members below. It is never held across a wait or a call to the application.
   mutable std::mutex mutex_;

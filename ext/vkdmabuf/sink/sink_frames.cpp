@@ -248,10 +248,17 @@ Fields Sink::fields_of(GstBuffer* buffer) const {
           sink_->segment.rate < 0};
 }
 
+void Sink::sync_controllers(GstClockTime position) {
+  syncing_thread_ = std::this_thread::get_id();
+  adjustments.sync(sink_->segment, position);
+  syncing_thread_ = std::thread::id();
+}
+
 GstFlowReturn Sink::preroll(GstBuffer* buffer) {
   gboolean shows = TRUE;
   g_object_get(sink_, "show-preroll-frame", &shows, nullptr);
   if (!shows) return GST_FLOW_OK;
+  sync_controllers(GST_BUFFER_PTS(buffer));
   // The frame is counted later, when it is rendered. That is also when a bad frame is reported.
   const auto shown = show(buffer, fields_of(buffer).source(0), true);
   if (shown || shown.failure().fault == Fault::Interrupted) return GST_FLOW_OK;
@@ -275,12 +282,14 @@ GstFlowReturn Sink::render_field(GstBuffer* buffer, Field field) {
 
 GstFlowReturn Sink::render(GstBuffer* buffer) {
   const Fields fields = fields_of(buffer);
+  sync_controllers(fields.start(0));
   GstFlowReturn flow = render_field(buffer, fields.source(0));
   for (unsigned i = 1;
        flow == GST_FLOW_OK && i < fields.count() && fields.source(i) != Field::Frame; ++i) {
     const GstClockTime time =
         gst_segment_to_running_time(&sink_->segment, GST_FORMAT_TIME, fields.start(i));
     if (GST_CLOCK_TIME_IS_VALID(time)) flow = wait_for_field(sink_, time);
+    sync_controllers(fields.start(i));
     if (flow == GST_FLOW_OK) flow = render_field(buffer, fields.source(i));
   }
   return flow;

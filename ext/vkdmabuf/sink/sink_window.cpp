@@ -20,6 +20,7 @@ void Sink::update_present_params() {
   change([this](SinkSettings& settings) {
     settings.present_params.params.method = method_;
     settings.present_params.params.direction = orientation.direction();
+    adjustments.apply_to(settings.present_params.params);
     settings.present_params.allow = allow_copy_;
   });
 }

@@ -25,10 +25,12 @@ struct GstVkDmabufConvert {
 };
 using GstVkDmabufConvertClass = GstVkDmabufElementClass;
 
-enum ConvertProperty : uint8_t { kThreads = 1, kDither };
+enum ConvertProperty : uint8_t { kThreads = 1, kDither, kFirstConvertAdjustment };
 
 void install_convert_properties(GObjectClass* klass) {
   klass->set_property = [](GObject* object, guint id, const GValue* value, GParamSpec*) noexcept {
+    if (id >= kFirstConvertAdjustment)
+      return impl_of(object).adjustments.set_property(id - kFirstConvertAdjustment, value);
     auto* self = reinterpret_cast<GstVkDmabufConvert*>(object);
     GST_OBJECT_LOCK(self);
     if (id == kThreads) self->threads = g_value_get_uint(value);
@@ -36,6 +38,8 @@ void install_convert_properties(GObjectClass* klass) {
     GST_OBJECT_UNLOCK(self);
   };
   klass->get_property = [](GObject* object, guint id, GValue* value, GParamSpec*) noexcept {
+    if (id >= kFirstConvertAdjustment)
+      return impl_of(object).adjustments.get_property(id - kFirstConvertAdjustment, value);
     auto* self = reinterpret_cast<GstVkDmabufConvert*>(object);
     GST_OBJECT_LOCK(self);
     if (id == kThreads) g_value_set_uint(value, self->threads);
@@ -53,12 +57,15 @@ void install_convert_properties(GObjectClass* klass) {
       g_param_spec_enum("dither", "Dither",
                         "Has no effect: samples are rounded. For videoconvertscale's launch lines",
                         GST_TYPE_VIDEO_DITHER_METHOD, GST_VIDEO_DITHER_NONE, kSettableAlways));
+  Adjustments::install_properties(klass, kFirstConvertAdjustment);
 }
 
 }  // namespace
 
 // NOLINTNEXTLINE: GLib's macro.
-G_DEFINE_TYPE(GstVkDmabufConvert, gst_vkdmabuf_convert, gst_vkdmabuf_element_get_type())
+G_DEFINE_TYPE_WITH_CODE(GstVkDmabufConvert, gst_vkdmabuf_convert, gst_vkdmabuf_element_get_type(),
+                        G_IMPLEMENT_INTERFACE(GST_TYPE_COLOR_BALANCE,
+                                              Adjustments::init_color_balance))
 
 static void gst_vkdmabuf_convert_class_init(GstVkDmabufConvertClass* klass) {
   GST_DEBUG_CATEGORY_INIT(convert_debug, "vkdmabufconvert", 0,

@@ -4,6 +4,7 @@
 
 #include <gst/base/gstbasetransform.h>
 
+#include "buffer/fields.hpp"
 #include "common/element_core.hpp"
 #include "common/orientation.hpp"
 
@@ -49,17 +50,19 @@ class Transform : public ElementCore {
   Status set_caps(const GstCaps* input_caps, const GstCaps* output_caps);
   /// Called before the base class handles a caps event.
   void prepare_for_caps(const GstCaps* caps);
-  /// Takes up changes of the properties and the crop. Called before the base class handles a buffer
-  /// or an allocation query, which is when it renegotiates.
-  void follow_params();
+  /// Takes up changes of the properties and the crop, and returns whether they need a negotiation.
+  /// Called before the base class handles a buffer or an allocation query, which is when it
+  /// renegotiates.
+  bool follow_params();
   bool decide_allocation(GstQuery* query);
   bool propose_allocation(GstQuery* decided, GstQuery* query);
 
   // "Foreign" frames are in memory that we cannot read, such as OpenGL's: transform_foreign.cpp.
   /// Whether this element is vkdmabufconvert, and `caps` describe only foreign frames.
   [[nodiscard]] bool is_foreign(const GstCaps* caps) const;
-  /// Returns the foreign `caps` as they are, or empty caps if the frames would have to be rotated
-  /// or flipped.
+  /// Returns why the properties rule out passing such frames on.
+  [[nodiscard]] std::optional<Reason> why_foreign_frames_change() const;
+  /// Returns the foreign `caps` as they are, or empty caps if the frames would have to change.
   [[nodiscard]] CapsPtr foreign_outputs(const GstCaps* caps) const;
   /// Whether frames of these sink caps will go on untouched, because upstream has no others.
   bool forwards_foreign(const GstCaps* caps);
@@ -89,6 +92,8 @@ class Transform : public ElementCore {
     std::optional<NegotiatedCaps> negotiated;
     /// The sizes that downstream takes. The first new crop after a negotiation asks for them.
     CapsPtr downstream_geometry;
+    /// Whether a pass can write the negotiated caps. This is worked out when it first matters.
+    std::optional<bool> can_draw;
     bool was_interrupted = false;  ///< A flush interrupted the latest allocation query.
     unsigned next_field = 0;
   };
@@ -100,8 +105,10 @@ class Transform : public ElementCore {
   [[nodiscard]] CapsConstraints constraints() const;
   [[nodiscard]] FixateHints hints(const VideoCaps& input, const TransformParams& params) const;
   Result<NegotiatedCaps> choose_output(const VideoCaps& input, const GstCaps* candidates);
-  /// Plans for a new crop size without negotiating. Returns false if the caps or pools must change.
-  bool replan_for_crop();
+  /// Plans for new adjustments or a new crop size without negotiating. Returns false if the caps or
+  /// the pools must change.
+  bool replan_without_negotiation(const TransformParams& before);
+  bool can_draw();
   void replan_if_unchanged(const GstCaps* input_caps);
   void warn_of_unmappable_frames(const VideoCaps& input);
   /// Returns why an element between us and the sink needs system memory caps, if one does.
@@ -124,6 +131,10 @@ class Transform : public ElementCore {
   /// Works out what these sink caps would lead to, without changing anything.
   Result<NegotiatedCaps> try_negotiation(const GstCaps* caps);
 
+  /// Takes up the properties for a frame that the base class does not know of, such as the one that
+  /// is made from a second field.
+  GstFlowReturn prepare_for_frame(GstClockTime position);
+  [[nodiscard]] Fields fields_of(GstBuffer* buffer) const;
   Result<BufferPtr> process(GstBuffer* buffer, Field field);
   /// Passes on a frame that needs no work, in a format that the GPU can read only after the CPU has
   /// unpacked it.

@@ -31,8 +31,11 @@ CapsConstraints Transform::constraints() const {
 }
 
 TransformParams Transform::transform_params() const {
+  TransformParams wanted{.params = {method_, orientation.direction(), add_borders}};
+  adjustments.apply_to(wanted.params);
   const std::scoped_lock lock(mutex_);
-  return {cropped_, {method_, orientation.direction(), add_borders}};
+  wanted.cropped = cropped_;
+  return wanted;
 }
 
 std::optional<Reason> Transform::why_mappable(const VideoCaps& input) const {
@@ -200,11 +203,9 @@ Status Transform::check_input(const GstCaps* caps) {
   const auto rules = negotiation();
   Status taken;
   if (is_foreign(caps)) {
-    taken =
-        fail(Fault::Unsupported, "frames in {} can only pass untouched, and {}",
-             StringPtr(gst_caps_features_to_string(gst_caps_get_features(caps, 0))).get(),
-             orientation.direction() == Direction{} ? "downstream does not take them as they are"
-                                                    : "video-direction asks for a turn");
+    taken = fail(Fault::Unsupported, "frames in {} can only pass untouched, and {}",
+                 StringPtr(gst_caps_features_to_string(gst_caps_get_features(caps, 0))).get(),
+                 why_foreign_frames_change().value_or("downstream does not take them as they are"));
   } else if (!gst_caps_can_intersect(
                  caps, CapsPtr(gst_pad_get_pad_template_caps(transform_->sinkpad)).get())) {
     taken = fail(Fault::Unsupported, "this element takes no such frames in {}",

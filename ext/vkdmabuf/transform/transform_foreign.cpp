@@ -27,9 +27,15 @@ bool Transform::is_foreign(const GstCaps* caps) const {
   return true;
 }
 
+std::optional<Reason> Transform::why_foreign_frames_change() const {
+  const RenderParams params = transform_params().params;
+  if (params.direction != Direction::Identity) return "video-direction asks for a turn";
+  if (params.is_adjusted()) return "a property adjusts the picture";
+  return {};
+}
+
 CapsPtr Transform::foreign_outputs(const GstCaps* caps) const {
-  return CapsPtr(orientation.direction() == Direction{} ? gst_caps_copy(caps)
-                                                        : gst_caps_new_empty());
+  return CapsPtr(why_foreign_frames_change() ? gst_caps_new_empty() : gst_caps_copy(caps));
 }
 
 CapsPtr Transform::passing_foreign_caps(const GstCaps* caps) const {

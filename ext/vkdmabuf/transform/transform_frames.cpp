@@ -1,6 +1,5 @@
 // How a transform processes each buffer.
 #include "buffer/buffer_reader.hpp"
-#include "buffer/fields.hpp"
 #include "buffer/packing.hpp"
 #include "transform/transform.hpp"
 
@@ -20,7 +19,25 @@ void Transform::prepare_for_buffer(GstBuffer* buffer) {
     const std::scoped_lock lock(mutex_);
     cropped_ = cropped_extent(buffer, *input);
   }
+  adjustments.sync(transform_->segment, GST_BUFFER_PTS(buffer));
   follow_params();
+}
+
+GstFlowReturn Transform::prepare_for_frame(GstClockTime position) {
+  adjustments.sync(transform_->segment, position);
+  if (!follow_params()) return GST_FLOW_OK;
+  const bool renegotiated = gst_base_transform_reconfigure(transform_) == TRUE;
+  if (streaming_->was_interrupted || is_flushing()) return GST_FLOW_FLUSHING;
+  if (renegotiated) return GST_FLOW_OK;
+  const CapsPtr caps(gst_pad_get_current_caps(transform_->sinkpad));
+  return caps ? post_failure(explain_no_output(caps.get())) : GST_FLOW_NOT_NEGOTIATED;
+}
+
+Fields Transform::fields_of(GstBuffer* buffer) const {
+  Fields fields(buffer, negotiated().input, negotiated().output.interlace_mode,
+                transform_->segment.rate < 0);
+  if (negotiated().drops_second_fields()) fields.drop_second_field();
+  return fields;
 }
 
 GstFlowReturn Transform::transform(BufferPtr& output) {
@@ -35,13 +52,15 @@ GstFlowReturn Transform::transform(BufferPtr& output) {
   if (streaming_->was_interrupted) return GST_FLOW_FLUSHING;
   if (!streaming_->negotiated) return GST_FLOW_NOT_NEGOTIATED;
   if (is_gap(buffer, streaming_->negotiated->input)) return skip(buffer);
-  Fields fields(buffer, streaming_->negotiated->input,
-                streaming_->negotiated->output.interlace_mode, transform_->segment.rate < 0);
-  if (streaming_->negotiated->drops_second_fields()) fields.drop_second_field();
+  const unsigned index = streaming_->next_field++;
+  if (const GstFlowReturn flow =
+          index > 0 ? prepare_for_frame(fields_of(buffer).start(index)) : GST_FLOW_OK;
+      flow != GST_FLOW_OK)
+    return flow;
+  const Fields fields = fields_of(buffer);
   // Returning GST_BASE_TRANSFORM_FLOW_DROPPED would mark the next buffer DISCONT, but the output
   // has no gap here.
-  if (fields.count() == 0) return GST_FLOW_OK;
-  const unsigned index = streaming_->next_field++;
+  if (index >= fields.count()) return GST_FLOW_OK;
   const bool wanted_plain_caps = streaming_->output_pad->wants_plain_caps();
   auto made = process(buffer, fields.source(index));
   if (!made && !wanted_plain_caps && streaming_->output_pad->wants_plain_caps()) {

@@ -69,6 +69,7 @@ Status Transform::set_caps(const GstCaps* input_caps, const GstCaps* output_caps
   if (current && current->output.extent != next->output.extent) streaming_->stream.forget_jobs();
   current = std::move(*next);
   streaming_->downstream_geometry.reset();
+  streaming_->can_draw.reset();
   const std::scoped_lock lock(mutex_);
   input_drm_format_ = input->drm_format;
   placement_ = current->conversion.placement;
@@ -101,32 +102,47 @@ void Transform::prepare_for_caps(const GstCaps* caps) {
   replan_if_unchanged(caps);
 }
 
-bool Transform::replan_for_crop() {
+bool Transform::can_draw() {
+  if (!streaming_->can_draw) {
+    const CapsPtr input(gst_pad_get_current_caps(transform_->sinkpad));
+    streaming_->can_draw =
+        input && negotiation()->can_draw(input.get(), negotiated().output_caps.get());
+  }
+  return *streaming_->can_draw;
+}
+
+bool Transform::replan_without_negotiation(const TransformParams& before) {
   std::optional<NegotiatedCaps>& current = streaming_->negotiated;
-  // Frames that need no pass are imported in another way, and upstream may get another pool.
-  if (!current || !current->conversion.why_pass) return false;
-  CapsPtr& allowed = streaming_->downstream_geometry;
-  if (!allowed)
-    allowed = geometry_of(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get());
-  if (!keeps_output_geometry(*current, streaming_->params, allowed.get())) return false;
+  const TransformParams& params = streaming_->params;
+  if (!current || before.params.unadjusted() != params.params.unadjusted()) return false;
+  const bool has_new_size = before.cropped != params.cropped;
+  if (has_new_size) {
+    CapsPtr& allowed = streaming_->downstream_geometry;
+    if (!allowed)
+      allowed = geometry_of(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get());
+    if (!keeps_output_geometry(*current, params, allowed.get())) return false;
+  }
   auto next = negotiation()->plan(current->input, CapsPtr(gst_caps_ref(current->output_caps.get())),
-                                  streaming_->params);
-  if (!next || !next->conversion.why_pass) return false;
+                                  params);
+  if (!next) return false;
+  // Frames that need no pass are imported in another way, and upstream may get another pool.
+  if (has_new_size && !(current->conversion.why_pass && next->conversion.why_pass)) return false;
+  if (!current->conversion.why_pass && next->conversion.why_pass && !can_draw()) return false;
   current->conversion = std::move(next->conversion);
-  GST_CAT_LOG_OBJECT(category_, element_, "conversion for a new crop: %s",
+  GST_CAT_LOG_OBJECT(category_, element_, "conversion under the same caps: %s",
                      describe(current->conversion).c_str());
   const std::scoped_lock lock(mutex_);
   placement_ = current->conversion.placement;
   return true;
 }
 
-void Transform::follow_params() {
+bool Transform::follow_params() {
   const TransformParams before = std::exchange(streaming_->params, transform_params());
-  if (before.params != streaming_->params.params ||
-      (before.cropped != streaming_->params.cropped && !replan_for_crop()))
-    gst_pad_mark_reconfigure(transform_->srcpad);
+  const bool must_negotiate = before != streaming_->params && !replan_without_negotiation(before);
+  if (must_negotiate) gst_pad_mark_reconfigure(transform_->srcpad);
   if (gst_pad_needs_reconfigure(transform_->srcpad))
     replan_if_unchanged(CapsPtr(gst_pad_get_current_caps(transform_->sinkpad)).get());
+  return must_negotiate;
 }
 
 bool Transform::is_flushing() const {

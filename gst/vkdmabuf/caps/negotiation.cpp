@@ -132,9 +132,8 @@ CapsPtr Negotiation::outputs_for(const GstCaps* inputs,
   const CapsPtr same = rotate_caps(
       transform_params.cropped ? with_size(inputs, transform_params.cropped).get() : inputs,
       transform_params.params.direction);
-  const bool may_pass = reader_ && writer_ &&
-                        transform_params.params.direction == Direction::Identity &&
-                        !transform_params.cropped;
+  const bool may_pass =
+      reader_ && writer_ && !transform_params.needs_pass() && !transform_params.cropped;
   CapsPtr outputs = may_pass ? passthrough_caps(same.get(), false) : CapsPtr(gst_caps_new_empty());
   append(outputs, map_forwards(same.get()));
   if (constraints_.allow == Copy::None) return outputs;
@@ -155,8 +154,7 @@ CapsPtr Negotiation::inputs_for(const GstCaps* outputs,
   const CapsPtr same =
       rotate_caps(transform_params.cropped ? with_size(outputs, {}).get() : outputs,
                   transform_params.params.direction);
-  const bool may_pass = reader_ && writer_ &&
-                        transform_params.params.direction == Direction::Identity &&
+  const bool may_pass = reader_ && writer_ && !transform_params.needs_pass() &&
                         !gst_caps_is_any(outputs) && constraints_.producer == PeerLimits{};
   CapsPtr inputs = may_pass ? passthrough_caps(same.get(), true) : CapsPtr(gst_caps_new_empty());
   append(inputs, map_backwards(same.get()));
@@ -172,6 +170,11 @@ CapsPtr Negotiation::inputs_for(const GstCaps* outputs,
     append(inputs, with_field_feature(map_backwards(fields.get()).get()));
   }
   return inputs;
+}
+
+bool Negotiation::can_draw(const GstCaps* input, const GstCaps* output) const {
+  const CapsPtr drawn = outputs_for(input, {.must_draw = true});
+  return gst_caps_can_intersect(drawn.get(), output) == TRUE;
 }
 
 std::string Negotiation::why_unreadable(const VideoCaps& input) const {
@@ -309,9 +312,11 @@ Result<NegotiatedCaps> Negotiation::choose(const VideoCaps& input, const GstCaps
       auto same =
           choose_same_caps(input, {input.extent, Copy::None, only_sdr, false, assumed_colorimetry},
                            same_geometry.get());
+      // The adjustments can change with any frame, so they must not decide the caps.
       auto negotiated =
-          same ? plan(input, std::move(*same), hints.transform_params) : same.failure();
-      if (negotiated && !negotiated->conversion.why_pass) return negotiated;
+          same ? plan(input, std::move(*same), {.params = params.unadjusted()}) : same.failure();
+      if (negotiated && !negotiated->conversion.why_pass)
+        return plan(input, std::move(negotiated->output_caps), hints.transform_params);
     }
     // Few elements work on alternate fields. If a pass is needed, it makes frames where it may.
     if (input.interlace_mode == InterlaceMode::Alternate && &same_geometry != &groups.back() &&

@@ -34,6 +34,15 @@ struct TransformParams {
   std::optional<Extent> cropped;
   RenderParams params;
   bool exact = false;  ///< Leave out the caps that need scaling or deinterlacing.
+
+  /// Leave out the caps that only frames which pass through can have.
+  bool must_draw = false;
+
+  /// Whether frames must be read and written, even between equal caps.
+  [[nodiscard]] bool needs_pass() const {
+    return must_draw || params.direction != Direction::Identity || params.is_adjusted();
+  }
+  bool operator==(const TransformParams&) const = default;
 };
 
 /// What decides among the possible caps, for one input.
@@ -73,6 +82,9 @@ class Negotiation {
                                     const TransformParams& transform_params = {}) const;
   [[nodiscard]] CapsPtr inputs_for(const GstCaps* outputs,
                                    const TransformParams& transform_params = {}) const;
+  /// Whether a pass can make frames of `output` from frames of `input`. If not, these fixed caps
+  /// suit only frames that pass through.
+  [[nodiscard]] bool can_draw(const GstCaps* input, const GstCaps* output) const;
   /// Fails with the reason if these fixed caps cannot work, whatever the consumer takes.
   [[nodiscard]] Status check_input(const VideoCaps& parsed, const GstCaps* input) const;
 

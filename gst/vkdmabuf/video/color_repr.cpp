@@ -1,6 +1,7 @@
 #include "video/color_repr.hpp"
 
 #include <cmath>
+#include <numbers>
 
 namespace vkdmabuf {
 namespace {
@@ -59,6 +60,21 @@ ColorMatrix compose(const ColorMatrix& second, const ColorMatrix& first) {
     }
   }
   return product;
+}
+
+ColorMatrix balance_matrix(const ColorBalance& balance, const Format& source,
+                           const ColorRepr& colour) {
+  // videobalance takes RGB through limited BT.601.
+  const ColorRepr yuv = source.model == ColorModel::Yuv ? colour : ColorRepr{0.299, 0.114, true};
+  // Whatever the range is, contrast pivots on the 8-bit code 16, and brightness counts 255 codes.
+  const double pivot = yuv.limited_range ? 0 : 16.0 / 255;
+  const double lift = balance.brightness * (yuv.limited_range ? 255.0 / 219 : 1);
+  const double cosine = balance.saturation * std::cos(std::numbers::pi * balance.hue);
+  const double sine = balance.saturation * std::sin(std::numbers::pi * balance.hue);
+  const ColorMatrix in_yuv{{{balance.contrast, 0, 0, (pivot * (1 - balance.contrast)) + lift},
+                            {0, cosine, sine, 0},
+                            {0, -sine, cosine, 0}}};
+  return compose(to_rgb(ColorModel::Yuv, yuv), compose(in_yuv, from_rgb(ColorModel::Yuv, yuv)));
 }
 
 ColorMatrix codes_to_rgb(const Format& source, const ColorRepr& colour) {

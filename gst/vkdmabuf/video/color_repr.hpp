@@ -26,6 +26,21 @@ using ColorMatrix = std::array<std::array<double, 4>, 3>;
 /// `second` applied after `first`.
 ColorMatrix compose(const ColorMatrix& second, const ColorMatrix& first);
 
+/// The properties of videobalance, with the same ranges and defaults.
+struct ColorBalance {
+  double brightness = 0;
+  double contrast = 1;
+  double hue = 0;
+  double saturation = 1;
+
+  [[nodiscard]] bool is_neutral() const { return *this == ColorBalance{}; }
+  bool operator==(const ColorBalance&) const = default;
+};
+
+/// Returns the matrix that adjusts the R'G'B' of a source as videobalance would adjust its codes.
+ColorMatrix balance_matrix(const ColorBalance& balance, const Format& source,
+                           const ColorRepr& colour);
+
 /// The two halves of color_matrix(), with R'G'B' from 0 to 1 between them. The source decides
 /// what the luma of a grey target is.
 ColorMatrix codes_to_rgb(const Format& source, const ColorRepr& colour);

@@ -78,6 +78,14 @@ std::optional<Reason> why_pass(const FrameInfo& source, const FrameInfo& target,
   return {};
 }
 
+bool keeps_matrix(const ConversionPlan& conversion) {
+  const FrameInfo& source = conversion.source;
+  const FrameInfo& target = conversion.target;
+  return !conversion.color_space_change && source.format->model == target.format->model &&
+         source.color_repr.kr == target.color_repr.kr &&
+         source.color_repr.kb == target.color_repr.kb;
+}
+
 }  // namespace
 
 FrameInfo FrameInfo::with_buffer_extent(Extent buffer) const {
@@ -88,15 +96,26 @@ FrameInfo FrameInfo::with_buffer_extent(Extent buffer) const {
   return resized;
 }
 
+RenderParams RenderParams::unadjusted() const {
+  RenderParams params = *this;
+  params.moves = false;
+  params.balance = {};
+  return params;
+}
+
 bool ConversionPlan::keeps_components_apart() const {
-  return !color_space_change && source.format->model == target.format->model &&
-         source.color_repr.kr == target.color_repr.kr &&
-         source.color_repr.kb == target.color_repr.kb;
+  if (!keeps_matrix(*this)) return false;
+  if (source.format->model == ColorModel::Rgb) return params.balance.is_neutral();
+  return source.format->model == ColorModel::Grey || params.balance.hue == 0;
+}
+
+bool ConversionPlan::keeps_luma_apart() const {
+  return keeps_matrix(*this) && source.format->model == ColorModel::Yuv;
 }
 
 bool ConversionPlan::keeps_codes() const {
   return !color_space_change && source.format == target.format &&
-         source.color_repr == target.color_repr;
+         source.color_repr == target.color_repr && params.balance.is_neutral();
 }
 
 bool ConversionPlan::resamples(Field field) const {
@@ -118,6 +137,11 @@ Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo&
   if (blends && !conversion.why_pass) conversion.why_pass = "the frame must be blended";
 
   conversion.matrix = codes_to_rgb(*source.format, source.color_repr);
+  if (!params.balance.is_neutral()) {
+    if (!conversion.why_pass) conversion.why_pass = "the colour balance must be applied";
+    conversion.matrix = compose(balance_matrix(params.balance, *source.format, source.color_repr),
+                                conversion.matrix);
+  }
   conversion.from_rgb =
       rgb_to_codes(*source.format, source.color_repr, *target.format, target.color_repr);
   const ColorSpace wanted = target_color_space(source, target);

@@ -65,7 +65,12 @@ struct RenderParams {
   /// through the filter, in a pipeline that serves every ratio, so that no change compiles a
   /// shader.
   bool moves = false;
+  ColorBalance balance;
 
+  /// Whether a property changes the picture in a way that no caps describe.
+  [[nodiscard]] bool is_adjusted() const { return !balance.is_neutral(); }
+  /// Returns the part of these parameters that negotiation depends on.
+  [[nodiscard]] RenderParams unadjusted() const;
   bool operator==(const RenderParams&) const = default;
 };
 
@@ -87,6 +92,8 @@ struct ConversionPlan {
 
   /// Whether each of the target's components depends only on the same one of the source.
   [[nodiscard]] bool keeps_components_apart() const;
+  /// Whether luma depends only on luma, and chroma only on chroma.
+  [[nodiscard]] bool keeps_luma_apart() const;
   /// Whether a code means the same in the source and in the target.
   [[nodiscard]] bool keeps_codes() const;
   /// Whether the frame goes through the filter of `params.method`.

@@ -29,7 +29,7 @@ std::unique_ptr<Pipeline> Task::start() const {
                    from.fields + " ! ";
   }
   description += "vkdmabuf" + element + " name=ours method=" + shape.method +
-                 " video-direction=" + shape.direction +
+                 " video-direction=" + shape.direction + properties +
                  " add-borders=" + (shape.add_borders ? "true ! " : "false ! ");
   if (target.starts_with("drm:")) {
     description += dmabufs(target.substr(4));

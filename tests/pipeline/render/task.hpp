@@ -30,6 +30,7 @@ struct Task {
   Reshaping shape;
   Labels from;
   Labels to;
+  std::string properties;  ///< More properties for the element, each with a leading space.
 
   /// Builds the pipeline. The element under test is named "ours".
   [[nodiscard]] std::unique_ptr<Pipeline> start() const;

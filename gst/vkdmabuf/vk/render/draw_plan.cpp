@@ -121,6 +121,7 @@ ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conv
   constants.any_geometry = any_geometry ? 1 : 0;
   constants.interlaced = interlaced ? 1 : 0;
   constants.diagonal = conversion.keeps_components_apart() ? 1 : 0;
+  constants.rotates_chroma = constants.diagonal == 0 && conversion.keeps_luma_apart() ? 1 : 0;
   constants.same_chroma_grid = same_grid && !resamples ? 1 : 0;
   constants.dithers = conversion.params.dithers && !verbatim ? 1 : 0;
   if (wanted.role.fills_target) {

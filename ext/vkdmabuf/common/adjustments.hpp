@@ -1,0 +1,51 @@
+// The properties with which vkdmabufconvert and vkdmabufsink adjust the picture while they play,
+// and the GstColorBalance interface to them.
+#pragma once
+
+#include <gst/video/video.h>
+
+#include <mutex>
+
+#include "video/conversion_plan.hpp"
+
+namespace vkdmabuf {
+
+/// Thread-safe.
+class Adjustments {
+ public:
+  enum Property : uint8_t {
+    kBrightness,
+    kContrast,
+    kHue,
+    kSaturation,
+    kCount,
+  };
+
+  explicit Adjustments(GstElement* element) : element_(element) {}
+  Adjustments(const Adjustments&) = delete;
+  Adjustments& operator=(const Adjustments&) = delete;
+  ~Adjustments() { g_list_free_full(channels_, g_object_unref); }
+
+  /// Installs each property with `first_id` added to its Property.
+  static void install_properties(GObjectClass* klass, guint first_id);
+  /// For G_IMPLEMENT_INTERFACE. The element must have an ElementCore.
+  static void init_color_balance(GstColorBalanceInterface* interface);
+
+  void set_property(guint property, const GValue* value);
+  void get_property(guint property, GValue* value) const;
+
+  /// Gives the controlled properties their values for a position in `segment`.
+  void sync(const GstSegment& segment, GstClockTime position) const;
+  /// Copies the properties into `params`, and leaves its other members alone.
+  void apply_to(RenderParams& params) const;
+
+ private:
+  GList* channels();
+
+  GstElement* const element_;
+  mutable std::mutex mutex_;
+  ColorBalance balance_;
+  GList* channels_ = nullptr;  ///< The GstColorBalanceChannels, made when they are first needed.
+};
+
+}  // namespace vkdmabuf

@@ -1,0 +1,44 @@
+// The properties with which the sink adjusts the picture.
+#include "showing.hpp"
+#include "watching.hpp"
+
+namespace test {
+namespace {
+
+TEST(TheSinksBalance, ChangesAPausedPictureWithNoCompilation) {
+  const Screen& screen = xvfb();
+  const Frame frame = noise("NV12", 96, 64);
+  Showing show(screen);
+  show.pause_on(frame);
+  ASSERT_TRUE(shows(screen, on_screen(frame)));
+  ASSERT_EQ(gst_element_get_state(show.get(), nullptr, nullptr, GST_CLOCK_TIME_NONE),
+            GST_STATE_CHANGE_SUCCESS);
+  const int compiled = compilations();
+  show.set("hue", "0.4");
+  show.set("contrast", "0.8");
+  EXPECT_TRUE(shows(
+      screen, on_screen(frame, fitted(frame, 96, 64), {.balance = {.contrast = 0.8, .hue = 0.4}})));
+  EXPECT_EQ(compilations(), compiled);
+}
+
+// playsink's own videobalance takes only 8 bits.
+TEST(TheSinksBalance, IsPlaysinksAndKeepsTenBits) {
+  const Screen& screen = xvfb(30);
+  const Frame frame = noise("P010", 96, 64);
+  Pipeline pipeline(
+      "appsrc name=src format=time ! play.video_sink playsink name=play "
+      "video-sink=\"vkdmabufsink name=out sync=false display=" +
+      screen.name() + "\"");
+  auto* balance = GST_COLOR_BALANCE(pipeline.element("play"));
+  for (const GList* it = gst_color_balance_list_channels(balance); it != nullptr; it = it->next) {
+    auto* channel = GST_COLOR_BALANCE_CHANNEL(it->data);
+    if (std::string_view(channel->label) == "BRIGHTNESS")
+      gst_color_balance_set_value(balance, channel, 100);
+  }
+  pipeline.push(in_system_memory(frame), frame.plain_caps());
+  EXPECT_TRUE(shows(screen, on_screen(frame, fitted(frame, 96, 64), {.balance = {0.1}}, {}, 10)));
+  EXPECT_THAT(pipeline.caps_of("out", "sink"), HasSubstr("P010_10LE"));
+}
+
+}  // namespace
+}  // namespace test
