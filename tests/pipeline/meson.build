@@ -30,6 +30,7 @@ pipeline_tests = executable(
   'elements/states.cpp',
   'elements/stock_elements.cpp',
   'elements/vulkan_video.cpp',
+  'elements/zoom.cpp',
   'memory/strict_driver.cpp',
   'render/balance.cpp',
   'render/colour.cpp',

@@ -40,5 +40,28 @@ TEST(TheSinksBalance, IsPlaysinksAndKeepsTenBits) {
   EXPECT_THAT(pipeline.caps_of("out", "sink"), HasSubstr("P010_10LE"));
 }
 
+TEST(TheSinksZoom, KeepsTheWindowAndCompilesNothing) {
+  const Screen& screen = xvfb();
+  const Frame frame = noise("NV12", 96, 64);
+  const Slot slot(frame, 256);
+  Showing show(screen);
+  show.push(slot.buffer(), frame.caps());
+  ASSERT_TRUE(show.has_rendered(1));
+  const int compiled = compilations();
+  Reshaping shape = fitted(frame, 96, 64);
+  show.set("crop-top", "21");
+  shape.part = {0, 21, 96, 43};
+  EXPECT_TRUE(shows(screen, on_screen(frame, shape)));
+
+  animate(show.element("out"), "crop-left", 0, 80);
+  for (int i = 1; i < 4; ++i) {
+    show.push(stamped(slot.buffer(), i * GST_SECOND / 4, GST_SECOND / 4), frame.caps());
+    shape.part = {20 * i, 21, 96 - (20 * i), 43};
+    EXPECT_TRUE(shows(screen, on_screen(frame, shape))) << i;
+  }
+  EXPECT_EQ(compilations(), compiled);
+  EXPECT_EQ(show.count("cache-misses", "out"), 1);
+}
+
 }  // namespace
 }  // namespace test

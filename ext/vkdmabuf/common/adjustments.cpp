@@ -31,6 +31,24 @@ constexpr std::array<BalanceProperty, 4> kBalanceProperties{{
     {"saturation", "Saturation", "The factor for chroma", "SATURATION", &ColorBalance::saturation},
 }};
 
+struct CropProperty {
+  const char* name;
+  const char* nick;
+  const char* blurb;
+  uint32_t Margins::* member;
+};
+
+constexpr std::array<CropProperty, 4> kCropProperties{{
+    {"crop-left", "Crop left", "Pixels cut from the left. The rest is scaled into the same output",
+     &Margins::left},
+    {"crop-right", "Crop right",
+     "Pixels cut from the right. The rest is scaled into the same output", &Margins::right},
+    {"crop-top", "Crop top", "Pixels cut from the top. The rest is scaled into the same output",
+     &Margins::top},
+    {"crop-bottom", "Crop bottom",
+     "Pixels cut from the bottom. The rest is scaled into the same output", &Margins::bottom},
+}};
+
 /// A channel ranges from minus this to plus this, as those of videobalance do.
 constexpr gint kChannelLimit = 1000;
 
@@ -55,6 +73,10 @@ void Adjustments::install_properties(GObjectClass* klass, guint first_id) {
         klass, id++,
         g_param_spec_double(it.name, it.nick, it.blurb, it.neutral() - 1, it.neutral() + 1,
                             it.neutral(), kControllable));
+  }
+  for (const CropProperty& it : kCropProperties) {
+    g_object_class_install_property(
+        klass, id++, g_param_spec_int(it.name, it.nick, it.blurb, 0, G_MAXINT, 0, kControllable));
   }
 }
 
@@ -95,20 +117,31 @@ GList* Adjustments::channels() {
   return channels_;
 }
 
-void Adjustments::set_property(guint property, const GValue* value) {
+void Adjustments::set_balance(guint property, double value) {
   std::unique_lock lock(mutex_);
   const BalanceProperty& changed = kBalanceProperties.at(property);
-  const double now = g_value_get_double(value);
-  if (std::exchange(balance_.*changed.member, now) == now) return;
+  if (std::exchange(balance_.*changed.member, value) == value) return;
   lock.unlock();
   gst_color_balance_value_changed(GST_COLOR_BALANCE(element_),
                                   GST_COLOR_BALANCE_CHANNEL(g_list_nth_data(channels(), property)),
-                                  channel_value(changed, now));
+                                  channel_value(changed, value));
+}
+
+void Adjustments::set_property(guint property, const GValue* value) {
+  if (property <= kSaturation) return set_balance(property, g_value_get_double(value));
+  const std::scoped_lock lock(mutex_);
+  crop_.*kCropProperties.at(property - kCropLeft).member = g_value_get_int(value);
+  has_zoomed_ |= crop_ != Margins{};
 }
 
 void Adjustments::get_property(guint property, GValue* value) const {
   const std::scoped_lock lock(mutex_);
-  g_value_set_double(value, balance_.*kBalanceProperties.at(property).member);
+  if (property <= kSaturation) {
+    g_value_set_double(value, balance_.*kBalanceProperties.at(property).member);
+  } else {
+    g_value_set_int(value,
+                    static_cast<gint>(crop_.*kCropProperties.at(property - kCropLeft).member));
+  }
 }
 
 void Adjustments::sync(const GstSegment& segment, GstClockTime position) const {
@@ -118,8 +151,42 @@ void Adjustments::sync(const GstSegment& segment, GstClockTime position) const {
 }
 
 void Adjustments::apply_to(RenderParams& params) const {
+  const bool is_controlled = has_controlled_crop();
   const std::scoped_lock lock(mutex_);
   params.balance = balance_;
+  params.crop = crop_;
+  params.moves = has_zoomed_ || is_controlled;
+}
+
+bool Adjustments::has_controlled_crop() const {
+  GstObject* object = GST_OBJECT(element_);
+  return gst_object_has_active_control_bindings(object) &&
+         std::ranges::any_of(kCropProperties, [&](const CropProperty& it) {
+           const ObjectPtr<GstControlBinding> binding(
+               gst_object_get_control_binding(object, it.name));
+           return binding && !gst_control_binding_is_disabled(binding.get());
+         });
+}
+
+void Adjustments::check_crop(const ConversionPlan& conversion) {
+  const Margins& crop = conversion.params.crop;
+  const Extent size = conversion.visible;
+  if (!crop.cover(size)) return;
+  std::unique_lock lock(mutex_);
+  if (std::exchange(warned_of_crop_, true)) return;
+  lock.unlock();
+  GST_ELEMENT_WARNING(
+      element_, RESOURCE, SETTINGS,
+      ("A crop of %u left, %u right, %u top and %u bottom leaves nothing of a %ux%u picture, so it "
+       "is clamped.",
+       crop.left, crop.right, crop.top, crop.bottom, size.width, size.height),
+      (nullptr));
+}
+
+void Adjustments::forget_stream() {
+  const std::scoped_lock lock(mutex_);
+  has_zoomed_ = crop_ != Margins{};
+  warned_of_crop_ = false;
 }
 
 }  // namespace vkdmabuf

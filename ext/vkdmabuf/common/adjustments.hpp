@@ -18,6 +18,10 @@ class Adjustments {
     kContrast,
     kHue,
     kSaturation,
+    kCropLeft,
+    kCropRight,
+    kCropTop,
+    kCropBottom,
     kCount,
   };
 
@@ -38,13 +42,23 @@ class Adjustments {
   void sync(const GstSegment& segment, GstClockTime position) const;
   /// Copies the properties into `params`, and leaves its other members alone.
   void apply_to(RenderParams& params) const;
+  /// Whether a controller drives one of the crop's properties.
+  [[nodiscard]] bool has_controlled_crop() const;
+  /// Posts a warning if the crop leaves nothing of this picture, once for each stream.
+  void check_crop(const ConversionPlan& conversion);
+  void forget_stream();
 
  private:
   GList* channels();
+  void set_balance(guint property, double value);
 
   GstElement* const element_;
   mutable std::mutex mutex_;
   ColorBalance balance_;
+  Margins crop_;
+  /// The crop has been used in this stream. It may return to 0 and leave it again at any frame.
+  bool has_zoomed_ = false;
+  bool warned_of_crop_ = false;
   GList* channels_ = nullptr;  ///< The GstColorBalanceChannels, made when they are first needed.
 };
 

@@ -80,7 +80,7 @@ bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output,
   if (!has_tag(meta, GST_META_TAG_VIDEO_SIZE_STR))
     return !(turns && has_tag(meta, GST_META_TAG_VIDEO_ORIENTATION_STR));
   // For any other meta, GStreamer can describe only a scaling of the whole frame.
-  if (!turns && !placement.has_borders() &&
+  if (!turns && !placement.has_borders() && !placement.zoom_corner &&
       visible == Rect{0, 0, negotiated.input.buffer_extent()} &&
       meta->info->transform_func != nullptr) {
     GstVideoInfo from = negotiated.input.info;
@@ -92,7 +92,7 @@ bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output,
   return false;
 }
 
-// The crop's offset is not added, because videocrop does that itself.
+// The offset of a crop meta is not added, because videocrop does that itself.
 GstEvent* map_navigation(GstEvent* event, const Placement& placement) {
   // The fields are read directly, because GstNavigation's accessors for coordinates ignore scrolls
   // and double clicks.

@@ -204,6 +204,7 @@ void ElementCore::set_flushing(bool flushing) {
 
 void ElementCore::reset_reports() {
   statistics_.reset();
+  adjustments.forget_stream();
   bad_frames_ = {};
   forget_route();
   warned_of_cpu_ = false;

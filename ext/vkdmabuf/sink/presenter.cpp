@@ -23,7 +23,7 @@ bool wants_storage(const Capabilities& device, const SinkCaps& caps,
   const auto plan = plan_conversion(
       caps.video.frame_info(caps.in_images),
       {.format = format, .extent = window, .pixel_aspect = present_params.display_aspect},
-      present_params.params);
+      present_params.params.unadjusted());
   return plan &&
          choose_writer(device.quirks, *plan, {0, 0, caps.video.extent},
                        caps.video.field_of(nullptr), {.images = true, .storage_image = true})
@@ -128,8 +128,7 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
     return prepared.failure().within("Cannot show a frame");
   // The swapchain must be the last to hold its image.
   output_frame->gpu_frame.reset();
-  return std::optional(
-      Shown{std::move(*input), std::move(*output_frame), negotiated_->conversion.placement});
+  return std::optional(Shown{std::move(*input), std::move(*output_frame), negotiated_->conversion});
 }
 
 Result<std::optional<Presenter::Shown>> Presenter::show(const SinkFrame& frame,

@@ -42,7 +42,7 @@ class Presenter {
   struct Shown {
     InputBuffer input;
     OutputFrame output_frame;
-    Placement placement;
+    ConversionPlan conversion;
   };
 
   Presenter(PadContext pad_context, Window& window);

@@ -139,7 +139,7 @@ Result<MaybeShown> Renderer::draw(const SinkFrame& frame, bool repeats) {
   // If the swapchain had no free image, draw this frame again later, because a paused stream sends
   // no other.
   if (shown) needs_redraw_ = presenter_->missed();
-  if (shown && *shown) listener_.on_placement((*shown)->placement);
+  if (shown && *shown) listener_.on_placement((*shown)->conversion.placement);
   return shown;
 }
 

@@ -238,8 +238,10 @@ Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
     if (drawn.failure().fault != Fault::Interrupted) drop_last_sample(sink_);
     return drawn.failure();
   }
-  if (*drawn) note_route((*drawn)->output_frame, (*drawn)->input, caps->video, "the window");
-  return drawn->has_value();
+  if (!*drawn) return false;
+  adjustments.check_crop((*drawn)->conversion);
+  note_route((*drawn)->output_frame, (*drawn)->input, caps->video, "the window");
+  return true;
 }
 
 Fields Sink::fields_of(GstBuffer* buffer) const {

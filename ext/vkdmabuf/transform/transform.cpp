@@ -59,6 +59,7 @@ bool Transform::start() {
   streaming_ = std::make_unique<Streaming>(*this);
   const std::scoped_lock crop_lock(mutex_);
   cropped_.reset();
+  has_crop_meta_moved_ = false;
   return true;
 }
 

@@ -95,6 +95,7 @@ class Transform : public ElementCore {
     /// Whether a pass can write the negotiated caps. This is worked out when it first matters.
     std::optional<bool> can_draw;
     bool was_interrupted = false;  ///< A flush interrupted the latest allocation query.
+    bool has_had_frame = false;    ///< A frame has come under the present input caps.
     unsigned next_field = 0;
   };
 
@@ -109,6 +110,9 @@ class Transform : public ElementCore {
   /// the pools must change.
   bool replan_without_negotiation(const TransformParams& before);
   bool can_draw();
+  /// Whether the output keeps its size and pixel aspect ratio for the crop meta in `params`.
+  bool suits_output(const TransformParams& params);
+  void note_crop_meta(GstBuffer* buffer);
   void replan_if_unchanged(const GstCaps* input_caps);
   void warn_of_unmappable_frames(const VideoCaps& input);
   /// Returns why an element between us and the sink needs system memory caps, if one does.
@@ -150,6 +154,8 @@ class Transform : public ElementCore {
   std::shared_ptr<const Negotiation> negotiation_;
   std::weak_ptr<const SharedDevice> negotiation_device_;
   std::optional<Extent> cropped_;
+  /// The crop meta has changed its size under the present caps.
+  bool has_crop_meta_moved_ = false;
   std::optional<DrmFormat> input_drm_format_;
   Placement placement_;
 };

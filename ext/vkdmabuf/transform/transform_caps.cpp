@@ -33,8 +33,10 @@ CapsConstraints Transform::constraints() const {
 TransformParams Transform::transform_params() const {
   TransformParams wanted{.params = {method_, orientation.direction(), add_borders}};
   adjustments.apply_to(wanted.params);
+  wanted.follows_controller = adjustments.has_controlled_crop();
   const std::scoped_lock lock(mutex_);
   wanted.cropped = cropped_;
+  wanted.params.moves |= has_crop_meta_moved_;
   return wanted;
 }
 

@@ -10,15 +10,23 @@ Placement Transform::placement() const {
   return placement_;
 }
 
+void Transform::note_crop_meta(GstBuffer* buffer) {
+  if (!streaming_->negotiated) return;
+  const VideoCaps& input = negotiated().input;
+  // A frame whose crop lies outside it will be dropped, so it must not change the caps.
+  if (is_gap(buffer, input) || (bad_frames_.has_had_good() && crops_outside(buffer, input))) return;
+  TransformParams params = streaming_->params;
+  params.cropped = cropped_extent(buffer, input);
+  const bool zooms = std::exchange(streaming_->has_had_frame, true) &&
+                     params.cropped != streaming_->params.cropped && suits_output(params);
+  const std::scoped_lock lock(mutex_);
+  cropped_ = params.cropped;
+  has_crop_meta_moved_ |= zooms;
+}
+
 void Transform::prepare_for_buffer(GstBuffer* buffer) {
   streaming_->next_field = 0;
-  const VideoCaps* input = streaming_->negotiated ? &streaming_->negotiated->input : nullptr;
-  // A frame whose crop lies outside it will be dropped, so it must not change the caps.
-  if (input != nullptr && !is_gap(buffer, *input) &&
-      !(bad_frames_.has_had_good() && crops_outside(buffer, *input))) {
-    const std::scoped_lock lock(mutex_);
-    cropped_ = cropped_extent(buffer, *input);
-  }
+  note_crop_meta(buffer);
   adjustments.sync(transform_->segment, GST_BUFFER_PTS(buffer));
   follow_params();
 }
@@ -91,6 +99,7 @@ Result<BufferPtr> Transform::process(GstBuffer* buffer, Field field) {
   auto input = streaming_->input_pad->read(buffer, negotiated.input);
   if (!input) return input.failure();
   input->field = field;
+  adjustments.check_crop(negotiated.conversion);
   const auto output_frame = streaming_->stream.process(streaming_->input_pad->input(), *input,
                                                        negotiated.conversion, *interrupt_);
   if (!output_frame) return output_frame.failure();

@@ -97,7 +97,9 @@ void Transform::replan_if_unchanged(const GstCaps* input_caps) {
 void Transform::prepare_for_caps(const GstCaps* caps) {
   std::unique_lock lock(mutex_);
   cropped_.reset();
+  has_crop_meta_moved_ = false;
   lock.unlock();
+  streaming_->has_had_frame = false;
   streaming_->params = transform_params();
   replan_if_unchanged(caps);
 }
@@ -111,23 +113,34 @@ bool Transform::can_draw() {
   return *streaming_->can_draw;
 }
 
+bool Transform::suits_output(const TransformParams& params) {
+  CapsPtr& allowed = streaming_->downstream_geometry;
+  if (!allowed)
+    allowed = geometry_of(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get());
+  return keeps_output_geometry(negotiated(), params, allowed.get());
+}
+
 bool Transform::replan_without_negotiation(const TransformParams& before) {
   std::optional<NegotiatedCaps>& current = streaming_->negotiated;
   const TransformParams& params = streaming_->params;
   if (!current || before.params.unadjusted() != params.params.unadjusted()) return false;
   const bool has_new_size = before.cropped != params.cropped;
-  if (has_new_size) {
-    CapsPtr& allowed = streaming_->downstream_geometry;
-    if (!allowed)
-      allowed = geometry_of(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get());
-    if (!keeps_output_geometry(*current, params, allowed.get())) return false;
-  }
+  if (has_new_size && !suits_output(params)) return false;
   auto next = negotiation()->plan(current->input, CapsPtr(gst_caps_ref(current->output_caps.get())),
                                   params);
   if (!next) return false;
-  // Frames that need no pass are imported in another way, and upstream may get another pool.
-  if (has_new_size && !(current->conversion.why_pass && next->conversion.why_pass)) return false;
-  if (!current->conversion.why_pass && next->conversion.why_pass && !can_draw()) return false;
+  // A crop meta that stays as it is gets the import and the pools that suit it best.
+  const bool had_pass = current->conversion.why_pass.has_value();
+  if (has_new_size && !params.params.moves && !(had_pass && next->conversion.why_pass))
+    return false;
+  if (!had_pass && next->conversion.why_pass) {
+    if (!can_draw()) return false;
+    // A direct import is cut to the crop, and would have to be made again for each one.
+    if (writes_images() && !current->upload_config.why_not_direct) {
+      current->upload_config.why_not_direct = next->conversion.why_pass;
+      streaming_->input_pad->configure(*current);
+    }
+  }
   current->conversion = std::move(next->conversion);
   GST_CAT_LOG_OBJECT(category_, element_, "conversion under the same caps: %s",
                      describe(current->conversion).c_str());

@@ -63,14 +63,18 @@ RectF place_overlay(GstVideoOverlayRectangle* rectangle, const Placement& placem
   guint height = 0;
   gst_video_overlay_rectangle_get_render_rectangle(rectangle, &x, &y, &width, &height);
   const Rect& picture = placement.picture;
+  const Extent corner = placement.zoom_corner.value_or(Extent{});
+  const double left = static_cast<double>(x) - corner.width;
+  const double top = static_cast<double>(y) - corner.height;
   const double across = static_cast<double>(picture.extent.width) / placement.source.width;
   const double down = static_cast<double>(picture.extent.height) / placement.source.height;
   // If the picture is rotated by 90 degrees, these two factors would distort the upright overlay.
   const bool swaps = swaps_axes(placement.direction);
   const double wider = swaps ? std::min(across, down) : across;
   const double taller = swaps ? wider : down;
-  return {picture.x + (x * across) + (width * (across - wider) / 2),
-          picture.y + (y * down) + (height * (down - taller) / 2), width * wider, height * taller};
+  return {picture.x + (left * across) + (width * (across - wider) / 2),
+          picture.y + (top * down) + (height * (down - taller) / 2), width * wider,
+          height * taller};
 }
 
 Layer overlay_layer(GpuFramePtr pixels, const RectF& destination, double alpha) {

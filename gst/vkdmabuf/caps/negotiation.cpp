@@ -1,5 +1,7 @@
 #include "caps/negotiation.hpp"
 
+#include <cmath>
+
 #include "caps/colour_caps.hpp"
 #include "caps/fixation.hpp"
 #include "caps/geometry_caps.hpp"
@@ -25,6 +27,17 @@ bool is_interlaced(const GstCaps* caps) {
 
 Ratio turned(Ratio aspect, Direction direction) {
   return swaps_axes(direction) ? Ratio{aspect.d, aspect.n} : aspect;
+}
+
+/// Whether a picture has the output's display aspect ratio, apart from the rounding of its size to
+/// even numbers.
+bool has_shape_of(const VideoCaps& output, Extent size, Ratio aspect) {
+  const auto shape = [](Extent extent, double n, double d) {
+    return extent.width * n / (extent.height * d);
+  };
+  const double ratio =
+      shape(size, aspect.n, aspect.d) / shape(output.extent, output.info.par_n, output.info.par_d);
+  return std::abs(ratio - 1) <= (2.0 / size.width) + (2.0 / size.height);
 }
 
 /// Returns the caps with this format, or with any format if it is null, and with no colour fields.
@@ -65,25 +78,29 @@ std::string describe(const VideoCaps& caps, bool in_images) {
 
 std::string describe(const ConversionPlan& conversion) {
   if (!conversion.why_pass) return "none";
-  const auto& [source, direction, picture, target, unclipped] = conversion.placement;
-  return text("a pass from {}x{} to {}x{} at {},{} of {}x{}, with video-direction {}{}, because {}",
-              source.width, source.height, picture.extent.width, picture.extent.height, picture.x,
-              picture.y, target.width, target.height, static_cast<int>(direction),
-              conversion.color_space_change ? " and another colour space" : "",
-              *conversion.why_pass);
+  const auto& [source, direction, picture, target, unclipped, zoom_corner] = conversion.placement;
+  const auto [left, top] = zoom_corner.value_or(Extent{});
+  return text(
+      "a pass from {}x{}{} to {}x{} at {},{} of {}x{}, with video-direction {}{}, because {}",
+      source.width, source.height, zoom_corner ? text(" at {},{}", left, top) : "",
+      picture.extent.width, picture.extent.height, picture.x, picture.y, target.width,
+      target.height, static_cast<int>(direction),
+      conversion.color_space_change ? " and another colour space" : "", *conversion.why_pass);
 }
 
 bool keeps_output_geometry(const NegotiatedCaps& negotiated,
                            const TransformParams& transform_params, const GstCaps* allowed) {
   const VideoCaps& input = negotiated.input;
   const Direction direction = transform_params.params.direction;
+  const Extent size = turned(transform_params.cropped.value_or(input.extent), direction);
+  const Ratio input_aspect = turned(Ratio{input.info.par_n, input.info.par_d}, direction);
   for (guint i = 0; i < gst_caps_get_size(allowed); ++i) {
     const CapsPtr one(gst_caps_copy_nth(allowed, i));
     if (extent_in(one.get()) != negotiated.output.extent) return false;
+    // Otherwise a zoom would give each frame a slightly different pixel aspect ratio.
+    if (has_shape_of(negotiated.output, size, input_aspect)) continue;
     const StructurePtr fixed =
-        fixate_geometry(gst_caps_get_structure(one.get(), 0),
-                        turned(transform_params.cropped.value_or(input.extent), direction),
-                        turned(Ratio{input.info.par_n, input.info.par_d}, direction));
+        fixate_geometry(gst_caps_get_structure(one.get(), 0), size, input_aspect);
     Ratio aspect;
     gst_structure_get_fraction(fixed.get(), kAspect, &aspect.n, &aspect.d);
     if (aspect != Ratio{negotiated.output.info.par_n, negotiated.output.info.par_d}) return false;
@@ -386,6 +403,8 @@ Result<NegotiatedCaps> Negotiation::plan(const VideoCaps& input, CapsPtr output_
   if (from.interlace_mode == InterlaceMode::Progressive) to.interlace_mode = from.interlace_mode;
   auto conversion = plan_conversion(from, to, params);
   if (!conversion) return conversion.failure();
+  if (!conversion->why_pass && transform_params.follows_controller)
+    conversion->why_pass = "a controller may zoom into any frame";
   if (constraints_.allow == Copy::None && conversion->why_pass)
     return fail(Fault::Unsupported, "{}, which allow-copy=none forbids", *conversion->why_pass);
   UploadConfig wanted = upload_config(&output->format());

@@ -37,10 +37,14 @@ struct TransformParams {
 
   /// Leave out the caps that only frames which pass through can have.
   bool must_draw = false;
+  /// A controller drives the zoom. Frames then take a pass even while nothing is cut from them, so
+  /// that the zoom begins with no import and no compilation.
+  bool follows_controller = false;
 
   /// Whether frames must be read and written, even between equal caps.
   [[nodiscard]] bool needs_pass() const {
-    return must_draw || params.direction != Direction::Identity || params.is_adjusted();
+    return must_draw || follows_controller || params.direction != Direction::Identity ||
+           params.is_adjusted();
   }
   bool operator==(const TransformParams&) const = default;
 };
@@ -127,8 +131,8 @@ class Negotiation {
   std::optional<CapsMap> writer_;  ///< Empty if the output is Vulkan images.
 };
 
-/// Whether negotiating again for the crop in `transform_params` would leave the size and the pixel
-/// aspect ratio of the output as they are. `allowed` is the geometry_of() the consumer's caps.
+/// Whether the size and the pixel aspect ratio of the output still suit the crop meta in
+/// `transform_params`. `allowed` is the geometry_of() the consumer's caps.
 bool keeps_output_geometry(const NegotiatedCaps& negotiated,
                            const TransformParams& transform_params, const GstCaps* allowed);
 

@@ -68,6 +68,7 @@ std::optional<Reason> why_pass(const FrameInfo& source, const FrameInfo& target,
   if (auto why = why_color_space_changes(source.color_space, target_color_space(source, target)))
     return why;
   if (auto why = why_repr_changes(source.color_repr, target.color_repr)) return why;
+  if (placement.zoom_corner) return "the frame must be zoomed";
   if (placement.direction != Direction::Identity) return "the frame must be turned";
   if (placement.scales()) return "the frame must be scaled";
   if (placement.has_borders()) return "the frame needs borders";
@@ -99,8 +100,22 @@ FrameInfo FrameInfo::with_buffer_extent(Extent buffer) const {
 RenderParams RenderParams::unadjusted() const {
   RenderParams params = *this;
   params.moves = false;
+  params.crop = {};
   params.balance = {};
   return params;
+}
+
+FrameInfo ConversionPlan::whole_source() const {
+  FrameInfo whole = source;
+  whole.extent = visible;
+  return whole;
+}
+
+Rect ConversionPlan::part_of(const Rect& picture) const {
+  if (!placement.zoom_corner) return picture;
+  const auto [x, y] = *placement.zoom_corner;
+  const uint32_t rows_per_row = source.interlace_mode == InterlaceMode::Alternate ? 2 : 1;
+  return {picture.x + x, picture.y + (y / rows_per_row), source.buffer_extent()};
 }
 
 bool ConversionPlan::keeps_components_apart() const {
@@ -129,8 +144,15 @@ bool ConversionPlan::resamples(Field field) const {
 Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo& target,
                                        const RenderParams& params) {
   if (auto sound = check_frame_infos(source, target, params); !sound) return sound.failure();
-  ConversionPlan conversion{source, target, params};
-  conversion.placement = place(source, target, params);
+  // An odd number of rows would swap the fields of an interlaced target, and would fall between the
+  // rows of a buffer that holds one field.
+  const bool cuts_pairs = source.interlace_mode == InterlaceMode::Alternate ||
+                          target.interlace_mode != InterlaceMode::Progressive;
+  const Rect shown = inside(params.crop, source.extent, cuts_pairs ? 2 : 1);
+  ConversionPlan conversion{source, target, params, source.extent};
+  conversion.source.extent = shown.extent;
+  conversion.placement = place(conversion.source, target, params);
+  if (shown.extent != source.extent) conversion.placement.zoom_corner = {shown.x, shown.y};
   conversion.why_pass = why_pass(source, target, conversion.placement);
   const bool blends =
       params.alpha != 1 || (params.blend != BlendMode::Source && source.format->has_alpha());

@@ -65,10 +65,11 @@ struct RenderParams {
   /// through the filter, in a pipeline that serves every ratio, so that no change compiles a
   /// shader.
   bool moves = false;
+  Margins crop;  ///< A zoom. What remains of the visible picture takes the place of all of it.
   ColorBalance balance;
 
   /// Whether a property changes the picture in a way that no caps describe.
-  [[nodiscard]] bool is_adjusted() const { return !balance.is_neutral(); }
+  [[nodiscard]] bool is_adjusted() const { return crop != Margins{} || !balance.is_neutral(); }
   /// Returns the part of these parameters that negotiation depends on.
   [[nodiscard]] RenderParams unadjusted() const;
   bool operator==(const RenderParams&) const = default;
@@ -78,9 +79,10 @@ struct RenderParams {
 inline constexpr uint32_t kMaxPlacedDimension = 1U << 16;
 
 struct ConversionPlan {
-  FrameInfo source;
+  FrameInfo source;  ///< Its size is what `params.crop` leaves.
   FrameInfo target;
   RenderParams params;
+  Extent visible;                  ///< The size of the source before `params.crop`.
   std::optional<Reason> why_pass;  ///< Empty if the frame need not be touched.
 
   Placement placement;
@@ -90,6 +92,10 @@ struct ConversionPlan {
   /// Converts R'G'B' to the target's codes. Its offsets are the codes of black.
   ColorMatrix from_rgb{};
 
+  /// Returns the source as plan_conversion() was given it.
+  [[nodiscard]] FrameInfo whole_source() const;
+  /// Returns the part of a buffer that is read, if its visible picture is `picture`.
+  [[nodiscard]] Rect part_of(const Rect& picture) const;
   /// Whether each of the target's components depends only on the same one of the source.
   [[nodiscard]] bool keeps_components_apart() const;
   /// Whether luma depends only on luma, and chroma only on chroma.

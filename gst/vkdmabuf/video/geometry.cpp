@@ -109,10 +109,22 @@ Rect fit_picture(Extent source, Ratio source_aspect, Direction direction, Extent
   return {across.start, down.start, {across.length, down.length}};
 }
 
+Rect inside(const Margins& margins, Extent extent, uint32_t row_unit) {
+  const auto span = [](uint32_t before, uint32_t after, uint32_t length, uint32_t unit) {
+    const uint32_t start = std::min(before, length - 1) / unit * unit;
+    return Span{start, length - start - (std::min(after, length - start - 1) / unit * unit)};
+  };
+  const Span across = span(margins.left, margins.right, extent.width, 1);
+  const Span down = span(margins.top, margins.bottom, extent.height, row_unit);
+  return {across.start, down.start, {across.length, down.length}};
+}
+
 Point to_target(const Placement& placement, Point point) {
   const auto [x, y, width, height] = placement.destination();
   const Extent source = turned(placement.source, placement.direction);
-  point = swapped(placement, reversed(placement, point));
+  const Extent corner = placement.zoom_corner.value_or(Extent{});
+  point =
+      swapped(placement, reversed(placement, {point.x - corner.width, point.y - corner.height}));
   return {x + (point.x * width / source.width), y + (point.y * height / source.height)};
 }
 
@@ -120,7 +132,9 @@ Point to_source(const Placement& placement, Point point) {
   const auto [x, y, width, height] = placement.destination();
   const Extent source = turned(placement.source, placement.direction);
   point = {(point.x - x) * source.width / width, (point.y - y) * source.height / height};
-  return reversed(placement, swapped(placement, point));
+  point = reversed(placement, swapped(placement, point));
+  const Extent corner = placement.zoom_corner.value_or(Extent{});
+  return {point.x + corner.width, point.y + corner.height};
 }
 
 std::optional<Rect> to_target(const Placement& placement, const Rect& rect) {
@@ -128,7 +142,8 @@ std::optional<Rect> to_target(const Placement& placement, const Rect& rect) {
 }
 
 std::optional<Rect> to_source(const Placement& placement, const Rect& rect) {
-  return map_rect(placement, rect, to_source, {0, 0, placement.source});
+  const auto [x, y] = placement.zoom_corner.value_or(Extent{});
+  return map_rect(placement, rect, to_source, {x, y, placement.source});
 }
 
 }  // namespace vkdmabuf

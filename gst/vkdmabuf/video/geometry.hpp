@@ -65,14 +65,34 @@ struct Ratio {
   bool operator==(const Ratio&) const = default;
 };
 
+/// The pixels that are cut from each edge of a picture.
+struct Margins {
+  uint32_t left = 0;
+  uint32_t right = 0;
+  uint32_t top = 0;
+  uint32_t bottom = 0;
+
+  /// Whether they would leave nothing of a picture of this size.
+  [[nodiscard]] bool cover(Extent extent) const {
+    return uint64_t{left} + right >= extent.width || uint64_t{top} + bottom >= extent.height;
+  }
+  bool operator==(const Margins&) const = default;
+};
+
+/// Returns what the margins leave of a picture, which is never empty. The top and bottom margins
+/// are first rounded down to multiples of `row_unit`.
+Rect inside(const Margins& margins, Extent extent, uint32_t row_unit);
+
 /// Where a source picture lies in a target frame.
 struct Placement {
-  Extent source;
+  Extent source;  ///< The size of the part that is shown.
   Direction direction = Direction::Identity;
   Rect picture;  ///< The target's pixels that the picture covers.
   Extent target;
   /// This is set if the picture's edges lie between pixels or outside the target.
   std::optional<RectF> unclipped;
+  /// This is set if only a part of the visible picture is shown. It is that part's corner.
+  std::optional<Extent> zoom_corner;
 
   /// The rectangle that the whole source is mapped to.
   [[nodiscard]] RectF destination() const { return unclipped.value_or(RectF::of(picture)); }
@@ -81,7 +101,7 @@ struct Placement {
   }
   [[nodiscard]] bool has_borders() const { return picture.extent != target; }
   [[nodiscard]] bool is_identity() const {
-    return direction == Direction::Identity && !scales() && !has_borders();
+    return direction == Direction::Identity && !scales() && !has_borders() && !zoom_corner;
   }
 };
 
@@ -90,7 +110,8 @@ struct Placement {
 Rect fit_picture(Extent source, Ratio source_aspect, Direction direction, Extent target,
                  Ratio target_aspect, Extent unit = {1, 1});
 
-/// Pixel i reaches from i to i + 1. In the source, x and y count from the corner of the crop.
+/// Pixel i reaches from i to i + 1. In the source, x and y count from the corner of the visible
+/// picture, whatever part of it a zoom shows.
 struct Point {
   double x = 0;
   double y = 0;

@@ -78,6 +78,7 @@ Result<std::vector<ConversionPlan>> plan_steps(const ConversionPlan& whole) {
   ConversionPlan rest = whole;
   RenderParams last_params = whole.params;
   last_params.destination = whole.placement.destination();
+  last_params.crop = {};
   last_params.premultiplied = false;  // The first step leaves straight alpha.
   while (const auto step = earlier_step(rest)) {
     // The first step picks the field. The last step rotates, flips and converts the colours.

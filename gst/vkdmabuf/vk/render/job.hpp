@@ -9,7 +9,7 @@ namespace vkdmabuf {
 struct Layer {
   GpuFramePtr frame;
   FrameInfo info;  ///< The frame's format and colour. Its size is ignored in favour of `crop`.
-  Rect crop;       ///< The part of the frame that is shown.
+  Rect crop;       ///< The visible picture. `params.crop` can zoom into that.
   Field field = Field::Frame;
   RenderParams params;  ///< Where the layer goes in the output, and how it is scaled and blended.
 };

@@ -123,6 +123,7 @@ Status JobRenderer::plan_steps_of(const Layer& layer, const FrameInfo& output,
     if (!intermediate) return intermediate.failure();
     steps.push_back({conversion, std::move(*intermediate)});
   }
+  state.whole = *whole;
   state.steps = std::move(steps);
   state.planned_for = wanted;
   return {};
@@ -143,6 +144,7 @@ Result<Draw> JobRenderer::plan_step(Step& step, const Layer& layer, const GpuFra
 
 Result<Draw> JobRenderer::prepare_layer(Layer layer, LayerState& state, const GpuFrame& target,
                                         const DrawRole& role, RenderCommands& commands) {
+  layer.crop = state.whole.part_of(layer.crop);
   const bool is_resized = state.follow_geometry(layer);
   if (!pass_can_read(*layer.frame)) {
     if (!layer.frame->allows(VK_IMAGE_USAGE_TRANSFER_SRC_BIT))

@@ -44,6 +44,7 @@ class JobRenderer {
 
   struct LayerState {
     std::tuple<FrameInfo, FrameInfo, RenderParams, Extent, Extent> planned_for;
+    ConversionPlan whole;  ///< What the steps do together.
     std::vector<Step> steps;
     GpuFramePtr readable_copy;
     VkPipeline logged_pipeline = VK_NULL_HANDLE;

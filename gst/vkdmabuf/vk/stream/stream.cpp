@@ -38,7 +38,7 @@ Result<OutputFrame> Stream::convert(Input& input, const InputBuffer& buffer,
     drawn.why_pass = "overlays must be drawn";
     return convert(input, buffer, drawn, interrupt, overlays);
   }
-  if (auto ready = input.wait_until_readable(buffer, conversion.source, interrupt); !ready)
+  if (auto ready = input.wait_until_readable(buffer, conversion.whole_source(), interrupt); !ready)
     return ready.failure();
   const bool unchanged = !conversion.why_pass;
   if (unchanged && output_.passes_through(buffer)) return OutputFrame{.route = Route::Passthrough};
@@ -58,7 +58,7 @@ Result<OutputFrame> Stream::convert(Input& input, const InputBuffer& buffer,
     return std::move(*reused);
   }
 
-  Job job{conversion.target, {input_frame->layer(conversion.source, conversion.params)}};
+  Job job{conversion.target, {input_frame->layer(conversion.whole_source(), conversion.params)}};
   job.layers.insert(job.layers.end(), overlays.begin(), overlays.end());
   return render(job, {&*input_frame, 1}, output_.pass_reason(buffer, conversion), interrupt);
 }
