@@ -32,6 +32,7 @@ pipeline_tests = executable(
   'elements/vulkan_video.cpp',
   'elements/zoom.cpp',
   'memory/strict_driver.cpp',
+  'render/background.cpp',
   'render/balance.cpp',
   'render/colour.cpp',
   'render/every_format.cpp',

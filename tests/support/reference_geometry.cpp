@@ -203,7 +203,7 @@ Picture reshape(const Picture& source, const Meaning& from, const Picture& like,
   const auto signal = [&](int x, int y, int sub_x, int sub_y) -> Pixel {
     if (x * sub_x < area.x || x * sub_x >= area.x + area.width || y * sub_y < area.y ||
         y * sub_y >= area.y + area.height) {
-      return {0, 0, 0, 1};
+      return recolour(shape.background, Picture::kRgb, {.light = {Light::kSrgb}}, like.model, to);
     }
     Grid rows{shape.height == 1 ? 1 : sub_y, to.cosited_y};
     std::optional<int> field = shape.field;

@@ -19,6 +19,8 @@ struct Reshaping {
   double source_pixel_aspect = 1;
   double target_pixel_aspect = 1;
   std::optional<int> field;  ///< If set, only this field is shown. The top field is 0.
+  /// R', G', B' and alpha of the borders, in sRGB.
+  std::array<double, 4> background{0, 0, 0, 1};
 };
 
 /// Returns the rectangle that the picture fills in a target with the subsampling of `like`. The

@@ -63,5 +63,19 @@ TEST(TheSinksZoom, KeepsTheWindowAndCompilesNothing) {
   EXPECT_EQ(show.count("cache-misses", "out"), 1);
 }
 
+TEST(TheSinksBackground, LiesAroundThePictureAndBehindItsTransparentPixels) {
+  const Xvfb& screen = xvfb();
+  const auto half_clear = [](int x, int) { return std::array{0.0, 1.0, 0.0, x < 32 ? 0.0 : 1.0}; };
+  // The alpha of the colour is ignored.
+  Showing show(screen, "background-color=0x00ff0033");
+  show.send(painted("RGBA", 64, 64, half_clear));
+  ASSERT_TRUE(show.has_rendered(1));
+  screen.client().place(screen.client().only_window(), {0, 0, 128, 64});
+  const auto expected = [](int x, int) {
+    return x >= 64 && x < 96 ? std::array{0.0, 1.0, 0.0, 1.0} : std::array{1.0, 0.0, 0.2, 1.0};
+  };
+  EXPECT_TRUE(shows(screen, on_screen(painted("RGBx", 128, 64, expected))));
+}
+
 }  // namespace
 }  // namespace test

@@ -78,6 +78,11 @@ void Adjustments::install_properties(GObjectClass* klass, guint first_id) {
     g_object_class_install_property(
         klass, id++, g_param_spec_int(it.name, it.nick, it.blurb, 0, G_MAXINT, 0, kControllable));
   }
+  g_object_class_install_property(
+      klass, first_id + kBackgroundColor,
+      g_param_spec_uint("background-color", "Background color",
+                        "The colour of the borders, as 0xAARRGGBB in sRGB", 0, G_MAXUINT32,
+                        kOpaqueBlack, kControllable));
 }
 
 void Adjustments::init_color_balance(GstColorBalanceInterface* interface) {
@@ -130,14 +135,20 @@ void Adjustments::set_balance(guint property, double value) {
 void Adjustments::set_property(guint property, const GValue* value) {
   if (property <= kSaturation) return set_balance(property, g_value_get_double(value));
   const std::scoped_lock lock(mutex_);
-  crop_.*kCropProperties.at(property - kCropLeft).member = g_value_get_int(value);
-  has_zoomed_ |= crop_ != Margins{};
+  if (property <= kCropBottom) {
+    crop_.*kCropProperties.at(property - kCropLeft).member = g_value_get_int(value);
+    has_zoomed_ |= crop_ != Margins{};
+  } else {
+    background_ = g_value_get_uint(value);
+  }
 }
 
 void Adjustments::get_property(guint property, GValue* value) const {
   const std::scoped_lock lock(mutex_);
   if (property <= kSaturation) {
     g_value_set_double(value, balance_.*kBalanceProperties.at(property).member);
+  } else if (property == kBackgroundColor) {
+    g_value_set_uint(value, background_);
   } else {
     g_value_set_int(value,
                     static_cast<gint>(crop_.*kCropProperties.at(property - kCropLeft).member));
@@ -155,6 +166,7 @@ void Adjustments::apply_to(RenderParams& params) const {
   const std::scoped_lock lock(mutex_);
   params.balance = balance_;
   params.crop = crop_;
+  params.background = background_;
   params.moves = has_zoomed_ || is_controlled;
 }
 

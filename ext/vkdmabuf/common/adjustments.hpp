@@ -22,6 +22,7 @@ class Adjustments {
     kCropRight,
     kCropTop,
     kCropBottom,
+    kBackgroundColor,
     kCount,
   };
 
@@ -55,6 +56,7 @@ class Adjustments {
   GstElement* const element_;
   mutable std::mutex mutex_;
   ColorBalance balance_;
+  uint32_t background_ = kOpaqueBlack;
   Margins crop_;
   /// The crop has been used in this stream. It may return to 0 and leave it again at any frame.
   bool has_zoomed_ = false;

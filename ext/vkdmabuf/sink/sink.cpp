@@ -180,7 +180,7 @@ void install_sink_properties(GObjectClass* klass) {
   g_object_class_install_property(
       klass, kForceAspectRatio,
       g_param_spec_boolean("force-aspect-ratio", "Force aspect ratio",
-                           "Keep the picture's shape with black borders", TRUE, kSettableAlways));
+                           "Keep the picture's shape with borders", TRUE, kSettableAlways));
   g_object_class_install_property(
       klass, kPixelAspectRatio,
       gst_param_spec_fraction("pixel-aspect-ratio", "Pixel aspect ratio",

@@ -217,8 +217,8 @@ bool Sink::has_true_alpha(const VideoCaps& video) {
   if (has_true_alpha_) return *has_true_alpha_;
   lock.unlock();
   const std::optional<Reason> why_not = quirk_reason(sink_->sinkpad, PeerQuirk::HasUndefinedAlpha);
-  log_info(element_,
-           why_not ? "alpha is ignored, because " + *why_not : "alpha is blended over black");
+  log_info(element_, why_not ? "alpha is ignored, because " + *why_not
+                             : "alpha is blended over the background");
   lock.lock();
   return has_true_alpha_.emplace(!why_not);
 }

@@ -47,7 +47,7 @@ void install_properties(GObjectClass* klass) {
   g_object_class_install_property(
       klass, kAddBorders,
       g_param_spec_boolean("add-borders", "Add borders",
-                           "Add black borders where they keep the display aspect ratio", TRUE,
+                           "Add borders where they keep the display aspect ratio", TRUE,
                            kSettableAlways));
   g_object_class_override_property(klass, kVideoDirection, "video-direction");
 }

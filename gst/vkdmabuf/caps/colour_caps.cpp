@@ -178,6 +178,7 @@ ColorSpace color_space_of(const VideoCaps& caps) {
   }
   const GstVideoColorPrimariesInfo& p = *gst_video_color_primaries_get_info(colorimetry.primaries);
   color_space.primaries = {p.Rx, p.Ry, p.Gx, p.Gy, p.Bx, p.By, p.Wx, p.Wy};
+  color_space.is_wide = !same_gamut(colorimetry.primaries, GST_VIDEO_COLOR_PRIMARIES_BT709);
   return color_space;
 }
 

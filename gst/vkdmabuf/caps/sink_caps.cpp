@@ -62,6 +62,7 @@ Result<NegotiatedCaps> plan_sink_conversion(const VideoCaps& input, bool in_imag
   }
   RenderParams params = transform_params.params;
   params.keeps_padding = false;
+  params.background |= kOpaqueBlack;  // A window is opaque.
   params.dithers =
       render_target.format->depth() == 8 && (input.format().depth() > 8 || is_hdr(input));
   auto conversion = plan_conversion(from, to, params);

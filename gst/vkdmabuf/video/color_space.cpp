@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace vkdmabuf {
 namespace {
@@ -78,6 +79,26 @@ double peak_of(const ColorSpace& color_space) {
   return color_space.peak > 0 ? std::min(color_space.peak, kPqPeak) : kUsualPeak;
 }
 
+double srgb_to_light(double signal) {
+  return kSdrWhite * (signal <= 0.04045 ? signal / 12.92 : std::pow((signal + 0.055) / 1.055, 2.4));
+}
+
+/// `luminance` is that of the whole colour, which HLG needs.
+double light_to_signal(double light, double luminance, Transfer transfer) {
+  if (light <= 0) return 0;
+  if (transfer == Transfer::Pq) return pq_signal(light);
+  if (transfer == Transfer::Hlg) {
+    const double scene = light / kUsualPeak * std::pow(luminance / kUsualPeak, -0.2 / 1.2);
+    return scene <= 1.0 / 12 ? std::sqrt(3 * scene)
+                             : (0.17883277 * std::log((12 * scene) - 0.28466892)) + 0.55991073;
+  }
+  const double relative = light / kSdrWhite;
+  if (transfer == Transfer::Linear) return relative;
+  const double power = std::pow(relative, 1 / 2.4);
+  if (transfer == Transfer::Sdr) return power;
+  return relative <= 0.0031308 ? 12.92 * relative : (1.055 * power) - 0.055;
+}
+
 }  // namespace
 
 double pq_signal(double light) {
@@ -113,6 +134,24 @@ Result<ColorSpaceChange> plan_color_space_change(const ColorSpace& from, const C
     change.tone = {(1.5 * ceiling) - (0.5 * peak), peak, ceiling};
   }
   return change;
+}
+
+ColorSpace graphics_color_space(const ColorSpace& video) {
+  return {Transfer::Srgb, video.is_wide ? kBt709 : video.primaries};
+}
+
+Result<Vector3> graphics_to_signal(const Vector3& srgb, const ColorSpace& video) {
+  const ColorSpace graphics = graphics_color_space(video);
+  if (srgb == Vector3{} || !why_color_space_changes(graphics, video)) return srgb;
+  const auto change = plan_color_space_change(graphics, video);
+  if (!change) return change.failure();
+  Vector3 light{};
+  std::ranges::transform(srgb, light.begin(), srgb_to_light);
+  if (change->primaries) light = times(*change->primaries, light);
+  const double luminance =
+      std::inner_product(light.begin(), light.end(), change->target_luminance.begin(), 0.0);
+  for (double& component : light) component = light_to_signal(component, luminance, video.transfer);
+  return light;
 }
 
 }  // namespace vkdmabuf

@@ -26,6 +26,8 @@ struct ColorSpace {
   Transfer transfer = Transfer::Sdr;
   Primaries primaries = kBt709;
   double peak = 0;  ///< In cd/m², from the metadata. 0 if there is none.
+  /// Whether the primaries are far from those of BT.709. Those of SD video are not.
+  bool is_wide = false;
 
   bool operator==(const ColorSpace&) const = default;
 };
@@ -55,5 +57,11 @@ double pq_signal(double light);
 std::optional<Reason> why_color_space_changes(const ColorSpace& from, const ColorSpace& to);
 /// Fails for primaries that span no gamut.
 Result<ColorSpaceChange> plan_color_space_change(const ColorSpace& from, const ColorSpace& to);
+
+/// Returns the colour space of sRGB graphics, such as subtitles, that are drawn into `video`. They
+/// take its primaries unless those are wide, so that ordinary video gets their values unchanged.
+ColorSpace graphics_color_space(const ColorSpace& video);
+/// Converts one colour of such graphics to the R'G'B' of `video`.
+Result<Vector3> graphics_to_signal(const Vector3& srgb, const ColorSpace& video);
 
 }  // namespace vkdmabuf

@@ -79,6 +79,13 @@ std::optional<Reason> why_pass(const FrameInfo& source, const FrameInfo& target,
   return {};
 }
 
+Result<Rgba> background_in(const FrameInfo& target, uint32_t argb) {
+  const auto byte = [argb](int index) { return ((argb >> (8 * index)) & 0xff) / 255.0; };
+  const auto colour = graphics_to_signal({byte(2), byte(1), byte(0)}, target.color_space);
+  if (!colour) return colour.failure();
+  return Rgba{(*colour)[0], (*colour)[1], (*colour)[2], byte(3)};
+}
+
 bool keeps_matrix(const ConversionPlan& conversion) {
   const FrameInfo& source = conversion.source;
   const FrameInfo& target = conversion.target;
@@ -102,6 +109,7 @@ RenderParams RenderParams::unadjusted() const {
   params.moves = false;
   params.crop = {};
   params.balance = {};
+  params.background = kOpaqueBlack;
   return params;
 }
 
@@ -158,6 +166,9 @@ Result<ConversionPlan> plan_conversion(const FrameInfo& source, const FrameInfo&
       params.alpha != 1 || (params.blend != BlendMode::Source && source.format->has_alpha());
   if (blends && !conversion.why_pass) conversion.why_pass = "the frame must be blended";
 
+  const auto background = background_in(target, params.background);
+  if (!background) return background.failure();
+  conversion.background = *background;
   conversion.matrix = codes_to_rgb(*source.format, source.color_repr);
   if (!params.balance.is_neutral()) {
     if (!conversion.why_pass) conversion.why_pass = "the colour balance must be applied";

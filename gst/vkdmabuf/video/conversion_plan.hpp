@@ -48,6 +48,11 @@ enum class BlendMode : uint8_t {
   Add,  ///< The colours are blended as for Over, but the two alphas are added.
 };
 
+/// R', G', B' and straight alpha, each from 0 to 1.
+using Rgba = std::array<double, 4>;
+
+inline constexpr uint32_t kOpaqueBlack = 0xff000000;
+
 struct RenderParams {
   Method method = Method::Bilinear;
   Direction direction = Direction::Identity;
@@ -67,6 +72,8 @@ struct RenderParams {
   bool moves = false;
   Margins crop;  ///< A zoom. What remains of the visible picture takes the place of all of it.
   ColorBalance balance;
+  /// What lies around and behind the picture if it has the target to itself, as ARGB in sRGB.
+  uint32_t background = kOpaqueBlack;
 
   /// Whether a property changes the picture in a way that no caps describe.
   [[nodiscard]] bool is_adjusted() const { return crop != Margins{} || !balance.is_neutral(); }
@@ -91,6 +98,7 @@ struct ConversionPlan {
   std::optional<ColorSpaceChange> color_space_change;
   /// Converts R'G'B' to the target's codes. Its offsets are the codes of black.
   ColorMatrix from_rgb{};
+  Rgba background{};  ///< This is `params.background` in the target's colour space.
 
   /// Returns the source as plan_conversion() was given it.
   [[nodiscard]] FrameInfo whole_source() const;

@@ -14,15 +14,12 @@ struct Layer {
   RenderParams params;  ///< Where the layer goes in the output, and how it is scaled and blended.
 };
 
-/// R', G', B' and straight alpha in the output's colour space, each from 0 to 1.
-using Rgba = std::array<double, 4>;
-
 struct Job {
   /// The output's colour, pixel aspect ratio and interlace mode. The size and the format are taken
   /// from the target frame instead.
   FrameInfo output;
-  std::vector<Layer> layers;  ///< The first one is at the bottom.
-  Rgba background{0, 0, 0, 1};
+  std::vector<Layer> layers;    ///< The first one is at the bottom.
+  Rgba background{0, 0, 0, 1};  ///< In the output's colour space.
 };
 
 }  // namespace vkdmabuf

@@ -58,7 +58,9 @@ Result<OutputFrame> Stream::convert(Input& input, const InputBuffer& buffer,
     return std::move(*reused);
   }
 
-  Job job{conversion.target, {input_frame->layer(conversion.whole_source(), conversion.params)}};
+  Job job{conversion.target,
+          {input_frame->layer(conversion.whole_source(), conversion.params)},
+          conversion.background};
   job.layers.insert(job.layers.end(), overlays.begin(), overlays.end());
   return render(job, {&*input_frame, 1}, output_.pass_reason(buffer, conversion), interrupt);
 }
