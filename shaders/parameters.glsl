@@ -61,6 +61,8 @@ layout(binding = 8, std140) uniform Uniforms {
   Blocks blocks[2];
   vec4 background;  // In the target's codes.
   float alpha;      // The opacity of the whole layer.
+  // Where a target buffer's plane of alpha starts, and its pitch, in words.
+  uint target_alpha_offset, target_alpha_pitch;
 } uniforms;
 
 uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }

@@ -23,6 +23,18 @@ void put(uint component, uint index, float value) {
 }
 
 #ifdef RESAMPLE
+float from_stored(uint code, uint bits) {
+  code &= largest(bits);
+  return float(int(TARGET_ENCODING == BIG_ENDIAN ? swap_bytes(code) : code)) * (1.0 / float(largest(bits)));
+}
+
+// Loads a pixel's alpha from a plane of its own, which is written after the other planes.
+float alpha_below(ivec2 pixel) {
+  uint bit = uint(pixel.x) * of(TARGET_STEPS, 3) + of(TARGET_FIRSTS, 3);
+  uint word = target_words[uniforms.target_alpha_offset + uint(pixel.y) * uniforms.target_alpha_pitch + bit / 32];
+  return from_stored(word >> bit % 32, of(TARGET_BITS, 3));
+}
+
 float get(uint component, uint index) {
   uint bit = index * of(TARGET_STEPS, component) + of(TARGET_FIRSTS, component);
   uint bits = of(TARGET_BITS, component), shift = bit % 32, code = 0;
@@ -30,18 +42,20 @@ float get(uint component, uint index) {
     if (w == bit / 32) code |= words[w] >> shift;
     if (w == bit / 32 + 1 && shift + bits > 32) code |= words[w] << (32 - shift);
   }
-  code &= largest(bits);
-  return float(int(TARGET_ENCODING == BIG_ENDIAN ? swap_bytes(code) : code)) * (1.0 / float(largest(bits)));
+  return from_stored(code, bits);
 }
 
-// Blends the layer into sample `index` of the block. Both have straight alpha.
-vec4 blend(vec4 layer, uint index, bool subsampled) {
+// Blends the layer into sample `index` of the block, which lies at `at`. Both have straight alpha.
+vec4 blend(vec4 layer, uint index, bool subsampled, ivec2 at) {
   layer = clamp(layer, 0.0, 1.0);
   layer.a *= uniforms.alpha;
   if (BLEND == BLEND_SOURCE) return layer;
   vec4 below = vec4(0.0, 0.0, 0.0, 1.0);
   [[unroll]] for (uint c = 0; c < 4; ++c) {
     if (in_plane(c) && is_subsampled(c) == subsampled) below[c] = get(c, index);
+  }
+  if (of(TARGET_BITS, 3) != 0 && !in_plane(3)) {
+    below.a = alpha_below(subsampled ? at * ivec2(TARGET_SUBSAMPLING_X, TARGET_SUBSAMPLING_Y) : at);
   }
   float alpha = mix(below.a, 1.0, layer.a);
   return vec4(mix(below.rgb, layer.rgb, layer.a / max(alpha, 1e-9)), BLEND == BLEND_ADD ? below.a + layer.a : alpha);
@@ -65,7 +79,7 @@ void put_samples(ivec2 block, bool subsampled) {
 #ifdef RESAMPLE
     if (BLEND != FILLS_TARGET) {
       if (in_border(subsampled, at)) continue;
-      value = blend(value, i, subsampled);
+      value = blend(value, i, subsampled, at);
     }
 #endif
     [[unroll]] for (uint c = 0; c < 4; ++c) {

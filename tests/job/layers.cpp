@@ -165,6 +165,11 @@ TEST_P(LayersWithAlpha, FollowTheirOperatorOverATransparentBackground) {
 INSTANTIATE_TEST_SUITE_P(Formats, LayersWithAlpha,
                          testing::Combine(testing::Values("AB24"), testing::Bool()), case_name);
 
+INSTANTIATE_TEST_SUITE_P(InAPlane, LayersWithAlpha,
+                         testing::Combine(testing::Values("A420", "GBRA_10BE"),
+                                          testing::Values(false)),
+                         case_name);
+
 TEST(ADriverThatCannotBlend, GetsTheSamePicture) {
   layer::set_driver({.hidden_features = VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT});
   Mixer mixer(open_queue(), blank(kind_named("XR24"), kWidth, kHeight));
@@ -174,10 +179,6 @@ TEST(ADriverThatCannotBlend, GetsTheSamePicture) {
 TEST(BadJob, IsAnErrorThatNamesTheCause) {
   Mixer mixer(open_queue(), blank(kind_named("A420"), kWidth, kHeight));
   Scene scene = three_layers();
-  scene.background[3] = 0;
-  mixer.draw(scene);
-  EXPECT_EQ(mixer.error, "layers can be blended into A420 only over opaque pixels");
-  scene = three_layers();
   scene.layers[1].alpha = 1.5;
   mixer.draw(scene);
   EXPECT_THAT(mixer.error, HasSubstr("alpha is not a number from 0 to 1"));

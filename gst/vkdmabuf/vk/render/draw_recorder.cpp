@@ -56,11 +56,26 @@ Status DrawRecorder::prepare(VkImageLayout layout) {
   const auto uniforms = DrawArena::of(batch_).next_uniforms(batch_.device());
   if (!uniforms) return uniforms.failure();
   uniforms_ = *uniforms;
-  if (plan_.uniforms) {
-    if (auto written = uniforms_.write(sizeof(TailUniforms), *plan_.uniforms); !written)
-      return written;
-  }
+  if (auto written = write_uniforms(); !written) return written;
   return describe_source(layout);
+}
+
+bool DrawRecorder::reads_target_alpha() const {
+  const Format& format = target_.format();
+  return !plan_.made_for.role.fills_target && format.has_alpha() && format.format_planes() > 1;
+}
+
+Status DrawRecorder::write_uniforms() {
+  if (!plan_.uniforms) return {};
+  if (!reads_target_alpha()) return uniforms_.write(sizeof(TailUniforms), *plan_.uniforms);
+  if (target_.buffers.size() != 1 ||
+      target_.buffers[0].size > batch_.device()->caps.max_buffer_range)
+    return fail(Fault::Unsupported, "a shader cannot address all planes of the output at once");
+  const PlaneLayout& plane = target_.layout.memory_planes.back();
+  Uniforms uniforms = *plan_.uniforms;
+  uniforms.target_alpha_offset = static_cast<uint32_t>(plane.offset / 4);
+  uniforms.target_alpha_pitch = static_cast<uint32_t>(plane.pitch / 4);
+  return uniforms_.write(sizeof(TailUniforms), uniforms);
 }
 
 // The shaders declare three planes for every format, so the last plane also fills the spare
@@ -142,11 +157,12 @@ Status DrawRecorder::draw(uint32_t plane, Extent framebuffer) {
   return {};
 }
 
-Status DrawRecorder::dispatch() {
+Status DrawRecorder::dispatch(const std::function<void()>& barrier) {
   if (plan_.writer == Writer::Blocks) return dispatch_blocks();
   if (plan_.writer == Writer::Planes) return dispatch_planes();
   if (plan_.writer == Writer::Scaled) return dispatch_scaled();
   for (uint32_t plane = 0; plane < target_.format().format_planes(); ++plane) {
+    if (plane > 0 && reads_target_alpha()) barrier();
     if (auto done = dispatch_plane(plane); !done) return done;
   }
   return {};
@@ -169,7 +185,11 @@ Status DrawRecorder::dispatch_plane(uint32_t plane) {
       std::min(end_block * words_per_block, divide_up(format.row_bytes(plane, size.width), 4));
 
   uint32_t start = 0;
-  const VkDescriptorBufferInfo range = plane_range(target_, plane, start);
+  VkDescriptorBufferInfo range = plane_range(target_, plane, start);
+  if (reads_target_alpha()) {
+    start += static_cast<uint32_t>(range.offset);
+    range = {range.buffer, 0, VK_WHOLE_SIZE};
+  }
   push_.target_offsets = {start / 4, first_block, y};
   push_.target_pitches[0] = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
   push_.target_extent = in_one_word({end_word, y + samples.height});

@@ -16,10 +16,14 @@ class DrawRecorder {
   Status prepare(VkImageLayout layout);
   /// Records Writer::Image for one plane, inside that plane's render pass.
   Status draw(uint32_t plane, Extent framebuffer);
-  /// Records any other writer, for all planes.
-  Status dispatch();
+  /// Records any other writer, for all planes. It calls `barrier` between two dispatches that bind
+  /// the same bytes of the target.
+  Status dispatch(const std::function<void()>& barrier);
 
  private:
+  /// Whether the draw blends colours by an alpha that lies in another plane of the target.
+  [[nodiscard]] bool reads_target_alpha() const;
+  Status write_uniforms();
   Status describe_source(VkImageLayout layout);
   Status stage_tails();
   Status describe_alpha_plane();

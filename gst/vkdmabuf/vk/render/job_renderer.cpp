@@ -237,7 +237,7 @@ Result<RenderCommands> JobRenderer::prepare(const Job& job, const GpuFramePtr& t
   const bool blends = visible.size() > (needs_background(*target) ? 0 : 1);
   const bool over_alpha = blends_over_alpha(job, visible);
   const Format& format = target->format();
-  if (over_alpha && (format.format_planes() > 1 || format.encoding == Encoding::HalfFloat))
+  if (over_alpha && format.encoding == Encoding::HalfFloat)
     return fail(Fault::Unsupported, "layers can be blended into {} only over opaque pixels",
                 format.name());
   // If attachment blending cannot do the job, a compute shader blends in a buffer instead.

@@ -120,9 +120,10 @@ Status record_pass(Batch& batch, const Pass& pass) {
   }
 
   if (pass.draws[0].plan->writer != Writer::Image) {
+    const auto barrier = [&] { batch.use(pass.target, kLoadAndStore); };
     for (DrawRecorder& draw : draws) {
       batch.use(pass.target, &draw == draws.data() ? kStore : kLoadAndStore);
-      if (auto dispatched = draw.dispatch(); !dispatched) return dispatched;
+      if (auto dispatched = draw.dispatch(barrier); !dispatched) return dispatched;
     }
     return {};
   }

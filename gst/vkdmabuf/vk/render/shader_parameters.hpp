@@ -102,7 +102,9 @@ struct Uniforms {
   std::array<BlockUniforms, 2> blocks{};  ///< For luma and for chroma.
   std::array<float, 4> background{};
   float alpha = 1;
-  std::array<float, 3> unused{};
+  uint32_t target_alpha_offset = 0;
+  uint32_t target_alpha_pitch = 0;
+  float unused = 0;
 };
 
 inline constexpr size_t kUniformBytes = sizeof(TailUniforms) + sizeof(Uniforms);
