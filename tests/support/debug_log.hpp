@@ -30,6 +30,14 @@ class DebugLog {
     return text_;
   }
 
+  [[nodiscard]] int count(const std::string& words) const {
+    const std::string all = text();
+    int found = 0;
+    for (size_t at = all.find(words); at != std::string::npos; at = all.find(words, at + 1))
+      ++found;
+    return found;
+  }
+
  private:
   static void add_line(GstDebugCategory* /*category*/, GstDebugLevel /*level*/,
                        const gchar* /*file*/, const gchar* /*function*/, gint /*line*/,

@@ -35,6 +35,7 @@ frames = static_library(
   'test-frames',
   'dmabufs.cpp',
   'frames.cpp',
+  'overlays.cpp',
   'painting.cpp',
   'readback.cpp',
   'reference.cpp',

@@ -1,4 +1,6 @@
 // Depth, HDR and overlays.
+#include "debug_log.hpp"
+#include "overlays.hpp"
 #include "showing.hpp"
 
 namespace test {
@@ -188,6 +190,35 @@ TEST(Overlays, AreDrawnUpstreamForTheWindowsSize) {
   EXPECT_THAT(pipeline.caps_of("out", "sink"), HasSubstr("meta:GstVideoOverlayComposition"));
   screen.client().place(screen.client().only_window(), {0, 0, 300, 200});
   EXPECT_TRUE(eventually([] { return told == 300200; })) << told;
+}
+
+TEST(Overlays, ThatALaterMetaRepeatsAreDrawnOnce) {
+  const Screen& screen = xvfb();
+  const Frame frame = noise("NV12", 96, 64);
+  const Overlay logo = logo_at(10, 20);
+  BufferPtr buffer = in_dmabuf(frame, 256);
+  logo.attach_to(buffer);
+  GstVideoOverlayComposition* copy = gst_video_overlay_composition_copy(
+      gst_buffer_get_video_overlay_composition_meta(buffer.get())->overlay);
+  gst_buffer_add_video_overlay_composition_meta(buffer.get(), copy);
+  gst_video_overlay_composition_unref(copy);
+  Showing show(screen);
+  show.push(std::move(buffer), frame.caps());
+  EXPECT_TRUE(shows(screen, logo.over(on_screen(frame)), 2));
+}
+
+TEST(Overlays, WhosePixelsHaveNotChangedAreUploadedOnce) {
+  const Frame frame = noise("NV12", 96, 64);
+  const Slot slot(frame, 256);
+  const DebugLog log(GST_LEVEL_LOG);
+  Showing show(xvfb());
+  for (const int width : {24, 24, 24, 30, 30}) {
+    BufferPtr buffer = slot.buffer();
+    logo_at(width, 20, width).attach_to(buffer);
+    show.push(std::move(buffer), frame.caps());
+  }
+  ASSERT_TRUE(show.has_rendered(5));
+  EXPECT_EQ(log.count("uploaded an overlay"), 2);
 }
 
 }  // namespace

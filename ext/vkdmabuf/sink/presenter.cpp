@@ -116,7 +116,7 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
 
   auto input = input_pad_->read(frame.buffer.get(), video);
   if (!input) return input.failure();
-  auto overlays = overlays_.read(frame.buffer.get(), negotiated_->conversion.placement);
+  auto overlays = overlays_.read(frame.buffer.get(), negotiated_->conversion, frame.field);
   if (!overlays) return overlays.failure();
   input->field = frame.field;
   input->repeats = repeats;

@@ -78,7 +78,7 @@ class Presenter {
   Window& window_;
   bool has_hdr_spaces_;
   SwapchainOutput output_;
-  OverlayReader overlays_{context_.device->queue->device()};
+  OverlayReader overlays_{context_.device->queue->device(), OverlayStyle::Upright};
   std::unique_ptr<InputPad> input_pad_;  ///< Reads the kind of memory that `plan_key_` names.
   Stream stream_{context_.stream_context(), output_};
   PlanKey plan_key_;

@@ -2,6 +2,7 @@
 
 #include "buffer/buffer_reader.hpp"
 #include "buffer/fields.hpp"
+#include "buffer/overlays.hpp"
 #include "caps/sink_caps.hpp"
 #include "pads/pads.hpp"
 
@@ -53,13 +54,12 @@ Result<GpuFramePtr> read_back(GstBuffer* buffer, bool in_images, const Negotiate
 
 /// Most other sinks make upstream blend the overlays, so users expect to see them in a snapshot.
 void blend_overlays(GstBuffer* from, GstBuffer* picture, const GstVideoInfo& info) {
-  gpointer state = nullptr;
-  while (GstMeta* meta = gst_buffer_iterate_meta_filtered(
-             from, &state, GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE)) {
+  for (GstVideoOverlayRectangle* rectangle : overlays_of(from)) {
     GstVideoFrame frame;
     if (!gst_video_frame_map(&frame, &info, picture, GST_MAP_READWRITE)) return;
-    gst_video_overlay_composition_blend(
-        reinterpret_cast<GstVideoOverlayCompositionMeta*>(meta)->overlay, &frame);
+    const std::unique_ptr<GstVideoOverlayComposition, MiniObjectUnref> one(
+        gst_video_overlay_composition_new(rectangle));
+    gst_video_overlay_composition_blend(one.get(), &frame);
     gst_video_frame_unmap(&frame);
   }
 }

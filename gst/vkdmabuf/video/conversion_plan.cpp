@@ -34,7 +34,8 @@ Status check_frame_infos(const FrameInfo& source, const FrameInfo& target,
 
 Placement place(const FrameInfo& source, const FrameInfo& target, const RenderParams& params) {
   if (params.destination) {
-    const Rect picture = covered_pixels(*params.destination, target.extent);
+    const Rect picture =
+        covered_pixels(*params.destination, params.clip.value_or(Rect{0, 0, target.extent}));
     const bool is_exact = RectF::of(picture) == *params.destination;
     return {source.extent, params.direction, picture, target.extent,
             is_exact ? std::nullopt : params.destination};

@@ -66,6 +66,7 @@ struct RenderParams {
   bool premultiplied = false;  ///< The source's R'G'B' has been multiplied by its alpha.
   /// Where the picture goes in the target. If this is empty, `add_borders` decides.
   std::optional<RectF> destination;
+  std::optional<Rect> clip;  ///< No part of `destination` outside this is drawn.
   /// Whether the picture's size or position may change with every frame. It then always goes
   /// through the filter, in a pipeline that serves every ratio, so that no change compiles a
   /// shader.

@@ -62,16 +62,18 @@ RectF RectF::of(const Rect& rect) {
           static_cast<double>(rect.extent.width), static_cast<double>(rect.extent.height)};
 }
 
-Rect covered_pixels(const RectF& rect, Extent frame) {
+Rect covered_pixels(const RectF& rect, const Rect& bounds) {
   const auto edge = [](double at, uint32_t least, uint32_t most) {
     return static_cast<uint32_t>(std::clamp<double>(std::ceil(at - 0.5), least, most));
   };
-  const uint32_t left = edge(rect.x, 0, frame.width);
-  const uint32_t top = edge(rect.y, 0, frame.height);
+  const uint32_t right = bounds.x + bounds.extent.width;
+  const uint32_t bottom = bounds.y + bounds.extent.height;
+  const uint32_t left = edge(rect.x, bounds.x, right);
+  const uint32_t top = edge(rect.y, bounds.y, bottom);
   return {left,
           top,
-          {edge(rect.x + rect.width, left, frame.width) - left,
-           edge(rect.y + rect.height, top, frame.height) - top}};
+          {edge(rect.x + rect.width, left, right) - left,
+           edge(rect.y + rect.height, top, bottom) - top}};
 }
 
 bool swaps_axes(Direction direction) {

@@ -33,8 +33,8 @@ struct RectF {
   bool operator==(const RectF&) const = default;
 };
 
-/// Returns the pixels of a frame of this size whose centres lie in `rect`.
-Rect covered_pixels(const RectF& rect, Extent frame);
+/// Returns those pixels of `bounds` whose centres lie in `rect`.
+Rect covered_pixels(const RectF& rect, const Rect& bounds);
 
 /// The scaling filter. shaders/filter.glsl uses the same values.
 enum class Method : uint8_t { Nearest, Bilinear, Catrom, Lanczos };

@@ -11,7 +11,9 @@ struct Layer {
   FrameInfo info;  ///< The frame's format and colour. Its size is ignored in favour of `crop`.
   Rect crop;       ///< The visible picture. `params.crop` can zoom into that.
   Field field = Field::Frame;
-  RenderParams params;  ///< Where the layer goes in the output, and how it is scaled and blended.
+  /// Where the layer goes in the output, and how it is scaled and blended. If the output holds one
+  /// field and the layer is progressive, its destination counts the rows of that field.
+  RenderParams params;
 };
 
 struct Job {

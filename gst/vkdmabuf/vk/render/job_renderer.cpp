@@ -100,6 +100,8 @@ Status JobRenderer::plan_steps_of(const Layer& layer, const FrameInfo& output,
                                   const GpuFrame& target, LayerState& state) {
   FrameInfo written = output;
   written.format = &target.format();
+  if (layer.info.interlace_mode == InterlaceMode::Progressive)
+    written.interlace_mode = InterlaceMode::Progressive;
   const Extent size = target.layout.visible.extent;
   const auto wanted = std::tie(layer.info, written, layer.params, layer.crop.extent, size);
   if (!state.steps.empty() && state.planned_for == wanted) return {};
@@ -197,9 +199,7 @@ Result<Draw> JobRenderer::prepare_background(const Job& job, const GpuFrame& tar
                       {0, 0, info.extent},
                       Field::Frame,
                       {.method = Method::Nearest, .destination = RectF{}}};
-  FrameInfo output = job.output;
-  output.interlace_mode = InterlaceMode::Progressive;
-  if (auto planned = plan_steps_of(nothing, output, target, background_); !planned)
+  if (auto planned = plan_steps_of(nothing, job.output, target, background_); !planned)
     return planned.failure();
   return prepare_layer(nothing, background_, target, role, commands);
 }
