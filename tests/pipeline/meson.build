@@ -41,6 +41,7 @@ pipeline_tests = executable(
   'render/geometry.cpp',
   'render/light.cpp',
   'render/motion.cpp',
+  'render/overlays.cpp',
   'render/planes.cpp',
   'render/scaled.cpp',
   'render/steps.cpp',

@@ -48,8 +48,7 @@ bool is_classed_as(const Neighbour& it, std::string_view word) {
 
 /// Whether the element is an overlay that leaves its drawing to a sink, which blends it on dmabufs.
 bool leaves_drawing_to_downstream(const Neighbour& it) {
-  if (it.pad == nullptr || !(is_classed_as(it, "Editor") || is_classed_as(it, "Overlay")))
-    return false;
+  if (it.pad == nullptr || !is_overlay(it)) return false;
   const CapsPtr caps(gst_pad_query_caps(it.pad, nullptr));
   for (guint i = 0; i < gst_caps_get_size(caps.get()); ++i) {
     const GstCapsFeatures* features = gst_caps_get_features(caps.get(), i);
@@ -84,14 +83,21 @@ bool passes_unknown_memory(const Neighbour& it) {
          });
 }
 
-bool needs_mappable_frames(const Neighbour& it) {
+bool is_overlay(const Neighbour& it) {
+  return is_classed_as(it, "Editor") || is_classed_as(it, "Overlay");
+}
+
+bool filters_only_system_memory(const Neighbour& it) {
   const bool reads_pixels =
       std::ranges::any_of(raw_templates(it.element, GST_PAD_SINK), [](const RawTemplate& raw) {
         return raw.lists_formats && names(raw.features, GST_CAPS_FEATURE_MEMORY_SYSTEM_MEMORY);
       });
   // A converter is exempt. Its caps state all of its work, so it cannot skip any of that unnoticed.
-  return reads_pixels && passes_unknown_memory(it) && !is_classed_as(it, "Converter") &&
-         !leaves_drawing_to_downstream(it);
+  return reads_pixels && passes_unknown_memory(it) && !is_classed_as(it, "Converter");
+}
+
+bool needs_mappable_frames(const Neighbour& it) {
+  return filters_only_system_memory(it) && !leaves_drawing_to_downstream(it);
 }
 
 std::string_view encoded_type(const Neighbour& it) {

@@ -15,6 +15,13 @@ bool forwards_buffers(const Neighbour& it);
 /// Whether frames in memory that the element knows nothing of can pass through it.
 bool passes_unknown_memory(const Neighbour& it);
 
+/// Whether the element's classification is that of an element which puts text or pictures on video.
+bool is_overlay(const Neighbour& it);
+
+/// Whether the element works on frames in system memory, and lets frames with any other caps
+/// feature pass.
+bool filters_only_system_memory(const Neighbour& it);
+
 /// Whether the element takes frames in any memory, but does its work only on those that it can map.
 /// videobalance and the text overlays let any other frame pass untouched, with no message.
 bool needs_mappable_frames(const Neighbour& it);

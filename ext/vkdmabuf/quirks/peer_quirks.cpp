@@ -9,6 +9,7 @@
 
 #include "base/debug_switches.hpp"
 #include "base/log.hpp"
+#include "caps/overlay_caps.hpp"
 #include "caps/video_caps.hpp"
 #include "quirks/element_traits.hpp"
 
@@ -101,6 +102,40 @@ bool is_placeholder_for_filter(Peer it) {
   return std::ranges::any_of(others, [](const auto& other) {
     return needs_mappable_frames({.element = other.get()}) && ends_at_unlinked_pad(other.get());
   });
+}
+
+bool shades_background(const Neighbour& it) {
+  const GParamSpec* spec =
+      g_object_class_find_property(G_OBJECT_GET_CLASS(it.element), "shaded-background");
+  gboolean shades = FALSE;
+  if (spec != nullptr && spec->value_type == G_TYPE_BOOLEAN)
+    g_object_get(it.element, spec->name, &shades, nullptr);
+  return shades == TRUE;
+}
+
+/// Whether the element is an overlay whose frames are in system memory, or can still be.
+bool can_blend(const Neighbour& it) {
+  if (!is_overlay(it)) return false;
+  ObjectPtr<GstPad> input(gst_element_get_static_pad(it.element, "video_sink"));
+  if (!input) input.reset(gst_element_get_static_pad(it.element, "sink"));
+  if (!input) return false;
+  CapsPtr caps(gst_pad_get_current_caps(input.get()));
+  if (!caps) caps.reset(gst_pad_peer_query_caps(input.get(), nullptr));
+  const CapsPtr mappable(gst_caps_from_string("video/x-raw"));
+  return gst_caps_can_intersect(without_overlay_feature(caps.get()).get(), mappable.get()) == TRUE;
+}
+
+bool filters_after_overlay(Peer it) {
+  if (is_overlay(it) || !filters_only_system_memory(it)) return false;
+  const ObjectPtr<GstPad> input(gst_element_get_static_pad(it.element, "sink"));
+  bool found = false;
+  if (input) {
+    walk(input.get(), [&](const Neighbour& before) {
+      found |= can_blend(before);
+      return passes_unknown_memory(before);
+    });
+  }
+  return found;
 }
 
 /// Whether the alpha in the element's output can have come from its input.
@@ -211,6 +246,16 @@ constexpr auto
                               it.name == "pipewiresrc" || it.name == "ximagesrc";
                      },
                      "captures opaque pictures, and may leave their alpha at 0"},
+
+                    {"overlay-loses-shading", LosesShading, kAllVersions, UntilMemoryMatters,
+                     [](Peer it) { return shades_background(it); },
+                     "leaves out its shaded-background when it attaches its text"},
+                    {"overlay-blends-shading", MustBlendOverlays, kAllVersions, UntilMemoryMatters,
+                     [](Peer it) { return shades_background(it) && can_blend(it); },
+                     "shows its shaded-background only if it blends its text itself"},
+                    {"filter-after-overlay", MustBlendOverlays, kAllVersions, UntilMemoryMatters,
+                     filters_after_overlay,
+                     "follows an overlay element, and would leave attached overlays as they are"},
 
                     {"drops-metadata-planes", DropsMetadataPlanes, kAllVersions,
                      UntilUploadOrDownload,

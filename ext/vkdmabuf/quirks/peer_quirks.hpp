@@ -25,6 +25,10 @@ enum class PeerQuirk : uint8_t {
   ShowsOnlySdr,       ///< It gets neither HDR nor wide primaries.
   HasUndefinedAlpha,  ///< We treat the alpha of its frames as padding.
 
+  // Overlay elements upstream.
+  LosesShading,       ///< We warn of that, unless it can be made to blend.
+  MustBlendOverlays,  ///< We offer neither the overlay feature nor the meta, so that it does.
+
   // The caps of elements that exchange dmabufs or system memory with us.
   DropsMetadataPlanes,  ///< We offer no modifier that has metadata planes.
   /// We offer memory:DMABuf with an ordinary format only as a last resort.

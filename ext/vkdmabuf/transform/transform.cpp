@@ -49,7 +49,8 @@ Transform::Streaming::Streaming(Transform& element)
       output_pad((element.writes_images() ? make_image_output_pad : make_dmabuf_output_pad)(
           element.pad_context(element.transform_->srcpad))),
       stream(element.pad_context(element.transform_->srcpad).stream_context(),
-             output_pad->output()) {}
+             output_pad->output()),
+      overlays(element.share_.current()->queue->device(), OverlayStyle::BurntIn) {}
 
 bool Transform::start() {
   if (!open()) return false;
@@ -59,7 +60,7 @@ bool Transform::start() {
   streaming_ = std::make_unique<Streaming>(*this);
   const std::scoped_lock crop_lock(mutex_);
   cropped_.reset();
-  has_crop_meta_moved_ = false;
+  has_crop_meta_moved_ = must_draw_ = false;
   return true;
 }
 

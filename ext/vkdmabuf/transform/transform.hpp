@@ -5,6 +5,7 @@
 #include <gst/base/gstbasetransform.h>
 
 #include "buffer/fields.hpp"
+#include "buffer/overlays.hpp"
 #include "common/element_core.hpp"
 #include "common/orientation.hpp"
 
@@ -67,6 +68,10 @@ class Transform : public ElementCore {
   /// Whether frames of these sink caps will go on untouched, because upstream has no others.
   bool forwards_foreign(const GstCaps* caps);
 
+  // Overlays: transform_overlays.cpp.
+  /// Whether the buffer has overlays that go into the output's pixels, and so not into its metas.
+  [[nodiscard]] bool draws_overlays_of(GstBuffer* buffer) const;
+
   // Frames: transform_frames.cpp.
   /// Called with each buffer, before any renegotiation.
   void prepare_for_buffer(GstBuffer* buffer);
@@ -87,6 +92,11 @@ class Transform : public ElementCore {
     std::unique_ptr<InputPad> input_pad;
     std::unique_ptr<OutputPad> output_pad;
     Stream stream;
+    OverlayReader overlays;
+    bool draws_overlays = false;  ///< Downstream will not.
+    /// Downstream takes the overlay feature, but has not announced the meta.
+    bool drops_overlay_feature = false;
+    bool has_reported_shading = false;
     /// A copy of the properties and the crop, so that fixate() and set_caps() see the same values.
     TransformParams params;
     std::optional<NegotiatedCaps> negotiated;
@@ -101,6 +111,15 @@ class Transform : public ElementCore {
 
   [[nodiscard]] bool reads_images() const { return CapsConstraints{kind_}.reads_images(); }
   [[nodiscard]] bool writes_images() const { return CapsConstraints{kind_}.writes_images(); }
+
+  [[nodiscard]] bool can_draw_overlays() const;
+  /// Whether an overlay element upstream must be made to blend its overlays itself.
+  [[nodiscard]] bool refuses_overlays() const;
+  /// Takes downstream's answer to the allocation query.
+  void decide_overlays(GstQuery* allocation);
+  void propose_overlays(GstQuery* decided, GstQuery* query) const;
+  /// Asks for another negotiation if the present caps do not suit this buffer's overlays.
+  void note_overlays(GstBuffer* buffer);
 
   [[nodiscard]] bool is_flushing() const;
   [[nodiscard]] CapsConstraints constraints() const;
@@ -156,6 +175,7 @@ class Transform : public ElementCore {
   std::optional<Extent> cropped_;
   /// The crop meta has changed its size under the present caps.
   bool has_crop_meta_moved_ = false;
+  bool must_draw_ = false;  ///< Overlays have come under caps that suit only passthrough.
   std::optional<DrmFormat> input_drm_format_;
   Placement placement_;
 };

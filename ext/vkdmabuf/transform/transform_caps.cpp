@@ -1,5 +1,6 @@
 // A transform's part in negotiation: its constraints, and its answers to queries.
 #include "caps/geometry_caps.hpp"
+#include "caps/overlay_caps.hpp"
 #include "quirks/element_traits.hpp"
 #include "quirks/peer_quirks.hpp"
 #include "transform/custom_queries.hpp"
@@ -34,7 +35,9 @@ TransformParams Transform::transform_params() const {
   TransformParams wanted{.params = {method_, orientation.direction(), add_borders}};
   adjustments.apply_to(wanted.params);
   wanted.follows_controller = adjustments.has_controlled_crop();
+  wanted.draws_overlays = can_draw_overlays();
   const std::scoped_lock lock(mutex_);
+  wanted.must_draw = must_draw_;
   wanted.cropped = cropped_;
   wanted.params.moves |= has_crop_meta_moved_;
   return wanted;
@@ -65,8 +68,10 @@ FixateHints Transform::hints(const VideoCaps& input, const TransformParams& para
     hints.assumed_colorimetry = AssumedColorimetry::Bt601;
   if (has_quirk(pad, PeerQuirk::AssumesFullRangeBt601))
     hints.assumed_colorimetry = AssumedColorimetry::FullBt601;
+  const CapsPtr theirs(gst_pad_peer_query_caps(pad, nullptr));
+  hints.keeps_overlay_feature = names_overlays(theirs.get());
   hints.export_hints = {
-      .names_modifiers = names_modifiers(CapsPtr(gst_pad_peer_query_caps(pad, nullptr)).get()),
+      .names_modifiers = names_modifiers(theirs.get()),
       .input_drm_format = reads_images() ? query_input_format(transform_->sinkpad) : std::nullopt,
       .prefers_plain = has_quirk(pad, PeerQuirk::NeedsPlainCaps) || why_mappable(input),
       .avoids_422 = has_quirk(pad, PeerQuirk::Reconverts422),
@@ -158,6 +163,8 @@ CapsPtr Transform::last_resort_caps(const GstCaps* possible, const GstCaps* filt
 
 CapsPtr Transform::query_caps(GstPadDirection direction, const GstCaps* filter) {
   CapsPtr caps = direction == GST_PAD_SINK ? offered_inputs(filter) : possible_caps(direction);
+  if (direction == GST_PAD_SINK && names_overlays(caps.get()) && refuses_overlays())
+    caps = select_by_overlays(caps.get(), false);
   GST_CAT_DEBUG_OBJECT(
       category_, direction == GST_PAD_SINK ? transform_->sinkpad : transform_->srcpad,
       "offering %" GST_PTR_FORMAT ", before the filter %" GST_PTR_FORMAT, caps.get(), filter);

@@ -27,6 +27,7 @@ void Transform::note_crop_meta(GstBuffer* buffer) {
 void Transform::prepare_for_buffer(GstBuffer* buffer) {
   streaming_->next_field = 0;
   note_crop_meta(buffer);
+  note_overlays(buffer);
   adjustments.sync(transform_->segment, GST_BUFFER_PTS(buffer));
   follow_params();
 }
@@ -92,7 +93,9 @@ GstFlowReturn Transform::transform(BufferPtr& output) {
 
 Result<BufferPtr> Transform::process(GstBuffer* buffer, Field field) {
   const NegotiatedCaps& negotiated = *streaming_->negotiated;
+  const bool has_overlays = draws_overlays_of(buffer);
   if (negotiated.input.format().needs_unpacking() && !negotiated.conversion.why_pass &&
+      !has_overlays &&
       visible_rect(buffer, negotiated.input) == Rect{0, 0, negotiated.input.buffer_extent()}) {
     return forward_packed(buffer);
   }
@@ -100,8 +103,12 @@ Result<BufferPtr> Transform::process(GstBuffer* buffer, Field field) {
   if (!input) return input.failure();
   input->field = field;
   adjustments.check_crop(negotiated.conversion);
-  const auto output_frame = streaming_->stream.process(streaming_->input_pad->input(), *input,
-                                                       negotiated.conversion, *interrupt_);
+  const auto overlays = has_overlays
+                            ? streaming_->overlays.read(buffer, negotiated.conversion, field)
+                            : std::vector<Layer>();
+  if (!overlays) return overlays.failure();
+  const auto output_frame = streaming_->stream.process(
+      streaming_->input_pad->input(), *input, negotiated.conversion, *interrupt_, *overlays);
   if (!output_frame) return output_frame.failure();
   note_route(*output_frame, *input, negotiated.input,
              writes_images() ? std::string(negotiated.output.format().gst_name)

@@ -18,6 +18,7 @@ namespace {
 Result<NegotiatedCaps> Transform::choose_output(const VideoCaps& input, const GstCaps* candidates) {
   FixateHints wanted = hints(input, streaming_->params);
   wanted.export_hints.prefers_plain |= streaming_->output_pad->wants_plain_caps();
+  wanted.keeps_overlay_feature &= !streaming_->drops_overlay_feature;
   const auto& earlier = streaming_->negotiated;
   return earlier ? negotiation()->choose_after(*earlier, input, candidates, wanted)
                  : negotiation()->choose(input, candidates, wanted);
@@ -99,7 +100,7 @@ void Transform::prepare_for_caps(const GstCaps* caps) {
   cropped_.reset();
   has_crop_meta_moved_ = false;
   lock.unlock();
-  streaming_->has_had_frame = false;
+  streaming_->has_had_frame = streaming_->has_reported_shading = false;
   streaming_->params = transform_params();
   replan_if_unchanged(caps);
 }
@@ -133,7 +134,7 @@ bool Transform::replan_without_negotiation(const TransformParams& before) {
   const bool had_pass = current->conversion.why_pass.has_value();
   if (has_new_size && !params.params.moves && !(had_pass && next->conversion.why_pass))
     return false;
-  if (!had_pass && next->conversion.why_pass) {
+  if (!had_pass && (next->conversion.why_pass || params.must_draw)) {
     if (!can_draw()) return false;
     // A direct import is cut to the crop, and would have to be made again for each one.
     if (writes_images() && !current->upload_config.why_not_direct) {
@@ -191,6 +192,7 @@ bool Transform::decide_allocation(GstQuery* query) {
       streaming_->output_pad->uses_offered_pool() ? "downstream's pool" : "our own memory");
   // Downstream's pool decides whether the input may be imported as the output image itself.
   streaming_->input_pad->configure(*streaming_->negotiated);
+  decide_overlays(query);
   return true;
 }
 
@@ -201,9 +203,7 @@ bool Transform::propose_allocation(GstQuery* decided, GstQuery* query) {
   streaming_->input_pad->propose_allocation(
       query, *streaming_->negotiated, streaming_->output_pad->held(),
       streaming_->output_pad->direct_pool(streaming_->negotiated->conversion));
-  const GType overlays = GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE;
-  if (decided != nullptr && gst_query_find_allocation_meta(decided, overlays, nullptr))
-    gst_query_add_allocation_meta(query, overlays, nullptr);
+  propose_overlays(decided, query);
   GST_CAT_INFO_OBJECT(category_, element_, "proposing to upstream %s",
                       describe_allocation(query).c_str());
   return true;

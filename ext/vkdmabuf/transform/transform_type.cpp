@@ -232,6 +232,9 @@ GstFlowReturn generate_output(GstBaseTransform* transform, GstBuffer** output) n
 /// The base class has already dropped the metas that are tied to memory.
 gboolean transform_meta(GstBaseTransform* transform, GstBuffer* output, GstMeta* meta,
                         GstBuffer* input) noexcept {
+  if (meta->info->api == GST_VIDEO_OVERLAY_COMPOSITION_META_API_TYPE &&
+      impl_of(transform).draws_overlays_of(input))
+    return FALSE;
   return carry_meta(input, meta, output, impl_of(transform).negotiated()) ? TRUE : FALSE;
 }
 

@@ -8,6 +8,7 @@ core_sources += files(
   'hdr_metadata.cpp',
   'mismatch.cpp',
   'negotiation.cpp',
+  'overlay_caps.cpp',
   'sink_caps.cpp',
   'video_caps.cpp',
 )

@@ -6,6 +6,7 @@
 #include "caps/fixation.hpp"
 #include "caps/geometry_caps.hpp"
 #include "caps/mismatch.hpp"
+#include "caps/overlay_caps.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -146,6 +147,16 @@ CapsPtr Negotiation::map_backwards(const GstCaps* outputs) const {
 // Most consumers ignore crop metas, so a crop that changes the size changes the caps.
 CapsPtr Negotiation::outputs_for(const GstCaps* inputs,
                                  const TransformParams& transform_params) const {
+  if (transform_params.draws_overlays && names_overlays(inputs)) {
+    TransformParams forwarding = transform_params;
+    forwarding.draws_overlays = false;
+    CapsPtr outputs = outputs_for(inputs, forwarding);
+    forwarding.must_draw = true;
+    append(outputs,
+           outputs_for(without_overlay_feature(select_by_overlays(inputs, true).get()).get(),
+                       forwarding));
+    return outputs;
+  }
   const CapsPtr same = rotate_caps(
       transform_params.cropped ? with_size(inputs, transform_params.cropped).get() : inputs,
       transform_params.params.direction);
@@ -168,12 +179,12 @@ CapsPtr Negotiation::outputs_for(const GstCaps* inputs,
 
 CapsPtr Negotiation::inputs_for(const GstCaps* outputs,
                                 const TransformParams& transform_params) const {
-  const CapsPtr same =
-      rotate_caps(transform_params.cropped ? with_size(outputs, {}).get() : outputs,
-                  transform_params.params.direction);
+  CapsPtr same = rotate_caps(transform_params.cropped ? with_size(outputs, {}).get() : outputs,
+                             transform_params.params.direction);
   const bool may_pass = reader_ && writer_ && !transform_params.needs_pass() &&
                         !gst_caps_is_any(outputs) && constraints_.producer == PeerLimits{};
   CapsPtr inputs = may_pass ? passthrough_caps(same.get(), true) : CapsPtr(gst_caps_new_empty());
+  if (transform_params.draws_overlays) same = also_with_overlays(same.get());
   append(inputs, map_backwards(same.get()));
   if (constraints_.allow == Copy::None || transform_params.exact) return inputs;
   append(inputs, map_backwards(without_size_limits(same.get()).get()));
@@ -315,6 +326,17 @@ bool Negotiation::may_pass_through(const VideoCaps& input, const FixateHints& hi
 
 Result<NegotiatedCaps> Negotiation::choose(const VideoCaps& input, const GstCaps* candidates,
                                            const FixateHints& hints) const {
+  if (!names_overlays(candidates)) return choose_among(input, candidates, hints);
+  const bool keeps = hints.keeps_overlay_feature;
+  auto preferred = choose_among(input, select_by_overlays(candidates, keeps).get(), hints);
+  if (preferred) return preferred;
+  const CapsPtr others = select_by_overlays(candidates, !keeps);
+  if (gst_caps_is_empty(others.get())) return preferred;
+  return choose_among(input, others.get(), hints);
+}
+
+Result<NegotiatedCaps> Negotiation::choose_among(const VideoCaps& input, const GstCaps* candidates,
+                                                 const FixateHints& hints) const {
   const RenderParams& params = hints.transform_params.params;
   VideoCaps visible = input;
   visible.extent = hints.transform_params.cropped.value_or(input.extent);

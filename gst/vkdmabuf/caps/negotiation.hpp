@@ -40,6 +40,8 @@ struct TransformParams {
   /// A controller drives the zoom. Frames then take a pass even while nothing is cut from them, so
   /// that the zoom begins with no import and no compilation.
   bool follows_controller = false;
+  /// The input may have the overlay feature although the output has not, because we draw overlays.
+  bool draws_overlays = false;
 
   /// Whether frames must be read and written, even between equal caps.
   [[nodiscard]] bool needs_pass() const {
@@ -55,6 +57,8 @@ struct FixateHints {
   ExportHints export_hints;
   bool only_sdr = false;  ///< The consumer shows only SDR, although its caps take anything.
   AssumedColorimetry assumed_colorimetry = AssumedColorimetry::AsLabelled;
+  /// Whether the output should keep the input's overlay feature where it could also drop it.
+  bool keeps_overlay_feature = false;
 };
 
 struct NegotiatedCaps {
@@ -123,6 +127,9 @@ class Negotiation {
                                               const GstCaps* same_geometry,
                                               const FixateHints& hints,
                                               OutputRequirements requirements) const;
+  [[nodiscard]] Result<NegotiatedCaps> choose_among(const VideoCaps& input,
+                                                    const GstCaps* candidates,
+                                                    const FixateHints& hints) const;
   [[nodiscard]] bool may_pass_through(const VideoCaps& input, const FixateHints& hints) const;
 
   DevicePtr device_;
