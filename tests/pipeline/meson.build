@@ -25,6 +25,7 @@ pipeline_tests = executable(
   'elements/mapping_filters.cpp',
   'elements/neighbours.cpp',
   'elements/orientation.cpp',
+  'elements/overlay_elements.cpp',
   'elements/peer_quirks.cpp',
   'elements/running_stream.cpp',
   'elements/states.cpp',
