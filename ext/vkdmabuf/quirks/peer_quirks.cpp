@@ -104,6 +104,11 @@ bool is_placeholder_for_filter(Peer it) {
   });
 }
 
+bool is_in_playsink_converter(Peer it) {
+  const ObjectPtr<GstObject> bin(gst_object_get_parent(GST_OBJECT(it.element)));
+  return bin && std::string_view(G_OBJECT_TYPE_NAME(bin.get())) == "GstPlaySinkVideoConvert";
+}
+
 bool shades_background(const Neighbour& it) {
   const GParamSpec* spec =
       g_object_class_find_property(G_OBJECT_GET_CLASS(it.element), "shaded-background");
@@ -120,13 +125,14 @@ bool can_blend(const Neighbour& it) {
   if (!input) input.reset(gst_element_get_static_pad(it.element, "sink"));
   if (!input) return false;
   CapsPtr caps(gst_pad_get_current_caps(input.get()));
-  if (!caps) caps.reset(gst_pad_peer_query_caps(input.get(), nullptr));
+  if (!caps) caps = upstream_caps(input.get());
   const CapsPtr mappable(gst_caps_from_string("video/x-raw"));
   return gst_caps_can_intersect(without_overlay_feature(caps.get()).get(), mappable.get()) == TRUE;
 }
 
 bool filters_after_overlay(Peer it) {
-  if (is_overlay(it) || !filters_only_system_memory(it)) return false;
+  // A scaler's caps state all of its work, so the overlay blends anyway if that one has any to do.
+  if (is_overlay(it) || is_scaler(it) || !filters_only_system_memory(it)) return false;
   const ObjectPtr<GstPad> input(gst_element_get_static_pad(it.element, "sink"));
   bool found = false;
   if (input) {
@@ -270,6 +276,9 @@ constexpr auto
                      [](Peer it) { return it.name == "v4l2src"; },
                      "ignores the order of our caps, and takes the size with the highest frame "
                      "rate"},
+                    {"playsink-query-lock", LocksCapsQueries, kAllVersions, Anywhere,
+                     is_in_playsink_converter,
+                     "is in a bin that deadlocks if it gets a caps query while it asks us"},
                     {"pipewiresink-plain-caps", NeedsPlainCaps, kAllVersions, UntilMemoryMatters,
                      [](Peer it) { return it.name == "pipewiresink"; },
                      "takes any caps, but can tell its clients only of plain ones"},
@@ -455,6 +464,11 @@ std::optional<QuirkMatch> find_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm
 std::optional<Reason> quirk_reason(GstPad* pad, PeerQuirk quirk) {
   const auto match = find_quirk(pad, quirk);
   return match ? std::optional(match->why) : std::nullopt;
+}
+
+CapsPtr upstream_caps(GstPad* sinkpad, const GstCaps* filter) {
+  if (has_quirk(sinkpad, PeerQuirk::LocksCapsQueries)) return CapsPtr(gst_caps_new_any());
+  return CapsPtr(gst_pad_peer_query_caps(sinkpad, const_cast<GstCaps*>(filter)));
 }
 
 }  // namespace vkdmabuf

@@ -30,6 +30,7 @@ enum class PeerQuirk : uint8_t {
   MustBlendOverlays,  ///< We offer neither the overlay feature nor the meta, so that it does.
 
   // The caps of elements that exchange dmabufs or system memory with us.
+  LocksCapsQueries,     ///< We do not ask for its caps while we answer a query.
   DropsMetadataPlanes,  ///< We offer no modifier that has metadata planes.
   /// We offer memory:DMABuf with an ordinary format only as a last resort.
   HidesModifiers,
@@ -82,5 +83,9 @@ std::optional<Reason> quirk_reason(GstPad* pad, PeerQuirk quirk);
 inline bool has_quirk(GstPad* pad, PeerQuirk quirk, DrmFormat drm_format = {}) {
   return find_quirk(pad, quirk, drm_format).has_value();
 }
+
+/// Asks upstream for its caps, from inside a query that may have come from there. The result is ANY
+/// if upstream cannot be asked at such a time.
+CapsPtr upstream_caps(GstPad* sinkpad, const GstCaps* filter = nullptr);
 
 }  // namespace vkdmabuf

@@ -103,7 +103,7 @@ CapsPtr Sink::query_caps(const GstCaps* filter) {
                        caps.get(), filter);
   if (filter == nullptr) return caps;
   if (rules && !gst_caps_can_intersect(caps.get(), filter)) {
-    const CapsPtr upstream(gst_pad_peer_query_caps(sink_->sinkpad, any.get()));
+    const CapsPtr upstream = upstream_caps(sink_->sinkpad, any.get());
     if (!gst_caps_can_intersect(caps.get(), upstream.get())) {
       caps = usable_caps_or_error(sink_->sinkpad, upstream.get(), filter,
                                   [this](const GstCaps* one) { return check_caps(one); });

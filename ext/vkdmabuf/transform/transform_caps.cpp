@@ -141,7 +141,10 @@ CapsPtr Transform::outputs_downstream_takes(const GstCaps* input_caps) {
 }
 
 CapsPtr Transform::last_resort_caps(const GstCaps* possible, const GstCaps* filter) {
-  const CapsPtr upstream(gst_pad_peer_query_caps(transform_->sinkpad, nullptr));
+  CapsPtr upstream = upstream_caps(transform_->sinkpad);
+  if (filter != nullptr && is_foreign(filter) &&
+      has_quirk(transform_->sinkpad, PeerQuirk::LocksCapsQueries))
+    upstream.reset(gst_caps_copy(filter));
   if (!share_.current() || gst_caps_is_any(upstream.get()) ||
       gst_caps_can_intersect(upstream.get(), possible))
     return CapsPtr(gst_caps_new_empty());
@@ -174,8 +177,7 @@ CapsPtr Transform::query_caps(GstPadDirection direction, const GstCaps* filter) 
 CapsPtr Transform::offered_inputs(const GstCaps* filter) {
   if (has_quirk(transform_->sinkpad, PeerQuirk::IgnoresCapsOrder)) {
     CapsPtr exact = exact_caps();
-    const CapsPtr upstream(
-        gst_pad_peer_query_caps(transform_->sinkpad, const_cast<GstCaps*>(filter)));
+    const CapsPtr upstream = upstream_caps(transform_->sinkpad, filter);
     const bool has_size = gst_caps_can_intersect(exact.get(), upstream.get()) == TRUE;
     GST_CAT_DEBUG_OBJECT(category_, element_, "upstream has %s that needs no scaling",
                          has_size ? "a size" : "no size");

@@ -7,6 +7,7 @@
 #include "overlays.hpp"
 #include "painting.hpp"
 #include "pipeline.hpp"
+#include "subtitled_clip.hpp"
 
 namespace test {
 namespace {
@@ -140,7 +141,9 @@ TEST(Shading, ThatCannotBeShownIsNamedInAWarning) {
 }
 
 TEST(AFilterAfterAnOverlay, StillChangesTheText) {
-  for (const std::string filter : {"videocrop left=40 top=8", "videobalance brightness=-0.2"}) {
+  for (const std::string filter :
+       {"videocrop left=40 top=8", "videobalance brightness=-0.2",
+        "videoscale ! capsfilter caps=video/x-raw,width=128,height=48"}) {
     Pipeline pipeline(kSource + kText + "! " + filter + " ! vkdmabufconvert" + kEncoder);
     EXPECT_EQ(difference(read_mapped(negotiate_and_process(pipeline, backdrop()).get()).picture(),
                          by_stock_elements(kText + "! " + filter), 0),
@@ -228,6 +231,28 @@ TEST(Overlays, AreLeftToTheirElementWhereNoCopyIsAllowed) {
                        by_stock_elements(kText), 0),
             "");
   EXPECT_EQ(pipeline.stat("route", "last"), "passthrough");
+}
+
+TEST(PlaybinsSubtitles, AreDrawnByTheConverterInItsVideoSink) {
+  const std::string path = testing::TempDir() + "subtitled-" + std::to_string(getpid());
+  write_subtitled_clip(path, 1);
+  const auto play = [&](const std::string& converter, std::string* caps) {
+    Pipeline pipeline("playbin uri=file://" + path +
+                      " subtitle-font-desc=\"Sans Bold 60\" video-sink=\"" + converter + kEncoder +
+                      "\"");
+    pipeline.set_state(GST_STATE_PLAYING);
+    EXPECT_TRUE(eventually([&] { return pipeline.element("sink") != nullptr; }));
+    Picture last;
+    while (const SamplePtr sample = pipeline.pull()) last = read_mapped(sample.get()).picture();
+    if (caps != nullptr) *caps = pipeline.caps_of("last", "sink");
+    return last;
+  };
+  const Picture expected = play("videoconvert", nullptr);
+  ASSERT_THAT(expected.components[0].codes, testing::Contains(testing::Gt(200)));
+  std::string caps;
+  EXPECT_EQ(luma_difference(play("vkdmabufconvert name=last", &caps), expected), "");
+  EXPECT_THAT(caps, HasSubstr("meta:GstVideoOverlayComposition"));
+  std::remove(path.c_str());
 }
 
 }  // namespace
