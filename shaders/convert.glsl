@@ -4,14 +4,6 @@
 #include "colour.glsl"
 #include "source.glsl"
 
-// RESAMPLE is a macro and not a specialisation constant, because Mesa inlines every call before it
-// folds constants. With both paths in one shader, each pipeline took seconds to compile.
-#ifdef RESAMPLE
-#include "resample.glsl"
-#else
-#include "plain.glsl"
-#endif
-
 bool in_plane(uint component) {
   return of(TARGET_BITS, component) != 0 && of(TARGET_PLANES, component) == PLANE;
 }
@@ -19,6 +11,16 @@ bool in_plane(uint component) {
 bool is_subsampled(uint component) {
   return TARGET_SUBSAMPLING_X > 1 && (component == 1 || component == 2);
 }
+
+// RESAMPLE is a macro and not a specialisation constant, because Mesa inlines every call before it
+// folds constants. With both paths in one shader, each pipeline took seconds to compile.
+#if defined(BWDIF)
+#include "bwdif.glsl"
+#elif defined(RESAMPLE)
+#include "resample.glsl"
+#else
+#include "plain.glsl"
+#endif
 
 // Changes the value by less than one level, by an 8x8 Bayer matrix. A value that is a whole code
 // stays that code.

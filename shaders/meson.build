@@ -18,6 +18,10 @@ shader_variants = {
   'buffer_resampled_to_buffer': ['write_buffer.comp', '-DRESAMPLE'],
   'image_resampled_to_planes': ['write_planes.comp', ['-DREAD_IMAGE', '-DRESAMPLE']],
   'buffer_resampled_to_planes': ['write_planes.comp', '-DRESAMPLE'],
+  'image_bwdif_to_image': ['write_image.frag', ['-DREAD_IMAGE', '-DBWDIF']],
+  'buffer_bwdif_to_image': ['write_image.frag', '-DBWDIF'],
+  'image_bwdif_to_buffer': ['write_buffer.comp', ['-DREAD_IMAGE', '-DBWDIF']],
+  'buffer_bwdif_to_buffer': ['write_buffer.comp', '-DBWDIF'],
 }
 
 shaders = []

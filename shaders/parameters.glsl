@@ -63,6 +63,8 @@ layout(binding = 8, std140) uniform Uniforms {
   float alpha;      // The opacity of the whole layer.
   // Where a target buffer's plane of alpha starts, and its pitch, in words.
   uint target_alpha_offset, target_alpha_pitch;
+  uint field_parity;     // bwdif keeps the rows of this parity.
+  bool is_spatial_only;  // bwdif lacks one of the adjacent fields.
 } uniforms;
 
 uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }

@@ -18,7 +18,7 @@ uint load_word(uint plane, uint address) {
     index -= uniforms.tail_starts[plane];
     return uniforms.tails[plane][index / 4][index % 4];
   }
-  return plane == 0 ? words0[index] : plane == 1 ? words1[index] : words2[index];
+  return binding_of(plane) == 0 ? words0[index] : binding_of(plane) == 1 ? words1[index] : words2[index];
 }
 
 uint load_byte(uint plane, uint address) {
@@ -35,8 +35,8 @@ uint z_flip_index(uvec2 tile, uvec2 tiles) {
 
 // Returns the address of byte `x` of row `y`.
 uint address_of(uint plane, uint x, uint y) {
-  uint start = push.source_offsets[plane];
-  uint pitch = push.source_pitches[plane];
+  uint start = push.source_offsets[binding_of(plane)];
+  uint pitch = push.source_pitches[binding_of(plane)];
   if (TILE_ORDER == LINEAR) return start + y * pitch + x;
   if (TILE_ORDER == COLUMNS) {
     return start + (x / TILE_BYTES * pitch + y) * TILE_BYTES + x % TILE_BYTES;

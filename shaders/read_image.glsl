@@ -25,7 +25,7 @@ vec4 from_channel(uint component, vec4 values) {
 
 // Components that share a texel repeat the same fetch, and compilers merge those.
 float fetch(uint component, ivec2 at) {
-  uint plane = of(SOURCE_PLANES, component);
+  uint plane = binding_of(of(SOURCE_PLANES, component));
   int step = int(of(SOURCE_STEPS, component));
   at.x = at.x * step + int(of(SOURCE_FIRSTS, component));
   // A packed 4:2:2 image of odd width lacks the last chroma sample, so its neighbour stands in.

@@ -1,5 +1,13 @@
 // Reads the source's components at a pixel, and interpolates its chroma.
 
+// Returns which of the three source bindings holds a plane.
+#ifdef BWDIF
+int source_frame;
+uint binding_of(uint plane) { return uint(source_frame); }
+#else
+#define binding_of(plane) (plane)
+#endif
+
 #ifdef READ_IMAGE
 #include "read_image.glsl"
 #else

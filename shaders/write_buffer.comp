@@ -62,34 +62,49 @@ vec4 blend(vec4 layer, uint index, bool subsampled, ivec2 at) {
 }
 #endif
 
+void put_sample(uint index, bool subsampled, ivec2 at) {
+  vec4 value = target_sample(subsampled, at);
+#ifdef RESAMPLE
+  if (BLEND != FILLS_TARGET) {
+    if (in_border(subsampled, at)) return;
+    value = blend(value, index, subsampled, at);
+  }
+#endif
+  [[unroll]] for (uint c = 0; c < 4; ++c) {
+    if (in_plane(c) && is_subsampled(c) == subsampled) put(c, index, dithered(c, value[c], at));
+  }
+}
+
 // Writes this plane's subsampled components into the block, or else its other components.
 void put_samples(ivec2 block, bool subsampled) {
   uint count = 0;
   [[unroll]] for (uint c = 0; c < 4; ++c) {
     if (in_plane(c) && is_subsampled(c) == subsampled) count = BLOCK_WORDS * 32 / of(TARGET_STEPS, c);
   }
-#ifdef RESAMPLE
+#if defined(BWDIF) && !defined(READ_IMAGE)
+  // The block is one word of the source too, so all its samples share their loads.
+  if (WORD_ALIGNED && BLOCK_WORDS == 1) {
+    [[unroll]] for (uint i = 0; i < count; ++i) {
+      index_in_word = int(i);
+      put_sample(i, subsampled, ivec2(uint(block.x) * count + i, block.y));
+    }
+    return;
+  }
+#endif
+#if defined(RESAMPLE) || defined(BWDIF)
   [[dont_unroll]]  // A filter is too much code to repeat for each sample.
 #else
   [[unroll]]
 #endif
-  for (uint i = 0; i < count; ++i) {
-    ivec2 at = ivec2(uint(block.x) * count + i, block.y);
-    vec4 value = target_sample(subsampled, at);
-#ifdef RESAMPLE
-    if (BLEND != FILLS_TARGET) {
-      if (in_border(subsampled, at)) continue;
-      value = blend(value, i, subsampled, at);
-    }
-#endif
-    [[unroll]] for (uint c = 0; c < 4; ++c) {
-      if (in_plane(c) && is_subsampled(c) == subsampled) put(c, i, dithered(c, value[c], at));
-    }
-  }
+  for (uint i = 0; i < count; ++i) put_sample(i, subsampled, ivec2(uint(block.x) * count + i, block.y));
 }
 
 void main() {
   uvec2 block = gl_GlobalInvocationID.xy;
+#ifdef BWDIF
+  // A workgroup takes rows of one field, so that its invocations all keep or all interpolate.
+  block.y = (gl_WorkGroupID.y / 2 * gl_WorkGroupSize.y + gl_LocalInvocationID.y) * 2 + gl_WorkGroupID.y % 2;
+#endif
   if (BLEND != FILLS_TARGET) block += push.target_offsets.yz;
   uint first = block.x * BLOCK_WORDS;
   if (first >= target_extent().x || block.y >= target_extent().y) return;

@@ -107,6 +107,15 @@ TEST(VulkanFormats, FollowTheSpecificationsBitPositions) {
   EXPECT_EQ(combined_format(named("NV21")), VK_FORMAT_UNDEFINED);
 }
 
+TEST(FormatTable, HasAWritableCopyFormatForEveryFormat) {
+  for (const auto table : {formats(), system_formats()}) {
+    for (const Format& format : table)
+      EXPECT_TRUE(pass_writes_bytes({&gpu_copy_format(format)})) << format.name();
+  }
+  EXPECT_EQ(&gpu_copy_format(named("NV12")), &named("NV12"));
+  EXPECT_EQ(&gpu_copy_format(*find_format("v210")), &named("Y210"));
+}
+
 TEST(Modifiers, ThatCompressAPlaneByItsFormatAreKnown) {
   EXPECT_TRUE(compresses_by_format(DRM_FORMAT_MOD_ARM_AFBC(AFBC_FORMAT_MOD_BLOCK_SIZE_16x16)));
   EXPECT_TRUE(compresses_by_format(DRM_FORMAT_MOD_ARM_AFRC(AFRC_FORMAT_MOD_CU_SIZE_16)));

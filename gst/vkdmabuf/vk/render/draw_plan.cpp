@@ -4,6 +4,7 @@
 #include <bit>
 #include <numeric>
 
+#include "dmabuf/output_formats.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/render/draw_filters.hpp"
 
@@ -87,13 +88,11 @@ bool planes_bind_as_one(const GpuFrame& target) {
          target.layout.memory_planes[1].pitch == target.layout.memory_planes.back().pitch;
 }
 
-ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conversion,
-                              Writer writer, bool resamples, bool any_geometry) {
-  const Format& from = *conversion.source.format;
-  const Format& to = *conversion.target.format;
-  const bool verbatim = conversion.params.keeps_padding && conversion.keeps_codes() && !resamples;
-  ShaderConstants constants{format_constants(conversion.source, wanted.tiling == nullptr, verbatim),
-                            format_constants(conversion.target, writer == Writer::Image, verbatim)};
+/// Returns the constants that say how the source is read and how the target is written.
+ShaderConstants layout_constants(const DrawCase& wanted, const FrameInfo& source,
+                                 const FrameInfo& target, Writer writer, bool verbatim) {
+  ShaderConstants constants{format_constants(source, wanted.tiling == nullptr, verbatim),
+                            format_constants(target, writer == Writer::Image, verbatim)};
   if (const Tiling* tiling = wanted.tiling) {
     constants.tile_order = static_cast<uint32_t>(tiling->order);
     constants.tile_bytes = tiling->tile_bytes;
@@ -102,6 +101,18 @@ ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conv
     constants.word_aligned = wanted.word_aligned ? 1 : 0;
     constants.tails = wanted.tails ? 1 : 0;
   }
+  const Format& to = *target.format;
+  constants.padding = to.model == ColorModel::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
+  return constants;
+}
+
+ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conversion,
+                              Writer writer, bool resamples, bool any_geometry) {
+  const Format& from = *conversion.source.format;
+  const Format& to = *conversion.target.format;
+  const bool verbatim = conversion.params.keeps_padding && conversion.keeps_codes() && !resamples;
+  ShaderConstants constants =
+      layout_constants(wanted, conversion.source, conversion.target, writer, verbatim);
   // A change of YUV matrix makes luma depend on chroma, but never chroma on luma. So the matrices
   // need not match here.
   const bool same_grid = from.model == to.model && from.subsampling == to.subsampling &&
@@ -129,7 +140,6 @@ ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conv
   } else {
     constants.blend = static_cast<uint32_t>(conversion.params.blend) + 1;
   }
-  constants.padding = to.model == ColorModel::Rgb && to.format_planes() == 1 ? UINT32_MAX : 0;
   return constants;
 }
 
@@ -188,6 +198,7 @@ std::vector<PipelineKey> keys_of(const DrawPlan& plan, const Format& target, boo
   std::vector<PipelineKey> keys;
   PipelineKey key{.reads_images = plan.made_for.tiling == nullptr,
                   .resamples = resamples,
+                  .is_bwdif = plan.is_bwdif(),
                   .writer = plan.writer,
                   .constants = plan.constants};
   uint32_t count = plan.writer == Writer::Scaled ? 2 : 1;
@@ -257,11 +268,12 @@ DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const Gp
   const bool writes_images = !target.images.empty();
   // Only the general writers can blend. The draws into an image share one render pass, so none of
   // them can be a compute shader.
-  const TargetMemory memory{
-      .images = writes_images,
-      .storage_image = writes_images && role.fills_target && role.is_alone &&
-                       target.images[0]->info().usage.has_word_view(),
-      .single_buffer = !writes_images && role.fills_target && planes_bind_as_one(target)};
+  const TargetMemory memory{.images = writes_images,
+                            .storage_image = writes_images && role.fills_target && role.is_alone &&
+                                             target.images[0]->info().usage.has_word_view(),
+                            .single_buffer = !writes_images && role.fills_target &&
+                                             role.rows == Field::Frame &&
+                                             planes_bind_as_one(target)};
   return {.crop = crop,
           .field = field,
           .role = role,
@@ -283,6 +295,31 @@ Result<DrawPlan> plan_draw(const Quirks& quirks, Pipelines& pipelines, const Dra
   if (has_moved && !std::ranges::all_of(keys_of(plan, target, resamples), exists))
     plan = plan_parameters(quirks, wanted, conversion, resamples, true);
   return with_pipelines(pipelines, plan, keys_of(plan, target, resamples));
+}
+
+DrawCase bwdif_case_of(const Layer& layer, const GpuFrame& target) {
+  DrawCase wanted = case_of(*layer.frame, layer.crop, layer.field, target, {});
+  const auto [near, far] = layer.neighbours.value_or(Neighbours{});
+  for (const GpuFramePtr& other : {near, far})
+    wanted.word_aligned = wanted.word_aligned && (!other || is_word_aligned(other->layout));
+  wanted.bwdif_format = &layer.frame->format();
+  wanted.is_spatial_only = !near;
+  return wanted;
+}
+
+Result<DrawPlan> plan_bwdif(Pipelines& pipelines, const DrawCase& wanted) {
+  const Format& source = *wanted.bwdif_format;
+  const Format& target = gpu_copy_format(source);
+  const Rect& crop = wanted.crop;
+  DrawPlan plan{.made_for = wanted,
+                .writer = wanted.target_memory.images ? Writer::Image : Writer::Buffer};
+  plan.constants =
+      layout_constants(wanted, {.format = &source}, {.format = &target}, plan.writer, false);
+  plan.constants.interlaced = 1;
+  plan.push = {.origin = {crop.x, crop.y}, .size = {crop.extent.width, crop.extent.height}};
+  plan.uniforms = Uniforms{.field_parity = wanted.field == Field::Bottom ? 1U : 0U,
+                           .is_spatial_only = wanted.is_spatial_only ? 1U : 0U};
+  return with_pipelines(pipelines, plan, keys_of(plan, target, false));
 }
 
 }  // namespace vkdmabuf

@@ -13,6 +13,8 @@ struct DrawRole {
   bool fills_target = true;
   bool is_alone = true;  ///< No draw follows this one.
   Rgba background{0, 0, 0, 1};
+  /// With Top or Bottom, the draw takes only that field's rows of a target buffer for its target.
+  Field rows = Field::Frame;
 
   bool operator==(const DrawRole&) const = default;
 };
@@ -28,6 +30,10 @@ struct DrawCase {
   bool word_aligned = false;
   bool tails = false;
   bool fills_images = false;
+  /// These are for bwdif, which has no conversion: the source's format, and whether it lacks
+  /// Neighbours::near.
+  const Format* bwdif_format = nullptr;
+  bool is_spatial_only = false;
 
   bool operator==(const DrawCase&) const = default;
 };
@@ -43,6 +49,8 @@ struct DrawPlan {
   std::optional<Uniforms> uniforms;
   /// One for each draw call or dispatch, in the order of the planes.
   std::vector<VkPipeline> pipelines;
+
+  [[nodiscard]] bool is_bwdif() const { return made_for.bwdif_format != nullptr; }
 };
 
 DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const GpuFrame& target,
@@ -52,6 +60,11 @@ DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const Gp
 /// former if that exists already, and otherwise the latter.
 Result<DrawPlan> plan_draw(const Quirks& quirks, Pipelines& pipelines, const DrawCase& wanted,
                            const ConversionPlan& conversion, bool has_moved = false);
+
+/// The same two functions for a draw that writes the progressive frame that bwdif makes of a layer.
+/// The target must have the layer's gpu_copy_format(), and be no larger than the layer's frame.
+DrawCase bwdif_case_of(const Layer& layer, const GpuFrame& target);
+Result<DrawPlan> plan_bwdif(Pipelines& pipelines, const DrawCase& wanted);
 
 /// The number of words that one invocation of Writer::Buffer writes. That is the fewest that hold
 /// whole samples of the plane.

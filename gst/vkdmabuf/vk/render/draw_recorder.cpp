@@ -57,7 +57,8 @@ Status DrawRecorder::prepare(VkImageLayout layout) {
   if (!uniforms) return uniforms.failure();
   uniforms_ = *uniforms;
   if (auto written = write_uniforms(); !written) return written;
-  return describe_source(layout);
+  frames_[1] = {&source_, layout};
+  return plan_.is_bwdif() ? Status() : describe_source(layout);
 }
 
 bool DrawRecorder::reads_target_alpha() const {
@@ -78,31 +79,41 @@ Status DrawRecorder::write_uniforms() {
   return uniforms_.write(sizeof(TailUniforms), uniforms);
 }
 
+Status DrawRecorder::add_neighbours(const Source& near, const Source& far) {
+  frames_ = {near, frames_[1], far};
+  if (auto readable = check_addressable(*near.frame); !readable) return readable;
+  return check_addressable(*far.frame);
+}
+
+Status DrawRecorder::describe_plane(const Source& source, uint32_t plane, uint32_t binding) {
+  const GpuFrame& frame = *source.frame;
+  if (frame.images.empty()) {
+    buffers_[binding] = plane_range(frame, plane, push_.source_offsets[binding]);
+    push_.source_pitches[binding] = static_cast<uint32_t>(frame.layout.memory_planes[plane].pitch);
+    push_.source_tile_rows[std::min(plane, 1U)] = frame.layout.tile_rows(plane);
+    return {};
+  }
+  const auto [image, aspect] = frame.image_plane(plane);
+  const auto view = image->view(aspect, plane_texel(frame.format(), plane)->format);
+  if (!view) return view.failure();
+  images_[binding] = {VK_NULL_HANDLE, *view, source.layout};
+  const Extent whole = image->info().extent;
+  const Extent texels = frame.is_combined() ? plane_extent(frame.format(), plane, whole) : whole;
+  push_.source_pitches[binding] = texels.width;
+  if (binding > 1) return {};
+  push_.source_offsets[2 * binding] = std::bit_cast<uint32_t>(1 / static_cast<float>(texels.width));
+  push_.source_offsets[(2 * binding) + 1] =
+      std::bit_cast<uint32_t>(1 / static_cast<float>(texels.height));
+  return {};
+}
+
 // The shaders declare three planes for every format, so the last plane also fills the spare
 // bindings.
 Status DrawRecorder::describe_source(VkImageLayout layout) {
   for (uint32_t binding = 0; binding < kMaxFormatPlanes; ++binding) {
     const uint32_t plane = std::min(binding, source_.format().format_planes() - 1);
-    if (!source_.images.empty()) {
-      const auto [image, aspect] = source_.image_plane(plane);
-      const auto view = image->view(aspect, plane_texel(source_.format(), plane)->format);
-      if (!view) return view.failure();
-      images_[binding] = {VK_NULL_HANDLE, *view, layout};
-      const Extent whole = image->info().extent;
-      const Extent texels =
-          source_.is_combined() ? plane_extent(source_.format(), plane, whole) : whole;
-      push_.source_pitches[binding] = texels.width;
-      if (binding > 1) continue;
-      push_.source_offsets[2 * binding] =
-          std::bit_cast<uint32_t>(1 / static_cast<float>(texels.width));
-      push_.source_offsets[(2 * binding) + 1] =
-          std::bit_cast<uint32_t>(1 / static_cast<float>(texels.height));
-    } else {
-      buffers_[binding] = plane_range(source_, plane, push_.source_offsets[binding]);
-      push_.source_pitches[binding] =
-          static_cast<uint32_t>(source_.layout.memory_planes[plane].pitch);
-      push_.source_tile_rows[std::min(plane, 1U)] = source_.layout.tile_rows(plane);
-    }
+    if (auto described = describe_plane({&source_, layout}, plane, binding); !described)
+      return described;
   }
   if (source_.has_tails()) return stage_tails();
   return source_.format().format_planes() > kMaxFormatPlanes ? describe_alpha_plane() : Status();
@@ -170,7 +181,9 @@ Status DrawRecorder::dispatch(const std::function<void()>& barrier) {
 
 Status DrawRecorder::dispatch_plane(uint32_t plane) {
   const Format& format = target_.format();
-  const Extent size = target_.layout.coded;
+  const Field rows = plan_.made_for.role.rows;
+  const uint32_t row_step = rows == Field::Frame ? 1 : 2;
+  const Extent size{target_.layout.coded.width, target_.layout.coded.height / row_step};
   const uint32_t component = first_component(format, plane);
   const uint32_t words_per_block = block_words(format, plane);
   const uint32_t samples_per_block = words_per_block * 32 / format.components[component].step;
@@ -190,12 +203,15 @@ Status DrawRecorder::dispatch_plane(uint32_t plane) {
     start += static_cast<uint32_t>(range.offset);
     range = {range.buffer, 0, VK_WHOLE_SIZE};
   }
-  push_.target_offsets = {start / 4, first_block, y};
-  push_.target_pitches[0] = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
+  const auto pitch = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
+  push_.target_offsets = {(start / 4) + (rows == Field::Bottom ? pitch : 0), first_block, y};
+  push_.target_pitches[0] = pitch * row_step;
   push_.target_extent = in_one_word({end_word, y + samples.height});
   if (auto bound = bind(plane, nullptr, &range); !bound) return bound;
+  // bwdif's workgroups come in pairs, with one for the rows of each field.
   vkCmdDispatch(batch_.commands(), divide_up(end_block - first_block, kWorkgroupSize[0]),
-                divide_up(samples.height, kWorkgroupSize[1]), 1);
+                round_up(divide_up(samples.height, kWorkgroupSize[1]), plan_.is_bwdif() ? 2 : 1),
+                1);
   return {};
 }
 
@@ -245,6 +261,10 @@ Status DrawRecorder::bind_all_planes(uint32_t pipeline) {
 // A target that is not a colour attachment is bound as `target_image` or as `target_buffer`.
 Status DrawRecorder::bind(uint32_t pipeline, const VkDescriptorImageInfo* target_image,
                           const VkDescriptorBufferInfo* target_buffer) {
+  // bwdif has one pipeline for each plane, and reads that plane of three frames.
+  for (uint32_t i = 0; plan_.is_bwdif() && i < frames_.size(); ++i) {
+    if (auto described = describe_plane(frames_[i], pipeline, i); !described) return described;
+  }
   const bool draws = plan_.writer == Writer::Image;
   const auto point = draws ? VK_PIPELINE_BIND_POINT_GRAPHICS : VK_PIPELINE_BIND_POINT_COMPUTE;
   const auto next = DrawArena::of(batch_).next_set(!source_.images.empty(), plan_.writer);

@@ -8,12 +8,19 @@ namespace vkdmabuf {
 
 class DrawRecorder {
  public:
+  struct Source {
+    const GpuFrame* frame = nullptr;
+    VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
+  };
+
   /// All four arguments must outlive the recorder.
   DrawRecorder(Batch& batch, const GpuFrame& source, const GpuFrame& target, const DrawPlan& plan)
       : batch_(batch), source_(source), target_(target), plan_(plan), push_(plan.push) {}
 
   /// Call this first. `layout` is the one that the source's images are in.
   Status prepare(VkImageLayout layout);
+  /// For bwdif, call this next, with the frames of Neighbours. They must outlive the recorder.
+  Status add_neighbours(const Source& near, const Source& far);
   /// Records Writer::Image for one plane, inside that plane's render pass.
   Status draw(uint32_t plane, Extent framebuffer);
   /// Records any other writer, for all planes. It calls `barrier` between two dispatches that bind
@@ -25,6 +32,7 @@ class DrawRecorder {
   [[nodiscard]] bool reads_target_alpha() const;
   Status write_uniforms();
   Status describe_source(VkImageLayout layout);
+  Status describe_plane(const Source& source, uint32_t plane, uint32_t binding);
   Status stage_tails();
   Status describe_alpha_plane();
   /// Returns the samples of a plane that the draw writes, out of all those in `whole`.
@@ -41,6 +49,8 @@ class DrawRecorder {
   const GpuFrame& source_;
   const GpuFrame& target_;
   const DrawPlan& plan_;
+  /// For bwdif, the frame behind each source binding, in the order of shaders/bwdif.glsl.
+  std::array<Source, 3> frames_{};
   PushConstants push_;
   UniformRange uniforms_;
   std::array<VkDescriptorImageInfo, kMaxFormatPlanes> images_{};

@@ -6,6 +6,15 @@
 
 namespace vkdmabuf {
 
+/// The frames before and after a layer's own, for bwdif. can_be_neighbours() must hold for each
+/// that is not null.
+struct Neighbours {
+  /// The frame on the field's own side in time: the previous one for a first field, and the next
+  /// one for a second field. Without it, the missing rows are interpolated from the field alone.
+  GpuFramePtr near;
+  GpuFramePtr far;  ///< The frame on the other side. Without it, the layer's own frame stands in.
+};
+
 struct Layer {
   GpuFramePtr frame;
   FrameInfo info;  ///< The frame's format and colour. Its size is ignored in favour of `crop`.
@@ -14,6 +23,9 @@ struct Layer {
   /// Where the layer goes in the output, and how it is scaled and blended. If the output holds one
   /// field and the layer is progressive, its destination counts the rows of that field.
   RenderParams params;
+  /// If this is set, bwdif makes a progressive frame of `field`, which is Top or Bottom, and the
+  /// layer shows that. The frame must hold both fields, and the output must be progressive.
+  std::optional<Neighbours> neighbours{};
 };
 
 struct Job {

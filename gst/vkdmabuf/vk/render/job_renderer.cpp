@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/log.hpp"
+#include "dmabuf/output_formats.hpp"
 #include "video/scaling_steps.hpp"
 #include "vk/device/texel.hpp"
 #include "vk/render/draw_arena.hpp"
@@ -50,11 +51,28 @@ bool replaces(const ConversionPlan& conversion) {
 bool is_plain_copy(const Layer& layer, const ConversionPlan& conversion, const GpuFrame& target) {
   const GpuFrame& source = *layer.frame;
   const auto [across, down] = source.format().subsampling;
-  return replaces(conversion) && conversion.keeps_codes() && !conversion.resamples(layer.field) &&
+  return !layer.neighbours && replaces(conversion) && conversion.keeps_codes() &&
+         !conversion.resamples(layer.field) &&
          (conversion.target.interlace_mode == InterlaceMode::Alternate) ==
              (conversion.source.interlace_mode == InterlaceMode::Alternate) &&
          layer.crop.x % across == 0 && layer.crop.y % down == 0 && can_transfer(source, target) &&
          !(pass_can_read(source) && lacks_last_sample(source));
+}
+
+/// Returns what the layer's steps read, which is the result of bwdif if the layer has that.
+FrameInfo info_for_steps(const Layer& layer) {
+  FrameInfo info = layer.info;
+  if (!layer.neighbours) return info;
+  info.format = &gpu_copy_format(*info.format);
+  info.interlace_mode = InterlaceMode::Progressive;
+  return info;
+}
+
+/// Whether the target is to hold exactly the frame that bwdif makes.
+bool needs_only_bwdif(const Layer& layer, const ConversionPlan& conversion,
+                      const GpuFrame& target) {
+  return replaces(conversion) && conversion.keeps_codes() && !conversion.resamples(Field::Frame) &&
+         !conversion.params.dithers && layer.crop == Rect{0, 0, target.layout.coded};
 }
 
 bool is_visible(const ConversionPlan& conversion) {
@@ -100,14 +118,15 @@ Status JobRenderer::plan_steps_of(const Layer& layer, const FrameInfo& output,
                                   const GpuFrame& target, LayerState& state) {
   FrameInfo written = output;
   written.format = &target.format();
-  if (layer.info.interlace_mode == InterlaceMode::Progressive)
+  const FrameInfo read = info_for_steps(layer);
+  if (read.interlace_mode == InterlaceMode::Progressive)
     written.interlace_mode = InterlaceMode::Progressive;
   const Extent size = target.layout.visible.extent;
-  const auto wanted = std::tie(layer.info, written, layer.params, layer.crop.extent, size);
+  const auto wanted = std::tie(read, written, layer.params, layer.crop.extent, size);
   if (!state.steps.empty() && state.planned_for == wanted) return {};
 
   const std::vector<Step> earlier = std::exchange(state.steps, {});
-  const auto whole = plan_conversion(layer.info.with_buffer_extent(layer.crop.extent),
+  const auto whole = plan_conversion(read.with_buffer_extent(layer.crop.extent),
                                      written.with_buffer_extent(size), layer.params);
   const auto planned = whole ? plan_steps(*whole) : whole.failure();
   if (!planned) return planned.failure();
@@ -144,8 +163,47 @@ Result<Draw> JobRenderer::plan_step(Step& step, const Layer& layer, const GpuFra
   return Draw{layer.frame, plan};
 }
 
+Result<Draw> JobRenderer::prepare_bwdif(const Layer& layer, LayerState& state,
+                                        const GpuFrame& target) {
+  const DrawCase wanted = bwdif_case_of(layer, target);
+  auto& plan = state.bwdif_plans[layer.field == Field::Bottom ? 1 : 0];
+  if (!plan || plan->made_for != wanted) {
+    auto made = plan_bwdif(pipelines_of(*queue_), wanted);
+    if (!made) return made.failure();
+    plan = std::make_shared<const DrawPlan>(std::move(*made));
+  }
+  if (std::exchange(state.logged_bwdif, plan->pipelines[0]) != plan->pipelines[0]) {
+    VKDMABUF_LOG(Info, name_, "bwdif deinterlaces {} from {} {}", layer.frame->layout.describe(),
+                 std::string_view(layer.frame->images.empty() ? "buffers" : "images"),
+                 std::string_view(&target == state.deinterlaced.get() ? "in a pass of its own"
+                                                                      : "into the output"));
+  }
+  return Draw{layer.frame, plan, layer.neighbours.value_or(Neighbours{})};
+}
+
+Status JobRenderer::deinterlace_first(Layer& layer, LayerState& state, RenderCommands& commands) {
+  const FrameLayout layout =
+      linear_layout(gpu_copy_format(layer.frame->format()), layer.frame->layout.coded, 4);
+  if (!state.deinterlaced || state.deinterlaced->layout != layout) {
+    auto made = allocate_buffer(queue_->device(), layout, MemoryUsage::Device);
+    if (!made) return made.failure();
+    state.deinterlaced = std::move(*made);
+  }
+  auto draw = prepare_bwdif(layer, state, *state.deinterlaced);
+  if (!draw) return draw.failure();
+  commands.emplace_back(Pass{state.deinterlaced, {std::move(*draw)}});
+  layer.frame = state.deinterlaced;
+  layer.field = Field::Frame;
+  return {};
+}
+
 Result<Draw> JobRenderer::prepare_layer(Layer layer, LayerState& state, const GpuFrame& target,
                                         const DrawRole& role, RenderCommands& commands) {
+  if (layer.neighbours) {
+    if (role.fills_target && needs_only_bwdif(layer, state.whole, target))
+      return prepare_bwdif(layer, state, target);
+    if (auto added = deinterlace_first(layer, state, commands); !added) return added.failure();
+  }
   layer.crop = state.whole.part_of(layer.crop);
   const bool is_resized = state.follow_geometry(layer);
   if (!pass_can_read(*layer.frame)) {

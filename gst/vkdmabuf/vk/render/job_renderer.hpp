@@ -23,8 +23,9 @@ class JobRenderer {
       : queue_(std::move(queue)), name_(std::move(name)) {}
 
   /// Returns the fewest commands that draw `job` into `target`. That is nearly always one pass, or
-  /// one transfer if the bytes stay the same. An extreme scaling takes more passes, and an image
-  /// that a shader cannot read, write or blend into is copied through a buffer.
+  /// one transfer if the bytes stay the same. bwdif with other work and an extreme scaling take
+  /// more passes, and an image that a shader cannot read, write or blend into is copied through a
+  /// buffer.
   ///
   /// Call this before Batch::begin(). It can compile shaders, and an open batch holds up every
   /// element on the queue.
@@ -47,7 +48,10 @@ class JobRenderer {
     ConversionPlan whole;  ///< What the steps do together.
     std::vector<Step> steps;
     GpuFramePtr readable_copy;
+    GpuFramePtr deinterlaced;  ///< What bwdif writes, if the layer needs other work as well.
+    std::array<std::shared_ptr<const DrawPlan>, 2> bwdif_plans;  ///< For Top and for Bottom.
     VkPipeline logged_pipeline = VK_NULL_HANDLE;
+    VkPipeline logged_bwdif = VK_NULL_HANDLE;
     /// The format and size of the latest frame, and where it was drawn from and to.
     std::pair<const Format*, Extent> source;
     std::tuple<Rect, RectF, Extent> geometry;
@@ -66,6 +70,9 @@ class JobRenderer {
   Result<Draw> plan_step(Step& step, const Layer& layer, const GpuFrame& target,
                          const DrawRole& role, bool has_moved);
   Status compile_for_any_geometry(const Step& step);
+  Result<Draw> prepare_bwdif(const Layer& layer, LayerState& state, const GpuFrame& target);
+  /// Adds a pass that deinterlaces the layer's frame, and puts the result in that frame's place.
+  Status deinterlace_first(Layer& layer, LayerState& state, RenderCommands& commands);
   /// Adds the commands that must run before the layer's last step, and returns that step's draw.
   Result<Draw> prepare_layer(Layer layer, LayerState& state, const GpuFrame& target,
                              const DrawRole& role, RenderCommands& commands);

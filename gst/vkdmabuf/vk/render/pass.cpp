@@ -84,6 +84,17 @@ bool pass_can_read(const GpuFrame& frame) {
   return frame.allows(VK_IMAGE_USAGE_SAMPLED_BIT) && has_plane_views(frame);
 }
 
+bool can_be_neighbours(const GpuFrame& a, const GpuFrame& b) {
+  const auto is_readable = [](const GpuFrame& it) { return pass_can_read(it) && !it.has_tails(); };
+  if (!is_readable(a) || !is_readable(b) || a.images.empty() != b.images.empty() ||
+      a.layout.drm_format != b.layout.drm_format || a.layout.coded != b.layout.coded)
+    return false;
+  for (uint32_t plane = 0; a.images.empty() && plane < a.format().format_planes(); ++plane) {
+    if (a.layout.tile_rows(plane) != b.layout.tile_rows(plane)) return false;
+  }
+  return true;
+}
+
 bool pass_can_write(const GpuFrame& frame) {
   return frame.allows(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) && has_plane_views(frame);
 }
@@ -114,9 +125,16 @@ Status record_pass(Batch& batch, const Pass& pass) {
   // The barriers of all sources come first, because none may be recorded inside a render pass.
   std::vector<DrawRecorder> draws;
   draws.reserve(pass.draws.size());
-  for (const auto& [source, plan] : pass.draws) {
+  for (const auto& [source, plan, neighbours] : pass.draws) {
     DrawRecorder& draw = draws.emplace_back(batch, *source, target, *plan);
-    if (auto prepared = draw.prepare(batch.use(source, kRead)); !prepared) return prepared;
+    const DrawRecorder::Source own{source.get(), batch.use(source, kRead)};
+    if (auto prepared = draw.prepare(own.layout); !prepared) return prepared;
+    if (!plan->is_bwdif()) continue;
+    const auto use = [&](const GpuFramePtr& other) {
+      return other ? DrawRecorder::Source{other.get(), batch.use(other, kRead)} : own;
+    };
+    if (auto added = draw.add_neighbours(use(neighbours.near), use(neighbours.far)); !added)
+      return added;
   }
 
   if (pass.draws[0].plan->writer != Writer::Image) {

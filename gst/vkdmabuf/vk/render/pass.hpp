@@ -9,6 +9,7 @@ namespace vkdmabuf {
 struct Draw {
   GpuFramePtr source;
   std::shared_ptr<const DrawPlan> plan;
+  Neighbours neighbours{};  ///< Only bwdif reads these.
 };
 
 struct Pass {
@@ -17,6 +18,9 @@ struct Pass {
 };
 
 bool pass_can_read(const GpuFrame& frame);
+/// Whether bwdif can read both frames in one draw. With the same frame twice, this tells whether it
+/// can read that frame at all.
+bool can_be_neighbours(const GpuFrame& a, const GpuFrame& b);
 bool pass_can_write(const GpuFrame& frame);
 /// Whether the GPU's blending of colour attachments gives the right result for this frame's images.
 /// That holds only where what lies below a layer is opaque.

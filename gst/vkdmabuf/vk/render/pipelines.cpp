@@ -60,6 +60,18 @@ constexpr uint32_t kImageToScaled[] = {
 constexpr uint32_t kBufferToScaled[] = {
 #include "buffer_to_scaled.spv.inc"
 };
+constexpr uint32_t kImageBwdifToImage[] = {
+#include "image_bwdif_to_image.spv.inc"
+};
+constexpr uint32_t kBufferBwdifToImage[] = {
+#include "buffer_bwdif_to_image.spv.inc"
+};
+constexpr uint32_t kImageBwdifToBuffer[] = {
+#include "image_bwdif_to_buffer.spv.inc"
+};
+constexpr uint32_t kBufferBwdifToBuffer[] = {
+#include "buffer_bwdif_to_buffer.spv.inc"
+};
 // NOLINTEND(*-avoid-c-arrays)
 
 constexpr auto kConstantEntries = std::to_array<VkSpecializationMapEntry>({
@@ -86,7 +98,9 @@ Code code_for(const PipelineKey& key) {
                               {kBufferResampledToPlanes, kImageResampledToPlanes},
                               {},
                               {kBufferToScaled, kImageToScaled}}};
-  const Table& table = key.resamples ? kResampled : kPlain;
+  constexpr Table kBwdif{
+      {{kBufferBwdifToImage, kImageBwdifToImage}, {kBufferBwdifToBuffer, kImageBwdifToBuffer}}};
+  const Table& table = key.is_bwdif ? kBwdif : (key.resamples ? kResampled : kPlain);
   return table[static_cast<size_t>(key.writer)][key.reads_images ? 1 : 0];
 }
 
@@ -291,8 +305,8 @@ Result<VkPipeline> Pipelines::pipeline(const PipelineKey& key) {
   const auto start = std::chrono::steady_clock::now();
   auto compiled = compile(key);
   if (!compiled) return compiled.failure();
-  VKDMABUF_LOG(Info, "", "compiled the {} writer for plane {}{} in {} us", name_of(key.writer),
-               key.constants.plane,
+  VKDMABUF_LOG(Info, "", "compiled the {} writer for {}plane {}{} in {} us", name_of(key.writer),
+               std::string_view(key.is_bwdif ? "bwdif of " : ""), key.constants.plane,
                std::string_view(key.constants.any_geometry != 0 ? " and any geometry" : ""),
                microseconds_since(start));
   entry.pipeline = std::move(*compiled);

@@ -13,6 +13,7 @@ namespace vkdmabuf {
 struct PipelineKey {
   bool reads_images = false;
   bool resamples = false;
+  bool is_bwdif = false;
   Writer writer = Writer::Image;
   VkFormat attachment = VK_FORMAT_UNDEFINED;  ///< For Writer::Image.
   ShaderConstants constants;

@@ -104,7 +104,9 @@ struct Uniforms {
   float alpha = 1;
   uint32_t target_alpha_offset = 0;
   uint32_t target_alpha_pitch = 0;
-  float unused = 0;
+  uint32_t field_parity = 0;
+  uint32_t is_spatial_only = 0;
+  std::array<uint32_t, 3> unused{};
 };
 
 inline constexpr size_t kUniformBytes = sizeof(TailUniforms) + sizeof(Uniforms);
