@@ -140,12 +140,14 @@ bool is_va_memory(const GstMemory* memory) {
          std::string_view(G_OBJECT_TYPE_NAME(memory->allocator)) == "GstVaDmabufAllocator";
 }
 
-size_t pool_size_of(const GstBuffer* buffer) {
-  if (buffer->pool == nullptr) return 0;
+/// Returns the least and the most buffers of the buffer's pool. Each is 0 if it is not known.
+std::pair<size_t, size_t> pool_limits_of(const GstBuffer* buffer) {
+  if (buffer->pool == nullptr) return {};
   const StructurePtr config(gst_buffer_pool_get_config(buffer->pool));
+  guint least = 0;
   guint most = 0;
-  gst_buffer_pool_config_get_params(config.get(), nullptr, nullptr, nullptr, &most);
-  return most;
+  gst_buffer_pool_config_get_params(config.get(), nullptr, nullptr, &least, &most);
+  return {least, most};
 }
 
 }  // namespace
@@ -188,8 +190,10 @@ Result<InputBuffer> read_buffer(GstBuffer* buffer, const VideoCaps& caps) {
   });
   const auto held = std::make_shared<ProducerBuffer>(buffer);
   held->stated = *layout;
+  const auto [least, most] = pool_limits_of(buffer);
   InputBuffer input{.memory = ProducerMemory{{std::move(*layout)}, held},
-                    .pool_size = pool_size_of(buffer),
+                    .pool_size = most,
+                    .pool_minimum = least,
                     .field = caps.field_of(buffer)};
   ProducerMemory& producer_memory = *input.memory;
   if (producer_frame(producer_memory).check_sizes())

@@ -14,6 +14,7 @@ struct InputBuffer {
   std::vector<std::span<const uint8_t>> blocks;
   GpuFramePtr host_buffer;  ///< This is set if `blocks` is a mapped VkBuffer, which needs no copy.
   size_t pool_size = 0;     ///< The number of buffers in the producer's pool, or 0 if unknown.
+  size_t pool_minimum = 0;  ///< A pool of unknown size has at least this many.
 
   GpuFramePtr images;          ///< The frame is in Vulkan images.
   ReservationPtr reservation;  ///< This is set if the images came from this library.
@@ -45,9 +46,17 @@ struct InputFrame {
   /// release it to the foreign queue family, and hold this so that the producer does not reuse it.
   KeepAlive producer_buffer;
   size_t producer_frames = 0;  ///< Our best guess at how many frames the producer has.
+  /// If a frame of ours must outlast its submission, this keeps its pool from reusing it.
+  ReservationPtr reservation{};
 
   [[nodiscard]] Layer layer(const FrameInfo& info, const RenderParams& params) const {
     return {gpu_frame, info, crop, field, params};
+  }
+  /// Makes a batch that reads the frame keep the producer's memory, and release it at its end.
+  void return_after(Batch& batch) const {
+    if (!producer_buffer) return;
+    batch.release(gpu_frame);
+    batch.keep(producer_buffer);
   }
 };
 

@@ -30,6 +30,23 @@ Result<OutputFrame> Stream::process(Input& input, const InputBuffer& buffer,
   return output_frame;
 }
 
+Result<OutputFrame> Stream::process(const HeldField& held, const ConversionPlan& conversion,
+                                    const Interrupt& interrupt, std::span<const Layer> overlays) {
+  ConversionPlan drawn = conversion;
+  if (!drawn.why_pass) drawn.why_pass = "the frame was held for bwdif";
+  Job job{conversion.target, {held.layer(conversion)}, conversion.background};
+  job.layers.insert(job.layers.end(), overlays.begin(), overlays.end());
+  std::vector<InputFrame> inputs{held.frame};
+  for (const auto& neighbour : {held.near, held.far}) {
+    if (neighbour) inputs.push_back(*neighbour);
+  }
+  const InputBuffer& buffer = held.description;
+  auto output_frame = render(job, inputs, output_.pass_reason(buffer, drawn), interrupt);
+  if (!output_frame) return output_frame.failure().within(output_.failure_context(buffer));
+  if (!buffer.repeats) context_.statistics.count_frame(output_frame->route, output_frame->reason);
+  return output_frame;
+}
+
 Result<OutputFrame> Stream::convert(Input& input, const InputBuffer& buffer,
                                     const ConversionPlan& conversion, const Interrupt& interrupt,
                                     std::span<const Layer> overlays) {
@@ -70,11 +87,7 @@ Status Stream::submit(const RenderCommands& commands, std::span<const InputFrame
   auto batch = Batch::begin(*context_.queue);
   if (!batch) return batch.failure();
   if (auto recorded = record(*batch, commands); !recorded) return recorded;
-  for (const InputFrame& input_frame : inputs) {
-    if (!input_frame.producer_buffer) continue;
-    batch->release(input_frame.gpu_frame);
-    batch->keep(input_frame.producer_buffer);
-  }
+  for (const InputFrame& input_frame : inputs) input_frame.return_after(*batch);
   output_.publish(*batch, output_frame);
   const auto submission = batch->submit(output_.wants_fence(output_frame));
   if (!submission) return submission.failure();

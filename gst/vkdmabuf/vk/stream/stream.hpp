@@ -2,6 +2,7 @@
 #pragma once
 
 #include "vk/render/job_renderer.hpp"
+#include "vk/stream/frame_keeper.hpp"
 #include "vk/stream/output.hpp"
 
 namespace vkdmabuf {
@@ -26,6 +27,9 @@ class Stream {
   Result<OutputFrame> process(Input& input, const InputBuffer& buffer,
                               const ConversionPlan& conversion, const Interrupt& interrupt,
                               std::span<const Layer> overlays = {});
+  /// The same for a frame that a FrameKeeper holds. It always takes a pass.
+  Result<OutputFrame> process(const HeldField& held, const ConversionPlan& conversion,
+                              const Interrupt& interrupt, std::span<const Layer> overlays = {});
 
   /// See JobRenderer::prepare_for_motion().
   Status prepare_for_motion() { return renderer_.prepare_for_motion(); }

@@ -1,0 +1,72 @@
+// Keeps input frames readable beyond their own submission, because bwdif reads each frame again as
+// the neighbour of two others.
+#pragma once
+
+#include "vk/render/job_renderer.hpp"
+#include "vk/stream/input.hpp"
+
+namespace vkdmabuf {
+
+/// A frame that the GPU can read for as long as this exists. It has an original, a copy or both.
+struct HeldFrame {
+  InputBuffer description;  ///< This is for messages, and keeps no memory alive.
+  std::optional<InputFrame> original;
+  std::optional<InputFrame> copy;  ///< A linear buffer of ours.
+
+  [[nodiscard]] bool holds_producer() const { return original && original->producer_buffer; }
+};
+
+/// All that a stream needs to make one output frame from held frames.
+struct HeldField {
+  InputBuffer description;
+  InputFrame frame;  ///< Its `field` says which field is shown.
+  /// See Neighbours.
+  std::optional<InputFrame> near;
+  std::optional<InputFrame> far;
+
+  /// `near` and `far` may be null. FrameKeeper::match() must have seen the frames together.
+  static HeldField of(const HeldFrame& frame, Field field, const HeldFrame* near,
+                      const HeldFrame* far);
+  /// Returns the layer for a conversion. It has bwdif if that makes a progressive frame of a field.
+  [[nodiscard]] Layer layer(const ConversionPlan& conversion) const;
+};
+
+/// One thread at a time may use it. Each copy is a submission of its own, so that the producer gets
+/// its buffer back without waiting for our consumer.
+class FrameKeeper {
+ public:
+  /// bwdif holds three frames. A producer needs two more to keep running meanwhile.
+  static constexpr size_t kFewestProducerFrames = 5;
+
+  explicit FrameKeeper(StreamContext context) : context_(std::move(context)) {}
+
+  /// Waits for the producer, and keeps its own memory. `spares_producer` asks for a copy instead if
+  /// the producer has too few buffers.
+  Result<HeldFrame> hold(Input& input, const InputBuffer& buffer, const FrameInfo& info,
+                         bool spares_producer, const Interrupt& interrupt);
+  /// Like hold(), for a buffer with one field. The field is copied into its rows of a whole frame,
+  /// which is that of `first_field` if that is not null.
+  Result<HeldFrame> weave(Input& input, const InputBuffer& buffer, const FrameInfo& info,
+                          const HeldFrame* first_field, const Interrupt& interrupt);
+  /// Makes sure that one draw can read all of these frames, by copying them if their memories
+  /// differ.
+  Status match(std::span<HeldFrame* const> frames, const Interrupt& interrupt);
+  /// Gives the frame a copy, if it has none. `why` ends a sentence that begins "because".
+  Status add_copy(HeldFrame& held, std::string_view why, const Interrupt& interrupt);
+
+ private:
+  Result<HeldFrame> acquire(Input& input, const InputBuffer& buffer, const FrameInfo& info,
+                            const Interrupt& interrupt);
+  /// Returns a frame of ours for a copy of `source`, with the same route and reason.
+  Result<InputFrame> frame_for_copy(const InputFrame& source, Extent coded, std::string_view why);
+  Status submit(const RenderCommands& commands, const InputFrame& source);
+
+  StreamContext context_;
+  JobRenderer renderer_{context_.queue, context_.name};
+  Throttle throttle_;
+  FrameLayout layout_;
+  GpuFramePool copies_;
+  std::string logged_reason_;
+};
+
+}  // namespace vkdmabuf
