@@ -2,6 +2,14 @@
 
 namespace vkdmabuf {
 
+void mark_progressive(GstBuffer* buffer) {
+  for (const GstVideoBufferFlags flag :
+       {GST_VIDEO_BUFFER_FLAG_INTERLACED, GST_VIDEO_BUFFER_FLAG_TFF, GST_VIDEO_BUFFER_FLAG_RFF,
+        GST_VIDEO_BUFFER_FLAG_ONEFIELD}) {
+    GST_BUFFER_FLAG_UNSET(buffer, flag);
+  }
+}
+
 Fields::Fields(const GstBuffer* buffer, const VideoCaps& input, InterlaceMode output,
                bool backwards)
     : whole_(input.field_of(buffer)),
@@ -44,11 +52,7 @@ Field Fields::source(unsigned index) const {
 
 void Fields::stamp(GstBuffer* frame, unsigned index) const {
   if (!splits_) return;
-  for (const GstVideoBufferFlags flag :
-       {GST_VIDEO_BUFFER_FLAG_INTERLACED, GST_VIDEO_BUFFER_FLAG_TFF, GST_VIDEO_BUFFER_FLAG_RFF,
-        GST_VIDEO_BUFFER_FLAG_ONEFIELD}) {
-    GST_BUFFER_FLAG_UNSET(frame, flag);
-  }
+  mark_progressive(frame);
   if (index > 0) {
     GST_BUFFER_FLAG_UNSET(frame, GST_BUFFER_FLAG_DISCONT);
     // Captions and ancillary data are streams of their own, so they must not be sent twice.

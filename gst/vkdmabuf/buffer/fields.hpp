@@ -5,6 +5,9 @@
 
 namespace vkdmabuf {
 
+/// Clears the flags that describe the fields of an interlaced buffer.
+void mark_progressive(GstBuffer* buffer);
+
 class Fields {
  public:
   Fields(const GstBuffer* buffer, const VideoCaps& input, InterlaceMode output, bool backwards);
@@ -16,6 +19,10 @@ class Fields {
   [[nodiscard]] unsigned count() const { return count_; }
   /// Returns the field that output frame `index` is made from, counting in push order.
   [[nodiscard]] Field source(unsigned index) const;
+  /// Whether that field is the first of its frame's two, in the direction of play.
+  [[nodiscard]] bool comes_first(unsigned index) const {
+    return (in_time(index) % 2 == 0) != backwards_;
+  }
   /// Returns the PTS of output frame `index`, which may be GST_CLOCK_TIME_NONE.
   [[nodiscard]] GstClockTime start(unsigned index) const;
   /// Corrects the timestamps, flags and metas that `frame` inherited from the input buffer.

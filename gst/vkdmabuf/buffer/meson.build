@@ -5,6 +5,7 @@ core_sources += files(
   'cache_trim_timer.cpp',
   'dmabuf_buffer.cpp',
   'fields.cpp',
+  'frame_history.cpp',
   'image_buffer.cpp',
   'memory_recycler.cpp',
   'overlays.cpp',
