@@ -39,6 +39,7 @@ frames = static_library(
   'painting.cpp',
   'readback.cpp',
   'reference.cpp',
+  'reference_bwdif.cpp',
   'reference_geometry.cpp',
   'reference_light.cpp',
   dependencies: frames_deps,

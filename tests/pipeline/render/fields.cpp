@@ -1,4 +1,5 @@
 // Tests interlaced video: scaling each field separately, and making a frame from each field.
+#include "interlaced_clip.hpp"
 #include "task.hpp"
 
 namespace test {
@@ -7,17 +8,6 @@ namespace {
 const Labels kWoven{",interlace-mode=interleaved,chroma-site=mpeg2",
                     {.cosited_x = true, .interlaced = true}};
 const Labels kProgressive{",interlace-mode=progressive", {}};
-
-/// Returns one field of `frame`, as a buffer with interlace-mode=alternate holds it.
-Frame field_from(const Frame& frame, int parity) {
-  Frame field = blank(frame.kind, frame.width, frame.height / 2);
-  for (size_t i = 0; i < field.planes.size(); ++i) {
-    const Plane& plane = frame.planes[i];
-    load_rows(field.planes[i], &plane.bytes[static_cast<size_t>(parity) * plane.stride],
-              2UL * plane.stride);
-  }
-  return field;
-}
 
 BufferPtr flagged(BufferPtr buffer, guint flags, GstClockTime time = 0) {
   GST_BUFFER_FLAG_SET(buffer.get(), flags);
