@@ -37,6 +37,7 @@ plugin = library(
   'transform/transform_caps.cpp',
   'transform/transform_foreign.cpp',
   'transform/transform_frames.cpp',
+  'transform/transform_history.cpp',
   'transform/transform_overlays.cpp',
   'transform/transform_plan.cpp',
   'transform/transform_type.cpp',

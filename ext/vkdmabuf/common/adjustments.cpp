@@ -49,6 +49,30 @@ constexpr std::array<CropProperty, 4> kCropProperties{{
      "Pixels cut from the bottom. The rest is scaled into the same output", &Margins::bottom},
 }};
 
+GType deinterlace_method_type() {
+  static constexpr std::array<GEnumValue, 3> kValues{{
+      {static_cast<int>(DeinterlaceMethod::Bob), "Scale each field to a frame, with no delay",
+       "bob"},
+      {static_cast<int>(DeinterlaceMethod::Bwdif), "Motion adaptive, with a delay of one frame",
+       "bwdif"},
+      {},
+  }};
+  static const GType type = g_enum_register_static("GstVkDmabufDeinterlaceMethod", kValues.data());
+  return type;
+}
+
+GType deinterlace_mode_type() {
+  static constexpr std::array<GEnumValue, 4> kValues{{
+      {static_cast<int>(DeinterlaceMode::Auto), "Believe the caps and the buffer flags", "auto"},
+      {static_cast<int>(DeinterlaceMode::Interlaced), "Take every frame as interlaced",
+       "interlaced"},
+      {static_cast<int>(DeinterlaceMode::Disabled), "Take every frame as progressive", "disabled"},
+      {},
+  }};
+  static const GType type = g_enum_register_static("GstVkDmabufDeinterlaceMode", kValues.data());
+  return type;
+}
+
 /// A channel ranges from minus this to plus this, as those of videobalance do.
 constexpr gint kChannelLimit = 1000;
 
@@ -83,6 +107,19 @@ void Adjustments::install_properties(GObjectClass* klass, guint first_id) {
       g_param_spec_uint("background-color", "Background color",
                         "The colour of the borders, as 0xAARRGGBB in sRGB", 0, G_MAXUINT32,
                         kOpaqueBlack, kControllable));
+  g_object_class_install_property(
+      klass, first_id + kDeinterlaceMethod,
+      g_param_spec_enum("deinterlace-method", "Deinterlace method",
+                        "How a field becomes a progressive frame", deinterlace_method_type(),
+                        static_cast<int>(DeinterlaceMethod::Bob), kSettableAlways));
+  g_object_class_install_property(
+      klass, first_id + kDeinterlaceMode,
+      g_param_spec_enum("deinterlace-mode", "Deinterlace mode",
+                        "Which frames are interlaced, for a source whose caps are wrong",
+                        deinterlace_mode_type(), static_cast<int>(DeinterlaceMode::Auto),
+                        kSettableAlways));
+  gst_type_mark_as_plugin_api(deinterlace_method_type(), {});
+  gst_type_mark_as_plugin_api(deinterlace_mode_type(), {});
 }
 
 void Adjustments::init_color_balance(GstColorBalanceInterface* interface) {
@@ -138,6 +175,10 @@ void Adjustments::set_property(guint property, const GValue* value) {
   if (property <= kCropBottom) {
     crop_.*kCropProperties.at(property - kCropLeft).member = g_value_get_int(value);
     has_zoomed_ |= crop_ != Margins{};
+  } else if (property == kDeinterlaceMethod) {
+    deinterlacing_.method = static_cast<DeinterlaceMethod>(g_value_get_enum(value));
+  } else if (property == kDeinterlaceMode) {
+    deinterlacing_.mode = static_cast<DeinterlaceMode>(g_value_get_enum(value));
   } else {
     background_ = g_value_get_uint(value);
   }
@@ -149,6 +190,10 @@ void Adjustments::get_property(guint property, GValue* value) const {
     g_value_set_double(value, balance_.*kBalanceProperties.at(property).member);
   } else if (property == kBackgroundColor) {
     g_value_set_uint(value, background_);
+  } else if (property == kDeinterlaceMethod) {
+    g_value_set_enum(value, static_cast<int>(deinterlacing_.method));
+  } else if (property == kDeinterlaceMode) {
+    g_value_set_enum(value, static_cast<int>(deinterlacing_.mode));
   } else {
     g_value_set_int(value,
                     static_cast<gint>(crop_.*kCropProperties.at(property - kCropLeft).member));
@@ -168,6 +213,11 @@ void Adjustments::apply_to(RenderParams& params) const {
   params.crop = crop_;
   params.background = background_;
   params.moves = has_zoomed_ || is_controlled;
+}
+
+Deinterlacing Adjustments::deinterlacing() const {
+  const std::scoped_lock lock(mutex_);
+  return deinterlacing_;
 }
 
 bool Adjustments::has_controlled_crop() const {

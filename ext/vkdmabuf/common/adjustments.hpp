@@ -6,6 +6,7 @@
 
 #include <mutex>
 
+#include "caps/deinterlacing.hpp"
 #include "video/conversion_plan.hpp"
 
 namespace vkdmabuf {
@@ -23,6 +24,8 @@ class Adjustments {
     kCropTop,
     kCropBottom,
     kBackgroundColor,
+    kDeinterlaceMethod,
+    kDeinterlaceMode,
     kCount,
   };
 
@@ -43,6 +46,7 @@ class Adjustments {
   void sync(const GstSegment& segment, GstClockTime position) const;
   /// Copies the properties into `params`, and leaves its other members alone.
   void apply_to(RenderParams& params) const;
+  [[nodiscard]] Deinterlacing deinterlacing() const;
   /// Whether a controller drives one of the crop's properties.
   [[nodiscard]] bool has_controlled_crop() const;
   /// Posts a warning if the crop leaves nothing of this picture, once for each stream.
@@ -57,6 +61,7 @@ class Adjustments {
   mutable std::mutex mutex_;
   ColorBalance balance_;
   uint32_t background_ = kOpaqueBlack;
+  Deinterlacing deinterlacing_;
   Margins crop_;
   /// The crop has been used in this stream. It may return to 0 and leave it again at any frame.
   bool has_zoomed_ = false;

@@ -50,6 +50,7 @@ Transform::Streaming::Streaming(Transform& element)
           element.pad_context(element.transform_->srcpad))),
       stream(element.pad_context(element.transform_->srcpad).stream_context(),
              output_pad->output()),
+      history(element.pad_context(element.transform_->sinkpad).stream_context()),
       overlays(element.share_.current()->queue->device(), OverlayStyle::BurntIn) {}
 
 bool Transform::start() {
@@ -67,6 +68,7 @@ bool Transform::start() {
 void Transform::stop() {
   const StreamLock lock(transform_->sinkpad);
   streaming_.reset();
+  latency_ = 0;
 }
 
 }  // namespace vkdmabuf

@@ -4,7 +4,7 @@
 
 #include <gst/base/gstbasetransform.h>
 
-#include "buffer/fields.hpp"
+#include "buffer/frame_history.hpp"
 #include "buffer/overlays.hpp"
 #include "common/element_core.hpp"
 #include "common/orientation.hpp"
@@ -84,6 +84,15 @@ class Transform : public ElementCore {
   [[nodiscard]] Placement placement() const;
   Status drain();
 
+  // The frames that bwdif holds back: transform_history.cpp.
+  /// Sends them downstream, because no more will follow them.
+  GstFlowReturn push_held_frames();
+  void discard_held_frames() { streaming_->history.clear(); }
+  /// Keeps copies of them, so that the producer gets its buffers back.
+  void release_held_buffers();
+  /// Returns how long a frame is held. Any thread may call it.
+  [[nodiscard]] GstClockTime latency() const { return latency_; }
+
  private:
   /// State that exists from start() to stop(), and that only the streaming thread uses.
   struct Streaming {
@@ -92,6 +101,7 @@ class Transform : public ElementCore {
     std::unique_ptr<InputPad> input_pad;
     std::unique_ptr<OutputPad> output_pad;
     Stream stream;
+    FrameHistory history;
     OverlayReader overlays;
     bool draws_overlays = false;  ///< Downstream will not.
     /// Downstream takes the overlay feature, but has not announced the meta.
@@ -137,6 +147,8 @@ class Transform : public ElementCore {
   /// Returns why an element between us and the sink needs system memory caps, if one does.
   [[nodiscard]] std::optional<Reason> why_mappable(const VideoCaps& input) const;
   [[nodiscard]] TransformParams transform_params() const;
+  /// Parses sink caps, and applies deinterlace-mode to them.
+  [[nodiscard]] Result<VideoCaps> parse_input(const GstCaps* caps) const;
   /// Returns null while there is no device.
   std::shared_ptr<const Negotiation> negotiation();
   /// Returns the caps that the pad in `direction` can have, given the peer of the other pad.
@@ -156,9 +168,17 @@ class Transform : public ElementCore {
 
   /// Takes up the properties for a frame that the base class does not know of, such as the one that
   /// is made from a second field.
-  GstFlowReturn prepare_for_frame(GstClockTime position);
+  GstFlowReturn prepare_for_frame(GstBuffer* buffer, GstClockTime position);
+  /// Makes output frame `next_field` of the queued buffer, or of the history's due one.
+  GstFlowReturn make_frame(GstBuffer* buffer, BufferPtr& output);
+  [[nodiscard]] bool has_more_frames(GstBuffer* buffer) const;
+  [[nodiscard]] bool uses_bwdif() const;
+  void update_latency();
+  /// Puts the queued buffer into the history, if it belongs there.
+  GstFlowReturn hold_queued_buffer();
+  GstFlowReturn make_held_frame(BufferPtr& output);
   [[nodiscard]] Fields fields_of(GstBuffer* buffer) const;
-  Result<BufferPtr> process(GstBuffer* buffer, Field field);
+  Result<BufferPtr> process(GstBuffer* buffer, const Fields& fields, unsigned index);
   /// Passes on a frame that needs no work, in a format that the GPU can read only after the CPU has
   /// unpacked it.
   Result<BufferPtr> forward_packed(GstBuffer* buffer);
@@ -167,6 +187,7 @@ class Transform : public ElementCore {
   GstBaseTransform* const transform_;
   const TransformKind kind_;
   std::unique_ptr<Streaming> streaming_;
+  std::atomic<GstClockTime> latency_ = 0;
 
   /// Guards the members below, which both the streaming thread and queries use.
   mutable std::mutex mutex_;

@@ -35,6 +35,7 @@ TransformParams Transform::transform_params() const {
   TransformParams wanted{.params = {method_, orientation.direction(), add_borders}};
   adjustments.apply_to(wanted.params);
   wanted.follows_controller = adjustments.has_controlled_crop();
+  wanted.deinterlacing = adjustments.deinterlacing();
   wanted.draws_overlays = can_draw_overlays();
   const std::scoped_lock lock(mutex_);
   wanted.must_draw = must_draw_;
@@ -108,8 +109,10 @@ CapsPtr Transform::transform_caps(GstPadDirection direction, const GstCaps* caps
   if (!rules)
     return CapsPtr(
         gst_pad_get_pad_template_caps(forwards ? transform_->srcpad : transform_->sinkpad));
-  return forwards ? rules->outputs_for(caps, transform_params())
-                  : rules->inputs_for(caps, transform_params());
+  const TransformParams params = transform_params();
+  const DeinterlaceMode mode = params.deinterlacing.mode;
+  return forwards ? rules->outputs_for(override_interlacing(caps, mode).get(), params)
+                  : before_interlacing_override(rules->inputs_for(caps, params).get(), mode);
 }
 
 CapsPtr Transform::possible_caps(GstPadDirection direction) {
@@ -131,7 +134,8 @@ CapsPtr Transform::exact_caps() {
   TransformParams params = transform_params();
   params.exact = true;
   const auto rules = negotiation();
-  return rules ? rules->inputs_for(outputs.get(), params)
+  return rules ? before_interlacing_override(rules->inputs_for(outputs.get(), params).get(),
+                                             params.deinterlacing.mode)
                : CapsPtr(gst_pad_get_pad_template_caps(transform_->sinkpad));
 }
 
@@ -242,8 +246,10 @@ Result<NegotiatedCaps> Transform::try_negotiation(const GstCaps* caps) {
     if (reported) return Failure{Fault::Reported};
     theirs.reset(gst_pad_peer_query_caps(transform_->srcpad, nullptr));
   }
-  const VideoCaps input = *parse_caps(caps);
-  auto negotiated = rules->negotiate(caps, theirs.get(), hints(input, transform_params()));
+  const TransformParams params = transform_params();
+  const CapsPtr taken_as = override_interlacing(caps, params.deinterlacing.mode);
+  const VideoCaps input = *parse_caps(taken_as.get());
+  auto negotiated = rules->negotiate(taken_as.get(), theirs.get(), hints(input, params));
   if (negotiated) return negotiated;
   return negotiated.failure().within("Cannot negotiate " + describe(input, reads_images()));
 }

@@ -31,6 +31,8 @@ std::optional<Reason> Transform::why_foreign_frames_change() const {
   const RenderParams params = transform_params().params;
   if (params.direction != Direction::Identity) return "video-direction asks for a turn";
   if (params.is_adjusted()) return "a property adjusts the picture";
+  if (adjustments.deinterlacing() != Deinterlacing{})
+    return "a property asks for another way to deinterlace";
   return {};
 }
 

@@ -26,13 +26,17 @@ void Transform::note_crop_meta(GstBuffer* buffer) {
 
 void Transform::prepare_for_buffer(GstBuffer* buffer) {
   streaming_->next_field = 0;
+  // With bwdif, the frame that is made next comes from an earlier buffer.
+  if (GstBuffer* earlier = streaming_->history.waiting()) buffer = earlier;
   note_crop_meta(buffer);
   note_overlays(buffer);
   adjustments.sync(transform_->segment, GST_BUFFER_PTS(buffer));
   follow_params();
 }
 
-GstFlowReturn Transform::prepare_for_frame(GstClockTime position) {
+GstFlowReturn Transform::prepare_for_frame(GstBuffer* buffer, GstClockTime position) {
+  note_crop_meta(buffer);
+  note_overlays(buffer);
   adjustments.sync(transform_->segment, position);
   if (!follow_params()) return GST_FLOW_OK;
   const bool renegotiated = gst_base_transform_reconfigure(transform_) == TRUE;
@@ -49,29 +53,39 @@ Fields Transform::fields_of(GstBuffer* buffer) const {
   return fields;
 }
 
+bool Transform::has_more_frames(GstBuffer* buffer) const {
+  return streaming_->next_field < fields_of(buffer).count();
+}
+
 GstFlowReturn Transform::transform(BufferPtr& output) {
-  BufferPtr input(std::exchange(transform_->queued_buf, nullptr));
-  GstBuffer* buffer = input.get();
-  if (buffer == nullptr) return GST_FLOW_OK;
   if (gst_base_transform_is_passthrough(transform_)) {
-    statistics_.count_frame(Route::Passthrough, "");
-    output = std::move(input);
+    output.reset(std::exchange(transform_->queued_buf, nullptr));
+    if (output) statistics_.count_frame(Route::Passthrough, "");
     return GST_FLOW_OK;
   }
-  if (streaming_->was_interrupted) return GST_FLOW_FLUSHING;
-  if (!streaming_->negotiated) return GST_FLOW_NOT_NEGOTIATED;
-  if (is_gap(buffer, streaming_->negotiated->input)) return skip(buffer);
+  if (transform_->queued_buf != nullptr && streaming_->next_field == 0) {
+    if (const GstFlowReturn flow = hold_queued_buffer(); flow != GST_FLOW_OK) return flow;
+  }
+  if (transform_->queued_buf == nullptr) return make_held_frame(output);
+  BufferPtr input(std::exchange(transform_->queued_buf, nullptr));
+  GstBuffer* buffer = input.get();
+  if (is_gap(buffer, negotiated().input)) return skip(buffer);
+  const unsigned index = streaming_->next_field;
+  GstFlowReturn flow =
+      index > 0 ? prepare_for_frame(buffer, fields_of(buffer).start(index)) : GST_FLOW_OK;
+  if (flow == GST_FLOW_OK) flow = make_frame(buffer, output);
+  if (output && has_more_frames(buffer)) transform_->queued_buf = input.release();
+  return flow;
+}
+
+GstFlowReturn Transform::make_frame(GstBuffer* buffer, BufferPtr& output) {
   const unsigned index = streaming_->next_field++;
-  if (const GstFlowReturn flow =
-          index > 0 ? prepare_for_frame(fields_of(buffer).start(index)) : GST_FLOW_OK;
-      flow != GST_FLOW_OK)
-    return flow;
   const Fields fields = fields_of(buffer);
   // Returning GST_BASE_TRANSFORM_FLOW_DROPPED would mark the next buffer DISCONT, but the output
   // has no gap here.
   if (index >= fields.count()) return GST_FLOW_OK;
   const bool wanted_plain_caps = streaming_->output_pad->wants_plain_caps();
-  auto made = process(buffer, fields.source(index));
+  auto made = process(buffer, fields, index);
   if (!made && !wanted_plain_caps && streaming_->output_pad->wants_plain_caps()) {
     GST_CAT_INFO_OBJECT(category_, element_, "trying plain caps: %s",
                         made.failure().reason.c_str());
@@ -79,36 +93,43 @@ GstFlowReturn Transform::transform(BufferPtr& output) {
     const bool renegotiated = gst_base_transform_reconfigure(transform_) == TRUE;
     if (streaming_->was_interrupted || is_flushing()) return GST_FLOW_FLUSHING;
     if (!renegotiated) return post_failure(made.failure());
-    made = process(buffer, fields.source(index));
+    made = process(buffer, fields, index);
   }
-  if (made) {
-    output = std::move(*made);
-    GST_BASE_TRANSFORM_GET_CLASS(transform_)->copy_metadata(transform_, buffer, output.get());
-    fields.stamp(output.get(), index);
-    if (streaming_->next_field < fields.count()) transform_->queued_buf = input.release();
-    return GST_FLOW_OK;
-  }
-  return try_dropping_frame(made.failure()) ? skip(buffer) : post_failure(made.failure());
+  if (!made)
+    return try_dropping_frame(made.failure()) ? skip(buffer) : post_failure(made.failure());
+  output = std::move(*made);
+  GST_BASE_TRANSFORM_GET_CLASS(transform_)->copy_metadata(transform_, buffer, output.get());
+  fields.stamp(output.get(), index);
+  if (streaming_->params.deinterlacing.mode == DeinterlaceMode::Disabled &&
+      negotiated().input.interlace_mode == InterlaceMode::Progressive)
+    mark_progressive(output.get());
+  return GST_FLOW_OK;
 }
 
-Result<BufferPtr> Transform::process(GstBuffer* buffer, Field field) {
+Result<BufferPtr> Transform::process(GstBuffer* buffer, const Fields& fields, unsigned index) {
   const NegotiatedCaps& negotiated = *streaming_->negotiated;
+  const ConversionPlan& conversion = negotiated.conversion;
   const bool has_overlays = draws_overlays_of(buffer);
-  if (negotiated.input.format().needs_unpacking() && !negotiated.conversion.why_pass &&
-      !has_overlays &&
+  const bool is_held = streaming_->history.due() != nullptr;
+  if (negotiated.input.format().needs_unpacking() && !conversion.why_pass && !has_overlays &&
+      !is_held &&
       visible_rect(buffer, negotiated.input) == Rect{0, 0, negotiated.input.buffer_extent()}) {
     return forward_packed(buffer);
   }
-  auto input = streaming_->input_pad->read(buffer, negotiated.input);
+  const auto held =
+      is_held ? std::optional(streaming_->history.field(fields, index)) : std::nullopt;
+  auto input = held ? Result<InputBuffer>(held->description)
+                    : streaming_->input_pad->read(buffer, negotiated.input);
   if (!input) return input.failure();
-  input->field = field;
-  adjustments.check_crop(negotiated.conversion);
-  const auto overlays = has_overlays
-                            ? streaming_->overlays.read(buffer, negotiated.conversion, field)
-                            : std::vector<Layer>();
+  input->field = fields.source(index);
+  adjustments.check_crop(conversion);
+  const auto overlays = has_overlays ? streaming_->overlays.read(buffer, conversion, input->field)
+                                     : std::vector<Layer>();
   if (!overlays) return overlays.failure();
-  const auto output_frame = streaming_->stream.process(
-      streaming_->input_pad->input(), *input, negotiated.conversion, *interrupt_, *overlays);
+  Stream& stream = streaming_->stream;
+  const auto output_frame = held ? stream.process(*held, conversion, *interrupt_, *overlays)
+                                 : stream.process(streaming_->input_pad->input(), *input,
+                                                  conversion, *interrupt_, *overlays);
   if (!output_frame) return output_frame.failure();
   note_route(*output_frame, *input, negotiated.input,
              writes_images() ? std::string(negotiated.output.format().gst_name)

@@ -15,6 +15,10 @@ namespace {
 
 }  // namespace
 
+Result<VideoCaps> Transform::parse_input(const GstCaps* caps) const {
+  return parse_caps(override_interlacing(caps, streaming_->params.deinterlacing.mode).get());
+}
+
 Result<NegotiatedCaps> Transform::choose_output(const VideoCaps& input, const GstCaps* candidates) {
   FixateHints wanted = hints(input, streaming_->params);
   wanted.export_hints.prefers_plain |= streaming_->output_pad->wants_plain_caps();
@@ -28,7 +32,7 @@ CapsPtr Transform::fixate(const GstCaps* caps, const GstCaps* candidates) {
   GST_CAT_INFO_OBJECT(category_, element_, "input: %" GST_PTR_FORMAT, caps);
   GST_CAT_DEBUG_OBJECT(category_, element_, "possible outputs: %" GST_PTR_FORMAT, candidates);
   if (is_foreign(caps)) return CapsPtr(gst_caps_copy(caps));
-  const auto input = parse_caps(caps);
+  const auto input = parse_input(caps);
   auto chosen = input ? choose_output(*input, candidates) : input.failure();
   if (!chosen) {
     GST_CAT_INFO_OBJECT(category_, element_, "no output: %s", chosen.failure().reason.c_str());
@@ -47,9 +51,10 @@ Status Transform::set_caps(const GstCaps* input_caps, const GstCaps* output_caps
     GST_CAT_INFO_OBJECT(category_, element_,
                         "route passthrough, as we cannot read %" GST_PTR_FORMAT, input_caps);
     current.reset();
+    update_latency();
     return {};
   }
-  const auto input = parse_caps(input_caps);
+  const auto input = parse_input(input_caps);
   auto next =
       input ? negotiation()->plan(*input, CapsPtr(gst_caps_copy(output_caps)), streaming_->params)
             : input.failure();
@@ -71,6 +76,7 @@ Status Transform::set_caps(const GstCaps* input_caps, const GstCaps* output_caps
   current = std::move(*next);
   streaming_->downstream_geometry.reset();
   streaming_->can_draw.reset();
+  update_latency();
   const std::scoped_lock lock(mutex_);
   input_drm_format_ = input->drm_format;
   placement_ = current->conversion.placement;
@@ -109,7 +115,9 @@ bool Transform::can_draw() {
   if (!streaming_->can_draw) {
     const CapsPtr input(gst_pad_get_current_caps(transform_->sinkpad));
     streaming_->can_draw =
-        input && negotiation()->can_draw(input.get(), negotiated().output_caps.get());
+        input && negotiation()->can_draw(
+                     override_interlacing(input.get(), streaming_->params.deinterlacing.mode).get(),
+                     negotiated().output_caps.get());
   }
   return *streaming_->can_draw;
 }
@@ -124,7 +132,9 @@ bool Transform::suits_output(const TransformParams& params) {
 bool Transform::replan_without_negotiation(const TransformParams& before) {
   std::optional<NegotiatedCaps>& current = streaming_->negotiated;
   const TransformParams& params = streaming_->params;
-  if (!current || before.params.unadjusted() != params.params.unadjusted()) return false;
+  if (!current || before.params.unadjusted() != params.params.unadjusted() ||
+      before.deinterlacing != params.deinterlacing)
+    return false;
   const bool has_new_size = before.cropped != params.cropped;
   if (has_new_size && !suits_output(params)) return false;
   auto next = negotiation()->plan(current->input, CapsPtr(gst_caps_ref(current->output_caps.get())),
@@ -200,8 +210,10 @@ bool Transform::propose_allocation(GstQuery* decided, GstQuery* query) {
   if (gst_base_transform_is_passthrough(transform_))
     return gst_pad_peer_query(transform_->srcpad, query) == TRUE;
   if (!streaming_->negotiated || streaming_->was_interrupted) return false;
+  guint held = streaming_->output_pad->held();
+  if (uses_bwdif()) held = std::max(held, 1U) + FrameHistory::kExtraBuffers;
   streaming_->input_pad->propose_allocation(
-      query, *streaming_->negotiated, streaming_->output_pad->held(),
+      query, *streaming_->negotiated, held,
       streaming_->output_pad->direct_pool(streaming_->negotiated->conversion));
   propose_overlays(decided, query);
   GST_CAT_INFO_OBJECT(category_, element_, "proposing to upstream %s",

@@ -150,10 +150,18 @@ gboolean query(GstBaseTransform* transform, GstPadDirection direction, GstQuery*
       return TRUE;
     }
     case GST_QUERY_ALLOCATION:
-      if (direction == GST_PAD_SINK) impl.follow_params();
+      if (direction != GST_PAD_SINK) break;
+      impl.release_held_buffers();
+      impl.follow_params();
       break;
+    case GST_QUERY_LATENCY:
+      if (direction != GST_PAD_SRC) break;
+      if (!base_class()->query(transform, direction, query)) return FALSE;
+      add_latency(query, impl.latency());
+      return TRUE;
     case GST_QUERY_DRAIN:
       if (direction != GST_PAD_SINK) break;
+      impl.push_held_frames();
       // Downstream must drain first, because the buffers that it releases come back to us.
       base_class()->query(transform, direction, query);
       return impl.drain() ? TRUE : FALSE;
@@ -178,6 +186,10 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
   }
   // A frame whose first field could not be pushed is still queued.
   if (type == GST_EVENT_FLUSH_STOP) gst_clear_buffer(&transform->queued_buf);
+  if (GST_EVENT_IS_SERIALIZED(event) && impl_of(transform).is_running()) {
+    if (type == GST_EVENT_FLUSH_STOP) impl_of(transform).discard_held_frames();
+    if (ends_run_of_frames(event, transform->sinkpad)) impl_of(transform).push_held_frames();
+  }
   if (type == GST_EVENT_STREAM_START || type == GST_EVENT_TAG) {
     Orientation& orientation = impl_of(transform).orientation;
     const Direction before = orientation.direction();

@@ -3,6 +3,7 @@ core_sources += files(
   'caps_map.cpp',
   'choice.cpp',
   'colour_caps.cpp',
+  'deinterlacing.cpp',
   'fixation.cpp',
   'geometry_caps.cpp',
   'hdr_metadata.cpp',

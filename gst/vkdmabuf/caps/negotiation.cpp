@@ -248,7 +248,8 @@ Result<NegotiatedCaps> Negotiation::negotiate(const GstCaps* input, const GstCap
 
 std::vector<CapsPtr> Negotiation::group_by_geometry(const VideoCaps& visible,
                                                     const GstCaps* candidates,
-                                                    Direction direction) const {
+                                                    const TransformParams& transform_params) const {
+  const Direction direction = transform_params.params.direction;
   const Extent size = turned(visible.extent, direction);
   const Ratio aspect = turned(Ratio{visible.info.par_n, visible.info.par_d}, direction);
   const StructurePtr same(gst_structure_new("video/x-raw", "width", G_TYPE_INT,
@@ -269,7 +270,9 @@ std::vector<CapsPtr> Negotiation::group_by_geometry(const VideoCaps& visible,
   if (visible.interlace_mode == InterlaceMode::Progressive) {
     add_geometry(candidates);
   } else {
-    for (const auto mode : {visible.info.interlace_mode, GST_VIDEO_INTERLACE_MODE_PROGRESSIVE}) {
+    std::array modes{visible.info.interlace_mode, GST_VIDEO_INTERLACE_MODE_PROGRESSIVE};
+    if (transform_params.deinterlacing.is_requested()) std::swap(modes[0], modes[1]);
+    for (const auto mode : modes) {
       const StructurePtr interlace_mode(
           gst_structure_new("video/x-raw", "interlace-mode", G_TYPE_STRING,
                             gst_video_interlace_mode_to_string(mode), nullptr));
@@ -345,7 +348,8 @@ Result<NegotiatedCaps> Negotiation::choose_among(const VideoCaps& input, const G
   const AssumedColorimetry assumed_colorimetry =
       passes ? hints.assumed_colorimetry : AssumedColorimetry::AsLabelled;
   Failure failure = fail(Fault::Unsupported, "no size suits both sides");
-  const std::vector<CapsPtr> groups = group_by_geometry(visible, candidates, params.direction);
+  const std::vector<CapsPtr> groups =
+      group_by_geometry(visible, candidates, hints.transform_params);
   for (const CapsPtr& same_geometry : groups) {
     if (may_pass_through(input, hints)) {
       auto same =

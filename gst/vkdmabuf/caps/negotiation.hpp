@@ -4,6 +4,7 @@
 
 #include "caps/caps_map.hpp"
 #include "caps/choice.hpp"
+#include "caps/deinterlacing.hpp"
 
 namespace vkdmabuf {
 
@@ -42,6 +43,8 @@ struct TransformParams {
   bool follows_controller = false;
   /// The input may have the overlay feature although the output has not, because we draw overlays.
   bool draws_overlays = false;
+  /// Negotiation itself ignores the mode. It must be given caps from override_interlacing().
+  Deinterlacing deinterlacing{};
 
   /// Whether frames must be read and written, even between equal caps.
   [[nodiscard]] bool needs_pass() const {
@@ -120,9 +123,9 @@ class Negotiation {
   [[nodiscard]] CapsPtr map_backwards(const GstCaps* outputs) const;
   /// Splits the candidates into groups of one geometry each. The geometry that changes the picture
   /// least comes first.
-  [[nodiscard]] std::vector<CapsPtr> group_by_geometry(const VideoCaps& visible,
-                                                       const GstCaps* candidates,
-                                                       Direction direction) const;
+  [[nodiscard]] std::vector<CapsPtr> group_by_geometry(
+      const VideoCaps& visible, const GstCaps* candidates,
+      const TransformParams& transform_params) const;
   [[nodiscard]] Result<CapsPtr> choose_format(const VideoCaps& visible,
                                               const GstCaps* same_geometry,
                                               const FixateHints& hints,
