@@ -18,3 +18,19 @@ test(
   suite: 'formats',
   protocol: 'gtest',
 )
+
+ffmpeg_deps = [
+  dependency('libavfilter', version: '>= 10', required: false, include_type: 'system'),
+  dependency('libavutil', required: false, include_type: 'system'),
+]
+if ffmpeg_deps[0].found()
+  test(
+    'ffmpeg-bwdif',
+    executable('ffmpeg-bwdif-tests', 'ffmpeg_bwdif.cpp', dependencies: [harness_dep, ffmpeg_deps], export_dynamic: true, override_options: quick_compile),
+    suite: 'formats',
+    env: stable_env,
+    kwargs: common,
+  )
+else
+  warning('Without libavfilter, bwdif is not compared with FFmpeg.')
+endif
