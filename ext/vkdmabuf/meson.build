@@ -28,6 +28,7 @@ plugin = library(
   'sink/renderer.cpp',
   'sink/sink.cpp',
   'sink/sink_frames.cpp',
+  'sink/sink_history.cpp',
   'sink/sink_window.cpp',
   'sink/snapshot.cpp',
   'transform/convert.cpp',

@@ -14,6 +14,7 @@ window_tests = executable(
   'alpha.cpp',
   'colour.cpp',
   'compositors.cpp',
+  'deinterlacing.cpp',
   'display_gpu.cpp',
   'embedding.cpp',
   'hdr.cpp',

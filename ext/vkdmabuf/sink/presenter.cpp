@@ -114,14 +114,19 @@ Result<std::optional<Presenter::Shown>> Presenter::try_to_show(const SinkFrame& 
   if (has_new_plan) plan(key);
   if (!negotiated_) return std::optional<Shown>();
 
-  auto input = input_pad_->read(frame.buffer.get(), video);
+  std::optional<HeldField> held = frame.held;
+  auto input =
+      held ? Result<InputBuffer>(held->description) : input_pad_->read(frame.buffer.get(), video);
   if (!input) return input.failure();
   auto overlays = overlays_.read(frame.buffer.get(), negotiated_->conversion, frame.field);
   if (!overlays) return overlays.failure();
   input->field = frame.field;
   input->repeats = repeats;
-  auto output_frame = stream_.process(input_pad_->input(), *input, negotiated_->conversion,
-                                      *context_.interrupt, *overlays);
+  if (held) held->description.repeats = repeats;
+  const ConversionPlan& conversion = negotiated_->conversion;
+  auto output_frame = held ? stream_.process(*held, conversion, *context_.interrupt, *overlays)
+                           : stream_.process(input_pad_->input(), *input, conversion,
+                                             *context_.interrupt, *overlays);
   if (!output_frame) return output_frame.failure();
   // Any window can be resized. This comes after the frame, so that it does not delay the first one.
   if (auto prepared = has_new_plan ? stream_.prepare_for_motion() : Status(); !prepared)

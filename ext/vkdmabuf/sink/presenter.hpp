@@ -11,9 +11,10 @@ namespace vkdmabuf {
 
 /// The caps that a buffer arrived under. They are kept for as long as the buffer is.
 struct SinkCaps {
-  VideoCaps video;
+  VideoCaps video;  ///< `mode` has been applied to this.
   bool in_images = false;
   std::optional<VkHdrMetadataEXT> hdr;
+  DeinterlaceMode mode = DeinterlaceMode::Auto;
 };
 
 struct SinkFrame {
@@ -21,6 +22,8 @@ struct SinkFrame {
   std::shared_ptr<const SinkCaps> caps;
   Field field = Field::Frame;
   bool has_true_alpha = false;  ///< The format has alpha, and the producer really uses it.
+  /// For bwdif, the pixels are here, and `buffer` may have only the metadata.
+  std::optional<HeldField> held{};
 };
 
 /// When HDR frames go to the display as HDR. Otherwise they are tone mapped.

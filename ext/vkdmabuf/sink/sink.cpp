@@ -266,6 +266,12 @@ gboolean on_sink_event(GstBaseSink* base, GstEvent* event) noexcept {
   gst_event_unref(sink_of(base).orientation.follow(gst_event_ref(event)));
   if (GST_EVENT_TYPE(event) == GST_EVENT_TAG) sink_of(base).update_present_params();
   const GstEventType type = GST_EVENT_TYPE(event);
+  if (type == GST_EVENT_FLUSH_STOP) sink_of(base).discard_held_frames();
+  if (ends_run_of_frames(event, base->sinkpad) &&
+      sink_of(base).show_held_frames() == GST_FLOW_FLUSHING) {
+    gst_event_unref(event);
+    return FALSE;
+  }
   // For EOS, the base class returns only when the last frame has been shown for its whole duration.
   const gboolean handled = base_sink_class()->event(base, event);
   if (type == GST_EVENT_EOS || type == GST_EVENT_SEGMENT)
@@ -279,12 +285,31 @@ gboolean on_sink_query(GstBaseSink* base, GstQuery* query) noexcept {
   if (type == GST_QUERY_CONTEXT && (answer_requested_extensions(base->sinkpad, query) ||
                                     sink_of(base).answer_context_query(query)))
     return TRUE;
+  if (type == GST_QUERY_DRAIN) {
+    GST_BASE_SINK_PREROLL_LOCK(base);
+    if (!base->flushing) sink_of(base).show_held_frames();
+    GST_BASE_SINK_PREROLL_UNLOCK(base);
+  }
+  if (type == GST_QUERY_DRAIN || type == GST_QUERY_ALLOCATION) sink_of(base).release_held_buffers();
   const gboolean answered = base_sink_class()->query(base, query);
   // A V4L2 producer expects its buffers back after a drain or an allocation query. The base class
   // treats both queries in that way too.
   if (type == GST_QUERY_DRAIN || type == GST_QUERY_ALLOCATION)
     return sink_of(base).drain() ? answered : FALSE;
   return answered;
+}
+
+gboolean on_element_query(GstElement* element, GstQuery* query) noexcept {
+  if (!GST_ELEMENT_CLASS(base_sink_class())->query(element, query)) return FALSE;
+  if (GST_QUERY_TYPE(query) == GST_QUERY_LATENCY) add_latency(query, sink_of(element).latency());
+  return TRUE;
+}
+
+void get_times(GstBaseSink* base, GstBuffer* buffer, GstClockTime* start,
+               GstClockTime* end) noexcept {
+  *start = *end = GST_CLOCK_TIME_NONE;
+  if (GstBuffer* shown = sink_of(base).shown_with(buffer))
+    base_sink_class()->get_times(base, shown, start, end);
 }
 
 }  // namespace
@@ -308,6 +333,7 @@ static void gst_vkdmabuf_sink_class_init(GstVkDmabufSinkClass* klass) {
       element,
       gst_pad_template_new("sink", GST_PAD_SINK, GST_PAD_ALWAYS, sink_template_caps().get()));
   element->set_context = set_sink_context;
+  element->query = on_element_query;
   element->change_state = change_sink_state;
 
   GstBaseSinkClass* base = GST_BASE_SINK_CLASS(klass);
@@ -334,6 +360,7 @@ static void gst_vkdmabuf_sink_class_init(GstVkDmabufSinkClass* klass) {
     sink_of(self).set_unlocked(false);
     return TRUE;
   };
+  base->get_times = get_times;
   base->event = on_sink_event;
   base->query = on_sink_query;
 }

@@ -3,7 +3,7 @@
 
 #include <gst/video/gstvideosink.h>
 
-#include "buffer/fields.hpp"
+#include "buffer/frame_history.hpp"
 #include "common/element_core.hpp"
 #include "common/orientation.hpp"
 #include "sink/notifier.hpp"
@@ -57,7 +57,32 @@ class Sink : public ElementCore, private RendererListener {
   /// converted to system memory.
   SamplePtr last_sample();
 
+  // The frames that bwdif holds back: sink_history.cpp.
+  /// Returns the buffer whose time the base class must wait for before it renders `buffer`. With
+  /// bwdif that is an earlier one, or null if `buffer` is only going to be held.
+  GstBuffer* shown_with(GstBuffer* buffer);
+  /// Shows them, because no more will follow them. The caller must hold the preroll lock.
+  GstFlowReturn show_held_frames();
+  void discard_held_frames();
+  /// Keeps copies of them, so that the producer gets its buffers back.
+  void release_held_buffers();
+  /// Returns how long a frame is held.
+  [[nodiscard]] GstClockTime latency() const { return latency_; }
+
  private:
+  /// The state of bwdif. It exists from the first frame that needs it until new caps or a stop, and
+  /// only the streaming thread uses it.
+  struct Held {
+    Held(const PadContext& context, bool in_images)
+        : input_pad((in_images ? make_image_input_pad : make_memory_input_pad)(context)),
+          history(context.stream_context()) {}
+
+    std::unique_ptr<InputPad> input_pad;
+    FrameHistory history;
+    /// The address and the PTS of the buffer for which the base class is waiting.
+    std::optional<std::pair<const GstBuffer*, GstClockTime>> awaited;
+  };
+
   void on_window_size(std::optional<Extent> size) override;
   void on_placement(std::optional<Placement> placement) override;
   void on_navigation(EventPtr event) override;
@@ -81,14 +106,28 @@ class Sink : public ElementCore, private RendererListener {
   ObjectPtr<GstBufferPool> offer_host_memory(GstQuery* query, guint size);
   bool has_true_alpha(const VideoCaps& video);
   /// Returns whether the frame reached the window.
-  Result<bool> show(GstBuffer* buffer, Field field, bool repeats);
-  GstFlowReturn render_field(GstBuffer* buffer, Field field);
+  Result<bool> show(GstBuffer* buffer, Field field, bool repeats,
+                    const std::optional<HeldField>& held = {});
+  /// Runs `attempt` again after a pause has interrupted it. Its result says whether the frame was
+  /// used.
+  GstFlowReturn persist(const std::function<Result<bool>()>& attempt);
+  /// Shows each field of the buffer at its time. `is_held` says that it is the history's due one.
+  GstFlowReturn render_fields(GstBuffer* buffer, bool is_held);
+  /// Applies a new deinterlace-mode to the present caps.
+  void follow_deinterlace_mode();
+  [[nodiscard]] bool uses_bwdif(const VideoCaps& video) const;
+  void update_latency();
+  /// Holds the buffer, and shows the one that is due then.
+  GstFlowReturn render_by_bwdif(GstBuffer* buffer, const SinkCaps& caps);
+  GstFlowReturn show_due_frames();
   void sync_controllers(GstClockTime position);
 
   GstBaseSink* const sink_;
   Notifier notifier_;
   RenderThread render_thread_;
   std::atomic<std::thread::id> syncing_thread_;
+  std::unique_ptr<Held> held_;
+  std::atomic<GstClockTime> latency_ = 0;
 
   /// Guards the members below. It is never held across a wait or a call to the application.
   mutable std::mutex mutex_;

@@ -66,6 +66,8 @@ bool Sink::start() {
 void Sink::stop() {
   render_thread_.call(&Renderer::stop, RenderThread::Priority::Urgent);
   notifier_.cancel();
+  held_.reset();
+  latency_ = 0;
   const std::scoped_lock lock(mutex_);
   caps_.reset();
   told_size_.reset();
@@ -125,12 +127,13 @@ Status Sink::check_caps(const GstCaps* caps) {
 
 Status Sink::take_caps(const GstCaps* caps) {
   if (auto taken = check_caps(caps); !taken) return taken;
-  const auto video = parse_caps(caps);
+  const DeinterlaceMode mode = adjustments.deinterlacing().mode;
+  const auto video = parse_caps(override_interlacing(caps, mode).get());
   const bool in_images = has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
   const auto other_device = in_images ? follow_device() : false;
   if (!other_device) return other_device.failure();
   const auto shown =
-      std::make_shared<const SinkCaps>(SinkCaps{*video, in_images, hdr_metadata_of(caps)});
+      std::make_shared<const SinkCaps>(SinkCaps{*video, in_images, hdr_metadata_of(caps), mode});
   forget_route();
   std::unique_lock lock(mutex_);
   caps_ = shown;
@@ -138,6 +141,10 @@ Status Sink::take_caps(const GstCaps* caps) {
   if (*other_device) negotiation_.reset();
   const bool has_window = window_size_.has_value();
   lock.unlock();
+  // The base class passes on only caps that differ, and the frames under the old ones have been
+  // shown.
+  held_.reset();
+  update_latency();
 
   const SinkSettings now = settings();
   const Extent size =
@@ -150,6 +157,20 @@ Status Sink::take_caps(const GstCaps* caps) {
   place.interrupt = render_thread_.interrupt();
   return on_render_thread<std::monostate>(
       [&](Renderer& renderer) { return renderer.configure(shown, place); });
+}
+
+void Sink::follow_deinterlace_mode() {
+  const DeinterlaceMode mode = adjustments.deinterlacing().mode;
+  const std::shared_ptr<const SinkCaps> before = current_caps();
+  if (!before || before->mode == mode) return;
+  const CapsPtr stated(gst_pad_get_current_caps(sink_->sinkpad));
+  if (!stated) return;
+  const auto video = parse_caps(override_interlacing(stated.get(), mode).get());
+  if (!video) return;
+  std::unique_lock lock(mutex_);
+  caps_ = std::make_shared<const SinkCaps>(SinkCaps{*video, before->in_images, before->hdr, mode});
+  lock.unlock();
+  update_latency();
 }
 
 bool Sink::set_caps(const GstCaps* caps) {
@@ -182,13 +203,15 @@ ObjectPtr<GstBufferPool> Sink::offer_host_memory(GstQuery* query, guint size) {
 bool Sink::propose_allocation(GstQuery* query) {
   GstCaps* caps = nullptr;
   gst_query_parse_allocation(query, &caps, nullptr);
-  const auto video = parse_caps(caps);
+  if (caps == nullptr) return false;
+  const auto video = parse_caps(override_interlacing(caps, adjustments.deinterlacing().mode).get());
   if (!video) return false;
   gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
   gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
   const auto size_in_bytes = static_cast<guint>(video->info.size);
-  gst_query_add_allocation_pool(query, offer_host_memory(query, size_in_bytes).get(), size_in_bytes,
-                                kHeldBuffers, 0);
+  gst_query_add_allocation_pool(
+      query, offer_host_memory(query, size_in_bytes).get(), size_in_bytes,
+      uses_bwdif(*video) ? FrameKeeper::kFewestProducerFrames : kHeldBuffers, 0);
 
   const CapsPtr current(gst_pad_get_current_caps(sink_->sinkpad));
   const std::scoped_lock lock(mutex_);
@@ -223,21 +246,19 @@ bool Sink::has_true_alpha(const VideoCaps& video) {
   return has_true_alpha_.emplace(!why_not);
 }
 
-Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats) {
+Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats,
+                        const std::optional<HeldField>& held) {
   const std::shared_ptr<const SinkCaps> caps = current_caps();
   if (!caps) return fail(Fault::Unsupported, "Cannot show a frame that came before its caps");
-  if (is_gap(buffer, caps->video)) {
+  if (!held && is_gap(buffer, caps->video)) {
     drop_last_sample(sink_);
     return false;
   }
   const bool blends = has_true_alpha(caps->video);
   const auto drawn = on_render_thread<std::optional<Presenter::Shown>>([&](Renderer& renderer) {
-    return renderer.show({BufferPtr(gst_buffer_ref(buffer)), caps, field, blends}, repeats);
+    return renderer.show({BufferPtr(gst_buffer_ref(buffer)), caps, field, blends, held}, repeats);
   });
-  if (!drawn) {
-    if (drawn.failure().fault != Fault::Interrupted) drop_last_sample(sink_);
-    return drawn.failure();
-  }
+  if (!drawn) return drawn.failure();
   if (!*drawn) return false;
   adjustments.check_crop((*drawn)->conversion);
   note_route((*drawn)->output_frame, (*drawn)->input, caps->video, "the window");
@@ -259,22 +280,27 @@ void Sink::sync_controllers(GstClockTime position) {
 GstFlowReturn Sink::preroll(GstBuffer* buffer) {
   gboolean shows = TRUE;
   g_object_get(sink_, "show-preroll-frame", &shows, nullptr);
-  if (!shows) return GST_FLOW_OK;
+  // bwdif has yet to show the frame before this one, so the screen stays as it is.
+  if (!shows || (held_ && held_->history.waiting() != nullptr)) return GST_FLOW_OK;
+  follow_deinterlace_mode();
   sync_controllers(GST_BUFFER_PTS(buffer));
   // The frame is counted later, when it is rendered. That is also when a bad frame is reported.
   const auto shown = show(buffer, fields_of(buffer).source(0), true);
   if (shown || shown.failure().fault == Fault::Interrupted) return GST_FLOW_OK;
+  drop_last_sample(sink_);
   const bool may_go_on = shown.failure().fault == Fault::BadInput && bad_frames_.has_had_good();
   return may_go_on ? GST_FLOW_OK : post_failure(shown.failure());
 }
 
-GstFlowReturn Sink::render_field(GstBuffer* buffer, Field field) {
+GstFlowReturn Sink::persist(const std::function<Result<bool>()>& attempt) {
   for (;;) {
-    const auto shown = show(buffer, field, false);
-    if (shown) return *shown ? GST_FLOW_OK : GST_BASE_SINK_FLOW_DROPPED;
-    if (shown.failure().fault != Fault::Interrupted)
-      return try_dropping_frame(shown.failure()) ? GST_BASE_SINK_FLOW_DROPPED
-                                                 : post_failure(shown.failure());
+    const auto used = attempt();
+    if (used) return *used ? GST_FLOW_OK : GST_BASE_SINK_FLOW_DROPPED;
+    if (used.failure().fault != Fault::Interrupted) {
+      drop_last_sample(sink_);
+      return try_dropping_frame(used.failure()) ? GST_BASE_SINK_FLOW_DROPPED
+                                                : post_failure(used.failure());
+    }
     // Both a pause and a flush interrupt the frame. This call waits out a pause, and fails for a
     // flush.
     if (const GstFlowReturn flow = gst_base_sink_wait_preroll(sink_); flow != GST_FLOW_OK)
@@ -282,19 +308,35 @@ GstFlowReturn Sink::render_field(GstBuffer* buffer, Field field) {
   }
 }
 
-GstFlowReturn Sink::render(GstBuffer* buffer) {
+GstFlowReturn Sink::render_fields(GstBuffer* buffer, bool is_held) {
   const Fields fields = fields_of(buffer);
-  sync_controllers(fields.start(0));
-  GstFlowReturn flow = render_field(buffer, fields.source(0));
-  for (unsigned i = 1;
-       flow == GST_FLOW_OK && i < fields.count() && fields.source(i) != Field::Frame; ++i) {
+  GstFlowReturn flow = GST_FLOW_OK;
+  for (unsigned i = 0;
+       flow == GST_FLOW_OK && i < fields.count() && (i == 0 || fields.source(i) != Field::Frame);
+       ++i) {
     const GstClockTime time =
         gst_segment_to_running_time(&sink_->segment, GST_FORMAT_TIME, fields.start(i));
-    if (GST_CLOCK_TIME_IS_VALID(time)) flow = wait_for_field(sink_, time);
+    // The base class has waited for the first field of its own buffer.
+    if ((i > 0 || is_held) && GST_CLOCK_TIME_IS_VALID(time)) flow = wait_for_field(sink_, time);
+    if (flow != GST_FLOW_OK) break;
     sync_controllers(fields.start(i));
-    if (flow == GST_FLOW_OK) flow = render_field(buffer, fields.source(i));
+    const auto held = is_held ? std::optional(held_->history.field(fields, i)) : std::nullopt;
+    flow = persist([&] { return show(buffer, fields.source(i), false, held); });
   }
   return flow;
+}
+
+GstFlowReturn Sink::render(GstBuffer* buffer) {
+  std::shared_ptr<const SinkCaps> caps = current_caps();
+  if (caps && caps->mode != adjustments.deinterlacing().mode) {
+    if (const GstFlowReturn flow = show_held_frames(); flow != GST_FLOW_OK) return flow;
+    follow_deinterlace_mode();
+    caps = current_caps();
+  }
+  if (caps && uses_bwdif(caps->video) && !is_gap(buffer, caps->video))
+    return render_by_bwdif(buffer, *caps);
+  const GstFlowReturn flow = show_held_frames();
+  return flow == GST_FLOW_OK ? render_fields(buffer, false) : flow;
 }
 
 SamplePtr Sink::last_sample() {

@@ -17,6 +17,7 @@ Sink::Sink(GstBaseSink* sink)
 }
 
 void Sink::update_present_params() {
+  update_latency();
   change([this](SinkSettings& settings) {
     settings.present_params.params.method = method_;
     settings.present_params.params.direction = orientation.direction();
