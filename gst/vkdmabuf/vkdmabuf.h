@@ -199,6 +199,45 @@ typedef enum {
   GST_VKDMABUF_FIELD_SECOND
 } GstVkDmabufField;
 
+/* Says which samples are interlaced, as the elements' deinterlace-mode property does. */
+typedef enum {
+  GST_VKDMABUF_DEINTERLACE_MODE_AUTO, /* The caps and the buffer flags say so. */
+  GST_VKDMABUF_DEINTERLACE_MODE_INTERLACED,
+  GST_VKDMABUF_DEINTERLACE_MODE_DISABLED
+} GstVkDmabufDeinterlaceMode;
+
+/* Selects what becomes of subtitles and other GstVideoOverlayCompositionMetas. With
+ * GST_VKDMABUF_COPY_NONE they are always ignored. */
+typedef enum {
+  /* Overlays that come with a sample are drawn into its frame. */
+  GST_VKDMABUF_OVERLAYS_DRAW,
+  /* The importer's caps and its allocation answer also ask upstream to attach its overlays, and not
+   * to blend them on the CPU. */
+  GST_VKDMABUF_OVERLAYS_REQUEST,
+  GST_VKDMABUF_OVERLAYS_IGNORE /* The application draws them itself. */
+} GstVkDmabufOverlays;
+
+/* Changes to the picture that do not change a frame's size or format. Zero the whole struct, and
+ * then set the fields that you need. The crop and the balance can differ for every import, with no
+ * new allocation, and with no compilation after their first use. */
+typedef struct {
+  /* These many pixels are cut from the sample's edges, and the rest is scaled into the frame. A
+   * crop that would leave nothing is clamped. */
+  guint32 crop_left;
+  guint32 crop_right;
+  guint32 crop_top;
+  guint32 crop_bottom;
+  /* Each of these ranges from -1000 to 1000, as the elements' GstColorBalance channels do. */
+  gint32 brightness;
+  gint32 contrast;
+  gint32 hue;
+  gint32 saturation;
+  GstVkDmabufDeinterlaceMode deinterlace_mode;
+  GstVkDmabufOverlays overlays;
+
+  gpointer reserved[GST_PADDING];
+} GstVkDmabufAdjustments;
+
 /* Describes the frames that an importer should produce. Zero the whole struct, and then set the
  * fields that you need. A field that is zero leaves that property of the input unchanged. */
 typedef struct {
@@ -219,8 +258,10 @@ typedef struct {
   /* You can switch between FIRST and SECOND before each import at no cost, to get two frames from
    * one sample. */
   GstVkDmabufField field;
+  /* This may be NULL. gst_vkdmabuf_importer_set_output() makes a copy of it. */
+  const GstVkDmabufAdjustments* adjustments;
 
-  gpointer reserved[GST_PADDING - (8 / sizeof(gpointer))];
+  gpointer reserved[GST_PADDING - 1 - (8 / sizeof(gpointer))];
 } GstVkDmabufOutput;
 
 /* Sets the output for the following imports. All conversions are done in one render pass, and a
@@ -249,6 +290,16 @@ GST_VKDMABUF_API GstVkDmabufFrame* gst_vkdmabuf_importer_try_import(GstVkDmabufI
                                                                     GstSample* sample,
                                                                     GstClockTime timeout,
                                                                     GError** error);
+/* Works like gst_vkdmabuf_importer_try_import(), but makes the output's field into a frame with the
+ * motion adaptive bwdif filter, which also reads the samples before and after this one. Pass NULL
+ * for one that is missing, as at the start, at the end and at a discontinuity. The importer may
+ * hold all three buffers until the next import.
+ *
+ * The neighbours make no difference to a progressive sample, to alternate fields, or with
+ * GST_VKDMABUF_FIELD_BOTH. */
+GST_VKDMABUF_API GstVkDmabufFrame* gst_vkdmabuf_importer_try_import_between(
+    GstVkDmabufImporter* importer, GstSample* previous, GstSample* sample, GstSample* next,
+    GstClockTime timeout, GError** error);
 /* While `flushing` is TRUE, an import's waits end at once with GST_VKDMABUF_ERROR_FLUSHING. This
  * function is thread-safe. */
 GST_VKDMABUF_API void gst_vkdmabuf_importer_set_flushing(GstVkDmabufImporter* importer,

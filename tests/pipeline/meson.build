@@ -4,6 +4,7 @@ pipeline_tests = executable(
   'api/api.cpp',
   'api/exporter.cpp',
   'api/importer.cpp',
+  'api/importer_adjustments.cpp',
   'api/views.cpp',
   'buffer/bad_input.cpp',
   'buffer/crop.cpp',

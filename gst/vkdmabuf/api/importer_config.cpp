@@ -12,9 +12,42 @@ CapsPtr images_of(const std::string& formats) {
       gst_caps_from_string(text("video/x-raw(memory:VulkanImage),format={{{}}}", formats).c_str()));
 }
 
+constexpr gint32 kBalanceLimit = 1000;
+
+Status check_adjustments(const GstVkDmabufAdjustments& it) {
+  for (const auto& [name, value] :
+       {std::pair("brightness", it.brightness), std::pair("contrast", it.contrast),
+        std::pair("hue", it.hue), std::pair("saturation", it.saturation)}) {
+    if (value < -kBalanceLimit || value > kBalanceLimit)
+      return fail(Fault::BadInput, "a {} of {} is not between -{} and {}", name, value,
+                  kBalanceLimit, kBalanceLimit);
+  }
+  if (std::max({it.crop_left, it.crop_right, it.crop_top, it.crop_bottom}) > G_MAXINT32)
+    return fail(Fault::BadInput, "a crop must not be negative");
+  if (it.deinterlace_mode > GST_VKDMABUF_DEINTERLACE_MODE_DISABLED)
+    return fail(Fault::BadInput, "{} is no GstVkDmabufDeinterlaceMode",
+                static_cast<int>(it.deinterlace_mode));
+  if (it.overlays > GST_VKDMABUF_OVERLAYS_IGNORE)
+    return fail(Fault::BadInput, "{} is no GstVkDmabufOverlays", static_cast<int>(it.overlays));
+  return {};
+}
+
 }  // namespace
 
+static_assert(GST_VKDMABUF_DEINTERLACE_MODE_INTERLACED ==
+                  static_cast<int>(DeinterlaceMode::Interlaced) &&
+              GST_VKDMABUF_DEINTERLACE_MODE_DISABLED ==
+                  static_cast<int>(DeinterlaceMode::Disabled));
+
+ImporterConfig ImporterConfig::of(GstVkDmabufImages images, const GstVkDmabufOutput& output) {
+  ImporterConfig config{images, output};
+  if (const auto* given = std::exchange(config.output.adjustments, nullptr))
+    config.adjustments = *given;
+  return config;
+}
+
 Status ImporterConfig::check() const {
+  if (auto valid = check_adjustments(adjustments); !valid) return valid;
   if (output.direction > GST_VIDEO_ORIENTATION_UR_LL) {
     return fail(Fault::BadInput,
                 "the direction must be one of the eight. Read the orientation tag with "
@@ -64,7 +97,7 @@ bool ImporterConfig::asks_the_same_as(const ImporterConfig& other) const {
     return std::tuple(it.format, it.width, it.height, it.direction, it.light, it.layout,
                       it.srgb_views, it.field == GST_VKDMABUF_FIELD_BOTH);
   };
-  return fields(output) == fields(other.output);
+  return fields(output) == fields(other.output) && deinterlace_mode() == other.deinterlace_mode();
 }
 
 CapsPtr ImporterConfig::formats() const {
@@ -99,7 +132,18 @@ CapsPtr ImporterConfig::caps() const {
 }
 
 FixateHints ImporterConfig::hints(std::optional<Extent> cropped) const {
-  return {.transform_params = {cropped, {.direction = static_cast<Direction>(output.direction)}},
+  const GstVkDmabufAdjustments& it = adjustments;
+  const auto fraction = [](gint32 value) { return static_cast<double>(value) / kBalanceLimit; };
+  const RenderParams params{.direction = static_cast<Direction>(output.direction),
+                            .crop = {.left = it.crop_left,
+                                     .right = it.crop_right,
+                                     .top = it.crop_top,
+                                     .bottom = it.crop_bottom},
+                            .balance = {.brightness = fraction(it.brightness),
+                                        .contrast = 1 + fraction(it.contrast),
+                                        .hue = fraction(it.hue),
+                                        .saturation = 1 + fraction(it.saturation)}};
+  return {.transform_params = {cropped, params},
           .only_sdr = output.light == GST_VKDMABUF_LIGHT_SDR};
 }
 

@@ -6,6 +6,7 @@ api_library = library(
   'exporter.cpp',
   'importer.cpp',
   'importer_config.cpp',
+  'importer_state.cpp',
   dependencies: core_dep,
   gnu_symbol_visibility: 'inlineshidden',
   # The standard library's templates would be exported even from hidden code.
