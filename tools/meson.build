@@ -4,6 +4,7 @@ tool = executable(
   'list.cpp',
   'main.cpp',
   'self_test.cpp',
+  'self_test_bwdif.cpp',
   'self_test_cases.cpp',
   'self_test_conversions.cpp',
   'test_card.cpp',

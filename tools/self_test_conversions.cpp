@@ -1,5 +1,6 @@
 #include "self_test_conversions.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "buffer/overlays.hpp"
@@ -43,6 +44,8 @@ std::vector<Trial> list_trials() {
       {"catrom with alpha", card_info("BGRA"), card_info("RGBA", kLarger), {Catrom}},
       {"lanczos", nv12, card_info("NV12", kSmaller), {Lanczos}},
       {"blocks", nv12, card_info("NV12", kHalf), {Bilinear}},
+      {"any geometry", nv12, card_info("RGBA", kSmaller), {.moves = true}},
+      {"any geometry, all planes", card_info("YUY2"), card_info("NV12", kLarger), {.moves = true}},
       {"all planes at once", card_info("YUY2"), nv12},
       {"both fields",
        fields,
@@ -72,23 +75,10 @@ std::vector<Trial> list_trials() {
   return trials;
 }
 
-Result<GpuFramePtr> allocate(const DevicePtr& device, const FrameInfo& info, bool images) {
-  const Format& format = *info.format;
-  if (!images) {
-    return allocate_buffer(device, linear_layout(format, info.buffer_extent(), 4),
-                           MemoryUsage::HostReads);
-  }
-  for (uint32_t plane = 0; plane < format.format_planes(); ++plane) {
-    if (!device->caps.optimal.contains(plane_texel(format, plane)->format))
-      return fail(Fault::Unsupported, "the driver has no {} image", format.gst_name);
-  }
-  return allocate_images(device, format, info.buffer_extent(), false);
-}
-
 /// Converts `source` into a new frame, and waits for the GPU.
 Result<GpuFramePtr> convert_frame(const QueuePtr& queue, const GpuFramePtr& source,
                                   const Trial& trial, bool images) {
-  auto target = allocate(queue->device(), trial.target, images);
+  auto target = allocate_frame(queue->device(), trial.target, images);
   if (!target) return target;
   Job job{trial.target,
           {{source, trial.source, source->layout.visible, trial.field, trial.params}}};
@@ -98,7 +88,7 @@ Result<GpuFramePtr> convert_frame(const QueuePtr& queue, const GpuFramePtr& sour
 }
 
 Status run(const QueuePtr& queue, const Trial& trial, bool from_images) {
-  auto gpu_frame = allocate(queue->device(), trial.source, false);
+  auto gpu_frame = allocate_frame(queue->device(), trial.source, false);
   if (!gpu_frame) return gpu_frame.failure();
   paint_card((*gpu_frame)->layout, (*gpu_frame)->buffers[0].mapped);
   if (from_images)
@@ -120,7 +110,7 @@ Status run(const QueuePtr& queue, const Trial& trial, bool from_images) {
 /// Returns a frame in which every pixel has these bytes.
 Result<GpuFramePtr> flat(const DevicePtr& device, const FrameInfo& info,
                          std::span<const uint8_t> pixel) {
-  auto gpu_frame = allocate(device, info, false);
+  auto gpu_frame = allocate_frame(device, info, false);
   if (!gpu_frame) return gpu_frame;
   const std::span bytes = (*gpu_frame)->buffers[0].mapped;
   for (size_t i = 0; i < bytes.size(); ++i) bytes[i] = pixel[i % pixel.size()];
@@ -191,7 +181,52 @@ Status run_overlays(const QueuePtr& queue, const ColorSpace& color_space, double
   return {};
 }
 
+/// Turns the hue of a flat NV12 frame by half a turn, and burns half-transparent white into its
+/// left half, with a border at each side.
+Status run_adjustments(const QueuePtr& queue, bool to_images) {
+  const auto white =
+      flat(queue->device(), card_info("BGRA", {3, 3}), std::to_array<uint8_t>({255}));
+  const auto source =
+      flat(queue->device(), card_info("NV12", kSwatch), std::to_array<uint8_t>({100}));
+  if (!white || !source) return (white ? source : white).failure();
+  FrameInfo info = card_info("NV12", kSwatch);
+  info.color_repr.limited_range = false;
+  const Trial trial{"",           info,
+                    info,         {.crop = {.left = 8}, .balance = {.hue = 1}},
+                    Field::Frame, {overlay_layer(*white, {0, 0, 8, 16}, 0.5)}};
+  auto result = convert_frame(queue, *source, trial, to_images);
+  if (result) result = convert_frame(queue, *result, {"", info, info}, false);
+  if (!result) return result.failure();
+  // These are Y and Cb in each quarter of the width: white over the border, white over the picture,
+  // the picture, and the border.
+  constexpr std::array<std::array<double, 4>, 2> kExpected{
+      {{127.5, 177.5, 100, 0}, {128, 142, 156, 128}}};
+  for (size_t plane = 0; plane < 2; ++plane) {
+    const PlaneLayout& layout = (*result)->layout.memory_planes[plane];
+    for (size_t x = 0; x < 16; ++x) {
+      const int got = (*result)->buffers[0].mapped[layout.offset + (3 * layout.pitch) + x];
+      if (std::abs(got - kExpected[plane][x / 4]) > 1.5)
+        return fail(Fault::Resource, "byte {} of plane {} is {}, not {:.0f}", x, plane, got,
+                    kExpected[plane][x / 4]);
+    }
+  }
+  return {};
+}
+
 }  // namespace
+
+Result<GpuFramePtr> allocate_frame(const DevicePtr& device, const FrameInfo& info, bool images) {
+  const Format& format = *info.format;
+  if (!images) {
+    return allocate_buffer(device, linear_layout(format, info.buffer_extent(), 4),
+                           MemoryUsage::HostReads);
+  }
+  for (uint32_t plane = 0; plane < format.format_planes(); ++plane) {
+    if (!device->caps.optimal.contains(plane_texel(format, plane)->format))
+      return fail(Fault::Unsupported, "the driver has no {} image", format.gst_name);
+  }
+  return allocate_images(device, format, info.buffer_extent(), false);
+}
 
 Status run_job(const QueuePtr& queue, const Job& job, const GpuFramePtr& target) {
   const auto commands = JobRenderer(queue).prepare(job, target);
@@ -213,7 +248,9 @@ std::vector<SelfTestCase> conversion_cases(const QueuePtr& queue) {
   std::vector<SelfTestCase> cases{
       {"dither", [=] { return run_dither(queue); }},
       {"overlays", [=] { return run_overlays(queue, {}, 255); }},
-      {"overlays on PQ", [=] { return run_overlays(queue, {Transfer::Pq, kBt2020}, 148); }}};
+      {"overlays on PQ", [=] { return run_overlays(queue, {Transfer::Pq, kBt2020}, 148); }},
+      {"zoom, hue and overlay into NV12 images", [=] { return run_adjustments(queue, true); }},
+      {"zoom, hue and overlay into an NV12 buffer", [=] { return run_adjustments(queue, false); }}};
   for (const Trial& trial : list_trials()) {
     // Together, these two cases read from images and from buffers, and write to both.
     for (const bool from_images : {false, true}) {
@@ -224,6 +261,7 @@ std::vector<SelfTestCase> conversion_cases(const QueuePtr& queue) {
            [=] { return run(queue, trial, from_images); }});
     }
   }
+  std::ranges::move(bwdif_cases(queue), std::back_inserter(cases));
   return cases;
 }
 

@@ -86,7 +86,8 @@ VK_INSTANCE_LAYERS=VK_LAYER_VKDMABUF_test VKDMABUF_LAYER_CRASH_ON_FORMAT=97 \
   and any(c['result'] == 'crashed' for c in it['cases']), it['cases'][-1]['result'] == 'passed',
   all({'case': name, 'result': 'passed', 'detail': ''} in it['cases']
       for name in ('NV12 image to blocks', 'lanczos, NV12 image to NV12 buffer',
-                   'blocks, NV12 image to NV12 buffer', 'PQ to SDR, P010 buffer to AB24 image'))" --self-test
+                   'blocks, NV12 image to NV12 buffer', 'bwdif, P010 image to buffer', 'any geometry, NV12 buffer to AB24 image',
+                   'zoom, hue and overlay into an NV12 buffer', 'PQ to SDR, P010 buffer to AB24 image'))" --self-test
 
 tool=$bench expect 0 "^\['direct', 'direct'\] True" json "[c['route'] for c in it['results'][1]['contenders']],
   it['results'][1]['contenders'][0]['median-ms'] > 0" --rounds 1 --only 360p
