@@ -4,6 +4,7 @@
 
 #include <format>
 #include <random>
+#include <utility>
 
 namespace test {
 namespace {
@@ -144,6 +145,45 @@ std::string any_filter(Dice& dice) {
   });
 }
 
+/// Adds some of the properties that the stock converter lacks. They need a picture that the stock
+/// filters take, and a zoom equals a videocrop only if the output's size is fixed.
+void add_adjustments(Dice& dice, Scenario& scenario) {
+  scenario.upstream += std::format(
+      " ! videoconvertscale ! capsfilter "
+      "caps=video/x-raw,format={},width=192,height=112,pixel-aspect-ratio=1/1,colorimetry=bt601",
+      dice.pick({"I420", "NV12", "YUY2"}));
+  // A change is timed by the converter's input buffers, which the stock deinterlacer doubles.
+  const int fields = dice.between(0, 3);
+  if (fields == 0 && scenario.changes.empty()) {
+    scenario.adjustments += " deinterlace-mode=interlaced deinterlace-method=bwdif";
+    scenario.stock_adjustments += " ! deinterlace mode=interlaced method=linear";
+    // That element drops a field after each QoS event, even if no frame is late.
+    scenario.sink += " qos=false";
+  } else if (fields == 1) {
+    scenario.adjustments += " deinterlace-mode=disabled";
+    scenario.stock_adjustments += " ! capssetter caps=video/x-raw,interlace-mode=progressive";
+  }
+  if (dice.one_in(2)) {
+    const std::string balance =
+        dice.pick({" brightness=0.1", " contrast=0.7 saturation=0.5", " hue=0.25 saturation=0.6"});
+    scenario.adjustments += balance;
+    scenario.stock_adjustments += " ! videobalance" + balance;
+  }
+  if (dice.one_in(2)) {
+    const int left = 4 * dice.between(0, 16);
+    const int bottom = 4 * dice.between(1, 10);
+    scenario.adjustments += std::format(" crop-left={} crop-bottom={}", left, bottom);
+    scenario.stock_adjustments += std::format(" ! videocrop left={} bottom={}", left, bottom);
+    scenario.downstream =
+        " ! capsfilter caps=video/x-raw,width=160,height=120,pixel-aspect-ratio=1/1 ! "
+        "videoconvertscale" +
+        scenario.downstream;
+  }
+  // The stock borders are always black, so a colour is tried only where none of it may show.
+  if (scenario.properties.find("add-borders=false") != std::string::npos)
+    scenario.adjustments += " background-color=0xffff00ff";
+}
+
 }  // namespace
 
 Scenario::Scenario(unsigned seed) {
@@ -193,15 +233,18 @@ Scenario::Scenario(unsigned seed) {
   sink = std::format(" ! {} name=sink sync=false",
                      dice.pick({"appsink wait-on-eos=false", "appsink wait-on-eos=false",
                                 "fakesink", "fakevideosink", "filesink location=/dev/null"}));
+  if (dice.one_in(4)) add_adjustments(dice, *this);
 }
 
 std::string Scenario::description(const std::string& converter) const {
-  return std::format("{} ! {} name=convert{}{}{}{}", upstream, converter, properties, downstream,
-                     codec, sink);
+  const bool is_ours = converter == "vkdmabufconvert";
+  return std::format("{}{} ! {} name=convert{}{}{}{}{}", upstream, is_ours ? "" : stock_adjustments,
+                     converter, properties, is_ours ? adjustments : "", downstream, codec, sink);
 }
 
 Scenario Scenario::with_care() const {
   Scenario careful = *this;
+  careful.upstream += std::exchange(careful.stock_adjustments, "");
   careful.upstream += " ! videoconvert name=first ! video/x-raw,format=ARGB";
   careful.properties = " method=bilinear2" + properties;
   careful.downstream = " ! video/x-raw,format=ARGB ! videoconvert name=last" + downstream;

@@ -31,6 +31,10 @@ struct Scenario {
 
   std::string upstream;
   std::string properties;
+  /// Properties that only our converter has, and the elements that do the same before the stock
+  /// one.
+  std::string adjustments;
+  std::string stock_adjustments;
   std::string downstream;
   std::string codec;  ///< An encoder and its decoder, or nothing.
   std::string sink;
