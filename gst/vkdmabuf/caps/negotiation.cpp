@@ -201,7 +201,7 @@ CapsPtr Negotiation::inputs_for(const GstCaps* outputs,
 }
 
 bool Negotiation::can_draw(const GstCaps* input, const GstCaps* output) const {
-  const CapsPtr drawn = outputs_for(input, {.must_draw = true});
+  const CapsPtr drawn = outputs_for(input, {.must_draw = true, .draws_overlays = true});
   return gst_caps_can_intersect(drawn.get(), output) == TRUE;
 }
 

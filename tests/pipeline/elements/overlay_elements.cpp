@@ -8,6 +8,7 @@
 #include "painting.hpp"
 #include "pipeline.hpp"
 #include "subtitled_clip.hpp"
+#include "watching.hpp"
 
 namespace test {
 namespace {
@@ -83,6 +84,17 @@ TEST(TextOnTiledFrames, CostsOnePass) {
   EXPECT_EQ(pipeline.stat("route", "first"), "passthrough") << pipeline.stat("reason", "first");
   EXPECT_EQ(pipeline.stat("copy", "last"), "gpu");
   EXPECT_THAT(pipeline.warnings(), testing::IsEmpty());
+}
+
+TEST(TextOnUnchangedFrames, LetsThePropertiesChangeWithNoNegotiation) {
+  Pipeline pipeline(kSource + kText + "! vkdmabufconvert name=last" + kEncoder);
+  ASSERT_TRUE(negotiate_and_process(pipeline, backdrop()));
+  const Negotiations negotiations(pipeline, "last");
+  for (const guint colour : {0xff102030U, 0xff405060U}) {
+    g_object_set(pipeline.element("last"), "background-color", colour, nullptr);
+    ASSERT_TRUE(negotiate_and_process(pipeline, backdrop()));
+  }
+  EXPECT_EQ(negotiations.count(), 0);
 }
 
 TEST(TwoTextOverlays, AreEachDrawnAndUploadedOnce) {
