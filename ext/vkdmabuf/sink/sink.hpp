@@ -127,6 +127,8 @@ class Sink : public ElementCore, private RendererListener {
   RenderThread render_thread_;
   std::atomic<std::thread::id> syncing_thread_;
   std::unique_ptr<Held> held_;
+  /// Whether our latest answer to an allocation query had room for bwdif.
+  Spare spare_ = Spare::IfMany;
   std::atomic<GstClockTime> latency_ = 0;
 
   /// Guards the members below. It is never held across a wait or a call to the application.

@@ -67,6 +67,7 @@ void Sink::stop() {
   render_thread_.call(&Renderer::stop, RenderThread::Priority::Urgent);
   notifier_.cancel();
   held_.reset();
+  spare_ = Spare::IfMany;
   latency_ = 0;
   const std::scoped_lock lock(mutex_);
   caps_.reset();
@@ -206,6 +207,7 @@ bool Sink::propose_allocation(GstQuery* query) {
   if (caps == nullptr) return false;
   const auto video = parse_caps(override_interlacing(caps, adjustments.deinterlacing().mode).get());
   if (!video) return false;
+  spare_ = uses_bwdif(*video) ? Spare::IfMany : Spare::NotAsked;
   gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
   gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, nullptr);
   const auto size_in_bytes = static_cast<guint>(video->info.size);

@@ -67,7 +67,7 @@ GstFlowReturn Sink::render_by_bwdif(GstBuffer* buffer, const SinkCaps& caps) {
     const auto read = held_->input_pad->read(buffer, caps.video);
     if (!read) return read.failure();
     const Status held =
-        history.push(buffer, caps.video, *read, held_->input_pad->input(), *interrupt_);
+        history.push(buffer, caps.video, *read, held_->input_pad->input(), spare_, *interrupt_);
     if (!held) return held.failure().within("Cannot show " + read->layout().describe());
     bad_frames_.count_good();
     return true;

@@ -116,6 +116,8 @@ class Transform : public ElementCore {
     std::optional<bool> can_draw;
     bool was_interrupted = false;  ///< A flush interrupted the latest allocation query.
     bool has_had_frame = false;    ///< A frame has come under the present input caps.
+    /// Whether our latest answer to an allocation query had room for bwdif.
+    Spare spare = Spare::IfMany;
     unsigned next_field = 0;
   };
 

@@ -14,7 +14,10 @@ void Transform::note_crop_meta(GstBuffer* buffer) {
   if (!streaming_->negotiated) return;
   const VideoCaps& input = negotiated().input;
   // A frame whose crop lies outside it will be dropped, so it must not change the caps.
-  if (is_gap(buffer, input) || (bad_frames_.has_had_good() && crops_outside(buffer, input))) return;
+  // A held buffer has passed these checks, and may have no memory left.
+  if (buffer != streaming_->history.waiting() &&
+      (is_gap(buffer, input) || (bad_frames_.has_had_good() && crops_outside(buffer, input))))
+    return;
   TransformParams params = streaming_->params;
   params.cropped = cropped_extent(buffer, input);
   const bool zooms = std::exchange(streaming_->has_had_frame, true) &&

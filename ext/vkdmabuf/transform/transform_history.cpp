@@ -42,7 +42,7 @@ GstFlowReturn Transform::hold_queued_buffer() {
   }
   const auto read = streaming_->input_pad->read(buffer, negotiated().input);
   Status held = read ? history.push(buffer, negotiated().input, *read,
-                                    streaming_->input_pad->input(), *interrupt_)
+                                    streaming_->input_pad->input(), streaming_->spare, *interrupt_)
                      : read.failure();
   if (held) return GST_FLOW_OK;
   const Failure failure =

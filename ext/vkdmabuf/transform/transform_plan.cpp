@@ -210,6 +210,7 @@ bool Transform::propose_allocation(GstQuery* decided, GstQuery* query) {
   if (gst_base_transform_is_passthrough(transform_))
     return gst_pad_peer_query(transform_->srcpad, query) == TRUE;
   if (!streaming_->negotiated || streaming_->was_interrupted) return false;
+  streaming_->spare = uses_bwdif() ? Spare::IfMany : Spare::NotAsked;
   guint held = streaming_->output_pad->held();
   if (uses_bwdif()) held = std::max(held, 1U) + FrameHistory::kExtraBuffers;
   streaming_->input_pad->propose_allocation(

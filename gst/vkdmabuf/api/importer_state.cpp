@@ -110,8 +110,8 @@ Result<HeldFrame> Importer::hold(GstBuffer* buffer) {
   if (known != copied_.end()) return known->held;
   const auto input = read_buffer(buffer, negotiated_.input);
   if (!input) return input.failure();
-  auto held =
-      keeper_.hold(source_, *input, negotiated_.conversion.whole_source(), false, interrupt);
+  auto held = keeper_.hold(source_, *input, negotiated_.conversion.whole_source(), Spare::Surely,
+                           interrupt);
   if (!held) return held.failure().within("Cannot import " + input->layout().describe());
   if (!held->holds_producer()) copied_.push_back({BufferPtr(gst_buffer_ref(buffer)), *held});
   return held;

@@ -73,7 +73,7 @@ bool FrameHistory::is_continued_by(const GstBuffer* buffer, const VideoCaps& cap
 }
 
 Status FrameHistory::push(GstBuffer* buffer, const VideoCaps& caps, const InputBuffer& read,
-                          Input& input, const Interrupt& interrupt) {
+                          Input& input, Spare spare, const Interrupt& interrupt) {
   if (is_finished_) clear();
   reach_ = alternates(caps) ? 2 : 1;
   const HeldFrame* first_field =
@@ -81,7 +81,7 @@ Status FrameHistory::push(GstBuffer* buffer, const VideoCaps& caps, const InputB
   const FrameInfo info =
       caps.frame_info(read.images != nullptr).with_buffer_extent(read.layout().visible.extent);
   auto held = alternates(caps) ? keeper_.weave(input, read, info, first_field, interrupt)
-                               : keeper_.hold(input, read, info, true, interrupt);
+                               : keeper_.hold(input, read, info, spare, interrupt);
   if (!held) return held.failure();
   std::vector<HeldFrame*> together{&*held};
   for (size_t back = 1; back <= std::min<size_t>(2, entries_.size()); ++back)

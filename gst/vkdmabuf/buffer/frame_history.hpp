@@ -29,7 +29,7 @@ class FrameHistory {
   [[nodiscard]] bool is_continued_by(const GstBuffer* buffer, const VideoCaps& caps) const;
   /// `read` describes `buffer`, and `input` makes it readable. A failure adds nothing.
   Status push(GstBuffer* buffer, const VideoCaps& caps, const InputBuffer& read, Input& input,
-              const Interrupt& interrupt);
+              Spare spare, const Interrupt& interrupt);
   /// Makes every buffer due, because no more will follow them.
   void finish() { is_finished_ = true; }
   void clear();

@@ -193,6 +193,37 @@ TEST_F(BwdifsFrames, StayInTheBuffersOfAProducerWithEnough) {
   expect_frames(7, 7, 0, 8);
 }
 
+TEST_F(BwdifsFrames, AreCopiedForAProducerThatHasChangedItsSizeTwice) {
+  for (const int width : {40, 44, 48}) {
+    const Frame frame = noise("NV12", width, 36);
+    Producer camera(frame, 2);
+    for (int i = 0; i < 3; ++i) {
+      BufferPtr buffer = camera.next(frame);
+      ASSERT_TRUE(buffer) << "the producer has starved at a width of " << width;
+      pipeline.push(std::move(buffer), frame.caps() + kInterlacedTopFirst);
+    }
+  }
+  end();
+  int frames = 0;
+  while (pipeline.pull()) ++frames;
+  EXPECT_EQ(frames, 18);
+}
+
+// A decoder can need all of its pool but the buffers that we asked for.
+TEST_F(BwdifsFrames, AreCopiedIfThePoolWasSizedForBob) {
+  gst_util_set_object_arg(G_OBJECT(pipeline.element("ours")), "deinterlace-method", "bob");
+  push(0);
+  ASSERT_TRUE(pipeline.pull());
+  const vkdmabuf::QueryPtr allocation(
+      gst_query_new_allocation(CapsPtr(gst_caps_from_string(caps.c_str())).get(), FALSE));
+  ASSERT_TRUE(gst_pad_query(pipeline.pad("ours", "sink").get(), allocation.get()));
+  gst_util_set_object_arg(G_OBJECT(pipeline.element("ours")), "deinterlace-method", "bwdif");
+  for (int i = 1; i < 8; ++i) push(i);
+  end();
+  expect_run(1, 7);
+  EXPECT_THAT(pipeline.stat("reason", "ours"), HasSubstr("before bwdif was chosen"));
+}
+
 TEST(BwdifsFrame, KeepsItsOwnMetasAndControlledValues) {
   const InterlacedClip clip("GRAY8", 48, 36, 3);
   Pipeline pipeline(kSource + "vkdmabufconvert name=ours deinterlace-method=bwdif ! video/x-raw" +

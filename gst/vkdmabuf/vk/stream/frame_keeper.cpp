@@ -17,21 +17,6 @@ bool have_matching_originals(std::span<const HeldFrame* const> frames) {
   });
 }
 
-std::optional<std::string_view> why_copied(const InputBuffer& buffer, const InputFrame& frame,
-                                           bool spares_producer) {
-  // They may be a direct import, and we cannot tell how many buffers its producer has.
-  if (buffer.images) return "the frames are another element's images";
-  if (!can_be_neighbours(*frame.gpu_frame, *frame.gpu_frame))
-    return "its shader cannot read this import";
-  const size_t frames = buffer.pool_size != 0
-                            ? buffer.pool_size
-                            : std::max(buffer.pool_minimum, frame.producer_frames);
-  if (spares_producer && frame.producer_buffer && !buffer.host_buffer &&
-      frames < FrameKeeper::kFewestProducerFrames)
-    return "the producer has too few buffers to spare three";
-  return {};
-}
-
 /// Describes a whole frame for a copy, which treats every format's codes alike.
 FrameInfo as_stored(const GpuFrame& frame) {
   return {.format = &frame.format(), .extent = frame.layout.coded};
@@ -82,11 +67,37 @@ Result<HeldFrame> FrameKeeper::acquire(Input& input, const InputBuffer& buffer,
   return HeldFrame{{.memory = ProducerMemory{described}}, std::move(*frame)};
 }
 
+size_t FrameKeeper::count_buffers(const InputBuffer& buffer, const InputFrame& frame) {
+  if (buffer.pool_size != 0) return buffer.pool_size;
+  // Memory from our own allocator can always be had.
+  if (!buffer.memory || buffer.memory->frame.dmabufs.empty()) return SIZE_MAX;
+  // The import cache also counts the dmabufs of an earlier size for a while, so we count too.
+  const DmabufFrame& dmabufs = buffer.memory->frame;
+  const std::pair kind{dmabufs.layout.drm_format, dmabufs.layout.coded};
+  if (std::exchange(seen_kind_, kind) != kind) seen_.clear();
+  if (seen_.size() < kFewestProducerFrames && std::ranges::count(seen_, dmabufs.dmabufs[0].id) == 0)
+    seen_.push_back(dmabufs.dmabufs[0].id);
+  return std::max(buffer.pool_minimum, std::min(seen_.size(), frame.producer_frames));
+}
+
+std::optional<std::string_view> FrameKeeper::why_copied(const InputBuffer& buffer,
+                                                        const InputFrame& frame, Spare spare) {
+  // They may be a direct import, and we cannot tell how many buffers its producer has.
+  if (buffer.images) return "the frames are another element's images";
+  if (!can_be_neighbours(*frame.gpu_frame, *frame.gpu_frame))
+    return "its shader cannot read this import";
+  if (spare == Spare::Surely || !frame.producer_buffer) return {};
+  if (spare == Spare::NotAsked) return "the producer allocated its buffers before bwdif was chosen";
+  if (count_buffers(buffer, frame) < kFewestProducerFrames)
+    return "the producer has too few buffers to spare three";
+  return {};
+}
+
 Result<HeldFrame> FrameKeeper::hold(Input& input, const InputBuffer& buffer, const FrameInfo& info,
-                                    bool spares_producer, const Interrupt& interrupt) {
+                                    Spare spare, const Interrupt& interrupt) {
   auto held = acquire(input, buffer, info, interrupt);
   if (!held) return held;
-  if (const auto why = why_copied(buffer, held->original.value_or(InputFrame{}), spares_producer)) {
+  if (const auto why = why_copied(buffer, held->original.value_or(InputFrame{}), spare)) {
     if (auto copied = add_copy(*held, *why, interrupt); !copied) return copied.failure();
     held->original.reset();
   }

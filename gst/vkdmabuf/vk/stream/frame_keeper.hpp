@@ -31,6 +31,13 @@ struct HeldField {
   [[nodiscard]] Layer layer(const ConversionPlan& conversion) const;
 };
 
+/// Whether the producer can do without the three buffers that bwdif reads.
+enum class Spare : uint8_t {
+  Surely,    ///< The application holds them anyway.
+  IfMany,    ///< It can if it has FrameKeeper::kFewestProducerFrames.
+  NotAsked,  ///< It sized its pool for less, and may need all the rest for itself.
+};
+
 /// One thread at a time may use it. Each copy is a submission of its own, so that the producer gets
 /// its buffer back without waiting for our consumer.
 class FrameKeeper {
@@ -40,10 +47,10 @@ class FrameKeeper {
 
   explicit FrameKeeper(StreamContext context) : context_(std::move(context)) {}
 
-  /// Waits for the producer, and keeps its own memory. `spares_producer` asks for a copy instead if
-  /// the producer has too few buffers.
+  /// Waits for the producer, and keeps its own memory if it can spare that. Otherwise it keeps a
+  /// copy.
   Result<HeldFrame> hold(Input& input, const InputBuffer& buffer, const FrameInfo& info,
-                         bool spares_producer, const Interrupt& interrupt);
+                         Spare spare, const Interrupt& interrupt);
   /// Like hold(), for a buffer with one field. The field is copied into its rows of a whole frame,
   /// which is that of `first_field` if that is not null.
   Result<HeldFrame> weave(Input& input, const InputBuffer& buffer, const FrameInfo& info,
@@ -57,6 +64,10 @@ class FrameKeeper {
  private:
   Result<HeldFrame> acquire(Input& input, const InputBuffer& buffer, const FrameInfo& info,
                             const Interrupt& interrupt);
+  /// Returns our best guess at how many buffers the producer has.
+  size_t count_buffers(const InputBuffer& buffer, const InputFrame& frame);
+  std::optional<std::string_view> why_copied(const InputBuffer& buffer, const InputFrame& frame,
+                                             Spare spare);
   /// Returns a frame of ours for a copy of `source`, with the same route and reason.
   Result<InputFrame> frame_for_copy(const InputFrame& source, Extent coded, std::string_view why);
   Status submit(const RenderCommands& commands, const InputFrame& source);
@@ -67,6 +78,9 @@ class FrameKeeper {
   FrameLayout layout_;
   GpuFramePool copies_;
   std::string logged_reason_;
+  /// The first few dmabufs that have come with this format and size.
+  std::pair<DrmFormat, Extent> seen_kind_;
+  std::vector<decltype(Dmabuf::id)> seen_;
 };
 
 }  // namespace vkdmabuf
