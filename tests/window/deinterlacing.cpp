@@ -72,30 +72,92 @@ TEST_F(TheSinksBwdif, ShowsAPrerollAtOnceAndLosesNoFrameToAPause) {
   EXPECT_EQ(drawn(show), 16U);
 }
 
-// The clock stands still, so a field appears only if the sink waits for the right time.
-TEST_F(TheSinksBwdif, ShowsEachFieldAtItsOwnTimeAndReportsItsLatency) {
-  const ObjectPtr<GstClock> clock(GST_CLOCK(g_object_new(GST_TYPE_SYSTEM_CLOCK, nullptr)));
-  gst_object_ref_sink(clock.get());
-  const GstClockTime start = gst_clock_get_time(clock.get());
-  const auto set_time = [&](GstClockTime time) {
-    gst_clock_set_calibration(clock.get(), 0, start + time, 0, 1);
-  };
-  set_time(0);
-  Pipeline show("appsrc name=src format=time is-live=true min-latency=0 ! " + sink_on(screen) +
-                "deinterlace-method=bwdif max-lateness=-1 processing-deadline=0");
-  gst_pipeline_use_clock(GST_PIPELINE(show.get()), clock.get());
-  send(show, 0);
-  ASSERT_TRUE(eventually([&] {
-    return gst_base_sink_get_latency(GST_BASE_SINK(show.element("out"))) == 2 * kFieldTime;
-  }));
-  send(show, 1);
-  send(show, 2);
-  for (int field = 0; field < 4; ++field) {
-    linger();
-    EXPECT_EQ(drawn(show), field);
-    set_time(((field + 2) * kFieldTime) + GST_MSECOND);
-    EXPECT_TRUE(shows_field(field, 0, 3)) << field;
+TEST_F(TheSinksBwdif, StepsOneFrameAtATime) {
+  // A step cuts the segment at the clock's time, so the frames lie an hour after that.
+  const auto frame_at = [&](int i) { return as_frame(in_dmabuf(clip.frames[i], 256), 90000 + i); };
+  Showing show(screen, "deinterlace-method=bwdif");
+  for (int i = 0; i < 3; ++i) show.push(frame_at(i), caps);
+  ASSERT_TRUE(show.has_rendered(3));
+  show.set_state(GST_STATE_PAUSED);
+  for (int i = 3; i < 8; ++i)
+    gst_app_src_push_buffer(GST_APP_SRC(show.element("src")), frame_at(i).release());
+  for (int frame = 2; frame < 5; ++frame) {
+    ASSERT_EQ(gst_element_get_state(show.get(), nullptr, nullptr, 20 * GST_SECOND),
+              GST_STATE_CHANGE_SUCCESS);
+    EXPECT_TRUE(shows_field(2 * frame, 0, 8)) << frame;
+    gst_element_send_event(show.get(), gst_event_new_step(GST_FORMAT_BUFFERS, 1, 1, TRUE, FALSE));
   }
+}
+
+TEST_F(TheSinksBwdif, ShowsTheLastFrameOfASegmentThatUpstreamOverruns) {
+  Showing show(screen, "deinterlace-method=bwdif");
+  const auto shorten = [](GstPad*, GstPadProbeInfo* info, gpointer) {
+    if (GST_EVENT_TYPE(info->data) != GST_EVENT_SEGMENT) return GST_PAD_PROBE_OK;
+    GstSegment segment;
+    gst_event_copy_segment(GST_EVENT(info->data), &segment);
+    segment.stop = 4 * kFieldTime;
+    gst_event_unref(GST_EVENT(std::exchange(info->data, gst_event_new_segment(&segment))));
+    return GST_PAD_PROBE_OK;
+  };
+  gst_pad_add_probe(show.pad("out", "sink").get(), GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, shorten,
+                    nullptr, nullptr);
+  for (int i = 0; i < 5; ++i) send(show, i);
+  ASSERT_TRUE(show.finish());
+  EXPECT_TRUE(shows_field(3, 0, 2));
+}
+
+/// A live pipeline whose clock stands still, so a field appears only if the sink waits for the
+/// right time.
+class TheSinksLiveBwdif : public TheSinksBwdif {
+ protected:
+  void SetUp() override {
+    show.handle_messages([this](GstMessage* message) {
+      if (GST_MESSAGE_TYPE(message) == GST_MESSAGE_EOS) has_ended = true;
+    });
+    set_time(0);
+    gst_pipeline_use_clock(GST_PIPELINE(show.get()), clock_.get());
+    send(show, 0);
+    ASSERT_TRUE(eventually([&] {
+      return gst_base_sink_get_latency(GST_BASE_SINK(show.element("out"))) == 2 * kFieldTime;
+    }));
+  }
+  void set_time(GstClockTime time) {
+    gst_clock_set_calibration(clock_.get(), 0, start_ + time, 0, 1);
+  }
+  /// Expects the field to appear when its time has come, and no earlier.
+  void expect_on_time(int field, uint64_t drawn_before, int first, size_t count) {
+    linger();
+    EXPECT_EQ(drawn(show), drawn_before);
+    set_time(((field + 2) * kFieldTime) + GST_MSECOND);
+    EXPECT_TRUE(shows_field(field, first, count)) << field;
+  }
+
+  std::atomic<bool> has_ended = false;
+  Pipeline show{"appsrc name=src format=time is-live=true min-latency=0 ! " + sink_on(screen) +
+                "deinterlace-method=bwdif processing-deadline=0"};
+
+ private:
+  ObjectPtr<GstClock> clock_{
+      GST_CLOCK(gst_object_ref_sink(g_object_new(GST_TYPE_SYSTEM_CLOCK, nullptr)))};
+  GstClockTime start_ = gst_clock_get_time(clock_.get());
+};
+
+TEST_F(TheSinksLiveBwdif, ShowsEachFieldAtItsOwnTimeAndEndsAfterTheLast) {
+  send(show, 1);
+  gst_app_src_end_of_stream(GST_APP_SRC(show.element("src")));
+  for (int field = 0; field < 4; ++field) expect_on_time(field, field, 0, 2);
+  linger();
+  EXPECT_FALSE(has_ended);
+  set_time(7 * kFieldTime);
+  EXPECT_TRUE(show.finish());
+}
+
+TEST_F(TheSinksLiveBwdif, DropsNothingAfterAGap) {
+  set_time(10 * kFieldTime);
+  send(show, 5);
+  EXPECT_TRUE(shows_field(1, 0, 1));
+  send(show, 6);
+  expect_on_time(10, 2, 5, 2);
 }
 
 TEST_F(TheSinksBwdif, TakesVulkanImagesAndAForcedMode) {

@@ -268,7 +268,8 @@ gboolean on_sink_event(GstBaseSink* base, GstEvent* event) noexcept {
   const GstEventType type = GST_EVENT_TYPE(event);
   if (type == GST_EVENT_FLUSH_STOP) sink_of(base).discard_held_frames();
   if (ends_run_of_frames(event, base->sinkpad) &&
-      sink_of(base).show_held_frames() == GST_FLOW_FLUSHING) {
+      (type == GST_EVENT_EOS ? sink_of(base).show_last_frames()
+                             : sink_of(base).show_held_frames()) == GST_FLOW_FLUSHING) {
     gst_event_unref(event);
     return FALSE;
   }

@@ -11,6 +11,9 @@
 
 namespace vkdmabuf {
 
+/// A buffer's address and its PTS, by which it can be recognised without holding it.
+using BufferIdentity = std::pair<const GstBuffer*, GstClockTime>;
+
 /// Any thread may call it. It draws nothing itself: it sends requests to the render thread, and
 /// passes what that thread reports on to the application through the notifier.
 class Sink : public ElementCore, private RendererListener {
@@ -63,6 +66,8 @@ class Sink : public ElementCore, private RendererListener {
   GstBuffer* shown_with(GstBuffer* buffer);
   /// Shows them, because no more will follow them. The caller must hold the preroll lock.
   GstFlowReturn show_held_frames();
+  /// Does the same at EOS, and returns when the last one has been shown for its whole duration.
+  GstFlowReturn show_last_frames();
   void discard_held_frames();
   /// Keeps copies of them, so that the producer gets its buffers back.
   void release_held_buffers();
@@ -79,8 +84,11 @@ class Sink : public ElementCore, private RendererListener {
 
     std::unique_ptr<InputPad> input_pad;
     FrameHistory history;
-    /// The address and the PTS of the buffer for which the base class is waiting.
-    std::optional<std::pair<const GstBuffer*, GstClockTime>> awaited;
+    std::optional<BufferIdentity> awaited;  ///< The base class is waiting to render this buffer.
+    /// The latest buffer in the history. A preroll puts it there before it is rendered.
+    std::optional<BufferIdentity> pushed;
+    GstClockTime end_time =
+        GST_CLOCK_TIME_NONE;  ///< The running time at which the latest frame ends.
   };
 
   void on_window_size(std::optional<Extent> size) override;
@@ -117,6 +125,11 @@ class Sink : public ElementCore, private RendererListener {
   void follow_deinterlace_mode();
   [[nodiscard]] bool uses_bwdif(const VideoCaps& video) const;
   void update_latency();
+  /// Returns at once if the running time is GST_CLOCK_TIME_NONE.
+  GstFlowReturn wait_until(GstClockTime running_time);
+  Status hold(GstBuffer* buffer, const VideoCaps& video);
+  /// Shows the frame that the base class is waiting for, and returns false if that is no held one.
+  bool preroll_by_bwdif(GstBuffer* buffer);
   /// Holds the buffer, and shows the one that is due then.
   GstFlowReturn render_by_bwdif(GstBuffer* buffer, const SinkCaps& caps);
   GstFlowReturn show_due_frames();

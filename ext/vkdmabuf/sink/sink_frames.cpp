@@ -12,23 +12,6 @@ namespace {
 /// We hold the frame on the screen, so that it can be drawn again, and the frame that replaces it.
 constexpr guint kHeldBuffers = 2;
 
-/// Waits for the time of a later field. gst_base_sink_wait() is not used, because it would wait for
-/// a preroll without completing the change to PAUSED.
-GstFlowReturn wait_for_field(GstBaseSink* sink, GstClockTime running_time) {
-  for (;;) {
-    if (const GstFlowReturn flow = gst_base_sink_do_preroll(sink, nullptr); flow != GST_FLOW_OK)
-      return flow;
-    const GstClockTimeDiff time =
-        static_cast<GstClockTimeDiff>(running_time + gst_base_sink_get_latency(sink)) +
-        gst_base_sink_get_ts_offset(sink) -
-        static_cast<GstClockTimeDiff>(gst_base_sink_get_render_delay(sink));
-    const GstClockReturn waited =
-        gst_base_sink_wait_clock(sink, std::max<GstClockTimeDiff>(time, 0), nullptr);
-    if (sink->flushing) return GST_FLOW_FLUSHING;
-    if (waited != GST_CLOCK_UNSCHEDULED) return GST_FLOW_OK;
-  }
-}
-
 /// We already hold the frame on the screen. If `last-sample` held a bad frame as well, a producer
 /// with two buffers would starve.
 void drop_last_sample(GstBaseSink* sink) {
@@ -282,9 +265,8 @@ void Sink::sync_controllers(GstClockTime position) {
 GstFlowReturn Sink::preroll(GstBuffer* buffer) {
   gboolean shows = TRUE;
   g_object_get(sink_, "show-preroll-frame", &shows, nullptr);
-  // bwdif has yet to show the frame before this one, so the screen stays as it is.
-  if (!shows || (held_ && held_->history.waiting() != nullptr)) return GST_FLOW_OK;
-  follow_deinterlace_mode();
+  if (!shows || preroll_by_bwdif(buffer)) return GST_FLOW_OK;
+  if (!held_ || held_->history.waiting() == nullptr) follow_deinterlace_mode();
   sync_controllers(GST_BUFFER_PTS(buffer));
   // The frame is counted later, when it is rendered. That is also when a bad frame is reported.
   const auto shown = show(buffer, fields_of(buffer).source(0), true);
@@ -310,6 +292,24 @@ GstFlowReturn Sink::persist(const std::function<Result<bool>()>& attempt) {
   }
 }
 
+// gst_base_sink_wait() is not used, because it would wait for
+// a preroll without completing the change to PAUSED.
+GstFlowReturn Sink::wait_until(GstClockTime running_time) {
+  if (!GST_CLOCK_TIME_IS_VALID(running_time)) return GST_FLOW_OK;
+  for (;;) {
+    if (const GstFlowReturn flow = gst_base_sink_do_preroll(sink_, nullptr); flow != GST_FLOW_OK)
+      return flow;
+    const GstClockTimeDiff time =
+        static_cast<GstClockTimeDiff>(running_time + gst_base_sink_get_latency(sink_)) +
+        gst_base_sink_get_ts_offset(sink_) -
+        static_cast<GstClockTimeDiff>(gst_base_sink_get_render_delay(sink_));
+    const GstClockReturn waited =
+        gst_base_sink_wait_clock(sink_, std::max<GstClockTimeDiff>(time, 0), nullptr);
+    if (sink_->flushing) return GST_FLOW_FLUSHING;
+    if (waited != GST_CLOCK_UNSCHEDULED) return GST_FLOW_OK;
+  }
+}
+
 GstFlowReturn Sink::render_fields(GstBuffer* buffer, bool is_held) {
   const Fields fields = fields_of(buffer);
   GstFlowReturn flow = GST_FLOW_OK;
@@ -319,7 +319,7 @@ GstFlowReturn Sink::render_fields(GstBuffer* buffer, bool is_held) {
     const GstClockTime time =
         gst_segment_to_running_time(&sink_->segment, GST_FORMAT_TIME, fields.start(i));
     // The base class has waited for the first field of its own buffer.
-    if ((i > 0 || is_held) && GST_CLOCK_TIME_IS_VALID(time)) flow = wait_for_field(sink_, time);
+    if (i > 0 || is_held) flow = wait_until(time);
     if (flow != GST_FLOW_OK) break;
     sync_controllers(fields.start(i));
     const auto held = is_held ? std::optional(held_->history.field(fields, i)) : std::nullopt;

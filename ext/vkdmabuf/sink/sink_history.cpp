@@ -14,6 +14,19 @@ bool lies_in(const GstSegment& segment, const GstBuffer* buffer) {
                           nullptr) == TRUE;
 }
 
+/// Returns the running time at which the buffer has been shown for its whole duration, if it has
+/// one.
+GstClockTime end_time_of(const GstSegment& segment, const GstBuffer* buffer) {
+  if (segment.format != GST_FORMAT_TIME || !GST_BUFFER_PTS_IS_VALID(buffer) ||
+      !GST_BUFFER_DURATION_IS_VALID(buffer))
+    return GST_CLOCK_TIME_NONE;
+  return gst_segment_to_running_time(
+      &segment, GST_FORMAT_TIME,
+      GST_BUFFER_PTS(buffer) + (segment.rate < 0 ? 0 : GST_BUFFER_DURATION(buffer)));
+}
+
+BufferIdentity identity_of(const GstBuffer* buffer) { return {buffer, GST_BUFFER_PTS(buffer)}; }
+
 }  // namespace
 
 bool Sink::uses_bwdif(const VideoCaps& video) const {
@@ -33,44 +46,72 @@ void Sink::update_latency() {
 
 GstBuffer* Sink::shown_with(GstBuffer* buffer) {
   const std::shared_ptr<const SinkCaps> caps = current_caps();
-  if (!caps || !uses_bwdif(caps->video)) return buffer;
+  // The base class drops a buffer that lies outside the segment, and that leaves the history alone.
+  if (!caps || !uses_bwdif(caps->video) || !lies_in(sink_->segment, buffer)) return buffer;
   if (!held_) return nullptr;
   FrameHistory& history = held_->history;
-  const std::pair<const GstBuffer*, GstClockTime> identity{buffer, GST_BUFFER_PTS(buffer)};
-  // The base class has dropped a buffer, because the held frame was late or is to be stepped over.
+  const BufferIdentity identity = identity_of(buffer);
   if (held_->awaited && held_->awaited != identity) {
-    GST_CAT_DEBUG_OBJECT(category_, element_, "bwdif restarts after a dropped frame");
-    discard_held_frames();
+    // The base class has dropped that buffer, because the frame before it was late or was stepped
+    // over. If it came as a preroll, the history has it all the same.
+    if (held_->awaited == held_->pushed && history.due() != nullptr) {
+      history.pop();
+    } else {
+      GST_CAT_DEBUG_OBJECT(category_, element_, "bwdif restarts after a dropped frame");
+      discard_held_frames();
+    }
   }
-  if (history.waiting() == nullptr ||
-      (!history.is_due_after_push() && history.is_continued_by(buffer, caps->video)))
-    return nullptr;
-  held_->awaited = identity;
-  return history.waiting();
+  // After a gap the held frame is overdue, and its time would get this buffer dropped as well.
+  const bool makes_due =
+      history.is_due_after_push() && history.is_continued_by(buffer, caps->video);
+  GstBuffer* shown =
+      held_->pushed == identity ? history.due() : (makes_due ? history.waiting() : nullptr);
+  held_->awaited = shown != nullptr ? std::optional(identity) : std::nullopt;
+  return shown;
+}
+
+Status Sink::hold(GstBuffer* buffer, const VideoCaps& video) {
+  if (held_->pushed == identity_of(buffer)) return {};
+  const auto read = held_->input_pad->read(buffer, video);
+  if (!read) return read.failure();
+  const Status held =
+      held_->history.push(buffer, video, *read, held_->input_pad->input(), spare_, *interrupt_);
+  if (!held) return held.failure().within("Cannot show " + read->layout().describe());
+  bad_frames_.count_good();
+  // Without a PTS, the next buffer from a pool could be mistaken for this one.
+  held_->pushed =
+      GST_BUFFER_PTS_IS_VALID(buffer) ? std::optional(identity_of(buffer)) : std::nullopt;
+  return {};
+}
+
+// Any failure here happens again when the buffer is rendered, and is reported then.
+bool Sink::preroll_by_bwdif(GstBuffer* buffer) {
+  const std::shared_ptr<const SinkCaps> caps = current_caps();
+  if (!caps || !held_ || held_->awaited != identity_of(buffer)) return false;
+  if (!GST_BUFFER_PTS_IS_VALID(buffer) || !hold(buffer, caps->video)) return true;
+  if (GstBuffer* due = held_->history.due()) {
+    const Fields fields = fields_of(due);
+    sync_controllers(fields.start(0));
+    std::ignore = show(due, fields.source(0), true, held_->history.field(fields, 0));
+  }
+  return true;
 }
 
 GstFlowReturn Sink::render_by_bwdif(GstBuffer* buffer, const SinkCaps& caps) {
   if (!held_) {
-    const PadContext context = pad_context(sink_->sinkpad);
-    held_ = std::make_unique<Held>(context, caps.in_images);
+    held_ = std::make_unique<Held>(pad_context(sink_->sinkpad), caps.in_images);
     held_->input_pad->configure({.upload_config = {.format = &caps.video.format(),
                                                    .allow = std::max<Copy>(allow_copy_, Copy::Gpu),
                                                    .makes_images = false}});
   }
   held_->awaited.reset();
-  FrameHistory& history = held_->history;
-  if (!history.is_continued_by(buffer, caps.video)) {
+  if (held_->pushed != identity_of(buffer) && !held_->history.is_continued_by(buffer, caps.video)) {
     GST_CAT_DEBUG_OBJECT(category_, element_, "bwdif restarts at %" GST_PTR_FORMAT, buffer);
     if (const GstFlowReturn flow = show_held_frames(); flow != GST_FLOW_OK) return flow;
   }
   const GstFlowReturn flow = persist([&]() -> Result<bool> {
-    const auto read = held_->input_pad->read(buffer, caps.video);
-    if (!read) return read.failure();
-    const Status held =
-        history.push(buffer, caps.video, *read, held_->input_pad->input(), spare_, *interrupt_);
-    if (!held) return held.failure().within("Cannot show " + read->layout().describe());
-    bad_frames_.count_good();
-    return true;
+    const Status held = hold(buffer, caps.video);
+    return held ? Result<bool>(true) : held.failure();
   });
   if (flow == GST_FLOW_OK) return show_due_frames();
   // The frame before a bad one is still good, and its time has come.
@@ -82,10 +123,17 @@ GstFlowReturn Sink::show_due_frames() {
   FrameHistory& history = held_->history;
   GstFlowReturn flow = GST_FLOW_OK;
   while ((flow == GST_FLOW_OK || flow == GST_BASE_SINK_FLOW_DROPPED) && history.due() != nullptr) {
-    if (lies_in(sink_->segment, history.due())) flow = render_fields(history.due(), true);
+    held_->end_time = end_time_of(sink_->segment, history.due());
+    flow = render_fields(history.due(), true);
     history.pop();
   }
   return flow;
+}
+
+GstFlowReturn Sink::show_last_frames() {
+  if (!held_ || held_->history.waiting() == nullptr) return GST_FLOW_OK;
+  const GstFlowReturn flow = show_held_frames();
+  return flow == GST_FLOW_OK ? wait_until(held_->end_time) : flow;
 }
 
 GstFlowReturn Sink::show_held_frames() {
@@ -99,6 +147,7 @@ GstFlowReturn Sink::show_held_frames() {
 void Sink::discard_held_frames() {
   if (!held_) return;
   held_->history.clear();
+  held_->pushed.reset();
   held_->awaited.reset();
 }
 
