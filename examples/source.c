@@ -50,8 +50,10 @@ Source* source_new(const char* what, void (*wake)(gpointer data), gpointer data)
   const char* sink = "appsink name=sink max-buffers=1 drop=true enable-last-sample=false";
   g_autoptr(GError) error = NULL;
   if (gst_uri_is_valid(what)) {
-    /* With native-video, playbin3 plugs no converter that would map the frames. */
-    source->pipeline = gst_parse_launch("playbin3 flags=video+audio+native-video", &error);
+    /* These flags leave out playbin3's deinterlacer and colour balance, which would map the frames.
+     * Its converter lets all that the importer accepts pass, and native-video would turn off the
+     * subtitles. */
+    source->pipeline = gst_parse_launch("playbin3 flags=video+audio+text", &error);
     source->sink = gst_object_ref_sink(gst_parse_launch(sink, NULL));
     if (error == NULL)
       g_object_set(source->pipeline, "uri", what, "video-sink", source->sink, NULL);

@@ -43,6 +43,9 @@ class VideoNode : public QSGNode {
     output_.format = GST_VIDEO_FORMAT_RGBA;
     output_.light = GST_VKDMABUF_LIGHT_SDR;
     output_.layout = VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL;
+    // The importer draws the subtitles, so playbin3 never has to map a frame for them.
+    adjustments_.overlays = GST_VKDMABUF_OVERLAYS_REQUEST;
+    output_.adjustments = &adjustments_;
     gst_vkdmabuf_importer_set_output(importer_, &output_, nullptr);
     source_start(source_.get(), importer_);
   }
@@ -114,6 +117,7 @@ class VideoNode : public QSGNode {
   QQuickWindow* window_;
   std::shared_ptr<Source> source_;
   GstVkDmabufImporter* importer_;
+  GstVkDmabufAdjustments adjustments_{};
   GstVkDmabufOutput output_{};
   /// We keep the sample, to draw a paused picture again at a new size.
   GstSample* sample_ = nullptr;

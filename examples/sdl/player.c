@@ -24,11 +24,14 @@ static void release(GstVkDmabufFrame* frame) {
 }
 
 static void play(Source* source, GstVkDmabufImporter* importer, Renderer* renderer) {
+  /* The importer draws the subtitles, so playbin3 never has to map a frame for them. */
+  const GstVkDmabufAdjustments adjustments = {.overlays = GST_VKDMABUF_OVERLAYS_REQUEST};
   /* Most decoders and many cameras produce NV12, which the renderer then samples without a copy.
    * Any other format costs one conversion pass. */
   GstVkDmabufOutput output = {.format = GST_VIDEO_FORMAT_NV12,
                               .light = GST_VKDMABUF_LIGHT_SDR,
-                              .layout = VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL};
+                              .layout = VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+                              .adjustments = &adjustments};
   gst_vkdmabuf_importer_set_output(importer, &output, NULL);
   source_start(source, importer);
 

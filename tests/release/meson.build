@@ -52,7 +52,8 @@ if is_variable('example_tests')
   test(
     'player-0.2.0',
     example_tests,
-    args: '--gtest_filter=On/Player.*/sdl',
+    # That release's player has no subtitles.
+    args: '--gtest_filter=On/Player.*/sdl:-*Subtitles*:*Text*',
     suite: 'release',
     env: example_env + {'sdl_player': sdl_player.full_path()},
     kwargs: common + {'depends': [common['depends'], sdl_player]},

@@ -5,6 +5,7 @@
 #include <format>
 
 #include "showing.hpp"
+#include "subtitled_clip.hpp"
 
 namespace test {
 namespace {
@@ -46,6 +47,25 @@ class Player : public testing::TestWithParam<std::string> {
     }
     EXPECT_TRUE(writer.finish());
     return path;
+  }
+
+  std::string make_subtitled_clip() {
+    const std::string path = folder_ + "/subtitled";
+    write_subtitled_clip(path, 60);
+    return path;
+  }
+
+  /// The clip is plain blue, so only its subtitle has white pixels. Qt's bar darkens those under
+  /// it.
+  [[nodiscard]] bool shows_subtitle() const {
+    const Screenshot shot = screen.screenshot();
+    const Region at = shot.windows();
+    int bright = 0;
+    for (int row = at.height / 2; row < at.height; ++row) {
+      for (int column = 280; column < std::min(360, at.width); ++column)
+        bright += ((shot.at(at.x + column, at.y + row) >> 8) & 0xff) > 100 ? 1 : 0;
+    }
+    return bright > 50 && (shot.at(at.x + 320, at.y + 100) & 0xff) > 200;
   }
 
   void start(const std::string& source) {
@@ -184,6 +204,21 @@ TEST_P(Player, ShowsDmabufs) {
   const std::string route = GetParam() == "qt" ? "buffer" : "direct";
   EXPECT_THAT(log(),
               AllOf(HasSubstr("route=(string)" + route), HasSubstr("frames-cpu=(guint64)0")));
+}
+
+TEST_P(Player, ShowsSubtitles) {
+  start("file://" + make_subtitled_clip());
+  EXPECT_TRUE(eventually([&] { return shows_subtitle(); })) << log();
+  EXPECT_THAT(log(), has_no_validation_message());
+}
+
+// A text overlay cannot blend into these frames, so only the importer can have drawn its text.
+TEST_P(Player, ShowsTextOnDmabufs) {
+  start(
+      "videotestsrc pattern=blue ! video/x-raw,width=320,height=180 ! vkdmabufconvert ! capsfilter "
+      "caps=video/x-raw(memory:DMABuf) ! textoverlay text=HHHH");
+  EXPECT_TRUE(eventually([&] { return shows_subtitle(); })) << log();
+  EXPECT_THAT(log(), has_no_validation_message());
 }
 
 TEST_P(Player, TurnsThePictureByItsTag) {
