@@ -3,6 +3,7 @@ waylandsink_race = shared_module('waylandsink-race', 'waylandsink_race.cpp')
 
 kernel_tests = executable(
   'kernel-tests',
+  'adjustments.cpp',
   'camera.cpp',
   'codecs.cpp',
   'consumers.cpp',

@@ -114,7 +114,7 @@ TEST(Recipes, RunToTheirEnd) {
   const Display x = Display::x11();
   const Display wayland = Display::wayland();
   const std::vector<std::string> recipes = tried_recipes();
-  EXPECT_GE(recipes.size(), 11);
+  EXPECT_GE(recipes.size(), 16);
   for (const std::string& recipe : recipes) EXPECT_TRUE(runs(recipe)) << recipe;
 }
 
