@@ -186,7 +186,9 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) noexcept {
   }
   // A frame whose first field could not be pushed is still queued.
   if (type == GST_EVENT_FLUSH_STOP) gst_clear_buffer(&transform->queued_buf);
-  if (GST_EVENT_IS_SERIALIZED(event) && impl_of(transform).is_running()) {
+  // Only a serialised event comes with the stream lock.
+  if ((gst_event_type_get_flags(type) & GST_EVENT_TYPE_SERIALIZED) != 0 &&
+      impl_of(transform).is_running()) {
     if (type == GST_EVENT_FLUSH_STOP) impl_of(transform).discard_held_frames();
     if (ends_run_of_frames(event, transform->sinkpad)) impl_of(transform).push_held_frames();
   }

@@ -102,8 +102,8 @@ const Format& written_for(const Format& target) {
   return *planar.front();
 }
 
-const Format& gpu_copy_format(const Format& format) {
-  if (pass_writes_bytes({&format})) return format;
+const Format* gpu_copy_format(const Format& format) {
+  if (pass_writes_bytes({&format})) return &format;
   const auto is_alike = [](const Component& a, const Component& b) {
     return a.bits == b.bits && a.plane == b.plane;
   };
@@ -112,10 +112,10 @@ const Format& gpu_copy_format(const Format& format) {
       if (other.model == format.model && other.subsampling == format.subsampling &&
           std::ranges::equal(other.components, format.components, is_alike) &&
           pass_writes_bytes({&other}))
-        return other;
+        return &other;
     }
   }
-  return format;  // A unit test shows that no format gets here.
+  return &format;  // A unit test shows that no format gets here.
 }
 
 }  // namespace vkdmabuf

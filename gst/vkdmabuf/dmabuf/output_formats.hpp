@@ -29,6 +29,6 @@ const Format& written_for(const Format& target);
 
 /// Returns a format that a render pass can write, and that has the same planes and codes as
 /// `format`. For most formats that is the format itself.
-const Format& gpu_copy_format(const Format& format);
+const Format* gpu_copy_format(const Format& format);
 
 }  // namespace vkdmabuf

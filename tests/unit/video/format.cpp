@@ -110,10 +110,10 @@ TEST(VulkanFormats, FollowTheSpecificationsBitPositions) {
 TEST(FormatTable, HasAWritableCopyFormatForEveryFormat) {
   for (const auto table : {formats(), system_formats()}) {
     for (const Format& format : table)
-      EXPECT_TRUE(pass_writes_bytes({&gpu_copy_format(format)})) << format.name();
+      EXPECT_TRUE(pass_writes_bytes({gpu_copy_format(format)})) << format.name();
   }
-  EXPECT_EQ(&gpu_copy_format(named("NV12")), &named("NV12"));
-  EXPECT_EQ(&gpu_copy_format(*find_format("v210")), &named("Y210"));
+  EXPECT_EQ(gpu_copy_format(named("NV12")), &named("NV12"));
+  EXPECT_EQ(gpu_copy_format(*find_format("v210")), &named("Y210"));
 }
 
 TEST(Modifiers, ThatCompressAPlaneByItsFormatAreKnown) {

@@ -309,7 +309,7 @@ DrawCase bwdif_case_of(const Layer& layer, const GpuFrame& target) {
 
 Result<DrawPlan> plan_bwdif(Pipelines& pipelines, const DrawCase& wanted) {
   const Format& source = *wanted.bwdif_format;
-  const Format& target = gpu_copy_format(source);
+  const Format& target = *gpu_copy_format(source);
   const Rect& crop = wanted.crop;
   DrawPlan plan{.made_for = wanted,
                 .writer = wanted.target_memory.images ? Writer::Image : Writer::Buffer};

@@ -63,7 +63,7 @@ bool is_plain_copy(const Layer& layer, const ConversionPlan& conversion, const G
 FrameInfo info_for_steps(const Layer& layer) {
   FrameInfo info = layer.info;
   if (!layer.neighbours) return info;
-  info.format = &gpu_copy_format(*info.format);
+  info.format = gpu_copy_format(*info.format);
   info.interlace_mode = InterlaceMode::Progressive;
   return info;
 }
@@ -183,7 +183,7 @@ Result<Draw> JobRenderer::prepare_bwdif(const Layer& layer, LayerState& state,
 
 Status JobRenderer::deinterlace_first(Layer& layer, LayerState& state, RenderCommands& commands) {
   const FrameLayout layout =
-      linear_layout(gpu_copy_format(layer.frame->format()), layer.frame->layout.coded, 4);
+      linear_layout(*gpu_copy_format(layer.frame->format()), layer.frame->layout.coded, 4);
   if (!state.deinterlaced || state.deinterlaced->layout != layout) {
     auto made = allocate_buffer(queue_->device(), layout, MemoryUsage::Device);
     if (!made) return made.failure();

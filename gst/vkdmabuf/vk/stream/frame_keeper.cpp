@@ -175,7 +175,7 @@ Result<InputFrame> FrameKeeper::frame_for_copy(const InputFrame& source, Extent 
   const std::string reason = text("bwdif works on a copy, because {}", why);
   if (std::exchange(logged_reason_, reason) != reason)
     VKDMABUF_LOG(Info, context_.name, "{}", reason);
-  if (FrameLayout layout = linear_layout(gpu_copy_format(source.gpu_frame->format()), coded, 4);
+  if (FrameLayout layout = linear_layout(*gpu_copy_format(source.gpu_frame->format()), coded, 4);
       layout != layout_) {
     copies_.clear();
     layout_ = std::move(layout);
