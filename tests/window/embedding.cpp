@@ -115,6 +115,8 @@ TEST_F(InX11Window, ThatIsDestroyedDropsFramesUntilTheNextHandle) {
   gst_video_overlay_set_window_handle(show.overlay(), window);
   show.send(frame);
   ASSERT_TRUE(shows(screen, on_screen(frame, 200, 150)));
+  // That may have been the preroll, and the frame would then be dropped too.
+  ASSERT_TRUE(show.has_rendered(1));
   application.destroy(window);
   ASSERT_TRUE(eventually([&] { return !show.warnings().empty(); }));
   const Frame last = noise("NV12", 96, 64, 7);
@@ -254,6 +256,8 @@ TEST_P(InWaylandSurface, ThatIsTakenBackCanBeHiddenDestroyedAndReplaced) {
   application.embed(show.element("out"));
   show.send(first);
   ASSERT_TRUE(shows(screen, framed(first, {10, 20, 96, 80})));
+  // That may have been the preroll, and the frame would then be dropped too.
+  ASSERT_TRUE(show.has_rendered(1));
 
   gst_video_overlay_set_window_handle(show.overlay(), kNoWindow);
   application.commit();
