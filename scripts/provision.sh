@@ -32,6 +32,17 @@ borrow() {
   (cd "$files" && cp -a --parents "${@:2}" /)
 }
 
+# download_source DIRECTORY PACKAGE: puts the upstream tarball of a source package into DIRECTORY.
+# The list of source packages stays out of the root's own apt state.
+download_source() {
+  mkdir -p "$1"/{lists/partial,parts}
+  sed -n 's/^deb \(.* trixie main\)$/deb-src \1/p' /etc/apt/sources.list >"$1/sources.list"
+  local apt=(apt-get -o "Dir::Etc::SourceList=$1/sources.list" -o "Dir::Etc::SourceParts=$1/parts"
+    -o "Dir::State::Lists=$1/lists" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache=)
+  "${apt[@]}" update --error-on=any
+  (cd "$1" && "${apt[@]}" source --download-only --tar-only "$2")
+}
+
 # Prints the release of Debian's current kernel, as uname would.
 current_kernel() {
   apt-cache depends linux-image-amd64 | sed -n 's/.*Depends: linux-image-//p'

@@ -7,14 +7,9 @@ source /mnt/scripts/provision.sh
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# The list of source packages stays out of the root's own apt state.
 unpack_mesa() {
-  mkdir -p "$work"/{lists/partial,parts,mesa}
-  sed -n 's/^deb \(.* trixie main\)$/deb-src \1/p' /etc/apt/sources.list >"$work/sources.list"
-  local apt=(apt-get -o "Dir::Etc::SourceList=$work/sources.list" -o "Dir::Etc::SourceParts=$work/parts"
-    -o "Dir::State::Lists=$work/lists" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache=)
-  "${apt[@]}" update --error-on=any
-  (cd "$work" && "${apt[@]}" source --download-only --tar-only mesa)
+  download_source "$work" mesa
+  mkdir "$work/mesa"
   tar -xf "$work"/mesa_*.orig.tar.?z -C "$work/mesa" --strip-components=1 --no-same-owner \
     --wildcards --no-wildcards-match-slash 'mesa-*/'{include,src/{c11,compiler,drm-shim,intel,util}}
 }
