@@ -65,6 +65,7 @@ struct Grid {
     const int parity = field.value_or(0);
     return cosited ? ((index - parity) * subsampling) + parity + 0.5 : (index + 0.5) * subsampling;
   }
+  auto operator<=>(const Grid&) const = default;
 };
 
 /// The position of a target sample along one axis of the source, and the length that it covers
@@ -74,6 +75,8 @@ struct Look {
   double footprint;
   int first_visible;
   int last_visible;
+
+  auto operator<=>(const Look&) const = default;
 };
 
 Weights taps(const Kernel& kernel, const Grid& grid, const Look& look) {
@@ -109,15 +112,15 @@ class Sampler {
 
   [[nodiscard]] Pixel at(const Look& across, const Look& down, std::optional<int> field) const {
     if (!pixels_.empty())
-      return weighted(taps(kernel_, {1, false}, across), taps(kernel_, {1, false, field}, down));
+      return weighted(taps_of({1, false}, across), taps_of({1, false, field}, down));
     Pixel pixel{0, 0, 0, 1};
     for (int c = 0; c < 3; ++c) {
       if (source_.components[c].bits == 0) continue;
       const Grid columns{c == 0 ? 1 : source_.sub_x, meaning_.cosited_x};
       const Grid rows{c == 0 ? 1 : source_.sub_y, meaning_.cosited_y, field};
-      const Weights horizontal = taps(kernel_, columns, across);
+      const Weights& horizontal = taps_of(columns, across);
       double code = 0;
-      for (const auto& [y, tall] : taps(kernel_, rows, down)) {
+      for (const auto& [y, tall] : taps_of(rows, down)) {
         for (const auto& [x, wide] : horizontal)
           code += tall * wide * source_.components[c].at(x, y);
       }
@@ -127,6 +130,13 @@ class Sampler {
   }
 
  private:
+  /// A whole row or column has the same taps, and allocating them anew is slow under a sanitizer.
+  const Weights& taps_of(const Grid& grid, const Look& look) const {
+    const auto [found, is_new] = known_taps_.try_emplace({look, grid});
+    if (is_new) found->second = taps(kernel_, grid, look);
+    return found->second;
+  }
+
   [[nodiscard]] Pixel weighted(const Weights& across, const Weights& down) const {
     Pixel plain{};
     Pixel covered{};
@@ -150,6 +160,7 @@ class Sampler {
   Region part_;
   Kernel kernel_;
   std::vector<Pixel> pixels_;
+  mutable std::map<std::pair<Look, Grid>, Weights> known_taps_;
 };
 
 /// The position and spacing of a target sample along one axis, as fractions of the picture's
@@ -218,16 +229,17 @@ Picture reshape(const Picture& source, const Meaning& from, const Picture& like,
   };
 
   Picture result = like;
+  std::map<std::pair<int, int>, std::vector<Pixel>> by_subsampling;
   for (int c = 0; c < 4; ++c) {
     Samples& samples = result.components[c];
     if (samples.bits == 0) continue;
     const int sub_x = c == 1 || c == 2 ? like.sub_x : 1;
     const int sub_y = c == 1 || c == 2 ? like.sub_y : 1;
     samples = {(shape.width + sub_x - 1) / sub_x, (shape.height + sub_y - 1) / sub_y, samples.bits};
-    for (int y = 0; y < samples.height; ++y) {
-      for (int x = 0; x < samples.width; ++x)
-        samples.codes.push_back(code_of(signal(x, y, sub_x, sub_y)[c], like, to, c));
-    }
+    std::vector<Pixel>& pixels = by_subsampling[{sub_x, sub_y}];
+    for (auto i = static_cast<int>(pixels.size()); i < samples.width * samples.height; ++i)
+      pixels.push_back(signal(i % samples.width, i / samples.width, sub_x, sub_y));
+    for (const Pixel& pixel : pixels) samples.codes.push_back(code_of(pixel[c], like, to, c));
   }
   return result;
 }

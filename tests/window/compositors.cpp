@@ -96,25 +96,7 @@ Mutter::Mutter(const std::string& scale)
   }));
 }
 
-Screenshot Mutter::screenshot() const {
-  const Screenshot real = host_.screenshot();
-  Screenshot shot = real;
-  // The gradient can be a level off when mutter paints it again around a window.
-  const auto near = [](uint8_t a, uint8_t b) { return a - b <= 1 && b - a <= 1; };
-  const uint32_t* wall = wallpaper_.pixels.data();
-  for (uint32_t& pixel : shot.pixels) {
-    if (near(pixel, *wall) && near(pixel >> 8, *wall >> 8) && near(pixel >> 16, *wall >> 16))
-      pixel = kDesktop;
-    ++wall;
-  }
-  // A pixel inside a window can match the wallpaper behind it by chance.
-  const Region part = shot.windows();
-  for (int y = part.y; y < part.y + part.height; ++y) {
-    const int first = (y * shot.width) + part.x;
-    std::copy_n(&real.pixels[first], part.width, &shot.pixels[first]);
-  }
-  return shot;
-}
+Screenshot Mutter::screenshot() const { return host_.screenshot().without(wallpaper_); }
 
 Sway::Sway(const std::string& configuration, int outputs) {
   std::ofstream(directory_.path + "/config")

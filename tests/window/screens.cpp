@@ -86,38 +86,6 @@ bool Process::succeeds() {
   return status == 0;
 }
 
-Region Screenshot::windows() const {
-  int left = width;
-  int right = -1;
-  int top = -1;
-  int bottom = -1;
-  const uint32_t mask = (1U << (3 * bits)) - 1;
-  const uint32_t* row = pixels.data();
-  for (int y = 0; y < height; ++y, row += width) {
-    for (int x = 0; x < width; ++x) {
-      if ((row[x] & mask) == kDesktop) continue;
-      if (x < left) left = x;
-      if (x > right) right = x;
-      if (top < 0) top = y;
-      bottom = y;
-    }
-  }
-  return top < 0 ? Region{} : Region{left, top, right - left + 1, bottom - top + 1};
-}
-
-Picture Screenshot::picture(Region part) const {
-  Picture result;
-  if (part.x + part.width > width || part.y + part.height > height) return result;
-  for (int c = 0; c < 3; ++c) {
-    result.components[c] = {part.width, part.height, bits};
-    for (int y = part.y; y < part.y + part.height; ++y) {
-      for (int x = part.x; x < part.x + part.width; ++x)
-        result.components[c].codes.push_back((at(x, y) >> ((2 - c) * bits)) & ((1U << bits) - 1));
-    }
-  }
-  return result;
-}
-
 Xvfb::Xvfb(int depth, int width, int height) : depth_(depth), width_(width), height_(height) {
   // Xvfb picks a free display, and prints its number when it is ready.
   int output = -1;

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "pipeline.hpp"
+#include "screenshot.hpp"
 #include "x11_client.hpp"
 
 namespace test {
@@ -39,23 +40,6 @@ struct TemporaryDirectory {
 
   const std::string path;
 };
-
-struct Screenshot {
-  int width = 0;
-  int height = 0;
-  int bits = 8;
-  std::vector<uint32_t> pixels;  ///< Blue is in the lowest bits.
-
-  [[nodiscard]] uint32_t at(int x, int y) const {
-    return pixels[(y * width) + x] & ((1U << (3 * bits)) - 1);
-  }
-  /// The smallest rectangle around all that is not the desktop.
-  [[nodiscard]] Region windows() const;
-  [[nodiscard]] Picture picture(Region part) const;
-};
-
-/// The colour of every screen where it has no window.
-inline constexpr uint32_t kDesktop = 0x123456;
 
 class Screen {
  public:
