@@ -113,6 +113,10 @@ struct ConversionPlan {
   [[nodiscard]] bool keeps_codes() const;
   /// Whether the frame goes through the filter of `params.method`.
   [[nodiscard]] bool resamples(Field field) const;
+  /// Whether the picture overwrites what lies below it, and needs no opacity applied to its alpha.
+  [[nodiscard]] bool replaces() const {
+    return params.blend == BlendMode::Source && (params.alpha == 1 || !target.format->has_alpha());
+  }
   /// Whether the source's own alpha is blended into a target that has none.
   [[nodiscard]] bool blends_over_opaque() const {
     return params.blend != BlendMode::Source && source.format->has_alpha() &&

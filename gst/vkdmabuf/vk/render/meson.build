@@ -5,6 +5,7 @@ core_sources += files(
   'draw_plan.cpp',
   'draw_recorder.cpp',
   'job_renderer.cpp',
+  'layer_renderer.cpp',
   'pass.cpp',
   'pipelines.cpp',
   'transfer.cpp',
