@@ -8,8 +8,6 @@
 namespace vkdmabuf {
 namespace {
 
-constexpr auto kControllable = static_cast<GParamFlags>(kSettableAlways | GST_PARAM_CONTROLLABLE);
-
 /// Each property ranges from 1 below its default to 1 above it.
 struct BalanceProperty {
   const char* name;
@@ -98,15 +96,20 @@ void Adjustments::install_properties(GObjectClass* klass, guint first_id) {
         g_param_spec_double(it.name, it.nick, it.blurb, it.neutral() - 1, it.neutral() + 1,
                             it.neutral(), kControllable));
   }
-  for (const CropProperty& it : kCropProperties) {
-    g_object_class_install_property(
-        klass, id++, g_param_spec_int(it.name, it.nick, it.blurb, 0, G_MAXINT, 0, kControllable));
-  }
   g_object_class_install_property(
       klass, first_id + kBackgroundColor,
       g_param_spec_uint("background-color", "Background color",
                         "The colour of the borders, as 0xAARRGGBB in sRGB", 0, G_MAXUINT32,
                         kOpaqueBlack, kControllable));
+  install_pad_properties(klass, first_id);
+}
+
+void Adjustments::install_pad_properties(GObjectClass* klass, guint first_id) {
+  guint id = first_id + kCropLeft;
+  for (const CropProperty& it : kCropProperties) {
+    g_object_class_install_property(
+        klass, id++, g_param_spec_int(it.name, it.nick, it.blurb, 0, G_MAXINT, 0, kControllable));
+  }
   g_object_class_install_property(
       klass, first_id + kDeinterlaceMethod,
       g_param_spec_enum("deinterlace-method", "Deinterlace method",
@@ -164,7 +167,7 @@ void Adjustments::set_balance(guint property, double value) {
   const BalanceProperty& changed = kBalanceProperties.at(property);
   if (std::exchange(balance_.*changed.member, value) == value) return;
   lock.unlock();
-  gst_color_balance_value_changed(GST_COLOR_BALANCE(element_),
+  gst_color_balance_value_changed(GST_COLOR_BALANCE(owner_),
                                   GST_COLOR_BALANCE_CHANNEL(g_list_nth_data(channels(), property)),
                                   channel_value(changed, value));
 }
@@ -203,7 +206,7 @@ void Adjustments::get_property(guint property, GValue* value) const {
 void Adjustments::sync(const GstSegment& segment, GstClockTime position) const {
   if (segment.format != GST_FORMAT_TIME) return;
   const GstClockTime time = gst_segment_to_stream_time(&segment, GST_FORMAT_TIME, position);
-  if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(GST_OBJECT(element_), time);
+  if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(owner_, time);
 }
 
 void Adjustments::apply_to(RenderParams& params) const {
@@ -221,16 +224,15 @@ Deinterlacing Adjustments::deinterlacing() const {
 }
 
 bool Adjustments::has_controlled_crop() const {
-  GstObject* object = GST_OBJECT(element_);
-  return gst_object_has_active_control_bindings(object) &&
+  return gst_object_has_active_control_bindings(owner_) &&
          std::ranges::any_of(kCropProperties, [&](const CropProperty& it) {
            const ObjectPtr<GstControlBinding> binding(
-               gst_object_get_control_binding(object, it.name));
+               gst_object_get_control_binding(owner_, it.name));
            return binding && !gst_control_binding_is_disabled(binding.get());
          });
 }
 
-void Adjustments::check_crop(const ConversionPlan& conversion) {
+void Adjustments::check_crop(GstElement* element, const ConversionPlan& conversion) {
   const Margins& crop = conversion.params.crop;
   const Extent size = conversion.visible;
   if (!crop.cover(size)) return;
@@ -238,7 +240,7 @@ void Adjustments::check_crop(const ConversionPlan& conversion) {
   if (std::exchange(warned_of_crop_, true)) return;
   lock.unlock();
   GST_ELEMENT_WARNING(
-      element_, RESOURCE, SETTINGS,
+      element, RESOURCE, SETTINGS,
       ("A crop of %u left, %u right, %u top and %u bottom leaves nothing of a %ux%u picture, so it "
        "is clamped.",
        crop.left, crop.right, crop.top, crop.bottom, size.width, size.height),

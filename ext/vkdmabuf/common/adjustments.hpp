@@ -1,5 +1,5 @@
 // The properties with which vkdmabufconvert and vkdmabufsink adjust the picture while they play,
-// and the GstColorBalance interface to them.
+// and the GstColorBalance interface to them. The pads of vkdmabufcompositor have some of them.
 #pragma once
 
 #include <gst/video/video.h>
@@ -29,13 +29,16 @@ class Adjustments {
     kCount,
   };
 
-  explicit Adjustments(GstElement* element) : element_(element) {}
+  /// `owner` is the element or the pad that has the properties.
+  explicit Adjustments(GstObject* owner) : owner_(owner) {}
   Adjustments(const Adjustments&) = delete;
   Adjustments& operator=(const Adjustments&) = delete;
   ~Adjustments() { g_list_free_full(channels_, g_object_unref); }
 
   /// Installs each property with `first_id` added to its Property.
   static void install_properties(GObjectClass* klass, guint first_id);
+  /// The same for only the crop and the deinterlacer.
+  static void install_pad_properties(GObjectClass* klass, guint first_id);
   /// For G_IMPLEMENT_INTERFACE. The element must have an ElementCore.
   static void init_color_balance(GstColorBalanceInterface* interface);
 
@@ -49,15 +52,16 @@ class Adjustments {
   [[nodiscard]] Deinterlacing deinterlacing() const;
   /// Whether a controller drives one of the crop's properties.
   [[nodiscard]] bool has_controlled_crop() const;
-  /// Posts a warning if the crop leaves nothing of this picture, once for each stream.
-  void check_crop(const ConversionPlan& conversion);
+  /// Makes `element` post a warning if the crop leaves nothing of this picture, once for each
+  /// stream.
+  void check_crop(GstElement* element, const ConversionPlan& conversion);
   void forget_stream();
 
  private:
   GList* channels();
   void set_balance(guint property, double value);
 
-  GstElement* const element_;
+  GstObject* const owner_;
   mutable std::mutex mutex_;
   ColorBalance balance_;
   uint32_t background_ = kOpaqueBlack;

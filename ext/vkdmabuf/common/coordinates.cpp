@@ -92,17 +92,21 @@ bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output,
   return false;
 }
 
-// The offset of a crop meta is not added, because videocrop does that itself.
-GstEvent* map_navigation(GstEvent* event, const Placement& placement) {
+std::optional<Point> pointer_of(GstEvent* event) {
   // The fields are read directly, because GstNavigation's accessors for coordinates ignore scrolls
   // and double clicks.
   Point point;
-  if (placement.is_identity() ||
-      !gst_structure_get(gst_event_get_structure(event), "pointer_x", G_TYPE_DOUBLE, &point.x,
-                         "pointer_y", G_TYPE_DOUBLE, &point.y, nullptr)) {
-    return event;
-  }
-  point = to_source(placement, point);
+  if (!gst_structure_get(gst_event_get_structure(event), "pointer_x", G_TYPE_DOUBLE, &point.x,
+                         "pointer_y", G_TYPE_DOUBLE, &point.y, nullptr))
+    return std::nullopt;
+  return point;
+}
+
+// The offset of a crop meta is not added, because videocrop does that itself.
+GstEvent* map_navigation(GstEvent* event, const Placement& placement) {
+  const auto pointer = pointer_of(event);
+  if (placement.is_identity() || !pointer) return event;
+  const Point point = to_source(placement, *pointer);
   event = gst_event_make_writable(event);
   gst_structure_set(gst_event_writable_structure(event), "pointer_x", G_TYPE_DOUBLE, point.x,
                     "pointer_y", G_TYPE_DOUBLE, point.y, nullptr);

@@ -10,6 +10,9 @@ namespace vkdmabuf {
 bool carry_meta(GstBuffer* input, GstMeta* meta, GstBuffer* output,
                 const NegotiatedCaps& negotiated);
 
+/// Returns the position of the pointer in a navigation event, if it has one.
+std::optional<Point> pointer_of(GstEvent* event);
+
 /// Takes ownership of a navigation event from downstream, and returns it with the input's
 /// coordinates.
 GstEvent* map_navigation(GstEvent* event, const Placement& placement);

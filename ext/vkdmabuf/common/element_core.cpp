@@ -63,7 +63,7 @@ CapsPtr example_of(const GstCaps* caps, guint index) {
 }  // namespace
 
 ElementCore::ElementCore(GstElement* element, GstPad* vulkan_pad, GstDebugCategory* category)
-    : adjustments(element),
+    : adjustments(GST_OBJECT(element)),
       element_(element),
       category_(category),
       share_(element, {[this] { return device_for_new_branch(); },
@@ -143,6 +143,17 @@ Result<bool> ElementCore::follow_device() {
   return changed;
 }
 
+std::shared_ptr<const SharedDevice> ElementCore::device_for_caps() {
+  if (auto device = share_.current()) return device;
+  // In NULL the pipeline is still being linked, and a neighbour may yet bring its own device.
+  GST_OBJECT_LOCK(element_);
+  const bool in_null = GST_STATE(element_) == GST_STATE_NULL;
+  GST_OBJECT_UNLOCK(element_);
+  if (in_null) return nullptr;
+  const auto acquired = share_.acquire(device_selector());
+  return acquired ? *acquired : nullptr;
+}
+
 PadContext ElementCore::pad_context(GstPad* pad) {
   return {element_, pad, share_.current(), statistics_, interrupt_};
 }
@@ -206,32 +217,24 @@ void ElementCore::reset_reports() {
   statistics_.reset();
   adjustments.forget_stream();
   bad_frames_ = {};
-  forget_route();
-  warned_of_cpu_ = false;
+  route_log_.forget_stream();
   warned_of_link_ = false;
   set_flushing(false);
 }
 
-void ElementCore::note_route(const OutputFrame& output_frame, const InputBuffer& input,
-                             const VideoCaps& caps, std::string_view target) {
+void ElementCore::count_good_frame() {
   failed_ = false;
   bad_frames_.count_good();
-  const Route route = output_frame.route;
+}
+
+void ElementCore::note_route(const OutputFrame& output_frame, const InputBuffer& input,
+                             const VideoCaps& caps, std::string_view target) {
+  count_good_frame();
   const bool came_by_cpu =
       input.memory && input.memory->frame.dmabufs.empty() && caps.kind == CapsKind::Plain;
-  const bool is_unexpected = !came_by_cpu || output_frame.copy_out == CopyOut::ToSpareFds;
-  const bool warns = route == Route::Cpu && is_unexpected && !std::exchange(warned_of_cpu_, true);
-  if (std::exchange(noted_route_, route) == route && !warns) return;
-  const std::string& reason = output_frame.reason;
-  const std::string line =
-      text("{} to {}: route {}, copy {}{}{}", describe(caps, !input.memory), target, name_of(route),
-           name_of(cost_of(route)), reason.empty() ? "" : ". Refused: ", reason);
-  GST_CAT_INFO_OBJECT(category_, element_, "%s", line.c_str());
-  if (warns) {
-    GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
-                        ("Frames are copied through system memory. %s.", reason.c_str()),
-                        (nullptr));
-  }
+  route_log_.note(element_, output_frame.route, output_frame.reason,
+                  !came_by_cpu || output_frame.copy_out == CopyOut::ToSpareFds,
+                  [&] { return text("{} to {}", describe(caps, !input.memory), target); });
 }
 
 bool ElementCore::try_dropping_frame(const Failure& failure) {

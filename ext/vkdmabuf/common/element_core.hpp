@@ -1,10 +1,11 @@
-// The base class of the transforms and the sink. It holds the device and the statistics, and posts
+// The base class of all elements. It holds the device and the statistics, and posts
 // messages.
 #pragma once
 
 #include "common/adjustments.hpp"
 #include "common/bad_frames.hpp"
 #include "common/device_share.hpp"
+#include "common/route_log.hpp"
 #include "pads/pads.hpp"
 
 namespace vkdmabuf {
@@ -44,6 +45,8 @@ class ElementCore {
   /// Switches to the device of the elements beyond the Vulkan pad, if they have another one.
   /// Returns whether it switched.
   Result<bool> follow_device();
+  /// Returns the device that decides the answer to a caps query, or null while there is none.
+  std::shared_ptr<const SharedDevice> device_for_caps();
   [[nodiscard]] std::string device_selector() const;
   [[nodiscard]] PadContext pad_context(GstPad* pad);
 
@@ -56,8 +59,9 @@ class ElementCore {
 
   /// Resets the statistics and the state of warnings and errors, for a new stream.
   void reset_reports();
-  /// Makes the next frame log its route again, as it should after new caps.
-  void forget_route() { noted_route_.reset(); }
+  void forget_route() { route_log_.forget_route(); }
+  /// Call this for each frame that has been made. note_route() does so.
+  void count_good_frame();
   /// Logs a change of route, and warns once when dmabufs go through the CPU.
   void note_route(const OutputFrame& output_frame, const InputBuffer& input, const VideoCaps& caps,
                   std::string_view target);
@@ -73,6 +77,7 @@ class ElementCore {
   const std::shared_ptr<Interrupt> interrupt_ = std::make_shared<Interrupt>(false);
   DeviceShare share_;
   BadFrames bad_frames_;
+  RouteLog route_log_{GST_OBJECT(element_), category_};
 
  private:
   [[nodiscard]] std::shared_ptr<const SharedDevice> device_for_new_branch() const;
@@ -84,8 +89,6 @@ class ElementCore {
   /// The property's value, which may be an alias of `method_`.
   std::atomic<int> method_choice_ = static_cast<int>(Method::Bilinear);
   std::atomic<bool> failed_ = false;
-  std::optional<Route> noted_route_;
-  bool warned_of_cpu_ = false;
   std::atomic<bool> warned_of_link_ = false;
 
   mutable std::mutex names_mutex_;
@@ -97,5 +100,7 @@ inline constexpr auto kSettableInReady =
     static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY);
 inline constexpr auto kSettableAlways = static_cast<GParamFlags>(
     G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING);
+inline constexpr auto kControllable =
+    static_cast<GParamFlags>(kSettableAlways | GST_PARAM_CONTROLLABLE);
 
 }  // namespace vkdmabuf

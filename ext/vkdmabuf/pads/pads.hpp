@@ -20,9 +20,12 @@ struct PadContext {
   std::shared_ptr<const SharedDevice> device;
   Statistics& statistics;
   std::shared_ptr<const Interrupt> interrupt;
+  bool names_pad = false;  ///< The log names the pad too, because the element has several like it.
 
   [[nodiscard]] StreamContext stream_context() const {
-    return {device->queue, statistics, StringPtr(gst_element_get_name(element)).get()};
+    std::string name = StringPtr(gst_element_get_name(element)).get();
+    if (names_pad) name += text(":{}", GST_PAD_NAME(pad));
+    return {device->queue, statistics, std::move(name)};
   }
 };
 

@@ -75,6 +75,11 @@ bool is_pad_flushing(GstPad* pad) {
   return flushing;
 }
 
+bool is_link_flushing(GstPad* pad) {
+  const ObjectPtr<GstPad> peer(gst_pad_get_peer(pad));
+  return is_pad_flushing(pad) || (peer && is_pad_flushing(peer.get()));
+}
+
 bool is_called_by_upstream(GstPad* sinkpad) {
   bool found = false;
   bool is_trial_link = false;

@@ -25,6 +25,8 @@ bool is_fully_linked(GstPad* start);
 
 /// Reads the pad's flushing flag under its object lock.
 bool is_pad_flushing(GstPad* pad);
+/// Whether the pad or its peer is flushing.
+bool is_link_flushing(GstPad* pad);
 
 /// Whether the caller is a streaming thread upstream of `sinkpad`, and so is negotiating in
 /// earnest. An application that asks is not, and neither is an autoplugger that tries an element.

@@ -245,7 +245,7 @@ Result<bool> Sink::show(GstBuffer* buffer, Field field, bool repeats,
   });
   if (!drawn) return drawn.failure();
   if (!*drawn) return false;
-  adjustments.check_crop((*drawn)->conversion);
+  adjustments.check_crop(element_, (*drawn)->conversion);
   note_route((*drawn)->output_frame, (*drawn)->input, caps->video, "the window");
   return true;
 }

@@ -145,9 +145,6 @@ class Transform : public ElementCore {
   bool suits_output(const TransformParams& params);
   void note_crop_meta(GstBuffer* buffer);
   void replan_if_unchanged(const GstCaps* input_caps);
-  void warn_of_unmappable_frames(const VideoCaps& input);
-  /// Returns why an element between us and the sink needs system memory caps, if one does.
-  [[nodiscard]] std::optional<Reason> why_mappable(const VideoCaps& input) const;
   [[nodiscard]] TransformParams transform_params() const;
   /// Parses sink caps, and applies deinterlace-mode to them.
   [[nodiscard]] Result<VideoCaps> parse_input(const GstCaps* caps) const;

@@ -1,20 +1,13 @@
 // A transform's part in negotiation: its constraints, and its answers to queries.
 #include "caps/geometry_caps.hpp"
 #include "caps/overlay_caps.hpp"
+#include "common/custom_queries.hpp"
 #include "quirks/element_traits.hpp"
+#include "quirks/peer_hints.hpp"
 #include "quirks/peer_quirks.hpp"
-#include "transform/custom_queries.hpp"
 #include "transform/transform.hpp"
 
 namespace vkdmabuf {
-namespace {
-
-PeerLimits limits_of_peer(GstPad* pad) {
-  return {has_quirk(pad, PeerQuirk::DropsMetadataPlanes),
-          has_quirk(pad, PeerQuirk::HidesModifiers)};
-}
-
-}  // namespace
 
 CapsConstraints Transform::constraints() const {
   CapsConstraints constraints{kind_, allow_copy_};
@@ -44,54 +37,19 @@ TransformParams Transform::transform_params() const {
   return wanted;
 }
 
-std::optional<Reason> Transform::why_mappable(const VideoCaps& input) const {
-  if (writes_images()) return {};
-  // Frames from a GPU that go to a sink that imports dmabufs keep their dmabuf caps. Plain caps
-  // would cost the zero-copy route that the user has asked for, and the stock converter does not
-  // help such a filter either.
-  const bool from_gpu = reads_images() || input.kind != CapsKind::Plain;
-  if (from_gpu &&
-      names_modifiers(CapsPtr(gst_pad_peer_query_caps(transform_->srcpad, nullptr)).get()))
-    return {};
-  return quirk_reason(transform_->srcpad, PeerQuirk::NeedsMappableFrames);
-}
-
 FixateHints Transform::hints(const VideoCaps& input, const TransformParams& params) const {
   GstPad* pad = transform_->srcpad;
-  FixateHints hints{.transform_params = params,
-                    .only_sdr = has_quirk(pad, PeerQuirk::ShowsOnlySdr)};
-  if (writes_images()) return hints;
-  // GStreamer's default matrix changes above 576 rows. So if frames that state no colorimetry are
-  // scaled across that height, a reader who gets no colorimetry would assume the wrong matrix.
-  if (!input.states_colorimetry && has_quirk(pad, PeerQuirk::MayDropColorimetry))
-    hints.assumed_colorimetry = AssumedColorimetry::BySize;
-  if (has_quirk(pad, PeerQuirk::AssumesBt601))
-    hints.assumed_colorimetry = AssumedColorimetry::Bt601;
-  if (has_quirk(pad, PeerQuirk::AssumesFullRangeBt601))
-    hints.assumed_colorimetry = AssumedColorimetry::FullBt601;
-  const CapsPtr theirs(gst_pad_peer_query_caps(pad, nullptr));
-  hints.keeps_overlay_feature = names_overlays(theirs.get());
-  hints.export_hints = {
-      .names_modifiers = names_modifiers(theirs.get()),
-      .input_drm_format = reads_images() ? query_input_format(transform_->sinkpad) : std::nullopt,
-      .prefers_plain = has_quirk(pad, PeerQuirk::NeedsPlainCaps) || why_mappable(input),
-      .avoids_422 = has_quirk(pad, PeerQuirk::Reconverts422),
-      .needs_whole_chroma = has_quirk(pad, PeerQuirk::NeedsWholeChromaSamples)};
+  FixateHints hints = writes_images()
+                          ? FixateHints{.only_sdr = has_quirk(pad, PeerQuirk::ShowsOnlySdr)}
+                          : dmabuf_consumer_hints(pad, input, reads_images());
+  hints.transform_params = params;
+  if (reads_images()) hints.export_hints.input_drm_format = query_input_format(transform_->sinkpad);
   return hints;
 }
 
 std::shared_ptr<const Negotiation> Transform::negotiation() {
-  auto device = share_.current();
-  if (!device) {
-    // In NULL the pipeline is still being linked, and a neighbour may yet bring its own device.
-    GST_OBJECT_LOCK(transform_);
-    const bool in_null = GST_STATE(transform_) == GST_STATE_NULL;
-    GST_OBJECT_UNLOCK(transform_);
-    if (in_null) return nullptr;
-    const auto acquired = share_.acquire(device_selector());
-    if (!acquired) return nullptr;
-    device = *acquired;
-  }
+  const auto device = device_for_caps();
+  if (!device) return nullptr;
   const CapsConstraints wanted = constraints();
   const std::scoped_lock lock(mutex_);
   if (!negotiation_ || negotiation_->constraints() != wanted ||

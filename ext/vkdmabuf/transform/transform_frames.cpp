@@ -125,7 +125,7 @@ Result<BufferPtr> Transform::process(GstBuffer* buffer, const Fields& fields, un
                     : streaming_->input_pad->read(buffer, negotiated.input);
   if (!input) return input.failure();
   input->field = fields.source(index);
-  adjustments.check_crop(conversion);
+  adjustments.check_crop(element_, conversion);
   const auto overlays = has_overlays ? streaming_->overlays.read(buffer, conversion, input->field)
                                      : std::vector<Layer>();
   if (!overlays) return overlays.failure();

@@ -1,6 +1,7 @@
 // How a transform chooses its output caps, plans the conversion and sets up its pools.
 #include "caps/geometry_caps.hpp"
 #include "quirks/graph.hpp"
+#include "quirks/peer_hints.hpp"
 #include "transform/transform.hpp"
 
 namespace vkdmabuf {
@@ -64,8 +65,9 @@ Status Transform::set_caps(const GstCaps* input_caps, const GstCaps* output_caps
     const auto chosen = choose_output(*input, outputs_downstream_takes(input_caps).get());
     next->keeps_earlier_output = chosen && chosen->keeps_earlier_output;
   }
-  if (next->output.kind != CapsKind::Plain && (!current || current->output.kind == CapsKind::Plain))
-    warn_of_unmappable_frames(*input);
+  if (!writes_images() && next->output.kind != CapsKind::Plain &&
+      (!current || current->output.kind == CapsKind::Plain))
+    warn_of_unmappable_frames(element_, transform_->srcpad, *input, reads_images());
   if (!current || current->input.drm_format != input->drm_format ||
       current->output.drm_format != next->output.drm_format ||
       current->output.extent != next->output.extent ||
@@ -81,14 +83,6 @@ Status Transform::set_caps(const GstCaps* input_caps, const GstCaps* output_caps
   input_drm_format_ = input->drm_format;
   placement_ = current->conversion.placement;
   return {};
-}
-
-void Transform::warn_of_unmappable_frames(const VideoCaps& input) {
-  if (const auto why = why_mappable(input)) {
-    GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
-                        ("%s, and the caps or allow-copy rule out such frames.", why->c_str()),
-                        (nullptr));
-  }
 }
 
 // GstBaseTransform skips set_caps() if a negotiation ends with the caps that the pads already have.
@@ -170,9 +164,7 @@ bool Transform::follow_params() {
 }
 
 bool Transform::is_flushing() const {
-  const ObjectPtr<GstPad> peer(gst_pad_get_peer(transform_->srcpad));
-  return interrupt_->is_raised() || is_pad_flushing(transform_->srcpad) ||
-         (peer && is_pad_flushing(peer.get()));
+  return interrupt_->is_raised() || is_link_flushing(transform_->srcpad);
 }
 
 bool Transform::decide_allocation(GstQuery* query) {

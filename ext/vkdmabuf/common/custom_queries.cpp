@@ -1,4 +1,4 @@
-#include "transform/custom_queries.hpp"
+#include "common/custom_queries.hpp"
 
 namespace vkdmabuf {
 namespace {
