@@ -10,6 +10,7 @@ unit = executable(
   'video/conversion_plan.cpp',
   'video/format.cpp',
   'video/geometry.cpp',
+  'video/visibility.cpp',
   'wsi/swapchain_choice.cpp',
   cpp_args: source_dir,
   dependencies: [core_dep, frames_dep, gtest_deps, dependency('gtest_main', include_type: 'system')],

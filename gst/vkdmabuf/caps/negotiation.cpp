@@ -26,10 +26,6 @@ bool is_interlaced(const GstCaps* caps) {
   return modes.size() == 1 && modes[0] != "progressive";
 }
 
-Ratio turned(Ratio aspect, Direction direction) {
-  return swaps_axes(direction) ? Ratio{aspect.d, aspect.n} : aspect;
-}
-
 /// Whether a picture has the output's display aspect ratio, apart from the rounding of its size to
 /// even numbers.
 bool has_shape_of(const VideoCaps& output, Extent size, Ratio aspect) {
@@ -87,6 +83,17 @@ std::string describe(const ConversionPlan& conversion) {
       picture.extent.width, picture.extent.height, picture.x, picture.y, target.width,
       target.height, static_cast<int>(direction),
       conversion.color_space_change ? " and another colour space" : "", *conversion.why_pass);
+}
+
+StructurePtr format_and_colour_of(const NegotiatedCaps& earlier) {
+  StructurePtr kept(gst_structure_new_empty("video/x-raw"));
+  const GstStructure* before = gst_caps_get_structure(earlier.output_caps.get(), 0);
+  for (const char* field :
+       {"width", "height", "format", "drm-format", "colorimetry", "chroma-site"}) {
+    if (const GValue* value = gst_structure_get_value(before, field))
+      gst_structure_set_value(kept.get(), field, value);
+  }
+  return kept;
 }
 
 bool keeps_output_geometry(const NegotiatedCaps& negotiated,
@@ -398,13 +405,7 @@ Result<NegotiatedCaps> Negotiation::choose_after(const NegotiatedCaps& earlier,
       why_color_space_changes(color_space, earlier_color_space)) {
     return cheapest;
   }
-  const StructurePtr kept(gst_structure_new_empty("video/x-raw"));
-  const GstStructure* before = gst_caps_get_structure(earlier.output_caps.get(), 0);
-  for (const char* field :
-       {"width", "height", "format", "drm-format", "colorimetry", "chroma-site"}) {
-    if (const GValue* value = gst_structure_get_value(before, field))
-      gst_structure_set_value(kept.get(), field, value);
-  }
+  const StructurePtr kept = format_and_colour_of(earlier);
   if (!gst_caps_is_empty(narrow_caps(cheapest->output_caps.get(), kept.get()).get()))
     return cheapest;
   auto same = choose(input, narrow_caps(candidates, kept.get()).get(), hints);

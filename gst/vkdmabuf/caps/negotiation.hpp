@@ -72,6 +72,7 @@ struct NegotiatedCaps {
   UploadConfig upload_config;  ///< For a MemoryInput and an ImageOutput.
   /// Whether the output has the format and colour of an earlier one, in place of the cheapest.
   bool keeps_earlier_output = false;
+  std::optional<Reason> why_buffer{};  ///< See Consumer::why_buffer.
 
   /// Whether two fields become one progressive frame, and not a frame each.
   [[nodiscard]] bool drops_second_fields() const {
@@ -140,6 +141,9 @@ class Negotiation {
   std::optional<CapsMap> reader_;  ///< Empty if the input is Vulkan images.
   std::optional<CapsMap> writer_;  ///< Empty if the output is Vulkan images.
 };
+
+/// Returns the size, format and colour of an earlier output, as fields for narrow_caps().
+StructurePtr format_and_colour_of(const NegotiatedCaps& earlier);
 
 /// Whether the size and the pixel aspect ratio of the output still suit the crop meta in
 /// `transform_params`. `allowed` is the geometry_of() the consumer's caps.

@@ -97,6 +97,10 @@ Extent turned(Extent extent, Direction direction) {
   return swaps_axes(direction) ? Extent{extent.height, extent.width} : extent;
 }
 
+Ratio turned(Ratio pixel_aspect, Direction direction) {
+  return swaps_axes(direction) ? Ratio{pixel_aspect.d, pixel_aspect.n} : pixel_aspect;
+}
+
 Rect fit_picture(Extent source, Ratio source_aspect, Direction direction, Extent target,
                  Ratio target_aspect, Extent unit) {
   // These are the picture's proportions in target pixels. Only the last step divides, so a length

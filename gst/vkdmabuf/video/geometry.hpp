@@ -19,6 +19,11 @@ struct Rect {
   uint32_t y = 0;
   Extent extent;
 
+  /// These two lie just outside the rectangle.
+  [[nodiscard]] uint32_t right() const { return x + extent.width; }
+  [[nodiscard]] uint32_t bottom() const { return y + extent.height; }
+  [[nodiscard]] uint64_t area() const { return uint64_t{extent.width} * extent.height; }
+  [[nodiscard]] bool is_empty() const { return area() == 0; }
   bool operator==(const Rect&) const = default;
 };
 
@@ -64,6 +69,8 @@ struct Ratio {
 
   bool operator==(const Ratio&) const = default;
 };
+
+Ratio turned(Ratio pixel_aspect, Direction direction);
 
 /// The pixels that are cut from each edge of a picture.
 struct Margins {

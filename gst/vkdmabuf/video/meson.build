@@ -8,4 +8,5 @@ core_sources += files(
   'resampling.cpp',
   'scaling_steps.cpp',
   'system_formats.cpp',
+  'visibility.cpp',
 )

@@ -51,8 +51,8 @@ std::optional<EarlierStep> earlier_step(const ConversionPlan& conversion) {
     return static_cast<uint32_t>(std::clamp<double>(std::floor(length), 1, kMaxDimension));
   };
   const RectF destination = conversion.placement.destination();
-  const Extent to =
-      turned({whole(destination.width), whole(destination.height)}, conversion.params.direction);
+  const Extent to = turned(Extent{whole(destination.width), whole(destination.height)},
+                           conversion.params.direction);
   const auto shrunk = [&](uint32_t source, uint32_t target) {
     if (source <= target * largest_shrink(method)) return source;
     // An even length gives both fields the same number of rows.

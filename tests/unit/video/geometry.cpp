@@ -28,7 +28,8 @@ TEST(Geometry, EachDirectionMovesAPointAndBringsItBack) {
       {{1, 2}, {4, 1}, {9, 4}, {2, 9}, {9, 2}, {1, 4}, {2, 1}, {4, 9}}};
   for (size_t i = 0; i < expected.size(); ++i) {
     const auto direction = static_cast<Direction>(i);
-    const Placement placement{{10, 6}, direction, {5, 7, turned({20, 12}, direction)}, {40, 40}};
+    const Placement placement{
+        {10, 6}, direction, {5, 7, turned(Extent{20, 12}, direction)}, {40, 40}};
     const Point moved{5 + (2 * expected[i].x), 7 + (2 * expected[i].y)};
     EXPECT_EQ(to_target(placement, Point{1, 2}), moved) << i;
     EXPECT_EQ(to_source(placement, moved), (Point{1, 2})) << i;
