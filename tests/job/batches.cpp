@@ -16,7 +16,7 @@ std::atomic<VkPipelineCache> last_pipeline_cache = VK_NULL_HANDLE;
 
 TEST(Compilation, HoldsUpNoOtherStreamOnTheQueue) {
   const auto queue = open_queue();
-  const Scene scene{{{noise("NV12", 64, 32), {0, 0, 64, 32}, {0, 0, 64, 32}, BlendMode::Source}}};
+  const Scene scene{{{noise("NV12", 64, 32), {0, 0, 64, 32}, {0, 0, 64, 32}, Operator::Source}}};
   Mixer running(queue, blank(kind_named("XR24"), 64, 32));
   Mixer starting(queue, blank(kind_named("XR30"), 64, 32));
   ASSERT_NE(running.draw(scene).width, 0) << running.error;
@@ -34,7 +34,7 @@ TEST(Compilation, HoldsUpNoOtherStreamOnTheQueue) {
 
 TEST(Compilation, GoesThroughOnePipelineCacheForTheQueue) {
   const auto queue = open_queue();
-  const Scene scene{{{noise("NV12", 64, 32), {0, 0, 64, 32}, {0, 0, 64, 32}, BlendMode::Source}}};
+  const Scene scene{{{noise("NV12", 64, 32), {0, 0, 64, 32}, {0, 0, 64, 32}, Operator::Source}}};
   const auto cache_used_for = [&](const char* format) {
     last_pipeline_cache = VK_NULL_HANDLE;
     Mixer mixer(queue, blank(kind_named(format), 64, 32));

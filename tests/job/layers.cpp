@@ -11,19 +11,10 @@ constexpr int kHeight = 62;
 /// A cropped camera, a second one that is rotated, faded and partly off the edge, and a logo.
 Scene three_layers() {
   return {
-      {{noise("NV12", 128, 96, 1), {6, 4, 110, 80}, {4, 2, 80, 56}, BlendMode::Source},
-       {noise("YUYV", 64, 48, 2), {0, 0, 64, 48}, {66, -10, 40, 50}, BlendMode::Over, 0.6, true},
+      {{noise("NV12", 128, 96, 1), {6, 4, 110, 80}, {4, 2, 80, 56}, Operator::Source},
+       {noise("YUYV", 64, 48, 2), {0, 0, 64, 48}, {66, -10, 40, 50}, Operator::Over, 0.6, "90r"},
        {noise("AB24", 30, 20, 3), {0, 0, 30, 20}, {-6, 30, 84, 26}}},
       {0.2, 0.4, 0.8, 1}};
-}
-
-/// The first layer may be 1 level off. Vulkan lets a driver round the operands of a blend to the
-/// attachment's depth, so each layer that is blended can add another. Deep formats get twice that.
-std::string error_in(const Frame& frame, const Scene& scene, int blended_layers) {
-  if (frame.width == 0) return "there is no frame";
-  const Picture got = frame.picture();
-  return difference(got, reference_for(scene, got),
-                    (1 + blended_layers) * (got.components[0].bits > 8 ? 2 : 1));
 }
 
 /// The output's format, and whether the driver lets it be an image.
@@ -54,7 +45,7 @@ TEST_P(Layers, ThreeAreDrawnInOneSubmission) {
   const Frame got = mixer.draw(scene);
   ASSERT_EQ(mixer.error, "");
   EXPECT_EQ(layer::calls()["vkQueueSubmit"] - before, 1);
-  EXPECT_EQ(error_in(got, scene, 2), "");
+  EXPECT_EQ(scene_difference(got, scene, 2), "");
   if (on_lavapipe()) {
     EXPECT_EQ(mixer.route, into_images_ ? vkdmabuf::Route::Image : vkdmabuf::Route::Buffer);
   }
@@ -78,7 +69,7 @@ class CommonLayers : public Layers {};
 TEST_P(CommonLayers, NoneLeaveTheBackground) {
   Mixer mixer = make_mixer();
   const Scene scene{{}, {1, 0.5, 0, 1}};
-  EXPECT_EQ(error_in(mixer.draw(scene), scene, 0), "") << mixer.error;
+  EXPECT_EQ(scene_difference(mixer.draw(scene), scene, 0), "") << mixer.error;
 }
 
 TEST_P(CommonLayers, ThatAreHiddenOrOffTheFrameChangeNothing) {
@@ -86,7 +77,7 @@ TEST_P(CommonLayers, ThatAreHiddenOrOffTheFrameChangeNothing) {
   Scene scene = three_layers();
   scene.layers[1].alpha = 0;
   scene.layers[2].destination.x = kWidth;
-  EXPECT_EQ(error_in(mixer.draw(scene), scene, 0), "") << mixer.error;
+  EXPECT_EQ(scene_difference(mixer.draw(scene), scene, 0), "") << mixer.error;
 }
 
 TEST_P(CommonLayers, AreBlendedOverTheBackgroundAndMayReplaceEachOther) {
@@ -94,16 +85,16 @@ TEST_P(CommonLayers, AreBlendedOverTheBackgroundAndMayReplaceEachOther) {
   Scene scene = three_layers();
   std::swap(scene.layers[0], scene.layers[2]);
   scene.layers[2].destination = {20, 20, 36, 30};
-  EXPECT_EQ(error_in(mixer.draw(scene), scene, 2), "") << mixer.error;
+  EXPECT_EQ(scene_difference(mixer.draw(scene), scene, 2), "") << mixer.error;
 }
 
 TEST_P(CommonLayers, CanEachShrinkInSteps) {
   const auto ramp = [](int x, int y) { return std::array{x / 600.0, y / 8.0, 0.5, 1.0}; };
   Mixer mixer = make_mixer();
   const Scene scene{
-      {{painted("RGBx", 600, 8, ramp), {0, 0, 600, 8}, {10, 10, 8, 16}, BlendMode::Source},
-       {painted("BGRx", 600, 8, ramp), {0, 0, 560, 8}, {14, 20, 8, 16}, BlendMode::Over, 0.5}}};
-  EXPECT_EQ(error_in(mixer.draw(scene), scene, 1), "") << mixer.error;
+      {{painted("RGBx", 600, 8, ramp), {0, 0, 600, 8}, {10, 10, 8, 16}, Operator::Source},
+       {painted("BGRx", 600, 8, ramp), {0, 0, 560, 8}, {14, 20, 8, 16}, Operator::Over, 0.5}}};
+  EXPECT_EQ(scene_difference(mixer.draw(scene), scene, 1), "") << mixer.error;
 }
 
 TEST_P(CommonLayers, MoveAndFadeWithNoNewVulkanObject) {
@@ -114,7 +105,7 @@ TEST_P(CommonLayers, MoveAndFadeWithNoNewVulkanObject) {
     scene.layers[1].alpha *= 0.9;
     scene.layers[2].destination.y += 4;
     scene.layers[0].crop.x += 2;
-    return error_in(mixer.draw(scene), scene, 2);
+    return scene_difference(mixer.draw(scene), scene, 2);
   };
   ASSERT_EQ(move(), "") << mixer.error;
   const int before = layer::created_objects();
@@ -154,11 +145,12 @@ class LayersWithAlpha : public Layers {};
 
 TEST_P(LayersWithAlpha, FollowTheirOperatorOverATransparentBackground) {
   Mixer mixer = make_mixer();
-  for (const BlendMode blend : {BlendMode::Source, BlendMode::Over, BlendMode::Add}) {
+  for (const Operator blend : {Operator::Source, Operator::Over, Operator::Add}) {
     Scene scene = three_layers();
     scene.background[3] = 0.2;
     scene.layers[1].blend = scene.layers[2].blend = blend;
-    EXPECT_EQ(error_in(mixer.draw(scene), scene, 2), "") << static_cast<int>(blend) << mixer.error;
+    EXPECT_EQ(scene_difference(mixer.draw(scene), scene, 2), "")
+        << static_cast<int>(blend) << mixer.error;
   }
 }
 
@@ -173,7 +165,7 @@ INSTANTIATE_TEST_SUITE_P(InAPlane, LayersWithAlpha,
 TEST(ADriverThatCannotBlend, GetsTheSamePicture) {
   layer::set_driver({.hidden_features = VK_FORMAT_FEATURE_COLOR_ATTACHMENT_BLEND_BIT});
   Mixer mixer(open_queue(), blank(kind_named("XR24"), kWidth, kHeight));
-  EXPECT_EQ(error_in(mixer.draw(three_layers()), three_layers(), 2), "") << mixer.error;
+  EXPECT_EQ(scene_difference(mixer.draw(three_layers()), three_layers(), 2), "") << mixer.error;
 }
 
 TEST(BadJob, IsAnErrorThatNamesTheCause) {

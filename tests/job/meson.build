@@ -1,4 +1,4 @@
-# No element draws more than one picture yet, so these tests link the core library itself.
+# These tests link the core library itself, so that they can draw jobs that no element makes.
 job_tests = executable(
   'job-tests',
   'batches.cpp',
@@ -6,7 +6,6 @@ job_tests = executable(
   'log.cpp',
   'mixer.cpp',
   'overlays.cpp',
-  'reference_scene.cpp',
   dependencies: [harness_dep, core_dep],
   export_dynamic: true,
   override_options: quick_compile,

@@ -13,9 +13,12 @@ CapsPtr caps_of(const Frame& frame) {
 }
 
 vkdmabuf::RenderParams params_of(const SceneLayer& layer) {
+  using enum vkdmabuf::BlendMode;
+  constexpr std::array kBlends{Source, Over, Add};
   const auto [x, y, width, height] = layer.destination;
-  return {.direction = layer.rotates ? vkdmabuf::Direction::Right90 : vkdmabuf::Direction::Identity,
-          .blend = layer.blend,
+  return {.direction = layer.direction == "90r" ? vkdmabuf::Direction::Right90
+                                                : vkdmabuf::Direction::Identity,
+          .blend = kBlends.at(static_cast<size_t>(layer.blend)),
           .alpha = layer.alpha,
           .destination = vkdmabuf::RectF{1.0 * x, 1.0 * y, 1.0 * width, 1.0 * height}};
 }
@@ -49,7 +52,7 @@ vkdmabuf::Result<BufferPtr> Mixer::render(const Scene& scene) {
   std::vector<vkdmabuf::InputFrame> frames;
   for (const SceneLayer& layer : scene.layers) {
     if (frames.size() == pads_.size())
-      pads_.push_back(std::make_unique<Pad>(context_, layer.frame));
+      pads_.push_back(std::make_shared<Pad>(context_, layer.frame));
     Pad& pad = *pads_[frames.size()];
     const BufferPtr buffer = pad.dmabuf.buffer();
     add_crop(buffer, layer.crop);

@@ -1,34 +1,15 @@
-// A job of several layers, drawn by the product as a mixer would draw it, and by the reference.
+// Draws a scene as one job of the core library, with no element around it.
 #pragma once
 
 #include "buffer/buffer_reader.hpp"
 #include "context/device_setup.hpp"
 #include "pipeline.hpp"
+#include "reference_scene.hpp"
 #include "vk/stream/dmabuf_output.hpp"
 #include "vk/stream/memory_input.hpp"
 #include "vk/stream/stream.hpp"
 
 namespace test {
-
-using vkdmabuf::BlendMode;
-
-struct SceneLayer {
-  Frame frame;
-  Region crop;
-  Region destination;
-  BlendMode blend = BlendMode::Over;
-  double alpha = 1;
-  bool rotates = false;  ///< The layer is rotated by 90 degrees, clockwise.
-};
-
-struct Scene {
-  std::vector<SceneLayer> layers;
-  std::array<double, 4> background{0, 0, 0, 1};
-};
-
-/// Returns the scene in double precision, with the size and components of `like`. A layer's corner
-/// must lie on a chroma sample.
-Picture reference_for(const Scene& scene, const Picture& like);
 
 /// Opens a queue on a new device. Call layer::set_driver() first.
 vkdmabuf::QueuePtr open_queue();
@@ -41,7 +22,7 @@ class Mixer {
   Mixer(vkdmabuf::QueuePtr queue, const Frame& like);
 
   /// Returns the output, or an empty frame if `error` has been set. Each layer keeps the dmabuf
-  /// that it came with in the first scene.
+  /// that it came with in the first scene. A scene with `odd_squares` is drawn as a mix.
   Frame draw(const Scene& scene);
 
   std::string error;
@@ -62,7 +43,7 @@ class Mixer {
   vkdmabuf::StreamContext context_;
   CapsPtr caps_;
   vkdmabuf::VideoCaps video_;
-  std::vector<std::unique_ptr<Pad>> pads_;
+  std::vector<std::shared_ptr<Pad>> pads_;
   vkdmabuf::DmabufOutput output_{context_};
   vkdmabuf::Stream stream_{context_, output_};
 };

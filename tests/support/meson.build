@@ -42,6 +42,7 @@ frames = static_library(
   'reference_bwdif.cpp',
   'reference_geometry.cpp',
   'reference_light.cpp',
+  'reference_scene.cpp',
   'screenshot.cpp',
   dependencies: frames_deps,
   # Under a sanitizer the reference would take most of the run.

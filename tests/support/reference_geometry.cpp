@@ -204,8 +204,9 @@ Picture reshape(const Picture& source, const Meaning& from, const Picture& like,
                 const Reshaping& shape) {
   const Region& part = shape.part;
   const Region area = picture_area(shape, like, to);
-  if (shape.direction == "identity" && !shape.field && shape.width == part.width &&
-      shape.height == part.height && area.width == part.width && area.height == part.height) {
+  if (!shape.always_filters && shape.direction == "identity" && !shape.field &&
+      shape.width == part.width && shape.height == part.height && area.width == part.width &&
+      area.height == part.height) {
     return convert(source, from, like, to, part);
   }
   const Turn turn = turn_of(shape.direction);

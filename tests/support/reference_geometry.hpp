@@ -21,6 +21,8 @@ struct Reshaping {
   std::optional<int> field;  ///< If set, only this field is shown. The top field is 0.
   /// R', G', B' and alpha of the borders, in sRGB.
   std::array<double, 4> background{0, 0, 0, 1};
+  /// Chroma is resampled with `method` even if the picture keeps its size, as in a mix.
+  bool always_filters = false;
 };
 
 /// Returns the rectangle that the picture fills in a target with the subsampling of `like`. The

@@ -1,9 +1,8 @@
-// Draws a scene as docs/processing.md defines it. It shares no code with the product.
+#include "reference_scene.hpp"
+
 #include <algorithm>
 
 #include "painting.hpp"
-#include "reference_geometry.hpp"
-#include "scene.hpp"
 
 namespace test {
 namespace {
@@ -11,28 +10,32 @@ namespace {
 double largest_code(const Samples& samples) { return (1 << samples.bits) - 1; }
 
 /// Returns the layer's own alpha at each sample of components 0 to 2, out of 255.
-Picture alpha_at_samples(const Picture& source, Picture like, const Reshaping& shape) {
+Picture alpha_at_samples(const Picture& source, Picture like, const Meaning& to,
+                         const Reshaping& shape) {
   Picture alpha{.model = like.model};
   for (int c = 0; c < 3; ++c) {
     alpha.components[c] = source.components[3];
     like.components[c].bits = 8;
   }
   like.components[3] = {};
-  return reshape(alpha, {.limited = false}, like, {.limited = false}, shape);
+  return reshape(alpha, {.limited = false}, like,
+                 {.limited = false, .cosited_x = to.cosited_x, .cosited_y = to.cosited_y}, shape);
 }
 
-void blend_layer(const SceneLayer& layer, Picture& below) {
+void blend_layer(const Scene& scene, const SceneLayer& layer, Picture& below) {
   const Picture source = layer.frame.picture();
   const Region& area = layer.destination;
-  const Reshaping shape{layer.crop, area.width, area.height, "bilinear",
-                        layer.rotates ? "90r" : "identity"};
+  Reshaping shape{layer.crop, area.width, area.height, scene.method, layer.direction};
+  shape.field = layer.field;
+  shape.always_filters = scene.always_filters;
   const bool has_alpha = below.components[3].bits != 0;
   const bool uses_alpha =
-      source.components[3].bits != 0 && (has_alpha || layer.blend != BlendMode::Source);
+      source.components[3].bits != 0 && (has_alpha || layer.blend != Operator::Source);
   Picture like = below;
   like.components[3].bits = uses_alpha ? 8 : 0;
-  const Picture colours = reshape(source, {}, like, {}, shape);
-  const Picture alphas = uses_alpha ? alpha_at_samples(source, like, shape) : Picture{};
+  const Picture colours = reshape(source, layer.meaning, like, scene.meaning, shape);
+  const Picture alphas =
+      uses_alpha ? alpha_at_samples(source, like, scene.meaning, shape) : Picture{};
 
   // Alpha comes last, because the colours need what it was before.
   for (int c = 0; c < (has_alpha ? 4 : 3); ++c) {
@@ -51,10 +54,10 @@ void blend_layer(const SceneLayer& layer, Picture& below) {
       const double bottom =
           has_alpha ? below.components[3].at(frame_x, frame_y) / largest_code(below.components[3])
                     : 1;
-      const double shows = layer.blend == BlendMode::Source ? 0 : bottom * (1 - top);
+      const double shows = layer.blend == Operator::Source ? 0 : bottom * (1 - top);
       double& code = samples.codes[i];
       if (c == 3) {
-        code = std::min(top + (layer.blend == BlendMode::Add ? bottom : shows), 1.0) *
+        code = std::min(top + (layer.blend == Operator::Add ? bottom : shows), 1.0) *
                largest_code(samples);
         continue;
       }
@@ -66,12 +69,28 @@ void blend_layer(const SceneLayer& layer, Picture& below) {
 
 }  // namespace
 
+int Scene::blended_layers() const {
+  return static_cast<int>(std::ranges::count_if(layers, [](const SceneLayer& it) {
+    return it.alpha < 1 || it.frame.picture().components[3].bits != 0;
+  }));
+}
+
 Picture reference_for(const Scene& scene, const Picture& like) {
-  const Picture background =
-      painted(like.width(), like.height(), [&](int, int) { return scene.background; });
-  Picture result = convert(background, {}, like, {}, {0, 0, like.width(), like.height()});
-  for (const SceneLayer& layer : scene.layers) blend_layer(layer, result);
+  const Picture background = painted(like.width(), like.height(), [&](int x, int y) {
+    return ((x / 8) + (y / 8)) % 2 == 1 ? scene.odd_squares.value_or(scene.background)
+                                        : scene.background;
+  });
+  Picture result = convert(background, {.light = scene.meaning.light}, like, scene.meaning,
+                           {0, 0, like.width(), like.height()});
+  for (const SceneLayer& layer : scene.layers) blend_layer(scene, layer, result);
   return result;
+}
+
+std::string scene_difference(const Frame& frame, const Scene& scene, int blended_layers) {
+  if (frame.width == 0) return "there is no frame";
+  const Picture got = frame.picture();
+  return difference(got, reference_for(scene, got),
+                    (1 + blended_layers) * (got.components[0].bits > 8 ? 2 : 1));
 }
 
 }  // namespace test
