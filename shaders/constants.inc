@@ -87,4 +87,6 @@ CONSTANT(58, bool, PREMULTIPLIED, premultiplied, false)
 CONSTANT(59, bool, ANY_GEOMETRY, any_geometry, false)
 // The colour matrix mixes Cb with Cr, as a change of hue does, but neither of them with luma.
 CONSTANT(60, bool, ROTATES_CHROMA, rotates_chroma, false)
+// The draw has no picture. It writes a mix's background, which is a checkerboard of two colours.
+CONSTANT(61, bool, CHECKERBOARD, checkerboard, false)
 #endif

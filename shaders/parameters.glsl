@@ -25,9 +25,9 @@ layout(push_constant) uniform PushConstants {
   ivec2 size;
   uvec2 source_tile_rows;
   // The next three describe a target buffer, in words. For write_buffer.comp they are the plane's
-  // pitch, its offset followed by the first block to write, and the word and row at which to stop.
-  // For the other shaders they are the pitches of luma and chroma, the offsets of Y, Cb and Cr, and
-  // the size in pixels.
+  // pitch followed by the blocks that need no load, its offset followed by the first block to write,
+  // and the word and row at which to stop. For the other shaders they are the pitches of luma and
+  // chroma, the offsets of Y, Cb and Cr, and the size in pixels.
   uvec2 target_pitches;
   uvec3 target_offsets;
   uint target_extent;  // This holds two values of 16 bits.
@@ -65,6 +65,7 @@ layout(binding = 8, std140) uniform Uniforms {
   uint target_alpha_offset, target_alpha_pitch;
   uint field_parity;     // bwdif keeps the rows of this parity.
   bool is_spatial_only;  // bwdif lacks one of the adjacent fields.
+  vec4 odd_squares;      // The checkerboard's other colour. Its first is `background`.
 } uniforms;
 
 uint of(uint bytes, uint component) { return (bytes >> (8 * component)) & 0xff; }

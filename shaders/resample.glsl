@@ -137,6 +137,10 @@ vec4 resample(bool to_chroma, ivec2 at) {
 }
 
 vec4 target_sample(bool chroma, ivec2 at) {
+  if (CHECKERBOARD) {
+    if (chroma) at *= ivec2(TARGET_SUBSAMPLING_X, TARGET_SUBSAMPLING_Y);
+    return ((at.x ^ at.y) & 8) == 0 ? uniforms.background : uniforms.odd_squares;
+  }
   if (!in_border(chroma, at)) return convert_colour(resample(chroma, at));
   return uniforms.background;
 }

@@ -105,14 +105,17 @@ void main() {
   // A workgroup takes rows of one field, so that its invocations all keep or all interpolate.
   block.y = (gl_WorkGroupID.y / 2 * gl_WorkGroupSize.y + gl_LocalInvocationID.y) * 2 + gl_WorkGroupID.y % 2;
 #endif
-  if (BLEND != FILLS_TARGET) block += push.target_offsets.yz;
+  if (BLEND != FILLS_TARGET || CHECKERBOARD) block += push.target_offsets.yz;
   uint first = block.x * BLOCK_WORDS;
   if (first >= target_extent().x || block.y >= target_extent().y) return;
   uint row = push.target_offsets[0] + block.y * push.target_pitches[0];
 
+  // Nothing may have been drawn below a block that the layer hides, not even its padding bits.
+  uvec2 hidden = uvec2(push.target_pitches[1] & 0xffff, push.target_pitches[1] >> 16);
+  bool loads = BLEND != FILLS_TARGET && (block.x < hidden[0] || block.x >= hidden[1]);
   [[unroll]] for (uint i = 0; i < MAX_BLOCK_WORDS; ++i) {
     words[i] = PADDING;
-    if (BLEND != FILLS_TARGET && i < BLOCK_WORDS && first + i < target_extent().x) words[i] = target_words[row + first + i];
+    if (loads && i < BLOCK_WORDS && first + i < target_extent().x) words[i] = target_words[row + first + i];
   }
   put_samples(ivec2(block), false);
   put_samples(ivec2(block), true);

@@ -51,6 +51,18 @@ TEST_P(Layers, ThreeAreDrawnInOneSubmission) {
   }
 }
 
+TEST_P(Layers, OfAMixLeaveOutWhatIsHiddenButNothingElse) {
+  Mixer mixer = make_mixer();
+  Scene scene = three_layers();
+  scene.odd_squares = {0.6, 0.6, 0.6, 1};
+  scene.always_filters = true;
+  // This one has the first layer's format, and so needs no shaders of its own.
+  scene.layers[1] = {noise("NV12", 64, 48, 4), {0, 0, 64, 48}, {22, 14, 38, 26}};
+  EXPECT_EQ(scene_difference(mixer.draw(scene), scene, 1), "") << mixer.error;
+  scene.layers[1].destination = {0, 0, kWidth, kHeight};
+  EXPECT_EQ(scene_difference(mixer.draw(scene), scene, 1), "") << mixer.error;
+}
+
 // The GPU blends into the first five as images. The next three have padding bits, packed chroma or
 // alpha in another channel, and so are blended in a buffer that is then copied to the image.
 INSTANTIATE_TEST_SUITE_P(Formats, Layers,

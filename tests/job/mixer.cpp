@@ -49,6 +49,7 @@ Mixer::Mixer(vkdmabuf::QueuePtr queue, const Frame& like)
 
 vkdmabuf::Result<BufferPtr> Mixer::render(const Scene& scene) {
   vkdmabuf::Job job{.output = video_.frame_info(false), .background = scene.background};
+  if (scene.odd_squares) job.mix = {*scene.odd_squares};
   std::vector<vkdmabuf::InputFrame> frames;
   for (const SceneLayer& layer : scene.layers) {
     if (frames.size() == pads_.size())
@@ -65,6 +66,7 @@ vkdmabuf::Result<BufferPtr> Mixer::render(const Scene& scene) {
     auto frame = pad.input.acquire(*read);
     if (!frame) return frame.failure();
     job.layers.push_back(frame->layer(info, params_of(layer)));
+    job.layers.back().owner = pads_[frames.size()];
     frames.push_back(std::move(*frame));
   }
   const auto drawn = stream_.render(job, frames, "the frames are mixed", vkdmabuf::kUninterrupted);

@@ -144,7 +144,8 @@ bool ConversionPlan::keeps_codes() const {
 
 bool ConversionPlan::resamples(Field field) const {
   // Only the shaders that resample can undo a premultiplied alpha.
-  if (!placement.is_identity() || params.premultiplied || params.moves) return true;
+  if (!placement.is_identity() || params.premultiplied || params.moves || params.always_filters)
+    return true;
   if (source.interlace_mode == InterlaceMode::Alternate)
     return target.interlace_mode != InterlaceMode::Alternate;
   return field == Field::Top || field == Field::Bottom;

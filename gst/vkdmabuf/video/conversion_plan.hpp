@@ -71,6 +71,7 @@ struct RenderParams {
   /// through the filter, in a pipeline that serves every ratio, so that no change compiles a
   /// shader.
   bool moves = false;
+  bool always_filters = false;  ///< The picture goes through the filter even if it is not scaled.
   Margins crop;  ///< A zoom. What remains of the visible picture takes the place of all of it.
   ColorBalance balance;
   /// What lies around and behind the picture if it has the target to itself, as ARGB in sRGB.
@@ -116,6 +117,15 @@ struct ConversionPlan {
   /// Whether the picture overwrites what lies below it, and needs no opacity applied to its alpha.
   [[nodiscard]] bool replaces() const {
     return params.blend == BlendMode::Source && (params.alpha == 1 || !target.format->has_alpha());
+  }
+  /// Whether the picture's pixels do not depend on what lies below them.
+  [[nodiscard]] bool hides_what_is_below() const {
+    return params.blend == BlendMode::Source || (params.alpha == 1 && !source.format->has_alpha());
+  }
+  /// Whether drawing the picture changes any pixel of the target.
+  [[nodiscard]] bool is_visible() const {
+    return !placement.picture.is_empty() &&
+           (params.alpha != 0 || params.blend == BlendMode::Source);
   }
   /// Whether the source's own alpha is blended into a target that has none.
   [[nodiscard]] bool blends_over_opaque() const {

@@ -136,6 +136,7 @@ ShaderConstants constants_for(const DrawCase& wanted, const ConversionPlan& conv
   constants.same_chroma_grid = same_grid && !resamples ? 1 : 0;
   constants.dithers = conversion.params.dithers && !verbatim ? 1 : 0;
   if (wanted.role.fills_target) {
+    constants.checkerboard = wanted.role.odd_squares ? 1 : 0;
     constants.over_background = conversion.blends_over_opaque() ? 1 : 0;
   } else {
     constants.blend = static_cast<uint32_t>(conversion.params.blend) + 1;
@@ -237,7 +238,7 @@ DrawPlan plan_parameters(const Quirks& quirks, const DrawCase& wanted,
       wanted,
       choose_writer(quirks, conversion, crop, wanted.field, wanted.target_memory, any_geometry)
           .writer,
-      conversion.placement.picture};
+      conversion.placement.picture, conversion.hides_what_is_below()};
   plan.constants = constants_for(wanted, conversion, plan.writer, resamples, any_geometry);
   plan.push = {.matrix = to_rows(conversion.matrix),
                .origin = {crop.x, crop.y},
@@ -247,9 +248,16 @@ DrawPlan plan_parameters(const Quirks& quirks, const DrawCase& wanted,
                              .background = background_codes(conversion, wanted.role.background),
                              .alpha = static_cast<float>(conversion.params.alpha)};
   }
+  if (const auto& odd = wanted.role.odd_squares; odd && plan.uniforms)
+    plan.uniforms->odd_squares = background_codes(conversion, *odd);
   if (resamples) add_resampling(quirks, plan, conversion);
   if (conversion.color_space_change) add_color_space_change(plan, conversion);
   return plan;
+}
+
+/// A layer above the first always uses the resampling shaders, because only those can blend.
+bool uses_filter(const DrawCase& wanted, const ConversionPlan& conversion) {
+  return !wanted.role.fills_target || conversion.resamples(wanted.field);
 }
 
 }  // namespace
@@ -262,6 +270,17 @@ uint32_t block_words(const Format& format, uint32_t plane) {
   return bits / 32;
 }
 
+Extent block_pixels(const Format& format) {
+  uint32_t width = 1;
+  for (uint32_t c = 0; c < kComponents; ++c) {
+    const Component& component = format.components[c];
+    if (component.bits == 0) continue;
+    const uint32_t samples = block_words(format, component.plane) * 32 / component.step;
+    width = std::lcm(width, samples * format.pixels_per_sample(c).width);
+  }
+  return {width, format.subsampling.height};
+}
+
 DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const GpuFrame& target,
                  const DrawRole& role) {
   const bool reads_buffers = source.images.empty();
@@ -272,7 +291,7 @@ DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const Gp
                             .storage_image = writes_images && role.fills_target && role.is_alone &&
                                              target.images[0]->info().usage.has_word_view(),
                             .single_buffer = !writes_images && role.fills_target &&
-                                             role.rows == Field::Frame &&
+                                             role.rows == Field::Frame && !role.odd_squares &&
                                              planes_bind_as_one(target)};
   return {.crop = crop,
           .field = field,
@@ -287,14 +306,20 @@ DrawCase case_of(const GpuFrame& source, const Rect& crop, Field field, const Gp
 Result<DrawPlan> plan_draw(const Quirks& quirks, Pipelines& pipelines, const DrawCase& wanted,
                            const ConversionPlan& conversion, bool has_moved) {
   if (auto known = check_field(conversion, wanted.field); !known) return known.failure();
-  // A layer above the first always uses the resampling shaders, because only those can blend.
-  const bool resamples = !wanted.role.fills_target || conversion.resamples(wanted.field);
-  const Format& target = *conversion.target.format;
-  DrawPlan plan = plan_parameters(quirks, wanted, conversion, resamples, conversion.params.moves);
-  const auto exists = [&](const PipelineKey& key) { return pipelines.has(key); };
-  if (has_moved && !std::ranges::all_of(keys_of(plan, target, resamples), exists))
-    plan = plan_parameters(quirks, wanted, conversion, resamples, true);
-  return with_pipelines(pipelines, plan, keys_of(plan, target, resamples));
+  const bool filters = uses_filter(wanted, conversion);
+  const bool any_geometry =
+      conversion.params.moves || (has_moved && !is_compiled(quirks, pipelines, wanted, conversion));
+  const DrawPlan plan = plan_parameters(quirks, wanted, conversion, filters, any_geometry);
+  return with_pipelines(pipelines, plan, keys_of(plan, *conversion.target.format, filters));
+}
+
+bool is_compiled(const Quirks& quirks, Pipelines& pipelines, const DrawCase& wanted,
+                 const ConversionPlan& conversion) {
+  const bool filters = uses_filter(wanted, conversion);
+  const DrawPlan plan =
+      plan_parameters(quirks, wanted, conversion, filters, conversion.params.moves);
+  return std::ranges::all_of(keys_of(plan, *conversion.target.format, filters),
+                             [&](const PipelineKey& key) { return pipelines.has(key); });
 }
 
 DrawCase bwdif_case_of(const Layer& layer, const GpuFrame& target) {

@@ -144,27 +144,50 @@ Status DrawRecorder::describe_alpha_plane() {
   return check_range(*batch_.device(), kPlane, range.range);
 }
 
-Rect DrawRecorder::written_samples(uint32_t plane, Extent whole) const {
-  if (plan_.made_for.role.fills_target) return {0, 0, whole};
-  // A sample belongs to the picture if its first pixel does.
+Rect DrawRecorder::samples_in(uint32_t plane, const Rect& pixels) const {
   Extent step = target_.format().pixels_per_sample(first_component(target_.format(), plane));
   if (plan_.constants.one_target_field != 0) step.height *= 2;
-  const auto& [x, y, size] = plan_.picture;
-  const uint32_t left = divide_up(x, step.width);
-  const uint32_t top = divide_up(y, step.height);
+  const uint32_t left = divide_up(pixels.x, step.width);
+  const uint32_t top = divide_up(pixels.y, step.height);
   return {left,
           top,
-          {divide_up(x + size.width, step.width) - left,
-           divide_up(y + size.height, step.height) - top}};
+          {divide_up(pixels.right(), step.width) - left,
+           divide_up(pixels.bottom(), step.height) - top}};
+}
+
+std::vector<Rect> DrawRecorder::written_samples(uint32_t plane, Extent whole) const {
+  if (parts_.empty())
+    return {plan_.made_for.role.fills_target ? Rect{0, 0, whole}
+                                             : samples_in(plane, plan_.picture)};
+  std::vector<Rect> samples;
+  samples.reserve(parts_.size());
+  for (const Rect& part : parts_) samples.push_back(samples_in(plane, part));
+  return samples;
+}
+
+Extent DrawRecorder::hidden_blocks(uint32_t plane, uint32_t samples_per_block) const {
+  if (!plan_.hides_what_is_below) return {};
+  const Rect samples = samples_in(plane, plan_.picture);
+  const bool reaches_edge = plan_.picture.right() == window_.extent.width;
+  return {divide_up(samples.x, samples_per_block),
+          (samples.right() + (reaches_edge ? samples_per_block - 1 : 0)) / samples_per_block};
+}
+
+uint32_t DrawRecorder::window_offset(uint32_t plane) const {
+  const Format& format = target_.format();
+  const auto pitch = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch);
+  return (format.rows(plane, window_.y) * (pitch / 4)) + (format.row_bytes(plane, window_.x) / 4);
 }
 
 Status DrawRecorder::draw(uint32_t plane, Extent framebuffer) {
   if (auto bound = bind(plane, nullptr, nullptr); !bound) return bound;
-  const auto [x, y, size] = written_samples(plane, framebuffer);
-  const VkRect2D area{{static_cast<int32_t>(x), static_cast<int32_t>(y)},
-                      {size.width, size.height}};
-  vkCmdSetScissor(batch_.commands(), 0, 1, &area);
-  vkCmdDraw(batch_.commands(), 3, 1, 0, 0);
+  push_constants();
+  for (const auto& [x, y, size] : written_samples(plane, framebuffer)) {
+    const VkRect2D area{{static_cast<int32_t>(x), static_cast<int32_t>(y)},
+                        {size.width, size.height}};
+    vkCmdSetScissor(batch_.commands(), 0, 1, &area);
+    vkCmdDraw(batch_.commands(), 3, 1, 0, 0);
+  }
   return {};
 }
 
@@ -183,19 +206,11 @@ Status DrawRecorder::dispatch_plane(uint32_t plane) {
   const Format& format = target_.format();
   const Field rows = plan_.made_for.role.rows;
   const uint32_t row_step = rows == Field::Frame ? 1 : 2;
-  const Extent size{target_.layout.coded.width, target_.layout.coded.height / row_step};
+  const Extent size{window_.extent.width, window_.extent.height / row_step};
   const uint32_t component = first_component(format, plane);
   const uint32_t words_per_block = block_words(format, plane);
   const uint32_t samples_per_block = words_per_block * 32 / format.components[component].step;
   const Extent step = format.pixels_per_sample(component);
-  const auto [x, y, samples] =
-      written_samples(plane, {divide_up(size.width, step.width), format.rows(plane, size.height)});
-  const uint32_t first_block = x / samples_per_block;
-  // The last block of a row can be short, and in packed 4:2:2 it can end with half a pair of
-  // pixels.
-  const uint32_t end_block = divide_up(x + samples.width, samples_per_block);
-  const uint32_t end_word =
-      std::min(end_block * words_per_block, divide_up(format.row_bytes(plane, size.width), 4));
 
   uint32_t start = 0;
   VkDescriptorBufferInfo range = plane_range(target_, plane, start);
@@ -203,21 +218,32 @@ Status DrawRecorder::dispatch_plane(uint32_t plane) {
     start += static_cast<uint32_t>(range.offset);
     range = {range.buffer, 0, VK_WHOLE_SIZE};
   }
-  const auto pitch = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
-  push_.target_offsets = {(start / 4) + (rows == Field::Bottom ? pitch : 0), first_block, y};
-  push_.target_pitches[0] = pitch * row_step;
-  push_.target_extent = in_one_word({end_word, y + samples.height});
   if (auto bound = bind(plane, nullptr, &range); !bound) return bound;
-  // bwdif's workgroups come in pairs, with one for the rows of each field.
-  vkCmdDispatch(batch_.commands(), divide_up(end_block - first_block, kWorkgroupSize[0]),
-                round_up(divide_up(samples.height, kWorkgroupSize[1]), plan_.is_bwdif() ? 2 : 1),
-                1);
+  const auto pitch = static_cast<uint32_t>(target_.layout.memory_planes[plane].pitch / 4);
+  const uint32_t offset = (start / 4) + window_offset(plane) + (rows == Field::Bottom ? pitch : 0);
+  push_.target_pitches = {pitch * row_step, in_one_word(hidden_blocks(plane, samples_per_block))};
+  for (const Rect& samples : written_samples(
+           plane, {divide_up(size.width, step.width), format.rows(plane, size.height)})) {
+    const uint32_t first_block = samples.x / samples_per_block;
+    // The last block of a row can be short, and in packed 4:2:2 it can end with half a pair of
+    // pixels.
+    const uint32_t end_block = divide_up(samples.right(), samples_per_block);
+    const uint32_t end_word =
+        std::min(end_block * words_per_block, divide_up(format.row_bytes(plane, size.width), 4));
+    push_.target_offsets = {offset, first_block, samples.y};
+    push_.target_extent = in_one_word({end_word, samples.bottom()});
+    push_constants();
+    // bwdif's workgroups come in pairs, with one for the rows of each field.
+    const uint32_t groups_down = divide_up(samples.extent.height, kWorkgroupSize[1]);
+    vkCmdDispatch(batch_.commands(), divide_up(end_block - first_block, kWorkgroupSize[0]),
+                  round_up(groups_down, plan_.is_bwdif() ? 2 : 1), 1);
+  }
   return {};
 }
 
 Status DrawRecorder::dispatch_planes() {
   const Format& format = target_.format();
-  const Extent size = target_.layout.coded;
+  const Extent size = window_.extent;
   if (auto bound = bind_all_planes(0); !bound) return bound;
   const uint32_t block_width = 32 / format.components[1].step * format.subsampling.width;
   vkCmdDispatch(batch_.commands(), divide_up(size.width, block_width * kWorkgroupSize[0]),
@@ -229,7 +255,7 @@ Status DrawRecorder::dispatch_planes() {
 Status DrawRecorder::dispatch_scaled() {
   for (uint32_t plane = 0; plane < 2; ++plane) {
     if (auto bound = bind_all_planes(plane); !bound) return bound;
-    const Extent size = plane_extent(target_.format(), plane, target_.layout.coded);
+    const Extent size = plane_extent(target_.format(), plane, window_.extent);
     vkCmdDispatch(batch_.commands(), divide_up(size.width, kScaledBlock * kWorkgroupSize[0]),
                   divide_up(size.height, kScaledBlock * kWorkgroupSize[1]), 1);
   }
@@ -241,6 +267,7 @@ Status DrawRecorder::dispatch_blocks() {
   if (!view) return view.failure();
   const VkDescriptorImageInfo image{VK_NULL_HANDLE, *view, VK_IMAGE_LAYOUT_GENERAL};
   if (auto bound = bind(0, &image, nullptr); !bound) return bound;
+  push_constants();
   vkCmdDispatch(batch_.commands(), divide_up(push_.size[0], kBlock.width * kWorkgroupSize[0]),
                 divide_up(push_.size[1] + 1, kBlock.height * kWorkgroupSize[1]), 1);
   return {};
@@ -249,13 +276,20 @@ Status DrawRecorder::dispatch_blocks() {
 Status DrawRecorder::bind_all_planes(uint32_t pipeline) {
   const Format& format = target_.format();
   for (uint32_t c = 0; c < push_.target_offsets.size(); ++c) {
-    const PlaneLayout& plane = target_.layout.memory_planes[format.components[c].plane];
-    push_.target_offsets[c] = static_cast<uint32_t>(plane.offset / 4);
+    const uint32_t index = format.components[c].plane;
+    const PlaneLayout& plane = target_.layout.memory_planes[index];
+    push_.target_offsets[c] = static_cast<uint32_t>(plane.offset / 4) + window_offset(index);
     push_.target_pitches[std::min(c, 1U)] = static_cast<uint32_t>(plane.pitch / 4);
   }
-  push_.target_extent = in_one_word(target_.layout.coded);
+  push_.target_extent = in_one_word(window_.extent);
+  push_constants();
   const VkDescriptorBufferInfo whole{target_.buffers[0].handle.get(), 0, VK_WHOLE_SIZE};
   return bind(pipeline, nullptr, &whole);
+}
+
+void DrawRecorder::push_constants() const {
+  vkCmdPushConstants(batch_.commands(), pipelines_of(batch_.queue()).layout(), kShaderStages, 0,
+                     sizeof(push_), &push_);
 }
 
 // A target that is not a colour attachment is bound as `target_image` or as `target_buffer`.
@@ -297,7 +331,6 @@ Status DrawRecorder::bind(uint32_t pipeline, const VkDescriptorImageInfo* target
   VkPipelineLayout layout = pipelines_of(batch_.queue()).layout();
   vkCmdBindPipeline(batch_.commands(), point, plan_.pipelines[pipeline]);
   vkCmdBindDescriptorSets(batch_.commands(), point, layout, 0, 1, &set, 0, nullptr);
-  vkCmdPushConstants(batch_.commands(), layout, kShaderStages, 0, sizeof(push_), &push_);
   return {};
 }
 

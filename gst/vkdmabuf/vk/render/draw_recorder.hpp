@@ -13,9 +13,15 @@ class DrawRecorder {
     VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
   };
 
-  /// All four arguments must outlive the recorder.
-  DrawRecorder(Batch& batch, const GpuFrame& source, const GpuFrame& target, const DrawPlan& plan)
-      : batch_(batch), source_(source), target_(target), plan_(plan), push_(plan.push) {}
+  /// All three arguments must outlive the recorder.
+  DrawRecorder(Batch& batch, const Draw& draw, const GpuFrame& target)
+      : batch_(batch),
+        source_(*draw.source),
+        target_(target),
+        plan_(*draw.plan),
+        parts_(draw.parts),
+        window_(draw.window.value_or(Rect{0, 0, target.layout.coded})),
+        push_(plan_.push) {}
 
   /// Call this first. `layout` is the one that the source's images are in.
   Status prepare(VkImageLayout layout);
@@ -35,13 +41,20 @@ class DrawRecorder {
   Status describe_plane(const Source& source, uint32_t plane, uint32_t binding);
   Status stage_tails();
   Status describe_alpha_plane();
+  /// Returns the samples of a plane whose first pixel lies in `pixels`.
+  [[nodiscard]] Rect samples_in(uint32_t plane, const Rect& pixels) const;
   /// Returns the samples of a plane that the draw writes, out of all those in `whole`.
-  [[nodiscard]] Rect written_samples(uint32_t plane, Extent whole) const;
+  [[nodiscard]] std::vector<Rect> written_samples(uint32_t plane, Extent whole) const;
+  /// Returns the first of a row's blocks that the picture hides wholly, and the one after the last.
+  [[nodiscard]] Extent hidden_blocks(uint32_t plane, uint32_t samples_per_block) const;
+  /// Returns the distance in words from the start of a plane to the corner of the window.
+  [[nodiscard]] uint32_t window_offset(uint32_t plane) const;
   Status dispatch_plane(uint32_t plane);
   Status dispatch_planes();
   Status dispatch_scaled();
   Status dispatch_blocks();
   Status bind_all_planes(uint32_t pipeline);
+  void push_constants() const;
   Status bind(uint32_t pipeline, const VkDescriptorImageInfo* target_image,
               const VkDescriptorBufferInfo* target_buffer);
 
@@ -49,6 +62,8 @@ class DrawRecorder {
   const GpuFrame& source_;
   const GpuFrame& target_;
   const DrawPlan& plan_;
+  std::span<const Rect> parts_;
+  Rect window_;
   /// For bwdif, the frame behind each source binding, in the order of shaders/bwdif.glsl.
   std::array<Source, 3> frames_{};
   PushConstants push_;

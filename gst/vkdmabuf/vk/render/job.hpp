@@ -26,6 +26,16 @@ struct Layer {
   /// If this is set, bwdif makes a progressive frame of `field`, which is Top or Bottom, and the
   /// layer shows that. The frame must hold both fields, and the output must be progressive.
   std::optional<Neighbours> neighbours{};
+  /// In a mix, this tells which layers of successive jobs are the same, whatever their order. The
+  /// layers of one owner, such as a pad's frame and its overlays, must follow each other.
+  LifetimeWatch owner{};
+};
+
+/// What a mixer's job has beyond one that shows a single picture.
+struct Mix {
+  /// The background is a checkerboard of 8x8 pixels. Its top left square has Job::background, and
+  /// the squares next to that have this colour.
+  Rgba odd_squares{0, 0, 0, 1};
 };
 
 struct Job {
@@ -34,6 +44,9 @@ struct Job {
   FrameInfo output;
   std::vector<Layer> layers;    ///< The first one is at the bottom.
   Rgba background{0, 0, 0, 1};  ///< In the output's colour space.
+  /// If this is set, each layer may move, fade or appear in a later job, and all that it would need
+  /// for that is compiled with this one. Every layer must have a destination and an owner.
+  std::optional<Mix> mix{};
 };
 
 }  // namespace vkdmabuf

@@ -20,17 +20,24 @@ bool is_plain_copy(const Layer& layer, const ConversionPlan& conversion, const G
          !(pass_can_read(source) && lacks_last_sample(source));
 }
 
-bool is_visible(const ConversionPlan& conversion) {
-  const Extent covered = conversion.placement.picture.extent;
-  return covered.width != 0 && covered.height != 0 &&
-         (conversion.params.alpha != 0 || conversion.params.blend == BlendMode::Source);
-}
-
 /// Whether one draw can write both this bottom layer and the background around and behind it.
 bool draws_background(const ConversionPlan& conversion, const GpuFrame& target) {
   return conversion.replaces() ||
          (conversion.blends_over_opaque() && conversion.params.alpha == 1 &&
           target.format().model == ColorModel::Rgb && !target.images.empty());
+}
+
+/// Whether any of the layers is blended over pixels that may not be opaque.
+bool blends_over_alpha(const Job& job, std::span<const ConversionPlan* const> layers) {
+  bool is_opaque = job.background[3] == 1;
+  for (const ConversionPlan* layer : layers) {
+    if (!layer->target.format->has_alpha()) return false;
+    if (layer->params.blend != BlendMode::Source && !is_opaque) return true;
+    if (layer->params.blend != BlendMode::Source) continue;
+    is_opaque = (is_opaque || !layer->placement.has_borders()) && layer->params.alpha == 1 &&
+                !layer->source.format->has_alpha();
+  }
+  return false;
 }
 
 }  // namespace
@@ -67,71 +74,95 @@ Result<Draw> JobRenderer::prepare_background(const Job& job, const GpuFrame& tar
   return background_.prepare(nothing, target, role, commands);
 }
 
-bool JobRenderer::blends_over_alpha(const Job& job, std::span<const size_t> visible) const {
-  bool is_opaque = job.background[3] == 1;
-  for (const size_t i : visible) {
-    const ConversionPlan& layer = layers_[i].conversion();
-    if (!layer.target.format->has_alpha()) return false;
-    if (layer.params.blend != BlendMode::Source && !is_opaque) return true;
-    if (layer.params.blend != BlendMode::Source) continue;
-    is_opaque = (is_opaque || !layer.placement.has_borders()) && layer.params.alpha == 1 &&
-                !layer.source.format->has_alpha();
-  }
-  return false;
-}
-
-Result<RenderCommands> JobRenderer::prepare(const Job& job, const GpuFramePtr& target) {
-  layers_.resize(job.layers.size(), LayerRenderer(queue_, name_));
-  std::vector<size_t> visible;
-  for (size_t i = 0; i < job.layers.size(); ++i) {
-    if (auto planned = layers_[i].plan(job.layers[i], job.output, *target); !planned)
-      return planned.failure();
-    if (is_visible(layers_[i].conversion())) visible.push_back(i);
-  }
-  if (visible.size() == 1 && layers_[visible[0]].has_one_step()) {
-    const Layer& only = job.layers[visible[0]];
-    if (is_plain_copy(only, layers_[visible[0]].conversion(), *target))
-      return RenderCommands{FrameCopy{only.frame, only.crop, target}};
-  }
-
-  const auto needs_background = [&](const GpuFrame& frame) {
-    return visible.empty() || !draws_background(layers_[visible[0]].conversion(), frame);
-  };
-  const bool blends = visible.size() > (needs_background(*target) ? 0 : 1);
-  const bool over_alpha = blends_over_alpha(job, visible);
+Result<GpuFramePtr> JobRenderer::frame_to_draw(const Job& job, const GpuFramePtr& target,
+                                               std::span<const ConversionPlan* const> blended) {
+  const bool over_alpha = blends_over_alpha(job, blended);
   const Format& format = target->format();
   if (over_alpha && format.encoding == Encoding::HalfFloat)
     return fail(Fault::Unsupported, "layers can be blended into {} only over opaque pixels",
                 format.name());
-  // If attachment blending cannot do the job, a compute shader blends in a buffer instead.
+  // If attachment blending cannot do the job, a compute shader blends in a buffer instead. A mix
+  // is written to a P010 image only if that is tiled, or if the driver has no other way.
   const bool needs_buffer =
-      blends && !target->images.empty() && (over_alpha || !pass_can_blend(queue_->caps(), *target));
-  GpuFramePtr drawn = target;
-  if (needs_buffer || !pass_can_write(*target)) {
-    if (!target->allows(VK_IMAGE_USAGE_TRANSFER_DST_BIT))
-      return fail(Fault::Unsupported, "the target image can be neither rendered nor copied to");
-    if (auto fitted = fit_copy(queue_->device(), *target, writable_copy_); !fitted)
-      return fitted.failure();
-    drawn = writable_copy_;
+      (job.mix || !blended.empty()) && !target->images.empty() &&
+      (over_alpha || !pass_can_blend(queue_->caps(), *target, job.mix.has_value()));
+  if (!needs_buffer && pass_can_write(*target)) return target;
+  if (!target->allows(VK_IMAGE_USAGE_TRANSFER_DST_BIT))
+    return fail(Fault::Unsupported, "the target image can be neither rendered nor copied to");
+  if (auto fitted = fit_copy(queue_->device(), *target, writable_copy_); !fitted)
+    return fitted.failure();
+  return writable_copy_;
+}
+
+Result<GpuFramePtr> JobRenderer::prepare_picture(const Job& job, const GpuFramePtr& target,
+                                                 RenderCommands& commands) {
+  layers_.resize(job.layers.size(), LayerRenderer(queue_, name_));
+  std::vector<size_t> visible;
+  std::vector<const ConversionPlan*> conversions;
+  for (size_t i = 0; i < job.layers.size(); ++i) {
+    if (auto planned = layers_[i].plan(job.layers[i], job.output, *target); !planned)
+      return planned.failure();
+    if (!layers_[i].conversion().is_visible()) continue;
+    visible.push_back(i);
+    conversions.push_back(&layers_[i].conversion());
+  }
+  if (visible.size() == 1 && layers_[visible[0]].has_one_step()) {
+    const Layer& only = job.layers[visible[0]];
+    if (is_plain_copy(only, *conversions[0], *target)) {
+      commands.emplace_back(FrameCopy{only.frame, only.crop, target});
+      return target;
+    }
   }
 
-  RenderCommands commands;
-  Pass pass{drawn};
+  const auto needs_background = [&](const GpuFrame& frame) {
+    return visible.empty() || !draws_background(*conversions[0], frame);
+  };
+  const bool blends = visible.size() > (needs_background(*target) ? 0 : 1);
+  auto drawn =
+      frame_to_draw(job, target, std::span(conversions).first(blends ? visible.size() : 0));
+  if (!drawn) return drawn;
+
+  Pass pass{*drawn};
   const DrawRole bottom{.is_alone = !blends, .background = job.background};
-  if (needs_background(*drawn)) {
-    auto draw = prepare_background(job, *drawn, bottom, commands);
+  if (needs_background(**drawn)) {
+    auto draw = prepare_background(job, **drawn, bottom, commands);
     if (!draw) return draw.failure();
     pass.draws.push_back(std::move(*draw));
   }
   for (const size_t i : visible) {
     const DrawRole role = pass.draws.empty() ? bottom : DrawRole{.fills_target = false};
-    auto draw = layers_[i].prepare(job.layers[i], *drawn, role, commands);
+    auto draw = layers_[i].prepare(job.layers[i], **drawn, role, commands);
     if (!draw) return draw.failure();
+    layers_[i].log(*draw, **drawn);
     pass.draws.push_back(std::move(*draw));
   }
   commands.emplace_back(std::move(pass));
-  if (drawn != target)
-    commands.emplace_back(FrameCopy{drawn, {0, 0, target->layout.coded}, target});
+  return drawn;
+}
+
+Result<GpuFramePtr> JobRenderer::prepare_mix(const Job& job, const GpuFramePtr& target,
+                                             RenderCommands& commands) {
+  const auto conversions = mix_.plan(job, *target);
+  auto drawn = conversions ? frame_to_draw(job, target, *conversions) : conversions.failure();
+  if (!drawn) return drawn;
+  const DrawRole checkerboard{.is_alone = false,
+                              .background = job.background,
+                              .odd_squares = job.mix.value_or(Mix{}).odd_squares};
+  auto background = prepare_background(job, **drawn, checkerboard, commands);
+  auto pass = background ? mix_.prepare(job, *drawn, std::move(*background), commands)
+                         : background.failure();
+  if (!pass) return pass.failure();
+  commands.emplace_back(std::move(*pass));
+  return drawn;
+}
+
+Result<RenderCommands> JobRenderer::prepare(const Job& job, const GpuFramePtr& target) {
+  RenderCommands commands;
+  const auto drawn =
+      job.mix ? prepare_mix(job, target, commands) : prepare_picture(job, target, commands);
+  if (!drawn) return drawn.failure();
+  if (*drawn != target)
+    commands.emplace_back(FrameCopy{*drawn, {0, 0, target->layout.coded}, target});
   return commands;
 }
 

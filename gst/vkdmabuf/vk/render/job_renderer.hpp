@@ -1,7 +1,7 @@
 // Turns a job into commands for a batch that its caller owns.
 #pragma once
 
-#include "vk/render/layer_renderer.hpp"
+#include "vk/render/mix_renderer.hpp"
 
 namespace vkdmabuf {
 
@@ -31,13 +31,21 @@ class JobRenderer {
  private:
   Result<Draw> prepare_background(const Job& job, const GpuFrame& target, const DrawRole& role,
                                   RenderCommands& commands);
-  /// Whether any of the `visible` layers is blended over pixels that may not be opaque.
-  [[nodiscard]] bool blends_over_alpha(const Job& job, std::span<const size_t> visible) const;
+  /// Returns the frame that the pass draws into. That is `target`, or a buffer that stands in for
+  /// it. `blended` are the layers, if any of them is drawn over another or over the background.
+  Result<GpuFramePtr> frame_to_draw(const Job& job, const GpuFramePtr& target,
+                                    std::span<const ConversionPlan* const> blended);
+  /// These two add their commands, and return the frame that those draw into.
+  Result<GpuFramePtr> prepare_picture(const Job& job, const GpuFramePtr& target,
+                                      RenderCommands& commands);
+  Result<GpuFramePtr> prepare_mix(const Job& job, const GpuFramePtr& target,
+                                  RenderCommands& commands);
 
   QueuePtr queue_;
   std::string name_;
   std::vector<LayerRenderer> layers_;
   LayerRenderer background_{queue_, name_};
+  MixRenderer mix_{queue_, name_};
   GpuFramePtr blank_;
   GpuFramePtr writable_copy_;
 };

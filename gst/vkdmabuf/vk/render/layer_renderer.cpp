@@ -72,13 +72,14 @@ bool LayerRenderer::follow_geometry(const Layer& layer) {
   return sizes(std::exchange(geometry_, geometry)) != sizes(geometry) && is_same_source;
 }
 
-Status LayerRenderer::plan(const Layer& layer, const FrameInfo& output, const GpuFrame& target) {
+Status LayerRenderer::plan(const Layer& layer, const FrameInfo& output, const GpuFrame& target,
+                           std::optional<Extent> window) {
   FrameInfo written = output;
   written.format = &target.format();
   const FrameInfo read = info_for_steps(layer);
   if (read.interlace_mode == InterlaceMode::Progressive)
     written.interlace_mode = InterlaceMode::Progressive;
-  const Extent size = target.layout.visible.extent;
+  const Extent size = window.value_or(target.layout.visible.extent);
   const auto wanted = std::tie(read, written, layer.params, layer.crop.extent, size);
   if (!steps_.empty() && planned_for_ == wanted) return {};
 
@@ -163,7 +164,7 @@ Result<Draw> LayerRenderer::prepare(Layer layer, const GpuFrame& target, const D
     return prepare_bwdif(layer, target);
   if (auto readable = make_readable(layer, commands); !readable) return readable.failure();
   layer.crop = whole_.part_of(layer.crop);
-  const bool is_resized = follow_geometry(layer);
+  const bool is_resized = motion_ == Motion::Follow && follow_geometry(layer);
   for (Step& step : std::span(steps_).first(steps_.size() - 1)) {
     auto draw = plan_step(step, layer, *step.intermediate, {});
     if (!draw) return draw;
@@ -175,18 +176,30 @@ Result<Draw> LayerRenderer::prepare(Layer layer, const GpuFrame& target, const D
   }
   auto draw = plan_step(steps_.back(), layer, target, role);
   if (!draw) return draw;
-  const DrawPlan& plan = *draw->plan;
   // This ratio may happen to have a pipeline already, but a later one will not.
-  if (is_resized && plan.constants.any_geometry == 0) {
+  if (is_resized && draw->plan->constants.any_geometry == 0) {
     if (auto compiled = prepare_for_motion(); !compiled) return compiled.failure();
   }
-  if (std::exchange(logged_pipeline_, plan.pipelines[0]) != plan.pipelines[0]) {
-    VKDMABUF_LOG(Info, name_, "the {} writer draws {} from {} into {}, in {} step(s)",
-                 name_of(plan.writer), steps_[0].conversion.source.format->name(),
-                 std::string_view(layer.frame->images.empty() ? "buffers" : "images"),
-                 target.layout.describe(), steps_.size());
-  }
   return draw;
+}
+
+bool LayerRenderer::is_compiled(const Layer& layer, const GpuFrame& target,
+                                const DrawRole& role) const {
+  const DrawCase wanted =
+      case_of(*layer.frame, whole_.part_of(layer.crop), layer.field, target, role);
+  const auto& plan = steps_.back().plans[static_cast<size_t>(layer.field)];
+  return (plan && plan->made_for == wanted) ||
+         vkdmabuf::is_compiled(queue_->caps().quirks, pipelines_of(*queue_), wanted, conversion());
+}
+
+void LayerRenderer::log(const Draw& draw, const GpuFrame& target) {
+  const DrawPlan& plan = *draw.plan;
+  if (plan.is_bwdif() || std::exchange(logged_pipeline_, plan.pipelines[0]) == plan.pipelines[0])
+    return;
+  VKDMABUF_LOG(Info, name_, "the {} writer draws {} from {} into {}, in {} step(s)",
+               name_of(plan.writer), steps_[0].conversion.source.format->name(),
+               std::string_view(draw.source->images.empty() ? "buffers" : "images"),
+               target.layout.describe(), steps_.size());
 }
 
 Status LayerRenderer::prepare_for_motion() {

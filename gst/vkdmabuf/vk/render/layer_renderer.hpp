@@ -17,12 +17,17 @@ Status fit_copy(const DevicePtr& device, const GpuFrame& image, GpuFramePtr& cop
 /// Keeps a layer's plans and intermediate frames for the next job, in which it is usually similar.
 class LayerRenderer {
  public:
-  /// `name` is the element's, for the log.
-  LayerRenderer(QueuePtr queue, std::string name)
-      : queue_(std::move(queue)), name_(std::move(name)) {}
+  /// Whether a layer whose geometry has changed switches to the pipeline that serves any.
+  enum class Motion : uint8_t { Follow, Ignore };
 
-  /// Plans the layer's steps. Call this first for each job.
-  Status plan(const Layer& layer, const FrameInfo& output, const GpuFrame& target);
+  /// `name` is the element's, for the log.
+  LayerRenderer(QueuePtr queue, std::string name, Motion motion = Motion::Follow)
+      : queue_(std::move(queue)), name_(std::move(name)), motion_(motion) {}
+
+  /// Plans the layer's steps. Call this first for each job. If the draw will have a Draw::window,
+  /// `window` is the size of that.
+  Status plan(const Layer& layer, const FrameInfo& output, const GpuFrame& target,
+              std::optional<Extent> window = {});
   /// Returns the last step, which is the one that draws into the target.
   [[nodiscard]] const ConversionPlan& conversion() const { return steps_.back().conversion; }
   [[nodiscard]] bool has_one_step() const { return steps_.size() == 1; }
@@ -33,6 +38,11 @@ class LayerRenderer {
   /// Adds the commands that must run before the layer's last step, and returns that step's draw.
   Result<Draw> prepare(Layer layer, const GpuFrame& target, const DrawRole& role,
                        RenderCommands& commands);
+  /// Whether prepare() would compile nothing. The layer must be readable, and have one step.
+  [[nodiscard]] bool is_compiled(const Layer& layer, const GpuFrame& target,
+                                 const DrawRole& role) const;
+  /// Logs how a draw from prepare() is done, if that has changed.
+  void log(const Draw& draw, const GpuFrame& target);
   /// Compiles what the latest draw would need if its crop or its size changed.
   Status prepare_for_motion();
 
@@ -53,6 +63,7 @@ class LayerRenderer {
 
   QueuePtr queue_;
   std::string name_;
+  Motion motion_;
   std::tuple<FrameInfo, FrameInfo, RenderParams, Extent, Extent> planned_for_;
   ConversionPlan whole_;  ///< What the steps do together.
   std::vector<Step> steps_;

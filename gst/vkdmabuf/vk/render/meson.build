@@ -6,6 +6,7 @@ core_sources += files(
   'draw_recorder.cpp',
   'job_renderer.cpp',
   'layer_renderer.cpp',
+  'mix_renderer.cpp',
   'pass.cpp',
   'pipelines.cpp',
   'transfer.cpp',

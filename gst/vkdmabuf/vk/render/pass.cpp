@@ -78,6 +78,17 @@ Status render_plane(Batch& batch, const GpuFrame& target, uint32_t plane,
   return status;
 }
 
+/// Takes from the batch's arena what a draw of `plan` would take.
+Status set_aside(Batch& batch, const DrawPlan& plan) {
+  DrawArena& arena = DrawArena::of(batch);
+  if (auto uniforms = arena.next_uniforms(batch.device()); !uniforms) return uniforms.failure();
+  for (size_t i = 0; i < plan.pipelines.size(); ++i) {
+    if (auto set = arena.next_set(plan.made_for.tiling == nullptr, plan.writer); !set)
+      return set.failure();
+  }
+  return {};
+}
+
 }  // namespace
 
 bool pass_can_read(const GpuFrame& frame) {
@@ -99,7 +110,7 @@ bool pass_can_write(const GpuFrame& frame) {
   return frame.allows(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT) && has_plane_views(frame);
 }
 
-bool pass_can_blend(const Capabilities& caps, const GpuFrame& frame) {
+bool pass_can_blend(const Capabilities& caps, const GpuFrame& frame, bool may_use_padding) {
   const Format& format = frame.format();
   if (frame.images.empty() || !pass_can_write(frame) || format.is_packed_422() ||
       format.encoding == Encoding::BigEndian)
@@ -111,7 +122,10 @@ bool pass_can_blend(const Capabilities& caps, const GpuFrame& frame) {
     if (component.bits == 0) continue;
     const Texel& texel = *plane_texel(format, component.plane);
     const uint32_t channel = texel.channel_of(component);
-    if ((channel == 3) != (c == 3) || texel.channels[channel].bits != component.bits ||
+    const auto [offset, bits] = texel.channels[channel];
+    const bool is_at_top = (component.offset % texel.bits) + component.bits == offset + bits;
+    const bool suits_channel = may_use_padding ? is_at_top : bits == component.bits;
+    if ((channel == 3) != (c == 3) || !suits_channel ||
         !driver_blends(caps, frame, component.plane))
       return false;
   }
@@ -125,23 +139,29 @@ Status record_pass(Batch& batch, const Pass& pass) {
   // The barriers of all sources come first, because none may be recorded inside a render pass.
   std::vector<DrawRecorder> draws;
   draws.reserve(pass.draws.size());
-  for (const auto& [source, plan, neighbours] : pass.draws) {
-    DrawRecorder& draw = draws.emplace_back(batch, *source, target, *plan);
-    const DrawRecorder::Source own{source.get(), batch.use(source, kRead)};
+  for (const Draw& it : pass.draws) {
+    DrawRecorder& draw = draws.emplace_back(batch, it, target);
+    const DrawRecorder::Source own{it.source.get(), batch.use(it.source, kRead)};
     if (auto prepared = draw.prepare(own.layout); !prepared) return prepared;
-    if (!plan->is_bwdif()) continue;
+    if (!it.plan->is_bwdif()) continue;
     const auto use = [&](const GpuFramePtr& other) {
       return other ? DrawRecorder::Source{other.get(), batch.use(other, kRead)} : own;
     };
-    if (auto added = draw.add_neighbours(use(neighbours.near), use(neighbours.far)); !added)
+    if (auto added = draw.add_neighbours(use(it.neighbours.near), use(it.neighbours.far)); !added)
       return added;
+  }
+  for (const auto& plan : pass.on_standby) {
+    if (auto reserved = set_aside(batch, *plan); !reserved) return reserved;
   }
 
   if (pass.draws[0].plan->writer != Writer::Image) {
     const auto barrier = [&] { batch.use(pass.target, kLoadAndStore); };
-    for (DrawRecorder& draw : draws) {
-      batch.use(pass.target, &draw == draws.data() ? kStore : kLoadAndStore);
-      if (auto dispatched = draw.dispatch(barrier); !dispatched) return dispatched;
+    batch.use(pass.target, draws.size() == 1 && pass.draws[0].plan->made_for.role.fills_target
+                               ? kStore
+                               : kLoadAndStore);
+    for (size_t i = 0; i < draws.size(); ++i) {
+      if (i > 0 && pass.draws[i].needs_barrier) barrier();
+      if (auto dispatched = draws[i].dispatch(barrier); !dispatched) return dispatched;
     }
     return {};
   }

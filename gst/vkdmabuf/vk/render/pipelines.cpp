@@ -188,7 +188,7 @@ Result<VkRenderPass> Pipelines::render_pass(VkFormat format) {
   const std::scoped_lock lock(mutex_);
   UniqueRenderPass& pass = render_passes_[format];
   if (pass) return pass.get();
-  // Batch::use() makes the layout transition, and the first draw covers every texel.
+  // Batch::use() makes the layout transition, and the draws cover every texel.
   const VkAttachmentDescription attachment{
       .format = format,
       .samples = VK_SAMPLE_COUNT_1_BIT,

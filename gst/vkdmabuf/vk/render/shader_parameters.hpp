@@ -107,6 +107,7 @@ struct Uniforms {
   uint32_t field_parity = 0;
   uint32_t is_spatial_only = 0;
   std::array<uint32_t, 3> unused{};
+  std::array<float, 4> odd_squares{};
 };
 
 inline constexpr size_t kUniformBytes = sizeof(TailUniforms) + sizeof(Uniforms);
