@@ -48,6 +48,7 @@ class DmabufOutputPad final : public OutputPad {
                       .why_va_memory = quirk_reason(pad_, PeerQuirk::NeedsVaMemory),
                       .why_heap_memory = quirk_reason(pad_, PeerQuirk::NeedsHeapMemory),
                       .why_no_offset = quirk_reason(pad_, PeerQuirk::MisreadsPlaneOffset),
+                      .why_buffer = negotiated.why_buffer,
                       .ignores_fences = has_quirk(pad_, PeerQuirk::IgnoresFences),
                       .can_renegotiate = true,
                       .fence_reader = has_quirk(pad_, PeerQuirk::WaitsForFences)

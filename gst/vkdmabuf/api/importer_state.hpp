@@ -61,7 +61,7 @@ class Importer {
   ImageOutput target_{queue_, ImageOutput::Returns::AtOnce};
   Stream stream_{context_, target_};
   OverlayReader overlays_{queue_->device(), OverlayStyle::Upright};
-  FrameKeeper keeper_{context_};
+  FrameKeeper keeper_{context_, "bwdif"};
   std::vector<Copied> copied_;
   CacheTrimTimer trim_timer_{[this] { source_.trim(); }};
   CapsPtr input_caps_;

@@ -7,7 +7,8 @@ namespace {
 
 bool alternates(const VideoCaps& caps) { return caps.interlace_mode == InterlaceMode::Alternate; }
 
-/// Returns a buffer that says all that `buffer` does, but keeps none of its memory alive.
+}  // namespace
+
 BufferPtr metadata_of(GstBuffer* buffer) {
   BufferPtr copy(gst_buffer_new());
   gst_buffer_copy_into(copy.get(), buffer, GST_BUFFER_COPY_METADATA, 0, -1);
@@ -21,8 +22,6 @@ BufferPtr metadata_of(GstBuffer* buffer) {
   }
   return copy;
 }
-
-}  // namespace
 
 bool ends_run_of_frames(GstEvent* event, GstPad* sinkpad) {
   const GstEventType type = GST_EVENT_TYPE(event);

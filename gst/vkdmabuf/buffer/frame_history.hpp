@@ -8,6 +8,8 @@
 
 namespace vkdmabuf {
 
+/// Returns a buffer that says all that `buffer` does, but keeps none of its memory alive.
+BufferPtr metadata_of(GstBuffer* buffer);
 /// Whether the frames after this event on `sinkpad` do not continue those before it.
 bool ends_run_of_frames(GstEvent* event, GstPad* sinkpad);
 /// Adds to both limits in an answered latency query.
@@ -22,7 +24,7 @@ class FrameHistory {
   /// Returns how long a frame of these caps waits for the one after it.
   static GstClockTime latency(const VideoCaps& caps);
 
-  explicit FrameHistory(StreamContext context) : keeper_(std::move(context)) {}
+  explicit FrameHistory(StreamContext context) : keeper_(std::move(context), "bwdif") {}
 
   /// Whether `buffer` directly follows the latest one. If not, finish() the history and empty it
   /// before the buffer is pushed.

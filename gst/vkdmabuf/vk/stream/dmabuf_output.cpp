@@ -40,7 +40,8 @@ Status DmabufOutput::configure(Consumer consumer, const ConversionPlan& conversi
   writer_ = choose_writer(
       queue_->caps().quirks, conversion, {0, 0, conversion.source.extent}, Field::Frame,
       {.images = true, .single_buffer = request.drm_format.modifier == kLinear});
-  request.buffer_first = conversion.why_pass && writer_.needs.single_buffer;
+  request.buffer_first = consumer_.why_buffer ? request.drm_format.modifier == kLinear
+                                              : conversion.why_pass && writer_.needs.single_buffer;
   request.fds_ran_short = wants_plain_caps_;
   if (!pool_ || pool_->request() != request) pool_ = std::make_shared<ExportPool>(queue_, request);
   why_not_their_pool_.reset();
@@ -143,8 +144,11 @@ Result<OutputFrame> DmabufOutput::acquire(const Job& /*job*/, const std::optiona
                                      : acquire_from_our_pool(why_pass, interrupt);
   if (!output_frame && output_frame.failure().fault == Fault::OutOfFds && can_do_without_fds())
     return acquire_without_fds(output_frame.failure(), why_pass.value_or(""), interrupt);
-  if (output_frame && output_frame->route == Route::Buffer && consumer_.request.buffer_first)
-    append_item(output_frame->reason, text("image: {}", writer_.why_not_images), "; ");
+  if (output_frame && output_frame->route == Route::Buffer && consumer_.request.buffer_first) {
+    const std::string_view why =
+        consumer_.why_buffer ? *consumer_.why_buffer : writer_.why_not_images;
+    append_item(output_frame->reason, text("image: {}", why), "; ");
+  }
   if (output_frame && why_not_their_pool_)
     append_item(output_frame->reason, *why_not_their_pool_, "; ");
   if (!output_frame || !consumer_.pool) return output_frame;

@@ -26,6 +26,8 @@ struct Consumer {
   std::optional<Reason> why_heap_memory;
   /// This is set if the consumer fails on a picture that does not start at its memory's first byte.
   std::optional<Reason> why_no_offset;
+  /// This is set if linear frames are best written as buffers, whatever the conversion is.
+  std::optional<Reason> why_buffer;
   bool ignores_fences = false;
   bool can_renegotiate = false;  ///< Plain caps may be tried when fds run short.
   FenceReader fence_reader = FenceReader::Driver;

@@ -55,10 +55,22 @@ Layer HeldField::layer(const ConversionPlan& conversion) const {
   return layer;
 }
 
+std::vector<InputFrame> HeldField::frames() const {
+  std::vector<InputFrame> all{frame};
+  for (const auto& neighbour : {near, far}) {
+    if (neighbour) all.push_back(*neighbour);
+  }
+  return all;
+}
+
 Result<HeldFrame> FrameKeeper::acquire(Input& input, const InputBuffer& buffer,
                                        const FrameInfo& info, const Interrupt& interrupt) {
   if (auto ready = input.wait_until_readable(buffer, info, interrupt); !ready)
     return ready.failure();
+  return keep(input, buffer);
+}
+
+Result<HeldFrame> FrameKeeper::keep(Input& input, const InputBuffer& buffer) {
   auto frame = input.acquire(buffer);
   if (!frame) return frame.failure();
   if (frame->route == Route::Cpu)
@@ -172,7 +184,7 @@ Status FrameKeeper::add_copy(HeldFrame& held, std::string_view why, const Interr
 
 Result<InputFrame> FrameKeeper::frame_for_copy(const InputFrame& source, Extent coded,
                                                std::string_view why) {
-  const std::string reason = text("bwdif works on a copy, because {}", why);
+  const std::string reason = text("{} works on a copy, because {}", user_, why);
   if (std::exchange(logged_reason_, reason) != reason)
     VKDMABUF_LOG(Info, context_.name, "{}", reason);
   if (FrameLayout layout = linear_layout(*gpu_copy_format(source.gpu_frame->format()), coded, 4);

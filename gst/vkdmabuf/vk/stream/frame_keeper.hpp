@@ -1,5 +1,5 @@
 // Keeps input frames readable beyond their own submission, because bwdif reads each frame again as
-// the neighbour of two others.
+// the neighbour of two others, and a mixer shows a frame until the next one comes.
 #pragma once
 
 #include "vk/render/job_renderer.hpp"
@@ -29,6 +29,8 @@ struct HeldField {
                       const HeldFrame* far);
   /// Returns the layer for a conversion. It has bwdif if that makes a progressive frame of a field.
   [[nodiscard]] Layer layer(const ConversionPlan& conversion) const;
+  /// Returns `frame`, followed by the neighbours that there are.
+  [[nodiscard]] std::vector<InputFrame> frames() const;
 };
 
 /// Whether the producer can do without the three buffers that bwdif reads.
@@ -45,7 +47,12 @@ class FrameKeeper {
   /// bwdif holds three frames. A producer needs two more to keep running meanwhile.
   static constexpr size_t kFewestProducerFrames = 5;
 
-  explicit FrameKeeper(StreamContext context) : context_(std::move(context)) {}
+  /// `user` names what the frames are kept for, in the reason for a copy.
+  FrameKeeper(StreamContext context, std::string_view user)
+      : context_(std::move(context)), user_(user) {}
+
+  /// Keeps a frame that its producer has finished, in the memory that `input` reads it from.
+  Result<HeldFrame> keep(Input& input, const InputBuffer& buffer);
 
   /// Waits for the producer, and keeps its own memory if it can spare that. Otherwise it keeps a
   /// copy.
@@ -73,6 +80,7 @@ class FrameKeeper {
   Status submit(const RenderCommands& commands, const InputFrame& source);
 
   StreamContext context_;
+  std::string_view user_;
   JobRenderer renderer_{context_.queue, context_.name};
   Throttle throttle_;
   FrameLayout layout_;

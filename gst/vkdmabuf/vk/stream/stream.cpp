@@ -21,6 +21,13 @@ Result<OutputFrame> Stream::render(const Job& job, std::span<const InputFrame> i
   return output_frame;
 }
 
+Status Stream::rehearse(const Job& job, const Interrupt& interrupt) {
+  const auto output_frame = output_.acquire(job, std::nullopt, interrupt);
+  const auto commands =
+      output_frame ? renderer_.prepare(job, output_frame->gpu_frame) : output_frame.failure();
+  return commands ? Status() : commands.failure();
+}
+
 Result<OutputFrame> Stream::process(Input& input, const InputBuffer& buffer,
                                     const ConversionPlan& conversion, const Interrupt& interrupt,
                                     std::span<const Layer> overlays) {
@@ -36,12 +43,8 @@ Result<OutputFrame> Stream::process(const HeldField& held, const ConversionPlan&
   if (!drawn.why_pass) drawn.why_pass = "the frame was held for bwdif";
   Job job{conversion.target, {held.layer(conversion)}, conversion.background};
   job.layers.insert(job.layers.end(), overlays.begin(), overlays.end());
-  std::vector<InputFrame> inputs{held.frame};
-  for (const auto& neighbour : {held.near, held.far}) {
-    if (neighbour) inputs.push_back(*neighbour);
-  }
   const InputBuffer& buffer = held.description;
-  auto output_frame = render(job, inputs, output_.pass_reason(buffer, drawn), interrupt);
+  auto output_frame = render(job, held.frames(), output_.pass_reason(buffer, drawn), interrupt);
   if (!output_frame) return output_frame.failure().within(output_.failure_context(buffer));
   if (!buffer.repeats) context_.statistics.count_frame(output_frame->route, output_frame->reason);
   return output_frame;

@@ -21,6 +21,9 @@ class Stream {
   Result<OutputFrame> render(const Job& job, std::span<const InputFrame> inputs,
                              const std::optional<Reason>& why_pass, const Interrupt& interrupt);
 
+  /// Compiles and allocates what render() would for this job, but draws nothing.
+  Status rehearse(const Job& job, const Interrupt& interrupt);
+
   /// Does all the work of an element with one sink pad, and counts the frame in the statistics. The
   /// job is the converted frame with `overlays` above it. If that changes nothing, and the output
   /// can take the frame as it is, no pixel is touched.
