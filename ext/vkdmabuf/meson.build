@@ -14,6 +14,7 @@ plugin = library(
   'common/requested_extensions.cpp',
   'common/route_log.cpp',
   'compositor/buffer_supply.cpp',
+  'compositor/compositor_pad.cpp',
   'compositor/layout.cpp',
   'compositor/output_choice.cpp',
   'compositor/pad_frame.cpp',
