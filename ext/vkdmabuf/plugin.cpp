@@ -1,3 +1,4 @@
+#include "compositor/compositor.hpp"
 #include "context/gst_log.hpp"
 #include "sink/sink.hpp"
 #include "transform/transform.hpp"
@@ -13,6 +14,8 @@ gboolean register_elements(GstPlugin* plugin) {
                               vkdmabuf::gst_vkdmabuf_download_get_type()) &&
          gst_element_register(plugin, "vkdmabufconvert", GST_RANK_NONE,
                               vkdmabuf::gst_vkdmabuf_convert_get_type()) &&
+         gst_element_register(plugin, "vkdmabufcompositor", GST_RANK_NONE,
+                              vkdmabuf::gst_vkdmabuf_compositor_get_type()) &&
          gst_element_register(plugin, "vkdmabufsink", GST_RANK_MARGINAL,
                               vkdmabuf::gst_vkdmabuf_sink_get_type());
 }
