@@ -14,6 +14,7 @@ pipeline_tests = executable(
   'caps/geometry.cpp',
   'caps/log.cpp',
   'caps/mismatch.cpp',
+  'compositor/drop_in.cpp',
   'compositor/scenes.cpp',
   'context/common_device.cpp',
   'context/requested_extensions.cpp',

@@ -38,15 +38,15 @@ class Negotiations {
 };
 
 /// Makes a property go linearly from `first` at a stream time of 0 to `last` at one second.
-inline void animate(GstElement* element, const char* property, double first, double last) {
+inline void animate(gpointer object, const char* property, double first, double last) {
   const ObjectPtr<GstControlSource> source(gst_interpolation_control_source_new());
   g_object_set(source.get(), "mode", GST_INTERPOLATION_MODE_LINEAR, nullptr);
   gst_timed_value_control_source_set(GST_TIMED_VALUE_CONTROL_SOURCE(source.get()), 0, first);
   gst_timed_value_control_source_set(GST_TIMED_VALUE_CONTROL_SOURCE(source.get()), GST_SECOND,
                                      last);
   gst_object_add_control_binding(
-      GST_OBJECT(element),
-      gst_direct_control_binding_new_absolute(GST_OBJECT(element), property, source.get()));
+      GST_OBJECT(object),
+      gst_direct_control_binding_new_absolute(GST_OBJECT(object), property, source.get()));
 }
 
 inline BufferPtr stamped(BufferPtr buffer, GstClockTime time, GstClockTime duration) {
