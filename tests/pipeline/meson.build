@@ -15,6 +15,8 @@ pipeline_tests = executable(
   'caps/log.cpp',
   'caps/mismatch.cpp',
   'compositor/drop_in.cpp',
+  'compositor/inputs.cpp',
+  'compositor/routes.cpp',
   'compositor/scenes.cpp',
   'context/common_device.cpp',
   'context/requested_extensions.cpp',

@@ -1,6 +1,7 @@
 // A moving picture, both as its true frames and as an interlaced camera would record it.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "dmabufs.hpp"
