@@ -16,6 +16,7 @@ pipeline_tests = executable(
   'caps/mismatch.cpp',
   'compositor/drop_in.cpp',
   'compositor/inputs.cpp',
+  'compositor/live.cpp',
   'compositor/routes.cpp',
   'compositor/scenes.cpp',
   'context/common_device.cpp',

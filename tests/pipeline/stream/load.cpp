@@ -1,28 +1,12 @@
 // Tests with many frames, starts and pipelines. VKDMABUF_SOAK=1 runs them at full length.
 #include <thread>
 
-#include "memory_use.hpp"
 #include "pipeline.hpp"
 #include "producer.hpp"
+#include "resource_level.hpp"
 
 namespace test {
 namespace {
-
-const bool kSoak = g_getenv("VKDMABUF_SOAK") != nullptr;
-
-struct Level {
-  int fds = open_fds();
-  int objects = layer::live_objects();
-  double memory = kSoak ? memory_in_use() : 0;
-};
-
-void expect_level(const Level& warm, int slack) {
-  const Level now;
-  EXPECT_LE(now.fds, warm.fds + slack);
-  EXPECT_LE(now.objects, warm.objects + slack);
-  // A short run is too short to tell growth from noise, and sanitizers keep what is freed.
-  if (kSoak) expect_level_memory(warm.memory, now.memory);
-}
 
 const std::string kChain =
     kSource + "vkdmabufupload name=up ! queue ! vkdmabufdownload name=down ! " + dmabufs("XR24");
@@ -35,7 +19,7 @@ TEST(Load, ManyFramesLeaveEverythingLevel) {
     for (int i = 0; i < frames; ++i) ASSERT_TRUE(pipeline.process(producer.next(), frame.caps()));
   };
   run(kSoak ? 2000 : 100);
-  const Level warm;
+  const ResourceLevel warm;
   run(kSoak ? 100000 : 500);
   expect_level(warm, 4);
   EXPECT_EQ(converted_difference(
@@ -56,7 +40,7 @@ TEST(Threaded, StartsAndStopsWithFramesInFlight) {
     }
   };
   run(kSoak ? starts_to_warm_up() : 4);
-  const Level warm;
+  const ResourceLevel warm;
   run(kSoak ? 1000 : 12);
   expect_level(warm, 0);
 }
@@ -80,7 +64,7 @@ TEST(Threaded, SixteenPipelinesInOneProcess) {
   // The C library keeps the stacks of threads that have ended, so the warm-up for the memory check
   // must start all sixteen.
   kSoak ? run_all() : run(99);
-  const Level warm;
+  const ResourceLevel warm;
   run_all();
   expect_level(warm, 0);
   EXPECT_EQ(open_fds(), warm.fds);
