@@ -81,6 +81,12 @@ class Compositor : public ElementCore {
     BufferPtr frame;
   };
 
+  /// Many pads have the same kind of producer, and their caps take long to build.
+  struct InputCaps {
+    std::weak_ptr<const Negotiation> rules;
+    CapsPtr caps;
+  };
+
   /// A pad's part in one output frame.
   struct Picture {
     ObjectPtr<GstPad> pad;
@@ -92,6 +98,7 @@ class Compositor : public ElementCore {
   [[nodiscard]] SharedSettings shared_settings() const { return {method_, zero_size_is_unscaled}; }
   /// Returns null while there is no device.
   std::shared_ptr<const Negotiation> negotiation(const CapsConstraints& wanted);
+  std::shared_ptr<const Negotiation> input_rules(GstPad* pad);
   [[nodiscard]] TransformParams input_params() const;
   MixRequest mix_request();
 
@@ -114,6 +121,7 @@ class Compositor : public ElementCore {
   mutable std::mutex mutex_;
   std::vector<std::shared_ptr<const Negotiation>> negotiations_;
   std::weak_ptr<const SharedDevice> negotiations_device_;
+  InputCaps latest_input_caps_;
   std::optional<VideoCaps> output_;
 };
 

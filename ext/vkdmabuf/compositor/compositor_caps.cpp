@@ -30,16 +30,25 @@ std::shared_ptr<const Negotiation> Compositor::negotiation(const CapsConstraints
       std::make_shared<const Negotiation>(device->queue->device(), wanted));
 }
 
+std::shared_ptr<const Negotiation> Compositor::input_rules(GstPad* pad) {
+  return negotiation(
+      {.kind = TransformKind::Convert, .allow = allow_copy_, .producer = limits_of_peer(pad)});
+}
+
 TransformParams Compositor::input_params() const {
   const bool draws = allow_copy_ != Copy::None;
   return {.must_draw = draws, .draws_overlays = draws};
 }
 
 CapsPtr Compositor::input_caps(GstPad* pad) {
-  const auto rules = negotiation(
-      {.kind = TransformKind::Convert, .allow = allow_copy_, .producer = limits_of_peer(pad)});
+  const auto rules = input_rules(pad);
   if (!rules) return CapsPtr(gst_pad_get_pad_template_caps(pad));
-  CapsPtr caps = rules->inputs_for(CapsPtr(gst_caps_new_any()).get(), input_params());
+  std::unique_lock lock(mutex_);
+  if (latest_input_caps_.rules.lock() != rules)
+    latest_input_caps_ = {rules,
+                          rules->inputs_for(CapsPtr(gst_caps_new_any()).get(), input_params())};
+  CapsPtr caps(gst_caps_ref(latest_input_caps_.caps.get()));
+  lock.unlock();
   return has_quirk(pad, PeerQuirk::MustBlendOverlays) ? select_by_overlays(caps.get(), false)
                                                       : std::move(caps);
 }
@@ -51,8 +60,7 @@ Status Compositor::check_input(GstPad* pad, const GstCaps* caps) {
   Failure failure =
       fail(Fault::Unsupported, "this element takes no such frames in {}",
            StringPtr(gst_caps_features_to_string(gst_caps_get_features(caps, 0))).get());
-  const auto rules = negotiation(
-      {.kind = TransformKind::Convert, .allow = allow_copy_, .producer = limits_of_peer(pad)});
+  const auto rules = input_rules(pad);
   if (rules && gst_caps_can_intersect(caps, CapsPtr(gst_pad_get_pad_template_caps(pad)).get())) {
     const auto tried = rules->negotiate(caps, CapsPtr(gst_caps_new_any()).get(), {input_params()});
     if (!tried) failure = tried.failure();

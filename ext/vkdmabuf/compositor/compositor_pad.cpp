@@ -147,6 +147,8 @@ void CompositorPad::count_frame(GstElement* element, PadFrame& frame, Route rout
   if (std::exchange(frame.is_counted, true)) return;
   statistics_->count_frame(route, reason);
   const PadBuffer& source = *frame.source;
+  if (std::exchange(logged_format_, source.format).lock() != source.format)
+    route_log_.forget_route();
   route_log_.note(element, route, reason, !source.came_by_cpu,
                   [&] { return describe(source.format->video, false); });
 }
@@ -159,8 +161,7 @@ void CompositorPad::note_visibility(PadFrame& frame, bool is_hidden) {
                                   : "the picture can be seen again");
   }
   const std::scoped_lock lock(mutex_);
-  if (std::exchange(shown_format_, frame.source->format) != frame.source->format)
-    route_log_.forget_route();
+  shown_format_ = frame.source->format;
   shown_extent_ = frame.source->extent;
 }
 

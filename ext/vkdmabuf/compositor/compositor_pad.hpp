@@ -91,6 +91,7 @@ class CompositorPad {
   std::atomic<bool> is_hidden_ = false;
   bool plays_backwards_ = false;
   RouteLog route_log_;
+  std::weak_ptr<const PadFormat> logged_format_;
 
   mutable std::mutex mutex_;  ///< Guards the members below.
   PadSettings settings_;

@@ -1,6 +1,7 @@
 // What vkdmabufcompositor reads, draws and passes through, and how it reports that.
 #include "routes.hpp"
 
+#include "debug_log.hpp"
 #include "mixing.hpp"
 
 namespace test {
@@ -44,6 +45,7 @@ TEST(MixRoute, APictureThatCoversTheRestPassesThroughAndCanFadeWithNoCompiling) 
 }
 
 TEST(MixRoute, AHiddenPadsFramesAreNotImported) {
+  const DebugLog log(GST_LEVEL_INFO);
   const Scene scene = covered_camera();
   Mixing mixing(2, "background=black ! " + dmabufs("XR24"));
   for (int i = 0; i < 5; ++i) ASSERT_EQ(mixing.mix_differs_from(scene), "");
@@ -51,6 +53,8 @@ TEST(MixRoute, AHiddenPadsFramesAreNotImported) {
   // The first frame tells which shaders the pad will need.
   EXPECT_EQ(pad_stat(mixing, 0, "cache-misses"), "1");
   EXPECT_EQ(pad_stat(mixing, 1, "cache-misses"), "5");
+  EXPECT_EQ(log.count("<m:sink_0> the picture is hidden"), 1);
+  EXPECT_EQ(log.count("<m:sink_1> NV12 256x32 (LINEAR): route"), 1);
 }
 
 TEST(MixRoute, IsReportedForEachPadWithItsReason) {
