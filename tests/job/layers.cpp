@@ -55,7 +55,7 @@ TEST_P(Layers, OfAMixLeaveOutWhatIsHiddenButNothingElse) {
   Mixer mixer = make_mixer();
   Scene scene = three_layers();
   scene.odd_squares = {0.6, 0.6, 0.6, 1};
-  scene.always_filters = true;
+  scene.is_mix = true;
   // This one has the first layer's format, and so needs no shaders of its own.
   scene.layers[1] = {noise("NV12", 64, 48, 4), {0, 0, 64, 48}, {22, 14, 38, 26}};
   EXPECT_EQ(scene_difference(mixer.draw(scene), scene, 1), "") << mixer.error;

@@ -49,7 +49,7 @@ Mixer::Mixer(vkdmabuf::QueuePtr queue, const Frame& like)
 
 vkdmabuf::Result<BufferPtr> Mixer::render(const Scene& scene) {
   vkdmabuf::Job job{.output = video_.frame_info(false), .background = scene.background};
-  if (scene.odd_squares) job.mix = {*scene.odd_squares};
+  if (scene.is_mix) job.mix = {scene.odd_squares.value_or(scene.background)};
   std::vector<vkdmabuf::InputFrame> frames;
   for (const SceneLayer& layer : scene.layers) {
     if (frames.size() == pads_.size())

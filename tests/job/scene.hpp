@@ -22,7 +22,7 @@ class Mixer {
   Mixer(vkdmabuf::QueuePtr queue, const Frame& like);
 
   /// Returns the output, or an empty frame if `error` has been set. Each layer keeps the dmabuf
-  /// that it came with in the first scene. A scene with `odd_squares` is drawn as a mix.
+  /// that it came with in the first scene.
   Frame draw(const Scene& scene);
 
   std::string error;

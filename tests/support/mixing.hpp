@@ -61,7 +61,7 @@ inline SceneLayer layer_at(const Frame& frame, int x, int y) {
 
 /// Returns the scene that `background=black` makes of these layers.
 inline Scene on_black(std::vector<SceneLayer> layers) {
-  return {.layers = std::move(layers), .always_filters = true};
+  return {.layers = std::move(layers), .is_mix = true};
 }
 
 class Mixing : public Pipeline {
@@ -155,6 +155,44 @@ class Mixing : public Pipeline {
 
   std::vector<Input> inputs_;
   bool has_started_ = false;
+};
+
+/// Mixes a camera, a smaller one that is faded, and a logo into `output`, on a driver that may draw
+/// no pixels. Returns the route.
+inline std::string route_of_a_mix(const std::string& output) {
+  Mixing mixing(3,
+                "allow-copy=gpu sink_1::width=128 sink_1::alpha=0.5 sink_2::width=64 ! " + output);
+  for (const int input : {0, 1, 2})
+    mixing.send(input, blank(kind_named(input == 2 ? "AB24" : "NV12"), 256, 64));
+  return mixing.pull() ? mixing.stat("route", "m") : mixing.error();
+}
+
+/// Two live inputs of 32x32, side by side. The mixer makes frames by the clock, whatever they send.
+class LiveMixing : public Mixing {
+ public:
+  LiveMixing()
+      : Mixing(2, "background=black sink_1::xpos=32 ! " + dmabufs("NV12") + ",width=64,height=32",
+               "vkdmabufcompositor", "is-live=true min-latency=0") {
+    g_object_set(element("sink"), "max-buffers", 1, "drop", TRUE, nullptr);
+  }
+
+  static Frame picture(unsigned seed) { return noise("NV12", 32, 32, seed); }
+
+  /// Sends a picture with the time of the latest output, so that it is due on any machine.
+  void send_now(size_t index, BufferPtr buffer) {
+    GST_BUFFER_PTS(buffer.get()) = last ? GST_BUFFER_PTS(gst_sample_get_buffer(last.get())) : 0;
+    send(index, std::move(buffer), picture(1).caps());
+  }
+  void send_now(size_t index, unsigned seed) { send_now(index, in_dmabuf(picture(seed), 256)); }
+
+  /// Waits until the output has the pictures with these seeds, from the left.
+  bool comes_to_show(std::initializer_list<unsigned> seeds) {
+    Scene scene = on_black({});
+    for (const unsigned seed : seeds)
+      scene.layers.push_back(
+          layer_at(picture(seed), 32 * static_cast<int>(scene.layers.size()), 0));
+    return eventually([&] { return next_differs_from(scene).empty(); });
+  }
 };
 
 }  // namespace test

@@ -27,7 +27,7 @@ void blend_layer(const Scene& scene, const SceneLayer& layer, Picture& below) {
   const Region& area = layer.destination;
   Reshaping shape{layer.crop, area.width, area.height, scene.method, layer.direction};
   shape.field = layer.field;
-  shape.always_filters = scene.always_filters;
+  shape.always_filters = scene.is_mix;
   const bool has_alpha = below.components[3].bits != 0;
   const bool uses_alpha =
       source.components[3].bits != 0 && (has_alpha || layer.blend != Operator::Source);
@@ -82,7 +82,9 @@ Picture reference_for(const Scene& scene, const Picture& like) {
   });
   Picture result = convert(background, {.light = scene.meaning.light}, like, scene.meaning,
                            {0, 0, like.width(), like.height()});
-  for (const SceneLayer& layer : scene.layers) blend_layer(scene, layer, result);
+  for (const SceneLayer& layer : scene.layers) {
+    if (layer.alpha > 0 || !scene.is_mix) blend_layer(scene, layer, result);
+  }
   return result;
 }
 

@@ -29,7 +29,8 @@ struct Scene {
   std::optional<std::array<double, 4>> odd_squares{};
   Meaning meaning{};  ///< This describes the output.
   std::string method = "bilinear";
-  bool always_filters = false;  ///< As in Reshaping.
+  /// Every layer is filtered even at its own size, and one with an alpha of 0 is left out.
+  bool is_mix = false;
 
   [[nodiscard]] int blended_layers() const;
 };

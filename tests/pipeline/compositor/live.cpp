@@ -4,77 +4,52 @@
 #include "mixing.hpp"
 #include "producer.hpp"
 #include "resource_level.hpp"
-#include "watching.hpp"
 
 namespace test {
 namespace {
 
-/// Two live inputs side by side. The mixer makes frames by the clock, whatever they send.
-class LiveMix : public testing::Test {
- protected:
-  void send(int input, BufferPtr buffer) {
-    const GstClockTime now = gst_element_get_current_running_time(mixing.element("m"));
-    mixing.send(
-        input,
-        stamped(std::move(buffer), GST_CLOCK_TIME_IS_VALID(now) ? now : 0, GST_CLOCK_TIME_NONE),
-        like.caps());
-  }
-  static Frame picture(unsigned seed) { return noise("NV12", 32, 32, seed); }
-  bool comes_to_show(std::vector<SceneLayer> layers) {
-    const Scene scene = on_black(std::move(layers));
-    return eventually([&] { return mixing.next_differs_from(scene).empty(); });
-  }
-
-  const Frame like = picture(1);
-  Mixing mixing{2, "background=black sink_1::xpos=32 ! " + dmabufs("NV12") + ",width=64,height=32",
-                "vkdmabufcompositor", "is-live=true min-latency=0"};
-};
-
-TEST_F(LiveMix, GoesOnWithoutACameraThatHasNotStartedOrHasStalled) {
-  send(0, in_dmabuf(picture(1), 256));
-  ASSERT_TRUE(comes_to_show({layer_at(picture(1), 0, 0)}));
-  send(1, in_dmabuf(picture(2), 256));
-  ASSERT_TRUE(comes_to_show({layer_at(picture(1), 0, 0), layer_at(picture(2), 32, 0)}));
-  send(0, in_dmabuf(picture(3), 256));
-  EXPECT_TRUE(comes_to_show({layer_at(picture(3), 0, 0), layer_at(picture(2), 32, 0)}));
+TEST(LiveMix, GoesOnWithoutACameraThatHasNotStartedOrHasStalled) {
+  LiveMixing mixing;
+  mixing.send_now(0, 1);
+  ASSERT_TRUE(mixing.comes_to_show({1}));
+  mixing.send_now(1, 2);
+  ASSERT_TRUE(mixing.comes_to_show({1, 2}));
+  mixing.send_now(0, 3);
+  EXPECT_TRUE(mixing.comes_to_show({3, 2}));
 }
 
-TEST_F(LiveMix, DoesNotStarveACameraWithOneOrTwoBuffers) {
-  std::array cameras{Producer(like, 1), Producer(like, 2)};
-  for (unsigned seed = 1; seed < 6; ++seed) {
-    for (const int i : {0, 1}) {
-      BufferPtr buffer = cameras.at(i).next(picture(seed + i));
-      ASSERT_TRUE(buffer) << "camera " << i << " has no buffer for frame " << seed;
-      send(i, std::move(buffer));
+TEST(LiveMix, CopiesOnlyFromACameraThatWouldStarve) {
+  for (const int buffers : {1, 2, 6}) {
+    LiveMixing mixing;
+    Producer camera(LiveMixing::picture(1), buffers);
+    for (unsigned seed = 1; seed < 9; ++seed) {
+      BufferPtr buffer = camera.next(LiveMixing::picture(seed));
+      ASSERT_TRUE(buffer) << "a camera with " << buffers << " has no buffer for frame " << seed;
+      mixing.send_now(0, std::move(buffer));
+      ASSERT_TRUE(mixing.comes_to_show({seed}));
     }
-    ASSERT_TRUE(comes_to_show({layer_at(picture(seed), 0, 0), layer_at(picture(seed + 1), 32, 0)}));
+    const std::string reason = pad_stat(mixing, 0, "reason");
+    EXPECT_EQ(reason.find("works on a copy") != std::string::npos, buffers < 6) << reason;
   }
-  EXPECT_THAT(pad_stat(mixing, 1, "reason"), HasSubstr("too few buffers"));
 }
 
-TEST_F(LiveMix, DoesNotCopyFromACameraWithEnoughBuffers) {
-  Producer camera(like, 6);
-  for (unsigned seed = 1; seed < 10; ++seed) {
-    send(0, camera.next(picture(seed)));
-    ASSERT_TRUE(comes_to_show({layer_at(picture(seed), 0, 0)}));
-  }
-  EXPECT_THAT(pad_stat(mixing, 0, "reason"), Not(HasSubstr("because")));
-}
-
-TEST_F(LiveMix, GivesAStoppingCameraItsBufferBackAndKeepsThePicture) {
+TEST(LiveMix, GivesAStoppingCameraItsBufferBackAndKeepsThePicture) {
   std::atomic<bool> is_back = false;
-  send(0, in_dmabuf(picture(2), 256));
-  BufferPtr buffer = in_dmabuf(like, 256);
+  LiveMixing mixing;
+  mixing.send_now(0, 2);
+  ASSERT_TRUE(mixing.comes_to_show({2}));
+  BufferPtr buffer = in_dmabuf(LiveMixing::picture(1), 256);
   watch(buffer, is_back);
-  send(0, std::move(buffer));
-  ASSERT_TRUE(comes_to_show({layer_at(like, 0, 0)}));
+  mixing.send_now(0, std::move(buffer));
+  ASSERT_TRUE(mixing.comes_to_show({1}));
   EXPECT_FALSE(is_back);
+  // If the query went on to the appsink, that would wait for its frame to be pulled.
   GstQuery* drain = gst_query_new_drain();
   gst_pad_query(mixing.input(0).get(), drain);
   gst_query_unref(drain);
   EXPECT_TRUE(eventually([&] { return is_back.load(); }));
-  send(1, in_dmabuf(picture(2), 256));
-  EXPECT_TRUE(comes_to_show({layer_at(like, 0, 0), layer_at(picture(2), 32, 0)}));
+  mixing.send_now(1, 2);
+  EXPECT_TRUE(mixing.comes_to_show({1, 2}));
 }
 
 TEST(ManyPads, SixtyFourMakeAWallAndShareTheirShaders) {
