@@ -7,7 +7,7 @@ source "$(dirname "$0")/root.sh"
 declare -A stages_of=(
   [unit]=''
   [pipeline]='test mesa'
-  [formats]='test mesa references'
+  [formats]='test mesa references suites'
   [profiles]='test mesa'
   [tool]='test mesa'
   [release]='test mesa demo toolkits'

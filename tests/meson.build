@@ -90,6 +90,16 @@ test(
   depends: plugin,
   timeout: 600,
 )
+test(
+  'compositor-suite',
+  bash,
+  args: files('suites/compositor.sh'),
+  suite: 'formats',
+  # The stable lavapipe leaves format features blank in a way that misleads the validation layer.
+  env: common_env + {'VK_DRIVER_FILES': drivers['backport'] / 'lvp_icd.json'},
+  depends: common['depends'],
+  timeout: 600,
+)
 test('dev-on-a-board', bash, args: files('tool/board.sh'), suite: 'tool', env: stable_env, depends: plugin, timeout: 600)
 
 subdir('profiles')
