@@ -3,6 +3,7 @@
 #include "../vendor/modifiers.hpp"
 
 #include "board.hpp"
+#include "mixing.hpp"
 
 namespace test {
 namespace {
@@ -32,6 +33,8 @@ void expect_round_trip(const std::string& pair) {
   Pipeline importer(upload("allow-copy=none"));
   EXPECT_TRUE(importer.process(BufferPtr(gst_buffer_ref(buffer)), dmabufs(pair) + k1080p));
 }
+
+TEST(AnyBoard, MixesWithNoCpuCopy) { EXPECT_EQ(route_of_a_mix(dmabufs("NV12")), "buffer"); }
 
 TEST(AnyBoard, TakesSandThroughTheGpu) {
   Pipeline pipeline(upload("allow-copy=gpu"));

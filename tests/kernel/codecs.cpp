@@ -2,6 +2,7 @@
 #include <string>
 #include <vector>
 
+#include "mixing.hpp"
 #include "programs.hpp"
 #include "streams.hpp"
 
@@ -105,6 +106,50 @@ TEST(Vicodec, TheDecoderIsImportedWithNoCopy) {
   EXPECT_TRUE(took(pipeline, "up", "direct"));
   const std::string format = gst_video_format_to_string(ours[0].kind.storage);
   EXPECT_EQ(stream_difference(ours, all_frames(source + "video/x-raw,format=" + format)), "");
+}
+
+/// Describes how the luma of `whole`, from column `x` of its top row on, differs from that of
+/// `part`.
+std::string luma_difference(const Frame& whole, int x, const Frame& part) {
+  const Plane& plane = whole.planes[0];
+  Frame found = part;
+  load_rows(found.planes[0], &plane.bytes[x], plane.stride);
+  return byte_difference(found, part);
+}
+
+TEST(Vicodec, EncodesAMixOfTwoCamerasAndADecoderWithNoCpuCopy) {
+  const auto camera = [](int number, const std::string& more) {
+    return std::format(
+        "v4l2src device=/dev/video{} extra-controls=c,osd_text_mode=2 {} ! "
+        "video/x-raw,format=NV12,width=320,height=180,framerate=2/1",
+        number, more);
+  };
+  const std::string decoder = decoded("h264.mp4", "v4l2slh264dec");
+  const std::array expected{all_frames(camera(0, "num-buffers=1")).at(0),
+                            all_frames(camera(1, "num-buffers=1")).at(0),
+                            all_frames(decoder + "video/x-raw,format=NV12").at(0)};
+  Frame mixed;
+  // The first output frame lasts long enough for all three sources to start, even on an emulated
+  // CPU.
+  Pipeline pipeline(
+      "vkdmabufcompositor name=m allow-copy=gpu sink_1::xpos=320 sink_2::xpos=640 "
+      "! video/x-raw,width=1280,height=720,framerate=1/60 ! "
+      "v4l2fwhtenc output-io-mode=dmabuf" +
+      kSink + " " + camera(0, "") + " ! m.sink_0 " + camera(1, "") + " ! m.sink_1 " + decoder +
+      "m.sink_2");
+  const auto keep_first = [](GstPad* pad, GstPadProbeInfo* info, gpointer frame) {
+    *static_cast<Frame*>(frame) =
+        read_mapped(GST_PAD_PROBE_INFO_BUFFER(info), CapsPtr(gst_pad_get_current_caps(pad)).get());
+    return GST_PAD_PROBE_REMOVE;
+  };
+  gst_pad_add_probe(pipeline.pad("m", "src").get(), GST_PAD_PROBE_TYPE_BUFFER, keep_first, &mixed,
+                    nullptr);
+  ASSERT_TRUE(pipeline.pull());
+  for (const int input : {0, 1, 2})
+    EXPECT_EQ(luma_difference(mixed, 320 * input, expected.at(input)), "") << input;
+  EXPECT_EQ(pipeline.count("frames-cpu", "m"), 0);
+  for (const int input : {0, 1, 2})
+    EXPECT_THAT(pad_stat(pipeline, input, "route"), testing::AnyOf("image", "buffer")) << input;
 }
 
 const std::string kImportingConverter =

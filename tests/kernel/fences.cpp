@@ -12,6 +12,7 @@
 #include <future>
 
 #include "app_device.hpp"
+#include "mixing.hpp"
 #include "programs.hpp"
 #include "stand_ins.hpp"
 
@@ -99,6 +100,24 @@ TEST_P(Fenced, TheProducersFenceDelaysOurRead) {
     EXPECT_EQ(converted_difference(read_images(pipeline.pull().get()), second), "");
     EXPECT_EQ(sync_files_exported > exported, GetParam());
   }
+}
+
+TEST_P(Fenced, OneCamerasFenceDoesNotDelayTheOthersInAMix) {
+  const Slot slot(LiveMixing::picture(9), 256);
+  LiveMixing mixing;
+  for (const int input : {0, 1}) mixing.send_now(input, 1);
+  ASSERT_TRUE(mixing.comes_to_show({1, 1}));
+  {
+    const Fence writing(slot.dmabuf().fd(), true);
+    mixing.send_now(1, slot.buffer());
+    for (const unsigned seed : {2, 3}) {
+      mixing.send_now(0, seed);
+      ASSERT_TRUE(mixing.comes_to_show({seed, 1}));
+    }
+    slot.write(LiveMixing::picture(4));
+  }
+  ASSERT_THAT(mixing.warnings(), testing::IsEmpty()) << "the wait for the fence has timed out";
+  EXPECT_TRUE(mixing.comes_to_show({3, 4}));
 }
 
 TEST_P(Fenced, AnotherReadersFenceDoesNot) {
