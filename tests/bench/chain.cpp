@@ -36,6 +36,15 @@ void use_test_layer(GstElement* pipeline) {
   gst_element_set_context(pipeline, context.get());
 }
 
+/// Returns a buffer with the same memory, and the times of frame `number` at 30 frames per second.
+GstBuffer* timed_copy(GstBuffer* buffer, size_t number) {
+  GstBuffer* copy = gst_buffer_copy(buffer);
+  GST_BUFFER_PTS(copy) = gst_util_uint64_scale(number, GST_SECOND, 30);
+  GST_BUFFER_DURATION(copy) =
+      gst_util_uint64_scale(number + 1, GST_SECOND, 30) - GST_BUFFER_PTS(copy);
+  return copy;
+}
+
 test::Frame read_at(GstPad* pad, GstBuffer* buffer) {
   const CapsPtr caps(gst_pad_get_current_caps(pad));
   if (gst_is_vulkan_image_memory(gst_buffer_peek_memory(buffer, 0))) {
@@ -101,6 +110,7 @@ void Chain::watch(GstElement* sink) {
           self.finish_gpu_work();
           self.kept_.push_back(read_at(pad, buffer));
         }
+        if (self.recipe_.grid_side > 1) self.mixed_.release();
         return GST_PAD_PROBE_OK;
       },
       this);
@@ -116,14 +126,26 @@ void Chain::watch(GstElement* sink) {
       nullptr);
 }
 
+void Chain::start_source(GstPad* source) const {
+  gst_pad_set_active(source, TRUE);
+  GstSegment segment;
+  gst_segment_init(&segment, GST_FORMAT_TIME);
+  gst_pad_push_event(source, gst_event_new_stream_start("bench"));
+  const std::string caps =
+      footage_.frame.plain_caps() + (recipe_.tone_mapped ? ",colorimetry=bt2100-pq" : "");
+  gst_pad_push_event(source, gst_event_new_caps(CapsPtr(gst_caps_from_string(caps.c_str())).get()));
+  gst_pad_push_event(source, gst_event_new_segment(&segment));
+}
+
 Chain::Chain(const Recipe& recipe, const Footage& footage, bool with_layer)
-    : recipe_(recipe),
-      footage_(footage),
-      source_(GST_PAD(gst_object_ref_sink(gst_pad_new("source", GST_PAD_SRC)))) {
-  const std::string description =
-      "identity name=first ! " + recipe.elements +
-      (recipe.opens_window() ? " sync=false " : " ! fakesink name=sink ") +
-      "async=false enable-last-sample=false";
+    : recipe_(recipe), footage_(footage) {
+  const int inputs = recipe.grid_side * recipe.grid_side;
+  std::string description = recipe.elements +
+                            (recipe.opens_window() ? " sync=false " : " ! fakesink name=sink ") +
+                            "async=false enable-last-sample=false";
+  if (inputs == 1) description = "identity name=in0 ! " + description;
+  for (int i = 0; inputs > 1 && i < inputs; ++i)
+    description += std::format(" identity name=in{0} ! mixer.sink_{0}", i);
   GError* error = nullptr;
   pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(gst_parse_launch(description.c_str(), &error))));
   if (error != nullptr) die(error->message);
@@ -146,20 +168,15 @@ Chain::Chain(const Recipe& recipe, const Footage& footage, bool with_layer)
         this);
   }
 
-  const ObjectPtr<GstPad> first(
-      gst_element_get_static_pad(by_name(pipeline_.get(), "first").get(), "sink"));
-  gst_pad_link_full(source_.get(), first.get(), GST_PAD_LINK_CHECK_NOTHING);
+  for (int i = 0; i < inputs; ++i) {
+    const ObjectPtr<GstPad> first(gst_element_get_static_pad(
+        by_name(pipeline_.get(), std::format("in{}", i).c_str()).get(), "sink"));
+    sources_.emplace_back(GST_PAD(gst_object_ref_sink(gst_pad_new("source", GST_PAD_SRC))));
+    gst_pad_link_full(sources_.back().get(), first.get(), GST_PAD_LINK_CHECK_NOTHING);
+  }
   if (gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING) == GST_STATE_CHANGE_FAILURE)
     die("cannot start " + recipe.elements);
-  gst_pad_set_active(source_.get(), TRUE);
-  GstSegment segment;
-  gst_segment_init(&segment, GST_FORMAT_TIME);
-  gst_pad_push_event(source_.get(), gst_event_new_stream_start("bench"));
-  const std::string caps =
-      footage.frame.plain_caps() + (recipe.tone_mapped ? ",colorimetry=bt2100-pq" : "");
-  gst_pad_push_event(source_.get(),
-                     gst_event_new_caps(CapsPtr(gst_caps_from_string(caps.c_str())).get()));
-  gst_pad_push_event(source_.get(), gst_event_new_segment(&segment));
+  for (const auto& source : sources_) start_source(source.get());
 
   GstVulkanQueue* queue = nullptr;
   gst_vulkan_queue_run_context_query(sink_.get(), &queue);
@@ -182,10 +199,19 @@ void Chain::finish_gpu_work() {
 }
 
 double Chain::time_frame() {
-  GstBuffer* buffer = gst_buffer_ref(footage_.buffers[turn_++ % footage_.buffers.size()].get());
+  std::vector<GstBuffer*> buffers;
+  for (size_t i = 0; i < sources_.size(); ++i) {
+    GstBuffer* buffer = footage_.buffers[(turn_ + i) % footage_.buffers.size()].get();
+    buffers.push_back(sources_.size() > 1 ? timed_copy(buffer, turn_) : gst_buffer_ref(buffer));
+  }
+  ++turn_;
   start_ = Clock::now();
-  if (gst_pad_push(source_.get(), buffer) != GST_FLOW_OK)
-    die(recipe_.elements + " refused a frame");
+  for (size_t i = 0; i < sources_.size(); ++i) {
+    if (gst_pad_push(sources_[i].get(), buffers[i]) != GST_FLOW_OK)
+      die(recipe_.elements + " refused a frame");
+  }
+  if (sources_.size() > 1 && !mixed_.try_acquire_for(std::chrono::minutes(1)))
+    die(recipe_.elements + " made no frame");
   finish_gpu_work();
   return since(start_);
 }
@@ -205,6 +231,8 @@ std::string Chain::route() const {
   auto ours = by_name(pipeline_.get(), "ours");
   if (!ours && recipe_.elements.starts_with("vkdmabufsink"))
     ours = vkdmabuf::ref_object(sink_.get());
+  if (!ours && recipe_.elements.starts_with("vkdmabufcompositor"))
+    ours = by_name(pipeline_.get(), "mixer");
   if (!ours) return "";
   GstStructure* stats = nullptr;
   g_object_get(ours.get(), "stats", &stats, nullptr);

@@ -1,6 +1,8 @@
 // Runs a chain of GStreamer elements as a contender in the benchmark.
 #pragma once
 
+#include <semaphore>
+
 #include "context/gst_vulkan.hpp"
 #include "runner.hpp"
 
@@ -25,13 +27,15 @@ class Chain final : public Runner {
 
  private:
   void watch(GstElement* sink);
+  void start_source(GstPad* source) const;
   void finish_gpu_work();
 
   const Recipe recipe_;
   const Footage& footage_;
   ObjectPtr<GstElement> pipeline_;
   ObjectPtr<GstElement> sink_;
-  ObjectPtr<GstPad> source_;
+  std::vector<ObjectPtr<GstPad>> sources_;
+  std::counting_semaphore<> mixed_{0};  ///< A mixer makes its frames on a thread of its own.
   ObjectPtr<GstVulkanQueue> queue_;
   Clock::time_point start_;
   std::vector<test::Frame> kept_;

@@ -51,6 +51,19 @@ std::string four_sizes(Branch branch) {
   return all + " t. ! " + branch(720);
 }
 
+/// Mixes `side` times `side` inputs of NV12. See Recipe::grid_side.
+Recipe grid(const std::string& mixer, const std::string& output,
+            std::optional<layer::Driver> driver = {}, int side = 2, int width = 1920,
+            int height = 1080) {
+  std::string line = mixer + " name=mixer";
+  for (int i = 0; i < side * side; ++i) {
+    line += std::format(
+        " sink_{0}::xpos={1} sink_{0}::ypos={2} sink_{0}::width={3} sink_{0}::height={4}", i,
+        i % side * width / 2, i / side * height / 2, width / 2, height / 2);
+  }
+  return {line + output, "NV12", width, height, true, 256, driver, true, false, side};
+}
+
 std::vector<Contest> without_a_pass() {
   using enum Measure;
   return {
@@ -131,6 +144,16 @@ std::vector<Contest> with_a_pass() {
                     }),
                     kAsGpus)},
         {"the GL chain", hd(gl_rgba + " ! " + four_sizes(gl_scaler))}}},
+      {"Four NV12 1080p inputs to an NV12 1080p grid",
+       FrameTime,
+       {{"ours", grid("vkdmabufcompositor", kNv12, kAsGpus)},
+        {"ours, on lavapipe", grid("vkdmabufcompositor", kNv12)},
+        {"glvideomixer", grid("glvideomixer", kGl + "NV12,colorimetry=bt709")},
+        {"compositor", grid("compositor", " ! video/x-raw,format=NV12")}}},
+      {"The same pixels in a grid of 4 and of 64",
+       FrameTime,
+       {{"4 pads", grid("vkdmabufcompositor", kNv12, kAsGpus, 2, 1920, 1024)},
+        {"64 pads", grid("vkdmabufcompositor", kNv12, kAsGpus, 8, 480, 256)}}},
   };
 }
 

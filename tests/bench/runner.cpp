@@ -7,7 +7,7 @@
 #include <iostream>
 
 #include "painting.hpp"
-#include "reference_geometry.hpp"
+#include "reference_scene.hpp"
 
 namespace bench {
 namespace {
@@ -33,6 +33,20 @@ test::Frame frame_for(const Recipe& recipe) {
     return std::array{level + tint, level, level - tint, 1.0};
   };
   return test::painted(recipe.format, recipe.width, recipe.height, brush, meaning_of(recipe));
+}
+
+test::Scene grid_of(const test::Frame& source, const Recipe& recipe) {
+  test::Scene scene{.meaning = meaning_of(recipe)};
+  const int side = recipe.grid_side;
+  const int width = source.width / 2;
+  const int height = source.height / 2;
+  for (int i = 0; i < side * side; ++i) {
+    scene.layers.push_back({.frame = source,
+                            .crop = {0, 0, source.width, source.height},
+                            .destination = {i % side * width, i / side * height, width, height},
+                            .meaning = scene.meaning});
+  }
+  return scene;
 }
 
 }  // namespace
@@ -71,7 +85,11 @@ void check_pixels(Runner& runner, const Recipe& recipe, const Footage& footage) 
   if (results.empty()) die(recipe.elements + " gave no frame");
   for (const test::Frame& got : results) {
     std::string wrong = test::byte_difference(got, source);
-    if (got.kind.storage != source.kind.storage || got.width != source.width) {
+    if (recipe.grid_side > 1) {
+      const test::Picture picture = got.picture();
+      wrong = test::difference(picture, test::reference_for(grid_of(source, recipe), picture),
+                               runner.route().empty() ? 8 : 1);
+    } else if (got.kind.storage != source.kind.storage || got.width != source.width) {
       const test::Picture picture = got.picture();
       const test::Meaning from = meaning_of(recipe);
       test::Meaning to = recipe.tone_mapped ? test::kHd : from;

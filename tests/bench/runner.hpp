@@ -30,6 +30,9 @@ struct Recipe {
   /// The frames are PQ in BT.2020, and must come out as sRGB. Without this, libplacebo and FFmpeg
   /// scale to 720p instead.
   bool tone_mapped = false;
+  /// With more than 1, the line begins with a mixer named "mixer". It must show its inputs at half
+  /// their width and height, in a grid with this many columns and rows.
+  int grid_side = 1;
 
   [[nodiscard]] bool opens_window() const {
     return elements.find("name=window") != std::string::npos;
