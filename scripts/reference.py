@@ -8,13 +8,15 @@ import subprocess
 import textwrap
 from dataclasses import dataclass
 
-ELEMENTS = ["vkdmabufupload", "vkdmabufdownload", "vkdmabufconvert", "vkdmabufsink"]
+ELEMENTS = ["vkdmabufupload", "vkdmabufdownload", "vkdmabufconvert", "vkdmabufcompositor", "vkdmabufsink"]
 
 # GStreamer documents the properties of its base classes, and gst-inspect does not mark them.
 INHERITED = {
     "async", "blocksize", "enable-last-sample", "last-sample", "max-bitrate", "max-lateness", "name",
     "parent", "processing-deadline", "qos", "render-delay", "show-preroll-frame", "sync",
     "throttle-time", "ts-offset",
+    "emit-signals", "force-live", "latency", "max-last-buffer-repeat", "min-upstream-latency",
+    "repeat-after-eos", "start-time", "start-time-selection", "zorder",
 }
 
 # The templates repeat each structure with these caps features. The page gives them a column each.
@@ -37,9 +39,9 @@ FLAGS = {
 INTRODUCTION = f"""\
 # Reference of properties and caps
 
-`./dev docs` generates this page from the plugin, so do not edit it by hand. [The elements](elements.md) and
-[The sink](sink.md) explain how the elements behave. Properties that come from GStreamer's base classes, such as
-`qos` and `sync`, are left out.
+`./dev docs` generates this page from the plugin, so do not edit it by hand. [The elements](elements.md),
+[The compositor](compositor.md) and [The sink](sink.md) explain how the elements behave. Properties that come from
+GStreamer's base classes, such as `qos`, `sync` and `zorder`, are left out.
 
 The caps are those of the pad templates. From READY on, an element offers only the part of them that its GPU and
 `allow-copy` permit, and `gst-vkdmabuf-info` lists that GPU's DRM formats. The templates allow any size and frame
@@ -80,6 +82,7 @@ class Element:
     rank: str
     interfaces: list[str]
     properties: list[Property]
+    pad_properties: list[Property]
     caps: dict[Caps, set[str]]  # With the features OVERLAYS and ALTERNATE, where they are listed.
 
 
@@ -97,7 +100,7 @@ def section(title: str, text: str) -> str:
 
 def parse_property(text: str) -> Property:
     details = find(r"flags: .*\n((?:.*\n)*)", text)
-    default = re.search(r'Default: (?:-?\d+, )?"?([^"\s]+)', details.splitlines()[0])
+    default = re.search(r'Default: +(?:-?\d+, )?"?([^"\s]+)', details.splitlines()[0])
     return Property(
         name=find(r"\A  (\S+?) *:", text),
         description=find(r": (.*)", text),
@@ -109,10 +112,15 @@ def parse_property(text: str) -> Property:
     )
 
 
+def parse_properties(text: str) -> list[Property]:
+    blocks = re.findall(r"^  \S.*\n(?:   .*\n)+", text, re.MULTILINE)
+    return [it for it in map(parse_property, blocks) if it.name not in INHERITED]
+
+
 def parse_caps(text: str) -> dict[Caps, set[str]]:
     found: dict[Caps, set[str]] = {}
     for pad, template in re.findall(r"template: '(.*)'\n((?:    .*\n)+)", text):
-        structures = re.findall(r"^      (\w+/[\w-]+)(?:\((.*)\))?\n((?: +[\w-]+: .*\n)*)", template, re.MULTILINE)
+        structures = re.findall(r"^      (\w+/[\w-]+)(?:\((.*)\))?\n((?:       +[\w-]+: .*\n)*)", template, re.MULTILINE)
         if not structures:
             raise SystemExit(f"the template of the pad {pad} has no caps that this script can read")
         for media_type, feature_list, field_lines in structures:
@@ -131,13 +139,14 @@ def parse_caps(text: str) -> dict[Caps, set[str]]:
 def inspect(name: str) -> Element:
     text = subprocess.check_output(["gst-inspect-1.0", "--no-colors", name], text=True,
                                    env=os.environ | {"LC_ALL": "C.UTF-8"})
-    blocks = re.findall(r"^  \S.*\n(?:   .*\n)+", section("Element Properties", text), re.MULTILINE)
+    of_pads = "".join(re.findall(r"^    Pad Properties:\n((?:    .*\n)+)", text, re.MULTILINE))
     return Element(
         name=name,
         description=find(r"^  Description +(.*)", text),
         rank=find(r"^  Rank +(\w+)", text),
         interfaces=section("Implemented Interfaces", text).split(),
-        properties=[it for it in map(parse_property, blocks) if it.name not in INHERITED],
+        properties=parse_properties(section("Element Properties", text)),
+        pad_properties=parse_properties(re.sub(r"^    (?: +$)?", "", of_pads, flags=re.MULTILINE)),
         caps=parse_caps(section("Pad Templates", text)),
     )
 
@@ -182,14 +191,15 @@ def caps_row(caps: Caps, variants: set[str], format_lists: list[tuple[str, ...]]
 
 def page(elements: list[Element]) -> str:
     format_lists = list(dict.fromkeys(caps.formats for it in elements for caps in it.caps if len(caps.formats) > 1))
-    enums = {it.type: it.values for element in elements for it in element.properties if is_our_enum(it)}
+    enums = {it.type: it.values for element in elements
+             for it in element.properties + element.pad_properties if is_our_enum(it)}
     parts = [INTRODUCTION]
     for it in elements:
         parts += [
             f"## {it.name}",
             f"{it.description}.\nIts rank is {it.rank}, and it implements {' and '.join(map(code, it.interfaces))}.",
-            table(["Property", "Type or values", "Default", "Access", "Description"],
-                  [property_row(row) for row in it.properties]),
+            *(table([title, "Type or values", "Default", "Access", "Description"], list(map(property_row, rows)))
+              for title, rows in [("Property", it.properties), ("Property of a sink pad", it.pad_properties)] if rows),
             table(["Pad", "Caps", "Formats", "Overlays", "Alternate fields"],
                   [caps_row(caps, variants, format_lists) for caps, variants in it.caps.items()]),
         ]

@@ -28,21 +28,24 @@ std::vector<std::string> tried_recipes() {
 
 // This shell code runs before each recipe, and wraps gst-launch-1.0. It keeps the camera's frames
 // small, except for vicodec, which needs larger ones. It stops the camera after a few frames,
-// unless another process is to read them. It names vkms, which kmssink does not look for. It turns
-// off pipewiresrc's autoconnect, which waits only 30 seconds for a link. At the end it stops all
-// background jobs, so that the camera is free for the next recipe.
+// unless another process is to read them. It slows a mixer down to what the emulated CPU can keep
+// up with. It names vkms, which kmssink does not look for. It turns off pipewiresrc's autoconnect,
+// which waits only 30 seconds for a link. At the end it stops all background jobs, so that the
+// camera is free for the next recipe.
 constexpr const char* kPrelude = R"(set -e
 trap 'kill $(jobs -p) 2>/dev/null || true; wait' EXIT
 ln -sf "$CLIPS"/* .
 gst-launch-1.0() {
-  local words=() word frames=num-buffers=4 size=width=320,height=180
+  local words=() word after= frames=num-buffers=4 size=width=320,height=180
   [[ $* != *unixfdsink* && $* != *pipewiresink* ]] || frames=num-buffers=-1
   [[ $* != *fwht* ]] || frames=num-buffers=2 size=width=1280,height=720
   for word; do
+    if [[ $word == '!' && $after ]]; then words+=('!' "$after") after=; fi
     words+=("$word")
-    [[ $word != pipewiresrc ]] || words+=(autoconnect=false)
     case $word in
-      v4l2src | pipewiresrc) words+=("$frames" ! "video/x-raw(ANY),$size") ;;
+      pipewiresrc) words+=(autoconnect=false) ;;&
+      v4l2src | pipewiresrc) words+=("$frames") after="video/x-raw(ANY),$size" ;;
+      vkdmabufcompositor) after='video/x-raw(ANY),framerate=1/2' ;;
       kmssink) words+=(driver-name=vkms) ;;
     esac
   done
@@ -114,7 +117,7 @@ TEST(Recipes, RunToTheirEnd) {
   const Display x = Display::x11();
   const Display wayland = Display::wayland();
   const std::vector<std::string> recipes = tried_recipes();
-  EXPECT_GE(recipes.size(), 16);
+  EXPECT_GE(recipes.size(), 18);
   for (const std::string& recipe : recipes) EXPECT_TRUE(runs(recipe)) << recipe;
 }
 
