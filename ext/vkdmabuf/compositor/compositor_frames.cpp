@@ -62,11 +62,14 @@ Result<std::vector<Compositor::Picture>> Compositor::select_pictures(const Video
     const PadBuffer& source = *frame->source;
     if (pad.negotiated_format.lock() != source.format) gst_pad_mark_reconfigure(srcpad_);
     // A camera with one buffer could never send the frame that replaces this one.
-    Status status;
-    if (is_live_ && frame->times_selected == 1 && source.stream->may_have_only_one_buffer())
-      status = source.stream->release_producer(*frame, "the producer may have no other buffer");
-    auto conversion = status ? pad.plan(*source.format, source.extent, output, shared_settings())
-                             : status.failure();
+    if (is_live_ && frame->times_selected == 1 && source.stream->may_have_only_one_buffer()) {
+      const Status copied =
+          source.stream->release_producer(*frame, "the producer may have no other buffer");
+      // A flush of this one pad must not stop the others.
+      if (!copied && copied.failure().fault != Fault::Interrupted)
+        return pad.named(copied.failure());
+    }
+    auto conversion = pad.plan(*source.format, source.extent, output, shared_settings());
     if (!conversion) return pad.named(conversion.failure());
     pad.adjustments.check_crop(element_, *conversion);
     pictures.push_back({std::move(it), std::move(frame), std::move(*conversion)});
