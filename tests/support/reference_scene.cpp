@@ -61,6 +61,7 @@ void blend_layer(const Scene& scene, const SceneLayer& layer, Picture& below) {
                largest_code(samples);
         continue;
       }
+      if (top == 0 && layer.blend != Operator::Source) continue;
       const double colour = colours.components[c].at(x / sub_x, y / sub_y);
       code = shows == 0 ? colour : ((colour * top) + (code * shows)) / (top + shows);
     }

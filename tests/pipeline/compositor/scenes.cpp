@@ -3,6 +3,7 @@
 
 #include "mixing.hpp"
 #include "painting.hpp"
+#include "resource_level.hpp"
 
 namespace test {
 namespace {
@@ -21,8 +22,7 @@ class Dice {
   std::mt19937 random_;
 };
 
-/// The scenes of one test run. VKDMABUF_SOAK=1 makes them many more.
-int scene_count(int usual) { return g_getenv("VKDMABUF_SOAK") != nullptr ? usual * 20 : usual; }
+const int kScenes = kSoak ? 240 : 12;
 
 SceneLayer any_layer(Dice& dice, Region canvas) {
   const char* format =
@@ -96,7 +96,7 @@ TEST_P(RandomScene, MatchesTheReferenceBeforeAndAfterItsLayersMove) {
   EXPECT_EQ(mixing.mix_differs_from(scene), "") << properties_for(scene);
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, RandomScene, testing::Range(0, scene_count(12)));
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomScene, testing::Range(0, kScenes));
 
 /// The colours change so slowly that the choice of filter makes less than a level of difference.
 Frame smooth_frame(Dice& dice, const char* format) {
@@ -115,6 +115,7 @@ TEST_P(RandomSceneBesideCompositor, HasTheSameCapsAndPicture) {
   constexpr std::array kFormats{"BGRA", "NV12", "BGRx", "I420", "AYUV", "YUY2"};
   const char* format = kFormats.at(GetParam() % kFormats.size());
   Dice dice(GetParam());
+  g_type_ensure(GST_TYPE_VIDEO_RESAMPLER_METHOD);
   std::string line =
       std::string("background=") + dice.pick({"checker", "black", "white", "transparent"});
   // compositor clears a transparent background to zeros, which are green in YUV. Ours is black.
@@ -127,7 +128,13 @@ TEST_P(RandomSceneBesideCompositor, HasTheSameCapsAndPicture) {
     const auto add = [&](const char* name, const auto& value) {
       line += std::format(" sink_{}::{}={}", inputs.size(), name, value);
     };
-    add("xpos", dice.between(-10, 60));
+    // compositor's default filter is up to 4% too bright at some sizes, where its 6-bit taps do not
+    // add up to 1.
+    add("converter-config",
+        "\"c,GstVideoConverter.resampler-method=(GstVideoResamplerMethod)nearest\"");
+    // In a YUY2 output of odd width, compositor does not draw the last V sample.
+    const int x = dice.between(-10, 60);
+    add("xpos", std::string_view(format) == "YUY2" ? x / 2 * 2 : x);
     add("ypos", dice.between(-10, 40));
     add("zorder", dice.between(0, 3));
     if (!dice.one_in(3)) add("width", 2 * dice.between(12, 40));
@@ -149,7 +156,7 @@ TEST_P(RandomSceneBesideCompositor, HasTheSameCapsAndPicture) {
   EXPECT_EQ(difference(ours, stock, 1.0 + static_cast<double>(inputs.size())), "");
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, RandomSceneBesideCompositor, testing::Range(0, scene_count(12)));
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomSceneBesideCompositor, testing::Range(0, kScenes));
 
 }  // namespace
 }  // namespace test
