@@ -10,7 +10,7 @@ build_default all
 soak() {
   env "$@" VKDMABUF_SOAK=1 meson test -C "$builds/default" --no-rebuild --verbose --timeout-multiplier 10 \
     --suite pipeline --suite window \
-    --test-args=--gtest_filter='Load.*:On/Load.*:Threaded.Starts*:Threaded.Sixteen*:Threaded.Pads*:Seeds/RandomScene*'
+    --test-args=--gtest_filter='Load.*:On/Load.*:Threaded.Starts*:Threaded.Sixteen*:Threaded.Pads*:Table/RandomScene*'
 }
 
 # This run looks for leaks. With one arena, the tests can leave the free holes in malloc's heap out.

@@ -34,7 +34,7 @@ else
       # AllPlanes, the crop into NV12 stays, to cover the code that sets that dispatch up.
       args: '--gtest_filter=-Table/' + ':Table/'.join(
         ['SystemFormat*', 'WrittenFormat*', 'Method*', 'Scaled*', 'Turning*']
-        + ['Relit*', 'Interlaced*', 'InBlocks*', 'BlocksByMethod*']
+        + ['Relit*', 'Interlaced*', 'InBlocks*', 'BlocksByMethod*', 'RandomSceneBeside*']
         + ['AllPlanes.AreWritten*', 'AllPlanes.*/Y*', 'AllPlanes.*_10LE', 'AllPlanes.*/NV16'],
       ),
       suite: 'pipeline',

@@ -96,7 +96,7 @@ TEST_P(RandomScene, MatchesTheReferenceBeforeAndAfterItsLayersMove) {
   EXPECT_EQ(mixing.mix_differs_from(scene), "") << properties_for(scene);
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, RandomScene, testing::Range(0, kScenes));
+INSTANTIATE_TEST_SUITE_P(Table, RandomScene, testing::Range(0, kScenes));
 
 /// The colours change so slowly that the choice of filter makes less than a level of difference.
 Frame smooth_frame(Dice& dice, const char* format) {
@@ -156,7 +156,7 @@ TEST_P(RandomSceneBesideCompositor, HasTheSameCapsAndPicture) {
   EXPECT_EQ(difference(ours, stock, 1.0 + static_cast<double>(inputs.size())), "");
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, RandomSceneBesideCompositor, testing::Range(0, kScenes));
+INSTANTIATE_TEST_SUITE_P(Table, RandomSceneBesideCompositor, testing::Range(0, kScenes));
 
 }  // namespace
 }  // namespace test
