@@ -105,15 +105,19 @@ TEST_P(Fenced, TheProducersFenceDelaysOurRead) {
 TEST_P(Fenced, OneCamerasFenceDoesNotDelayTheOthersInAMix) {
   const Slot slot(LiveMixing::picture(9), 256);
   LiveMixing mixing;
+  // After its first frame, a pad compiles the shader for a copy. On an emulated CPU that takes
+  // longer than the element waits for a fence, so it must be over before the fence is set.
   for (const int input : {0, 1}) mixing.send_now(input, 1);
-  ASSERT_TRUE(mixing.comes_to_show({1, 1}));
+  for (int frame = 0; frame < 3; ++frame) ASSERT_TRUE(mixing.comes_to_show({1, 1}));
+  for (const int input : {0, 1}) mixing.send_now(input, 2);
+  ASSERT_TRUE(mixing.comes_to_show({2, 2}));
   {
     const Fence writing(slot.dmabuf().fd(), true);
     mixing.send_now(1, slot.buffer());
-    for (const unsigned seed : {2, 3}) {
-      mixing.send_now(0, seed);
-      ASSERT_TRUE(mixing.comes_to_show({seed, 1}));
-    }
+    ASSERT_TRUE(
+        eventually([&] { return gst_app_src_get_current_level_buffers(mixing.source(1)) == 0; }));
+    mixing.send_now(0, 3);
+    ASSERT_TRUE(mixing.comes_to_show({3, 2}));
     slot.write(LiveMixing::picture(4));
   }
   ASSERT_THAT(mixing.warnings(), testing::IsEmpty()) << "the wait for the fence has timed out";
