@@ -115,11 +115,20 @@ void visit(const Pipeline& pipeline, int number) {
 }
 
 TEST(Threaded, PadsComeAndGoWhileAMixPlays) {
-  Pipeline pipeline(
-      "videotestsrc is-live=true ! video/x-raw,format=NV12,width=64,height=32 ! "
-      "vkdmabufcompositor name=m ! video/x-raw,width=64,height=32" +
-      kSink + " max-buffers=1 drop=true");
-  const Frame alone = read_mapped(pipeline.pull().get());
+  const std::string camera =
+      "videotestsrc is-live=true ! video/x-raw,format=NV12,width=64,height=32";
+  // The mix's own first frame would not do, because it is made without a source that starts late.
+  const Frame alone = read_mapped(Pipeline(camera + kSink).pull().get());
+  Pipeline pipeline(camera + " ! vkdmabufcompositor name=m ! video/x-raw,width=64,height=32" +
+                    kSink + " max-buffers=1 drop=true");
+  // The pattern's top row has only its bars, which never change.
+  const auto shows_only_camera = [&] {
+    const Frame frame = read_mapped(pipeline.pull().get());
+    const auto& expected = alone.planes[0].bytes;
+    return frame.width == 64 &&
+           std::equal(expected.begin(), expected.begin() + 64, frame.planes[0].bytes.begin());
+  };
+  ASSERT_TRUE(eventually(shows_only_camera));
   const auto run = [&](int visits) {
     const auto host = [&] {
       for (int i = 0; i < visits; ++i) visit(pipeline, i);
@@ -129,12 +138,7 @@ TEST(Threaded, PadsComeAndGoWhileAMixPlays) {
   run(kSoak ? 200 : 3);
   const ResourceLevel warm;
   run(kSoak ? 1000 : 6);
-  // The pattern's top row has only its bars, which never change.
-  const auto top_row = [](const Frame& it) {
-    return std::vector(it.planes[0].bytes.begin(), it.planes[0].bytes.begin() + 64);
-  };
-  EXPECT_TRUE(
-      eventually([&] { return top_row(read_mapped(pipeline.pull().get())) == top_row(alone); }));
+  EXPECT_TRUE(eventually(shows_only_camera));
   expect_level(warm, 16);
 }
 
