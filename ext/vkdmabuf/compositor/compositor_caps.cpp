@@ -2,6 +2,7 @@
 #include "buffer/allocation.hpp"
 #include "caps/overlay_caps.hpp"
 #include "compositor/compositor.hpp"
+#include "quirks/graph.hpp"
 #include "quirks/peer_hints.hpp"
 #include "quirks/peer_quirks.hpp"
 
