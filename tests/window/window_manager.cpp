@@ -1,5 +1,7 @@
 // The sink's own window on X11, with a real window manager and with none, and under the tools
 // that scripts use.
+#include <csignal>
+
 #include "showing.hpp"
 
 namespace test {
@@ -14,6 +16,7 @@ class X11Desktop : public testing::Test {
                      " openbox --sm-disable --startup 'touch " + ready + "' >/dev/null 2>&1");
     ASSERT_TRUE(eventually([&] { return g_file_test(ready.c_str(), G_FILE_TEST_EXISTS) == TRUE; }));
   }
+  void signal_manager(int number) const { manager_->signal(number); }
   std::string run(const std::string& command) const {
     return output_of("DISPLAY=" + screen.name() + " " + command);
   }
@@ -75,6 +78,37 @@ TEST_F(X11Desktop, FullscreenFollowsTheManager) {
   EXPECT_TRUE(eventually([&] { return screen.screenshot().windows().width < Xvfb::kWidth; }));
   show.set("fullscreen", "true");
   EXPECT_TRUE(fills(screen, frame, kWholeScreen));
+}
+
+// An X11 event says that a property has changed, but not to what. A sink that is busy, as it is
+// while it compiles its first shaders, never reads the state in which the manager opened the
+// window.
+TEST_F(X11Desktop, FullscreenFollowsAManagerThatActsWhileTheSinkIsBusy) {
+  start_manager();
+  signal_manager(SIGSTOP);
+  // The render thread frees the first buffer when the second replaces it.
+  std::atomic<bool> is_busy = false;
+  const auto stay_busy = [](gpointer flag, GstMiniObject*) {
+    auto& busy = *static_cast<std::atomic<bool>*>(flag);
+    busy = true;
+    EXPECT_TRUE(eventually([&] { return !busy; }));
+  };
+  Showing show(screen, "fullscreen=true enable-last-sample=false");
+  FullscreenNotices notices(show);
+  BufferPtr first = in_dmabuf(frame, 256);
+  gst_mini_object_weak_ref(GST_MINI_OBJECT(first.get()), stay_busy, &is_busy);
+  show.push(std::move(first), frame.caps());
+  show.send(frame);
+  EXPECT_TRUE(eventually([&] { return is_busy.load(); }));
+
+  signal_manager(SIGCONT);
+  const std::string id = std::to_string(managed_window());
+  run("wmctrl -i -b remove,fullscreen -r " + id);
+  EXPECT_TRUE(eventually([&] {
+    return run("xprop _NET_WM_STATE -id " + id).find("FULLSCREEN") == std::string::npos;
+  }));
+  is_busy = false;
+  EXPECT_TRUE(notices.become({false}));
 }
 
 TEST_F(X11Desktop, FullscreenNeedsNoManager) {

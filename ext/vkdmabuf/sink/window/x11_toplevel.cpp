@@ -126,6 +126,7 @@ std::optional<WindowRectangle> X11Toplevel::named_monitor() {
 // A window manager makes a window fill the monitor that it is on. So this function and
 // change_fullscreen() first move the window to the named monitor.
 void X11Toplevel::open_in_fullscreen() {
+  is_opening_in_fullscreen_ = true;
   const auto monitor = named_monitor();
   if (!manager_supports(xcb_, root_, atoms_.supported, atoms_.fullscreen)) {
     cover_monitor(monitor);
@@ -136,7 +137,18 @@ void X11Toplevel::open_in_fullscreen() {
   if (monitor) move_to(*monitor);
 }
 
+/// A window manager has applied the initial state by the time it maps the window. We cannot rely on
+/// reading that state, because the user may have left full screen before we get to read it.
+void X11Toplevel::finish_opening_in_fullscreen() {
+  if (!std::exchange(is_opening_in_fullscreen_, false)) return;
+  // These replies may hold the states that the manager passed through while it set the window up.
+  for (const auto& request : state_requests_) xcb_discard_reply(xcb_, request.sequence);
+  state_requests_ = {ask_for_atoms(xcb_, window_, atoms_.state)};
+  on_fullscreen_(true);
+}
+
 void X11Toplevel::change_fullscreen(bool was_fullscreen) {
+  is_opening_in_fullscreen_ = false;
   const SocketDeadline deadline(xcb_get_file_descriptor(xcb_));
   if (!config_.fullscreen) {
     is_changing_monitor_ = false;
@@ -238,6 +250,9 @@ void X11Toplevel::handle(const xcb_generic_event_t& event) {
       if (changed.window == root_ && uncovered_ && config_.fullscreen) change_fullscreen(true);
       break;
     }
+    case XCB_MAP_NOTIFY:
+      finish_opening_in_fullscreen();
+      break;
     case XCB_PROPERTY_NOTIFY:
       if (reinterpret_cast<const xcb_property_notify_event_t&>(event).atom == atoms_.state)
         state_requests_.push_back(ask_for_atoms(xcb_, window_, atoms_.state));

@@ -38,6 +38,7 @@ class X11Toplevel {
   /// Returns the area of the monitor that `fullscreen-output` names, and warns of an unknown name.
   std::optional<WindowRectangle> named_monitor();
   void open_in_fullscreen();
+  void finish_opening_in_fullscreen();
   void change_fullscreen(bool was_fullscreen);
   void move_to(const WindowRectangle& monitor) const;
   void cover_monitor(const std::optional<WindowRectangle>& named);
@@ -54,7 +55,8 @@ class X11Toplevel {
   /// Pending requests for _NET_WM_STATE. We do not wait for their replies, because a window manager
   /// can grab the server for as long as the user drags a window.
   std::deque<xcb_get_property_cookie_t> state_requests_;
-  bool is_changing_monitor_ = false;  ///< We have left full screen only to enter it again.
+  bool is_opening_in_fullscreen_ = false;  ///< The window has not been mapped yet.
+  bool is_changing_monitor_ = false;       ///< We have left full screen only to enter it again.
   /// The last two sizes that we requested. Any other size was chosen by the user.
   Extent asked_size_;
   Extent size_before_;
