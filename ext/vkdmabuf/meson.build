@@ -9,6 +9,7 @@ plugin = library(
   'common/custom_queries.cpp',
   'common/device_share.cpp',
   'common/element_core.cpp',
+  'common/negotiation_cache.cpp',
   'common/orientation.cpp',
   'common/properties.cpp',
   'common/requested_extensions.cpp',

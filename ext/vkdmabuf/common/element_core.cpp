@@ -136,6 +136,11 @@ bool ElementCore::open_device() {
   return false;
 }
 
+void ElementCore::close_device() {
+  share_.release();
+  negotiations_.clear();
+}
+
 Result<bool> ElementCore::follow_device() {
   auto changed = share_.follow(vulkan_pad_, device_selector());
   if (!changed) return changed.failure().within("Cannot take upstream's Vulkan device");
@@ -152,6 +157,16 @@ std::shared_ptr<const SharedDevice> ElementCore::device_for_caps() {
   if (in_null) return nullptr;
   const auto acquired = share_.acquire(device_selector());
   return acquired ? *acquired : nullptr;
+}
+
+std::shared_ptr<const Negotiation> ElementCore::negotiation_for(
+    const CapsConstraints& constraints) {
+  const auto device = device_for_caps();
+  return device ? negotiations_.get(device->queue->device(), constraints) : nullptr;
+}
+
+bool ElementCore::is_flushing(GstPad* srcpad) const {
+  return interrupt_->is_raised() || is_link_flushing(srcpad);
 }
 
 PadContext ElementCore::pad_context(GstPad* pad) {

@@ -5,6 +5,7 @@
 #include "common/adjustments.hpp"
 #include "common/bad_frames.hpp"
 #include "common/device_share.hpp"
+#include "common/negotiation_cache.hpp"
 #include "common/route_log.hpp"
 #include "pads/pads.hpp"
 
@@ -45,10 +46,13 @@ class ElementCore {
   /// Switches to the device of the elements beyond the Vulkan pad, if they have another one.
   /// Returns whether it switched.
   Result<bool> follow_device();
-  /// Returns the device that decides the answer to a caps query, or null while there is none.
-  std::shared_ptr<const SharedDevice> device_for_caps();
+  void close_device();
+  /// Returns the rules that answer a caps query, or null while there is no device.
+  std::shared_ptr<const Negotiation> negotiation_for(const CapsConstraints& constraints);
   [[nodiscard]] std::string device_selector() const;
   [[nodiscard]] PadContext pad_context(GstPad* pad);
+  /// Whether the element is flushing or stopping, or the element after `srcpad` is.
+  [[nodiscard]] bool is_flushing(GstPad* srcpad) const;
 
   /// For a caps query that none of our usual caps can satisfy. Returns those of upstream's
   /// `candidates` that pass `check`, which is given fixed caps. If none does, upstream will stop
@@ -76,6 +80,7 @@ class ElementCore {
   Statistics statistics_;
   const std::shared_ptr<Interrupt> interrupt_ = std::make_shared<Interrupt>(false);
   DeviceShare share_;
+  NegotiationCache negotiations_;
   BadFrames bad_frames_;
   RouteLog route_log_{GST_OBJECT(element_), category_};
 
@@ -83,6 +88,7 @@ class ElementCore {
   [[nodiscard]] std::shared_ptr<const SharedDevice> device_for_new_branch() const;
   /// Returns the display that the device must present to, if one of our sinks gets our images.
   [[nodiscard]] std::optional<Presentation> presentation_downstream() const;
+  std::shared_ptr<const SharedDevice> device_for_caps();
   void note_device();
 
   GstPad* const vulkan_pad_;

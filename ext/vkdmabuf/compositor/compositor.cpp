@@ -10,12 +10,6 @@ Compositor::Compositor(GstVideoAggregator* aggregator)
     : ElementCore(GST_ELEMENT(aggregator), nullptr, compositor_category()),
       srcpad_(GST_AGGREGATOR_SRC_PAD(aggregator)) {}
 
-void Compositor::close() {
-  share_.release();
-  const std::scoped_lock lock(mutex_);
-  negotiations_.clear();
-}
-
 bool Compositor::start() {
   if (!open()) return false;
   reset_reports();

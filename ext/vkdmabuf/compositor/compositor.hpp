@@ -24,7 +24,7 @@ class Compositor : public ElementCore {
 
   // States, pads and events: compositor.cpp.
   bool open() { return open_device(); }
-  void close();
+  void close() { close_device(); }
   bool start();
   /// Ends every wait of the element and its pads, so that the streaming threads can stop.
   void prepare_to_stop();
@@ -97,7 +97,6 @@ class Compositor : public ElementCore {
 
   [[nodiscard]] SharedSettings shared_settings() const { return {method_, zero_size_is_unscaled}; }
   /// Returns null while there is no device.
-  std::shared_ptr<const Negotiation> negotiation(const CapsConstraints& wanted);
   std::shared_ptr<const Negotiation> input_rules(GstPad* pad);
   [[nodiscard]] TransformParams input_params() const;
   MixRequest mix_request();
@@ -119,8 +118,6 @@ class Compositor : public ElementCore {
 
   /// Guards the members below, which queries and events use too.
   mutable std::mutex mutex_;
-  std::vector<std::shared_ptr<const Negotiation>> negotiations_;
-  std::weak_ptr<const SharedDevice> negotiations_device_;
   InputCaps latest_input_caps_;
   std::optional<VideoCaps> output_;
 };

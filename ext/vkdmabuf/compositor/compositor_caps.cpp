@@ -2,7 +2,6 @@
 #include "buffer/allocation.hpp"
 #include "caps/overlay_caps.hpp"
 #include "compositor/compositor.hpp"
-#include "quirks/graph.hpp"
 #include "quirks/peer_hints.hpp"
 #include "quirks/peer_quirks.hpp"
 
@@ -20,19 +19,8 @@ std::optional<Reason> why_mixed_in_buffer(const Format& format, bool is_transpar
 
 }  // namespace
 
-std::shared_ptr<const Negotiation> Compositor::negotiation(const CapsConstraints& wanted) {
-  const auto device = device_for_caps();
-  if (!device) return nullptr;
-  const std::scoped_lock lock(mutex_);
-  if (std::exchange(negotiations_device_, device).lock() != device) negotiations_.clear();
-  const auto found = std::ranges::find(negotiations_, wanted, &Negotiation::constraints);
-  if (found != negotiations_.end()) return *found;
-  return negotiations_.emplace_back(
-      std::make_shared<const Negotiation>(device->queue->device(), wanted));
-}
-
 std::shared_ptr<const Negotiation> Compositor::input_rules(GstPad* pad) {
-  return negotiation(
+  return negotiation_for(
       {.kind = TransformKind::Convert, .allow = allow_copy_, .producer = limits_of_peer(pad)});
 }
 
@@ -81,7 +69,7 @@ void Compositor::explain_unusable_input(GstPad* pad, const GstCaps* filter) {
 }
 
 CapsPtr Compositor::output_caps() {
-  const auto rules = negotiation({.kind = TransformKind::Convert, .allow = allow_copy_});
+  const auto rules = negotiation_for({.kind = TransformKind::Convert, .allow = allow_copy_});
   if (!rules) return CapsPtr(gst_pad_get_pad_template_caps(srcpad_));
   const CapsPtr any(gst_caps_from_string("video/x-raw,interlace-mode=progressive"));
   return rules->outputs_for(any.get(), {.must_draw = true});
@@ -108,7 +96,7 @@ MixRequest Compositor::mix_request() {
 }
 
 Status Compositor::choose_output() {
-  const auto rules = negotiation(
+  const auto rules = negotiation_for(
       {.kind = TransformKind::Convert, .allow = allow_copy_, .consumer = limits_of_peer(srcpad_)});
   if (!rules) return Failure{Fault::Interrupted};
   const MixRequest request = mix_request();
@@ -124,7 +112,7 @@ Status Compositor::choose_output() {
   auto next = choose_mix_output(*rules, request, consumer.get(), hints,
                                 current && (was_plain || !lacks_fds) ? &*current : nullptr);
   if (!next) {
-    if (interrupt_->is_raised() || is_link_flushing(srcpad_)) return Failure{Fault::Interrupted};
+    if (is_flushing(srcpad_)) return Failure{Fault::Interrupted};
     return next.failure().within("Cannot negotiate the mix");
   }
   const std::string why = next->keeps_earlier_output ? "the size and the rate are as before"
@@ -168,7 +156,7 @@ bool Compositor::decide_allocation(GstQuery* query) {
                       describe_allocation(query).c_str());
   // A flushing pad has not answered the query, and its silence does not mean that downstream has no
   // pool. mix_frames() then asks for another negotiation.
-  const Status set = interrupt_->is_raised() || is_link_flushing(srcpad_)
+  const Status set = is_flushing(srcpad_)
                          ? Failure{Fault::Interrupted}
                          : streaming_->output_pad->configure(query, *negotiated, PlanesMode::Auto);
   if (!set) {

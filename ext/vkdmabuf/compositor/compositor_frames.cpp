@@ -3,7 +3,6 @@
 #include <ranges>
 
 #include "compositor/compositor.hpp"
-#include "quirks/graph.hpp"
 #include "video/visibility.hpp"
 
 namespace vkdmabuf {
@@ -226,7 +225,7 @@ GstFlowReturn Compositor::mix_frames() {
   const auto& negotiated = streaming_->negotiated;
   if (!negotiated || !streaming_->is_configured) {
     const GstFlowReturn flow = try_again();
-    return interrupt_->is_raised() || is_link_flushing(srcpad_) ? GST_FLOW_FLUSHING : flow;
+    return is_flushing(srcpad_) ? GST_FLOW_FLUSHING : flow;
   }
   const bool wanted_plain_caps = streaming_->output_pad->wants_plain_caps();
   auto made = make_frame(negotiated->output);

@@ -147,9 +147,8 @@ class Sink : public ElementCore, private RendererListener {
   /// Guards the members below. It is never held across a wait or a call to the application.
   mutable std::mutex mutex_;
   std::shared_ptr<const SinkCaps> caps_;  ///< Null unless started and negotiated.
-  std::shared_ptr<const Negotiation> negotiation_;
-  std::optional<bool> has_true_alpha_;  ///< Empty until the first frame with these caps.
-  std::optional<Extent> window_size_;   ///< Empty while there is no window.
+  std::optional<bool> has_true_alpha_;    ///< Empty until the first frame with these caps.
+  std::optional<Extent> window_size_;     ///< Empty while there is no window.
   std::optional<Placement> placement_;
   /// The window size that we last told upstream, if upstream draws overlays for that size.
   std::optional<Extent> told_size_;

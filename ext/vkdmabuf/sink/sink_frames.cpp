@@ -74,10 +74,7 @@ std::shared_ptr<const Negotiation> Sink::negotiation() {
       .producer = {has_quirk(sink_->sinkpad, PeerQuirk::DropsMetadataPlanes),
                    has_quirk(sink_->sinkpad, PeerQuirk::HidesModifiers)}};
   const std::scoped_lock lock(mutex_);
-  if (!device || !is_open_) return nullptr;
-  if (!negotiation_ || negotiation_->constraints() != constraints)
-    negotiation_ = std::make_shared<const Negotiation>(device->queue->device(), constraints);
-  return negotiation_;
+  return device && is_open_ ? negotiations_.get(device->queue->device(), constraints) : nullptr;
 }
 
 CapsPtr Sink::query_caps(const GstCaps* filter) {
@@ -114,15 +111,14 @@ Status Sink::take_caps(const GstCaps* caps) {
   const DeinterlaceMode mode = adjustments.deinterlacing().mode;
   const auto video = parse_caps(override_interlacing(caps, mode).get());
   const bool in_images = has_feature(caps, GST_CAPS_FEATURE_MEMORY_VULKAN_IMAGE);
-  const auto other_device = in_images ? follow_device() : false;
-  if (!other_device) return other_device.failure();
+  if (const auto followed = in_images ? follow_device() : false; !followed)
+    return followed.failure();
   const auto shown =
       std::make_shared<const SinkCaps>(SinkCaps{*video, in_images, hdr_metadata_of(caps), mode});
   forget_route();
   std::unique_lock lock(mutex_);
   caps_ = shown;
   has_true_alpha_.reset();
-  if (*other_device) negotiation_.reset();
   const bool has_window = window_size_.has_value();
   lock.unlock();
   // The base class passes on only caps that differ, and the frames under the old ones have been

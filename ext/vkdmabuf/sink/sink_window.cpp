@@ -77,10 +77,9 @@ void Sink::close() {
   {
     const std::scoped_lock lock(mutex_);
     is_open_ = false;
-    negotiation_.reset();
   }
   render_thread_.stop();
-  share_.release();
+  close_device();
   share_.require(std::nullopt);
 }
 

@@ -37,12 +37,6 @@ Status Transform::adopt_upstream_device() {
   return {};
 }
 
-void Transform::close() {
-  share_.release();
-  const std::scoped_lock lock(mutex_);
-  negotiation_.reset();
-}
-
 Transform::Streaming::Streaming(Transform& element)
     : input_pad((element.reads_images() ? make_image_input_pad : make_memory_input_pad)(
           element.pad_context(element.transform_->sinkpad))),

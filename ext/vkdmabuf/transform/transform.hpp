@@ -23,7 +23,7 @@ class Transform : public ElementCore {
 
   // States and the device: transform.cpp.
   bool open() { return open_device(); }
-  void close();
+  void close() { close_device(); }
   bool start();
   void stop();
   /// Whether we are between start() and stop(). Pads can get buffers, events and queries for a
@@ -133,7 +133,6 @@ class Transform : public ElementCore {
   /// Asks for another negotiation if the present caps do not suit this buffer's overlays.
   void note_overlays(GstBuffer* buffer);
 
-  [[nodiscard]] bool is_flushing() const;
   [[nodiscard]] CapsConstraints constraints() const;
   [[nodiscard]] FixateHints hints(const VideoCaps& input, const TransformParams& params) const;
   Result<NegotiatedCaps> choose_output(const VideoCaps& input, const GstCaps* candidates);
@@ -190,8 +189,6 @@ class Transform : public ElementCore {
 
   /// Guards the members below, which both the streaming thread and queries use.
   mutable std::mutex mutex_;
-  std::shared_ptr<const Negotiation> negotiation_;
-  std::weak_ptr<const SharedDevice> negotiation_device_;
   std::optional<Extent> cropped_;
   /// The crop meta has changed its size under the present caps.
   bool has_crop_meta_moved_ = false;

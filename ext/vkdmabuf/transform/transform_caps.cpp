@@ -48,16 +48,7 @@ FixateHints Transform::hints(const VideoCaps& input, const TransformParams& para
 }
 
 std::shared_ptr<const Negotiation> Transform::negotiation() {
-  const auto device = device_for_caps();
-  if (!device) return nullptr;
-  const CapsConstraints wanted = constraints();
-  const std::scoped_lock lock(mutex_);
-  if (!negotiation_ || negotiation_->constraints() != wanted ||
-      negotiation_device_.lock() != device) {
-    negotiation_ = std::make_shared<const Negotiation>(device->queue->device(), wanted);
-    negotiation_device_ = device;
-  }
-  return negotiation_;
+  return negotiation_for(constraints());
 }
 
 CapsPtr Transform::transform_caps(GstPadDirection direction, const GstCaps* caps) {

@@ -43,7 +43,7 @@ GstFlowReturn Transform::prepare_for_frame(GstBuffer* buffer, GstClockTime posit
   adjustments.sync(transform_->segment, position);
   if (!follow_params()) return GST_FLOW_OK;
   const bool renegotiated = gst_base_transform_reconfigure(transform_) == TRUE;
-  if (streaming_->was_interrupted || is_flushing()) return GST_FLOW_FLUSHING;
+  if (streaming_->was_interrupted || is_flushing(transform_->srcpad)) return GST_FLOW_FLUSHING;
   if (renegotiated) return GST_FLOW_OK;
   const CapsPtr caps(gst_pad_get_current_caps(transform_->sinkpad));
   return caps ? post_failure(explain_no_output(caps.get())) : GST_FLOW_NOT_NEGOTIATED;
@@ -94,7 +94,7 @@ GstFlowReturn Transform::make_frame(GstBuffer* buffer, BufferPtr& output) {
                         made.failure().reason.c_str());
     gst_pad_mark_reconfigure(transform_->srcpad);
     const bool renegotiated = gst_base_transform_reconfigure(transform_) == TRUE;
-    if (streaming_->was_interrupted || is_flushing()) return GST_FLOW_FLUSHING;
+    if (streaming_->was_interrupted || is_flushing(transform_->srcpad)) return GST_FLOW_FLUSHING;
     if (!renegotiated) return post_failure(made.failure());
     made = process(buffer, fields, index);
   }

@@ -1,6 +1,5 @@
 // How a transform chooses its output caps, plans the conversion and sets up its pools.
 #include "caps/geometry_caps.hpp"
-#include "quirks/graph.hpp"
 #include "quirks/peer_hints.hpp"
 #include "transform/transform.hpp"
 
@@ -163,19 +162,15 @@ bool Transform::follow_params() {
   return must_negotiate;
 }
 
-bool Transform::is_flushing() const {
-  return interrupt_->is_raised() || is_link_flushing(transform_->srcpad);
-}
-
 bool Transform::decide_allocation(GstQuery* query) {
   if (!streaming_->negotiated) return false;
   GST_CAT_INFO_OBJECT(category_, element_, "downstream offers %s",
                       describe_allocation(query).c_str());
   // A flushing pad has not answered the allocation query, and its silence does not mean that
   // downstream has no pool. So the negotiation is done again with the next buffer.
-  const Status set =
-      is_flushing() ? Failure{Fault::Interrupted}
-                    : streaming_->output_pad->configure(query, *streaming_->negotiated, planes);
+  const Status set = is_flushing(transform_->srcpad) ? Failure{Fault::Interrupted}
+                                                     : streaming_->output_pad->configure(
+                                                           query, *streaming_->negotiated, planes);
   streaming_->was_interrupted = !set && set.failure().fault == Fault::Interrupted;
   if (streaming_->was_interrupted) {
     GST_CAT_INFO_OBJECT(category_, element_, "a flush has interrupted the negotiation");
