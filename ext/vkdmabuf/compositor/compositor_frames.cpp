@@ -164,16 +164,14 @@ Result<BufferPtr> Compositor::draw(std::span<Picture> pictures, const Reason& wh
   std::vector<InputFrame> inputs;
   InputFrame costliest;
   for (size_t i = 0; i < pictures.size(); ++i) {
-    for (InputFrame input : (*layers)[i].inputs) {
+    for (const InputFrame& input : (*layers)[i].inputs) {
       if (!pictures[i].is_hidden && input.route > costliest.route) {
         costliest.route = input.route;
         costliest.reason = input.reason.empty()
                                ? ""
                                : text("{}: {}", GST_PAD_NAME(pictures[i].pad.get()), input.reason);
       }
-      input.route = Route::Direct;
-      input.reason.clear();
-      inputs.push_back(std::move(input));
+      inputs.push_back(input);
     }
   }
   auto frame =

@@ -3,6 +3,19 @@
 #include <algorithm>
 
 namespace vkdmabuf {
+namespace {
+
+/// Gives a frame the costliest route of its own and its inputs', and the reasons for all of them.
+Result<OutputFrame> with_routes_of(std::span<const InputFrame> inputs, Result<OutputFrame> drawn) {
+  if (!drawn) return drawn;
+  for (const InputFrame& input_frame : inputs) {
+    drawn->route = std::max(input_frame.route, drawn->route);
+    append_item(drawn->reason, input_frame.reason, "; ");
+  }
+  return drawn;
+}
+
+}  // namespace
 
 Result<OutputFrame> Stream::render(const Job& job, std::span<const InputFrame> inputs,
                                    const std::optional<Reason>& why_pass,
@@ -14,10 +27,6 @@ Result<OutputFrame> Stream::render(const Job& job, std::span<const InputFrame> i
   if (!commands) return commands.failure();
   if (auto done = submit(*commands, inputs, *output_frame, interrupt); !done) return done.failure();
   output_frame->route = std::max(output_frame->route, Route::Image);  // A job is at least one pass.
-  for (const InputFrame& input_frame : inputs) {
-    output_frame->route = std::max(input_frame.route, output_frame->route);
-    append_item(output_frame->reason, input_frame.reason, "; ");
-  }
   return output_frame;
 }
 
@@ -44,7 +53,9 @@ Result<OutputFrame> Stream::process(const HeldField& held, const ConversionPlan&
   Job job{conversion.target, {held.layer(conversion)}, conversion.background};
   job.layers.insert(job.layers.end(), overlays.begin(), overlays.end());
   const InputBuffer& buffer = held.description;
-  auto output_frame = render(job, held.frames(), output_.pass_reason(buffer, drawn), interrupt);
+  const std::vector<InputFrame> inputs = held.frames();
+  auto output_frame =
+      with_routes_of(inputs, render(job, inputs, output_.pass_reason(buffer, drawn), interrupt));
   if (!output_frame) return output_frame.failure().within(output_.failure_context(buffer));
   if (!buffer.repeats) context_.statistics.count_frame(output_frame->route, output_frame->reason);
   return output_frame;
@@ -82,7 +93,9 @@ Result<OutputFrame> Stream::convert(Input& input, const InputBuffer& buffer,
           {input_frame->layer(conversion.whole_source(), conversion.params)},
           conversion.background};
   job.layers.insert(job.layers.end(), overlays.begin(), overlays.end());
-  return render(job, {&*input_frame, 1}, output_.pass_reason(buffer, conversion), interrupt);
+  const std::span inputs(&*input_frame, 1);
+  return with_routes_of(inputs,
+                        render(job, inputs, output_.pass_reason(buffer, conversion), interrupt));
 }
 
 Status Stream::submit(const RenderCommands& commands, std::span<const InputFrame> inputs,

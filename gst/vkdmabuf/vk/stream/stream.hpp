@@ -16,8 +16,8 @@ class Stream {
   ~Stream() { static_cast<void>(drain(kUninterrupted)); }
 
   /// Draws a job into a frame from the output. `inputs` lists the layers' frames that came from an
-  /// Input, so that they can be released to their producers afterwards. The result has the
-  /// costliest route of the inputs and the output.
+  /// Input, so that they can be released to their producers afterwards. The result's route and
+  /// reason are those of the output alone.
   Result<OutputFrame> render(const Job& job, std::span<const InputFrame> inputs,
                              const std::optional<Reason>& why_pass, const Interrupt& interrupt);
 
