@@ -36,6 +36,7 @@ plugin = library(
   'quirks/element_traits.cpp',
   'quirks/graph.cpp',
   'quirks/peer_hints.cpp',
+  'quirks/peer_quirk_table.cpp',
   'quirks/peer_quirks.cpp',
   'sink/notifier.cpp',
   'sink/presenter.cpp',

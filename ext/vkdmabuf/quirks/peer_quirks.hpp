@@ -1,5 +1,5 @@
 // Workarounds for what other elements need, where neither their caps nor their answer to the
-// allocation query says it. The table in peer_quirks.cpp lists the elements and the reasons.
+// allocation query says it. peer_quirk_table.cpp lists the elements and the reasons.
 #pragma once
 
 #include <optional>
