@@ -15,6 +15,7 @@ pipeline_tests = executable(
   'caps/log.cpp',
   'caps/mismatch.cpp',
   'compositor/drop_in.cpp',
+  'compositor/fields.cpp',
   'compositor/inputs.cpp',
   'compositor/live.cpp',
   'compositor/routes.cpp',

@@ -11,6 +11,10 @@ namespace test {
 
 inline constexpr GstClockTime kMixFrameTime = 40 * GST_MSECOND;
 
+/// The part of a launch line that gives a mixer an output with a known size and colour.
+inline const std::string kIntoNv12 =
+    " ! " + dmabufs("NV12") + ",width=96,height=48,colorimetry=bt601,chroma-site=jpeg";
+
 /// Returns a field of the `stats` of a mixer's pad, as text.
 inline std::string pad_stat(const Pipeline& pipeline, int input, const char* field) {
   GstStructure* stats = nullptr;
@@ -179,9 +183,9 @@ class LiveMixing : public Mixing {
   static Frame picture(unsigned seed) { return noise("NV12", 32, 32, seed); }
 
   /// Sends a picture with the time of the latest output, so that it is due on any machine.
-  void send_now(size_t index, BufferPtr buffer) {
+  void send_now(size_t index, BufferPtr buffer, const std::string& caps = picture(1).caps()) {
     GST_BUFFER_PTS(buffer.get()) = last ? GST_BUFFER_PTS(gst_sample_get_buffer(last.get())) : 0;
-    send(index, std::move(buffer), picture(1).caps());
+    send(index, std::move(buffer), caps);
   }
   void send_now(size_t index, unsigned seed) { send_now(index, in_dmabuf(picture(seed), 256)); }
 

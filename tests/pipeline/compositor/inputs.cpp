@@ -1,14 +1,10 @@
 // Each pad of vkdmabufcompositor takes what vkdmabufconvert takes, whatever the other pads have.
-#include "interlaced_clip.hpp"
 #include "mixing.hpp"
 #include "overlays.hpp"
 #include "watching.hpp"
 
 namespace test {
 namespace {
-
-const std::string kIntoNv12 =
-    " ! " + dmabufs("NV12") + ",width=96,height=48,colorimetry=bt601,chroma-site=jpeg";
 
 TEST(MixedInputs, DifferInMemoryLayoutAndColour) {
   Scene scene = on_black({layer_at(noise("NV12:0x0700000000000004", 48, 48), 0, 0),
@@ -85,32 +81,6 @@ TEST(MixedInputs, BringTheirOverlaysWhichThePadsAboveThemCover) {
   EXPECT_EQ(mixing.next_differs_from(on_black(
                 {layer_at(below, 10, 4), layer_at(logo.pixels, 30, 12), layer_at(above, 48, 0)})),
             "");
-}
-
-TEST(MixedInputs, ShowEachFieldOfAnInterlacedOne) {
-  Scene scene =
-      on_black({layer_at(noise("NV12", 48, 48), 0, 0), layer_at(noise("YUYV", 48, 48, 2), 48, 0)});
-  scene.layers[1].meaning.interlaced = true;
-  Mixing mixing(2, "sink_1::xpos=48" + kIntoNv12);
-  mixing.send(0, scene.layers[0].frame);
-  mixing.send(1, scene.layers[1].frame, kInterlacedTopFirst);
-  mixing.end(0);
-  for (const int field : {0, 1}) {
-    scene.layers[1].field = field;
-    EXPECT_EQ(mixing.next_differs_from(scene), "") << field;
-  }
-  EXPECT_EQ(field_of(mixing.last.get(), "framerate"), "50/1");
-  EXPECT_EQ(field_of(mixing.last.get(), "interlace-mode"), "progressive");
-}
-
-TEST(MixedInputs, DeinterlaceWithBwdifToTheirLastField) {
-  const InterlacedClip clip("NV12", 96, 48, 3);
-  Mixing mixing(1, "sink_0::deinterlace-method=bwdif" + kIntoNv12);
-  for (const Frame& frame : clip.frames) mixing.send(0, frame, kInterlacedTopFirst);
-  mixing.end(0);
-  for (int field = 0; field < 6; ++field)
-    EXPECT_EQ(difference(mixing.next().picture(), clip.deinterlaced(field), 1), "") << field;
-  EXPECT_EQ(mixing.next().width, 0);
 }
 
 TEST(MixedInputs, KeepASlowPadsFrameUntilItsNewCapsAreDue) {
