@@ -179,6 +179,32 @@ TEST(DropIn, UndoesAPadsCropAndTurnForThePointer) {
       ElementsAre("sink_1 56,36"));
 }
 
+TEST(DropIn, LetsAnApplicationPlaceEachFrameByItsMetadata) {
+  const auto place = +[](GstAggregator* mixer, GstSegment*, guint64, guint64, guint64,
+                         GstStructure*, GstAggregatorPad* pad) {
+    const SamplePtr sample(gst_aggregator_peek_next_sample(mixer, pad));
+    ASSERT_TRUE(sample);
+    GstBuffer* buffer = gst_sample_get_buffer(sample.get());
+    EXPECT_NE(gst_buffer_get_size(buffer), 0);
+    EXPECT_EQ(field_of(sample.get(), "width"), "32");
+    g_object_set(pad, "xpos", static_cast<int>(GST_BUFFER_OFFSET(buffer)), nullptr);
+  };
+  const Frame frame = noise("NV12", 32, 16);
+  for (const char* factory : {"compositor", "vkdmabufcompositor"}) {
+    Mixing mixing(1,
+                  "emit-signals=true background=black ! video/x-raw,format=NV12,width=96,height=48",
+                  factory);
+    g_signal_connect(mixing.element("m"), "samples-selected", G_CALLBACK(place),
+                     mixing.input(0).get());
+    for (const int x : {8, 40}) {
+      BufferPtr buffer = in_system_memory(frame);
+      GST_BUFFER_OFFSET(buffer.get()) = x;
+      mixing.send(0, std::move(buffer), frame.plain_caps());
+      EXPECT_EQ(mixing.next_differs_from(on_black({layer_at(frame, x, 0)})), "") << factory;
+    }
+  }
+}
+
 TEST(DropIn, PlaysAFileAgainAfterASeek) {
   const std::string source =
       " videotestsrc pattern=ball ! video/x-raw,format=NV12,width=64,height=48 ! m.";

@@ -52,6 +52,33 @@ TEST(LiveMix, GivesAStoppingCameraItsBufferBackAndKeepsThePicture) {
   EXPECT_TRUE(mixing.comes_to_show({1, 2}));
 }
 
+TEST(LiveMix, FollowsACameraThatChangesItsCaps) {
+  LiveMixing mixing;
+  mixing.send_now(0, 1);
+  mixing.send_now(1, 2);
+  ASSERT_TRUE(mixing.comes_to_show({1, 2}));
+  const Frame other = noise("YUYV", 24, 16, 3);
+  mixing.send_now(1, in_dmabuf(other, 256), other.caps());
+  const Scene scene = on_black({layer_at(LiveMixing::picture(1), 0, 0), layer_at(other, 32, 0)});
+  EXPECT_TRUE(eventually([&] { return mixing.next_differs_from(scene).empty(); }));
+  mixing.send_now(1, 4);
+  EXPECT_TRUE(mixing.comes_to_show({1, 4}));
+}
+
+TEST(LiveMix, GoesOnWhileOnePadIsFlushed) {
+  LiveMixing mixing;
+  mixing.send_now(0, 1);
+  mixing.send_now(1, 2);
+  ASSERT_TRUE(mixing.comes_to_show({1, 2}));
+  GstElement* camera = mixing.element("in1");
+  gst_element_send_event(camera, gst_event_new_flush_start());
+  mixing.send_now(0, 3);
+  EXPECT_TRUE(mixing.comes_to_show({3, 2}));
+  gst_element_send_event(camera, gst_event_new_flush_stop(FALSE));
+  mixing.send_now(1, 4);
+  EXPECT_TRUE(mixing.comes_to_show({3, 4}));
+}
+
 TEST(ManyPads, SixtyFourMakeAWallAndShareTheirShaders) {
   Scene scene = on_black({});
   for (int i = 0; i < 64; ++i)

@@ -3,6 +3,7 @@
 
 #include "debug_log.hpp"
 #include "mixing.hpp"
+#include "watching.hpp"
 
 namespace test {
 namespace {
@@ -29,6 +30,25 @@ TEST(MixRoute, ALonePicturePassesThroughUntilItFades) {
   scene.layers[0].alpha = 0.5;
   EXPECT_EQ(mixing.mix_differs_from(scene), "");
   EXPECT_THAT(mixing.stat("reason", "m"), HasSubstr("passthrough: "));
+}
+
+TEST(MixRoute, ADrainGetsBackAFrameThatHasPassedThroughToADisplay) {
+  const Frame frame = noise("NV12", 256, 32);
+  std::atomic<bool> is_back = false;
+  // The sink keeps its last sample until it is drained.
+  Pipeline pipeline(kSource + "vkdmabufcompositor name=m ! fakevideosink sync=false");
+  BufferPtr buffer = stamped(in_dmabuf(frame, 256), 0, kMixFrameTime);
+  gst_mini_object_weak_ref(
+      GST_MINI_OBJECT(gst_buffer_peek_memory(buffer.get(), 0)),
+      [](gpointer flag, GstMiniObject*) { *static_cast<std::atomic<bool>*>(flag) = true; },
+      &is_back);
+  pipeline.push(std::move(buffer), frame.caps() + ",framerate=25/1");
+  ASSERT_TRUE(eventually([&] { return pipeline.stat("route", "m") == "passthrough"; }));
+  EXPECT_FALSE(is_back);
+  GstQuery* drain = gst_query_new_drain();
+  gst_pad_peer_query(pipeline.pad("src", "src").get(), drain);
+  gst_query_unref(drain);
+  EXPECT_TRUE(is_back);
 }
 
 TEST(MixRoute, APictureThatCoversTheRestPassesThroughAndCanFadeWithNoCompiling) {
