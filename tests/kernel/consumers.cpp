@@ -4,6 +4,7 @@
 
 #include "programs.hpp"
 #include "streams.hpp"
+#include "watching.hpp"
 
 namespace test {
 namespace {
@@ -50,6 +51,22 @@ TEST(Consumer, WestonShowsRgbAndYuv) {
     Pipeline pipeline(kExporter + dmabufs(format) + " ! waylandsink sync=false");
     EXPECT_EQ(shown_difference(pipeline, frame, tolerance), "") << format;
   }
+}
+
+TEST(Consumer, WestonShowsAMix) {
+  const Display display = Display::wayland();
+  // The picture is scaled down, so the mix takes a pass.
+  const Frame frame = bars(640, 384);
+  Pipeline pipeline(kSource +
+                    "vkdmabufcompositor name=m allow-copy=gpu sink_0::width=320 "
+                    "sink_0::height=192 ! waylandsink sync=false");
+  pipeline.push(stamped(in_dmabuf(frame), 0, GST_SECOND), frame.caps() + ",framerate=1/1");
+  ASSERT_TRUE(eventually([&] { return !pipeline.stat("route", "m").empty(); }));
+  std::string wrong;
+  EXPECT_TRUE(eventually([&] {
+    wrong = bars_difference(weston_screenshot().picture(), kBars, 0);
+    return wrong.empty();
+  })) << wrong;
 }
 
 TEST(Consumer, WestonWithNoDmabufSupportReadsTheDefaultLayout) {

@@ -3,6 +3,7 @@
 #include <sstream>
 #include <string>
 
+#include "debug_log.hpp"
 #include "programs.hpp"
 #include "streams.hpp"
 
@@ -76,6 +77,21 @@ TEST_F(Kms, ShowsAFormatThatItLacksAfterOnePass) {
   Pipeline pipeline(source + " ! " + kUpAndDown + kDisplay);
   EXPECT_EQ(checksum(pipeline), stock);
   EXPECT_EQ(pipeline.count("frames-cpu", "down"), 0);
+}
+
+TEST_F(Kms, ShowsAMixThatIsDrawnIntoItsOwnBuffers) {
+  const auto mix = [](const std::string& mixer) {
+    const std::string source = " videotestsrc num-buffers=2 pattern=";
+    return source + "colors ! video/x-raw,format=BGRx,width=328,height=182 ! m.sink_0" + source +
+           "smpte100 ! video/x-raw,format=BGRx,width=96,height=54 ! m.sink_1 " + mixer +
+           " name=m sink_1::xpos=16 sink_1::ypos=8";
+  };
+  const std::string stock = stock_checksum(mix("compositor"));
+  const DebugLog log(GST_LEVEL_INFO);
+  Pipeline pipeline(mix("vkdmabufcompositor") + kDisplay);
+  EXPECT_EQ(checksum(pipeline), stock);
+  EXPECT_GT(log.count("the mix goes into downstream's pool"), 0);
+  EXPECT_EQ(log.count("the mix goes into our own memory"), 0);
 }
 
 }  // namespace
