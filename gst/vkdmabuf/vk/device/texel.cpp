@@ -44,11 +44,8 @@ constexpr std::array<std::pair<uint32_t, VkFormat>, 9> kCombined{{
 }};
 // clang-format on
 
-bool contains_plane(const Texel& texel, const Format& format, uint32_t plane) {
-  if (texel.bits != format.element_bits(plane) ||
-      texel.half_float != (format.encoding == Encoding::HalfFloat)) {
-    return false;
-  }
+bool has_channels_for(const Texel& texel, const Format& format, uint32_t plane) {
+  if (texel.half_float != (format.encoding == Encoding::HalfFloat)) return false;
   for (uint32_t c = 0; c < kComponents; ++c) {
     if (format.holds(plane, c) && texel.channel_of(format.components[c]) == kComponents) {
       return false;
@@ -80,8 +77,9 @@ uint32_t Texel::channel_of(const Component& component) const {
 const Texel* plane_texel(const Format& format, uint32_t plane) {
   if (format.fourcc == 0) return nullptr;
   const Texel* first = nullptr;
+  const uint32_t bits = format.element_bits(plane);
   for (const Texel& texel : kTexels) {
-    if (!contains_plane(texel, format, plane)) continue;
+    if (texel.bits != bits || !has_channels_for(texel, format, plane)) continue;
     if (is_same_rgb(texel, format)) return &texel;
     if (first == nullptr) first = &texel;
   }
