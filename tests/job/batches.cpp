@@ -1,18 +1,12 @@
 // What a job leaves to the other users of its queue and of its batch.
-#include <dlfcn.h>
-
 #include <future>
 
+#include "held_compiler.hpp"
 #include "scene.hpp"
 #include "vk/render/job_renderer.hpp"
 
 namespace test {
 namespace {
-
-/// While this is set, the compilation of a graphics pipeline does not return.
-std::atomic<bool> compiler_is_held = false;
-std::atomic<bool> compiler_is_waiting = false;
-std::atomic<VkPipelineCache> last_pipeline_cache = VK_NULL_HANDLE;
 
 TEST(Compilation, HoldsUpNoOtherStreamOnTheQueue) {
   const auto queue = open_queue();
@@ -21,13 +15,13 @@ TEST(Compilation, HoldsUpNoOtherStreamOnTheQueue) {
   Mixer starting(queue, blank(kind_named("XR30"), 64, 32));
   ASSERT_NE(running.draw(scene).width, 0) << running.error;
 
-  compiler_is_held = true;
+  hold_compiler(true);
   auto first = std::async(std::launch::async, [&] { return starting.draw(scene); });
-  EXPECT_TRUE(eventually([] { return compiler_is_waiting.load(); }));
+  EXPECT_TRUE(eventually(is_compiler_waiting));
   auto next = std::async(std::launch::async, [&] { return running.draw(scene); });
   EXPECT_TRUE(eventually(
       [&] { return next.wait_for(std::chrono::seconds(0)) == std::future_status::ready; }));
-  compiler_is_held = false;
+  hold_compiler(false);
   EXPECT_NE(first.get().width, 0) << starting.error;
   EXPECT_NE(next.get().width, 0) << running.error;
 }
@@ -36,10 +30,11 @@ TEST(Compilation, GoesThroughOnePipelineCacheForTheQueue) {
   const auto queue = open_queue();
   const Scene scene{{{noise("NV12", 64, 32), {0, 0, 64, 32}, {0, 0, 64, 32}, Operator::Source}}};
   const auto cache_used_for = [&](const char* format) {
-    last_pipeline_cache = VK_NULL_HANDLE;
+    const int before = compilations();
     Mixer mixer(queue, blank(kind_named(format), 64, 32));
     EXPECT_NE(mixer.draw(scene).width, 0) << mixer.error;
-    return last_pipeline_cache.load();
+    EXPECT_GT(compilations(), before);
+    return last_pipeline_cache();
   };
   VkPipelineCache first = cache_used_for("XR30");
   EXPECT_NE(first, VK_NULL_HANDLE);
@@ -73,18 +68,3 @@ TEST(Batch, TakesSeveralJobsThatEachKeepTheirUniforms) {
 
 }  // namespace
 }  // namespace test
-
-extern "C" VkResult vkCreateGraphicsPipelines(VkDevice device, VkPipelineCache pipelineCache,
-                                              uint32_t createInfoCount,
-                                              const VkGraphicsPipelineCreateInfo* pCreateInfos,
-                                              const VkAllocationCallbacks* pAllocator,
-                                              VkPipeline* pPipelines) {
-  static const auto next = reinterpret_cast<PFN_vkCreateGraphicsPipelines>(
-      dlsym(RTLD_NEXT, "vkCreateGraphicsPipelines"));
-  test::last_pipeline_cache = pipelineCache;
-  while (test::compiler_is_held) {
-    test::compiler_is_waiting = true;
-    std::this_thread::yield();
-  }
-  return next(device, pipelineCache, createInfoCount, pCreateInfos, pAllocator, pPipelines);
-}

@@ -52,6 +52,7 @@ frames_dep = declare_dependency(link_with: frames, include_directories: '.', dep
 
 harness = static_library(
   'test-harness',
+  'held_compiler.cpp',
   'main.cpp',
   'pipeline.cpp',
   'stand_ins.cpp',
