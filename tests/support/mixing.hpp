@@ -174,8 +174,10 @@ inline std::string route_of_a_mix(const std::string& output) {
 /// Two live inputs of 32x32, side by side. The mixer makes frames by the clock, whatever they send.
 class LiveMixing : public Mixing {
  public:
-  LiveMixing()
-      : Mixing(2, "background=black sink_1::xpos=32 ! " + dmabufs("NV12") + ",width=64,height=32",
+  explicit LiveMixing(int width = 64)
+      : Mixing(2,
+               std::format("background=black sink_1::xpos=32 ! {},width={},height=32",
+                           dmabufs("NV12"), width),
                "vkdmabufcompositor", "is-live=true min-latency=0") {
     g_object_set(element("sink"), "max-buffers", 1, "drop", TRUE, nullptr);
   }

@@ -79,6 +79,7 @@ class Compositor : public ElementCore {
     std::optional<NegotiatedCaps> negotiated;
     bool is_configured = false;  ///< The allocation query for those caps has been answered.
     BufferPtr frame;
+    std::future<void> compilation;  ///< This is valid while shaders are compiled for new pads.
   };
 
   /// Many pads have the same kind of producer, and their caps take long to build.
@@ -102,6 +103,9 @@ class Compositor : public ElementCore {
   MixRequest mix_request();
 
   Result<std::vector<Picture>> select_pictures(const VideoCaps& output);
+  static void mark_hidden(std::span<Picture> pictures);
+  /// Leaves out the pictures of pads that join a live mix, until they can be drawn with no delay.
+  Status hold_back_new_pads(std::vector<Picture>& pictures, const VideoCaps& output);
   /// Returns why the one visible picture cannot be the output as it is, or nothing if it can.
   std::optional<Reason> why_drawn(std::span<const Picture* const> visible);
   /// Returns the layers of each picture. Hidden ones have none, except with their first frame.
@@ -109,6 +113,7 @@ class Compositor : public ElementCore {
   Result<BufferPtr> pass_through(const Picture& shown, std::span<Picture> pictures,
                                  const VideoCaps& output);
   Result<BufferPtr> draw(std::span<Picture> pictures, const Reason& why, const VideoCaps& output);
+  Result<BufferPtr> mix(std::vector<Picture>& pictures, const VideoCaps& output);
   Result<BufferPtr> make_frame(const VideoCaps& output);
 
   GstPad* const srcpad_;

@@ -73,6 +73,10 @@ Result<std::vector<Compositor::Picture>> Compositor::select_pictures(const Video
     pad.adjustments.check_crop(element_, *conversion);
     pictures.push_back({std::move(it), std::move(frame), std::move(*conversion)});
   }
+  return pictures;
+}
+
+void Compositor::mark_hidden(std::span<Picture> pictures) {
   std::vector<Rect> covers;
   for (Picture& picture : std::views::reverse(pictures)) {
     const Rect& rect = picture.conversion.placement.picture;
@@ -80,7 +84,51 @@ Result<std::vector<Compositor::Picture>> Compositor::select_pictures(const Video
         picture.conversion.params.alpha == 0 || uncovered_parts(rect, covers, kMostPieces).empty();
     if (!picture.is_hidden && picture.conversion.hides_what_is_below()) covers.push_back(rect);
   }
-  return pictures;
+}
+
+Status Compositor::hold_back_new_pads(std::vector<Picture>& pictures, const VideoCaps& output) {
+  using enum CompositorPad::Joining;
+  const auto state_of = [](const Picture& it) -> auto& {
+    return compositor_pad_of(it.pad.get()).joining;
+  };
+  const auto advance = [&](CompositorPad::Joining from, CompositorPad::Joining to) {
+    for (const Picture& it : pictures) {
+      if (state_of(it) == from) state_of(it) = to;
+    }
+  };
+  // Waiting for the compiler is harmless unless other pads are being shown by the clock.
+  if (!is_live_ || allow_copy_ == Copy::None || std::ranges::count(pictures, Done, state_of) == 0) {
+    for (const Picture& it : pictures) state_of(it) = Done;
+    return {};
+  }
+
+  std::future<void>& compilation = streaming_->compilation;
+  std::chrono::nanoseconds patience{0};
+  if (!compilation.valid() && std::ranges::count(pictures, NotBegun, state_of) != 0) {
+    mark_hidden(pictures);
+    const auto layers = read_pictures(pictures);
+    auto started =
+        layers ? streaming_->stream.compile_ahead(job_for(output, background, *layers), *interrupt_)
+               : layers.failure();
+    if (!started) return started.failure();
+    compilation = std::move(*started);
+    advance(NotBegun, Compiling);
+    // If the pad has the format of another, there may be nothing to compile. Then it need not miss
+    // even this frame.
+    patience = std::chrono::nanoseconds(gst_util_uint64_scale_int(GST_SECOND / 4, output.info.fps_d,
+                                                                  std::max(output.info.fps_n, 1)));
+  }
+  if (!compilation.valid() || compilation.wait_for(patience) != std::future_status::timeout) {
+    compilation = {};
+    advance(Compiling, Done);
+  }
+  std::erase_if(pictures, [&](const Picture& it) {
+    if (state_of(it) == Done) return false;
+    GST_CAT_LEVEL_LOG(category_, patience.count() != 0 ? GST_LEVEL_INFO : GST_LEVEL_LOG,
+                      it.pad.get(), "the picture is left out while its shaders are compiled");
+    return true;
+  });
+  return {};
 }
 
 std::optional<Reason> Compositor::why_drawn(std::span<const Picture* const> visible) {
@@ -197,15 +245,21 @@ Result<BufferPtr> Compositor::draw(std::span<Picture> pictures, const Reason& wh
   return streaming_->output_pad->wrap({}, *frame);
 }
 
-Result<BufferPtr> Compositor::make_frame(const VideoCaps& output) {
-  auto pictures = select_pictures(output);
-  if (!pictures) return pictures.failure();
+Result<BufferPtr> Compositor::mix(std::vector<Picture>& pictures, const VideoCaps& output) {
+  if (auto ready = hold_back_new_pads(pictures, output); !ready) return ready.failure();
+  mark_hidden(pictures);
   std::vector<const Picture*> visible;
-  for (const Picture& picture : *pictures) {
+  for (const Picture& picture : pictures) {
     if (!picture.is_hidden) visible.push_back(&picture);
   }
   const auto why = why_drawn(visible);
-  auto made = why ? draw(*pictures, *why, output) : pass_through(*visible[0], *pictures, output);
+  return why ? draw(pictures, *why, output) : pass_through(*visible[0], pictures, output);
+}
+
+Result<BufferPtr> Compositor::make_frame(const VideoCaps& output) {
+  auto pictures = select_pictures(output);
+  if (!pictures) return pictures.failure();
+  auto made = mix(*pictures, output);
   // What a bad frame would have hidden is needed after all.
   if (!made && made.failure().fault == Fault::BadInput &&
       std::ranges::any_of(*pictures, [](const Picture& it) { return it.frame->is_bad; }))

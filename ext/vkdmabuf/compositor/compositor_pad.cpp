@@ -44,6 +44,7 @@ void CompositorPad::start() {
   statistics_->reset();
   hidden_frames_ = dropped_frames_ = 0;
   is_hidden_ = false;
+  joining = Joining::NotBegun;
   route_log_.forget_stream();
   adjustments.forget_stream();
   orientation.forget_stream();

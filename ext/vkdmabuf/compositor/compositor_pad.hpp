@@ -62,6 +62,9 @@ class CompositorPad {
   /// The formats for which the output was last negotiated, and for which draws were last prepared.
   std::weak_ptr<const PadFormat> negotiated_format;
   std::weak_ptr<const PadFormat> prepared_format;
+  /// A pad that joins a live mix is left out until its shaders have been compiled.
+  enum class Joining : uint8_t { NotBegun, Compiling, Done };
+  Joining joining = Joining::NotBegun;
   /// A frame has passed through since the last drain query, so downstream may hold its buffer.
   bool has_passed_through = false;
 

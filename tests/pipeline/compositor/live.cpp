@@ -1,6 +1,8 @@
 // vkdmabufcompositor in a live pipeline, with many pads, and for a long time.
 #include <thread>
 
+#include "debug_log.hpp"
+#include "held_compiler.hpp"
 #include "mixing.hpp"
 #include "producer.hpp"
 #include "resource_level.hpp"
@@ -16,6 +18,48 @@ TEST(LiveMix, GoesOnWithoutACameraThatHasNotStartedOrHasStalled) {
   ASSERT_TRUE(mixing.comes_to_show({1, 2}));
   mixing.send_now(0, 3);
   EXPECT_TRUE(mixing.comes_to_show({3, 2}));
+}
+
+TEST(Threaded, AMixGoesOnWhileTheShadersOfALateCameraAreCompiled) {
+  LiveMixing mixing;
+  const auto show = [&](unsigned seed) {
+    mixing.send_now(0, seed);
+    return mixing.comes_to_show({seed});
+  };
+  // A camera's first frame is copied, so it is the second that shows which shaders it needs.
+  ASSERT_TRUE(show(1) && show(2));
+  hold_compiler(true);
+  const Frame late = noise("YUYV", 32, 32, 3);
+  mixing.send_now(1, in_dmabuf(late, 256), late.caps());
+  EXPECT_TRUE(eventually(is_compiler_waiting));
+  EXPECT_TRUE(show(4));
+  hold_compiler(false);
+  const Scene both = on_black({layer_at(LiveMixing::picture(4), 0, 0), layer_at(late, 32, 0)});
+  EXPECT_TRUE(eventually([&] { return mixing.next_differs_from(both).empty(); }));
+}
+
+TEST(LiveMix, PassesThroughUntilALateCameraCanBeDrawn) {
+  const DebugLog log(GST_LEVEL_INFO);
+  const Frame first = noise("NV12", 256, 32);
+  LiveMixing mixing(first.width);
+  mixing.answer_allocation();
+  const auto frames_pass = [&] {
+    const uint64_t before = mixing.count("frames-passthrough", "m");
+    return eventually([&] {
+      mixing.send_now(0, in_dmabuf(first, 256), first.caps());
+      mixing.next();
+      return mixing.count("frames-passthrough", "m") > before + 2;
+    });
+  };
+  ASSERT_TRUE(frames_pass());
+  hold_compiler(true);
+  mixing.send_now(1, 2);
+  EXPECT_TRUE(eventually(is_compiler_waiting));
+  EXPECT_TRUE(frames_pass());
+  hold_compiler(false);
+  const Scene both = on_black({layer_at(first, 0, 0), layer_at(LiveMixing::picture(2), 32, 0)});
+  EXPECT_TRUE(eventually([&] { return mixing.next_differs_from(both).empty(); }));
+  EXPECT_EQ(log.count("<m:sink_1> the picture is left out"), 1);
 }
 
 TEST(LiveMix, CopiesOnlyFromACameraThatWouldStarve) {

@@ -291,7 +291,8 @@ Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
 
 bool Pipelines::has(const PipelineKey& key) {
   const std::scoped_lock lock(mutex_);
-  return pipelines_.contains(key);
+  const auto found = pipelines_.find(key);
+  return found != pipelines_.end() && found->second.is_compiled;
 }
 
 Result<VkPipeline> Pipelines::pipeline(const PipelineKey& key) {
@@ -310,6 +311,7 @@ Result<VkPipeline> Pipelines::pipeline(const PipelineKey& key) {
                std::string_view(key.constants.any_geometry != 0 ? " and any geometry" : ""),
                microseconds_since(start));
   entry.pipeline = std::move(*compiled);
+  entry.is_compiled = true;
   return entry.pipeline.get();
 }
 

@@ -1,6 +1,7 @@
 // The pipelines of one queue, which are compiled when they are first needed.
 #pragma once
 
+#include <atomic>
 #include <map>
 #include <mutex>
 #include <span>
@@ -31,7 +32,7 @@ class Pipelines {
 
   /// The handle is valid for as long as this object lives.
   Result<VkPipeline> pipeline(const PipelineKey& key);
-  /// Whether pipeline() has been called for this key.
+  /// Whether pipeline() would return at once for this key.
   [[nodiscard]] bool has(const PipelineKey& key);
   /// Returns the render pass for one colour attachment of this format. It discards the old
   /// contents.
@@ -44,6 +45,7 @@ class Pipelines {
   struct Entry {
     std::mutex compiling;
     UniquePipeline pipeline;
+    std::atomic<bool> is_compiled = false;
   };
 
   Status create_shared_objects();

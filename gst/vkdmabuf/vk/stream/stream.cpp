@@ -37,6 +37,19 @@ Status Stream::rehearse(const Job& job, const Interrupt& interrupt) {
   return commands ? Status() : commands.failure();
 }
 
+Result<std::future<void>> Stream::compile_ahead(Job job, const Interrupt& interrupt) {
+  // The frame goes back to the output at once, because only its format and layout are needed.
+  const auto output_frame = output_.acquire(job, std::nullopt, interrupt);
+  if (!output_frame) return output_frame.failure();
+  // The pipelines belong to the queue, so they outlive the renderer. If there is no thread to be
+  // had, the task is deferred and never runs, and render() compiles them.
+  return std::async(std::launch::async | std::launch::deferred,
+                    [queue = context_.queue, name = context_.name, job = std::move(job),
+                     target = output_frame->gpu_frame] {
+                      std::ignore = JobRenderer(queue, name).prepare(job, target);
+                    });
+}
+
 Result<OutputFrame> Stream::process(Input& input, const InputBuffer& buffer,
                                     const ConversionPlan& conversion, const Interrupt& interrupt,
                                     std::span<const Layer> overlays) {

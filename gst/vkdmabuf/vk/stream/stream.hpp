@@ -1,6 +1,8 @@
 // Runs jobs into one output, each in a single submission.
 #pragma once
 
+#include <future>
+
 #include "vk/render/job_renderer.hpp"
 #include "vk/stream/frame_keeper.hpp"
 #include "vk/stream/output.hpp"
@@ -23,6 +25,9 @@ class Stream {
 
   /// Compiles and allocates what render() would for this job, but draws nothing.
   Status rehearse(const Job& job, const Interrupt& interrupt);
+  /// Starts to compile the job's pipelines on another thread, while other jobs can be rendered. The
+  /// future's destructor waits for that thread. A failure shows when the job is rendered.
+  Result<std::future<void>> compile_ahead(Job job, const Interrupt& interrupt);
 
   /// Does all the work of an element with one sink pad, and counts the frame in the statistics. The
   /// job is the converted frame with `overlays` above it. If that changes nothing, and the output
