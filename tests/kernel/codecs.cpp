@@ -129,10 +129,11 @@ TEST(Vicodec, EncodesAMixOfTwoCamerasAndADecoderWithNoCpuCopy) {
                             all_frames(camera(1, "num-buffers=1")).at(0),
                             all_frames(decoder + "video/x-raw,format=NV12").at(0)};
   Frame mixed;
-  // The first output frame lasts long enough for all three sources to start, even on an emulated
-  // CPU.
+  // The latency makes the mixer wait for all three sources, however slowly they start on an
+  // emulated CPU, and the first output frame lasts long enough to span all their first frames.
   Pipeline pipeline(
-      "vkdmabufcompositor name=m allow-copy=gpu sink_1::xpos=320 sink_2::xpos=640 "
+      "vkdmabufcompositor name=m allow-copy=gpu latency=60000000000 sink_1::xpos=320 "
+      "sink_2::xpos=640 "
       "! video/x-raw,width=1280,height=720,framerate=1/60 ! "
       "v4l2fwhtenc output-io-mode=dmabuf" +
       kSink + " " + camera(0, "") + " ! m.sink_0 " + camera(1, "") + " ! m.sink_1 " + decoder +
