@@ -33,6 +33,7 @@ say "clang-tidy"
 build_lint shaders
 build_lint protocol-headers
 build_lint example-shaders
+build_lint test-shaders
 # Check each target's unity file, largest first, and then the sources that are in no unity file.
 # clang-tidy gives those another file's flags, which may lack our include path.
 mapfile -t units < <(ls -S "$builds"/lint/{,*/}*/*.p/*-unity*.cpp)

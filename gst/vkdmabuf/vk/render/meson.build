@@ -1,5 +1,6 @@
 # Records the draws, dispatches and transfers that convert frames.
 core_sources += files(
+  'dead_calls.cpp',
   'draw_arena.cpp',
   'draw_filters.cpp',
   'draw_plan.cpp',

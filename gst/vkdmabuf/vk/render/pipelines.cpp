@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/log.hpp"
+#include "vk/render/dead_calls.hpp"
 
 namespace vkdmabuf {
 namespace {
@@ -271,7 +272,8 @@ Result<UniquePipeline> Pipelines::compile(const PipelineKey& key) {
   const VkSpecializationInfo constants{count_of(kConstantEntries), kConstantEntries.data(),
                                        sizeof(ShaderConstants), &key.constants};
   UniqueShaderModule shader;
-  if (auto created = create_module(device_, code_for(key), shader); !created)
+  if (auto created = create_module(device_, without_dead_calls(code_for(key), constants), shader);
+      !created)
     return created.failure();
   if (key.writer == Writer::Image) {
     return compile_graphics(stage_info(VK_SHADER_STAGE_FRAGMENT_BIT, shader.get(), &constants),
