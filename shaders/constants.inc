@@ -3,6 +3,8 @@
 //
 // A row has the constant_id, the GLSL type, the name in GLSL, the name in C++ and the default. The
 // driver folds every branch on a constant, so each pipeline holds only the code for its own case.
+// A call under an `if` whose condition is a constant expression costs nothing to compile where it is
+// not taken, because vk/render/dead_calls.cpp removes it first. Any other call is inlined by Mesa.
 
 // The source format and the target format each have these, as SOURCE_name and TARGET_name. The
 // target's ids are TARGET_FORMAT_IDS higher.
@@ -89,4 +91,7 @@ CONSTANT(59, bool, ANY_GEOMETRY, any_geometry, false)
 CONSTANT(60, bool, ROTATES_CHROMA, rotates_chroma, false)
 // The draw has no picture. It writes a mix's background, which is a checkerboard of two colours.
 CONSTANT(61, bool, CHECKERBOARD, checkerboard, false)
+// Whether PLANE holds a sample for each pixel, and whether it holds subsampled chroma.
+CONSTANT(62, bool, HAS_PIXELS, has_pixels, true)
+CONSTANT(63, bool, HAS_CHROMA, has_chroma, false)
 #endif

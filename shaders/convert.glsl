@@ -12,8 +12,6 @@ bool is_subsampled(uint component) {
   return TARGET_SUBSAMPLING_X > 1 && (component == 1 || component == 2);
 }
 
-// RESAMPLE is a macro and not a specialisation constant, because Mesa inlines every call before it
-// folds constants. With both paths in one shader, each pipeline took seconds to compile.
 #if defined(BWDIF)
 #include "bwdif.glsl"
 #elif defined(RESAMPLE)

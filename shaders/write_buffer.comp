@@ -117,8 +117,8 @@ void main() {
     words[i] = PADDING;
     if (loads && i < BLOCK_WORDS && first + i < target_extent().x) words[i] = target_words[row + first + i];
   }
-  put_samples(ivec2(block), false);
-  put_samples(ivec2(block), true);
+  if (HAS_PIXELS) put_samples(ivec2(block), false);
+  if (HAS_CHROMA) put_samples(ivec2(block), true);
 
   [[unroll]] for (uint i = 0; i < BLOCK_WORDS; ++i) {
     if (i == 0 || first + i < target_extent().x) target_words[row + first + i] = words[i];

@@ -15,16 +15,12 @@ float channel_value(uint component, float value) {
 
 void main() {
   ivec2 at = ivec2(gl_FragCoord.xy);
-  // These skip the samples that the plane does not hold, because a driver may fail to remove the
-  // loop of an unused filter.
-  bool has_pixels = in_plane(0) || in_plane(3) || TARGET_SUBSAMPLING_X == 1;
-  bool has_chroma = (in_plane(1) || in_plane(2)) && TARGET_SUBSAMPLING_X > 1;
   vec4 pixel = vec4(0.0), chroma = vec4(0.0);
-  if (has_pixels) pixel = target_pixel(at);
+  if (HAS_PIXELS) pixel = target_pixel(at);
   if (OVER_BACKGROUND) pixel = mix(uniforms.background, clamp(pixel, 0.0, 1.0), clamp(pixel.a, 0.0, 1.0));
-  if (has_chroma) chroma = target_chroma(ivec2(uint(at.x) / max(of(TARGET_STEPS, 1), 1), at.y));
+  if (HAS_CHROMA) chroma = target_chroma(ivec2(uint(at.x) / max(of(TARGET_STEPS, 1), 1), at.y));
 
-  float alpha = clamp(has_pixels ? pixel.a : chroma.a, 0.0, 1.0) * uniforms.alpha;
+  float alpha = clamp(HAS_PIXELS ? pixel.a : chroma.a, 0.0, 1.0) * uniforms.alpha;
   if (BLEND == BLEND_SOURCE) pixel.a = alpha;
 
   vec4 channels = vec4(1.0);

@@ -206,6 +206,11 @@ std::vector<PipelineKey> keys_of(const DrawPlan& plan, const Format& target, boo
   if (plan.writer == Writer::Image || plan.writer == Writer::Buffer) count = target.format_planes();
   for (uint32_t plane = 0; plane < count; ++plane) {
     key.constants.plane = plane;
+    const bool is_subsampled = target.subsampling.width > 1;
+    key.constants.has_pixels =
+        !is_subsampled || target.holds(plane, 0) || target.holds(plane, 3) ? 1 : 0;
+    key.constants.has_chroma =
+        is_subsampled && (target.holds(plane, 1) || target.holds(plane, 2)) ? 1 : 0;
     if (plan.writer == Writer::Image) key.attachment = plane_texel(target, plane)->format;
     if (plan.writer == Writer::Buffer) key.constants.block_words = block_words(target, plane);
     if (plan.writer == Writer::Scaled) {
