@@ -26,7 +26,7 @@ if get_option('b_sanitize') == 'thread'
   test('compiling-threads', job_tests, args: '--gtest_filter=Compilation.*', suite: 'threads', env: env, kwargs: common)
 else
   test('job', job_tests, args: '--gtest_filter=-Bytes/*:*/XR24_*', suite: 'pipeline', env: env, kwargs: common)
-  foreach shard : ['0', '1']
+  foreach shard : ['0', '1', '2', '3']
     test(
       'asan-' + shard,
       pipeline_tests,
@@ -38,7 +38,7 @@ else
         + ['AllPlanes.AreWritten*', 'AllPlanes.*/Y*', 'AllPlanes.*_10LE', 'AllPlanes.*/NV16'],
       ),
       suite: 'pipeline',
-      env: env + {'GTEST_TOTAL_SHARDS': '2', 'GTEST_SHARD_INDEX': shard},
+      env: env + {'GTEST_TOTAL_SHARDS': '4', 'GTEST_SHARD_INDEX': shard},
       kwargs: common,
     )
   endforeach
@@ -51,6 +51,8 @@ test(
   args: '--gtest_filter=-OfTwo/*:StockSink.*',
   suite: 'window',
   env: env,
+  # It takes longest, so it starts first.
+  priority: 1,
   kwargs: common,
 )
 
