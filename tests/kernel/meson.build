@@ -10,6 +10,7 @@ kernel_tests = executable(
   'display.cpp',
   'fences.cpp',
   'libcamera.cpp',
+  'libcamerasrc_race.cpp',
   'pipewire.cpp',
   'recipes.cpp',
   'v4l2_output.cpp',
