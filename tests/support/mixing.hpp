@@ -191,13 +191,16 @@ class LiveMixing : public Mixing {
   }
   void send_now(size_t index, unsigned seed) { send_now(index, in_dmabuf(picture(seed), 256)); }
 
+  bool comes_to_show(const Scene& scene) {
+    return eventually([&] { return next_differs_from(scene).empty(); });
+  }
   /// Waits until the output has the pictures with these seeds, from the left.
   bool comes_to_show(std::initializer_list<unsigned> seeds) {
     Scene scene = on_black({});
     for (const unsigned seed : seeds)
       scene.layers.push_back(
           layer_at(picture(seed), 32 * static_cast<int>(scene.layers.size()), 0));
-    return eventually([&] { return next_differs_from(scene).empty(); });
+    return comes_to_show(scene);
   }
 };
 

@@ -35,7 +35,7 @@ TEST(Threaded, AMixGoesOnWhileTheShadersOfALateCameraAreCompiled) {
   EXPECT_TRUE(show(4));
   hold_compiler(false);
   const Scene both = on_black({layer_at(LiveMixing::picture(4), 0, 0), layer_at(late, 32, 0)});
-  EXPECT_TRUE(eventually([&] { return mixing.next_differs_from(both).empty(); }));
+  EXPECT_TRUE(mixing.comes_to_show(both));
 }
 
 TEST(LiveMix, PassesThroughUntilALateCameraCanBeDrawn) {
@@ -58,7 +58,7 @@ TEST(LiveMix, PassesThroughUntilALateCameraCanBeDrawn) {
   EXPECT_TRUE(frames_pass());
   hold_compiler(false);
   const Scene both = on_black({layer_at(first, 0, 0), layer_at(LiveMixing::picture(2), 32, 0)});
-  EXPECT_TRUE(eventually([&] { return mixing.next_differs_from(both).empty(); }));
+  EXPECT_TRUE(mixing.comes_to_show(both));
   EXPECT_EQ(log.count("<m:sink_1> the picture is left out"), 1);
 }
 
@@ -104,7 +104,7 @@ TEST(LiveMix, FollowsACameraThatChangesItsCaps) {
   const Frame other = noise("YUYV", 24, 16, 3);
   mixing.send_now(1, in_dmabuf(other, 256), other.caps());
   const Scene scene = on_black({layer_at(LiveMixing::picture(1), 0, 0), layer_at(other, 32, 0)});
-  EXPECT_TRUE(eventually([&] { return mixing.next_differs_from(scene).empty(); }));
+  EXPECT_TRUE(mixing.comes_to_show(scene));
   mixing.send_now(1, 4);
   EXPECT_TRUE(mixing.comes_to_show({1, 4}));
 }
